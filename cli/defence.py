@@ -1,0 +1,152 @@
+"""leverage, harden, robustness and report."""
+
+from typing import Any
+
+import click
+
+import fjneo
+from fjneo_cli import flags, terminal
+from fjneo_cli.pipeline import Source, analyse
+
+_noise = flags.Group(
+    flags.option("--samples", "Noisy copies to draw. [default: 30; none in a report]", int),
+    flags.option("--opinion-noise", "Standard deviation. [default: 0.05]", float),
+    flags.option("--resistance-noise", "Standard deviation. [default: 0.05]", float),
+    flags.option("--drop-edges", "The share of the links to drop. [default: 0.05]", float),
+)
+
+
+@(flags.tau + flags.vote + flags.destination + flags.source)
+@click.command()
+def leverage(**values: Any) -> None:
+    """Score each node by how far its resistance could move the vote.
+
+    \b
+    Example:
+      fjneo leverage --output leverage.csv
+    """
+    analyse(values, lambda network, _, **keywords: fjneo.leverage(network, **keywords))
+
+
+@(flags.attack + flags.vote + flags.destination + flags.source)
+@click.command()
+@click.option("--protect", type=int, required=True, help="How many accounts can be protected.")
+def harden(**values: Any) -> None:
+    """Choose accounts to protect, so that a flip costs the most.
+
+    \b
+    Example:
+      fjneo harden --protect 10 --write
+    """
+    analyse(
+        values,
+        lambda network, progress, **keywords: fjneo.harden(network, progress=progress, **keywords),
+    )
+
+
+@(
+    _noise
+    + flags.workers
+    + flags.method
+    + flags.attack
+    + flags.vote
+    + flags.destination
+    + flags.source
+    + flags.tuning
+)
+@click.command()
+def robustness(**values: Any) -> None:
+    """Test the findings on noisy copies of the graph.
+
+    \b
+    Example:
+      fjneo robustness --samples 50 --opinion-noise 0.1 --jobs 4
+    """
+    analyse(
+        values,
+        lambda network, progress, **keywords: fjneo.robustness(
+            network, progress=progress, **keywords
+        ),
+    )
+
+
+@(
+    _noise
+    + flags.workers
+    + flags.method
+    + flags.attack
+    + flags.vote
+    + flags.destination.without("output")
+    + flags.source
+    + flags.tuning
+)
+@click.command()
+@click.option("--output", required=True, metavar="FILE.html", help="The page to write.")
+@click.option(
+    "--run",
+    "run_ids",
+    multiple=True,
+    metavar="ID",
+    help="Use stored runs, not a new analysis. Repeatable.",
+)
+@click.option("--protect", type=int, help="Also choose this many accounts to protect.")
+@click.option("--anonymise", "--anonymize", "anonymise", is_flag=True, help="Hide the ids.")
+def report(
+    output: str, run_ids: tuple[str, ...], protect: int | None, anonymise: bool, **values: Any
+) -> None:
+    """Write one self-contained HTML page for a reader.
+
+    A stored run brings along the latest harden and robustness runs on the same graph and vote.
+    --write stores the flip.
+
+    \b
+    Example:
+      fjneo report --output audit.html --protect 10 --samples 30
+    """
+    from fjneo import drawing  # noqa: F401 (says at once if the extra is missing)
+    from fjneo.files.export import check_writable
+
+    check_writable(output)
+    source, prefix, wanted = (
+        Source(values),
+        flags.prefix.take(values),
+        flags.destination.take(values),
+    )
+    noise, workers, keywords = _noise.take(values), flags.workers.take(values), flags.given(values)
+    with terminal.progress() as progress:
+        if run_ids:
+            if keywords or source.files or source.subgraph or source.reading:
+                raise click.UsageError(
+                    "A stored run brings its own graph and settings. Give those, or --run."
+                )
+            ids = dict.fromkeys([*source.database.runs.companions(run_ids[0]), *run_ids])
+            results = [source.database.runs.result(run, progress=progress) for run in ids]
+            keywords = {
+                name: results[-1].settings[name]
+                for name in ("model", "threshold", "quantile", "direction")
+            }
+        else:
+            results = [fjneo.flip(source.load(progress), progress=progress, **keywords)]
+        first = results[-1]
+        if protect is not None:
+            shared = (flags.attack + flags.vote).take(dict(keywords))
+            results.append(fjneo.harden(first.network, protect, progress=progress, **shared))
+        if noise:
+            results.append(
+                fjneo.robustness(first.network, progress=progress, **noise, **workers, **keywords)
+            )
+        if wanted.get("write") and not run_ids:
+            source.write(first, progress, **prefix)
+        fjneo.report(*results, output=output, anonymise=anonymise, progress=progress)
+    if wanted.get("json"):
+        summary = {
+            k: v
+            for k, v in first.to_dict().items()
+            if not anonymise or k not in ("stooges", "protected", "top")
+        }
+        terminal.emit_json(summary | {"output": output})
+    else:
+        terminal.say(f"Wrote {output}.")
+
+
+COMMANDS = (leverage, harden, robustness, report)

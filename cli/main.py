@@ -1,0 +1,56 @@
+"""The `fjneo` command. Nothing heavy is imported until a command runs."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+import fjneo
+from fjneo_cli import analyses, defence, demo, graphs, runs, server, studies, terminal
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", fjneo.FJWarning)
+                warnings.showwarning = lambda message, *_, **__: terminal.warn(str(message))
+                return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (fjneo.FJError, OSError, MemoryError) as error:
+            message = str(error)
+            if isinstance(error, MemoryError):
+                message = "Out of memory. Analyse a subgraph; `fjneo inspect` tells what one needs."
+            failure = click.ClickException(terminal.printable(message))
+            failure.exit_code = 2 if isinstance(error, fjneo.InputError) else 1
+            raise failure from None
+
+
+@click.group(
+    cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(fjneo.__version__, prog_name="fjneo")
+def cli() -> None:
+    """Audit a social graph: where opinion settles, and how few accounts would tip the majority.
+
+    \b
+    Example:
+      fjneo demo
+    """
+
+
+for _module in (demo, server, graphs, analyses, defence, runs, studies):
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # ids need not fit the console's code page
+    cli(prog_name="fjneo")

@@ -1,0 +1,1 @@
+"""Queries for users, and the stylesheet for Neo4j Browser."""

@@ -1,0 +1,12 @@
+// The stooges that two runs share, by their ids; the two latest if none are given.
+// :param first => null
+// :param second => null
+MATCH (a:FJRun), (b:FJRun)
+WHERE a <> b AND a.stooge_ids IS NOT NULL AND b.stooge_ids IS NOT NULL
+  AND a.id = coalesce($first, a.id) AND b.id = coalesce($second, b.id)
+WITH a, b ORDER BY b.created DESC, a.created DESC LIMIT 1
+WITH a, b, [id IN a.stooge_ids WHERE id IN b.stooge_ids] AS shared
+WITH a, b, shared, size(a.stooge_ids) + size(b.stooge_ids) - size(shared) AS either
+RETURN a.id AS first, b.id AS second, size(shared) AS common,
+  CASE either WHEN 0 THEN 1.0 ELSE toFloat(size(shared)) / either END AS jaccard, shared,
+  CASE a.status WHEN 'complete' THEN b.status ELSE a.status END AS run_status

@@ -1,0 +1,1 @@
+"""Everything that talks to Neo4j. All Cypher text and the driver stay here."""

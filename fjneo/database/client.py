@@ -1,0 +1,161 @@
+"""The public face of a Neo4j connection."""
+
+import os
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+from fjneo.database import address as addresses
+from fjneo.database.browser import browser_links
+from fjneo.database.importing import import_graph
+from fjneo.database.link import Link
+from fjneo.database.loading import load_network, read_graph
+from fjneo.database.overview import overview
+from fjneo.database.projection import Projection
+from fjneo.database.queries import run_query
+from fjneo.database.runs import Runs, write_run
+from fjneo.errors import InputError
+from fjneo.files import payload
+from fjneo.files.reader import PathLike, read_files, split_options
+from fjneo.ingest.survey import survey
+from fjneo.network import Network
+from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE
+from fjneo.progress import Progress, silent
+from fjneo.results import Result
+
+
+def connect(
+    uri: Any = None,
+    *,
+    driver: Any = None,
+    env_file: str | os.PathLike[str] | None = None,
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+) -> "Database":
+    """Connect to the first of: `uri`, `env_file`, `NEO4J_URI`, the managed server if it runs.
+
+    A `neo4j.Driver` of your own may take the place of the URI. It is left open.
+    """
+    if driver is not None or not isinstance(uri, str | None):
+        return Database(Link(driver or uri, database), None)
+    address = addresses.resolve(uri, env_file, username, password, database)
+    return Database(Link.open(address), address)
+
+
+class Database:
+    """Made by `connect`, and best used in a `with` block."""
+
+    def __init__(self, link: Link, address: addresses.Address | None) -> None:
+        self._link, self._address = link, address
+        self.runs = Runs(link)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._address is not None:
+            self._link.driver.close()
+
+    def load(
+        self,
+        label: str | Sequence[str] = DEFAULT_LABEL,
+        types: str | Sequence[str] | Mapping[str, float] | None = None,
+        *,
+        progress: Progress = silent,
+        **options: Any,
+    ) -> Network:
+        """Read a subgraph.
+
+        Parameters
+        ----------
+        label : one or several
+            A node with any of them is read.
+        types : one, several, or a mapping to their weights
+            FOLLOWS by default.
+        **options
+            `where`, `node_query`, `edge_query`, `parameters` and `type_weights` select the graph.
+            `key`, `opinion`, `orientation` and the rest mirror the command's options.
+        """
+        return load_network(self._link, Projection.of(label, types, **options), progress)
+
+    def inspect(self, *, progress: Progress = silent, **projection: Any) -> dict[str, Any]:
+        """The labels, types and usable properties; and, given `load`'s keywords, that subgraph."""
+        found = overview(self._link) | {"projection": None}
+        if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
+            chosen = Projection.of(**projection)
+            try:
+                found["projection"] = survey(
+                    read_graph(self._link, chosen, progress), chosen.reading
+                )
+            except InputError as error:
+                if projection:
+                    raise
+                found["problem"] = str(error)
+        return found
+
+    def write(
+        self,
+        result: Result,
+        *,
+        prefix: str = DEFAULT_PREFIX,
+        progress: Progress = silent,
+        **target: Any,
+    ) -> str:
+        """Store a result on its nodes, with an `FJRun`. Returns the run's id, and sets `result.run`.
+
+        A network that was not loaded from Neo4j is matched by `label` and `key`, as in `load`.
+        """
+        begun = time.perf_counter()
+        projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
+        result.run = write_run(self._link, result, projection, prefix, progress)
+        result.seconds["write"] = time.perf_counter() - begun
+        return result.run
+
+    def import_files(
+        self,
+        edges: PathLike | None = None,
+        nodes: PathLike | None = None,
+        *,
+        label: str = DEFAULT_LABEL,
+        type: str = DEFAULT_TYPE,
+        merge: bool = False,
+        replace: bool = False,
+        progress: Progress = silent,
+        **options: Any,
+    ) -> dict[str, Any]:
+        """Store graph files, after checking all of them. Returns what was created and updated."""
+        if edges is None and nodes is None:
+            raise InputError("There is nothing to import. Give --edges, --nodes or both.")
+        file_options, reading = split_options(options)
+        progress("Reading files", 0, None)
+        graph = payload.from_raw(read_files(edges, nodes, file_options, reading), reading, merge)
+        return import_graph(self._link, graph, label, type, reading.key, merge, replace, progress)
+
+    def import_network(
+        self,
+        network: Network,
+        *,
+        label: str = DEFAULT_LABEL,
+        type: str = DEFAULT_TYPE,
+        merge: bool = False,
+        replace: bool = False,
+        progress: Progress = silent,
+    ) -> dict[str, Any]:
+        """Store a network, as `import_files` does."""
+        return import_graph(
+            self._link, payload.from_network(network), label, type, "id", merge, replace, progress
+        )
+
+    def query(
+        self, name: str, *, prefix: str = DEFAULT_PREFIX, **parameters: Any
+    ) -> list[dict[str, Any]]:
+        """The rows of one of the shipped queries."""
+        return run_query(self._link, name, prefix, parameters)
+
+    def browser_links(self, browser: str | None = None) -> dict[str, str]:
+        """`result` opens Browser on the latest result, and `style` loads the stylesheet."""
+        return browser_links(self._link, self._address, browser)

@@ -1,0 +1,95 @@
+"""One writer at a time for each prefix.
+
+A writer marks its `FJRun` with a token, commits, and only then looks for others, so of two that
+start together at least one sees the other. A mark that has not been renewed for `LEASE_SECONDS` is
+taken away. Every batch first locks its run and checks its token, so a writer that was only slow
+stops and never mixes its values in.
+"""
+
+import contextlib
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from fjneo.database.link import Link, Transaction
+from fjneo.errors import DatabaseError
+from fjneo.progress import Progress
+
+T = TypeVar("T")
+LEASE_SECONDS = 10
+WAIT_SECONDS = 120
+
+_NOW = "datetime.realtime().epochMillis"
+_LOCK = "SET r.locked = true REMOVE r.locked WITH r"  # what is read after this cannot change
+_CLAIM = f"""
+    MATCH (r:FJRun {{id: $id}}) {_LOCK}
+    WITH r, r.writer IS NULL OR r.writer = $token OR r.heartbeat < {_NOW} - $lease AS free
+    FOREACH (_ IN CASE WHEN free THEN [1] ELSE [] END | SET r.writer = $token, r.heartbeat = {_NOW})
+    RETURN free"""
+_EXPIRE = f"""
+    MATCH (r:FJRun {{prefix: $prefix}}) WHERE r.writer <> $token AND r.heartbeat < {_NOW} - $lease
+    {_LOCK} WHERE r.heartbeat < {_NOW} - $lease REMOVE r.writer, r.heartbeat"""
+_RIVALS = "MATCH (r:FJRun {prefix: $prefix}) WHERE r.writer <> $token RETURN r.id"
+_OWN = f"MATCH (r:FJRun {{id: $id}}) {_LOCK} WHERE r.writer = $token"
+
+
+class Lease:
+    def __init__(self, link: Link, run: str, prefix: str) -> None:
+        self.link, self.run = link, run
+        self._parameters: dict[str, Any] = {
+            "id": run,
+            "prefix": prefix,
+            "token": secrets.token_hex(8),
+            "lease": 1000 * LEASE_SECONDS,
+        }
+
+    @contextlib.contextmanager
+    def held(self, progress: Progress) -> Iterator[None]:
+        deadline = time.monotonic() + WAIT_SECONDS
+        while not self._try():
+            if time.monotonic() > deadline:
+                raise DatabaseError(
+                    f"Another run is still writing with the prefix {self._parameters['prefix']!r}. "
+                    "Wait for it, or give another --prefix."
+                )
+            progress("Waiting for another writer", 0, None)
+            time.sleep(0.2 + secrets.randbelow(400) / 1000)
+        lost_server = False
+        try:
+            yield
+        except DatabaseError:
+            lost_server = True  # then the mark expires by itself
+            raise
+        finally:
+            if not lost_server:
+                self._release()
+
+    def transact(self, work: Callable[[Transaction], T]) -> T:
+        def fenced(tx: Transaction) -> T:
+            if not tx.run(f"{_OWN} RETURN count(r)", self._parameters).single()[0]:
+                raise DatabaseError("This writer paused for so long that another took over.")
+            outcome = work(tx)
+            tx.run(f"{_OWN} SET r.heartbeat = {_NOW}", self._parameters).consume()
+            return outcome
+
+        return self.link.transact(fenced)
+
+    def _try(self) -> bool:
+        claim = self.link.write(_CLAIM, **self._parameters)
+        if not claim:
+            raise DatabaseError(
+                f"The run {self.run} was dropped meanwhile. Run the analysis again."
+            )
+        if not claim[0][0]:
+            return False
+        self.link.write(_EXPIRE, **self._parameters)
+        if not self.link.write(
+            _RIVALS, **self._parameters
+        ):  # as a write, so a cluster's leader answers
+            return True
+        self._release()
+        return False
+
+    def _release(self) -> None:
+        self.link.write(f"{_OWN} REMOVE r.writer, r.heartbeat", **self._parameters)

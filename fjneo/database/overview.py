@@ -1,0 +1,56 @@
+"""The labels and types of a database, and what their properties could be used for."""
+
+from collections import defaultdict
+from typing import Any
+
+from fjneo.database.link import Link, quoted
+from fjneo.database.projection import OWN_LABELS, catalogue
+
+SAMPLE = 2000
+
+
+def overview(link: Link) -> dict[str, Any]:
+    labels = [
+        name for name in catalogue(link, "label") if name not in OWN_LABELS and "\\" not in name
+    ]
+    types = [name for name in catalogue(link, "type") if "\\" not in name]
+    return {
+        "labels": {name: _describe(link, f"(x:{quoted(name)})", True) for name in labels},
+        "types": {name: _describe(link, f"()-[x:{quoted(name)}]->()", False) for name in types},
+    }
+
+
+def _describe(link: Link, pattern: str, is_node: bool) -> dict[str, Any]:
+    rows = link.read(f"MATCH {pattern} WITH x LIMIT {SAMPLE} RETURN properties(x)")
+    columns = defaultdict(list)
+    for (properties,) in rows:
+        for name, value in properties.items():
+            columns[name].append(value)
+    return {
+        "count": link.read(f"MATCH {pattern} RETURN count(x)")[0][0],
+        "sampled": len(rows),
+        "properties": {
+            name: {"present": len(values), "usable_as": _uses(values, len(rows), is_node)}
+            for name, values in sorted(columns.items())
+        },
+    }
+
+
+def _uses(values: list[Any], sampled: int, is_node: bool) -> list[str]:
+    kinds, uses = set(map(type, values)), []
+    numeric = kinds <= {int, float}
+    if not is_node:
+        return ["weight"] if numeric and min(values) >= 0 else []
+    if kinds <= {int, str} and len(set(values)) == sampled:
+        uses.append("key")
+    if numeric and 0 <= min(values) <= max(values) <= 1:
+        uses += ["opinion", "resistance"]
+    elif numeric:
+        uses.append(f"opinion (--opinion-range {min(values):g} {max(values):g})")
+    elif kinds == {str} and len(set(values)) <= min(10, sampled - 1):
+        uses.append("opinion (--opinion-map)")
+    if numeric and min(values) >= 0:
+        uses.append("cost")
+    if kinds == {bool} or (kinds == {int} and set(values) <= {0, 1}):
+        uses += ["voter", "protected"]
+    return uses

@@ -1,0 +1,107 @@
+"""Which part of a database is the graph."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fjneo.database.link import Link, quoted
+from fjneo.errors import InputError
+from fjneo.ingest.reading import Reading
+from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
+
+OWN_LABELS = ("FJRun", "FJImport", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")
+
+
+@dataclass(frozen=True)
+class Projection:
+    labels: tuple[str, ...]
+    types: tuple[str, ...]
+    type_weights: Mapping[str, float]
+    where: str | None
+    node_query: str | None
+    edge_query: str | None
+    parameters: Mapping[str, Any]
+    reading: Reading
+
+    @classmethod
+    def of(
+        cls,
+        label: str | Sequence[str] | None = None,
+        types: str | Sequence[str] | Mapping[str, float] | None = None,
+        type_weights: Mapping[str, float] | None = None,
+        where: str | None = None,
+        node_query: str | None = None,
+        edge_query: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        **reading: Any,
+    ) -> "Projection":
+        weights = dict(types if isinstance(types, Mapping) else {}) | dict(type_weights or {})
+        for name, weight in weights.items():
+            if not 0 <= weight < 1e9:
+                raise InputError(
+                    f"The type {name!r} has the weight {weight}. Give a number of 0 or more."
+                )
+        if where and node_query:
+            raise InputError(
+                "--where filters labels, not a --node-query. Put the filter in the query."
+            )
+        if weights and edge_query:
+            raise InputError(
+                "--type-weight does not apply to an --edge-query. Return a weight from it."
+            )
+        names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
+        queries = (node_query, edge_query, dict(parameters or {}))
+        return cls(
+            _names(label) or (DEFAULT_LABEL,), names, weights, where, *queries, Reading(**reading)
+        )
+
+    def keywords(self) -> dict[str, Any]:
+        """What `of` takes to make this again."""
+        names = ("type_weights", "where", "node_query", "edge_query", "parameters")
+        optional = {name: getattr(self, name) for name in names if getattr(self, name)}
+        return (
+            {"label": list(self.labels), "types": list(self.types)}
+            | optional
+            | self.reading.keywords()
+        )
+
+    @property
+    def label_pattern(self) -> str:
+        return "|".join(map(quoted, self.labels))
+
+    @property
+    def condition(self) -> str:
+        """The user's filter, on a node named `n`."""
+        return f"({self.where}\n)" if self.where else "true"
+
+    def require_names(self, link: Link) -> None:
+        if not self.node_query:
+            require(link, "label", self.labels)
+        if not self.edge_query:
+            require(link, "type", self.types)
+
+
+def catalogue(link: Link, kind: str) -> list[str]:
+    procedure = {"label": "labels", "type": "relationshipTypes", "property": "propertyKeys"}[kind]
+    return sorted(row[0] for row in link.read(f"CALL db.{procedure}()"))
+
+
+def require(link: Link, kind: str, names: Sequence[str]) -> None:
+    present = catalogue(link, kind)
+    for name in names:
+        quoted(name)
+        if name not in present:
+            others = [each for each in present if each not in OWN_LABELS]
+            remedy = f"Choose with --{kind} from: {', '.join(others)}."
+            raise InputError(
+                f"The database has no {kind} {name!r}. "
+                + (
+                    remedy
+                    if others
+                    else f"It has no {kind}s at all: load a graph with `fjneo import`."
+                )
+            )
+
+
+def _names(given: Any) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given or ()))

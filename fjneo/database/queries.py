@@ -1,0 +1,109 @@
+"""The queries in `cypher/`: a first comment line that describes each, then `// :param` defaults."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+from neo4j.graph import Entity, Node, Path
+
+from fjneo.database.link import Link, quoted
+from fjneo.errors import FJWarning, InputError
+from fjneo.options import DEFAULT_PREFIX
+
+_LATEST = """
+    MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
+    RETURN r.id AS id, r.status AS status, r.key AS key, r.labels AS labels ORDER BY r.written DESC LIMIT 1"""
+
+
+@dataclass(frozen=True)
+class Query:
+    description: str
+    defaults: dict[str, Any]
+    text: str
+
+    def for_prefix(self, prefix: str) -> str:
+        """The text with another prefix, which then comes as the parameter `$prefix`."""
+        if prefix == DEFAULT_PREFIX:
+            return self.text
+        text = self.text.replace(f"'{DEFAULT_PREFIX}'", "$prefix")
+        return re.sub(
+            rf"\.{DEFAULT_PREFIX}(\w+)", lambda found: "." + quoted(prefix + found[1]), text
+        )
+
+    def check(self, parameters: Mapping[str, Any]) -> None:
+        if unknown := set(parameters) - set(self.defaults):
+            takes = ", ".join(self.defaults) or "none"
+            raise InputError(f"This query has no parameter {min(unknown)!r}. It takes: {takes}.")
+
+    def for_browser(self, parameters: Mapping[str, Any], prefix: str = DEFAULT_PREFIX) -> str:
+        """One statement, with the parameters filled in."""
+        self.check(parameters)
+        values = {**self.defaults, **parameters, "prefix": prefix}
+
+        def literal(found: re.Match[str]) -> str:
+            return json.dumps(values[found[1]], ensure_ascii=False) if found[1] else found[0]
+
+        return re.sub(r"`[^`]*`|\$(\w+)", literal, self.for_prefix(prefix))
+
+
+def named(name: str) -> Query:
+    queries = shipped()
+    if name not in queries:
+        raise InputError(f"There is no query {name!r}. Choose from {', '.join(queries)}.")
+    return queries[name]
+
+
+def shipped() -> dict[str, Query]:
+    queries = {}
+    for file in sorted(resources.files("fjneo_cypher").iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".cypher"):
+            text = file.read_text(encoding="utf-8")
+            defaults = {
+                k: json.loads(v) for k, v in re.findall(r"(?m)^// :param (\w+) => (.*)$", text)
+            }
+            body = re.sub(r"(?m)^\s*//.*\n", "", text).strip()
+            queries[file.name.removesuffix(".cypher")] = Query(
+                text[3 : text.index("\n")], defaults, body
+            )
+    return queries
+
+
+def latest_run(link: Link, prefix: str) -> dict[str, Any] | None:
+    return next((dict(row) for row in link.read(_LATEST, {"prefix": prefix})), None)
+
+
+def run_query(
+    link: Link, name: str, prefix: str, parameters: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    query = named(name)
+    query.check(parameters)
+    run = latest_run(link, prefix)
+    if run is None:
+        warnings.warn(
+            f"No run has the prefix {prefix!r}. Make one with --write.", FJWarning, stacklevel=2
+        )
+    elif run["status"] != "complete":
+        message = f"The run {run['id']} is still writing, so these values are partial. "
+        warnings.warn(
+            message + f"If it was interrupted: `fjneo runs resume {run['id']}`.",
+            FJWarning,
+            stacklevel=2,
+        )
+    rows = link.read(query.for_prefix(prefix), {**query.defaults, **parameters, "prefix": prefix})
+    key = run["key"] if run else "id"
+    return [{column: _plain(value, key) for column, value in row.items()} for row in rows]
+
+
+def _plain(value: Any, key: str) -> Any:
+    """Nodes and paths, which Browser draws, become their keys."""
+    if isinstance(value, Node):
+        return value.get(key)
+    if isinstance(value, Path | Entity):
+        return [_plain(node, key) for node in value.nodes]  # type: ignore[attr-defined]
+    if isinstance(value, list):
+        return [_plain(item, key) for item in value]
+    return value if value is None or isinstance(value, bool | int | float | str) else str(value)

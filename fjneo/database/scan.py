@@ -1,0 +1,88 @@
+"""Reads nodes in bulk: thousands to a row, on two connections."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from fjneo.database.link import Link, TooLargeError, in_batches
+from fjneo.database.projection import Projection
+from fjneo.progress import Progress
+
+_BATCH = 5000
+_CONNECTIONS = 2
+
+
+def element_ids(link: Link, match: str, parameters: Mapping[str, Any]) -> list[str]:
+    """Of the nodes `n` that a MATCH clause finds."""
+    try:
+        return list(link.read(f"{match} RETURN collect(elementId(n))", parameters)[0][0])
+    except TooLargeError:
+        query = f"{match} RETURN elementId(n)"
+        return link.transact(lambda tx: [row[0] for row in tx.run(query, dict(parameters))], False)
+
+
+def subgraph_ids(link: Link, projection: Projection) -> list[str]:
+    match = f"MATCH (n:{projection.label_pattern}) WHERE {projection.condition}"
+    return element_ids(link, match, projection.parameters)
+
+
+def scan(
+    link: Link,
+    projection: Projection,
+    ids: Sequence[str],
+    expressions: Sequence[str],
+    progress: Progress,
+    stage: str,
+    prelude: str = "",
+) -> Iterator[list[Any]]:
+    """Batches of columns, one for each expression on the node `fjneo_node`."""
+    # Element ids are reused, so membership is checked again. `coalesce` keeps the planner on the id.
+    member = (
+        "true"
+        if projection.node_query
+        else f"n:{projection.label_pattern} AND {projection.condition}"
+    )
+    query = (
+        f"UNWIND $fjneo_ids AS fjneo_id MATCH (n) WHERE elementId(n) = fjneo_id "
+        f"AND coalesce({member}, false) WITH n AS fjneo_node {prelude} "
+        f"RETURN collect([{', '.join(expressions)}])"
+    )
+    size = _BATCH
+
+    def fetch(chunk: Sequence[str]) -> list[Any]:
+        def part(start: int, stop: int) -> Any:
+            nonlocal size
+            try:
+                return link.read(query, {**projection.parameters, "fjneo_ids": chunk[start:stop]})[
+                    0
+                ][0]
+            except TooLargeError:
+                size = max(min(size, (stop - start) // 3), 50)
+                raise
+
+        rows = [row for _, rows in in_batches(len(chunk), size, part) for row in rows]
+        return list(zip(*rows, strict=True)) or [()] * len(expressions)
+
+    pending: deque[Future[list[Any]]] = deque()
+    starts = range(0, len(ids), _BATCH)
+    with ThreadPoolExecutor(_CONNECTIONS) as pool:
+        for turn in range(len(starts) + _CONNECTIONS):
+            if turn < len(starts):
+                pending.append(pool.submit(fetch, ids[starts[turn] : starts[turn] + _BATCH]))
+            if turn >= _CONNECTIONS:
+                yield pending.popleft().result()
+                progress(stage, min((turn - _CONNECTIONS + 1) * _BATCH, len(ids)), len(ids))
+
+
+def scan_columns(
+    link: Link, projection: Projection, expressions: Sequence[str], progress: Progress, stage: str
+) -> list[list[Any]]:
+    """Whole columns, for all nodes of a projection by label."""
+    columns: list[list[Any]] = [[] for _ in expressions]
+    for batch in scan(
+        link, projection, subgraph_ids(link, projection), expressions, progress, stage
+    ):
+        for column, part in zip(columns, batch, strict=True):
+            column.extend(part)
+    return columns

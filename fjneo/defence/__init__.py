@@ -1,0 +1,1 @@
+"""Who matters, whom to protect, and how sure that is."""

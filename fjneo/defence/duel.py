@@ -1,0 +1,109 @@
+"""Attacks on a network with some accounts protected, and what the defender learns from one."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.equilibrium import adjoint
+from fjneo.methods import sigmoid
+from fjneo.methods.auto.explore import explore
+from fjneo.methods.auto.relax import opinion_span
+from fjneo.methods.problem import Plan
+from fjneo.methods.search import OutOfTimeError, Search
+from fjneo.methods.settings import Settings
+from fjneo.network import Network
+from fjneo.problems.posing import pose
+from fjneo.problems.situation import Situation
+from fjneo.problems.swaying import finished, flip
+from fjneo.results import FlipResult
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A quick attack, for the defender's own use. Its cost is infinite where none was found."""
+
+    cost: float
+    stooges: Mask
+    reliance: Floats
+    """What the attack would lose without each of its stooges."""
+    lifeline: Floats
+    """The same for the ceiling, an attack with no budget."""
+
+
+def cost_of(result: FlipResult) -> float:
+    return math.inf if result.cost is None else result.cost
+
+
+class Duel:
+    def __init__(self, situation: Situation, intervention: str, norm: str, seed: int) -> None:
+        self.situation, self.intervention, self.norm, self.seed = (
+            situation,
+            intervention,
+            norm,
+            seed,
+        )
+        self._probes = 0
+
+    def protecting(self, chosen: Ints) -> Network:
+        protected = np.array(self.situation.network.protected)
+        protected[chosen] = True
+        return self.situation.network.replace(protected=protected)
+
+    def attack(self, chosen: Ints, seed: int, effort: str) -> FlipResult:
+        """A full search that shares nothing with earlier ones."""
+        ballot = self.situation.ballot
+        result = flip(
+            self.protecting(chosen),
+            norm=self.norm,
+            intervention=self.intervention,
+            model=self.situation.model,
+            threshold=ballot.threshold,
+            quantile=ballot.quantile,
+            direction=ballot.direction,
+            seed=seed,
+            effort=effort,
+        )
+        return finished(result)
+
+    def probe(self, chosen: Ints, effort: str = "glance", hint: Mask | None = None) -> Probe:
+        """`hint` is an earlier attack's stooges, which the attacker would try again."""
+        self._probes += 1
+        network = self.protecting(chosen)
+        posed = pose(replace(self.situation, network=network), self.intervention)
+        problem = posed.problem
+        search = Search(problem, Settings(seed=self.seed + 1000 + self._probes))
+        if hint is not None:
+            roles, x = problem.best_roles(hint[posed.stands_for])
+            search.offer(problem.plan(roles), x)
+        try:
+            explore(search, effort)
+        except OutOfTimeError:  # there is no time limit, so this is Ctrl-C
+            raise KeyboardInterrupt from None
+        nothing = np.zeros(network.nodes)
+        if search.best is None:
+            return Probe(math.inf, nothing > 0, nothing, nothing)
+
+        def losses(plan: Plan, x: Floats, tau: float) -> Floats:
+            open_voters = problem.voters & (problem.baseline.opinions <= problem.bar)
+            centre = max(problem.threshold, problem.decisive(x))
+            slope = sigmoid.slope(x, open_voters, centre, tau / opinion_span(search))
+            reach = adjoint(problem.graph, plan.resistances, slope, 1e-4)
+            loss = (
+                reach
+                * np.maximum(x - problem.offers(problem.graph.heard(x))[0], 0)
+                * problem.changed(plan)
+            )
+            return np.bincount(posed.stands_for, loss, network.nodes)
+
+        stooges = (
+            np.bincount(posed.stands_for, problem.changed(search.best.plan), network.nodes) > 0
+        )
+        ceiling = problem.plan(search.ceiling.roles), search.ceiling.opinions
+        return Probe(
+            search.cost,
+            stooges,
+            losses(search.best.plan, search.best.opinions, 25),
+            losses(*ceiling, 10),
+        )

@@ -1,0 +1,57 @@
+"""What the report and the experiments share for their pictures. Needs the `report` extra."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy.sparse import csgraph
+
+from fjneo.arrays import Floats
+from fjneo.errors import InputError
+
+try:
+    import jinja2  # noqa: F401
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.figure import Figure
+except ImportError:
+    raise InputError(
+        'Plots and reports need an extra. In the checkout, run: pip install ".[report]"'
+    ) from None
+
+# From Okabe and Ito's palette, which the colour-blind can tell apart.
+BLUE, ORANGE, YELLOW = "#0072B2", "#E69F00", "#F0E442"
+OPINIONS = LinearSegmentedColormap.from_list("opinions", [ORANGE, "#FFFFFF", BLUE])
+_MOST_FOR_STRESS_LAYOUT = 400
+
+
+def new_figure(width: float, height: float, columns: int = 1) -> tuple[Any, Any]:
+    figure = Figure((width, height), layout="constrained")
+    panels = figure.subplots(1, columns, squeeze=False)
+    for axes in panels[0]:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, panels
+
+
+def place_nodes(adjacency: Any) -> Floats:
+    """Points in the unit square. Direction and weights are ignored."""
+    links = ((adjacency + adjacency.T) > 0).astype(np.float64)
+    graph, size = nx.from_scipy_sparse_array(links), adjacency.shape[0]
+    if size > _MOST_FOR_STRESS_LAYOUT:
+        placed = nx.spring_layout(graph, seed=0, iterations=60)
+    else:
+        distance = csgraph.shortest_path(links, unweighted=True)
+        distance[np.isinf(distance)] = distance[np.isfinite(distance)].max() * 0.7 + 1
+        table = {node: dict(enumerate(row)) for node, row in enumerate(distance)}
+        placed = (
+            nx.kamada_kawai_layout(graph, dist=table) if size > 2 else nx.circular_layout(graph)
+        )
+    points = np.array([placed[node] for node in range(size)], dtype=np.float64)
+    return np.asarray((points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9))
+
+
+def draw_edges(axes: Any, adjacency: Any, points: Floats) -> None:
+    sources, targets = adjacency.nonzero()
+    segments = list(np.stack([points[sources], points[targets]], axis=1))
+    axes.add_collection(LineCollection(segments, colors="#CCCCCC", linewidths=0.5, zorder=0))
+    axes.set_axis_off()

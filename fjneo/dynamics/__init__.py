@@ -1,0 +1,1 @@
+"""Where opinion settles. Knows arrays only."""

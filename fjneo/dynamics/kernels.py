@@ -1,0 +1,150 @@
+"""Compiled passes over a sparse matrix A, for systems of the form y = b + c * (A y).
+
+A is given as `starts, targets, weights`. Empty `weights` mean that every entry is 1.
+"""
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, inlined, kernel
+
+EPSILON = 2.0**-53
+_RUN = 32  # terms added plainly before the running sum is compensated
+
+
+@inlined
+def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -> float:
+    total = 0.0
+    if weights.size:
+        for arc in range(starts[row], starts[row + 1]):
+            total += weights[arc] * y[targets[arc]]
+    else:
+        for arc in range(starts[row], starts[row + 1]):
+            total += y[targets[arc]]
+    return total
+
+
+@kernel
+def multiply(
+    first: int, last: int, starts: Ints, targets: Ints, weights: Floats, y: Floats, out: Floats
+) -> None:
+    for row in range(first, last):
+        out[row] = row_sum(starts, targets, weights, y, row)
+
+
+@kernel
+def sweep(
+    starts: Ints,
+    targets: Ints,
+    weights: Floats,
+    b: Floats,
+    c: Floats,
+    y: Floats,
+    limit: int,
+    tolerance: float,
+) -> tuple[int, float]:
+    """Gauss-Seidel in place. Returns the sweeps made and the largest change in the last."""
+    change = np.inf
+    for done in range(limit):
+        change = 0.0
+        for row in range(y.size):
+            value = b[row]
+            if c[row] != 0.0:
+                value += c[row] * row_sum(starts, targets, weights, y, row)
+            change = max(change, abs(value - y[row]))
+            y[row] = value
+        if change <= tolerance:
+            return done + 1, change
+    return limit, change
+
+
+@kernel
+def apply_system(
+    first: int,
+    last: int,
+    starts: Ints,
+    targets: Ints,
+    weights: Floats,
+    c: Floats,
+    y: Floats,
+    other: Floats,
+    out: Floats,
+) -> tuple[float, float]:
+    """out = y - c * (A y). Returns out·other and out·out."""
+    cross = square = 0.0
+    for row in range(first, last):
+        value = y[row] - c[row] * row_sum(starts, targets, weights, y, row)
+        out[row] = value
+        cross += value * other[row]
+        square += value * value
+    return cross, square
+
+
+@kernel
+def advance(
+    first: int,
+    last: int,
+    step: float,
+    direction: Floats,
+    image: Floats,
+    shadow: Floats,
+    y: Floats,
+    residual: Floats,
+) -> tuple[float, float]:
+    """Move y along a direction. Returns residual·shadow and the largest residual."""
+    cross = largest = 0.0
+    for row in range(first, last):
+        y[row] += step * direction[row]
+        value = residual[row] - step * image[row]
+        residual[row] = value
+        cross += value * shadow[row]
+        largest = max(largest, abs(value))
+    return cross, largest
+
+
+@kernel
+def turn(
+    first: int, last: int, beta: float, omega: float, residual: Floats, image: Floats, out: Floats
+) -> None:
+    for row in range(first, last):
+        out[row] = residual[row] + beta * (out[row] - omega * image[row])
+
+
+@kernel
+def careful_residual(
+    first: int,
+    last: int,
+    starts: Ints,
+    targets: Ints,
+    weights: Floats,
+    scale: Floats,
+    alpha: Floats,
+    innate: Floats,
+    x: Floats,
+    residual: Floats,
+    rounding: Floats,
+) -> None:
+    """α(s − x) + (1 − α) Σ w (x_v − x_u), and a bound on its own rounding error.
+
+    Summing differences keeps the rounding small near consensus, which is where small
+    resistances lead and where errors are amplified most.
+    """
+    for row in range(first, last):
+        own = x[row]
+        total = lost = size = 0.0
+        begin, end = np.int64(starts[row]), np.int64(starts[row + 1])
+        for run in range(begin, end, _RUN):
+            part = 0.0
+            for arc in range(np.uint64(run), np.uint64(min(run + _RUN, end))):
+                term = x[targets[arc]] - own
+                if weights.size:
+                    term *= weights[arc]
+                part += term
+                size += abs(term)
+            part -= lost
+            updated = total + part
+            lost = (updated - total) - part
+            total = updated
+        inner = alpha[row] * (innate[row] - own)
+        social = (1.0 - alpha[row]) * scale[row]
+        residual[row] = inner + social * total
+        rounding[row] = EPSILON * (min(end - begin, _RUN) + 10) * (abs(inner) + social * size)

@@ -1,0 +1,87 @@
+"""Local updates: spread a residual only as far as it matters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask, kernel
+
+
+class Trail(NamedTuple):
+    """Scratch space that remembers what a push touched, so that it can be undone."""
+
+    touched: Ints
+    seen: Mask
+    old_value: Floats
+    old_residual: Floats
+    queue: Ints
+    queued: Mask
+
+
+def new_trail(size: int) -> Trail:
+    return Trail(
+        np.zeros(size, np.uint32),
+        np.zeros(size, np.bool_),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(size + 1, np.uint32),
+        np.zeros(size, np.bool_),
+    )
+
+
+@kernel
+def push(
+    starts: Ints,
+    listeners: Ints,
+    weights: Floats,
+    c: Floats,
+    y: Floats,
+    residual: Floats,
+    origin: int,
+    amount: float,
+    tolerance: float,
+    work_limit: int,
+    trail: Trail,
+) -> tuple[int, int]:
+    """Add `amount` to one equation of y = b + c * (A y). Returns nodes touched, and the work."""
+    touched, seen, old_value, old_residual, queue, queued = trail
+    touched[0], seen[origin] = origin, True
+    old_value[0], old_residual[0] = y[origin], residual[origin]
+    residual[origin] += amount
+    queue[0] = origin
+    count, head, tail, work = 1, 0, 1, 0
+    while head != tail:
+        node = queue[head]
+        head = head + 1 if head + 1 < queue.size else 0
+        queued[node] = False
+        if work > work_limit:
+            continue
+        moved = residual[node]
+        residual[node] = 0.0
+        y[node] += moved
+        work += 4 + np.int64(starts[node + 1]) - np.int64(starts[node])
+        for arc in range(starts[node], starts[node + 1]):
+            listener = listeners[arc]
+            if not seen[listener]:
+                seen[listener] = True
+                touched[count] = listener
+                old_value[count], old_residual[count] = y[listener], residual[listener]
+                count += 1
+            share = c[listener] * moved
+            if weights.size:
+                share *= weights[arc]
+            residual[listener] += share
+            if abs(residual[listener]) > tolerance and not queued[listener]:
+                queued[listener] = True
+                queue[tail] = listener
+                tail = tail + 1 if tail + 1 < queue.size else 0
+    for place in range(count):
+        seen[touched[place]] = False
+    return count, work
+
+
+@kernel
+def undo(y: Floats, residual: Floats, count: int, trail: Trail) -> None:
+    for place in range(count):
+        node = trail.touched[place]
+        y[node], residual[node] = trail.old_value[place], trail.old_residual[place]

@@ -1,0 +1,106 @@
+"""Runs independent tasks here, in local processes, or on a Dask cluster, with the same results."""
+
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, TypeVar
+
+from fjneo.errors import FJError, InputError
+from fjneo.options import whole_number
+
+T = TypeVar("T")
+_CONNECT_SECONDS = 5
+_held: list[Any] = []  # in a worker process: what every task shares
+
+
+def run_tasks(
+    function: Callable[[Any, Any], T],
+    shared: Any,
+    tasks: Sequence[Any],
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[tuple[int, T]]:
+    """Yields `(position, function(shared, task))` as tasks end. `shared` is sent once per worker."""
+    whole_number("jobs", jobs, 1)
+    if scheduler is not None:
+        yield from _on_cluster(function, shared, tasks, scheduler)
+    elif jobs > 1 and len(tasks) > 1:
+        yield from _in_processes(function, shared, tasks, min(jobs, len(tasks)))
+    else:
+        yield from ((place, function(shared, task)) for place, task in enumerate(tasks))
+
+
+def _receive(shared: Any) -> None:
+    os.environ["FJNEO_THREADS"] = "1"  # the processes already fill the cores
+    _held.append(shared)
+
+
+def _call(function: Callable[[Any, Any], T], task: Any) -> T:
+    return function(_held[0], task)
+
+
+def _in_processes(
+    function: Callable[[Any, Any], T], shared: Any, tasks: Sequence[Any], jobs: int
+) -> Iterator[tuple[int, T]]:
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _receive, (shared,))
+    try:
+        places = {pool.submit(_call, function, task): place for place, task in enumerate(tasks)}
+        for future in as_completed(places):
+            yield places[future], future.result()
+    except (BrokenProcessPool, BrokenPipeError):
+        raise FJError(
+            "A worker process died. If memory ran out, give fewer --jobs. In a script, put the "
+            'call under `if __name__ == "__main__":`.'
+        ) from None
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _unwrap(shared: Any) -> Any:
+    return shared.value
+
+
+class _Parcel:
+    """Keeps Dask from searching the shared value for futures and task tuples."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _call_with(shared: Any, call: _Parcel) -> Any:
+    function, task = call.value
+    return function(shared, task)
+
+
+def _on_cluster(
+    function: Callable[[Any, Any], T], shared: Any, tasks: Sequence[Any], scheduler: str
+) -> Iterator[tuple[int, T]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
+        ) from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FJError(
+            f"Cannot reach a Dask scheduler ({error}). Start one, or use --jobs."
+        ) from None
+    with client:
+        # The result of a task, and not scattered data: the scheduler can make it again if a worker dies.
+        graph = client.submit(_unwrap, _Parcel(shared), pure=False)
+        places = {
+            client.submit(_call_with, graph, _Parcel((function, task)), pure=False): place
+            for place, task in enumerate(tasks)
+        }
+        try:
+            for future in dask.as_completed(list(places), loop=client.loop):
+                yield places[future], future.result()
+        except dask.KilledWorker:
+            raise FJError(
+                "One task killed several Dask workers in turn. Give them more memory."
+            ) from None

@@ -1,0 +1,1 @@
+"""Graph files, tables, NetworkX and pandas, read into a `Network`; and tables written out."""

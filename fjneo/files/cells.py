@@ -1,0 +1,115 @@
+"""Cleans the cells of a table: ids, and numbers as spreadsheets write them."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.errors import InputError
+from fjneo.files.table import Table
+from fjneo.ingest.values import NUMBER
+from fjneo.keys import as_text, shown
+
+FORMULA = r"'*[=+\-@\t\r]"
+"""Text that starts like this is exported behind an apostrophe, and read back without it."""
+_PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
+
+
+def first_match(text: Any, pattern: str) -> int | None:
+    place = pc.index(pc.match_substring_regex(text, pattern), True).as_py()
+    return None if place < 0 else int(place)
+
+
+def ids(table: Table, place: int) -> Any:
+    column, name = table.columns[place], table.names[place]
+    if pa.types.is_floating(column.type):
+        try:
+            column = (
+                column.cast(pa.int64()).cast(pa.float64()).cast(pa.int64())
+            )  # each cast is checked
+        except pa.ArrowInvalid:
+            raise InputError(
+                f"The {shown(name)} of {table.title} holds floats, which cannot be exact ids. "
+                "Export them as text or integers."
+            ) from None
+    try:
+        text = pc.utf8_trim(as_text(column), _PADDING).fill_null("")
+    except pa.ArrowException:
+        raise InputError(
+            f"The {shown(name)} of {table.title} is {column.type}. Give text or integers."
+        ) from None
+    if (row := pc.index(text, "").as_py()) >= 0:
+        raise InputError(
+            f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. If the "
+            "columns are misread, give --separator, --header or --key."
+        )
+    if (row := first_match(text, r"^[1-9][.,][0-9]+E\+(1[1-9]|2[0-9])$")) is not None:
+        raise InputError(
+            f"{table.where(row)} has the id {text[row]}, which a spreadsheet has rounded. "
+            "Export it again with the column formatted as text."
+        )
+    if table.is_text and pc.any(pc.starts_with(text, "'")).as_py():
+        text = pc.replace_substring_regex(text, f"^'({FORMULA})", r"\1")
+    return text
+
+
+def numbers(table: Table, place: int, decimal: str | None) -> Any:
+    """Text with decimal points and no grouping. Other columns pass through."""
+    column = table.columns[place]
+    if column.type not in (pa.string(), pa.large_string()):
+        return column
+    text = pc.replace_substring(pc.utf8_trim(column, _PADDING), "\u2212", "-")
+    if decimal is None and not pc.any(pc.match_substring_regex(text, "[, '\u00a0\u202f]")).as_py():
+        return text
+    decimal = decimal or _decimal_mark(table, text)
+    grouping = f"[{'.' if decimal == ',' else ','} '\u00a0\u202f]"
+    grouped = pc.match_substring_regex(
+        text, rf"^-?[1-9][0-9]{{0,2}}({grouping}[0-9]{{3}})+([{decimal}][0-9]*)?$"
+    )
+    text = pc.if_else(grouped, pc.replace_substring_regex(text, grouping, ""), text)
+    if decimal == ",":
+        text = pc.replace_substring_regex(
+            text, r"^([+-]?[0-9]*),([0-9]+([eE][+-]?[0-9]+)?)$", r"\1.\2"
+        )
+    return text
+
+
+def _decimal_mark(table: Table, text: Any) -> str:
+    def surely(mark: str) -> bool:
+        has = pc.match_substring_regex(
+            text, rf"^[+-]?[0-9., '\x{{a0}}\x{{202f}}]*[{mark}][0-9]+([eE].*)?$"
+        )
+        may_group = pc.match_substring_regex(text, rf"^-?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+$")
+        return bool(pc.any(pc.and_not(has, may_group)).as_py())
+
+    comma, point = surely(","), surely(".")
+    row = first_match(text, r"^-?[1-9][0-9]{0,2},[0-9]{3}$")
+    if row is not None and comma == point:
+        raise InputError(
+            f"{table.where(row)} has {text[row]}, where the comma may mark decimals or thousands. "
+            "Give --decimal , or --decimal . to settle it."
+        )
+    return "," if comma else "."
+
+
+def typed(column: Any) -> Any:
+    """For `import`: numbers where every cell is plainly one, else the text as it is."""
+    if column.type not in (pa.string(), pa.large_string()):
+        return column
+    text = pc.utf8_trim(column, _PADDING)
+    text = pc.if_else(pc.equal(text, ""), None, text)
+    if first_match(text, r"^[+-]?(0[0-9]|[0-9]{16})|^\+") is None:
+        for pattern, kind in ((r"^-?[0-9]+$", pa.int64()), (NUMBER, pa.float64())):
+            if pc.all(pc.match_substring_regex(text, pattern)).as_py():
+                return text.cast(kind)
+    return text
+
+
+def stated_undirected(table: Table) -> Any:
+    """Gephi's `Type` column."""
+    place = table.find("type")
+    if place is None or table.columns[place].type not in (pa.string(), pa.large_string()):
+        return False
+    kinds = pc.utf8_lower(pc.utf8_trim_whitespace(table.columns[place])).fill_null("")
+    return np.asarray(pc.equal(kinds, "undirected").to_numpy(zero_copy_only=False))

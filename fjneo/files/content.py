@@ -1,0 +1,131 @@
+"""A file's bytes and text, within the limits on size."""
+
+import codecs
+import gzip
+import warnings
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from fjneo.errors import FJWarning, InputError
+from fjneo.options import FORMATS, one_of
+
+MOST_BYTES = 8 * 2**30
+MOST_NESTING = 64
+_MOST_INFLATION, _ALWAYS_INFLATED = 200, 64 * 2**20
+_MOST_UNLISTED_NODES = 2_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """Each of these is detected where it is left at None."""
+
+    format: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    source: str | None = None
+    target: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            one_of("format", self.format, FORMATS)
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, (".", ","))
+        if self.separator is not None and (
+            len(self.delimiter or "") != 1 or self.separator in '"\r\n'
+        ):
+            raise InputError(
+                f"--separator is {self.separator!r}. Give one character, tab or space."
+            )
+
+    @property
+    def delimiter(self) -> str | None:
+        return {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        packed = path.stat().st_size
+        check_size(path, packed, packed)
+        with path.open("rb") as file:
+            if file.peek(2)[:2] != b"\x1f\x8b":
+                return file.read()
+            chunks, size = [], 0
+            with gzip.open(file) as unpacked:
+                while chunk := unpacked.read(2**24):
+                    size += len(chunk)
+                    check_size(path, size, packed or MOST_BYTES)
+                    chunks.append(chunk)
+            return b"".join(chunks)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path} is a damaged gzip file. Fetch or pack it again.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def check_size(path: Path, size: int, packed: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{path} holds more than the limit of {MOST_BYTES >> 30} GiB. Split it.")
+    if size > max(_ALWAYS_INFLATED, _MOST_INFLATION * packed):
+        raise InputError(
+            f"{path} unpacks to more than {_MOST_INFLATION} times its size, which is the limit. "
+            "If you trust it, unpack it first."
+        )
+
+
+def check_declared_nodes(path: Path, declared: int, size: int) -> None:
+    if declared > _MOST_UNLISTED_NODES + size:
+        raise InputError(
+            f"{path} claims {declared:,} nodes. The limit is {_MOST_UNLISTED_NODES:,} plus one for "
+            "each byte of the file. Correct its header."
+        )
+
+
+def too_deep(path: Path) -> InputError:
+    return InputError(f"{path} nests deeper than the limit of {MOST_NESTING} levels. Flatten it.")
+
+
+def sniff_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) / 5:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def decode(path: Path, data: bytes, encoding: str | None) -> str:
+    """The text, with every kind of line end as a line feed."""
+    chosen = encoding or sniff_encoding(data)
+    try:
+        try:
+            text = data.decode(chosen)
+        except UnicodeDecodeError:
+            if encoding or chosen != "utf-8":
+                raise
+            text = data.decode("cp1252")
+            warnings.warn(
+                f"{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, give "
+                "its code page with --encoding.",
+                FJWarning,
+                stacklevel=2,
+            )
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line} is not {chosen} text. Give --encoding.") from None
+    except LookupError:
+        raise InputError(f"--encoding {chosen} is unknown. Try utf-8, utf-16 or cp1252.") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Give its --format, or its --encoding.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,97 @@
+"""NetworkX graphs and pandas frames. Their ids keep their types."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fjneo.errors import InputError
+from fjneo.files.content import FileOptions
+from fjneo.files.reader import end_columns, key_column
+from fjneo.files.table import Table
+from fjneo.ingest.assembly import Edges, RawGraph, assemble
+from fjneo.ingest.reading import NODE_ROLES, Reading
+from fjneo.ingest.values import Column
+from fjneo.keys import as_keys, positions, require_distinct, shown
+from fjneo.network import Network, Origin
+
+
+def from_networkx(graph: Any, **options: Any) -> Network:
+    reading, nodes = Reading(**options), list(graph)
+    place = {node: number for number, node in enumerate(nodes)}
+    keys = as_keys(
+        nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]
+    )
+    if reading.key != "id" and any(key is None for key in keys):
+        raise InputError(
+            f"Some nodes have no attribute {shown(reading.key)}. Name another as the key."
+        )
+    roles = {
+        role: Column(
+            [v for _, v in graph.nodes(data=reading.name(role))], lambda n: f"Node {shown(keys[n])}"
+        )
+        for role in NODE_ROLES
+    }
+    links = list(graph.edges(data=reading.name("weight")))
+    sources, targets = (
+        np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
+    )
+    weight = Column([link[2] for link in links], lambda row: f"The edge {shown(links[row][:2])}")
+    names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
+    edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
+    known = f"The node attributes are: {', '.join(names) or 'none'}."
+    return assemble(RawGraph(keys, roles, [edges], known), reading, Origin())
+
+
+def from_pandas(
+    edges: Any, nodes: Any, *, source: str | None = None, target: str | None = None, **options: Any
+) -> Network:
+    reading, links = Reading(**options), _table("the edge frame", edges)
+    ends = [
+        _ids(links, place)
+        for place in end_columns(links, FileOptions(source=source, target=target))
+    ]
+    roles, known = {}, ""
+    if nodes is None:
+        keys = as_keys(pd.unique(np.concatenate(ends)))
+    else:
+        indexed = _table("", nodes).find(reading.key) is None and nodes.index.name is not None
+        table = _table("the node frame", nodes.reset_index() if indexed else nodes)
+        keys, known = _ids(table, key_column(table, reading)), table.known
+        require_distinct(keys)
+        for role in NODE_ROLES:
+            if (place := table.find(reading.name(role))) is not None:
+                roles[role] = Column(table.columns[place], lambda n: f"Node {shown(keys[n])}")
+    found = [positions(end, keys) for end in ends]
+    for end, places in zip(ends, found, strict=True):
+        if (places < 0).any():
+            raise InputError(
+                f"An edge names the unknown node {shown(end[np.argmax(places < 0)])}. "
+                "Add it to the node frame, or remove the edge."
+            )
+    place = links.find(reading.name("weight"))
+    weight = None if place is None else Column(links.columns[place], lambda row: f"Edge row {row}")
+    return assemble(
+        RawGraph(keys, roles, [Edges(found[0], found[1], weight)], known), reading, Origin()
+    )
+
+
+def _table(title: str, frame: Any) -> Table:
+    columns = [
+        column.to_numpy(object, na_value=None) if column.hasnans else column.to_numpy()
+        for _, column in frame.items()
+    ]
+    return Table(title, [str(name) for name in frame.columns], columns, range(len(frame)), "row")
+
+
+def _ids(table: Table, place: int) -> Any:
+    values = table.columns[place]
+    if (blank := pd.isna(values)).any():
+        raise InputError(f"In {table.where(int(np.argmax(blank)))}, an id is missing. Fill it in.")
+    if values.dtype.kind == "f" and (values == np.rint(values)).all():
+        if np.abs(values).max(initial=0) > 2**53:
+            raise InputError(
+                f"The ids of {table.title} are floats, too large to be exact. Read them as text."
+            )
+        values = values.astype(np.int64)
+    return as_keys(values)

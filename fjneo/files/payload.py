@@ -1,0 +1,88 @@
+"""What `import` stores: checked node properties, and merged arcs."""
+
+import hashlib
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+from scipy import sparse
+
+from fjneo.errors import FJWarning
+from fjneo.files.cells import typed
+from fjneo.ingest.assembly import RawGraph, arcs, largest_component, node_values
+from fjneo.ingest.reading import Reading
+from fjneo.keys import Keys, as_text
+from fjneo.network import Network
+
+_DEFAULTS = {"resistance": 0.5, "voter": True, "cost": 1.0, "protected": False}
+
+
+@dataclass(frozen=True)
+class Payload:
+    keys: Keys
+    properties: dict[str, Any]
+    """Arrow arrays by name, without the key."""
+    matrix: Any
+    weight_names: tuple[str, ...]
+    """The properties that take an arc's value; none where the graph is unweighted."""
+    merged: int = 0
+
+    @property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr((sorted(self.properties), self.weight_names)).encode())
+        digest.update("\0".join(as_text(self.keys).to_pylist()).encode())
+        for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data):
+            digest.update(array.data)
+        return digest.hexdigest()
+
+
+def from_raw(raw: RawGraph, reading: Reading, merging: bool) -> Payload:
+    """Each role is stored under its own word, so that later commands need no option."""
+    properties = {name: _storable(column) for name, column in raw.properties.items()}
+    properties.pop(reading.key, None)
+    if reading.key != "id" and not merging:
+        properties.setdefault("id", as_text(raw.keys))
+    for role, values in node_values(raw, reading).items():
+        if values is not None:
+            if role in properties:  # the file's own column of that name is kept beside it
+                properties[f"{role}_original"] = properties[role]
+            properties[role] = pa.array(values == 1 if role in ("voter", "protected") else values)
+    if "opinion" not in properties and not merging:
+        warnings.warn(
+            "The graph has no opinions. Add them later with `fjneo import --nodes FILE --merge`, "
+            f"or name their column with --opinion. {raw.known}".strip(),
+            FJWarning,
+            stacklevel=2,
+        )
+    merged, keys = arcs(raw, reading), raw.keys
+    matrix = merged.matrix
+    if reading.largest_component:
+        keep = largest_component(matrix, keys)
+        matrix, keys = matrix[keep][:, keep], keys[keep]
+        properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
+    names = tuple(dict.fromkeys(["weight", reading.name("weight")])) if merged.weighted else ()
+    return Payload(keys, properties, matrix, names, merged.merged)
+
+
+def from_network(network: Network) -> Payload:
+    graph = network._graph
+    arrays = (network.resistances, network.voters, network.costs, network.protected)
+    properties = {"opinion": pa.array(network.opinions)} | {
+        role: pa.array(values)
+        for (role, default), values in zip(_DEFAULTS.items(), arrays, strict=True)
+        if (values != default).any()
+    }
+    matrix = sparse.csr_array(graph.adjacency())
+    return Payload(
+        network.keys, properties, matrix, ("weight",) if (matrix.data != 1).any() else ()
+    )
+
+
+def _storable(column: Any) -> Any:
+    kind = column.type
+    if pa.types.is_boolean(kind) or pa.types.is_signed_integer(kind) or pa.types.is_floating(kind):
+        return column
+    return typed(
+        column if kind in (pa.string(), pa.large_string()) else as_text(column.to_pylist())
+    )

@@ -1,0 +1,107 @@
+"""A table of nodes or edges, whatever kind of file held it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from fjneo.arrays import Mask
+from fjneo.errors import InputError
+from fjneo.keys import shown
+
+SOURCE_NAMES = (
+    "source",
+    "startid",
+    "from",
+    "src",
+    "fromnodeid",
+    "sourceid",
+    "fromid",
+    "node1",
+    "follower",
+)
+TARGET_NAMES = ("target", "endid", "to", "dst", "tonodeid", "targetid", "toid", "node2", "followee")
+KEY_NAMES = ("id", "node", "nodeid")
+_ADMIN_HEADER = re.compile(
+    r"(.*):(id|start_id|end_id|label|type|ignore|int|long|float|double|boolean|byte|short|char"
+    r"|string|point|date|localtime|time|localdatetime|datetime|duration)(\[\]|\(.*\))?(\{.*\})?",
+    re.IGNORECASE,
+)
+
+
+def plain_name(header: str) -> str:
+    """Without the type that neo4j-admin puts after a colon."""
+    match = _ADMIN_HEADER.fullmatch(header.strip())
+    if match is None:
+        return header.strip()
+    kind = match[2].lower()
+    return kind if kind.endswith("_id") else match[1] or ("id" if kind == "id" else f":{kind}")
+
+
+def folded(header: str) -> str:
+    """The form in which headers are compared."""
+    return re.sub(r"[\s_\ufeff\u200b-]+", "", plain_name(header)).casefold()
+
+
+@dataclass
+class Table:
+    title: str
+    names: list[str]
+    columns: list[Any]
+    lines: Any = None
+    """Each row's number in the file, where it has one."""
+    unit: str = "line"
+    guessed_headless: bool = False
+    """Whether the first row might be a header of unknown words."""
+    is_text: bool = False
+    comments: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def where(self, row: int) -> str:
+        return f"{self.title}, {self.unit} {row + 1 if self.lines is None else self.lines[row]}"
+
+    @property
+    def known(self) -> str:
+        return f"The columns of {self.title} are: {', '.join(map(shown, self.names[:40]))}."
+
+    def find(self, *wanted: str) -> int | None:
+        """The first of these that is a column, preferring an exact match."""
+        for name in wanted:
+            for same in (str.strip, folded):
+                matches = [place for place, own in enumerate(self.names) if same(own) == same(name)]
+                if len(matches) > 1:
+                    raise InputError(
+                        f"{self.title} has two columns named {shown(name)}. Rename one."
+                    )
+                if matches:
+                    return matches[0]
+        return None
+
+    def admin_key(self) -> int | None:
+        matches = (_ADMIN_HEADER.fullmatch(name.strip()) for name in self.names)
+        return next((i for i, m in enumerate(matches) if m and m[2].lower() == "id"), None)
+
+    def drop_first_row(self) -> None:
+        self.columns = [column[1:] for column in self.columns]
+        self.lines = self.lines[1:]
+
+
+@dataclass
+class GraphFile:
+    edges: Table
+    nodes: Table | None = None
+    undirected: Mask | bool = False
+
+
+def text_column(values: Iterable[Any]) -> Any:
+    return pa.array([None if value is None else str(value) for value in values], pa.large_string())
+
+
+def from_records(title: str, unit: str, records: Sequence[Mapping[str, Any]], *first: str) -> Table:
+    names = list(dict.fromkeys([*first, *(name for record in records for name in record)]))
+    columns = [text_column(record.get(name) for record in records) for name in names]
+    return Table(title, names, columns, unit=unit)

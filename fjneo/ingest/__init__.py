@@ -1,0 +1,1 @@
+"""From raw node and edge values, whatever their source, to a checked `Network`."""

@@ -1,0 +1,63 @@
+"""The options that say which property or column means what."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fjneo.errors import InputError
+from fjneo.options import ORIENTATIONS, one_of
+
+NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A name left at None is the role's own word, and is used where present."""
+
+    key: str = "id"
+    opinion: str | None = None
+    resistance: str | None = None
+    weight: str | None = None
+    voter: str | None = None
+    cost: str | None = None
+    protected: str | None = None
+    default_opinion: float | None = None
+    default_resistance: float | None = None
+    default_weight: float | None = None
+    default_voter: bool | None = None
+    default_cost: float | None = None
+    default_protected: bool | None = None
+    orientation: str | None = None
+    opinion_range: Sequence[float] | None = None
+    opinion_map: Mapping[str, float] | None = None
+    unweighted: bool = False
+    largest_component: bool = False
+
+    def __post_init__(self) -> None:
+        if self.orientation is not None:
+            one_of("orientation", self.orientation, ORIENTATIONS)
+        if self.opinion_range is not None:
+            span = self.opinion_range
+            if len(span) != 2 or not -math.inf < span[0] < span[1] < math.inf:
+                raise InputError(
+                    f"--opinion-range is {span}. Give the lowest value, then the highest."
+                )
+
+    def name(self, role: str) -> str:
+        return str(getattr(self, role) or role)
+
+    def is_named(self, role: str) -> bool:
+        """Whether the user asked for a property that must therefore exist."""
+        return self.name(role) != role
+
+    def default(self, role: str) -> float | None:
+        value = getattr(self, f"default_{role}")
+        return None if value is None else float(value)
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that differ from the defaults."""
+        given = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {
+            each.name: given[each.name] for each in fields(self) if given[each.name] != each.default
+        }

@@ -1,0 +1,153 @@
+"""Turns one raw property or column into numbers, or says exactly what is wrong with it."""
+
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.arrays import Floats, Mask
+from fjneo.errors import InputError
+from fjneo.ingest.reading import Reading
+from fjneo.keys import as_text, shown
+
+NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
+TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
+_WHEN_ABSENT = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
+
+
+@dataclass(frozen=True)
+class Column:
+    values: Any
+    """An Arrow array, a NumPy array or a list. None is a missing value."""
+    where: Callable[[int], str]
+    """Names the node, edge or line of a row."""
+
+
+def role_values(
+    role: str, column: Column | None, size: int, reading: Reading, known: str
+) -> Floats | None:
+    """The checked values of a role. None where it has neither values nor a default."""
+    default = reading.default(role)
+    low, high = _allowed(role, reading)
+    if default is not None and not low <= default <= high:
+        raise InputError(f"--default-{role} is {default}. Give {_wanted(role, low, high)}.")
+    values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
+    if column is not None:
+        values, missing = _parse(column.values, role, reading)
+    if missing.all() and default is None:
+        if reading.is_named(role) and size:
+            raise InputError(
+                f"There is no {shown(reading.name(role))} to read the {role} from. "
+                f"Name another with --{role}. {known}"
+            )
+        return None
+    if column is not None:
+        _check(role, column, values, missing, reading)
+    if missing.any():
+        values[missing] = 0.0 if default is None else default
+    return (values - low) / (high - low) if role == "opinion" else values
+
+
+def or_default(role: str, values: Floats | None) -> Floats | float:
+    return _WHEN_ABSENT[role] if values is None else values
+
+
+def count_missing(role: str, column: Column, reading: Reading) -> tuple[int, int]:
+    """How many values are missing, and how many others are unusable."""
+    values, missing = _parse(column.values, role, reading)
+    return int(missing.sum()), int((~missing & ~_fits(role, values, reading)).sum())
+
+
+def _allowed(role: str, reading: Reading) -> tuple[float, float]:
+    if role == "opinion" and reading.opinion_range is not None:
+        return float(reading.opinion_range[0]), float(reading.opinion_range[1])
+    return 0.0, 1e280 if role in ("weight", "cost") else 1.0
+
+
+def _wanted(role: str, low: float, high: float) -> str:
+    if role in ("voter", "protected"):
+        return "true or false"
+    return "a finite number of 0 or more" if high == 1e280 else f"a number in [{low:g}, {high:g}]"
+
+
+def _fits(role: str, values: Floats, reading: Reading) -> Mask:
+    low, high = _allowed(role, reading)
+    return (
+        np.isin(values, (0, 1))
+        if role in ("voter", "protected")
+        else (values >= low) & (values <= high)
+    )
+
+
+def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Reading) -> None:
+    low, high = _allowed(role, reading)
+    bad = np.flatnonzero(~missing & ~_fits(role, values, reading))
+    if bad.size:
+        row = int(bad[0])
+        raw = column.values[row]
+        fault, remedy = "is negative" if values[row] < 0 == low else "is out of range", ""
+        if np.isnan(values[row]):
+            fault = "is not a number"
+        if role == "opinion":
+            fault = fault if np.isnan(values[row]) else f"is outside [{low:g}, {high:g}]"
+            option = (
+                "words with --opinion-map"
+                if np.isnan(values[row])
+                else "the scale with --opinion-range"
+            )
+            remedy = f", or state {option}"
+        more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
+        raise InputError(
+            f"{column.where(row)} has the {role} {shown(raw.as_py() if hasattr(raw, 'as_py') else raw)}, "
+            f"which {fault}{more}. Give {_wanted(role, low, high)}{remedy}."
+        )
+    if missing.any() and reading.default(role) is None and role != "protected":
+        things = "edges" if role == "weight" else "nodes"
+        extra = ", or ignore weights with --unweighted" if role == "weight" else ""
+        raise InputError(
+            f"The {role} is missing on {missing.sum():,} of {missing.size:,} {things}. "
+            f"{column.where(int(np.argmax(missing)))} is the first. "
+            f"Fill it in, or give --default-{role}{extra}."
+        )
+
+
+def _parse(raw: Any, role: str, reading: Reading) -> tuple[Floats, Mask]:
+    """Numbers with NaN for whatever is none, and where there is no value at all."""
+    words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected") else {}
+    if role == "opinion" and reading.opinion_map:
+        words = {str(word).strip().lower(): value for word, value in reading.opinion_map.items()}
+    array = _as_arrow(raw)
+    if pa.types.is_boolean(array.type) and role == "opinion" and not words:
+        array = array.cast(pa.int8())
+    mapped = role == "opinion" and bool(words)
+    if not mapped and (pa.types.is_floating(array.type) or pa.types.is_integer(array.type)):
+        values = np.array(array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        return values, np.isnan(values)
+    text = pc.utf8_lower(pc.utf8_trim_whitespace(as_text(array))).fill_null("")
+    numeric = pc.if_else(pc.match_substring_regex(text, NUMBER), text, None)
+    values = np.array(numeric.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    missing = np.array(pc.is_in(text, pa.array(BLANKS, text.type)).to_numpy(zero_copy_only=False))
+    for word, value in words.items():
+        named = pc.equal(text, word).to_numpy(zero_copy_only=False)
+        values[named], missing[named] = value, False
+    return values, missing
+
+
+def _as_arrow(raw: Any) -> Any:
+    """Numbers, booleans or text. Anything else becomes text, and so is reported as no number."""
+    try:
+        array = (
+            raw if isinstance(raw, pa.Array | pa.ChunkedArray) else pa.array(raw, from_pandas=True)
+        )
+        if not (pa.types.is_nested(array.type) or isinstance(array.type, pa.BaseExtensionType)):
+            return array
+        raw = array.to_pylist()
+    except (pa.ArrowException, OverflowError, TypeError):
+        pass
+    plain = [float(v) if isinstance(v, numbers.Real) and not isinstance(v, int) else v for v in raw]
+    return pa.array([None if value is None else str(value) for value in plain], pa.large_string())

@@ -1,0 +1,82 @@
+"""Node keys: their one order, and their text form."""
+
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from fjneo.arrays import Ints
+from fjneo.errors import InputError
+
+Keys = NDArray[Any]
+"""int64 where all keys are integers, else objects."""
+
+
+def as_keys(values: Iterable[Any]) -> Keys:
+    if isinstance(values, np.ndarray) and values.dtype.kind == "i":
+        return values.astype(np.int64)
+    items = values.tolist() if hasattr(values, "tolist") else list(values)
+    kinds = set(map(type, items))
+    integers = all(issubclass(kind, numbers.Integral) and kind is not bool for kind in kinds)
+    if integers and all(-(2**63) <= item < 2**63 for item in items):
+        return np.array(items, dtype=np.int64)
+    return np.fromiter(items, dtype=object, count=len(items))
+
+
+def as_text(keys: Any) -> Any:
+    """An Arrow array of text. Keys from different sources are matched in this form."""
+    if isinstance(keys, pa.Array | pa.ChunkedArray):
+        return keys.cast(pa.large_string())
+    try:
+        array = pa.array(keys)
+        if pa.types.is_integer(array.type) or array.type in (pa.string(), pa.large_string()):
+            return array.cast(pa.large_string())
+    except (pa.ArrowException, OverflowError):
+        pass
+    return pa.array([None if key is None else str(key) for key in keys], pa.large_string())
+
+
+def positions(wanted: Any, among: Any) -> Ints:
+    """Where each wanted key stands among the others, or -1."""
+    found = pc.index_in(as_text(wanted), value_set=as_text(among))
+    return np.asarray(found.fill_null(-1).to_numpy(zero_copy_only=False))
+
+
+def key_order(keys: Keys) -> Ints:
+    """Numeric where all keys are whole numbers, else by text. Every tie is broken in this order."""
+    if keys.dtype.kind == "i":
+        return np.argsort(keys, kind="stable")
+    text = as_text(keys)
+    order = np.asarray(pc.sort_indices(text).to_numpy(), dtype=np.int64)
+    if not pc.all(pc.match_substring_regex(text, r"^-?[0-9]{1,400}$")).as_py():
+        return order
+    try:
+        values = text.cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        values = np.array([int(key) for key in text.to_pylist()], dtype=object)
+    return order[np.argsort(values[order], kind="stable")]
+
+
+def first_repeat(keys: Any) -> int | None:
+    """The first position whose key came before."""
+    repeated = np.flatnonzero(positions(keys, keys) != np.arange(len(keys)))
+    return int(repeated[0]) if repeated.size else None
+
+
+def require_distinct(keys: Keys) -> None:
+    place = first_repeat(keys)
+    if place is not None:
+        raise InputError(
+            f"The key {shown(keys[place])} is a duplicate. Give each node a key of its own, "
+            "or name another property with --key."
+        )
+
+
+def shown(value: Any) -> str:
+    """A value as an error message quotes it."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 80 else text[:77] + "..."

@@ -1,0 +1,1 @@
+"""Ways to choose stooges. Each takes a `Search` and offers it plans; `table` names them."""

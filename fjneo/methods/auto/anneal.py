@@ -1,0 +1,122 @@
+"""Annealing from a good answer, just below its cost (flip) or just above its level (shift).
+
+A price per stooge adjusts itself to hold the cost near the target, and the temperature is a share
+of that price, so one schedule suits every graph.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics import linear
+from fjneo.dynamics.equilibrium import adjoint
+from fjneo.dynamics.push import new_trail
+from fjneo.methods.auto.moves import Landscape, walk
+from fjneo.methods.auto.relax import opinion_span
+from fjneo.methods.problem import KEEP, Problem
+from fjneo.methods.search import SLACK, Search
+
+_SWEEPS_PER_WALK = 150
+
+
+@dataclass(frozen=True)
+class Cooling:
+    hot: float
+    cold: float
+    width: float
+    credit: float
+    tolerance: float
+    """Of the pushes. Many rough moves beat a few exact ones, and every answer is verified."""
+
+
+def anneal(
+    search: Search, roles: Ints, work: float, cooling: Cooling, random: np.random.Generator
+) -> None:
+    problem, graph = search.problem, search.problem.graph
+    alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
+    innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
+    lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)
+    span, trail, price = opinion_span(search), new_trail(problem.size), 0.0
+    roles, x, seems_done = roles.astype(np.int8), problem.baseline.opinions, False
+    begun = linear.meter.work
+    while (used := (linear.meter.work - begun) / work) < 1 and not search.optimal:
+        search.check()
+        plan = problem.plan(roles)
+        roles = problem.roles(plan)
+        x = problem.estimate(plan, x, 1e-9)
+        if seems_done and (problem.budget is not None or problem.flipped(x, -1e-7)):
+            search.offer(plan, x)
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** used
+        land = _landscape(search, cooling, span, temperature)
+        reach, value = _first_order(problem, plan.resistances, x, land)
+        price = price or _clearing_price(problem, value, land.target)
+        if not price:
+            return
+        seems_done, price, effort = walk(
+            graph.rows.arrays,
+            graph.columns.arrays,
+            *lines,
+            problem.voters,
+            problem.costs,
+            reach,
+            _candidates(np.where(roles == KEEP, value, value / 4), price, random),
+            roles,
+            x,
+            land,
+            price,
+            _SWEEPS_PER_WALK * graph.rows.work,
+            random,
+            trail,
+        )
+        linear.meter.work += 3 * effort + 100 * problem.size + 300_000
+
+
+def _landscape(search: Search, cooling: Cooling, span: float, temperature: float) -> Landscape:
+    problem, best = search.problem, search.best
+    assert best is not None
+    spending = problem.costs[problem.changed(best.plan) & (problem.costs > 0)]
+    unit = float(np.median(spending)) if spending.size else float(problem.costs.mean()) or 1.0
+    if problem.budget is None:
+        bar, target = problem.bar, best.cost - (1 if problem.whole_costs else 1e-3 * unit)
+    else:
+        bar, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
+    return Landscape(
+        bar,
+        cooling.width * span,
+        cooling.credit,
+        cooling.tolerance * span,
+        problem.needed,
+        float(target * (1 + SLACK)),
+        unit * max(2.0, math.sqrt(max(target, 0) / unit)),
+        temperature,
+        unit,
+    )
+
+
+def _first_order(
+    problem: Problem, alpha: Floats, x: Floats, land: Landscape
+) -> tuple[Floats, Floats]:
+    """The score's slope in each node's equation, and each node's value as a stooge per cost."""
+    open_voters = problem.voters & (problem.baseline.opinions <= land.bar)
+    slope = open_voters / (1 + np.abs(x - land.bar) / (4 * land.width)) ** 4 / land.width / 2
+    reach = adjoint(problem.graph, alpha, slope, 1e-3)
+    kept, best, _ = problem.offers(problem.graph.heard(x))
+    return reach, np.maximum(reach * (best - kept), 0) / np.maximum(problem.costs, 1e-12)
+
+
+def _clearing_price(problem: Problem, value: Floats, target: float) -> float:
+    order = np.argsort(-value, kind="stable")[: np.count_nonzero(value)]
+    if not order.size:
+        return 0.0
+    last = np.searchsorted(np.cumsum(problem.costs[order]), target)
+    return float(value[order[min(int(last), order.size - 1)]])
+
+
+def _candidates(value: Floats, price: float, random: np.random.Generator) -> Ints:
+    """A bag of nodes to draw from, with more copies of the promising ones."""
+    appeal = np.minimum(value / price, 1.5)
+    copies = np.floor(20 * appeal**2 + 0.05 * (value > 0) + random.random(value.size))
+    copies[np.argmax(value)] += 1
+    return np.repeat(np.arange(value.size), copies.astype(np.int64))

@@ -1,0 +1,140 @@
+"""The heuristic ℓ0 search: rounds of varied relaxations and annealing, in two lanes.
+
+There are always two lanes, and they count matrix entries and not seconds, so a seed gives the same
+answer on any number of threads.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from fjneo.arrays import Floats
+from fjneo.dynamics import linear
+from fjneo.methods.auto.anneal import Cooling, anneal
+from fjneo.methods.auto.relax import Schedule, relax
+from fjneo.methods.rounding import affordable, first, prune, ranked, shortest_flip
+from fjneo.methods.search import Answer, Search
+
+_LANES = 2
+# Rounds; then a lane's work in each, as passes over the graph and as an absolute cap.
+_EFFORT = {
+    "glance": (1, 1.2e4, 4e8),
+    "low": (2, 1.2e4, 4e8),
+    "normal": (10, 6e4, 1.5e9),
+    "high": (40, 8e4, 2e9),
+}
+_FEWEST_ROUNDS = {"glance": 1, "low": 1, "normal": 2, "high": 4}
+_PASSES_PER_RELAXATION = 3000
+_WORTH_ANNEALING = 1.15
+
+
+def explore(search: Search, effort: str) -> None:
+    problem = search.problem
+    if problem.budget is None:
+        search.offer(problem.plan(search.ceiling.roles), search.ceiling.opinions)
+    if search.best is None:
+        return
+    _ = problem.graph.columns, problem.graph.enclaves  # built once, before the lanes share them
+    rounds, passes, cap = _EFFORT[effort]
+    work = min(passes * problem.graph.rows.work, cap)
+    # On a graph so large that one relaxation overruns a round, there are fewer rounds.
+    overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
+    rounds = max(_FEWEST_ROUNDS[effort], int(rounds / overrun))
+    for turn in range(rounds):
+        if search.optimal:
+            break
+        search.report("Searching", turn, rounds)
+        lanes = [search.branch() for _ in range(_LANES)]
+        tasks = [
+            partial(_lane, lane, search.best, turn, number, work, search.random(turn, number))
+            for number, lane in enumerate(lanes)
+        ]
+        search.in_background(*tasks)
+        for lane in lanes:
+            search.adopt(lane.best)
+    search.check()
+
+
+def _lane(
+    search: Search, leader: Answer, turn: int, lane: int, work: float, random: np.random.Generator
+) -> None:
+    """Find a fresh start of this lane's own, and anneal that or the best answer so far."""
+    problem, begun, attempt = search.problem, linear.meter.work, 0
+    polishing = lane == 1 and turn % 2 == 1
+    while not polishing and not search.optimal:
+        _relax_and_round(search, leader, attempt if turn == 0 else None, lane, random)
+        attempt += 1
+        if linear.meter.work - begun > work * (0.6 if turn == 0 else 0.35):
+            break
+    if search.best is None or not _promising(search, search.best, leader):
+        search.adopt(leader)
+    assert search.best is not None
+    left = work - (linear.meter.work - begun)
+    if left > 0:
+        cooling = Cooling(
+            hot=_between(random, 0.15, 0.45),
+            cold=_between(random, 0.03, 0.08),
+            width=_between(random, 0.015, 0.1),
+            credit=random.uniform(0.55, 0.9),
+            tolerance=_between(random, 6e-4, 4e-3),
+        )
+        anneal(search, problem.roles(search.best.plan), left, cooling, random)
+
+
+def _promising(search: Search, own: Answer, leader: Answer) -> bool:
+    if search.problem.budget is None:
+        return own.cost <= _WORTH_ANNEALING * leader.cost
+    start = search.problem.level(search.problem.baseline.opinions)
+    return _WORTH_ANNEALING * (own.level - start) >= leader.level - start
+
+
+def _between(random: np.random.Generator, low: float, high: float) -> float:
+    return math.exp(random.uniform(math.log(low), math.log(high)))
+
+
+def _relax_and_round(
+    search: Search, leader: Answer, opening: int | None, lane: int, random: np.random.Generator
+) -> None:
+    problem = search.problem
+    known = leader if search.best is None or search.best.cost >= leader.cost else search.best
+    budget, shares, schedule = _choose_start(search, known, opening, lane, random)
+    merit, x = relax(search, budget, shares, schedule, random)
+    order = ranked(problem, merit)
+    if problem.budget is not None:
+        order = affordable(problem.costs, order[merit[order] > 0], problem.budget)
+        roles, x = problem.best_roles(first(problem, order, order.size), x)
+        search.offer(problem.plan(roles), x)
+    elif found := shortest_flip(search, order, int(merit.sum()), x):
+        search.offer(problem.plan(found[0]), found[1])
+        roles, x = prune(search, *found, patience=10)
+        search.offer(problem.plan(roles), x)
+
+
+def _choose_start(
+    search: Search, known: Answer, opening: int | None, lane: int, random: np.random.Generator
+) -> tuple[float, Floats, Schedule]:
+    """Grow from nobody, shrink from everybody, aim just below the best, or stir the best."""
+    problem = search.problem
+    nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
+    small = max(search.lower_bound, float(problem.costs.mean()))
+    if opening == 0:
+        if problem.budget is not None:
+            return problem.budget, everybody if lane else nobody, Schedule(first_tau=10 + 15 * lane)
+        chase = Schedule(steps=200, sweeps=3, chase=0.06, follow=True, first_tau=25 - 15 * lane)
+        return small, everybody if lane else nobody, chase
+    style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.1, 0.4, 0.25])
+    chasing = style in ("grow", "shrink") and problem.budget is None
+    schedule = Schedule(
+        steps=240 if chasing else 120,
+        rate=_between(random, 0.05, 0.15),
+        first_tau=_between(random, 4, 35),
+        last_tau=_between(random, 80, 400),
+        chase=0.05 if chasing else 0.0,
+        follow=random.random() < 0.7,
+        noise=random.uniform(0, 1) ** 2,
+    )
+    shares = {"shrink": everybody, "stir": 0.9 * problem.changed(known.plan)}.get(style, nobody)
+    if problem.budget is not None:
+        return problem.budget, shares, schedule
+    return small if chasing else known.cost * random.uniform(0.85, 1.0), shares, schedule

@@ -1,0 +1,115 @@
+"""The ℓ1 search: from whole stooges to the part changes that just suffice."""
+
+import math
+
+import numpy as np
+from scipy import optimize
+from threadpoolctl import threadpool_limits
+
+from fjneo.arrays import Floats, Mask
+from fjneo.methods import sigmoid
+from fjneo.methods.ascent import ascend, gradient
+from fjneo.methods.auto.relax import opinion_span
+from fjneo.methods.problem import Plan
+from fjneo.methods.search import Search
+
+_WORK = {"low": 1e9, "normal": 1e10, "high": 4e10}
+_PASSES_PER_STEP = 40
+
+
+def refine(search: Search) -> None:
+    problem = search.problem
+    if search.best is None:
+        return
+    steps = _WORK[search.settings.effort] / (_PASSES_PER_STEP * problem.graph.rows.work + 1e6)
+    if problem.budget is not None:
+        _spread_budget(search, problem.budget)
+        return
+    _scale_to_flip(search, search.best.plan.resistances)
+    if steps < 200:
+        return
+    _trim(search, search.best.plan.resistances, int(min(steps / 40, 60)))
+    for attempt in range(min(int(steps / 700), 24)):
+        search.report("Refining in ℓ1", attempt)
+        random = search.random(10_000, attempt)
+        tau = math.exp(random.uniform(math.log(10), math.log(100))) / opinion_span(search)
+        open_voters = problem.voters & (problem.baseline.opinions <= problem.bar)
+
+        def slope(x: Floats, tau: float = tau, voters: Mask = open_voters) -> Floats:
+            return sigmoid.slope(x, voters, problem.threshold, tau)
+
+        start = search.best.plan.resistances if attempt % 2 else None
+        plan, _ = ascend(search, slope, search.cost * random.uniform(0.85, 1.0), "plain", start)
+        _trim(search, plan.resistances, 40)
+
+
+def _spread_budget(search: Search, budget: float) -> None:
+    """Ascend on a soft median that sharpens, from the best answer so far."""
+    problem, span = search.problem, opinion_span(search)
+    for tau in (25, 100, 400, 1600, 6400):
+        search.report("Refining in ℓ1")
+        assert search.best is not None
+
+        def slope(x: Floats, tau: float = tau) -> Floats:
+            return sigmoid.slope(x, problem.voters, problem.level(x), tau / span)
+
+        start = search.best.plan.resistances
+        search.offer(*ascend(search, slope, budget, "plain", start, step=2.5 / math.sqrt(tau)))
+
+
+def _trim(search: Search, alpha: Floats, iterations: int) -> None:
+    """Least cost with the leading voters above the threshold, by an augmented Lagrangian."""
+    problem, span = search.problem, opinion_span(search)
+    start, unit = problem.resistances, float(problem.costs.mean()) or 1.0
+    x = problem.estimate(Plan(alpha, problem.opinions))
+    multipliers, stiffness = np.zeros(problem.size), 100 / span**2
+    for _ in range(6):
+        leading = problem.voters & (x >= problem.decisive(x))
+        way = np.where(problem.opinions > problem.graph.heard(x), 1.0, -1.0)
+        room = np.where(way > 0, 1 - start, start) * problem.movable
+
+        def pressure(leading: Mask = leading) -> Floats:
+            return leading * np.maximum(multipliers + stiffness * (problem.bar - x), 0.0)  # noqa: B023
+
+        def loss(moves: Floats, way: Floats = way) -> tuple[float, Floats]:
+            nonlocal x
+            search.check()
+            plan = problem.reopened(Plan(np.clip(start + way * moves, 0, 1), problem.opinions))
+            x = problem.estimate(plan, x, 1e-10)
+            force = pressure()
+            value = (problem.costs * moves).sum() / unit + (force**2).sum() / (2 * stiffness)  # noqa: B023
+            pull = gradient(problem, plan.resistances, x, force, 1e-7)
+            return float(value), problem.costs / unit - way * pull
+
+        with threadpool_limits(1):
+            moves = optimize.minimize(
+                loss,
+                np.clip(way * (alpha - start), 0, room),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=optimize.Bounds(0.0, room),
+                options={"maxiter": iterations, "maxfun": 2 * iterations},
+            ).x
+        loss(moves)
+        alpha = np.clip(start + way * moves, 0, 1)
+        multipliers, stiffness = pressure(), 3 * stiffness
+    _scale_to_flip(search, alpha)
+
+
+def _scale_to_flip(search: Search, alpha: Floats) -> None:
+    """Offer the least multiple of these changes that flips."""
+    problem = search.problem
+    change, x = alpha - problem.resistances, problem.baseline.opinions
+    change[np.abs(change) < 1e-9] = 0.0
+
+    def scaled(factor: float) -> Plan:
+        resistances = np.clip(problem.resistances + factor * change, 0, 1)
+        return problem.reopened(Plan(resistances, problem.opinions))
+
+    fails, works = 0.0, 4.0
+    for _ in range(26):
+        search.check()
+        middle = (fails + works) / 2
+        x = problem.estimate(scaled(middle), x)
+        fails, works = (fails, middle) if problem.flipped(x, 1e-9) else (middle, works)
+    search.offer(scaled(works), x)

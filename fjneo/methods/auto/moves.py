@@ -1,0 +1,125 @@
+"""The compiled inner loop of annealing: add, drop or switch one stooge, by a local push."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask, inlined, kernel
+from fjneo.dynamics.kernels import row_sum
+from fjneo.dynamics.push import Trail, push, undo
+from fjneo.methods.problem import ECHO, HOLD, KEEP
+
+
+class Landscape(NamedTuple):
+    """The score is the count of votes, with part credit for those who are nearly won."""
+
+    bar: float
+    width: float
+    credit: float
+    tolerance: float
+    needed: int
+    target: float
+    """The cost to hover around, and at or below which a flip ends the walk."""
+    spread: float
+    temperature: float
+    """In units of one stooge's price."""
+    unit: float
+
+
+@inlined
+def worth(opinion: float, bar: float, width: float, credit: float) -> float:
+    if opinion > bar:
+        return 1.0
+    half = 1 + (bar - opinion) / (4 * width)
+    half *= half
+    return credit / (half * half)
+
+
+@kernel
+def walk(
+    rows: tuple[Ints, Ints, Floats],
+    columns: tuple[Ints, Ints, Floats],
+    b_by_role: Floats,
+    c_by_role: Floats,
+    can_echo: bool,
+    voters: Mask,
+    costs: Floats,
+    reach: Floats,
+    candidates: Ints,
+    roles: Ints,
+    x: Floats,
+    land: Landscape,
+    price: float,
+    work_limit: int,
+    random: np.random.Generator,
+    trail: Trail,
+) -> tuple[bool, float, int]:
+    """Change `roles` and x in place. Returns whether a flip seems found, the price, the work."""
+    starts, targets, weights = rows
+    bar, width, credit = land.bar, land.width, land.credit
+    touched, old_value, old_residual = trail.touched, trail.old_value, trail.old_residual
+    residual, c = np.zeros(x.size), np.empty(x.size)
+    stooges = np.empty(x.size, np.int64)
+    count, votes, cost, work = 0, 0, 0.0, 4 * x.size
+    for node in range(x.size):
+        c[node] = c_by_role[roles[node], node]
+        votes += voters[node] and x[node] > bar
+        if roles[node] != KEEP:
+            stooges[count] = node
+            count += 1
+            cost += costs[node]
+    while work < work_limit:
+        work += 20
+        excess = min(max((cost - land.target) / land.spread, -3.0), 3.0)
+        price *= 1 + 0.02 * excess / (count + 20)
+        place = int(random.random() * count) if count and random.random() < 0.5 else -1
+        node = stooges[place] if place >= 0 else candidates[int(random.random() * candidates.size)]
+        was = roles[node]
+        if place < 0 and was != KEEP:
+            continue
+        heard = row_sum(starts, targets, weights, x, node)
+        work += np.int64(starts[node + 1]) - np.int64(starts[node])
+        echoed, held = c_by_role[ECHO, node] * heard, b_by_role[HOLD, node]
+        role = ECHO if can_echo and echoed > held else HOLD
+        if was != KEEP and (role == was or random.random() < 0.5):
+            role = KEEP
+        amount = b_by_role[role, node] - b_by_role[was, node]
+        amount += (c_by_role[role, node] - c_by_role[was, node]) * heard
+        spend = costs[node] * (int(role != KEEP) - int(was != KEEP))
+        if spend > 0 and amount <= 0:
+            continue
+        charge = spend * math.exp(min(max((cost + spend / 2 - land.target) / land.spread, -5), 5))
+        hurdle = price * (charge + land.temperature * land.unit * math.log(1 - random.random()))
+        guess = reach[node] * amount
+        hopeless = (3 * guess if guess > 0 else guess / 3) < hurdle
+        if hopeless and random.random() < 0.9:
+            continue
+        c[node] = c_by_role[role, node]
+        reached, effort = push(
+            *columns, c, x, residual, node, amount, land.tolerance, work_limit, trail
+        )
+        work += effort + 3 * reached
+        gain, won = 0.0, 0
+        for index in range(reached):
+            other = touched[index]
+            if voters[other]:
+                before, after = old_value[index] + old_residual[index], x[other] + residual[other]
+                if before <= bar or after <= bar:
+                    gain += worth(after, bar, width, credit) - worth(before, bar, width, credit)
+                    won += int(after > bar) - int(before > bar)
+        done = votes + won >= land.needed and cost + spend <= land.target
+        if gain < hurdle and not done:
+            c[node] = c_by_role[was, node]
+            undo(x, residual, reached, trail)
+            continue
+        roles[node], votes, cost = role, votes + won, cost + spend
+        if was == KEEP:
+            stooges[count] = node
+            count += 1
+        elif role == KEEP:
+            count -= 1
+            stooges[place] = stooges[count]
+        if done:
+            return True, price, work
+    return False, price, work

@@ -1,0 +1,74 @@
+"""Take nodes in a fixed order. Those who lean the right way hold; the others echo."""
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints
+from fjneo.methods.betweenness import add_dependencies
+from fjneo.methods.problem import ECHO, HOLD, Plan
+from fjneo.methods.rounding import affordable, first, ranked
+from fjneo.methods.search import Search
+
+_EXACT_BETWEENNESS_WORK = 2e9
+_FULL_SCAN_WORK = 1e8
+
+
+def at_random(search: Search) -> None:
+    _take_in_order(search, search.random().random(search.problem.size))
+
+
+def by_degree(search: Search) -> None:
+    _take_in_order(search, search.problem.graph.out_degree.astype(np.float64))
+
+
+def by_centrality(search: Search) -> None:
+    graph = search.problem.graph
+    pivots = search.settings.pivots or max(64, int(_EXACT_BETWEENNESS_WORK / graph.rows.work))
+    sources = np.arange(graph.size)
+    if pivots < graph.size:
+        sources = np.sort(search.random().choice(graph.size, pivots, replace=False))
+        search.notes.append(f"Betweenness is sampled from {pivots} of {graph.size} sources.")
+    search.details["betweenness"] = "sampled" if pivots < graph.size else "exact"
+    centrality = np.zeros(graph.size)
+    for done, batch in enumerate(np.array_split(sources, 32)):
+        search.report("Betweenness", done, 32)
+        add_dependencies(graph.rows.starts, graph.rows.targets, batch, centrality)
+    # Rounded, so that nodes in equal positions tie and go by key.
+    _take_in_order(search, np.round(centrality / max(centrality.max(), 1.0), 12))
+
+
+def _take_in_order(search: Search, merit: Floats) -> None:
+    problem = search.problem
+    echoes = problem.can_echo & (problem.opinions <= problem.threshold)
+    roles = np.where(echoes, ECHO, HOLD).astype(np.int8)
+    alpha, innate = problem.held
+    changes = (alpha != problem.resistances) | (innate != problem.opinions)
+    order = ranked(problem, merit)
+    order = order[np.where(echoes, problem.resistances > 0, changes)[order]]
+    if problem.budget is None:
+        _shortest_prefix(search, order, roles)
+    else:
+        order = affordable(problem.prices(roles), order, problem.budget)
+        search.offer(problem.plan(roles * first(problem, order, order.size)))
+
+
+def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
+    """A longer prefix can do worse, so try all lengths where that is cheap, else a fine ladder."""
+    problem = search.problem
+    x = problem.baseline.opinions
+
+    def flips(count: int) -> bool:
+        nonlocal x
+        search.report("Taking nodes in order", count, order.size)
+        plan: Plan = problem.plan(roles * first(problem, order, count))
+        x = problem.estimate(plan, x)
+        return problem.flipped(x) and search.offer(plan, x)
+
+    growth = 1.0 if order.size * problem.graph.rows.work <= _FULL_SCAN_WORK else 1.15
+    fails, works = 0, min(1, order.size)
+    while not flips(works):
+        if works == order.size:
+            return
+        fails, works = works, min(max(works + 1, int(works * growth)), order.size)
+    while works - fails > 1:
+        middle = (fails + works) // 2
+        fails, works = (fails, middle) if flips(middle) else (middle, works)

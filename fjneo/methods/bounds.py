@@ -1,0 +1,66 @@
+"""Lower bounds on the cost of a flip."""
+
+import math
+
+import numpy as np
+
+from fjneo.methods.dual import Dual
+from fjneo.methods.problem import Problem
+from fjneo.methods.reach import Reach, reach
+from fjneo.methods.search import Search
+
+_ITERATIONS = {"low": 25, "normal": 100, "high": 300}
+_WORK = {"low": 3e8, "normal": 3e9, "high": 1.2e10}
+_HALVINGS = 10
+
+
+def rounded_up(problem: Problem, bound: float) -> float:
+    return float(math.ceil(bound - 1e-6)) if problem.whole_costs and bound < math.inf else bound
+
+
+def counting_bound(problem: Problem, limits: Reach) -> float:
+    """Voters who miss the threshold even when they hear the most possible must be stooges."""
+    free = problem.voters & (limits.as_kept > problem.bar)
+    bought = problem.voters & ~free & (limits.highest > problem.bar)
+    short, prices = problem.needed - int(np.count_nonzero(free)), problem.costs[bought]
+    if short > prices.size:
+        return math.inf
+    if problem.norm == "l1":
+        kept = problem.offers(limits.most_heard)[0][bought]
+        lever = np.abs(problem.opinions - limits.most_heard)[bought]
+        prices = prices * np.maximum(problem.bar - kept, 0) / np.maximum(lever, 1e-300)
+    elif short <= 0:
+        return float(problem.costs[problem.movable].min(initial=math.inf))
+    return float(np.sort(prices)[: max(short, 0)].sum())
+
+
+def tighten(search: Search) -> None:
+    """Suppose that a flip costs at most B. That limits every opinion, which yields a bound b(B).
+
+    So the optimum is above B or at least b(B). Bisect for the B where the two meet.
+    """
+    problem, effort = search.problem, search.settings.effort
+    per_step = problem.graph.rows.work + 60 * problem.size
+    iterations = min(_ITERATIONS[effort], int(_WORK[effort] / per_step / (4 * _HALVINGS)))
+    dual, high = Dual(search), search.cost
+    if problem.norm == "l1":
+        if iterations:
+            search.report("Lower bound")
+            found = dual.bound(reach(search), 4 * iterations)
+            search.lower_bound = max(search.lower_bound, min(found, high))
+        return
+    for halving in range(_HALVINGS if iterations else 4):
+        low = search.lower_bound
+        if high - low <= (0 if problem.whole_costs else 1e-3 * high):
+            return
+        search.report("Lower bound", halving, _HALVINGS)
+        supposed = math.sqrt(max(low, high / 1000) * high)
+        if problem.whole_costs:
+            supposed = min(max(math.floor(supposed), low), high - 1)
+        limits = reach(search, supposed)
+        found = counting_bound(problem, limits)
+        if found <= supposed and iterations >= 5:
+            found = max(found, rounded_up(problem, dual.bound(limits, iterations)))
+        search.lower_bound = max(low, min(found, supposed + problem.whole_costs))
+        if found <= supposed:
+            high = supposed

@@ -1,0 +1,166 @@
+"""A Lagrangian relaxation of flip in which every node decides alone.
+
+Put a price λ_u ≥ 0 on "u hears no more than its neighbours say", and a reward ν on each vote.
+Each node then picks its role and what it hears at least cost. The sum is a lower bound for *any*
+prices, so the optimiser's tolerance cannot make it invalid. At the best prices it equals the LP
+over each node's convex hull; at λ = 0 it counts the voters who must be stooges themselves.
+"""
+
+import math
+
+import numpy as np
+from scipy import optimize
+from threadpoolctl import threadpool_limits
+
+from fjneo.arrays import Floats, Mask, kernel
+from fjneo.methods.reach import Reach
+from fjneo.methods.search import Search
+
+_SOFTNESS = (0.1, 0.02, 0.004, 0.0008)
+
+
+class Dual:
+    """Costs are in units of the mean cost. `point` holds the prices, then the reward."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, problem = search, search.problem
+        self.unit = float(problem.costs.mean()) or 1.0
+        self.costs = problem.costs / self.unit
+        # A hub's price must be as many times larger as it has neighbours to move.
+        self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 1.0)
+        self.point = np.zeros(problem.size + 1)
+
+    def bound(self, limits: Reach, iterations: int) -> float:
+        """Improve the prices for these limits, and return the bound that they prove."""
+        best = self._best_reward(limits)
+        for softness in _SOFTNESS if iterations else ():
+            if self.search.expired:
+                break
+
+            def loss(point: Floats, softness: float = softness) -> tuple[float, Floats]:
+                value, slope = self._evaluate(point, limits, softness)
+                return -value, -slope
+
+            with threadpool_limits(1):
+                self.point = optimize.minimize(
+                    loss,
+                    self.point,
+                    jac=True,
+                    method="L-BFGS-B",
+                    bounds=optimize.Bounds(0.0, 1e6),
+                    options={"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 6},
+                ).x
+            best = max(best, self._evaluate(self.point, limits, 0.0)[0])
+        return max(best, 0.0) * self.unit
+
+    def _best_reward(self, limits: Reach) -> float:
+        """With the prices fixed, the bound is concave in the reward alone."""
+        point, low, high, best = self.point.copy(), 0.0, 2 * float(self.costs.max()) + 1, 0.0
+        high += self.point[-1]
+        for _ in range(24):
+            point[-1] = (low + high) / 2
+            value, slope = self._evaluate(point, limits, 0.0)
+            low, high = (point[-1], high) if slope[-1] > 0 else (low, point[-1])
+            best = max(best, value)
+        return best
+
+    def _evaluate(self, point: Floats, limits: Reach, softness: float) -> tuple[float, Floats]:
+        problem, graph = self.search.problem, self.search.problem.graph
+        prices, reward = (point * self.stretch)[:-1], float(point[-1])
+        priced = bool(prices.any())
+        earnings = graph.columns @ (prices * graph.scale) if priced else prices
+        heard, said = np.empty(problem.size), np.empty(problem.size)
+        total, votes = _decide_alone(
+            *problem.untouched,
+            *problem.held,
+            problem.can_echo,
+            problem.norm == "l1",
+            problem.movable,
+            problem.voters,
+            self.costs,
+            limits.least_heard,
+            limits.most_heard,
+            problem.bar,
+            prices,
+            earnings,
+            reward,
+            softness,
+            heard,
+            said,
+        )
+        rounding = 1e-11 * (float(prices.sum()) + (reward + 1) * problem.size) * (softness == 0)
+        if softness:
+            heard -= graph.heard(said)
+        slope = np.append(heard, problem.needed - votes) * self.stretch
+        return total + reward * problem.needed - rounding, slope
+
+
+@kernel
+def _decide_alone(
+    alpha: Floats,
+    innate: Floats,
+    held_alpha: Floats,
+    held_innate: Floats,
+    can_echo: bool,
+    fractional: bool,
+    movable: Mask,
+    voters: Mask,
+    costs: Floats,
+    least: Floats,
+    most: Floats,
+    bar: float,
+    prices: Floats,
+    earnings: Floats,
+    reward: float,
+    softness: float,
+    heard: Floats,
+    said: Floats,
+) -> tuple[float, float]:
+    """Each node's (soft) minimum over the corners of its choices. Returns the sum and the votes."""
+    corners = np.empty((12, 4))  # cost, heard, said, vote
+    values = np.empty(12)
+    total = votes = 0.0
+    for node in range(alpha.size):
+        low, high, count = least[node], most[node], 0
+        for role in range((3 if can_echo else 2) if movable[node] else 1):
+            a = alpha[node] if role == 0 else held_alpha[node] if role == 1 else 0.0
+            own = a * (held_innate[node] if role == 1 else innate[node])
+            cost = costs[node] * (abs(a - alpha[node]) if fractional else min(role, 1.0))
+            for h in (low, high):
+                x = own + (1 - a) * h
+                corners[count] = cost, h, x, 1.0 if x > bar else 0.0
+                count += 1
+            if corners[count - 1, 3] > corners[count - 2, 3]:
+                corners[count] = cost, (bar - own) / (1 - a), bar, 1.0
+                count += 1
+        if fractional and movable[node]:
+            # A part change that just wins the vote: at either end, or where price and cost balance.
+            s = innate[node]
+            balance = s + math.sqrt(costs[node] * max(bar - s, 0.0) / max(prices[node], 1e-300))
+            for h in (low, high, min(max(balance, low), high)):
+                if (s - bar) * (h - bar) < 0:
+                    corners[count] = (
+                        costs[node] * abs((h - bar) / (h - s) - alpha[node]),
+                        h,
+                        bar,
+                        1.0,
+                    )
+                    count += 1
+        prize = reward if voters[node] else 0.0
+        for place in range(count):
+            values[place] = corners[place, 0] + prices[node] * corners[place, 1]
+            values[place] -= earnings[node] * corners[place, 2] + prize * corners[place, 3]
+        lowest = values[:count].min()
+        mass = mean_heard = mean_said = mean_vote = 0.0
+        for place in range(count):
+            gap = values[place] - lowest
+            if gap <= 30 * softness:
+                weight = math.exp(-gap / softness) if gap else 1.0
+                mass += weight
+                mean_heard += weight * corners[place, 1]
+                mean_said += weight * corners[place, 2]
+                mean_vote += weight * corners[place, 3]
+        total += lowest - softness * math.log(mass)
+        heard[node], said[node] = mean_heard / mass, mean_said / mass
+        votes += mean_vote / mass if voters[node] else 0.0
+    return total, votes

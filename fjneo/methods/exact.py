@@ -1,0 +1,15 @@
+"""The optimum by branch and bound, from a quick heuristic answer."""
+
+from fjneo.methods import bounds, milp
+from fjneo.methods.auto.explore import explore
+from fjneo.methods.search import Search
+
+DEFAULT_SECONDS = 120.0
+
+
+def run(search: Search) -> None:
+    explore(search, "low")
+    if search.problem.budget is None and search.best is not None:
+        bounds.tighten(search)
+    if not search.optimal:
+        milp.solve(search)

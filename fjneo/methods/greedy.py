@@ -1,0 +1,204 @@
+"""Lazy greedy on the median (Algorithm 2 of the paper), with each gain from a rank-one update."""
+
+import math
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, kernel
+from fjneo.dynamics import rank_one
+from fjneo.dynamics.push import Trail, new_trail, push, undo
+from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
+from fjneo.methods.problem import ECHO, HOLD, KEEP, Problem
+from fjneo.methods.search import SLACK, Search
+
+_NO_GAIN = 1e-12
+_PUSH_TOLERANCE = 1e-7
+_PICKS_BETWEEN_SOLVES = 64  # keeps rounding from building up in the dense updates
+_SCAN_WORK = 200_000_000  # between two looks at the clock
+
+
+def run(search: Search) -> None:
+    problem = search.problem
+    state = _State(problem)
+    try:
+        while True:
+            search.report("Greedy", state.picks)
+            is_flip = problem.budget is None
+            if is_flip and problem.flipped(state.x) and search.offer(problem.plan(state.roles)):
+                return
+            if not state.moves_left():
+                break
+            if not state.pick(search):
+                state.gains[:] = math.inf  # gains that were stale at zero get one more look
+                if not state.pick(search):
+                    search.details["stalled"] = True
+                    count = np.count_nonzero(state.roles)
+                    search.notes.append(
+                        f"Greedy stalled after {count} stooges: no single change moves the median."
+                    )
+                    break
+    finally:
+        search.details["evaluations"] = state.evaluations
+        search.details.setdefault("stalled", False)
+        if problem.budget is not None:
+            search.offer(problem.plan(state.roles))
+
+
+class _State:
+    """Move m gives node m // 2 the role HOLD (m even) or ECHO (m odd)."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, size = problem, problem.size
+        self.roles = np.zeros(size, dtype=np.int8)
+        self.x, self.alpha = problem.baseline.opinions.copy(), problem.resistances.copy()
+        self.gains = np.full(2 * size, math.inf)
+        self.picks = self.evaluations = 0
+        self.new_alpha = np.column_stack([problem.held.resistances, np.zeros(size)]).ravel()
+        self.new_own = self.new_alpha * np.repeat(problem.held.opinions, 2)
+        self.allowed = np.column_stack(
+            [problem.movable, problem.movable & problem.can_echo]
+        ).ravel()
+        by_role = [problem.prices(np.full(size, role)) for role in (HOLD, ECHO)]
+        self.prices = np.column_stack(by_role).ravel()
+        self.paid = np.zeros(size)
+        self.dense = size <= rank_one.DENSE_LIMIT
+        self.table = (
+            rank_one.responses(problem.graph, self.alpha) if self.dense else np.empty((0, 0))
+        )
+        self.trail, self.voters = new_trail(size), np.flatnonzero(problem.voters)
+
+    def moves_left(self) -> bool:
+        budget = self.problem.budget
+        if budget is not None:
+            left = budget * (1 + SLACK) - self.paid.sum()
+            self.allowed &= self.prices - np.repeat(self.paid, 2) <= left
+            return bool((self.allowed & np.repeat(self.roles == KEEP, 2)).any())
+        return True
+
+    def pick(self, search: Search) -> bool:
+        problem, graph, phi = self.problem, self.problem.graph, float(search.settings.phi)
+        heard = np.repeat(graph.heard(self.x), 2)
+        amounts = self.new_own + (1 - self.new_alpha) * heard - np.repeat(self.x, 2)
+        helpful = self.allowed & (amounts > _NO_GAIN)
+        if phi == 0:
+            self.gains[:] = math.inf
+        self.gains[np.isinf(self.gains) & ~helpful] = 0.0  # it lowers every opinion
+        queue = np.flatnonzero(self.allowed & (self.gains > 0))
+        queue = queue[np.argsort(-self.gains[queue], kind="stable")]
+        self.voters = self.voters[np.argsort(self.x[self.voters], kind="stable")]
+        best, best_gain = -1, 0.0
+        while queue.size and phi * best_gain < self.gains[queue[0]]:
+            search.check()
+            best, best_gain, scanned = _scan(
+                graph.rows.arrays,
+                graph.columns.arrays,
+                graph.scale,
+                self.alpha,
+                self.new_alpha,
+                amounts,
+                self.prices,
+                self.table,
+                self.x,
+                self.voters,
+                self.voters.size - problem.needed,
+                problem.even_median,
+                queue,
+                self.gains,
+                phi,
+                best,
+                best_gain,
+                self.trail,
+            )
+            self.evaluations += scanned
+            queue = queue[scanned:]
+        if best >= 0:
+            self._apply(best, amounts[best])
+        return best >= 0
+
+    def _apply(self, move: int, amount: float) -> None:
+        problem, graph, node = self.problem, self.problem.graph, move // 2
+        delta = self.new_alpha[move] - self.alpha[node]
+        self.roles[node], self.alpha[node] = HOLD + move % 2, self.new_alpha[move]
+        self.paid[node], self.gains[move] = self.prices[move], 0.0
+        self.picks += 1
+        if self.dense:
+            rank_one.update_responses(graph.rows.arrays, graph.scale, self.table, node, delta)
+            self.x += amount * self.table[node]
+        if not self.dense or self.picks % _PICKS_BETWEEN_SOLVES == 0:
+            self.x = problem.estimate(problem.plan(self.roles), self.x, 1e-14)
+
+
+@kernel
+def _scan(
+    rows: tuple[Ints, Ints, Floats],
+    columns: tuple[Ints, Ints, Floats],
+    scale: Floats,
+    alpha: Floats,
+    new_alpha: Floats,
+    amounts: Floats,
+    prices: Floats,
+    table: Floats,
+    x: Floats,
+    ascending: Ints,
+    rank: int,
+    even: bool,
+    queue: Ints,
+    gains: Floats,
+    phi: float,
+    best: int,
+    best_gain: float,
+    trail: Trail,
+) -> tuple[int, float, int]:
+    """Refresh gains down the queue until laziness says stop. Returns the best, and how many."""
+    c, pushed, residual = (1 - alpha) * scale, np.zeros(x.size), np.zeros(x.size)
+    values, buffer = x[ascending], np.empty(ascending.size + 1)
+    scanned = work = 0
+    for move in queue:
+        if phi * best_gain >= gains[move] or work > _SCAN_WORK:
+            break
+        scanned += 1
+        node, gains[move], reached = move // 2, 0.0, 0
+        if amounts[move] <= _NO_GAIN:
+            continue
+        if not table.size:
+            reached, effort = push(
+                *columns, c, pushed, residual, node, 1.0, _PUSH_TOLERANCE, _SCAN_WORK, trail
+            )
+            work += effort + x.size
+        g = table[node] if table.size else pushed
+        divisor = denominator(rows, scale, g, node, new_alpha[move] - alpha[node])
+        if divisor > CLOSES_A_GROUP:
+            rise = _rise(values, ascending, g, amounts[move] / divisor, rank, even, buffer)
+            gains[move] = rise / max(prices[move], 1e-12) if rise > _NO_GAIN else 0.0
+        if reached:
+            undo(pushed, residual, reached, trail)
+        if gains[move] > best_gain * (1 + 1e-9):
+            best, best_gain = move, gains[move]
+    return best, best_gain, scanned
+
+
+@kernel
+def _rise(
+    values: Floats, nodes: Ints, g: Floats, step: float, rank: int, even: bool, buffer: Floats
+) -> float:
+    """How far sorted `values` + step · g rise at `rank`. Only those that pass it need sorting."""
+    old, crossed = values[rank], 0
+    for place in range(rank + 1):
+        value = values[place] + step * g[nodes[place]]
+        if value > old:
+            buffer[crossed] = value
+            crossed += 1
+    if crossed > 1:
+        buffer[:crossed].sort()
+    buffer[crossed] = np.inf
+    for place in range(rank + 1, values.size):
+        if values[place] >= buffer[crossed]:
+            break
+        value, slot = values[place] + step * g[nodes[place]], crossed
+        if value < buffer[crossed]:
+            while slot and buffer[slot - 1] > value:
+                buffer[slot] = buffer[slot - 1]
+                slot -= 1
+            buffer[slot] = value
+    rise = buffer[crossed - 1] - old if crossed else 0.0
+    return float((rise + buffer[crossed] - values[rank + 1]) / 2 if even else rise)

@@ -1,0 +1,160 @@
+"""The problem as every method sees it: upward, and free of closed groups."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.closed import closed_groups
+from fjneo.dynamics.equilibrium import Settled, estimate, settle
+from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.votes import MARGIN, kth_largest, voting
+
+KEEP, HOLD, ECHO = 0, 1, 2
+"""A node's role. HOLD sets its resistance, its opinion or both to 1; ECHO its resistance to 0."""
+
+_WORTH_SWITCHING = 1e-11
+_POLICY_ROUNDS = 10_000
+
+
+class Plan(NamedTuple):
+    """Every node's resistance and innate opinion after an intervention."""
+
+    resistances: Floats
+    opinions: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    graph: Graph
+    opinions: Floats
+    resistances: Floats
+    voters: Mask
+    costs: Floats
+    movable: Mask
+    threshold: float
+    needed: int
+    even_median: bool
+    """Whether `level` averages two voters."""
+    intervention: str = "resistance"
+    norm: str = "l0"
+    budget: float | None = None
+    """Given for shift, None for flip."""
+
+    @property
+    def size(self) -> int:
+        return self.graph.size
+
+    @property
+    def bar(self) -> float:
+        """What an opinion must exceed to vote."""
+        return self.threshold + MARGIN
+
+    @cached_property
+    def untouched(self) -> Plan:
+        return Plan(self.resistances, self.opinions)
+
+    @cached_property
+    def baseline(self) -> Settled:
+        return settle(self.graph, self.opinions, self.resistances)
+
+    @cached_property
+    def held(self) -> Plan:
+        """Everyone in the role HOLD."""
+        ones = np.ones(self.size)
+        return Plan(
+            self.resistances if self.intervention == "opinion" else ones,
+            self.opinions if self.intervention == "resistance" else ones,
+        )
+
+    @property
+    def can_echo(self) -> bool:
+        return self.intervention == "resistance"
+
+    @cached_property
+    def whole_costs(self) -> bool:
+        return self.norm == "l0" and bool((self.costs == np.rint(self.costs)).all())
+
+    def plan(self, roles: Ints) -> Plan:
+        holds = roles == HOLD
+        alpha = np.where(holds, self.held.resistances, self.resistances)
+        alpha[roles == ECHO] = 0.0
+        return self.reopened(Plan(alpha, np.where(holds, self.held.opinions, self.opinions)))
+
+    def roles(self, plan: Plan) -> Ints:
+        roles = self.changed(plan).astype(np.int8)
+        roles[plan.resistances < self.resistances] = ECHO
+        return roles
+
+    def reopened(self, plan: Plan) -> Plan:
+        """Where the plan would close a group, its highest-minded stooge there is left alone."""
+        groups = closed_groups(self.graph, plan.resistances)
+        if not groups:
+            return plan
+        alpha = plan.resistances.copy()
+        for group in groups:
+            stooges = group[self.resistances[group] > 0]
+            spared = stooges[np.argmax(self.opinions[stooges])]
+            alpha[spared] = self.resistances[spared]
+        return Plan(alpha, plan.opinions)
+
+    def changed(self, plan: Plan) -> Mask:
+        return np.asarray((plan.resistances != self.resistances) | (plan.opinions != self.opinions))
+
+    def cost(self, plan: Plan) -> float:
+        if self.norm == "l1":
+            return float((self.costs * np.abs(plan.resistances - self.resistances)).sum())
+        return float(self.costs[self.changed(plan)].sum())
+
+    def prices(self, roles: Ints) -> Floats:
+        """What each node would cost in its role, in this problem's norm."""
+        if self.norm == "l0":
+            return self.costs * (roles != KEEP)
+        return self.costs * np.choose(roles, (0.0, 1 - self.resistances, self.resistances))
+
+    def estimate(self, plan: Plan, start: Floats | None = None, tolerance: float = 1e-12) -> Floats:
+        start = self.baseline.opinions if start is None else start
+        return estimate(self.graph, plan.opinions, plan.resistances, start, tolerance)
+
+    def votes(self, x: Floats, error: float = 0.0) -> int:
+        return int(np.count_nonzero(voting(x, self.threshold, error) & self.voters))
+
+    def flipped(self, x: Floats, error: float = 0.0) -> bool:
+        return self.votes(x, error) >= self.needed
+
+    def decisive(self, x: Floats) -> float:
+        """The opinion of the voter who completes the majority."""
+        return kth_largest(x[self.voters], self.needed)
+
+    def level(self, x: Floats) -> float:
+        """What shift raises: the median, or at another quantile the decisive opinion."""
+        return float(np.median(x[self.voters])) if self.even_median else self.decisive(x)
+
+    def offers(self, heard: Floats) -> tuple[Floats, Floats, Ints]:
+        """Given what each node hears: its opinion if kept, as a stooge, and the stooge's role."""
+        kept = self.resistances * self.opinions + (1 - self.resistances) * heard
+        alpha, innate = self.held
+        best = alpha * innate + (1 - alpha) * heard
+        role = np.full(self.size, HOLD, dtype=np.int8)
+        if self.can_echo:
+            role[heard > best + _WORTH_SWITCHING] = ECHO
+            best = np.maximum(best, heard)
+        return kept, np.where(self.movable, best, kept), role
+
+    def best_roles(self, stooges: Mask, start: Floats | None = None) -> tuple[Ints, Floats]:
+        """The roles in which these stooges raise every opinion most, by policy iteration."""
+        stooges = stooges & self.movable
+        roles = stooges.astype(np.int8)
+        if start is not None:
+            roles = np.where(stooges, self.offers(self.graph.heard(start))[2], roles)
+        x = self.estimate(self.plan(roles), start)
+        for _ in range(_POLICY_ROUNDS if self.can_echo else 0):
+            _, best, role = self.offers(self.graph.heard(x))
+            switching = stooges & (best > x + 2 * _WORTH_SWITCHING) & (role != roles)
+            if not switching.any():
+                break
+            roles = np.where(switching, role, roles)
+            x = self.estimate(self.plan(roles), x)
+        return roles, x

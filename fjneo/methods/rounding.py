@@ -1,0 +1,85 @@
+"""From a ranking of nodes to a set of stooges, and from a set to a smaller one."""
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.equilibrium import adjoint
+from fjneo.methods.problem import KEEP, Problem
+from fjneo.methods.search import SLACK, Search
+
+_PRECISION = 1e-3  # of a large set's size: finer cuts are left to pruning
+
+
+def ranked(problem: Problem, merit: Floats) -> Ints:
+    order = np.argsort(-merit, kind="stable")
+    return order[problem.movable[order]]
+
+
+def first(problem: Problem, order: Ints, count: int) -> Mask:
+    chosen = np.zeros(problem.size, dtype=bool)
+    chosen[order[:count]] = True
+    return chosen
+
+
+def affordable(prices: Floats, order: Ints, budget: float) -> Ints:
+    """Go down the ranking, passing over whoever costs more than is left."""
+    taken, left = [], budget * (1 + SLACK)
+    while (order := order[prices[order] <= left]).size:
+        spent = np.cumsum(prices[order])
+        count = int(np.searchsorted(spent, left, side="right"))
+        taken.append(order[:count])
+        order, left = order[count:], left - spent[count - 1]
+    return np.concatenate(taken) if taken else order
+
+
+def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[Ints, Floats] | None:
+    """The shortest prefix that flips. Under best roles a longer one never does worse."""
+    problem = search.problem
+    fails, works, found = 0, order.size + 1, None
+    count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
+    while works - fails > max(1, _PRECISION * fails):
+        search.check()
+        roles, x = problem.best_roles(first(problem, order, count), x)
+        if problem.flipped(x, 1e-10):
+            works, found = count, (roles, x)
+            count = max(count - stride, (fails + works) // 2)
+        else:
+            fails = count
+            count = min(count + stride, (fails + works) // 2)
+        stride *= 3
+    return found
+
+
+def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, Floats]:
+    """Undo stooges, least useful first and many at a time, while the flip holds."""
+    problem = search.problem
+    batch = max(1, np.count_nonzero(roles) // 16)
+    spared = np.zeros(problem.size, dtype=bool)
+    order = _least_useful(problem, roles, x)
+    while patience and (order := order[~spared[order]]).size:
+        search.check()
+        trial = roles.copy()
+        trial[order[:batch]] = KEEP
+        y = problem.estimate(problem.plan(trial), x)
+        if problem.flipped(y, 1e-10):
+            roles, x = trial, y
+            order = _least_useful(problem, roles, x)
+            batch += (batch + 1) // 2 if batch > 1 else 0
+        elif batch > 1:
+            batch = max(1, batch // 3)
+        else:
+            spared[order[0]] = True
+            patience -= 1
+    return roles, x
+
+
+def _least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
+    """Stooges by their first-order effect on the votes that are held most narrowly."""
+    margin = x - problem.bar
+    holding = problem.voters & (margin > 0) & (problem.baseline.opinions <= problem.bar)
+    slope = np.zeros(problem.size)
+    slope[holding] = 1 / (margin[holding] + max(problem.decisive(x) - problem.bar, 1e-4)) ** 2
+    kept, _, _ = problem.offers(problem.graph.heard(x))
+    loss = adjoint(problem.graph, problem.plan(roles).resistances, slope, 1e-4) * (x - kept)
+    stooges = np.flatnonzero((roles != KEEP) & (problem.costs > 0))
+    return stooges[np.argsort(loss[stooges] / problem.costs[stooges], kind="stable")]

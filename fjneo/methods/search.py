@@ -1,0 +1,138 @@
+"""What a method works on: the problem, the clock, and the best verified answer so far."""
+
+import contextlib
+import copy
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fjneo.arrays import Floats
+from fjneo.dynamics.equilibrium import TOLERANCE, settle
+from fjneo.dynamics.threads import thread_count
+from fjneo.methods.ceiling import Ceiling, ceiling
+from fjneo.methods.problem import Plan, Problem
+from fjneo.methods.settings import Settings
+from fjneo.progress import Progress, silent
+
+SLACK = 1e-9
+"""Costs that differ by less than this share are equal: they are sums of floats."""
+
+
+class OutOfTimeError(Exception):
+    """Unwinds a method when the time limit or Ctrl-C ends it."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan: Plan
+    cost: float
+    level: float
+    opinions: Floats
+
+
+class Search:
+    """Methods `offer` plans and call `check` often. They return nothing."""
+
+    def __init__(self, problem: Problem, settings: Settings, progress: Progress = silent) -> None:
+        self.problem, self.settings, self.progress = problem, settings, progress
+        self.best: Answer | None = None
+        self.lower_bound = 0.0
+        self.proved = False
+        self.notes: list[str] = []
+        self.details: dict[str, object] = {}
+        self.stop = threading.Event()
+        self.deadline = time.monotonic() + (settings.time_limit or math.inf)
+        if problem.budget is not None:
+            x = problem.baseline.opinions
+            self.best = Answer(problem.untouched, 0.0, problem.level(x), x)
+
+    @cached_property
+    def ceiling(self) -> Ceiling:
+        return ceiling(self.problem)
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def optimal(self) -> bool:
+        is_flip = self.problem.budget is None
+        return self.proved or (is_flip and self.cost <= self.lower_bound * (1 + SLACK))
+
+    @property
+    def expired(self) -> bool:
+        return self.stop.is_set() or time.monotonic() > self.deadline
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTimeError
+
+    def report(self, stage: str, done: float = 0, total: float | None = None) -> None:
+        if self.best is not None and self.problem.budget is None:
+            stage += f": best cost {self.cost:.6g}, bound {self.lower_bound:.6g}"
+        self.progress(stage, done, total)
+        self.check()
+
+    def offer(self, plan: Plan, start: Floats | None = None) -> bool:
+        """Verify a plan, and keep it if it is the best so far. Returns whether it was kept."""
+        problem = self.problem
+        plan = problem.reopened(plan)
+        cost = problem.cost(plan)
+        if problem.budget is None:
+            if cost >= self.cost * (1 - SLACK):
+                return False
+        elif cost > problem.budget * (1 + SLACK):
+            return False
+        settled = settle(problem.graph, plan.opinions, plan.resistances, start)
+        x = settled.opinions
+        # Room for the final check, which solves afresh and has an error of its own.
+        if problem.budget is None and not problem.flipped(x, 3 * max(settled.error, TOLERANCE)):
+            return False
+        return self.adopt(Answer(plan, cost, problem.level(x), x))
+
+    def adopt(self, answer: Answer | None) -> bool:
+        """Keep an answer that is already verified, if it is better."""
+        if answer is None:
+            return False
+        if self.best is None:
+            better = True
+        elif self.problem.budget is None:
+            better = answer.cost < self.best.cost * (1 - SLACK)
+        else:
+            better = answer.level > self.best.level + TOLERANCE
+        if better:
+            self.best = answer
+        return better
+
+    def branch(self, start: Answer | None = None) -> "Search":
+        """A quiet search of the same problem, on the same clock, with an answer of its own."""
+        _ = self.ceiling
+        child = copy.copy(self)
+        child.best = start or Search(self.problem, self.settings).best
+        child.progress, child.notes, child.details = silent, [], {}
+        return child
+
+    def in_background(self, *tasks: Callable[[], object]) -> None:
+        """Run tasks on other threads, so that this one can hear Ctrl-C and tell them to stop."""
+        with ThreadPoolExecutor(min(len(tasks), thread_count())) as pool:
+            futures = [pool.submit(task) for task in tasks]
+            try:
+                while wait(futures, timeout=0.2).not_done:
+                    pass
+            except KeyboardInterrupt:
+                self.stop.set()
+        for future in futures:
+            with contextlib.suppress(OutOfTimeError):
+                future.result()
+
+    def random(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, *stream])
+
+
+Method = Callable[[Search], None]

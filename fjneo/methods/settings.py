@@ -1,0 +1,42 @@
+"""The parameters of the methods."""
+
+import math
+from dataclasses import dataclass
+
+from fjneo.errors import InputError
+from fjneo.options import EFFORTS, HUBER_RULES, OPTIMISERS, one_of, whole_number
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    effort: str = "normal"
+    time_limit: float | None = None
+    phi: float = 0.8
+    tau: float = 25.0
+    huber_c: float | str = "heuristic"
+    epsilon: float = 0.05
+    optimiser: str = "both"
+    step: float | None = None
+    iterations: int = 100
+    beta1: float = 0.9
+    beta2: float = 0.999
+    pivots: int | None = None
+
+    def __post_init__(self) -> None:
+        one_of("effort", self.effort, EFFORTS)
+        one_of("optimiser", self.optimiser, OPTIMISERS)
+        whole_number("seed", self.seed, 0)
+        whole_number("iterations", self.iterations, 1)
+        if self.pivots is not None:
+            whole_number("pivots", self.pivots, 1)
+        if isinstance(self.huber_c, str):
+            one_of("huber-c", self.huber_c, HUBER_RULES)
+        for name in ("time_limit", "tau", "huber_c", "epsilon", "step"):
+            value = getattr(self, name)
+            if isinstance(value, int | float) and not 0 < value < math.inf:
+                raise InputError(f"--{name.replace('_', '-')} is {value}. Give a number above 0.")
+        if not 0 <= self.phi <= 1:
+            raise InputError(f"--phi is {self.phi}. Give a number from 0 to 1.")
+        if not (0 <= self.beta1 < 1 and 0 <= self.beta2 < 1):
+            raise InputError("--beta1 and --beta2 are decay rates. Give numbers from 0 to below 1.")

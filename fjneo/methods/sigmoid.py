@@ -1,0 +1,19 @@
+"""Ascent on a soft count of the votes."""
+
+from scipy.special import expit
+
+from fjneo.arrays import Floats, Mask
+from fjneo.methods.ascent import optimise
+from fjneo.methods.search import Search
+
+
+def slope(x: Floats, voters: Mask, threshold: float, tau: float) -> Floats:
+    """The gradient of Σ σ(τ (x − θ)) over the voters."""
+    sharp = tau * (x - threshold)
+    result: Floats = tau * expit(sharp) * expit(-sharp) * voters
+    return result
+
+
+def run(search: Search) -> None:
+    problem, tau = search.problem, search.settings.tau
+    optimise(search, "Sigmoid", [lambda x: slope(x, problem.voters, problem.threshold, tau)])

@@ -1,0 +1,56 @@
+"""The vote that the user asks about. Down is mirrored into up here, and nowhere else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fjneo.arrays import Floats, Mask
+from fjneo.dynamics.equilibrium import Settled
+from fjneo.dynamics.votes import exact, kth_largest, votes_needed, voting
+
+
+@dataclass(frozen=True, eq=False)
+class Ballot:
+    voters: Mask
+    threshold: float
+    quantile: float
+    direction: str
+
+    def mirrored(self, opinions: Floats) -> Floats:
+        """To the upward view, and back."""
+        return np.array(opinions) if self.direction == "up" else 1 - opinions
+
+    @property
+    def upward_threshold(self) -> float:
+        return self.threshold if self.direction == "up" else 1 - self.threshold
+
+    @property
+    def count(self) -> int:
+        return int(np.count_nonzero(self.voters))
+
+    @property
+    def needed(self) -> int:
+        share = exact(self.quantile)
+        return votes_needed(self.count, share if self.direction == "up" else 1 - share)
+
+    @property
+    def even_median(self) -> bool:
+        return self.quantile == 0.5 and self.count % 2 == 0
+
+    def voting(self, opinions: Floats, error: float = 0.0) -> Mask:
+        return self.voters & voting(self.mirrored(opinions), self.upward_threshold, error)
+
+    def votes(self, settled: Settled) -> int:
+        return int(np.count_nonzero(self.voting(settled.opinions, settled.error)))
+
+    def won(self, settled: Settled) -> bool:
+        return self.votes(settled) >= self.needed
+
+    def median(self, opinions: Floats) -> float:
+        return float(np.median(opinions[self.voters]))
+
+    def level(self, opinions: Floats) -> float:
+        if self.quantile == 0.5:
+            return self.median(opinions)
+        rank = self.needed if self.direction == "up" else self.count + 1 - self.needed
+        return kth_largest(opinions[self.voters], rank)

@@ -1,0 +1,121 @@
+"""Turns a situation into the upward, non-singular problem that methods solve, and plans back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from fjneo.arrays import Ints
+from fjneo.dynamics.closed import closed_groups, stationary_shares
+from fjneo.dynamics.graph import Graph
+from fjneo.methods.problem import Plan, Problem
+from fjneo.problems.situation import Situation
+
+TOKEN_RESISTANCE = 1e-4
+"""Any resistance at all lets one member lead a closed group, so in ℓ1 this much is spent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    situation: Situation
+    problem: Problem
+    stands_for: Ints
+    """The network's node behind each of the problem's."""
+
+    def in_network(self, plan: Plan) -> Plan:
+        """A plan of the problem, as resistances and opinions of the user's own nodes."""
+        situation, problem = self.situation, self.problem
+        alpha, innate = np.array(situation.resistances), np.array(situation.network.opinions)
+        stooges = np.flatnonzero(problem.changed(plan))
+        new_alpha = plan.resistances[stooges]
+        if problem.norm == "l1":
+            new_alpha[stooges >= alpha.size] = TOKEN_RESISTANCE
+        if problem.intervention != "opinion":
+            alpha[self.stands_for[stooges]] = new_alpha
+            self._keep_one_leader(stooges[stooges >= alpha.size], alpha)
+        if problem.intervention != "resistance":
+            innate[self.stands_for[stooges]] = situation.ballot.mirrored(plan.opinions[stooges])
+        return Plan(alpha, innate)
+
+    def _keep_one_leader(self, stand_ins: Ints, alpha: np.typing.NDArray[np.float64]) -> None:
+        """The first leader in a group's chain silences the rest, so they are no stooges."""
+        members = self.stands_for[stand_ins]
+        if members.size > 1:
+            groups = self.situation.network._graph.enclaves[members]
+            alpha[members[1:][groups[1:] == groups[:-1]]] = 0.0
+
+
+def pose(
+    situation: Situation,
+    intervention: str = "resistance",
+    norm: str = "l0",
+    budget: float | None = None,
+) -> Posed:
+    network, ballot = situation.network, situation.ballot
+    graph = network._graph
+    problem = Problem(
+        graph=graph,
+        opinions=ballot.mirrored(network.opinions),
+        resistances=graph.effective(situation.resistances),
+        voters=np.array(network.voters),
+        costs=np.array(network.costs),
+        movable=~(network.protected | (graph.deaf & (intervention == "resistance"))),
+        threshold=ballot.upward_threshold,
+        needed=ballot.needed,
+        even_median=ballot.even_median,
+        intervention=intervention,
+        norm=norm,
+        budget=budget,
+    )
+    if not situation.settled.closed_groups:
+        return Posed(situation, problem, np.arange(graph.size))
+    return Posed(situation, *_with_stand_ins(problem))
+
+
+def _with_stand_ins(problem: Problem) -> tuple[Problem, Ints]:
+    """Rewire each closed group so that its members echo new nodes, which take their place as stooges.
+
+    If opinions change, the group hears a copy of each member, by its stationary share. If
+    resistances change, it hears a chain of its possible leaders, best first, that ends in its average.
+    """
+    groups = closed_groups(problem.graph, problem.resistances)
+    arcs: list[tuple[int, int, float]] = []
+    added: list[tuple[int, float, float, bool]] = []  # member, opinion, resistance, movable
+    for group, shares in zip(groups, stationary_shares(problem.graph, groups), strict=True):
+        head = problem.size + len(added)
+        arcs += [(member, head, 1.0) for member in group]
+        if problem.intervention == "opinion":
+            added.append((group[0], 0.0, 0.0, False))
+            for member, share in zip(group, shares, strict=True):
+                arcs.append((head, problem.size + len(added), share))
+                added.append((member, problem.opinions[member], 1.0, problem.movable[member]))
+            continue
+        leaders, cheapest = group[problem.movable[group]], np.inf
+        for member in leaders[
+            np.lexsort((problem.costs[leaders], -problem.held.opinions[leaders]))
+        ]:
+            if problem.costs[member] < cheapest:
+                cheapest, link = problem.costs[member], problem.size + len(added)
+                arcs.append((link, link + 1, 1.0))
+                added.append((member, problem.opinions[member], 0.0, True))
+        added.append((group[0], float((shares * problem.opinions[group]).sum()), 1.0, False))
+    members, opinions, resistances, movable = map(np.array, zip(*added, strict=True))
+    outside = ~np.isin(np.arange(problem.size), np.concatenate(groups))
+    size = problem.size + members.size
+    kept = sparse.csr_array(sparse.diags_array(1.0 * outside) @ problem.graph.to_scipy())
+    kept.resize((size, size))
+    sources, targets, weights = zip(*arcs, strict=True)
+    adjacency = kept + sparse.csr_array((weights, (sources, targets)), shape=(size, size))
+    adjacency.eliminate_zeros()
+    adjacency.sort_indices()
+    discount = TOKEN_RESISTANCE if problem.norm == "l1" else 1.0
+    rewired = replace(
+        problem,
+        graph=Graph(adjacency),
+        opinions=np.append(problem.opinions, opinions),
+        resistances=np.append(problem.resistances, resistances),
+        voters=np.append(problem.voters, np.zeros(members.size, dtype=bool)),
+        costs=np.append(problem.costs, discount * problem.costs[members]),
+        movable=np.append(problem.movable & outside, movable),
+    )
+    return rewired, np.append(np.arange(problem.size), members)

@@ -1,0 +1,226 @@
+"""Flip and shift."""
+
+import math
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fjneo.dynamics.equilibrium import Settled, settle
+from fjneo.errors import FJError, InputError
+from fjneo.keys import shown
+from fjneo.methods import exact, table
+from fjneo.methods.bounds import counting_bound, rounded_up
+from fjneo.methods.problem import Plan
+from fjneo.methods.reach import reach
+from fjneo.methods.search import OutOfTimeError, Search
+from fjneo.methods.settings import Settings
+from fjneo.methods.tree import NotAHierarchyError, top_down
+from fjneo.network import Network
+from fjneo.options import INTERVENTIONS, NORMS, one_of
+from fjneo.problems.posing import Posed, pose
+from fjneo.problems.situation import assess
+from fjneo.progress import Progress, silent
+from fjneo.results import FlipResult, ShiftResult
+
+_Outcome = TypeVar("_Outcome", FlipResult, ShiftResult)
+
+
+def flip(
+    network: Network,
+    *,
+    method: str = "auto",
+    norm: str = "l0",
+    intervention: str = "resistance",
+    model: str = "generalized",
+    threshold: float = 0.5,
+    quantile: float = 0.5,
+    direction: str = "auto",
+    progress: Progress = silent,
+    **tuning: Any,
+) -> FlipResult:
+    """Find the cheapest stooges that tip the majority, and a bound on how cheap any could be.
+
+    Parameters
+    ----------
+    method
+        "auto", or one of the methods of Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+    norm : "l0" or "l1"
+        Count stooges, or add up the changes of resistance.
+    intervention : "resistance", "opinion" or "both"
+        What a stooge changes.
+    **tuning
+        `seed`, `effort`, `time_limit`, and the methods' own: `phi`, `tau`, `huber_c`, `epsilon`,
+        `optimiser`, `step`, `iterations`, `beta1`, `beta2`, `pivots`.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> result = flip(chain)
+    >>> result.status, result.cost, result.optimal
+    ('flipped', 1, True)
+    """
+    situation = assess(network, model, threshold, quantile, direction)
+    posed = pose(situation, intervention, norm)
+    search = _prepare(posed, method, progress, tuning)
+    problem, ballot = posed.problem, situation.ballot
+    status, interrupted = "already_flipped", False
+    if not ballot.won(situation.settled):
+        status = "impossible"
+        if search.ceiling.votes >= problem.needed:
+            search.lower_bound = rounded_up(problem, counting_bound(problem, reach(search)))
+            interrupted = _run(search, method)
+            status = "not_found" if search.best is None else "flipped"
+    after, fields = _outcome(posed, search, method, interrupted)
+    if status == "flipped" and not ballot.won(after):
+        raise FJError("The answer failed its final check, so none is reported. Try another --seed.")
+    bound: float | None = None
+    if status in ("impossible", "not_found"):
+        fields["cost"] = None
+    if status != "impossible" and math.isfinite(search.lower_bound):
+        bound = min(search.lower_bound, math.inf if fields["cost"] is None else fields["cost"])
+        if norm == "l1" and situation.settled.closed_groups:
+            bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
+        bound = int(bound) if problem.whole_costs else bound
+    cost = fields["cost"]
+    gap = None if cost is None or bound is None else 1 - bound / cost if cost else 0.0
+    return FlipResult(
+        **fields,
+        status=status,
+        lower_bound=bound,
+        gap=gap,
+        optimal=gap is not None and gap <= 1e-9,
+        max_votes=search.ceiling.votes,
+    )
+
+
+def shift(
+    network: Network,
+    budget: float,
+    *,
+    method: str = "auto",
+    norm: str = "l0",
+    intervention: str = "resistance",
+    model: str = "generalized",
+    threshold: float = 0.5,
+    quantile: float = 0.5,
+    direction: str = "auto",
+    progress: Progress = silent,
+    **tuning: Any,
+) -> ShiftResult:
+    """Move the median, or a quantile, furthest within `budget`. Other keywords are `flip`'s.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> round(shift(chain, budget=1).median_after, 6)
+    0.9
+    """
+    if not 0 <= budget < math.inf:
+        raise InputError(f"--budget is {budget}. Give a number of 0 or more.")
+    situation = assess(network, model, threshold, quantile, direction)
+    posed = pose(situation, intervention, norm, float(budget))
+    search = _prepare(posed, method, progress, tuning)
+    problem = posed.problem
+    search.proved = not (problem.movable & (problem.costs * (norm == "l0") <= budget)).any()
+    interrupted = not search.proved and _run(search, method)
+    after, fields = _outcome(posed, search, method, interrupted)
+    fields["settings"]["budget"] = budget
+    return ShiftResult(
+        **fields,
+        budget=budget,
+        optimal=search.proved,
+        level=situation.ballot.level(situation.settled.opinions),
+        level_after=situation.ballot.level(after.opinions),
+    )
+
+
+def finished(result: _Outcome) -> _Outcome:
+    """For work made of many searches, where Ctrl-C must end the whole and not just one."""
+    if result.details.get("ended_by") == "user":
+        raise KeyboardInterrupt
+    return result
+
+
+def _prepare(posed: Posed, method: str, progress: Progress, tuning: dict[str, Any]) -> Search:
+    norm, intervention = posed.problem.norm, posed.problem.intervention
+    one_of("method", method, table.METHODS)
+    one_of("norm", norm, NORMS)
+    one_of("intervention", intervention, INTERVENTIONS)
+    if norm == "l1" and method in table.NEED_L0:
+        raise InputError(
+            f"The method {method} is exact only in ℓ0. Use --norm l0, or another method."
+        )
+    if intervention != "resistance" and (norm == "l1" or method in table.NEED_RESISTANCE):
+        what = "--norm l1" if norm == "l1" else f"The method {method}"
+        raise InputError(
+            f"{what} changes resistances only. Use --intervention resistance, or a discrete "
+            "method in --norm l0."
+        )
+    if method == "tree":
+        try:
+            top_down(posed.situation.network._graph)
+        except NotAHierarchyError as error:
+            raise InputError(
+                f"The graph is no hierarchy: node {shown(posed.situation.network.keys[error.node])} "
+                f"{error.fault}. The method tree needs a directed forest in which each node listens "
+                "to its children. Try --orientation reverse, or --method auto."
+            ) from None
+    if method == "exact" and tuning.get("time_limit") is None:
+        tuning = tuning | {"time_limit": exact.DEFAULT_SECONDS}
+    return Search(posed.problem, Settings(**tuning), progress)
+
+
+def _run(search: Search, method: str) -> bool:
+    """Returns whether the search was cut short."""
+    try:
+        table.METHODS[method](search)
+    except KeyboardInterrupt:
+        search.stop.set()
+    except OutOfTimeError:
+        pass
+    else:
+        return False
+    cause = "Ctrl-C" if search.stop.is_set() else "The time limit"
+    search.notes.append(f"{cause} ended the search. This is the best verified answer until then.")
+    search.details["ended_by"] = "user" if search.stop.is_set() else "time_limit"
+    return True
+
+
+def _outcome(
+    posed: Posed, search: Search, method: str, interrupted: bool
+) -> tuple[Settled, dict[str, Any]]:
+    """Solve afresh on the user's own network, sharing nothing with the search."""
+    situation, problem = posed.situation, posed.problem
+    network, ballot = situation.network, situation.ballot
+    plan: Plan = posed.in_network(problem.untouched if search.best is None else search.best.plan)
+    moved = np.abs(plan.resistances - situation.resistances)
+    stooge = (moved > 0) | (plan.opinions != network.opinions)
+    after = (
+        settle(network._graph, plan.opinions, plan.resistances)
+        if stooge.any()
+        else situation.settled
+    )
+    cost = float((network.costs * (moved if problem.norm == "l1" else stooge)).sum())
+    columns = {"id": network.keys, "resistance": plan.resistances}
+    if problem.intervention != "resistance":
+        columns["opinion"] = plan.opinions
+    rows = zip(*(column[stooge].tolist() for column in columns.values()), strict=True)
+    asked = {"method": method, "norm": problem.norm, "intervention": problem.intervention}
+    defaults = asdict(Settings())
+    tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
+    fields = situation.result_fields(**asked, **tuned) | asked
+    fields["notes"] += search.notes
+    return after, fields | {
+        "seed": search.settings.seed,
+        "cost": int(cost) if problem.whole_costs else cost,
+        "stooges": [dict(zip(columns, row, strict=True)) for row in rows],
+        "median_after": ballot.median(after.opinions),
+        "votes_after": ballot.votes(after),
+        "interrupted": interrupted,
+        "details": search.details,
+        "stooge": stooge,
+        "resistance_after": plan.resistances,
+        "opinion_after": plan.opinions,
+        "after": after.opinions,
+    }

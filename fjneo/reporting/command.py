@@ -1,0 +1,56 @@
+"""The command line that repeats an analysis."""
+
+import json
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from fjneo.results import Result
+
+_FLAGS = {"types": "type", "type_weights": "type-weight", "parameters": "param"}
+_MAY_IDENTIFY = (
+    "edges",
+    "nodes",
+    "label",
+    "types",
+    "type_weights",
+    "where",
+    "node_query",
+    "edge_query",
+    "parameters",
+)
+_DEFAULTS = {
+    "model": "generalized",
+    "threshold": 0.5,
+    "quantile": 0.5,
+    "norm": "l0",
+    "intervention": "resistance",
+}
+
+
+def command_line(result: Result, anonymise: bool) -> str:
+    origin = result.network.origin
+    keywords = {
+        **(origin.files or origin.projection or {"edges": "EDGES", "nodes": "NODES"}),
+        **result.settings,
+    }
+    words = ["fjneo", result.analysis]
+    for name, value in keywords.items():
+        if value is not None and value != _DEFAULTS.get(name):
+            words += _words(name, "HIDDEN" if anonymise and name in _MAY_IDENTIFY else value)
+    return shlex.join(words)
+
+
+def _words(name: str, value: Any) -> list[str]:
+    flag = "--" + _FLAGS.get(name, name.replace("_", "-"))
+    if isinstance(value, bool) and not name.startswith("default_"):
+        return [flag if value else "--no-" + flag[2:]]
+    if name == "opinion_range":
+        return [flag, *map(str, value)]
+    if isinstance(value, Mapping):
+        value = [f"{key}={json.dumps(item, default=str)}" for key, item in value.items()]
+    return [
+        word
+        for item in (value if isinstance(value, list) else [value])
+        for word in (flag, str(item))
+    ]

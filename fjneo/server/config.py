@@ -1,0 +1,70 @@
+"""The managed server's settings, ports and private files."""
+
+import os
+import socket
+from collections.abc import Iterable
+from pathlib import Path
+
+LOOPBACK = "127.0.0.1"
+USUAL_PORTS = (7687, 7474)
+
+
+def write_private(path: Path, text: str, encoding: str = "utf-8") -> None:
+    """Replace a file at once with one that only its owner can read."""
+    draft = path.with_name(path.name + ".new")
+    draft.unlink(missing_ok=True)
+    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    with open(descriptor, "w", encoding=encoding) as file:
+        file.write(text)
+    draft.replace(path)
+
+
+def java_arguments(arguments: Iterable[str]) -> str:
+    """The text of a `java @file`, which keeps arguments out of the process list."""
+    escaped = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
+    return "".join(f'"{argument}"\n' for argument in escaped)
+
+
+def free_ports(wishes: Iterable[int]) -> list[int]:
+    """Each wished port if it is free, else one that the system picks."""
+    held: list[socket.socket] = []
+    try:
+        for wish in wishes:
+            probe = socket.socket()
+            held.append(probe)
+            if os.name != "nt":  # on Windows this flag would take over a busy port
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind((LOOPBACK, wish))
+            except OSError:
+                probe.bind((LOOPBACK, 0))
+        return [probe.getsockname()[1] for probe in held]
+    finally:
+        for probe in held:
+            probe.close()
+
+
+def server_settings(version: str, bolt_port: int, http_port: int, extra: str) -> str:
+    """`neo4j.conf`: our defaults, then the user's own lines, then what keeps it on loopback."""
+    settings = {
+        "server.memory.pagecache.size": "1g",
+        "db.tx_log.rotation.retention_policy": "keep_none",
+        "db.tx_log.preallocate": "false",
+        "dbms.usage_report.enabled": "false",
+        "client.allow_telemetry": "false",
+    }
+    for line in extra.splitlines():
+        name, equals, value = line.partition("=")
+        if equals and not name.lstrip().startswith("#"):
+            settings[name.strip()] = value.strip()
+    settings |= {
+        "server.default_listen_address": LOOPBACK,
+        "server.default_advertised_address": LOOPBACK,
+        "server.https.enabled": "false",
+    }
+    for connector, port in (("bolt", bolt_port), ("http", http_port)):
+        settings[f"server.{connector}.listen_address"] = f"{LOOPBACK}:{port}"
+        settings[f"server.{connector}.advertised_address"] = f"{LOOPBACK}:{port}"
+    if not version.startswith("5."):
+        settings["server.fleet_discovery.enabled"] = "false"  # it would broadcast on the LAN
+    return "".join(f"{name}={value}\n" for name, value in settings.items())

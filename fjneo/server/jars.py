@@ -1,0 +1,101 @@
+"""Fetches the server's jars once, pinned by SHA-256. They are GPL-3.0, so never bundled."""
+
+import hashlib
+import logging
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock
+
+from fjneo.errors import InputError, ServerError
+from fjneo.progress import Progress
+
+MAIN_CLASSES = {
+    "2026.08.1": "org.neo4j.server.Neo4jCommunity",
+    "5.26.30": "org.neo4j.server.CommunityEntryPoint",
+}
+DEFAULT_VERSION = "2026.08.1"
+_ATTEMPTS = 4
+
+
+@dataclass(frozen=True)
+class Jar:
+    group: str
+    name: str
+    version: str
+    classifier: str
+    size: int
+    sha256: str
+
+    def path(self, cache: Path) -> Path:
+        stem = "-".join(filter(None, (self.name, self.version, self.classifier)))
+        return cache.joinpath(*self.group.split("."), self.name, self.version, f"{stem}.jar")
+
+    def is_intact(self, cache: Path) -> bool:
+        try:
+            with self.path(cache).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+        except OSError:
+            return False
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("FJNEO_CACHE") or platformdirs.user_cache_dir("fjneo")) / "jars"
+
+
+def pinned(version: str) -> list[Jar]:
+    if version not in MAIN_CLASSES:
+        raise InputError(f"Neo4j {version} is not pinned. Choose from {', '.join(MAIN_CLASSES)}.")
+    jars = []
+    for line in (resources.files(__package__) / f"jars-{version}.txt").read_text().splitlines():
+        coordinate, size, sha256 = line.split()
+        group, name, release, classifier = coordinate.split(":")
+        jars.append(Jar(group, name, release, classifier, int(size), sha256))
+    return jars
+
+
+def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
+    """Download whatever is missing or damaged. Returns the class path."""
+    cache = cache.absolute()
+    cache.mkdir(parents=True, exist_ok=True)
+    with FileLock(cache / "fetch.lock"):
+        missing = [jar for jar in jars if not jar.is_intact(cache)]
+        done, total = 0, sum(jar.size for jar in missing)
+        pool = ThreadPoolExecutor(4)
+        try:
+            for size in pool.map(lambda jar: _download(jar, cache), missing):
+                done += size
+                progress(f"Fetching Neo4j, once ({total / 1e6:.0f} MB)", done, total)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return [jar.path(cache) for jar in jars]
+
+
+def _download(jar: Jar, cache: Path) -> int:
+    from jgo.maven import MavenContext
+
+    logging.getLogger("jgo").setLevel(logging.CRITICAL)  # it logs addresses, a mirror's login too
+    mirror = os.environ.get("FJNEO_MAVEN_MIRROR")
+    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
+    context = MavenContext(repo_cache=cache, remote_repos=remotes, timeout=60)
+    component = context.project(jar.group, jar.name).at_version(jar.version)
+    for attempt in range(_ATTEMPTS):
+        time.sleep(0.5 * attempt)
+        jar.path(cache).unlink(missing_ok=True)
+        try:
+            component.artifact(classifier=jar.classifier).resolve()
+            cause = "its SHA-256 is not the pinned one"
+        except (OSError, RuntimeError, ValueError) as error:
+            cause = type(error).__name__
+        if jar.is_intact(cache):
+            return jar.size
+    jar.path(cache).unlink(missing_ok=True)
+    raise ServerError(
+        f"Could not fetch {jar.path(cache).name} ({cause}). Check the network and run this again, "
+        "or set FJNEO_MAVEN_MIRROR to a Maven repository that you can reach."
+    )

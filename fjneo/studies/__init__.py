@@ -1,0 +1,1 @@
+"""Generated instances, comparisons, and the experiments of the paper."""

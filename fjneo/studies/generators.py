@@ -1,0 +1,132 @@
+"""Seeded instances, at any size."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from fjneo.arrays import Floats
+from fjneo.errors import InputError
+from fjneo.network import Network
+from fjneo.options import DISTRIBUTIONS, HIERARCHIES, KINDS, one_of, whole_number
+from fjneo.studies import gadgets, topologies
+
+_MEAN, _DEVIATION = 0.45, 0.1
+_PAPER_SIZE, _DENSE_UP_TO = 100, 1000
+_MOST_EDGES = 500_000_000
+
+
+def generate(
+    kind: str,
+    size: int = 100,
+    *,
+    opinions: str = "normal",
+    resistance: float = 0.5,
+    degree: float | None = None,
+    seed: int = 0,
+    sets: Sequence[Collection[Any]] | None = None,
+    cover: int | None = None,
+    quantile: float = 0.5,
+) -> Network:
+    """One of the paper's synthetic instances, or a large one for benchmarks.
+
+    Parameters
+    ----------
+    size
+        The number of nodes; for "set-cover" without `sets`, of elements and of random sets.
+    opinions : "normal", "lognormal" or "bimodal"
+        All have the mean 0.45 and the standard deviation 0.1.
+    degree
+        The mean degree of "gnp", "ba", "communities", "skewed" and "polarised".
+    sets, cover, quantile
+        For "set-cover": the sets, how many may be chosen, and the quantile to flip.
+
+    Examples
+    --------
+    >>> generate("grid", 100)
+    Network(nodes=100, edges=360)
+    """
+    one_of("kind", kind, KINDS)
+    one_of("opinions", opinions, DISTRIBUTIONS)
+    whole_number("size", size, 2)
+    whole_number("seed", seed, 0)
+    if degree is not None and not degree > 0:
+        raise InputError(f"--degree is {degree}. Give a number above 0.")
+    if size * (degree or 10) > _MOST_EDGES:
+        raise InputError(
+            f"That is more than {_MOST_EDGES:,} edges. Give a smaller --size or --degree."
+        )
+    random = np.random.default_rng(seed)
+    if kind in ("trap", "hard-tree"):
+        return gadgets.trap(size) if kind == "trap" else gadgets.hard_tree(size)
+    if kind == "set-cover":
+        chosen = sets or [
+            random.choice(size, min(size, 3), replace=False).tolist() for _ in range(size)
+        ]
+        return gadgets.set_cover(
+            chosen, math.ceil(len(chosen) / 2) if cover is None else cover, quantile
+        )
+    innate, sides = draw_opinions(opinions, size, random), None
+    if kind == "polarised":
+        sides = (random.random(size) < 0.48).astype(np.int8)
+        innate = np.clip(random.normal(0.25 + 0.5 * sides, 0.1), 0, 1)
+    ends = _edges(kind, size, degree, sides, seed, random)
+    adjacency = sparse.csr_array((np.ones(ends[0].size), ends), shape=(size, size))
+    return Network(
+        adjacency if kind in HIERARCHIES else adjacency + adjacency.T,
+        innate,
+        resistances=resistance,
+    )
+
+
+def draw_opinions(distribution: str, size: int, random: np.random.Generator) -> Floats:
+    if distribution == "bimodal":
+        return random.choice([0.35, 0.55], size)
+    if distribution == "normal":
+        return np.clip(random.normal(_MEAN, _DEVIATION, size), 0, 1)
+    variance = math.log1p((_DEVIATION / _MEAN) ** 2)
+    return np.clip(
+        random.lognormal(math.log(_MEAN) - variance / 2, math.sqrt(variance), size), 0, 1
+    )
+
+
+def karate_club() -> Network:
+    """Zachary's club, unweighted: 0.2 for those who sided with the instructor, 0.7 for the others.
+
+    NetworkX records only the split, 17 against 17. The opinions are our choice.
+    """
+    club = nx.karate_club_graph()
+    sides = [0.2 if club.nodes[member]["club"] == "Mr. Hi" else 0.7 for member in club]
+    return Network(nx.to_scipy_sparse_array(club, weight=None), sides)
+
+
+def _edges(
+    kind: str, size: int, degree: float | None, sides: Any, seed: int, random: np.random.Generator
+) -> topologies.Ends:
+    # The paper's chances would make large graphs dense, so there the mean degree stops growing.
+    thinning = min(1.0, _DENSE_UP_TO / size)
+    match kind:
+        case "grid":
+            return topologies.grid(size)
+        case "star":
+            return topologies.star(size)
+        case "gnp":
+            return topologies.gnp(
+                size, min(1.0, degree / (size - 1)) if degree else 0.05 * thinning, random
+            )
+        case "communities":
+            scale = min(2.0, degree / (0.36 * size)) if degree else min(1.0, _PAPER_SIZE / size)
+            return topologies.communities(size, 0.5 * scale, 0.3 * scale, random)
+        case "ba":
+            return topologies.preferential(size, max(1, round((degree or 10) / 2)), seed)
+        case "tree" | "hierarchy":
+            return topologies.uniform_tree(size, seed)
+        case "org-chart":
+            return topologies.org_chart(size, random)
+        case "depth-tree":
+            return topologies.depth_tree(size, random)
+    edges = min(round(size * (degree or 10) / 2), size * (size - 1) // 8)
+    return topologies.skewed(size, edges, sides, random)

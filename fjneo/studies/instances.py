@@ -1,0 +1,50 @@
+"""The graphs that an experiment runs on: generated ones, or a folder of real ones."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from fjneo.errors import InputError
+from fjneo.files.content import decode, read_bytes
+from fjneo.network import Network
+from fjneo.studies.generators import generate, karate_club
+
+
+@dataclass(frozen=True)
+class Instance:
+    graph: str
+    opinions: str = "given"
+    size: int = 0
+    run: int = 0
+    folder: str | None = None
+    orientation: str | None = None
+
+    def build(self, seed: int) -> Network:
+        if self.folder is not None:
+            files = (Path(self.folder) / name for name in ("edges.csv", "nodes.csv"))
+            return Network.from_files(*files, orientation=self.orientation)
+        if self.graph == "karate":
+            return karate_club()
+        return generate(self.graph, self.size, opinions=self.opinions, seed=seed + self.run)
+
+
+def in_folder(data: Path, orientation: str | None) -> list[Instance]:
+    """Each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may say which are directed."""
+    directed: dict[str, str] = {}
+    if (reference := data / "reference.csv").is_file():
+        rows = csv.DictReader(decode(reference, read_bytes(reference), None).splitlines())
+        directed = {
+            row.get("name", ""): (row.get("directed") or "").strip().lower() for row in rows
+        }
+    folders = [path.parent for path in sorted(data.glob("*/edges.csv")) or data.glob("edges.csv")]
+    if not folders:
+        raise InputError(
+            f"{data} holds no graph. Give --data a folder of NAME/edges.csv and NAME/nodes.csv."
+        )
+    stated = {
+        name: "undirected" for name, value in directed.items() if value in ("false", "0", "no")
+    }
+    return [
+        Instance(f.resolve().name, folder=str(f), orientation=orientation or stated.get(f.name))
+        for f in folders
+    ]

@@ -1,0 +1,162 @@
+"""Runs an experiment. Each finished run goes to a journal, so an interrupted one resumes."""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fjneo.errors import InputError
+from fjneo.executor import run_tasks
+from fjneo.files.export import write_table
+from fjneo.network import Network
+from fjneo.options import EXPERIMENTS, KINDS, METHODS, one_of, whole_number
+from fjneo.progress import Progress, silent
+from fjneo.studies import designs
+from fjneo.studies.instances import Instance, in_folder
+
+_QUICK_GRAPHS = 2
+
+
+def experiment(
+    name: str,
+    output: str | os.PathLike[str] = "experiments",
+    *,
+    data: str | os.PathLike[str] | None = None,
+    graphs: Sequence[str] | None = None,
+    methods: Sequence[str] | None = None,
+    orientation: str | None = None,
+    runs: int | None = None,
+    size: int | None = None,
+    quick: bool = False,
+    seed: int = 0,
+    effort: str = "low",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """Rerun one study of the paper. Writes `NAME.csv` and plots into `output`, and returns the rows.
+
+    Parameters
+    ----------
+    data
+        A folder of `NAME/edges.csv` and `NAME/nodes.csv`, in place of generated instances.
+    graphs
+        Names in that folder, or kinds to generate.
+    quick
+        Fewer and smaller instances.
+    """
+    from fjneo.studies import plots
+
+    one_of("name", name, EXPERIMENTS)
+    for method in methods or ():
+        one_of("method", method, METHODS)
+    for option, value, least in (("runs", runs, 1), ("size", size, 8)):
+        whole_number(option, least if value is None else value, least)
+    instances = _instances(name, data, graphs, orientation, runs, size, quick)
+    networks = []
+    for instance in instances:
+        progress("Preparing graphs", len(networks), len(instances))
+        networks.append(instance.build(seed))
+    tasks = [
+        (place, trial, seed + instances[place].run)
+        for place, network in enumerate(networks)
+        for trial in designs.trials(name, network, methods, quick)
+    ]
+    folder = Path(output)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder}: {error.strerror}. Give another --output."
+        ) from None
+    outcomes = _resume(
+        folder / f"{name}.journal", networks, tasks, {"effort": effort}, jobs, scheduler, progress
+    )
+    rows = []
+    for (place, _, _), outcome in zip(tasks, outcomes, strict=True):
+        instance = instances[place]
+        labels = {
+            "graph": instance.graph,
+            "opinions": instance.opinions,
+            "nodes": networks[place].nodes,
+        }
+        rows += [labels | {"run": instance.run} | row for row in outcome]
+    frame = pd.DataFrame(designs.jaccard_rows(rows) if name == "jaccard" else rows)
+    write_table(frame, folder / f"{name}.csv")
+    progress("Plotting", 0, None)
+    first_runs = {
+        each.graph: network
+        for each, network in reversed(list(zip(instances, networks, strict=True)))
+    }
+    plots.draw(name, frame, first_runs, folder)
+    return frame
+
+
+def _instances(
+    name: str,
+    data: Any,
+    graphs: Sequence[str] | None,
+    orientation: str | None,
+    runs: int | None,
+    size: int | None,
+    quick: bool,
+) -> list[Instance]:
+    if data is None:
+        instances = designs.default_instances(name, quick, runs, size)
+        if graphs:
+            for graph in graphs:
+                one_of("graph", graph, (*KINDS, "karate"))
+            shapes = [each for each in instances if each.graph == instances[-1].graph]
+            instances = [replace(shape, graph=graph) for graph in graphs for shape in shapes]
+    else:
+        instances = in_folder(Path(data), orientation)
+        for graph in graphs or ():
+            one_of("graph", graph, [each.graph for each in instances])
+        if graphs:
+            instances = [each for each in instances if each.graph in graphs]
+        elif quick:
+            instances.sort(key=lambda each: (Path(each.folder or "") / "edges.csv").stat().st_size)
+            del instances[_QUICK_GRAPHS:]
+        instances = [replace(each, run=run) for each in instances for run in range(runs or 1)]
+    wants_karate = name == "statistics" and all(each.graph != "karate" for each in instances)
+    return [*instances, Instance("karate")] if wants_karate else instances
+
+
+def _resume(
+    journal: Path,
+    networks: list[Network],
+    tasks: list[tuple[int, designs.Trial, int]],
+    keywords: dict[str, Any],
+    jobs: int,
+    scheduler: str | None,
+    progress: Progress,
+) -> list[list[dict[str, Any]]]:
+    """A run is known by its graph and all its settings, so changed ones are never taken for done."""
+    descriptions = [repr((networks[place].fingerprint, *rest, keywords)) for place, *rest in tasks]
+    names = [hashlib.sha256(text.encode()).hexdigest()[:24] for text in descriptions]
+    done: dict[str, list[dict[str, Any]]] = {}
+    with journal.open("a+", encoding="utf-8", errors="replace") as file:
+        file.seek(0)
+        for line in file:
+            with contextlib.suppress(
+                ValueError, TypeError
+            ):  # a line that the interruption cut short
+                done.update(json.loads(line))
+        left = [place for place, name in enumerate(names) if name not in done]
+        finished = len(names) - len(left)
+        progress("Running", finished, len(names))
+        pending = [tasks[place] for place in left]
+        for place, rows in run_tasks(
+            designs.run_trial, (networks, keywords), pending, jobs, scheduler
+        ):
+            done[names[left[place]]] = rows
+            print("\n" + json.dumps({names[left[place]]: rows}), end="", file=file, flush=True)
+            finished += 1
+            progress("Running", finished, len(names))
+    return [done[name] for name in names]
