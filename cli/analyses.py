@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import fjneo
-from fjneo_cli import flags
-from fjneo_cli.pipeline import analyse
+from . import flags
+from .pipeline import analyse
 
 _search = flags.method + flags.attack + flags.vote + flags.destination + flags.source + flags.tuning
 

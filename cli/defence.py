@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import fjneo
-from fjneo_cli import flags, terminal
-from fjneo_cli.pipeline import Source, analyse
+from . import flags, terminal
+from .pipeline import Source, analyse
 
 _noise = flags.Group(
     flags.option("--samples", "Noisy copies to draw. [default: 30; none in a report]", int),

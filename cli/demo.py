@@ -3,10 +3,10 @@
 import click
 
 import fjneo
-from fjneo_cli import flags, summaries, terminal
-from fjneo_cli.pipeline import connect
-from fjneo_cli.runs import show_links
-from fjneo_cli.server import LOGIN
+from . import flags, summaries, terminal
+from .pipeline import connect
+from .runs import show_links
+from .server import LOGIN
 
 LABEL, TYPE = "FJDemoMember", "KNOWS"
 
@@ -43,7 +43,7 @@ def demo(json: bool) -> None:
         return
     terminal.say(
         "Zachary's karate club, which split 17 against 17. We give the instructor's side the",
-        "opinion 0.2 and the administrator's side 0.7, so the first holds its view more firmly.",
+        "opinion 0.1 and the administrator's side 0.6, so the first holds its view more firmly.",
         "",
     )
     summaries.describe(result)

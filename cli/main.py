@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import fjneo
-from fjneo_cli import analyses, defence, demo, graphs, runs, server, studies, terminal
+from . import analyses, defence, demo, graphs, runs, server, studies, terminal
 
 
 class _Group(click.Group):

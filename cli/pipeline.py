@@ -9,7 +9,7 @@ import click
 
 import fjneo
 from fjneo.progress import Progress
-from fjneo_cli import flags, summaries, terminal
+from . import flags, summaries, terminal
 
 if TYPE_CHECKING:
     from fjneo import Database, Network, Result

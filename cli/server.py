@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 import fjneo
-from fjneo_cli import flags, terminal
+from . import flags, terminal
 
 if TYPE_CHECKING:
     from fjneo.server import ServerInfo

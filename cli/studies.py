@@ -7,8 +7,8 @@ import click
 
 import fjneo
 from fjneo import options as allowed
-from fjneo_cli import flags, terminal
-from fjneo_cli.pipeline import Source, check_output, save_rows
+from . import flags, terminal
+from .pipeline import Source, check_output, save_rows
 
 
 def _records(frame: Any) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import fjneo
 from fjneo import wording
-from fjneo_cli.terminal import say, table
+from .terminal import say, table
 
 if TYPE_CHECKING:
     from fjneo import Result

@@ -59,8 +59,7 @@ def leading(network: Network, values: Floats, name: str) -> list[dict[str, Any]]
 def scores(situation: Situation, tau: float) -> Floats:
     posed = pose(situation)
     problem, x = posed.problem, situation.ballot.mirrored(situation.settled.opinions)
-    if problem.size > x.size:
-        x = problem.baseline.opinions
+    x = problem.baseline.opinions if situation.settled.closed_groups else x[posed.stands_for]
     values = np.zeros(situation.network.nodes)
     np.maximum.at(values, posed.stands_for, _soft_gains(problem, x, tau))
     return values

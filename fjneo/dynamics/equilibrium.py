@@ -1,6 +1,6 @@
 """The Friedkin-Johnsen equilibrium, with a bound on its error, and its adjoint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,14 @@ def settle(
     graph: Graph, innate: Floats, resistances: Floats, start: Floats | None = None
 ) -> Settled:
     """Solve x = α s + (1 − α) W x to `TOLERANCE` in the max norm, or report the bound reached."""
+    if (order := graph.order) is not None:
+        warm = None if start is None else start[order]
+        inner, x = (
+            settle(graph.reordered, innate[order], resistances[order], warm),
+            np.empty(graph.size),
+        )
+        x[order] = inner.opinions
+        return replace(inner, opinions=x)
     alpha, innate = graph.effective(resistances), np.array(innate, dtype=np.float64)
     groups = closed_groups(graph, alpha)
     pinned_error = _pin_groups(graph, groups, innate, alpha) if groups else 0.0

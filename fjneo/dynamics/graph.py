@@ -13,6 +13,7 @@ from fjneo.dynamics.threads import over_blocks
 
 _WORK_PER_BLOCK = 400_000  # below this a thread costs more than it saves
 _MOST_BLOCKS = 16
+REORDER_FROM = 200_000  # nodes: about where a vector outgrows the second-level cache
 
 
 class Rows:
@@ -44,7 +45,10 @@ class Rows:
 
 
 class Graph:
-    """W = diag(scale) · rows, from an adjacency matrix with positive, sorted, distinct entries."""
+    """W = diag(scale) · rows, from an adjacency matrix with positive, sorted, distinct entries.
+
+    A large graph also keeps itself `reordered`: node i of that one is node `order[i]` of this.
+    """
 
     def __init__(self, adjacency: Any) -> None:
         self.size: int = adjacency.shape[0]
@@ -60,6 +64,14 @@ class Graph:
         )
         # Listening to oneself alone is listening to nobody.
         self.deaf: Mask = self.out_degree == (adjacency.diagonal() > 0)
+        self.order: Ints | None = None
+        self.reordered = self
+        if self.size >= REORDER_FROM and (np.diff(self.out_degree) > 0).any():
+            # Rows of equal length in a run, and hubs side by side, nearly halve a pass.
+            self.order = np.argsort(-self.out_degree, kind="stable")
+            by_degree = adjacency[self.order][:, self.order]
+            by_degree.sort_indices()
+            self.reordered = Graph(by_degree)
 
     @cached_property
     def columns(self) -> Rows:

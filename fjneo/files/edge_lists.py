@@ -21,7 +21,8 @@ _ATTRIBUTES = re.compile(r"(?m)^([^#\n].*?)([ \t,;])(\{(?:'.*)?\})[ \t]*$")
 def read_edge_list(
     path: Path, text: str, expected: Expected, options: FileOptions, weight: str
 ) -> GraphFile:
-    if _ATTRIBUTES.search(text[:4096]):
+    first_row = re.search(r"(?m)^[^#\n].*$", text)
+    if first_row and _ATTRIBUTES.match(first_row[0]):
         text, expected = (
             _without_attributes(text, weight),
             Expected((), (*_EDGE_NAMES[:2], weight), False),
@@ -36,7 +37,9 @@ def read_edge_list(
             f"{path} is bipartite: its two columns number different things. Give each side ids "
             "of its own, and remove the first line."
         )
-    undirected = bool((konect and konect[1] == "sym") or re.search(r"(?im)^#\s*undirected", remarks))
+    undirected = bool(
+        (konect and konect[1] == "sym") or re.search(r"(?im)^#\s*undirected", remarks)
+    )
     return GraphFile(edges, undirected=undirected)
 
 

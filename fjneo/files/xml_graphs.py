@@ -34,7 +34,8 @@ def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
             for kind in records:
                 if scope in (kind, "all"):
                     names[kind, element.get("id")] = name
-                    defaults[kind] |= {name: c.text for c in element if _local(c) == "default"}
+                    if (default := element.find("{*}default")) is not None:
+                        defaults[kind][name] = default.text
         elif tag == "hyperedge":
             raise InputError(f"{path} has hyperedges. Replace each with plain edges.")
         elif tag in records:

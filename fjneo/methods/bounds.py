@@ -9,8 +9,8 @@ from fjneo.methods.problem import Problem
 from fjneo.methods.reach import Reach, reach
 from fjneo.methods.search import Search
 
-_ITERATIONS = {"low": 25, "normal": 100, "high": 300}
-_WORK = {"low": 3e8, "normal": 3e9, "high": 1.2e10}
+_ITERATIONS = {"low": 25, "normal": 300, "high": 1000}
+_WORK = {"low": 5e8, "normal": 6e9, "high": 3e10}
 _HALVINGS = 10
 
 
@@ -49,7 +49,7 @@ def tighten(search: Search) -> None:
             found = dual.bound(reach(search), 4 * iterations)
             search.lower_bound = max(search.lower_bound, min(found, high))
         return
-    for halving in range(_HALVINGS if iterations else 4):
+    for halving in range(_HALVINGS if iterations else 3):
         low = search.lower_bound
         if high - low <= (0 if problem.whole_costs else 1e-3 * high):
             return

@@ -26,14 +26,14 @@ class Dual:
         self.search, problem = search, search.problem
         self.unit = float(problem.costs.mean()) or 1.0
         self.costs = problem.costs / self.unit
-        # A hub's price must be as many times larger as it has neighbours to move.
-        self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 1.0)
+        # Evens out the curvature: hubs need large prices, and the reward acts on every node.
+        self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 0.01)
         self.point = np.zeros(problem.size + 1)
 
     def bound(self, limits: Reach, iterations: int) -> float:
         """Improve the prices for these limits, and return the bound that they prove."""
-        best = self._best_reward(limits)
-        for softness in _SOFTNESS if iterations else ():
+        best = 0.0
+        for softness in _SOFTNESS:
             if self.search.expired:
                 break
 
@@ -53,22 +53,10 @@ class Dual:
             best = max(best, self._evaluate(self.point, limits, 0.0)[0])
         return max(best, 0.0) * self.unit
 
-    def _best_reward(self, limits: Reach) -> float:
-        """With the prices fixed, the bound is concave in the reward alone."""
-        point, low, high, best = self.point.copy(), 0.0, 2 * float(self.costs.max()) + 1, 0.0
-        high += self.point[-1]
-        for _ in range(24):
-            point[-1] = (low + high) / 2
-            value, slope = self._evaluate(point, limits, 0.0)
-            low, high = (point[-1], high) if slope[-1] > 0 else (low, point[-1])
-            best = max(best, value)
-        return best
-
     def _evaluate(self, point: Floats, limits: Reach, softness: float) -> tuple[float, Floats]:
         problem, graph = self.search.problem, self.search.problem.graph
-        prices, reward = (point * self.stretch)[:-1], float(point[-1])
-        priced = bool(prices.any())
-        earnings = graph.columns @ (prices * graph.scale) if priced else prices
+        prices, reward = (point * self.stretch)[:-1], float(point[-1] * self.stretch[-1])
+        earnings = graph.columns @ (prices * graph.scale)
         heard, said = np.empty(problem.size), np.empty(problem.size)
         total, votes = _decide_alone(
             *problem.untouched,
@@ -89,9 +77,7 @@ class Dual:
             said,
         )
         rounding = 1e-11 * (float(prices.sum()) + (reward + 1) * problem.size) * (softness == 0)
-        if softness:
-            heard -= graph.heard(said)
-        slope = np.append(heard, problem.needed - votes) * self.stretch
+        slope = np.append(heard - graph.heard(said), problem.needed - votes) * self.stretch
         return total + reward * problem.needed - rounding, slope
 
 

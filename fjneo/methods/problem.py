@@ -143,18 +143,24 @@ class Problem:
             best = np.maximum(best, heard)
         return kept, np.where(self.movable, best, kept), role
 
-    def best_roles(self, stooges: Mask, start: Floats | None = None) -> tuple[Ints, Floats]:
+    def best_roles(
+        self, stooges: Mask, start: Floats | None = None, rounds: int = _POLICY_ROUNDS
+    ) -> tuple[Ints, Floats]:
         """The roles in which these stooges raise every opinion most, by policy iteration."""
         stooges = stooges & self.movable
         roles = stooges.astype(np.int8)
         if start is not None:
             roles = np.where(stooges, self.offers(self.graph.heard(start))[2], roles)
-        x = self.estimate(self.plan(roles), start)
-        for _ in range(_POLICY_ROUNDS if self.can_echo else 0):
-            _, best, role = self.offers(self.graph.heard(x))
-            switching = stooges & (best > x + 2 * _WORTH_SWITCHING) & (role != roles)
-            if not switching.any():
-                break
-            roles = np.where(switching, role, roles)
-            x = self.estimate(self.plan(roles), x)
+        x = start
+        # Most roles are settled by rough solves, which cost a third as much.
+        for tolerance, doubt in ((1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)):
+            x = self.estimate(self.plan(roles), x, tolerance)
+            while rounds and self.can_echo:
+                _, best, role = self.offers(self.graph.heard(x))
+                switching = stooges & (best > x + doubt) & (role != roles)
+                if not switching.any():
+                    break
+                roles, rounds = np.where(switching, role, roles), rounds - 1
+                x = self.estimate(self.plan(roles), x, tolerance)
+        assert x is not None
         return roles, x

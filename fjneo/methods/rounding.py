@@ -7,7 +7,7 @@ from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods.problem import KEEP, Problem
 from fjneo.methods.search import SLACK, Search
 
-_PRECISION = 1e-3  # of a large set's size: finer cuts are left to pruning
+_PRECISION = 1e-3  # of a large set's size: a finer cut is not worth its solves
 
 
 def ranked(problem: Problem, merit: Floats) -> Ints:
@@ -39,7 +39,7 @@ def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[I
     count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
     while works - fails > max(1, _PRECISION * fails):
         search.check()
-        roles, x = problem.best_roles(first(problem, order, count), x)
+        roles, x = problem.best_roles(first(problem, order, count), x, rounds=2)
         if problem.flipped(x, 1e-10):
             works, found = count, (roles, x)
             count = max(count - stride, (fails + works) // 2)
@@ -53,7 +53,8 @@ def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[I
 def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, Floats]:
     """Undo stooges, least useful first and many at a time, while the flip holds."""
     problem = search.problem
-    batch = max(1, np.count_nonzero(roles) // 16)
+    count = int(np.count_nonzero(roles))
+    batch, least = max(1, count // 16), max(1, int(_PRECISION * count / 4))
     spared = np.zeros(problem.size, dtype=bool)
     order = _least_useful(problem, roles, x)
     while patience and (order := order[~spared[order]]).size:
@@ -64,12 +65,12 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
         if problem.flipped(y, 1e-10):
             roles, x = trial, y
             order = _least_useful(problem, roles, x)
-            batch += (batch + 1) // 2 if batch > 1 else 0
-        elif batch > 1:
-            batch = max(1, batch // 3)
+            batch += (batch + 1) // 2 if batch > least else 0
+        elif batch > least:
+            batch = max(least, batch // 3)
         else:
-            spared[order[0]] = True
-            patience -= 1
+            spared[order[:batch]] = True
+            patience = max(patience - batch, 0)
     return roles, x
 
 

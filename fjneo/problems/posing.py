@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from fjneo.arrays import Ints
+from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.closed import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.methods.problem import Plan, Problem
@@ -37,7 +37,7 @@ class Posed:
             innate[self.stands_for[stooges]] = situation.ballot.mirrored(plan.opinions[stooges])
         return Plan(alpha, innate)
 
-    def _keep_one_leader(self, stand_ins: Ints, alpha: np.typing.NDArray[np.float64]) -> None:
+    def _keep_one_leader(self, stand_ins: Ints, alpha: Floats) -> None:
         """The first leader in a group's chain silences the rest, so they are no stooges."""
         members = self.stands_for[stand_ins]
         if members.size > 1:
@@ -52,14 +52,15 @@ def pose(
     budget: float | None = None,
 ) -> Posed:
     network, ballot = situation.network, situation.ballot
-    graph = network._graph
+    graph, order = network._graph.reordered, network._graph.order
+    nodes = np.arange(graph.size) if order is None else order
     problem = Problem(
         graph=graph,
-        opinions=ballot.mirrored(network.opinions),
-        resistances=graph.effective(situation.resistances),
-        voters=np.array(network.voters),
-        costs=np.array(network.costs),
-        movable=~(network.protected | (graph.deaf & (intervention == "resistance"))),
+        opinions=ballot.mirrored(network.opinions[nodes]),
+        resistances=graph.effective(situation.resistances[nodes]),
+        voters=network.voters[nodes],
+        costs=network.costs[nodes],
+        movable=~(network.protected[nodes] | (graph.deaf & (intervention == "resistance"))),
         threshold=ballot.upward_threshold,
         needed=ballot.needed,
         even_median=ballot.even_median,
@@ -68,8 +69,9 @@ def pose(
         budget=budget,
     )
     if not situation.settled.closed_groups:
-        return Posed(situation, problem, np.arange(graph.size))
-    return Posed(situation, *_with_stand_ins(problem))
+        return Posed(situation, problem, nodes)
+    problem, members = _with_stand_ins(problem)
+    return Posed(situation, problem, np.append(nodes, nodes[members]))
 
 
 def _with_stand_ins(problem: Problem) -> tuple[Problem, Ints]:
@@ -118,4 +120,4 @@ def _with_stand_ins(problem: Problem) -> tuple[Problem, Ints]:
         costs=np.append(problem.costs, discount * problem.costs[members]),
         movable=np.append(problem.movable & outside, movable),
     )
-    return rewired, np.append(np.arange(problem.size), members)
+    return rewired, members

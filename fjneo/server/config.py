@@ -14,7 +14,7 @@ def write_private(path: Path, text: str, encoding: str = "utf-8") -> None:
     draft = path.with_name(path.name + ".new")
     draft.unlink(missing_ok=True)
     descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-    with open(descriptor, "w", encoding=encoding) as file:
+    with os.fdopen(descriptor, "w", encoding=encoding) as file:
         file.write(text)
     draft.replace(path)
 

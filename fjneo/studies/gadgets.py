@@ -27,9 +27,8 @@ def _network(
 def trap(size: int) -> Network:
     """Figure 1 of the paper, inside a graph that can be flipped.
 
-    Node 0 has the opinion 0.49 and no resistance, and half the nodes hear only it. Making it resist
-    lifts the median most, and wins no vote. The votes lie with a second star, whose hub has the
-    opinion 1; but only one stooge there does not reach the median.
+    Node 0 has the opinion 0.49 and no resistance, and nearly half the nodes hear only it. Making it
+    resist lifts the median most and wins no vote, so greedy wastes its first stooge there.
     """
     size = max(size, 12)
     trapped = size // 2 - 1
@@ -47,10 +46,10 @@ def trap(size: int) -> Network:
 
 
 def hard_tree(size: int) -> Network:
-    """A hierarchy whose majority needs two managers lifted, each by two stooges acting together.
+    """A hierarchy whose majority needs two chains lifted, each by two stooges acting together.
 
-    The median sits among leaves that nobody can move. No single change lifts a manager past them,
-    so every gain that greedy sees is zero.
+    The median sits in a run of equal leaves that nobody can move. One more vote does not take it
+    out of that run, so every gain that greedy sees is zero.
     """
     arcs, opinions = [], [0.0]
     for _ in range(2):

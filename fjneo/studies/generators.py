@@ -94,12 +94,12 @@ def draw_opinions(distribution: str, size: int, random: np.random.Generator) -> 
 
 
 def karate_club() -> Network:
-    """Zachary's club, unweighted: 0.2 for those who sided with the instructor, 0.7 for the others.
+    """Zachary's club, unweighted: 0.1 for those who sided with the instructor, 0.6 for the others.
 
     NetworkX records only the split, 17 against 17. The opinions are our choice.
     """
     club = nx.karate_club_graph()
-    sides = [0.2 if club.nodes[member]["club"] == "Mr. Hi" else 0.7 for member in club]
+    sides = [0.1 if club.nodes[member]["club"] == "Mr. Hi" else 0.6 for member in club]
     return Network(nx.to_scipy_sparse_array(club, weight=None), sides)
 
 

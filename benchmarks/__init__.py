@@ -1,0 +1,1 @@
+"""Measures fjneo beside its baselines, in one run: `python -m benchmarks`."""

@@ -1,0 +1,82 @@
+"""Moving data to and from a scratch Neo4j."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import neo4j
+
+import fjneo
+from fjneo.server import ServerInfo
+
+from .common import Options, header, in_own_process, row, timed
+
+_SAMPLE = 1000
+
+
+def _connect(server: ServerInfo) -> fjneo.Database:
+    return fjneo.connect(
+        server.uri, username=server.username, password=server.password, database="neo4j"
+    )
+
+
+def _import(server: ServerInfo, folder: Path, label: str) -> float:
+    with _connect(server) as db:
+        return timed(
+            lambda: db.import_files(folder / "edges.csv", folder / "nodes.csv", label=label)
+        )[0]
+
+
+def _round_trip(server: ServerInfo, label: str) -> tuple[float, float]:
+    with _connect(server) as db:
+        loading, network = timed(lambda: db.load(label))
+        result = fjneo.flip(network, effort="low")
+        return loading, timed(lambda: db.write(result))[0]
+
+
+def _against_naive(server: ServerInfo, label: str) -> None:
+    driver: Any = neo4j.GraphDatabase.driver(server.uri, auth=(server.username, server.password))
+    with _connect(server) as db, driver, driver.session(database="neo4j") as session:
+        by_row = f"MATCH (a:{label})-[:FOLLOWS]->(b:{label}) RETURN a.id, b.id"
+        theirs, _ = timed(lambda: [(record[0], record[1]) for record in session.run(by_row)], 3)
+        ours, network = timed(lambda: db.load(label), 5)
+        row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours, 6)
+
+        result = fjneo.flip(network, effort="low")
+        rows = result.to_frame().head(_SAMPLE).to_dict("records")
+        by_node = (
+            f"MATCH (n:{label} {{id: $id}}) SET n.naive_equilibrium = $equilibrium, n.naive_after = $after, "
+            "n.naive_stooge = $stooge, n.naive_resistance_after = $resistance_after"
+        )
+        theirs = timed(
+            lambda: [driver.execute_query(by_node, each, database_="neo4j") for each in rows], 3
+        )[0] / len(rows)
+        ours = timed(lambda: db.write(result), 5)[0] / network.nodes
+        row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours, 200)
+
+
+def run(options: Options) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, managed = Path(scratch), fjneo.ManagedServer(Path(scratch, "home"))
+        files = (folder / "edges.csv", folder / "nodes.csv")
+        server = managed.start()
+        try:
+            header(
+                "50,000 nodes, 500,000 arcs", "A row or a query each", "fjneo", "Ratio", "Target"
+            )
+            fjneo.generate("polarised", 50_000).to_files(*files)
+            _import(server, folder, "Medium")
+            _against_naive(server, "Medium")
+
+            header(
+                f"{options.size:,} nodes, {10 * options.size:,} arcs",
+                "Seconds",
+                "Client's peak, GB",
+            )
+            fjneo.generate("polarised", options.size).to_files(*files)
+            row("import", *in_own_process(_import, server, folder, "Large"))
+            (loading, writing), peak = in_own_process(_round_trip, server, "Large")
+            row("load", loading, "")
+            row("write, and the peak over load, flip and write", writing, peak)
+        finally:
+            managed.stop()

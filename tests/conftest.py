@@ -1,0 +1,123 @@
+import csv
+import logging
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import neo4j
+import pytest
+from hypothesis import settings
+
+import fjneo
+from support import VERSIONS, chromium
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_server_but_ours(monkeypatch, tmp_path):
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("FJNEO_TEST_DATA", ""))
+    if not (folder / "reference.csv").is_file():
+        pytest.skip("FJNEO_TEST_DATA does not name a folder of real graphs")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def references(data):
+    """Each row of reference.csv by name, with `files`: the keywords that read its graph."""
+    rows = {
+        row["name"]: row
+        for row in csv.DictReader((data / "reference.csv").read_text().splitlines())
+    }
+    for name, row in rows.items():
+        orientation = "natural" if row["directed"] == "True" else "undirected"
+        row["files"] = {
+            "edges": data / name / "edges.csv",
+            "nodes": data / name / "nodes.csv",
+            "orientation": orientation,
+        }
+    return rows
+
+
+@pytest.fixture(scope="session", params=VERSIONS)
+def version(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def server(version, tmp_path_factory):
+    managed = fjneo.ManagedServer(tmp_path_factory.mktemp("neo4j"))
+    try:
+        managed.start(version=version)
+        yield managed
+    finally:
+        managed.stop()
+
+
+@pytest.fixture
+def cypher(server, monkeypatch, caplog):
+    """Plain Cypher on an emptied server, which is also the one that commands find."""
+    monkeypatch.setenv("FJNEO_HOME", str(server.home))
+    info = server.status()
+    with neo4j.GraphDatabase.driver(info.uri, auth=(info.username, info.password)) as driver:
+
+        def query(text, **parameters):
+            with driver.session(notifications_min_severity="OFF") as session:
+                return session.run(text, parameters).values()
+
+        query("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 2000 ROWS")
+        for (name,) in query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name"):
+            query(f"DROP INDEX {name}")
+        query.driver = driver
+        with caplog.at_level(logging.INFO, "neo4j.notifications"):
+            yield query
+    assert not [
+        r.getMessage() for r in caplog.get_records("call") if r.name == "neo4j.notifications"
+    ]
+
+
+@pytest.fixture
+def db(cypher):
+    with fjneo.connect() as database:
+        yield database
+
+
+@pytest.fixture
+def people(db):
+    """A graph of 60 under the default label, loaded back."""
+    db.import_network(fjneo.generate("ba", 60, degree=4, seed=1))
+    return db.load()
+
+
+@pytest.fixture
+def page():
+    """A Chromium page that can reach nothing but loopback. `page.requests` lists what it asked for."""
+    if chromium() is None:
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = [
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        ]
+        browser = playwright.chromium.launch(executable_path=chromium(), args=flags)
+        tab = browser.new_page(viewport={"width": 1300, "height": 900})
+        tab.requests = []
+
+        def only_local(route):
+            tab.requests.append(route.request.url)
+            local = urlsplit(route.request.url).hostname in (None, "127.0.0.1")
+            route.continue_() if local else route.abort()
+
+        tab.route("**/*", only_local)
+        yield tab
+        browser.close()

@@ -1,0 +1,135 @@
+import pytest
+
+import fjneo
+from support import run, run_json, snapshot, write
+
+
+@pytest.fixture
+def files(tmp_path):
+    edges = write(tmp_path, "e.csv", "source,target,weight\n007,7,2\n7,c,0\n")
+    nodes = write(
+        tmp_path,
+        "n.csv",
+        "id,opinion,party,age,zip\n007,0.1,red,30,01\n7,0.9,blue,,20\nc,0.5,,50,30\n",
+    )
+    return "--edges", edges, "--nodes", nodes
+
+
+def test_what_is_stored_and_that_a_second_import_changes_nothing(cypher, files):
+    run("import", *files, "--orientation", "undirected")
+    first = snapshot(cypher)
+    assert cypher("MATCH (n {id: '007'}) RETURN properties(n)") == [
+        [{"id": "007", "opinion": 0.1, "party": "red", "age": 30, "zip": "01"}]
+    ]
+    assert cypher("MATCH (a)-[r]->({id: '007'}) RETURN a.id, r.weight") == [["7", 2.0]]
+    assert run_json("import", *files, "--orientation", "undirected")["edges_created"] == 0
+    assert snapshot(cypher) == first
+
+
+def test_another_graph_needs_merge_or_replace(cypher, files, tmp_path):
+    run("import", *files)
+    before = snapshot(cypher)
+    other = (
+        "--edges",
+        write(tmp_path, "o.csv", "source,target,weight\n007,7,5\n7,new,1\n"),
+        "--default-opinion",
+        0.5,
+    )
+    assert "--merge" in run("import", *other, code=2).stderr
+    assert snapshot(cypher) == before
+    run("import", *other, "--merge")
+    assert cypher("MATCH ()-[r]->() RETURN r.weight ORDER BY r.weight") == [[0], [1], [5]]
+    run("import", *other, "--replace")
+    assert cypher("MATCH (n) RETURN n.id ORDER BY n.id") == [["007"], ["7"], ["new"]]
+
+
+def test_bad_files_write_nothing_even_with_replace(cypher, files, tmp_path):
+    run("import", *files)
+    before = snapshot(cypher)
+    run(
+        "import",
+        "--edges",
+        write(tmp_path, "bad.csv", "source,target\n7,8\n"),
+        *files[2:],
+        "--replace",
+        code=2,
+    )
+    assert snapshot(cypher) == before
+
+
+def test_opinions_can_come_later(cypher, files):
+    assert "no opinions" in run("import", *files[:2]).stderr
+    run("import", *files[2:], "--merge")
+    assert run_json("equilibrium")["mean"] == run_json("equilibrium", *files)["mean"]
+
+
+def test_merging_finds_integer_keys(cypher, tmp_path):
+    cypher("CREATE (:Person {id: 7, name: 'kept'})")
+    run("import", "--nodes", write(tmp_path, "n.csv", "id,opinion\n7,0.25\n"), "--merge")
+    assert cypher("MATCH (n) RETURN properties(n)") == [
+        [{"id": 7, "name": "kept", "opinion": 0.25}]
+    ]
+
+
+@pytest.mark.parametrize("stage", ["Creating nodes", "Storing relationships"])
+def test_an_interrupted_import_finishes_when_run_again(db, cypher, monkeypatch, stage):
+    monkeypatch.setattr("fjneo.database.importing._NODES", 30)
+    monkeypatch.setattr("fjneo.database.importing._RELATIONSHIPS", 200)
+    network = fjneo.generate("ba")
+
+    def interrupt(now, done, total):
+        if now == stage:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        db.import_network(network, progress=interrupt)
+    if stage != "Creating nodes":
+        with pytest.warns(fjneo.FJWarning, match="has not finished"):
+            db.load()
+    db.import_network(network)
+    loaded = db.load()
+    assert (loaded.fingerprint, loaded.origin.merged_edges) == (network.fingerprint, 0)
+    assert cypher("MATCH (n) RETURN count(n)") == [[100]]
+
+
+PUBLISHED = [
+    ("CA-GrQc.txt", None, 5242, 2 * 14484 + 12),
+    ("out.ucidata-zachary", None, 34, 2 * 78),
+    ("soc-dolphins.mtx", None, 62, 2 * 159),
+    ("dolphins.net", None, 62, 2 * 159),
+    ("polblogs.gml", None, 1490, 19025),
+    ("LesMiserables.gexf", None, 77, 254),
+    ("quakers-network.graphml", None, 96, 2 * 162),
+    ("asoiaf-book1-edges.csv", "asoiaf-book1-nodes.csv", 187, 2 * 684),
+    ("congress.edgelist", None, 475, 13289),
+    ("person_knows_person_0_0.csv", "person_0_0.csv", 50, 86),
+]
+
+
+@pytest.mark.parametrize(("edges", "nodes", "node_count", "arc_count"), PUBLISHED)
+def test_published_files(cypher, data, edges, nodes, node_count, arc_count):
+    folder = data.parent / "formats"
+    if not (folder / edges).exists():
+        pytest.skip("there is no formats folder beside FJNEO_TEST_DATA")
+    run("import", folder / edges, *(["--nodes", folder / nodes] if nodes else []))
+    assert cypher("RETURN COUNT { (:Person) }, COUNT { ()-[:FOLLOWS]->() }") == [
+        [node_count, arc_count]
+    ]
+
+
+def test_real_graphs_end_to_end(db, cypher, references):
+    for name, row in references.items():
+        db.import_files(**row["files"], label=name)
+        result = fjneo.equilibrium(db.load(name))
+        assert (result.median, result.mean) == pytest.approx(
+            (float(row["median"]), float(row["mean"])), abs=1e-8
+        )
+        assert result.votes == int(row["votes"])
+        if name in ("beefban-f", "twitter-small", "congress"):
+            cost = run_json("flip", "--label", name, "--effort", "low", "--write")["cost"]
+            side = ">" if row["direction"] == "up" else "<"
+            ((stooges, votes),) = cypher(
+                f"RETURN COUNT {{ (n WHERE n.fj_stooge) }}, COUNT {{ (n WHERE n.fj_after {side} 0.5) }}"
+            )
+            assert stooges == cost
+            assert votes > result.nodes / 2

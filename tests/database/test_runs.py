@@ -1,0 +1,144 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fjneo
+from support import run, run_json, snapshot, write
+
+ANALYSES = {
+    "equilibrium": fjneo.equilibrium,
+    "flip": lambda network: fjneo.flip(network, effort="low", intervention="both"),
+    "shift": lambda network: fjneo.shift(network, 3, method="greedy"),
+    "leverage": fjneo.leverage,
+    "harden": lambda network: fjneo.harden(network, 2, effort="low"),
+    "robustness": lambda network: fjneo.robustness(network, samples=2, method="degree"),
+}
+
+
+def test_what_a_flip_writes(db, people, cypher):
+    result = fjneo.flip(people, method="greedy")
+    db.write(result)
+    rows = cypher("MATCH (n:Person) RETURN labels(n), properties(n) ORDER BY n.id")
+    for (labels, stored), node in zip(rows, result.to_frame().itertuples(), strict=True):
+        swayed = (node.after > 0.5) != (node.equilibrium > 0.5)
+        expected = {
+            "id": node.id,
+            "opinion": node.opinion,
+            "fj_run": result.run,
+            "fj_swayed": swayed,
+        }
+        assert stored == expected | {
+            f"fj_{k}": getattr(node, k)
+            for k in ("equilibrium", "stooge", "resistance_after", "after")
+        }
+        side = "FJAbove" if node.after > 0.5 else "FJBelow"
+        assert set(labels) == {"Person", side, *["FJStooge"] * node.stooge, *["FJSwayed"] * swayed}
+    assert cypher(
+        "MATCH (r:FJRun) RETURN r.id, r.format, r.status, r.stooge_ids, COUNT { (r)--() }"
+    ) == [[result.run, 1, "complete", [stooge["id"] for stooge in result.stooges], 0]]
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_stored_run_comes_back_whole(db, people, analysis):
+    result = ANALYSES[analysis](people)
+    restored = db.runs.result(db.write(result))
+    assert restored.to_frame().equals(result.to_frame())
+    assert restored.to_dict() | {"seconds": None} == result.to_dict() | {"seconds": None}
+
+
+def test_runs_of_format_1_still_open(db, cypher):
+    """The file holds what format 1 stored. It is never regenerated."""
+    stored = json.loads((Path(__file__).parent / "format_1.json").read_text())
+    cypher("UNWIND $nodes AS values CREATE (n:Person) SET n = values", nodes=stored["nodes"])
+    cypher(
+        "UNWIND $arcs AS arc MATCH (a {id: arc[0]}), (b {id: arc[1]}) CREATE (a)-[:FOLLOWS]->(b)",
+        arcs=stored["arcs"],
+    )
+    cypher(
+        "UNWIND $runs AS values CREATE (r:FJRun) SET r = values, r.created = datetime()",
+        runs=stored["runs"],
+    )
+    for old in stored["runs"]:
+        result = db.runs.resume(old["id"])
+        assert (result.analysis, result.median) == (old["analysis"], old["median"])
+        assert db.query("tally")[0]["votes_after"] == old.get("votes_after", old["votes"])
+    assert {old["analysis"] for old in stored["runs"]} == set(ANALYSES)
+
+
+def test_dropping_every_run_leaves_the_graph_as_it_was(db, people, cypher):
+    before, schema = snapshot(cypher), cypher("SHOW INDEXES YIELD name")
+    for number, analysis in enumerate(ANALYSES.values()):
+        db.write(analysis(people), prefix=["fj_", "other `one` "][number % 2])
+    run("runs", "drop", db.runs.list()[0]["id"], code=2)
+    for stored in run_json("runs", "list")["runs"]:
+        assert stored["id"] in run("runs", "show", stored["id"]).stdout
+        run("runs", "drop", stored["id"], "--yes")
+    assert (snapshot(cypher), cypher("SHOW INDEXES YIELD name")) == (before, schema)
+
+
+def test_a_new_run_leaves_nothing_stale_and_other_prefixes_alone(db, people, cypher):
+    flip = fjneo.flip(people, method="degree")
+    first = db.write(flip)
+    db.write(flip, prefix="b_")
+    db.write(fjneo.equilibrium(db.load(where="n.id < 20")))
+    counts = "RETURN COUNT { (n WHERE n.fj_run IS NOT NULL) }, COUNT { (:FJAbove|FJBelow) }, COUNT { (n WHERE n.fj_stooge OR n:FJStooge) }, COUNT { (n WHERE n.b_stooge) }"
+    assert cypher(counts) == [[20, 20, 0, flip.cost]]
+    run("runs", "resume", first)
+    assert cypher(counts) == [[60, 60, flip.cost, flip.cost]]
+
+
+def test_resume_refuses_a_changed_graph(db, people, cypher):
+    stored = db.write(fjneo.equilibrium(people))
+    cypher("MATCH (n {id: 3}) SET n.opinion = 0.99")
+    assert "has changed" in run("runs", "resume", stored, code=2).stderr
+
+
+def test_awkward_names_stay_text(cypher, tmp_path):
+    label, kind, key, opinion = (
+        "Пользователь `x`) DETACH DELETE n //",
+        'it\'s "LIKES"',
+        "user name",
+        "意見",
+    )
+    edges = write(tmp_path, "e.csv", "source,target\n=a'`,b\\ {}\n")
+    nodes = write(tmp_path, "n.csv", f"{key},{opinion}\n=a'`,0\nb\\ {{}},0.9\n")
+    names = ("--label", label, "--type", kind, "--key", key, "--opinion", opinion)
+    run("import", "--edges", edges, "--nodes", nodes, *names)
+    assert run_json("flip", *names, "--write", "--prefix", "p`' ")["stooges"][0]["id"] == "=a'`"
+    assert run_json("query", "stooges", "--prefix", "p`' ")["rows"][0]["id"] == "=a'`"
+    assert cypher(run("query", "stooges", "--prefix", "p`' ", "--show").stdout)[0][0] == "=a'`"
+
+
+def test_a_result_from_files_is_written_by_key(db, people, cypher, tmp_path):
+    people.to_files(tmp_path / "e.csv", tmp_path / "n.csv")
+    answer = run_json(
+        "flip",
+        "--edges",
+        tmp_path / "e.csv",
+        "--nodes",
+        tmp_path / "n.csv",
+        "--effort",
+        "low",
+        "--write",
+    )
+    from_database = fjneo.flip(people, effort="low")
+    assert cypher("MATCH (n:FJStooge) RETURN n.id ORDER BY n.id") == [
+        [s["id"]] for s in from_database.stooges
+    ]
+    np.testing.assert_array_equal(db.runs.result(answer["run"]).after, from_database.after)
+
+
+def test_a_report_from_a_stored_run_brings_the_defence_along(db, people, tmp_path):
+    db.write(ANALYSES["harden"](people))
+    run(
+        "report",
+        "--run",
+        db.write(fjneo.flip(people, method="greedy")),
+        "--output",
+        tmp_path / "r.html",
+    )
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "With 2 accounts protected" in page
+    assert "--method greedy" in page

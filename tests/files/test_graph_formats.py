@@ -1,0 +1,102 @@
+import gzip
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.io
+
+from fjneo import InputError, Network
+from support import write
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize(
+    "writer", [nx.write_gml, nx.write_gexf, nx.write_graphml, nx.write_pajek, nx.write_edgelist]
+)
+def test_what_networkx_writes(tmp_path, writer, kind):
+    graph = kind(
+        [("Zoë", "b", {"weight": 2.5}), ("b", "c", {"weight": 1.0}), ("c", "c", {"weight": 4.0})]
+    )
+    options = {"default_opinion": 0.5}
+    if writer in (nx.write_pajek, nx.write_edgelist):
+        stated = (
+            {"orientation": "undirected"}
+            if writer is nx.write_edgelist and kind is nx.Graph
+            else {}
+        )
+    else:
+        nx.set_node_attributes(graph, {"Zoë": 0.1, "b": 0.2, "c": 0.9}, "opinion")
+        stated = {"key": "label"} if writer is nx.write_gml else {}
+    writer(graph, tmp_path / "graph")
+    expected = Network.from_networkx(graph, **options)
+    assert (
+        Network.from_files(tmp_path / "graph", **options, **stated).fingerprint
+        == expected.fingerprint
+    )
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_what_scipy_writes(tmp_path, symmetric):
+    matrix = np.array(
+        [[0, 2, 0, 0], [2 if symmetric else 1, 0, 3, 0], [0, 3, 1, 0], [0, 0, 0, 0.0]]
+    )
+    scipy.io.mmwrite(tmp_path / "graph.mtx", scipy.sparse.coo_array(matrix))
+    network = Network.from_files(tmp_path / "graph.mtx", default_opinion=0)
+    np.testing.assert_allclose(network._graph.adjacency().toarray(), matrix)
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes", "arcs"),
+    [
+        ("# Undirected graph\n# FromNodeId\tToNodeId\n1\t2\n2 3\n3\t4\n", 4, 6),
+        ("% sym unweighted\n% 2 3 3\n1 2 1 99\n2 3 1 98\n", 3, 4),
+        ("% asym posweighted\n1 2 5\n2 3 1\n", 3, 2),
+        ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", 3, 3),
+        ("since:DATE|:START_ID(P)|:END_ID(P)\n2020-01-01|1|2\n", 2, 1),
+        ("*Vertices 4\n*Arcslist\n1 2 3\n*Edges\n3 2\n", 4, 4),
+        (
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]",
+            2,
+            1,
+        ),
+    ],
+)
+def test_dialects(tmp_path, text, nodes, arcs):
+    network = Network.from_files(write(tmp_path, "graph", text), default_opinion=0)
+    assert (network.nodes, network.edges) == (nodes, arcs)
+
+
+def test_a_node_table_adds_opinions_to_a_graph_file(tmp_path):
+    graph = write(tmp_path, "g.net", '*Vertices 2\n1 "Ann Lee"\n2 "Bo"\n*Arcs\n1 2\n')
+    network = Network.from_files(graph, write(tmp_path, "n.csv", "id,opinion\nBo,1\nAnn Lee,0\n"))
+    assert (network.opinions.tolist(), network.W[0, 1]) == ([0, 1], 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            '<!DOCTYPE graphml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>',
+            "entities",
+        ),
+        ("<graphml>" + "<graph>" * 100, "nests deeper"),
+        ("graph [ " + "a [ " * 100, "nests deeper"),
+        ("<graphml><graph>", "not well-formed"),
+        ("graph [ node [ id 1 ]", "one whole graph"),
+        ("*Vertices 1000000000000\n", "claims 1,000,000,000,000 nodes"),
+        (f"%%MatrixMarket matrix coordinate pattern general\n{10**12} {10**12} 1\n1 2\n", "claims"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "promises 2 entries"),
+        (
+            "%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n",
+            "line 3 names the unknown node",
+        ),
+    ],
+)
+def test_refusals(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        Network.from_files(write(tmp_path, "graph", content), default_opinion=0)
+
+
+def test_a_gzip_bomb_is_refused(tmp_path):
+    with pytest.raises(InputError, match="unpacks to more than 200 times"):
+        Network.from_files(write(tmp_path, "bomb.gz", gzip.compress(b"0" * 2**24) * 20))

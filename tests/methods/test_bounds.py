@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import fjneo
+from fjneo.methods import bounds
+from fjneo.methods.dual import Dual
+from fjneo.methods.reach import reach
+from fjneo.methods.search import Search
+from fjneo.methods.settings import Settings
+from fjneo.problems.posing import pose
+from fjneo.problems.situation import assess
+from reference import random_case, settle
+
+
+def search_of(case, norm="l0"):
+    asked = case.asked
+    situation = assess(
+        case.network, "generalized", asked["threshold"], asked["quantile"], asked["direction"]
+    )
+    return Search(pose(situation, asked["intervention"], norm).problem, Settings())
+
+
+@pytest.mark.parametrize("seed", range(1000, 1200))
+def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
+    case = random_case(seed)
+    outcomes, search = list(case.outcomes()), search_of(case)
+    assert search.ceiling.votes == max(case.votes(x) for _, _, x in outcomes)
+    if cheapest := min(
+        (cost for cost, _, x in outcomes if case.votes(x) >= case.needed), default=0
+    ):
+        limits = reach(search, cheapest)
+        assert bounds.counting_bound(search.problem, limits) <= cheapest
+        assert Dual(search).bound(limits, 50) <= cheapest
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_l1_bounds_stay_below_every_flip_that_was_sampled(seed):
+    case, random = random_case(seed, 4, intervention="resistance"), np.random.default_rng(seed)
+    case.resistances = random.uniform(0.1, 0.9, 4)
+    search, cheapest = search_of(case, "l1"), np.inf
+    for _ in range(400):
+        moved = np.clip(case.resistances + random.normal(0, 0.4, 4), 1e-3, 1)
+        alpha = np.where(case.protected | (random.random(4) < 0.5), case.resistances, moved)
+        if case.votes(settle(case.adjacency, case.opinions, alpha, [])) >= case.needed:
+            cheapest = min(cheapest, case.costs @ np.abs(alpha - case.resistances))
+    limits = reach(search)
+    assert bounds.counting_bound(search.problem, limits) <= cheapest
+    assert Dual(search).bound(limits, 50) <= cheapest + 1e-9
+
+
+def test_the_relaxation_is_stronger_than_counting():
+    network = fjneo.generate("ba", 300)
+    counted = fjneo.flip(network, method="degree").lower_bound
+    result = fjneo.flip(network, effort="low")
+    assert 2 * counted < result.lower_bound <= result.cost

@@ -1,0 +1,114 @@
+import hashlib
+import http.server
+import json
+import os
+import socket
+import stat
+import subprocess
+import sys
+import threading
+from functools import partial
+
+import psutil
+import pytest
+
+import fjneo
+from fjneo.progress import silent
+from fjneo.server import config, jars
+from support import run, run_json
+
+
+def test_a_life_cycle(tmp_path, monkeypatch):
+    monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "a home"))
+    managed, command = (
+        fjneo.ManagedServer(),
+        [sys.executable, "-m", "fjneo_cli", "db", "start", "--json"],
+    )
+    try:
+        starts = [
+            subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | {"PATH": ""})
+            for _ in range(2)
+        ]
+        first, second = (json.loads(start.communicate()[0]) for start in starts)
+        assert first == second == run_json("db", "status")
+
+        process, password = psutil.Process(first["pid"]), managed.status().password
+        listening = [
+            c.laddr.ip
+            for c in process.net_connections()
+            if c.status == "LISTEN" or c.type == socket.SOCK_DGRAM
+        ]
+        assert {ip.removeprefix("::ffff:") for ip in listening} == {"127.0.0.1"}
+        assert f"NEO4J_PASSWORD={password}\n" in run("db", "env").stdout
+        holders = [
+            f
+            for f in managed.home.rglob("*")
+            if f.is_file() and password.encode() in f.read_bytes()
+        ]
+        assert holders == [managed.home / "password"]
+        assert os.name == "nt" or stat.S_IMODE(holders[0].stat().st_mode) == 0o600
+
+        with monkeypatch.context() as elsewhere:
+            elsewhere.setenv("NEO4J_URI", "not even an address")
+            demo = run("demo").stdout
+        assert "9 stooges would tip it" in demo
+        assert "fjneo db stop" in demo
+        assert password not in demo + " ".join(process.cmdline())
+
+        assert "stopped" in run("db", "stop").stdout
+        assert not run_json("db", "status")["running"]
+        with socket.create_server(("127.0.0.1", int(first["uri"].rpartition(":")[2]))):
+            assert run_json("db", "start")["uri"] != first["uri"]
+        assert run_json("query", "tally")["rows"][0]["votes_after"] == 18
+    finally:
+        managed.stop()
+
+
+def test_stop_spares_a_process_that_is_not_ours():
+    managed = fjneo.ManagedServer()
+    managed.home.mkdir()
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as stranger:
+        (managed.home / "server.json").write_text(json.dumps({"pid": stranger.pid}))
+        assert managed.stop() is False
+        stranger.communicate(b"\n")
+    assert stranger.returncode == 0
+
+
+def test_the_users_settings_cannot_leave_loopback():
+    text = config.server_settings(
+        "2026.08.1", 1, 2, "server.bolt.listen_address=:9\nserver.memory.pagecache.size=2g"
+    )
+    assert "server.bolt.listen_address=127.0.0.1:1\n" in text
+    assert "server.memory.pagecache.size=2g\n" in text
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch):
+    """A jar, and the file from which a loopback repository serves it."""
+    jar = jars.Jar("org.example", "thing", "1.0", "", 5, hashlib.sha256(b"bytes").hexdigest())
+    served = jar.path(tmp_path / "mirror")
+    served.parent.mkdir(parents=True)
+    served.write_bytes(b"bytes")
+    handler = partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "mirror")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as web:
+        threading.Thread(target=web.serve_forever).start()
+        monkeypatch.setenv("FJNEO_MAVEN_MIRROR", f"http://127.0.0.1:{web.server_port}")
+        yield jar, served
+        web.shutdown()
+
+
+def test_a_broken_download_mends_itself_and_a_whole_one_is_not_fetched_again(mirror, tmp_path):
+    jar, served = mirror
+    (path,) = jars.fetch([jar], tmp_path / "cache", silent)
+    path.write_bytes(b"by")
+    assert jars.fetch([jar], tmp_path / "cache", silent)[0].read_bytes() == b"bytes"
+    served.unlink()
+    assert jars.fetch([jar], tmp_path / "cache", silent) == [path]
+
+
+def test_a_jar_that_is_not_the_pinned_one_is_refused(mirror, tmp_path):
+    jar, served = mirror
+    served.write_bytes(b"other")
+    with pytest.raises(fjneo.ServerError, match="SHA-256"):
+        jars.fetch([jar], tmp_path / "cache", silent)
+    assert not jar.path(tmp_path / "cache").exists()

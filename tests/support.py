@@ -1,0 +1,43 @@
+"""Helpers that tests share."""
+
+import json
+import shutil
+
+from click.testing import CliRunner
+
+from fjneo_cli.main import cli
+
+VERSIONS = ("2026.08.1", "5.26.30")
+
+
+def run(*arguments, code=0):
+    result = CliRunner().invoke(cli, [str(each) for each in arguments], catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def run_json(*arguments):
+    return json.loads(run(*arguments, "--json").stdout)
+
+
+def write(folder, name, content):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def chromium():
+    return (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
+
+
+def snapshot(cypher):
+    """Every node and relationship, in a form that can be compared."""
+    nodes = cypher("MATCH (n) RETURN elementId(n), labels(n), properties(n)")
+    links = cypher(
+        "MATCH (a)-[r]->(b) RETURN elementId(r), elementId(a), elementId(b), properties(r)"
+    )
+    return {row[0]: row[1:] for row in nodes}, {row[0]: row[1:] for row in links}

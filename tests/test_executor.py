@@ -1,0 +1,51 @@
+import os
+import time
+
+import distributed
+import psutil
+import pytest
+
+import fjneo
+from fjneo.executor import run_tasks
+
+
+def numbers(result):
+    return result.costs, result.chosen.tolist(), result.stooges_still_flip
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as local:
+        yield local
+
+
+def test_results_are_the_same_here_in_processes_and_on_a_cluster_that_loses_a_worker(cluster):
+    network, keywords = fjneo.generate("ba", 150), {"samples": 12, "seed": 5}
+    expected = numbers(fjneo.robustness(network, **keywords))
+    assert numbers(fjneo.robustness(network, jobs=2, **keywords)) == expected
+    victim = psutil.Process(cluster.workers[0].pid)
+
+    def kill_midway(stage, done, total):
+        if (stage, done) == ("Noisy copies", 3):
+            victim.kill()
+
+    on_cluster = fjneo.robustness(
+        network, scheduler=cluster.scheduler_address, progress=kill_midway, **keywords
+    )
+    assert numbers(on_cluster) == expected
+    assert not victim.is_running()
+
+
+def test_a_worker_receives_the_graph_once(cluster):
+    def mark(shared, task):
+        time.sleep(0.02)
+        return os.getpid(), shared.setdefault("first task", task)
+
+    tasks = run_tasks(mark, {}, range(20), scheduler=cluster.scheduler_address)
+    copies = {value for _, value in tasks}
+    assert len(copies) == len({pid for pid, _ in copies})

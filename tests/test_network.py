@@ -1,0 +1,90 @@
+import pickle
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import fjneo
+from fjneo import InputError, Network
+
+PAIR = [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("adjacency", "keywords", "message"),
+    [
+        (PAIR, {"opinions": [0, 1.5]}, r"Node 1 has the opinion 1.5.*\[0, 1\]"),
+        (PAIR, {"opinions": [0, np.nan]}, "opinion nan"),
+        (PAIR, {"opinions": [0, 1, 1]}, "Each of the 2 nodes"),
+        (PAIR, {"resistances": -0.1}, "resistance"),
+        (PAIR, {"costs": [1, np.inf]}, "cost"),
+        (PAIR, {"voters": False}, "No node is a voter"),
+        (PAIR, {"keys": ["a", "a"]}, "'a' is a duplicate"),
+        ([[0, -1], [1, 0]], {}, "from 0 to 1 has the weight -1"),
+        ([[0, 1]], {}, "square"),
+        (np.zeros((0, 0)), {"opinions": []}, "empty"),
+    ],
+)
+def test_bad_input(adjacency, keywords, message):
+    with pytest.raises(InputError, match=message):
+        Network.from_scipy(adjacency, **{"opinions": [0, 1]} | keywords)
+
+
+def test_it_is_immutable_and_leaves_its_input_alone():
+    opinions = np.array([0.1, 0.2])
+    network = pickle.loads(pickle.dumps(Network(PAIR, opinions)))
+    opinions[0] = 0.9
+    with pytest.raises(ValueError, match="read-only"):
+        network.opinions[0] = 1
+    with pytest.raises(AttributeError):
+        network.opinions = opinions
+    assert network.opinions.tolist() == [0.1, 0.2]
+
+
+def test_keys_are_ordered_as_numbers_where_all_are_whole():
+    def order(keys):
+        return Network(np.eye(len(keys)), 0.5, keys=keys).keys.tolist()
+
+    assert order(["10", "9", "007", "7", "9" * 30]) == ["007", "7", "9", "10", "9" * 30]
+    assert order(["10", "9", "a"]) == ["10", "9", "a"]
+
+
+def test_networkx_pandas_and_scipy_agree():
+    graph = nx.karate_club_graph()
+    opinions = np.linspace(0, 1, 34)
+    nx.set_node_attributes(graph, dict(enumerate(opinions)), "stance")
+    nodes = pd.DataFrame({"id": range(34), "stance": opinions}).sample(frac=1, random_state=0)
+    networks = [
+        Network.from_networkx(graph, opinion="stance"),
+        Network.from_pandas(
+            nx.to_pandas_edgelist(graph), nodes, opinion="stance", orientation="undirected"
+        ),
+        Network.from_scipy(nx.to_scipy_sparse_array(graph), opinions),
+    ]
+    assert len({network.fingerprint for network in networks}) == 1
+
+
+def test_networkx_nodes_may_be_anything():
+    network = Network.from_networkx(nx.grid_2d_graph(2, 2), default_opinion=0.3)
+    assert fjneo.equilibrium(network).to_frame()["id"].tolist() == [(0, 0), (0, 1), (1, 0), (1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("weights", "orientation", "expected", "merged"),
+    [
+        (None, "natural", [[0, 1, 1], [1, 0, 0], [0, 0, 0]], 1),
+        ([1, 2, 5, 1], "natural", [[0, 3, 1], [5, 0, 0], [0, 0, 0]], 1),
+        ([1, 2, 5, 1], "reverse", [[0, 5, 0], [3, 0, 0], [1, 0, 0]], 1),
+        ([1, 2, 5, 1], "undirected", [[0, 5, 1], [5, 0, 0], [1, 0, 0]], 2),
+    ],
+)
+def test_repeated_edges(weights, orientation, expected, merged):
+    edges = pd.DataFrame({"source": list("aaba"), "target": list("bbac"), "weight": weights})
+    network = Network.from_pandas(edges, default_opinion=0, orientation=orientation)
+    np.testing.assert_allclose(network._graph.adjacency().toarray(), expected)
+    assert network.origin.merged_edges == merged
+
+
+def test_every_public_name_loads():
+    assert all(getattr(fjneo, name).__name__ == name for name in fjneo.__all__)
