@@ -45,7 +45,8 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         result = fjneo.flip(network, effort="low")
         rows = result.to_frame().head(_SAMPLE).to_dict("records")
         by_node = (
-            f"MATCH (n:{label} {{id: $id}}) SET n.naive_equilibrium = $equilibrium, n.naive_after = $after, "
+            f"MATCH (n:{label} {{id: $id}}) SET n.naive_equilibrium = $equilibrium, "
+            "n.naive_after = $after, "
             "n.naive_stooge = $stooge, n.naive_resistance_after = $resistance_after"
         )
         theirs = timed(

@@ -1,9 +1,10 @@
 """The paper's methods on real graphs, beside an independent implementation."""
 
 import fjneo
-from fjneo.options import HIERARCHIES, PAPER_METHODS
+from fjneo.options import HIERARCHIES, INTERVENTIONS, PAPER_METHODS
+from fjneo.studies.instances import Instance
 
-from .common import Options, header, row, timed
+from .common import Options, header, row
 
 _MOST_NODES = 8000
 _BUDGET = 30
@@ -33,9 +34,15 @@ def run(options: Options) -> None:
         moved = (table["median_after"] - table["median"]).abs()
         row(reference.name, moved["auto"], moved.drop("auto").max(), moved.drop("auto").idxmax())
 
-    header("Tree program, 500 nodes", "Cost", "Seconds")
+    header("Tree program, 500 nodes, slowest of 3", *(f"{name}, seconds" for name in INTERVENTIONS))
     fjneo.flip(fjneo.generate("hard-tree"), method="tree")  # compiles
     for kind in HIERARCHIES:
-        tree = fjneo.generate(kind, 500)
-        seconds, result = timed(lambda tree=tree: fjneo.flip(tree, method="tree"))  # type: ignore[misc]
-        row(kind, result.cost if result.cost is not None else result.status, seconds)
+        trees = [Instance(kind, "normal", 500, run, must_flip=True).build(0) for run in range(3)]
+        row(kind, *(max(_tree_seconds(tree, name) for tree in trees) for name in INTERVENTIONS))
+
+
+def _tree_seconds(tree: fjneo.Network, intervention: str) -> float:
+    result = fjneo.flip(tree, method="tree", intervention=intervention)
+    if not result.optimal:
+        raise RuntimeError(f"The tree was not solved: {result.status}.")
+    return result.seconds["solve"]

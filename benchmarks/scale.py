@@ -1,4 +1,4 @@
-"""A flip, leverage and a report on two polarised communities, at a tenth of the size and at all of it."""
+"""A flip, leverage and a report on two polarised communities, at two sizes."""
 
 import pickle
 import tempfile

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import fjneo
+
 from . import flags
 from .pipeline import analyse
 

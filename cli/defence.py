@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import fjneo
+
 from . import flags, terminal
 from .pipeline import Source, analyse
 

@@ -3,6 +3,7 @@
 import click
 
 import fjneo
+
 from . import flags, summaries, terminal
 from .pipeline import connect
 from .runs import show_links

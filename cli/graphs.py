@@ -7,6 +7,7 @@ import click
 
 import fjneo
 from fjneo import options as allowed
+
 from . import flags, summaries, terminal
 from .pipeline import Source, check_output, connect
 

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import fjneo
+
 from . import analyses, defence, demo, graphs, runs, server, studies, terminal
 
 
@@ -24,9 +25,8 @@ class _Group(click.Group):
             message = str(error)
             if isinstance(error, MemoryError):
                 message = "Out of memory. Analyse a subgraph; `fjneo inspect` tells what one needs."
-            failure = click.ClickException(terminal.printable(message))
-            failure.exit_code = 2 if isinstance(error, fjneo.InputError) else 1
-            raise failure from None
+            print(f"Error: {terminal.printable(message)}", file=sys.stderr)
+            ctx.exit(2 if isinstance(error, fjneo.InputError) else 1)
 
 
 @click.group(

@@ -9,6 +9,7 @@ import click
 
 import fjneo
 from fjneo.progress import Progress
+
 from . import flags, summaries, terminal
 
 if TYPE_CHECKING:

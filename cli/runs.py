@@ -38,7 +38,8 @@ def list_runs(json: bool, **connection: Any) -> None:
     terminal.table([{k: v for k, v in row.items() if k != "created"} for row in rows])
     if any(row["status"] == "writing" for row in rows):
         terminal.say(
-            "A run that is writing has partial values. If it was interrupted: `fjneo runs resume ID`."
+            "A run that is writing has partial values. If it was interrupted: "
+            "`fjneo runs resume ID`."
         )
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 import fjneo
+
 from . import flags, terminal
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import click
 
 import fjneo
 from fjneo import options as allowed
+
 from . import flags, terminal
 from .pipeline import Source, check_output, save_rows
 
@@ -75,7 +76,8 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
 def experiment(name: str, json: bool, output: str, **values: Any) -> None:
     """Rerun a study of the paper. An interrupted one goes on where it stopped.
 
-    NAME is statistics, flip, budget, scaling, runtime, huber-c, phi, jaccard, trees, pictures, or all.
+    NAME is statistics, flip, budget, scaling, runtime, huber-c, phi, jaccard, trees,
+    pictures, or all.
 
     \b
     Example:

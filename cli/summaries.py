@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import fjneo
 from fjneo import wording
+
 from .terminal import say, table
 
 if TYPE_CHECKING:
@@ -15,7 +16,8 @@ _MOST_ROWS = 15
 def describe(result: "Result") -> None:
     merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
     say(
-        f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}{merged}.",
+        f"{wording.counted(result.nodes, 'node')} and "
+        f"{wording.counted(result.edges, 'arc')}{merged}.",
         f"Opinion settles at a median of {result.median:.4f} and a mean of {result.mean:.4f}.",
         wording.tally(result),
     )
@@ -54,7 +56,8 @@ def describe(result: "Result") -> None:
 
 def describe_import(counts: dict[str, Any]) -> None:
     say(
-        f"{counts['nodes']:,} nodes under {counts['label']} and {counts['edges']:,} relationships of type "
+        f"{counts['nodes']:,} nodes under {counts['label']} and {counts['edges']:,} relationships "
+        "of type "
         f"{counts['type']} ({counts['merged_edges']:,} repeated edges merged).",
         f"Created {counts['nodes_created']:,} nodes and {counts['edges_created']:,} relationships; "
         f"updated {counts['nodes_updated']:,} and {counts['edges_updated']:,}.",
@@ -80,9 +83,11 @@ def describe_inspection(found: dict[str, Any]) -> None:
         say(found.get("problem", "Give --label and --type to see a subgraph's size and gaps."))
         return
     say(
-        f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; {graph['merged_edges']:,} repeated edges "
+        f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; {graph['merged_edges']:,} "
+        "repeated edges "
         f"merged, {graph['self_loops']:,} self-loops.",
-        f"{wording.counted(graph['components'], 'component')}: the largest has {graph['largest_component']:,} nodes, "
+        f"{wording.counted(graph['components'], 'component')}: "
+        f"the largest has {graph['largest_component']:,} nodes, "
         f"and {graph['isolated_nodes']:,} nodes are isolated.",
         f"A flip will need about {graph['memory_bytes'] / 1e9:.1f} GB of memory.",
         "",

@@ -22,7 +22,7 @@ def run_tasks(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Iterator[tuple[int, T]]:
-    """Yields `(position, function(shared, task))` as tasks end. `shared` is sent once per worker."""
+    """Yields `(position, function(shared, task))` as tasks end. A worker gets `shared` once."""
     whole_number("jobs", jobs, 1)
     if scheduler is not None:
         yield from _on_cluster(function, shared, tasks, scheduler)
@@ -91,7 +91,7 @@ def _on_cluster(
             f"Cannot reach a Dask scheduler ({error}). Start one, or use --jobs."
         ) from None
     with client:
-        # The result of a task, and not scattered data: the scheduler can make it again if a worker dies.
+        # A task's result, unlike scattered data, can be made again if a worker dies.
         graph = client.submit(_unwrap, _Parcel(shared), pure=False)
         places = {
             client.submit(_call_with, graph, _Parcel((function, task)), pure=False): place

@@ -21,7 +21,7 @@ def as_keys(values: Iterable[Any]) -> Keys:
         return values.astype(np.int64)
     items = values.tolist() if hasattr(values, "tolist") else list(values)
     kinds = set(map(type, items))
-    integers = all(issubclass(kind, numbers.Integral) and kind is not bool for kind in kinds)
+    integers = bool not in kinds and all(issubclass(kind, numbers.Integral) for kind in kinds)
     if integers and all(-(2**63) <= item < 2**63 for item in items):
         return np.array(items, dtype=np.int64)
     return np.fromiter(items, dtype=object, count=len(items))

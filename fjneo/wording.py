@@ -19,8 +19,10 @@ def counted(count: int, noun: str) -> str:
 def tally(result: "results.Result") -> str:
     side = "above" if result.direction == "up" else "below"
     return (
-        f"{result.votes:,} of {counted(result.voters, 'voter')} settle {side} {result.threshold:g}; "
-        f"{'a majority' if result.quantile == 0.5 else f'the quantile {result.quantile:g}'} needs {result.votes_needed:,}."
+        f"{result.votes:,} of {counted(result.voters, 'voter')} settle {side} "
+        f"{result.threshold:g}; "
+        f"{'a majority' if result.quantile == 0.5 else f'the quantile {result.quantile:g}'} needs "
+        f"{result.votes_needed:,}."
     )
 
 
@@ -40,7 +42,8 @@ def flip_finding(result: "results.FlipResult") -> str:
     if result.status == "already_flipped":
         return "That vote is already won, with no stooge."
     if result.status == "impossible":
-        return f"It cannot be flipped: no intervention of this kind wins more than {counted(result.max_votes or 0, 'vote')}."
+        most = counted(result.max_votes or 0, "vote")
+        return f"It cannot be flipped: no intervention of this kind wins more than {most}."
     if result.status == "not_found":
         return f"The method {result.method} found no flip, though none is ruled out.{bound}"
     proof = " That is proved optimal." if result.optimal else f" That is the best found.{bound}"
@@ -50,7 +53,8 @@ def flip_finding(result: "results.FlipResult") -> str:
 def shift_finding(result: "results.ShiftResult") -> str:
     what = "median" if result.quantile == 0.5 else f"quantile {result.quantile:g}"
     return (
-        f"Within a budget of {number(result.budget)}, {_spending(result)} would move the {what} from "
+        f"Within a budget of {number(result.budget)}, "
+        f"{_spending(result)} would move the {what} from "
         f"{result.level:.4f} to {result.level_after:.4f}, and the votes to {result.votes_after:,}. "
         f"That is {'proved optimal' if result.optimal else 'the best found'}."
     )
@@ -68,7 +72,8 @@ def _price(status: str, cost: float | None, bound: float | None) -> str:
 def harden_finding(result: "results.HardenResult") -> str:
     before = _price(result.status_before, result.cost_before, result.lower_bound_before)
     after = _price(result.status_after, result.cost_after, result.lower_bound_after)
-    return f"Undefended, {before}. With {counted(len(result.protected), 'account')} protected, {after}."
+    accounts = counted(len(result.protected), "account")
+    return f"Undefended, {before}. With {accounts} protected, {after}."
 
 
 def _rate(rate: dict[str, float]) -> str:
@@ -78,19 +83,24 @@ def _rate(rate: dict[str, float]) -> str:
 def robustness_findings(result: "results.RobustnessResult") -> list[str]:
     noise = result.noise
     lines = [
-        f"Noisy copies: {result.samples}, with normal noise of s.d. {noise['opinion_noise']:g} on opinions and "
-        f"{noise['resistance_noise']:g} on resistances, and {100 * noise['drop_edges']:g}% of the links dropped.",
+        f"Noisy copies: {result.samples}, with normal noise of s.d. "
+        f"{noise['opinion_noise']:g} on opinions and "
+        f"{noise['resistance_noise']:g} on resistances, "
+        f"and {100 * noise['drop_edges']:g}% of the links dropped.",
         f"The majority flips by itself in {_rate(result.flips_by_itself)}.",
     ]
     if result.stooges_still_flip is not None:
         found = counted(len(result.stooges), "stooge")
         lines.append(
-            f"With the {found} found on the data as given, it flips in {_rate(result.stooges_still_flip)}."
+            f"With the {found} found on the data as given, "
+            f"it flips in {_rate(result.stooges_still_flip)}."
         )
     if spread := result.cost_spread:
         lines.append(
-            f"A flip costs {number(spread['median'])} at the median (95% interval {number(spread['median_low'])} to "
-            f"{number(spread['median_high'])}), and from {number(spread['p5'])} to {number(spread['p95'])} in 9 of 10 copies."
+            f"A flip costs {number(spread['median'])} at the median (95% interval "
+            f"{number(spread['median_low'])} to "
+            f"{number(spread['median_high'])}), and from {number(spread['p5'])} to "
+            f"{number(spread['p95'])} in 9 of 10 copies."
         )
     if result.no_flip_found["estimate"]:
         lines.append(f"No flip was found in {_rate(result.no_flip_found)}.")

@@ -99,7 +99,7 @@ def people(db):
 
 @pytest.fixture
 def page():
-    """A Chromium page that can reach nothing but loopback. `page.requests` lists what it asked for."""
+    """A Chromium page that reaches only loopback. `page.requests` lists what it asked for."""
     if chromium() is None:
         pytest.skip("Chromium is not on the PATH")
     from playwright.sync_api import sync_playwright

@@ -84,7 +84,7 @@ class Database:
 
     def inspect(self, *, progress: Progress = silent, **projection: Any) -> dict[str, Any]:
         """The labels, types and usable properties; and, given `load`'s keywords, that subgraph."""
-        found = overview(self._link) | {"projection": None}
+        found: dict[str, Any] = overview(self._link) | {"projection": None}
         if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
             chosen = Projection.of(**projection)
             try:
@@ -105,7 +105,7 @@ class Database:
         progress: Progress = silent,
         **target: Any,
     ) -> str:
-        """Store a result on its nodes, with an `FJRun`. Returns the run's id, and sets `result.run`.
+        """Store a result on its nodes, with an `FJRun`. Returns its id, as does `result.run`.
 
         A network that was not loaded from Neo4j is matched by `label` and `key`, as in `load`.
         """

@@ -1,4 +1,4 @@
-"""Stores a graph under a label. Only what is missing is created, so a second run finishes the first."""
+"""Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
 import contextlib
 from dataclasses import dataclass
@@ -130,7 +130,7 @@ def _compare(link: Link, payload: Payload, target: Projection, progress: Progres
     if payload.weight_names:
         weights = np.array(lists.weights or [None] * order.size, dtype=object)
         reweighted[present] = weights[order[places[present]]] != payload.matrix.data[present]
-    has_more = matched.size < len(ids) or order.size > np.count_nonzero(present)
+    has_more = matched.size < len(ids) or order.size > int(np.count_nonzero(present))
     has_more |= lists.weights is not None and not payload.weight_names
     changes = (np.flatnonzero(mask) for mask in (outdated, ~present, reweighted))
     return _Stored(
@@ -183,7 +183,8 @@ def _store_nodes(
 
     def create(start: int, stop: int) -> None:
         pairs = "".join(f", {name}: $v{place}[i]" for place, name in enumerate(names))
-        query = f"{each} CREATE (n:{target.label_pattern} {{{quoted(key)}: $n_keys[i]{pairs}}}) RETURN collect([i, elementId(n)])"
+        node = f"(n:{target.label_pattern} {{{quoted(key)}: $n_keys[i]{pairs}}})"
+        query = f"{each} CREATE {node} RETURN collect([i, elementId(n)])"
         for place, element_id in link.write(query, **lists(new[start:stop]))[0][0]:
             stored.element_ids[new[start + place]] = element_id
 

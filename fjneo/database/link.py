@@ -147,7 +147,8 @@ def _refusal(address: Address, error: Exception) -> FJError:
         fault = "too many failed logins" if "RateLimit" in code else "wrong user name or password"
         fault = "the password has expired" if "Expired" in code else fault
         return DatabaseError(
-            f"Neo4j at {address.uri} refused the login: {fault if address.password else 'no password'}. "
+            f"Neo4j at {address.uri} refused the login: "
+            f"{fault if address.password else 'no password'}. "
             "Set NEO4J_USERNAME and NEO4J_PASSWORD, or give --env-file."
         )
     if "DatabaseNotFound" in code:
@@ -158,7 +159,8 @@ def _refusal(address: Address, error: Exception) -> FJError:
     for cause in causes:
         if isinstance(cause, ssl.SSLCertVerificationError):
             return DatabaseError(
-                f"The TLS certificate of {address.uri} was not accepted: {cause.verify_message}. Trust "
+                f"The TLS certificate of {address.uri} was not accepted: {cause.verify_message}. "
+                "Trust "
                 "it through SSL_CERT_FILE, or use the +ssc scheme to encrypt without verifying."
             )
     if address.uri.lower().startswith("neo4j") and len(causes) == 1 and "routing" in str(error):

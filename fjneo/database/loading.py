@@ -123,8 +123,9 @@ def read_adjacency(
 
 
 def _sample(link: Link, projection: Projection) -> str:
-    query = f"MATCH (n:{projection.label_pattern}) WITH n LIMIT 200 UNWIND keys(n) AS name RETURN DISTINCT name"
-    return f"The nodes have: {', '.join(sorted(row[0] for row in link.read(query))) or 'no properties'}."
+    rows = link.read(f"MATCH (n:{projection.label_pattern}) RETURN keys(n) LIMIT 200")
+    names = sorted({name for row in rows for name in row[0]})
+    return f"The nodes have: {', '.join(names) or 'no properties'}."
 
 
 def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys:
@@ -138,7 +139,8 @@ def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys
             else f"neither text nor an integer (such as {shown(bad[0])})"
         )
         raise InputError(
-            f"The key {projection.reading.key!r} is {fault} on {len(bad):,} of {len(values):,} nodes. "
+            f"The key {projection.reading.key!r} is {fault} on {len(bad):,} of {len(values):,} "
+            "nodes. "
             f"Fill it in, or name another property with --key. {known}"
         )
     keys = as_keys(values)
@@ -165,8 +167,10 @@ def _typed_edges(
     if projection.node_query:
         if (lost := positions(scanned, keys) < 0).any():
             raise InputError(
-                f"--node-query gives other keys than the nodes' own {projection.reading.key!r}, such as "
-                f"{shown(scanned[int(np.argmax(lost))])}. Name that property with --key, or give an --edge-query."
+                f"--node-query gives other keys than the nodes' own {projection.reading.key!r}, "
+                "such as "
+                f"{shown(scanned[int(np.argmax(lost))])}. Name that property with --key, "
+                "or give an --edge-query."
             )
         sources = positions(scanned, keys)[sources]
     inside = targets >= 0

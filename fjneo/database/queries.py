@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
-from neo4j.graph import Entity, Node, Path
+from neo4j.graph import Node, Path
 
 from fjneo.database.link import Link, quoted
 from fjneo.errors import FJWarning, InputError
@@ -16,7 +16,7 @@ from fjneo.options import DEFAULT_PREFIX
 
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
-    RETURN r.id AS id, r.status AS status, r.key AS key, r.labels AS labels ORDER BY r.written DESC LIMIT 1"""
+    RETURN r.id AS id, r.status AS status, r.key AS key ORDER BY r.written DESC LIMIT 1"""
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,8 @@ def _plain(value: Any, key: str) -> Any:
     """Nodes and paths, which Browser draws, become their keys."""
     if isinstance(value, Node):
         return value.get(key)
-    if isinstance(value, Path | Entity):
-        return [_plain(node, key) for node in value.nodes]  # type: ignore[attr-defined]
+    if isinstance(value, Path):
+        return [_plain(node, key) for node in value.nodes]
     if isinstance(value, list):
         return [_plain(item, key) for item in value]
     return value if value is None or isinstance(value, bool | int | float | str) else str(value)

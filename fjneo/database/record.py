@@ -53,7 +53,8 @@ def new_id() -> str:
 def to_properties(
     result: results.Result, run: str, prefix: str, target: Projection
 ) -> dict[str, Any]:
-    summary, origin = result.to_dict() | {"run": run}, result.network.origin
+    summary: dict[str, Any] = result.to_dict() | {"run": run}
+    origin = result.network.origin
     source: dict[str, Any] = {"target": target.keywords(), "projection": origin.projection}
     if origin.files:
         paths = {

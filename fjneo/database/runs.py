@@ -49,7 +49,8 @@ class Runs:
     def list(self) -> list[dict[str, Any]]:
         """Oldest first."""
         fields = ", ".join(f".{name}" for name in _LISTED)
-        query = f"MATCH (r:FJRun) RETURN r {{{fields}, created: toString(r.created)}} ORDER BY r.created"
+        fields += ", created: toString(r.created)"
+        query = f"MATCH (r:FJRun) RETURN r {{{fields}}} ORDER BY r.created"
         return [
             {name: row[0][name] for name in (*_LISTED, "created")} for row in self._link.read(query)
         ]

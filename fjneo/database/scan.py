@@ -37,7 +37,7 @@ def scan(
     prelude: str = "",
 ) -> Iterator[list[Any]]:
     """Batches of columns, one for each expression on the node `fjneo_node`."""
-    # Element ids are reused, so membership is checked again. `coalesce` keeps the planner on the id.
+    # Ids are reused, so membership is checked again. `coalesce` keeps the planner on the id.
     member = (
         "true"
         if projection.node_query

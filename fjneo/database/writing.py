@@ -50,7 +50,8 @@ def locate(
         lookup = Projection.of(target.labels, where=target.where, parameters=target.parameters)
         ids = subgraph_ids(link, lookup)
     names = [f"fjneo_node.{quoted(prefix + name)}" for name in PROPERTIES]
-    foreign = f"NOT coalesce({names[0]} =~ '{record.ID_PATTERN}', false) AND coalesce({', '.join(names)}) IS NOT NULL"
+    ours = f"coalesce({names[0]} =~ '{record.ID_PATTERN}', false)"
+    foreign = f"NOT {ours} AND coalesce({', '.join(names)}) IS NOT NULL"
     expressions = ["elementId(fjneo_node)", f"fjneo_node.{quoted(target.reading.key)}", foreign]
     columns: tuple[list[Any], ...] = ([], [], [])
     for batch in scan(
@@ -64,7 +65,8 @@ def locate(
     if not found.size or np.unique(rows[found]).size < found.size:
         fault = "several nodes share one of" if found.size else "no node has any of"
         raise InputError(
-            f"Nothing was written: under {', '.join(target.labels)}, {fault} the result's ids as its "
+            f"Nothing was written: under {', '.join(target.labels)}, "
+            f"{fault} the result's ids as its "
             f"{target.reading.key!r}. Check --label and --key, or `fjneo import` the graph first."
         )
     if clashes := sum(columns[2][place] for place in found):
@@ -75,9 +77,8 @@ def locate(
     comparable = network.origin.projection is not None and not (target.node_query and by_label)
     left_out = (network.origin.nodes_read or network.nodes) - network.nodes
     added = max(rows.size - found.size - left_out, 0) if comparable else 0
-    return Targets(
-        rows[found], *([column[place] for place in found] for column in columns[:2]), added
-    )
+    ids, keys = ([column[place] for place in found] for column in columns[:2])
+    return Targets(rows[found], ids, keys, added)
 
 
 def node_values(result: results.Result) -> tuple[dict[str, Any], Ints]:
@@ -164,7 +165,8 @@ def write_values(
         ) from None
     if written < result.nodes or targets.added:
         note = (
-            f"The database differs from the graph that was analysed: {result.nodes - written:,} of its "
+            "The database differs from the graph that was analysed: "
+            f"{result.nodes - written:,} of its "
             f"nodes are gone, and {targets.added:,} are new. The new ones got no values."
         )
         result.notes.append(note)
@@ -198,7 +200,8 @@ def _write_query(values: dict[str, Any], key: str, prefix: str) -> str:
         f"n.{quoted(prefix + name)} = {value}" for name, value in sources.items()
     )
     labelling = "".join(
-        f" FOREACH (_ IN CASE WHEN $flags[i] / {2**bit} % 2 = 1 THEN [1] ELSE [] END | SET n:{label})"
+        f" FOREACH (_ IN CASE WHEN $flags[i] / {2**bit} % 2 = 1 THEN [1] ELSE [] END | SET "
+        f"n:{label})"
         for bit, label in enumerate(LABELS if prefix == DEFAULT_PREFIX else ())
     )
     # Element ids are reused, so the key is checked too. `coalesce` keeps the planner on the id.
@@ -212,7 +215,8 @@ def _write_query(values: dict[str, Any], key: str, prefix: str) -> str:
 def _clear(tx: Transaction, ids: list[str], prefix: str, owner_pattern: str) -> None:
     names = [f"n.{quoted(prefix + name)}" for name in PROPERTIES]
     query = (
-        f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND coalesce({names[0]} =~ $owner, false) "
+        f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND coalesce({names[0]} =~ $owner, "
+        "false) "
         f"REMOVE {', '.join(names)} {_without_labels(prefix)}"
     )
     tx.run(query, ids=ids, owner=owner_pattern).consume()

@@ -8,7 +8,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
-from fjneo.methods.auto.explore import explore
+from fjneo.methods.auto.explore import explore, revive
 from fjneo.methods.auto.relax import opinion_span
 from fjneo.methods.problem import Plan
 from fjneo.methods.search import OutOfTimeError, Search
@@ -44,7 +44,7 @@ class Duel:
             norm,
             seed,
         )
-        self._probes = 0
+        self._known: list[tuple[float, Ints]] = []
 
     def protecting(self, chosen: Ints) -> Network:
         protected = np.array(self.situation.network.protected)
@@ -65,20 +65,28 @@ class Duel:
             seed=seed,
             effort=effort,
         )
+        if result.stooges:
+            self._remember(float(self.situation.network.costs[result.stooge].sum()), result.stooge)
         return finished(result)
 
-    def probe(self, chosen: Ints, effort: str = "glance", hint: Mask | None = None) -> Probe:
-        """`hint` is an earlier attack's stooges, which the attacker would try again."""
-        self._probes += 1
+    def _remember(self, cost: float, stooges: Mask) -> None:
+        self._known.append((cost, np.flatnonzero(stooges)))
+
+    def probe(self, chosen: Ints, effort: str = "glance", recalled: int = 2) -> Probe:
+        """The attacker also mends the earlier attacks that this defence harms least."""
         network = self.protecting(chosen)
         posed = pose(replace(self.situation, network=network), self.intervention)
         problem = posed.problem
-        search = Search(problem, Settings(seed=self.seed + 1000 + self._probes))
-        if hint is not None:
-            roles, x = problem.best_roles(hint[posed.stands_for])
-            search.offer(problem.plan(roles), x)
+        search = Search(problem, Settings(seed=self.seed + 1000 + len(self._known)))
+
+        def likely_cost(attack: tuple[float, Ints]) -> float:
+            return attack[0] * (1 + 2 * float(network.protected[attack[1]].mean()))
+
         try:
-            explore(search, effort)
+            if search.ceiling.votes >= problem.needed:
+                for _, nodes in sorted(self._known, key=likely_cost)[:recalled]:
+                    revive(search, np.isin(posed.stands_for, nodes))
+                explore(search, effort)
         except OutOfTimeError:  # there is no time limit, so this is Ctrl-C
             raise KeyboardInterrupt from None
         nothing = np.zeros(network.nodes)
@@ -95,11 +103,12 @@ class Duel:
                 * np.maximum(x - problem.offers(problem.graph.heard(x))[0], 0)
                 * problem.changed(plan)
             )
-            return np.bincount(posed.stands_for, loss, network.nodes)
+            return np.bincount(posed.stands_for, loss, network.nodes).astype(np.float64)
 
         stooges = (
             np.bincount(posed.stands_for, problem.changed(search.best.plan), network.nodes) > 0
         )
+        self._remember(search.cost, stooges)
         ceiling = problem.plan(search.ceiling.roles), search.ceiling.opinions
         return Probe(
             search.cost,

@@ -66,7 +66,7 @@ def scores(situation: Situation, tau: float) -> Floats:
 
 
 def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
-    """The rank-one update, with (X⁻¹)_uu from walks of two steps and the others' gain by adjoint."""
+    """A rank-one update: (X⁻¹)_uu from walks of two steps, the others' gain by adjoint."""
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
     new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)

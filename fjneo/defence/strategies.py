@@ -34,7 +34,7 @@ def adaptive(
     duel: Duel, count: int, rounds: int, merit: Callable[[Probe], Floats], tick: Callable[[], None]
 ) -> Ints:
     """Protect a few of those on whom the attack leans most, let it adapt, and repeat."""
-    chosen = np.empty(0, dtype=np.int64)
+    chosen: Ints = np.empty(0, dtype=np.int64)
     for size in np.unique(np.ceil(np.linspace(0, count, rounds + 1)[1:]).astype(int)):
         tick()
         probe = duel.probe(chosen)

@@ -38,8 +38,8 @@ def settle(
     alpha, innate = graph.effective(resistances), np.array(innate, dtype=np.float64)
     groups = closed_groups(graph, alpha)
     pinned_error = _pin_groups(graph, groups, innate, alpha) if groups else 0.0
-    x, error = _certified(graph, innate, alpha, start)
-    return Settled(np.clip(x, 0.0, 1.0), min(error + pinned_error, 1.0), len(groups))
+    solved, error = _certified(graph, innate, alpha, start)
+    return Settled(np.clip(solved, 0.0, 1.0), min(error + pinned_error, 1.0), len(groups))
 
 
 def estimate(

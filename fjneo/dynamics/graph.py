@@ -105,4 +105,4 @@ class Graph:
         source = np.repeat(component, self.out_degree)
         closed = np.bincount(component, minlength=count) > 1
         closed[source[source != component[self.rows.targets]]] = False
-        return np.where(closed, np.cumsum(closed) - 1, -1)[component]
+        return np.asarray(np.where(closed, np.cumsum(closed) - 1, -1)[component])

@@ -12,6 +12,12 @@ _RUN = 32  # terms added plainly before the running sum is compensated
 
 
 @inlined
+def row_length(starts: Ints, row: int) -> int:
+    """Signed: mixed with signed integers, an unsigned one would become a float."""
+    return int(np.int64(starts[row + 1]) - np.int64(starts[row]))
+
+
+@inlined
 def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -> float:
     total = 0.0
     if weights.size:
@@ -131,10 +137,11 @@ def careful_residual(
     for row in range(first, last):
         own = x[row]
         total = lost = size = 0.0
-        begin, end = np.int64(starts[row]), np.int64(starts[row + 1])
-        for run in range(begin, end, _RUN):
+        length = row_length(starts, row)
+        for run in range(0, length, _RUN):
             part = 0.0
-            for arc in range(np.uint64(run), np.uint64(min(run + _RUN, end))):
+            begin = np.uint64(starts[row]) + np.uint64(run)
+            for arc in range(begin, begin + np.uint64(min(length - run, _RUN))):
                 term = x[targets[arc]] - own
                 if weights.size:
                     term *= weights[arc]
@@ -147,4 +154,4 @@ def careful_residual(
         inner = alpha[row] * (innate[row] - own)
         social = (1.0 - alpha[row]) * scale[row]
         residual[row] = inner + social * total
-        rounding[row] = EPSILON * (min(end - begin, _RUN) + 10) * (abs(inner) + social * size)
+        rounding[row] = EPSILON * (min(length, _RUN) + 10) * (abs(inner) + social * size)

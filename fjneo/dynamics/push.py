@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask, kernel
+from fjneo.dynamics.kernels import row_length
 
 
 class Trail(NamedTuple):
@@ -59,7 +60,7 @@ def push(
         moved = residual[node]
         residual[node] = 0.0
         y[node] += moved
-        work += 4 + np.int64(starts[node + 1]) - np.int64(starts[node])
+        work += 4 + row_length(starts, node)
         for arc in range(starts[node], starts[node + 1]):
             listener = listeners[arc]
             if not seen[listener]:

@@ -104,6 +104,11 @@ def sniff_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd")
+
+
 def decode(path: Path, data: bytes, encoding: str | None) -> str:
     """The text, with every kind of line end as a line feed."""
     chosen = encoding or sniff_encoding(data)
@@ -111,7 +116,8 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
         try:
             text = data.decode(chosen)
         except UnicodeDecodeError:
-            if encoding or chosen != "utf-8":
+            # Letters that do decode as UTF-8 show a damaged file, not another code page.
+            if encoding or chosen != "utf-8" or _mostly_utf8(data):
                 raise
             text = data.decode("cp1252")
             warnings.warn(
@@ -122,7 +128,9 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
             )
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line} is not {chosen} text. Give --encoding.") from None
+        raise InputError(
+            f"{path}, line {line} is not {chosen} text. Mend it, or give --encoding."
+        ) from None
     except LookupError:
         raise InputError(f"--encoding {chosen} is unknown. Try utf-8, utf-16 or cp1252.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")

@@ -95,7 +95,8 @@ def from_rows(title: str, rows: Sequence[Row], layout: Layout, unit: str = "line
     for line, cells in body:
         if len(cells) > width and filled(cells) > width:
             raise InputError(
-                f"{title}, {unit} {line} has {filled(cells)} values for {width} columns. Quote values "
+                f"{title}, {unit} {line} has {filled(cells)} values for {width} columns. "
+                "Quote values "
                 "that hold the separator, decimal commas too, or give --separator."
             )
     columns = [

@@ -78,6 +78,8 @@ def _format(data: bytes, stated: str | None) -> str:
 
 def _read_graph(path: Path, options: FileOptions, reading: Reading) -> GraphFile:
     data = read_bytes(path)
+    if not data or data.isspace():
+        raise InputError(f"{path} is empty. Export it again; with no edges, give it a header.")
     kind = _format(data, options.format)
     marks = (
         (options.source,) if options.source else SOURCE_NAMES,
@@ -175,6 +177,9 @@ def _concatenated(arrays: list[Any]) -> Any:
 
 def _locate(edges: Table, end: Any, among: Any, listing: str) -> Ints:
     found = positions(end, among)
+    if (found < 0).any():  # one file may spell an accent as a character of its own
+        spelled_out = (pc.utf8_normalize(text, "NFD") for text in (end, among))
+        found = np.where(found < 0, positions(*spelled_out), found)
     if (found < 0).any():
         row = int(np.argmax(found < 0))
         raise InputError(

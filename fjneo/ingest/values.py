@@ -103,7 +103,8 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
             remedy = f", or state {option}"
         more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
         raise InputError(
-            f"{column.where(row)} has the {role} {shown(raw.as_py() if hasattr(raw, 'as_py') else raw)}, "
+            f"{column.where(row)} has the {role} "
+            f"{shown(raw.as_py() if hasattr(raw, 'as_py') else raw)}, "
             f"which {fault}{more}. Give {_wanted(role, low, high)}{remedy}."
         )
     if missing.any() and reading.default(role) is None and role != "protected":

@@ -33,7 +33,7 @@ def project(point: Floats, centre: Floats, costs: Floats, budget: float) -> Floa
     room = np.where(wish > 0, 1 - centre, centre)
 
     def moves(multiplier: float) -> Floats:
-        return np.minimum(np.maximum(np.abs(wish) - multiplier * costs, 0.0), room)
+        return np.asarray(np.minimum(np.maximum(np.abs(wish) - multiplier * costs, 0.0), room))
 
     def excess(multiplier: float) -> float:
         return float((costs * moves(multiplier)).sum()) - budget

@@ -164,7 +164,7 @@ def _flip(search: Search, node_limit: int | None) -> None:
             others = np.zeros((1, size))
             others[0, csgraph.breadth_first_order(influence, voter, return_predecessors=False)] = -1
             others[0, _stooges(point)] = 0
-            model.add(0, vote=np.eye(1, size, voter), hold=others, echo=others)
+            model.add(0, vote=np.eye(1, size, int(voter)), hold=others, echo=others)
     search.check()
 
 

@@ -111,8 +111,9 @@ class Problem:
     def prices(self, roles: Ints) -> Floats:
         """What each node would cost in its role, in this problem's norm."""
         if self.norm == "l0":
-            return self.costs * (roles != KEEP)
-        return self.costs * np.choose(roles, (0.0, 1 - self.resistances, self.resistances))
+            return np.where(roles == KEEP, 0.0, self.costs)
+        moves = np.where(roles == HOLD, 1 - self.resistances, self.resistances)
+        return np.where(roles == KEEP, 0.0, self.costs * moves)
 
     def estimate(self, plan: Plan, start: Floats | None = None, tolerance: float = 1e-12) -> Floats:
         start = self.baseline.opinions if start is None else start

@@ -30,8 +30,18 @@ def reach(search: Search, budget: float | None = None) -> Reach:
         spent = np.cumsum(np.sort(problem.costs[problem.movable]))
         stooges = int(np.searchsorted(spent, budget * (1 + SLACK), side="right"))
         if stooges < graph.out_degree.max():
-            lines = (*problem.untouched, *problem.held, problem.can_echo, problem.movable)
-            _tighten(*graph.rows.arrays, graph.scale, *lines, stooges, heard, kept, highest)
+            lines = (*problem.untouched, *problem.held)
+            _tighten(
+                *graph.rows.arrays,
+                graph.scale,
+                *lines,
+                problem.can_echo,
+                problem.movable,
+                stooges,
+                heard,
+                kept,
+                highest,
+            )
     least = graph.heard(problem.baseline.opinions) - problem.baseline.error - _ROUNDING
     return Reach(np.minimum(least, heard), heard, kept, highest)
 

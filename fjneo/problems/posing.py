@@ -75,10 +75,10 @@ def pose(
 
 
 def _with_stand_ins(problem: Problem) -> tuple[Problem, Ints]:
-    """Rewire each closed group so that its members echo new nodes, which take their place as stooges.
+    """Rewire each closed group to echo new nodes, which take its members' place as stooges.
 
     If opinions change, the group hears a copy of each member, by its stationary share. If
-    resistances change, it hears a chain of its possible leaders, best first, that ends in its average.
+    resistances change, it hears a chain of possible leaders, best first, and then its average.
     """
     groups = closed_groups(problem.graph, problem.resistances)
     arcs: list[tuple[int, int, float]] = []

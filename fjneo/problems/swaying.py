@@ -44,7 +44,8 @@ def flip(
     Parameters
     ----------
     method
-        "auto", or one of the methods of Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+        "auto", "exact", or a method of Ristache, Spaeh and Tsourakakis, "Countering Election
+        Sway": "huber", "sigmoid", "greedy", "random", "degree", "centrality" or "tree".
     norm : "l0" or "l1"
         Count stooges, or add up the changes of resistance.
     intervention : "resistance", "opinion" or "both"
@@ -162,8 +163,10 @@ def _prepare(posed: Posed, method: str, progress: Progress, tuning: dict[str, An
             top_down(posed.situation.network._graph)
         except NotAHierarchyError as error:
             raise InputError(
-                f"The graph is no hierarchy: node {shown(posed.situation.network.keys[error.node])} "
-                f"{error.fault}. The method tree needs a directed forest in which each node listens "
+                "The graph is no hierarchy: node "
+                f"{shown(posed.situation.network.keys[error.node])} "
+                f"{error.fault}. The method tree needs a directed forest in which each node "
+                "listens "
                 "to its children. Try --orientation reverse, or --method auto."
             ) from None
     if method == "exact" and tuning.get("time_limit") is None:
@@ -209,7 +212,7 @@ def _outcome(
     asked = {"method": method, "norm": problem.norm, "intervention": problem.intervention}
     defaults = asdict(Settings())
     tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
-    fields = situation.result_fields(**asked, **tuned) | asked
+    fields: dict[str, Any] = situation.result_fields(**asked, **tuned) | asked
     fields["notes"] += search.notes
     return after, fields | {
         "seed": search.settings.seed,

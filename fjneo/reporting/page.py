@@ -227,7 +227,8 @@ def _assumptions(result: InterventionResult) -> list[str]:
     return [
         "Each account repeatedly averages its own innate opinion with those that it listens to "
         f"({result.model} Friedkin-Johnsen dynamics).",
-        f"Opinions and links are taken as exact. Resistance, the weight on one's own opinion, {resistance}.",
+        "Opinions and links are taken as exact. Resistance, the weight on one's own opinion, "
+        f"{resistance}.",
         f"A stooge changes {changes[result.intervention]}. The attacker knows the whole graph.",
         *result.notes,
     ]

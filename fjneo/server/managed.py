@@ -36,7 +36,7 @@ class ServerInfo:
 
 
 class ManagedServer:
-    """The server whose data lives in `home`: by default `FJNEO_HOME`, else the user's data folder."""
+    """The server with its data in `home`, else in `FJNEO_HOME`, else the user's data folder."""
 
     def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
         chosen = home or os.environ.get("FJNEO_HOME") or platformdirs.user_data_dir("fjneo")
@@ -122,7 +122,7 @@ class ManagedServer:
             return {}
 
     def _process(self, state: dict[str, Any]) -> psutil.Process | None:
-        """Process ids are reused, so ours is known by this home's launch file on its command line."""
+        """Process ids are reused, so ours is known by the launch file on its command line."""
         with contextlib.suppress(psutil.Error, KeyError):
             process = psutil.Process(state["pid"])
             if process.cmdline()[1:] == [f"@{self._launch_file}"]:

@@ -23,8 +23,8 @@ def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult
 
 def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
     values = result.to_dict() | {"stooges": len(result.stooges), "seconds": result.seconds["solve"]}
-    names = ("method", "norm", "status", "budget", "cost", "lower_bound", "optimal", "stooges")
-    names += ("median", "median_after", "votes", "votes_after", "votes_needed", "seconds")  # type: ignore[assignment]
+    names = ["method", "norm", "status", "budget", "cost", "lower_bound", "optimal", "stooges"]
+    names += ["median", "median_after", "votes", "votes_after", "votes_needed", "seconds"]
     return {name: values[name] for name in names if name in values} | {
         "notes": " ".join(result.notes)
     }

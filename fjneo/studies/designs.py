@@ -36,7 +36,7 @@ def default_instances(name: str, quick: bool, runs: int | None, size: int | None
         graphs: Sequence[str], opinions: Sequence[str], sizes: Sequence[int], repeats: int
     ) -> list[Instance]:
         combinations = itertools.product(graphs, opinions, sizes, range(runs or repeats))
-        return [Instance(*combination) for combination in combinations]
+        return [Instance(*each, must_flip=name in ("trees", "pictures")) for each in combinations]
 
     match name:
         case "statistics":

@@ -66,7 +66,7 @@ def hard_tree(size: int) -> Network:
 
 
 def set_cover(sets: Sequence[Collection[Any]], k: int, quantile: float) -> Network:
-    """The hardness gadget: at the threshold 0, k stooges flip it exactly when k sets cover everything.
+    """At the threshold 0, k stooges flip this gadget exactly when k sets cover everything.
 
     An element hears its sets, and a set hears a source of the opinion 1 once it stops resisting.
     Isolated nodes pad it until n + m + k votes are needed.

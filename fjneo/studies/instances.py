@@ -6,8 +6,13 @@ from pathlib import Path
 
 from fjneo.errors import InputError
 from fjneo.files.content import decode, read_bytes
+from fjneo.methods.ceiling import ceiling
 from fjneo.network import Network
+from fjneo.problems.posing import pose
+from fjneo.problems.situation import assess
 from fjneo.studies.generators import generate, karate_club
+
+_MOST_DRAWS, _SEEDS_APART = 200, 10_000
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,7 @@ class Instance:
     run: int = 0
     folder: str | None = None
     orientation: str | None = None
+    must_flip: bool = False
 
     def build(self, seed: int) -> Network:
         if self.folder is not None:
@@ -25,11 +31,22 @@ class Instance:
             return Network.from_files(*files, orientation=self.orientation)
         if self.graph == "karate":
             return karate_club()
-        return generate(self.graph, self.size, opinions=self.opinions, seed=seed + self.run)
+        # A leaf never moves, so most random hierarchies cannot be flipped, and would show nothing.
+        for attempt in range(_MOST_DRAWS if self.must_flip else 1):
+            drawn = seed + self.run + _SEEDS_APART * attempt
+            network = generate(self.graph, self.size, opinions=self.opinions, seed=drawn)
+            if not self.must_flip or _can_flip(network):
+                break
+        return network
+
+
+def _can_flip(network: Network) -> bool:
+    problem = pose(assess(network, "generalized", 0.5, 0.5, "auto")).problem
+    return ceiling(problem).votes >= problem.needed
 
 
 def in_folder(data: Path, orientation: str | None) -> list[Instance]:
-    """Each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may say which are directed."""
+    """Each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may orient them."""
     directed: dict[str, str] = {}
     if (reference := data / "reference.csv").is_file():
         rows = csv.DictReader(decode(reference, read_bytes(reference), None).splitlines())

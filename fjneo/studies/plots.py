@@ -41,7 +41,8 @@ def draw(name: str, frame: Any, networks: dict[str, Network], folder: Path) -> N
         save(_statistics(frame))
     elif name == "flip":
         for opinions, part in frame.groupby("opinions", sort=False):
-            title = f"Stooges to flip, {opinions} opinions (mean and s.d. over the runs that flipped; × none did)"
+            title = f"Stooges to flip, {opinions} opinions\n"
+            title += "mean and s.d. over the runs that flipped; × where none did"
             save(
                 _bars(part.assign(share=100 * part["share"]), "share", "% of the nodes", title),
                 opinions,

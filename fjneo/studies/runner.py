@@ -40,7 +40,7 @@ def experiment(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """Rerun one study of the paper. Writes `NAME.csv` and plots into `output`, and returns the rows.
+    """Rerun one study of the paper. Returns the rows of `NAME.csv`, written with its plots.
 
     Parameters
     ----------
@@ -59,7 +59,7 @@ def experiment(
     for option, value, least in (("runs", runs, 1), ("size", size, 8)):
         whole_number(option, least if value is None else value, least)
     instances = _instances(name, data, graphs, orientation, runs, size, quick)
-    networks = []
+    networks: list[Network] = []
     for instance in instances:
         progress("Preparing graphs", len(networks), len(instances))
         networks.append(instance.build(seed))
@@ -137,7 +137,7 @@ def _resume(
     scheduler: str | None,
     progress: Progress,
 ) -> list[list[dict[str, Any]]]:
-    """A run is known by its graph and all its settings, so changed ones are never taken for done."""
+    """A run is known by its graph and its settings, so a changed one is never taken for done."""
     descriptions = [repr((networks[place].fingerprint, *rest, keywords)) for place, *rest in tasks]
     names = [hashlib.sha256(text.encode()).hexdigest()[:24] for text in descriptions]
     done: dict[str, list[dict[str, Any]]] = {}

@@ -1,6 +1,7 @@
 """Random and regular graphs as arrays of edge ends, in time linear in their size."""
 
 import math
+from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
@@ -39,8 +40,8 @@ def communities(size: int, inside: float, between: float, random: Random) -> End
     return low[kept], high[kept]
 
 
-def _ends(edges: object) -> Ends:
-    pairs = np.array(list(edges), dtype=np.int64).reshape(-1, 2)  # type: ignore[call-overload]
+def _ends(edges: Iterable[tuple[int, int]]) -> Ends:
+    pairs = np.array(list(edges), dtype=np.int64).reshape(-1, 2)
     return pairs[:, 0], pairs[:, 1]
 
 

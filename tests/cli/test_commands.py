@@ -29,7 +29,8 @@ def files(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, fjneo_cli.main as m; m.cli(['--help'], standalone_mode=False); print(*sys.modules)"
+    code = "import sys, fjneo_cli.main as m; m.cli(['--help'], standalone_mode=False)"
+    code += "; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "click" in loaded
     assert not loaded & {"numpy", "numba", "pandas", "scipy", "neo4j"}
@@ -39,7 +40,8 @@ def test_kernels_compile_once_per_install(files):
     run("flip", *files, "--method", "greedy")
     code = (
         "import fjneo; from numba.core import event\n"
-        "with event.install_recorder('numba:compile') as seen: fjneo.flip(fjneo.generate('ba'), method='greedy')\n"
+        "with event.install_recorder('numba:compile') as seen: fjneo.flip(fjneo.generate('ba'), "
+        "method='greedy')\n"
         "print(len(seen.buffer))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "0"

@@ -129,7 +129,8 @@ def test_real_graphs_end_to_end(db, cypher, references):
             cost = run_json("flip", "--label", name, "--effort", "low", "--write")["cost"]
             side = ">" if row["direction"] == "up" else "<"
             ((stooges, votes),) = cypher(
-                f"RETURN COUNT {{ (n WHERE n.fj_stooge) }}, COUNT {{ (n WHERE n.fj_after {side} 0.5) }}"
+                f"RETURN COUNT {{ (n WHERE n.fj_stooge) }}, "
+                f"COUNT {{ (n WHERE n.fj_after {side} 0.5) }}"
             )
             assert stooges == cost
             assert votes > result.nodes / 2

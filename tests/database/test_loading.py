@@ -54,7 +54,8 @@ def test_a_filter_and_the_largest_component(db):
     "nodes", ["MATCH (n:Page) RETURN n", "MATCH (n:Page) RETURN n.id AS id, n.opinion AS opinion"]
 )
 def test_cypher_projections_load_and_write_back(db, cypher, nodes):
-    edges = "MATCH (a:Page) OPTIONAL MATCH (a)-[r:RETWEETS]->(b) RETURN a AS source, b.id AS target, r.times * $k AS weight"
+    edges = "MATCH (a:Page) OPTIONAL MATCH (a)-[r:RETWEETS]->(b) "
+    edges += "RETURN a AS source, b.id AS target, r.times * $k AS weight"
     network = db.load("Page", node_query=nodes, edge_query=edges, parameters={"k": 5})
     assert arcs(network) == {(3, 2): 5}
     db.runs.resume(db.write(fjneo.equilibrium(network)))

@@ -19,7 +19,8 @@ def die_inside(tx, work):
         os._exit(9)
     return outcome
 
-writing.ONE_TRANSACTION, batches, transact = int(sys.argv[1]), iter(range(int(sys.argv[2]))), Lease.transact
+writing.ONE_TRANSACTION = int(sys.argv[1])
+batches, transact = iter(range(int(sys.argv[2]))), Lease.transact
 Lease.transact = lambda self, work: transact(self, lambda tx: die_inside(tx, work))
 db = fjneo.connect()
 db.write(fjneo.flip(db.load(), method="degree"))

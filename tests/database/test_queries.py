@@ -62,9 +62,9 @@ def test_every_query_gives_what_the_result_says(db):
 
     db.write(leverage := fjneo.leverage(network))
     assert column(query("leverage")) == column(leverage.top)
-    db.write(defence := fjneo.harden(network, 2, effort="low", **asked))
+    db.write(defence := fjneo.harden(network, 2, effort="low", intervention="both"))
     assert column(query("protected")) == sorted(defence.protected)
-    db.write(robustness := fjneo.robustness(network, samples=2, **asked))
+    db.write(robustness := fjneo.robustness(network, samples=2, intervention="both"))
     assert column(query("chosen")) == column(robustness.top)
     assert seen == set(shipped()) == set(column(run_json("query")["rows"], "name"))
 
@@ -105,4 +105,6 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page):
     assert Counter(fills) == expected
     assert len(expected) == 4
     if os.environ.get("FJNEO_SCREENSHOT"):
-        page.screenshot(path=os.environ["FJNEO_SCREENSHOT"])
+        page.screenshot(
+            path=os.environ["FJNEO_SCREENSHOT"], clip=dict(x=0, y=0, width=1300, height=612)
+        )

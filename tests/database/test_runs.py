@@ -83,7 +83,8 @@ def test_a_new_run_leaves_nothing_stale_and_other_prefixes_alone(db, people, cyp
     first = db.write(flip)
     db.write(flip, prefix="b_")
     db.write(fjneo.equilibrium(db.load(where="n.id < 20")))
-    counts = "RETURN COUNT { (n WHERE n.fj_run IS NOT NULL) }, COUNT { (:FJAbove|FJBelow) }, COUNT { (n WHERE n.fj_stooge OR n:FJStooge) }, COUNT { (n WHERE n.b_stooge) }"
+    counts = "RETURN COUNT { (n WHERE n.fj_run IS NOT NULL) }, COUNT { (:FJAbove|FJBelow) }, "
+    counts += "COUNT { (n WHERE n.fj_stooge OR n:FJStooge) }, COUNT { (n WHERE n.b_stooge) }"
     assert cypher(counts) == [[20, 20, 0, flip.cost]]
     run("runs", "resume", first)
     assert cypher(counts) == [[60, 60, flip.cost, flip.cost]]

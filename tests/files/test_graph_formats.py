@@ -55,7 +55,8 @@ def test_what_scipy_writes(tmp_path, symmetric):
         ("since:DATE|:START_ID(P)|:END_ID(P)\n2020-01-01|1|2\n", 2, 1),
         ("*Vertices 4\n*Arcslist\n1 2 3\n*Edges\n3 2\n", 4, 4),
         (
-            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ source 1 target 2 ] ]",
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ "
+            "source 1 target 2 ] ]",
             2,
             1,
         ),

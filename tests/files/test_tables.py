@@ -1,5 +1,6 @@
 import gzip
 import io
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -11,7 +12,8 @@ from support import write
 NODES = (
     "id,opinion\nZoë,0.25\n007,0.5\n7,1\n#tag,0\na#b,0.75\n1234567890123456789,0.125\nalone,0.5\n"
 )
-EDGES = "source,target,weight\nZoë,007,1.5\n7,Zoë,2\n#tag,a#b,1\n1234567890123456789,7,0.5\n007,7,3\nZoë,7,1\n"
+EDGES = "source,target,weight\nZoë,007,1.5\n7,Zoë,2\n#tag,a#b,1\n"
+EDGES += "1234567890123456789,7,0.5\n007,7,3\nZoë,7,1\n"
 
 
 @pytest.fixture(params=["careful", "bulk"])
@@ -67,6 +69,10 @@ def test_the_clean_table(load):
     assert (network.edges, network._graph.strength.sum()) == (6, 9)
 
 
+def test_an_accent_may_be_spelled_either_way(load):
+    assert load(unicodedata.normalize("NFD", EDGES)).fingerprint == load().fingerprint
+
+
 @pytest.mark.parametrize("name", VARIANTS)
 def test_variants_give_the_clean_result(load, name):
     assert load(VARIANTS[name](EDGES), VARIANTS[name](NODES)).fingerprint == load().fingerprint
@@ -111,6 +117,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
         (EDGES, None, "No node has an opinion"),
         (b"\x1f\x8b\x08broken", NODES, "damaged gzip"),
         (b"PK\x03\x04broken", NODES, "not a readable xlsx"),
+        (EDGES.encode() + b"7,\xff,1\n", NODES, "line 8 is not utf-8"),
         (b"PAR1broken", NODES, "not a readable Parquet"),
     ],
 )

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics import linear
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
@@ -63,7 +63,9 @@ def _lane(
     problem, begun, attempt = search.problem, linear.meter.work, 0
     polishing = lane == 1 and turn % 2 == 1
     while not polishing and not search.optimal:
-        _relax_and_round(search, leader, attempt if turn == 0 else None, lane, random)
+        known = leader if search.cost >= leader.cost else search.best or leader
+        start = _choose_start(search, known, attempt if turn == 0 else None, lane, random)
+        _relax_and_round(search, *start, random)
         attempt += 1
         if linear.meter.work - begun > work * (0.6 if turn == 0 else 0.35):
             break
@@ -93,12 +95,16 @@ def _between(random: np.random.Generator, low: float, high: float) -> float:
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
+def revive(search: Search, stooges: Mask) -> None:
+    """Make a flip out of one that worked on a slightly different problem."""
+    schedule = Schedule(steps=80, chase=0.03, follow=True, first_tau=35)
+    _relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
+
+
 def _relax_and_round(
-    search: Search, leader: Answer, opening: int | None, lane: int, random: np.random.Generator
+    search: Search, budget: float, shares: Floats, schedule: Schedule, random: np.random.Generator
 ) -> None:
     problem = search.problem
-    known = leader if search.best is None or search.best.cost >= leader.cost else search.best
-    budget, shares, schedule = _choose_start(search, known, opening, lane, random)
     merit, x = relax(search, budget, shares, schedule, random)
     order = ranked(problem, merit)
     if problem.budget is not None:

@@ -62,14 +62,15 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     problem, span = search.problem, opinion_span(search)
     start, unit = problem.resistances, float(problem.costs.mean()) or 1.0
     x = problem.estimate(Plan(alpha, problem.opinions))
-    multipliers, stiffness = np.zeros(problem.size), 100 / span**2
+    multipliers: Floats = np.zeros(problem.size)
+    stiffness = 100 / span**2
     for _ in range(6):
         leading = problem.voters & (x >= problem.decisive(x))
         way = np.where(problem.opinions > problem.graph.heard(x), 1.0, -1.0)
         room = np.where(way > 0, 1 - start, start) * problem.movable
 
         def pressure(leading: Mask = leading) -> Floats:
-            return leading * np.maximum(multipliers + stiffness * (problem.bar - x), 0.0)  # noqa: B023
+            return np.maximum(multipliers + stiffness * (problem.bar - x), 0.0) * leading  # noqa: B023
 
         def loss(moves: Floats, way: Floats = way) -> tuple[float, Floats]:
             nonlocal x

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask, inlined, kernel
-from fjneo.dynamics.kernels import row_sum
+from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import Trail, push, undo
 from fjneo.methods.problem import ECHO, HOLD, KEEP
 
@@ -79,7 +79,7 @@ def walk(
         if place < 0 and was != KEEP:
             continue
         heard = row_sum(starts, targets, weights, x, node)
-        work += np.int64(starts[node + 1]) - np.int64(starts[node])
+        work += row_length(starts, node)
         echoed, held = c_by_role[ECHO, node] * heard, b_by_role[HOLD, node]
         role = ECHO if can_echo and echoed > held else HOLD
         if was != KEEP and (role == was or random.random() < 0.5):

@@ -89,7 +89,7 @@ def _random_field(search: Search, spread: float, random: np.random.Generator) ->
     field = random.standard_normal(search.problem.size)
     for _ in range(3):
         field = 0.4 * field + 0.6 * search.problem.graph.heard(field)
-    return np.exp(spread * np.clip(field / (field.std() + 1e-300), -3, 3))
+    return np.asarray(np.exp(spread * np.clip(field / (field.std() + 1e-300), -3, 3)))
 
 
 @kernel

@@ -1,0 +1,120 @@
+import os
+import re
+import shlex
+from pathlib import Path
+
+import click
+import pytest
+
+import fjneo
+from fjneo.database.queries import shipped
+from fjneo_cli import flags
+from fjneo_cli.main import cli
+from support import VERSIONS, run
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHARED = {
+    "Connection": flags.connection,
+    "Subgraph": flags.subgraph,
+    "Files": flags.files,
+    "Reading": flags.reading,
+    "Vote": flags.vote,
+    "Attack": flags.attack,
+    "Tuning": flags.tuning,
+    "Destination": flags.destination,
+    "Workers": flags.workers,
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def leaves(group=cli, path="fjneo"):
+    for name, command in group.commands.items():
+        if isinstance(command, click.Group):
+            yield from leaves(command, f"{path} {name}")
+        else:
+            yield f"{path} {name}", command
+
+
+def option_table(options):
+    records = [option.get_help_record(click.Context(cli)) for option in options]
+    escaped = [(name.replace("|", "\\|"), text) for name, text in records]
+    rows = [f"| `{name}` | {text} |" for name, text in escaped]
+    return "\n".join(["| Option | |", "|---|---|", *rows]) + "\n\n" if rows else ""
+
+
+def command_reference():
+    text = "# Commands\n\nGenerated from `--help`. Results go to standard output, and progress and warnings to standard\nerror.\n\n"
+    for name, command in leaves():
+        about, example = re.sub(r"(?m)^ +", "", command.help).split("\b\nExample:\n")
+        groups = [
+            title for title, group in SHARED.items() if set(group.options) <= set(command.params)
+        ]
+        shared = {option for title in groups for option in SHARED[title].options}
+        text += f"## `{name}`\n\n{about}```console\n{example.strip()}\n```\n\n"
+        text += option_table(
+            option
+            for option in command.params
+            if option not in shared and option.param_type_name == "option"
+        )
+        links = ", ".join(f"[{title.lower()}](#{title.lower()}-options)" for title in groups)
+        text += f"Shared options: {links}.\n\n" if groups else ""
+    for title, group in SHARED.items():
+        text += f"## {title} options\n\n{option_table(group.options)}"
+    return text.rstrip() + "\n"
+
+
+def with_query_table(text):
+    rows = [
+        f"| `{name}` | {q.description} | {', '.join(f'`{p}`' for p in q.defaults)} |"
+        for name, q in shipped().items()
+    ]
+    table = "\n".join(["| Name | | `--param` |", "|---|---|---|", *rows])
+    return re.sub(r"(?s)(<!-- queries -->\n).*(<!-- end -->)", rf"\1{table}\n\2", text)
+
+
+@pytest.mark.parametrize(
+    ("name", "generate"),
+    [("commands.md", lambda _: command_reference()), ("cypher.md", with_query_table)],
+)
+def test_generated_pages_are_current(name, generate):
+    page = ROOT / "docs" / name
+    expected = generate(page.read_text(encoding="utf-8"))
+    if os.environ.get("FJNEO_UPDATE_DOCS"):
+        page.write_text(expected, encoding="utf-8")
+    assert page.read_text(encoding="utf-8") == expected
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_commands_parse(page):
+    for target, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        file = page.parent / target if target else page
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    commands = dict(leaves())
+    for block in blocks(page, "console"):
+        for line in re.findall(r"(?m)^(?:uv run )?(fjneo (?:'[^']*'|\\\n|.)*)", block):
+            words = shlex.split(line.replace("\\\n", "").partition(" > ")[0], comments=True)
+            depth = 2 if " ".join(words[:2]) in commands else 3
+            assert commands[" ".join(words[:depth])].make_context("fjneo", words[depth:])
+
+
+@pytest.mark.parametrize("version", VERSIONS[:1], indirect=True)
+def test_the_examples_run(cypher, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(ROOT / "docs/tutorial.md", "sh"):
+        for line in block.splitlines():
+            assert run(*shlex.split(line)[1:]).stdout
+    assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[0])
+    names = {}
+    for page in PAGES:
+        for block in blocks(page, "python"):
+            exec(block, names)
+    assert isinstance(names["again"], fjneo.FlipResult)

@@ -1,0 +1,38 @@
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).parent.parent
+INSTALLED_AS = {"fjneo": "fjneo", "cli": "fjneo_cli", "cypher": "fjneo_cypher"}
+
+
+def test_what_the_dockerfile_copies_builds_a_complete_wheel(tmp_path):
+    for sources in re.findall(r"(?m)^COPY (.*) \S+$", (ROOT / "docker/Dockerfile").read_text()):
+        for name in sources.split():
+            if (ROOT / name).is_dir():
+                shutil.copytree(
+                    ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__")
+                )
+            else:
+                shutil.copy(ROOT / name, tmp_path)
+    files = [file.relative_to(tmp_path).parts for file in tmp_path.glob("*/**/*") if file.is_file()]
+    build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
+        packed = {name for name in wheel.namelist() if ".dist-info" not in name}
+    assert packed == {"/".join([INSTALLED_AS[top], *rest]) for top, *rest in files}
+
+
+def test_the_compose_file():
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    server, client = services["neo4j"], services["fjneo"]
+    assert all(port.startswith("127.0.0.1:") for port in server["ports"])
+    assert not set(server["environment"]) & set(client["environment"])
+    assert server["healthcheck"]["test"][:2] == ["CMD", "wget"]
+    assert client["depends_on"]["neo4j"]["condition"] == "service_healthy"
+    assert (ROOT / "docker" / client["build"]["context"] / client["build"]["dockerfile"]).is_file()
