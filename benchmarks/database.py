@@ -11,7 +11,8 @@ from fjneo.server import ServerInfo
 
 from .common import Options, header, in_own_process, row, timed
 
-_SAMPLE = 1000
+_SAMPLE, _TURNS = 500, 7
+_WRITTEN = ("equilibrium", "after", "stooge", "resistance_after")
 
 
 def _connect(server: ServerInfo) -> fjneo.Database:
@@ -43,16 +44,24 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours, 6)
 
         result = fjneo.flip(network, effort="low")
-        rows = result.to_frame().head(_SAMPLE).to_dict("records")
-        by_node = (
-            f"MATCH (n:{label} {{id: $id}}) SET n.naive_equilibrium = $equilibrium, "
-            "n.naive_after = $after, "
-            "n.naive_stooge = $stooge, n.naive_resistance_after = $resistance_after"
-        )
-        theirs = timed(
-            lambda: [driver.execute_query(by_node, each, database_="neo4j") for each in rows], 3
-        )[0] / len(rows)
-        ours = timed(lambda: db.write(result), 5)[0] / network.nodes
+        rows = result.to_frame().to_dict("records")
+        values = ", ".join(f"n.naive_{name} = ${name}" for name in _WRITTEN)
+        by_node = f"MATCH (n:{label} {{id: $id}}) SET {values}, n.naive_run = 'x', n:Naive"
+
+        def naive(sample: list[dict[str, Any]]) -> float:
+            seconds, _ = timed(
+                lambda: [driver.execute_query(by_node, each, database_="neo4j") for each in sample]
+            )
+            return seconds / len(sample)
+
+        def fresh_write() -> float:
+            seconds, run = timed(lambda: db.write(result))
+            db.runs.drop(run)
+            return seconds / network.nodes
+
+        # Both write to nodes that have no values yet, in turns.
+        turns = [(naive(rows[turn::_TURNS][:_SAMPLE]), fresh_write()) for turn in range(_TURNS)]
+        theirs, ours = (min(times) for times in zip(*turns, strict=True))
         row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours, 200)
 
 

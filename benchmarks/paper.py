@@ -2,7 +2,6 @@
 
 import fjneo
 from fjneo.options import HIERARCHIES, INTERVENTIONS, PAPER_METHODS
-from fjneo.studies.instances import Instance
 
 from .common import Options, header, row
 
@@ -37,12 +36,16 @@ def run(options: Options) -> None:
     header("Tree program, 500 nodes, slowest of 3", *(f"{name}, seconds" for name in INTERVENTIONS))
     fjneo.flip(fjneo.generate("hard-tree"), method="tree")  # compiles
     for kind in HIERARCHIES:
-        trees = [Instance(kind, "normal", 500, run, must_flip=True).build(0) for run in range(3)]
+        trees = [fjneo.generate(kind, 500, seed=seed) for seed in range(3)]
         row(kind, *(max(_tree_seconds(tree, name) for tree in trees) for name in INTERVENTIONS))
 
 
 def _tree_seconds(tree: fjneo.Network, intervention: str) -> float:
-    result = fjneo.flip(tree, method="tree", intervention=intervention)
+    """At the highest threshold that can be flipped, which is the dearest."""
+    for threshold in (0.5, 0.49, 0.48, 0.47, 0.46, 0.45):
+        result = fjneo.flip(tree, method="tree", intervention=intervention, threshold=threshold)
+        if result.status == "flipped":
+            break
     if not result.optimal:
         raise RuntimeError(f"The tree was not solved: {result.status}.")
     return result.seconds["solve"]

@@ -3,7 +3,8 @@
 A writer marks its `FJRun` with a token, commits, and only then looks for others, so of two that
 start together at least one sees the other. A mark that has not been renewed for `LEASE_SECONDS` is
 taken away. Every batch first locks its run and checks its token, so a writer that was only slow
-stops and never mixes its values in.
+stops and never mixes its values in. That lock lets one batch commit at a time, so a writer's second
+connection locks an `FJLane` node in its place, which the next writer deletes before it begins.
 """
 
 import contextlib
@@ -32,6 +33,7 @@ _EXPIRE = f"""
     {_LOCK} WHERE r.heartbeat < {_NOW} - $lease REMOVE r.writer, r.heartbeat"""
 _RIVALS = "MATCH (r:FJRun {prefix: $prefix}) WHERE r.writer <> $token RETURN r.id"
 _OWN = f"MATCH (r:FJRun {{id: $id}}) {_LOCK} WHERE r.writer = $token"
+_OWN_LANE = f"MATCH (r:FJLane {{writer: $token}}) {_LOCK} WHERE r.writer = $token"
 
 
 class Lease:
@@ -57,6 +59,7 @@ class Lease:
             time.sleep(0.2 + secrets.randbelow(400) / 1000)
         lost_server = False
         try:
+            self.link.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", **self._parameters)
             yield
         except DatabaseError:
             lost_server = True  # then the mark expires by itself
@@ -67,13 +70,29 @@ class Lease:
 
     def transact(self, work: Callable[[Transaction], T]) -> T:
         def fenced(tx: Transaction) -> T:
-            if not tx.run(f"{_OWN} RETURN count(r)", self._parameters).single()[0]:
-                raise DatabaseError("This writer paused for so long that another took over.")
+            self._check(tx, _OWN)
             outcome = work(tx)
             tx.run(f"{_OWN} SET r.heartbeat = {_NOW}", self._parameters).consume()
             return outcome
 
         return self.link.transact(fenced)
+
+    def open_lane(self) -> None:
+        query = "MERGE (:FJLane {prefix: $prefix, writer: $token})"
+        self.transact(lambda tx: tx.run(query, self._parameters).consume())
+
+    def transact_in_lane(self, work: Callable[[Transaction], T]) -> T:
+        """Like `transact`, and at the same time as it."""
+
+        def fenced(tx: Transaction) -> T:
+            self._check(tx, _OWN_LANE)
+            return work(tx)
+
+        return self.link.transact(fenced)
+
+    def _check(self, tx: Transaction, own: str) -> None:
+        if not tx.run(f"{own} RETURN count(r)", self._parameters).single()[0]:
+            raise DatabaseError("This writer paused for so long that another took over.")
 
     def _try(self) -> bool:
         claim = self.link.write(_CLAIM, **self._parameters)
@@ -92,4 +111,5 @@ class Lease:
         return False
 
     def _release(self) -> None:
+        self.link.write("MATCH (r:FJLane {writer: $token}) DELETE r", **self._parameters)
         self.link.write(f"{_OWN} REMOVE r.writer, r.heartbeat", **self._parameters)

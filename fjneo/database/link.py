@@ -105,7 +105,7 @@ class Link:
             return InputError(
                 "That Cypher would write, but it is run read-only. Remove what writes."
             )
-        if ".Statement." in code and ".ClientError." in code:
+        if ".ClientError.Statement." in code and not code.endswith("EntityNotFound"):
             return InputError(
                 f"Neo4j rejected the Cypher: {message.rstrip('.')}. Correct it, or its --param."
             )

@@ -9,7 +9,7 @@ from fjneo.errors import InputError
 from fjneo.ingest.reading import Reading
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 
-OWN_LABELS = ("FJRun", "FJImport", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")
+OWN_LABELS = ("FJRun", "FJImport", "FJLane", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,10 @@ class Projection:
     def condition(self) -> str:
         """The user's filter, on a node named `n`."""
         return f"({self.where}\n)" if self.where else "true"
+
+    @property
+    def match(self) -> str:
+        return f"MATCH (n:{self.label_pattern}) WHERE {self.condition}"
 
     def require_names(self, link: Link) -> None:
         if not self.node_query:

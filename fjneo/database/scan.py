@@ -13,18 +13,25 @@ _BATCH = 5000
 _CONNECTIONS = 2
 
 
+def gather(
+    link: Link, match: str, expressions: Sequence[str], parameters: Mapping[str, Any]
+) -> list[list[Any]]:
+    """A list for each expression, which must not be null: in one row if the server can hold it."""
+    try:
+        collected = ", ".join(f"collect({expression})" for expression in expressions)
+        return list(link.read(f"{match} RETURN {collected}", parameters)[0])
+    except TooLargeError:
+        rows = link.read(f"{match} RETURN {', '.join(expressions)}", parameters)
+        return [[row[place] for row in rows] for place in range(len(expressions))]
+
+
 def element_ids(link: Link, match: str, parameters: Mapping[str, Any]) -> list[str]:
     """Of the nodes `n` that a MATCH clause finds."""
-    try:
-        return list(link.read(f"{match} RETURN collect(elementId(n))", parameters)[0][0])
-    except TooLargeError:
-        query = f"{match} RETURN elementId(n)"
-        return link.transact(lambda tx: [row[0] for row in tx.run(query, dict(parameters))], False)
+    return gather(link, match, ["elementId(n)"], parameters)[0]
 
 
 def subgraph_ids(link: Link, projection: Projection) -> list[str]:
-    match = f"MATCH (n:{projection.label_pattern}) WHERE {projection.condition}"
-    return element_ids(link, match, projection.parameters)
+    return element_ids(link, projection.match, projection.parameters)
 
 
 def scan(

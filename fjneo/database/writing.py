@@ -1,7 +1,11 @@
 """Writes a result onto its nodes, and takes a run's values off again."""
 
+import contextlib
 import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +14,10 @@ from fjneo import results
 from fjneo.arrays import Ints
 from fjneo.database import record
 from fjneo.database.lease import Lease
-from fjneo.database.link import Link, Transaction, in_batches, quoted
-from fjneo.database.projection import Projection, require
+from fjneo.database.link import Link, TooLargeError, Transaction, in_batches, quoted
+from fjneo.database.projection import Projection, catalogue, require
 from fjneo.database.queried import query_nodes
-from fjneo.database.scan import element_ids, scan, subgraph_ids
+from fjneo.database.scan import element_ids, gather
 from fjneo.dynamics.votes import MARGIN
 from fjneo.errors import DatabaseError, FJWarning, InputError
 from fjneo.keys import positions
@@ -26,8 +30,9 @@ PROPERTIES = (
     *("after", "leverage", "protected", "chosen"),
 )
 LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge")
-ONE_TRANSACTION = 50_000
+ONE_TRANSACTION = 30_000
 """Up to this many nodes are written all or nothing, if the server's memory allows."""
+BATCH = 30_000
 
 
 @dataclass(frozen=True)
@@ -43,22 +48,22 @@ class Targets:
 def locate(
     link: Link, result: results.Result, target: Projection, prefix: str, progress: Progress
 ) -> Targets:
-    ids = query_nodes(link, target, progress).element_ids if target.node_query else []
-    by_label = not ids
+    progress("Finding the nodes", 0, None)
+    queried = query_nodes(link, target, progress).element_ids if target.node_query else []
+    by_label, parameters = not queried, {**target.parameters, "fjneo_ids": queried}
     if by_label:
         require(link, "label", target.labels)
-        lookup = Projection.of(target.labels, where=target.where, parameters=target.parameters)
-        ids = subgraph_ids(link, lookup)
-    names = [f"fjneo_node.{quoted(prefix + name)}" for name in PROPERTIES]
-    ours = f"coalesce({names[0]} =~ '{record.ID_PATTERN}', false)"
-    foreign = f"NOT {ours} AND coalesce({', '.join(names)}) IS NOT NULL"
-    expressions = ["elementId(fjneo_node)", f"fjneo_node.{quoted(target.reading.key)}", foreign]
-    columns: tuple[list[Any], ...] = ([], [], [])
-    for batch in scan(
-        link, lookup if by_label else target, ids, expressions, progress, "Finding the nodes"
-    ):
-        for column, part in zip(columns, batch, strict=True):
-            column.extend(part)
+    match = target.match if by_label else "MATCH (n) WHERE elementId(n) IN $fjneo_ids"
+    key, owner = f"n.{quoted(target.reading.key)}", f"n.{quoted(prefix + 'run')}"
+    present = set(catalogue(link, "property"))
+    taken = [f"n.{quoted(prefix + name)}" for name in PROPERTIES if prefix + name in present]
+    foreign = (
+        f"CASE WHEN {owner} IS NULL THEN coalesce({', '.join([*taken, 'null'])}) IS NOT NULL "
+        f"ELSE NOT coalesce({owner} =~ '{record.ID_PATTERN}', false) END"
+    )
+    columns = gather(
+        link, f"{match} AND {key} IS NOT NULL", ["elementId(n)", key, foreign], parameters
+    )
     network = result.network
     rows = positions(columns[1], network.keys)
     found = np.flatnonzero(rows >= 0)
@@ -121,7 +126,7 @@ def write_values(
     prefix: str,
     progress: Progress,
 ) -> None:
-    """Values first, then the removal of stale ones; the last batch also completes the run."""
+    """Values first, then the removal of stale ones; only then is the run complete."""
     link, run = lease.link, lease.run
     mark = "MATCH (r:FJRun {id: $run}) SET r.status = 'writing', r.written = datetime()"
     lease.transact(lambda tx: tx.run(mark, run=run).consume())
@@ -129,10 +134,11 @@ def write_values(
     stale = element_ids(
         link, f"MATCH (n) WHERE {owner} =~ $pattern", {"pattern": record.ID_PATTERN}
     )
+    overwriting = bool(stale)
     stale = [stale[place] for place in np.flatnonzero(positions(stale, targets.element_ids) < 0)]
     values, flags = node_values(result)
-    query, count = _write_query(values, key, prefix), targets.rows.size
-    total, written = count + len(stale), 0
+    query, count = _write_query(values, key, prefix, overwriting), targets.rows.size
+    total = count + len(stale)
 
     def batch(tx: Transaction, start: int, stop: int) -> int:
         done, rows = 0, targets.rows[start:stop]
@@ -144,21 +150,22 @@ def write_values(
             done = int(tx.run(query, lists | found, run=run).single()[0])
         if stop > count:
             _clear(tx, stale[max(start - count, 0) : stop - count], prefix, record.ID_PATTERN)
-        if stop == total:
-            finish = (
-                "MATCH (r:FJRun {id: $run}) SET r.status = 'complete', r.nodes_written = $written"
-            )
-            tx.run(finish, run=run, written=written + done).consume()
+        return done
+
+    def finish(tx: Transaction, done: int) -> int:
+        query = "MATCH (r:FJRun {id: $run}) SET r.status = 'complete', r.nodes_written = $done"
+        tx.run(query, run=run, done=done).consume()
         return done
 
     progress("Writing", 0, total)
-    size = ONE_TRANSACTION if count > ONE_TRANSACTION else min(total, 2 * ONE_TRANSACTION)
     try:
-        for stop, done in in_batches(
-            total, size, lambda a, b: lease.transact(lambda tx: batch(tx, a, b))
-        ):
-            written += done
-            progress("Writing", stop, total)
+        written = None
+        if count <= ONE_TRANSACTION:
+            with contextlib.suppress(TooLargeError):
+                written = lease.transact(lambda tx: finish(tx, batch(tx, 0, total)))
+        if written is None:
+            written = _in_two_lanes(lease, total, batch, progress)
+            lease.transact(partial(finish, done=written))
     except DatabaseError as error:
         raise DatabaseError(
             f"{error} The run stays unfinished: `fjneo runs resume {run}` finishes it."
@@ -173,6 +180,29 @@ def write_values(
         warnings.warn(note, FJWarning, stacklevel=2)
 
 
+def _in_two_lanes(
+    lease: Lease, total: int, batch: Callable[[Transaction, int, int], int], progress: Progress
+) -> int:
+    """Most of a write is the server's commit, which uses one core. So two run side by side."""
+    lease.open_lane()
+    with ThreadPoolExecutor(1) as pool:
+
+        def pair(start: int, stop: int) -> int:
+            middle = (start + stop) // 2
+            other = pool.submit(lease.transact_in_lane, lambda tx: batch(tx, start, middle))
+            try:
+                done = lease.transact(lambda tx: batch(tx, middle, stop))
+            finally:
+                wait([other])
+            return done + other.result()
+
+        written = 0
+        for stop, done in in_batches(total, BATCH, pair):
+            written += done
+            progress("Writing", stop, total)
+    return written
+
+
 def remove_values(lease: Lease, prefix: str, progress: Progress) -> int:
     """Returns how many nodes still had this run's values."""
     owner = f"n.{quoted(prefix + 'run')}"
@@ -181,7 +211,7 @@ def remove_values(lease: Lease, prefix: str, progress: Progress) -> int:
     def batch(start: int, stop: int) -> None:
         lease.transact(lambda tx: _clear(tx, ids[start:stop], prefix, lease.run))
 
-    for stop, _ in in_batches(len(ids), ONE_TRANSACTION, batch):
+    for stop, _ in in_batches(len(ids), BATCH, batch):
         progress("Removing", stop, len(ids))
     return len(ids)
 
@@ -190,12 +220,9 @@ def _without_labels(prefix: str) -> str:
     return f"REMOVE n:{':'.join(LABELS)}" if prefix == DEFAULT_PREFIX else ""
 
 
-def _write_query(values: dict[str, Any], key: str, prefix: str) -> str:
-    sources = (
-        dict.fromkeys(PROPERTIES, "null")
-        | {name: f"${name}[i]" for name in values}
-        | {"run": "$run"}
-    )
+def _write_query(values: dict[str, Any], key: str, prefix: str, overwriting: bool = True) -> str:
+    sources: dict[str, str] = dict.fromkeys(PROPERTIES if overwriting else (), "null")
+    sources |= {name: f"${name}[i]" for name in values} | {"run": "$run"}
     assignments = ", ".join(
         f"n.{quoted(prefix + name)} = {value}" for name, value in sources.items()
     )
@@ -208,7 +235,8 @@ def _write_query(values: dict[str, Any], key: str, prefix: str) -> str:
     return (
         "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE elementId(n) = $ids[i] "
         f"AND coalesce(n.{quoted(key)} = $keys[i], false) "
-        f"SET {assignments} {_without_labels(prefix)}{labelling} RETURN count(*)"
+        f"SET {assignments} {_without_labels(prefix) if overwriting else ''}{labelling} "
+        "RETURN count(*)"
     )
 
 

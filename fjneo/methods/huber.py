@@ -12,7 +12,7 @@ from fjneo.methods.search import Search
 
 CONSTANTS = np.geomspace(1e-3, 1.0, 25)
 _PERTURBED_INSTANCES = 8
-_LEAST_SHARE_INSIDE = 0.05
+_LEAST_SHARE_INSIDE, _FEWEST_INSIDE = 0.1, 8
 
 
 def m_estimate(values: Floats, c: float, quantile: float = 0.5) -> float:
@@ -48,7 +48,8 @@ def choose_constant(search: Search) -> float:
         alpha = problem.graph.effective(np.clip(problem.resistances + noise[0], 1e-3, 1))
         x = problem.estimate(Plan(alpha, np.clip(problem.opinions + noise[1], 0, 1)), base, 1e-8)
         distance += [abs(m_estimate(x[problem.voters], c, quantile) - level) for c in CONSTANTS]
-    least = np.quantile(np.abs(base[problem.voters] - level), _LEAST_SHARE_INSIDE)
+    offsets = np.sort(np.abs(base[problem.voters] - level))
+    least = offsets[: max(_FEWEST_INSIDE, int(_LEAST_SHARE_INSIDE * offsets.size))][-1]
     distance[:-1][CONSTANTS[:-1] <= least] = np.inf
     return float(CONSTANTS[np.argmin(distance)])
 

@@ -13,18 +13,25 @@ import os, sys, fjneo
 from fjneo.database import writing
 from fjneo.database.lease import Lease
 
-def die_inside(tx, work):
-    outcome = work(tx)
-    if outcome == int(sys.argv[1]) and next(batches, None) is None:
-        os._exit(9)
-    return outcome
+def die_before_committing(tx, work):
+    written = work(tx)
+    return os._exit(9) if written == 60 else written
 
-writing.ONE_TRANSACTION = int(sys.argv[1])
-batches, transact = iter(range(int(sys.argv[2]))), Lease.transact
-Lease.transact = lambda self, work: transact(self, lambda tx: die_inside(tx, work))
+def die_between_batches(stage, done, total):
+    if stage == "Writing" and done:
+        os._exit(9)
+
+writing.ONE_TRANSACTION = writing.BATCH = int(sys.argv[1])
+transact = Lease.transact
+Lease.transact = lambda self, work: transact(self, lambda tx: die_before_committing(tx, work))
 db = fjneo.connect()
-db.write(fjneo.flip(db.load(), method="degree"))
+db.write(fjneo.flip(db.load(), method="degree"), progress=die_between_batches)
 """
+
+
+def in_batches_of(size, monkeypatch):
+    monkeypatch.setattr(writing, "ONE_TRANSACTION", size)
+    monkeypatch.setattr(writing, "BATCH", size)
 
 
 def owners(cypher):
@@ -32,18 +39,11 @@ def owners(cypher):
 
 
 @pytest.mark.parametrize(
-    ("batch", "survive", "written"), [(20, 1, 20), (60, 0, 0)], ids=["batches", "all or nothing"]
+    ("batch", "written"), [(20, 20), (60, 0)], ids=["batches", "all or nothing"]
 )
-def test_a_killed_client_leaves_a_run_that_resumes(
-    db, people, cypher, monkeypatch, batch, survive, written
-):
+def test_a_killed_client_leaves_a_run_that_resumes(db, people, cypher, monkeypatch, batch, written):
     monkeypatch.setattr(lease, "LEASE_SECONDS", 1)
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", DIE_WHILE_WRITING, str(batch), str(survive)]
-        ).returncode
-        == 9
-    )
+    assert subprocess.run([sys.executable, "-c", DIE_WHILE_WRITING, str(batch)]).returncode == 9
     (stored,) = run_json("runs", "list")["runs"]
     assert stored["status"] == "writing"
     assert owners(cypher).get(stored["id"], 0) == written
@@ -52,11 +52,12 @@ def test_a_killed_client_leaves_a_run_that_resumes(
     assert "runs resume" in tally.stderr
     run("runs", "resume", stored["id"])
     assert owners(cypher) == {stored["id"]: 60}
+    assert cypher("MATCH (n) RETURN count(n)") == [[61]]
     assert db.query("tally")[0]["run_status"] == "complete"
 
 
 def test_two_writers_never_mix(db, people, cypher, monkeypatch):
-    monkeypatch.setattr(writing, "ONE_TRANSACTION", 5)
+    in_batches_of(5, monkeypatch)
     order = []
 
     def write(number):
@@ -84,7 +85,7 @@ def test_a_writer_that_waits_too_long_is_refused_and_leaves_no_run(db, people, m
 
 
 def test_a_writer_that_was_taken_for_dead_stops(db, people, cypher, monkeypatch):
-    monkeypatch.setattr(writing, "ONE_TRANSACTION", 20)
+    in_batches_of(20, monkeypatch)
     monkeypatch.setattr(lease, "LEASE_SECONDS", 0.5)
     second = fjneo.equilibrium(people)
 
@@ -144,7 +145,7 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
 
 
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
-    monkeypatch.setattr(writing, "ONE_TRANSACTION", 20)
+    in_batches_of(20, monkeypatch)
     monkeypatch.setattr("fjneo.database.link._RETRY_SECONDS", 0.5)
 
     def stop_midway(stage, done, total):
