@@ -47,7 +47,8 @@ def option_table(options):
 
 
 def command_reference():
-    text = "# Commands\n\nGenerated from `--help`. Results go to standard output, and progress and warnings to standard\nerror.\n\n"
+    text = "# Commands\n\nGenerated from `--help`. Results go to standard output, "
+    text += "and progress and warnings to standard\nerror.\n\n"
     for name, command in leaves():
         about, example = re.sub(r"(?m)^ +", "", command.help).split("\b\nExample:\n")
         groups = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from fjneo.arrays import Ints
 from fjneo.database.link import Link, Transaction, in_batches, quoted
@@ -25,6 +26,8 @@ class _Stored:
 
     element_ids: list[Any]
     keys: list[Any]
+    properties: dict[str, Any]
+    """The values to set. A null leaves the stored one."""
     outdated: Ints
     new_arcs: Ints
     reweighted_arcs: Ints
@@ -110,12 +113,15 @@ def _compare(link: Link, payload: Payload, target: Projection, progress: Progres
     own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)
     for place in matched:
         element_ids[rows[place]], own_keys[rows[place]] = ids[place], keys[place]
-    for have, column in zip(columns, payload.properties.values(), strict=True):
-        wanted = column.take(rows[matched]).to_pylist()
-        pairs = zip(matched, wanted, strict=True)
-        outdated[rows[matched]] |= np.array(
-            [w is not None and w == w and w != have[p] for p, w in pairs], dtype=bool
-        )
+    properties = dict(payload.properties)
+    for have, name in zip(columns, payload.properties, strict=True):
+        if name in payload.defaulted:
+            filled = np.zeros(size, dtype=bool)
+            filled[rows[matched]] = [have[place] is not None for place in matched]
+            properties[name] = pc.if_else(filled & payload.defaulted[name], None, properties[name])
+        pairs = zip(matched, properties[name].take(rows[matched]).to_pylist(), strict=True)
+        differs = [new is not None and new == new and new != have[place] for place, new in pairs]
+        outdated[rows[matched]] |= np.array(differs, dtype=bool)
 
     sources, (lists,) = read_adjacency(link, target, ids, {}, progress)
     starts, ends = lists.ends(payload.keys)
@@ -134,7 +140,14 @@ def _compare(link: Link, payload: Payload, target: Projection, progress: Progres
     has_more |= lists.weights is not None and not payload.weight_names
     changes = (np.flatnonzero(mask) for mask in (outdated, ~present, reweighted))
     return _Stored(
-        element_ids, own_keys, next(changes), next(changes), next(changes), len(ids), bool(has_more)
+        element_ids,
+        own_keys,
+        properties,
+        next(changes),
+        next(changes),
+        next(changes),
+        len(ids),
+        bool(has_more),
     )
 
 
@@ -176,7 +189,7 @@ def _store_nodes(
     )
 
     def lists(rows: Ints) -> dict[str, Any]:
-        columns = enumerate(payload.properties.values())
+        columns = enumerate(stored.properties.values())
         return {f"v{place}": column.take(rows).to_pylist() for place, column in columns} | _finders(
             "n", stored, rows
         )

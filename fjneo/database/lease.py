@@ -20,6 +20,8 @@ from fjneo.progress import Progress
 T = TypeVar("T")
 LEASE_SECONDS = 10
 WAIT_SECONDS = 120
+BATCH_SECONDS = 90
+"""The server then ends a batch, so that a frozen client cannot hold its locks for ever."""
 
 _NOW = "datetime.realtime().epochMillis"
 _LOCK = "SET r.locked = true REMOVE r.locked WITH r"  # what is read after this cannot change
@@ -75,7 +77,7 @@ class Lease:
             tx.run(f"{_OWN} SET r.heartbeat = {_NOW}", self._parameters).consume()
             return outcome
 
-        return self.link.transact(fenced)
+        return self.link.transact(fenced, timeout=BATCH_SECONDS)
 
     def open_lane(self) -> None:
         query = "MERGE (:FJLane {prefix: $prefix, writer: $token})"
@@ -88,7 +90,7 @@ class Lease:
             self._check(tx, _OWN_LANE)
             return work(tx)
 
-        return self.link.transact(fenced)
+        return self.link.transact(fenced, timeout=BATCH_SECONDS)
 
     def _check(self, tx: Transaction, own: str) -> None:
         if not tx.run(f"{own} RETURN count(r)", self._parameters).single()[0]:
@@ -103,9 +105,8 @@ class Lease:
         if not claim[0][0]:
             return False
         self.link.write(_EXPIRE, **self._parameters)
-        if not self.link.write(
-            _RIVALS, **self._parameters
-        ):  # as a write, so a cluster's leader answers
+        # Asked as a write, so that a cluster's leader answers.
+        if not self.link.write(_RIVALS, **self._parameters):
             return True
         self._release()
         return False

@@ -69,13 +69,15 @@ class Link:
     def write(self, query: str, **parameters: Any) -> list[Any]:
         return self.transact(lambda tx: list(tx.run(query, parameters)))
 
-    def transact(self, work: Callable[[Transaction], T], write: bool = True) -> T:
+    def transact(
+        self, work: Callable[[Transaction], T], write: bool = True, timeout: float | None = None
+    ) -> T:
         deadline, pause = time.monotonic() + _RETRY_SECONDS, 0.05
         while True:
             try:
                 with (
                     self._session(write) as session,
-                    session.begin_transaction({"app": "fjneo"}) as tx,
+                    session.begin_transaction({"app": "fjneo"}, timeout) as tx,
                 ):
                     return work(tx)
             except (DriverError, Neo4jError) as error:

@@ -2,16 +2,18 @@
 
 import hashlib
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
 from scipy import sparse
 
+from fjneo.arrays import Mask
 from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
 from fjneo.ingest.assembly import RawGraph, arcs, largest_component, node_values
 from fjneo.ingest.reading import Reading
+from fjneo.ingest.values import missing_rows
 from fjneo.keys import Keys, as_text
 from fjneo.network import Network
 
@@ -27,6 +29,8 @@ class Payload:
     weight_names: tuple[str, ...]
     """The properties that take an arc's value; none where the graph is unweighted."""
     merged: int = 0
+    defaulted: dict[str, Mask] = field(default_factory=dict)
+    """Where a property is only a default, which must not replace a stored value."""
 
     @property
     def fingerprint(self) -> str:
@@ -43,8 +47,10 @@ def from_raw(raw: RawGraph, reading: Reading, merging: bool) -> Payload:
     properties.pop(reading.key, None)
     if reading.key != "id" and not merging:
         properties.setdefault("id", as_text(raw.keys))
+    defaulted = {}
     for role, values in node_values(raw, reading).items():
         if values is not None:
+            defaulted[role] = missing_rows(role, raw.roles.get(role), values.size, reading)
             if role in properties:  # the file's own column of that name is kept beside it
                 properties[f"{role}_original"] = properties[role]
             properties[role] = pa.array(values == 1 if role in ("voter", "protected") else values)
@@ -61,8 +67,9 @@ def from_raw(raw: RawGraph, reading: Reading, merging: bool) -> Payload:
         keep = largest_component(matrix, keys)
         matrix, keys = matrix[keep][:, keep], keys[keep]
         properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
+        defaulted = {role: rows[keep] for role, rows in defaulted.items()}
     names = tuple(dict.fromkeys(["weight", reading.name("weight")])) if merged.weighted else ()
-    return Payload(keys, properties, matrix, names, merged.merged)
+    return Payload(keys, properties, matrix, names, merged.merged, defaulted if merging else {})
 
 
 def from_network(network: Network) -> Payload:

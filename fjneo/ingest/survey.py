@@ -11,7 +11,7 @@ from fjneo.ingest.reading import NODE_ROLES, Reading
 from fjneo.ingest.values import Column, count_missing
 
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
-_BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 900, 90
+_BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90
 
 
 def memory_needed(nodes: int, edges: int) -> int:

@@ -57,6 +57,10 @@ def or_default(role: str, values: Floats | None) -> Floats | float:
     return _WHEN_ABSENT[role] if values is None else values
 
 
+def missing_rows(role: str, column: Column | None, size: int, reading: Reading) -> Mask:
+    return np.ones(size, dtype=bool) if column is None else _parse(column.values, role, reading)[1]
+
+
 def count_missing(role: str, column: Column, reading: Reading) -> tuple[int, int]:
     """How many values are missing, and how many others are unusable."""
     values, missing = _parse(column.values, role, reading)

@@ -39,6 +39,7 @@ def test_another_graph_needs_merge_or_replace(cypher, files, tmp_path):
     assert snapshot(cypher) == before
     run("import", *other, "--merge")
     assert cypher("MATCH ()-[r]->() RETURN r.weight ORDER BY r.weight") == [[0], [1], [5]]
+    assert cypher("MATCH (n) RETURN n.opinion ORDER BY n.id") == [[0.1], [0.9], [0.5], [0.5]]
     run("import", *other, "--replace")
     assert cypher("MATCH (n) RETURN n.id ORDER BY n.id") == [["007"], ["7"], ["new"]]
 
