@@ -1,6 +1,7 @@
 """The `fjneo` command. Nothing heavy is imported until a command runs."""
 
 import io
+import logging
 import sys
 import warnings
 from typing import Any
@@ -53,4 +54,5 @@ def main() -> None:
             stream.reconfigure(
                 errors="backslashreplace"
             )  # ids need not fit the console's code page
+    logging.getLogger("neo4j").addHandler(logging.NullHandler())  # our errors say it better
     cli(prog_name="fjneo")

@@ -82,9 +82,9 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
         flags.prefix.take(values),
         flags.destination.take(values),
     )
+    if wanted.get("write") or not source.files:
+        _ = source.database  # first of all: a wrong address should cost the user no wait
     check_output(wanted.get("output"))
-    if wanted.get("write"):
-        _ = source.database  # a wrong address should not cost the user a search
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:
         begun = time.perf_counter()
         network = source.load(progress)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from fjneo.errors import DatabaseError, FJError, FJWarning, InputError, ServerError
 
 if TYPE_CHECKING:
-    from fjneo.database.client import Database, connect
+    from fjneo.database.client import Database
+    from fjneo.database.connecting import connect
     from fjneo.defence.hardening import harden
     from fjneo.defence.scoring import leverage
     from fjneo.defence.uncertainty import robustness
@@ -68,7 +69,7 @@ _HOMES = {
     "ManagedServer": "server.managed",
     "Network": "network",
     "compare": "studies.comparison",
-    "connect": "database.client",
+    "connect": "database.connecting",
     "equilibrium": "problems.settling",
     "experiment": "studies.runner",
     "flip": "problems.swaying",

@@ -1,11 +1,10 @@
 """The public face of a Neo4j connection."""
 
-import os
 import time
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
-from fjneo.database import address as addresses
+from fjneo.database.address import Address
 from fjneo.database.browser import browser_links
 from fjneo.database.importing import import_graph
 from fjneo.database.link import Link
@@ -24,29 +23,10 @@ from fjneo.progress import Progress, silent
 from fjneo.results import Result
 
 
-def connect(
-    uri: Any = None,
-    *,
-    driver: Any = None,
-    env_file: str | os.PathLike[str] | None = None,
-    username: str | None = None,
-    password: str | None = None,
-    database: str | None = None,
-) -> "Database":
-    """Connect to the first of: `uri`, `env_file`, `NEO4J_URI`, the managed server if it runs.
-
-    A `neo4j.Driver` of your own may take the place of the URI. It is left open.
-    """
-    if driver is not None or not isinstance(uri, str | None):
-        return Database(Link(driver or uri, database), None)
-    address = addresses.resolve(uri, env_file, username, password, database)
-    return Database(Link.open(address), address)
-
-
 class Database:
     """Made by `connect`, and best used in a `with` block."""
 
-    def __init__(self, link: Link, address: addresses.Address | None) -> None:
+    def __init__(self, link: Link, address: Address | None) -> None:
         self._link, self._address = link, address
         self.runs = Runs(link)
 

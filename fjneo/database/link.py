@@ -15,7 +15,7 @@ from fjneo.errors import DatabaseError, FJError, InputError
 T = TypeVar("T")
 Transaction = Any
 
-_CONNECT_SECONDS = 2.5
+_CONNECT_SECONDS = 2.0
 _RETRY_SECONDS = 8.0
 # Unknown properties are expected here. Deprecations are left on, and the tests watch for them.
 _QUIET = ["UNRECOGNIZED", "PERFORMANCE", "HINT", "GENERIC", "SCHEMA"]

@@ -1,0 +1,35 @@
+"""Opens a connection."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from fjneo.database.address import resolve
+from fjneo.database.link import Link
+
+if TYPE_CHECKING:
+    from fjneo.database.client import Database
+
+
+def connect(
+    uri: Any = None,
+    *,
+    driver: Any = None,
+    env_file: str | os.PathLike[str] | None = None,
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+) -> "Database":
+    """Connect to the first of: `uri`, `env_file`, `NEO4J_URI`, the managed server if it runs.
+
+    A `neo4j.Driver` of your own may take the place of the URI. It is left open.
+    """
+    address = None
+    if driver is not None or not isinstance(uri, str | None):
+        link = Link(driver or uri, database)
+    else:
+        address = resolve(uri, env_file, username, password, database)
+        link = Link.open(address)
+    # Only now, so that a wrong address is reported without waiting for the numerics to load.
+    from fjneo.database.client import Database
+
+    return Database(link, address)
