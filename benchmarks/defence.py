@@ -20,7 +20,7 @@ def _cost_against(network: fjneo.Network, order: np.ndarray, count: int, effort:
 
 def run(options: Options) -> None:
     plain = ("Degree", "Leverage", "Own stooges")
-    header("Graph", "Undefended", "K", *plain, "harden", "Ratio", "Strategy", "Seconds")
+    header("Graph", "Undefended", "K", *plain, "harden", "Ratio", "Strategy")
     ratios = []
     for reference, network in options.real_graphs():
         if network.nodes > _MOST_NODES:
@@ -43,7 +43,6 @@ def run(options: Options) -> None:
             *shown,
             ratio,
             result.strategy,
-            result.seconds["solve"],
         )
     if ratios:
         print(f"\nGeometric mean where a flip remains: {geometric_mean(ratios):.3f}")
