@@ -83,7 +83,12 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page):
         page.wait_for_selector("text=You are connected")
         page.click("[data-testid=editor-Run]")
 
-    open_and_run(links["style"], log_in=True)
+    open_and_run(
+        links["result"], log_in=True
+    )  # as after the demo: Browser picks colours of its own
+    page.wait_for_selector("g.node circle.b-outline")
+    page.wait_for_timeout(1500)
+    open_and_run(links["style"], log_in=False)
     page.wait_for_selector("text=node.FJStooge")
     page.wait_for_timeout(1500)  # Browser stores the style a moment later
     open_and_run(links["result"], log_in=False)
