@@ -24,7 +24,7 @@ AFTER = ["stooge", "resistance_after", "after"]
 
 @pytest.fixture
 def files(tmp_path):
-    run("generate", "ba", "--size", 30, "--degree", 4, "--output", tmp_path)
+    run("generate", "ba", "--size", 50, "--degree", 4, "--output", tmp_path)
     return "--edges", tmp_path / "edges.csv", "--nodes", tmp_path / "nodes.csv"
 
 
@@ -78,7 +78,7 @@ def test_the_contract(files, tmp_path, command, keys, columns):
         "equilibrium",
         *columns,
     ]
-    assert f"{answer['votes']} of 30 voters" in run(*command, *files).stdout
+    assert f"{answer['votes']} of 50 voters" in run(*command, *files).stdout
 
 
 def test_compare_and_inspect(files):

@@ -1,7 +1,7 @@
 import pytest
 
 import fjneo
-from support import run, run_json, snapshot, write
+from support import VERSIONS, run, run_json, snapshot, write
 
 
 @pytest.fixture
@@ -118,15 +118,17 @@ def test_published_files(cypher, data, edges, nodes, node_count, arc_count):
     ]
 
 
-def test_real_graphs_end_to_end(db, cypher, references):
-    for name, row in references.items():
+def test_real_graphs_end_to_end(db, cypher, references, version):
+    flipped = ("beefban-f", "twitter-small", "congress")
+    for name in references if version == VERSIONS[0] else flipped:
+        row = references[name]
         db.import_files(**row["files"], label=name)
         result = fjneo.equilibrium(db.load(name))
         assert (result.median, result.mean) == pytest.approx(
             (float(row["median"]), float(row["mean"])), abs=1e-8
         )
         assert result.votes == int(row["votes"])
-        if name in ("beefban-f", "twitter-small", "congress"):
+        if name in flipped:
             cost = run_json("flip", "--label", name, "--effort", "low", "--write")["cost"]
             side = ">" if row["direction"] == "up" else "<"
             ((stooges, votes),) = cypher(

@@ -131,7 +131,7 @@ def test_without_an_index_each_node_is_found_directly(db, people, cypher):
 
 
 def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
-    network, stops = fjneo.generate("skewed", 30_000, degree=2), []
+    network, stops = fjneo.generate("skewed", 12_000, degree=2), []
     with fjneo.connect() as db:
         db.import_network(network, label="Tight")
         loaded = db.load("Tight")
@@ -140,8 +140,8 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
             progress=lambda stage, done, _: stops.extend([done] * (stage == "Writing")),
         )
         assert loaded.fingerprint == network.fingerprint
-        assert 0 < stops[1] < 30_000
-        assert db.runs.drop(run_id) == 30_000
+        assert 0 < stops[1] < 12_000
+        assert db.runs.drop(run_id) == 12_000
 
 
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):

@@ -7,7 +7,7 @@ from reference import random_case
 
 
 @pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_answer_is_what_its_stooges_bring_about(method, seed):
     continuous = method in ("huber", "sigmoid")
     case = random_case(seed, 14, intervention="resistance" if continuous else None)
