@@ -49,7 +49,7 @@ def inspect(json: bool, **values: Any) -> None:
     source = Source(values)
     with terminal.progress() as progress:
         if source.files:
-            from fjneo.files.reader import inspect_files
+            from fjneo.files.load import inspect_files
 
             found = inspect_files(**source.files, **source.reading)
         else:

@@ -67,7 +67,7 @@ __all__ = [
 _HOMES = {
     "Database": "database.client",
     "ManagedServer": "server.managed",
-    "Network": "network",
+    "Network": "network.network",
     "compare": "studies.comparison",
     "connect": "database.connecting",
     "equilibrium": "problems.settling",

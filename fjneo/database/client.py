@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+from fjneo.database import payload
 from fjneo.database.address import Address
 from fjneo.database.browser import browser_links
 from fjneo.database.importing import import_graph
@@ -14,10 +15,9 @@ from fjneo.database.projection import Projection
 from fjneo.database.queries import run_query
 from fjneo.database.runs import Runs, write_run
 from fjneo.errors import InputError
-from fjneo.files import payload
-from fjneo.files.reader import PathLike, read_files, split_options
-from fjneo.ingest.survey import survey
+from fjneo.files.load import PathLike, read_files, split_options
 from fjneo.network import Network
+from fjneo.network.survey import survey
 from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE
 from fjneo.progress import Progress, silent
 from fjneo.results import Result

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 from fjneo.arrays import Ints
 from fjneo.database.link import Link, Transaction, in_batches, quoted
 from fjneo.database.loading import read_adjacency
+from fjneo.database.payload import Payload
 from fjneo.database.projection import OWN_LABELS, Projection
 from fjneo.database.scan import scan_columns, subgraph_ids
 from fjneo.errors import DatabaseError, InputError
-from fjneo.files.payload import Payload
-from fjneo.keys import first_repeat, positions, shown
+from fjneo.network.keys import first_repeat, positions, shown
 from fjneo.progress import Progress
 
 _NODES, _RELATIONSHIPS, _DELETIONS = 20_000, 50_000, 5000

@@ -14,11 +14,11 @@ from fjneo.database.projection import Projection, catalogue
 from fjneo.database.queried import NodeRows, query_edges, query_nodes
 from fjneo.database.scan import scan, subgraph_ids
 from fjneo.errors import FJWarning, InputError
-from fjneo.ingest.assembly import Edges, RawGraph, assemble
-from fjneo.ingest.reading import NODE_ROLES
-from fjneo.ingest.values import Column
-from fjneo.keys import Keys, as_keys, as_text, positions, require_distinct, shown
 from fjneo.network import Network, Origin
+from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.keys import Keys, as_keys, as_text, positions, require_distinct, shown
+from fjneo.network.read_options import NODE_ROLES
+from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fjneo.database.link import Link, quoted
 from fjneo.errors import InputError
-from fjneo.ingest.reading import Reading
+from fjneo.network.read_options import Reading
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 
 OWN_LABELS = ("FJRun", "FJImport", "FJLane", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")

@@ -8,7 +8,7 @@ from neo4j.graph import Node
 from fjneo.database.link import Link, Transaction
 from fjneo.database.projection import Projection
 from fjneo.errors import InputError
-from fjneo.ingest.reading import NODE_ROLES
+from fjneo.network.read_options import NODE_ROLES
 from fjneo.progress import Progress
 
 _REPORT_EVERY = 20_000

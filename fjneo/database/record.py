@@ -13,8 +13,8 @@ from fjneo.database.projection import Projection
 from fjneo.defence.scoring import scores
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
-from fjneo.keys import positions
 from fjneo.network import Network
+from fjneo.network.keys import positions
 from fjneo.problems.situation import assess
 
 FORMAT = 1

@@ -20,7 +20,7 @@ from fjneo.database.queried import query_nodes
 from fjneo.database.scan import element_ids, gather
 from fjneo.dynamics.votes import MARGIN
 from fjneo.errors import DatabaseError, FJWarning, InputError
-from fjneo.keys import positions
+from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX
 from fjneo.problems.ballot import Ballot
 from fjneo.progress import Progress

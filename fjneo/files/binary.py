@@ -12,7 +12,7 @@ from pyarrow import parquet
 from fjneo.errors import InputError
 from fjneo.files.content import MOST_BYTES, check_size
 from fjneo.files.layout import SAMPLE, Expected, filled, find_layout, from_rows
-from fjneo.files.table import Table
+from fjneo.network.table import Table
 
 _EXCEL_DIGITS = 1e15
 

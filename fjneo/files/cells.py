@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.errors import InputError
-from fjneo.files.table import Table
-from fjneo.ingest.values import NUMBER
-from fjneo.keys import as_text, shown
+from fjneo.network.keys import as_text, shown
+from fjneo.network.table import Table
+from fjneo.network.values import NUMBER
 
 FORMULA = r"'*[=+\-@\t\r]"
 """Text that starts like this is exported behind an apostrophe, and read back without it."""

@@ -22,7 +22,7 @@ from fjneo.files.layout import (
     from_rows,
     is_number,
 )
-from fjneo.files.table import Table
+from fjneo.network.table import Table
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _HEAD = 2**18

@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from fjneo.database.payload import from_network
 from fjneo.errors import InputError
 from fjneo.files.cells import FORMULA
-from fjneo.files.payload import from_network
 from fjneo.network import Network
 
 

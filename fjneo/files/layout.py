@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fjneo.errors import FJWarning, InputError
-from fjneo.files.table import Table, folded, text_column
-from fjneo.ingest.values import NUMBER
+from fjneo.network.table import Table, folded, text_column
+from fjneo.network.values import NUMBER
 
 Row = tuple[int, Sequence[str]]
 """A line number and its cells."""

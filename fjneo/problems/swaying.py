@@ -8,7 +8,6 @@ import numpy as np
 
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import FJError, InputError
-from fjneo.keys import shown
 from fjneo.methods import exact, table
 from fjneo.methods.bounds import counting_bound, rounded_up
 from fjneo.methods.problem import Plan
@@ -17,6 +16,7 @@ from fjneo.methods.search import OutOfTimeError, Search
 from fjneo.methods.settings import Settings
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network
+from fjneo.network.keys import shown
 from fjneo.options import INTERVENTIONS, NORMS, one_of
 from fjneo.problems.posing import Posed, pose
 from fjneo.problems.situation import assess

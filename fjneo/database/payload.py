@@ -11,11 +11,11 @@ from scipy import sparse
 from fjneo.arrays import Mask
 from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
-from fjneo.ingest.assembly import RawGraph, arcs, largest_component, node_values
-from fjneo.ingest.reading import Reading
-from fjneo.ingest.values import missing_rows
-from fjneo.keys import Keys, as_text
 from fjneo.network import Network
+from fjneo.network.assembly import RawGraph, arcs, largest_component, node_values
+from fjneo.network.keys import Keys, as_text
+from fjneo.network.read_options import Reading
+from fjneo.network.values import missing_rows
 
 _DEFAULTS = {"resistance": 0.5, "voter": True, "cost": 1.0, "protected": False}
 

@@ -17,14 +17,14 @@ from fjneo.files.content import FileOptions, decode, read_bytes, sniff_encoding
 from fjneo.files.delimited import read_delimited
 from fjneo.files.gml import read_gml
 from fjneo.files.layout import Expected
-from fjneo.files.table import KEY_NAMES, SOURCE_NAMES, TARGET_NAMES, GraphFile, Table, plain_name
 from fjneo.files.xml_graphs import read_xml_graph
-from fjneo.ingest.assembly import Edges, RawGraph, assemble
-from fjneo.ingest.reading import NODE_ROLES, Reading
-from fjneo.ingest.survey import survey
-from fjneo.ingest.values import Column
-from fjneo.keys import first_repeat, positions, shown
 from fjneo.network import Network, Origin
+from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.keys import first_repeat, positions, shown
+from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.survey import survey
+from fjneo.network.table import KEY_NAMES, SOURCE_NAMES, TARGET_NAMES, GraphFile, Table, plain_name
+from fjneo.network.values import Column
 
 PathLike = str | os.PathLike[str]
 _SIGNATURES = {

@@ -7,13 +7,13 @@ import pandas as pd
 
 from fjneo.errors import InputError
 from fjneo.files.content import FileOptions
-from fjneo.files.reader import end_columns, key_column
-from fjneo.files.table import Table
-from fjneo.ingest.assembly import Edges, RawGraph, assemble
-from fjneo.ingest.reading import NODE_ROLES, Reading
-from fjneo.ingest.values import Column
-from fjneo.keys import as_keys, positions, require_distinct, shown
-from fjneo.network import Network, Origin
+from fjneo.files.load import end_columns, key_column
+from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.keys import as_keys, positions, require_distinct, shown
+from fjneo.network.network import Network, Origin
+from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.table import Table
+from fjneo.network.values import Column
 
 
 def from_networkx(graph: Any, **options: Any) -> Network:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from fjneo.arrays import Mask
 from fjneo.errors import InputError
-from fjneo.keys import shown
+from fjneo.network.keys import shown
 
 SOURCE_NAMES = (
     "source",

@@ -10,10 +10,10 @@ from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
-from fjneo.ingest.reading import NODE_ROLES, Reading
-from fjneo.ingest.values import Column, or_default, role_values
-from fjneo.keys import Keys, key_order
-from fjneo.network import Network, Origin
+from fjneo.network.keys import Keys, key_order
+from fjneo.network.network import Network, Origin
+from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.values import Column, or_default, role_values
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
-from fjneo.ingest.reading import Reading
-from fjneo.keys import as_text, shown
+from fjneo.network.keys import as_text, shown
+from fjneo.network.read_options import Reading
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from fjneo.ingest.assembly import RawGraph, arcs
-from fjneo.ingest.reading import NODE_ROLES, Reading
-from fjneo.ingest.values import Column, count_missing
+from fjneo.network.assembly import RawGraph, arcs
+from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.values import Column, count_missing
 
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
 _BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90

@@ -13,7 +13,7 @@ from scipy import sparse
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
-from fjneo.keys import Keys, as_keys, as_text, key_order, require_distinct, shown
+from fjneo.network.keys import Keys, as_keys, as_text, key_order, require_distinct, shown
 
 _MOST_ARCS = 2**31 - 1
 _RANGES = {"opinion": 1.0, "resistance": 1.0, "cost": np.inf}
@@ -159,21 +159,21 @@ class Network:
     @staticmethod
     def from_networkx(graph: Any, **reading: Any) -> "Network":
         """From any NetworkX graph. Keywords name its attributes, as in `Database.load`."""
-        from fjneo.files.interop import from_networkx
+        from fjneo.network.interop import from_networkx
 
         return from_networkx(graph, **reading)
 
     @staticmethod
     def from_pandas(edges: Any, nodes: Any = None, **reading: Any) -> "Network":
         """From a frame with `source` and `target`, and one with `id` and `opinion`."""
-        from fjneo.files.interop import from_pandas
+        from fjneo.network.interop import from_pandas
 
         return from_pandas(edges, nodes, **reading)
 
     @staticmethod
     def from_files(edges: Any, nodes: Any = None, **options: Any) -> "Network":
         """From an edge or graph file and a node table. Keywords mirror the command's options."""
-        from fjneo.files.reader import load_network
+        from fjneo.files.load import load_network
 
         return load_network(edges, nodes, **options)
 

@@ -1,1 +1,0 @@
-"""From raw node and edge values, whatever their source, to a checked `Network`."""
