@@ -15,7 +15,7 @@ from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.network.keys import positions
-from fjneo.problems.situation import assess
+from fjneo.problem.status_quo import assess
 
 FORMAT = 1
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"

@@ -18,11 +18,11 @@ from fjneo.database.link import Link, TooLargeError, Transaction, in_batches, qu
 from fjneo.database.projection import Projection, catalogue, require
 from fjneo.database.queried import query_nodes
 from fjneo.database.scan import element_ids, gather
-from fjneo.dynamics.votes import MARGIN
 from fjneo.errors import DatabaseError, FJWarning, InputError
 from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX
-from fjneo.problems.ballot import Ballot
+from fjneo.problem.majority import MARGIN
+from fjneo.problem.vote import Ballot
 from fjneo.progress import Progress
 
 PROPERTIES = (

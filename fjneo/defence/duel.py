@@ -10,12 +10,12 @@ from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, revive
 from fjneo.methods.auto.relax import opinion_span
-from fjneo.methods.problem import Plan
-from fjneo.methods.search import OutOfTimeError, Search
-from fjneo.methods.settings import Settings
 from fjneo.network import Network
-from fjneo.problems.posing import pose
-from fjneo.problems.situation import Situation
+from fjneo.problem.normal_form import Plan
+from fjneo.problem.reduction import pose
+from fjneo.problem.search import OutOfTimeError, Search
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import Situation
 from fjneo.problems.swaying import finished, flip
 from fjneo.results import FlipResult
 

@@ -10,7 +10,7 @@ from fjneo.defence.contest import Contest, Defence
 from fjneo.defence.duel import Duel, cost_of
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problems.situation import assess
+from fjneo.problem.status_quo import assess
 from fjneo.progress import Progress, silent
 from fjneo.results import FlipResult, HardenResult
 

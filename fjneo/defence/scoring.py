@@ -11,10 +11,10 @@ from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.threads import over_blocks
 from fjneo.errors import InputError
 from fjneo.methods import sigmoid
-from fjneo.methods.problem import Problem
 from fjneo.network import Network
-from fjneo.problems.posing import pose
-from fjneo.problems.situation import Situation, assess
+from fjneo.problem.normal_form import Problem
+from fjneo.problem.reduction import pose
+from fjneo.problem.status_quo import Situation, assess
 from fjneo.results import LeverageResult
 
 TOP = 25

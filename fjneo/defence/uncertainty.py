@@ -13,7 +13,7 @@ from fjneo.executor import run_tasks
 from fjneo.intervals import wilson
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problems.situation import assess
+from fjneo.problem.status_quo import assess
 from fjneo.problems.swaying import finished, flip
 from fjneo.progress import Progress, silent
 from fjneo.results import FlipResult, RobustnessResult

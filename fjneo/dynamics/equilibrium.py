@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import kernels, linear
-from fjneo.dynamics.closed import closed_groups, stationary_shares
+from fjneo.dynamics import kernels
+from fjneo.dynamics import solver as linear
+from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import over_blocks
 

@@ -1,8 +1,9 @@
 """The optimum by branch and bound, from a quick heuristic answer."""
 
-from fjneo.methods import bounds, milp
 from fjneo.methods.auto.explore import explore
-from fjneo.methods.search import Search
+from fjneo.problem.search import Search
+from fjneo.proofs import lower_bound as bounds
+from fjneo.proofs import milp
 
 DEFAULT_SECONDS = 120.0
 

@@ -8,8 +8,8 @@ from fjneo.arrays import Floats, Ints, kernel
 from fjneo.dynamics import rank_one
 from fjneo.dynamics.push import Trail, new_trail, push, undo
 from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
-from fjneo.methods.problem import ECHO, HOLD, KEEP, Problem
-from fjneo.methods.search import SLACK, Search
+from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
+from fjneo.problem.search import SLACK, Search
 
 _NO_GAIN = 1e-12
 _PUSH_TOLERANCE = 1e-7

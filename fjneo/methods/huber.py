@@ -6,9 +6,9 @@ import numpy as np
 from scipy import optimize
 
 from fjneo.arrays import Floats
-from fjneo.methods.ascent import optimise
-from fjneo.methods.problem import Plan, Problem
-from fjneo.methods.search import Search
+from fjneo.methods.shared.gradient_ascent import optimise
+from fjneo.problem.normal_form import Plan, Problem
+from fjneo.problem.search import Search
 
 CONSTANTS = np.geomspace(1e-3, 1.0, 25)
 _PERTURBED_INSTANCES = 8

@@ -3,8 +3,8 @@
 from scipy.special import expit
 
 from fjneo.arrays import Floats, Mask
-from fjneo.methods.ascent import optimise
-from fjneo.methods.search import Search
+from fjneo.methods.shared.gradient_ascent import optimise
+from fjneo.problem.search import Search
 
 
 def slope(x: Floats, voters: Mask, threshold: float, tau: float) -> Floats:

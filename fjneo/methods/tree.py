@@ -10,10 +10,10 @@ import numpy as np
 
 from fjneo.arrays import Ints
 from fjneo.dynamics.graph import Graph
-from fjneo.methods.frontier import Frontier, combine, single
-from fjneo.methods.problem import ECHO, HOLD, KEEP, Problem
-from fjneo.methods.rounding import prune
-from fjneo.methods.search import SLACK, Search
+from fjneo.methods.shared.pareto import Frontier, combine, single
+from fjneo.methods.shared.rounding import prune
+from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
+from fjneo.problem.search import SLACK, Search
 
 _PRECISION = 1e-10
 

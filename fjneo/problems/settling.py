@@ -6,7 +6,7 @@ from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problems.situation import assess
+from fjneo.problem.status_quo import assess
 from fjneo.results import EquilibriumResult
 
 _MOST_HISTORY_VALUES = 500_000_000

@@ -8,19 +8,20 @@ import numpy as np
 
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import FJError, InputError
-from fjneo.methods import exact, table
-from fjneo.methods.bounds import counting_bound, rounded_up
-from fjneo.methods.problem import Plan
-from fjneo.methods.reach import reach
-from fjneo.methods.search import OutOfTimeError, Search
-from fjneo.methods.settings import Settings
+from fjneo.methods import by_name as table
+from fjneo.methods import exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network
 from fjneo.network.keys import shown
 from fjneo.options import INTERVENTIONS, NORMS, one_of
-from fjneo.problems.posing import Posed, pose
-from fjneo.problems.situation import assess
+from fjneo.problem.normal_form import Plan
+from fjneo.problem.reduction import Posed, pose
+from fjneo.problem.search import OutOfTimeError, Search
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import assess
 from fjneo.progress import Progress, silent
+from fjneo.proofs.lower_bound import counting_bound, rounded_up
+from fjneo.proofs.opinion_limits import reach
 from fjneo.results import FlipResult, ShiftResult
 
 _Outcome = TypeVar("_Outcome", FlipResult, ShiftResult)

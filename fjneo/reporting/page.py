@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
 from fjneo.methods import sigmoid
 from fjneo.network import Network
-from fjneo.problems.ballot import Ballot
+from fjneo.problem.vote import Ballot
 from fjneo.problems.swaying import flip
 from fjneo.progress import Progress, silent
 from fjneo.reporting.command import command_line

@@ -7,7 +7,8 @@ import pandas as pd
 
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
-from fjneo.methods import table, tree
+from fjneo.methods import by_name as table
+from fjneo.methods import tree
 from fjneo.network import Network
 from fjneo.options import PAPER_METHODS, one_of
 from fjneo.problems.swaying import finished, flip, shift

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fjneo.dynamics.votes import exact, votes_needed
 from fjneo.errors import InputError
 from fjneo.network import Network, Origin
+from fjneo.problem.majority import exact, votes_needed
 
 
 def _network(

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from fjneo.errors import InputError
 from fjneo.files.content import decode, read_bytes
-from fjneo.methods.ceiling import ceiling
 from fjneo.network import Network
-from fjneo.problems.posing import pose
-from fjneo.problems.situation import assess
+from fjneo.problem.ceiling import ceiling
+from fjneo.problem.reduction import pose
+from fjneo.problem.status_quo import assess
 from fjneo.studies.generators import generate, karate_club
 
 _MOST_DRAWS, _SEEDS_APART = 200, 10_000

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.methods import bounds
-from fjneo.methods.dual import Dual
-from fjneo.methods.reach import reach
-from fjneo.methods.search import Search
-from fjneo.methods.settings import Settings
-from fjneo.problems.posing import pose
-from fjneo.problems.situation import assess
+from fjneo.problem.reduction import pose
+from fjneo.problem.search import Search
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import assess
+from fjneo.proofs import lower_bound as bounds
+from fjneo.proofs.lagrangian import Dual
+from fjneo.proofs.opinion_limits import reach
 from reference import random_case, settle
 
 

@@ -7,10 +7,10 @@ from scipy.special import expit
 import fjneo
 import reference
 from fjneo.methods import huber, sigmoid
-from fjneo.methods.ascent import gradient, project
-from fjneo.methods.betweenness import add_dependencies
-from fjneo.problems.posing import pose
-from fjneo.problems.situation import assess
+from fjneo.methods.centrality import add_dependencies
+from fjneo.methods.shared.gradient_ascent import gradient, project
+from fjneo.problem.reduction import pose
+from fjneo.problem.status_quo import assess
 
 
 @pytest.mark.parametrize("objective", ["huber", "sigmoid"])

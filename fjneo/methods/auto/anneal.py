@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import linear
+from fjneo.dynamics import solver as linear
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.push import new_trail
 from fjneo.methods.auto.moves import Landscape, walk
 from fjneo.methods.auto.relax import opinion_span
-from fjneo.methods.problem import KEEP, Problem
-from fjneo.methods.search import SLACK, Search
+from fjneo.problem.normal_form import KEEP, Problem
+from fjneo.problem.search import SLACK, Search
 
 _SWEEPS_PER_WALK = 150
 

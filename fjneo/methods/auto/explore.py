@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.dynamics import linear
+from fjneo.dynamics import solver as linear
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
-from fjneo.methods.rounding import affordable, first, prune, ranked, shortest_flip
-from fjneo.methods.search import Answer, Search
+from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
+from fjneo.problem.search import Answer, Search
 
 _LANES = 2
 # Rounds; then a lane's work in each, as passes over the graph and as an absolute cap.

@@ -8,10 +8,10 @@ from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask
 from fjneo.methods import sigmoid
-from fjneo.methods.ascent import ascend, gradient
 from fjneo.methods.auto.relax import opinion_span
-from fjneo.methods.problem import Plan
-from fjneo.methods.search import Search
+from fjneo.methods.shared.gradient_ascent import ascend, gradient
+from fjneo.problem.normal_form import Plan
+from fjneo.problem.search import Search
 
 _WORK = {"low": 1e9, "normal": 1e10, "high": 4e10}
 _PASSES_PER_STEP = 40

@@ -8,7 +8,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints, Mask, inlined, kernel
 from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import Trail, push, undo
-from fjneo.methods.problem import ECHO, HOLD, KEEP
+from fjneo.problem.normal_form import ECHO, HOLD, KEEP
 
 
 class Landscape(NamedTuple):

@@ -5,11 +5,14 @@ import dataclasses
 
 import numpy as np
 
-from fjneo.methods import baselines, bounds, greedy, huber, milp, sigmoid, tree
+from fjneo.methods import greedy, huber, sigmoid, tree
 from fjneo.methods.auto import fractional
 from fjneo.methods.auto.explore import explore
-from fjneo.methods.reach import reach
-from fjneo.methods.search import Method, Search
+from fjneo.methods.shared import fixed_order as baselines
+from fjneo.problem.search import Method, Search
+from fjneo.proofs import lower_bound as bounds
+from fjneo.proofs import milp
+from fjneo.proofs.opinion_limits import reach
 
 _TREE_WORK = {"low": 1e9, "normal": 2e10, "high": 1e11}
 # The most nodes and arcs for branch and bound, and its node limit.

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats, Mask, kernel
-from fjneo.dynamics import linear
-from fjneo.methods.search import Search
+from fjneo.dynamics import solver as linear
+from fjneo.problem.search import Search
 
 
 @dataclass(frozen=True)

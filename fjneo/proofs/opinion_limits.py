@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask, kernel
-from fjneo.methods.search import SLACK, Search
+from fjneo.problem.search import SLACK, Search
 
 _SWEEPS = 40
 _ROUNDING = 1e-12

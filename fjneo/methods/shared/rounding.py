@@ -4,8 +4,8 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
-from fjneo.methods.problem import KEEP, Problem
-from fjneo.methods.search import SLACK, Search
+from fjneo.problem.normal_form import KEEP, Problem
+from fjneo.problem.search import SLACK, Search
 
 _PRECISION = 1e-3  # of a large set's size: a finer cut is not worth its solves
 

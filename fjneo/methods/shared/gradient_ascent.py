@@ -8,9 +8,9 @@ from scipy import optimize
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import adjoint
-from fjneo.methods.problem import Plan, Problem
-from fjneo.methods.rounding import affordable, first, ranked
-from fjneo.methods.search import Search
+from fjneo.methods.shared.rounding import affordable, first, ranked
+from fjneo.problem.normal_form import Plan, Problem
+from fjneo.problem.search import Search
 
 Slope = Callable[[Floats], Floats]
 """An objective's gradient in the opinions."""

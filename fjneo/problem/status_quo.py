@@ -9,7 +9,7 @@ from fjneo.dynamics.equilibrium import TOLERANCE, Settled, settle
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.options import DIRECTIONS, MODELS, one_of
-from fjneo.problems.ballot import Ballot
+from fjneo.problem.vote import Ballot
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,9 @@
 """The methods by name."""
 
-from fjneo.methods import baselines, exact, greedy, huber, sigmoid, tree
+from fjneo.methods import exact, greedy, huber, sigmoid, tree
 from fjneo.methods.auto import portfolio
-from fjneo.methods.search import Method
+from fjneo.methods.shared import fixed_order as baselines
+from fjneo.problem.search import Method
 
 METHODS: dict[str, Method] = {
     "auto": portfolio.run,

@@ -15,9 +15,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Mask
-from fjneo.methods.bounds import rounded_up
-from fjneo.methods.reach import Reach, reach
-from fjneo.methods.search import SLACK, Search
+from fjneo.problem.search import SLACK, Search
+from fjneo.proofs.lower_bound import rounded_up
+from fjneo.proofs.opinion_limits import Reach, reach
 
 _LOOSE = 1e-7  # every inequality gives way by this much, so tolerances cut off nothing true
 _LEVEL_PRECISION = 1e-5

@@ -6,8 +6,8 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import settle
-from fjneo.dynamics.votes import MARGIN
-from fjneo.methods.problem import Problem
+from fjneo.problem.majority import MARGIN
+from fjneo.problem.normal_form import Problem
 
 _LIFT = MARGIN / 10
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import linear
+from fjneo.dynamics import solver as linear
 from fjneo.dynamics.graph import Graph
 
 

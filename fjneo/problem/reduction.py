@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics.closed import closed_groups, stationary_shares
+from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
-from fjneo.methods.problem import Plan, Problem
-from fjneo.problems.situation import Situation
+from fjneo.problem.normal_form import Plan, Problem
+from fjneo.problem.status_quo import Situation
 
 TOKEN_RESISTANCE = 1e-4
 """Any resistance at all lets one member lead a closed group, so in ℓ1 this much is spent."""

@@ -15,9 +15,9 @@ import numpy as np
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import TOLERANCE, settle
 from fjneo.dynamics.threads import thread_count
-from fjneo.methods.ceiling import Ceiling, ceiling
-from fjneo.methods.problem import Plan, Problem
-from fjneo.methods.settings import Settings
+from fjneo.problem.ceiling import Ceiling, ceiling
+from fjneo.problem.normal_form import Plan, Problem
+from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, silent
 
 SLACK = 1e-9

@@ -6,7 +6,7 @@ import numpy as np
 
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.equilibrium import Settled
-from fjneo.dynamics.votes import exact, kth_largest, votes_needed, voting
+from fjneo.problem.majority import exact, kth_largest, votes_needed, voting
 
 
 @dataclass(frozen=True, eq=False)

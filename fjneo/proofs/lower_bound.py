@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from fjneo.methods.dual import Dual
-from fjneo.methods.problem import Problem
-from fjneo.methods.reach import Reach, reach
-from fjneo.methods.search import Search
+from fjneo.problem.normal_form import Problem
+from fjneo.problem.search import Search
+from fjneo.proofs.lagrangian import Dual
+from fjneo.proofs.opinion_limits import Reach, reach
 
 _ITERATIONS = {"low": 25, "normal": 300, "high": 1000}
 _WORK = {"low": 5e8, "normal": 6e9, "high": 3e10}

@@ -13,8 +13,8 @@ from scipy import optimize
 from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask, kernel
-from fjneo.methods.reach import Reach
-from fjneo.methods.search import Search
+from fjneo.problem.search import Search
+from fjneo.proofs.opinion_limits import Reach
 
 _SOFTNESS = (0.1, 0.02, 0.004, 0.0008)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
-from fjneo.dynamics.closed import closed_groups
+from fjneo.dynamics.closed_groups import closed_groups
 from fjneo.dynamics.equilibrium import Settled, estimate, settle
 from fjneo.dynamics.graph import Graph
-from fjneo.dynamics.votes import MARGIN, kth_largest, voting
+from fjneo.problem.majority import MARGIN, kth_largest, voting
 
 KEEP, HOLD, ECHO = 0, 1, 2
 """A node's role. HOLD sets its resistance, its opinion or both to 1; ECHO its resistance to 0."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.methods.betweenness import add_dependencies
-from fjneo.methods.problem import ECHO, HOLD, Plan
-from fjneo.methods.rounding import affordable, first, ranked
-from fjneo.methods.search import Search
+from fjneo.methods.centrality import add_dependencies
+from fjneo.methods.shared.rounding import affordable, first, ranked
+from fjneo.problem.normal_form import ECHO, HOLD, Plan
+from fjneo.problem.search import Search
 
 _EXACT_BETWEENNESS_WORK = 2e9
 _FULL_SCAN_WORK = 1e8

@@ -1,0 +1,1 @@
+"""The vote, flip and shift in normal form, the state of a search, and the ceiling."""
