@@ -21,7 +21,7 @@ def demo(json: bool) -> None:
     Example:
       fjneo demo
     """
-    from fjneo.studies.generators import karate_club
+    from fjneo.studies.generate import karate_club
 
     with terminal.progress() as progress:
         server = fjneo.ManagedServer().start(progress=progress)

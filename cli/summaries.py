@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import fjneo
-from fjneo import wording
+from fjneo.analyses.shared import wording
 
 from .terminal import say, table
 

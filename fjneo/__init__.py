@@ -10,16 +10,13 @@ from typing import TYPE_CHECKING, Any
 from fjneo.errors import DatabaseError, FJError, FJWarning, InputError, ServerError
 
 if TYPE_CHECKING:
-    from fjneo.database.client import Database
-    from fjneo.database.connecting import connect
-    from fjneo.defence.hardening import harden
-    from fjneo.defence.scoring import leverage
-    from fjneo.defence.uncertainty import robustness
-    from fjneo.network import Network
-    from fjneo.problems.settling import equilibrium
-    from fjneo.problems.swaying import flip, shift
-    from fjneo.reporting.page import report
-    from fjneo.results import (
+    from fjneo.analyses.compare import compare
+    from fjneo.analyses.equilibrium import equilibrium
+    from fjneo.analyses.flip import flip, shift
+    from fjneo.analyses.harden.harden import harden
+    from fjneo.analyses.leverage import leverage
+    from fjneo.analyses.robustness import robustness
+    from fjneo.analyses.shared.result import (
         EquilibriumResult,
         FlipResult,
         HardenResult,
@@ -28,10 +25,13 @@ if TYPE_CHECKING:
         RobustnessResult,
         ShiftResult,
     )
+    from fjneo.database.client import Database
+    from fjneo.database.connecting import connect
+    from fjneo.network import Network
+    from fjneo.reporting.report import report
     from fjneo.server.managed import ManagedServer
-    from fjneo.studies.comparison import compare
-    from fjneo.studies.generators import generate
-    from fjneo.studies.runner import experiment
+    from fjneo.studies.experiment import experiment
+    from fjneo.studies.generate import generate
 
 __version__ = "0.1.0"
 
@@ -68,24 +68,26 @@ _HOMES = {
     "Database": "database.client",
     "ManagedServer": "server.managed",
     "Network": "network.network",
-    "compare": "studies.comparison",
+    "compare": "analyses.compare",
     "connect": "database.connecting",
-    "equilibrium": "problems.settling",
-    "experiment": "studies.runner",
-    "flip": "problems.swaying",
-    "generate": "studies.generators",
-    "harden": "defence.hardening",
-    "leverage": "defence.scoring",
-    "report": "reporting.page",
-    "robustness": "defence.uncertainty",
-    "shift": "problems.swaying",
+    "equilibrium": "analyses.equilibrium",
+    "experiment": "studies.experiment",
+    "flip": "analyses.flip",
+    "generate": "studies.generate",
+    "harden": "analyses.harden.harden",
+    "leverage": "analyses.leverage",
+    "report": "reporting.report",
+    "robustness": "analyses.robustness",
+    "shift": "analyses.flip",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'fjneo' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"fjneo.{_HOMES.get(name, 'results')}"), name)
+    return getattr(
+        importlib.import_module(f"fjneo.{_HOMES.get(name, 'analyses.shared.result')}"), name
+    )
 
 
 def __dir__() -> list[str]:

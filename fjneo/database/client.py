@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+from fjneo.analyses.shared.result import Result
 from fjneo.database import payload
 from fjneo.database.address import Address
 from fjneo.database.browser import browser_links
@@ -20,7 +21,6 @@ from fjneo.network import Network
 from fjneo.network.survey import survey
 from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE
 from fjneo.progress import Progress, silent
-from fjneo.results import Result
 
 
 class Database:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fjneo import results
+from fjneo.analyses.leverage import scores
+from fjneo.analyses.shared import result as results
 from fjneo.database.projection import Projection
-from fjneo.defence.scoring import scores
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.network import Network

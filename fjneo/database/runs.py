@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any
 
+from fjneo.analyses.shared.result import Result
 from fjneo.database import record, writing
 from fjneo.database.lease import Lease
 from fjneo.database.link import Link, quoted
@@ -12,7 +13,6 @@ from fjneo.database.projection import Projection
 from fjneo.errors import FJError, InputError
 from fjneo.network import Network
 from fjneo.progress import Progress, silent
-from fjneo.results import Result
 
 _LISTED = ("id", "status", "analysis", "prefix", "labels", "nodes", "method", "outcome", "cost")
 

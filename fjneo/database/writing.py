@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fjneo import results
+from fjneo.analyses.shared import result as results
 from fjneo.arrays import Ints
 from fjneo.database import record
 from fjneo.database.lease import Lease

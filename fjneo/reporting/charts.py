@@ -10,9 +10,9 @@ import matplotlib
 import numpy as np
 from scipy import sparse
 
+from fjneo.analyses.shared.result import HardenResult, InterventionResult, RobustnessResult
 from fjneo.arrays import Ints
-from fjneo.drawing import BLUE, ORANGE, YELLOW, draw_edges, new_figure, place_nodes
-from fjneo.results import HardenResult, InterventionResult, RobustnessResult
+from fjneo.reporting.drawing import BLUE, ORANGE, YELLOW, draw_edges, new_figure, place_nodes
 
 _WIDTH, _HEIGHT = 4.8, 3.3
 _MOST_LABELS = 12

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from fjneo.results import Result
+from fjneo.analyses.shared.result import Result
 
 _FLAGS = {"types": "type", "type_weights": "type-weight", "parameters": "param"}
 _MAY_IDENTIFY = (

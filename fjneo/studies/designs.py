@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.compare import solve, summary_row
+from fjneo.analyses.equilibrium import equilibrium
 from fjneo.network import Network
 from fjneo.options import DISTRIBUTIONS, HIERARCHIES, PAPER_METHODS, TOPOLOGIES
-from fjneo.problems.settling import equilibrium
-from fjneo.studies.comparison import solve, summary_row
 from fjneo.studies.instances import Instance
 
 CONTINUOUS = ("huber", "sigmoid")

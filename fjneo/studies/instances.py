@@ -10,7 +10,7 @@ from fjneo.network import Network
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.reduction import pose
 from fjneo.problem.status_quo import assess
-from fjneo.studies.generators import generate, karate_club
+from fjneo.studies.generate import generate, karate_club
 
 _MOST_DRAWS, _SEEDS_APART = 200, 10_000
 

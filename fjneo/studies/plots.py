@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fjneo.drawing import BLUE, OPINIONS, ORANGE, draw_edges, new_figure, place_nodes
 from fjneo.network import Network
+from fjneo.reporting.drawing import BLUE, OPINIONS, ORANGE, draw_edges, new_figure, place_nodes
 
 _COLOURS = {
     "huber": "#0072B2",

@@ -8,7 +8,7 @@ from scipy.stats import binomtest, spearmanr
 
 import fjneo
 import reference
-from fjneo.intervals import wilson
+from fjneo.analyses.shared.intervals import wilson
 
 
 @pytest.mark.parametrize("kind", ["ba", "grid", "tree", "org-chart", "polarised"])

@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 
 import fjneo
-from fjneo.studies.generators import karate_club
+from fjneo.studies.generate import karate_club
 from reference import random_case
 
 

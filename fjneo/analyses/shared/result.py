@@ -183,7 +183,7 @@ class RobustnessResult(Result):
     """The share of the samples in which each node was a stooge."""
 
     def _columns(self) -> dict[str, Any]:
-        from fjneo.intervals import wilson
+        from fjneo.analyses.shared.intervals import wilson
 
         low, high = wilson(self.chosen, self.samples)
         return super()._columns() | {"chosen": self.chosen, "chosen_low": low, "chosen_high": high}

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fjneo import results
+    from fjneo.analyses.shared import result as results
 
 CAVEAT = "This is a model. A stooge is a point of weakness, not an accused account."
 

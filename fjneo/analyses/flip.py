@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from fjneo.analyses.shared.result import FlipResult, ShiftResult
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import FJError, InputError
 from fjneo.methods import by_name as table
@@ -22,7 +23,6 @@ from fjneo.problem.status_quo import assess
 from fjneo.progress import Progress, silent
 from fjneo.proofs.lower_bound import counting_bound, rounded_up
 from fjneo.proofs.opinion_limits import reach
-from fjneo.results import FlipResult, ShiftResult
 
 _Outcome = TypeVar("_Outcome", FlipResult, ShiftResult)
 

@@ -6,18 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fjneo import wording
-from fjneo.arrays import Floats, Ints, Mask
-from fjneo.dynamics.equilibrium import adjoint, settle
-from fjneo.errors import InputError
-from fjneo.files.export import check_writable, replacing
-from fjneo.methods import sigmoid
-from fjneo.network import Network
-from fjneo.problem.vote import Ballot
-from fjneo.problems.swaying import flip
-from fjneo.progress import Progress, silent
-from fjneo.reporting.command import command_line
-from fjneo.results import (
+from fjneo.analyses.flip import flip
+from fjneo.analyses.shared import wording
+from fjneo.analyses.shared.result import (
     FlipResult,
     HardenResult,
     InterventionResult,
@@ -26,6 +17,15 @@ from fjneo.results import (
     RobustnessResult,
     ShiftResult,
 )
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.equilibrium import adjoint, settle
+from fjneo.errors import InputError
+from fjneo.files.export import check_writable, replacing
+from fjneo.methods import sigmoid
+from fjneo.network import Network
+from fjneo.problem.vote import Ballot
+from fjneo.progress import Progress, silent
+from fjneo.reporting.command import command_line
 
 MOST_ROWS, MOST_DRAWN, MOST_ID_LENGTH = 1000, 200, 200
 _CURVE_POINTS = 16

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.harden.attacker import Duel, cost_of
+from fjneo.analyses.harden.selection import Contest, Defence
+from fjneo.analyses.shared.result import FlipResult, HardenResult
 from fjneo.arrays import Ints
-from fjneo.defence.contest import Contest, Defence
-from fjneo.defence.duel import Duel, cost_of
 from fjneo.network import Network
 from fjneo.options import whole_number
 from fjneo.problem.status_quo import assess
 from fjneo.progress import Progress, silent
-from fjneo.results import FlipResult, HardenResult
 
 _CURVE_POINTS = 4
 _NOBODY: Ints = np.empty(0, dtype=np.int64)

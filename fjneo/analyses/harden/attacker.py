@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fjneo.analyses.flip import finished, flip
+from fjneo.analyses.shared.result import FlipResult
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
@@ -16,8 +18,6 @@ from fjneo.problem.reduction import pose
 from fjneo.problem.search import OutOfTimeError, Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import Situation
-from fjneo.problems.swaying import finished, flip
-from fjneo.results import FlipResult
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from fjneo.analyses.flip import finished, flip, shift
+from fjneo.analyses.shared.result import FlipResult, ShiftResult
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.methods import by_name as table
 from fjneo.methods import tree
 from fjneo.network import Network
 from fjneo.options import PAPER_METHODS, one_of
-from fjneo.problems.swaying import finished, flip, shift
 from fjneo.progress import Progress, silent
-from fjneo.results import FlipResult, ShiftResult
 
 
 def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult | ShiftResult:

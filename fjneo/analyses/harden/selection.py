@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fjneo.analyses.harden import strategies
+from fjneo.analyses.harden.attacker import Duel, cost_of
+from fjneo.analyses.shared.result import FlipResult
 from fjneo.arrays import Ints
-from fjneo.defence import strategies
-from fjneo.defence.duel import Duel, cost_of
-from fjneo.results import FlipResult
 
 _ROUNDS = {"low": 5, "normal": 16, "high": 48}
 _EXHAUSTIVE_NODES = 40

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.flip import finished, flip
+from fjneo.analyses.leverage import leading
+from fjneo.analyses.shared.intervals import wilson
+from fjneo.analyses.shared.result import FlipResult, RobustnessResult
 from fjneo.arrays import Ints
-from fjneo.defence.scoring import leading
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
-from fjneo.intervals import wilson
 from fjneo.network import Network
 from fjneo.options import whole_number
 from fjneo.problem.status_quo import assess
-from fjneo.problems.swaying import finished, flip
 from fjneo.progress import Progress, silent
-from fjneo.results import FlipResult, RobustnessResult
 
 _RESAMPLES = 2000
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fjneo.analyses.harden.attacker import Duel, Probe, cost_of
+from fjneo.analyses.leverage import scores
 from fjneo.arrays import Floats, Ints, Mask
-from fjneo.defence.duel import Duel, Probe, cost_of
-from fjneo.defence.scoring import scores
 
 
 def top(duel: Duel, merit: Floats, count: int, taken: Ints | None = None) -> Ints:

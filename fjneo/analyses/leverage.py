@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from fjneo.analyses.shared.result import LeverageResult
 from fjneo.arrays import Floats, Ints, kernel
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.threads import over_blocks
@@ -15,7 +16,6 @@ from fjneo.network import Network
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.reduction import pose
 from fjneo.problem.status_quo import Situation, assess
-from fjneo.results import LeverageResult
 
 TOP = 25
 _STEPS = (0.0, 0.06, 0.25)  # listeners' moves at which the soft vote's slope is taken

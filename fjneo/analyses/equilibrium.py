@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fjneo.analyses.shared.result import EquilibriumResult
 from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.options import whole_number
 from fjneo.problem.status_quo import assess
-from fjneo.results import EquilibriumResult
 
 _MOST_HISTORY_VALUES = 500_000_000
 

@@ -1,0 +1,1 @@
+"""Choose accounts to protect. `harden.py` is the way in."""

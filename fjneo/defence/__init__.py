@@ -1,1 +1,0 @@
-"""Who matters, whom to protect, and how sure that is."""
