@@ -5,9 +5,9 @@ import click
 import fjneo
 
 from . import flags, summaries, terminal
+from .db import LOGIN
 from .pipeline import connect
 from .runs import show_links
-from .server import LOGIN
 
 LABEL, TYPE = "FJDemoMember", "KNOWS"
 

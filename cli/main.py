@@ -10,7 +10,7 @@ import click
 
 import fjneo
 
-from . import analyses, defence, demo, graphs, runs, server, studies, terminal
+from . import analyses, db, defence, demo, graphs, runs, studies, terminal
 
 
 class _Group(click.Group):
@@ -43,7 +43,7 @@ def cli() -> None:
     """
 
 
-for _module in (demo, server, graphs, analyses, defence, runs, studies):
+for _module in (demo, db, graphs, analyses, defence, runs, studies):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

@@ -117,7 +117,7 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     Example:
       fjneo query tally_by --param property=party
     """
-    from fjneo.database import queries
+    from fjneo.database import shipped_queries as queries
 
     parameters, prefix = values.pop("parameters") or {}, flags.prefix.take(values)
     check_output(output)

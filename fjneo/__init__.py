@@ -25,8 +25,8 @@ if TYPE_CHECKING:
         RobustnessResult,
         ShiftResult,
     )
-    from fjneo.database.client import Database
-    from fjneo.database.connecting import connect
+    from fjneo.database.connect import connect
+    from fjneo.database.database import Database
     from fjneo.network import Network
     from fjneo.reporting.report import report
     from fjneo.server.managed import ManagedServer
@@ -65,11 +65,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Database": "database.client",
+    "Database": "database.database",
     "ManagedServer": "server.managed",
     "Network": "network.network",
     "compare": "analyses.compare",
-    "connect": "database.connecting",
+    "connect": "database.connect",
     "equilibrium": "analyses.equilibrium",
     "experiment": "studies.experiment",
     "flip": "analyses.flip",

@@ -7,7 +7,7 @@ import click
 import pytest
 
 import fjneo
-from fjneo.database.queries import shipped
+from fjneo.database.shipped_queries import shipped
 from fjneo_cli import flags
 from fjneo_cli.main import cli
 from support import VERSIONS, run

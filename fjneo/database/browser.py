@@ -6,9 +6,9 @@ from importlib import resources
 from urllib.parse import quote, urlsplit
 
 from fjneo.database.address import Address
-from fjneo.database.link import Link
 from fjneo.database.projection import OWN_LABELS, catalogue
-from fjneo.database.queries import latest_run, shipped
+from fjneo.database.shipped_queries import latest_run, shipped
+from fjneo.database.transactions import Link
 from fjneo.errors import InputError
 from fjneo.options import DEFAULT_PREFIX
 

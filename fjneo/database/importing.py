@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.arrays import Ints
-from fjneo.database.link import Link, Transaction, in_batches, quoted
 from fjneo.database.loading import read_adjacency
 from fjneo.database.payload import Payload
 from fjneo.database.projection import OWN_LABELS, Projection
 from fjneo.database.scan import scan_columns, subgraph_ids
+from fjneo.database.transactions import Link, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
 from fjneo.network.keys import first_repeat, positions, shown
 from fjneo.progress import Progress

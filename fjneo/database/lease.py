@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from fjneo.database.link import Link, Transaction
+from fjneo.database.transactions import Link, Transaction
 from fjneo.errors import DatabaseError
 from fjneo.progress import Progress
 

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Ints
-from fjneo.database.link import Link, quoted
+from fjneo.database.custom_cypher import NodeRows, query_edges, query_nodes
 from fjneo.database.projection import Projection, catalogue
-from fjneo.database.queried import NodeRows, query_edges, query_nodes
 from fjneo.database.scan import scan, subgraph_ids
+from fjneo.database.transactions import Link, quoted
 from fjneo.errors import FJWarning, InputError
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import Edges, RawGraph, assemble

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from fjneo.database.link import Link, quoted
 from fjneo.database.projection import OWN_LABELS, catalogue
+from fjneo.database.transactions import Link, quoted
 
 SAMPLE = 2000
 

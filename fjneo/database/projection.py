@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fjneo.database.link import Link, quoted
+from fjneo.database.transactions import Link, quoted
 from fjneo.errors import InputError
 from fjneo.network.read_options import Reading
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
-from fjneo.database import record, writing
+from fjneo.database import run_node as record
+from fjneo.database import writing
 from fjneo.database.lease import Lease
-from fjneo.database.link import Link, quoted
 from fjneo.database.loading import load_network
 from fjneo.database.projection import Projection
+from fjneo.database.transactions import Link, quoted
 from fjneo.errors import FJError, InputError
 from fjneo.network import Network
 from fjneo.progress import Progress, silent

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from fjneo.database.link import Link, TooLargeError, in_batches
 from fjneo.database.projection import Projection
+from fjneo.database.transactions import Link, TooLargeError, in_batches
 from fjneo.progress import Progress
 
 _BATCH = 5000

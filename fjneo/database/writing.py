@@ -12,12 +12,12 @@ import numpy as np
 
 from fjneo.analyses.shared import result as results
 from fjneo.arrays import Ints
-from fjneo.database import record
+from fjneo.database import run_node as record
+from fjneo.database.custom_cypher import query_nodes
 from fjneo.database.lease import Lease
-from fjneo.database.link import Link, TooLargeError, Transaction, in_batches, quoted
 from fjneo.database.projection import Projection, catalogue, require
-from fjneo.database.queried import query_nodes
 from fjneo.database.scan import element_ids, gather
+from fjneo.database.transactions import Link, TooLargeError, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, FJWarning, InputError
 from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.database.queries import shipped
+from fjneo.database.shipped_queries import shipped
 from support import run, run_json
 
 

@@ -4,10 +4,10 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from fjneo.database.address import resolve
-from fjneo.database.link import Link
+from fjneo.database.transactions import Link
 
 if TYPE_CHECKING:
-    from fjneo.database.client import Database
+    from fjneo.database.database import Database
 
 
 def connect(
@@ -30,6 +30,6 @@ def connect(
         address = resolve(uri, env_file, username, password, database)
         link = Link.open(address)
     # Only now, so that a wrong address is reported without waiting for the numerics to load.
-    from fjneo.database.client import Database
+    from fjneo.database.database import Database
 
     return Database(link, address)

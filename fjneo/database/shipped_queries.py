@@ -10,7 +10,7 @@ from typing import Any
 
 from neo4j.graph import Node, Path
 
-from fjneo.database.link import Link, quoted
+from fjneo.database.transactions import Link, quoted
 from fjneo.errors import FJWarning, InputError
 from fjneo.options import DEFAULT_PREFIX
 

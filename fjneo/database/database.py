@@ -9,12 +9,12 @@ from fjneo.database import payload
 from fjneo.database.address import Address
 from fjneo.database.browser import browser_links
 from fjneo.database.importing import import_graph
-from fjneo.database.link import Link
 from fjneo.database.loading import load_network, read_graph
 from fjneo.database.overview import overview
 from fjneo.database.projection import Projection
-from fjneo.database.queries import run_query
 from fjneo.database.runs import Runs, write_run
+from fjneo.database.shipped_queries import run_query
+from fjneo.database.transactions import Link
 from fjneo.errors import InputError
 from fjneo.files.load import PathLike, read_files, split_options
 from fjneo.network import Network

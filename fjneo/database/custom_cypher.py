@@ -5,8 +5,8 @@ from typing import Any
 
 from neo4j.graph import Node
 
-from fjneo.database.link import Link, Transaction
 from fjneo.database.projection import Projection
+from fjneo.database.transactions import Link, Transaction
 from fjneo.errors import InputError
 from fjneo.network.read_options import NODE_ROLES
 from fjneo.progress import Progress
