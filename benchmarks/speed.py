@@ -27,8 +27,8 @@ def _agree(x: Floats, result: fjneo.Result) -> None:
 
 def _system(network: fjneo.Network) -> tuple[Any, Floats]:
     social = sparse.diags_array(1 - network.resistances) @ network.W
-    deaf = np.diff(social.indptr) == 0
-    return sparse.csr_array(social), np.where(deaf, 1, network.resistances) * network.opinions
+    is_sink = np.diff(social.indptr) == 0
+    return sparse.csr_array(social), np.where(is_sink, 1, network.resistances) * network.opinions
 
 
 def _least_squares(network: fjneo.Network) -> None:

@@ -117,21 +117,21 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     Example:
       fjneo query tally_by --param property=party
     """
-    from fjneo.database import shipped_queries as queries
+    from fjneo.database import shipped_queries
 
     parameters, prefix = values.pop("parameters") or {}, flags.prefix.take(values)
     check_output(output)
     if name is None:
-        shipped = queries.shipped().items()
+        shipped = shipped_queries.shipped().items()
         rows = [
             {"name": n, "parameters": list(q.defaults), "description": q.description}
             for n, q in shipped
         ]
     elif as_text:
-        terminal.say(queries.named(name).for_browser(parameters, **prefix))
+        terminal.say(shipped_queries.named(name).for_browser(parameters, **prefix))
         return
     else:
-        queries.named(name).check(parameters)
+        shipped_queries.named(name).check(parameters)
         rows = connect(flags.given(values)).query(name, **prefix, **parameters)
     save_rows(rows, output)
     terminal.emit_json({"query": name, "rows": rows}) if json else terminal.table(rows)

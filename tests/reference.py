@@ -18,14 +18,14 @@ def influence(adjacency):
     return adjacency / adjacency.sum(axis=1, keepdims=True)
 
 
-def enclaves(adjacency):
+def sink_components(adjacency):
     graph = nx.from_numpy_array(influence(adjacency), create_using=nx.DiGraph)
     return [sorted(group) for group in nx.attracting_components(graph)]
 
 
 def settle(adjacency, opinions, resistances, groups=None):
     w, s, alpha = influence(adjacency), np.array(opinions, float), np.array(resistances, float)
-    for group in enclaves(adjacency) if groups is None else groups:
+    for group in sink_components(adjacency) if groups is None else groups:
         if not alpha[group].any():
             balance = np.vstack(
                 [w[np.ix_(group, group)].T - np.eye(len(group)), np.ones(len(group))]
@@ -84,7 +84,7 @@ class Case:
 
     def outcomes(self):
         """The cost, the stooges and the equilibrium of every 0/1 plan that closes no new group."""
-        groups, extreme = enclaves(self.adjacency), float(self.sign > 0)
+        groups, extreme = sink_components(self.adjacency), float(self.sign > 0)
         options = []
         for alpha, s, protected in zip(
             self.resistances, self.opinions, self.protected, strict=True
@@ -118,7 +118,7 @@ class Case:
             assert not self.protected[stooge["id"]]
             alpha[stooge["id"]] = stooge["resistance"]
             s[stooge["id"]] = stooge.get("opinion", s[stooge["id"]])
-        for group in enclaves(self.adjacency):
+        for group in sink_components(self.adjacency):
             assert len(group) == 1 or alpha[group].any() or not self.resistances[group].any()
         x = settle(self.adjacency, s, alpha)
         np.testing.assert_allclose(result.after, x, atol=1e-9)
@@ -129,7 +129,7 @@ class Case:
 
 
 def random_case(seed, size=6, tree=False, intervention=None):
-    """Small and awkward: ties, loops, deaf nodes, zero resistances, costs, voters, protection."""
+    """Small and awkward: ties, loops, sinks, zero resistances, costs, voters, protection."""
     random = np.random.default_rng(seed)
 
     def sometimes(chance=0.4):

@@ -5,12 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from fjneo.analyses.flip import finished, flip, shift
+from fjneo.analyses.flip import flip, shift, unless_interrupted
 from fjneo.analyses.shared.result import FlipResult, ShiftResult
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
-from fjneo.methods import by_name as table
-from fjneo.methods import tree
+from fjneo.methods import by_name, tree
 from fjneo.network import Network
 from fjneo.options import PAPER_METHODS, one_of
 from fjneo.progress import Progress, silent
@@ -18,8 +17,8 @@ from fjneo.progress import Progress, silent
 
 def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult | ShiftResult:
     if budget is None:
-        return finished(flip(network, **keywords))
-    return finished(shift(network, budget, **keywords))
+        return unless_interrupted(flip(network, **keywords))
+    return unless_interrupted(shift(network, budget, **keywords))
 
 
 def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
@@ -47,7 +46,7 @@ def compare(
     """
     chosen = list(methods or _applicable(network, keywords))
     for method in chosen:
-        one_of("method", method, table.METHODS)
+        one_of("method", method, by_name.METHODS)
     if "method" in keywords:
         raise InputError("compare takes several methods. Give them as `methods`.")
     rows: dict[int, dict[str, Any]] = {}
@@ -67,7 +66,7 @@ def _applicable(network: Network, keywords: dict[str, Any]) -> list[str]:
     by_resistance = keywords.get("intervention", "resistance") == "resistance"
     methods = [
         "auto",
-        *(m for m in PAPER_METHODS if by_resistance or m not in table.NEED_RESISTANCE),
+        *(m for m in PAPER_METHODS if by_resistance or m not in by_name.NEED_RESISTANCE),
     ]
     try:
         tree.top_down(network._graph)

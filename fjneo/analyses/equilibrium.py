@@ -7,7 +7,7 @@ from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problem.status_quo import assess
+from fjneo.problem.status_quo import find_status_quo
 
 _MOST_HISTORY_VALUES = 500_000_000
 
@@ -38,23 +38,23 @@ def equilibrium(
     >>> equilibrium(pair).equilibrium.round(6).tolist()
     [0.3, 0.6]
     """
-    situation = assess(network, model, threshold, quantile, direction)
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
     if rounds is None:
-        return EquilibriumResult(**situation.result_fields())
+        return EquilibriumResult(**status_quo.result_fields())
     whole_number("rounds", rounds, 0)
     if (rounds + 1) * max(network.nodes, 500) > _MOST_HISTORY_VALUES:
         raise InputError(f"{rounds:,} rounds of this graph would not fit in memory. Ask for fewer.")
-    ballot = situation.ballot
-    history = trajectory(network._graph, network.opinions, situation.resistances, rounds)
+    vote = status_quo.vote
+    history = trajectory(network._graph, network.opinions, status_quo.resistances, rounds)
     summary = [
         {
             "round": now,
-            "median": ballot.median(x),
-            "mean": float(x[ballot.voters].mean()),
-            "votes": int(np.count_nonzero(ballot.voting(x))),
+            "median": vote.median(x),
+            "mean": float(x[vote.voters].mean()),
+            "votes": int(np.count_nonzero(vote.voting(x))),
         }
         for now, x in enumerate(history)
     ]
     return EquilibriumResult(
-        rounds=summary, history=history, **situation.result_fields(rounds=rounds)
+        rounds=summary, history=history, **status_quo.result_fields(rounds=rounds)
     )

@@ -9,20 +9,19 @@ import numpy as np
 from fjneo.analyses.shared.result import FlipResult, ShiftResult
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import FJError, InputError
-from fjneo.methods import by_name as table
-from fjneo.methods import exact
+from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network
 from fjneo.network.keys import shown
 from fjneo.options import INTERVENTIONS, NORMS, one_of
 from fjneo.problem.normal_form import Plan
-from fjneo.problem.reduction import Posed, pose
+from fjneo.problem.reduction import Reduction, to_normal_form
 from fjneo.problem.search import OutOfTimeError, Search
 from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import assess
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
 from fjneo.proofs.lower_bound import counting_bound, rounded_up
-from fjneo.proofs.opinion_limits import reach
+from fjneo.proofs.opinion_limits import opinion_limits
 
 _Outcome = TypeVar("_Outcome", FlipResult, ShiftResult)
 
@@ -62,26 +61,28 @@ def flip(
     >>> result.status, result.cost, result.optimal
     ('flipped', 1, True)
     """
-    situation = assess(network, model, threshold, quantile, direction)
-    posed = pose(situation, intervention, norm)
-    search = _prepare(posed, method, progress, tuning)
-    problem, ballot = posed.problem, situation.ballot
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    reduction = to_normal_form(status_quo, intervention, norm)
+    search = _prepare(reduction, method, progress, tuning)
+    problem, vote = reduction.problem, status_quo.vote
     status, interrupted = "already_flipped", False
-    if not ballot.won(situation.settled):
+    if not vote.won(status_quo.settled):
         status = "impossible"
         if search.ceiling.votes >= problem.needed:
-            search.lower_bound = rounded_up(problem, counting_bound(problem, reach(search)))
+            search.lower_bound = rounded_up(
+                problem, counting_bound(problem, opinion_limits(search))
+            )
             interrupted = _run(search, method)
             status = "not_found" if search.best is None else "flipped"
-    after, fields = _outcome(posed, search, method, interrupted)
-    if status == "flipped" and not ballot.won(after):
+    after, fields = _outcome(reduction, search, method, interrupted)
+    if status == "flipped" and not vote.won(after):
         raise FJError("The answer failed its final check, so none is reported. Try another --seed.")
     bound: float | None = None
     if status in ("impossible", "not_found"):
         fields["cost"] = None
     if status != "impossible" and math.isfinite(search.lower_bound):
         bound = min(search.lower_bound, math.inf if fields["cost"] is None else fields["cost"])
-        if norm == "l1" and situation.settled.closed_groups:
+        if norm == "l1" and status_quo.settled.closed_groups:
             bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
         bound = int(bound) if problem.whole_costs else bound
     cost = fields["cost"]
@@ -120,40 +121,42 @@ def shift(
     """
     if not 0 <= budget < math.inf:
         raise InputError(f"--budget is {budget}. Give a number of 0 or more.")
-    situation = assess(network, model, threshold, quantile, direction)
-    posed = pose(situation, intervention, norm, float(budget))
-    search = _prepare(posed, method, progress, tuning)
-    problem = posed.problem
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    reduction = to_normal_form(status_quo, intervention, norm, float(budget))
+    search = _prepare(reduction, method, progress, tuning)
+    problem = reduction.problem
     search.proved = not (problem.movable & (problem.costs * (norm == "l0") <= budget)).any()
     interrupted = not search.proved and _run(search, method)
-    after, fields = _outcome(posed, search, method, interrupted)
+    after, fields = _outcome(reduction, search, method, interrupted)
     fields["settings"]["budget"] = budget
     return ShiftResult(
         **fields,
         budget=budget,
         optimal=search.proved,
-        level=situation.ballot.level(situation.settled.opinions),
-        level_after=situation.ballot.level(after.opinions),
+        level=status_quo.vote.level(status_quo.settled.opinions),
+        level_after=status_quo.vote.level(after.opinions),
     )
 
 
-def finished(result: _Outcome) -> _Outcome:
+def unless_interrupted(result: _Outcome) -> _Outcome:
     """For work made of many searches, where Ctrl-C must end the whole and not just one."""
     if result.details.get("ended_by") == "user":
         raise KeyboardInterrupt
     return result
 
 
-def _prepare(posed: Posed, method: str, progress: Progress, tuning: dict[str, Any]) -> Search:
-    norm, intervention = posed.problem.norm, posed.problem.intervention
-    one_of("method", method, table.METHODS)
+def _prepare(
+    reduction: Reduction, method: str, progress: Progress, tuning: dict[str, Any]
+) -> Search:
+    norm, intervention = reduction.problem.norm, reduction.problem.intervention
+    one_of("method", method, by_name.METHODS)
     one_of("norm", norm, NORMS)
     one_of("intervention", intervention, INTERVENTIONS)
-    if norm == "l1" and method in table.NEED_L0:
+    if norm == "l1" and method in by_name.NEED_L0:
         raise InputError(
             f"The method {method} is exact only in ℓ0. Use --norm l0, or another method."
         )
-    if intervention != "resistance" and (norm == "l1" or method in table.NEED_RESISTANCE):
+    if intervention != "resistance" and (norm == "l1" or method in by_name.NEED_RESISTANCE):
         what = "--norm l1" if norm == "l1" else f"The method {method}"
         raise InputError(
             f"{what} changes resistances only. Use --intervention resistance, or a discrete "
@@ -161,24 +164,24 @@ def _prepare(posed: Posed, method: str, progress: Progress, tuning: dict[str, An
         )
     if method == "tree":
         try:
-            top_down(posed.situation.network._graph)
+            top_down(reduction.status_quo.network._graph)
         except NotAHierarchyError as error:
             raise InputError(
                 "The graph is no hierarchy: node "
-                f"{shown(posed.situation.network.keys[error.node])} "
+                f"{shown(reduction.status_quo.network.keys[error.node])} "
                 f"{error.fault}. The method tree needs a directed forest in which each node "
                 "listens "
                 "to its children. Try --orientation reverse, or --method auto."
             ) from None
     if method == "exact" and tuning.get("time_limit") is None:
         tuning = tuning | {"time_limit": exact.DEFAULT_SECONDS}
-    return Search(posed.problem, Settings(**tuning), progress)
+    return Search(reduction.problem, Settings(**tuning), progress)
 
 
 def _run(search: Search, method: str) -> bool:
     """Returns whether the search was cut short."""
     try:
-        table.METHODS[method](search)
+        by_name.METHODS[method](search)
     except KeyboardInterrupt:
         search.stop.set()
     except OutOfTimeError:
@@ -192,18 +195,20 @@ def _run(search: Search, method: str) -> bool:
 
 
 def _outcome(
-    posed: Posed, search: Search, method: str, interrupted: bool
+    reduction: Reduction, search: Search, method: str, interrupted: bool
 ) -> tuple[Settled, dict[str, Any]]:
     """Solve afresh on the user's own network, sharing nothing with the search."""
-    situation, problem = posed.situation, posed.problem
-    network, ballot = situation.network, situation.ballot
-    plan: Plan = posed.in_network(problem.untouched if search.best is None else search.best.plan)
-    moved = np.abs(plan.resistances - situation.resistances)
+    status_quo, problem = reduction.status_quo, reduction.problem
+    network, vote = status_quo.network, status_quo.vote
+    plan: Plan = reduction.in_network(
+        problem.untouched if search.best is None else search.best.plan
+    )
+    moved = np.abs(plan.resistances - status_quo.resistances)
     stooge = (moved > 0) | (plan.opinions != network.opinions)
     after = (
         settle(network._graph, plan.opinions, plan.resistances)
         if stooge.any()
-        else situation.settled
+        else status_quo.settled
     )
     cost = float((network.costs * (moved if problem.norm == "l1" else stooge)).sum())
     columns = {"id": network.keys, "resistance": plan.resistances}
@@ -213,14 +218,14 @@ def _outcome(
     asked = {"method": method, "norm": problem.norm, "intervention": problem.intervention}
     defaults = asdict(Settings())
     tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
-    fields: dict[str, Any] = situation.result_fields(**asked, **tuned) | asked
+    fields: dict[str, Any] = status_quo.result_fields(**asked, **tuned) | asked
     fields["notes"] += search.notes
     return after, fields | {
         "seed": search.settings.seed,
         "cost": int(cost) if problem.whole_costs else cost,
         "stooges": [dict(zip(columns, row, strict=True)) for row in rows],
-        "median_after": ballot.median(after.opinions),
-        "votes_after": ballot.votes(after),
+        "median_after": vote.median(after.opinions),
+        "votes_after": vote.votes(after),
         "interrupted": interrupted,
         "details": search.details,
         "stooge": stooge,

@@ -14,8 +14,8 @@ from fjneo.errors import InputError
 from fjneo.methods import sigmoid
 from fjneo.network import Network
 from fjneo.problem.normal_form import Problem
-from fjneo.problem.reduction import pose
-from fjneo.problem.status_quo import Situation, assess
+from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
 TOP = 25
 _STEPS = (0.0, 0.06, 0.25)  # listeners' moves at which the soft vote's slope is taken
@@ -40,10 +40,10 @@ def leverage(
     """
     if not 0 < tau < math.inf:
         raise InputError(f"--tau is {tau}. Give a number above 0.")
-    situation = assess(network, model, threshold, quantile, direction)
-    values = scores(situation, tau)
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    values = scores(status_quo, tau)
     top = leading(network, values, "leverage")
-    return LeverageResult(top=top, leverage=values, **situation.result_fields(tau=tau))
+    return LeverageResult(top=top, leverage=values, **status_quo.result_fields(tau=tau))
 
 
 def leading(network: Network, values: Floats, name: str) -> list[dict[str, Any]]:
@@ -56,12 +56,16 @@ def leading(network: Network, values: Floats, name: str) -> list[dict[str, Any]]
     ]
 
 
-def scores(situation: Situation, tau: float) -> Floats:
-    posed = pose(situation)
-    problem, x = posed.problem, situation.ballot.mirrored(situation.settled.opinions)
-    x = problem.baseline.opinions if situation.settled.closed_groups else x[posed.stands_for]
-    values = np.zeros(situation.network.nodes)
-    np.maximum.at(values, posed.stands_for, _soft_gains(problem, x, tau))
+def scores(status_quo: StatusQuo, tau: float) -> Floats:
+    reduction = to_normal_form(status_quo)
+    problem, x = reduction.problem, status_quo.vote.mirrored(status_quo.settled.opinions)
+    x = (
+        problem.baseline.opinions
+        if status_quo.settled.closed_groups
+        else x[reduction.original_node]
+    )
+    values = np.zeros(status_quo.network.nodes)
+    np.maximum.at(values, reduction.original_node, _soft_gains(problem, x, tau))
     return values
 
 
@@ -70,12 +74,12 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
     new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)
-    returns, loudness = np.empty(problem.size), np.empty(problem.size)
+    feedback, uptake = np.empty(problem.size), np.empty(problem.size)
     c = (1 - alpha) * graph.scale
-    arrays = (*graph.rows.arrays, *graph.columns.arrays, graph.scale, c, returns, loudness)
+    arrays = (*graph.rows.arrays, *graph.columns.arrays, graph.scale, c, feedback, uptake)
     over_blocks(graph.rows.cuts, _neighbourhood, *arrays)
-    returns = np.minimum(returns, 1 - 1e-6)
-    own = (new_alpha - alpha) * (problem.opinions - heard) / (1 - (1 - new_alpha) * returns)
+    feedback = np.minimum(feedback, 1 - 1e-6)
+    own = (new_alpha - alpha) * (problem.opinions - heard) / (1 - (1 - new_alpha) * feedback)
     own = np.clip(own, 0, 1 - x) * problem.movable
 
     def soft(opinions: Floats) -> Floats:
@@ -90,8 +94,8 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
             if step
             else sigmoid.slope(x, problem.voters, problem.threshold, tau)
         )
-        others = adjoint(graph, alpha, slope, 1e-4) * (1 - (1 - alpha) * returns) - slope
-        gains += np.interp(own * loudness, _STEPS, share) * own * np.maximum(others, 0)
+        others = adjoint(graph, alpha, slope, 1e-4) * (1 - (1 - alpha) * feedback) - slope
+        gains += np.interp(own * uptake, _STEPS, share) * own * np.maximum(others, 0)
     return gains
 
 
@@ -107,8 +111,8 @@ def _neighbourhood(
     listener_weights: Floats,
     scale: Floats,
     c: Floats,
-    returns: Floats,
-    loudness: Floats,
+    feedback: Floats,
+    uptake: Floats,
 ) -> None:
     """How much of a node's move it hears back at once, and how much of it a listener takes on."""
     for node in range(first, last):
@@ -124,4 +128,4 @@ def _neighbourhood(
                 echo += (weights[arc] if weights.size else scale[node]) * (
                     1.0 if other == node else taken
                 )
-        returns[node], loudness[node] = echo, square / total if total else 0.0
+        feedback[node], uptake[node] = echo, square / total if total else 0.0

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.flip import finished, flip
+from fjneo.analyses.flip import flip, unless_interrupted
 from fjneo.analyses.leverage import leading
 from fjneo.analyses.shared.intervals import wilson
 from fjneo.analyses.shared.result import FlipResult, RobustnessResult
@@ -15,7 +15,7 @@ from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problem.status_quo import assess
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
 
 _RESAMPLES = 2000
@@ -71,9 +71,11 @@ def robustness(
         if not 0 <= value <= 1:
             raise InputError(f"--{name.replace('_', '-')} is {value}. Give a number from 0 to 1.")
     defaults = {"model": "generalized", "threshold": 0.5, "quantile": 0.5, "direction": "auto"}
-    situation = assess(network, *(keywords.get(name, value) for name, value in defaults.items()))
-    keywords |= {"direction": situation.ballot.direction, "effort": effort, "seed": seed}
-    found = finished(flip(network, progress=progress, **keywords))
+    status_quo = find_status_quo(
+        network, *(keywords.get(name, value) for name, value in defaults.items())
+    )
+    keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
+    found = unless_interrupted(flip(network, progress=progress, **keywords))
     drawn: dict[int, _Sample] = {}
     for place, sample in run_tasks(
         _draw, _Study(found, noise, keywords), range(samples), jobs, scheduler
@@ -100,7 +102,7 @@ def robustness(
         costs=costs,
         top=leading(network, chosen, "chosen"),
         chosen=chosen,
-        **situation.result_fields(samples=samples, **noise, **keywords),
+        **status_quo.result_fields(samples=samples, **noise, **keywords),
     )
 
 
@@ -119,19 +121,21 @@ def _draw(study: _Study, number: int) -> _Sample:
         costs=network.costs,
         protected=network.protected,
     )
-    situation = assess(copy, found.model, found.threshold, found.quantile, found.direction)
+    status_quo = find_status_quo(
+        copy, found.model, found.threshold, found.quantile, found.direction
+    )
     alpha = np.where(
         found.stooge & (found.intervention != "opinion"),
         found.resistance_after,
-        situation.resistances,
+        status_quo.resistances,
     )
     innate = np.where(
         found.stooge & (found.intervention != "resistance"), found.opinion_after, copy.opinions
     )
-    again = finished(flip(copy, **study.keywords))
-    still = situation.ballot.won(settle(copy._graph, innate, alpha))
+    again = unless_interrupted(flip(copy, **study.keywords))
+    still = status_quo.vote.won(settle(copy._graph, innate, alpha))
     return _Sample(
-        situation.ballot.won(situation.settled), still, again.cost, np.flatnonzero(again.stooge)
+        status_quo.vote.won(status_quo.settled), still, again.cost, np.flatnonzero(again.stooge)
     )
 
 

@@ -8,13 +8,15 @@ from urllib.parse import quote, urlsplit
 from fjneo.database.address import Address
 from fjneo.database.projection import OWN_LABELS, catalogue
 from fjneo.database.shipped_queries import latest_run, shipped
-from fjneo.database.transactions import Link
+from fjneo.database.transactions import Connection
 from fjneo.errors import InputError
 from fjneo.options import DEFAULT_PREFIX
 
 
-def browser_links(link: Link, address: Address | None, browser: str | None) -> dict[str, str]:
-    run = latest_run(link, DEFAULT_PREFIX)
+def browser_links(
+    connection: Connection, address: Address | None, browser: str | None
+) -> dict[str, str]:
+    run = latest_run(connection, DEFAULT_PREFIX)
     if run is None:
         raise InputError(
             "There is no result to show. Make one first, such as with `fjneo flip --write`."
@@ -36,7 +38,7 @@ def browser_links(link: Link, address: Address | None, browser: str | None) -> d
     commands = {
         "result": " ".join(shipped()["picture"].text.split()),
         "style": ":style "
-        + json.dumps(_style(catalogue(link, "label"), run["key"]), separators=(",", ":")),
+        + json.dumps(_style(catalogue(connection, "label"), run["key"]), separators=(",", ":")),
     }
     return {
         name: f"{page}?{login}cmd=edit&arg={quote(text, safe='')}"

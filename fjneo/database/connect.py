@@ -4,7 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from fjneo.database.address import resolve
-from fjneo.database.transactions import Link
+from fjneo.database.transactions import Connection
 
 if TYPE_CHECKING:
     from fjneo.database.database import Database
@@ -25,11 +25,11 @@ def connect(
     """
     address = None
     if driver is not None or not isinstance(uri, str | None):
-        link = Link(driver or uri, database)
+        connection = Connection(driver or uri, database)
     else:
         address = resolve(uri, env_file, username, password, database)
-        link = Link.open(address)
+        connection = Connection.open(address)
     # Only now, so that a wrong address is reported without waiting for the numerics to load.
     from fjneo.database.database import Database
 
-    return Database(link, address)
+    return Database(connection, address)

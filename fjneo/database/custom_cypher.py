@@ -6,7 +6,7 @@ from typing import Any
 from neo4j.graph import Node
 
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Link, Transaction
+from fjneo.database.transactions import Connection, Transaction
 from fjneo.errors import InputError
 from fjneo.network.read_options import NODE_ROLES
 from fjneo.progress import Progress
@@ -23,7 +23,7 @@ class NodeRows:
     names: set[str] = field(default_factory=set)
 
 
-def query_nodes(link: Link, projection: Projection, progress: Progress) -> NodeRows:
+def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
     """A row holds a node, columns named like its properties, or both; the columns win."""
     reading = projection.reading
 
@@ -42,10 +42,12 @@ def query_nodes(link: Link, projection: Projection, progress: Progress) -> NodeR
                 progress("Reading nodes", number, None)
         return rows
 
-    return link.transact(read, write=False)
+    return connection.transact(read, write=False)
 
 
-def query_edges(link: Link, projection: Projection, progress: Progress) -> tuple[list[Any], ...]:
+def query_edges(
+    connection: Connection, projection: Projection, progress: Progress
+) -> tuple[list[Any], ...]:
     """Sources, targets and weights. A row with a null target is no edge."""
     key, weight = projection.reading.key, projection.reading.name("weight")
 
@@ -66,4 +68,4 @@ def query_edges(link: Link, projection: Projection, progress: Progress) -> tuple
                 progress("Reading edges", number, None)
         return columns
 
-    return link.transact(read, write=False)
+    return connection.transact(read, write=False)

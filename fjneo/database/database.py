@@ -14,7 +14,7 @@ from fjneo.database.overview import overview
 from fjneo.database.projection import Projection
 from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import run_query
-from fjneo.database.transactions import Link
+from fjneo.database.transactions import Connection
 from fjneo.errors import InputError
 from fjneo.files.load import PathLike, read_files, split_options
 from fjneo.network import Network
@@ -26,9 +26,9 @@ from fjneo.progress import Progress, silent
 class Database:
     """Made by `connect`, and best used in a `with` block."""
 
-    def __init__(self, link: Link, address: Address | None) -> None:
-        self._link, self._address = link, address
-        self.runs = Runs(link)
+    def __init__(self, connection: Connection, address: Address | None) -> None:
+        self._connection, self._address = connection, address
+        self.runs = Runs(connection)
 
     def __enter__(self) -> Self:
         return self
@@ -38,7 +38,7 @@ class Database:
 
     def close(self) -> None:
         if self._address is not None:
-            self._link.driver.close()
+            self._connection.driver.close()
 
     def load(
         self,
@@ -60,16 +60,16 @@ class Database:
             `where`, `node_query`, `edge_query`, `parameters` and `type_weights` select the graph.
             `key`, `opinion`, `orientation` and the rest mirror the command's options.
         """
-        return load_network(self._link, Projection.of(label, types, **options), progress)
+        return load_network(self._connection, Projection.of(label, types, **options), progress)
 
     def inspect(self, *, progress: Progress = silent, **projection: Any) -> dict[str, Any]:
         """The labels, types and usable properties; and, given `load`'s keywords, that subgraph."""
-        found: dict[str, Any] = overview(self._link) | {"projection": None}
+        found: dict[str, Any] = overview(self._connection) | {"projection": None}
         if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
             chosen = Projection.of(**projection)
             try:
                 found["projection"] = survey(
-                    read_graph(self._link, chosen, progress), chosen.reading
+                    read_graph(self._connection, chosen, progress), chosen.reading
                 )
             except InputError as error:
                 if projection:
@@ -91,7 +91,7 @@ class Database:
         """
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
-        result.run = write_run(self._link, result, projection, prefix, progress)
+        result.run = write_run(self._connection, result, projection, prefix, progress)
         result.seconds["write"] = time.perf_counter() - begun
         return result.run
 
@@ -113,7 +113,9 @@ class Database:
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
         graph = payload.from_raw(read_files(edges, nodes, file_options, reading), reading, merge)
-        return import_graph(self._link, graph, label, type, reading.key, merge, replace, progress)
+        return import_graph(
+            self._connection, graph, label, type, reading.key, merge, replace, progress
+        )
 
     def import_network(
         self,
@@ -127,15 +129,22 @@ class Database:
     ) -> dict[str, Any]:
         """Store a network, as `import_files` does."""
         return import_graph(
-            self._link, payload.from_network(network), label, type, "id", merge, replace, progress
+            self._connection,
+            payload.from_network(network),
+            label,
+            type,
+            "id",
+            merge,
+            replace,
+            progress,
         )
 
     def query(
         self, name: str, *, prefix: str = DEFAULT_PREFIX, **parameters: Any
     ) -> list[dict[str, Any]]:
         """The rows of one of the shipped queries."""
-        return run_query(self._link, name, prefix, parameters)
+        return run_query(self._connection, name, prefix, parameters)
 
     def browser_links(self, browser: str | None = None) -> dict[str, str]:
         """`result` opens Browser on the latest result, and `style` loads the stylesheet."""
-        return browser_links(self._link, self._address, browser)
+        return browser_links(self._connection, self._address, browser)

@@ -12,7 +12,7 @@ from fjneo.database.loading import read_adjacency
 from fjneo.database.payload import Payload
 from fjneo.database.projection import OWN_LABELS, Projection
 from fjneo.database.scan import scan_columns, subgraph_ids
-from fjneo.database.transactions import Link, Transaction, in_batches, quoted
+from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
 from fjneo.network.keys import first_repeat, positions, shown
 from fjneo.progress import Progress
@@ -36,7 +36,7 @@ class _Stored:
 
 
 def import_graph(
-    link: Link,
+    connection: Connection,
     payload: Payload,
     label: str,
     kind: str,
@@ -55,13 +55,13 @@ def import_graph(
     fingerprint = payload.fingerprint
     begin = "MERGE (i:FJImport {label: $label, type: $type}) SET i.fingerprint = $fingerprint"
     if replace:
-        link.write(begin, **marker, fingerprint=fingerprint)
-        _delete(link, target, progress)
-    stored = _compare(link, payload, target, progress)
+        connection.write(begin, **marker, fingerprint=fingerprint)
+        _delete(connection, target, progress)
+    stored = _compare(connection, payload, target, progress)
     new_nodes = np.flatnonzero([each is None for each in stored.element_ids])
     work = (new_nodes, stored.outdated, stored.new_arcs, stored.reweighted_arcs)
     changes = sum(part.size for part in work)
-    marks = link.read(
+    marks = connection.read(
         "MATCH (i:FJImport {label: $label, type: $type}) RETURN i.fingerprint", marker
     )
     resuming = [row[0] for row in marks] == [fingerprint]
@@ -71,12 +71,12 @@ def import_graph(
             "--merge, delete it first with --replace, or give another --label."
         )
     if changes:
-        link.write(begin, **marker, fingerprint=fingerprint)
-        _store_nodes(link, payload, target, stored, new_nodes, progress)
-        _store_arcs(link, payload, target, stored, progress)
+        connection.write(begin, **marker, fingerprint=fingerprint)
+        _store_nodes(connection, payload, target, stored, new_nodes, progress)
+        _store_arcs(connection, payload, target, stored, progress)
     with contextlib.suppress(DatabaseError):  # it only speeds up the user's own queries
-        link.write(f"CREATE INDEX IF NOT EXISTS FOR (n:{quoted(label)}) ON (n.{quoted(key)})")
-    link.write(
+        connection.write(f"CREATE INDEX IF NOT EXISTS FOR (n:{quoted(label)}) ON (n.{quoted(key)})")
+    connection.write(
         "MATCH (i:FJImport {label: $label}) WHERE $all OR i.type = $type DELETE i",
         **marker,
         all=replace,
@@ -86,21 +86,25 @@ def import_graph(
     return marker | size | {name: part.size for name, part in zip(names, work, strict=True)}
 
 
-def _delete(link: Link, target: Projection, progress: Progress) -> None:
-    ids = subgraph_ids(link, target)
+def _delete(connection: Connection, target: Projection, progress: Progress) -> None:
+    ids = subgraph_ids(connection, target)
     query = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
         f"AND coalesce(n:{target.label_pattern}, false) DETACH DELETE n"
     )
-    for stop, _ in in_batches(len(ids), _DELETIONS, lambda a, b: link.write(query, ids=ids[a:b])):
+    for stop, _ in in_batches(
+        len(ids), _DELETIONS, lambda a, b: connection.write(query, ids=ids[a:b])
+    ):
         progress("Deleting the old graph", stop, len(ids))
 
 
-def _compare(link: Link, payload: Payload, target: Projection, progress: Progress) -> _Stored:
+def _compare(
+    connection: Connection, payload: Payload, target: Projection, progress: Progress
+) -> _Stored:
     size, names = payload.keys.size, [target.reading.key, *payload.properties]
     expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in names)]
     ids, keys, *columns = scan_columns(
-        link, target, expressions, progress, "Checking what is there"
+        connection, target, expressions, progress, "Checking what is there"
     )
     rows = positions(keys, payload.keys)
     matched = np.flatnonzero(rows >= 0)
@@ -123,7 +127,7 @@ def _compare(link: Link, payload: Payload, target: Projection, progress: Progres
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
 
-    sources, (lists,) = read_adjacency(link, target, ids, {}, progress)
+    sources, (lists,) = read_adjacency(connection, target, ids, {}, progress)
     starts, ends = lists.ends(payload.keys)
     starts = positions(sources, payload.keys)[starts]
     have_pairs = np.where((starts >= 0) & (ends >= 0), starts.astype(np.int64) * size + ends, -1)
@@ -171,16 +175,21 @@ def _finders(node: str, stored: _Stored, rows: Ints) -> dict[str, list[Any]]:
     }
 
 
-def _checked(link: Link, query: str, parameters: dict[str, Any], expected: int) -> None:
+def _checked(connection: Connection, query: str, parameters: dict[str, Any], expected: int) -> None:
     def work(tx: Transaction) -> None:
         if tx.run(f"{query} RETURN count(DISTINCT i)", parameters).single()[0] != expected:
             raise DatabaseError("Nodes were deleted during the import. Run it again to finish it.")
 
-    link.transact(work)
+    connection.transact(work)
 
 
 def _store_nodes(
-    link: Link, payload: Payload, target: Projection, stored: _Stored, new: Ints, progress: Progress
+    connection: Connection,
+    payload: Payload,
+    target: Projection,
+    stored: _Stored,
+    new: Ints,
+    progress: Progress,
 ) -> None:
     key, each = target.reading.key, "UNWIND range(0, size($n_keys) - 1) AS i"
     names = [quoted(name) for name in payload.properties]
@@ -198,12 +207,12 @@ def _store_nodes(
         pairs = "".join(f", {name}: $v{place}[i]" for place, name in enumerate(names))
         node = f"(n:{target.label_pattern} {{{quoted(key)}: $n_keys[i]{pairs}}})"
         query = f"{each} CREATE {node} RETURN collect([i, elementId(n)])"
-        for place, element_id in link.write(query, **lists(new[start:stop]))[0][0]:
+        for place, element_id in connection.write(query, **lists(new[start:stop]))[0][0]:
             stored.element_ids[new[start + place]] = element_id
 
     def update(start: int, stop: int) -> None:
         _checked(
-            link,
+            connection,
             f"{each} {_found('n', key)}{values}",
             lists(stored.outdated[start:stop]),
             stop - start,
@@ -218,7 +227,11 @@ def _store_nodes(
 
 
 def _store_arcs(
-    link: Link, payload: Payload, target: Projection, stored: _Stored, progress: Progress
+    connection: Connection,
+    payload: Payload,
+    target: Projection,
+    stored: _Stored,
+    progress: Progress,
 ) -> None:
     key, sources = target.reading.key, _arc_sources(payload)
     ends = f"UNWIND range(0, size($a_ids) - 1) AS i {_found('a', key)} {_found('b', key)}"
@@ -232,7 +245,7 @@ def _store_arcs(
                 "b", stored, payload.matrix.indices[part]
             )
             lists["weights"] = payload.matrix.data[part].tolist() if weights else []
-            _checked(link, query, lists, part.size)
+            _checked(connection, query, lists, part.size)
 
         for stop, _ in in_batches(arcs.size, _RELATIONSHIPS, work):
             progress("Storing relationships", stop, arcs.size)

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from fjneo.database.transactions import Link, Transaction
+from fjneo.database.transactions import Connection, Transaction
 from fjneo.errors import DatabaseError
 from fjneo.progress import Progress
 
@@ -39,8 +39,8 @@ _OWN_LANE = f"MATCH (r:FJLane {{writer: $token}}) {_LOCK} WHERE r.writer = $toke
 
 
 class Lease:
-    def __init__(self, link: Link, run: str, prefix: str) -> None:
-        self.link, self.run = link, run
+    def __init__(self, connection: Connection, run: str, prefix: str) -> None:
+        self.connection, self.run = connection, run
         self._parameters: dict[str, Any] = {
             "id": run,
             "prefix": prefix,
@@ -61,7 +61,7 @@ class Lease:
             time.sleep(0.2 + secrets.randbelow(400) / 1000)
         lost_server = False
         try:
-            self.link.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", **self._parameters)
+            self.connection.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", **self._parameters)
             yield
         except DatabaseError:
             lost_server = True  # then the mark expires by itself
@@ -77,7 +77,7 @@ class Lease:
             tx.run(f"{_OWN} SET r.heartbeat = {_NOW}", self._parameters).consume()
             return outcome
 
-        return self.link.transact(fenced, timeout=BATCH_SECONDS)
+        return self.connection.transact(fenced, timeout=BATCH_SECONDS)
 
     def open_lane(self) -> None:
         query = "MERGE (:FJLane {prefix: $prefix, writer: $token})"
@@ -90,27 +90,27 @@ class Lease:
             self._check(tx, _OWN_LANE)
             return work(tx)
 
-        return self.link.transact(fenced, timeout=BATCH_SECONDS)
+        return self.connection.transact(fenced, timeout=BATCH_SECONDS)
 
     def _check(self, tx: Transaction, own: str) -> None:
         if not tx.run(f"{own} RETURN count(r)", self._parameters).single()[0]:
             raise DatabaseError("This writer paused for so long that another took over.")
 
     def _try(self) -> bool:
-        claim = self.link.write(_CLAIM, **self._parameters)
+        claim = self.connection.write(_CLAIM, **self._parameters)
         if not claim:
             raise DatabaseError(
                 f"The run {self.run} was dropped meanwhile. Run the analysis again."
             )
         if not claim[0][0]:
             return False
-        self.link.write(_EXPIRE, **self._parameters)
+        self.connection.write(_EXPIRE, **self._parameters)
         # Asked as a write, so that a cluster's leader answers.
-        if not self.link.write(_RIVALS, **self._parameters):
+        if not self.connection.write(_RIVALS, **self._parameters):
             return True
         self._release()
         return False
 
     def _release(self) -> None:
-        self.link.write("MATCH (r:FJLane {writer: $token}) DELETE r", **self._parameters)
-        self.link.write(f"{_OWN} REMOVE r.writer, r.heartbeat", **self._parameters)
+        self.connection.write("MATCH (r:FJLane {writer: $token}) DELETE r", **self._parameters)
+        self.connection.write(f"{_OWN} REMOVE r.writer, r.heartbeat", **self._parameters)

@@ -12,7 +12,7 @@ from fjneo.arrays import Ints
 from fjneo.database.custom_cypher import NodeRows, query_edges, query_nodes
 from fjneo.database.projection import Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
-from fjneo.database.transactions import Link, quoted
+from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import FJWarning, InputError
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import Edges, RawGraph, assemble
@@ -45,16 +45,16 @@ class Adjacency:
         return sources, positions(pa.chunked_array(self.targets, pa.large_string()), keys)
 
 
-def read_graph(link: Link, projection: Projection, progress: Progress) -> RawGraph:
-    projection.require_names(link)
-    _warn_of_unfinished_import(link, projection)
+def read_graph(connection: Connection, projection: Projection, progress: Progress) -> RawGraph:
+    projection.require_names(connection)
+    _warn_of_unfinished_import(connection, projection)
     if projection.node_query:
-        rows = query_nodes(link, projection, progress)
+        rows = query_nodes(connection, projection, progress)
         known = f"--node-query gives: {', '.join(sorted(rows.names))}."
     else:
         rows, known = (
-            NodeRows(element_ids=subgraph_ids(link, projection)),
-            _sample(link, projection),
+            NodeRows(element_ids=subgraph_ids(connection, projection)),
+            _sample(connection, projection),
         )
     scanned: list[Any] = []
     adjacency: list[Adjacency] = []
@@ -65,10 +65,12 @@ def read_graph(link: Link, projection: Projection, progress: Progress) -> RawGra
                 "Return the node as well, or give an --edge-query."
             )
         roles = {} if projection.node_query else rows.roles
-        scanned, adjacency = read_adjacency(link, projection, rows.element_ids, roles, progress)
+        scanned, adjacency = read_adjacency(
+            connection, projection, rows.element_ids, roles, progress
+        )
     keys = _checked_keys(rows.keys if projection.node_query else scanned, projection, known)
     if projection.edge_query:
-        edges = [_queried_edges(link, projection, keys, progress)]
+        edges = [_queried_edges(connection, projection, keys, progress)]
     else:
         edges = [
             _typed_edges(projection, name, lists, scanned, keys)
@@ -83,14 +85,14 @@ def read_graph(link: Link, projection: Projection, progress: Progress) -> RawGra
 
 
 def read_adjacency(
-    link: Link,
+    connection: Connection,
     projection: Projection,
     ids: list[str],
     roles: dict[str, list[Any]],
     progress: Progress,
 ) -> tuple[list[Any], list[Adjacency]]:
     """Each node's key and targets. The lists in `roles` are filled with its values."""
-    reading, present = projection.reading, set(catalogue(link, "property"))
+    reading, present = projection.reading, set(catalogue(connection, "property"))
     wanted = [role for role in NODE_ROLES if role in roles and reading.name(role) in present]
     key, weight = quoted(reading.key), quoted(reading.name("weight"))
     expressions = [f"fjneo_node.{key}", *(f"fjneo_node.{quoted(reading.name(r))}" for r in wanted)]
@@ -112,7 +114,9 @@ def read_adjacency(
             expressions.append(f"[{pattern} | n.{key}]")
     keys: list[Any] = []
     adjacency, prelude = [Adjacency() for _ in types], f"WITH {', '.join(lists)}"
-    for batch in scan(link, projection, ids, expressions, progress, "Reading the graph", prelude):
+    for batch in scan(
+        connection, projection, ids, expressions, progress, "Reading the graph", prelude
+    ):
         columns = iter(batch)
         keys.extend(next(columns))
         for role in wanted:
@@ -122,8 +126,8 @@ def read_adjacency(
     return keys, adjacency
 
 
-def _sample(link: Link, projection: Projection) -> str:
-    rows = link.read(f"MATCH (n:{projection.label_pattern}) RETURN keys(n) LIMIT 200")
+def _sample(connection: Connection, projection: Projection) -> str:
+    rows = connection.read(f"MATCH (n:{projection.label_pattern}) RETURN keys(n) LIMIT 200")
     names = sorted({name for row in rows for name in row[0]})
     return f"The nodes have: {', '.join(names) or 'no properties'}."
 
@@ -187,8 +191,10 @@ def _typed_edges(
     return Edges(sources, targets, weight, factor=projection.type_weights.get(name))
 
 
-def _queried_edges(link: Link, projection: Projection, keys: Keys, progress: Progress) -> Edges:
-    *ends, weights = query_edges(link, projection, progress)
+def _queried_edges(
+    connection: Connection, projection: Projection, keys: Keys, progress: Progress
+) -> Edges:
+    *ends, weights = query_edges(connection, projection, progress)
     sources, targets = (positions(end, keys) for end in ends)
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
@@ -200,15 +206,15 @@ def _queried_edges(link: Link, projection: Projection, keys: Keys, progress: Pro
     return Edges(sources, targets, _weight_column(weights, inside, sources, targets, keys))
 
 
-def _warn_of_unfinished_import(link: Link, projection: Projection) -> None:
+def _warn_of_unfinished_import(connection: Connection, projection: Projection) -> None:
     query = "MATCH (i:FJImport) WHERE i.label IN $labels RETURN i.label LIMIT 1"
-    for (label,) in link.read(query, {"labels": list(projection.labels)}):
+    for (label,) in connection.read(query, {"labels": list(projection.labels)}):
         message = (
             f"An import into {label!r} has not finished, so the graph may be partial. Run it again."
         )
         warnings.warn(message, FJWarning, stacklevel=2)
 
 
-def load_network(link: Link, projection: Projection, progress: Progress) -> Network:
-    raw = read_graph(link, projection, progress)
+def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
+    raw = read_graph(connection, projection, progress)
     return assemble(raw, projection.reading, Origin(projection=projection.keywords()))

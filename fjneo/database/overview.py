@@ -4,30 +4,34 @@ from collections import defaultdict
 from typing import Any
 
 from fjneo.database.projection import OWN_LABELS, catalogue
-from fjneo.database.transactions import Link, quoted
+from fjneo.database.transactions import Connection, quoted
 
 SAMPLE = 2000
 
 
-def overview(link: Link) -> dict[str, Any]:
+def overview(connection: Connection) -> dict[str, Any]:
     labels = [
-        name for name in catalogue(link, "label") if name not in OWN_LABELS and "\\" not in name
+        name
+        for name in catalogue(connection, "label")
+        if name not in OWN_LABELS and "\\" not in name
     ]
-    types = [name for name in catalogue(link, "type") if "\\" not in name]
+    types = [name for name in catalogue(connection, "type") if "\\" not in name]
     return {
-        "labels": {name: _describe(link, f"(x:{quoted(name)})", True) for name in labels},
-        "types": {name: _describe(link, f"()-[x:{quoted(name)}]->()", False) for name in types},
+        "labels": {name: _describe(connection, f"(x:{quoted(name)})", True) for name in labels},
+        "types": {
+            name: _describe(connection, f"()-[x:{quoted(name)}]->()", False) for name in types
+        },
     }
 
 
-def _describe(link: Link, pattern: str, is_node: bool) -> dict[str, Any]:
-    rows = link.read(f"MATCH {pattern} WITH x LIMIT {SAMPLE} RETURN properties(x)")
+def _describe(connection: Connection, pattern: str, is_node: bool) -> dict[str, Any]:
+    rows = connection.read(f"MATCH {pattern} WITH x LIMIT {SAMPLE} RETURN properties(x)")
     columns = defaultdict(list)
     for (properties,) in rows:
         for name, value in properties.items():
             columns[name].append(value)
     return {
-        "count": link.read(f"MATCH {pattern} RETURN count(x)")[0][0],
+        "count": connection.read(f"MATCH {pattern} RETURN count(x)")[0][0],
         "sampled": len(rows),
         "properties": {
             name: {"present": len(values), "usable_as": _uses(values, len(rows), is_node)}

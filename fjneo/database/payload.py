@@ -14,7 +14,7 @@ from fjneo.files.cells import typed
 from fjneo.network import Network
 from fjneo.network.assembly import RawGraph, arcs, largest_component, node_values
 from fjneo.network.keys import Keys, as_text
-from fjneo.network.read_options import Reading
+from fjneo.network.read_options import ReadOptions
 from fjneo.network.values import missing_rows
 
 _DEFAULTS = {"resistance": 0.5, "voter": True, "cost": 1.0, "protected": False}
@@ -41,7 +41,7 @@ class Payload:
         return digest.hexdigest()
 
 
-def from_raw(raw: RawGraph, reading: Reading, merging: bool) -> Payload:
+def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     """Each role is stored under its own word, so that later commands need no option."""
     properties = {name: _storable(column) for name, column in raw.properties.items()}
     properties.pop(reading.key, None)

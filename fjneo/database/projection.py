@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fjneo.database.transactions import Link, quoted
+from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
-from fjneo.network.read_options import Reading
+from fjneo.network.read_options import ReadOptions
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 
 OWN_LABELS = ("FJRun", "FJImport", "FJLane", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")
@@ -21,7 +21,7 @@ class Projection:
     node_query: str | None
     edge_query: str | None
     parameters: Mapping[str, Any]
-    reading: Reading
+    reading: ReadOptions
 
     @classmethod
     def of(
@@ -52,7 +52,12 @@ class Projection:
         names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
         queries = (node_query, edge_query, dict(parameters or {}))
         return cls(
-            _names(label) or (DEFAULT_LABEL,), names, weights, where, *queries, Reading(**reading)
+            _names(label) or (DEFAULT_LABEL,),
+            names,
+            weights,
+            where,
+            *queries,
+            ReadOptions(**reading),
         )
 
     def keywords(self) -> dict[str, Any]:
@@ -78,20 +83,20 @@ class Projection:
     def match(self) -> str:
         return f"MATCH (n:{self.label_pattern}) WHERE {self.condition}"
 
-    def require_names(self, link: Link) -> None:
+    def require_names(self, connection: Connection) -> None:
         if not self.node_query:
-            require(link, "label", self.labels)
+            require(connection, "label", self.labels)
         if not self.edge_query:
-            require(link, "type", self.types)
+            require(connection, "type", self.types)
 
 
-def catalogue(link: Link, kind: str) -> list[str]:
+def catalogue(connection: Connection, kind: str) -> list[str]:
     procedure = {"label": "labels", "type": "relationshipTypes", "property": "propertyKeys"}[kind]
-    return sorted(row[0] for row in link.read(f"CALL db.{procedure}()"))
+    return sorted(row[0] for row in connection.read(f"CALL db.{procedure}()"))
 
 
-def require(link: Link, kind: str, names: Sequence[str]) -> None:
-    present = catalogue(link, kind)
+def require(connection: Connection, kind: str, names: Sequence[str]) -> None:
+    present = catalogue(connection, kind)
     for name in names:
         quoted(name)
         if name not in present:

@@ -15,7 +15,7 @@ from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.network.keys import positions
-from fjneo.problem.status_quo import assess
+from fjneo.problem.status_quo import find_status_quo
 
 FORMAT = 1
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
@@ -107,13 +107,13 @@ def describe(properties: dict[str, Any]) -> dict[str, Any]:
 def to_result(run: dict[str, Any], network: Network) -> results.Result:
     """Values for each node are solved again from the stored stooges, not searched for again."""
     summary = run["summary"] | {"settings": run["settings"]}
-    situation = assess(
+    status_quo = find_status_quo(
         network, *(summary[k] for k in ("model", "threshold", "quantile", "direction"))
     )
     fields = summary | {
         "network": network,
-        "resistance": situation.resistances,
-        "equilibrium": situation.settled.opinions,
+        "resistance": status_quo.resistances,
+        "equilibrium": status_quo.settled.opinions,
     }
 
     def spread(ids: str, values: Any, base: Any) -> Any:
@@ -131,14 +131,14 @@ def to_result(run: dict[str, Any], network: Network) -> results.Result:
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         ]
     if run["analysis"] in ("flip", "shift"):
-        alpha = spread("stooge_ids", run["stooge_resistances"], situation.resistances)
+        alpha = spread("stooge_ids", run["stooge_resistances"], status_quo.resistances)
         innate = network.opinions
         if "stooge_opinions" in run:
             innate = spread("stooge_ids", run["stooge_opinions"], innate)
         fields |= {"stooge": spread("stooge_ids", True, nobody), "resistance_after": alpha}
         fields |= {"opinion_after": innate, "after": settle(network._graph, innate, alpha).opinions}
     elif run["analysis"] == "leverage":
-        fields["leverage"] = scores(situation, run["settings"]["tau"])
+        fields["leverage"] = scores(status_quo, run["settings"]["tau"])
     elif run["analysis"] == "harden":
         fields["protected"] = network.keys[positions(run["protected_ids"], network.keys)].tolist()
         fields["is_protected"] = spread("protected_ids", True, nobody)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
-from fjneo.database import run_node as record
-from fjneo.database import writing
+from fjneo.database import run_node, writing
 from fjneo.database.lease import Lease
 from fjneo.database.loading import load_network
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Link, quoted
+from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import FJError, InputError
 from fjneo.network import Network
 from fjneo.progress import Progress, silent
@@ -19,23 +18,23 @@ _LISTED = ("id", "status", "analysis", "prefix", "labels", "nodes", "method", "o
 
 
 def write_run(
-    link: Link, result: Result, target: Projection, prefix: str, progress: Progress
+    connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
 ) -> str:
     quoted(prefix)
-    targets = writing.locate(link, result, target, prefix, progress)
-    run = record.new_id()
-    properties = record.to_properties(result, run, prefix, target)
-    link.write(
+    targets = writing.locate(connection, result, target, prefix, progress)
+    run = run_node.new_id()
+    properties = run_node.to_properties(result, run, prefix, target)
+    connection.write(
         "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime()",
         id=run,
         values=properties,
     )
-    lease = Lease(link, run, prefix)
+    lease = Lease(connection, run, prefix)
     with contextlib.ExitStack() as stack:
         try:
             stack.enter_context(lease.held(progress))
         except (FJError, KeyboardInterrupt):
-            link.write("MATCH (r:FJRun {id: $id}) DELETE r", id=run)  # it never got its turn
+            connection.write("MATCH (r:FJRun {id: $id}) DELETE r", id=run)  # it never got its turn
             raise
         writing.write_values(lease, result, targets, target.reading.key, prefix, progress)
     return run
@@ -44,8 +43,8 @@ def write_run(
 class Runs:
     """`Database.runs`. Any unambiguous start of an id will do."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
 
     def list(self) -> list[dict[str, Any]]:
         """Oldest first."""
@@ -53,18 +52,19 @@ class Runs:
         fields += ", created: toString(r.created)"
         query = f"MATCH (r:FJRun) RETURN r {{{fields}}} ORDER BY r.created"
         return [
-            {name: row[0][name] for name in (*_LISTED, "created")} for row in self._link.read(query)
+            {name: row[0][name] for name in (*_LISTED, "created")}
+            for row in self._connection.read(query)
         ]
 
     def show(self, run: str) -> dict[str, Any]:
         """Everything that is stored of a run."""
-        rows = self._link.read(
+        rows = self._connection.read(
             "MATCH (r:FJRun) WHERE r.id STARTS WITH $id RETURN properties(r)", {"id": run}
         )
         if len(rows) != 1 or not run:
             fault = "Several runs start with" if rows else "There is no run"
             raise InputError(f"{fault} {run!r}. See `fjneo runs list` for the ids.")
-        return record.describe(rows[0][0])
+        return run_node.describe(rows[0][0])
 
     def companions(self, run: str) -> Sequence[str]:
         """The latest harden and robustness runs on the same graph and the same vote."""
@@ -75,20 +75,20 @@ class Runs:
             + "".join(f"AND r.{name} = own.{name} " for name in same)
             + "WITH r ORDER BY r.created RETURN r.analysis, last(collect(r.id))"
         )
-        return [row[1] for row in self._link.read(query, {"id": self.show(run)["id"]})]
+        return [row[1] for row in self._connection.read(query, {"id": self.show(run)["id"]})]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
         """The stored run as a result again. Refused if its graph has changed since."""
         stored = self.show(run)
-        return record.to_result(stored, self._network(stored, progress))
+        return run_node.to_result(stored, self._network(stored, progress))
 
     def resume(self, run: str, *, progress: Progress = silent) -> Result:
         """Write a stored run again, which finishes one that was interrupted."""
         stored = self.show(run)
-        result = record.to_result(stored, self._network(stored, progress))
+        result = run_node.to_result(stored, self._network(stored, progress))
         target, prefix = Projection.of(**stored["source"]["target"]), stored["prefix"]
-        targets = writing.locate(self._link, result, target, prefix, progress)
-        lease = Lease(self._link, stored["id"], prefix)
+        targets = writing.locate(self._connection, result, target, prefix, progress)
+        lease = Lease(self._connection, stored["id"], prefix)
         with lease.held(progress):
             writing.write_values(lease, result, targets, target.reading.key, prefix, progress)
         return result
@@ -96,13 +96,15 @@ class Runs:
     def drop(self, run: str, *, progress: Progress = silent) -> int:
         """Remove a run and the values that it still owns. Returns from how many nodes."""
         stored = self.show(run)
-        lease, prefix = Lease(self._link, stored["id"], stored["prefix"]), stored["prefix"]
+        lease, prefix = Lease(self._connection, stored["id"], stored["prefix"]), stored["prefix"]
         with lease.held(progress):
-            self._link.write("MATCH (r:FJRun {id: $id}) SET r.status = 'writing'", id=lease.run)
+            self._connection.write(
+                "MATCH (r:FJRun {id: $id}) SET r.status = 'writing'", id=lease.run
+            )
             cleared = writing.remove_values(lease, prefix, progress)
             if cleared and stored["status"] == "writing":
                 # It had overwritten part of an earlier run, which is now partial itself.
-                self._link.write(
+                self._connection.write(
                     f"MATCH (n) WITH DISTINCT n.{quoted(prefix + 'run')} AS id "
                     "MATCH (r:FJRun {id: id}) SET r.status = 'writing'"
                 )
@@ -120,7 +122,7 @@ class Runs:
                 network = Network.from_files(**source["files"])
             else:
                 network = load_network(
-                    self._link,
+                    self._connection,
                     Projection.of(**(source["projection"] or source["target"])),
                     progress,
                 )

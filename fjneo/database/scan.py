@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Link, TooLargeError, in_batches
+from fjneo.database.transactions import Connection, TooLargeError, in_batches
 from fjneo.progress import Progress
 
 _BATCH = 5000
@@ -14,28 +14,28 @@ _CONNECTIONS = 2
 
 
 def gather(
-    link: Link, match: str, expressions: Sequence[str], parameters: Mapping[str, Any]
+    connection: Connection, match: str, expressions: Sequence[str], parameters: Mapping[str, Any]
 ) -> list[list[Any]]:
     """A list for each expression, which must not be null: in one row if the server can hold it."""
     try:
         collected = ", ".join(f"collect({expression})" for expression in expressions)
-        return list(link.read(f"{match} RETURN {collected}", parameters)[0])
+        return list(connection.read(f"{match} RETURN {collected}", parameters)[0])
     except TooLargeError:
-        rows = link.read(f"{match} RETURN {', '.join(expressions)}", parameters)
+        rows = connection.read(f"{match} RETURN {', '.join(expressions)}", parameters)
         return [[row[place] for row in rows] for place in range(len(expressions))]
 
 
-def element_ids(link: Link, match: str, parameters: Mapping[str, Any]) -> list[str]:
+def element_ids(connection: Connection, match: str, parameters: Mapping[str, Any]) -> list[str]:
     """Of the nodes `n` that a MATCH clause finds."""
-    return gather(link, match, ["elementId(n)"], parameters)[0]
+    return gather(connection, match, ["elementId(n)"], parameters)[0]
 
 
-def subgraph_ids(link: Link, projection: Projection) -> list[str]:
-    return element_ids(link, projection.match, projection.parameters)
+def subgraph_ids(connection: Connection, projection: Projection) -> list[str]:
+    return element_ids(connection, projection.match, projection.parameters)
 
 
 def scan(
-    link: Link,
+    connection: Connection,
     projection: Projection,
     ids: Sequence[str],
     expressions: Sequence[str],
@@ -61,9 +61,9 @@ def scan(
         def part(start: int, stop: int) -> Any:
             nonlocal size
             try:
-                return link.read(query, {**projection.parameters, "fjneo_ids": chunk[start:stop]})[
-                    0
-                ][0]
+                return connection.read(
+                    query, {**projection.parameters, "fjneo_ids": chunk[start:stop]}
+                )[0][0]
             except TooLargeError:
                 size = max(min(size, (stop - start) // 3), 50)
                 raise
@@ -83,12 +83,16 @@ def scan(
 
 
 def scan_columns(
-    link: Link, projection: Projection, expressions: Sequence[str], progress: Progress, stage: str
+    connection: Connection,
+    projection: Projection,
+    expressions: Sequence[str],
+    progress: Progress,
+    stage: str,
 ) -> list[list[Any]]:
     """Whole columns, for all nodes of a projection by label."""
     columns: list[list[Any]] = [[] for _ in expressions]
     for batch in scan(
-        link, projection, subgraph_ids(link, projection), expressions, progress, stage
+        connection, projection, subgraph_ids(connection, projection), expressions, progress, stage
     ):
         for column, part in zip(columns, batch, strict=True):
             column.extend(part)

@@ -10,7 +10,7 @@ from typing import Any
 
 from neo4j.graph import Node, Path
 
-from fjneo.database.transactions import Link, quoted
+from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import FJWarning, InputError
 from fjneo.options import DEFAULT_PREFIX
 
@@ -72,16 +72,16 @@ def shipped() -> dict[str, Query]:
     return queries
 
 
-def latest_run(link: Link, prefix: str) -> dict[str, Any] | None:
-    return next((dict(row) for row in link.read(_LATEST, {"prefix": prefix})), None)
+def latest_run(connection: Connection, prefix: str) -> dict[str, Any] | None:
+    return next((dict(row) for row in connection.read(_LATEST, {"prefix": prefix})), None)
 
 
 def run_query(
-    link: Link, name: str, prefix: str, parameters: Mapping[str, Any]
+    connection: Connection, name: str, prefix: str, parameters: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
     query = named(name)
     query.check(parameters)
-    run = latest_run(link, prefix)
+    run = latest_run(connection, prefix)
     if run is None:
         warnings.warn(
             f"No run has the prefix {prefix!r}. Make one with --write.", FJWarning, stacklevel=2
@@ -93,7 +93,9 @@ def run_query(
             FJWarning,
             stacklevel=2,
         )
-    rows = link.read(query.for_prefix(prefix), {**query.defaults, **parameters, "prefix": prefix})
+    rows = connection.read(
+        query.for_prefix(prefix), {**query.defaults, **parameters, "prefix": prefix}
+    )
     key = run["key"] if run else "id"
     return [{column: _plain(value, key) for column, value in row.items()} for row in rows]
 

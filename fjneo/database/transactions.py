@@ -35,14 +35,14 @@ def quoted(name: str) -> str:
     return "`" + name.replace("`", "``") + "`"
 
 
-class Link:
+class Connection:
     def __init__(
         self, driver: Any, database: str | None, uri: str = "your driver's address"
     ) -> None:
         self.driver, self.database, self.uri = driver, database, uri
 
     @classmethod
-    def open(cls, address: Address) -> "Link":
+    def open(cls, address: Address) -> "Connection":
         """Checks the connection at once: transactions would retry for much longer."""
         auth = None if address.password is None else (address.username, address.password)
         try:
@@ -53,14 +53,16 @@ class Link:
             raise InputError(
                 f"The driver refuses {address.uri} ({error}). Correct the URI."
             ) from None
-        link = cls(driver, address.database, address.uri)
+        connection = cls(driver, address.database, address.uri)
         try:
-            with link._session(False, connection_acquisition_timeout=_CONNECT_SECONDS) as session:
+            with connection._session(
+                False, connection_acquisition_timeout=_CONNECT_SECONDS
+            ) as session:
                 session.run("RETURN 1").consume()
         except (DriverError, Neo4jError, OSError, ValueError) as error:
             driver.close()
             raise _refusal(address, error) from None
-        return link
+        return connection
 
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[Any]:
         """All rows of a query, which the server keeps from writing."""
@@ -168,7 +170,7 @@ def _refusal(address: Address, error: Exception) -> FJError:
     if address.uri.lower().startswith("neo4j") and len(causes) == 1 and "routing" in str(error):
         with contextlib.suppress(InputError):  # routing hides the cause, which a direct link shows
             direct = "bolt" + address.uri[5:].partition("?")[0]
-            Link.open(
+            Connection.open(
                 Address(direct, address.username, address.password, address.database)
             ).driver.close()
     detail = " ".join(str(causes[-1]).split()) or type(causes[-1]).__name__

@@ -12,17 +12,17 @@ import numpy as np
 
 from fjneo.analyses.shared import result as results
 from fjneo.arrays import Ints
-from fjneo.database import run_node as record
+from fjneo.database import run_node
 from fjneo.database.custom_cypher import query_nodes
 from fjneo.database.lease import Lease
 from fjneo.database.projection import Projection, catalogue, require
 from fjneo.database.scan import element_ids, gather
-from fjneo.database.transactions import Link, TooLargeError, Transaction, in_batches, quoted
+from fjneo.database.transactions import Connection, TooLargeError, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, FJWarning, InputError
 from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX
 from fjneo.problem.majority import MARGIN
-from fjneo.problem.vote import Ballot
+from fjneo.problem.vote import Vote
 from fjneo.progress import Progress
 
 PROPERTIES = (
@@ -46,23 +46,27 @@ class Targets:
 
 
 def locate(
-    link: Link, result: results.Result, target: Projection, prefix: str, progress: Progress
+    connection: Connection,
+    result: results.Result,
+    target: Projection,
+    prefix: str,
+    progress: Progress,
 ) -> Targets:
     progress("Finding the nodes", 0, None)
-    queried = query_nodes(link, target, progress).element_ids if target.node_query else []
+    queried = query_nodes(connection, target, progress).element_ids if target.node_query else []
     by_label, parameters = not queried, {**target.parameters, "fjneo_ids": queried}
     if by_label:
-        require(link, "label", target.labels)
+        require(connection, "label", target.labels)
     match = target.match if by_label else "MATCH (n) WHERE elementId(n) IN $fjneo_ids"
     key, owner = f"n.{quoted(target.reading.key)}", f"n.{quoted(prefix + 'run')}"
-    present = set(catalogue(link, "property"))
+    present = set(catalogue(connection, "property"))
     taken = [f"n.{quoted(prefix + name)}" for name in PROPERTIES if prefix + name in present]
     foreign = (
         f"CASE WHEN {owner} IS NULL THEN coalesce({', '.join([*taken, 'null'])}) IS NOT NULL "
-        f"ELSE NOT coalesce({owner} =~ '{record.ID_PATTERN}', false) END"
+        f"ELSE NOT coalesce({owner} =~ '{run_node.ID_PATTERN}', false) END"
     )
     columns = gather(
-        link, f"{match} AND {key} IS NOT NULL", ["elementId(n)", key, foreign], parameters
+        connection, f"{match} AND {key} IS NOT NULL", ["elementId(n)", key, foreign], parameters
     )
     network = result.network
     rows = positions(columns[1], network.keys)
@@ -94,11 +98,11 @@ def node_values(result: results.Result) -> tuple[dict[str, Any], Ints]:
     if not network.voters.all():
         values["voter"] = network.voters
     if isinstance(result, results.InterventionResult):
-        ballot, final = (
-            Ballot(network.voters, result.threshold, result.quantile, result.direction),
+        vote, final = (
+            Vote(network.voters, result.threshold, result.quantile, result.direction),
             result.after,
         )
-        swayed = ballot.voting(final, result.error_bound) != ballot.voting(
+        swayed = vote.voting(final, result.error_bound) != vote.voting(
             result.equilibrium, result.error_bound
         )
         values |= {"stooge": result.stooge, "swayed": swayed, "after": final}
@@ -127,12 +131,12 @@ def write_values(
     progress: Progress,
 ) -> None:
     """Values first, then the removal of stale ones; only then is the run complete."""
-    link, run = lease.link, lease.run
+    connection, run = lease.connection, lease.run
     mark = "MATCH (r:FJRun {id: $run}) SET r.status = 'writing', r.written = datetime()"
     lease.transact(lambda tx: tx.run(mark, run=run).consume())
     owner = f"n.{quoted(prefix + 'run')}"
     stale = element_ids(
-        link, f"MATCH (n) WHERE {owner} =~ $pattern", {"pattern": record.ID_PATTERN}
+        connection, f"MATCH (n) WHERE {owner} =~ $pattern", {"pattern": run_node.ID_PATTERN}
     )
     overwriting = bool(stale)
     stale = [stale[place] for place in np.flatnonzero(positions(stale, targets.element_ids) < 0)]
@@ -149,7 +153,7 @@ def write_values(
             found = {"ids": targets.element_ids[start:stop], "keys": targets.keys[start:stop]}
             done = int(tx.run(query, lists | found, run=run).single()[0])
         if stop > count:
-            _clear(tx, stale[max(start - count, 0) : stop - count], prefix, record.ID_PATTERN)
+            _clear(tx, stale[max(start - count, 0) : stop - count], prefix, run_node.ID_PATTERN)
         return done
 
     def finish(tx: Transaction, done: int) -> int:
@@ -206,7 +210,7 @@ def _in_two_lanes(
 def remove_values(lease: Lease, prefix: str, progress: Progress) -> int:
     """Returns how many nodes still had this run's values."""
     owner = f"n.{quoted(prefix + 'run')}"
-    ids = element_ids(lease.link, f"MATCH (n) WHERE {owner} = $run", {"run": lease.run})
+    ids = element_ids(lease.connection, f"MATCH (n) WHERE {owner} = $run", {"run": lease.run})
 
     def batch(start: int, stop: int) -> None:
         lease.transact(lambda tx: _clear(tx, ids[start:stop], prefix, lease.run))

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import kernels
-from fjneo.dynamics import solver as linear
+from fjneo.dynamics import kernels, solver
 from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import over_blocks
@@ -47,14 +46,14 @@ def estimate(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None, tolerance: float = 1e-12
 ) -> Floats:
     """The equilibrium without a certificate, for effective resistances with no closed group."""
-    return linear.solve(graph.rows, alpha * innate, (1 - alpha) * graph.scale, start, tolerance)
+    return solver.solve(graph.rows, alpha * innate, (1 - alpha) * graph.scale, start, tolerance)
 
 
 def adjoint(graph: Graph, alpha: Floats, slope: Floats, tolerance: float = 1e-10) -> Floats:
     """X⁻ᵀ slope: what an objective gains from a unit added to each node's own equation."""
     c = (1 - alpha) * graph.scale
     b = c * slope
-    flow = linear.solve(graph.columns, b, c, None, tolerance * float(np.abs(b).max()))
+    flow = solver.solve(graph.columns, b, c, None, tolerance * float(np.abs(b).max()))
     return slope + graph.columns @ flow
 
 
@@ -72,17 +71,17 @@ def _residual(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[F
     residual, rounding = np.empty(graph.size), np.empty(graph.size)
     rows = graph.rows
     arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)
-    over_blocks(rows.cuts, kernels.careful_residual, *arguments)
+    over_blocks(rows.cuts, kernels.compensated_residual, *arguments)
     return residual, rounding
 
 
-def _amplification(graph: Graph, alpha: Floats) -> float:
+def _inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
     """An upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
     least = float(alpha.min())
     simple = 1 / least if least > 0 else np.inf
     if least >= _WELL_RESISTED:
         return simple
-    walk = linear.solve(graph.rows, np.ones(graph.size), (1 - alpha) * graph.scale, None, 0.1)
+    walk = solver.solve(graph.rows, np.ones(graph.size), (1 - alpha) * graph.scale, None, 0.1)
     residual, rounding = _residual(graph, np.zeros(graph.size), alpha, walk)
     floor = float((-residual - rounding).min())  # X walk ≥ floor, so X⁻¹ 1 ≤ walk / floor
     return min(simple, float(walk.max()) / floor) if floor > 0 else simple
@@ -91,23 +90,23 @@ def _amplification(graph: Graph, alpha: Floats) -> float:
 def _certified(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None
 ) -> tuple[Floats, float]:
-    gain = _amplification(graph, alpha)
+    inverse_norm = _inverse_norm_bound(graph, alpha)
     c = (1 - alpha) * graph.scale
-    aim = 0.9 * TOLERANCE / gain
-    x = linear.solve(
+    aim = 0.9 * TOLERANCE / inverse_norm
+    x = solver.solve(
         graph.rows, alpha * innate, c, innate if start is None else start, max(aim, 1e-14)
     )
     best, best_error = x, 1.0
     for _ in range(_REFINEMENTS):
         residual, rounding = _residual(graph, innate, alpha, x)
-        error = _bound(np.abs(residual) + rounding, gain)
+        error = _bound(np.abs(residual) + rounding, inverse_norm)
         if error > TOLERANCE:
             # The correction is judged apart from x, which float64 cannot hold finely enough.
             size = float(np.abs(residual).max())
-            correction = linear.solve(graph.rows, residual, c, None, max(aim / 8, 1e-9 * size))
+            correction = solver.solve(graph.rows, residual, c, None, max(aim / 8, 1e-9 * size))
             effect, more = _residual(graph, np.zeros(graph.size), alpha, correction)
             left = np.abs(residual + effect) + rounding + more
-            x, error = x + correction, _bound(left, gain) + 2 * kernels.EPSILON
+            x, error = x + correction, _bound(left, inverse_norm) + 2 * kernels.EPSILON
         if not error < best_error:
             break
         best, best_error = x, error
@@ -116,9 +115,9 @@ def _certified(
     return best, best_error
 
 
-def _bound(residual: Floats, gain: float) -> float:
+def _bound(residual: Floats, inverse_norm: float) -> float:
     largest = float(residual.max())
-    return 0.0 if largest == 0 else largest * gain
+    return 0.0 if largest == 0 else largest * inverse_norm
 
 
 def _pin_groups(graph: Graph, groups: list[Ints], innate: Floats, alpha: Floats) -> float:
@@ -130,7 +129,7 @@ def _pin_groups(graph: Graph, groups: list[Ints], innate: Floats, alpha: Floats)
     members = np.concatenate(groups)
     # For any h, the true average lies between the least and the greatest of s + W h − h.
     excess = np.where(c > 0, innate - average, 0.0)
-    potential = linear.solve(graph.rows, excess, c, None, 1e-15)
+    potential = solver.solve(graph.rows, excess, c, None, 1e-15)
     drift, rounding = _residual(graph, innate, np.zeros(graph.size), potential)
     error = float((np.abs(innate + drift - average) + rounding)[members].max())
     innate[members], alpha[members] = average[members], 1.0

@@ -63,7 +63,7 @@ class Graph:
             np.ones(self.size) if self.weighted else 1.0 / np.maximum(self.out_degree, 1)
         )
         # Listening to oneself alone is listening to nobody.
-        self.deaf: Mask = self.out_degree == (adjacency.diagonal() > 0)
+        self.is_sink: Mask = self.out_degree == (adjacency.diagonal() > 0)
         self.order: Ints | None = None
         self.reordered = self
         if self.size >= REORDER_FROM and (np.diff(self.out_degree) > 0).any():
@@ -96,10 +96,10 @@ class Graph:
 
     def effective(self, resistances: Floats) -> Floats:
         """A node that listens to nobody behaves as one of resistance 1."""
-        return np.where(self.deaf, 1.0, resistances)
+        return np.where(self.is_sink, 1.0, resistances)
 
     @cached_property
-    def enclaves(self) -> Ints:
+    def sink_components(self) -> Ints:
         """Numbers the strong components of several nodes that nobody listens out of; else -1."""
         count, component = csgraph.connected_components(self.rows.to_scipy(), connection="strong")
         source = np.repeat(component, self.out_degree)

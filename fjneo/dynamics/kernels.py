@@ -86,7 +86,7 @@ def apply_system(
 
 
 @kernel
-def advance(
+def take_step(
     first: int,
     last: int,
     step: float,
@@ -108,7 +108,7 @@ def advance(
 
 
 @kernel
-def turn(
+def update_direction(
     first: int, last: int, beta: float, omega: float, residual: Floats, image: Floats, out: Floats
 ) -> None:
     for row in range(first, last):
@@ -116,7 +116,7 @@ def turn(
 
 
 @kernel
-def careful_residual(
+def compensated_residual(
     first: int,
     last: int,
     starts: Ints,

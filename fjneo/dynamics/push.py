@@ -8,7 +8,7 @@ from fjneo.arrays import Floats, Ints, Mask, kernel
 from fjneo.dynamics.kernels import row_length
 
 
-class Trail(NamedTuple):
+class UndoLog(NamedTuple):
     """Scratch space that remembers what a push touched, so that it can be undone."""
 
     touched: Ints
@@ -19,8 +19,8 @@ class Trail(NamedTuple):
     queued: Mask
 
 
-def new_trail(size: int) -> Trail:
-    return Trail(
+def new_undo_log(size: int) -> UndoLog:
+    return UndoLog(
         np.zeros(size, np.uint32),
         np.zeros(size, np.bool_),
         np.zeros(size),
@@ -42,10 +42,10 @@ def push(
     amount: float,
     tolerance: float,
     work_limit: int,
-    trail: Trail,
+    undo_log: UndoLog,
 ) -> tuple[int, int]:
     """Add `amount` to one equation of y = b + c * (A y). Returns nodes touched, and the work."""
-    touched, seen, old_value, old_residual, queue, queued = trail
+    touched, seen, old_value, old_residual, queue, queued = undo_log
     touched[0], seen[origin] = origin, True
     old_value[0], old_residual[0] = y[origin], residual[origin]
     residual[origin] += amount
@@ -82,7 +82,7 @@ def push(
 
 
 @kernel
-def undo(y: Floats, residual: Floats, count: int, trail: Trail) -> None:
+def undo(y: Floats, residual: Floats, count: int, undo_log: UndoLog) -> None:
     for place in range(count):
-        node = trail.touched[place]
-        y[node], residual[node] = trail.old_value[place], trail.old_residual[place]
+        node = undo_log.touched[place]
+        y[node], residual[node] = undo_log.old_value[place], undo_log.old_residual[place]

@@ -18,13 +18,13 @@ _RESTARTS = 25
 _SMALL_ENOUGH_TO_FACTOR = 3000
 
 
-class _Meter(threading.local):
+class _WorkCounter(threading.local):
     """The matrix entries that this thread has visited: a clock that is the same everywhere."""
 
-    work = 0
+    entries = 0
 
 
-meter = _Meter()
+work_counter = _WorkCounter()
 
 
 def solve(rows: Rows, b: Floats, c: Floats, start: Floats | None, tolerance: float) -> Floats:
@@ -43,21 +43,23 @@ def solve(rows: Rows, b: Floats, c: Floats, start: Floats | None, tolerance: flo
         if left >= previous:
             break
         previous = left
-        smooth(rows, b, c, y, 10 * _SWEEPS_PER_TRIAL, tolerance)
+        gauss_seidel(rows, b, c, y, 10 * _SWEEPS_PER_TRIAL, tolerance)
     return y
 
 
-def smooth(rows: Rows, b: Floats, c: Floats, y: Floats, limit: int, tolerance: float = 0) -> float:
+def gauss_seidel(
+    rows: Rows, b: Floats, c: Floats, y: Floats, limit: int, tolerance: float = 0
+) -> float:
     """Improve y in place by at most `limit` sweeps. Returns the last sweep's largest change."""
     done, change = kernels.sweep(*rows.arrays, b, c, y, limit, float(tolerance))
-    meter.work += done * rows.work
+    work_counter.entries += done * rows.work
     return change
 
 
 def _sweep_while_fast(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> bool:
-    previous = smooth(rows, b, c, y, 1, tolerance)
+    previous = gauss_seidel(rows, b, c, y, 1, tolerance)
     while previous > tolerance:
-        change = smooth(rows, b, c, y, _SWEEPS_PER_TRIAL, tolerance)
+        change = gauss_seidel(rows, b, c, y, _SWEEPS_PER_TRIAL, tolerance)
         if change > max(tolerance, _FAST_ENOUGH * previous):
             return False
         previous = change
@@ -68,19 +70,21 @@ def _bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> 
     """Improve y in place. Returns the largest entry of the residual."""
 
     def apply(vector: Floats, other: Floats, out: Floats) -> tuple[float, float]:
-        meter.work += rows.work + 4 * rows.size
+        work_counter.entries += rows.work + 4 * rows.size
         parts = over_blocks(rows.cuts, kernels.apply_system, *rows.arrays, c, vector, other, out)
         return sum(part[0] for part in parts), sum(part[1] for part in parts)
 
-    def advance(step: float, along: Floats, image: Floats) -> tuple[float, float]:
-        parts = over_blocks(rows.cuts, kernels.advance, step, along, image, shadow, trial, residual)
+    def take_step(step: float, along: Floats, image: Floats) -> tuple[float, float]:
+        parts = over_blocks(
+            rows.cuts, kernels.take_step, step, along, image, shadow, trial, residual
+        )
         return sum(part[0] for part in parts), max(part[1] for part in parts)
 
     image, second = np.empty(rows.size), np.empty(rows.size)
     apply(y, y, image)
     residual = b - image
     shadow, direction, trial = residual.copy(), residual.copy(), y.copy()
-    rho, first = advance(0.0, direction, image)
+    rho, first = take_step(0.0, direction, image)
     left = first
     for _ in range(_KRYLOV_STEPS):
         if left <= tolerance or not left < 1e8 * first:
@@ -89,16 +93,16 @@ def _bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> 
         if cross == 0 or rho == 0:
             break
         step = rho / cross
-        _, left = advance(step, direction, image)
+        _, left = take_step(step, direction, image)
         if left <= tolerance:
             break
         cross, square = apply(residual, residual, second)
         if cross == 0 or square == 0:
             break
         omega = cross / square
-        next_rho, left = advance(omega, residual, second)
+        next_rho, left = take_step(omega, residual, second)
         beta = next_rho / rho * step / omega
-        over_blocks(rows.cuts, kernels.turn, beta, omega, residual, image, direction)
+        over_blocks(rows.cuts, kernels.update_direction, beta, omega, residual, image, direction)
         rho = next_rho
     if not (left < first and np.isfinite(trial.sum())):
         return first
@@ -107,7 +111,7 @@ def _bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> 
 
 
 def _factor_and_solve(rows: Rows, b: Floats, c: Floats, fallback: Floats) -> Floats:
-    meter.work += 200 * rows.work
+    work_counter.entries += 200 * rows.work
     system = sparse.eye_array(rows.size) - sparse.diags_array(c) @ rows.to_scipy()
     try:
         return np.asarray(splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(b))

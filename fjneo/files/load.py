@@ -21,7 +21,7 @@ from fjneo.files.xml_graphs import read_xml_graph
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import Edges, RawGraph, assemble
 from fjneo.network.keys import first_repeat, positions, shown
-from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.survey import survey
 from fjneo.network.table import KEY_NAMES, SOURCE_NAMES, TARGET_NAMES, GraphFile, Table, plain_name
 from fjneo.network.values import Column
@@ -35,11 +35,11 @@ _SIGNATURES = {
 }
 
 
-def split_options(options: dict[str, Any]) -> tuple[FileOptions, Reading]:
+def split_options(options: dict[str, Any]) -> tuple[FileOptions, ReadOptions]:
     own = {each.name for each in fields(FileOptions)}
     return (
         FileOptions(**{name: value for name, value in options.items() if name in own}),
-        Reading(**{name: value for name, value in options.items() if name not in own}),
+        ReadOptions(**{name: value for name, value in options.items() if name not in own}),
     )
 
 
@@ -56,7 +56,7 @@ def inspect_files(edges: PathLike, nodes: PathLike | None = None, **options: Any
 
 
 def read_files(
-    edges: PathLike | None, nodes: PathLike | None, options: FileOptions, reading: Reading
+    edges: PathLike | None, nodes: PathLike | None, options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     graph = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
     if edges is not None:
@@ -76,7 +76,7 @@ def _format(data: bytes, stated: str | None) -> str:
     return next((name for name, mark in _SIGNATURES.items() if re.match(mark, head, re.I)), "table")
 
 
-def _read_graph(path: Path, options: FileOptions, reading: Reading) -> GraphFile:
+def _read_graph(path: Path, options: FileOptions, reading: ReadOptions) -> GraphFile:
     data = read_bytes(path)
     if not data or data.isspace():
         raise InputError(f"{path} is empty. Export it again; with no edges, give it a header.")
@@ -107,7 +107,7 @@ def _read_graph(path: Path, options: FileOptions, reading: Reading) -> GraphFile
     return graph
 
 
-def _read_nodes(path: Path, options: FileOptions, reading: Reading) -> Table:
+def _read_nodes(path: Path, options: FileOptions, reading: ReadOptions) -> Table:
     data = read_bytes(path)
     marks = (reading.key, reading.name("opinion"), *KEY_NAMES)
     expected = Expected((marks,), (reading.key, reading.name("opinion")), options.header)
@@ -137,7 +137,7 @@ def end_columns(edges: Table, options: FileOptions) -> tuple[int, int]:
     return source, target
 
 
-def key_column(nodes: Table, reading: Reading) -> int:
+def key_column(nodes: Table, reading: ReadOptions) -> int:
     place = nodes.find(reading.key)
     if reading.key == "id":
         choices = (nodes.admin_key(), place, nodes.find(*KEY_NAMES))
@@ -190,7 +190,7 @@ def _locate(edges: Table, end: Any, among: Any, listing: str) -> Ints:
 
 
 def _join(
-    graph: GraphFile, node_tables: list[Table], options: FileOptions, reading: Reading
+    graph: GraphFile, node_tables: list[Table], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     edges = graph.edges
     ends = [cells.ids(edges, place) for place in end_columns(edges, options)]

@@ -2,8 +2,7 @@
 
 from fjneo.methods.auto.explore import explore
 from fjneo.problem.search import Search
-from fjneo.proofs import lower_bound as bounds
-from fjneo.proofs import milp
+from fjneo.proofs import lower_bound, milp
 
 DEFAULT_SECONDS = 120.0
 
@@ -11,6 +10,6 @@ DEFAULT_SECONDS = 120.0
 def run(search: Search) -> None:
     explore(search, "low")
     if search.problem.budget is None and search.best is not None:
-        bounds.tighten(search)
+        lower_bound.tighten(search)
     if not search.optimal:
         milp.solve(search)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, kernel
 from fjneo.dynamics import rank_one
-from fjneo.dynamics.push import Trail, new_trail, push, undo
+from fjneo.dynamics.push import UndoLog, new_undo_log, push, undo
 from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
 from fjneo.problem.search import SLACK, Search
@@ -24,7 +24,7 @@ def run(search: Search) -> None:
         while True:
             search.report("Greedy", state.picks)
             is_flip = problem.budget is None
-            if is_flip and problem.flipped(state.x) and search.offer(problem.plan(state.roles)):
+            if is_flip and problem.flipped(state.x) and search.submit(problem.plan(state.roles)):
                 return
             if not state.moves_left():
                 break
@@ -41,7 +41,7 @@ def run(search: Search) -> None:
         search.details["evaluations"] = state.evaluations
         search.details.setdefault("stalled", False)
         if problem.budget is not None:
-            search.offer(problem.plan(state.roles))
+            search.submit(problem.plan(state.roles))
 
 
 class _State:
@@ -65,7 +65,7 @@ class _State:
         self.table = (
             rank_one.responses(problem.graph, self.alpha) if self.dense else np.empty((0, 0))
         )
-        self.trail, self.voters = new_trail(size), np.flatnonzero(problem.voters)
+        self.undo_log, self.voters = new_undo_log(size), np.flatnonzero(problem.voters)
 
     def moves_left(self) -> bool:
         budget = self.problem.budget
@@ -107,7 +107,7 @@ class _State:
                 phi,
                 best,
                 best_gain,
-                self.trail,
+                self.undo_log,
             )
             self.evaluations += scanned
             queue = queue[scanned:]
@@ -147,7 +147,7 @@ def _scan(
     phi: float,
     best: int,
     best_gain: float,
-    trail: Trail,
+    undo_log: UndoLog,
 ) -> tuple[int, float, int]:
     """Refresh gains down the queue until laziness says stop. Returns the best, and how many."""
     c, pushed, residual = (1 - alpha) * scale, np.zeros(x.size), np.zeros(x.size)
@@ -162,7 +162,7 @@ def _scan(
             continue
         if not table.size:
             reached, effort = push(
-                *columns, c, pushed, residual, node, 1.0, _PUSH_TOLERANCE, _SCAN_WORK, trail
+                *columns, c, pushed, residual, node, 1.0, _PUSH_TOLERANCE, _SCAN_WORK, undo_log
             )
             work += effort + x.size
         g = table[node] if table.size else pushed
@@ -171,7 +171,7 @@ def _scan(
             rise = _rise(values, ascending, g, amounts[move] / divisor, rank, even, buffer)
             gains[move] = rise / max(prices[move], 1e-12) if rise > _NO_GAIN else 0.0
         if reached:
-            undo(pushed, residual, reached, trail)
+            undo(pushed, residual, reached, undo_log)
         if gains[move] > best_gain * (1 + 1e-9):
             best, best_gain = move, gains[move]
     return best, best_gain, scanned

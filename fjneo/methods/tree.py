@@ -54,11 +54,11 @@ def run(search: Search, work_limit: float = math.inf) -> None:
     program = _Program(search, work_limit)
     if problem.budget is None:
         roles, x = prune(search, search.ceiling.roles, search.ceiling.opinions, 10)
-        search.offer(problem.plan(roles), x)  # its cost caps the tables
+        search.submit(problem.plan(roles), x)  # its cost caps the tables
         cap = min(search.cost, float(problem.costs.sum())) * (1 + SLACK)
-        cheapest = program.cheapest(problem.bar, problem.needed, cap)
+        cheapest = program.cheapest(problem.cutoff, problem.needed, cap)
         if cheapest is not None:
-            search.offer(problem.plan(cheapest))
+            search.submit(problem.plan(cheapest))
             search.lower_bound = problem.cost(problem.plan(cheapest))
         return
     # An even median averages two voters, and one plan need not be best for both.
@@ -74,14 +74,14 @@ def _highest(search: Search, program: "_Program", rank: int, budget: float) -> f
     reached = float(np.sort(problem.baseline.opinions[problem.voters])[-rank])
     beyond, probe_closely = float(np.sort(search.ceiling.upper[problem.voters])[-rank]), False
     while beyond - reached > 2 * _PRECISION:
-        bar = reached + _PRECISION if probe_closely else (reached + beyond) / 2
-        roles = program.cheapest(bar, rank, budget * (1 + SLACK))
+        cutoff = reached + _PRECISION if probe_closely else (reached + beyond) / 2
+        roles = program.cheapest(cutoff, rank, budget * (1 + SLACK))
         if roles is None:
-            beyond = bar
+            beyond = cutoff
         else:
             x = problem.estimate(problem.plan(roles))
-            search.offer(problem.plan(roles), x)
-            reached = max(bar, float(np.sort(x[problem.voters])[-rank]))
+            search.submit(problem.plan(roles), x)
+            reached = max(cutoff, float(np.sort(x[problem.voters])[-rank]))
         probe_closely = roles is not None and not probe_closely
     return beyond
 
@@ -98,10 +98,10 @@ class _Program:
         self.search, self.work_left = search, work_limit
         self.roots, self.order = top_down(search.problem.graph)
 
-    def cheapest(self, bar: float, needed: int, cap: float) -> Ints | None:
-        """The cheapest roles that lift `needed` voters above `bar`, if `cap` suffices."""
+    def cheapest(self, cutoff: float, needed: int, cap: float) -> Ints | None:
+        """The cheapest roles that lift `needed` voters above `cutoff`, if `cap` suffices."""
         problem = self.search.problem
-        held = problem.voters & (problem.baseline.opinions > bar)
+        held = problem.voters & (problem.baseline.opinions > cutoff)
         short = max(needed - int(np.count_nonzero(held)), 0)
         tables: dict[int, Frontier] = {}
         merges: dict[int, list[tuple[int, Ints, Ints]]] = {}
@@ -121,9 +121,9 @@ class _Program:
                 self.search.report("Tree program", done, problem.size)
             children = [pair for pair in _heard_by(problem.graph, node) if pair[0] != node]
             below = gather(node, children)
-            open_bar = bar if problem.voters[node] and not held[node] else math.inf
+            open_cutoff = cutoff if problem.voters[node] and not held[node] else math.inf
             away = sum(weight for _, weight in children)
-            options, roles = _options(problem, node, below, away, open_bar)
+            options, roles = _options(problem, node, below, away, open_cutoff)
             order = np.argsort(options.costs, kind="stable")
             options = Frontier(options.costs[order], options.votes[order], options.values[order])
             tables[node], kept, _ = combine(options, single(), 0.0, cap, short)
@@ -148,7 +148,7 @@ class _Program:
 
 
 def _options(
-    problem: Problem, node: int, below: Frontier, away: float, bar: float
+    problem: Problem, node: int, below: Frontier, away: float, cutoff: float
 ) -> tuple[Frontier, list[int]]:
     """Each state of the children under each role. `away` is the weight not on a self-loop."""
     lines = {KEEP: (problem.resistances[node], problem.opinions[node])}
@@ -160,7 +160,7 @@ def _options(
         [(a * s + (1 - a) * below.values) / (a + (1 - a) * away) for a, s in lines.values()]
     )
     costs = np.concatenate([below.costs + problem.costs[node] * (role != KEEP) for role in lines])
-    votes = np.tile(below.votes, len(lines)) + (values > bar)
+    votes = np.tile(below.votes, len(lines)) + (values > cutoff)
     # A state that lowers this node is never needed, and would lose a vote counted as held.
     costs[below.costs.size :][values[below.costs.size :] < problem.baseline.opinions[node]] = np.inf
     return Frontier(costs, votes, values), list(lines)

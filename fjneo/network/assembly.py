@@ -12,7 +12,7 @@ from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, key_order
 from fjneo.network.network import Network, Origin
-from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column, or_default, role_values
 
 
@@ -48,12 +48,12 @@ class Arcs:
     merged: int
 
 
-def node_values(raw: RawGraph, reading: Reading) -> dict[str, Floats | None]:
+def node_values(raw: RawGraph, reading: ReadOptions) -> dict[str, Floats | None]:
     size = raw.keys.size
     return {r: role_values(r, raw.roles.get(r), size, reading, raw.known) for r in NODE_ROLES}
 
 
-def arcs(raw: RawGraph, reading: Reading) -> Arcs:
+def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
     """Merge repeats, apply the orientation, and add up the relationship types."""
     size = raw.keys.size
     weights = _weights(raw, reading)
@@ -92,7 +92,7 @@ def largest_component(matrix: Any, keys: Keys) -> Mask:
     return np.asarray(component == in_order[np.argmax(np.bincount(component)[in_order])])
 
 
-def assemble(raw: RawGraph, reading: Reading, origin: Origin) -> Network:
+def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
         raise InputError("The graph is empty. Give at least one node.")
     values, merged = node_values(raw, reading), arcs(raw, reading)
@@ -119,7 +119,7 @@ def assemble(raw: RawGraph, reading: Reading, origin: Origin) -> Network:
     )
 
 
-def _weights(raw: RawGraph, reading: Reading) -> list[Floats | None]:
+def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
     if reading.unweighted:
         return [None] * len(raw.edges)
     optional = replace(reading, weight=None)

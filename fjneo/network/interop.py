@@ -11,13 +11,13 @@ from fjneo.files.load import end_columns, key_column
 from fjneo.network.assembly import Edges, RawGraph, assemble
 from fjneo.network.keys import as_keys, positions, require_distinct, shown
 from fjneo.network.network import Network, Origin
-from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table
 from fjneo.network.values import Column
 
 
 def from_networkx(graph: Any, **options: Any) -> Network:
-    reading, nodes = Reading(**options), list(graph)
+    reading, nodes = ReadOptions(**options), list(graph)
     place = {node: number for number, node in enumerate(nodes)}
     keys = as_keys(
         nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]
@@ -46,7 +46,7 @@ def from_networkx(graph: Any, **options: Any) -> Network:
 def from_pandas(
     edges: Any, nodes: Any, *, source: str | None = None, target: str | None = None, **options: Any
 ) -> Network:
-    reading, links = Reading(**options), _table("the edge frame", edges)
+    reading, links = ReadOptions(**options), _table("the edge frame", edges)
     ends = [
         _ids(links, place)
         for place in end_columns(links, FileOptions(source=source, target=target))

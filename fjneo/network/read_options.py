@@ -12,7 +12,7 @@ NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """A name left at None is the role's own word, and is used where present."""
 
     key: str = "id"

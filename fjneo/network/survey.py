@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from fjneo.network.assembly import RawGraph, arcs
-from fjneo.network.read_options import NODE_ROLES, Reading
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column, count_missing
 
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
@@ -18,7 +18,7 @@ def memory_needed(nodes: int, edges: int) -> int:
     return int(_BASE_BYTES + _BYTES_A_NODE * nodes + _BYTES_AN_ARC * edges)
 
 
-def survey(raw: RawGraph, reading: Reading) -> dict[str, Any]:
+def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
     merged = arcs(raw, replace(reading, unweighted=True))
     count, component = csgraph.connected_components(merged.matrix, connection="weak")
     sizes = np.bincount(component)

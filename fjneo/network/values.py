@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
-from fjneo.network.read_options import Reading
+from fjneo.network.read_options import ReadOptions
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
@@ -29,7 +29,7 @@ class Column:
 
 
 def role_values(
-    role: str, column: Column | None, size: int, reading: Reading, known: str
+    role: str, column: Column | None, size: int, reading: ReadOptions, known: str
 ) -> Floats | None:
     """The checked values of a role. None where it has neither values nor a default."""
     default = reading.default(role)
@@ -57,17 +57,17 @@ def or_default(role: str, values: Floats | None) -> Floats | float:
     return _WHEN_ABSENT[role] if values is None else values
 
 
-def missing_rows(role: str, column: Column | None, size: int, reading: Reading) -> Mask:
+def missing_rows(role: str, column: Column | None, size: int, reading: ReadOptions) -> Mask:
     return np.ones(size, dtype=bool) if column is None else _parse(column.values, role, reading)[1]
 
 
-def count_missing(role: str, column: Column, reading: Reading) -> tuple[int, int]:
+def count_missing(role: str, column: Column, reading: ReadOptions) -> tuple[int, int]:
     """How many values are missing, and how many others are unusable."""
     values, missing = _parse(column.values, role, reading)
     return int(missing.sum()), int((~missing & ~_fits(role, values, reading)).sum())
 
 
-def _allowed(role: str, reading: Reading) -> tuple[float, float]:
+def _allowed(role: str, reading: ReadOptions) -> tuple[float, float]:
     if role == "opinion" and reading.opinion_range is not None:
         return float(reading.opinion_range[0]), float(reading.opinion_range[1])
     return 0.0, 1e280 if role in ("weight", "cost") else 1.0
@@ -79,7 +79,7 @@ def _wanted(role: str, low: float, high: float) -> str:
     return "a finite number of 0 or more" if high == 1e280 else f"a number in [{low:g}, {high:g}]"
 
 
-def _fits(role: str, values: Floats, reading: Reading) -> Mask:
+def _fits(role: str, values: Floats, reading: ReadOptions) -> Mask:
     low, high = _allowed(role, reading)
     return (
         np.isin(values, (0, 1))
@@ -88,7 +88,7 @@ def _fits(role: str, values: Floats, reading: Reading) -> Mask:
     )
 
 
-def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Reading) -> None:
+def _check(role: str, column: Column, values: Floats, missing: Mask, reading: ReadOptions) -> None:
     low, high = _allowed(role, reading)
     bad = np.flatnonzero(~missing & ~_fits(role, values, reading))
     if bad.size:
@@ -121,7 +121,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         )
 
 
-def _parse(raw: Any, role: str, reading: Reading) -> tuple[Floats, Mask]:
+def _parse(raw: Any, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
     """Numbers with NaN for whatever is none, and where there is no value at all."""
     words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected") else {}
     if role == "opinion" and reading.opinion_map:

@@ -48,7 +48,7 @@ class Problem:
         return self.graph.size
 
     @property
-    def bar(self) -> float:
+    def cutoff(self) -> float:
         """What an opinion must exceed to vote."""
         return self.threshold + MARGIN
 
@@ -81,14 +81,16 @@ class Problem:
         holds = roles == HOLD
         alpha = np.where(holds, self.held.resistances, self.resistances)
         alpha[roles == ECHO] = 0.0
-        return self.reopened(Plan(alpha, np.where(holds, self.held.opinions, self.opinions)))
+        return self.without_closed_groups(
+            Plan(alpha, np.where(holds, self.held.opinions, self.opinions))
+        )
 
     def roles(self, plan: Plan) -> Ints:
         roles = self.changed(plan).astype(np.int8)
         roles[plan.resistances < self.resistances] = ECHO
         return roles
 
-    def reopened(self, plan: Plan) -> Plan:
+    def without_closed_groups(self, plan: Plan) -> Plan:
         """Where the plan would close a group, its highest-minded stooge there is left alone."""
         groups = closed_groups(self.graph, plan.resistances)
         if not groups:
@@ -133,7 +135,7 @@ class Problem:
         """What shift raises: the median, or at another quantile the decisive opinion."""
         return float(np.median(x[self.voters])) if self.even_median else self.decisive(x)
 
-    def offers(self, heard: Floats) -> tuple[Floats, Floats, Ints]:
+    def best_responses(self, heard: Floats) -> tuple[Floats, Floats, Ints]:
         """Given what each node hears: its opinion if kept, as a stooge, and the stooge's role."""
         kept = self.resistances * self.opinions + (1 - self.resistances) * heard
         alpha, innate = self.held
@@ -151,13 +153,13 @@ class Problem:
         stooges = stooges & self.movable
         roles = stooges.astype(np.int8)
         if start is not None:
-            roles = np.where(stooges, self.offers(self.graph.heard(start))[2], roles)
+            roles = np.where(stooges, self.best_responses(self.graph.heard(start))[2], roles)
         x = start
         # Most roles are settled by rough solves, which cost a third as much.
         for tolerance, doubt in ((1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)):
             x = self.estimate(self.plan(roles), x, tolerance)
             while rounds and self.can_echo:
-                _, best, role = self.offers(self.graph.heard(x))
+                _, best, role = self.best_responses(self.graph.heard(x))
                 switching = stooges & (best > x + doubt) & (role != roles)
                 if not switching.any():
                     break

@@ -1,4 +1,4 @@
-"""Turns a situation into the upward, non-singular problem that methods solve, and plans back."""
+"""Reduces the user's question to the normal form that methods solve, and maps plans back."""
 
 from dataclasses import dataclass, replace
 
@@ -9,72 +9,72 @@ from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.problem.normal_form import Plan, Problem
-from fjneo.problem.status_quo import Situation
+from fjneo.problem.status_quo import StatusQuo
 
 TOKEN_RESISTANCE = 1e-4
 """Any resistance at all lets one member lead a closed group, so in ℓ1 this much is spent."""
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
-    situation: Situation
+class Reduction:
+    status_quo: StatusQuo
     problem: Problem
-    stands_for: Ints
+    original_node: Ints
     """The network's node behind each of the problem's."""
 
     def in_network(self, plan: Plan) -> Plan:
         """A plan of the problem, as resistances and opinions of the user's own nodes."""
-        situation, problem = self.situation, self.problem
-        alpha, innate = np.array(situation.resistances), np.array(situation.network.opinions)
+        status_quo, problem = self.status_quo, self.problem
+        alpha, innate = np.array(status_quo.resistances), np.array(status_quo.network.opinions)
         stooges = np.flatnonzero(problem.changed(plan))
         new_alpha = plan.resistances[stooges]
         if problem.norm == "l1":
             new_alpha[stooges >= alpha.size] = TOKEN_RESISTANCE
         if problem.intervention != "opinion":
-            alpha[self.stands_for[stooges]] = new_alpha
+            alpha[self.original_node[stooges]] = new_alpha
             self._keep_one_leader(stooges[stooges >= alpha.size], alpha)
         if problem.intervention != "resistance":
-            innate[self.stands_for[stooges]] = situation.ballot.mirrored(plan.opinions[stooges])
+            innate[self.original_node[stooges]] = status_quo.vote.mirrored(plan.opinions[stooges])
         return Plan(alpha, innate)
 
-    def _keep_one_leader(self, stand_ins: Ints, alpha: Floats) -> None:
+    def _keep_one_leader(self, auxiliaries: Ints, alpha: Floats) -> None:
         """The first leader in a group's chain silences the rest, so they are no stooges."""
-        members = self.stands_for[stand_ins]
+        members = self.original_node[auxiliaries]
         if members.size > 1:
-            groups = self.situation.network._graph.enclaves[members]
+            groups = self.status_quo.network._graph.sink_components[members]
             alpha[members[1:][groups[1:] == groups[:-1]]] = 0.0
 
 
-def pose(
-    situation: Situation,
+def to_normal_form(
+    status_quo: StatusQuo,
     intervention: str = "resistance",
     norm: str = "l0",
     budget: float | None = None,
-) -> Posed:
-    network, ballot = situation.network, situation.ballot
+) -> Reduction:
+    network, vote = status_quo.network, status_quo.vote
     graph, order = network._graph.reordered, network._graph.order
     nodes = np.arange(graph.size) if order is None else order
     problem = Problem(
         graph=graph,
-        opinions=ballot.mirrored(network.opinions[nodes]),
-        resistances=graph.effective(situation.resistances[nodes]),
+        opinions=vote.mirrored(network.opinions[nodes]),
+        resistances=graph.effective(status_quo.resistances[nodes]),
         voters=network.voters[nodes],
         costs=network.costs[nodes],
-        movable=~(network.protected[nodes] | (graph.deaf & (intervention == "resistance"))),
-        threshold=ballot.upward_threshold,
-        needed=ballot.needed,
-        even_median=ballot.even_median,
+        movable=~(network.protected[nodes] | (graph.is_sink & (intervention == "resistance"))),
+        threshold=vote.upward_threshold,
+        needed=vote.needed,
+        even_median=vote.even_median,
         intervention=intervention,
         norm=norm,
         budget=budget,
     )
-    if not situation.settled.closed_groups:
-        return Posed(situation, problem, nodes)
-    problem, members = _with_stand_ins(problem)
-    return Posed(situation, problem, np.append(nodes, nodes[members]))
+    if not status_quo.settled.closed_groups:
+        return Reduction(status_quo, problem, nodes)
+    problem, members = _with_auxiliary_nodes(problem)
+    return Reduction(status_quo, problem, np.append(nodes, nodes[members]))
 
 
-def _with_stand_ins(problem: Problem) -> tuple[Problem, Ints]:
+def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
     """Rewire each closed group to echo new nodes, which take its members' place as stooges.
 
     If opinions change, the group hears a copy of each member, by its stationary share. If

@@ -37,7 +37,7 @@ class Answer:
 
 
 class Search:
-    """Methods `offer` plans and call `check` often. They return nothing."""
+    """Methods `submit` plans and call `check` often. They return nothing."""
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress = silent) -> None:
         self.problem, self.settings, self.progress = problem, settings, progress
@@ -79,10 +79,10 @@ class Search:
         self.progress(stage, done, total)
         self.check()
 
-    def offer(self, plan: Plan, start: Floats | None = None) -> bool:
+    def submit(self, plan: Plan, start: Floats | None = None) -> bool:
         """Verify a plan, and keep it if it is the best so far. Returns whether it was kept."""
         problem = self.problem
-        plan = problem.reopened(plan)
+        plan = problem.without_closed_groups(plan)
         cost = problem.cost(plan)
         if problem.budget is None:
             if cost >= self.cost * (1 - SLACK):

@@ -1,4 +1,4 @@
-"""A network under a model and a ballot, before anyone intervenes."""
+"""A network under a model and a vote, before anyone intervenes."""
 
 import time
 from dataclasses import dataclass, replace
@@ -9,36 +9,36 @@ from fjneo.dynamics.equilibrium import TOLERANCE, Settled, settle
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.options import DIRECTIONS, MODELS, one_of
-from fjneo.problem.vote import Ballot
+from fjneo.problem.vote import Vote
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class StatusQuo:
     network: Network
     model: str
     resistances: Floats
     settled: Settled
-    ballot: Ballot
+    vote: Vote
     begun: float
 
     def result_fields(self, **settings: Any) -> dict[str, Any]:
         """What every result reports. Call it last: it also stops the clock."""
-        network, ballot, settled = self.network, self.ballot, self.settled
+        network, vote, settled = self.network, self.vote, self.settled
         asked = {
             "model": self.model,
-            "threshold": ballot.threshold,
-            "quantile": ballot.quantile,
-            "direction": ballot.direction,
+            "threshold": vote.threshold,
+            "quantile": vote.quantile,
+            "direction": vote.direction,
         }
         return asked | {
             "nodes": network.nodes,
             "edges": network.edges,
             "merged_edges": network.origin.merged_edges,
-            "voters": ballot.count,
-            "median": ballot.median(settled.opinions),
-            "mean": float(settled.opinions[ballot.voters].mean()),
-            "votes": ballot.votes(settled),
-            "votes_needed": ballot.needed,
+            "voters": vote.count,
+            "median": vote.median(settled.opinions),
+            "mean": float(settled.opinions[vote.voters].mean()),
+            "votes": vote.votes(settled),
+            "votes_needed": vote.needed,
             "error_bound": settled.error,
             "closed_groups": settled.closed_groups,
             "notes": self._notes(),
@@ -64,9 +64,9 @@ class Situation:
         return notes
 
 
-def assess(
+def find_status_quo(
     network: Network, model: str, threshold: float, quantile: float, direction: str
-) -> Situation:
+) -> StatusQuo:
     begun = time.perf_counter()
     if not isinstance(network, Network):
         raise InputError(
@@ -82,7 +82,7 @@ def assess(
     graph = network._graph
     resistances = 1 / (1 + graph.strength) if model == "classic" else network.resistances
     settled = settle(graph, network.opinions, resistances)
-    ballot = Ballot(network.voters, float(threshold), float(quantile), "up")
-    if direction == "down" or (direction == "auto" and ballot.won(settled)):
-        ballot = replace(ballot, direction="down")
-    return Situation(network, model, resistances, settled, ballot, begun)
+    vote = Vote(network.voters, float(threshold), float(quantile), "up")
+    if direction == "down" or (direction == "auto" and vote.won(settled)):
+        vote = replace(vote, direction="down")
+    return StatusQuo(network, model, resistances, settled, vote, begun)

@@ -10,7 +10,7 @@ from fjneo.problem.majority import exact, kth_largest, votes_needed, voting
 
 
 @dataclass(frozen=True, eq=False)
-class Ballot:
+class Vote:
     voters: Mask
     threshold: float
     quantile: float

@@ -14,12 +14,12 @@ from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask, kernel
 from fjneo.problem.search import Search
-from fjneo.proofs.opinion_limits import Reach
+from fjneo.proofs.opinion_limits import OpinionLimits
 
 _SOFTNESS = (0.1, 0.02, 0.004, 0.0008)
 
 
-class Dual:
+class Lagrangian:
     """Costs are in units of the mean cost. `point` holds the prices, then the reward."""
 
     def __init__(self, search: Search) -> None:
@@ -30,7 +30,7 @@ class Dual:
         self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 0.01)
         self.point = np.zeros(problem.size + 1)
 
-    def bound(self, limits: Reach, iterations: int) -> float:
+    def bound(self, limits: OpinionLimits, iterations: int) -> float:
         """Improve the prices for these limits, and return the bound that they prove."""
         best = 0.0
         for softness in _SOFTNESS:
@@ -53,7 +53,9 @@ class Dual:
             best = max(best, self._evaluate(self.point, limits, 0.0)[0])
         return max(best, 0.0) * self.unit
 
-    def _evaluate(self, point: Floats, limits: Reach, softness: float) -> tuple[float, Floats]:
+    def _evaluate(
+        self, point: Floats, limits: OpinionLimits, softness: float
+    ) -> tuple[float, Floats]:
         problem, graph = self.search.problem, self.search.problem.graph
         prices, reward = (point * self.stretch)[:-1], float(point[-1] * self.stretch[-1])
         earnings = graph.columns @ (prices * graph.scale)
@@ -68,7 +70,7 @@ class Dual:
             self.costs,
             limits.least_heard,
             limits.most_heard,
-            problem.bar,
+            problem.cutoff,
             prices,
             earnings,
             reward,
@@ -94,7 +96,7 @@ def _decide_alone(
     costs: Floats,
     least: Floats,
     most: Floats,
-    bar: float,
+    cutoff: float,
     prices: Floats,
     earnings: Floats,
     reward: float,
@@ -114,21 +116,21 @@ def _decide_alone(
             cost = costs[node] * (abs(a - alpha[node]) if fractional else min(role, 1.0))
             for h in (low, high):
                 x = own + (1 - a) * h
-                corners[count] = cost, h, x, 1.0 if x > bar else 0.0
+                corners[count] = cost, h, x, 1.0 if x > cutoff else 0.0
                 count += 1
             if corners[count - 1, 3] > corners[count - 2, 3]:
-                corners[count] = cost, (bar - own) / (1 - a), bar, 1.0
+                corners[count] = cost, (cutoff - own) / (1 - a), cutoff, 1.0
                 count += 1
         if fractional and movable[node]:
             # A part change that just wins the vote: at either end, or where price and cost balance.
             s = innate[node]
-            balance = s + math.sqrt(costs[node] * max(bar - s, 0.0) / max(prices[node], 1e-300))
+            balance = s + math.sqrt(costs[node] * max(cutoff - s, 0.0) / max(prices[node], 1e-300))
             for h in (low, high, min(max(balance, low), high)):
-                if (s - bar) * (h - bar) < 0:
+                if (s - cutoff) * (h - cutoff) < 0:
                     corners[count] = (
-                        costs[node] * abs((h - bar) / (h - s) - alpha[node]),
+                        costs[node] * abs((h - cutoff) / (h - s) - alpha[node]),
                         h,
-                        bar,
+                        cutoff,
                         1.0,
                     )
                     count += 1

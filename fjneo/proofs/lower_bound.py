@@ -6,8 +6,8 @@ import numpy as np
 
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.search import Search
-from fjneo.proofs.lagrangian import Dual
-from fjneo.proofs.opinion_limits import Reach, reach
+from fjneo.proofs.lagrangian import Lagrangian
+from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
 
 _ITERATIONS = {"low": 25, "normal": 300, "high": 1000}
 _WORK = {"low": 5e8, "normal": 6e9, "high": 3e10}
@@ -18,17 +18,17 @@ def rounded_up(problem: Problem, bound: float) -> float:
     return float(math.ceil(bound - 1e-6)) if problem.whole_costs and bound < math.inf else bound
 
 
-def counting_bound(problem: Problem, limits: Reach) -> float:
+def counting_bound(problem: Problem, limits: OpinionLimits) -> float:
     """Voters who miss the threshold even when they hear the most possible must be stooges."""
-    free = problem.voters & (limits.as_kept > problem.bar)
-    bought = problem.voters & ~free & (limits.highest > problem.bar)
+    free = problem.voters & (limits.as_kept > problem.cutoff)
+    bought = problem.voters & ~free & (limits.highest > problem.cutoff)
     short, prices = problem.needed - int(np.count_nonzero(free)), problem.costs[bought]
     if short > prices.size:
         return math.inf
     if problem.norm == "l1":
-        kept = problem.offers(limits.most_heard)[0][bought]
+        kept = problem.best_responses(limits.most_heard)[0][bought]
         lever = np.abs(problem.opinions - limits.most_heard)[bought]
-        prices = prices * np.maximum(problem.bar - kept, 0) / np.maximum(lever, 1e-300)
+        prices = prices * np.maximum(problem.cutoff - kept, 0) / np.maximum(lever, 1e-300)
     elif short <= 0:
         return float(problem.costs[problem.movable].min(initial=math.inf))
     return float(np.sort(prices)[: max(short, 0)].sum())
@@ -42,11 +42,11 @@ def tighten(search: Search) -> None:
     problem, effort = search.problem, search.settings.effort
     per_step = problem.graph.rows.work + 60 * problem.size
     iterations = min(_ITERATIONS[effort], int(_WORK[effort] / per_step / (4 * _HALVINGS)))
-    dual, high = Dual(search), search.cost
+    lagrangian, high = Lagrangian(search), search.cost
     if problem.norm == "l1":
         if iterations:
             search.report("Lower bound")
-            found = dual.bound(reach(search), 4 * iterations)
+            found = lagrangian.bound(opinion_limits(search), 4 * iterations)
             search.lower_bound = max(search.lower_bound, min(found, high))
         return
     for halving in range(_HALVINGS if iterations else 3):
@@ -57,10 +57,10 @@ def tighten(search: Search) -> None:
         supposed = math.sqrt(max(low, high / 1000) * high)
         if problem.whole_costs:
             supposed = min(max(math.floor(supposed), low), high - 1)
-        limits = reach(search, supposed)
+        limits = opinion_limits(search, supposed)
         found = counting_bound(problem, limits)
         if found <= supposed and iterations >= 5:
-            found = max(found, rounded_up(problem, dual.bound(limits, iterations)))
+            found = max(found, rounded_up(problem, lagrangian.bound(limits, iterations)))
         search.lower_bound = max(low, min(found, supposed + problem.whole_costs))
         if found <= supposed:
             high = supposed

@@ -17,7 +17,7 @@ from scipy.sparse import csgraph
 from fjneo.arrays import Floats, Mask
 from fjneo.problem.search import SLACK, Search
 from fjneo.proofs.lower_bound import rounded_up
-from fjneo.proofs.opinion_limits import Reach, reach
+from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
 
 _LOOSE = 1e-7  # every inequality gives way by this much, so tolerances cut off nothing true
 _LEVEL_PRECISION = 1e-5
@@ -85,7 +85,7 @@ class _Model:
         return dict(zip(sizes, values, strict=True)), bound
 
 
-def _dynamics(search: Search, limits: Reach, budget: float) -> _Model:
+def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     problem, graph, size = search.problem, search.problem.graph, search.problem.size
     eye, diag, influence = sparse.eye_array(size), sparse.diags_array, graph.to_scipy()
     ends = (limits.least_heard, limits.most_heard)
@@ -112,8 +112,10 @@ def _dynamics(search: Search, limits: Reach, budget: float) -> _Model:
         model.add(b + slack + _LOOSE, y=eye - diag(d) @ influence, **stooge_terms)
     model.add(np.ones(size), hold=eye, echo=eye)
     model.add(budget, hold=problem.costs[None], echo=problem.costs[None])
-    for enclave in range(int(graph.enclaves.max()) + 1):  # somebody in each must still resist
-        inside = graph.enclaves == enclave
+    for component in range(
+        int(graph.sink_components.max()) + 1
+    ):  # somebody in each must still resist
+        inside = graph.sink_components == component
         resisting = 1.0 * (inside & (problem.resistances > 0))
         model.add(resisting.sum() - 1, echo=resisting[None], hold=(resisting - inside)[None])
     return model
@@ -128,7 +130,7 @@ def _flip(search: Search, node_limit: int | None) -> None:
     unit = float(problem.costs.mean()) or 1.0
     cheaper = search.cost - (1 if problem.whole_costs else 1e-6 * unit)
     cheaper = min(cheaper, float(problem.costs.sum()))
-    limits = reach(search, cheaper)
+    limits = opinion_limits(search, cheaper)
     model, eye, diag = (
         _dynamics(search, limits, cheaper),
         sparse.eye_array(size),
@@ -137,11 +139,11 @@ def _flip(search: Search, node_limit: int | None) -> None:
     floor = model.blocks["y"][0]
     model.blocks["vote"] = (
         np.zeros(size),
-        1.0 * (problem.voters & (limits.highest > problem.bar)),
+        1.0 * (problem.voters & (limits.highest > problem.cutoff)),
         True,
     )
-    model.add(-floor, y=-eye, vote=diag(np.maximum(problem.bar - _LOOSE - floor, 0)))
-    model.add(limits.as_kept > problem.bar, vote=eye, hold=-eye, echo=-eye)
+    model.add(-floor, y=-eye, vote=diag(np.maximum(problem.cutoff - _LOOSE - floor, 0)))
+    model.add(limits.as_kept > problem.cutoff, vote=eye, hold=-eye, echo=-eye)
     model.add(-problem.needed, vote=-np.ones((1, size)))
     rounds = 0
     while not search.optimal and (node_limit is None or rounds < _MOST_CUT_ROUNDS):
@@ -154,12 +156,12 @@ def _flip(search: Search, node_limit: int | None) -> None:
         if point is None:
             break
         roles, x = problem.best_roles(_stooges(point))
-        if search.offer(problem.plan(roles), x) or problem.flipped(x):
+        if search.submit(problem.plan(roles), x) or problem.flipped(x):
             if search.cost <= bound + 2e-6 * unit:
                 search.lower_bound = search.cost
             break
         influence = problem.graph.to_scipy()
-        for voter in np.flatnonzero((point["vote"] > 0.5) & (x <= problem.bar)):
+        for voter in np.flatnonzero((point["vote"] > 0.5) & (x <= problem.cutoff)):
             # These stooges do all they can for this voter, so it needs another that it can hear.
             others = np.zeros((1, size))
             others[0, csgraph.breadth_first_order(influence, voter, return_predecessors=False)] = -1
@@ -171,7 +173,7 @@ def _flip(search: Search, node_limit: int | None) -> None:
 def _shift(search: Search, node_limit: int | None) -> None:
     problem, size = search.problem, search.problem.size
     assert problem.budget is not None
-    limits = reach(search, problem.budget)
+    limits = opinion_limits(search, problem.budget)
     model, objective = _dynamics(search, limits, problem.budget * (1 + SLACK)), {}
     floor, ranks = (
         model.blocks["y"][0],
@@ -190,7 +192,7 @@ def _shift(search: Search, node_limit: int | None) -> None:
     point, bound = model.minimise(search, node_limit, **objective)
     if point is not None:
         roles, x = problem.best_roles(_stooges(point))
-        search.offer(problem.plan(roles), x)
+        search.submit(problem.plan(roles), x)
     assert search.best is not None
     if math.isfinite(bound):
         search.details["level_gap"] = max(-bound - search.best.level, 0.0)

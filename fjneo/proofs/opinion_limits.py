@@ -11,7 +11,7 @@ _SWEEPS = 40
 _ROUNDING = 1e-12
 
 
-class Reach(NamedTuple):
+class OpinionLimits(NamedTuple):
     """Some cheapest plan, and some best one, keeps within all of these."""
 
     least_heard: Floats
@@ -21,11 +21,11 @@ class Reach(NamedTuple):
     highest: Floats
 
 
-def reach(search: Search, budget: float | None = None) -> Reach:
+def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
     problem, graph = search.problem, search.problem.graph
     highest = search.ceiling.upper.copy()
     heard = graph.heard(highest) + _ROUNDING
-    kept = np.minimum(problem.offers(heard)[0], highest)
+    kept = np.minimum(problem.best_responses(heard)[0], highest)
     if budget is not None and problem.norm == "l0":
         spent = np.cumsum(np.sort(problem.costs[problem.movable]))
         stooges = int(np.searchsorted(spent, budget * (1 + SLACK), side="right"))
@@ -43,7 +43,7 @@ def reach(search: Search, budget: float | None = None) -> Reach:
                 highest,
             )
     least = graph.heard(problem.baseline.opinions) - problem.baseline.error - _ROUNDING
-    return Reach(np.minimum(least, heard), heard, kept, highest)
+    return OpinionLimits(np.minimum(least, heard), heard, kept, highest)
 
 
 @kernel

@@ -23,7 +23,7 @@ from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
 from fjneo.methods import sigmoid
 from fjneo.network import Network
-from fjneo.problem.vote import Ballot
+from fjneo.problem.vote import Vote
 from fjneo.progress import Progress, silent
 from fjneo.reporting.command import command_line
 
@@ -63,11 +63,11 @@ def report(
     main, others = _sorted_out(results, progress)
     defence, robustness = others.get(HardenResult), others.get(RobustnessResult)
     progress("Drawing the report", 0, None)
-    ballot = Ballot(main.network.voters, main.threshold, main.quantile, main.direction)
-    swayed = ballot.voting(main.after, main.error_bound) != ballot.voting(
+    vote = Vote(main.network.voters, main.threshold, main.quantile, main.direction)
+    swayed = vote.voting(main.after, main.error_bound) != vote.voting(
         main.equilibrium, main.error_bound
     )
-    stooges = _by_importance(main, ballot)
+    stooges = _by_importance(main, vote)
     protected = np.zeros(main.nodes, dtype=bool) if defence is None else defence.is_protected
     listed = _listed(main, stooges, swayed, protected)
     aliases = {node: f"account {rank}" for rank, node in enumerate(listed.tolist(), 1)}
@@ -81,7 +81,7 @@ def report(
         "network": charts.network(main, shown, swayed, name),
     }
     if stooges.size:
-        pictures["votes"] = charts.votes(main, _votes_by_budget(main, ballot, stooges))
+        pictures["votes"] = charts.votes(main, _votes_by_budget(main, vote, stooges))
     if defence is not None:
         pictures["defence"] = charts.defence(defence)
     if robustness is not None and robustness.cost_spread:
@@ -136,20 +136,20 @@ def _sorted_out(
     return main, {type(each): each for each in results if isinstance(each, kinds)}
 
 
-def _by_importance(result: InterventionResult, ballot: Ballot) -> Ints:
+def _by_importance(result: InterventionResult, vote: Vote) -> Ints:
     """The stooges, by their first-order effect on the votes near the threshold."""
     graph, stooges = result.network._graph, np.flatnonzero(result.stooge)
     alpha = np.maximum(graph.effective(result.resistance_after), 1e-3)
-    reach = adjoint(
-        graph, alpha, sigmoid.slope(result.after, ballot.voters, ballot.threshold, 25), 1e-3
+    sensitivity = adjoint(
+        graph, alpha, sigmoid.slope(result.after, vote.voters, vote.threshold, 25), 1e-3
     )
     before = graph.effective(result.resistance)
     kept = before * result.network.opinions + (1 - before) * graph.heard(result.after)
-    return stooges[np.argsort(-(reach * np.abs(result.after - kept))[stooges], kind="stable")]
+    return stooges[np.argsort(-(sensitivity * np.abs(result.after - kept))[stooges], kind="stable")]
 
 
 def _votes_by_budget(
-    result: InterventionResult, ballot: Ballot, stooges: Ints
+    result: InterventionResult, vote: Vote, stooges: Ints
 ) -> list[tuple[float, int]]:
     network, curve, x = result.network, [], result.equilibrium
     alpha, innate = np.array(result.resistance), np.array(network.opinions)
@@ -159,7 +159,7 @@ def _votes_by_budget(
         alpha[taken], innate[taken] = result.resistance_after[taken], result.opinion_after[taken]
         settled = settle(network._graph, innate, alpha, x)
         x = settled.opinions
-        curve.append((float(prices[taken].sum()), ballot.votes(settled)))
+        curve.append((float(prices[taken].sum()), vote.votes(settled)))
     return curve
 
 

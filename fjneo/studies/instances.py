@@ -8,8 +8,8 @@ from fjneo.errors import InputError
 from fjneo.files.content import decode, read_bytes
 from fjneo.network import Network
 from fjneo.problem.ceiling import ceiling
-from fjneo.problem.reduction import pose
-from fjneo.problem.status_quo import assess
+from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.studies.generate import generate, karate_club
 
 _MOST_DRAWS, _SEEDS_APART = 200, 10_000
@@ -41,7 +41,7 @@ class Instance:
 
 
 def _can_flip(network: Network) -> bool:
-    problem = pose(assess(network, "generalized", 0.5, 0.5, "auto")).problem
+    problem = to_normal_form(find_status_quo(network, "generalized", 0.5, 0.5, "auto")).problem
     return ceiling(problem).votes >= problem.needed
 
 

@@ -16,7 +16,7 @@ from fjneo.analyses.shared.intervals import wilson
 def test_leverage_ranks_nodes_as_exact_single_changes_do(kind, direction):
     network, sign = fjneo.generate(kind, 120), 1 if direction == "up" else -1
     adjacency = network.W.toarray()
-    groups = reference.enclaves(adjacency)
+    groups = reference.sink_components(adjacency)
 
     def soft_votes(node, resistance):
         alpha = np.where(np.arange(120) == node, resistance, 0.5)

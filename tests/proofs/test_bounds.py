@@ -2,22 +2,22 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.problem.reduction import pose
+from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import assess
-from fjneo.proofs import lower_bound as bounds
-from fjneo.proofs.lagrangian import Dual
-from fjneo.proofs.opinion_limits import reach
+from fjneo.problem.status_quo import find_status_quo
+from fjneo.proofs import lower_bound
+from fjneo.proofs.lagrangian import Lagrangian
+from fjneo.proofs.opinion_limits import opinion_limits
 from reference import random_case, settle
 
 
 def search_of(case, norm="l0"):
     asked = case.asked
-    situation = assess(
+    status_quo = find_status_quo(
         case.network, "generalized", asked["threshold"], asked["quantile"], asked["direction"]
     )
-    return Search(pose(situation, asked["intervention"], norm).problem, Settings())
+    return Search(to_normal_form(status_quo, asked["intervention"], norm).problem, Settings())
 
 
 @pytest.mark.parametrize("seed", range(1000, 1200))
@@ -28,9 +28,9 @@ def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
     if cheapest := min(
         (cost for cost, _, x in outcomes if case.votes(x) >= case.needed), default=0
     ):
-        limits = reach(search, cheapest)
-        assert bounds.counting_bound(search.problem, limits) <= cheapest
-        assert Dual(search).bound(limits, 50) <= cheapest
+        limits = opinion_limits(search, cheapest)
+        assert lower_bound.counting_bound(search.problem, limits) <= cheapest
+        assert Lagrangian(search).bound(limits, 50) <= cheapest
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -43,9 +43,9 @@ def test_the_l1_bounds_stay_below_every_flip_that_was_sampled(seed):
         alpha = np.where(case.protected | (random.random(4) < 0.5), case.resistances, moved)
         if case.votes(settle(case.adjacency, case.opinions, alpha, [])) >= case.needed:
             cheapest = min(cheapest, case.costs @ np.abs(alpha - case.resistances))
-    limits = reach(search)
-    assert bounds.counting_bound(search.problem, limits) <= cheapest
-    assert Dual(search).bound(limits, 50) <= cheapest + 1e-9
+    limits = opinion_limits(search)
+    assert lower_bound.counting_bound(search.problem, limits) <= cheapest
+    assert Lagrangian(search).bound(limits, 50) <= cheapest + 1e-9
 
 
 def test_the_relaxation_is_stronger_than_counting():

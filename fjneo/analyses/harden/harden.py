@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.harden.attacker import Duel, cost_of
-from fjneo.analyses.harden.selection import Contest, Defence
+from fjneo.analyses.harden.attacker import Attacker, cost_of
+from fjneo.analyses.harden.selection import Defence, Selection
 from fjneo.analyses.shared.result import FlipResult, HardenResult
 from fjneo.arrays import Ints
 from fjneo.network import Network
 from fjneo.options import whole_number
-from fjneo.problem.status_quo import assess
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
 
 _CURVE_POINTS = 4
@@ -44,25 +44,25 @@ def harden(
     ([1], 'impossible')
     """
     whole_number("protect", protect, 0)
-    situation = assess(network, model, threshold, quantile, direction)
-    duel, attacks = Duel(situation, intervention, norm, seed), itertools.count()
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    attacker, attacks = Attacker(status_quo, intervention, norm, seed), itertools.count()
 
     def tick() -> None:
         progress("Attack and defence", next(attacks), None)
 
     tick()
-    before = duel.attack(_NOBODY, seed, effort)
+    before = attacker.attack(_NOBODY, seed, effort)
     count = min(protect, int(np.count_nonzero(~network.protected)))
     if before.status == "flipped" and count:
-        defence = Contest(duel, before, count, effort, tick).winner()
+        defence = Selection(attacker, before, count, effort, tick).winner()
     else:
-        unchanged = duel.attack(_NOBODY, seed + 1, effort)
+        unchanged = attacker.attack(_NOBODY, seed + 1, effort)
         defence = Defence("none", _NOBODY, unchanged, proved=before.status != "not_found")
     chosen, after = defence.chosen, defence.attack
     curve = [_point(0, before)]
     for size in np.unique(np.linspace(0, chosen.size, _CURVE_POINTS + 1).astype(int))[1:-1]:
         tick()
-        curve.append(_point(int(size), duel.attack(chosen[:size], seed + 1, "low")))
+        curve.append(_point(int(size), attacker.attack(chosen[:size], seed + 1, "low")))
     curve += [_point(chosen.size, after)] if chosen.size else []
     for later, earlier in itertools.pairwise(curve[::-1]):
         # An attack that beats more protection also beats less.
@@ -92,7 +92,7 @@ def harden(
         optimal=defence.proved or after.status == "impossible",
         strategy=defence.strategy,
         curve=curve,
-        **situation.result_fields(**settings),
+        **status_quo.result_fields(**settings),
     )
     if norm == "l0" and defence.cheapest_seen < cost_of(after) * (1 - 1e-9):
         result.notes.append(

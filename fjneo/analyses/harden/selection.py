@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fjneo.analyses.harden import strategies
-from fjneo.analyses.harden.attacker import Duel, cost_of
+from fjneo.analyses.harden.attacker import Attacker, cost_of
 from fjneo.analyses.shared.result import FlipResult
 from fjneo.arrays import Ints
 
 _ROUNDS = {"low": 5, "normal": 16, "high": 48}
 _EXHAUSTIVE_NODES = 40
 _EXHAUSTIVE_ATTACKS = {"low": 100, "normal": 600, "high": 5000}
-_CHALLENGES, _MOST_FINALS = 2, 3
+_RETRIALS, _MOST_MEASURED = 2, 3
 _NEARLY_EQUAL = 0.98
 
 
@@ -26,71 +26,86 @@ class Defence:
     cheapest_seen: float = math.inf
 
 
-class Contest:
+class Selection:
     def __init__(
-        self, duel: Duel, first: FlipResult, count: int, effort: str, tick: Callable[[], None]
+        self,
+        attacker: Attacker,
+        first: FlipResult,
+        count: int,
+        effort: str,
+        tick: Callable[[], None],
     ) -> None:
-        self.duel, self.first, self.count, self.effort, self.tick = duel, first, count, effort, tick
+        self.attacker, self.first, self.count, self.effort, self.tick = (
+            attacker,
+            first,
+            count,
+            effort,
+            tick,
+        )
         self.candidates: dict[str, Ints] = {}
         self.worth: dict[str, float] = {}  # the cheapest attack seen on each
 
     def winner(self) -> Defence:
-        duel, count, tick, rounds = self.duel, self.count, self.tick, _ROUNDS[self.effort]
-        entries = strategies.plain(duel, self.first.stooge, count)
-        if self.first.nodes <= _EXHAUSTIVE_NODES and duel.norm == "l0":
+        attacker, count, tick, rounds = self.attacker, self.count, self.tick, _ROUNDS[self.effort]
+        entries = strategies.plain(attacker, self.first.stooge, count)
+        if self.first.nodes <= _EXHAUSTIVE_NODES and attacker.norm == "l0":
             best, proved = strategies.exhaustive(
-                duel, count, _EXHAUSTIVE_ATTACKS[self.effort], tick
+                attacker, count, _EXHAUSTIVE_ATTACKS[self.effort], tick
             )
             if proved:
                 return self._measure("exhaustive", self._filled(best), proved=True)
             entries["exhaustive"] = best
-        entries["adaptive"] = strategies.adaptive(duel, count, rounds, lambda p: p.reliance, tick)
+        entries["adaptive"] = strategies.adaptive(
+            attacker, count, rounds, lambda trial: trial.reliance, tick
+        )
         entries["ceiling"] = strategies.adaptive(
-            duel, count, rounds // 2, lambda p: p.lifeline, tick
+            attacker, count, rounds // 2, lambda trial: trial.ceiling_reliance, tick
         )
         for name, chosen in entries.items():
             self._enter(name, chosen)
         leader = self._leader()
         if math.isfinite(self.worth[leader]):
-            refined = strategies.by_regret(duel, self.candidates[leader], count, 2 * rounds, tick)
+            refined = strategies.by_regret(
+                attacker, self.candidates[leader], count, 2 * rounds, tick
+            )
             for number, chosen in enumerate(refined):
                 self._enter(f"{leader}, refined#{number}", chosen)
-        return self._hold_finals()
+        return self._confirm_leader()
 
     def _filled(self, chosen: Ints) -> Ints:
         """A strategy may stop early. Protecting more never helps the attacker."""
         degree = self.first.network._graph.out_degree
-        return strategies.top(self.duel, degree + 1e9 * self.first.stooge, self.count, chosen)
+        return strategies.top(self.attacker, degree + 1e9 * self.first.stooge, self.count, chosen)
 
     def _enter(self, name: str, chosen: Ints) -> None:
         self.tick()
         self.candidates[name] = self._filled(chosen)
-        self.worth[name] = self.duel.probe(self.candidates[name]).cost
+        self.worth[name] = self.attacker.try_attack(self.candidates[name]).cost
 
     def _leader(self) -> str:
         return max(self.worth, key=self.worth.__getitem__)
 
-    def _hold_finals(self) -> Defence:
-        challenges = dict.fromkeys(self.candidates, 0)
-        finals: dict[str, Defence] = {}
-        while len(finals) < _MOST_FINALS:
+    def _confirm_leader(self) -> Defence:
+        retrials = dict.fromkeys(self.candidates, 0)
+        measured: dict[str, Defence] = {}
+        while len(measured) < _MOST_MEASURED:
             name = self._leader()
-            if any(self.worth[final] >= _NEARLY_EQUAL * self.worth[name] for final in finals):
+            if any(self.worth[other] >= _NEARLY_EQUAL * self.worth[name] for other in measured):
                 break
-            if math.isfinite(self.worth[name]) and challenges[name] < _CHALLENGES:
+            if math.isfinite(self.worth[name]) and retrials[name] < _RETRIALS:
                 self.tick()
-                challenges[name] += 1
-                cost = self.duel.probe(self.candidates[name], "low", recalled=6).cost
+                retrials[name] += 1
+                cost = self.attacker.try_attack(self.candidates[name], "low", recalled=6).cost
             else:
-                finals[name] = self._measure(name, self.candidates[name])
-                attack = finals[name].attack
-                cost = cost_of(attack) if self.duel.norm == "l0" else math.inf
+                measured[name] = self._measure(name, self.candidates[name])
+                attack = measured[name].attack
+                cost = cost_of(attack) if self.attacker.norm == "l0" else math.inf
             self.worth[name] = min(self.worth[name], cost)
-        return finals[max(finals, key=self.worth.__getitem__)]
+        return measured[max(measured, key=self.worth.__getitem__)]
 
     def _measure(self, name: str, chosen: Ints, proved: bool = False) -> Defence:
         self.tick()
-        attack = self.duel.attack(chosen, self.duel.seed + 1, self.effort)
+        attack = self.attacker.attack(chosen, self.attacker.seed + 1, self.effort)
         return Defence(
             name.partition("#")[0], chosen, attack, proved, self.worth.get(name, math.inf)
         )

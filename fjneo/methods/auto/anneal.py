@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import solver as linear
+from fjneo.dynamics import solver
 from fjneo.dynamics.equilibrium import adjoint
-from fjneo.dynamics.push import new_trail
-from fjneo.methods.auto.moves import Landscape, walk
+from fjneo.dynamics.push import new_undo_log
+from fjneo.methods.auto.moves import Objective, walk
 from fjneo.methods.auto.relax import opinion_span
 from fjneo.problem.normal_form import KEEP, Problem
 from fjneo.problem.search import SLACK, Search
@@ -38,20 +38,20 @@ def anneal(
     alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
     innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
     lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)
-    span, trail, price = opinion_span(search), new_trail(problem.size), 0.0
+    span, undo_log, price = opinion_span(search), new_undo_log(problem.size), 0.0
     roles, x, seems_done = roles.astype(np.int8), problem.baseline.opinions, False
-    begun = linear.meter.work
-    while (used := (linear.meter.work - begun) / work) < 1 and not search.optimal:
+    begun = solver.work_counter.entries
+    while (used := (solver.work_counter.entries - begun) / work) < 1 and not search.optimal:
         search.check()
         plan = problem.plan(roles)
         roles = problem.roles(plan)
         x = problem.estimate(plan, x, 1e-9)
         if seems_done and (problem.budget is not None or problem.flipped(x, -1e-7)):
-            search.offer(plan, x)
+            search.submit(plan, x)
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** used
-        land = _landscape(search, cooling, span, temperature)
-        reach, value = _first_order(problem, plan.resistances, x, land)
-        price = price or _clearing_price(problem, value, land.target)
+        objective = _objective(search, cooling, span, temperature)
+        sensitivity, value = _first_order(problem, plan.resistances, x, objective)
+        price = price or _clearing_price(problem, value, objective.target)
         if not price:
             return
         seems_done, price, effort = walk(
@@ -60,30 +60,30 @@ def anneal(
             *lines,
             problem.voters,
             problem.costs,
-            reach,
+            sensitivity,
             _candidates(np.where(roles == KEEP, value, value / 4), price, random),
             roles,
             x,
-            land,
+            objective,
             price,
             _SWEEPS_PER_WALK * graph.rows.work,
             random,
-            trail,
+            undo_log,
         )
-        linear.meter.work += 3 * effort + 100 * problem.size + 300_000
+        solver.work_counter.entries += 3 * effort + 100 * problem.size + 300_000
 
 
-def _landscape(search: Search, cooling: Cooling, span: float, temperature: float) -> Landscape:
+def _objective(search: Search, cooling: Cooling, span: float, temperature: float) -> Objective:
     problem, best = search.problem, search.best
     assert best is not None
     spending = problem.costs[problem.changed(best.plan) & (problem.costs > 0)]
     unit = float(np.median(spending)) if spending.size else float(problem.costs.mean()) or 1.0
     if problem.budget is None:
-        bar, target = problem.bar, best.cost - (1 if problem.whole_costs else 1e-3 * unit)
+        cutoff, target = problem.cutoff, best.cost - (1 if problem.whole_costs else 1e-3 * unit)
     else:
-        bar, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
-    return Landscape(
-        bar,
+        cutoff, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
+    return Objective(
+        cutoff,
         cooling.width * span,
         cooling.credit,
         cooling.tolerance * span,
@@ -96,14 +96,21 @@ def _landscape(search: Search, cooling: Cooling, span: float, temperature: float
 
 
 def _first_order(
-    problem: Problem, alpha: Floats, x: Floats, land: Landscape
+    problem: Problem, alpha: Floats, x: Floats, objective: Objective
 ) -> tuple[Floats, Floats]:
     """The score's slope in each node's equation, and each node's value as a stooge per cost."""
-    open_voters = problem.voters & (problem.baseline.opinions <= land.bar)
-    slope = open_voters / (1 + np.abs(x - land.bar) / (4 * land.width)) ** 4 / land.width / 2
-    reach = adjoint(problem.graph, alpha, slope, 1e-3)
-    kept, best, _ = problem.offers(problem.graph.heard(x))
-    return reach, np.maximum(reach * (best - kept), 0) / np.maximum(problem.costs, 1e-12)
+    open_voters = problem.voters & (problem.baseline.opinions <= objective.cutoff)
+    slope = (
+        open_voters
+        / (1 + np.abs(x - objective.cutoff) / (4 * objective.width)) ** 4
+        / objective.width
+        / 2
+    )
+    sensitivity = adjoint(problem.graph, alpha, slope, 1e-3)
+    kept, best, _ = problem.best_responses(problem.graph.heard(x))
+    return sensitivity, np.maximum(sensitivity * (best - kept), 0) / np.maximum(
+        problem.costs, 1e-12
+    )
 
 
 def _clearing_price(problem: Problem, value: Floats, target: float) -> float:

@@ -1,6 +1,6 @@
-"""The heuristic ℓ0 search: rounds of varied relaxations and annealing, in two lanes.
+"""The heuristic ℓ0 search: rounds of varied relaxations and annealing, in two chains.
 
-There are always two lanes, and they count matrix entries and not seconds, so a seed gives the same
+There are always two chains, and they count matrix entries and not seconds, so a seed gives the same
 answer on any number of threads.
 """
 
@@ -10,21 +10,21 @@ from functools import partial
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.dynamics import solver as linear
+from fjneo.dynamics import solver
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
 from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
 from fjneo.problem.search import Answer, Search
 
-_LANES = 2
-# Rounds; then a lane's work in each, as passes over the graph and as an absolute cap.
+_CHAINS = 2
+# Rounds; then a chain's work in each, as passes over the graph and as an absolute cap.
 _EFFORT = {
-    "glance": (1, 1.2e4, 4e8),
+    "minimal": (1, 1.2e4, 4e8),
     "low": (2, 1.2e4, 4e8),
     "normal": (10, 6e4, 1.5e9),
     "high": (40, 8e4, 2e9),
 }
-_FEWEST_ROUNDS = {"glance": 1, "low": 1, "normal": 2, "high": 4}
+_FEWEST_ROUNDS = {"minimal": 1, "low": 1, "normal": 2, "high": 4}
 _PASSES_PER_RELAXATION = 3000
 _WORTH_ANNEALING = 1.15
 
@@ -32,10 +32,13 @@ _WORTH_ANNEALING = 1.15
 def explore(search: Search, effort: str) -> None:
     problem = search.problem
     if problem.budget is None:
-        search.offer(problem.plan(search.ceiling.roles), search.ceiling.opinions)
+        search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     if search.best is None:
         return
-    _ = problem.graph.columns, problem.graph.enclaves  # built once, before the lanes share them
+    _ = (
+        problem.graph.columns,
+        problem.graph.sink_components,
+    )  # built once, before the chains share them
     rounds, passes, cap = _EFFORT[effort]
     work = min(passes * problem.graph.rows.work, cap)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
@@ -45,34 +48,34 @@ def explore(search: Search, effort: str) -> None:
         if search.optimal:
             break
         search.report("Searching", turn, rounds)
-        lanes = [search.branch() for _ in range(_LANES)]
+        chains = [search.branch() for _ in range(_CHAINS)]
         tasks = [
-            partial(_lane, lane, search.best, turn, number, work, search.random(turn, number))
-            for number, lane in enumerate(lanes)
+            partial(_run_chain, chain, search.best, turn, number, work, search.random(turn, number))
+            for number, chain in enumerate(chains)
         ]
         search.in_background(*tasks)
-        for lane in lanes:
-            search.adopt(lane.best)
+        for chain in chains:
+            search.adopt(chain.best)
     search.check()
 
 
-def _lane(
-    search: Search, leader: Answer, turn: int, lane: int, work: float, random: np.random.Generator
+def _run_chain(
+    search: Search, leader: Answer, turn: int, chain: int, work: float, random: np.random.Generator
 ) -> None:
-    """Find a fresh start of this lane's own, and anneal that or the best answer so far."""
-    problem, begun, attempt = search.problem, linear.meter.work, 0
-    polishing = lane == 1 and turn % 2 == 1
+    """Find a fresh start of this chain's own, and anneal that or the best answer so far."""
+    problem, begun, attempt = search.problem, solver.work_counter.entries, 0
+    polishing = chain == 1 and turn % 2 == 1
     while not polishing and not search.optimal:
         known = leader if search.cost >= leader.cost else search.best or leader
-        start = _choose_start(search, known, attempt if turn == 0 else None, lane, random)
+        start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
         _relax_and_round(search, *start, random)
         attempt += 1
-        if linear.meter.work - begun > work * (0.6 if turn == 0 else 0.35):
+        if solver.work_counter.entries - begun > work * (0.6 if turn == 0 else 0.35):
             break
     if search.best is None or not _promising(search, search.best, leader):
         search.adopt(leader)
     assert search.best is not None
-    left = work - (linear.meter.work - begun)
+    left = work - (solver.work_counter.entries - begun)
     if left > 0:
         cooling = Cooling(
             hot=_between(random, 0.15, 0.45),
@@ -95,7 +98,7 @@ def _between(random: np.random.Generator, low: float, high: float) -> float:
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
-def revive(search: Search, stooges: Mask) -> None:
+def warm_start(search: Search, stooges: Mask) -> None:
     """Make a flip out of one that worked on a slightly different problem."""
     schedule = Schedule(steps=80, chase=0.03, follow=True, first_tau=35)
     _relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
@@ -110,15 +113,15 @@ def _relax_and_round(
     if problem.budget is not None:
         order = affordable(problem.costs, order[merit[order] > 0], problem.budget)
         roles, x = problem.best_roles(first(problem, order, order.size), x)
-        search.offer(problem.plan(roles), x)
+        search.submit(problem.plan(roles), x)
     elif found := shortest_flip(search, order, int(merit.sum()), x):
-        search.offer(problem.plan(found[0]), found[1])
+        search.submit(problem.plan(found[0]), found[1])
         roles, x = prune(search, *found, patience=10)
-        search.offer(problem.plan(roles), x)
+        search.submit(problem.plan(roles), x)
 
 
 def _choose_start(
-    search: Search, known: Answer, opening: int | None, lane: int, random: np.random.Generator
+    search: Search, known: Answer, opening: int | None, chain: int, random: np.random.Generator
 ) -> tuple[float, Floats, Schedule]:
     """Grow from nobody, shrink from everybody, aim just below the best, or stir the best."""
     problem = search.problem
@@ -126,9 +129,13 @@ def _choose_start(
     small = max(search.lower_bound, float(problem.costs.mean()))
     if opening == 0:
         if problem.budget is not None:
-            return problem.budget, everybody if lane else nobody, Schedule(first_tau=10 + 15 * lane)
-        chase = Schedule(steps=200, sweeps=3, chase=0.06, follow=True, first_tau=25 - 15 * lane)
-        return small, everybody if lane else nobody, chase
+            return (
+                problem.budget,
+                everybody if chain else nobody,
+                Schedule(first_tau=10 + 15 * chain),
+            )
+        chase = Schedule(steps=200, sweeps=3, chase=0.06, follow=True, first_tau=25 - 15 * chain)
+        return small, everybody if chain else nobody, chase
     style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.1, 0.4, 0.25])
     chasing = style in ("grow", "shrink") and problem.budget is None
     schedule = Schedule(

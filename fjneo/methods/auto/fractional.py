@@ -33,7 +33,7 @@ def refine(search: Search) -> None:
         search.report("Refining in ℓ1", attempt)
         random = search.random(10_000, attempt)
         tau = math.exp(random.uniform(math.log(10), math.log(100))) / opinion_span(search)
-        open_voters = problem.voters & (problem.baseline.opinions <= problem.bar)
+        open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
 
         def slope(x: Floats, tau: float = tau, voters: Mask = open_voters) -> Floats:
             return sigmoid.slope(x, voters, problem.threshold, tau)
@@ -54,7 +54,7 @@ def _spread_budget(search: Search, budget: float) -> None:
             return sigmoid.slope(x, problem.voters, problem.level(x), tau / span)
 
         start = search.best.plan.resistances
-        search.offer(*ascend(search, slope, budget, "plain", start, step=2.5 / math.sqrt(tau)))
+        search.submit(*ascend(search, slope, budget, "plain", start, step=2.5 / math.sqrt(tau)))
 
 
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
@@ -70,12 +70,14 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
         room = np.where(way > 0, 1 - start, start) * problem.movable
 
         def pressure(leading: Mask = leading) -> Floats:
-            return np.maximum(multipliers + stiffness * (problem.bar - x), 0.0) * leading  # noqa: B023
+            return np.maximum(multipliers + stiffness * (problem.cutoff - x), 0.0) * leading  # noqa: B023
 
         def loss(moves: Floats, way: Floats = way) -> tuple[float, Floats]:
             nonlocal x
             search.check()
-            plan = problem.reopened(Plan(np.clip(start + way * moves, 0, 1), problem.opinions))
+            plan = problem.without_closed_groups(
+                Plan(np.clip(start + way * moves, 0, 1), problem.opinions)
+            )
             x = problem.estimate(plan, x, 1e-10)
             force = pressure()
             value = (problem.costs * moves).sum() / unit + (force**2).sum() / (2 * stiffness)  # noqa: B023
@@ -105,7 +107,7 @@ def _scale_to_flip(search: Search, alpha: Floats) -> None:
 
     def scaled(factor: float) -> Plan:
         resistances = np.clip(problem.resistances + factor * change, 0, 1)
-        return problem.reopened(Plan(resistances, problem.opinions))
+        return problem.without_closed_groups(Plan(resistances, problem.opinions))
 
     fails, works = 0.0, 4.0
     for _ in range(26):
@@ -113,4 +115,4 @@ def _scale_to_flip(search: Search, alpha: Floats) -> None:
         middle = (fails + works) / 2
         x = problem.estimate(scaled(middle), x)
         fails, works = (fails, middle) if problem.flipped(x, 1e-9) else (middle, works)
-    search.offer(scaled(works), x)
+    search.submit(scaled(works), x)

@@ -7,14 +7,14 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask, inlined, kernel
 from fjneo.dynamics.kernels import row_length, row_sum
-from fjneo.dynamics.push import Trail, push, undo
+from fjneo.dynamics.push import UndoLog, push, undo
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP
 
 
-class Landscape(NamedTuple):
+class Objective(NamedTuple):
     """The score is the count of votes, with part credit for those who are nearly won."""
 
-    bar: float
+    cutoff: float
     width: float
     credit: float
     tolerance: float
@@ -28,10 +28,10 @@ class Landscape(NamedTuple):
 
 
 @inlined
-def worth(opinion: float, bar: float, width: float, credit: float) -> float:
-    if opinion > bar:
+def worth(opinion: float, cutoff: float, width: float, credit: float) -> float:
+    if opinion > cutoff:
         return 1.0
-    half = 1 + (bar - opinion) / (4 * width)
+    half = 1 + (cutoff - opinion) / (4 * width)
     half *= half
     return credit / (half * half)
 
@@ -45,33 +45,33 @@ def walk(
     can_echo: bool,
     voters: Mask,
     costs: Floats,
-    reach: Floats,
+    sensitivity: Floats,
     candidates: Ints,
     roles: Ints,
     x: Floats,
-    land: Landscape,
+    objective: Objective,
     price: float,
     work_limit: int,
     random: np.random.Generator,
-    trail: Trail,
+    undo_log: UndoLog,
 ) -> tuple[bool, float, int]:
     """Change `roles` and x in place. Returns whether a flip seems found, the price, the work."""
     starts, targets, weights = rows
-    bar, width, credit = land.bar, land.width, land.credit
-    touched, old_value, old_residual = trail.touched, trail.old_value, trail.old_residual
+    cutoff, width, credit = objective.cutoff, objective.width, objective.credit
+    touched, old_value, old_residual = undo_log.touched, undo_log.old_value, undo_log.old_residual
     residual, c = np.zeros(x.size), np.empty(x.size)
     stooges = np.empty(x.size, np.int64)
     count, votes, cost, work = 0, 0, 0.0, 4 * x.size
     for node in range(x.size):
         c[node] = c_by_role[roles[node], node]
-        votes += voters[node] and x[node] > bar
+        votes += voters[node] and x[node] > cutoff
         if roles[node] != KEEP:
             stooges[count] = node
             count += 1
             cost += costs[node]
     while work < work_limit:
         work += 20
-        excess = min(max((cost - land.target) / land.spread, -3.0), 3.0)
+        excess = min(max((cost - objective.target) / objective.spread, -3.0), 3.0)
         price *= 1 + 0.02 * excess / (count + 20)
         place = int(random.random() * count) if count and random.random() < 0.5 else -1
         node = stooges[place] if place >= 0 else candidates[int(random.random() * candidates.size)]
@@ -89,15 +89,19 @@ def walk(
         spend = costs[node] * (int(role != KEEP) - int(was != KEEP))
         if spend > 0 and amount <= 0:
             continue
-        charge = spend * math.exp(min(max((cost + spend / 2 - land.target) / land.spread, -5), 5))
-        hurdle = price * (charge + land.temperature * land.unit * math.log(1 - random.random()))
-        guess = reach[node] * amount
+        charge = spend * math.exp(
+            min(max((cost + spend / 2 - objective.target) / objective.spread, -5), 5)
+        )
+        hurdle = price * (
+            charge + objective.temperature * objective.unit * math.log(1 - random.random())
+        )
+        guess = sensitivity[node] * amount
         hopeless = (3 * guess if guess > 0 else guess / 3) < hurdle
         if hopeless and random.random() < 0.9:
             continue
         c[node] = c_by_role[role, node]
         reached, effort = push(
-            *columns, c, x, residual, node, amount, land.tolerance, work_limit, trail
+            *columns, c, x, residual, node, amount, objective.tolerance, work_limit, undo_log
         )
         work += effort + 3 * reached
         gain, won = 0.0, 0
@@ -105,13 +109,15 @@ def walk(
             other = touched[index]
             if voters[other]:
                 before, after = old_value[index] + old_residual[index], x[other] + residual[other]
-                if before <= bar or after <= bar:
-                    gain += worth(after, bar, width, credit) - worth(before, bar, width, credit)
-                    won += int(after > bar) - int(before > bar)
-        done = votes + won >= land.needed and cost + spend <= land.target
+                if before <= cutoff or after <= cutoff:
+                    gain += worth(after, cutoff, width, credit) - worth(
+                        before, cutoff, width, credit
+                    )
+                    won += int(after > cutoff) - int(before > cutoff)
+        done = votes + won >= objective.needed and cost + spend <= objective.target
         if gain < hurdle and not done:
             c[node] = c_by_role[was, node]
-            undo(x, residual, reached, trail)
+            undo(x, residual, reached, undo_log)
             continue
         roles[node], votes, cost = role, votes + won, cost + spend
         if was == KEEP:

@@ -10,9 +10,8 @@ from fjneo.methods.auto import fractional
 from fjneo.methods.auto.explore import explore
 from fjneo.methods.shared import fixed_order as baselines
 from fjneo.problem.search import Method, Search
-from fjneo.proofs import lower_bound as bounds
-from fjneo.proofs import milp
-from fjneo.proofs.opinion_limits import reach
+from fjneo.proofs import lower_bound, milp
+from fjneo.proofs.opinion_limits import opinion_limits
 
 _TREE_WORK = {"low": 1e9, "normal": 2e10, "high": 1e11}
 # The most nodes and arcs for branch and bound, and its node limit.
@@ -32,21 +31,21 @@ def run(search: Search) -> None:
     if problem.norm == "l1":
         fractional.refine(search)
         if problem.budget is None and search.best is not None:
-            bounds.tighten(search)
+            lower_bound.tighten(search)
     search.details["effort"] = effort
 
 
 def _whole_stooges(search: Search) -> None:
     problem, effort = search.problem, search.settings.effort
     if problem.budget is None:
-        search.offer(problem.plan(search.ceiling.roles), search.ceiling.opinions)
+        search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     with contextlib.suppress(tree.NotAHierarchyError, tree.TooLargeError):
         tree.run(search, _TREE_WORK[effort])
         search.details["tree"] = True
     if not search.optimal:
         explore(search, effort)
     if problem.budget is None and search.best is not None and not search.optimal:
-        bounds.tighten(search)
+        lower_bound.tighten(search)
     nodes, arcs, node_limit = _MILP[effort]
     if not search.optimal and problem.size <= nodes and problem.graph.arcs <= arcs:
         milp.solve(search, node_limit)
@@ -61,12 +60,12 @@ def _start_from_whole_stooges(search: Search) -> None:
     whole = Search(problem, search.settings, search.progress)
     whole.stop, whole.deadline, whole.ceiling = search.stop, search.deadline, search.ceiling
     if problem.budget is None:
-        whole.lower_bound = bounds.counting_bound(problem, reach(whole))
+        whole.lower_bound = lower_bound.counting_bound(problem, opinion_limits(whole))
     try:
         _whole_stooges(whole)
     finally:
         if whole.best is not None:
-            search.offer(whole.best.plan, whole.best.opinions)
+            search.submit(whole.best.plan, whole.best.opinions)
 
 
 def _try_paper_methods(search: Search) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats, Mask, kernel
-from fjneo.dynamics import solver as linear
+from fjneo.dynamics import solver
 from fjneo.problem.search import Search
 
 
@@ -38,45 +38,47 @@ def relax(
     base = problem.baseline.opinions
     is_shift = problem.budget is not None
     wanted = problem.voters & (
-        base <= (problem.level(search.ceiling.upper) if is_shift else problem.bar)
+        base <= (problem.level(search.ceiling.upper) if is_shift else problem.cutoff)
     )
     if not is_shift:
-        wanted &= search.ceiling.upper > problem.bar
+        wanted &= search.ceiling.upper > problem.cutoff
     weight = wanted * _random_field(search, schedule.noise, random)
     span = opinion_span(search)
     shares, x, flow = shares.copy(), base.copy(), np.zeros(problem.size)
     b, c, slope, score = (np.zeros(problem.size) for _ in range(4))
     lines = (*_line(*problem.untouched), *_line(*problem.held))
-    heard, cutoff = graph.heard(search.ceiling.opinions if shares.any() else x), 0.0
+    heard, lowest_score = graph.heard(search.ceiling.opinions if shares.any() else x), 0.0
     for step in range(schedule.steps):
         search.check()
         _blend(*lines, problem.can_echo, graph.scale, heard, shares, b, c)
-        linear.smooth(graph.rows, b, c, x, schedule.sweeps * (1 if step else 8))
+        solver.gauss_seidel(graph.rows, b, c, x, schedule.sweeps * (1 if step else 8))
         decisive = problem.decisive(x)
-        high = decisive if is_shift else problem.bar
+        high = decisive if is_shift else problem.cutoff
         low = min(decisive, high) if schedule.follow else high
         done = step / max(schedule.steps - 1, 1)
         tau = schedule.first_tau * (schedule.last_tau / schedule.first_tau) ** done / span
         _soft_slope(x, weight, low, high, tau, slope)
-        linear.smooth(graph.columns, c * slope, c, flow, schedule.sweeps)
+        solver.gauss_seidel(graph.columns, c * slope, c, flow, schedule.sweeps)
         heard = graph.heard(x)
-        reach = slope + graph.columns @ flow
-        _score(*lines, problem.can_echo, problem.movable, problem.costs, heard, reach, score)
+        sensitivity = slope + graph.columns @ flow
+        _score(*lines, problem.can_echo, problem.movable, problem.costs, heard, sensitivity, score)
         if schedule.chase:
             spent = float((shares * problem.costs).sum())
             change = schedule.chase * (1.05 - done) / schedule.rate
             budget = spent * math.exp(-change if decisive > high else change) if spent else budget
             budget = max(budget, search.lower_bound)
-        cutoff = _move_to_best(score, problem.costs, budget, cutoff, schedule.rate, shares)
-        linear.meter.work += 2 * graph.rows.work + 30 * problem.size + 30_000
-    return shares + 1e-3 * score / (score + cutoff + 1e-300), x
+        lowest_score = _move_to_best(
+            score, problem.costs, budget, lowest_score, schedule.rate, shares
+        )
+        solver.work_counter.entries += 2 * graph.rows.work + 30 * problem.size + 30_000
+    return shares + 1e-3 * score / (score + lowest_score + 1e-300), x
 
 
 def opinion_span(search: Search) -> float:
     """The scale on which opinions differ, so that no constant assumes they fill [0, 1]."""
     problem = search.problem
     x = problem.baseline.opinions
-    gap = 0.0 if problem.budget is not None else problem.bar - problem.decisive(x)
+    gap = 0.0 if problem.budget is not None else problem.cutoff - problem.decisive(x)
     return max(min(1.0, 3 * float(x.std())), gap, 1e-6)
 
 
@@ -135,7 +137,7 @@ def _score(
     movable: Mask,
     costs: Floats,
     heard: Floats,
-    reach: Floats,
+    sensitivity: Floats,
     out: Floats,
 ) -> None:
     for node in range(out.size):
@@ -144,24 +146,24 @@ def _score(
             best = max(best, heard[node])
         gain = best - kept_b[node] - kept_d[node] * heard[node]
         useful = movable[node] and gain > 1e-12
-        out[node] = max(reach[node], 0.0) * gain / max(costs[node], 1e-12) if useful else 0.0
+        out[node] = max(sensitivity[node], 0.0) * gain / max(costs[node], 1e-12) if useful else 0.0
 
 
 @kernel
 def _move_to_best(
-    score: Floats, costs: Floats, budget: float, cutoff: float, rate: float, shares: Floats
+    score: Floats, costs: Floats, budget: float, lowest_score: float, rate: float, shares: Floats
 ) -> float:
     """Returns the lowest score bought, which spares the next call most of its sorting."""
-    short_list = np.flatnonzero(score > 0.7 * cutoff)
+    short_list = np.flatnonzero(score > 0.7 * lowest_score)
     if costs[short_list].sum() < budget:
         short_list = np.flatnonzero(score > 0)
     shares *= 1 - rate
     left = budget
     for node in short_list[np.argsort(-score[short_list], kind="mergesort")]:
-        cutoff = score[node]
+        lowest_score = score[node]
         if costs[node] > left:
             shares[node] += rate * left / costs[node]
             break
         shares[node] += rate
         left -= costs[node]
-    return cutoff
+    return lowest_score

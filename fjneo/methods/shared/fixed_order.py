@@ -48,7 +48,7 @@ def _take_in_order(search: Search, merit: Floats) -> None:
         _shortest_prefix(search, order, roles)
     else:
         order = affordable(problem.prices(roles), order, problem.budget)
-        search.offer(problem.plan(roles * first(problem, order, order.size)))
+        search.submit(problem.plan(roles * first(problem, order, order.size)))
 
 
 def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
@@ -61,7 +61,7 @@ def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
         search.report("Taking nodes in order", count, order.size)
         plan: Plan = problem.plan(roles * first(problem, order, count))
         x = problem.estimate(plan, x)
-        return problem.flipped(x) and search.offer(plan, x)
+        return problem.flipped(x) and search.submit(plan, x)
 
     growth = 1.0 if order.size * problem.graph.rows.work <= _FULL_SCAN_WORK else 1.15
     fails, works = 0, min(1, order.size)

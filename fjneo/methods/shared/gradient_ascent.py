@@ -63,7 +63,7 @@ def ascend(
     best, best_level, moved = (problem.untouched, x), -math.inf, math.inf
     for turn in range(1, settings.iterations + 2):
         search.check()
-        plan = problem.reopened(Plan(alpha, problem.opinions))
+        plan = problem.without_closed_groups(Plan(alpha, problem.opinions))
         alpha, x = plan.resistances, problem.estimate(plan, x, 1e-9)
         if problem.budget is None and problem.flipped(x, 1e-7):
             return plan, x
@@ -106,14 +106,16 @@ def _attempt(search: Search, slope: Slope, budget: float, optimiser: str) -> boo
     problem = search.problem
     if problem.norm == "l1":
         plan, x = ascend(search, slope, budget, optimiser)
-        return search.offer(plan, x)
+        return search.submit(plan, x)
     # A stooge moves a resistance to its far end: by a half, where it starts at 0.5.
-    reach = float(np.maximum(problem.resistances, 1 - problem.resistances)[problem.movable].mean())
-    plan, x = ascend(search, slope, budget * reach, optimiser)
+    mean_move = float(
+        np.maximum(problem.resistances, 1 - problem.resistances)[problem.movable].mean()
+    )
+    plan, x = ascend(search, slope, budget * mean_move, optimiser)
     change = np.abs(plan.resistances - problem.resistances)
     order = ranked(problem, change)
     order = affordable(problem.costs, order[change[order] > 0], budget)
-    return search.offer(problem.plan(problem.roles(plan) * first(problem, order, order.size)), x)
+    return search.submit(problem.plan(problem.roles(plan) * first(problem, order, order.size)), x)
 
 
 def _least_budget(search: Search, flips: Callable[[float], bool]) -> None:

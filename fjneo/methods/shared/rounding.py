@@ -76,11 +76,11 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
 
 def _least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
     """Stooges by their first-order effect on the votes that are held most narrowly."""
-    margin = x - problem.bar
-    holding = problem.voters & (margin > 0) & (problem.baseline.opinions <= problem.bar)
+    margin = x - problem.cutoff
+    holding = problem.voters & (margin > 0) & (problem.baseline.opinions <= problem.cutoff)
     slope = np.zeros(problem.size)
-    slope[holding] = 1 / (margin[holding] + max(problem.decisive(x) - problem.bar, 1e-4)) ** 2
-    kept, _, _ = problem.offers(problem.graph.heard(x))
+    slope[holding] = 1 / (margin[holding] + max(problem.decisive(x) - problem.cutoff, 1e-4)) ** 2
+    kept, _, _ = problem.best_responses(problem.graph.heard(x))
     loss = adjoint(problem.graph, problem.plan(roles).resistances, slope, 1e-4) * (x - kept)
     stooges = np.flatnonzero((roles != KEEP) & (problem.costs > 0))
     return stooges[np.argsort(loss[stooges] / problem.costs[stooges], kind="stable")]
