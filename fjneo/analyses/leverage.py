@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import expit
 
 from fjneo.analyses.shared.result import LeverageResult
-from fjneo.arrays import Floats, Ints, kernel
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.threads import over_blocks
 from fjneo.errors import InputError

@@ -5,7 +5,8 @@ A is given as `starts, targets, weights`. Empty `weights` mean that every entry 
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, inlined, kernel
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import inlined, kernel
 
 EPSILON = 2.0**-53
 _RUN = 32  # terms added plainly before the running sum is compensated

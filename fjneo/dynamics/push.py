@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, Mask, kernel
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.kernels import row_length
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import linalg
 from threadpoolctl import threadpool_limits
 
-from fjneo.arrays import Floats, Ints, inlined, kernel
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import inlined, kernel
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.kernels import row_sum
 

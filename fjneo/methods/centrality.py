@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, kernel
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import kernel
 
 
 @kernel

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, kernel
+from fjneo.arrays import Floats, Ints
 from fjneo.dynamics import rank_one
+from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.push import UndoLog, new_undo_log, push, undo
 from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import optimize
 from threadpoolctl import threadpool_limits
 
-from fjneo.arrays import Floats, Mask, kernel
+from fjneo.arrays import Floats, Mask
+from fjneo.dynamics.compiling import kernel
 from fjneo.problem.search import Search
 from fjneo.proofs.opinion_limits import OpinionLimits
 

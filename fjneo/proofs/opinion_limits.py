@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, Mask, kernel
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.compiling import kernel
 from fjneo.problem.search import SLACK, Search
 
 _SWEEPS = 40

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, Mask, inlined, kernel
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.compiling import inlined, kernel
 from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import UndoLog, push, undo
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fjneo.arrays import Floats, Mask, kernel
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics import solver
+from fjneo.dynamics.compiling import kernel
 from fjneo.problem.search import Search
 
 

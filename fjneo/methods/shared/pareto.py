@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, kernel
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import kernel
 
 
 class Frontier(NamedTuple):

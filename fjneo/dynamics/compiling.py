@@ -1,0 +1,46 @@
+"""The one way in which kernels are compiled. A kernel is a loop that Numba turns into machine code.
+
+Numba caches that code beside the source, and renews it only when the kernel's own file changes.
+But the code also holds copies of the kernels that it calls and of the constants that it reads,
+which may come from other files. So each cache file gets a digest of all those in its name.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile at first use, once per install. Refer to other kernels by name, not by module.
+
+    There is no fast-math, because sums in another order would vary with the processor.
+    """
+    function.__qualname__ += "_" + _digest(inspect.getmodule(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """A helper for the inner loop of a kernel, which gets a copy of it in place of a call."""
+    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@cache
+def _digest(module: ModuleType) -> str:
+    """Of a module's source and numbers, and of the kernels and named tuples that it imports."""
+    digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
+    for value in list(vars(module).values()):
+        if isinstance(value, int | float):
+            digest.update(repr(value).encode())
+        elif is_jitted(value) or (isinstance(value, type) and issubclass(value, tuple)):
+            home = inspect.getmodule(value)
+            digest.update(b"" if home is module else _digest(home).encode())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,43 @@
+import subprocess
+import sys
+
+import pytest
+
+from support import write
+
+HELPER = """
+from fjneo.dynamics.compiling import inlined
+
+@inlined
+def double(x):
+    return 2 * x
+"""
+CALLER = """
+from fjneo.dynamics.compiling import kernel
+from constant import OFFSET
+from helper import double
+
+@kernel
+def compute(x):
+    return double(x) + OFFSET
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [("helper.py", HELPER.replace("2 * x", "30 * x"), 301), ("constant.py", "OFFSET = 50", 70)],
+    ids=["kernel", "constant"],
+)
+def test_a_change_in_another_file_renews_the_compiled_copy(tmp_path, name, text, value):
+    def value_and_cache_hits():
+        code = "from caller import compute; print(compute(10), len(compute.stats.cache_hits))"
+        output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
+        return [int(word) for word in output.split()]
+
+    write(tmp_path, "helper.py", HELPER)
+    write(tmp_path, "constant.py", "OFFSET = 1")
+    write(tmp_path, "caller.py", CALLER)
+    assert value_and_cache_hits() == [21, 0]
+    assert value_and_cache_hits() == [21, 1]
+    write(tmp_path, name, text)
+    assert value_and_cache_hits() == [value, 0]
