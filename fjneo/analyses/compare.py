@@ -10,7 +10,7 @@ from fjneo.analyses.shared.result import FlipResult, ShiftResult
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.methods import by_name, tree
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.options import PAPER_METHODS, one_of
 from fjneo.progress import Progress, silent
 
@@ -69,7 +69,7 @@ def _applicable(network: Network, keywords: dict[str, Any]) -> list[str]:
         *(m for m in PAPER_METHODS if by_resistance or m not in by_name.NEED_RESISTANCE),
     ]
     try:
-        tree.top_down(network._graph)
+        tree.top_down(graph_of(network))
     except tree.NotAHierarchyError:
         return methods
     return [*methods, "tree"] if keywords.get("norm", "l0") == "l0" else methods

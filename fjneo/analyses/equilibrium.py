@@ -5,7 +5,7 @@ import numpy as np
 from fjneo.analyses.shared.result import EquilibriumResult
 from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.options import whole_number
 from fjneo.problem.status_quo import find_status_quo
 
@@ -45,7 +45,7 @@ def equilibrium(
     if (rounds + 1) * max(network.nodes, 500) > _MOST_HISTORY_VALUES:
         raise InputError(f"{rounds:,} rounds of this graph would not fit in memory. Ask for fewer.")
     vote = status_quo.vote
-    history = trajectory(network._graph, network.opinions, status_quo.resistances, rounds)
+    history = trajectory(graph_of(network), network.opinions, status_quo.resistances, rounds)
     summary = [
         {
             "round": now,

@@ -11,7 +11,7 @@ from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import FJError, InputError
 from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.network.keys import shown
 from fjneo.options import INTERVENTIONS, NORMS, one_of
 from fjneo.problem.normal_form import Plan
@@ -164,7 +164,7 @@ def _prepare(
         )
     if method == "tree":
         try:
-            top_down(reduction.status_quo.network._graph)
+            top_down(reduction.status_quo.graph)
         except NotAHierarchyError as error:
             raise InputError(
                 "The graph is no hierarchy: node "
@@ -206,7 +206,7 @@ def _outcome(
     moved = np.abs(plan.resistances - status_quo.resistances)
     stooge = (moved > 0) | (plan.opinions != network.opinions)
     after = (
-        settle(network._graph, plan.opinions, plan.resistances)
+        settle(graph_of(network), plan.opinions, plan.resistances)
         if stooge.any()
         else status_quo.settled
     )

@@ -13,7 +13,7 @@ from fjneo.arrays import Ints
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.options import whole_number
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
@@ -109,7 +109,7 @@ def robustness(
 def _draw(study: _Study, number: int) -> _Sample:
     found, network, noise = study.found, study.found.network, study.noise
     random = np.random.default_rng([study.keywords["seed"], 2, number])
-    adjacency = network._graph.adjacency().tocoo()
+    adjacency = graph_of(network).adjacency().tocoo()
     low, high = np.minimum(adjacency.row, adjacency.col), np.maximum(adjacency.row, adjacency.col)
     links, link = np.unique(low.astype(np.int64) * network.nodes + high, return_inverse=True)
     adjacency.data[(random.random(links.size) < noise["drop_edges"])[link]] = 0.0
@@ -133,7 +133,7 @@ def _draw(study: _Study, number: int) -> _Sample:
         found.stooge & (found.intervention != "resistance"), found.opinion_after, copy.opinions
     )
     again = unless_interrupted(flip(copy, **study.keywords))
-    still = status_quo.vote.won(settle(copy._graph, innate, alpha))
+    still = status_quo.vote.won(settle(graph_of(copy), innate, alpha))
     return _Sample(
         status_quo.vote.won(status_quo.settled), still, again.cost, np.flatnonzero(again.stooge)
     )

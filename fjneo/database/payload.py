@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
-from scipy import sparse
 
 from fjneo.arrays import Mask
 from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.network.assembly import RawGraph, arcs, largest_component, node_values
 from fjneo.network.keys import Keys, as_text
+from fjneo.network.network import telling_values
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.values import missing_rows
-
-_DEFAULTS = {"resistance": 0.5, "voter": True, "cost": 1.0, "protected": False}
 
 
 @dataclass(frozen=True)
@@ -73,14 +71,8 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
 
 
 def from_network(network: Network) -> Payload:
-    graph = network._graph
-    arrays = (network.resistances, network.voters, network.costs, network.protected)
-    properties = {"opinion": pa.array(network.opinions)} | {
-        role: pa.array(values)
-        for (role, default), values in zip(_DEFAULTS.items(), arrays, strict=True)
-        if (values != default).any()
-    }
-    matrix = sparse.csr_array(graph.adjacency())
+    properties = {role: pa.array(values) for role, values in telling_values(network).items()}
+    matrix = graph_of(network).adjacency()
     return Payload(
         network.keys, properties, matrix, ("weight",) if (matrix.data != 1).any() else ()
     )

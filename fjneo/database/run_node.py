@@ -13,7 +13,7 @@ from fjneo.analyses.shared import result as results
 from fjneo.database.projection import Projection
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.network.keys import positions
 from fjneo.problem.status_quo import find_status_quo
 
@@ -136,7 +136,10 @@ def to_result(run: dict[str, Any], network: Network) -> results.Result:
         if "stooge_opinions" in run:
             innate = spread("stooge_ids", run["stooge_opinions"], innate)
         fields |= {"stooge": spread("stooge_ids", True, nobody), "resistance_after": alpha}
-        fields |= {"opinion_after": innate, "after": settle(network._graph, innate, alpha).opinions}
+        fields |= {
+            "opinion_after": innate,
+            "after": settle(graph_of(network), innate, alpha).opinions,
+        }
     elif run["analysis"] == "leverage":
         fields["leverage"] = scores(status_quo, run["settings"]["tau"])
     elif run["analysis"] == "harden":

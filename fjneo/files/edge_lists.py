@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from fjneo.errors import InputError
 from fjneo.files.content import FileOptions, check_declared_nodes
 from fjneo.files.delimited import read_delimited
+from fjneo.files.graph_file import GraphFile, text_column
 from fjneo.files.layout import Expected, Layout, Row, from_rows, is_number
-from fjneo.network.table import GraphFile, Table, text_column
+from fjneo.network.table import Table
 
 _EDGE_NAMES = ("source", "target", "weight")
 _HEADLESS = Expected((), _EDGE_NAMES, header=False)

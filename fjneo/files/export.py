@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from fjneo.database.payload import from_network
 from fjneo.errors import InputError
 from fjneo.files.cells import FORMULA
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
+from fjneo.network.network import telling_values
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -75,11 +75,8 @@ def write_network(
     network: Network, edges: str | os.PathLike[str], nodes: str | os.PathLike[str]
 ) -> None:
     """Two tables that read back as this network with no option: every arc has a row."""
-    graph = from_network(network)
-    arcs = graph.matrix.tocoo()
+    arcs = graph_of(network).adjacency().tocoo()
     columns = {"source": network.keys[arcs.row], "target": network.keys[arcs.col]}
-    write_table(pd.DataFrame(columns | dict.fromkeys(graph.weight_names, arcs.data)), edges)
-    values = {
-        name: column.to_numpy(zero_copy_only=False) for name, column in graph.properties.items()
-    }
-    write_table(pd.DataFrame({"id": network.keys} | values), nodes)
+    weights = {"weight": arcs.data} if (arcs.data != 1).any() else {}
+    write_table(pd.DataFrame(columns | weights), edges)
+    write_table(pd.DataFrame({"id": network.keys, **telling_values(network)}), nodes)

@@ -7,7 +7,7 @@ from typing import Any
 
 from fjneo.errors import InputError
 from fjneo.files.content import MOST_NESTING, too_deep
-from fjneo.network.table import GraphFile, from_records
+from fjneo.files.graph_file import GraphFile, from_records
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _REFERENCE = re.compile(r"&#?\w+;")

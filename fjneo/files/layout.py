@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fjneo.errors import FJWarning, InputError
-from fjneo.network.table import Table, folded, text_column
+from fjneo.files.graph_file import text_column
+from fjneo.network.table import Table, folded
 from fjneo.network.values import NUMBER
 
 Row = tuple[int, Sequence[str]]

@@ -16,6 +16,7 @@ from fjneo.files import binary, cells, edge_lists
 from fjneo.files.content import FileOptions, decode, read_bytes, sniff_encoding
 from fjneo.files.delimited import read_delimited
 from fjneo.files.gml import read_gml
+from fjneo.files.graph_file import GraphFile
 from fjneo.files.layout import Expected
 from fjneo.files.xml_graphs import read_xml_graph
 from fjneo.network import Network, Origin
@@ -23,7 +24,15 @@ from fjneo.network.assembly import Edges, RawGraph, assemble
 from fjneo.network.keys import first_repeat, positions, shown
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.survey import survey
-from fjneo.network.table import KEY_NAMES, SOURCE_NAMES, TARGET_NAMES, GraphFile, Table, plain_name
+from fjneo.network.table import (
+    KEY_NAMES,
+    SOURCE_NAMES,
+    TARGET_NAMES,
+    Table,
+    end_columns,
+    key_column,
+    plain_name,
+)
 from fjneo.network.values import Column
 
 PathLike = str | os.PathLike[str]
@@ -123,32 +132,6 @@ def _read_nodes(path: Path, options: FileOptions, reading: ReadOptions) -> Table
     )
 
 
-def end_columns(edges: Table, options: FileOptions) -> tuple[int, int]:
-    source = edges.find(*((options.source,) if options.source else SOURCE_NAMES))
-    target = edges.find(*((options.target,) if options.target else TARGET_NAMES))
-    unnamed = source is None and target is None and not (options.source or options.target)
-    if unnamed and len(edges.names) - (edges.find("weight") == 2) == 2:
-        return 0, 1
-    if source is None or target is None or source == target:
-        raise InputError(
-            f"Cannot tell which columns of {edges.title} are an edge's two ends. Name them with "
-            f"--source and --target, or give --separator. {edges.known}"
-        )
-    return source, target
-
-
-def key_column(nodes: Table, reading: ReadOptions) -> int:
-    place = nodes.find(reading.key)
-    if reading.key == "id":
-        choices = (nodes.admin_key(), place, nodes.find(*KEY_NAMES))
-        place = next((choice for choice in choices if choice is not None), None)
-    if place is None:
-        raise InputError(
-            f"There is no column {shown(reading.key)}. Name the key with --key. {nodes.known}"
-        )
-    return place
-
-
 def _distinct_ids(nodes: Table, place: int) -> Any:
     keys = cells.ids(nodes, place)
     if (row := first_repeat(keys)) is not None:
@@ -193,14 +176,16 @@ def _join(
     graph: GraphFile, node_tables: list[Table], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     edges = graph.edges
-    ends = [cells.ids(edges, place) for place in end_columns(edges, options)]
+    ends = [cells.ids(edges, place) for place in end_columns(edges, options.source, options.target)]
     # A graph file's edges use its own ids, even where --key picks a label; so may a second table.
     own_reading = (
         reading
         if graph.nodes and graph.nodes.find(reading.key) is not None
         else replace(reading, key="id")
     )
-    key_places = [key_column(t, own_reading if t is graph.nodes else reading) for t in node_tables]
+    key_places = [
+        key_column(t, (own_reading if t is graph.nodes else reading).key) for t in node_tables
+    ]
     listed = [
         _distinct_ids(table, place) for table, place in zip(node_tables, key_places, strict=True)
     ]

@@ -11,7 +11,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from fjneo.errors import InputError
 from fjneo.files.content import MOST_NESTING, decode, sniff_encoding, too_deep
-from fjneo.network.table import GraphFile, from_records
+from fjneo.files.graph_file import GraphFile, from_records
 
 _UNDIRECTED = ("undirected", "mutual", "false")
 

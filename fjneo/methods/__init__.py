@@ -1,1 +1,1 @@
-"""Ways to choose stooges. Each takes a `Search` and offers it plans; `table` names them."""
+"""Ways to choose stooges. Each takes a `Search` and submits plans to it; `by_name` lists them."""

@@ -1,8 +1,7 @@
 """The methods by name."""
 
-from fjneo.methods import exact, greedy, huber, sigmoid, tree
+from fjneo.methods import centrality, degree, exact, greedy, huber, random, sigmoid, tree
 from fjneo.methods.auto import portfolio
-from fjneo.methods.shared import fixed_order as baselines
 from fjneo.problem.search import Method
 
 METHODS: dict[str, Method] = {
@@ -10,9 +9,9 @@ METHODS: dict[str, Method] = {
     "huber": huber.run,
     "sigmoid": sigmoid.run,
     "greedy": greedy.run,
-    "random": baselines.at_random,
-    "degree": baselines.by_degree,
-    "centrality": baselines.by_centrality,
+    "random": random.run,
+    "degree": degree.run,
+    "centrality": centrality.run,
     "tree": tree.run,
     "exact": exact.run,
 }

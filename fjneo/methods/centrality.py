@@ -1,13 +1,38 @@
-"""Betweenness centrality over unweighted shortest paths (Brandes's algorithm)."""
+"""The baseline that takes nodes by betweenness: how many shortest paths pass through them."""
 
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import kernel
+from fjneo.methods.shared.fixed_order import take_in_order
+from fjneo.problem.search import Search
+
+_EXACT_BETWEENNESS_WORK = 2e9
+
+
+def run(search: Search) -> None:
+    graph = search.problem.graph
+    pivots = search.settings.pivots or max(64, int(_EXACT_BETWEENNESS_WORK / graph.rows.work))
+    sources = np.arange(graph.size)
+    if pivots < graph.size:
+        sources = np.sort(search.random().choice(graph.size, pivots, replace=False))
+        search.notes.append(f"Betweenness is sampled from {pivots} of {graph.size} sources.")
+    search.details["betweenness"] = "sampled" if pivots < graph.size else "exact"
+    centrality = np.zeros(graph.size)
+    for done, batch in enumerate(np.array_split(sources, 32)):
+        search.report("Betweenness", done, 32)
+        add_dependencies(graph.rows.starts, graph.rows.targets, batch, centrality)
+    # Rounded, so that nodes in equal positions tie and go by key.
+    take_in_order(search, np.round(centrality / max(centrality.max(), 1.0), 12))
 
 
 @kernel
 def add_dependencies(starts: Ints, targets: Ints, sources: Ints, centrality: Floats) -> None:
+    """Brandes's algorithm, unweighted: add each source's share of the betweenness.
+
+    A breadth-first search counts the shortest paths to each node. Then, farthest node first, each
+    takes its share of the paths that end beyond it.
+    """
     size = centrality.size
     distance, visited = np.full(size, -1, np.int32), np.empty(size, np.uint32)
     paths, dependency = np.zeros(size), np.zeros(size)

@@ -15,6 +15,8 @@ from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, as_keys, as_text, key_order, require_distinct, shown
 
+DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
+"""What every node gets where no node has a value."""
 _MOST_ARCS = 2**31 - 1
 _RANGES = {"opinion": 1.0, "resistance": 1.0, "cost": np.inf}
 
@@ -159,14 +161,14 @@ class Network:
     @staticmethod
     def from_networkx(graph: Any, **reading: Any) -> "Network":
         """From any NetworkX graph. Keywords name its attributes, as in `Database.load`."""
-        from fjneo.network.interop import from_networkx
+        from fjneo.network.from_networkx import from_networkx
 
         return from_networkx(graph, **reading)
 
     @staticmethod
     def from_pandas(edges: Any, nodes: Any = None, **reading: Any) -> "Network":
         """From a frame with `source` and `target`, and one with `id` and `opinion`."""
-        from fjneo.network.interop import from_pandas
+        from fjneo.network.from_pandas import from_pandas
 
         return from_pandas(edges, nodes, **reading)
 
@@ -176,6 +178,23 @@ class Network:
         from fjneo.files.load import load_network
 
         return load_network(edges, nodes, **options)
+
+
+def graph_of(network: Network) -> Graph:
+    """Who listens to whom, in the form that the kernels read. For fjneo's own use."""
+    return network._graph
+
+
+def telling_values(network: Network) -> dict[str, Floats | Mask]:
+    """The opinions, and those other values in which some node differs from the default."""
+    arrays: dict[str, Floats | Mask] = {
+        "resistance": network.resistances,
+        "voter": network.voters,
+        "cost": network.costs,
+        "protected": network.protected,
+    }
+    differing = {role: array for role, array in arrays.items() if (array != DEFAULTS[role]).any()}
+    return {"opinion": network.opinions, **differing}
 
 
 def _square_matrix(adjacency: Any) -> Any:

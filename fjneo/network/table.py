@@ -1,13 +1,9 @@
 """A table of nodes or edges, whatever kind of file held it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import pyarrow as pa
-
-from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import shown
 
@@ -85,23 +81,26 @@ class Table:
         matches = (_ADMIN_HEADER.fullmatch(name.strip()) for name in self.names)
         return next((i for i, m in enumerate(matches) if m and m[2].lower() == "id"), None)
 
-    def drop_first_row(self) -> None:
-        self.columns = [column[1:] for column in self.columns]
-        self.lines = self.lines[1:]
+
+def end_columns(edges: Table, source_name: str | None, target_name: str | None) -> tuple[int, int]:
+    source = edges.find(*((source_name,) if source_name else SOURCE_NAMES))
+    target = edges.find(*((target_name,) if target_name else TARGET_NAMES))
+    unnamed = source is None and target is None and not (source_name or target_name)
+    if unnamed and len(edges.names) - (edges.find("weight") == 2) == 2:
+        return 0, 1
+    if source is None or target is None or source == target:
+        raise InputError(
+            f"Cannot tell which columns of {edges.title} are an edge's two ends. Name them with "
+            f"--source and --target, or give --separator. {edges.known}"
+        )
+    return source, target
 
 
-@dataclass
-class GraphFile:
-    edges: Table
-    nodes: Table | None = None
-    undirected: Mask | bool = False
-
-
-def text_column(values: Iterable[Any]) -> Any:
-    return pa.array([None if value is None else str(value) for value in values], pa.large_string())
-
-
-def from_records(title: str, unit: str, records: Sequence[Mapping[str, Any]], *first: str) -> Table:
-    names = list(dict.fromkeys([*first, *(name for record in records for name in record)]))
-    columns = [text_column(record.get(name) for record in records) for name in names]
-    return Table(title, names, columns, unit=unit)
+def key_column(nodes: Table, key: str) -> int:
+    place = nodes.find(key)
+    if key == "id":
+        choices = (nodes.admin_key(), place, nodes.find(*KEY_NAMES))
+        place = next((choice for choice in choices if choice is not None), None)
+    if place is None:
+        raise InputError(f"There is no column {shown(key)}. Name the key with --key. {nodes.known}")
+    return place

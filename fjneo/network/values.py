@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
+from fjneo.network.network import DEFAULTS
 from fjneo.network.read_options import ReadOptions
 
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
 TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
-_WHEN_ABSENT = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def role_values(
 
 
 def or_default(role: str, values: Floats | None) -> Floats | float:
-    return _WHEN_ABSENT[role] if values is None else values
+    return DEFAULTS[role] if values is None else values
 
 
 def missing_rows(role: str, column: Column | None, size: int, reading: ReadOptions) -> Mask:

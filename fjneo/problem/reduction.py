@@ -8,6 +8,7 @@ from scipy import sparse
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
+from fjneo.network import graph_of
 from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.status_quo import StatusQuo
 
@@ -41,7 +42,7 @@ class Reduction:
         """The first leader in a group's chain silences the rest, so they are no stooges."""
         members = self.original_node[auxiliaries]
         if members.size > 1:
-            groups = self.status_quo.network._graph.sink_components[members]
+            groups = self.status_quo.graph.sink_components[members]
             alpha[members[1:][groups[1:] == groups[:-1]]] = 0.0
 
 
@@ -52,7 +53,7 @@ def to_normal_form(
     budget: float | None = None,
 ) -> Reduction:
     network, vote = status_quo.network, status_quo.vote
-    graph, order = network._graph.reordered, network._graph.order
+    graph, order = graph_of(network).reordered, graph_of(network).order
     nodes = np.arange(graph.size) if order is None else order
     problem = Problem(
         graph=graph,

@@ -16,6 +16,7 @@ from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import TOLERANCE, settle
 from fjneo.dynamics.threads import thread_count
 from fjneo.problem.ceiling import Ceiling, ceiling
+from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, silent
@@ -41,6 +42,7 @@ class Search:
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress = silent) -> None:
         self.problem, self.settings, self.progress = problem, settings, progress
+        self.workload = WORKLOADS[settings.effort]
         self.best: Answer | None = None
         self.lower_bound = 0.0
         self.proved = False

@@ -6,8 +6,9 @@ from typing import Any
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import TOLERANCE, Settled, settle
+from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.options import DIRECTIONS, MODELS, one_of
 from fjneo.problem.vote import Vote
 
@@ -20,6 +21,10 @@ class StatusQuo:
     settled: Settled
     vote: Vote
     begun: float
+
+    @property
+    def graph(self) -> Graph:
+        return graph_of(self.network)
 
     def result_fields(self, **settings: Any) -> dict[str, Any]:
         """What every result reports. Call it last: it also stops the clock."""
@@ -79,7 +84,7 @@ def find_status_quo(
         raise InputError(f"--threshold is {threshold}. Give a number from 0 to 1.")
     if not 0 < quantile < 1:
         raise InputError(f"--quantile is {quantile}. Give a number between 0 and 1.")
-    graph = network._graph
+    graph = graph_of(network)
     resistances = 1 / (1 + graph.strength) if model == "classic" else network.resistances
     settled = settle(graph, network.opinions, resistances)
     vote = Vote(network.voters, float(threshold), float(quantile), "up")

@@ -9,8 +9,6 @@ from fjneo.problem.search import Search
 from fjneo.proofs.lagrangian import Lagrangian
 from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
 
-_ITERATIONS = {"low": 25, "normal": 300, "high": 1000}
-_WORK = {"low": 5e8, "normal": 6e9, "high": 3e10}
 _HALVINGS = 10
 
 
@@ -39,9 +37,11 @@ def tighten(search: Search) -> None:
 
     So the optimum is above B or at least b(B). Bisect for the B where the two meet.
     """
-    problem, effort = search.problem, search.settings.effort
+    problem, workload = search.problem, search.workload
     per_step = problem.graph.rows.work + 60 * problem.size
-    iterations = min(_ITERATIONS[effort], int(_WORK[effort] / per_step / (4 * _HALVINGS)))
+    iterations = min(
+        workload.bound_iterations, int(workload.bound_work / per_step / (4 * _HALVINGS))
+    )
     lagrangian, high = Lagrangian(search), search.cost
     if problem.norm == "l1":
         if iterations:

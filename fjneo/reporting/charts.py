@@ -12,6 +12,7 @@ from scipy import sparse
 
 from fjneo.analyses.shared.result import HardenResult, InterventionResult, RobustnessResult
 from fjneo.arrays import Ints
+from fjneo.network import graph_of
 from fjneo.reporting.drawing import BLUE, ORANGE, YELLOW, draw_edges, new_figure, place_nodes
 
 _WIDTH, _HEIGHT = 4.8, 3.3
@@ -64,7 +65,7 @@ def network(
 ) -> str:
     """`shown` comes in order of importance, and its first stooges are labelled."""
     figure, ((axes,),) = new_figure(6.5, 5.8)
-    adjacency = sparse.csr_array(result.network._graph.rows.to_scipy()[shown][:, shown])
+    adjacency = sparse.csr_array(graph_of(result.network).rows.to_scipy()[shown][:, shown])
     points, size = place_nodes(adjacency), float(np.clip(4000 / shown.size, 22, 110))
     draw_edges(axes, adjacency, points)
     stooge, moved, above = (

@@ -22,7 +22,7 @@ from fjneo.dynamics.equilibrium import adjoint, settle
 from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
 from fjneo.methods import sigmoid
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.problem.vote import Vote
 from fjneo.progress import Progress, silent
 from fjneo.reporting.command import command_line
@@ -138,7 +138,7 @@ def _sorted_out(
 
 def _by_importance(result: InterventionResult, vote: Vote) -> Ints:
     """The stooges, by their first-order effect on the votes near the threshold."""
-    graph, stooges = result.network._graph, np.flatnonzero(result.stooge)
+    graph, stooges = graph_of(result.network), np.flatnonzero(result.stooge)
     alpha = np.maximum(graph.effective(result.resistance_after), 1e-3)
     sensitivity = adjoint(
         graph, alpha, sigmoid.slope(result.after, vote.voters, vote.threshold, 25), 1e-3
@@ -157,7 +157,7 @@ def _votes_by_budget(
     for count in np.unique(np.linspace(0, stooges.size, _CURVE_POINTS + 1).round().astype(int)):
         taken = stooges[:count]
         alpha[taken], innate[taken] = result.resistance_after[taken], result.opinion_after[taken]
-        settled = settle(network._graph, innate, alpha, x)
+        settled = settle(graph_of(network), innate, alpha, x)
         x = settled.opinions
         curve.append((float(prices[taken].sum()), vote.votes(settled)))
     return curve
@@ -182,7 +182,7 @@ def _listed(result: InterventionResult, stooges: Ints, swayed: Mask, protected: 
 
 def _excerpt(result: InterventionResult, stooges: Ints, swayed: Mask) -> Ints:
     """Leading stooges, the swayed who hear them, and the others most closely tied to those."""
-    graph = result.network._graph
+    graph = graph_of(result.network)
     core = stooges[: MOST_DRAWN // 5] if stooges.size else np.array([np.argmax(graph.out_degree)])
 
     def tied_to(nodes: Ints, among: Mask) -> Ints:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.reporting.drawing import BLUE, OPINIONS, ORANGE, draw_edges, new_figure, place_nodes
 
 _COLOURS = {
@@ -216,8 +216,8 @@ def _trees(graph: str, frame: Any) -> Any:
 
 def _pictures(graph: str, frame: Any, network: Network) -> Any:
     runs = dict(list(frame[frame["run"] == 0].groupby("method", sort=False)))
-    adjacency = network._graph.adjacency()
-    shown = np.sort(np.argsort(-network._graph.out_degree, kind="stable")[:_MOST_PICTURED])
+    adjacency = graph_of(network).adjacency()
+    shown = np.sort(np.argsort(-graph_of(network).out_degree, kind="stable")[:_MOST_PICTURED])
     adjacency = sparse.csr_array(adjacency[shown][:, shown])
     points = place_nodes(adjacency)
     figure, (panels,) = new_figure(4.2 * (len(runs) + 1) + 0.8, 4.8, columns=len(runs) + 1)

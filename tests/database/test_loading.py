@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import fjneo
+from fjneo.network import graph_of
 from support import run, run_json, snapshot
 
 GRAPH = """
@@ -20,7 +21,7 @@ def _graph(cypher):
 
 
 def arcs(network):
-    matrix, keys = network._graph.adjacency().tocoo(), network.keys.tolist()
+    matrix, keys = graph_of(network).adjacency().tocoo(), network.keys.tolist()
     return {
         (keys[u], keys[v]): round(w, 9)
         for u, v, w in zip(matrix.row, matrix.col, matrix.data, strict=True)

@@ -10,6 +10,7 @@ from scipy import sparse
 import fjneo
 import reference
 from fjneo.dynamics import rank_one
+from fjneo.network import graph_of
 
 
 @given(st.integers(0, 10**6), st.integers(1, 25))
@@ -111,7 +112,7 @@ def test_rounds_follow_the_update_rule():
 
 
 def test_the_rank_one_update_equals_a_new_inverse():
-    graph, alpha = fjneo.generate("ba", 30)._graph, np.full(30, 0.4)
+    graph, alpha = graph_of(fjneo.generate("ba", 30)), np.full(30, 0.4)
     table = rank_one.responses(graph, alpha)
     rank_one.update_responses(graph.rows.arrays, graph.scale, table, 7, -0.4)
     alpha[7] = 0

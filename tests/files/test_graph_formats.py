@@ -6,6 +6,7 @@ import pytest
 import scipy.io
 
 from fjneo import InputError, Network
+from fjneo.network import graph_of
 from support import write
 
 
@@ -42,7 +43,7 @@ def test_what_scipy_writes(tmp_path, symmetric):
     )
     scipy.io.mmwrite(tmp_path / "graph.mtx", scipy.sparse.coo_array(matrix))
     network = Network.from_files(tmp_path / "graph.mtx", default_opinion=0)
-    np.testing.assert_allclose(network._graph.adjacency().toarray(), matrix)
+    np.testing.assert_allclose(graph_of(network).adjacency().toarray(), matrix)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 
 import fjneo
 from fjneo import FJWarning, InputError, Network
+from fjneo.network import graph_of
 from support import write
 
 NODES = (
@@ -66,7 +67,7 @@ def test_the_clean_table(load):
     assert dict(zip(network.keys, network.opinions, strict=True)) == {
         line.split(",")[0]: float(line.split(",")[1]) for line in NODES.split()[1:]
     }
-    assert (network.edges, network._graph.strength.sum()) == (6, 9)
+    assert (network.edges, graph_of(network).strength.sum()) == (6, 9)
 
 
 def test_an_accent_may_be_spelled_either_way(load):
@@ -129,7 +130,8 @@ def test_errors_name_the_place_and_the_remedy(load, edges, nodes, message):
 @pytest.mark.parametrize(("decimal", "weight"), [(",", 1.5), (".", 1500)])
 def test_the_option_settles_an_ambiguous_comma(load, decimal, weight):
     assert (
-        load("source;target;weight\n7;007;1,500\n", decimal=decimal)._graph.strength.sum() == weight
+        graph_of(load("source;target;weight\n7;007;1,500\n", decimal=decimal)).strength.sum()
+        == weight
     )
 
 

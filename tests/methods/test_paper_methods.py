@@ -9,6 +9,7 @@ import reference
 from fjneo.methods import huber, sigmoid
 from fjneo.methods.centrality import add_dependencies
 from fjneo.methods.shared.gradient_ascent import gradient, project
+from fjneo.network import graph_of
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
 
@@ -91,7 +92,7 @@ def test_laziness_saves_evaluations():
 @pytest.mark.parametrize("directed", [True, False])
 def test_betweenness_agrees_with_networkx(directed):
     graph = nx.gnp_random_graph(60, 0.06, seed=1, directed=directed)
-    rows = fjneo.Network.from_networkx(graph, default_opinion=0)._graph.rows
+    rows = graph_of(fjneo.Network.from_networkx(graph, default_opinion=0)).rows
     centrality = np.zeros(60)
     add_dependencies(rows.starts, rows.targets, np.arange(60), centrality)
     expected = nx.betweenness_centrality(graph.to_directed(), normalized=False)

@@ -7,6 +7,7 @@ import pytest
 
 import fjneo
 from fjneo import InputError, Network
+from fjneo.network import graph_of
 
 PAIR = [[0, 1], [1, 0]]
 
@@ -82,7 +83,7 @@ def test_networkx_nodes_may_be_anything():
 def test_repeated_edges(weights, orientation, expected, merged):
     edges = pd.DataFrame({"source": list("aaba"), "target": list("bbac"), "weight": weights})
     network = Network.from_pandas(edges, default_opinion=0, orientation=orientation)
-    np.testing.assert_allclose(network._graph.adjacency().toarray(), expected)
+    np.testing.assert_allclose(graph_of(network).adjacency().toarray(), expected)
     assert network.origin.merged_edges == merged
 
 

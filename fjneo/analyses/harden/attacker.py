@@ -13,6 +13,7 @@ from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, warm_start
 from fjneo.methods.auto.relax import opinion_span
 from fjneo.network import Network
+from fjneo.problem.effort import ONE_ROUND, Workload
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import OutOfTimeError, Search
@@ -72,7 +73,9 @@ class Attacker:
     def _remember(self, cost: float, stooges: Mask) -> None:
         self._known.append((cost, np.flatnonzero(stooges)))
 
-    def try_attack(self, chosen: Ints, effort: str = "minimal", recalled: int = 2) -> TrialAttack:
+    def try_attack(
+        self, chosen: Ints, workload: Workload = ONE_ROUND, recalled: int = 2
+    ) -> TrialAttack:
         """The attacker also mends the earlier attacks that this defence harms least."""
         network = self.protecting(chosen)
         reduction = to_normal_form(replace(self.status_quo, network=network), self.intervention)
@@ -86,7 +89,7 @@ class Attacker:
             if search.ceiling.votes >= problem.needed:
                 for _, nodes in sorted(self._known, key=likely_cost)[:recalled]:
                     warm_start(search, np.isin(reduction.original_node, nodes))
-                explore(search, effort)
+                explore(search, workload)
         except OutOfTimeError:  # there is no time limit, so this is Ctrl-C
             raise KeyboardInterrupt from None
         nothing = np.zeros(network.nodes)

@@ -8,10 +8,10 @@ from fjneo.analyses.harden import strategies
 from fjneo.analyses.harden.attacker import Attacker, cost_of
 from fjneo.analyses.shared.result import FlipResult
 from fjneo.arrays import Ints
+from fjneo.network import graph_of
+from fjneo.problem.effort import WORKLOADS
 
-_ROUNDS = {"low": 5, "normal": 16, "high": 48}
 _EXHAUSTIVE_NODES = 40
-_EXHAUSTIVE_ATTACKS = {"low": 100, "normal": 600, "high": 5000}
 _RETRIALS, _MOST_MEASURED = 2, 3
 _NEARLY_EQUAL = 0.98
 
@@ -46,12 +46,16 @@ class Selection:
         self.worth: dict[str, float] = {}  # the cheapest attack seen on each
 
     def winner(self) -> Defence:
-        attacker, count, tick, rounds = self.attacker, self.count, self.tick, _ROUNDS[self.effort]
+        workload = WORKLOADS[self.effort]
+        attacker, count, tick, rounds = (
+            self.attacker,
+            self.count,
+            self.tick,
+            workload.defence_rounds,
+        )
         entries = strategies.plain(attacker, self.first.stooge, count)
         if self.first.nodes <= _EXHAUSTIVE_NODES and attacker.norm == "l0":
-            best, proved = strategies.exhaustive(
-                attacker, count, _EXHAUSTIVE_ATTACKS[self.effort], tick
-            )
+            best, proved = strategies.exhaustive(attacker, count, workload.exhaustive_attacks, tick)
             if proved:
                 return self._measure("exhaustive", self._filled(best), proved=True)
             entries["exhaustive"] = best
@@ -74,7 +78,7 @@ class Selection:
 
     def _filled(self, chosen: Ints) -> Ints:
         """A strategy may stop early. Protecting more never helps the attacker."""
-        degree = self.first.network._graph.out_degree
+        degree = graph_of(self.first.network).out_degree
         return strategies.top(self.attacker, degree + 1e9 * self.first.stooge, self.count, chosen)
 
     def _enter(self, name: str, chosen: Ints) -> None:
@@ -95,7 +99,9 @@ class Selection:
             if math.isfinite(self.worth[name]) and retrials[name] < _RETRIALS:
                 self.tick()
                 retrials[name] += 1
-                cost = self.attacker.try_attack(self.candidates[name], "low", recalled=6).cost
+                cost = self.attacker.try_attack(
+                    self.candidates[name], WORKLOADS["low"], recalled=6
+                ).cost
             else:
                 measured[name] = self._measure(name, self.candidates[name])
                 attack = measured[name].attack

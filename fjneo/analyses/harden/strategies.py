@@ -21,7 +21,7 @@ def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None
 
 def plain(attacker: Attacker, first_stooges: Mask, count: int) -> dict[str, Ints]:
     """What an analyst would try first. The stooges go by leverage."""
-    graph = attacker.status_quo.network._graph
+    graph = attacker.status_quo.graph
     leverage = scores(attacker.status_quo, 25.0)
     return {
         "degree": top(attacker, graph.out_degree.astype(np.float64), count),

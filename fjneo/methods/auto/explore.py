@@ -14,22 +14,15 @@ from fjneo.dynamics import solver
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
 from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
+from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
 
 _CHAINS = 2
-# Rounds; then a chain's work in each, as passes over the graph and as an absolute cap.
-_EFFORT = {
-    "minimal": (1, 1.2e4, 4e8),
-    "low": (2, 1.2e4, 4e8),
-    "normal": (10, 6e4, 1.5e9),
-    "high": (40, 8e4, 2e9),
-}
-_FEWEST_ROUNDS = {"minimal": 1, "low": 1, "normal": 2, "high": 4}
 _PASSES_PER_RELAXATION = 3000
 _WORTH_ANNEALING = 1.15
 
 
-def explore(search: Search, effort: str) -> None:
+def explore(search: Search, workload: Workload) -> None:
     problem = search.problem
     if problem.budget is None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
@@ -39,11 +32,10 @@ def explore(search: Search, effort: str) -> None:
         problem.graph.columns,
         problem.graph.sink_components,
     )  # built once, before the chains share them
-    rounds, passes, cap = _EFFORT[effort]
-    work = min(passes * problem.graph.rows.work, cap)
+    work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
-    rounds = max(_FEWEST_ROUNDS[effort], int(rounds / overrun))
+    rounds = max(workload.fewest_rounds, int(workload.rounds / overrun))
     for turn in range(rounds):
         if search.optimal:
             break

@@ -13,7 +13,6 @@ from fjneo.methods.shared.gradient_ascent import ascend, gradient
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.search import Search
 
-_WORK = {"low": 1e9, "normal": 1e10, "high": 4e10}
 _PASSES_PER_STEP = 40
 
 
@@ -21,7 +20,7 @@ def refine(search: Search) -> None:
     problem = search.problem
     if search.best is None:
         return
-    steps = _WORK[search.settings.effort] / (_PASSES_PER_STEP * problem.graph.rows.work + 1e6)
+    steps = search.workload.l1_work / (_PASSES_PER_STEP * problem.graph.rows.work + 1e6)
     if problem.budget is not None:
         _spread_budget(search, problem.budget)
         return

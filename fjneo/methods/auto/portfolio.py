@@ -5,19 +5,14 @@ import dataclasses
 
 import numpy as np
 
-from fjneo.methods import greedy, huber, sigmoid, tree
+from fjneo.methods import centrality, degree, greedy, huber, random, sigmoid, tree
 from fjneo.methods.auto import fractional
 from fjneo.methods.auto.explore import explore
-from fjneo.methods.shared import fixed_order as baselines
 from fjneo.problem.search import Method, Search
 from fjneo.proofs import lower_bound, milp
 from fjneo.proofs.opinion_limits import opinion_limits
 
-_TREE_WORK = {"low": 1e9, "normal": 2e10, "high": 1e11}
-# The most nodes and arcs for branch and bound, and its node limit.
-_MILP = {"low": (40, 400, 200), "normal": (120, 1500, 300), "high": (250, 3000, 3000)}
-# The most nodes on which shift also runs the paper's costlier methods.
-_PAPER_METHODS_UP_TO = {"low": 500, "normal": 30_000, "high": 100_000}
+_MOST_NODES_FOR_GREEDY = 10_000
 
 
 def run(search: Search) -> None:
@@ -36,19 +31,19 @@ def run(search: Search) -> None:
 
 
 def _whole_stooges(search: Search) -> None:
-    problem, effort = search.problem, search.settings.effort
+    problem, workload = search.problem, search.workload
     if problem.budget is None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     with contextlib.suppress(tree.NotAHierarchyError, tree.TooLargeError):
-        tree.run(search, _TREE_WORK[effort])
+        tree.run(search, workload.tree_work)
         search.details["tree"] = True
     if not search.optimal:
-        explore(search, effort)
+        explore(search, workload)
     if problem.budget is None and search.best is not None and not search.optimal:
         lower_bound.tighten(search)
-    nodes, arcs, node_limit = _MILP[effort]
-    if not search.optimal and problem.size <= nodes and problem.graph.arcs <= arcs:
-        milp.solve(search, node_limit)
+    small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
+    if small and not search.optimal:
+        milp.solve(search, workload.milp_branchings)
 
 
 def _start_from_whole_stooges(search: Search) -> None:
@@ -71,11 +66,11 @@ def _start_from_whole_stooges(search: Search) -> None:
 def _try_paper_methods(search: Search) -> None:
     """So that shift is never behind one of them."""
     problem = search.problem
-    methods: list[Method] = [baselines.by_degree, baselines.at_random]
-    if problem.size <= _PAPER_METHODS_UP_TO[search.settings.effort]:
-        methods += [baselines.by_centrality]
+    methods: list[Method] = [degree.run, random.run]
+    if problem.size <= search.workload.paper_methods_nodes:
+        methods += [centrality.run]
         methods += [huber.run, sigmoid.run] if problem.can_echo else []
-        methods += [greedy.run] if problem.size <= _PAPER_METHODS_UP_TO["high"] // 10 else []
+        methods += [greedy.run] if problem.size <= _MOST_NODES_FOR_GREEDY else []
     for done, method in enumerate(methods):
         search.report("Trying the paper's methods", done, len(methods))
         trial = search.branch()

@@ -1,42 +1,17 @@
-"""Take nodes in a fixed order. Those who lean the right way hold; the others echo."""
+"""What the paper's baselines share: make stooges of the nodes in a fixed order."""
 
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.methods.centrality import add_dependencies
 from fjneo.methods.shared.rounding import affordable, first, ranked
 from fjneo.problem.normal_form import ECHO, HOLD, Plan
 from fjneo.problem.search import Search
 
-_EXACT_BETWEENNESS_WORK = 2e9
 _FULL_SCAN_WORK = 1e8
 
 
-def at_random(search: Search) -> None:
-    _take_in_order(search, search.random().random(search.problem.size))
-
-
-def by_degree(search: Search) -> None:
-    _take_in_order(search, search.problem.graph.out_degree.astype(np.float64))
-
-
-def by_centrality(search: Search) -> None:
-    graph = search.problem.graph
-    pivots = search.settings.pivots or max(64, int(_EXACT_BETWEENNESS_WORK / graph.rows.work))
-    sources = np.arange(graph.size)
-    if pivots < graph.size:
-        sources = np.sort(search.random().choice(graph.size, pivots, replace=False))
-        search.notes.append(f"Betweenness is sampled from {pivots} of {graph.size} sources.")
-    search.details["betweenness"] = "sampled" if pivots < graph.size else "exact"
-    centrality = np.zeros(graph.size)
-    for done, batch in enumerate(np.array_split(sources, 32)):
-        search.report("Betweenness", done, 32)
-        add_dependencies(graph.rows.starts, graph.rows.targets, batch, centrality)
-    # Rounded, so that nodes in equal positions tie and go by key.
-    _take_in_order(search, np.round(centrality / max(centrality.max(), 1.0), 12))
-
-
-def _take_in_order(search: Search, merit: Floats) -> None:
+def take_in_order(search: Search, merit: Floats) -> None:
+    """The highest merit comes first. Those who lean the right way hold, and the others echo."""
     problem = search.problem
     echoes = problem.can_echo & (problem.opinions <= problem.threshold)
     roles = np.where(echoes, ECHO, HOLD).astype(np.int8)

@@ -1,4 +1,4 @@
-"""NetworkX graphs and pandas frames. Their ids keep their types."""
+"""Reads pandas frames. Their ids keep their types."""
 
 from typing import Any
 
@@ -6,58 +6,26 @@ import numpy as np
 import pandas as pd
 
 from fjneo.errors import InputError
-from fjneo.files.content import FileOptions
-from fjneo.files.load import end_columns, key_column
 from fjneo.network.assembly import Edges, RawGraph, assemble
 from fjneo.network.keys import as_keys, positions, require_distinct, shown
 from fjneo.network.network import Network, Origin
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
-from fjneo.network.table import Table
+from fjneo.network.table import Table, end_columns, key_column
 from fjneo.network.values import Column
-
-
-def from_networkx(graph: Any, **options: Any) -> Network:
-    reading, nodes = ReadOptions(**options), list(graph)
-    place = {node: number for number, node in enumerate(nodes)}
-    keys = as_keys(
-        nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]
-    )
-    if reading.key != "id" and any(key is None for key in keys):
-        raise InputError(
-            f"Some nodes have no attribute {shown(reading.key)}. Name another as the key."
-        )
-    roles = {
-        role: Column(
-            [v for _, v in graph.nodes(data=reading.name(role))], lambda n: f"Node {shown(keys[n])}"
-        )
-        for role in NODE_ROLES
-    }
-    links = list(graph.edges(data=reading.name("weight")))
-    sources, targets = (
-        np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
-    )
-    weight = Column([link[2] for link in links], lambda row: f"The edge {shown(links[row][:2])}")
-    names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
-    edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
-    known = f"The node attributes are: {', '.join(names) or 'none'}."
-    return assemble(RawGraph(keys, roles, [edges], known), reading, Origin())
 
 
 def from_pandas(
     edges: Any, nodes: Any, *, source: str | None = None, target: str | None = None, **options: Any
 ) -> Network:
     reading, links = ReadOptions(**options), _table("the edge frame", edges)
-    ends = [
-        _ids(links, place)
-        for place in end_columns(links, FileOptions(source=source, target=target))
-    ]
+    ends = [_ids(links, place) for place in end_columns(links, source, target)]
     roles, known = {}, ""
     if nodes is None:
         keys = as_keys(pd.unique(np.concatenate(ends)))
     else:
         indexed = _table("", nodes).find(reading.key) is None and nodes.index.name is not None
         table = _table("the node frame", nodes.reset_index() if indexed else nodes)
-        keys, known = _ids(table, key_column(table, reading)), table.known
+        keys, known = _ids(table, key_column(table, reading.key)), table.known
         require_distinct(keys)
         for role in NODE_ROLES:
             if (place := table.find(reading.name(role))) is not None:

@@ -1,0 +1,39 @@
+"""Reads a NetworkX graph. Its nodes keep their types as ids."""
+
+from typing import Any
+
+import numpy as np
+
+from fjneo.errors import InputError
+from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.keys import as_keys, shown
+from fjneo.network.network import Network, Origin
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.values import Column
+
+
+def from_networkx(graph: Any, **options: Any) -> Network:
+    reading, nodes = ReadOptions(**options), list(graph)
+    place = {node: number for number, node in enumerate(nodes)}
+    keys = as_keys(
+        nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]
+    )
+    if reading.key != "id" and any(key is None for key in keys):
+        raise InputError(
+            f"Some nodes have no attribute {shown(reading.key)}. Name another as the key."
+        )
+    roles = {
+        role: Column(
+            [v for _, v in graph.nodes(data=reading.name(role))], lambda n: f"Node {shown(keys[n])}"
+        )
+        for role in NODE_ROLES
+    }
+    links = list(graph.edges(data=reading.name("weight")))
+    sources, targets = (
+        np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
+    )
+    weight = Column([link[2] for link in links], lambda row: f"The edge {shown(links[row][:2])}")
+    names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
+    edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
+    known = f"The node attributes are: {', '.join(names) or 'none'}."
+    return assemble(RawGraph(keys, roles, [edges], known), reading, Origin())

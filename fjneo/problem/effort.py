@@ -1,0 +1,88 @@
+"""How much work each `effort` buys, in every part of the search.
+
+Work is counted in visits to matrix entries and not in seconds, so that a seed gives the same answer
+on any machine. A pass is one visit to every entry.
+"""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Workload:
+    rounds: int
+    """Of the heuristic search."""
+    fewest_rounds: int
+    """What is left of those on a very large graph."""
+    passes_per_round: float
+    most_work_per_round: float
+    tree_work: float
+    """After this much, the tree program gives up."""
+    milp_nodes: int
+    """Branch and bound runs on graphs of up to this many nodes and `milp_arcs` arcs."""
+    milp_arcs: int
+    milp_branchings: int
+    paper_methods_nodes: int
+    """On graphs of up to this many nodes, shift also runs the paper's costlier methods."""
+    l1_work: float
+    """For trimming whole stooges to partial changes."""
+    bound_iterations: int
+    """Of each optimisation of the Lagrangian bound, as far as `bound_work` allows."""
+    bound_work: float
+    defence_rounds: int
+    """How often harden lets the attacker adapt."""
+    exhaustive_attacks: int
+    """After this many, harden gives up proving its choice the best."""
+
+
+WORKLOADS = {
+    "low": Workload(
+        rounds=2,
+        fewest_rounds=1,
+        passes_per_round=1.2e4,
+        most_work_per_round=4e8,
+        tree_work=1e9,
+        milp_nodes=40,
+        milp_arcs=400,
+        milp_branchings=200,
+        paper_methods_nodes=500,
+        l1_work=1e9,
+        bound_iterations=25,
+        bound_work=5e8,
+        defence_rounds=5,
+        exhaustive_attacks=100,
+    ),
+    "normal": Workload(
+        rounds=10,
+        fewest_rounds=2,
+        passes_per_round=6e4,
+        most_work_per_round=1.5e9,
+        tree_work=2e10,
+        milp_nodes=120,
+        milp_arcs=1500,
+        milp_branchings=300,
+        paper_methods_nodes=30_000,
+        l1_work=1e10,
+        bound_iterations=300,
+        bound_work=6e9,
+        defence_rounds=16,
+        exhaustive_attacks=600,
+    ),
+    "high": Workload(
+        rounds=40,
+        fewest_rounds=4,
+        passes_per_round=8e4,
+        most_work_per_round=2e9,
+        tree_work=1e11,
+        milp_nodes=250,
+        milp_arcs=3000,
+        milp_branchings=3000,
+        paper_methods_nodes=100_000,
+        l1_work=4e10,
+        bound_iterations=1000,
+        bound_work=3e10,
+        defence_rounds=48,
+        exhaustive_attacks=5000,
+    ),
+}
+ONE_ROUND = replace(WORKLOADS["low"], rounds=1)
+"""For the many trial attacks that harden makes."""
