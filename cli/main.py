@@ -26,7 +26,7 @@ class _Group(click.Group):
             message = str(error)
             if isinstance(error, MemoryError):
                 message = "Out of memory. Analyse a subgraph; `fjneo inspect` tells what one needs."
-            print(f"Error: {terminal.printable(message)}", file=sys.stderr)
+            terminal.complain(message)
             ctx.exit(2 if isinstance(error, fjneo.InputError) else 1)
 
 
@@ -51,8 +51,6 @@ for _module in (demo, db, graphs, analyses, defence, runs, studies):
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # ids need not fit the console's code page
+            stream.reconfigure(errors="backslashreplace")  # an id may not fit the code page
     logging.getLogger("neo4j").addHandler(logging.NullHandler())  # our errors say it better
     cli(prog_name="fjneo")

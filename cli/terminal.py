@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from fjneo.options import as_options
 from fjneo.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 3.0
@@ -25,7 +26,11 @@ def say(*lines: str) -> None:
 
 
 def warn(message: str) -> None:
-    print(f"Warning: {printable(message)}", file=sys.stderr)
+    print(f"Warning: {printable(as_options(message))}", file=sys.stderr)
+
+
+def complain(message: str) -> None:
+    print(f"Error: {printable(as_options(message))}", file=sys.stderr)
 
 
 def emit_json(value: Any) -> None:

@@ -51,7 +51,7 @@ def _in_processes(
             yield places[future], future.result()
     except (BrokenProcessPool, BrokenPipeError):
         raise FJError(
-            "A worker process died. If memory ran out, give fewer --jobs. In a script, put the "
+            "A worker process died. If memory ran out, give fewer `jobs=`. In a script, put the "
             'call under `if __name__ == "__main__":`.'
         ) from None
     finally:
@@ -81,14 +81,14 @@ def _on_cluster(
         import distributed
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
+            '`scheduler=` needs Dask. In the checkout, run: pip install ".[cluster]"'
         ) from None
     dask: Any = distributed
     try:
         client = dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise FJError(
-            f"Cannot reach a Dask scheduler ({error}). Start one, or use --jobs."
+            f"Cannot reach a Dask scheduler ({error}). Start one, or use `jobs=`."
         ) from None
     with client:
         # A task's result, unlike scattered data, can be made again if a worker dies.

@@ -1,26 +1,34 @@
-"""The values that options may take. Imports nothing heavy, so `--help` can use it."""
+"""The values that options may take, and how messages name an option.
+
+A message names one as Python spells it, in backticks: `effort=` or `norm="l0"`. The command line
+passes what it prints through `as_options`. Nothing heavy is imported, so `--help` can use this.
+"""
 
 import numbers
+import re
 from collections.abc import Collection
+from typing import Literal, get_args
 
 from fjneo.errors import InputError
 
-METHODS = ("auto", "huber", "sigmoid", "greedy", "random", "degree", "centrality", "tree", "exact")
-PAPER_METHODS = ("huber", "sigmoid", "greedy", "random", "degree", "centrality")
-MODELS = ("generalized", "classic")
-DIRECTIONS = ("auto", "up", "down")
-ORIENTATIONS = ("natural", "reverse", "undirected")
-INTERVENTIONS = ("resistance", "opinion", "both")
-NORMS = ("l0", "l1")
-EFFORTS = ("low", "normal", "high")
-OPTIMISERS = ("both", "plain", "adam")
-HUBER_RULES = ("heuristic", "sweep")
-FORMATS = ("table", "parquet", "xlsx", "mtx", "pajek", "gml", "gexf", "graphml")
-TOPOLOGIES = ("grid", "star", "gnp", "tree", "ba", "communities")
-HIERARCHIES = ("org-chart", "depth-tree", "hierarchy")
-KINDS = (*TOPOLOGIES, *HIERARCHIES, "skewed", "polarised", "trap", "hard-tree", "set-cover")
-DISTRIBUTIONS = ("normal", "lognormal", "bimodal")
-EXPERIMENTS = (
+PaperMethod = Literal["huber", "sigmoid", "greedy", "random", "degree", "centrality"]
+MethodName = Literal["auto", PaperMethod, "tree", "exact"]
+Model = Literal["generalized", "classic"]
+Side = Literal["up", "down"]
+Direction = Literal["auto", Side]
+Orientation = Literal["natural", "reverse", "undirected"]
+Intervention = Literal["resistance", "opinion", "both"]
+Norm = Literal["l0", "l1"]
+Effort = Literal["low", "normal", "high"]
+Optimiser = Literal["both", "plain", "adam"]
+HuberRule = Literal["heuristic", "sweep"]
+Format = Literal["table", "parquet", "xlsx", "mtx", "pajek", "gml", "gexf", "graphml"]
+DecimalMark = Literal[".", ","]
+Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]
+Hierarchy = Literal["org-chart", "depth-tree", "hierarchy"]
+Kind = Literal[Topology, Hierarchy, "skewed", "polarised", "trap", "hard-tree", "set-cover"]
+Distribution = Literal["normal", "lognormal", "bimodal"]
+Experiment = Literal[
     "statistics",
     "flip",
     "budget",
@@ -31,15 +39,64 @@ EXPERIMENTS = (
     "jaccard",
     "trees",
     "pictures",
-)
+]
+
+PAPER_METHODS: tuple[PaperMethod, ...] = get_args(PaperMethod)
+METHODS: tuple[MethodName, ...] = get_args(MethodName)
+MODELS: tuple[Model, ...] = get_args(Model)
+DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
+ORIENTATIONS: tuple[Orientation, ...] = get_args(Orientation)
+INTERVENTIONS: tuple[Intervention, ...] = get_args(Intervention)
+NORMS: tuple[Norm, ...] = get_args(Norm)
+EFFORTS: tuple[Effort, ...] = get_args(Effort)
+OPTIMISERS: tuple[Optimiser, ...] = get_args(Optimiser)
+HUBER_RULES: tuple[HuberRule, ...] = get_args(HuberRule)
+FORMATS: tuple[Format, ...] = get_args(Format)
+DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
+TOPOLOGIES: tuple[Topology, ...] = get_args(Topology)
+HIERARCHIES: tuple[Hierarchy, ...] = get_args(Hierarchy)
+KINDS: tuple[Kind, ...] = get_args(Kind)
+DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
+EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_PREFIX = "Person", "FOLLOWS", "fj_"
 
+_OPTION_FOR = {
+    "types": "type",
+    "type_weights": "type-weight",
+    "parameters": "param",
+    "methods": "method",
+    "graphs": "graph",
+    "sets": "set",
+    "version": "neo4j-version",
+}
+_KEYWORD = re.compile(r"""(?<![\w'"])`([a-z][a-z_0-9]*)=([^`]*)`""")
 
-def one_of(option: str, value: object, allowed: Collection[str]) -> None:
+
+def option_for(keyword: str) -> str:
+    return "--" + _OPTION_FOR.get(keyword, keyword.replace("_", "-"))
+
+
+def as_options(message: str) -> str:
+    """The message for the command line.
+
+    >>> as_options('Give `time_limit=`, `norm="l0"`, `merge=True` or `header=False`.')
+    'Give --time-limit, --norm l0, --merge or --no-header.'
+    """
+
+    def spell(found: re.Match[str]) -> str:
+        option, value = option_for(found[1]), found[2]
+        if value == "False":
+            return "--no-" + option[2:]
+        return option if value in ("", "True") else option + " " + value.strip('["]')
+
+    return _KEYWORD.sub(spell, message)
+
+
+def one_of(keyword: str, value: object, allowed: Collection[str]) -> None:
     if value not in allowed:
-        raise InputError(f"--{option} cannot be {value!r}. Choose from {', '.join(allowed)}.")
+        raise InputError(f"`{keyword}=` cannot be {value!r}. Choose from {', '.join(allowed)}.")
 
 
-def whole_number(option: str, value: object, least: int) -> None:
+def whole_number(keyword: str, value: object, least: int) -> None:
     if not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"--{option} is {value}. Give a whole number of {least} or more.")
+        raise InputError(f"`{keyword}=` is {value}. Give a whole number of {least} or more.")

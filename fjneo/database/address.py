@@ -39,13 +39,13 @@ def resolve(
     settings: Mapping[str, str | None] = os.environ if env_file is None else _read(Path(env_file))
     uri = uri or settings.get("NEO4J_URI")
     if not uri and env_file is not None:
-        raise InputError(f"{env_file} has no NEO4J_URI line. Add one, or give --uri.")
+        raise InputError(f"{env_file} has no NEO4J_URI line. Add one, or give `uri=`.")
     managed = ManagedServer().status()
     if not uri:
         if managed is None:
             raise InputError(
-                "No Neo4j is set. Run `fjneo db start`, give --uri or --env-file, set NEO4J_URI, "
-                "or read files with --edges."
+                "No Neo4j is set. Run `fjneo db start`, give `uri=` or `env_file=`, set NEO4J_URI, "
+                "or read files with `edges=`."
             )
         return Address(
             managed.uri, managed.username, password or managed.password, database, managed.browser
@@ -72,7 +72,7 @@ def _read(path: Path) -> Mapping[str, str | None]:
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check --env-file.") from None
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check `env_file=`.") from None
     encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     return dotenv_values(stream=io.StringIO(data.decode(encoding, "replace")), interpolate=False)
 

@@ -55,7 +55,7 @@ def query_edges(
         result = tx.run(projection.edge_query, dict(projection.parameters))
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(
-                f"--edge-query returns {', '.join(result.keys()) or 'nothing'}. Make it return "
+                f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. Make it return "
                 "`source` and `target`, as nodes or keys, and `weight` if there is one."
             )
         columns: tuple[list[Any], ...] = ([], [], [])

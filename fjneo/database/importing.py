@@ -46,9 +46,11 @@ def import_graph(
     progress: Progress,
 ) -> dict[str, Any]:
     if merge and replace:
-        raise InputError("--merge keeps what is there and --replace deletes it. Give one of them.")
+        raise InputError(
+            "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
+        )
     if label in OWN_LABELS:
-        raise InputError(f"fjneo uses the label {label} itself. Give another --label.")
+        raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
     for name in (label, kind, key, *payload.properties, *payload.weight_names):
         quoted(name)
     target, marker = Projection.of(label, kind, key=key), {"label": label, "type": kind}
@@ -68,7 +70,7 @@ def import_graph(
     if stored.nodes and (changes or stored.has_more) and not (merge or resuming):
         raise InputError(
             f"The label {label!r} holds another graph, of {stored.nodes:,} nodes. Add to it with "
-            "--merge, delete it first with --replace, or give another --label."
+            "`merge=True`, delete it first with `replace=True`, or give another `label=`."
         )
     if changes:
         connection.write(begin, **marker, fingerprint=fingerprint)
@@ -111,7 +113,7 @@ def _compare(
     if (repeat := first_repeat(rows[matched])) is not None:
         raise InputError(
             f"Several nodes in the database have the key {shown(keys[matched[repeat]])}. "
-            "Remove the duplicates, or use --replace."
+            "Remove the duplicates, or use `replace=True`."
         )
     element_ids: list[Any] = [None] * size
     own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)

@@ -55,7 +55,7 @@ class Lease:
             if time.monotonic() > deadline:
                 raise DatabaseError(
                     f"Another run is still writing with the prefix {self._parameters['prefix']!r}. "
-                    "Wait for it, or give another --prefix."
+                    "Wait for it, or give another `prefix=`."
                 )
             progress("Waiting for another writer", 0, None)
             time.sleep(0.2 + secrets.randbelow(400) / 1000)

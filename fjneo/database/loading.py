@@ -50,7 +50,7 @@ def read_graph(connection: Connection, projection: Projection, progress: Progres
     _warn_of_unfinished_import(connection, projection)
     if projection.node_query:
         rows = query_nodes(connection, projection, progress)
-        known = f"--node-query gives: {', '.join(sorted(rows.names))}."
+        known = f"`node_query=` gives: {', '.join(sorted(rows.names))}."
     else:
         rows, known = (
             NodeRows(element_ids=subgraph_ids(connection, projection)),
@@ -61,8 +61,8 @@ def read_graph(connection: Connection, projection: Projection, progress: Progres
     if not (projection.node_query and projection.edge_query):
         if len(rows.element_ids) < len(rows.keys):
             raise InputError(
-                "--node-query returns no nodes, so their relationships cannot be followed. "
-                "Return the node as well, or give an --edge-query."
+                "`node_query=` returns no nodes, so their relationships cannot be followed. "
+                "Return the node as well, or give an `edge_query=`."
             )
         roles = {} if projection.node_query else rows.roles
         scanned, adjacency = read_adjacency(
@@ -134,7 +134,7 @@ def _sample(connection: Connection, projection: Projection) -> str:
 
 def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys:
     if not values:
-        raise InputError("The graph is empty: no node matches. Widen --where or --node-query.")
+        raise InputError("The graph is empty: no node matches. Widen `where=` or `node_query=`.")
     if not set(map(type, values)) <= {int, str} or "" in values:
         bad = [value for value in values if type(value) not in (int, str) or value == ""]
         fault = (
@@ -145,7 +145,7 @@ def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys
         raise InputError(
             f"The key {projection.reading.key!r} is {fault} on {len(bad):,} of {len(values):,} "
             "nodes. "
-            f"Fill it in, or name another property with --key. {known}"
+            f"Fill it in, or name another property with `key=`. {known}"
         )
     keys = as_keys(values)
     require_distinct(keys)
@@ -171,10 +171,10 @@ def _typed_edges(
     if projection.node_query:
         if (lost := positions(scanned, keys) < 0).any():
             raise InputError(
-                f"--node-query gives other keys than the nodes' own {projection.reading.key!r}, "
+                f"`node_query=` gives other keys than the nodes' own {projection.reading.key!r}, "
                 "such as "
-                f"{shown(scanned[int(np.argmax(lost))])}. Name that property with --key, "
-                "or give an --edge-query."
+                f"{shown(scanned[int(np.argmax(lost))])}. Name that property with `key=`, "
+                "or give an `edge_query=`."
             )
         sources = positions(scanned, keys)[sources]
     inside = targets >= 0
@@ -200,7 +200,7 @@ def _queried_edges(
     if not inside.all():
         row = int(np.argmin(inside))
         raise InputError(
-            f"{np.count_nonzero(~inside):,} rows of --edge-query name an unknown node, such as "
+            f"{np.count_nonzero(~inside):,} rows of `edge_query=` name an unknown node, such as "
             f"{shown(ends[int(sources[row] >= 0)][row])}. Keep it to the nodes that were selected."
         )
     return Edges(sources, targets, _weight_column(weights, inside, sources, targets, keys))

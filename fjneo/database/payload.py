@@ -55,7 +55,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     if "opinion" not in properties and not merging:
         warnings.warn(
             "The graph has no opinions. Add them later with `fjneo import --nodes FILE --merge`, "
-            f"or name their column with --opinion. {raw.known}".strip(),
+            f"or name their column with `opinion=`. {raw.known}".strip(),
             FJWarning,
             stacklevel=2,
         )

@@ -43,11 +43,11 @@ class Projection:
                 )
         if where and node_query:
             raise InputError(
-                "--where filters labels, not a --node-query. Put the filter in the query."
+                "`where=` filters labels, not a `node_query=`. Put the filter in the query."
             )
         if weights and edge_query:
             raise InputError(
-                "--type-weight does not apply to an --edge-query. Return a weight from it."
+                "`type_weights=` does not apply to an `edge_query=`. Return a weight from it."
             )
         names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
         queries = (node_query, edge_query, dict(parameters or {}))
@@ -101,7 +101,9 @@ def require(connection: Connection, kind: str, names: Sequence[str]) -> None:
         quoted(name)
         if name not in present:
             others = [each for each in present if each not in OWN_LABELS]
-            remedy = f"Choose with --{kind} from: {', '.join(others)}."
+            remedy = (
+                f"Choose with `{'types' if kind == 'type' else kind}=` from: {', '.join(others)}."
+            )
             raise InputError(
                 f"The database has no {kind} {name!r}. "
                 + (

@@ -84,7 +84,7 @@ def run_query(
     run = latest_run(connection, prefix)
     if run is None:
         warnings.warn(
-            f"No run has the prefix {prefix!r}. Make one with --write.", FJWarning, stacklevel=2
+            f"No run has the prefix {prefix!r}. Write a result first.", FJWarning, stacklevel=2
         )
     elif run["status"] != "complete":
         message = f"The run {run['id']} is still writing, so these values are partial. "

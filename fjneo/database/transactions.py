@@ -111,7 +111,8 @@ class Connection:
             )
         if ".ClientError.Statement." in code and not code.endswith("EntityNotFound"):
             return InputError(
-                f"Neo4j rejected the Cypher: {message.rstrip('.')}. Correct it, or its --param."
+                f"Neo4j rejected the Cypher: {message.rstrip('.')}. "
+                "Correct it, or its `parameters=`."
             )
         if code:
             return DatabaseError(
@@ -153,19 +154,19 @@ def _refusal(address: Address, error: Exception) -> FJError:
         return DatabaseError(
             f"Neo4j at {address.uri} refused the login: "
             f"{fault if address.password else 'no password'}. "
-            "Set NEO4J_USERNAME and NEO4J_PASSWORD, or give --env-file."
+            "Set NEO4J_USERNAME and NEO4J_PASSWORD, or give `env_file=`."
         )
     if "DatabaseNotFound" in code:
         return InputError(
-            f"{address.uri} has no database {address.database!r}. Name another with --database."
+            f"{address.uri} has no database {address.database!r}. Name another with `database=`."
         )
     causes = list(_causes(error))
     for cause in causes:
         if isinstance(cause, ssl.SSLCertVerificationError):
             return DatabaseError(
                 f"The TLS certificate of {address.uri} was not accepted: {cause.verify_message}. "
-                "Trust "
-                "it through SSL_CERT_FILE, or use the +ssc scheme to encrypt without verifying."
+                "Trust it through SSL_CERT_FILE, "
+                "or use the +ssc scheme to encrypt without verifying."
             )
     if address.uri.lower().startswith("neo4j") and len(causes) == 1 and "routing" in str(error):
         with contextlib.suppress(InputError):  # routing hides the cause, which a direct link shows

@@ -42,7 +42,7 @@ def ids(table: Table, place: int) -> Any:
     if (row := pc.index(text, "").as_py()) >= 0:
         raise InputError(
             f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. If the "
-            "columns are misread, give --separator, --header or --key."
+            "columns are misread, give `separator=`, `header=` or `key=`."
         )
     if (row := first_match(text, r"^[1-9][.,][0-9]+E\+(1[1-9]|2[0-9])$")) is not None:
         raise InputError(
@@ -88,7 +88,7 @@ def _decimal_mark(table: Table, text: Any) -> str:
     if row is not None and comma == point:
         raise InputError(
             f"{table.where(row)} has {text[row]}, where the comma may mark decimals or thousands. "
-            "Give --decimal , or --decimal . to settle it."
+            'Give `decimal=","` or `decimal="."` to settle it.'
         )
     return "," if comma else "."
 

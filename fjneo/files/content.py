@@ -44,7 +44,7 @@ class FileOptions:
             len(self.delimiter or "") != 1 or self.separator in '"\r\n'
         ):
             raise InputError(
-                f"--separator is {self.separator!r}. Give one character, tab or space."
+                f"`separator=` is {self.separator!r}. Give one character, tab or space."
             )
 
     @property
@@ -122,18 +122,18 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
             text = data.decode("cp1252")
             warnings.warn(
                 f"{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, give "
-                "its code page with --encoding.",
+                "its code page with `encoding=`.",
                 FJWarning,
                 stacklevel=2,
             )
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line} is not {chosen} text. Mend it, or give --encoding."
+            f"{path}, line {line} is not {chosen} text. Mend it, or give `encoding=`."
         ) from None
     except LookupError:
-        raise InputError(f"--encoding {chosen} is unknown. Try utf-8, utf-16 or cp1252.") from None
+        raise InputError(f"`encoding=` {chosen} is unknown. Try utf-8, utf-16 or cp1252.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Give its --format, or its --encoding.")
+        raise InputError(f"{path} is not a text file. Give its `format=`, or its `encoding=`.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

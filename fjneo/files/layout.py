@@ -98,7 +98,7 @@ def from_rows(title: str, rows: Sequence[Row], layout: Layout, unit: str = "line
             raise InputError(
                 f"{title}, {unit} {line} has {filled(cells)} values for {width} columns. "
                 "Quote values "
-                "that hold the separator, decimal commas too, or give --separator."
+                "that hold the separator, decimal commas too, or give `separator=`."
             )
     columns = [
         text_column(cells[place] if place < len(cells) else None for _, cells in body)

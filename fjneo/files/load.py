@@ -126,7 +126,7 @@ def _read_nodes(path: Path, options: FileOptions, reading: ReadOptions) -> Table
     if kind == "xlsx":
         return binary.read_workbook(path, data, expected, "nodes")
     if kind != "table":
-        raise InputError(f"{path} is a graph file, not a table of nodes. Give it as --edges.")
+        raise InputError(f"{path} is a graph file, not a table of nodes. Give it as `edges=`.")
     return read_delimited(
         str(path), decode(path, data, options.encoding), expected, options.delimiter
     )
@@ -137,7 +137,7 @@ def _distinct_ids(nodes: Table, place: int) -> Any:
     if (row := first_repeat(keys)) is not None:
         raise InputError(
             f"{nodes.where(row)} repeats the key {shown(keys[row].as_py())}. Remove the duplicate, "
-            "or name another column with --key."
+            "or name another column with `key=`."
         )
     return keys
 
@@ -149,7 +149,7 @@ def _settle_first_row(edges: Table, ends: list[Any], listed: Any) -> None:
     if len(edges) > 3 and all((positions(first, others) < 0).all() for others in elsewhere):
         raise InputError(
             f"{edges.where(0)} ({', '.join(first.to_pylist())}) may be a header or an edge. "
-            "Give --header or --no-header."
+            "Give `header=True` or `header=False`."
         )
 
 

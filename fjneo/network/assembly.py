@@ -99,8 +99,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     opinions = values.pop("opinion")
     if opinions is None:
         raise InputError(
-            f"No node has an opinion. Name its property or column with --opinion, give a node file "
-            f"with --nodes, or give --default-opinion. {raw.known}".strip()
+            "No node has an opinion. Name its property or column with `opinion=`, "
+            f"give a node file with `nodes=`, or give `default_opinion=`. {raw.known}".strip()
         )
     matrix, keys = merged.matrix, raw.keys
     if reading.largest_component:
@@ -132,8 +132,9 @@ def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
     lacking = sum(e.sources.size for e, weight in pairs if weight is None and e.factor is None)
     if lacking:
         raise InputError(
-            f"The weight is missing on {lacking:,} of {total:,} edges: one type has none. Give "
-            "--default-weight, a --type-weight for that type, or ignore weights with --unweighted."
+            f"The weight is missing on {lacking:,} of {total:,} edges: one type has none. "
+            "Give `default_weight=`, give that type a weight with `type_weights=`, "
+            "or ignore weights with `unweighted=True`."
         )
     return weights
 

@@ -2,16 +2,19 @@
 
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
 
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+Key = Any
+"""A node's id: text or an integer, or from NetworkX whatever it takes as a node."""
 Keys = NDArray[Any]
 """int64 where all keys are integers, else objects."""
 
@@ -46,6 +49,20 @@ def positions(wanted: Any, among: Any) -> Ints:
     return np.asarray(found.fill_null(-1).to_numpy(zero_copy_only=False))
 
 
+def with_values_at(
+    base: NDArray[_Scalar], keys: Keys, ids: list[Key], values: ArrayLike
+) -> NDArray[_Scalar]:
+    """A copy of an array in the order of `keys`, with other values for some of them."""
+    array = np.array(base)
+    array[positions(ids, keys)] = values
+    return array
+
+
+def storable(ids: list[Key]) -> list[int] | list[str]:
+    """A list property in Neo4j holds values of one type."""
+    return ids if set(map(type, ids)) <= {int} else [str(each) for each in ids]
+
+
 def key_order(keys: Keys) -> Ints:
     """Numeric where all keys are whole numbers, else by text. Every tie is broken in this order."""
     if keys.dtype.kind == "i":
@@ -72,7 +89,7 @@ def require_distinct(keys: Keys) -> None:
     if place is not None:
         raise InputError(
             f"The key {shown(keys[place])} is a duplicate. Give each node a key of its own, "
-            "or name another property with --key."
+            "or name another property with `key=`."
         )
 
 

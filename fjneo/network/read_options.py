@@ -41,7 +41,7 @@ class ReadOptions:
             span = self.opinion_range
             if len(span) != 2 or not -math.inf < span[0] < span[1] < math.inf:
                 raise InputError(
-                    f"--opinion-range is {span}. Give the lowest value, then the highest."
+                    f"`opinion_range=` is {span}. Give the lowest value, then the highest."
                 )
 
     def name(self, role: str) -> str:

@@ -91,7 +91,7 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
     if source is None or target is None or source == target:
         raise InputError(
             f"Cannot tell which columns of {edges.title} are an edge's two ends. Name them with "
-            f"--source and --target, or give --separator. {edges.known}"
+            f"`source=` and `target=`, or give `separator=`. {edges.known}"
         )
     return source, target
 
@@ -102,5 +102,7 @@ def key_column(nodes: Table, key: str) -> int:
         choices = (nodes.admin_key(), place, nodes.find(*KEY_NAMES))
         place = next((choice for choice in choices if choice is not None), None)
     if place is None:
-        raise InputError(f"There is no column {shown(key)}. Name the key with --key. {nodes.known}")
+        raise InputError(
+            f"There is no column {shown(key)}. Name the key with `key=`. {nodes.known}"
+        )
     return place

@@ -35,7 +35,7 @@ def role_values(
     default = reading.default(role)
     low, high = _allowed(role, reading)
     if default is not None and not low <= default <= high:
-        raise InputError(f"--default-{role} is {default}. Give {_wanted(role, low, high)}.")
+        raise InputError(f"`default_{role}=` is {default}. Give {_wanted(role, low, high)}.")
     values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
     if column is not None:
         values, missing = _parse(column.values, role, reading)
@@ -43,7 +43,7 @@ def role_values(
         if reading.is_named(role) and size:
             raise InputError(
                 f"There is no {shown(reading.name(role))} to read the {role} from. "
-                f"Name another with --{role}. {known}"
+                f"Name another with `{role}=`. {known}"
             )
         return None
     if column is not None:
@@ -100,9 +100,9 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         if role == "opinion":
             fault = fault if np.isnan(values[row]) else f"is outside [{low:g}, {high:g}]"
             option = (
-                "words with --opinion-map"
+                "words with `opinion_map=`"
                 if np.isnan(values[row])
-                else "the scale with --opinion-range"
+                else "the scale with `opinion_range=`"
             )
             remedy = f", or state {option}"
         more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
@@ -113,11 +113,11 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         )
     if missing.any() and reading.default(role) is None and role != "protected":
         things = "edges" if role == "weight" else "nodes"
-        extra = ", or ignore weights with --unweighted" if role == "weight" else ""
+        extra = ", or ignore weights with `unweighted=True`" if role == "weight" else ""
         raise InputError(
             f"The {role} is missing on {missing.sum():,} of {missing.size:,} {things}. "
             f"{column.where(int(np.argmax(missing)))} is the first. "
-            f"Fill it in, or give --default-{role}{extra}."
+            f"Fill it in, or give `default_{role}=`{extra}."
         )
 
 

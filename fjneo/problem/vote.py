@@ -6,6 +6,7 @@ import numpy as np
 
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.equilibrium import Settled
+from fjneo.options import Side
 from fjneo.problem.majority import exact, kth_largest, votes_needed, voting
 
 
@@ -14,7 +15,7 @@ class Vote:
     voters: Mask
     threshold: float
     quantile: float
-    direction: str
+    direction: Side
 
     def mirrored(self, opinions: Floats) -> Floats:
         """To the upward view, and back."""

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
+from fjneo.options import option_for
 
-_FLAGS = {"types": "type", "type_weights": "type-weight", "parameters": "param"}
 _MAY_IDENTIFY = (
     "edges",
     "nodes",
@@ -42,7 +42,7 @@ def command_line(result: Result, anonymise: bool) -> str:
 
 
 def _words(name: str, value: Any) -> list[str]:
-    flag = "--" + _FLAGS.get(name, name.replace("_", "-"))
+    flag = option_for(name)
     if isinstance(value, bool) and not name.startswith("default_"):
         return [flag if value else "--no-" + flag[2:]]
     if name == "opinion_range":

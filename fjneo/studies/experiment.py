@@ -55,7 +55,7 @@ def experiment(
 
     one_of("name", name, EXPERIMENTS)
     for method in methods or ():
-        one_of("method", method, METHODS)
+        one_of("methods", method, METHODS)
     for option, value, least in (("runs", runs, 1), ("size", size, 8)):
         whole_number(option, least if value is None else value, least)
     instances = _instances(name, data, graphs, orientation, runs, size, quick)
@@ -73,7 +73,7 @@ def experiment(
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot make the folder {folder}: {error.strerror}. Give another --output."
+            f"Cannot make the folder {folder}: {error.strerror}. Give another `output=`."
         ) from None
     outcomes = _resume(
         folder / f"{name}.journal", networks, tasks, {"effort": effort}, jobs, scheduler, progress
@@ -111,13 +111,13 @@ def _instances(
         instances = designs.default_instances(name, quick, runs, size)
         if graphs:
             for graph in graphs:
-                one_of("graph", graph, (*KINDS, "karate"))
+                one_of("graphs", graph, (*KINDS, "karate"))
             shapes = [each for each in instances if each.graph == instances[-1].graph]
             instances = [replace(shape, graph=graph) for graph in graphs for shape in shapes]
     else:
         instances = in_folder(Path(data), orientation)
         for graph in graphs or ():
-            one_of("graph", graph, [each.graph for each in instances])
+            one_of("graphs", graph, [each.graph for each in instances])
         if graphs:
             instances = [each for each in instances if each.graph in graphs]
         elif quick:

@@ -75,7 +75,8 @@ def set_cover(sets: Sequence[Collection[Any]], k: int, quantile: float) -> Netwo
     n, m = len(universe), len(sets)
     if not (1 <= k <= m and universe and 0 < quantile < 1):
         raise InputError(
-            f"The gadget needs sets with elements, a --cover from 1 to {m}, and 0 < --quantile < 1."
+            f"The gadget needs sets with elements, a `cover=` from 1 to {m}, "
+            "and 0 < `quantile=` < 1."
         )
     place = {element: number for number, element in enumerate(universe)}
     arcs = [(place[e], n + j) for j, members in enumerate(sets) for e in set(members)]

@@ -54,10 +54,10 @@ def generate(
     whole_number("size", size, 2)
     whole_number("seed", seed, 0)
     if degree is not None and not degree > 0:
-        raise InputError(f"--degree is {degree}. Give a number above 0.")
+        raise InputError(f"`degree=` is {degree}. Give a number above 0.")
     if size * (degree or 10) > _MOST_EDGES:
         raise InputError(
-            f"That is more than {_MOST_EDGES:,} edges. Give a smaller --size or --degree."
+            f"That is more than {_MOST_EDGES:,} edges. Give a smaller `size=` or `degree=`."
         )
     random = np.random.default_rng(seed)
     if kind in ("trap", "hard-tree"):

@@ -56,7 +56,7 @@ def in_folder(data: Path, orientation: str | None) -> list[Instance]:
     folders = [path.parent for path in sorted(data.glob("*/edges.csv")) or data.glob("edges.csv")]
     if not folders:
         raise InputError(
-            f"{data} holds no graph. Give --data a folder of NAME/edges.csv and NAME/nodes.csv."
+            f"{data} holds no graph. Give `data=` a folder of NAME/edges.csv and NAME/nodes.csv."
         )
     stated = {
         name: "undirected" for name, value in directed.items() if value in ("false", "0", "no")

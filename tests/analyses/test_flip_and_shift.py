@@ -84,11 +84,11 @@ def test_the_time_limit_gives_the_best_answer_so_far():
         ({"method": "magic"}, "Choose from auto"),
         ({"method": "exact", "norm": "l1"}, "only in ℓ0"),
         ({"method": "huber", "intervention": "both"}, "resistances only"),
-        ({"threshold": float("nan")}, "--threshold"),
-        ({"quantile": 1}, "--quantile"),
-        ({"seed": -1}, "--seed"),
-        ({"phi": 2}, "--phi"),
-        ({"time_limit": 0}, "--time-limit"),
+        ({"threshold": float("nan")}, "`threshold=`"),
+        ({"quantile": 1}, "`quantile=`"),
+        ({"seed": -1}, "`seed=`"),
+        ({"phi": 2}, "`phi=`"),
+        ({"time_limit": 0}, "`time_limit=`"),
     ],
 )
 def test_bad_settings(keywords, message):

@@ -80,7 +80,7 @@ def test_variants_give_the_clean_result(load, name):
 
 
 def test_a_windows_code_page_is_read_with_a_warning(load):
-    with pytest.warns(FJWarning, match="--encoding"):
+    with pytest.warns(FJWarning, match="`encoding="):
         assert load(EDGES.encode("cp1252")).fingerprint == load().fingerprint
     assert (
         "Юля" in load("Юля,1\n".encode("cp1251"), None, default_opinion=0, encoding="cp1251").keys
@@ -93,26 +93,26 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
         (
             EDGES,
             NODES.replace("0.75", "high"),
-            r"n.csv, line 6\) has the opinion 'high'.*--opinion-map",
+            r"n.csv, line 6\) has the opinion 'high'.*`opinion_map=",
         ),
-        (EDGES, NODES.replace("0.75", "-1"), r"line 6.*outside \[0, 1\].*--opinion-range"),
-        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*--default-opinion"),
+        (EDGES, NODES.replace("0.75", "-1"), r"line 6.*outside \[0, 1\].*`opinion_range="),
+        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*`default_opinion="),
         (EDGES, NODES + "7,0\n", "n.csv, line 9 repeats the key '7'"),
-        (EDGES, NODES + " ,0\n", "n.csv, line 9 has a blank 'id'.*--key"),
+        (EDGES, NODES + " ,0\n", "n.csv, line 9 has a blank 'id'.*`key="),
         (EDGES, NODES + "1.23457E+18,0\n", "line 9.*spreadsheet has rounded"),
         (EDGES, NODES + "x,0,5\n", "line 9 has 3 values for 2 columns"),
         (EDGES, NODES + '"x,0\n', "line 9 opens a quote"),
-        (EDGES, "name,opinion\n7,0\n", "no column 'id'.*--key.*'name'"),
+        (EDGES, "name,opinion\n7,0\n", "no column 'id'.*`key=.*'name'"),
         (EDGES + "7,07,1\n", NODES, "e.csv, line 8 names the unknown node '07'"),
         (EDGES + "7,007,-2\n", NODES, "e.csv, line 8 has the weight '-2', which is negative"),
         (EDGES + "7,007,\n", NODES, "weight is missing on 1 of 7"),
-        ("source;target;weight\n7;007;1,500\n", NODES, "e.csv, line 2 has 1,500.*--decimal"),
+        ("source;target;weight\n7;007;1,500\n", NODES, "e.csv, line 2 has 1,500.*`decimal="),
         (
             "who,whom\nZoë,alone\na#b,Zoë\nalone,a#b\n",
             NODES,
-            "e.csv, line 1.*--header or --no-header",
+            "e.csv, line 1.*`header=True` or `header=False`",
         ),
-        ("a,b,c,d\n1,2,3,4\n", NODES, "--source and --target"),
+        ("a,b,c,d\n1,2,3,4\n", NODES, "`source=` and `target=`"),
         ("source,target\n", "id,opinion\n", "empty"),
         ("", None, "empty"),
         (EDGES, None, "No node has an opinion"),

@@ -1,0 +1,167 @@
+"""The keywords that several public functions share, typed so that an editor can offer them."""
+
+import difflib
+import functools
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
+
+from fjneo import options
+from fjneo.errors import InputError
+
+_Parameters = ParamSpec("_Parameters")
+_Returned = TypeVar("_Returned")
+PathLike = str | os.PathLike[str]
+
+
+class MethodKeywords(TypedDict, total=False):
+    """The settings of the paper's methods."""
+
+    phi: float
+    """greedy: how lazy it is, from 0, which looks at every candidate, to 1. By default 0.8."""
+    tau: float
+    """sigmoid: how sharply a soft vote rises at the threshold. By default 25."""
+    huber_c: float | options.HuberRule
+    """huber: its constant, or the rule that chooses one. By default "heuristic"."""
+    epsilon: float
+    """huber: how far that heuristic perturbs opinions and resistances. By default 0.05."""
+    optimiser: options.Optimiser
+    """huber, sigmoid: plain gradient steps, ADAM, or by default both in turn."""
+    step: float | None
+    """huber, sigmoid: the step size. By default 0.5 for plain steps and 0.05 for ADAM."""
+    iterations: int
+    """huber, sigmoid: the most steps for each budget. By default 100."""
+    beta1: float
+    """ADAM: the decay of its mean gradient. By default 0.9."""
+    beta2: float
+    """ADAM: the decay of its mean squared gradient. By default 0.999."""
+    pivots: int | None
+    """centrality: how many sources to sample. By default all, where the graph is small."""
+
+
+class SearchKeywords(MethodKeywords, total=False):
+    """What `flip` takes to describe the vote and the attacker. Its docstring explains each."""
+
+    norm: options.Norm
+    intervention: options.Intervention
+    model: options.Model
+    threshold: float
+    quantile: float
+    direction: options.Direction
+    time_limit: float | None
+
+
+class ReadKeywords(TypedDict, total=False):
+    """Which property or column means what, for every source of a graph."""
+
+    key: str
+    """The property that identifies a node. By default "id"."""
+    opinion: str | None
+    """The property that holds a node's innate opinion. By default "opinion"."""
+    resistance: str | None
+    """The property that holds a node's resistance. By default "resistance", and without it 0.5."""
+    weight: str | None
+    """The property that holds an edge's weight. By default "weight", and without it all are 1."""
+    voter: str | None
+    """The property that marks who votes. By default "voter", and without it everyone votes."""
+    cost: str | None
+    """The property that holds what a stooge costs. By default "cost", and without it 1."""
+    protected: str | None
+    """The property that marks who can never be a stooge. By default "protected"."""
+    default_opinion: float | None
+    """The opinion of nodes that have none, on the scale of the others."""
+    default_resistance: float | None
+    """The resistance of nodes that have none."""
+    default_weight: float | None
+    """The weight of edges that have none."""
+    default_voter: bool | None
+    """Whether nodes that are not marked vote."""
+    default_cost: float | None
+    """The cost of nodes that have none."""
+    default_protected: bool | None
+    """Whether nodes that are not marked are protected."""
+    orientation: options.Orientation | None
+    """With "natural", an edge's source listens to its target. By default that, or the file's."""
+    opinion_range: Sequence[float] | None
+    """The lowest and the highest possible opinion, such as (-1, 1), to be rescaled to [0, 1]."""
+    opinion_map: Mapping[str, float] | None
+    """Numbers for opinions that are given as words, such as {"left": 0, "right": 1}."""
+    unweighted: bool
+    """Whether to ignore the edges' weights."""
+    largest_component: bool
+    """Whether to keep only the largest connected part, ignoring direction."""
+
+
+class TableKeywords(ReadKeywords, total=False):
+    """For a table of edges."""
+
+    source: str | None
+    """The column that holds an edge's start. By default "source", "from" or the like."""
+    target: str | None
+    """The column that holds an edge's end. By default "target", "to" or the like."""
+
+
+class FileKeywords(TableKeywords, total=False):
+    """For files. Each of these is detected unless it is given."""
+
+    format: options.Format | None
+    """The format of the file of edges."""
+    encoding: str | None
+    """The text encoding, such as "cp1251"."""
+    separator: str | None
+    """What stands between the cells of a table: one character, "tab" or "space"."""
+    decimal: options.DecimalMark | None
+    """The decimal mark of the numbers in a table."""
+    header: bool | None
+    """Whether a table starts with a row of column names."""
+
+
+class SubgraphKeywords(ReadKeywords, total=False):
+    """Which part of a Neo4j database to read, beyond its labels and types."""
+
+    type_weights: Mapping[str, float] | None
+    """Relationship types to read, each with a factor for its weights."""
+    where: str | None
+    """A Cypher condition on the node `n`, such as "n.country = $country"."""
+    node_query: str | None
+    """Read-only Cypher that returns the nodes, or their values, in place of the labels."""
+    edge_query: str | None
+    """Read-only Cypher that returns `source`, `target` and any `weight`, in place of the types."""
+    parameters: Mapping[str, Any] | None
+    """Values for the parameters in your Cypher."""
+
+
+class ProjectionKeywords(SubgraphKeywords, total=False):
+    """All that `Database.load` takes to select a graph."""
+
+    label: str | Sequence[str] | None
+    """A node with any of these labels is read. By default "Person"."""
+    types: str | Sequence[str] | Mapping[str, float] | None
+    """The relationship types to read, or a mapping to their weights. By default "FOLLOWS"."""
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """A TypeError too, as Python's own error for an unknown keyword is."""
+
+
+def checks_keywords(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, _Returned]:
+    """Report a misspelt keyword under the function's own name, with the nearest right one."""
+    known: list[str] = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            known += get_args(parameter.annotation)[0].__annotations__
+        elif parameter.kind is not parameter.VAR_POSITIONAL and parameter.name != "self":
+            known.append(parameter.name)
+    title = function.__qualname__.removesuffix(".__init__")
+
+    @functools.wraps(function)
+    def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:
+        for name in keywords:
+            if name not in known:
+                near = difflib.get_close_matches(name, known, 1)
+                hint = f"Did you mean `{near[0]}=`?" if near else f"It takes: {', '.join(known)}."
+                raise UnknownKeywordError(f"{title}() has no keyword `{name}=`. {hint}")
+        return function(*arguments, **keywords)
+
+    return checked
