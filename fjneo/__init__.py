@@ -5,26 +5,20 @@ starts without NumPy.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fjneo.errors import DatabaseError, FJError, FJWarning, InputError, ServerError
 
 if TYPE_CHECKING:
     from fjneo.analyses.compare import compare
-    from fjneo.analyses.equilibrium import equilibrium
-    from fjneo.analyses.flip import flip, shift
+    from fjneo.analyses.equilibrium import EquilibriumResult, equilibrium
+    from fjneo.analyses.flip import FlipResult, flip
     from fjneo.analyses.harden.harden import harden
-    from fjneo.analyses.leverage import leverage
-    from fjneo.analyses.robustness import robustness
-    from fjneo.analyses.shared.result import (
-        EquilibriumResult,
-        FlipResult,
-        HardenResult,
-        LeverageResult,
-        Result,
-        RobustnessResult,
-        ShiftResult,
-    )
+    from fjneo.analyses.harden.result import HardenResult
+    from fjneo.analyses.leverage import LeverageResult, leverage
+    from fjneo.analyses.robustness import RobustnessResult, robustness
+    from fjneo.analyses.shared.result import Result
+    from fjneo.analyses.shift import ShiftResult, shift
     from fjneo.database.connect import connect
     from fjneo.database.database import Database
     from fjneo.network import Network
@@ -65,29 +59,31 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Database": "database.database",
-    "ManagedServer": "server.managed",
-    "Network": "network.network",
-    "compare": "analyses.compare",
-    "connect": "database.connect",
-    "equilibrium": "analyses.equilibrium",
-    "experiment": "studies.experiment",
-    "flip": "analyses.flip",
-    "generate": "studies.generate",
-    "harden": "analyses.harden.harden",
-    "leverage": "analyses.leverage",
-    "report": "reporting.report",
-    "robustness": "analyses.robustness",
-    "shift": "analyses.flip",
+    "analyses.compare": ["compare"],
+    "analyses.equilibrium": ["EquilibriumResult", "equilibrium"],
+    "analyses.flip": ["FlipResult", "flip"],
+    "analyses.harden.harden": ["harden"],
+    "analyses.harden.result": ["HardenResult"],
+    "analyses.leverage": ["LeverageResult", "leverage"],
+    "analyses.robustness": ["RobustnessResult", "robustness"],
+    "analyses.shared.result": ["Result"],
+    "analyses.shift": ["ShiftResult", "shift"],
+    "database.connect": ["connect"],
+    "database.database": ["Database"],
+    "network": ["Network"],
+    "reporting.report": ["report"],
+    "server.managed": ["ManagedServer"],
+    "studies.experiment": ["experiment"],
+    "studies.generate": ["generate"],
 }
 
+if not TYPE_CHECKING:  # a type checker would take it to mean that any misspelt name exists
 
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"fjneo.{module}"), name)
         raise AttributeError(f"module 'fjneo' has no attribute {name!r}")
-    return getattr(
-        importlib.import_module(f"fjneo.{_HOMES.get(name, 'analyses.shared.result')}"), name
-    )
 
 
 def __dir__() -> list[str]:

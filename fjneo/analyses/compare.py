@@ -1,18 +1,20 @@
-"""Several methods, side by side on one network."""
+"""compare: several methods, side by side on one network."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
-import pandas as pd
-
-from fjneo.analyses.flip import flip, shift, unless_interrupted
-from fjneo.analyses.shared.result import FlipResult, ShiftResult
-from fjneo.errors import InputError
+from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.shared.searching import unless_interrupted
+from fjneo.analyses.shift import ShiftResult, shift
 from fjneo.executor import run_tasks
+from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.methods import by_name, tree
 from fjneo.network import Network, graph_of
-from fjneo.options import PAPER_METHODS, one_of
+from fjneo.options import PAPER_METHODS, Effort, MethodName, one_of
 from fjneo.progress import Progress, silent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult | ShiftResult:
@@ -30,25 +32,56 @@ def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
     }
 
 
+@checks_keywords
 def compare(
     network: Network,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[MethodName] | None = None,
     *,
     budget: float | None = None,
+    seed: int = 0,
+    effort: Effort = "normal",
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
-    **keywords: Any,
-) -> pd.DataFrame:
-    """A row for each method: its flip, or with a `budget` its shift. Other keywords are `flip`'s.
+    **search: Unpack[SearchKeywords],
+) -> "pd.DataFrame":
+    """Run several methods of choosing stooges on one network, and give a row for each.
 
-    By default: "auto", the paper's methods that apply, and "tree" on a hierarchy.
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    methods
+        By default "auto", the paper's methods that apply, and "tree" if the graph is a hierarchy.
+    budget
+        With one, each method moves the median within it. Without, each seeks the cheapest flip.
+    seed, effort
+        The same seed gives the same answer. More effort searches longer, and proves more.
+    jobs, scheduler
+        Run the methods in this many local processes, or on the Dask cluster at this address.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
+    **search
+        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
+        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each `method` with its `cost`, `median_after`, `votes_after`, `seconds` and more.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> compare(chain, ["auto", "degree"])["cost"].tolist()
+    [1, 2]
     """
-    chosen = list(methods or _applicable(network, keywords))
+    import pandas as pd
+
+    keywords = {**search, "seed": seed, "effort": effort}
+    chosen = list(methods or _applicable(network, search))
     for method in chosen:
-        one_of("method", method, by_name.METHODS)
-    if "method" in keywords:
-        raise InputError("compare takes several methods. Give them as `methods`.")
+        one_of("methods", method, by_name.METHODS)
     rows: dict[int, dict[str, Any]] = {}
     progress("Comparing", 0, len(chosen))
     for place, row in run_tasks(_run, (network, budget, keywords), chosen, jobs, scheduler):
@@ -62,9 +95,9 @@ def _run(shared: tuple[Network, float | None, dict[str, Any]], method: str) -> d
     return summary_row(solve(network, budget, method=method, **keywords))
 
 
-def _applicable(network: Network, keywords: dict[str, Any]) -> list[str]:
+def _applicable(network: Network, keywords: SearchKeywords) -> list[MethodName]:
     by_resistance = keywords.get("intervention", "resistance") == "resistance"
-    methods = [
+    methods: list[MethodName] = [
         "auto",
         *(m for m in PAPER_METHODS if by_resistance or m not in by_name.NEED_RESISTANCE),
     ]

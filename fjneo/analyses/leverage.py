@@ -1,37 +1,97 @@
-"""Leverage: how far a change of one node's resistance could move the vote."""
+"""leverage: how far a change of one node's resistance could move the vote."""
 
 import math
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TypedDict
 
 import numpy as np
 from scipy.special import expit
 
-from fjneo.analyses.shared.result import LeverageResult
+from fjneo.analyses.shared.ranking import leading
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
+from fjneo.analyses.shared.summary import Summary
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.threads import over_blocks
 from fjneo.errors import InputError
+from fjneo.keywords import checks_keywords
 from fjneo.methods import sigmoid
 from fjneo.network import Network
+from fjneo.network.keys import Key
+from fjneo.options import Direction, Model
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
-TOP = 25
 _STEPS = (0.0, 0.06, 0.25)  # listeners' moves at which the soft vote's slope is taken
 
 
+class Score(TypedDict):
+    id: Key
+    leverage: float
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class LeverageResult(Result):
+    """What each node could do to the vote if it were the only stooge."""
+
+    analysis: str = "leverage"
+    """Always "leverage"."""
+    top: list[Score]
+    """Up to 25 nodes of the highest leverage, highest first, each with `id` and `leverage`."""
+    leverage: Floats = field(metadata=PER_NODE)
+    """An estimate of the soft votes that each node would win alone, at its best resistance."""
+
+    _NODE_PROPERTIES = ("leverage",)
+
+    def _columns(self) -> Columns:
+        return super()._columns() | {"leverage": self.leverage}
+
+    def _node_properties(self) -> Columns:
+        return super()._node_properties() | {"leverage": self.leverage}
+
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        values = scores(status_quo, run["settings"]["tau"])
+        return super()._restored(run, status_quo) | {"leverage": values}
+
+    def _summary(self) -> Summary:
+        columns = {"Leverage": self.leverage}
+        return Summary(tables=[self.top], names_accounts=bool(self.top), columns=columns)
+
+
+@checks_keywords
 def leverage(
     network: Network,
     *,
     tau: float = 25.0,
-    model: str = "generalized",
+    model: Model = "generalized",
     threshold: float = 0.5,
     quantile: float = 0.5,
-    direction: str = "auto",
+    direction: Direction = "auto",
 ) -> LeverageResult:
-    """Score each node by the soft votes, Σ σ(τ (x − θ)), that its best resistance alone would win.
+    """Score each node by the votes that it could win if its resistance alone were changed.
+
+    The votes are soft: a voter with the opinion x counts σ(τ (x − threshold)), where σ is the
+    logistic function. So bringing a voter nearer to the threshold counts for something.
+
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    tau
+        How sharply a soft vote rises. At 25, a voter who is 0.1 short of the threshold counts 0.08.
+    model
+        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
+    threshold, quantile, direction
+        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
+        in this direction. "auto" is down if the upward vote is won already, and else up.
+
+    Returns
+    -------
+    LeverageResult
+        Each node's score as `leverage`, and the highest as `top`.
 
     Examples
     --------
@@ -40,21 +100,11 @@ def leverage(
     1
     """
     if not 0 < tau < math.inf:
-        raise InputError(f"--tau is {tau}. Give a number above 0.")
+        raise InputError(f"`tau=` is {tau}. Give a number above 0.")
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
     values = scores(status_quo, tau)
-    top = leading(network, values, "leverage")
-    return LeverageResult(top=top, leverage=values, **status_quo.result_fields(tau=tau))
-
-
-def leading(network: Network, values: Floats, name: str) -> list[dict[str, Any]]:
-    least = np.partition(values, -min(TOP, values.size))[-min(TOP, values.size)]
-    places = np.flatnonzero((values >= least) & (values > 0))
-    places = places[np.argsort(-values[places], kind="stable")[:TOP]]
-    return [
-        {"id": key, name: value}
-        for key, value in zip(network.keys[places].tolist(), values[places].tolist(), strict=True)
-    ]
+    top = [Score(id=key, leverage=value) for key, value in leading(network, values)]
+    return LeverageResult(top=top, leverage=values, **common_fields(status_quo, tau=tau))
 
 
 def scores(status_quo: StatusQuo, tau: float) -> Floats:
@@ -115,7 +165,12 @@ def _neighbourhood(
     feedback: Floats,
     uptake: Floats,
 ) -> None:
-    """How much of a node's move it hears back at once, and how much of it a listener takes on."""
+    """Fills in two figures for each node, from its direct neighbours.
+
+    `feedback` is the share of the node's own move that it hears back in the next round. `uptake` is
+    the share of it that a typical listener takes on. Whom it hears and who hears it are both
+    sorted, so one merge of the two lists finds the mutual links.
+    """
     for node in range(first, last):
         arc, end = np.int64(starts[node]), np.int64(starts[node + 1])
         echo = total = square = 0.0

@@ -1,30 +1,164 @@
-"""How the findings hold up when the estimates behind them are drawn again."""
+"""robustness: how the findings hold up when the estimates behind them are drawn again."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypedDict, Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.flip import flip, unless_interrupted
-from fjneo.analyses.leverage import leading
-from fjneo.analyses.shared.intervals import wilson
-from fjneo.analyses.shared.result import FlipResult, RobustnessResult
-from fjneo.arrays import Ints
+from fjneo.analyses.flip import FlipResult, Status, flip
+from fjneo.analyses.shared.intervals import Rate, rate_of, wilson
+from fjneo.analyses.shared.ranking import leading
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
+from fjneo.analyses.shared.searching import (
+    unless_interrupted,
+)
+from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
+from fjneo.analyses.shared.summary import Chart, Summary
+from fjneo.analyses.shared.wording import counted, number
+from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
+from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network, graph_of
-from fjneo.options import whole_number
-from fjneo.problem.status_quo import find_status_quo
+from fjneo.network.keys import Key, storable, with_values_at
+from fjneo.options import Effort, MethodName, whole_number
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, silent
 
 _RESAMPLES = 2000
 
 
+class Noise(TypedDict):
+    opinion_noise: float
+    resistance_noise: float
+    drop_edges: float
+
+
+class CostSpread(TypedDict):
+    """Percentiles of the cost, and a 95% bootstrap interval for its median."""
+
+    min: float
+    p5: float
+    median: float
+    p95: float
+    max: float
+    median_low: float
+    median_high: float
+
+
+class ChosenShare(TypedDict):
+    id: Key
+    chosen: float
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RobustnessResult(Result):
+    """A flip of the graph as given, and what became of it on noisy copies."""
+
+    analysis: str = "robustness"
+    """Always "robustness"."""
+    samples: int
+    """How many noisy copies were drawn."""
+    noise: Noise
+    """How the copies differ: the `opinion_noise`, `resistance_noise` and `drop_edges` asked for."""
+    status: Status
+    """How the search for a flip of the graph as given ended."""
+    cost: float | None
+    """The cost of the cheapest flip found on the graph as given, or None."""
+    stooges: list[Stooge]
+    """The stooges of the cheapest flip found on the graph as given."""
+    flips_by_itself: Rate
+    """The share of the copies in which the vote is won with no stooge."""
+    stooges_still_flip: Rate | None
+    """The share of the copies in which `stooges` win the vote. None if there are no stooges."""
+    no_flip_found: Rate
+    """The share of the copies in which the search found no flip."""
+    cost_spread: CostSpread | None
+    """Percentiles of the cost over the copies with a flip. None if no copy had one."""
+    costs: list[float | None]
+    """The cost of a flip on each copy, or None where none was found."""
+    top: list[ChosenShare]
+    """Up to 25 nodes that were stooges most often, each with `id` and its share as `chosen`."""
+    chosen: Floats = field(metadata=PER_NODE)
+    """The share of the copies in which each node was a stooge."""
+
+    _NODE_PROPERTIES = ("chosen",)
+    _IN_RUN_LISTS = ("stooges",)
+    _JOINS_REPORTS = True
+
+    def _columns(self) -> Columns:
+        low, high = wilson(self.chosen, self.samples)
+        return super()._columns() | {"chosen": self.chosen, "chosen_low": low, "chosen_high": high}
+
+    def _node_properties(self) -> Columns:
+        return super()._node_properties() | {"chosen": self.chosen}
+
+    def _run_properties(self) -> dict[str, object]:
+        return {
+            **super()._run_properties(),
+            **stooge_properties(self.stooges),
+            "cost": self.cost,
+            "outcome": self.status,
+            "chosen_ids": storable(self.network.keys[self.chosen > 0].tolist()),
+            "chosen_shares": self.chosen[self.chosen > 0].tolist(),
+        }
+
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        network, never = status_quo.network, np.zeros(status_quo.network.nodes)
+        return super()._restored(run, status_quo) | {
+            "stooges": restored_stooges(run, network),
+            "chosen": with_values_at(never, network.keys, run["chosen_ids"], run["chosen_shares"]),
+        }
+
+    def _summary(self) -> Summary:
+        chart = Chart(
+            "Histogram of the cost of a flip over the noisy copies",
+            "cost of a flip",
+            "noisy copies",
+            histogram=[cost for cost in self.costs if cost is not None],
+            marks={} if self.cost is None else {"on the data as given": self.cost},
+        )
+        return Summary(
+            self._findings(),
+            [self.top],
+            names_accounts=bool(self.top),
+            heading="How sure this is",
+            chart=chart if self.cost_spread else None,
+            columns={"Share chosen": self.chosen},
+        )
+
+    def _findings(self) -> list[str]:
+        noise = self.noise
+        lines = [
+            f"Noisy copies: {self.samples}, "
+            f"with normal noise of s.d. {noise['opinion_noise']:g} on opinions "
+            f"and {noise['resistance_noise']:g} on resistances, "
+            f"and {100 * noise['drop_edges']:g}% of the links dropped.",
+            f"The majority flips by itself in {_in_words(self.flips_by_itself)}.",
+        ]
+        if self.stooges_still_flip is not None:
+            lines.append(
+                f"With the {counted(len(self.stooges), 'stooge')} found on the data as given, "
+                f"it flips in {_in_words(self.stooges_still_flip)}."
+            )
+        if spread := self.cost_spread:
+            lines.append(
+                f"A flip costs {number(spread['median'])} at the median "
+                f"(95% interval {number(spread['median_low'])} "
+                f"to {number(spread['median_high'])}), "
+                f"and from {number(spread['p5'])} to {number(spread['p95'])} in 9 of 10 copies."
+            )
+        if self.no_flip_found["estimate"]:
+            lines.append(f"No flip was found in {_in_words(self.no_flip_found)}.")
+        return lines
+
+
 @dataclass(frozen=True)
 class _Study:
     found: FlipResult
-    noise: dict[str, float]
+    noise: Noise
     keywords: dict[str, Any]
 
 
@@ -36,6 +170,7 @@ class _Sample:
     stooges: Ints
 
 
+@checks_keywords
 def robustness(
     network: Network,
     *,
@@ -43,37 +178,68 @@ def robustness(
     opinion_noise: float = 0.05,
     resistance_noise: float = 0.05,
     drop_edges: float = 0.05,
+    method: MethodName = "auto",
     seed: int = 0,
-    effort: str = "low",
+    effort: Effort = "low",
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
-    **keywords: Any,
+    **search: Unpack[SearchKeywords],
 ) -> RobustnessResult:
-    """Flip the network as given, then again on each of `samples` noisy copies.
+    """Find a flip of the network as given, and then of many noisy copies, to see what holds.
 
     Parameters
     ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    samples
+        How many noisy copies to draw.
     opinion_noise, resistance_noise
-        Standard deviations of normal noise. Values are then clipped to [0, 1].
+        The standard deviations of the normal noise on each. Values are then clipped to [0, 1].
     drop_edges
         The chance that a link is lost. The two directions of a link are lost together.
-    **keywords
-        `flip`'s, for every search.
+    method
+        "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
+        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+    seed, effort
+        The same seed gives the same answer. More effort searches longer, and proves more.
+    jobs, scheduler
+        Draw the copies in this many local processes, or on the Dask cluster at this address.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
+    **search
+        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
+        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
+
+    Returns
+    -------
+    RobustnessResult
+        The `cost_spread` over the copies, and how often each node was `chosen` as a stooge.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.2, 0.0, 0.8])
+    >>> robustness(chain, samples=3, opinion_noise=0.01, drop_edges=0).costs
+    [1, 1, 1]
     """
     whole_number("samples", samples, 1)
-    noise = {
+    levels = {
         "opinion_noise": opinion_noise,
         "resistance_noise": resistance_noise,
         "drop_edges": drop_edges,
     }
-    for name, value in noise.items():
+    for name, value in levels.items():
         if not 0 <= value <= 1:
-            raise InputError(f"--{name.replace('_', '-')} is {value}. Give a number from 0 to 1.")
-    defaults = {"model": "generalized", "threshold": 0.5, "quantile": 0.5, "direction": "auto"}
+            raise InputError(f"`{name}=` is {value}. Give a number from 0 to 1.")
+    noise = cast(Noise, levels)
     status_quo = find_status_quo(
-        network, *(keywords.get(name, value) for name, value in defaults.items())
+        network,
+        search.get("model", "generalized"),
+        search.get("threshold", 0.5),
+        search.get("quantile", 0.5),
+        search.get("direction", "auto"),
     )
+    keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
     found = unless_interrupted(flip(network, progress=progress, **keywords))
     drawn: dict[int, _Sample] = {}
@@ -93,16 +259,16 @@ def robustness(
         status=found.status,
         cost=found.cost,
         stooges=found.stooges,
-        flips_by_itself=_rate([sample.by_itself for sample in ordered]),
-        stooges_still_flip=_rate([s.still_flips for s in ordered])
+        flips_by_itself=rate_of([sample.by_itself for sample in ordered]),
+        stooges_still_flip=rate_of([s.still_flips for s in ordered])
         if found.status == "flipped"
         else None,
-        no_flip_found=_rate([cost is None for cost in costs]),
+        no_flip_found=rate_of([cost is None for cost in costs]),
         cost_spread=_spread([cost for cost in costs if cost is not None], seed),
         costs=costs,
-        top=leading(network, chosen, "chosen"),
+        top=[ChosenShare(id=key, chosen=share) for key, share in leading(network, chosen)],
         chosen=chosen,
-        **status_quo.result_fields(samples=samples, **noise, **keywords),
+        **common_fields(status_quo, samples=samples, **noise, **keywords),
     )
 
 
@@ -139,19 +305,16 @@ def _draw(study: _Study, number: int) -> _Sample:
     )
 
 
-def _rate(outcomes: list[bool]) -> dict[str, float]:
-    share = sum(outcomes) / len(outcomes)
-    low, high = wilson(share, len(outcomes))
-    return {"estimate": share, "low": float(low), "high": float(high)}
+def _in_words(rate: Rate) -> str:
+    return f"{rate['estimate']:.0%} of them (95% interval {rate['low']:.0%} to {rate['high']:.0%})"
 
 
-def _spread(costs: list[float], seed: int) -> dict[str, float] | None:
-    """Percentiles of the cost, and a 95% bootstrap interval for its median."""
+def _spread(costs: list[float], seed: int) -> CostSpread | None:
     if not costs:
         return None
-    medians = np.median(
-        np.random.default_rng([seed, 3]).choice(costs, (_RESAMPLES, len(costs))), axis=1
+    resampled = np.random.default_rng([seed, 3]).choice(costs, (_RESAMPLES, len(costs)))
+    least, p5, median, p95, most = np.percentile(costs, [0, 5, 50, 95, 100]).tolist()
+    low, high = np.percentile(np.median(resampled, axis=1), [2.5, 97.5]).tolist()
+    return CostSpread(
+        min=least, p5=p5, median=median, p95=p95, max=most, median_low=low, median_high=high
     )
-    values = [*np.percentile(costs, [0, 5, 50, 95, 100]), *np.percentile(medians, [2.5, 97.5])]
-    names = ("min", "p5", "median", "p95", "max", "median_low", "median_high")
-    return dict(zip(names, map(float, values), strict=True))

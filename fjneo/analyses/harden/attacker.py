@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fjneo.analyses.flip import flip, unless_interrupted
-from fjneo.analyses.shared.result import FlipResult
+from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, warm_start
 from fjneo.methods.auto.relax import opinion_span
 from fjneo.network import Network
+from fjneo.options import Effort, Intervention, Norm
 from fjneo.problem.effort import ONE_ROUND, Workload
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import to_normal_form
@@ -38,13 +39,12 @@ def cost_of(result: FlipResult) -> float:
 
 
 class Attacker:
-    def __init__(self, status_quo: StatusQuo, intervention: str, norm: str, seed: int) -> None:
-        self.status_quo, self.intervention, self.norm, self.seed = (
-            status_quo,
-            intervention,
-            norm,
-            seed,
-        )
+    def __init__(
+        self, status_quo: StatusQuo, intervention: Intervention, norm: Norm, seed: int
+    ) -> None:
+        self.status_quo, self.seed = status_quo, seed
+        self.intervention: Intervention = intervention
+        self.norm: Norm = norm
         self._known: list[tuple[float, Ints]] = []
 
     def protecting(self, chosen: Ints) -> Network:
@@ -52,7 +52,7 @@ class Attacker:
         protected[chosen] = True
         return self.status_quo.network.replace(protected=protected)
 
-    def attack(self, chosen: Ints, seed: int, effort: str) -> FlipResult:
+    def attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
         """A full search that shares nothing with earlier ones."""
         vote = self.status_quo.vote
         result = flip(

@@ -1,16 +1,18 @@
-"""Choose the accounts whose protection makes the cheapest flip dearest."""
+"""harden: the accounts whose protection makes the cheapest flip dearest."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.harden.attacker import Attacker, cost_of
+from fjneo.analyses.harden.result import CurvePoint, HardenResult
 from fjneo.analyses.harden.selection import Defence, Selection
-from fjneo.analyses.shared.result import FlipResult, HardenResult
+from fjneo.analyses.shared.result import common_fields
 from fjneo.arrays import Ints
+from fjneo.keywords import checks_keywords
 from fjneo.network import Network
-from fjneo.options import whole_number
+from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_number
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
 
@@ -18,23 +20,50 @@ _CURVE_POINTS = 4
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
 
 
+@checks_keywords
 def harden(
     network: Network,
     protect: int,
     *,
     seed: int = 0,
-    effort: str = "normal",
-    norm: str = "l0",
-    intervention: str = "resistance",
-    model: str = "generalized",
+    effort: Effort = "normal",
+    norm: Norm = "l0",
+    intervention: Intervention = "resistance",
+    model: Model = "generalized",
     threshold: float = 0.5,
     quantile: float = 0.5,
-    direction: str = "auto",
+    direction: Direction = "auto",
     progress: Progress = silent,
 ) -> HardenResult:
-    """Choose up to `protect` accounts that can never be stooges, against an attacker who adapts.
+    """Choose accounts to protect, so that tipping the majority costs an attacker the most.
 
-    `cost_after` comes from a new search of the same effort with the seed `seed + 1`.
+    A protected account can never be made a stooge. The attacker knows who is protected, and adapts.
+
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    protect
+        How many accounts can be protected, beyond those that are already.
+    seed, effort
+        The same seed gives the same answer. More effort searches longer, and proves more.
+    norm
+        "l0" counts the stooges. "l1" lets a resistance move part of the way, and adds up the moves.
+    intervention
+        What a stooge changes: how much it resists others, its own innate opinion, or both.
+    model
+        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
+    threshold, quantile, direction
+        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
+        in this direction. "auto" is down if the upward vote is won already, and else up.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
+
+    Returns
+    -------
+    HardenResult
+        The ids as `protected`, and a flip's `cost_before` and `cost_after`. The second comes from
+        a new search of the same effort, with the seed `seed + 1`.
 
     Examples
     --------
@@ -69,7 +98,7 @@ def harden(
         if later["cost"] is not None and (
             earlier["cost"] is None or earlier["cost"] > later["cost"]
         ):
-            earlier.update(cost=later["cost"], status=later["status"])
+            earlier["cost"], earlier["status"] = later["cost"], later["status"]
     for earlier, later in itertools.pairwise(curve):
         if later["lower_bound"] is not None:  # and a bound on less also holds for more
             later["lower_bound"] = max(later["lower_bound"], earlier["lower_bound"] or 0)
@@ -92,7 +121,7 @@ def harden(
         optimal=defence.proved or after.status == "impossible",
         strategy=defence.strategy,
         curve=curve,
-        **status_quo.result_fields(**settings),
+        **common_fields(status_quo, **settings),
     )
     if norm == "l0" and defence.cheapest_seen < cost_of(after) * (1 - 1e-9):
         result.notes.append(
@@ -101,7 +130,7 @@ def harden(
     return result
 
 
-def _point(size: int, attack: FlipResult) -> dict[str, Any]:
+def _point(size: int, attack: FlipResult) -> CurvePoint:
     return {
         "protected": size,
         "status": attack.status,

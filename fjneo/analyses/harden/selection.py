@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.harden import strategies
 from fjneo.analyses.harden.attacker import Attacker, cost_of
-from fjneo.analyses.shared.result import FlipResult
 from fjneo.arrays import Ints
-from fjneo.network import graph_of
+from fjneo.options import Effort
 from fjneo.problem.effort import WORKLOADS
 
 _EXHAUSTIVE_NODES = 40
@@ -32,7 +32,7 @@ class Selection:
         attacker: Attacker,
         first: FlipResult,
         count: int,
-        effort: str,
+        effort: Effort,
         tick: Callable[[], None],
     ) -> None:
         self.attacker, self.first, self.count, self.effort, self.tick = (
@@ -78,7 +78,7 @@ class Selection:
 
     def _filled(self, chosen: Ints) -> Ints:
         """A strategy may stop early. Protecting more never helps the attacker."""
-        degree = graph_of(self.first.network).out_degree
+        degree = self.attacker.status_quo.graph.out_degree
         return strategies.top(self.attacker, degree + 1e9 * self.first.stooge, self.count, chosen)
 
     def _enter(self, name: str, chosen: Ints) -> None:

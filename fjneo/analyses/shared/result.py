@@ -1,65 +1,126 @@
-"""What the analyses return. A result's attributes are its JSON keys."""
+"""What every analysis returns.
 
-import os
+A subclass declares all that other parts need to know of its analysis: its table in `_columns`, its
+words in `_summary`, and what Neo4j holds of it in `_node_properties`, `_run_properties` and
+`_restored`. Those parts ask through `summary_of` here, and through `stored.py`.
+"""
+
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
-from fjneo.arrays import Floats, Mask
+from numpy.typing import NDArray
+
+from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.wording import counted
+from fjneo.arrays import Floats
+from fjneo.dynamics.equilibrium import TOLERANCE
+from fjneo.keywords import PathLike
 from fjneo.network import Network
+from fjneo.options import Model, Side
+from fjneo.problem.status_quo import StatusQuo
+from fjneo.problem.vote import Vote
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_NOT_JSON = {"json": False}
+PER_NODE = {"json": False}
+"""The metadata of a field that holds a value for each node, and so is no JSON key."""
+Columns = dict[str, NDArray[Any]]
+StoredRun = Mapping[str, Any]
+"""The properties of an `FJRun` node."""
+
+
+class Seconds(TypedDict):
+    load: float
+    solve: float
+    write: float
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Result:
-    """Where opinion settles. Arrays follow the order of `network.keys`."""
+    """Where opinion settles before anyone intervenes, and how the vote stands.
+
+    Arrays hold a value for each node, in the order of `network.keys`. The other attributes are
+    the keys that `--json` prints.
+    """
 
     analysis: str = "equilibrium"
+    """The name of the function that made this result."""
     nodes: int
+    """How many nodes the graph has."""
     edges: int
+    """How many arcs the graph has. An undirected edge is two arcs."""
     merged_edges: int
+    """How many edges of the input repeated another, and were merged with it."""
     voters: int
-    model: str
+    """How many nodes take part in the vote."""
+    model: Model
+    """Where resistances came from: "generalized" takes the network's, "classic" the degrees."""
     threshold: float
+    """The opinion that a voter must pass to count as a vote."""
     quantile: float
-    direction: str
+    """The quantile of the voters' opinions that must pass the threshold. 0.5 is a majority."""
+    direction: Side
+    """Whether votes are opinions above the threshold ("up") or below it ("down")."""
     median: float
+    """The median of the voters' settled opinions."""
     mean: float
+    """The mean of the voters' settled opinions."""
     votes: int
+    """How many voters settle past the threshold, in this direction, with no stooge."""
     votes_needed: int
+    """How many votes win."""
     error_bound: float
+    """No settled opinion is further than this from the exact one."""
     closed_groups: int
+    """How many groups there are in which nobody resists and nobody listens to an outsider."""
     notes: list[str] = field(default_factory=list)
+    """Sentences on whatever a reader should know before relying on this result."""
     run: str | None = None
-    seconds: dict[str, float] = field(default_factory=lambda: dict(load=0.0, solve=0.0, write=0.0))
+    """The id under which Neo4j holds this result, once it is written."""
+    seconds: Seconds = field(default_factory=lambda: Seconds(load=0.0, solve=0.0, write=0.0))
+    """The time that it took to `load` the graph, to `solve`, and to `write` the result."""
     settings: dict[str, Any] = field(default_factory=dict)
     """The keywords that repeat this analysis."""
 
-    network: Network = field(metadata=_NOT_JSON)
-    resistance: Floats = field(metadata=_NOT_JSON)
-    equilibrium: Floats = field(metadata=_NOT_JSON)
+    network: Network = field(metadata=PER_NODE)
+    """The graph that was analysed."""
+    resistance: Floats = field(metadata=PER_NODE)
+    """The weight that each node gives its own innate opinion, under the chosen model."""
+    equilibrium: Floats = field(metadata=PER_NODE)
+    """Where each node's opinion settles, with no stooge."""
+
+    _NODE_PROPERTIES: ClassVar[tuple[str, ...]] = ("equilibrium", "voter")
+    """Every name that this class's `_node_properties` can add. Never take one away."""
+    _IN_RUN_LISTS: ClassVar[tuple[str, ...]] = ()
+    """The JSON keys that `_run_properties` stores as lists, in place of the run's summary."""
+    _JOINS_REPORTS: ClassVar[bool] = False
+    """Whether a report on another stored run of the same vote brings this one along."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """The object that `--json` prints: every attribute but the network and the arrays."""
         names = [each.name for each in fields(self) if each.metadata.get("json", True)]
         return {name: getattr(self, name) for name in names}
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row a node."""
+        """A table with a row for each node: its id, its input values, and what was found."""
         import pandas as pd
 
         return pd.DataFrame(self._columns())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write `to_frame` as `--output` does: Parquet by extension, else CSV."""
+    def save(self, path: PathLike) -> None:
+        """Write the table of `to_frame` to a file: Parquet if its name ends so, and else CSV."""
         from fjneo.files.export import write_table
 
         write_table(self.to_frame(), path)
 
-    def _columns(self) -> dict[str, Any]:
+    def __repr__(self) -> str:
+        brief = {k: v for k, v in self.to_dict().items() if not isinstance(v, list | dict)}
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in brief.items())})"
+
+    def _columns(self) -> Columns:
         return {
             "id": self.network.keys,
             "opinion": self.network.opinions,
@@ -67,123 +128,92 @@ class Result:
             "equilibrium": self.equilibrium,
         }
 
-    def __repr__(self) -> str:
-        brief = {k: v for k, v in self.to_dict().items() if not isinstance(v, list | dict)}
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in brief.items())})"
+    def _summary(self) -> Summary:
+        return Summary()
+
+    def _node_properties(self) -> Columns:
+        """What each node gets in Neo4j, by name without the prefix."""
+        voters = {} if self.network.voters.all() else {"voter": self.network.voters}
+        return {"equilibrium": self.equilibrium, **voters}
+
+    def _run_properties(self) -> dict[str, object]:
+        """What the `FJRun` node gets as properties of their own, for Cypher and `_restored`."""
+        return self._pick(
+            "analysis", "nodes", "edges", "threshold", "quantile", "direction", "model"
+        ) | self._pick("median", "mean", "votes", "votes_needed")
+
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        """The fields that a stored run's summary lacks, solved again but not searched for."""
+        return _arrays(status_quo)
+
+    def _pick(self, *names: str) -> dict[str, object]:
+        return {name: getattr(self, name) for name in names}
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class EquilibriumResult(Result):
-    rounds: list[dict[str, float]] | None = None
-    """The median, mean and votes after each round, where rounds were asked for."""
-    history: Floats | None = field(default=None, metadata=_NOT_JSON)
-    """Row t holds the opinions after t rounds."""
-
-    def _columns(self) -> dict[str, Any]:
-        rounds = () if self.history is None else self.history
-        return super()._columns() | {f"round_{now}": row for now, row in enumerate(rounds)}
+def summary_of(result: Result) -> Summary:
+    return result._summary()
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class InterventionResult(Result):
-    method: str
-    norm: str
-    intervention: str
-    seed: int
-    cost: float | None
-    stooges: list[dict[str, Any]]
-    median_after: float
-    votes_after: int
-    optimal: bool
-    interrupted: bool
-    """Whether the time limit or Ctrl-C ended the search."""
-    details: dict[str, Any]
-    """What the method has to say of itself."""
-
-    stooge: Mask = field(metadata=_NOT_JSON)
-    resistance_after: Floats = field(metadata=_NOT_JSON)
-    opinion_after: Floats = field(metadata=_NOT_JSON)
-    after: Floats = field(metadata=_NOT_JSON)
-
-    def _columns(self) -> dict[str, Any]:
-        names = ["stooge", "resistance_after", "after"]
-        names += ["opinion_after"] if self.intervention != "resistance" else []
-        return super()._columns() | {name: getattr(self, name) for name in names}
+def vote_of(result: Result) -> Vote:
+    return Vote(result.network.voters, result.threshold, result.quantile, result.direction)
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class FlipResult(InterventionResult):
-    analysis: str = "flip"
-    status: str
-    lower_bound: float | None
-    gap: float | None
-    """The share of `cost` that the bound leaves open."""
-    max_votes: int | None
-    """The most votes that any intervention could win."""
+def tally(result: Result) -> str:
+    side = "above" if result.direction == "up" else "below"
+    goal = "a majority" if result.quantile == 0.5 else f"the quantile {result.quantile:g}"
+    return (
+        f"{result.votes:,} of {counted(result.voters, 'voter')} "
+        f"settle {side} {result.threshold:g}; {goal} needs {result.votes_needed:,}."
+    )
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class ShiftResult(InterventionResult):
-    analysis: str = "shift"
-    budget: float
-    level: float
-    """What shift moves: the median, or at another quantile the decisive voter's opinion."""
-    level_after: float
+def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:
+    """The fields of `Result` itself. Call it last, because it also stops the clock."""
+    network, vote, settled = status_quo.network, status_quo.vote, status_quo.settled
+    asked = {
+        "model": status_quo.model,
+        "threshold": vote.threshold,
+        "quantile": vote.quantile,
+        "direction": vote.direction,
+    }
+    return {
+        **asked,
+        **_arrays(status_quo),
+        "nodes": network.nodes,
+        "edges": network.edges,
+        "merged_edges": network.origin.merged_edges,
+        "voters": vote.count,
+        "median": vote.median(settled.opinions),
+        "mean": float(settled.opinions[vote.voters].mean()),
+        "votes": vote.votes(settled),
+        "votes_needed": vote.needed,
+        "error_bound": settled.error,
+        "closed_groups": settled.closed_groups,
+        "notes": _notes(status_quo),
+        "settings": asked | settings,
+        "seconds": Seconds(load=0.0, solve=time.perf_counter() - status_quo.begun, write=0.0),
+    }
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class LeverageResult(Result):
-    analysis: str = "leverage"
-    top: list[dict[str, Any]]
-    leverage: Floats = field(metadata=_NOT_JSON)
-
-    def _columns(self) -> dict[str, Any]:
-        return super()._columns() | {"leverage": self.leverage}
+def _arrays(status_quo: StatusQuo) -> dict[str, object]:
+    return {
+        "network": status_quo.network,
+        "resistance": status_quo.resistances,
+        "equilibrium": status_quo.settled.opinions,
+    }
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class HardenResult(Result):
-    analysis: str = "harden"
-    protected: list[Any]
-    """The accounts chosen, without those that were protected already."""
-    status_before: str
-    cost_before: float | None
-    lower_bound_before: float | None
-    status_after: str
-    cost_after: float | None
-    lower_bound_after: float | None
-    optimal: bool
-    """Whether it is proved that no other choice makes a flip dearer."""
-    strategy: str
-    curve: list[dict[str, Any]]
-    """The cost of a flip as more accounts are protected."""
-    is_protected: Mask = field(metadata=_NOT_JSON)
-
-    def _columns(self) -> dict[str, Any]:
-        return super()._columns() | {"protected": self.is_protected}
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class RobustnessResult(Result):
-    """Each rate is a dict of `estimate`, `low` and `high`: a 95% Wilson interval."""
-
-    analysis: str = "robustness"
-    samples: int
-    noise: dict[str, float]
-    status: str
-    cost: float | None
-    stooges: list[dict[str, Any]]
-    flips_by_itself: dict[str, float]
-    stooges_still_flip: dict[str, float] | None
-    no_flip_found: dict[str, float]
-    cost_spread: dict[str, float] | None
-    costs: list[float | None]
-    top: list[dict[str, Any]]
-    chosen: Floats = field(metadata=_NOT_JSON)
-    """The share of the samples in which each node was a stooge."""
-
-    def _columns(self) -> dict[str, Any]:
-        from fjneo.analyses.shared.intervals import wilson
-
-        low, high = wilson(self.chosen, self.samples)
-        return super()._columns() | {"chosen": self.chosen, "chosen_low": low, "chosen_high": high}
+def _notes(status_quo: StatusQuo) -> list[str]:
+    settled, notes = status_quo.settled, []
+    if settled.closed_groups:
+        notes.append(
+            f"Closed groups with no resistance: {settled.closed_groups}. "
+            "Each takes the stationary average of its innate opinions."
+        )
+    if settled.error > TOLERANCE:
+        notes.append(
+            f"Opinions are certain only to {settled.error:.1e}, "
+            "because resistances are very small. No vote is counted within that margin."
+        )
+    return notes

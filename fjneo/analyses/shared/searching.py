@@ -1,0 +1,115 @@
+"""The steps that flip and shift share: set up a search, run a method, and verify its answer."""
+
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.shared.stooges import stooge_records
+from fjneo.dynamics.equilibrium import Settled, settle
+from fjneo.errors import InputError
+from fjneo.methods import by_name, exact
+from fjneo.methods.tree import NotAHierarchyError, top_down
+from fjneo.network.keys import shown
+from fjneo.options import INTERVENTIONS, NORMS, MethodName, one_of
+from fjneo.problem.reduction import Reduction
+from fjneo.problem.search import OutOfTimeError, Search
+from fjneo.problem.settings import Settings
+from fjneo.progress import Progress
+
+_Result = TypeVar("_Result", bound=InterventionResult)
+
+
+def new_search(
+    reduction: Reduction, method: MethodName, settings: Settings, progress: Progress
+) -> Search:
+    """Refuses a method that cannot solve this problem."""
+    norm, intervention = reduction.problem.norm, reduction.problem.intervention
+    one_of("method", method, by_name.METHODS)
+    one_of("norm", norm, NORMS)
+    one_of("intervention", intervention, INTERVENTIONS)
+    if norm == "l1" and method in by_name.NEED_L0:
+        raise InputError(
+            f'The method {method} is exact only in ℓ0. Use `norm="l0"`, or another method.'
+        )
+    if intervention != "resistance" and (norm == "l1" or method in by_name.NEED_RESISTANCE):
+        what = '`norm="l1"`' if norm == "l1" else f"The method {method}"
+        raise InputError(
+            f"{what} changes resistances only. "
+            'Use `intervention="resistance"`, or a discrete method with `norm="l0"`.'
+        )
+    if method == "tree":
+        try:
+            top_down(reduction.status_quo.graph)
+        except NotAHierarchyError as error:
+            node = shown(reduction.status_quo.network.keys[error.node])
+            raise InputError(
+                f"The graph is no hierarchy: node {node} {error.fault}. "
+                "The method tree needs a forest in which each node listens to its children. "
+                'Try `orientation="reverse"`, or `method="auto"`.'
+            ) from None
+    if method == "exact" and settings.time_limit is None:
+        settings = replace(settings, time_limit=exact.DEFAULT_SECONDS)
+    return Search(reduction.problem, settings, progress)
+
+
+def run_method(search: Search, method: MethodName) -> None:
+    """Until it ends, or the time limit or Ctrl-C ends it."""
+    try:
+        by_name.METHODS[method](search)
+        return
+    except KeyboardInterrupt:
+        search.stop.set()
+    except OutOfTimeError:
+        pass
+    cause = "Ctrl-C" if search.stop.is_set() else "The time limit"
+    search.notes.append(f"{cause} ended the search. This is the best verified answer until then.")
+    search.details["ended_by"] = "user" if search.stop.is_set() else "time_limit"
+
+
+def unless_interrupted(result: _Result) -> _Result:
+    """For work made of many searches, where Ctrl-C must end the whole and not just one."""
+    if result.details.get("ended_by") == "user":
+        raise KeyboardInterrupt
+    return result
+
+
+def verified_outcome(
+    reduction: Reduction, search: Search, method: MethodName
+) -> tuple[Settled, dict[str, Any]]:
+    """The equilibrium with the best stooges, and the fields of an `InterventionResult`.
+
+    It is solved afresh on the user's own network, and shares nothing with the search.
+    """
+    status_quo, problem = reduction.status_quo, reduction.problem
+    network, vote = status_quo.network, status_quo.vote
+    plan = reduction.in_network(problem.untouched if search.best is None else search.best.plan)
+    moved = np.abs(plan.resistances - status_quo.resistances)
+    stooge = (moved > 0) | (plan.opinions != network.opinions)
+    after = status_quo.settled
+    if stooge.any():
+        after = settle(status_quo.graph, plan.opinions, plan.resistances)
+    cost = float((network.costs * (moved if problem.norm == "l1" else stooge)).sum())
+    opinions = None if problem.intervention == "resistance" else plan.opinions[stooge].tolist()
+    asked = {"method": method, "norm": problem.norm, "intervention": problem.intervention}
+    defaults = asdict(Settings())
+    tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
+    fields: dict[str, Any] = common_fields(status_quo, **asked, **tuned) | asked
+    fields["notes"] += search.notes
+    return after, fields | {
+        "seed": search.settings.seed,
+        "cost": int(cost) if problem.whole_costs else cost,
+        "stooges": stooge_records(
+            network.keys[stooge].tolist(), plan.resistances[stooge].tolist(), opinions
+        ),
+        "median_after": vote.median(after.opinions),
+        "votes_after": vote.votes(after),
+        "interrupted": "ended_by" in search.details,
+        "details": search.details,
+        "stooge": stooge,
+        "resistance_after": plan.resistances,
+        "opinion_after": plan.opinions,
+        "after": after.opinions,
+    }

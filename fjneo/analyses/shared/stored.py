@@ -1,0 +1,54 @@
+"""A result as the plain values that a database holds, and back. Each class declares its own."""
+
+import importlib
+import pkgutil
+from functools import cache
+from typing import Any
+
+from fjneo import analyses
+from fjneo.analyses.shared.result import Columns, Result, StoredRun
+from fjneo.errors import InputError
+from fjneo.network import Network
+from fjneo.problem.status_quo import find_status_quo
+
+
+@cache
+def _result_classes() -> dict[str, type[Result]]:
+    """By the name of their analysis, from every file of `fjneo.analyses`."""
+    modules = pkgutil.walk_packages(analyses.__path__, f"{analyses.__name__}.")
+    return {
+        value.analysis: value
+        for module in modules
+        for value in vars(importlib.import_module(module.name)).values()
+        if isinstance(value, type) and issubclass(value, Result) and value is not Result
+        if "analysis" in vars(value)
+    }
+
+
+def all_node_properties() -> list[str]:
+    """Every name that any analysis may give a node, so that a new run can clear them all."""
+    bases = [base for kind in _result_classes().values() for base in kind.__mro__]
+    return sorted({name for base in bases for name in vars(base).get("_NODE_PROPERTIES", ())})
+
+
+def analyses_that_join_reports() -> list[str]:
+    return [name for name, kind in _result_classes().items() if kind._JOINS_REPORTS]
+
+
+def node_properties(result: Result) -> Columns:
+    return result._node_properties()
+
+
+def run_properties(result: Result) -> tuple[dict[str, object], dict[str, Any]]:
+    """The properties of the run's own, and the JSON keys that make up its summary."""
+    summary = {k: v for k, v in result.to_dict().items() if k not in result._IN_RUN_LISTS}
+    return result._run_properties(), summary
+
+
+def restore(run: StoredRun, network: Network) -> Result:
+    kind = _result_classes().get(run["analysis"])
+    if kind is None:
+        raise InputError(f"This fjneo has no analysis {run['analysis']!r}. Upgrade fjneo.")
+    summary = run["summary"] | {"settings": run["settings"]}
+    asked = (summary[name] for name in ("model", "threshold", "quantile", "direction"))
+    return kind(**summary | kind._restored(run, find_status_quo(network, *asked)))

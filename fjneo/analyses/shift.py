@@ -1,0 +1,126 @@
+"""shift: how far a budget of stooges can move the median."""
+
+import math
+from dataclasses import dataclass
+from typing import Unpack
+
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.searching import (
+    new_search,
+    run_method,
+    verified_outcome,
+)
+from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.wording import number
+from fjneo.errors import InputError
+from fjneo.keywords import MethodKeywords, checks_keywords
+from fjneo.network import Network
+from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
+from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import find_status_quo
+from fjneo.progress import Progress, silent
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ShiftResult(InterventionResult):
+    """The stooges that were found to move the median furthest within a budget."""
+
+    analysis: str = "shift"
+    """Always "shift"."""
+    budget: float
+    """The most that the stooges were allowed to cost, in the norm."""
+    level: float
+    """What shift moves, before: the median, or at another quantile the deciding voter's opinion."""
+    level_after: float
+    """The median, or at another quantile the deciding voter's opinion, with the stooges."""
+
+    def _summary(self) -> Summary:
+        what = "median" if self.quantile == 0.5 else f"quantile {self.quantile:g}"
+        return self._summary_with(
+            f"Within a budget of {number(self.budget)}, {self._spending()} would move the {what} "
+            f"from {self.level:.4f} to {self.level_after:.4f}, "
+            f"and the votes to {self.votes_after:,}. "
+            f"That is {'proved optimal' if self.optimal else 'the best found'}."
+        )
+
+
+@checks_keywords
+def shift(
+    network: Network,
+    budget: float,
+    *,
+    method: MethodName = "auto",
+    norm: Norm = "l0",
+    intervention: Intervention = "resistance",
+    model: Model = "generalized",
+    threshold: float = 0.5,
+    quantile: float = 0.5,
+    direction: Direction = "auto",
+    seed: int = 0,
+    effort: Effort = "normal",
+    time_limit: float | None = None,
+    progress: Progress = silent,
+    **tuning: Unpack[MethodKeywords],
+) -> ShiftResult:
+    """Find the stooges that move the median opinion, or a quantile, furthest within a budget.
+
+    A stooge is an account whose behaviour an attacker has changed.
+
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    budget
+        The most that the stooges may cost. By default that is their number.
+    method
+        "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
+        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+    norm
+        "l0" counts the stooges. "l1" lets a resistance move part of the way, and adds up the moves.
+    intervention
+        What a stooge changes: how much it resists others, its own innate opinion, or both.
+    model
+        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
+    threshold, quantile, direction
+        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
+        in this direction. "auto" is down if the upward vote is won already, and else up.
+    seed, effort
+        The same seed gives the same answer. More effort searches longer, and proves more.
+    time_limit
+        After this many seconds, or at Ctrl-C, the best verified answer so far is returned.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
+    **tuning
+        Settings of the paper's methods: `phi` for greedy, `pivots` for centrality, and `tau`,
+        `huber_c`, `epsilon`, `optimiser`, `step`, `iterations`, `beta1` and `beta2` for the others.
+
+    Returns
+    -------
+    ShiftResult
+        The `stooges`, their `cost`, and the median before and after as `level` and `level_after`.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> round(shift(chain, budget=1).median_after, 6)
+    0.9
+    """
+    if not 0 <= budget < math.inf:
+        raise InputError(f"`budget=` is {budget}. Give a number of 0 or more.")
+    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    reduction = to_normal_form(status_quo, intervention, norm, float(budget))
+    search = new_search(reduction, method, Settings(seed, effort, time_limit, **tuning), progress)
+    problem = reduction.problem
+    search.proved = not (problem.movable & (problem.costs * (norm == "l0") <= budget)).any()
+    if not search.proved:
+        run_method(search, method)
+    after, fields = verified_outcome(reduction, search, method)
+    fields["settings"]["budget"] = budget
+    return ShiftResult(
+        **fields,
+        budget=budget,
+        optimal=search.proved,
+        level=status_quo.vote.level(status_quo.settled.opinions),
+        level_after=status_quo.vote.level(after.opinions),
+    )
