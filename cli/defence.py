@@ -6,7 +6,7 @@ import click
 
 import fjneo
 
-from . import flags, terminal
+from . import flags, summaries, terminal
 from .pipeline import Source, analyse
 
 _noise = flags.Group(
@@ -104,8 +104,8 @@ def report(
     Example:
       fjneo report --output audit.html --protect 10 --samples 30
     """
-    from fjneo import drawing  # noqa: F401 (says at once if the extra is missing)
     from fjneo.files.export import check_writable
+    from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)
     source, prefix, wanted = (
@@ -142,7 +142,7 @@ def report(
     if wanted.get("json"):
         summary = {
             k: v
-            for k, v in first.to_dict().items()
+            for k, v in summaries.as_json(first).items()
             if not anonymise or k not in ("stooges", "protected", "top")
         }
         terminal.emit_json(summary | {"output": output})

@@ -40,7 +40,7 @@ def demo(json: bool) -> None:
         database.write(result)
     links = database.browser_links()
     if json:
-        terminal.emit_json(result.to_dict() | {"browser": links["result"]})
+        terminal.emit_json(summaries.as_json(result) | {"browser": links["result"]})
         return
     terminal.say(
         "Zachary's karate club, which split 17 against 17. We give the instructor's side the",

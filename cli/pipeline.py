@@ -100,6 +100,6 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
 
 def show(result: "Result", as_json: bool) -> None:
     if as_json:
-        terminal.emit_json(result.to_dict())
+        terminal.emit_json(summaries.as_json(result))
     else:
         summaries.describe(result)

@@ -40,6 +40,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     with terminal.progress() as progress:
         network = source.load(progress)
         frame = fjneo.compare(network, progress=progress, **flags.given(values))
+    frame["notes"] = frame["notes"].map(allowed.as_options)
     save_rows(frame, output)
     rows = _records(frame)
     if json:

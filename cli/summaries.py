@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-import fjneo
 from fjneo.analyses.shared import wording
+from fjneo.options import as_options
 
 from .terminal import say, table
 
@@ -14,51 +14,38 @@ _MOST_ROWS = 15
 
 
 def describe(result: "Result") -> None:
+    from fjneo.analyses.shared.result import summary_of, tally
+
+    summary = summary_of(result)
+    size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
     merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
     say(
-        f"{wording.counted(result.nodes, 'node')} and "
-        f"{wording.counted(result.edges, 'arc')}{merged}.",
+        f"{size}{merged}.",
         f"Opinion settles at a median of {result.median:.4f} and a mean of {result.mean:.4f}.",
-        wording.tally(result),
+        tally(result),
+        *summary.findings,
     )
-    rows: list[dict[str, Any]] = []
-    if isinstance(result, fjneo.FlipResult | fjneo.ShiftResult):
-        say(
-            wording.flip_finding(result)
-            if isinstance(result, fjneo.FlipResult)
-            else wording.shift_finding(result)
-        )
-        rows = [
-            {("stooge" if k == "id" else f"new {k}"): v for k, v in each.items()}
-            for each in result.stooges
-        ]
-    elif isinstance(result, fjneo.HardenResult):
-        say(wording.harden_finding(result), "")
-        table(result.curve)
-        rows = [{"protect": key} for key in result.protected]
-    elif isinstance(result, fjneo.RobustnessResult):
-        say(*wording.robustness_findings(result))
-        rows = result.top
-    elif isinstance(result, fjneo.LeverageResult):
-        rows = result.top
-    elif isinstance(result, fjneo.EquilibriumResult) and result.rounds:
-        rows = result.rounds
-    if rows:
+    for rows in filter(None, summary.tables):
         say("")
         table(rows, _MOST_ROWS)
+    if any(summary.tables):
         say("")
-    say(*result.notes)
-    if rows and result.analysis != "equilibrium":
+    say(*map(as_options, result.notes))
+    if summary.names_accounts:
         say(wording.CAVEAT)
     if result.run:
         say(f"Written to Neo4j as the run {result.run}.")
 
 
+def as_json(result: "Result") -> dict[str, Any]:
+    return result.to_dict() | {"notes": [as_options(note) for note in result.notes]}
+
+
 def describe_import(counts: dict[str, Any]) -> None:
     say(
-        f"{counts['nodes']:,} nodes under {counts['label']} and {counts['edges']:,} relationships "
-        "of type "
-        f"{counts['type']} ({counts['merged_edges']:,} repeated edges merged).",
+        f"{counts['nodes']:,} nodes under {counts['label']} "
+        f"and {counts['edges']:,} relationships of type {counts['type']} "
+        f"({counts['merged_edges']:,} repeated edges merged).",
         f"Created {counts['nodes_created']:,} nodes and {counts['edges_created']:,} relationships; "
         f"updated {counts['nodes_updated']:,} and {counts['edges_updated']:,}.",
     )
@@ -80,12 +67,15 @@ def describe_inspection(found: dict[str, Any]) -> None:
             say("")
     graph = found["projection"]
     if graph is None:
-        say(found.get("problem", "Give --label and --type to see a subgraph's size and gaps."))
+        say(
+            as_options(
+                found.get("problem", "Give --label and --type to see a subgraph's size and gaps.")
+            )
+        )
         return
     say(
-        f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; {graph['merged_edges']:,} "
-        "repeated edges "
-        f"merged, {graph['self_loops']:,} self-loops.",
+        f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; "
+        f"{graph['merged_edges']:,} repeated edges merged, {graph['self_loops']:,} self-loops.",
         f"{wording.counted(graph['components'], 'component')}: "
         f"the largest has {graph['largest_component']:,} nodes, "
         f"and {graph['isolated_nodes']:,} nodes are isolated.",

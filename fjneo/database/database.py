@@ -109,7 +109,7 @@ class Database:
     ) -> dict[str, Any]:
         """Store graph files, after checking all of them. Returns what was created and updated."""
         if edges is None and nodes is None:
-            raise InputError("There is nothing to import. Give --edges, --nodes or both.")
+            raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
         graph = payload.from_raw(read_files(edges, nodes, file_options, reading), reading, merge)

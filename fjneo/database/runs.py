@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
 from fjneo.database import run_node, writing
 from fjneo.database.lease import Lease
 from fjneo.database.loading import load_network
@@ -71,21 +72,22 @@ class Runs:
         same = ("fingerprint", "model", "threshold", "quantile", "direction")
         query = (
             "MATCH (own:FJRun {id: $id}), (r:FJRun) "
-            "WHERE r.analysis IN ['harden', 'robustness'] AND r.analysis <> own.analysis "
+            "WHERE r.analysis IN $analyses AND r.analysis <> own.analysis "
             + "".join(f"AND r.{name} = own.{name} " for name in same)
             + "WITH r ORDER BY r.created RETURN r.analysis, last(collect(r.id))"
         )
-        return [row[1] for row in self._connection.read(query, {"id": self.show(run)["id"]})]
+        parameters = {"id": self.show(run)["id"], "analyses": analyses_that_join_reports()}
+        return [row[1] for row in self._connection.read(query, parameters)]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
         """The stored run as a result again. Refused if its graph has changed since."""
         stored = self.show(run)
-        return run_node.to_result(stored, self._network(stored, progress))
+        return restore(stored, self._network(stored, progress))
 
     def resume(self, run: str, *, progress: Progress = silent) -> Result:
         """Write a stored run again, which finishes one that was interrupted."""
         stored = self.show(run)
-        result = run_node.to_result(stored, self._network(stored, progress))
+        result = restore(stored, self._network(stored, progress))
         target, prefix = Projection.of(**stored["source"]["target"]), stored["prefix"]
         targets = writing.locate(self._connection, result, target, prefix, progress)
         lease = Lease(self._connection, stored["id"], prefix)

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.shared import result as results
+from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.stored import all_node_properties, node_properties
 from fjneo.arrays import Ints
 from fjneo.database import run_node
 from fjneo.database.custom_cypher import query_nodes
@@ -22,13 +23,9 @@ from fjneo.errors import DatabaseError, FJWarning, InputError
 from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX
 from fjneo.problem.majority import MARGIN
-from fjneo.problem.vote import Vote
 from fjneo.progress import Progress
 
-PROPERTIES = (
-    *("run", "equilibrium", "voter", "stooge", "swayed", "resistance_after", "opinion_after"),
-    *("after", "leverage", "protected", "chosen"),
-)
+PROPERTIES = ("run", *all_node_properties())
 LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge")
 ONE_TRANSACTION = 30_000
 """Up to this many nodes are written all or nothing, if the server's memory allows."""
@@ -47,7 +44,7 @@ class Targets:
 
 def locate(
     connection: Connection,
-    result: results.Result,
+    result: Result,
     target: Projection,
     prefix: str,
     progress: Progress,
@@ -76,12 +73,12 @@ def locate(
         raise InputError(
             f"Nothing was written: under {', '.join(target.labels)}, "
             f"{fault} the result's ids as its "
-            f"{target.reading.key!r}. Check --label and --key, or `fjneo import` the graph first."
+            f"{target.reading.key!r}. Check `label=` and `key=`, or `fjneo import` the graph first."
         )
     if clashes := sum(columns[2][place] for place in found):
         raise InputError(
             f"Nothing was written: {clashes:,} nodes have properties of their own named like "
-            f"{prefix}after or {prefix}run. Give another --prefix."
+            f"{prefix}after or {prefix}run. Give another `prefix=`."
         )
     comparable = network.origin.projection is not None and not (target.node_query and by_label)
     left_out = (network.origin.nodes_read or network.nodes) - network.nodes
@@ -90,41 +87,17 @@ def locate(
     return Targets(rows[found], ids, keys, added)
 
 
-def node_values(result: results.Result) -> tuple[dict[str, Any], Ints]:
+def node_values(result: Result) -> tuple[dict[str, Any], Ints]:
     """The arrays to store by name, and each node's `LABELS` as bits."""
-    network, final = result.network, result.equilibrium
-    values: dict[str, Any] = {"equilibrium": result.equilibrium}
-    flags = np.zeros(network.nodes, dtype=np.int64)
-    if not network.voters.all():
-        values["voter"] = network.voters
-    if isinstance(result, results.InterventionResult):
-        vote, final = (
-            Vote(network.voters, result.threshold, result.quantile, result.direction),
-            result.after,
-        )
-        swayed = vote.voting(final, result.error_bound) != vote.voting(
-            result.equilibrium, result.error_bound
-        )
-        values |= {"stooge": result.stooge, "swayed": swayed, "after": final}
-        values["resistance_after"] = result.resistance_after
-        if result.intervention != "resistance":
-            values["opinion_after"] = result.opinion_after
-        flags += 4 * swayed + 8 * result.stooge
-    for name, attribute in (
-        ("leverage", "leverage"),
-        ("protected", "is_protected"),
-        ("chosen", "chosen"),
-    ):
-        if hasattr(result, attribute):
-            values[name] = getattr(result, attribute)
-    return values, flags + (final > result.threshold + MARGIN) + 2 * (
-        final < result.threshold - MARGIN
-    )
+    values = node_properties(result)
+    final = values.get("after", result.equilibrium)
+    flags = (final > result.threshold + MARGIN) + 2 * (final < result.threshold - MARGIN)
+    return values, flags + 4 * values.get("swayed", 0) + 8 * values.get("stooge", 0)
 
 
 def write_values(
     lease: Lease,
-    result: results.Result,
+    result: Result,
     targets: Targets,
     key: str,
     prefix: str,

@@ -4,13 +4,15 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
+from itertools import cycle
 from typing import Any
 
 import matplotlib
 import numpy as np
 from scipy import sparse
 
-from fjneo.analyses.shared.result import HardenResult, InterventionResult, RobustnessResult
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.summary import Chart
 from fjneo.arrays import Ints
 from fjneo.network import graph_of
 from fjneo.reporting.drawing import BLUE, ORANGE, YELLOW, draw_edges, new_figure, place_nodes
@@ -55,7 +57,7 @@ def votes(result: InterventionResult, curve: list[tuple[float, int]]) -> str:
     axes.set(
         xlabel=f"budget spent ({result.norm.replace('l', 'ℓ')})", ylabel=f"votes {result.direction}"
     )
-    axes.yaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params("y", integer=True)
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return _address(figure)
 
@@ -110,36 +112,17 @@ def network(
     return _address(figure)
 
 
-def defence(result: HardenResult) -> str:
+def declared(chart: Chart) -> str:
+    """A chart that a result has described."""
     figure, ((axes,),) = new_figure(_WIDTH, _HEIGHT)
-    sizes = [point["protected"] for point in result.curve]
-    for key, label, style in (
-        ("cost", "cheapest flip found", "o-"),
-        ("lower_bound", "proved lower bound", "s--"),
-    ):
-        axes.plot(
-            sizes, np.array([point[key] for point in result.curve], dtype=float), style, label=label
-        )
-    for point in result.curve:
-        if point["status"] == "impossible":
-            axes.axvline(
-                point["protected"], color="black", linestyle=":", label="cannot be flipped"
-            )
-            break
-    axes.set(xlabel="accounts protected", ylabel="cost of a flip", ylim=(0, None))
-    axes.xaxis.get_major_locator().set_params(integer=True)
-    figure.legend(loc="outside upper center", ncols=2, frameon=False)
-    return _address(figure)
-
-
-def spread(result: RobustnessResult) -> str:
-    figure, ((axes,),) = new_figure(_WIDTH, _HEIGHT)
-    axes.hist(
-        [cost for cost in result.costs if cost is not None], bins=15, color=BLUE, edgecolor="white"
-    )
-    if result.cost is not None:
-        axes.axvline(result.cost, color="black", linestyle=":", label="on the data as given")
-        figure.legend(loc="outside upper center", frameon=False)
-    axes.set(xlabel="cost of a flip", ylabel="noisy copies")
-    axes.yaxis.get_major_locator().set_params(integer=True)
+    for (label, points), style in zip(chart.lines.items(), cycle(("o-", "s--"))):
+        axes.plot(*np.array(points, dtype=float).T, style, label=label)
+    if chart.histogram:
+        axes.hist(chart.histogram, bins=15, color=BLUE, edgecolor="white")
+    for label, place in chart.marks.items():
+        axes.axvline(place, color="black", linestyle=":", label=label)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label, ylim=(0, None))
+    axes.locator_params("y" if chart.histogram else "x", integer=True)
+    if chart.lines or chart.marks:
+        figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return _address(figure)

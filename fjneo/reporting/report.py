@@ -1,28 +1,22 @@
 """Gathers a finding, its pictures and its table into the page."""
 
-import os
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
 from fjneo.analyses.flip import flip
-from fjneo.analyses.shared import wording
-from fjneo.analyses.shared.result import (
-    FlipResult,
-    HardenResult,
-    InterventionResult,
-    LeverageResult,
-    Result,
-    RobustnessResult,
-    ShiftResult,
-)
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.analyses.shared import intervention, wording
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.result import Result, summary_of, tally, vote_of
+from fjneo.arrays import Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint, settle
 from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
+from fjneo.keywords import PathLike, checks_keywords
 from fjneo.methods import sigmoid
 from fjneo.network import Network, graph_of
+from fjneo.options import as_options
 from fjneo.problem.vote import Vote
 from fjneo.progress import Progress, silent
 from fjneo.reporting.command import command_line
@@ -41,35 +35,37 @@ _SHARED_SETTINGS = (
 )
 
 
+@checks_keywords
 def report(
     *results: Result | Network,
-    output: str | os.PathLike[str],
+    output: PathLike,
     anonymise: bool = False,
     progress: Progress = silent,
 ) -> None:
-    """Write one HTML page that needs no network.
+    """Write one HTML page that presents an audit to a reader. It opens anywhere, and offline.
 
     Parameters
     ----------
     *results
-        Results on one network: a flip or a shift, and any of harden, robustness and leverage.
-        Where there is no flip or shift, a flip is run.
+        Results on one network and one vote. The first flip or shift leads the page, and the others
+        add to it. Where there is none, as when only a network is given, a flip is run.
+    output
+        The file to write.
     anonymise
-        Show made-up names in place of ids, and leave sources out of the commands.
+        Whether to show made-up names in place of ids, and to leave sources out of the commands.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
     """
     from fjneo.reporting import charts
 
     check_writable(output)
     main, others = _sorted_out(results, progress)
-    defence, robustness = others.get(HardenResult), others.get(RobustnessResult)
+    own, added = summary_of(main), [summary_of(each) for each in others]
     progress("Drawing the report", 0, None)
-    vote = Vote(main.network.voters, main.threshold, main.quantile, main.direction)
-    swayed = vote.voting(main.after, main.error_bound) != vote.voting(
-        main.equilibrium, main.error_bound
-    )
+    vote, swayed = vote_of(main), intervention.swayed(main)
     stooges = _by_importance(main, vote)
-    protected = np.zeros(main.nodes, dtype=bool) if defence is None else defence.is_protected
-    listed = _listed(main, stooges, swayed, protected)
+    marked = {word: mask for each in added for word, mask in each.roles.items()}
+    listed = _listed(main, stooges, swayed, list(marked.values()))
     aliases = {node: f"account {rank}" for rank, node in enumerate(listed.tolist(), 1)}
 
     def name(node: int) -> str:
@@ -82,23 +78,20 @@ def report(
     }
     if stooges.size:
         pictures["votes"] = charts.votes(main, _votes_by_budget(main, vote, stooges))
-    if defence is not None:
-        pictures["defence"] = charts.defence(defence)
-    if robustness is not None and robustness.cost_spread:
-        pictures["spread"] = charts.spread(robustness)
-    roles = {"stooge": main.stooge, "swayed": swayed, "to protect": protected}
-    columns = _columns(main, others)
+    roles = {**own.roles, **marked}
+    columns = {
+        heading: values for each in (own, *added) for heading, values in each.columns.items()
+    }
     page = _render(
         result=main,
-        tally=wording.tally(main),
-        finding=wording.shift_finding(main)
-        if isinstance(main, ShiftResult)
-        else wording.flip_finding(main),
+        tally=tally(main),
+        finding=own.findings[0],
         assumptions=_assumptions(main),
         pictures=pictures,
         drawn=shown.size,
-        defence=defence and wording.harden_finding(defence),
-        robustness=robustness and wording.robustness_findings(robustness),
+        sections=[
+            (each, each.chart and charts.declared(each.chart)) for each in added if each.heading
+        ],
         headers=list(columns),
         rows=[
             (
@@ -108,7 +101,7 @@ def report(
             )
             for node in listed.tolist()
         ],
-        commands=[command_line(each, anonymise) for each in (main, *others.values())],
+        commands=[command_line(each, anonymise) for each in (main, *others)],
         in_memory=not (main.network.origin.files or main.network.origin.projection),
         anonymised=anonymise,
     )
@@ -118,7 +111,7 @@ def report(
 
 def _sorted_out(
     given: tuple[Result | Network, ...], progress: Progress
-) -> tuple[FlipResult | ShiftResult, dict[type, Any]]:
+) -> tuple[InterventionResult, list[Result]]:
     networks = [each if isinstance(each, Network) else each.network for each in given]
     results = [each for each in given if isinstance(each, Result)]
     votes = {(each.model, each.threshold, each.quantile, each.direction) for each in results}
@@ -126,14 +119,14 @@ def _sorted_out(
         raise InputError(
             "A report needs results on one graph and one vote. Give only results that share both."
         )
-    main = next((each for each in results if isinstance(each, FlipResult | ShiftResult)), None)
+    main = next((each for each in results if isinstance(each, InterventionResult)), None)
     if main is None:
         settings = {
             k: v for each in results for k, v in each.settings.items() if k in _SHARED_SETTINGS
         }
         main = flip(networks[0], progress=progress, **settings)
-    kinds = (HardenResult, RobustnessResult, LeverageResult)
-    return main, {type(each): each for each in results if isinstance(each, kinds)}
+    others = {each.analysis: each for each in results if not isinstance(each, InterventionResult)}
+    return main, [others[name] for name in sorted(others)]
 
 
 def _by_importance(result: InterventionResult, vote: Vote) -> Ints:
@@ -168,11 +161,11 @@ def _first_distinct(parts: list[Ints], count: int) -> Ints:
     return joined[np.sort(np.unique(joined, return_index=True)[1])][:count]
 
 
-def _listed(result: InterventionResult, stooges: Ints, swayed: Mask, protected: Mask) -> Ints:
+def _listed(result: InterventionResult, stooges: Ints, swayed: Mask, marked: list[Mask]) -> Ints:
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [
         stooges[: MOST_ROWS // 2],
-        nearest[protected[nearest]],
+        *(nearest[mask[nearest]] for mask in marked),
         stooges,
         nearest[swayed[nearest]],
         nearest,
@@ -198,22 +191,6 @@ def _excerpt(result: InterventionResult, stooges: Ints, swayed: Mask) -> Ints:
     )
 
 
-def _columns(result: InterventionResult, others: dict[type, Any]) -> dict[str, Floats]:
-    columns = {
-        "Innate opinion": result.network.opinions,
-        "Before": result.equilibrium,
-        "After": result.after,
-    }
-    columns |= {"Resistance": result.resistance, "Resistance after": result.resistance_after}
-    if result.intervention != "resistance":
-        columns["Opinion after"] = result.opinion_after
-    if LeverageResult in others:
-        columns["Leverage"] = others[LeverageResult].leverage
-    if RobustnessResult in others:
-        columns["Share chosen"] = others[RobustnessResult].chosen
-    return columns
-
-
 def _assumptions(result: InterventionResult) -> list[str]:
     low, high = float(result.resistance.min()), float(result.resistance.max())
     resistance = (
@@ -230,7 +207,7 @@ def _assumptions(result: InterventionResult) -> list[str]:
         "Opinions and links are taken as exact. Resistance, the weight on one's own opinion, "
         f"{resistance}.",
         f"A stooge changes {changes[result.intervention]}. The attacker knows the whole graph.",
-        *result.notes,
+        *map(as_options, result.notes),
     ]
 
 
