@@ -10,7 +10,8 @@ import click
 
 import fjneo
 
-from . import analyses, db, defence, demo, graphs, runs, studies, terminal
+from . import terminal
+from .commands import db, demo, experiment, flip, generate, report, runs
 
 
 class _Group(click.Group):
@@ -43,7 +44,7 @@ def cli() -> None:
     """
 
 
-for _module in (demo, db, graphs, analyses, defence, runs, studies):
+for _module in (demo, db, generate, flip, report, runs, experiment):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 

@@ -8,8 +8,8 @@ import click
 import fjneo
 from fjneo import options as allowed
 
-from . import flags, terminal
-from .pipeline import Source, check_output, save_rows
+from .. import flags, terminal
+from ..pipeline import Source, check_output, save_rows
 
 
 def _records(frame: Any) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ import click
 
 import fjneo
 
-from . import flags
-from .pipeline import analyse
+from .. import flags
+from ..pipeline import analyse
 
 _search = flags.method + flags.attack + flags.vote + flags.destination + flags.source + flags.tuning
 

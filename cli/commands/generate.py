@@ -8,8 +8,8 @@ import click
 import fjneo
 from fjneo import options as allowed
 
-from . import flags, summaries, terminal
-from .pipeline import Source, check_output, connect
+from .. import flags, summaries, terminal
+from ..pipeline import Source, check_output, connect
 
 
 def _show_import(counts: dict[str, Any], as_json: bool) -> None:

@@ -6,8 +6,8 @@ import click
 
 import fjneo
 
-from . import flags, summaries, terminal
-from .pipeline import Source, analyse
+from .. import flags, summaries, terminal
+from ..pipeline import Source, analyse
 
 _noise = flags.Group(
     flags.option("--samples", "Noisy copies to draw. [default: 30; none in a report]", int),

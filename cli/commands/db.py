@@ -6,7 +6,7 @@ import click
 
 import fjneo
 
-from . import flags, terminal
+from .. import flags, terminal
 
 if TYPE_CHECKING:
     from fjneo.server import ServerInfo

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from . import flags, terminal
-from .pipeline import check_output, connect, save_rows, show
+from .. import flags, terminal
+from ..pipeline import check_output, connect, save_rows, show
 
 _on_database = flags.as_json + flags.connection
 

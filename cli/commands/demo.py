@@ -4,9 +4,9 @@ import click
 
 import fjneo
 
-from . import flags, summaries, terminal
+from .. import flags, summaries, terminal
+from ..pipeline import connect
 from .db import LOGIN
-from .pipeline import connect
 from .runs import show_links
 
 LABEL, TYPE = "FJDemoMember", "KNOWS"
