@@ -241,10 +241,18 @@ workers = Group(
     option("--jobs", "Local processes for independent runs. [default: 1]", int),
     option("--scheduler", "A Dask scheduler to run them on.", metavar="ADDRESS"),
 )
+noise = Group(
+    option("--samples", "Noisy copies to draw. [default: 30; none in a report]", int),
+    option("--opinion-noise", "Standard deviation. [default: 0.05]", float),
+    option("--resistance-noise", "Standard deviation. [default: 0.05]", float),
+    option("--drop-edges", "The share of the links to drop. [default: 0.05]", float),
+)
 as_json = Group(switch("--json", "Print one JSON object."))
 output = Group(option("--output", "Write the table: CSV, or Parquet by extension.", metavar="FILE"))
 prefix = Group(option("--prefix", "Of the properties in Neo4j. [default: fj_]"))
 destination = Group(switch("--write", "Store the result in Neo4j.")) + prefix + as_json + output
+search = method + attack + vote + destination + source + tuning
+on_database = as_json + connection
 storing = Group(
     option("--label", "For the nodes. [default: Person]"),
     option("--type", "For the relationships. [default: FOLLOWS]"),

@@ -1,5 +1,6 @@
 """The `fjneo` command. Nothing heavy is imported until a command runs."""
 
+import importlib
 import io
 import logging
 import sys
@@ -11,7 +12,26 @@ import click
 import fjneo
 
 from . import terminal
-from .commands import db, demo, experiment, flip, generate, report, runs
+
+_COMMANDS = (
+    "demo",
+    "db",
+    "import_files",
+    "inspect",
+    "generate",
+    "equilibrium",
+    "flip",
+    "shift",
+    "leverage",
+    "harden",
+    "robustness",
+    "report",
+    "runs",
+    "query",
+    "browse",
+    "compare",
+    "experiment",
+)
 
 
 class _Group(click.Group):
@@ -44,9 +64,8 @@ def cli() -> None:
     """
 
 
-for _module in (demo, db, generate, flip, report, runs, experiment):
-    for _command in _module.COMMANDS:
-        cli.add_command(_command)
+for _name in _COMMANDS:
+    cli.add_command(getattr(importlib.import_module(f".commands.{_name}", __package__), _name))
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fjneo
+from fjneo.options import option_for
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
@@ -28,7 +29,8 @@ class Source:
             )
         if self.files and (selecting := set(self.subgraph) - {"label", "types"}):
             raise click.UsageError(
-                f"--edges reads files, and {min(selecting)} selects from Neo4j. Give one of them."
+                f"--edges reads files, and {option_for(min(selecting))} selects from Neo4j. "
+                "Give one of them."
             )
         self._database: Database | None = None
 

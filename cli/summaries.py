@@ -1,11 +1,12 @@
 """Results as a reader wants them in a terminal."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from fjneo.analyses.shared import wording
 from fjneo.options import as_options
 
-from .terminal import say, table
+from .terminal import emit_json, say, table
 
 if TYPE_CHECKING:
     from fjneo import Result
@@ -41,7 +42,10 @@ def as_json(result: "Result") -> dict[str, Any]:
     return result.to_dict() | {"notes": [as_options(note) for note in result.notes]}
 
 
-def describe_import(counts: dict[str, Any]) -> None:
+def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
+    if in_json:
+        emit_json(counts)
+        return
     say(
         f"{counts['nodes']:,} nodes under {counts['label']} "
         f"and {counts['edges']:,} relationships of type {counts['type']} "
@@ -88,3 +92,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
             for role, n in graph["missing"].items()
         ]
     )
+
+
+def show_links(links: dict[str, str]) -> None:
+    say("The result in Neo4j Browser (log in, then press Run):", links["result"], "")

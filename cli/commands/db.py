@@ -95,6 +95,3 @@ def env() -> None:
         f"NEO4J_USERNAME={info.username}",
         f"NEO4J_PASSWORD={info.password}",
     )
-
-
-COMMANDS = (db,)

@@ -7,7 +7,6 @@ import fjneo
 from .. import flags, summaries, terminal
 from ..pipeline import connect
 from .db import LOGIN
-from .runs import show_links
 
 LABEL, TYPE = "FJDemoMember", "KNOWS"
 
@@ -51,8 +50,5 @@ def demo(json: bool) -> None:
     terminal.say("", "Counted again by Cypher (`fjneo query tally`):")
     terminal.table(database.query("tally"))
     terminal.say("")
-    show_links(links)
+    summaries.show_links(links)
     terminal.say(LOGIN, "`fjneo browse` gives the colours. `fjneo db stop` stops the server.")
-
-
-COMMANDS = (demo,)

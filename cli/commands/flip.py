@@ -1,4 +1,4 @@
-"""equilibrium, flip and shift."""
+"""The command `fjneo flip`."""
 
 from typing import Any
 
@@ -9,23 +9,8 @@ import fjneo
 from .. import flags
 from ..pipeline import analyse
 
-_search = flags.method + flags.attack + flags.vote + flags.destination + flags.source + flags.tuning
 
-
-@(flags.vote + flags.destination + flags.source)
-@click.command()
-@click.option("--rounds", type=int, help="Also give the opinions after each of this many rounds.")
-def equilibrium(**values: Any) -> None:
-    """Find where opinion settles.
-
-    \b
-    Example:
-      fjneo equilibrium --edges edges.csv --nodes nodes.csv --output opinions.csv
-    """
-    analyse(values, lambda network, _, **keywords: fjneo.equilibrium(network, **keywords))
-
-
-@_search
+@flags.search
 @click.command()
 def flip(**values: Any) -> None:
     """Find the fewest stooges that would tip the majority.
@@ -40,22 +25,3 @@ def flip(**values: Any) -> None:
         values,
         lambda network, progress, **keywords: fjneo.flip(network, progress=progress, **keywords),
     )
-
-
-@_search
-@click.command()
-@click.option("--budget", type=float, required=True, help="The most that may be spent, in --norm.")
-def shift(**values: Any) -> None:
-    """Move the median furthest within a budget.
-
-    \b
-    Example:
-      fjneo shift --budget 10 --direction down
-    """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.shift(network, progress=progress, **keywords),
-    )
-
-
-COMMANDS = (equilibrium, flip, shift)

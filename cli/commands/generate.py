@@ -1,4 +1,4 @@
-"""import, inspect and generate."""
+"""The command `fjneo generate`."""
 
 from pathlib import Path
 from typing import Any
@@ -9,52 +9,7 @@ import fjneo
 from fjneo import options as allowed
 
 from .. import flags, summaries, terminal
-from ..pipeline import Source, check_output, connect
-
-
-def _show_import(counts: dict[str, Any], as_json: bool) -> None:
-    terminal.emit_json(counts) if as_json else summaries.describe_import(counts)
-
-
-@(flags.files + flags.storing + flags.reading + flags.connection + flags.as_json)
-@click.command("import")
-@click.argument("file", required=False)
-def import_files(file: str | None, json: bool, **values: Any) -> None:
-    """Load graph files into Neo4j. FILE is the same as --edges.
-
-    Running it twice changes nothing, and finishes an interrupted import.
-
-    \b
-    Example:
-      fjneo import --edges edges.csv --nodes nodes.csv --orientation undirected
-    """
-    if file is not None and values["edges"] is not None:
-        raise click.UsageError("Give the edges as FILE or as --edges, not both.")
-    values["edges"] = file or values["edges"]
-    database = connect(flags.connection.take(values))
-    with terminal.progress() as progress:
-        counts = database.import_files(progress=progress, **flags.given(values))
-    _show_import(counts, json)
-
-
-@(flags.as_json + flags.source)
-@click.command()
-def inspect(json: bool, **values: Any) -> None:
-    """Show labels, types and usable properties, and a subgraph's size and gaps.
-
-    \b
-    Example:
-      fjneo inspect --label Person --type FOLLOWS
-    """
-    source = Source(values)
-    with terminal.progress() as progress:
-        if source.files:
-            from fjneo.files.load import inspect_files
-
-            found = inspect_files(**source.files, **source.reading)
-        else:
-            found = source.database.inspect(progress=progress, **source.subgraph, **source.reading)
-    terminal.emit_json(found) if json else summaries.describe_inspection(found)
+from ..pipeline import check_output, connect
 
 
 @(flags.seed + flags.storing + flags.connection + flags.as_json)
@@ -106,13 +61,10 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
         with terminal.progress() as progress:
             summary |= connect(connection).import_network(network, progress=progress, **storing)
     if write or json:
-        _show_import(summary, json)
+        summaries.show_import(summary, json)
     if output and not json:
         terminal.say(f"Wrote {network.nodes:,} nodes and {network.edges:,} arcs to {output}.")
     if network.origin.settings and not json:
         terminal.say(
             "Analyse it with " + " ".join(f"--{k} {v}" for k, v in network.origin.settings.items())
         )
-
-
-COMMANDS = (import_files, inspect, generate)

@@ -1,4 +1,4 @@
-"""leverage, harden, robustness and report."""
+"""The command `fjneo report`."""
 
 from typing import Any
 
@@ -7,72 +7,11 @@ import click
 import fjneo
 
 from .. import flags, summaries, terminal
-from ..pipeline import Source, analyse
-
-_noise = flags.Group(
-    flags.option("--samples", "Noisy copies to draw. [default: 30; none in a report]", int),
-    flags.option("--opinion-noise", "Standard deviation. [default: 0.05]", float),
-    flags.option("--resistance-noise", "Standard deviation. [default: 0.05]", float),
-    flags.option("--drop-edges", "The share of the links to drop. [default: 0.05]", float),
-)
-
-
-@(flags.tau + flags.vote + flags.destination + flags.source)
-@click.command()
-def leverage(**values: Any) -> None:
-    """Score each node by how far its resistance could move the vote.
-
-    \b
-    Example:
-      fjneo leverage --output leverage.csv
-    """
-    analyse(values, lambda network, _, **keywords: fjneo.leverage(network, **keywords))
-
-
-@(flags.attack + flags.vote + flags.destination + flags.source)
-@click.command()
-@click.option("--protect", type=int, required=True, help="How many accounts can be protected.")
-def harden(**values: Any) -> None:
-    """Choose accounts to protect, so that a flip costs the most.
-
-    \b
-    Example:
-      fjneo harden --protect 10 --write
-    """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.harden(network, progress=progress, **keywords),
-    )
+from ..pipeline import Source
 
 
 @(
-    _noise
-    + flags.workers
-    + flags.method
-    + flags.attack
-    + flags.vote
-    + flags.destination
-    + flags.source
-    + flags.tuning
-)
-@click.command()
-def robustness(**values: Any) -> None:
-    """Test the findings on noisy copies of the graph.
-
-    \b
-    Example:
-      fjneo robustness --samples 50 --opinion-noise 0.1 --jobs 4
-    """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.robustness(
-            network, progress=progress, **keywords
-        ),
-    )
-
-
-@(
-    _noise
+    flags.noise
     + flags.workers
     + flags.method
     + flags.attack
@@ -113,7 +52,11 @@ def report(
         flags.prefix.take(values),
         flags.destination.take(values),
     )
-    noise, workers, keywords = _noise.take(values), flags.workers.take(values), flags.given(values)
+    noise, workers, keywords = (
+        flags.noise.take(values),
+        flags.workers.take(values),
+        flags.given(values),
+    )
     with terminal.progress() as progress:
         if run_ids:
             if keywords or source.files or source.subgraph or source.reading:
@@ -148,6 +91,3 @@ def report(
         terminal.emit_json(summary | {"output": output})
     else:
         terminal.say(f"Wrote {output}.")
-
-
-COMMANDS = (leverage, harden, robustness, report)

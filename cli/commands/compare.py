@@ -1,0 +1,53 @@
+"""The command `fjneo compare`."""
+
+import json as json_text
+from typing import Any
+
+import click
+
+import fjneo
+from fjneo import options as allowed
+
+from .. import flags, terminal
+from ..pipeline import Source, check_output, save_rows
+
+
+def _records(frame: Any) -> list[dict[str, Any]]:
+    return list(json_text.loads(frame.to_json(orient="records", double_precision=15)))
+
+
+@(
+    flags.methods
+    + flags.attack
+    + flags.vote
+    + flags.workers
+    + flags.as_json
+    + flags.output
+    + flags.source
+    + flags.tuning
+)
+@click.command()
+@click.option("--budget", type=float, help="Compare shifts at this budget, in place of flips.")
+def compare(json: bool, output: str | None, **values: Any) -> None:
+    """Run several methods side by side on one graph.
+
+    \b
+    Example:
+      fjneo compare --method auto --method greedy --method degree
+    """
+    source = Source(values)
+    check_output(output)
+    with terminal.progress() as progress:
+        network = source.load(progress)
+        frame = fjneo.compare(network, progress=progress, **flags.given(values))
+    frame["notes"] = frame["notes"].map(allowed.as_options)
+    save_rows(frame, output)
+    rows = _records(frame)
+    if json:
+        terminal.emit_json({"nodes": network.nodes, "edges": network.edges, "results": rows})
+        return
+    hidden = ("notes", "median", "votes", "votes_needed")
+    terminal.table(
+        [{name: value for name, value in row.items() if name not in hidden} for row in rows]
+    )
+    terminal.say(*(f"{row['method']}: {row['notes']}" for row in rows if row["notes"]))

@@ -1,0 +1,23 @@
+"""The command `fjneo equilibrium`."""
+
+from typing import Any
+
+import click
+
+import fjneo
+
+from .. import flags
+from ..pipeline import analyse
+
+
+@(flags.vote + flags.destination + flags.source)
+@click.command()
+@click.option("--rounds", type=int, help="Also give the opinions after each of this many rounds.")
+def equilibrium(**values: Any) -> None:
+    """Find where opinion settles.
+
+    \b
+    Example:
+      fjneo equilibrium --edges edges.csv --nodes nodes.csv --output opinions.csv
+    """
+    analyse(values, lambda network, _, **keywords: fjneo.equilibrium(network, **keywords))

@@ -1,0 +1,28 @@
+"""The command `fjneo inspect`."""
+
+from typing import Any
+
+import click
+
+from .. import flags, summaries, terminal
+from ..pipeline import Source
+
+
+@(flags.as_json + flags.source)
+@click.command()
+def inspect(json: bool, **values: Any) -> None:
+    """Show labels, types and usable properties, and a subgraph's size and gaps.
+
+    \b
+    Example:
+      fjneo inspect --label Person --type FOLLOWS
+    """
+    source = Source(values)
+    with terminal.progress() as progress:
+        if source.files:
+            from fjneo.files.load import inspect_files
+
+            found = inspect_files(**source.files, **source.reading)
+        else:
+            found = source.database.inspect(progress=progress, **source.subgraph, **source.reading)
+    terminal.emit_json(found) if json else summaries.describe_inspection(found)

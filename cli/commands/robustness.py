@@ -1,0 +1,36 @@
+"""The command `fjneo robustness`."""
+
+from typing import Any
+
+import click
+
+import fjneo
+
+from .. import flags
+from ..pipeline import analyse
+
+
+@(
+    flags.noise
+    + flags.workers
+    + flags.method
+    + flags.attack
+    + flags.vote
+    + flags.destination
+    + flags.source
+    + flags.tuning
+)
+@click.command()
+def robustness(**values: Any) -> None:
+    """Test the findings on noisy copies of the graph.
+
+    \b
+    Example:
+      fjneo robustness --samples 50 --opinion-noise 0.1 --jobs 4
+    """
+    analyse(
+        values,
+        lambda network, progress, **keywords: fjneo.robustness(
+            network, progress=progress, **keywords
+        ),
+    )
