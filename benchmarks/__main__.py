@@ -6,6 +6,8 @@ from pathlib import Path
 import click
 import psutil
 
+from fjneo.options import Effort
+
 from .common import Options
 
 SECTIONS = ("speed", "scale", "search", "paper", "defence", "database")
@@ -18,7 +20,7 @@ SECTIONS = ("speed", "scale", "search", "paper", "defence", "database")
 @click.option("--effort", default="normal", type=click.Choice(["low", "normal", "high"]))
 @click.option("--size", default=1_000_000, help="Nodes of the large graphs.")
 def main(
-    sections: tuple[str, ...], data: Path | None, graphs: tuple[str, ...], effort: str, size: int
+    sections: tuple[str, ...], data: Path | None, graphs: tuple[str, ...], effort: Effort, size: int
 ) -> None:
     """Print each section, or all, as Markdown. Rows on real graphs need --data."""
     memory = psutil.virtual_memory().total / 2**30

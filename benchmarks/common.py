@@ -14,6 +14,7 @@ import pandas as pd
 import psutil
 
 from fjneo import Network
+from fjneo.options import Effort, Orientation
 
 T = TypeVar("T")
 
@@ -22,7 +23,7 @@ T = TypeVar("T")
 class Options:
     data: Path | None
     graphs: tuple[str, ...]
-    effort: str
+    effort: Effort
     size: int
 
     def real_graphs(self, *names: str) -> Iterator[tuple[Any, Network]]:
@@ -32,8 +33,10 @@ class Options:
             return
         for reference in pd.read_csv(self.data / "reference.csv", dtype=str).itertuples():
             if all(reference.name in wanted for wanted in (names, self.graphs) if wanted):
-                folder = self.data / reference.name
-                orientation = "natural" if reference.directed == "True" else "undirected"
+                folder = self.data / str(reference.name)
+                orientation: Orientation = (
+                    "natural" if reference.directed == "True" else "undirected"
+                )
                 files = (folder / "edges.csv", folder / "nodes.csv")
                 yield reference, Network.from_files(*files, orientation=orientation)
 

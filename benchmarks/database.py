@@ -48,7 +48,7 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         values = ", ".join(f"n.naive_{name} = ${name}" for name in _WRITTEN)
         by_node = f"MATCH (n:{label} {{id: $id}}) SET {values}, n.naive_run = 'x', n:Naive"
 
-        def naive(sample: list[dict[str, Any]]) -> float:
+        def naive(sample: list[dict[Any, Any]]) -> float:
             seconds, _ = timed(
                 lambda: [driver.execute_query(by_node, each, database_="neo4j") for each in sample]
             )

@@ -6,13 +6,14 @@ from statistics import geometric_mean
 import numpy as np
 
 import fjneo
+from fjneo.options import Effort
 
 from .common import Options, header, row
 
 _MOST_NODES = 4000
 
 
-def _cost_against(network: fjneo.Network, order: np.ndarray, count: int, effort: str) -> float:
+def _cost_against(network: fjneo.Network, order: np.ndarray, count: int, effort: Effort) -> float:
     protected = np.isin(np.arange(network.nodes), order[:count])
     cost = fjneo.flip(network.replace(protected=protected), seed=1, effort=effort).cost
     return math.inf if cost is None else cost

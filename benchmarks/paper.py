@@ -1,12 +1,20 @@
 """The paper's methods on real graphs, beside an independent implementation."""
 
 import fjneo
-from fjneo.options import HIERARCHIES, INTERVENTIONS, PAPER_METHODS
+from fjneo.options import (
+    HIERARCHIES,
+    INTERVENTIONS,
+    OPTIMISERS,
+    PAPER_METHODS,
+    Intervention,
+    MethodName,
+)
 
 from .common import Options, header, row
 
 _MOST_NODES = 8000
 _BUDGET = 30
+_CONTINUOUS: tuple[MethodName, ...] = ("huber", "sigmoid")
 
 
 def run(options: Options) -> None:
@@ -15,7 +23,7 @@ def run(options: Options) -> None:
     graphs = [pair for pair in options.real_graphs() if pair[1].nodes <= _MOST_NODES]
     for reference, network in graphs:
         cost = {method: fjneo.flip(network, method=method).cost for method in PAPER_METHODS}
-        in_l1 = [fjneo.flip(network, method=m, norm="l1").cost for m in ("huber", "sigmoid")]
+        in_l1 = [fjneo.flip(network, method=m, norm="l1").cost for m in _CONTINUOUS]
         checked = (cost["greedy"], reference.lazy_greedy, cost["degree"], reference.max_degree)
         others = (cost[method] for method in ("centrality", "random", "huber", "sigmoid"))
         row(reference.name, *checked, *others, *in_l1)
@@ -23,7 +31,7 @@ def run(options: Options) -> None:
     header("Cost in ℓ1", "huber, plain", "huber, adam", "sigmoid, plain", "sigmoid, adam")
     few = [pair for pair in graphs if pair[1].nodes <= 1100]
     for reference, network in few:
-        pairs = [(m, o) for m in ("huber", "sigmoid") for o in ("plain", "adam")]
+        pairs = [(m, o) for m in _CONTINUOUS for o in OPTIMISERS if o != "both"]
         costs = [fjneo.flip(network, method=m, optimiser=o, norm="l1").cost for m, o in pairs]
         row(reference.name, *costs)
 
@@ -40,7 +48,7 @@ def run(options: Options) -> None:
         row(kind, *(max(_tree_seconds(tree, name) for tree in trees) for name in INTERVENTIONS))
 
 
-def _tree_seconds(tree: fjneo.Network, intervention: str) -> float:
+def _tree_seconds(tree: fjneo.Network, intervention: Intervention) -> float:
     """At the highest threshold that can be flipped, which is the dearest."""
     for threshold in (0.5, 0.49, 0.48, 0.47, 0.46, 0.45):
         result = fjneo.flip(tree, method="tree", intervention=intervention, threshold=threshold)

@@ -11,14 +11,16 @@ from fjneo.errors import FJError, InputError
 from fjneo.options import whole_number
 
 T = TypeVar("T")
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
 _CONNECT_SECONDS = 5
 _held: list[Any] = []  # in a worker process: what every task shares
 
 
 def run_tasks(
-    function: Callable[[Any, Any], T],
-    shared: Any,
-    tasks: Sequence[Any],
+    function: Callable[[Shared, Task], T],
+    shared: Shared,
+    tasks: Sequence[Task],
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Iterator[tuple[int, T]]:
@@ -32,17 +34,17 @@ def run_tasks(
         yield from ((place, function(shared, task)) for place, task in enumerate(tasks))
 
 
-def _receive(shared: Any) -> None:
+def _receive(shared: object) -> None:
     os.environ["FJNEO_THREADS"] = "1"  # the processes already fill the cores
     _held.append(shared)
 
 
-def _call(function: Callable[[Any, Any], T], task: Any) -> T:
+def _call(function: Callable[[Shared, Task], T], task: Task) -> T:
     return function(_held[0], task)
 
 
 def _in_processes(
-    function: Callable[[Any, Any], T], shared: Any, tasks: Sequence[Any], jobs: int
+    function: Callable[[Shared, Task], T], shared: Shared, tasks: Sequence[Task], jobs: int
 ) -> Iterator[tuple[int, T]]:
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _receive, (shared,))
     try:
@@ -58,7 +60,7 @@ def _in_processes(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _unwrap(shared: Any) -> Any:
+def _unwrap(shared: "_Parcel") -> object:
     return shared.value
 
 
@@ -69,13 +71,13 @@ class _Parcel:
         self.value = value
 
 
-def _call_with(shared: Any, call: _Parcel) -> Any:
+def _call_with(shared: object, call: _Parcel) -> object:
     function, task = call.value
     return function(shared, task)
 
 
 def _on_cluster(
-    function: Callable[[Any, Any], T], shared: Any, tasks: Sequence[Any], scheduler: str
+    function: Callable[[Shared, Task], T], shared: Shared, tasks: Sequence[Task], scheduler: str
 ) -> Iterator[tuple[int, T]]:
     try:
         import distributed

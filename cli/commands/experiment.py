@@ -1,6 +1,6 @@
 """The command `fjneo experiment`."""
 
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -31,7 +31,9 @@ from .. import flags, terminal
 @click.option("--runs", type=int, help="Repeats of each instance. [default: the paper's]")
 @click.option("--size", type=int, help="Of generated instances. [default: the paper's]")
 @click.option("--quick", is_flag=True, help="Fewer and smaller instances.")
-def experiment(name: str, json: bool, output: str, **values: Any) -> None:
+def experiment(
+    name: allowed.Experiment | Literal["all"], json: bool, output: str, **values: Any
+) -> None:
     """Rerun a study of the paper. An interrupted one goes on where it stopped.
 
     NAME is statistics, flip, budget, scaling, runtime, huber-c, phi, jaccard, trees,

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from dotenv import dotenv_values
 
 from fjneo.errors import InputError
+from fjneo.keywords import PathLike
 from fjneo.server.managed import ManagedServer
 
 _URI = re.compile(
@@ -30,7 +31,7 @@ class Address:
 
 def resolve(
     uri: str | None,
-    env_file: str | os.PathLike[str] | None,
+    env_file: PathLike | None,
     username: str | None,
     password: str | None,
     database: str | None,

@@ -1,31 +1,49 @@
 """Opens a connection."""
 
-import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from neo4j import Driver
 
 from fjneo.database.address import resolve
 from fjneo.database.transactions import Connection
+from fjneo.keywords import PathLike, checks_keywords
 
 if TYPE_CHECKING:
     from fjneo.database.database import Database
 
 
+@checks_keywords
 def connect(
-    uri: Any = None,
+    uri: str | Driver | None = None,
     *,
-    driver: Any = None,
-    env_file: str | os.PathLike[str] | None = None,
+    driver: Driver | None = None,
+    env_file: PathLike | None = None,
     username: str | None = None,
     password: str | None = None,
     database: str | None = None,
 ) -> "Database":
-    """Connect to the first of: `uri`, `env_file`, `NEO4J_URI`, the managed server if it runs.
+    """Connect to Neo4j. Use the connection in a `with` block, which closes it.
 
-    A `neo4j.Driver` of your own may take the place of the URI. It is left open.
+    The server is the first of: `uri`, the one in `env_file`, the one in the variable `NEO4J_URI`,
+    and fjneo's own local server if it runs.
+
+    Parameters
+    ----------
+    uri
+        An address such as "bolt://localhost:7687", or a `neo4j.Driver` of your own.
+    driver
+        A `neo4j.Driver` of your own. It is left open.
+    env_file
+        A file of `NEO4J_` settings, such as the credentials that Aura gives.
+    username, password, database
+        By default `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`, from the file if there
+        is one, and else from the environment.
     """
     address = None
-    if driver is not None or not isinstance(uri, str | None):
-        connection = Connection(driver or uri, database)
+    if driver is not None:
+        connection = Connection(driver, database)
+    elif not isinstance(uri, str | None):
+        connection = Connection(uri, database)
     else:
         address = resolve(uri, env_file, username, password, database)
         connection = Connection.open(address)

@@ -29,9 +29,11 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
 
     def read(tx: Transaction) -> NodeRows:
         rows = NodeRows()
-        for number, record in enumerate(tx.run(projection.node_query, dict(projection.parameters))):
+        for number, record in enumerate(
+            tx.run(projection.node_query or "", dict(projection.parameters))
+        ):
             node = next((value for value in record if isinstance(value, Node)), None)
-            values = dict(node or {}) | {k: v for k, v in record.items() if v is not node}
+            values = dict(node or {}) | {k: v for k, v in dict(record).items() if v is not node}
             rows.names.update(values)
             rows.keys.append(values.get(reading.key))
             for role, column in rows.roles.items():
@@ -52,7 +54,7 @@ def query_edges(
     key, weight = projection.reading.key, projection.reading.name("weight")
 
     def read(tx: Transaction) -> tuple[list[Any], ...]:
-        result = tx.run(projection.edge_query, dict(projection.parameters))
+        result = tx.run(projection.edge_query or "", dict(projection.parameters))
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(
                 f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. Make it return "

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from fjneo.analyses.shared.result import Result
 from fjneo.database import payload
@@ -16,7 +16,14 @@ from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import run_query
 from fjneo.database.transactions import Connection
 from fjneo.errors import InputError
-from fjneo.files.load import PathLike, read_files, split_options
+from fjneo.files.load import read_files, split_options
+from fjneo.keywords import (
+    FileKeywords,
+    PathLike,
+    ProjectionKeywords,
+    SubgraphKeywords,
+    checks_keywords,
+)
 from fjneo.network import Network
 from fjneo.network.survey import survey
 from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE
@@ -24,11 +31,12 @@ from fjneo.progress import Progress, silent
 
 
 class Database:
-    """Made by `connect`, and best used in a `with` block."""
+    """A connection to Neo4j, which `connect` makes. Use it in a `with` block."""
 
     def __init__(self, connection: Connection, address: Address | None) -> None:
         self._connection, self._address = connection, address
         self.runs = Runs(connection)
+        """The results that were written: list, show, restore, resume or drop them."""
 
     def __enter__(self) -> Self:
         return self
@@ -37,33 +45,44 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        """End the connection. A driver of your own is left open."""
         if self._address is not None:
             self._connection.driver.close()
 
+    @checks_keywords
     def load(
         self,
         label: str | Sequence[str] = DEFAULT_LABEL,
         types: str | Sequence[str] | Mapping[str, float] | None = None,
         *,
         progress: Progress = silent,
-        **options: Any,
+        **options: Unpack[SubgraphKeywords],
     ) -> Network:
-        """Read a subgraph.
+        """Read a part of the database as a network. A relationship's start listens to its end.
 
         Parameters
         ----------
-        label : one or several
-            A node with any of them is read.
-        types : one, several, or a mapping to their weights
-            FOLLOWS by default.
+        label
+            One label or several. A node with any of them is read.
+        types
+            The relationship types to read, or a mapping to their weights. By default "FOLLOWS".
+        progress
+            Called now and then with the stage, how much of it is done, and the total or None.
         **options
             `where`, `node_query`, `edge_query`, `parameters` and `type_weights` select the graph.
-            `key`, `opinion`, `orientation` and the rest mirror the command's options.
+            `key`, `opinion`, `orientation` and the rest say which property means what.
         """
         return load_network(self._connection, Projection.of(label, types, **options), progress)
 
-    def inspect(self, *, progress: Progress = silent, **projection: Any) -> dict[str, Any]:
-        """The labels, types and usable properties; and, given `load`'s keywords, that subgraph."""
+    @checks_keywords
+    def inspect(
+        self, *, progress: Progress = silent, **projection: Unpack[ProjectionKeywords]
+    ) -> dict[str, Any]:
+        """Describe the database: its `labels` and `types`, and the uses of their properties.
+
+        Keywords such as `label` and `types` select a subgraph. Its size, its missing values and
+        the memory that it needs then stand under `projection`.
+        """
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
         if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
             chosen = Projection.of(**projection)
@@ -77,17 +96,19 @@ class Database:
                 found["problem"] = str(error)
         return found
 
+    @checks_keywords
     def write(
         self,
         result: Result,
         *,
         prefix: str = DEFAULT_PREFIX,
         progress: Progress = silent,
-        **target: Any,
+        **target: Unpack[ProjectionKeywords],
     ) -> str:
-        """Store a result on its nodes, with an `FJRun`. Returns its id, as does `result.run`.
+        """Store a result as properties of its nodes, and as an `FJRun` node. Returns the run's id.
 
-        A network that was not loaded from Neo4j is matched by `label` and `key`, as in `load`.
+        The properties' names start with `prefix`, and a prefix holds one result at a time. If the
+        network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
         """
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
@@ -95,6 +116,7 @@ class Database:
         result.seconds["write"] = time.perf_counter() - begun
         return result.run
 
+    @checks_keywords
     def import_files(
         self,
         edges: PathLike | None = None,
@@ -105,9 +127,14 @@ class Database:
         merge: bool = False,
         replace: bool = False,
         progress: Progress = silent,
-        **options: Any,
+        **options: Unpack[FileKeywords],
     ) -> dict[str, Any]:
-        """Store graph files, after checking all of them. Returns what was created and updated."""
+        """Store graph files in Neo4j, under a label and a relationship type. Returns the counts.
+
+        The files are checked whole first, and only what is missing is created. If the label holds
+        another graph, `merge` adds to it and `replace` deletes it first. The other keywords say
+        how to read the files, as in `opinion="stance"` or `orientation="undirected"`.
+        """
         if edges is None and nodes is None:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
@@ -117,6 +144,7 @@ class Database:
             self._connection, graph, label, type, reading.key, merge, replace, progress
         )
 
+    @checks_keywords
     def import_network(
         self,
         network: Network,
@@ -127,7 +155,11 @@ class Database:
         replace: bool = False,
         progress: Progress = silent,
     ) -> dict[str, Any]:
-        """Store a network, as `import_files` does."""
+        """Store a network in Neo4j, under a label and a relationship type. Returns the counts.
+
+        Only what is missing is created. If the label holds another graph, `merge` adds to it and
+        `replace` deletes it first.
+        """
         return import_graph(
             self._connection,
             payload.from_network(network),
@@ -140,11 +172,17 @@ class Database:
         )
 
     def query(
-        self, name: str, *, prefix: str = DEFAULT_PREFIX, **parameters: Any
+        self, name: str, *, prefix: str = DEFAULT_PREFIX, **parameters: object
     ) -> list[dict[str, Any]]:
-        """The rows of one of the shipped queries."""
+        """Run one of fjneo's Cypher queries, such as "tally", on the latest run. Returns its rows.
+
+        The other keywords are the query's own parameters, such as `limit`.
+        """
         return run_query(self._connection, name, prefix, parameters)
 
     def browser_links(self, browser: str | None = None) -> dict[str, str]:
-        """`result` opens Browser on the latest result, and `style` loads the stylesheet."""
+        """Two links into Neo4j Browser: `result` shows the latest run, and `style` colours it.
+
+        Give Browser's address as `browser` if it is not at the server's usual port.
+        """
         return browser_links(self._connection, self._address, browser)

@@ -179,7 +179,10 @@ def _finders(node: str, stored: _Stored, rows: Ints) -> dict[str, list[Any]]:
 
 def _checked(connection: Connection, query: str, parameters: dict[str, Any], expected: int) -> None:
     def work(tx: Transaction) -> None:
-        if tx.run(f"{query} RETURN count(DISTINCT i)", parameters).single()[0] != expected:
+        if (
+            tx.run(f"{query} RETURN count(DISTINCT i)", parameters).single(strict=True)[0]
+            != expected
+        ):
             raise DatabaseError("Nodes were deleted during the import. Run it again to finish it.")
 
     connection.transact(work)

@@ -93,7 +93,7 @@ class Lease:
         return self.connection.transact(fenced, timeout=BATCH_SECONDS)
 
     def _check(self, tx: Transaction, own: str) -> None:
-        if not tx.run(f"{own} RETURN count(r)", self._parameters).single()[0]:
+        if not tx.run(f"{own} RETURN count(r)", self._parameters).single(strict=True)[0]:
             raise DatabaseError("This writer paused for so long that another took over.")
 
     def _try(self) -> bool:

@@ -3,11 +3,10 @@
 import hashlib
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
 
 import pyarrow as pa
 
-from fjneo.arrays import Mask
+from fjneo.arrays import Arrow, Mask, Sparse
 from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
 from fjneo.network import Network, graph_of
@@ -21,9 +20,9 @@ from fjneo.network.values import missing_rows
 @dataclass(frozen=True)
 class Payload:
     keys: Keys
-    properties: dict[str, Any]
+    properties: dict[str, Arrow]
     """Arrow arrays by name, without the key."""
-    matrix: Any
+    matrix: Sparse
     weight_names: tuple[str, ...]
     """The properties that take an arc's value; none where the graph is unweighted."""
     merged: int = 0
@@ -78,7 +77,7 @@ def from_network(network: Network) -> Payload:
     )
 
 
-def _storable(column: Any) -> Any:
+def _storable(column: Arrow) -> Arrow:
     kind = column.type
     if pa.types.is_boolean(kind) or pa.types.is_signed_integer(kind) or pa.types.is_floating(kind):
         return column

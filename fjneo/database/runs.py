@@ -42,13 +42,13 @@ def write_run(
 
 
 class Runs:
-    """`Database.runs`. Any unambiguous start of an id will do."""
+    """The runs that a database holds. Any unambiguous start of a run's id will do for the id."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
     def list(self) -> list[dict[str, Any]]:
-        """Oldest first."""
+        """Each run's id, status and main figures, oldest first."""
         fields = ", ".join(f".{name}" for name in _LISTED)
         fields += ", created: toString(r.created)"
         query = f"MATCH (r:FJRun) RETURN r {{{fields}}} ORDER BY r.created"

@@ -97,7 +97,7 @@ def run_query(
         query.for_prefix(prefix), {**query.defaults, **parameters, "prefix": prefix}
     )
     key = run["key"] if run else "id"
-    return [{column: _plain(value, key) for column, value in row.items()} for row in rows]
+    return [{column: _plain(value, key) for column, value in dict(row).items()} for row in rows]
 
 
 def _plain(value: Any, key: str) -> Any:

@@ -4,7 +4,7 @@ import contextlib
 import ssl
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
@@ -13,12 +13,12 @@ from fjneo.database.address import Address
 from fjneo.errors import DatabaseError, FJError, InputError
 
 T = TypeVar("T")
-Transaction = Any
+Transaction = neo4j.Transaction
 
 _CONNECT_SECONDS = 2.0
 _RETRY_SECONDS = 8.0
 # Unknown properties are expected here. Deprecations are left on, and the tests watch for them.
-_QUIET = ["UNRECOGNIZED", "PERFORMANCE", "HINT", "GENERIC", "SCHEMA"]
+_QUIET: Final = ("UNRECOGNIZED", "PERFORMANCE", "HINT", "GENERIC", "SCHEMA")
 
 
 class TooLargeError(DatabaseError):
@@ -37,7 +37,7 @@ def quoted(name: str) -> str:
 
 class Connection:
     def __init__(
-        self, driver: Any, database: str | None, uri: str = "your driver's address"
+        self, driver: neo4j.Driver, database: str | None, uri: str = "your driver's address"
     ) -> None:
         self.driver, self.database, self.uri = driver, database, uri
 
@@ -64,11 +64,11 @@ class Connection:
             raise _refusal(address, error) from None
         return connection
 
-    def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[Any]:
+    def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[neo4j.Record]:
         """All rows of a query, which the server keeps from writing."""
         return self.transact(lambda tx: list(tx.run(query, dict(parameters or {}))), write=False)
 
-    def write(self, query: str, **parameters: Any) -> list[Any]:
+    def write(self, query: str, **parameters: Any) -> list[neo4j.Record]:
         return self.transact(lambda tx: list(tx.run(query, parameters)))
 
     def transact(
@@ -89,7 +89,7 @@ class Connection:
             time.sleep(pause)
             pause = min(2 * pause, 1.0)
 
-    def _session(self, write: bool, **more: Any) -> Any:
+    def _session(self, write: bool, **more: Any) -> neo4j.Session:
         return self.driver.session(
             database=self.database,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,

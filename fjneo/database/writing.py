@@ -124,7 +124,7 @@ def write_values(
                 name: array[rows].tolist() for name, array in (values | {"flags": flags}).items()
             }
             found = {"ids": targets.element_ids[start:stop], "keys": targets.keys[start:stop]}
-            done = int(tx.run(query, lists | found, run=run).single()[0])
+            done = int(tx.run(query, lists | found, run=run).single(strict=True)[0])
         if stop > count:
             _clear(tx, stale[max(start - count, 0) : stop - count], prefix, run_node.ID_PATTERN)
         return done

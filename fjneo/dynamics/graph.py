@@ -1,13 +1,12 @@
 """The influence matrix W in the form that the kernels read."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics import kernels
 from fjneo.dynamics.threads import over_blocks
 
@@ -19,7 +18,7 @@ REORDER_FROM = 200_000  # nodes: about where a vector outgrows the second-level 
 class Rows:
     """A CSR matrix with unsigned 32-bit indices, and no values where all are 1."""
 
-    def __init__(self, matrix: Any, weighted: bool) -> None:
+    def __init__(self, matrix: Sparse, weighted: bool) -> None:
         self.size: int = matrix.shape[0]
         self.starts: Ints = matrix.indptr.astype(np.uint32)
         self.targets: Ints = matrix.indices.astype(np.uint32)
@@ -38,7 +37,7 @@ class Rows:
         over_blocks(self.cuts, kernels.multiply, *self.arrays, vector, out)
         return out
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> Sparse:
         values = self.weights if self.weights.size else np.ones(self.targets.size)
         parts = (values, self.targets.view(np.int32), self.starts.view(np.int32))
         return sparse.csr_array(parts, shape=(self.size, self.size), copy=True)
@@ -50,7 +49,7 @@ class Graph:
     A large graph also keeps itself `reordered`: node i of that one is node `order[i]` of this.
     """
 
-    def __init__(self, adjacency: Any) -> None:
+    def __init__(self, adjacency: Sparse) -> None:
         self.size: int = adjacency.shape[0]
         self.arcs: int = adjacency.nnz
         self.out_degree: Ints = np.diff(adjacency.indptr).astype(np.int64)
@@ -82,12 +81,12 @@ class Graph:
         """W x: the average opinion that each node hears."""
         return self.scale * (self.rows @ x)
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> Sparse:
         matrix = self.rows.to_scipy()
         matrix.data *= np.repeat(self.scale, self.out_degree)
         return matrix
 
-    def adjacency(self) -> Any:
+    def adjacency(self) -> Sparse:
         """The weights as they were given, up to rounding."""
         matrix = self.rows.to_scipy()
         unit = self.strength if self.weighted else self.strength / np.maximum(self.out_degree, 1)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from fjneo.errors import InputError
 
@@ -26,7 +26,7 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="fjneo")
 
 
-def over_blocks(cuts: Sequence[int], function: Callable[..., T], *arguments: Any) -> list[T]:
+def over_blocks(cuts: Sequence[int], function: Callable[..., T], *arguments: object) -> list[T]:
     """Call `function(start, stop, ...)` on each block of rows.
 
     The blocks depend on the graph alone, so sums do not depend on the thread count.

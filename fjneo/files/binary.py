@@ -4,7 +4,6 @@ import io
 import warnings
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 from pyarrow import parquet
@@ -29,7 +28,7 @@ def read_parquet(path: Path, data: bytes) -> Table:
     return from_arrow(str(path), table)
 
 
-def from_arrow(title: str, table: Any) -> Table:
+def from_arrow(title: str, table: pa.Table) -> Table:
     columns = [
         column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
         for column in table.columns
@@ -72,7 +71,7 @@ def read_workbook(path: Path, data: bytes, expected: Expected, sheet_name: str) 
     return table
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         if abs(value) >= _EXCEL_DIGITS:
             return f"{value:.15E}"  # Excel has rounded it, and as an id this form is refused

@@ -1,11 +1,10 @@
 """Cleans the cells of a table: ids, and numbers as spreadsheets write them."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
 from fjneo.network.table import Table
@@ -16,12 +15,12 @@ FORMULA = r"'*[=+\-@\t\r]"
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
-def first_match(text: Any, pattern: str) -> int | None:
+def first_match(text: Arrow, pattern: str) -> int | None:
     place = pc.index(pc.match_substring_regex(text, pattern), True).as_py()
     return None if place < 0 else int(place)
 
 
-def ids(table: Table, place: int) -> Any:
+def ids(table: Table, place: int) -> Arrow:
     column, name = table.columns[place], table.names[place]
     if pa.types.is_floating(column.type):
         try:
@@ -54,7 +53,7 @@ def ids(table: Table, place: int) -> Any:
     return text
 
 
-def numbers(table: Table, place: int, decimal: str | None) -> Any:
+def numbers(table: Table, place: int, decimal: str | None) -> Arrow:
     """Text with decimal points and no grouping. Other columns pass through."""
     column = table.columns[place]
     if column.type not in (pa.string(), pa.large_string()):
@@ -75,7 +74,7 @@ def numbers(table: Table, place: int, decimal: str | None) -> Any:
     return text
 
 
-def _decimal_mark(table: Table, text: Any) -> str:
+def _decimal_mark(table: Table, text: Arrow) -> str:
     def surely(mark: str) -> bool:
         has = pc.match_substring_regex(
             text, rf"^[+-]?[0-9., '\x{{a0}}\x{{202f}}]*[{mark}][0-9]+([eE].*)?$"
@@ -93,7 +92,7 @@ def _decimal_mark(table: Table, text: Any) -> str:
     return "," if comma else "."
 
 
-def typed(column: Any) -> Any:
+def typed(column: Arrow) -> Arrow:
     """For `import`: numbers where every cell is plainly one, else the text as it is."""
     if column.type not in (pa.string(), pa.large_string()):
         return column
@@ -106,7 +105,7 @@ def typed(column: Any) -> Any:
     return text
 
 
-def stated_undirected(table: Table) -> Any:
+def stated_undirected(table: Table) -> Mask | bool:
     """Gephi's `Type` column."""
     place = table.find("type")
     if place is None or table.columns[place].type not in (pa.string(), pa.large_string()):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fjneo.errors import FJWarning, InputError
-from fjneo.options import FORMATS, one_of
+from fjneo.options import DECIMAL_MARKS, FORMATS, DecimalMark, Format, one_of
 
 MOST_BYTES = 8 * 2**30
 MOST_NESTING = 64
@@ -27,10 +27,10 @@ _MARKS = (
 class FileOptions:
     """Each of these is detected where it is left at None."""
 
-    format: str | None = None
+    format: Format | None = None
     encoding: str | None = None
     separator: str | None = None
-    decimal: str | None = None
+    decimal: DecimalMark | None = None
     header: bool | None = None
     source: str | None = None
     target: str | None = None
@@ -39,7 +39,7 @@ class FileOptions:
         if self.format is not None:
             one_of("format", self.format, FORMATS)
         if self.decimal is not None:
-            one_of("decimal", self.decimal, (".", ","))
+            one_of("decimal", self.decimal, DECIMAL_MARKS)
         if self.separator is not None and (
             len(self.delimiter or "") != 1 or self.separator in '"\r\n'
         ):

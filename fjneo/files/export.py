@@ -5,17 +5,18 @@ import csv
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import pandas as pd
 
 from fjneo.errors import InputError
 from fjneo.files.cells import FORMULA
+from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
 from fjneo.network.network import telling_values
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: PathLike) -> None:
     """So that a long search is not lost to a mistyped folder."""
     target = Path(path)
     usable = os.access(target, os.W_OK) if target.exists() else os.access(target.parent, os.W_OK)
@@ -25,14 +26,14 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         )
 
 
-def check_table_path(path: str | os.PathLike[str]) -> None:
+def check_table_path(path: PathLike) -> None:
     check_writable(path)
     if Path(path).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"Cannot write the workbook {path}. Name a .csv or .parquet file.")
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: PathLike) -> Iterator[Path]:
     """A draft to write, which takes the file's place on success."""
     check_writable(path)
     if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
@@ -47,7 +48,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_table(frame: Any, path: str | os.PathLike[str]) -> None:
+def write_table(frame: pd.DataFrame, path: PathLike) -> None:
     suffix, frame = Path(path).suffix.lower(), frame.copy(deep=False)
     check_table_path(path)
     as_parquet = suffix in (".parquet", ".pq")
@@ -62,18 +63,16 @@ def write_table(frame: Any, path: str | os.PathLike[str]) -> None:
         if as_parquet:
             frame.to_parquet(draft, index=False)
             return
-        first = frame.iloc[:, 0] if frame.size else pd.Series([0])
+        first = frame.iloc[:, 0] if frame.size else pd.Series([""])
         like_a_comment = (
             pd.api.types.infer_dtype(first) == "string" and first.str.match("[#%]").any()
         )
-        quoting = csv.QUOTE_NONNUMERIC if like_a_comment else csv.QUOTE_MINIMAL
+        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if like_a_comment else csv.QUOTE_MINIMAL
         separator = "\t" if suffix == ".tsv" else ","
         frame.to_csv(draft, index=False, sep=separator, lineterminator="\n", quoting=quoting)
 
 
-def write_network(
-    network: Network, edges: str | os.PathLike[str], nodes: str | os.PathLike[str]
-) -> None:
+def write_network(network: Network, edges: PathLike, nodes: PathLike) -> None:
     """Two tables that read back as this network with no option: every arc has a row."""
     arcs = graph_of(network).adjacency().tocoo()
     columns = {"source": network.keys[arcs.row], "target": network.keys[arcs.col]}

@@ -3,7 +3,6 @@
 import html
 import re
 from pathlib import Path
-from typing import Any
 
 from fjneo.errors import InputError
 from fjneo.files.content import MOST_NESTING, too_deep
@@ -14,8 +13,8 @@ _REFERENCE = re.compile(r"&#?\w+;")
 
 
 def read_gml(path: Path, text: str) -> GraphFile:
-    records: dict[str, list[dict[str, Any]]] = {"graph": [], "node": [], "edge": []}
-    stack: list[dict[str, Any]] = [{}]
+    records: dict[str, list[dict[str, str]]] = {"graph": [], "node": [], "edge": []}
+    stack: list[dict[str, str]] = [{}]
     key, in_graph = None, False
     for match in _TOKEN.finditer(text):
         token = match[0]

@@ -2,15 +2,16 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fjneo.arrays import Ints
+from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 from fjneo.files import binary, cells, edge_lists
 from fjneo.files.content import FileOptions, decode, read_bytes, sniff_encoding
@@ -19,6 +20,7 @@ from fjneo.files.gml import read_gml
 from fjneo.files.graph_file import GraphFile
 from fjneo.files.layout import Expected
 from fjneo.files.xml_graphs import read_xml_graph
+from fjneo.keywords import FileKeywords, PathLike
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import Edges, RawGraph, assemble
 from fjneo.network.keys import first_repeat, positions, shown
@@ -35,7 +37,6 @@ from fjneo.network.table import (
 )
 from fjneo.network.values import Column
 
-PathLike = str | os.PathLike[str]
 _SIGNATURES = {
     "mtx": r"%%?MatrixMarket",
     "graphml": r"<(\?xml|!--|!DOCTYPE|graphml|gexf)",
@@ -44,7 +45,7 @@ _SIGNATURES = {
 }
 
 
-def split_options(options: dict[str, Any]) -> tuple[FileOptions, ReadOptions]:
+def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
     own = {each.name for each in fields(FileOptions)}
     return (
         FileOptions(**{name: value for name, value in options.items() if name in own}),
@@ -52,14 +53,18 @@ def split_options(options: dict[str, Any]) -> tuple[FileOptions, ReadOptions]:
     )
 
 
-def load_network(edges: PathLike, nodes: PathLike | None, **options: Any) -> Network:
+def load_network(
+    edges: PathLike, nodes: PathLike | None, **options: Unpack[FileKeywords]
+) -> Network:
     file_options, reading = split_options(options)
     given = {"edges": os.fspath(edges), "nodes": nodes and os.fspath(nodes), **asdict(file_options)}
     files = {name: value for name, value in given.items() if value is not None} | reading.keywords()
     return assemble(read_files(edges, nodes, file_options, reading), reading, Origin(files=files))
 
 
-def inspect_files(edges: PathLike, nodes: PathLike | None = None, **options: Any) -> dict[str, Any]:
+def inspect_files(
+    edges: PathLike, nodes: PathLike | None = None, **options: Unpack[FileKeywords]
+) -> dict[str, Any]:
     file_options, reading = split_options(options)
     return {"projection": survey(read_files(edges, nodes, file_options, reading), reading)}
 
@@ -132,7 +137,7 @@ def _read_nodes(path: Path, options: FileOptions, reading: ReadOptions) -> Table
     )
 
 
-def _distinct_ids(nodes: Table, place: int) -> Any:
+def _distinct_ids(nodes: Table, place: int) -> Arrow:
     keys = cells.ids(nodes, place)
     if (row := first_repeat(keys)) is not None:
         raise InputError(
@@ -142,7 +147,7 @@ def _distinct_ids(nodes: Table, place: int) -> Any:
     return keys
 
 
-def _settle_first_row(edges: Table, ends: list[Any], listed: Any) -> None:
+def _settle_first_row(edges: Table, ends: list[Arrow], listed: Arrow) -> None:
     """A first row of words that appear nowhere else may be a header, or an edge."""
     first = pa.array([end[0].as_py() for end in ends], pa.large_string())
     elsewhere = [end[1:] for end in ends] if listed is None else [listed]
@@ -153,12 +158,12 @@ def _settle_first_row(edges: Table, ends: list[Any], listed: Any) -> None:
         )
 
 
-def _concatenated(arrays: list[Any]) -> Any:
+def _concatenated(arrays: list[Arrow]) -> Arrow:
     chunks = [chunk for array in arrays for chunk in getattr(array, "chunks", [array])]
     return pa.chunked_array(chunks, pa.large_string())
 
 
-def _locate(edges: Table, end: Any, among: Any, listing: str) -> Ints:
+def _locate(edges: Table, end: Arrow, among: Arrow, listing: str) -> Ints:
     found = positions(end, among)
     if (found < 0).any():  # one file may spell an accent as a character of its own
         spelled_out = (pc.utf8_normalize(text, "NFD") for text in (end, among))
@@ -200,7 +205,7 @@ def _join(
         raise InputError(f"The graph in {title} is empty. Give at least one node.")
 
     roles: dict[str, Column] = {}
-    properties: dict[str, Any] = {}
+    properties: dict[str, Arrow] = {}
     for table, key_place, own in zip(node_tables, key_places, listed, strict=True):
         rows = positions(keys, own)
         aligned = pa.array(rows, mask=rows < 0)

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.arrays import Arrow, Floats, Ints, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, key_order
 from fjneo.network.network import Network, Origin
@@ -36,13 +35,13 @@ class RawGraph:
     edges: list[Edges]
     known: str = ""
     """A sentence that lists the properties or columns, for error messages."""
-    properties: Mapping[str, Any] = field(default_factory=dict)
+    properties: Mapping[str, Arrow] = field(default_factory=dict)
     """Every node column as an Arrow array, which `import` keeps."""
 
 
 @dataclass(frozen=True)
 class Arcs:
-    matrix: Any
+    matrix: Sparse
     """CSR. Explicit zeros are edges of weight 0."""
     weighted: bool
     merged: int
@@ -85,9 +84,9 @@ def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
     return Arcs(total.T.tocsr() if reading.orientation == "reverse" else total, additive, merged)
 
 
-def largest_component(matrix: Any, keys: Keys) -> Mask:
+def largest_component(matrix: Sparse, keys: Keys) -> Mask:
     """Ignoring direction. Of equally large ones, that with the first key."""
-    _, component = csgraph.connected_components(matrix > 0, connection="weak")
+    _, component = csgraph.connected_components((matrix > 0).astype(np.int8), connection="weak")
     in_order = component[key_order(keys)]
     return np.asarray(component == in_order[np.argmax(np.bincount(component)[in_order])])
 
@@ -139,7 +138,7 @@ def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
     return weights
 
 
-def _summed(ends: tuple[Ints, Ints], weights: Floats | None, size: int) -> Any:
+def _summed(ends: tuple[Ints, Ints], weights: Floats | None, size: int) -> Sparse:
     """Repeats count once without weights, and add up with them."""
     values = np.ones(ends[0].size) if weights is None else weights
     matrix = sparse.csr_array((values, ends), shape=(size, size))

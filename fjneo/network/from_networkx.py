@@ -1,18 +1,20 @@
 """Reads a NetworkX graph. Its nodes keep their types as ids."""
 
-from typing import Any
+from typing import Unpack
 
+import networkx as nx
 import numpy as np
 
 from fjneo.errors import InputError
+from fjneo.keywords import ReadKeywords
 from fjneo.network.assembly import Edges, RawGraph, assemble
-from fjneo.network.keys import as_keys, shown
+from fjneo.network.keys import Key, as_keys, shown
 from fjneo.network.network import Network, Origin
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column
 
 
-def from_networkx(graph: Any, **options: Any) -> Network:
+def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Network:
     reading, nodes = ReadOptions(**options), list(graph)
     place = {node: number for number, node in enumerate(nodes)}
     keys = as_keys(
@@ -24,11 +26,12 @@ def from_networkx(graph: Any, **options: Any) -> Network:
         )
     roles = {
         role: Column(
-            [v for _, v in graph.nodes(data=reading.name(role))], lambda n: f"Node {shown(keys[n])}"
+            [graph.nodes[node].get(reading.name(role)) for node in nodes],
+            lambda n: f"Node {shown(keys[n])}",
         )
         for role in NODE_ROLES
     }
-    links = list(graph.edges(data=reading.name("weight")))
+    links: list[tuple[Key, Key, object]] = list(graph.edges(data=reading.name("weight")))
     sources, targets = (
         np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
     )

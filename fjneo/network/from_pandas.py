@@ -1,13 +1,14 @@
 """Reads pandas frames. Their ids keep their types."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from fjneo.errors import InputError
+from fjneo.keywords import ReadKeywords
 from fjneo.network.assembly import Edges, RawGraph, assemble
-from fjneo.network.keys import as_keys, positions, require_distinct, shown
+from fjneo.network.keys import Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.network import Network, Origin
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table, end_columns, key_column
@@ -15,7 +16,12 @@ from fjneo.network.values import Column
 
 
 def from_pandas(
-    edges: Any, nodes: Any, *, source: str | None = None, target: str | None = None, **options: Any
+    edges: pd.DataFrame,
+    nodes: pd.DataFrame | None,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    **options: Unpack[ReadKeywords],
 ) -> Network:
     reading, links = ReadOptions(**options), _table("the edge frame", edges)
     ends = [_ids(links, place) for place in end_columns(links, source, target)]
@@ -44,15 +50,17 @@ def from_pandas(
     )
 
 
-def _table(title: str, frame: Any) -> Table:
+def _table(title: str, frame: pd.DataFrame) -> Table:
     columns = [
-        column.to_numpy(object, na_value=None) if column.hasnans else column.to_numpy()
+        np.where(column.isna(), np.array(None), column.to_numpy(object))
+        if column.hasnans
+        else column.to_numpy()
         for _, column in frame.items()
     ]
     return Table(title, [str(name) for name in frame.columns], columns, range(len(frame)), "row")
 
 
-def _ids(table: Table, place: int) -> Any:
+def _ids(table: Table, place: int) -> Keys:
     values = table.columns[place]
     if (blank := pd.isna(values)).any():
         raise InputError(f"In {table.where(int(np.argmax(blank)))}, an id is missing. Fill it in.")

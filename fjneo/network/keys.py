@@ -1,15 +1,15 @@
 """Node keys: their one order, and their text form."""
 
 import numbers
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from fjneo.arrays import Ints
+from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
@@ -17,9 +17,10 @@ Key = Any
 """A node's id: text or an integer, or from NetworkX whatever it takes as a node."""
 Keys = NDArray[Any]
 """int64 where all keys are integers, else objects."""
+KeyList: TypeAlias = "Keys | Sequence[Key] | Arrow"
 
 
-def as_keys(values: Iterable[Any]) -> Keys:
+def as_keys(values: Iterable[Key]) -> Keys:
     if isinstance(values, np.ndarray) and values.dtype.kind == "i":
         return values.astype(np.int64)
     items = values.tolist() if hasattr(values, "tolist") else list(values)
@@ -30,7 +31,7 @@ def as_keys(values: Iterable[Any]) -> Keys:
     return np.fromiter(items, dtype=object, count=len(items))
 
 
-def as_text(keys: Any) -> Any:
+def as_text(keys: KeyList) -> Arrow:
     """An Arrow array of text. Keys from different sources are matched in this form."""
     if isinstance(keys, pa.Array | pa.ChunkedArray):
         return keys.cast(pa.large_string())
@@ -43,7 +44,7 @@ def as_text(keys: Any) -> Any:
     return pa.array([None if key is None else str(key) for key in keys], pa.large_string())
 
 
-def positions(wanted: Any, among: Any) -> Ints:
+def positions(wanted: KeyList, among: KeyList) -> Ints:
     """Where each wanted key stands among the others, or -1."""
     found = pc.index_in(as_text(wanted), value_set=as_text(among))
     return np.asarray(found.fill_null(-1).to_numpy(zero_copy_only=False))
@@ -78,7 +79,7 @@ def key_order(keys: Keys) -> Ints:
     return order[np.argsort(values[order], kind="stable")]
 
 
-def first_repeat(keys: Any) -> int | None:
+def first_repeat(keys: KeyList) -> int | None:
     """The first position whose key came before."""
     repeated = np.flatnonzero(positions(keys, keys) != np.arange(len(keys)))
     return int(repeated[0]) if repeated.size else None
@@ -93,7 +94,7 @@ def require_distinct(keys: Keys) -> None:
         )
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A value as an error message quotes it."""
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 80 else text[:77] + "..."

@@ -4,17 +4,23 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats, Mask, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
-from fjneo.network.keys import Keys, as_keys, as_text, key_order, require_distinct, shown
+from fjneo.keywords import FileKeywords, PathLike, ReadKeywords, TableKeywords, checks_keywords
+from fjneo.network.keys import Key, Keys, as_keys, as_text, key_order, require_distinct, shown
 
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
 """What every node gets where no node has a value."""
 _MOST_ARCS = 2**31 - 1
@@ -37,38 +43,62 @@ class Origin:
 
 
 class Network:
-    """Nodes in key order, with who listens to whom. Validated once, and immutable.
+    """A social graph: who listens to whom, and what each node thinks. It never changes.
+
+    Its nodes stand in the order of their keys, and so does every array.
 
     Parameters
     ----------
-    adjacency : sparse or dense square matrix
-        Entry (u, v) is how much u listens to v.
-    opinions : array
-        Innate opinions in [0, 1].
-    resistances, voters, costs, protected : array or one value for all
-    keys : optional
-        One distinct id a row; 0, 1, … by default.
+    adjacency
+        A square matrix, sparse or dense. The entry (u, v) is how much u listens to v.
+    opinions
+        Each node's innate opinion, from 0 to 1.
+    resistances
+        The weight that each node gives its own innate opinion, from 0 to 1, or one for all.
+    voters
+        Whether each node takes part in the vote.
+    costs
+        What it costs an attacker to make each node a stooge.
+    protected
+        Whether each node is beyond an attacker's reach.
+    keys
+        A distinct id for each row. By default 0, 1, 2 and so on.
+    origin
+        Where the graph came from. fjneo's own readers give it.
+
+    Examples
+    --------
+    >>> Network([[0, 1], [0, 0]], [0.2, 0.9], keys=["ann", "bo"])
+    Network(nodes=2, edges=1)
     """
 
     keys: Keys
+    """Each node's id."""
     opinions: Floats
+    """Each node's innate opinion, from 0 to 1."""
     resistances: Floats
+    """The weight that each node gives its own innate opinion, from 0 to 1."""
     voters: Mask
+    """Whether each node takes part in the vote."""
     costs: Floats
+    """What it costs an attacker to make each node a stooge."""
     protected: Mask
+    """Whether each node can never be made a stooge."""
     origin: Origin
+    """Where the graph came from."""
     _graph: Graph
 
+    @checks_keywords
     def __init__(
         self,
-        adjacency: Any,
+        adjacency: Matrix,
         opinions: ArrayLike,
         *,
         resistances: ArrayLike = 0.5,
         voters: ArrayLike = True,
         costs: ArrayLike = 1.0,
         protected: ArrayLike = False,
-        keys: Iterable[Any] | None = None,
+        keys: Iterable[Key] | None = None,
         origin: Origin | None = None,
     ) -> None:
         matrix = _square_matrix(adjacency)
@@ -104,16 +134,17 @@ class Network:
 
     @property
     def nodes(self) -> int:
+        """How many nodes the graph has."""
         return self._graph.size
 
     @property
     def edges(self) -> int:
-        """Arcs: an undirected edge is two."""
+        """How many arcs the graph has. An undirected edge is two arcs."""
         return self._graph.arcs
 
     @property
-    def W(self) -> Any:  # noqa: N802
-        """A copy of the row-normalised influence matrix, as a SciPy CSR array."""
+    def W(self) -> Sparse:  # noqa: N802
+        """A copy of the influence matrix: the weights, with each row scaled to sum to 1."""
         return self._graph.to_scipy()
 
     @cached_property
@@ -125,6 +156,7 @@ class Network:
             digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
         return digest.hexdigest()
 
+    @checks_keywords
     def replace(
         self,
         *,
@@ -147,34 +179,79 @@ class Network:
         copy.__setstate__(state | _node_values(self.keys, *chosen))
         return copy
 
-    def to_files(self, edges: Any, nodes: Any) -> None:
-        """Write an edge table and a node table: CSV, or Parquet by extension."""
+    def to_files(self, edges: PathLike, nodes: PathLike) -> None:
+        """Write a table of edges and one of nodes: Parquet if a name ends so, and else CSV."""
         from fjneo.files.export import write_network
 
         write_network(self, edges, nodes)
 
     @staticmethod
-    def from_scipy(adjacency: Any, opinions: ArrayLike, **values: Any) -> "Network":
-        """From an adjacency matrix. Takes the constructor's keywords."""
-        return Network(adjacency, opinions, **values)
+    @checks_keywords
+    def from_scipy(
+        adjacency: Matrix,
+        opinions: ArrayLike,
+        *,
+        resistances: ArrayLike = 0.5,
+        voters: ArrayLike = True,
+        costs: ArrayLike = 1.0,
+        protected: ArrayLike = False,
+        keys: Iterable[Key] | None = None,
+        origin: Origin | None = None,
+    ) -> "Network":
+        """Make a network from a square matrix whose entry (u, v) is how much u listens to v.
+
+        `opinions`, `resistances`, `voters`, `costs` and `protected` each give a value for every
+        row, or one for all. `keys` gives each row an id.
+        """
+        return Network(
+            adjacency,
+            opinions,
+            resistances=resistances,
+            voters=voters,
+            costs=costs,
+            protected=protected,
+            keys=keys,
+            origin=origin,
+        )
 
     @staticmethod
-    def from_networkx(graph: Any, **reading: Any) -> "Network":
-        """From any NetworkX graph. Keywords name its attributes, as in `Database.load`."""
+    @checks_keywords
+    def from_networkx(graph: "nx.Graph[Key]", **reading: Unpack[ReadKeywords]) -> "Network":
+        """Make a network from any NetworkX graph. An edge from u to v means that u listens to v.
+
+        Each node needs an attribute "opinion", from 0 to 1. The keywords name other attributes,
+        as in `opinion="stance"`, and give defaults, as in `default_resistance=0.3`.
+        """
         from fjneo.network.from_networkx import from_networkx
 
         return from_networkx(graph, **reading)
 
     @staticmethod
-    def from_pandas(edges: Any, nodes: Any = None, **reading: Any) -> "Network":
-        """From a frame with `source` and `target`, and one with `id` and `opinion`."""
+    @checks_keywords
+    def from_pandas(
+        edges: "pd.DataFrame", nodes: "pd.DataFrame | None" = None, **reading: Unpack[TableKeywords]
+    ) -> "Network":
+        """Make a network from a frame of edges and a frame of nodes.
+
+        `edges` has the columns "source" and "target", and the source listens to the target. `nodes`
+        has "id" and "opinion". The keywords name other columns, as in `opinion="stance"`, and give
+        defaults, as in `default_resistance=0.3`.
+        """
         from fjneo.network.from_pandas import from_pandas
 
         return from_pandas(edges, nodes, **reading)
 
     @staticmethod
-    def from_files(edges: Any, nodes: Any = None, **options: Any) -> "Network":
-        """From an edge or graph file and a node table. Keywords mirror the command's options."""
+    @checks_keywords
+    def from_files(
+        edges: PathLike, nodes: PathLike | None = None, **options: Unpack[FileKeywords]
+    ) -> "Network":
+        """Read a network from a table of edges or a graph file, and perhaps a table of nodes.
+
+        The format, the encoding and the separator are found from the content. The keywords state
+        them, name columns, as in `opinion="stance"`, and say how to read the edges, as in
+        `orientation="undirected"`.
+        """
         from fjneo.files.load import load_network
 
         return load_network(edges, nodes, **options)
@@ -197,9 +274,9 @@ def telling_values(network: Network) -> dict[str, Floats | Mask]:
     return {"opinion": network.opinions, **differing}
 
 
-def _square_matrix(adjacency: Any) -> Any:
+def _square_matrix(adjacency: Matrix) -> Sparse:
     try:
-        matrix = sparse.csr_array(adjacency, dtype=np.float64, copy=True)
+        matrix: Sparse = sparse.csr_array(cast(Any, adjacency), dtype=np.float64, copy=True)
     except (TypeError, ValueError):
         raise InputError("The adjacency is not a matrix of numbers. Give a square one.") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -211,7 +288,7 @@ def _square_matrix(adjacency: Any) -> Any:
     return matrix
 
 
-def _check_weights(matrix: Any, keys: Keys) -> None:
+def _check_weights(matrix: Sparse, keys: Keys) -> None:
     bad = np.flatnonzero(~((matrix.data >= 0) & (matrix.data < 1e290)))
     if bad.size:
         source = np.searchsorted(matrix.indptr, bad[0], side="right") - 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fjneo.errors import InputError
-from fjneo.options import ORIENTATIONS, one_of
+from fjneo.options import ORIENTATIONS, Orientation, one_of
 
 NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
 
@@ -28,7 +28,7 @@ class ReadOptions:
     default_voter: bool | None = None
     default_cost: float | None = None
     default_protected: bool | None = None
-    orientation: str | None = None
+    orientation: Orientation | None = None
     opinion_range: Sequence[float] | None = None
     opinion_map: Mapping[str, float] | None = None
     unweighted: bool = False

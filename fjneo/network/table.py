@@ -1,9 +1,10 @@
 """A table of nodes or edges, whatever kind of file held it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
+from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 from fjneo.network.keys import shown
 
@@ -45,8 +46,8 @@ def folded(header: str) -> str:
 class Table:
     title: str
     names: list[str]
-    columns: list[Any]
-    lines: Any = None
+    columns: list[Arrow]
+    lines: Sequence[int] | Ints | None = None
     """Each row's number in the file, where it has one."""
     unit: str = "line"
     guessed_headless: bool = False

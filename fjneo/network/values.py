@@ -1,20 +1,22 @@
 """Turns one raw property or column into numbers, or says exactly what is wrong with it."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Arrow, Floats, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
 from fjneo.network.network import DEFAULTS
 from fjneo.network.read_options import ReadOptions
 
+RawValues: TypeAlias = "Arrow | NDArray[np.generic] | Sequence[object]"
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
 TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
@@ -22,8 +24,8 @@ TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 
 
 @dataclass(frozen=True)
 class Column:
-    values: Any
-    """An Arrow array, a NumPy array or a list. None is a missing value."""
+    values: RawValues
+    """None is a missing value."""
     where: Callable[[int], str]
     """Names the node, edge or line of a row."""
 
@@ -121,7 +123,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         )
 
 
-def _parse(raw: Any, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
+def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
     """Numbers with NaN for whatever is none, and where there is no value at all."""
     words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected") else {}
     if role == "opinion" and reading.opinion_map:
@@ -143,7 +145,7 @@ def _parse(raw: Any, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
     return values, missing
 
 
-def _as_arrow(raw: Any) -> Any:
+def _as_arrow(raw: RawValues) -> Arrow:
     """Numbers, booleans or text. Anything else becomes text, and so is reported as no number."""
     try:
         array = (

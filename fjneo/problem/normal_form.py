@@ -10,6 +10,7 @@ from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.closed_groups import closed_groups
 from fjneo.dynamics.equilibrium import Settled, estimate, settle
 from fjneo.dynamics.graph import Graph
+from fjneo.options import Intervention, Norm
 from fjneo.problem.majority import MARGIN, kth_largest, voting
 
 KEEP, HOLD, ECHO = 0, 1, 2
@@ -38,8 +39,8 @@ class Problem:
     needed: int
     even_median: bool
     """Whether `level` averages two voters."""
-    intervention: str = "resistance"
-    norm: str = "l0"
+    intervention: Intervention = "resistance"
+    norm: Norm = "l0"
     budget: float | None = None
     """Given for shift, None for flip."""
 

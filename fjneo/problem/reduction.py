@@ -9,6 +9,7 @@ from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.network import graph_of
+from fjneo.options import Intervention, Norm
 from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.status_quo import StatusQuo
 
@@ -48,8 +49,8 @@ class Reduction:
 
 def to_normal_form(
     status_quo: StatusQuo,
-    intervention: str = "resistance",
-    norm: str = "l0",
+    intervention: Intervention = "resistance",
+    norm: Norm = "l0",
     budget: float | None = None,
 ) -> Reduction:
     network, vote = status_quo.network, status_quo.vote
@@ -105,8 +106,8 @@ def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
     members, opinions, resistances, movable = map(np.array, zip(*added, strict=True))
     outside = ~np.isin(np.arange(problem.size), np.concatenate(groups))
     size = problem.size + members.size
-    kept = sparse.csr_array(sparse.diags_array(1.0 * outside) @ problem.graph.to_scipy())
-    kept.resize((size, size))
+    arcs_kept = (sparse.diags_array(1.0 * outside) @ problem.graph.to_scipy()).tocoo()
+    kept = sparse.csr_array((arcs_kept.data, (arcs_kept.row, arcs_kept.col)), shape=(size, size))
     sources, targets, weights = zip(*arcs, strict=True)
     adjacency = kept + sparse.csr_array((weights, (sources, targets)), shape=(size, size))
     adjacency.eliminate_zeros()

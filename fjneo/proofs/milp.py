@@ -11,6 +11,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -38,7 +39,7 @@ class _Model:
         self.blocks: dict[str, tuple[Floats, Floats, bool]] = {}
         self.rows: list[tuple[dict[str, Any], Floats]] = []
 
-    def add(self, limit: Any, **terms: Any) -> None:
+    def add(self, limit: ArrayLike, **terms: Any) -> None:
         self.rows.append((terms, np.atleast_1d(limit).astype(np.float64)))
 
     def minimise(
@@ -112,9 +113,8 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
         model.add(b + slack + _LOOSE, y=eye - diag(d) @ influence, **stooge_terms)
     model.add(np.ones(size), hold=eye, echo=eye)
     model.add(budget, hold=problem.costs[None], echo=problem.costs[None])
-    for component in range(
-        int(graph.sink_components.max()) + 1
-    ):  # somebody in each must still resist
+    # In each group that listens only to itself, somebody must still resist.
+    for component in range(int(graph.sink_components.max()) + 1):
         inside = graph.sink_components == component
         resisting = 1.0 * (inside & (problem.resistances > 0))
         model.add(resisting.sum() - 1, echo=resisting[None], hold=(resisting - inside)[None])
@@ -164,7 +164,9 @@ def _flip(search: Search, node_limit: int | None) -> None:
         for voter in np.flatnonzero((point["vote"] > 0.5) & (x <= problem.cutoff)):
             # These stooges do all they can for this voter, so it needs another that it can hear.
             others = np.zeros((1, size))
-            others[0, csgraph.breadth_first_order(influence, voter, return_predecessors=False)] = -1
+            others[
+                0, csgraph.breadth_first_order(influence, int(voter), return_predecessors=False)
+            ] = -1
             others[0, _stooges(point)] = 0
             model.add(0, vote=np.eye(1, size, int(voter)), hold=others, echo=others)
     search.check()

@@ -5,15 +5,15 @@ import io
 import warnings
 from collections.abc import Callable
 from itertools import cycle
-from typing import Any
 
-import matplotlib
 import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
 from scipy import sparse
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.summary import Chart
-from fjneo.arrays import Ints
+from fjneo.arrays import Ints, Mask
 from fjneo.network import graph_of
 from fjneo.reporting.drawing import BLUE, ORANGE, YELLOW, draw_edges, new_figure, place_nodes
 
@@ -21,10 +21,10 @@ _WIDTH, _HEIGHT = 4.8, 3.3
 _MOST_LABELS = 12
 
 
-def _address(figure: Any) -> str:
+def _address(figure: Figure) -> str:
     buffer = io.BytesIO()
     with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "fjneo"}),
+        rc_context({"svg.fonttype": "none", "svg.hashsalt": "fjneo"}),
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph")  # the reader's browser supplies the fonts
@@ -63,7 +63,7 @@ def votes(result: InterventionResult, curve: list[tuple[float, int]]) -> str:
 
 
 def network(
-    result: InterventionResult, shown: Ints, swayed: Any, name: Callable[[int], str]
+    result: InterventionResult, shown: Ints, swayed: Mask, name: Callable[[int], str]
 ) -> str:
     """`shown` comes in order of importance, and its first stooges are labelled."""
     figure, ((axes,),) = new_figure(6.5, 5.8)
@@ -84,7 +84,8 @@ def network(
     ):
         if members.any():
             axes.scatter(
-                *points[members].T,
+                points[members, 0],
+                points[members, 1],
                 s=size,
                 marker=marker,
                 c=colour,

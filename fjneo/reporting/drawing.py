@@ -1,16 +1,15 @@
 """What the report and the experiments share for their pictures. Needs the `report` extra."""
 
-from typing import Any
-
 import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Sparse
 from fjneo.errors import InputError
 
 try:
     import jinja2  # noqa: F401
+    from matplotlib.axes import Axes
     from matplotlib.collections import LineCollection
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.figure import Figure
@@ -25,15 +24,15 @@ OPINIONS = LinearSegmentedColormap.from_list("opinions", [ORANGE, "#FFFFFF", BLU
 _MOST_FOR_STRESS_LAYOUT = 400
 
 
-def new_figure(width: float, height: float, columns: int = 1) -> tuple[Any, Any]:
+def new_figure(width: float, height: float, columns: int = 1) -> tuple[Figure, list[list[Axes]]]:
     figure = Figure((width, height), layout="constrained")
     panels = figure.subplots(1, columns, squeeze=False)
     for axes in panels[0]:
         axes.spines[["top", "right"]].set_visible(False)
-    return figure, panels
+    return figure, panels.tolist()
 
 
-def place_nodes(adjacency: Any) -> Floats:
+def place_nodes(adjacency: Sparse) -> Floats:
     """Points in the unit square. Direction and weights are ignored."""
     links = ((adjacency + adjacency.T) > 0).astype(np.float64)
     graph, size = nx.from_scipy_sparse_array(links), adjacency.shape[0]
@@ -50,7 +49,7 @@ def place_nodes(adjacency: Any) -> Floats:
     return np.asarray((points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9))
 
 
-def draw_edges(axes: Any, adjacency: Any, points: Floats) -> None:
+def draw_edges(axes: Axes, adjacency: Sparse, points: Floats) -> None:
     sources, targets = adjacency.nonzero()
     segments = list(np.stack([points[sources], points[targets]], axis=1))
     axes.add_collection(LineCollection(segments, colors="#CCCCCC", linewidths=0.5, zorder=0))

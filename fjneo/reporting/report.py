@@ -1,7 +1,6 @@
 """Gathers a finding, its pictures and its table into the page."""
 
 from importlib import resources
-from typing import Any
 
 import numpy as np
 
@@ -56,6 +55,7 @@ def report(
     progress
         Called now and then with the stage, how much of it is done, and the total or None.
     """
+    from fjneo.reporting import drawing  # noqa: F401, I001 (first, to say if the extra is missing)
     from fjneo.reporting import charts
 
     check_writable(output)
@@ -211,7 +211,7 @@ def _assumptions(result: InterventionResult) -> list[str]:
     ]
 
 
-def _render(**values: Any) -> str:
+def _render(**values: object) -> str:
     import jinja2
 
     template = (resources.files(__package__) / "page.html").read_text(encoding="utf-8")

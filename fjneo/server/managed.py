@@ -18,6 +18,7 @@ import psutil
 from filelock import FileLock
 
 from fjneo.errors import InputError, ServerError
+from fjneo.keywords import PathLike, checks_keywords
 from fjneo.progress import Progress, silent
 from fjneo.server import config, jars
 
@@ -27,6 +28,8 @@ _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
 
 @dataclass(frozen=True)
 class ServerInfo:
+    """How to reach a running server: Bolt at `uri`, and Neo4j Browser at `browser`."""
+
     uri: str
     browser: str
     version: str
@@ -36,9 +39,13 @@ class ServerInfo:
 
 
 class ManagedServer:
-    """The server with its data in `home`, else in `FJNEO_HOME`, else the user's data folder."""
+    """A Neo4j Community server with Browser, which fjneo fetches and runs on this machine.
 
-    def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
+    It listens on 127.0.0.1 only. Its data is in the folder `home`, or else in the one that the
+    variable `FJNEO_HOME` names, or else in the user's data folder.
+    """
+
+    def __init__(self, home: PathLike | None = None) -> None:
         chosen = home or os.environ.get("FJNEO_HOME") or platformdirs.user_data_dir("fjneo")
         self.home = Path(chosen).expanduser().resolve()
         self.log = self.home / "server.log"
@@ -49,7 +56,7 @@ class ManagedServer:
         self._neo4j_log = self._neo4j / "logs" / "neo4j.log"
 
     def status(self) -> ServerInfo | None:
-        """The running server, or None."""
+        """The address and the login of the server, or None if it is not running."""
         state = self._state()
         if self._process(state) is None:
             return None
@@ -61,8 +68,12 @@ class ManagedServer:
             password=self._password(),
         )
 
+    @checks_keywords
     def start(self, *, version: str | None = None, progress: Progress = silent) -> ServerInfo:
-        """Start it unless it runs, and wait until it answers."""
+        """Start the server unless it runs, and wait until it answers. Returns its address.
+
+        The first start fetches Neo4j. `version` chooses its release, for a home that is new.
+        """
         with self._lock():
             state = self._state()
             release = version or state.get("version", jars.DEFAULT_VERSION)
@@ -89,7 +100,7 @@ class ManagedServer:
             raise ServerError(f"Neo4j stopped while starting{cause}. {self._where_to_look()}")
 
     def stop(self) -> bool:
-        """Stop it and keep its data. Returns whether it was running."""
+        """Stop the server and keep its data. Returns whether it was running."""
         if not self.home.is_dir():
             return False
         with self._lock():

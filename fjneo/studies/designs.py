@@ -140,7 +140,7 @@ def run_trial(
             largest = np.argsort(-change, kind="stable")[: int(trial.budget or 0)]
             row["chosen"] = largest[change[largest] > 0].tolist()
         case "pictures":
-            nodes = result.to_frame().astype({"id": str}).to_dict("records")
+            nodes: list[Any] = result.to_frame().astype({"id": str}).to_dict("records")
             return [{"method": trial.method, "status": row["status"], **node} for node in nodes]
     return [row]
 

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +13,19 @@ import pandas as pd
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.files.export import write_table
+from fjneo.keywords import PathLike, checks_keywords
 from fjneo.network import Network
-from fjneo.options import EXPERIMENTS, KINDS, METHODS, one_of, whole_number
+from fjneo.options import (
+    EXPERIMENTS,
+    KINDS,
+    METHODS,
+    Effort,
+    Experiment,
+    MethodName,
+    Orientation,
+    one_of,
+    whole_number,
+)
 from fjneo.progress import Progress, silent
 from fjneo.studies import designs
 from fjneo.studies.instances import Instance, in_folder
@@ -23,19 +33,20 @@ from fjneo.studies.instances import Instance, in_folder
 _QUICK_GRAPHS = 2
 
 
+@checks_keywords
 def experiment(
-    name: str,
-    output: str | os.PathLike[str] = "experiments",
+    name: Experiment,
+    output: PathLike = "experiments",
     *,
-    data: str | os.PathLike[str] | None = None,
+    data: PathLike | None = None,
     graphs: Sequence[str] | None = None,
-    methods: Sequence[str] | None = None,
-    orientation: str | None = None,
+    methods: Sequence[MethodName] | None = None,
+    orientation: Orientation | None = None,
     runs: int | None = None,
     size: int | None = None,
     quick: bool = False,
     seed: int = 0,
-    effort: str = "low",
+    effort: Effort = "low",
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -44,13 +55,28 @@ def experiment(
 
     Parameters
     ----------
+    name
+        The study, such as "flip" or "budget". The manual's page on the paper describes each.
+    output
+        The folder for its table, its plots, and the journal by which an interrupted study resumes.
     data
         A folder of `NAME/edges.csv` and `NAME/nodes.csv`, in place of generated instances.
     graphs
         Names in that folder, or kinds to generate.
-    quick
-        Fewer and smaller instances.
+    methods
+        The methods to compare, in place of the study's own.
+    orientation
+        How to read the edges in `data`. By default as its `reference.csv` says.
+    runs, size, quick
+        How often to repeat each instance, its number of nodes, or fewer and smaller instances.
+    seed, effort
+        The same seed gives the same rows. More effort makes the method "auto" search longer.
+    jobs, scheduler
+        Run in this many local processes, or on the Dask cluster at this address.
+    progress
+        Called now and then with the stage, how much of it is done, and the total or None.
     """
+    from fjneo.reporting import drawing  # noqa: F401 (first, to say if the extra is missing)
     from fjneo.studies import plots
 
     one_of("name", name, EXPERIMENTS)
@@ -100,9 +126,9 @@ def experiment(
 
 def _instances(
     name: str,
-    data: Any,
+    data: PathLike | None,
     graphs: Sequence[str] | None,
-    orientation: str | None,
+    orientation: Orientation | None,
     runs: int | None,
     size: int | None,
     quick: bool,
@@ -144,9 +170,8 @@ def _resume(
     with journal.open("a+", encoding="utf-8", errors="replace") as file:
         file.seek(0)
         for line in file:
-            with contextlib.suppress(
-                ValueError, TypeError
-            ):  # a line that the interruption cut short
+            # An interruption may have cut the last line short.
+            with contextlib.suppress(ValueError, TypeError):
                 done.update(json.loads(line))
         left = [place for place, name in enumerate(names) if name not in done]
         finished = len(names) - len(left)

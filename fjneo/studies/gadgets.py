@@ -1,7 +1,6 @@
 """Instances built to make a point."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -14,13 +13,12 @@ from fjneo.problem.majority import exact, votes_needed
 def _network(
     arcs: Sequence[tuple[int, int]],
     opinions: Sequence[float],
-    resistances: Any = 0.5,
-    **settings: Any,
+    resistances: float | list[float] = 0.5,
+    **settings: object,
 ) -> Network:
     size = len(opinions)
-    adjacency = sparse.csr_array(
-        (np.ones(len(arcs)), tuple(zip(*arcs, strict=True))), shape=(size, size)
-    )
+    sources, targets = np.array(arcs).T
+    adjacency = sparse.csr_array((np.ones(len(arcs)), (sources, targets)), shape=(size, size))
     return Network(adjacency, opinions, resistances=resistances, origin=Origin(settings=settings))
 
 
@@ -65,7 +63,7 @@ def hard_tree(size: int) -> Network:
     return _network(arcs, opinions)
 
 
-def set_cover(sets: Sequence[Collection[Any]], k: int, quantile: float) -> Network:
+def set_cover(sets: Sequence[Collection[Hashable]], k: int, quantile: float) -> Network:
     """At the threshold 0, k stooges flip this gadget exactly when k sets cover everything.
 
     An element hears its sets, and a set hears a source of the opinion 1 once it stops resisting.

@@ -1,17 +1,25 @@
 """Seeded instances, at any size."""
 
 import math
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Hashable, Sequence
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Ints
 from fjneo.errors import InputError
+from fjneo.keywords import checks_keywords
 from fjneo.network import Network
-from fjneo.options import DISTRIBUTIONS, HIERARCHIES, KINDS, one_of, whole_number
+from fjneo.options import (
+    DISTRIBUTIONS,
+    HIERARCHIES,
+    KINDS,
+    Distribution,
+    Kind,
+    one_of,
+    whole_number,
+)
 from fjneo.studies import gadgets, topologies
 
 _MEAN, _DEVIATION = 0.45, 0.1
@@ -19,26 +27,33 @@ _PAPER_SIZE, _DENSE_UP_TO = 100, 1000
 _MOST_EDGES = 500_000_000
 
 
+@checks_keywords
 def generate(
-    kind: str,
+    kind: Kind,
     size: int = 100,
     *,
-    opinions: str = "normal",
+    opinions: Distribution = "normal",
     resistance: float = 0.5,
     degree: float | None = None,
     seed: int = 0,
-    sets: Sequence[Collection[Any]] | None = None,
+    sets: Sequence[Collection[Hashable]] | None = None,
     cover: int | None = None,
     quantile: float = 0.5,
 ) -> Network:
-    """One of the paper's synthetic instances, or a large one for benchmarks.
+    """Make a synthetic network: one of the paper's instances, or a large one for benchmarks.
 
     Parameters
     ----------
+    kind
+        The shape, such as "grid", "ba" (preferential attachment) or "polarised" (two camps).
     size
         The number of nodes; for "set-cover" without `sets`, of elements and of random sets.
-    opinions : "normal", "lognormal" or "bimodal"
-        All have the mean 0.45 and the standard deviation 0.1.
+    opinions
+        Their distribution. Each has the mean 0.45 and the standard deviation 0.1.
+    resistance
+        The weight that every node gives its own innate opinion.
+    seed
+        The same seed gives the same network.
     degree
         The mean degree of "gnp", "ba", "communities", "skewed" and "polarised".
     sets, cover, quantile
@@ -104,7 +119,12 @@ def karate_club() -> Network:
 
 
 def _edges(
-    kind: str, size: int, degree: float | None, sides: Any, seed: int, random: np.random.Generator
+    kind: str,
+    size: int,
+    degree: float | None,
+    sides: Ints | None,
+    seed: int,
+    random: np.random.Generator,
 ) -> topologies.Ends:
     # The paper's chances would make large graphs dense, so there the mean degree stops growing.
     thinning = min(1.0, _DENSE_UP_TO / size)

@@ -3,10 +3,12 @@
 import csv
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from fjneo.errors import InputError
 from fjneo.files.content import decode, read_bytes
 from fjneo.network import Network
+from fjneo.options import Distribution, Kind, Orientation
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
@@ -22,7 +24,7 @@ class Instance:
     size: int = 0
     run: int = 0
     folder: str | None = None
-    orientation: str | None = None
+    orientation: Orientation | None = None
     must_flip: bool = False
 
     def build(self, seed: int) -> Network:
@@ -34,7 +36,12 @@ class Instance:
         # A leaf never moves, so most random hierarchies cannot be flipped, and would show nothing.
         for attempt in range(_MOST_DRAWS if self.must_flip else 1):
             drawn = seed + self.run + _SEEDS_APART * attempt
-            network = generate(self.graph, self.size, opinions=self.opinions, seed=drawn)
+            network = generate(
+                cast(Kind, self.graph),
+                self.size,
+                opinions=cast(Distribution, self.opinions),
+                seed=drawn,
+            )
             if not self.must_flip or _can_flip(network):
                 break
         return network
@@ -45,7 +52,7 @@ def _can_flip(network: Network) -> bool:
     return ceiling(problem).votes >= problem.needed
 
 
-def in_folder(data: Path, orientation: str | None) -> list[Instance]:
+def in_folder(data: Path, orientation: Orientation | None) -> list[Instance]:
     """Each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may orient them."""
     directed: dict[str, str] = {}
     if (reference := data / "reference.csv").is_file():
@@ -58,7 +65,7 @@ def in_folder(data: Path, orientation: str | None) -> list[Instance]:
         raise InputError(
             f"{data} holds no graph. Give `data=` a folder of NAME/edges.csv and NAME/nodes.csv."
         )
-    stated = {
+    stated: dict[str, Orientation] = {
         name: "undirected" for name, value in directed.items() if value in ("false", "0", "no")
     }
     return [

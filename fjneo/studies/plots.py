@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from scipy import sparse
 
 from fjneo.network import Network, graph_of
@@ -25,9 +27,9 @@ _COLOURS = {
 _MOST_PICTURED = 1500
 
 
-def draw(name: str, frame: Any, networks: dict[str, Network], folder: Path) -> None:
-    def save(figure: Any, *parts: str) -> None:
-        stem = "-".join([name, *(re.sub(r"\W+", "-", part) for part in parts)])
+def draw(name: str, frame: pd.DataFrame, networks: dict[str, Network], folder: Path) -> None:
+    def save(figure: Figure, *parts: object) -> None:
+        stem = "-".join([name, *(re.sub(r"\W+", "-", str(part)) for part in parts)])
         figure.savefig(folder / f"{stem}.png", dpi=110)
 
     if "norm" in frame:
@@ -41,7 +43,7 @@ def draw(name: str, frame: Any, networks: dict[str, Network], folder: Path) -> N
         save(_statistics(frame))
     elif name == "flip":
         for opinions, part in frame.groupby("opinions", sort=False):
-            title = f"Stooges to flip, {opinions} opinions\n"
+            title = f"Stooges to flip, {opinions!s} opinions\n"
             title += "mean and s.d. over the runs that flipped; × where none did"
             save(
                 _bars(part.assign(share=100 * part["share"]), "share", "% of the nodes", title),
@@ -58,7 +60,8 @@ def draw(name: str, frame: Any, networks: dict[str, Network], folder: Path) -> N
             )
         )
     else:
-        for graph, part in frame.groupby("graph", sort=False):
+        for graph in frame["graph"].unique():
+            part = frame[frame["graph"] == graph]
             save(
                 _pictures(graph, part, networks[graph])
                 if name == "pictures"
@@ -67,7 +70,7 @@ def draw(name: str, frame: Any, networks: dict[str, Network], folder: Path) -> N
             )
 
 
-def _statistics(frame: Any) -> Any:
+def _statistics(frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(7, 1.5 + 0.3 * len(frame))
     rows = np.arange(len(frame))
     axes.scatter(frame["median"], rows, color=BLUE, label="median")
@@ -79,17 +82,13 @@ def _statistics(frame: Any) -> Any:
     return figure
 
 
-def _bars(frame: Any, value: str, unit: str, title: str, log: bool = False) -> Any:
+def _bars(frame: pd.DataFrame, value: str, unit: str, title: str, log: bool = False) -> Figure:
     graphs, groups = frame["graph"].unique(), frame.groupby("series", sort=False)
     figure, ((axes,),) = new_figure(max(9, 1.3 * len(graphs)), 4.5)
     width = 0.85 / len(groups)
     for number, (series, part) in enumerate(groups):
         spread = part.groupby("graph")[value].agg(["mean", "std"]).reindex(graphs).astype(float)
         places = np.arange(len(graphs)) + (number + 0.5) * width - 0.425
-        style = {
-            "color": _COLOURS[part["method"].iloc[0]],
-            "hatch": "///" if "ℓ1" in series else None,
-        }
         axes.bar(
             places,
             spread["mean"],
@@ -97,7 +96,8 @@ def _bars(frame: Any, value: str, unit: str, title: str, log: bool = False) -> A
             yerr=spread["std"].fillna(0),
             label=series,
             edgecolor="white",
-            **style,
+            color=_COLOURS[part["method"].iloc[0]],
+            hatch="///" if "ℓ1" in str(series) else None,
         )
         for place in places[spread["mean"].isna().to_numpy()]:
             axes.text(place, 0.01, "×", ha="center", transform=axes.get_xaxis_transform())
@@ -111,7 +111,7 @@ def _bars(frame: Any, value: str, unit: str, title: str, log: bool = False) -> A
     return figure
 
 
-def _lines(axes: Any, frame: Any, across: str, up: str) -> None:
+def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
     for series, part in frame.groupby("series", sort=False):
         means = part.groupby(across)[up].mean()
         axes.plot(
@@ -124,7 +124,7 @@ def _lines(axes: Any, frame: Any, across: str, up: str) -> None:
         )
 
 
-def _budget(graph: str, frame: Any) -> Any:
+def _budget(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(8, 4.5)
     _lines(axes, frame, "budget_stooges", "median_after")
     axes.axhline(0.5, color="grey", linestyle=":", label="threshold")
@@ -135,7 +135,7 @@ def _budget(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _scaling(graph: str, frame: Any) -> Any:
+def _scaling(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(8, 4.5)
     _lines(axes, frame, "nodes", "seconds")
     axes.set(xscale="log", yscale="log", xlabel="nodes", ylabel="seconds")
@@ -144,7 +144,7 @@ def _scaling(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _huber_c(graph: str, frame: Any) -> Any:
+def _huber_c(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(7, 4.2)
     _lines(axes, frame[~frame["by_heuristic"]], "c", "median_after")
     picked = frame[frame["by_heuristic"]]
@@ -163,7 +163,7 @@ def _huber_c(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _phi(graph: str, frame: Any) -> Any:
+def _phi(graph: str, frame: pd.DataFrame) -> Figure:
     figure, (panels,) = new_figure(11, 3.6, columns=3)
     labels = {
         "median_after": "median opinion",
@@ -178,7 +178,7 @@ def _phi(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _jaccard(graph: str, frame: Any) -> Any:
+def _jaccard(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(6.5, 5.2)
     table = frame.pivot_table("jaccard", "method", "other", sort=False)
     figure.colorbar(axes.imshow(table, vmin=0, vmax=1, cmap="Blues"), label="Jaccard similarity")
@@ -197,7 +197,7 @@ def _jaccard(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _trees(graph: str, frame: Any) -> Any:
+def _trees(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((left, right),) = new_figure(10, 4, columns=2)
     frame = frame.assign(flipped=100.0 * frame["cost"].notna(), cost=frame["cost"].astype(float))
     _lines(
@@ -214,7 +214,7 @@ def _trees(graph: str, frame: Any) -> Any:
     return figure
 
 
-def _pictures(graph: str, frame: Any, network: Network) -> Any:
+def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
     runs = dict(list(frame[frame["run"] == 0].groupby("method", sort=False)))
     adjacency = graph_of(network).adjacency()
     shown = np.sort(np.argsort(-graph_of(network).out_degree, kind="stable")[:_MOST_PICTURED])
@@ -223,7 +223,7 @@ def _pictures(graph: str, frame: Any, network: Network) -> Any:
     figure, (panels,) = new_figure(4.2 * (len(runs) + 1) + 0.8, 4.8, columns=len(runs) + 1)
     views = [("before", next(iter(runs.values())), "equilibrium")]
     views += [
-        (f"{m}: {p['status'].iloc[0].replace('_', ' ')}, {p['stooge'].sum()} stooges", p, "after")
+        (f"{m!s}: {p['status'].iloc[0].replace('_', ' ')}, {p['stooge'].sum()} stooges", p, "after")
         for m, p in runs.items()
     ]
     for axes, (title, part, column) in zip(panels, views, strict=True):
@@ -231,7 +231,8 @@ def _pictures(graph: str, frame: Any, network: Network) -> Any:
         reach = max(float((frame[["equilibrium", "after"]] - 0.5).abs().max().max()), 1e-3)
         draw_edges(axes, adjacency, points)
         dots = axes.scatter(
-            *points.T,
+            points[:, 0],
+            points[:, 1],
             c=nodes[column],
             s=size,
             cmap=OPINIONS,
@@ -245,7 +246,8 @@ def _pictures(graph: str, frame: Any, network: Network) -> Any:
                 column == "after"
             )
             axes.scatter(
-                *points[marked].T,
+                points[marked, 0],
+                points[marked, 1],
                 marker=marker,
                 s=1.8 * size,
                 facecolors="none",
@@ -258,7 +260,7 @@ def _pictures(graph: str, frame: Any, network: Network) -> Any:
     return figure
 
 
-_PER_GRAPH: dict[str, Callable[[str, Any], Any]] = {
+_PER_GRAPH: dict[str, Callable[[str, pd.DataFrame], Figure]] = {
     "budget": _budget,
     "scaling": _scaling,
     "huber-c": _huber_c,
