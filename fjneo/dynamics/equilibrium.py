@@ -1,4 +1,8 @@
-"""The Friedkin-Johnsen equilibrium, with a bound on its error, and its adjoint."""
+"""The Friedkin-Johnsen equilibrium, with a bound on its error, and its adjoint.
+
+With innate opinions s and resistances α, it solves X x = α s, where X = I − diag(1 − α) W. X⁻¹ has
+no negative entry, so the error of a guess is at most its largest residual times ‖X⁻¹‖∞.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -29,10 +33,8 @@ def settle(
     """Solve x = α s + (1 − α) W x to `TOLERANCE` in the max norm, or report the bound reached."""
     if (order := graph.order) is not None:
         warm = None if start is None else start[order]
-        inner, x = (
-            settle(graph.reordered, innate[order], resistances[order], warm),
-            np.empty(graph.size),
-        )
+        inner = settle(graph.reordered, innate[order], resistances[order], warm)
+        x = np.empty(graph.size)
         x[order] = inner.opinions
         return replace(inner, opinions=x)
     alpha, innate = graph.effective(resistances), np.array(innate, dtype=np.float64)
@@ -90,6 +92,7 @@ def _inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
 def _certified(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None
 ) -> tuple[Floats, float]:
+    """Solve, then improve by iterative refinement. Returns x and a bound on its error."""
     inverse_norm = _inverse_norm_bound(graph, alpha)
     c = (1 - alpha) * graph.scale
     aim = 0.9 * TOLERANCE / inverse_norm

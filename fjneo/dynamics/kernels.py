@@ -1,6 +1,10 @@
 """Compiled passes over a sparse matrix A, for systems of the form y = b + c * (A y).
 
-A is given as `starts, targets, weights`. Empty `weights` mean that every entry is 1.
+The equilibrium is such a system, with b = α s and c = 1 − α. A is given in compressed sparse row
+form: the entries of row u are those from `starts[u]` up to `starts[u + 1]`, with their columns in
+`targets` and their values in `weights`. Empty `weights` mean that every entry is 1.
+
+A kernel that takes `first` and `last` works on those rows only, so that threads can share a pass.
 """
 
 import numpy as np
@@ -20,6 +24,7 @@ def row_length(starts: Ints, row: int) -> int:
 
 @inlined
 def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -> float:
+    """One entry of A y."""
     total = 0.0
     if weights.size:
         for arc in range(starts[row], starts[row + 1]):
@@ -49,7 +54,10 @@ def sweep(
     limit: int,
     tolerance: float,
 ) -> tuple[int, float]:
-    """Gauss-Seidel in place. Returns the sweeps made and the largest change in the last."""
+    """Gauss-Seidel: set each entry of y in turn from the newest values of the others.
+
+    Returns the number of sweeps made, and the largest change in the last.
+    """
     change = np.inf
     for done in range(limit):
         change = 0.0
@@ -76,7 +84,7 @@ def apply_system(
     other: Floats,
     out: Floats,
 ) -> tuple[float, float]:
-    """out = y - c * (A y). Returns out·other and out·out."""
+    """Set out = y − c * (A y). Returns out·other and out·out, which spares two more passes."""
     cross = square = 0.0
     for row in range(first, last):
         value = y[row] - c[row] * row_sum(starts, targets, weights, y, row)
@@ -97,7 +105,11 @@ def take_step(
     y: Floats,
     residual: Floats,
 ) -> tuple[float, float]:
-    """Move y along a direction. Returns residual·shadow and the largest residual."""
+    """Move y by `step` along a direction, and its residual along the direction's `image`.
+
+    The image is the system's matrix times the direction. Returns residual·shadow, and the largest
+    entry of the residual.
+    """
     cross = largest = 0.0
     for row in range(first, last):
         y[row] += step * direction[row]
@@ -112,6 +124,7 @@ def take_step(
 def update_direction(
     first: int, last: int, beta: float, omega: float, residual: Floats, image: Floats, out: Floats
 ) -> None:
+    """BiCGSTAB's next search direction, in place of the last."""
     for row in range(first, last):
         out[row] = residual[row] + beta * (out[row] - omega * image[row])
 
@@ -133,7 +146,8 @@ def compensated_residual(
     """α(s − x) + (1 − α) Σ w (x_v − x_u), and a bound on its own rounding error.
 
     Summing differences keeps the rounding small near consensus, which is where small
-    resistances lead and where errors are amplified most.
+    resistances lead and where errors are amplified most. Long rows use Kahan's summation, in
+    which `lost` carries what rounding dropped, so the bound does not grow with a hub's degree.
     """
     for row in range(first, last):
         own = x[row]

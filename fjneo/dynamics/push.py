@@ -1,4 +1,9 @@
-"""Local updates: spread a residual only as far as it matters."""
+"""Local updates: the effect of a change at one node, followed only as far as it matters.
+
+A node's residual is the change that it has heard of but not yet made. To push a node is to add its
+residual to its value, and to pass a share to the residual of each listener. A listener is pushed in
+turn once its residual exceeds the tolerance, so the work stays near the change.
+"""
 
 from typing import NamedTuple
 
@@ -13,10 +18,12 @@ class UndoLog(NamedTuple):
     """Scratch space that remembers what a push touched, so that it can be undone."""
 
     touched: Ints
+    """The nodes reached, in order. `old_value` and `old_residual` stand in the same order."""
     seen: Mask
     old_value: Floats
     old_residual: Floats
     queue: Ints
+    """A ring buffer of the nodes that wait to be pushed."""
     queued: Mask
 
 

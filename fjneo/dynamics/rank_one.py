@@ -1,6 +1,10 @@
 """The effect of changing one node's equation, without solving again.
 
-With g = X⁻¹ e_u, a change of α_u by δ that adds `amount` to u's equation moves the equilibrium by
+The equilibrium solves X x = α s, with X = I − diag(1 − α) W. A node's response g = X⁻¹ e_u says how
+far everyone moves when 1 is added to the equation of u. Changing α_u changes one row of X, so the
+Sherman-Morrison formula applies.
+
+A change of α_u by δ that adds `amount` to u's equation moves the equilibrium by
 g · amount / (1 + δ (W g)_u).
 """
 

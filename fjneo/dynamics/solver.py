@@ -1,4 +1,9 @@
-"""Solves y = b + c * (A y): by sweeps where they converge fast, else by BiCGSTAB."""
+"""Solves y = b + c * (A y). The residual of a guess y is b + c * (A y) − y.
+
+Three methods are tried in turn. Gauss-Seidel sweeps are cheapest on a small graph whose nodes
+resist well. BiCGSTAB (van der Vorst, 1992) needs far fewer passes where resistances are small, and
+its passes can be shared among threads. A sparse LU factorisation takes what defeats both.
+"""
 
 import threading
 
@@ -67,7 +72,13 @@ def _sweep_while_fast(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: fl
 
 
 def _bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> float:
-    """Improve y in place. Returns the largest entry of the residual."""
+    """Improve y in place. Returns the largest entry of the residual.
+
+    Each round makes two steps. The first goes along `direction`, as far as leaves the residual
+    orthogonal to a fixed `shadow` vector. The second goes along the residual itself, by the `omega`
+    that shortens it most. The method can break down or diverge, so it works on a `trial` copy, and
+    y changes only if that ends up better.
+    """
 
     def apply(vector: Floats, other: Floats, out: Floats) -> tuple[float, float]:
         work_counter.entries += rows.work + 4 * rows.size

@@ -24,9 +24,8 @@ def ids(table: Table, place: int) -> Arrow:
     column, name = table.columns[place], table.names[place]
     if pa.types.is_floating(column.type):
         try:
-            column = (
-                column.cast(pa.int64()).cast(pa.float64()).cast(pa.int64())
-            )  # each cast is checked
+            # Each cast fails if it would change a value.
+            column = column.cast(pa.int64()).cast(pa.float64()).cast(pa.int64())
         except pa.ArrowInvalid:
             raise InputError(
                 f"The {shown(name)} of {table.title} holds floats, which cannot be exact ids. "

@@ -66,8 +66,8 @@ def read_matrix_market(path: Path, text: str) -> GraphFile:
     check_declared_nodes(path, max(rows, columns), len(text))
     if rows != columns or banner[4] not in ("general", "symmetric"):
         raise InputError(
-            f"{path} is {rows} by {columns}, {banner[4]}. Give a square, "
-            "general or symmetric matrix."
+            f"{path} is {rows} by {columns}, {banner[4]}. "
+            "Give a square, general or symmetric matrix."
         )
     body = "\n" * text.count("\n", 0, size.end()) + text[size.end() :]
     edges = read_delimited(str(path), body, _HEADLESS, " ")

@@ -97,8 +97,8 @@ def from_rows(title: str, rows: Sequence[Row], layout: Layout, unit: str = "line
         if len(cells) > width and filled(cells) > width:
             raise InputError(
                 f"{title}, {unit} {line} has {filled(cells)} values for {width} columns. "
-                "Quote values "
-                "that hold the separator, decimal commas too, or give `separator=`."
+                "Quote values that hold the separator, decimal commas too, "
+                "or give `separator=`."
             )
     columns = [
         text_column(cells[place] if place < len(cells) else None for _, cells in body)

@@ -150,7 +150,12 @@ def _scan(
     best_gain: float,
     undo_log: UndoLog,
 ) -> tuple[int, float, int]:
-    """Refresh gains down the queue until laziness says stop. Returns the best, and how many."""
+    """Compute the gains of the moves in the queue, which is sorted by their stale gains.
+
+    A gain is the rise of the median over the move's price. The scan ends once no stale gain exceeds
+    `phi` times the best new one. A node's response comes from the dense `table` if there is one,
+    and else from a push. Returns the best move, its gain, and how many moves were scanned.
+    """
     c, pushed, residual = (1 - alpha) * scale, np.zeros(x.size), np.zeros(x.size)
     values, buffer = x[ascending], np.empty(ascending.size + 1)
     scanned = work = 0
@@ -182,7 +187,11 @@ def _scan(
 def _rise(
     values: Floats, nodes: Ints, g: Floats, step: float, rank: int, even: bool, buffer: Floats
 ) -> float:
-    """How far sorted `values` + step · g rise at `rank`. Only those that pass it need sorting."""
+    """How far the value at `rank` rises when step · g is added to the sorted `values`.
+
+    Values only rise. So if k of them cross the old value at that rank, the new one is the k-th
+    smallest of all that now lie above it, and `buffer` need hold only the smallest k + 1.
+    """
     old, crossed = values[rank], 0
     for place in range(rank + 1):
         value = values[place] + step * g[nodes[place]]

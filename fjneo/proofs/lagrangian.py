@@ -105,7 +105,13 @@ def _decide_alone(
     heard: Floats,
     said: Floats,
 ) -> tuple[float, float]:
-    """Each node's (soft) minimum over the corners of its choices. Returns the sum and the votes."""
+    """Let each node choose its role and what it hears, at least net cost.
+
+    It pays its price for what it hears, earns for what it says, and gets the reward if it votes.
+    That is linear in what it hears, so the least lies at a corner: an end of its range, or the
+    point where it just votes. A `softness` above 0 smooths the minimum, so that it has a gradient.
+    Fills in `heard` and `said`, and returns the sum of the minima and the votes.
+    """
     corners = np.empty((12, 4))  # cost, heard, said, vote
     values = np.empty(12)
     total = votes = 0.0

@@ -64,7 +64,11 @@ def _tighten(
     kept: Floats,
     highest: Floats,
 ) -> None:
-    """Of those whom a node hears, at most `stooges` are stooges. Every sweep keeps valid bounds."""
+    """Of those whom a node hears, at most `stooges` are stooges. Every sweep keeps valid bounds.
+
+    So it hears at most what they say as they are, plus the largest few `extras` that they would add
+    as stooges. That lowers its own limits, and with them its listeners'.
+    """
     extras = np.empty(heard.size)
     for _ in range(_SWEEPS):
         change = 0.0

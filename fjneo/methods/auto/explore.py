@@ -28,10 +28,8 @@ def explore(search: Search, workload: Workload) -> None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     if search.best is None:
         return
-    _ = (
-        problem.graph.columns,
-        problem.graph.sink_components,
-    )  # built once, before the chains share them
+    # These are built on first use, which must come before the chains share them.
+    _ = problem.graph.columns, problem.graph.sink_components
     work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)

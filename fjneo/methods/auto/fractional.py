@@ -99,7 +99,7 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
 
 
 def _scale_to_flip(search: Search, alpha: Floats) -> None:
-    """Offer the least multiple of these changes that flips."""
+    """Submit the least multiple of these changes that flips."""
     problem = search.problem
     change, x = alpha - problem.resistances, problem.baseline.opinions
     change[np.abs(change) < 1e-9] = 0.0

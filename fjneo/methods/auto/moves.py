@@ -30,6 +30,7 @@ class Objective(NamedTuple):
 
 @inlined
 def worth(opinion: float, cutoff: float, width: float, credit: float) -> float:
+    """1 for a vote. Short of it, `credit` at most, which falls off over about `width`."""
     if opinion > cutoff:
         return 1.0
     half = 1 + (cutoff - opinion) / (4 * width)
@@ -56,7 +57,15 @@ def walk(
     random: np.random.Generator,
     undo_log: UndoLog,
 ) -> tuple[bool, float, int]:
-    """Change `roles` and x in place. Returns whether a flip seems found, the price, the work."""
+    """Try random moves by the Metropolis rule, and change `roles` and x in place.
+
+    A move's `gain` is the change in the score, and its `hurdle` is the price of what it spends,
+    less a random allowance that grows with the temperature. It stands if the gain reaches the
+    hurdle. `sensitivity` gives a first-order guess of the gain, which spares most hopeless moves
+    their push. In the role r, the node u says b_by_role[r, u] + c_by_role[r, u] * (A x)[u].
+
+    Returns whether a flip seems to be found, the price as it now stands, and the work done.
+    """
     starts, targets, weights = rows
     cutoff, width, credit = objective.cutoff, objective.width, objective.credit
     touched, old_value, old_residual = undo_log.touched, undo_log.old_value, undo_log.old_residual
@@ -72,8 +81,10 @@ def walk(
             cost += costs[node]
     while work < work_limit:
         work += 20
+        # Stooges get dearer while the cost is above its target, and cheaper below it.
         excess = min(max((cost - objective.target) / objective.spread, -3.0), 3.0)
         price *= 1 + 0.02 * excess / (count + 20)
+        # Half of the moves change a stooge, and half try a new one.
         place = int(random.random() * count) if count and random.random() < 0.5 else -1
         node = stooges[place] if place >= 0 else candidates[int(random.random() * candidates.size)]
         was = roles[node]

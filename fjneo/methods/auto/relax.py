@@ -108,6 +108,10 @@ def _blend(
     b: Floats,
     c: Floats,
 ) -> None:
+    """Fill in the system x = b + c * (A x) in which each node is a stooge by its share.
+
+    A node that hears h says kept_b + kept_d · h as it is, and held_b + held_d · h if it holds.
+    """
     for node in range(b.size):
         own, social = held_b[node], held_d[node]
         if can_echo and heard[node] > own:
@@ -141,6 +145,7 @@ def _score(
     sensitivity: Floats,
     out: Floats,
 ) -> None:
+    """What each node would add to the soft votes as a stooge, to first order, over its cost."""
     for node in range(out.size):
         best = held_b[node] + held_d[node] * heard[node]
         if can_echo:
@@ -154,7 +159,10 @@ def _score(
 def _move_to_best(
     score: Floats, costs: Floats, budget: float, lowest_score: float, rate: float, shares: Floats
 ) -> float:
-    """Returns the lowest score bought, which spares the next call most of its sorting."""
+    """Move the shares by `rate` towards the nodes of the best scores that the budget buys.
+
+    Returns the lowest score bought, which spares the next call most of its sorting.
+    """
     short_list = np.flatnonzero(score > 0.7 * lowest_score)
     if costs[short_list].sum() < budget:
         short_list = np.flatnonzero(score > 0)

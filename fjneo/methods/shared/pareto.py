@@ -32,7 +32,11 @@ def _runs(costs: Floats) -> Ints:
 def combine(
     left: Frontier, right: Frontier, weight: float, cost_cap: float, vote_cap: int
 ) -> tuple[Frontier, Ints, Ints]:
-    """The best sums of a state from each side, with the two states that each came from."""
+    """The unbeaten sums of a state from each side, with the two states that each came from.
+
+    Sums are visited in order of cost. For each cost, `row` collects the best value for each number
+    of votes, and a state is kept if no cheaper one has as many votes and as high a value.
+    """
     left_runs, right_runs = _runs(left.costs), _runs(right.costs)
     width = right_runs.size - 1
     sums = np.add(left.costs[left_runs[:-1]].reshape(-1, 1), right.costs[right_runs[:-1]]).ravel()
