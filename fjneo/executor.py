@@ -53,8 +53,8 @@ def _in_processes(
             yield places[future], future.result()
     except (BrokenProcessPool, BrokenPipeError):
         raise FJError(
-            "A worker process died. If memory ran out, give fewer `jobs=`. In a script, put the "
-            'call under `if __name__ == "__main__":`.'
+            "A worker process died. If memory ran out, give fewer `jobs=`. "
+            'In a script, put the call under `if __name__ == "__main__":`.'
         ) from None
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

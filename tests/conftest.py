@@ -9,10 +9,32 @@ import pytest
 from hypothesis import settings
 
 import fjneo
-from support import VERSIONS, chromium
+from support import VERSIONS, chromium, scratch_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# The servers live for minutes, which is too short for Java's optimising compiler to pay off.
+os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="Also run the tests that take longest.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Leave out what only `--full` runs, and keep the users of one server in one process."""
+    kept, left_out = [], []
+    for item in items:
+        needs = getattr(item, "fixturenames", ())
+        version = item.callspec.params.get("version") if hasattr(item, "callspec") else None
+        if version:
+            kind = "strict" if "strict_server" in needs else "plain"
+            item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}"))
+        slow = item.get_closest_marker("slow") or "data" in needs or version in VERSIONS[1:]
+        (left_out if slow and not config.getoption("--full") else kept).append(item)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
 
 
 @pytest.fixture(autouse=True)
@@ -54,12 +76,8 @@ def version(request):
 
 @pytest.fixture(scope="session")
 def server(version, tmp_path_factory):
-    managed = fjneo.ManagedServer(tmp_path_factory.mktemp("neo4j"))
-    try:
-        managed.start(version=version)
+    with scratch_server(tmp_path_factory.mktemp("neo4j"), version) as managed:
         yield managed
-    finally:
-        managed.stop()
 
 
 @pytest.fixture

@@ -1,10 +1,13 @@
 """Helpers that tests share."""
 
+import contextlib
 import json
 import shutil
 
+import psutil
 from click.testing import CliRunner
 
+import fjneo
 from fjneo_cli.main import cli
 
 VERSIONS = ("2026.08.1", "5.26.30")
@@ -41,3 +44,14 @@ def snapshot(cypher):
         "MATCH (a)-[r]->(b) RETURN elementId(r), elementId(a), elementId(b), properties(r)"
     )
     return {row[0]: row[1:] for row in nodes}, {row[0]: row[1:] for row in links}
+
+
+@contextlib.contextmanager
+def scratch_server(home, version):
+    managed = fjneo.ManagedServer(home)
+    try:
+        managed.start(version=version)
+        yield managed
+    finally:
+        if info := managed.status():  # its data is thrown away, so a clean stop would only be slow
+            psutil.Process(info.pid).kill()

@@ -72,8 +72,8 @@ def locate(
         fault = "several nodes share one of" if found.size else "no node has any of"
         raise InputError(
             f"Nothing was written: under {', '.join(target.labels)}, "
-            f"{fault} the result's ids as its "
-            f"{target.reading.key!r}. Check `label=` and `key=`, or `fjneo import` the graph first."
+            f"{fault} the result's ids as its {target.reading.key!r}. "
+            "Check `label=` and `key=`, or `fjneo import` the graph first."
         )
     if clashes := sum(columns[2][place] for place in found):
         raise InputError(

@@ -39,8 +39,8 @@ def ids(table: Table, place: int) -> Arrow:
         ) from None
     if (row := pc.index(text, "").as_py()) >= 0:
         raise InputError(
-            f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. If the "
-            "columns are misread, give `separator=`, `header=` or `key=`."
+            f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. "
+            f"If the columns are misread, give `separator=`, `header=` or `key=`."
         )
     if (row := first_match(text, r"^[1-9][.,][0-9]+E\+(1[1-9]|2[0-9])$")) is not None:
         raise InputError(

@@ -85,8 +85,9 @@ def check_size(path: Path, size: int, packed: int) -> None:
 def check_declared_nodes(path: Path, declared: int, size: int) -> None:
     if declared > _MOST_UNLISTED_NODES + size:
         raise InputError(
-            f"{path} claims {declared:,} nodes. The limit is {_MOST_UNLISTED_NODES:,} plus one for "
-            "each byte of the file. Correct its header."
+            f"{path} claims {declared:,} nodes. "
+            f"The limit is {_MOST_UNLISTED_NODES:,}, "
+            "plus one for each byte of the file. Correct its header."
         )
 
 
@@ -121,8 +122,8 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
                 raise
             text = data.decode("cp1252")
             warnings.warn(
-                f"{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, give "
-                "its code page with `encoding=`.",
+                f"{path} is not UTF-8, so it was read as Windows-1252. "
+                f"If names look wrong, give its code page with `encoding=`.",
                 FJWarning,
                 stacklevel=2,
             )

@@ -35,8 +35,8 @@ def read_edge_list(
         edges.names, edges.columns = edges.names[:2], edges.columns[:2]
     if konect and konect[1] == "bip":
         raise InputError(
-            f"{path} is bipartite: its two columns number different things. Give each side ids "
-            "of its own, and remove the first line."
+            f"{path} is bipartite: its two columns number different things. "
+            f"Give each side ids of its own, and remove the first line."
         )
     undirected = bool(
         (konect and konect[1] == "sym") or re.search(r"(?im)^#\s*undirected", remarks)

@@ -171,8 +171,8 @@ def _locate(edges: Table, end: Arrow, among: Arrow, listing: str) -> Ints:
     if (found < 0).any():
         row = int(np.argmax(found < 0))
         raise InputError(
-            f"{edges.where(row)} names the unknown node {shown(end[row].as_py())}. Add it to "
-            f"{listing}, or remove the edge. Ids are compared as text."
+            f"{edges.where(row)} names the unknown node {shown(end[row].as_py())}. "
+            f"Add it to {listing}, or remove the edge. Ids are compared as text."
         )
     return found
 

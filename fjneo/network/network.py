@@ -293,8 +293,8 @@ def _check_weights(matrix: Sparse, keys: Keys) -> None:
     if bad.size:
         source = np.searchsorted(matrix.indptr, bad[0], side="right") - 1
         raise InputError(
-            f"The edge from {shown(keys[source])} to {shown(keys[matrix.indices[bad[0]]])} has the "
-            f"weight {matrix.data[bad[0]]}. Give finite weights that are not negative."
+            f"The edge from {shown(keys[source])} to {shown(keys[matrix.indices[bad[0]]])} "
+            f"has the weight {matrix.data[bad[0]]}. Give finite weights that are not negative."
         )
 
 

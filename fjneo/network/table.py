@@ -91,8 +91,8 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
         return 0, 1
     if source is None or target is None or source == target:
         raise InputError(
-            f"Cannot tell which columns of {edges.title} are an edge's two ends. Name them with "
-            f"`source=` and `target=`, or give `separator=`. {edges.known}"
+            f"Cannot tell which columns of {edges.title} are an edge's two ends. "
+            f"Name them with `source=` and `target=`, or give `separator=`. {edges.known}"
         )
     return source, target
 

@@ -6,7 +6,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-import fjneo
+from support import scratch_server
 
 
 def write_self_signed(folder):
@@ -36,12 +36,8 @@ def _strict_server(version, tmp_path_factory):
         "dbms.ssl.policy.bolt.enabled=true\n"
         f"dbms.ssl.policy.bolt.base_directory={home.as_posix()}\n"
     )
-    managed = fjneo.ManagedServer(home)
-    try:
-        managed.start(version=version)
+    with scratch_server(home, version) as managed:
         yield managed
-    finally:
-        managed.stop()
 
 
 @pytest.fixture

@@ -70,6 +70,7 @@ def test_every_query_gives_what_the_result_says(db):
 
 
 @pytest.mark.parametrize("version", ["2026.08.1"], indirect=True)
+@pytest.mark.slow
 def test_the_colours_in_the_real_browser(db, server, cypher, page):
     db.import_network(fjneo.generate("ba", 45, degree=4), label="Club member")
     db.write(fjneo.flip(db.load("Club member"), effort="low"))

@@ -18,6 +18,7 @@ from fjneo.server import config, jars
 from support import run, run_json
 
 
+@pytest.mark.slow
 def test_a_life_cycle(tmp_path, monkeypatch):
     monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "a home"))
     managed, command = (
