@@ -31,7 +31,8 @@ def pytest_collection_modifyitems(config, items):
         if version:
             kind = "strict" if "strict_server" in needs else "plain"
             item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}"))
-        slow = item.get_closest_marker("slow") or "data" in needs or version in VERSIONS[1:]
+        costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
+        slow = costly or item.get_closest_marker("slow")
         (left_out if slow and not config.getoption("--full") else kept).append(item)
     config.hook.pytest_deselected(items=left_out)
     items[:] = kept

@@ -5,6 +5,7 @@ import json
 import shutil
 
 import psutil
+import pytest
 from click.testing import CliRunner
 
 import fjneo
@@ -55,3 +56,10 @@ def scratch_server(home, version):
     finally:
         if info := managed.status():  # its data is thrown away, so a clean stop would only be slow
             psutil.Process(info.pid).kill()
+
+
+def seeds(count, first=0):
+    """For a property test. Without `--full`, a quarter of them run."""
+    return [
+        pytest.param(first + n, marks=[pytest.mark.slow] * (4 * n >= count)) for n in range(count)
+    ]

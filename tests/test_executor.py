@@ -24,6 +24,7 @@ def cluster():
         yield local
 
 
+@pytest.mark.slow
 def test_results_are_the_same_here_in_processes_and_on_a_cluster_that_loses_a_worker(cluster):
     network, keywords = fjneo.generate("ba", 150), {"samples": 12, "seed": 5}
     expected = numbers(fjneo.robustness(network, **keywords))
@@ -41,6 +42,7 @@ def test_results_are_the_same_here_in_processes_and_on_a_cluster_that_loses_a_wo
     assert not victim.is_running()
 
 
+@pytest.mark.slow
 def test_a_worker_receives_the_graph_once(cluster):
     def mark(shared, task):
         time.sleep(0.02)

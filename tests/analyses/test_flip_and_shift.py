@@ -4,10 +4,11 @@ import pytest
 import fjneo
 from fjneo.options import PAPER_METHODS
 from reference import random_case
+from support import seeds
 
 
 @pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_every_answer_is_what_its_stooges_bring_about(method, seed):
     continuous = method in ("huber", "sigmoid")
     case = random_case(seed, 14, intervention="resistance" if continuous else None)
@@ -96,7 +97,7 @@ def test_bad_settings(keywords, message):
         fjneo.flip(fjneo.generate("star", 5), **keywords)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_the_node_order_of_large_graphs_changes_no_answer(monkeypatch, seed):
     case = random_case(seed, 9)
 

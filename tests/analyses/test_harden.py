@@ -5,9 +5,10 @@ import pytest
 
 import fjneo
 import reference
+from support import seeds
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", seeds(50))
 def test_harden_equals_brute_force(seed):
     case, count = reference.random_case(seed), 1 + seed % 2
     flips = [

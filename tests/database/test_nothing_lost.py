@@ -130,7 +130,6 @@ def test_without_an_index_each_node_is_found_directly(db, people, cypher):
     assert "Scan" not in plan
 
 
-@pytest.mark.slow
 def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
     network, stops = fjneo.generate("skewed", 12_000, degree=2), []
     with fjneo.connect() as db:
@@ -145,7 +144,6 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
         assert db.runs.drop(run_id) == 12_000
 
 
-@pytest.mark.slow
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
     in_batches_of(20, monkeypatch)
     monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.5)

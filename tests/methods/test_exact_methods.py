@@ -5,6 +5,7 @@ from scipy import sparse
 import fjneo
 from fjneo.studies.generate import karate_club
 from reference import random_case
+from support import seeds
 
 
 def assert_optimal_flip(case, result):
@@ -15,13 +16,13 @@ def assert_optimal_flip(case, result):
     assert cheapest is None or (result.optimal and result.lower_bound == cheapest)
 
 
-@pytest.mark.parametrize("seed", range(400))
+@pytest.mark.parametrize("seed", seeds(400))
 def test_tree_equals_brute_force(seed):
     case = random_case(seed, 7, tree=True)
     assert_optimal_flip(case, fjneo.flip(case.network, method="tree", **case.asked))
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(300))
 def test_exact_equals_brute_force(seed, monkeypatch):
     if seed % 2:  # the program must do it alone too, with no heuristic answer or bound
         monkeypatch.setattr("fjneo.methods.exact.explore", lambda *_: None)
@@ -30,7 +31,7 @@ def test_exact_equals_brute_force(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["tree", "exact"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_shift_equals_brute_force(seed, method):
     case, budget = random_case(seed, 7 - seed % 2, tree=method == "tree"), 1 + seed % 3
     result = fjneo.shift(case.network, budget, method=method, **case.asked)

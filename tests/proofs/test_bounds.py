@@ -10,6 +10,7 @@ from fjneo.proofs import lower_bound
 from fjneo.proofs.lagrangian import Lagrangian
 from fjneo.proofs.opinion_limits import opinion_limits
 from reference import random_case, settle
+from support import seeds
 
 
 def search_of(case, norm="l0"):
@@ -20,7 +21,7 @@ def search_of(case, norm="l0"):
     return Search(to_normal_form(status_quo, asked["intervention"], norm).problem, Settings())
 
 
-@pytest.mark.parametrize("seed", range(1000, 1200))
+@pytest.mark.parametrize("seed", seeds(200, 1000))
 def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
     case = random_case(seed)
     outcomes, search = list(case.outcomes()), search_of(case)
@@ -33,7 +34,7 @@ def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
         assert Lagrangian(search).bound(limits, 50) <= cheapest
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_the_l1_bounds_stay_below_every_flip_that_was_sampled(seed):
     case, random = random_case(seed, 4, intervention="resistance"), np.random.default_rng(seed)
     case.resistances = random.uniform(0.1, 0.9, 4)

@@ -8,6 +8,7 @@ import pytest
 import fjneo
 from fjneo.options import DISTRIBUTIONS, EXPERIMENTS, HIERARCHIES, KINDS
 from fjneo.studies import designs
+from support import seeds
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -59,7 +60,7 @@ def test_greedy_stalls_on_the_hard_tree(size):
 
 
 @pytest.mark.parametrize("quantile", [0.5, 0.2, 0.9])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_gadget_flips_with_k_stooges_exactly_when_k_sets_cover(seed, quantile):
     random = np.random.default_rng(seed)
     sets = [set(random.choice(6, random.integers(1, 4)).tolist()) for _ in range(4)]
