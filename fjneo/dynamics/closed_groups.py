@@ -1,10 +1,15 @@
 """Closed groups with no resistance, which make the system singular."""
 
+from functools import cache
+
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics import solver
+from fjneo.dynamics.certificate import TOLERANCE, inverse_norm_bound, residual_of
+from fjneo.dynamics.elimination import error_of_elimination, stationary_by_elimination
 from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.kernels import EPSILON
 
 
 def closed_groups(graph: Graph, resistances: Floats) -> list[Ints]:
@@ -22,12 +27,47 @@ def closed_groups(graph: Graph, resistances: Floats) -> list[Ints]:
     return list(np.split(members, np.flatnonzero(np.diff(component[members])) + 1))
 
 
-def stationary_shares(graph: Graph, groups: list[Ints]) -> list[Floats]:
-    """Each group's stationary distribution: the visits of a walk between two returns home."""
-    homes = [group[0] for group in groups]
-    c, b = np.zeros(graph.size), np.zeros(graph.size)
-    members = np.concatenate(groups)
-    c[members] = graph.scale[members]
-    c[homes], b[homes] = 0.0, graph.scale[homes]
-    visits = solver.solve(graph.columns, b, c, None, 1e-17) / graph.scale
-    return [visits[group] / visits[group].sum() for group in groups]
+def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], float]:
+    """Each group's stationary distribution, and a bound on the error of any average under one.
+
+    A member's share is that of the visits which a random walk pays it between two returns home.
+    """
+    homes, members = [group[0] for group in groups], np.concatenate(groups)
+    alpha, b = np.ones(graph.size), np.zeros(graph.size)
+    alpha[members] = 0.0
+    alpha[homes], b[homes] = 1.0, graph.scale[homes]
+    visits = solver.solve(graph.columns, b, (1 - alpha) * graph.scale, None, 1e-17) / graph.scale
+    visits = np.clip(np.nan_to_num(visits), 1e-300, 1e290)
+    # An average errs by at most the shares' imbalance times the longest expected walk home.
+    arriving = graph.columns @ (visits * graph.scale)
+    terms = np.diff(graph.columns.starts) + graph.out_degree + 8
+    imbalance = np.abs(arriving - visits) + EPSILON * terms * (arriving + visits)
+    longest = inverse_norm_bound(graph, alpha)
+    influence = cache(graph.to_scipy)
+    shares, worst = [], 0.0
+    for group in groups:
+        total = visits[group].sum()
+        own, error = visits[group] / total, min(longest * float(imbalance[group].sum() / total), 1)
+        if error > max(TOLERANCE, error_of_elimination(group.size)):
+            direct = stationary_by_elimination(influence()[group][:, group])
+            if direct is not None:
+                own, error = direct, error_of_elimination(group.size)
+        shares.append(own)
+        worst = max(worst, error)
+    return shares, worst
+
+
+def group_averages(graph: Graph, groups: list[Ints], innate: Floats) -> tuple[Floats, float]:
+    """For each member, the opinion at which its group settles; and a bound on the error."""
+    shares, error = stationary_shares(graph, groups)
+    average, c = np.zeros(graph.size), np.zeros(graph.size)
+    for group, own in zip(groups, shares, strict=True):
+        average[group] = min((own * innate[group]).sum(), 1.0)
+        c[group[1:]] = graph.scale[group[1:]]
+    if error > TOLERANCE:
+        # For any h, the true average lies between the least and the greatest of s + W h − h.
+        potential = solver.solve(graph.rows, np.where(c > 0, innate - average, 0.0), c, None, 1e-15)
+        drift, rounding = residual_of(graph, innate, np.zeros(graph.size), potential)
+        spread = np.abs(innate + drift - average) + rounding
+        error = min(error, float(spread[np.concatenate(groups)].max()))
+    return average, error + 64 * EPSILON

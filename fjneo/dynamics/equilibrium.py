@@ -8,15 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints
+from fjneo.arrays import Floats
 from fjneo.dynamics import kernels, solver
-from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
+from fjneo.dynamics.certificate import TOLERANCE, inverse_norm_bound, residual_of
+from fjneo.dynamics.closed_groups import closed_groups, group_averages
+from fjneo.dynamics.elimination import equilibrium_by_elimination, error_of_elimination
 from fjneo.dynamics.graph import Graph
-from fjneo.dynamics.threads import over_blocks
 
-TOLERANCE = 1e-11
 _REFINEMENTS = 6
-_WELL_RESISTED = 1e-3
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,17 @@ def settle(
         return replace(inner, opinions=x)
     alpha, innate = graph.effective(resistances), np.array(innate, dtype=np.float64)
     groups = closed_groups(graph, alpha)
-    pinned_error = _pin_groups(graph, groups, innate, alpha) if groups else 0.0
+    pinned_error = 0.0
+    if groups:
+        members = np.concatenate(groups)
+        average, pinned_error = group_averages(graph, groups, innate)
+        innate[members], alpha[members] = average[members], 1.0
     solved, error = _certified(graph, innate, alpha, start)
+    if error > max(TOLERANCE, error_of_elimination(graph.size)):
+        direct = equilibrium_by_elimination(graph.to_scipy(), innate, alpha)
+        if direct is not None:
+            solved, error = direct, error_of_elimination(graph.size)
+    solved = np.nan_to_num(solved)
     return Settled(np.clip(solved, 0.0, 1.0), min(error + pinned_error, 1.0), len(groups))
 
 
@@ -69,31 +77,11 @@ def trajectory(graph: Graph, innate: Floats, resistances: Floats, rounds: int) -
     return history
 
 
-def _residual(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
-    residual, rounding = np.empty(graph.size), np.empty(graph.size)
-    rows = graph.rows
-    arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)
-    over_blocks(rows.cuts, kernels.compensated_residual, *arguments)
-    return residual, rounding
-
-
-def _inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
-    """An upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
-    least = float(alpha.min())
-    simple = 1 / least if least > 0 else np.inf
-    if least >= _WELL_RESISTED:
-        return simple
-    walk = solver.solve(graph.rows, np.ones(graph.size), (1 - alpha) * graph.scale, None, 0.1)
-    residual, rounding = _residual(graph, np.zeros(graph.size), alpha, walk)
-    floor = float((-residual - rounding).min())  # X walk ≥ floor, so X⁻¹ 1 ≤ walk / floor
-    return min(simple, float(walk.max()) / floor) if floor > 0 else simple
-
-
 def _certified(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None
 ) -> tuple[Floats, float]:
     """Solve, then improve by iterative refinement. Returns x and a bound on its error."""
-    inverse_norm = _inverse_norm_bound(graph, alpha)
+    inverse_norm = inverse_norm_bound(graph, alpha)
     c = (1 - alpha) * graph.scale
     aim = 0.9 * TOLERANCE / inverse_norm
     x = solver.solve(
@@ -101,13 +89,13 @@ def _certified(
     )
     best, best_error = x, 1.0
     for _ in range(_REFINEMENTS):
-        residual, rounding = _residual(graph, innate, alpha, x)
+        residual, rounding = residual_of(graph, innate, alpha, x)
         error = _bound(np.abs(residual) + rounding, inverse_norm)
         if error > TOLERANCE:
             # The correction is judged apart from x, which float64 cannot hold finely enough.
             size = float(np.abs(residual).max())
             correction = solver.solve(graph.rows, residual, c, None, max(aim / 8, 1e-9 * size))
-            effect, more = _residual(graph, np.zeros(graph.size), alpha, correction)
+            effect, more = residual_of(graph, np.zeros(graph.size), alpha, correction)
             left = np.abs(residual + effect) + rounding + more
             x, error = x + correction, _bound(left, inverse_norm) + 2 * kernels.EPSILON
         if not error < best_error:
@@ -121,19 +109,3 @@ def _certified(
 def _bound(residual: Floats, inverse_norm: float) -> float:
     largest = float(residual.max())
     return 0.0 if largest == 0 else largest * inverse_norm
-
-
-def _pin_groups(graph: Graph, groups: list[Ints], innate: Floats, alpha: Floats) -> float:
-    """Fix each closed group at its stationary average, in place. Returns the error of that."""
-    average, c = np.zeros(graph.size), np.zeros(graph.size)
-    for group, shares in zip(groups, stationary_shares(graph, groups), strict=True):
-        average[group] = (shares * innate[group]).sum()
-        c[group[1:]] = graph.scale[group[1:]]
-    members = np.concatenate(groups)
-    # For any h, the true average lies between the least and the greatest of s + W h − h.
-    excess = np.where(c > 0, innate - average, 0.0)
-    potential = solver.solve(graph.rows, excess, c, None, 1e-15)
-    drift, rounding = _residual(graph, innate, np.zeros(graph.size), potential)
-    error = float((np.abs(innate + drift - average) + rounding)[members].max())
-    innate[members], alpha[members] = average[members], 1.0
-    return error + 4 * kernels.EPSILON

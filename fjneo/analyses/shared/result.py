@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted
 from fjneo.arrays import Floats
-from fjneo.dynamics.equilibrium import TOLERANCE
+from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.options import Model, Side
@@ -214,6 +214,7 @@ def _notes(status_quo: StatusQuo) -> list[str]:
     if settled.error > TOLERANCE:
         notes.append(
             f"Opinions are certain only to {settled.error:.1e}, "
-            "because resistances are very small. No vote is counted within that margin."
+            "because some resistances or weights are very small. "
+            "No vote is counted within that margin."
         )
     return notes

@@ -1,0 +1,32 @@
+"""What turns a computed solution into a proof: residuals with their rounding, and ‖X⁻¹‖∞."""
+
+import numpy as np
+
+from fjneo.arrays import Floats
+from fjneo.dynamics import kernels, solver
+from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.threads import over_blocks
+
+TOLERANCE = 1e-11
+_WELL_RESISTED = 1e-3
+
+
+def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """How far one more round would move each opinion, and a bound on that figure's rounding."""
+    residual, rounding = np.empty(graph.size), np.empty(graph.size)
+    rows = graph.rows
+    arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)
+    over_blocks(rows.cuts, kernels.compensated_residual, *arguments)
+    return residual, rounding
+
+
+def inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
+    """An upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
+    least = float(alpha.min())
+    simple = 1 / least if least > 0 else np.inf
+    if least >= _WELL_RESISTED:
+        return simple
+    walk = solver.solve(graph.rows, np.ones(graph.size), (1 - alpha) * graph.scale, None, 0.1)
+    residual, rounding = residual_of(graph, np.zeros(graph.size), alpha, walk)
+    floor = float((-residual - rounding).min())  # X walk ≥ floor, so X⁻¹ 1 ≤ walk / floor
+    return min(simple, float(walk.max()) / floor) if floor > 0 else simple

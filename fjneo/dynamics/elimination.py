@@ -1,0 +1,66 @@
+"""Gaussian elimination with no subtraction (Grassmann, Taksar and Heyman, 1985).
+
+Where weights or resistances differ by many orders of magnitude, 1 − w loses the digits that matter,
+and no iteration can be certified. This method only adds, multiplies and divides positive numbers,
+so its error depends on the size alone. It is dense, and so serves small graphs only.
+"""
+
+import contextlib
+
+import numpy as np
+
+from fjneo.arrays import Floats, Sparse
+from fjneo.dynamics.kernels import EPSILON
+
+_MOST_NODES = 1000
+
+
+def error_of_elimination(size: int) -> float:
+    """A bound on the relative error of each value, or 1 where the graph is too large to try.
+
+    A value is a ratio of two polynomials in the entries, with positive terms of a degree up to the
+    size m. So a step that rounds each entry m + 3 times moves it by 2 m (m + 3) roundings at most.
+    """
+    return 2 * (size + 4) ** 3 * EPSILON if size <= _MOST_NODES else 1.0
+
+
+def equilibrium_by_elimination(influence: Sparse, innate: Floats, alpha: Floats) -> Floats | None:
+    """None if a number became too small for floating point."""
+    size = innate.size
+    with contextlib.suppress(FloatingPointError), np.errstate(all="raise"):
+        # To resist is to listen to two more nodes, whose opinions are 1 and 0.
+        listening = (1 - alpha)[:, None] * influence.toarray()
+        table = np.column_stack([listening, alpha * innate, alpha * (1 - innate)])
+        _eliminate(table, size)
+        x = np.append(np.zeros(size), [1.0, 0.0])
+        for node in reversed(range(size)):
+            x[node] = (table[node, node + 1 :] * x[node + 1 :]).sum()
+        return x[:size]
+    return None
+
+
+def stationary_by_elimination(influence: Sparse) -> Floats | None:
+    """For one closed group. None if a number left the range of floating point."""
+    table = influence.toarray()
+    shares = np.ones(len(table))
+    with contextlib.suppress(FloatingPointError), np.errstate(all="raise"):
+        leaving = _eliminate(table, shares.size - 1)
+        for node in reversed(range(shares.size - 1)):
+            shares[node] = (shares[node + 1 :] * table[node + 1 :, node]).sum() / leaving[node]
+        return np.asarray(shares / shares.sum())
+    return None
+
+
+def _eliminate(table: Floats, count: int) -> Floats:
+    """Bypass nodes in turn: whoever listened to one now listens to those it listens to.
+
+    Returns the weight that each gave to later nodes, by which its row was divided.
+    """
+    leaving = np.empty(count)
+    for node in range(count):
+        onward = table[node, node + 1 :]
+        leaving[node] = onward.sum()
+        onward /= leaving[node]
+        listeners = node + 1 + np.flatnonzero(table[node + 1 :, node])
+        table[listeners, node + 1 :] += np.outer(table[listeners, node], onward)
+    return leaving

@@ -1,0 +1,33 @@
+"""What each node can hear of, through any chain of listening. No rounding enters it."""
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.compiling import kernel
+from fjneo.dynamics.graph import Graph
+
+
+def highest_reachable(graph: Graph, values: Floats, listening: Mask) -> Floats:
+    """The highest of each node's own value and those that reach it through `listening` nodes."""
+    order = np.argsort(-values, kind="stable")
+    return _spread(graph.columns.starts, graph.columns.targets, values, listening, order)
+
+
+@kernel
+def _spread(starts: Ints, listeners: Ints, values: Floats, listening: Mask, order: Ints) -> Floats:
+    """Highest value first, each floods the listeners that no higher one has reached."""
+    highest, reached = values.copy(), np.zeros(values.size, np.bool_)
+    stack = np.empty(values.size, np.int64)
+    for source in order:
+        if reached[source]:
+            continue
+        reached[source], stack[0], waiting = True, source, 1
+        while waiting:
+            waiting -= 1
+            node = stack[waiting]
+            for listener in listeners[starts[node] : starts[node + 1]]:
+                if listening[listener] and not reached[listener]:
+                    reached[listener], highest[listener] = True, values[source]
+                    stack[waiting] = listener
+                    waiting += 1
+    return highest
