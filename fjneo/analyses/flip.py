@@ -1,6 +1,7 @@
 """flip: the cheapest stooges that tip the majority."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Literal, Unpack
 
@@ -12,11 +13,13 @@ from fjneo.analyses.shared.searching import (
 )
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, number
-from fjneo.errors import FJError
+from fjneo.errors import FJError, FJWarning
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
+from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
@@ -138,21 +141,36 @@ def flip(
         raise FJError(
             "The answer failed its final check, so none is reported. Try another `seed=`."
         )
-    bound: float | None = None
     if status in ("impossible", "not_found"):
         fields["cost"] = None
-    if status != "impossible" and math.isfinite(search.lower_bound):
-        bound = min(search.lower_bound, math.inf if fields["cost"] is None else fields["cost"])
-        if norm == "l1" and status_quo.settled.closed_groups:
-            bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
-        bound = int(bound) if problem.whole_costs else bound
-    cost = fields["cost"]
+    cost, bound = fields["cost"], None
+    if norm == "l1" and status_quo.settled.closed_groups:
+        search.lower_bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
+    if status != "impossible":
+        bound = _checked_bound(search, cost, fields["notes"])
     gap = None if cost is None or bound is None else 1 - bound / cost if cost else 0.0
     return FlipResult(
         **fields,
         status=status,
         lower_bound=bound,
         gap=gap,
-        optimal=gap is not None and gap <= 1e-9,
+        optimal=gap is not None and gap == 0,
         max_votes=search.ceiling.votes,
     )
+
+
+def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> float | None:
+    """A bound above the cost of a verified flip is false, and then nothing is proved."""
+    bound = search.lower_bound
+    if cost is not None and bound > cost * (1 + SLACK):
+        notes.append(
+            f"The lower bound {bound:g} is refuted by a flip of cost {cost:g}, and is dropped. "
+            "The flip is verified, but a cheaper one may exist. Please report this as a fault."
+        )
+        warnings.warn(notes[-1], FJWarning, stacklevel=4)
+        bound = 0.0
+    if cost is not None and cost <= bound * (1 + TIE):
+        return cost
+    if math.isinf(bound):
+        return None
+    return int(bound) if search.problem.whole_costs else bound

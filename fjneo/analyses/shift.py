@@ -12,10 +12,11 @@ from fjneo.analyses.shared.searching import (
 )
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import number
-from fjneo.errors import InputError
+from fjneo.errors import FJError, InputError
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
+from fjneo.problem.costs import SLACK
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
@@ -112,10 +113,15 @@ def shift(
     reduction = to_normal_form(status_quo, intervention, norm, float(budget))
     search = new_search(reduction, method, Settings(seed, effort, time_limit, **tuning), progress)
     problem = reduction.problem
-    search.proved = not (problem.movable & (problem.costs * (norm == "l0") <= budget)).any()
+    affordable = problem.costs * (norm == "l0") <= budget * (1 + SLACK)
+    search.proved = not (problem.movable & affordable).any()
     if not search.proved:
         run_method(search, method)
     after, fields = verified_outcome(reduction, search, method)
+    if fields["cost"] > budget * (1 + 2 * SLACK):
+        raise FJError(
+            "The answer failed its final check, so none is reported. Try another `seed=`."
+        )
     fields["settings"]["budget"] = budget
     return ShiftResult(
         **fields,

@@ -9,8 +9,9 @@ from fjneo.dynamics import rank_one
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.push import UndoLog, new_undo_log, push, undo
 from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
+from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.search import Search
 
 _NO_GAIN = 1e-12
 _PUSH_TOLERANCE = 1e-7

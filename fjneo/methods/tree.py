@@ -12,10 +12,12 @@ from fjneo.arrays import Ints
 from fjneo.dynamics.graph import Graph
 from fjneo.methods.shared.pareto import Frontier, combine, single
 from fjneo.methods.shared.rounding import prune
+from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.search import Search
 
 _PRECISION = 1e-10
+_ROUNDING = 4e-15  # the most that one node's sums, and the states that it drops, can lose
 
 
 class NotAHierarchyError(Exception):
@@ -56,7 +58,7 @@ def run(search: Search, work_limit: float = math.inf) -> None:
         roles, x = prune(search, search.ceiling.roles, search.ceiling.opinions, 10)
         search.submit(problem.plan(roles), x)  # its cost caps the tables
         cap = min(search.cost, float(problem.costs.sum())) * (1 + SLACK)
-        cheapest = program.cheapest(problem.cutoff, problem.needed, cap)
+        cheapest = program.cheapest(problem.proof_cutoff, problem.needed, cap)
         if cheapest is not None:
             search.submit(problem.plan(cheapest))
             search.lower_bound = problem.cost(problem.plan(cheapest))
@@ -99,9 +101,13 @@ class _Program:
         self.roots, self.order = top_down(search.problem.graph)
 
     def cheapest(self, cutoff: float, needed: int, cap: float) -> Ints | None:
-        """The cheapest roles that lift `needed` voters above `cutoff`, if `cap` suffices."""
+        """The cheapest roles that lift `needed` voters above `cutoff`, if `cap` suffices.
+
+        Whoever is within rounding of the cutoff counts as above it, so no true plan is cheaper.
+        """
         problem = self.search.problem
-        held = problem.voters & (problem.baseline.opinions > cutoff)
+        cutoff -= _ROUNDING * problem.size
+        held = problem.voters & (problem.baseline.opinions + problem.baseline.error > cutoff)
         short = max(needed - int(np.count_nonzero(held)), 0)
         tables: dict[int, Frontier] = {}
         merges: dict[int, list[tuple[int, Ints, Ints]]] = {}
@@ -120,9 +126,9 @@ class _Program:
             if done % 256 == 0:
                 self.search.report("Tree program", done, problem.size)
             children = [pair for pair in _heard_by(problem.graph, node) if pair[0] != node]
-            below = gather(node, children)
-            open_cutoff = cutoff if problem.voters[node] and not held[node] else math.inf
             away = sum(weight for _, weight in children)
+            below = gather(node, [(child, weight / away) for child, weight in children])
+            open_cutoff = cutoff if problem.voters[node] and not held[node] else math.inf
             options, roles = _options(problem, node, below, away, open_cutoff)
             order = np.argsort(options.costs, kind="stable")
             options = Frontier(options.costs[order], options.votes[order], options.values[order])
@@ -157,10 +163,11 @@ def _options(
         if problem.can_echo and away > 0:
             lines[ECHO] = (0.0, 0.0)
     values = np.concatenate(
-        [(a * s + (1 - a) * below.values) / (a + (1 - a) * away) for a, s in lines.values()]
+        [(a * s + (1 - a) * away * below.values) / (a + (1 - a) * away) for a, s in lines.values()]
     )
     costs = np.concatenate([below.costs + problem.costs[node] * (role != KEEP) for role in lines])
     votes = np.tile(below.votes, len(lines)) + (values > cutoff)
     # A state that lowers this node is never needed, and would lose a vote counted as held.
-    costs[below.costs.size :][values[below.costs.size :] < problem.baseline.opinions[node]] = np.inf
+    least = problem.baseline.opinions[node] - problem.baseline.error - _ROUNDING * problem.size
+    costs[below.costs.size :][values[below.costs.size :] < least] = np.inf
     return Frontier(costs, votes, values), list(lines)

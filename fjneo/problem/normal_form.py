@@ -11,13 +11,14 @@ from fjneo.dynamics.closed_groups import closed_groups
 from fjneo.dynamics.equilibrium import Settled, estimate, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.options import Intervention, Norm
+from fjneo.problem.costs import common_step, typical_cost
 from fjneo.problem.majority import MARGIN, kth_largest, voting
 
 KEEP, HOLD, ECHO = 0, 1, 2
 """A node's role. HOLD sets its resistance, its opinion or both to 1; ECHO its resistance to 0."""
 
 _WORTH_SWITCHING = 1e-11
-_POLICY_ROUNDS = 10_000
+_POLICY_ROUNDS = 50
 
 
 class Plan(NamedTuple):
@@ -43,6 +44,8 @@ class Problem:
     norm: Norm = "l0"
     budget: float | None = None
     """Given for shift, None for flip."""
+    error: float = 0.0
+    """How far its equilibria may be from the network's, where closed groups were rewired."""
 
     @property
     def size(self) -> int:
@@ -52,6 +55,11 @@ class Problem:
     def cutoff(self) -> float:
         """What an opinion must exceed to vote."""
         return self.threshold + MARGIN
+
+    @property
+    def proof_cutoff(self) -> float:
+        """It is certain that an opinion at or below this is no vote, rounding included."""
+        return self.cutoff - self.error - 2e-15
 
     @cached_property
     def untouched(self) -> Plan:
@@ -77,6 +85,15 @@ class Problem:
     @cached_property
     def whole_costs(self) -> bool:
         return self.norm == "l0" and bool((self.costs == np.rint(self.costs)).all())
+
+    @cached_property
+    def cost_step(self) -> float:
+        """Every plan costs a whole multiple of this, unless it is 0."""
+        return common_step(self.costs[self.movable]) if self.norm == "l0" else 0.0
+
+    @cached_property
+    def typical_cost(self) -> float:
+        return typical_cost(self.costs[self.movable])
 
     def plan(self, roles: Ints) -> Plan:
         holds = roles == HOLD
@@ -150,7 +167,7 @@ class Problem:
     def best_roles(
         self, stooges: Mask, start: Floats | None = None, rounds: int = _POLICY_ROUNDS
     ) -> tuple[Ints, Floats]:
-        """The roles in which these stooges raise every opinion most, by policy iteration."""
+        """The roles in which these stooges seem to raise opinions most. It is no proof."""
         stooges = stooges & self.movable
         roles = stooges.astype(np.int8)
         if start is not None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
+from fjneo.dynamics.closed_groups import closed_groups, group_averages, stationary_shares
 from fjneo.dynamics.graph import Graph
 from fjneo.network import graph_of
 from fjneo.options import Intervention, Norm
@@ -14,7 +14,7 @@ from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.status_quo import StatusQuo
 
 TOKEN_RESISTANCE = 1e-4
-"""Any resistance at all lets one member lead a closed group, so in ℓ1 this much is spent."""
+"""Any resistance at all lets one member lead a closed group, so ℓ1 spends this much at most."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,8 @@ class Reduction:
     problem: Problem
     original_node: Ints
     """The network's node behind each of the problem's."""
+    token: float = TOKEN_RESISTANCE
+    """In ℓ1, the resistance that the leader of a closed group takes on."""
 
     def in_network(self, plan: Plan) -> Plan:
         """A plan of the problem, as resistances and opinions of the user's own nodes."""
@@ -31,7 +33,7 @@ class Reduction:
         stooges = np.flatnonzero(problem.changed(plan))
         new_alpha = plan.resistances[stooges]
         if problem.norm == "l1":
-            new_alpha[stooges >= alpha.size] = TOKEN_RESISTANCE
+            new_alpha[stooges >= alpha.size] *= self.token
         if problem.intervention != "opinion":
             alpha[self.original_node[stooges]] = new_alpha
             self._keep_one_leader(stooges[stooges >= alpha.size], alpha)
@@ -71,21 +73,35 @@ def to_normal_form(
         budget=budget,
     )
     if not status_quo.settled.closed_groups:
-        return Reduction(status_quo, problem, nodes)
-    problem, members = _with_auxiliary_nodes(problem)
-    return Reduction(status_quo, problem, np.append(nodes, nodes[members]))
+        return Reduction(status_quo, _without_idle_costs(problem), nodes)
+    groups, token = closed_groups(graph, problem.resistances), TOKEN_RESISTANCE
+    if budget:  # so that even a tiny one pays for a leader in every group
+        members = np.concatenate(groups)
+        token /= max(1.0, 2 * token * problem.costs[members] @ problem.movable[members] / budget)
+    problem, members = _with_auxiliary_nodes(problem, groups, token if norm == "l1" else 1.0)
+    nodes = np.append(nodes, nodes[members])
+    return Reduction(status_quo, _without_idle_costs(problem), nodes, token)
 
 
-def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
+def _without_idle_costs(problem: Problem) -> Problem:
+    """The cost of a node that can never be a stooge must not sway any scale or tolerance."""
+    least = problem.costs[problem.movable].min() if problem.movable.any() else 1.0
+    return replace(problem, costs=np.where(problem.movable, problem.costs, least))
+
+
+def _with_auxiliary_nodes(
+    problem: Problem, groups: list[Ints], discount: float
+) -> tuple[Problem, Ints]:
     """Rewire each closed group to echo new nodes, which take its members' place as stooges.
 
     If opinions change, the group hears a copy of each member, by its stationary share. If
     resistances change, it hears a chain of possible leaders, best first, and then its average.
     """
-    groups = closed_groups(problem.graph, problem.resistances)
+    all_shares, error = stationary_shares(problem.graph, groups)
+    average, average_error = group_averages(problem.graph, groups, problem.opinions)
     arcs: list[tuple[int, int, float]] = []
     added: list[tuple[int, float, float, bool]] = []  # member, opinion, resistance, movable
-    for group, shares in zip(groups, stationary_shares(problem.graph, groups), strict=True):
+    for group, shares in zip(groups, all_shares, strict=True):
         head = problem.size + len(added)
         arcs += [(member, head, 1.0) for member in group]
         if problem.intervention == "opinion":
@@ -102,7 +118,7 @@ def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
                 cheapest, link = problem.costs[member], problem.size + len(added)
                 arcs.append((link, link + 1, 1.0))
                 added.append((member, problem.opinions[member], 0.0, True))
-        added.append((group[0], float((shares * problem.opinions[group]).sum()), 1.0, False))
+        added.append((group[0], average[group[0]], 1.0, False))
     members, opinions, resistances, movable = map(np.array, zip(*added, strict=True))
     outside = ~np.isin(np.arange(problem.size), np.concatenate(groups))
     size = problem.size + members.size
@@ -112,7 +128,6 @@ def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
     adjacency = kept + sparse.csr_array((weights, (sources, targets)), shape=(size, size))
     adjacency.eliminate_zeros()
     adjacency.sort_indices()
-    discount = TOKEN_RESISTANCE if problem.norm == "l1" else 1.0
     rewired = replace(
         problem,
         graph=Graph(adjacency),
@@ -121,5 +136,6 @@ def _with_auxiliary_nodes(problem: Problem) -> tuple[Problem, Ints]:
         voters=np.append(problem.voters, np.zeros(members.size, dtype=bool)),
         costs=np.append(problem.costs, discount * problem.costs[members]),
         movable=np.append(problem.movable & outside, movable),
+        error=error if problem.intervention == "opinion" else average_error,
     )
     return rewired, members

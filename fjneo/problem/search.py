@@ -13,16 +13,15 @@ from functools import cached_property
 import numpy as np
 
 from fjneo.arrays import Floats
-from fjneo.dynamics.equilibrium import TOLERANCE, settle
+from fjneo.dynamics.certificate import TOLERANCE
+from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.threads import thread_count
 from fjneo.problem.ceiling import Ceiling, ceiling
+from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, silent
-
-SLACK = 1e-9
-"""Costs that differ by less than this share are equal: they are sums of floats."""
 
 
 class OutOfTimeError(Exception):
@@ -52,11 +51,11 @@ class Search:
         self.deadline = time.monotonic() + (settings.time_limit or math.inf)
         if problem.budget is not None:
             x = problem.baseline.opinions
-            self.best = Answer(problem.untouched, 0.0, problem.level(x), x)
+            self.best = Answer(problem.untouched, 0.0, self._level(problem.baseline), x)
 
     @cached_property
     def ceiling(self) -> Ceiling:
-        return ceiling(self.problem)
+        return ceiling(self.problem, expired=lambda: self.expired)
 
     @property
     def cost(self) -> float:
@@ -65,7 +64,7 @@ class Search:
     @property
     def optimal(self) -> bool:
         is_flip = self.problem.budget is None
-        return self.proved or (is_flip and self.cost <= self.lower_bound * (1 + SLACK))
+        return self.proved or (is_flip and self.cost <= self.lower_bound * (1 + TIE))
 
     @property
     def expired(self) -> bool:
@@ -87,16 +86,22 @@ class Search:
         plan = problem.without_closed_groups(plan)
         cost = problem.cost(plan)
         if problem.budget is None:
-            if cost >= self.cost * (1 - SLACK):
+            if cost >= self.cost * (1 - TIE):
                 return False
         elif cost > problem.budget * (1 + SLACK):
             return False
         settled = settle(problem.graph, plan.opinions, plan.resistances, start)
         x = settled.opinions
         # Room for the final check, which solves afresh and has an error of its own.
-        if problem.budget is None and not problem.flipped(x, 3 * max(settled.error, TOLERANCE)):
+        margin = 3 * max(settled.error, TOLERANCE) + 2 * problem.error
+        if problem.budget is None and not problem.flipped(x, margin):
             return False
-        return self.adopt(Answer(plan, cost, problem.level(x), x))
+        return self.adopt(Answer(plan, cost, self._level(settled), x))
+
+    def _level(self, settled: Settled) -> float:
+        """What is certain of it, so that a poorly solved plan cannot pass for the best."""
+        doubt = settled.error + self.problem.error
+        return self.problem.level(settled.opinions) - (doubt if doubt > TOLERANCE else 0.0)
 
     def adopt(self, answer: Answer | None) -> bool:
         """Keep an answer that is already verified, if it is better."""
@@ -105,7 +110,7 @@ class Search:
         if self.best is None:
             better = True
         elif self.problem.budget is None:
-            better = answer.cost < self.best.cost * (1 - SLACK)
+            better = answer.cost < self.best.cost * (1 - TIE)
         else:
             better = answer.level > self.best.level + TOLERANCE
         if better:

@@ -8,6 +8,7 @@ import numpy as np
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.stooges import stooge_records
+from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import InputError
 from fjneo.methods import by_name, exact
@@ -98,6 +99,9 @@ def verified_outcome(
     tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
     fields: dict[str, Any] = common_fields(status_quo, **asked, **tuned) | asked
     fields["notes"] += search.notes
+    if after.error > max(status_quo.settled.error, TOLERANCE):
+        fields["error_bound"] = after.error
+        fields["notes"].append(f"With the stooges, opinions are certain only to {after.error:.1e}.")
     return after, fields | {
         "seed": search.settings.seed,
         "cost": int(cost) if problem.whole_costs else cost,

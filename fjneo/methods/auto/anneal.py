@@ -15,8 +15,9 @@ from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.push import new_undo_log
 from fjneo.methods.auto.moves import Objective, walk
 from fjneo.methods.auto.relax import opinion_span
+from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import KEEP, Problem
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.search import Search
 
 _SWEEPS_PER_WALK = 150
 
@@ -77,7 +78,7 @@ def _objective(search: Search, cooling: Cooling, span: float, temperature: float
     problem, best = search.problem, search.best
     assert best is not None
     spending = problem.costs[problem.changed(best.plan) & (problem.costs > 0)]
-    unit = float(np.median(spending)) if spending.size else float(problem.costs.mean()) or 1.0
+    unit = float(np.median(spending)) if spending.size else problem.typical_cost
     if problem.budget is None:
         cutoff, target = problem.cutoff, best.cost - (1 if problem.whole_costs else 1e-3 * unit)
     else:

@@ -116,7 +116,7 @@ def _choose_start(
     """Grow from nobody, shrink from everybody, aim just below the best, or stir the best."""
     problem = search.problem
     nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
-    small = max(search.lower_bound, float(problem.costs.mean()))
+    small = max(search.lower_bound, problem.typical_cost)
     if opening == 0:
         if problem.budget is not None:
             return (

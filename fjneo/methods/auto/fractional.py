@@ -59,7 +59,7 @@ def _spread_budget(search: Search, budget: float) -> None:
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     """Least cost with the leading voters above the threshold, by an augmented Lagrangian."""
     problem, span = search.problem, opinion_span(search)
-    start, unit = problem.resistances, float(problem.costs.mean()) or 1.0
+    start, unit = problem.resistances, problem.typical_cost
     x = problem.estimate(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)
     stiffness = 100 / span**2

@@ -124,7 +124,7 @@ def _least_budget(search: Search, flips: Callable[[float], bool]) -> None:
     everything = float(problem.costs[problem.movable].sum())
     fails, works = 0.0, search.cost
     if search.best is None:
-        works = min(max(search.lower_bound, float(problem.costs.mean())), everything)
+        works = min(max(search.lower_bound, problem.typical_cost), everything)
         while not flips(works):
             if works >= everything:
                 return

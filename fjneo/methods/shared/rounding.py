@@ -4,8 +4,9 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
+from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import KEEP, Problem
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.search import Search
 
 _PRECISION = 1e-3  # of a large set's size: a finer cut is not worth its solves
 
