@@ -74,6 +74,9 @@ class Case:
         q = Fraction(str(self.asked["quantile"]))
         return math.floor((1 - q if self.sign > 0 else q) * int(self.voters.sum())) + 1
 
+    def settle(self, opinions, resistances, groups=None):
+        return settle(self.adjacency, opinions, resistances, groups)
+
     def votes(self, x):
         return int((self.sign * (x[self.voters] - self.asked["threshold"]) > 1e-9).sum())
 
@@ -101,7 +104,7 @@ class Case:
                 len(g) > 1 and self.resistances[g].any() and not alpha[g].any() for g in groups
             ):
                 stooges = (alpha != self.resistances) | (s != self.opinions)
-                yield self.costs[stooges].sum(), stooges, settle(self.adjacency, s, alpha, groups)
+                yield self.costs[stooges].sum(), stooges, self.settle(s, alpha, groups)
 
     def cheapest_flip(self):
         return min(
@@ -109,7 +112,7 @@ class Case:
         )
 
     def best_level(self, budget):
-        return max(self.level(x) for cost, _, x in self.outcomes() if cost <= budget)
+        return max(self.level(x) for cost, _, x in self.outcomes() if cost <= budget * (1 + 1e-9))
 
     def check(self, result):
         """A result must be what its own stooges bring about."""
@@ -120,12 +123,40 @@ class Case:
             s[stooge["id"]] = stooge.get("opinion", s[stooge["id"]])
         for group in sink_components(self.adjacency):
             assert len(group) == 1 or alpha[group].any() or not self.resistances[group].any()
-        x = settle(self.adjacency, s, alpha)
+        x = self.settle(s, alpha)
         np.testing.assert_allclose(result.after, x, atol=1e-9)
         assert (result.votes_after, result.votes_needed) == (self.votes(x), self.needed)
         spent = np.abs(alpha - self.resistances) if result.norm == "l1" else result.stooge
         assert math.isclose(result.cost or 0, self.costs @ spent, abs_tol=1e-12)
         return x
+
+
+class ExactCase(Case):
+    """In rational numbers, for cases that floating point cannot be trusted with."""
+
+    def settle(self, opinions, resistances, groups=None):
+        adjacency = self.adjacency + np.diag(self.adjacency.sum(axis=1) == 0)
+        alpha = [Fraction(each) for each in resistances]
+        for group in sink_components(adjacency) if groups is None else groups:
+            if not resistances[group].any():  # a closed group is the limit of equal resistances
+                for member in group:
+                    alpha[member] = Fraction(1, 10**100)
+        return np.array(settle_exactly(adjacency.tolist(), opinions, alpha), dtype=float)
+
+    def highest_opinions(self):
+        """By policy iteration, which in exact arithmetic does end at the ceiling."""
+        weights = [[Fraction(w) for w in row] for row in self.adjacency.tolist()]
+        alpha = np.where(self.protected, self.resistances, 1.0)
+        while True:
+            x = settle_exactly(weights, self.opinions, alpha)
+            heard = [np.dot(row, x) / sum(row) for row in weights]
+            better = alpha.copy()
+            for node in np.flatnonzero(~self.protected):
+                if heard[node] != self.opinions[node]:
+                    better[node] = heard[node] < self.opinions[node]
+            if (better == alpha).all():
+                return np.array(x, dtype=float)
+            alpha = better
 
 
 def random_case(seed, size=6, tree=False, intervention=None):
@@ -168,4 +199,30 @@ def random_case(seed, size=6, tree=False, intervention=None):
     case = Case(adjacency, opinions, resistances, voters, costs, protected, asked)
     if case.votes(settle(adjacency, opinions, resistances)) >= case.needed:
         asked["direction"] = "down"
+    return case
+
+
+def extreme_case(seed, size=5):
+    """Weights and costs over twelve orders of magnitude, free stooges, and tiny resistances."""
+    random = np.random.default_rng([seed, 1])
+    case = ExactCase(**vars(random_case(seed, size, tree=seed % 4 == 0)))
+    if random.random() < 0.7:
+        case.adjacency = case.adjacency * 10.0 ** random.choice(
+            [-6, -3, 0, 0.5, 5, 6], (size, size)
+        )
+    case.costs = [
+        case.costs,
+        10.0 ** random.uniform(-6, 6, size),
+        10.0 ** random.choice([0, 0, 3, 12], size),
+        random.choice([0, 0.1, 0.1 * 3, 0.3, 1 / 3, 0.7], size),
+        1 + 1e-7 * random.integers(0, 9, size),
+    ][random.integers(5)]
+    if random.random() < 0.4:
+        case.resistances = random.choice([0, 1e-12, 1e-9, 1e-5, 0.5, 1 - 1e-12], size)
+    elif random.random() < 0.3:
+        case.resistances = 1 / (1 + case.adjacency.sum(axis=1))
+        case.asked["model"] = "classic"
+    case.asked["direction"] = "up"
+    if case.votes(case.settle(case.opinions, case.resistances)) >= case.needed:
+        case.asked["direction"] = "down"
     return case

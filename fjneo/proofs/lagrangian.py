@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.compiling import kernel
+from fjneo.dynamics.kernels import EPSILON
 from fjneo.problem.search import Search
 from fjneo.proofs.opinion_limits import OpinionLimits
 
@@ -21,11 +22,11 @@ _SOFTNESS = (0.1, 0.02, 0.004, 0.0008)
 
 
 class Lagrangian:
-    """Costs are in units of the mean cost. `point` holds the prices, then the reward."""
+    """Costs are in units of a typical one. `point` holds the prices, then the reward."""
 
     def __init__(self, search: Search) -> None:
         self.search, problem = search, search.problem
-        self.unit = float(problem.costs.mean()) or 1.0
+        self.unit = problem.typical_cost
         self.costs = problem.costs / self.unit
         # Evens out the curvature: hubs need large prices, and the reward acts on every node.
         self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 0.01)
@@ -71,7 +72,7 @@ class Lagrangian:
             self.costs,
             limits.least_heard,
             limits.most_heard,
-            problem.cutoff,
+            problem.proof_cutoff,
             prices,
             earnings,
             reward,
@@ -79,7 +80,8 @@ class Lagrangian:
             heard,
             said,
         )
-        rounding = 1e-11 * (float(prices.sum()) + (reward + 1) * problem.size) * (softness == 0)
+        magnitude = float(prices.sum()) + (reward + 1) * problem.size
+        rounding = (softness == 0) * 8 * EPSILON * (problem.size + 10_000) * magnitude
         slope = np.append(heard - graph.heard(said), problem.needed - votes) * self.stretch
         return total + reward * problem.needed - rounding, slope
 

@@ -13,23 +13,33 @@ _HALVINGS = 10
 
 
 def rounded_up(problem: Problem, bound: float) -> float:
-    return float(math.ceil(bound - 1e-6)) if problem.whole_costs and bound < math.inf else bound
+    """To the next cost that a plan can have."""
+    step = problem.cost_step
+    if not step or not bound / step < 1e11:
+        return bound
+    return step * math.ceil(bound / step * (1 - 1e-12) - 1e-6)
 
 
 def counting_bound(problem: Problem, limits: OpinionLimits) -> float:
     """Voters who miss the threshold even when they hear the most possible must be stooges."""
-    free = problem.voters & (limits.as_kept > problem.cutoff)
-    bought = problem.voters & ~free & (limits.highest > problem.cutoff)
+    free = problem.voters & (limits.as_kept > problem.proof_cutoff)
+    bought = problem.voters & ~free & (limits.highest > problem.proof_cutoff)
     short, prices = problem.needed - int(np.count_nonzero(free)), problem.costs[bought]
     if short > prices.size:
         return math.inf
     if problem.norm == "l1":
         kept = problem.best_responses(limits.most_heard)[0][bought]
         lever = np.abs(problem.opinions - limits.most_heard)[bought]
-        prices = prices * np.maximum(problem.cutoff - kept, 0) / np.maximum(lever, 1e-300)
-    elif short <= 0:
+        prices = prices * np.maximum(problem.proof_cutoff - kept, 0) / np.maximum(lever, 1e-300)
+    elif short <= 0 and not _may_be_won(problem):
         return float(problem.costs[problem.movable].min(initial=math.inf))
     return float(np.sort(prices)[: max(short, 0)].sum())
+
+
+def _may_be_won(problem: Problem) -> bool:
+    """Whether the vote might be won with no stooge, for all that a poor solve can tell."""
+    highest = problem.baseline.opinions + problem.baseline.error
+    return int(np.sum(problem.voters & (highest > problem.proof_cutoff))) >= problem.needed
 
 
 def tighten(search: Search) -> None:
@@ -47,7 +57,7 @@ def tighten(search: Search) -> None:
         if iterations:
             search.report("Lower bound")
             found = lagrangian.bound(opinion_limits(search), 4 * iterations)
-            search.lower_bound = max(search.lower_bound, min(found, high))
+            search.lower_bound = max(search.lower_bound, found)
         return
     for halving in range(_HALVINGS if iterations else 3):
         low = search.lower_bound

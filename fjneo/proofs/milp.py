@@ -2,12 +2,14 @@
 
 Any y that lies below the update map lies below the equilibrium, so inequalities suffice. The
 program is a relaxation: it lets ties vote. Each of its answers is checked by a real solve, and a
-false one is cut off, so its tolerances can neither make a vote nor raise the bound too far.
+false one is cut off by a certified ceiling. So HiGHS's tolerances cannot make a vote, and every
+inequality, the budget's too, gives way by more than they do.
 """
 
+import itertools
 import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -16,13 +18,16 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Mask
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.ceiling import ceiling
+from fjneo.problem.costs import SLACK, TIE
+from fjneo.problem.search import Search
 from fjneo.proofs.lower_bound import rounded_up
 from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
 
 _LOOSE = 1e-7  # every inequality gives way by this much, so tolerances cut off nothing true
+_COST_PRECISION = 1e-6  # of the budget: how far HiGHS's bound on the cost is trusted
 _LEVEL_PRECISION = 1e-5
-_MOST_CUT_ROUNDS = 25  # under a node limit
+_MOST_ROUNDS = 12  # under a node limit
 
 
 def solve(search: Search, node_limit: int | None = None) -> None:
@@ -32,12 +37,22 @@ def solve(search: Search, node_limit: int | None = None) -> None:
         _shift(search, node_limit)
 
 
+class _Cut(NamedTuple):
+    """One more row: a sum over the votes and the stooges ≤ a limit."""
+
+    votes: Floats
+    stooges: Floats
+    limit: float
+
+
 class _Model:
     """Columns come in named blocks. Each row says: a sum over blocks ≤ a limit."""
 
     def __init__(self) -> None:
         self.blocks: dict[str, tuple[Floats, Floats, bool]] = {}
         self.rows: list[tuple[dict[str, Any], Floats]] = []
+        self.finished = False
+        """Whether the last solve ended before a limit stopped it."""
 
     def add(self, limit: ArrayLike, **terms: Any) -> None:
         self.rows.append((terms, np.atleast_1d(limit).astype(np.float64)))
@@ -59,7 +74,7 @@ class _Model:
 
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
-        options |= {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-12}
+        options |= {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-10}
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.setOptionValue("time_limit", max(search.deadline - time.monotonic(), 0.01))
@@ -76,6 +91,7 @@ class _Model:
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return None, math.inf
+        self.finished = status.name == "kOptimal"
         sound = status.name in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
         bound = info.mip_dual_bound if sound else -math.inf
         if info.primal_solution_status != 2:
@@ -87,8 +103,13 @@ class _Model:
 
 
 def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
+    """The opinions y that stooges within the budget can bring about."""
     problem, graph, size = search.problem, search.problem.graph, search.problem.size
     eye, diag, influence = sparse.eye_array(size), sparse.diags_array, graph.to_scipy()
+    # HiGHS misjudges tiny coefficients, so one hears the opinion 1 through such links.
+    influence.data[influence.data < _LOOSE] = 0.0
+    influence.eliminate_zeros()
+    faint = np.maximum(1 - influence.sum(axis=1), 0.0) * (graph.out_degree > 0)
     ends = (limits.least_heard, limits.most_heard)
     lines = {
         "keep": (problem.resistances * problem.opinions, 1 - problem.resistances),
@@ -104,15 +125,21 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     model = _Model()
     floor = np.minimum(problem.baseline.opinions - problem.baseline.error, limits.highest)
     model.blocks["y"] = (floor - _LOOSE, limits.highest + _LOOSE, False)
-    for role, allowed in (("hold", True), ("echo", problem.can_echo)):
-        useful = problem.movable & allowed & (lead(role, "keep") > 0)
-        model.blocks[role] = (np.zeros(size), useful.astype(np.float64), True)
+    affordable = problem.movable & (problem.costs <= budget)
+    alpha, innate = problem.untouched
+    helps = {
+        "hold": ((alpha < 1) & (innate > ends[0])) | (not problem.can_echo),
+        "echo": (alpha > 0) & (innate < ends[1]) & problem.can_echo,
+    }
+    for role, useful in helps.items():
+        model.blocks[role] = (np.zeros(size), 1.0 * (useful & affordable), True)
     for role, (b, d) in lines.items():
         slack = lead("keep", role)
         stooge_terms = {other: diag(slack - lead(other, role)) for other in ("hold", "echo")}
-        model.add(b + slack + _LOOSE, y=eye - diag(d) @ influence, **stooge_terms)
+        model.add(b + slack + d * faint + _LOOSE, y=eye - diag(d) @ influence, **stooge_terms)
     model.add(np.ones(size), hold=eye, echo=eye)
-    model.add(budget, hold=problem.costs[None], echo=problem.costs[None])
+    shares = _shares_of(budget, problem.costs)[None]
+    model.add(1 + _LOOSE, hold=shares, echo=shares)
     # In each group that listens only to itself, somebody must still resist.
     for component in range(int(graph.sink_components.max()) + 1):
         inside = graph.sink_components == component
@@ -121,55 +148,75 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     return model
 
 
+def _shares_of(budget: float, costs: Floats) -> Floats:
+    """On a scale that suits HiGHS, and never rounded up. Nodes over the budget are barred."""
+    shares = np.where(costs <= budget, costs, 0.0) / (budget or 1.0)
+    return np.where(shares < _LOOSE, 0.0, shares)
+
+
 def _stooges(point: dict[str, Floats]) -> Mask:
     return point["hold"] + point["echo"] > 0.5
 
 
 def _flip(search: Search, node_limit: int | None) -> None:
+    """Seek a flip cheaper than the best, until there is none. Each round rules out one answer."""
+    problem, cuts = search.problem, list[_Cut]()
+    for _ in itertools.count() if node_limit is None else range(_MOST_ROUNDS):
+        if search.optimal:
+            break
+        search.report("Exact search")
+        known = search.cost
+        budget = min(known - problem.cost_step * 0.999, float(problem.costs.sum()))
+        budget = min(budget * (1 + SLACK), known * (1 - TIE))
+        prices = _shares_of(budget, problem.costs)
+        model = _flip_model(search, budget, cuts)
+        point, share = model.minimise(search, node_limit, hold=prices, echo=prices)
+        bound = rounded_up(problem, max(share - _COST_PRECISION, 0.0) * (budget or 1.0))
+        # Whatever the model leaves out costs as much as the best flip, or does not flip.
+        search.lower_bound = max(search.lower_bound, min(bound, known))
+        if point is None or not (new := _judge(search, point)) or not model.finished:
+            break
+        cuts += new
+    search.check()
+
+
+def _flip_model(search: Search, budget: float, cuts: list[_Cut]) -> _Model:
     problem, size = search.problem, search.problem.size
-    unit = float(problem.costs.mean()) or 1.0
-    cheaper = search.cost - (1 if problem.whole_costs else 1e-6 * unit)
-    cheaper = min(cheaper, float(problem.costs.sum()))
-    limits = opinion_limits(search, cheaper)
-    model, eye, diag = (
-        _dynamics(search, limits, cheaper),
-        sparse.eye_array(size),
-        sparse.diags_array,
-    )
+    limits, cutoff = opinion_limits(search, budget), problem.proof_cutoff
+    model, eye = _dynamics(search, limits, budget), sparse.eye_array(size)
     floor = model.blocks["y"][0]
     model.blocks["vote"] = (
         np.zeros(size),
-        1.0 * (problem.voters & (limits.highest > problem.cutoff)),
+        1.0 * (problem.voters & (limits.highest > cutoff)),
         True,
     )
-    model.add(-floor, y=-eye, vote=diag(np.maximum(problem.cutoff - _LOOSE - floor, 0)))
-    model.add(limits.as_kept > problem.cutoff, vote=eye, hold=-eye, echo=-eye)
+    model.add(-floor, y=-eye, vote=sparse.diags_array(np.maximum(cutoff - _LOOSE - floor, 0)))
+    model.add(limits.as_kept > cutoff, vote=eye, hold=-eye, echo=-eye)
     model.add(-problem.needed, vote=-np.ones((1, size)))
-    rounds = 0
-    while not search.optimal and (node_limit is None or rounds < _MOST_CUT_ROUNDS):
-        rounds += 1
-        search.report("Exact search")
-        prices = problem.costs / unit
-        point, bound = model.minimise(search, node_limit, hold=prices, echo=prices)
-        bound = min(rounded_up(problem, max(bound - 1e-7, 0.0) * unit), search.cost)
-        search.lower_bound = max(search.lower_bound, bound)
-        if point is None:
-            break
-        roles, x = problem.best_roles(_stooges(point))
-        if search.submit(problem.plan(roles), x) or problem.flipped(x):
-            if search.cost <= bound + 2e-6 * unit:
-                search.lower_bound = search.cost
-            break
-        influence = problem.graph.to_scipy()
-        for voter in np.flatnonzero((point["vote"] > 0.5) & (x <= problem.cutoff)):
-            # These stooges do all they can for this voter, so it needs another that it can hear.
-            others = np.zeros((1, size))
-            others[
-                0, csgraph.breadth_first_order(influence, int(voter), return_predecessors=False)
-            ] = -1
-            others[0, _stooges(point)] = 0
-            model.add(0, vote=np.eye(1, size, int(voter)), hold=others, echo=others)
-    search.check()
+    if cuts:
+        votes, stooges, limits_of_cuts = map(np.array, zip(*cuts, strict=True))
+        model.add(limits_of_cuts, vote=votes, hold=stooges, echo=stooges)
+    return model
+
+
+def _judge(search: Search, point: dict[str, Floats]) -> list[_Cut]:
+    """Check an answer by a real solve, and rule it out. Gives nothing if it stays in doubt."""
+    problem, stooges = search.problem, _stooges(point)
+    best = ceiling(problem, stooges, lambda: search.expired)
+    search.submit(problem.plan(best.roles), best.opinions)
+    # Nodes that cost next to nothing are left out, or each choice of them would take a round.
+    needless = problem.costs * np.count_nonzero(stooges) < search.cost * TIE
+    if problem.costs[stooges].sum() >= search.cost * (1 - TIE):
+        dear = 1.0 * (stooges & ~needless)
+        return [_Cut(np.zeros(problem.size), dear, dear.sum() - 1)]
+    cuts, influence = [], problem.graph.to_scipy()
+    for voter in np.flatnonzero((point["vote"] > 0.5) & (best.upper <= problem.proof_cutoff)):
+        # These stooges cannot win this voter, so it needs another that it can hear.
+        others = np.zeros(problem.size)
+        others[csgraph.breadth_first_order(influence, int(voter), return_predecessors=False)] = -1
+        others[stooges] = 0
+        cuts.append(_Cut(np.eye(1, problem.size, int(voter))[0], others, 0.0))
+    return cuts
 
 
 def _shift(search: Search, node_limit: int | None) -> None:
@@ -193,10 +240,11 @@ def _shift(search: Search, node_limit: int | None) -> None:
     search.report("Exact search")
     point, bound = model.minimise(search, node_limit, **objective)
     if point is not None:
-        roles, x = problem.best_roles(_stooges(point))
-        search.submit(problem.plan(roles), x)
+        best = ceiling(problem, _stooges(point), lambda: search.expired)
+        search.submit(problem.plan(best.roles), best.opinions)
     assert search.best is not None
     if math.isfinite(bound):
+        bound -= problem.error
         search.details["level_gap"] = max(-bound - search.best.level, 0.0)
         search.proved = search.proved or -bound - search.best.level <= _LEVEL_PRECISION
     search.check()

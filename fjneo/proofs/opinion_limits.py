@@ -6,7 +6,8 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.compiling import kernel
-from fjneo.problem.search import SLACK, Search
+from fjneo.problem.costs import SLACK
+from fjneo.problem.search import Search
 
 _SWEEPS = 40
 _ROUNDING = 1e-12
@@ -25,7 +26,8 @@ class OpinionLimits(NamedTuple):
 def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
     problem, graph = search.problem, search.problem.graph
     highest = search.ceiling.upper.copy()
-    heard = graph.heard(highest) + _ROUNDING
+    rounding = _ROUNDING * (1 + graph.out_degree / 1000)
+    heard = graph.heard(highest) + rounding
     kept = np.minimum(problem.best_responses(heard)[0], highest)
     if budget is not None and problem.norm == "l0":
         spent = np.cumsum(np.sort(problem.costs[problem.movable]))
@@ -43,7 +45,7 @@ def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits
                 kept,
                 highest,
             )
-    least = graph.heard(problem.baseline.opinions) - problem.baseline.error - _ROUNDING
+    least = graph.heard(problem.baseline.opinions) - problem.baseline.error - rounding
     return OpinionLimits(np.minimum(least, heard), heard, kept, highest)
 
 
