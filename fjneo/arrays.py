@@ -1,16 +1,14 @@
 """The types of the arrays that hold a value for each node or arc."""
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
-
-if TYPE_CHECKING:
-    import pyarrow as pa
-    from scipy import sparse
+from scipy import sparse
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Sparse: TypeAlias = "sparse.csr_array[Any]"
-Arrow: TypeAlias = "pa.Array | pa.ChunkedArray"
+Arrow: TypeAlias = pa.Array | pa.ChunkedArray

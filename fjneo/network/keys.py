@@ -20,6 +20,10 @@ Keys = NDArray[Any]
 KeyList: TypeAlias = "Keys | Sequence[Key] | Arrow"
 
 
+class IdList(list[Key]):
+    """A list that is known to hold ids, and so cannot be taken for a value for each node."""
+
+
 def as_keys(values: Iterable[Key]) -> Keys:
     if isinstance(values, np.ndarray) and values.dtype.kind == "i":
         return values.astype(np.int64)
@@ -98,3 +102,14 @@ def shown(value: object) -> str:
     """A value as an error message quotes it."""
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def first_misspelling(unlisted: KeyList, listed: KeyList) -> int | None:
+    """The first unlisted id that is a listed one but for case, an @, leading zeros or a ".0"."""
+
+    def loosely(keys: KeyList) -> Arrow:
+        text = pc.replace_substring_regex(pc.utf8_lower(as_text(keys)), r"^@|\.0+$", "")
+        return pc.replace_substring_regex(text, r"^0+([0-9])", r"\1")
+
+    alike = np.flatnonzero(positions(loosely(unlisted), loosely(listed)) >= 0)
+    return int(alike[0]) if alike.size else None

@@ -1,7 +1,8 @@
 """The graph that every analysis reads."""
 
+import copy
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack, cast
@@ -14,7 +15,10 @@ from fjneo.arrays import Floats, Mask, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.keywords import FileKeywords, PathLike, ReadKeywords, TableKeywords, checks_keywords
+from fjneo.network.input_record import InputRecord, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, as_text, key_order, require_distinct, shown
+from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
+from fjneo.network.notes import Note
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,7 +28,6 @@ Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
 """What every node gets where no node has a value."""
 _MOST_ARCS = 2**31 - 1
-_RANGES = {"opinion": 1.0, "resistance": 1.0, "cost": np.inf}
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,10 @@ class Origin:
     """The keywords of `Network.from_files` that give it."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """A generator's suggestions, such as the threshold that its instance is meant for."""
+    input: InputRecord | None = None
+    """How it was read. None if it was made from a matrix."""
+    notes: tuple[Note, ...] = ()
+    """Doubts about that reading."""
 
 
 class Network:
@@ -109,7 +116,12 @@ class Network:
             )
         require_distinct(names)
         _check_weights(matrix, names)
-        values = _node_values(names, opinions, resistances, voters, costs, protected)
+        given = (opinions, resistances, voters, costs, protected)
+        values = {
+            # Without keys, a Series' index says nothing of the matrix's rows.
+            name: node_array(role, names, _by_position(value) if keys is None else value, None)
+            for (role, name), value in zip(ATTRIBUTES.items(), given, strict=True)
+        }
         order = key_order(names)
         if (np.diff(order) != 1).any():
             matrix, names = matrix[order][:, order], names[order]
@@ -160,24 +172,33 @@ class Network:
     def replace(
         self,
         *,
-        opinions: ArrayLike | None = None,
-        resistances: ArrayLike | None = None,
-        voters: ArrayLike | None = None,
-        costs: ArrayLike | None = None,
-        protected: ArrayLike | None = None,
+        opinions: ByNode | None = None,
+        resistances: ByNode | None = None,
+        voters: ByNode | None = None,
+        costs: ByNode | None = None,
+        protected: ByNode | None = None,
     ) -> "Network":
-        """The same graph with other node values, given in the order of `keys`."""
-        given = (opinions, resistances, voters, costs, protected)
-        own = (self.opinions, self.resistances, self.voters, self.costs, self.protected)
-        chosen = (old if new is None else new for old, new in zip(own, given, strict=True))
-        state = {
-            "keys": self.keys,
-            "_graph": self._graph,
-            "origin": replace(self.origin, files=None),
-        }
-        copy = object.__new__(Network)
-        copy.__setstate__(state | _node_values(self.keys, *chosen))
-        return copy
+        """Make a copy of this network with other values on its nodes.
+
+        Each keyword takes one value for all, or an array in the order of `keys`. A dict or a pandas
+        Series goes by id, and changes only the nodes that it names. `voters` and `protected` also
+        take a set of ids, which marks exactly those. The `protected` of a `harden` result adds its
+        accounts to those that are protected already.
+
+        Examples
+        --------
+        >>> pair = Network([[0, 1], [0, 0]], [0.2, 0.9], keys=["ann", "bo"])
+        >>> pair.replace(opinions={"bo": 0.4}).opinions.tolist()
+        [0.2, 0.4]
+        """
+        given = zip(ATTRIBUTES, (opinions, resistances, voters, costs, protected), strict=True)
+        changes = {role: value for role, value in given if value is not None}
+        state = {name: getattr(self, name) for name in ("keys", "_graph", *ATTRIBUTES.values())}
+        for role, value in changes.items():
+            state[ATTRIBUTES[role]] = node_array(role, self.keys, value, state[ATTRIBUTES[role]])
+        changed = object.__new__(Network)
+        changed.__setstate__(state | {"origin": _after_changes(self, changes)})
+        return changed
 
     def to_files(self, edges: PathLike, nodes: PathLike) -> None:
         """Write a table of edges and one of nodes: Parquet if a name ends so, and else CSV."""
@@ -262,6 +283,30 @@ def graph_of(network: Network) -> Graph:
     return network._graph
 
 
+def input_record(network: Network) -> InputRecord:
+    default = bool((network.resistances == DEFAULTS["resistance"]).all())
+    record = copy.deepcopy(network.origin.input) or from_matrix(network._graph.weighted, default)
+    record["voters"], record["protected"] = int(network.voters.sum()), int(network.protected.sum())
+    return record
+
+
+def _after_changes(network: Network, roles: Collection[str]) -> Origin:
+    """What was said of how these values were read no longer holds."""
+    origin, record = network.origin, copy.deepcopy(network.origin.input)
+    if record is not None:
+        record["defaults"] = {k: v for k, v in record["defaults"].items() if k not in roles}
+        if "opinion" in roles:
+            record["opinion"] = None
+        if "resistance" in roles:
+            record["resistance"], record["resistance_from"] = None, "input"
+    notes = tuple(each for each in origin.notes if each.about not in roles)
+    return replace(origin, files=None, input=record, notes=notes)
+
+
+def _by_position(values: ArrayLike) -> ArrayLike:
+    return values.to_numpy() if hasattr(values, "to_numpy") else values
+
+
 def telling_values(network: Network) -> dict[str, Floats | Mask]:
     """The opinions, and those other values in which some node differs from the default."""
     arrays: dict[str, Floats | Mask] = {
@@ -296,28 +341,3 @@ def _check_weights(matrix: Sparse, keys: Keys) -> None:
             f"The edge from {shown(keys[source])} to {shown(keys[matrix.indices[bad[0]]])} "
             f"has the weight {matrix.data[bad[0]]}. Give finite weights that are not negative."
         )
-
-
-def _node_values(keys: Keys, *given: ArrayLike) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for name, value in zip(
-        ("opinion", "resistance", "voter", "cost", "protected"), given, strict=True
-    ):
-        try:
-            array = np.broadcast_to(np.asarray(value, dtype=np.float64), keys.shape) + 0.0
-        except (TypeError, ValueError):
-            raise InputError(
-                f"Each of the {keys.size} nodes needs one number as its {name}."
-            ) from None
-        top = _RANGES.get(name)
-        fits = np.isin(array, (0, 1)) if top is None else (array >= 0) & (array <= min(top, 1e290))
-        if not fits.all():
-            place = int(np.argmin(fits))
-            allowed = {None: "true or false", 1.0: "a number in [0, 1]"}.get(top, "0 or more")
-            raise InputError(
-                f"Node {shown(keys[place])} has the {name} {array[place]}. Give {allowed}."
-            )
-        values[name if name == "protected" else name + "s"] = array if top else array == 1
-    if not values["voters"].any():
-        raise InputError("No node is a voter. Mark at least one, or leave the voter values out.")
-    return values

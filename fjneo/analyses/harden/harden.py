@@ -12,6 +12,7 @@ from fjneo.analyses.shared.result import common_fields
 from fjneo.arrays import Ints
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
+from fjneo.network.keys import IdList
 from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_number
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, silent
@@ -110,7 +111,7 @@ def harden(
         "intervention": intervention,
     }
     result = HardenResult(
-        protected=network.keys[chosen].tolist(),
+        protected=IdList(network.keys[chosen].tolist()),
         is_protected=np.isin(np.arange(network.nodes), chosen),
         status_before=curve[0]["status"],
         cost_before=curve[0]["cost"],

@@ -10,7 +10,7 @@ from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, number
 from fjneo.arrays import Mask
-from fjneo.network.keys import Key, positions, storable
+from fjneo.network.keys import IdList, Key, positions, storable
 from fjneo.problem.status_quo import StatusQuo
 
 
@@ -71,7 +71,7 @@ class HardenResult(Result):
         keys = status_quo.network.keys
         chosen = positions(run["protected_ids"], keys)
         return super()._restored(run, status_quo) | {
-            "protected": keys[chosen].tolist(),
+            "protected": IdList(keys[chosen].tolist()),
             "is_protected": np.isin(np.arange(keys.size), chosen),
         }
 
