@@ -174,6 +174,13 @@ reading = Group(
         allowed.ORIENTATIONS,
     ),
     switch("--unweighted", "Ignore edge weights."),
+    switch("--drop-negative", "Leave out edges of negative weight, such as distrust."),
+    option(
+        "--ignore",
+        "Leave a property or column unused, though it has the usual name. Repeatable.",
+        allowed.IGNORABLE,
+        multiple=True,
+    ),
     switch("--largest-component", "Keep only the largest connected part."),
 )
 source = connection + subgraph + files + reading
@@ -248,7 +255,13 @@ noise = Group(
     option("--drop-edges", "The share of the links to drop. [default: 0.05]", float),
 )
 as_json = Group(switch("--json", "Print one JSON object."))
-output = Group(option("--output", "Write the table: CSV, or Parquet by extension.", metavar="FILE"))
+output = Group(
+    option(
+        "--output",
+        "Write the table, by extension: csv, parquet, xlsx, json, or for Gephi gexf or graphml.",
+        metavar="FILE",
+    )
+)
 prefix = Group(option("--prefix", "Of the properties in Neo4j. [default: fj_]"))
 destination = Group(switch("--write", "Store the result in Neo4j.")) + prefix + as_json + output
 search = method + attack + vote + destination + source + tuning

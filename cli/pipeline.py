@@ -61,11 +61,11 @@ def connect(connection: dict[str, Any]) -> "Database":
     return click.get_current_context().with_resource(fjneo.connect(**connection))
 
 
-def check_output(path: str | None) -> None:
+def check_output(path: str | None, with_graph: bool = False) -> None:
     if path is not None:
         from fjneo.files.export import check_table_path
 
-        check_table_path(path)
+        check_table_path(path, with_graph)
 
 
 def save_rows(rows: Any, path: str | None) -> None:
@@ -86,7 +86,7 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
     )
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
-    check_output(wanted.get("output"))
+    check_output(wanted.get("output"), with_graph=True)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:
         begun = time.perf_counter()
         network = source.load(progress)

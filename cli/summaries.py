@@ -1,5 +1,6 @@
 """Results as a reader wants them in a terminal."""
 
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -18,10 +19,8 @@ def describe(result: "Result") -> None:
     from fjneo.analyses.shared.result import summary_of, tally
 
     summary = summary_of(result)
-    size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
-    merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
+    describe_input(result)
     say(
-        f"{size}{merged}.",
         f"Opinion settles at a median of {result.median:.4f} and a mean of {result.mean:.4f}.",
         tally(result),
         *summary.findings,
@@ -31,11 +30,20 @@ def describe(result: "Result") -> None:
         table(rows, _MOST_ROWS)
     if any(summary.tables):
         say("")
-    say(*map(as_options, result.notes))
+    warned = [each.text for each in result.network.origin.notes] if sys.stdout.isatty() else []
+    say(*(as_options(note) for note in result.notes if note not in warned))
     if summary.names_accounts:
         say(wording.CAVEAT)
     if result.run:
         say(f"Written to Neo4j as the run {result.run}.")
+
+
+def describe_input(result: "Result") -> None:
+    from fjneo.network.input_record import in_words
+
+    size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
+    merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
+    say(f"{size}{merged}.", *in_words(result.input, result.nodes))
 
 
 def as_json(result: "Result") -> dict[str, Any]:

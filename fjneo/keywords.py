@@ -91,6 +91,10 @@ class ReadKeywords(TypedDict, total=False):
     """Whether to ignore the edges' weights."""
     largest_component: bool
     """Whether to keep only the largest connected part, ignoring direction."""
+    ignore: options.Ignorable | Sequence[options.Ignorable]
+    """Properties to leave unused though they have the usual name, such as "protected"."""
+    drop_negative: bool
+    """Whether to leave out the edges of negative weight, such as those of distrust."""
 
 
 class TableKeywords(ReadKeywords, total=False):

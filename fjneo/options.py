@@ -6,6 +6,7 @@ passes what it prints through `as_options`. Nothing heavy is imported, so `--hel
 
 import numbers
 import re
+import shlex
 from collections.abc import Collection
 from typing import Literal, get_args
 
@@ -22,7 +23,22 @@ Norm = Literal["l0", "l1"]
 Effort = Literal["low", "normal", "high"]
 Optimiser = Literal["both", "plain", "adam"]
 HuberRule = Literal["heuristic", "sweep"]
-Format = Literal["table", "parquet", "xlsx", "mtx", "pajek", "gml", "gexf", "graphml"]
+Format = Literal[
+    "table",
+    "parquet",
+    "xlsx",
+    "mtx",
+    "pajek",
+    "gml",
+    "gexf",
+    "graphml",
+    "json",
+    "adjlist",
+    "matrix",
+    "npz",
+    "mat",
+]
+Ignorable = Literal["protected", "resistance", "voter", "cost", "weight"]
 DecimalMark = Literal[".", ","]
 Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]
 Hierarchy = Literal["org-chart", "depth-tree", "hierarchy"]
@@ -52,6 +68,7 @@ EFFORTS: tuple[Effort, ...] = get_args(Effort)
 OPTIMISERS: tuple[Optimiser, ...] = get_args(Optimiser)
 HUBER_RULES: tuple[HuberRule, ...] = get_args(HuberRule)
 FORMATS: tuple[Format, ...] = get_args(Format)
+IGNORABLE: tuple[Ignorable, ...] = get_args(Ignorable)
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 TOPOLOGIES: tuple[Topology, ...] = get_args(Topology)
 HIERARCHIES: tuple[Hierarchy, ...] = get_args(Hierarchy)
@@ -69,6 +86,7 @@ _OPTION_FOR = {
     "sets": "set",
     "version": "neo4j-version",
 }
+_MARKS = '["]'
 _KEYWORD = re.compile(r"""(?<![\w'"])`([a-z][a-z_0-9]*)=([^`]*)`""")
 
 
@@ -87,7 +105,7 @@ def as_options(message: str) -> str:
         option, value = option_for(found[1]), found[2]
         if value == "False":
             return "--no-" + option[2:]
-        return option if value in ("", "True") else option + " " + value.strip('["]')
+        return option if value in ("", "True") else f"{option} {shlex.quote(value.strip(_MARKS))}"
 
     return _KEYWORD.sub(spell, message)
 

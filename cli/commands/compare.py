@@ -8,7 +8,7 @@ import click
 import fjneo
 from fjneo import options as allowed
 
-from .. import flags, terminal
+from .. import flags, summaries, terminal
 from ..pipeline import Source, check_output, save_rows
 
 
@@ -43,9 +43,14 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     frame["notes"] = frame["notes"].map(allowed.as_options)
     save_rows(frame, output)
     rows = _records(frame)
+    vote = flags.vote.take(dict(values))
+    status_quo = fjneo.equilibrium(network, **vote)
     if json:
-        terminal.emit_json({"nodes": network.nodes, "edges": network.edges, "results": rows})
+        shared = summaries.as_json(status_quo)
+        names = ("nodes", "edges", "input", "notes")
+        terminal.emit_json({name: shared[name] for name in names} | {"results": rows})
         return
+    summaries.describe_input(status_quo)
     hidden = ("notes", "median", "votes", "votes_needed")
     terminal.table(
         [{name: value for name, value in row.items() if name not in hidden} for row in rows]

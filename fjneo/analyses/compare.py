@@ -28,7 +28,7 @@ def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
     names = ["method", "norm", "status", "budget", "cost", "lower_bound", "optimal", "stooges"]
     names += ["median", "median_after", "votes", "votes_after", "votes_needed", "seconds"]
     return {name: values[name] for name in names if name in values} | {
-        "notes": " ".join(result.notes)
+        "notes": " ".join(result.notes[len(result.network.origin.notes) :])
     }
 
 

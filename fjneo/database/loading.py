@@ -1,6 +1,5 @@
 """From a projection to a network."""
 
-import warnings
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -13,13 +12,17 @@ from fjneo.database.custom_cypher import NodeRows, query_edges, query_nodes
 from fjneo.database.projection import Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
 from fjneo.database.transactions import Connection, quoted
-from fjneo.errors import FJWarning, InputError
+from fjneo.errors import InputError
 from fjneo.network import Network, Origin
-from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.assembly import assemble
 from fjneo.network.keys import Keys, as_keys, as_text, positions, require_distinct, shown
+from fjneo.network.notes import collecting_notes, note
+from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.network.read_options import NODE_ROLES
 from fjneo.network.values import Column
 from fjneo.progress import Progress
+
+_SAMPLE = 200
 
 
 @dataclass
@@ -81,7 +84,31 @@ def read_graph(connection: Connection, projection: Projection, progress: Progres
         for role, values in rows.roles.items()
         if values
     }
-    return RawGraph(keys, columns, edges, known)
+    for name, each in zip(projection.types, edges, strict=False):
+        if not each.sources.size:
+            what = "`edge_query=`" if projection.edge_query else f"The type {name!r}"
+            note(f"{what} joins none of the selected nodes. Check `types=` and `label=`.")
+    return RawGraph(keys, columns, edges, _provenance(connection, projection, rows), known)
+
+
+def _provenance(connection: Connection, projection: Projection, rows: NodeRows) -> Provenance:
+    """Unused properties are judged by a sample."""
+    used = [projection.reading.name(role) for role in ("weight", *NODE_ROLES)]
+    match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
+    sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
+    nodes = connection.read(f"{match} RETURN properties(n)", sample)
+    links = []
+    if not projection.edge_query:
+        pattern = f"(n)-[r:{'|'.join(map(quoted, projection.types))}]->()"
+        query = f"{match} MATCH {pattern} RETURN properties(r) LIMIT {10 * _SAMPLE}"
+        links = connection.read(query, sample)
+    return Provenance(
+        "neo4j",
+        source="source" if projection.edge_query else None,
+        target="target" if projection.edge_query else None,
+        spare_edge_values=by_name([row[0] for row in links], *used),
+        spare_node_values=by_name([row[0] for row in nodes], *used),
+    )
 
 
 def read_adjacency(
@@ -96,7 +123,7 @@ def read_adjacency(
     wanted = [role for role in NODE_ROLES if role in roles and reading.name(role) in present]
     key, weight = quoted(reading.key), quoted(reading.name("weight"))
     expressions = [f"fjneo_node.{key}", *(f"fjneo_node.{quoted(reading.name(r))}" for r in wanted)]
-    weighted = reading.name("weight") in present and not reading.unweighted
+    weighted = reading.name("weight") in present
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
     types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
     for number, name in enumerate(types):
@@ -180,11 +207,9 @@ def _typed_edges(
     inside = targets >= 0
     if not inside.all():
         if not projection.node_query:
-            warnings.warn(
-                f"The graph changed while it was read: {np.count_nonzero(~inside):,} relationships "
-                "to new nodes are left out.",
-                FJWarning,
-                stacklevel=2,
+            note(
+                "The graph changed while it was read: "
+                f"{np.count_nonzero(~inside):,} relationships to new nodes are left out."
             )
         sources, targets = sources[inside], targets[inside]
     weight = _weight_column(lists.weights, inside, sources, targets, keys)
@@ -209,12 +234,12 @@ def _queried_edges(
 def _warn_of_unfinished_import(connection: Connection, projection: Projection) -> None:
     query = "MATCH (i:FJImport) WHERE i.label IN $labels RETURN i.label LIMIT 1"
     for (label,) in connection.read(query, {"labels": list(projection.labels)}):
-        message = (
+        note(
             f"An import into {label!r} has not finished, so the graph may be partial. Run it again."
         )
-        warnings.warn(message, FJWarning, stacklevel=2)
 
 
+@collecting_notes()
 def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
     raw = read_graph(connection, projection, progress)
     return assemble(raw, projection.reading, Origin(projection=projection.keywords()))

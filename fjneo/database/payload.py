@@ -4,15 +4,19 @@ import hashlib
 import warnings
 from dataclasses import dataclass, field
 
+import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Arrow, Mask, Sparse
 from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
 from fjneo.network import Network, graph_of
-from fjneo.network.assembly import RawGraph, arcs, largest_component, node_values
+from fjneo.network.arcs import arcs, largest_component
+from fjneo.network.assembly import column_for, node_values
+from fjneo.network.doubts import doubt_edges, doubt_nodes
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.network import telling_values
+from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.values import missing_rows
 
@@ -44,10 +48,14 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     properties.pop(reading.key, None)
     if reading.key != "id" and not merging:
         properties.setdefault("id", as_text(raw.keys))
+    for role in set(reading.ignore) & set(properties):  # or every later command would pick it up
+        properties[f"{role}_original"] = properties.pop(role)
     defaulted = {}
     for role, values in node_values(raw, reading).items():
         if values is not None:
-            defaulted[role] = missing_rows(role, raw.roles.get(role), values.size, reading)
+            defaulted[role] = missing_rows(
+                role, column_for(role, raw, reading), values.size, reading
+            )
             if role in properties:  # the file's own column of that name is kept beside it
                 properties[f"{role}_original"] = properties[role]
             properties[role] = pa.array(values == 1 if role in ("voter", "protected") else values)
@@ -60,6 +68,9 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         )
     merged, keys = arcs(raw, reading), raw.keys
     matrix = merged.matrix
+    if not merging:
+        doubt_edges(raw, reading, matrix)
+        doubt_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
     if reading.largest_component:
         keep = largest_component(matrix, keys)
         matrix, keys = matrix[keep][:, keep], keys[keep]

@@ -1,5 +1,6 @@
 """Reads a NetworkX graph. Its nodes keep their types as ids."""
 
+from itertools import islice
 from typing import Unpack
 
 import networkx as nx
@@ -7,13 +8,18 @@ import numpy as np
 
 from fjneo.errors import InputError
 from fjneo.keywords import ReadKeywords
-from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.assembly import assemble
 from fjneo.network.keys import Key, as_keys, shown
 from fjneo.network.network import Network, Origin
+from fjneo.network.notes import collecting_notes
+from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column
 
+_SAMPLE = 2000
 
+
+@collecting_notes()
 def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Network:
     reading, nodes = ReadOptions(**options), list(graph)
     place = {node: number for number, node in enumerate(nodes)}
@@ -39,4 +45,11 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
     names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
     edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
     known = f"The node attributes are: {', '.join(names) or 'none'}."
-    return assemble(RawGraph(keys, roles, [edges], known), reading, Origin())
+    used = [reading.name(role) for role in ("weight", *NODE_ROLES)]
+    provenance = Provenance(
+        "networkx",
+        states_direction=True,
+        spare_edge_values=by_name([d for *_, d in islice(graph.edges(data=True), _SAMPLE)], *used),
+        spare_node_values=by_name([graph.nodes[node] for node in nodes[:_SAMPLE]], *used),
+    )
+    return assemble(RawGraph(keys, roles, [edges], provenance, known), reading, Origin())

@@ -7,14 +7,17 @@ import pandas as pd
 
 from fjneo.errors import InputError
 from fjneo.keywords import ReadKeywords
-from fjneo.network.assembly import Edges, RawGraph, assemble
+from fjneo.network.assembly import assemble
 from fjneo.network.keys import Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.network import Network, Origin
+from fjneo.network.notes import collecting_notes
+from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table, end_columns, key_column
 from fjneo.network.values import Column
 
 
+@collecting_notes()
 def from_pandas(
     edges: pd.DataFrame,
     nodes: pd.DataFrame | None,
@@ -24,30 +27,44 @@ def from_pandas(
     **options: Unpack[ReadKeywords],
 ) -> Network:
     reading, links = ReadOptions(**options), _table("the edge frame", edges)
-    ends = [_ids(links, place) for place in end_columns(links, source, target)]
-    roles, known = {}, ""
-    if nodes is None:
-        keys = as_keys(pd.unique(np.concatenate(ends)))
-    else:
+    places = end_columns(links, source, target)
+    ends = [_ids(links, place) for place in places[:2]]
+    roles, known, spare = {}, "", {}
+    keys = mentioned = as_keys(pd.unique(np.concatenate(ends)))
+    if nodes is not None:
         indexed = _table("", nodes).find(reading.key) is None and nodes.index.name is not None
         table = _table("the node frame", nodes.reset_index() if indexed else nodes)
-        keys, known = _ids(table, key_column(table, reading.key)), table.known
-        require_distinct(keys)
-        for role in NODE_ROLES:
-            if (place := table.find(reading.name(role))) is not None:
-                roles[role] = Column(table.columns[place], lambda n: f"Node {shown(keys[n])}")
-    found = [positions(end, keys) for end in ends]
-    for end, places in zip(ends, found, strict=True):
-        if (places < 0).any():
+        key_place = key_column(table, reading.key)
+        listed, known, spare = _ids(table, key_place), table.known, table.without(key_place)
+        require_distinct(listed)
+        unlisted = mentioned[positions(mentioned, listed) < 0]
+        if (stray := first_stray(unlisted, listed, mentioned.size, reading)) is not None:
             raise InputError(
-                f"An edge names the unknown node {shown(end[np.argmax(places < 0)])}. "
+                f"An edge names the unknown node {shown(unlisted[stray])}. "
                 "Add it to the node frame, or remove the edge."
             )
+        keys = as_keys([*listed, *unlisted]) if unlisted.size else listed
+        for role in NODE_ROLES:
+            if (place := table.find(reading.name(role))) is not None:
+                values = spare.pop(table.names[place], table.columns[place])
+                padded = [*values, *[None] * unlisted.size] if unlisted.size else values
+                roles[role] = Column(padded, lambda n: f"Node {shown(keys[n])}", table.names[place])
     place = links.find(reading.name("weight"))
-    weight = None if place is None else Column(links.columns[place], lambda row: f"Edge row {row}")
-    return assemble(
-        RawGraph(keys, roles, [Edges(found[0], found[1], weight)], known), reading, Origin()
+    weight = None
+    if place is not None:
+        weight = Column(links.columns[place], lambda row: f"Edge row {row}", links.names[place])
+    provenance = Provenance(
+        "pandas",
+        links.names[places.source],
+        links.names[places.target],
+        states_direction=places.state_direction,
+        ends_by_position=places.by_position,
+        spare_edge_values=links.without(*places[:2], place),
+        spare_node_values=spare,
     )
+    sources, targets = (positions(end, keys) for end in ends)
+    raw = RawGraph(keys, roles, [Edges(sources, targets, weight)], provenance, known)
+    return assemble(raw, reading, Origin())
 
 
 def _table(title: str, frame: pd.DataFrame) -> Table:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fjneo.errors import InputError
-from fjneo.options import ORIENTATIONS, Orientation, one_of
+from fjneo.options import IGNORABLE, ORIENTATIONS, Orientation, one_of
 
 NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
 
@@ -33,6 +33,8 @@ class ReadOptions:
     opinion_map: Mapping[str, float] | None = None
     unweighted: bool = False
     largest_component: bool = False
+    ignore: Sequence[str] = ()
+    drop_negative: bool = False
 
     def __post_init__(self) -> None:
         if self.orientation is not None:
@@ -43,6 +45,21 @@ class ReadOptions:
                 raise InputError(
                     f"`opinion_range=` is {span}. Give the lowest value, then the highest."
                 )
+        ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
+        object.__setattr__(self, "ignore", ignored)
+        for role in ignored:
+            one_of("ignore", role, IGNORABLE)
+            if getattr(self, role) is not None:
+                raise InputError(f'`{role}=` and `ignore="{role}"` contradict. Give one of them.')
+
+    @property
+    def drops_weights(self) -> bool:
+        return self.unweighted or "weight" in self.ignore
+
+    @property
+    def allows_gaps(self) -> bool:
+        """Whether some nodes may have no opinion."""
+        return self.default_opinion is not None
 
     def name(self, role: str) -> str:
         return str(getattr(self, role) or role)

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from fjneo.network.assembly import RawGraph, arcs
+from fjneo.network.arcs import arcs
+from fjneo.network.assembly import column_for
+from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column, count_missing
 
@@ -26,7 +28,9 @@ def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
     def gaps(role: str, column: Column | None, size: int) -> tuple[int, int]:
         return (size, 0) if column is None else count_missing(role, column, reading)
 
-    counts = {role: gaps(role, raw.roles.get(role), raw.keys.size) for role in NODE_ROLES}
+    counts = {
+        role: gaps(role, column_for(role, raw, reading), raw.keys.size) for role in NODE_ROLES
+    }
     by_type = [gaps("weight", edges.weight, edges.sources.size) for edges in raw.edges]
     counts["weight"] = (sum(pair[0] for pair in by_type), sum(pair[1] for pair in by_type))
     return {

@@ -1,8 +1,9 @@
 """Turns one raw property or column into numbers, or says exactly what is wrong with it."""
 
 import numbers
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from fjneo.arrays import Arrow, Floats, Mask
+from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
 from fjneo.network.network import DEFAULTS
@@ -28,6 +29,11 @@ class Column:
     """None is a missing value."""
     where: Callable[[int], str]
     """Names the node, edge or line of a row."""
+    name: str | None = None
+    """Its heading, where that may differ from the name that was asked for."""
+
+    def take(self, rows: Ints) -> "Column":
+        return Column(_as_arrow(self.values).take(rows), lambda n: self.where(rows[n]), self.name)
 
 
 def role_values(
@@ -41,6 +47,8 @@ def role_values(
     values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
     if column is not None:
         values, missing = _parse(column.values, role, reading)
+    if role == "opinion" and column is not None and not missing.all():
+        _check_map(column, missing, reading)
     if missing.all() and default is None:
         if reading.is_named(role) and size:
             raise InputError(
@@ -53,6 +61,17 @@ def role_values(
     if missing.any():
         values[missing] = 0.0 if default is None else default
     return (values - low) / (high - low) if role == "opinion" else values
+
+
+def final_default(role: str, reading: ReadOptions) -> float:
+    """The default that was given, after any rescaling."""
+    (low, high), default = _allowed(role, reading), reading.default(role) or 0.0
+    return (default - low) / (high - low) if role == "opinion" else default
+
+
+def as_numbers(raw: RawValues) -> Floats:
+    """With NaN for whatever is no number."""
+    return _parse(raw, "weight", ReadOptions())[0]
 
 
 def or_default(role: str, values: Floats | None) -> Floats | float:
@@ -90,6 +109,17 @@ def _fits(role: str, values: Floats, reading: ReadOptions) -> Mask:
     )
 
 
+def _check_map(column: Column, missing: Mask, reading: ReadOptions) -> None:
+    if reading.opinion_map:
+        marked = replace(reading, opinion_map=dict.fromkeys(reading.opinion_map, np.inf))
+        if not np.isinf(_parse(column.values, "opinion", marked)[0]).any():
+            row = int(np.argmin(missing))
+            raise InputError(
+                f"`opinion_map=` matches no opinion. {column.where(row)} has "
+                f"{shown(_as_arrow(column.values)[row].as_py())}. Map the values that occur."
+            )
+
+
 def _check(role: str, column: Column, values: Floats, missing: Mask, reading: ReadOptions) -> None:
     low, high = _allowed(role, reading)
     bad = np.flatnonzero(~missing & ~_fits(role, values, reading))
@@ -107,6 +137,8 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
                 else "the scale with `opinion_range=`"
             )
             remedy = f", or state {option}"
+        elif role == "weight" and values[row] < 0:
+            remedy = ", or leave such edges out with `drop_negative=True`"
         more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
         raise InputError(
             f"{column.where(row)} has the {role} "
@@ -115,11 +147,14 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         )
     if missing.any() and reading.default(role) is None and role != "protected":
         things = "edges" if role == "weight" else "nodes"
-        extra = ", or ignore weights with `unweighted=True`" if role == "weight" else ""
+        remedy = {
+            # A default opinion would decide the vote by itself, so it is not suggested.
+            "opinion": "Fill them in, or leave those nodes out",
+            "weight": "Fill them in, give `default_weight=`, or give `unweighted=True`",
+        }.get(role, f'Fill them in, give `default_{role}=`, or give `ignore="{role}"`')
         raise InputError(
             f"The {role} is missing on {missing.sum():,} of {missing.size:,} {things}. "
-            f"{column.where(int(np.argmax(missing)))} is the first. "
-            f"Fill it in, or give `default_{role}=`{extra}."
+            f"{column.where(int(np.argmax(missing)))} is the first. {remedy}."
         )
 
 
@@ -139,8 +174,11 @@ def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mas
     numeric = pc.if_else(pc.match_substring_regex(text, NUMBER), text, None)
     values = np.array(numeric.cast(pa.float64()).to_numpy(zero_copy_only=False))
     missing = np.array(pc.is_in(text, pa.array(BLANKS, text.type)).to_numpy(zero_copy_only=False))
+    written = values.copy()
     for word, value in words.items():
         named = pc.equal(text, word).to_numpy(zero_copy_only=False)
+        if re.fullmatch(NUMBER, word):  # the word "1" also means 1.0
+            named = named | (written == float(word))
         values[named], missing[named] = value, False
     return values, missing
 

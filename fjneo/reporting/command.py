@@ -51,6 +51,6 @@ def _words(name: str, value: Any) -> list[str]:
         value = [f"{key}={json.dumps(item, default=str)}" for key, item in value.items()]
     return [
         word
-        for item in (value if isinstance(value, list) else [value])
+        for item in (value if isinstance(value, list | tuple) else [value])
         for word in (flag, str(item))
     ]

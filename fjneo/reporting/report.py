@@ -1,6 +1,7 @@
 """Gathers a finding, its pictures and its table into the page."""
 
 from importlib import resources
+from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from fjneo.files.export import check_writable, replacing
 from fjneo.keywords import PathLike, checks_keywords
 from fjneo.methods import sigmoid
 from fjneo.network import Network, graph_of
+from fjneo.network.input_record import in_words
 from fjneo.options import as_options
 from fjneo.problem.vote import Vote
 from fjneo.progress import Progress, silent
@@ -86,7 +88,7 @@ def report(
         result=main,
         tally=tally(main),
         finding=own.findings[0],
-        assumptions=_assumptions(main),
+        assumptions=_assumptions(main, anonymise),
         pictures=pictures,
         drawn=shown.size,
         sections=[
@@ -191,7 +193,7 @@ def _excerpt(result: InterventionResult, stooges: Ints, swayed: Mask) -> Ints:
     )
 
 
-def _assumptions(result: InterventionResult) -> list[str]:
+def _assumptions(result: InterventionResult, anonymise: bool) -> list[str]:
     low, high = float(result.resistance.min()), float(result.resistance.max())
     resistance = (
         f"is {low:g} for everyone" if low == high else f"ranges from {low:.3g} to {high:.3g}"
@@ -201,13 +203,18 @@ def _assumptions(result: InterventionResult) -> list[str]:
         "opinion": "its own opinion, but not how much it resists others",
         "both": "both its own opinion and how much it resists others",
     }
+    notes = [as_options(note) for note in result.notes]
+    for name in ("edges", "nodes") if anonymise else ():
+        if path := (result.network.origin.files or {}).get(name):
+            notes = [note.replace(str(Path(path)), "HIDDEN") for note in notes]
     return [
         "Each account repeatedly averages its own innate opinion with those that it listens to "
         f"({result.model} Friedkin-Johnsen dynamics).",
         "Opinions and links are taken as exact. Resistance, the weight on one's own opinion, "
         f"{resistance}.",
         f"A stooge changes {changes[result.intervention]}. The attacker knows the whole graph.",
-        *map(as_options, result.notes),
+        *in_words(result.input, result.nodes),
+        *notes,
     ]
 
 

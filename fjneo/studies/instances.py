@@ -66,7 +66,9 @@ def in_folder(data: Path, orientation: Orientation | None) -> list[Instance]:
             f"{data} holds no graph. Give `data=` a folder of NAME/edges.csv and NAME/nodes.csv."
         )
     stated: dict[str, Orientation] = {
-        name: "undirected" for name, value in directed.items() if value in ("false", "0", "no")
+        name: "undirected" if value in ("false", "0", "no") else "natural"
+        for name, value in directed.items()
+        if value
     }
     return [
         Instance(f.resolve().name, folder=str(f), orientation=orientation or stated.get(f.name))

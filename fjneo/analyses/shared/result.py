@@ -18,6 +18,8 @@ from fjneo.arrays import Floats
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.keywords import PathLike
 from fjneo.network import Network
+from fjneo.network.input_record import InputRecord
+from fjneo.network.network import input_record
 from fjneo.options import Model, Side
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.problem.vote import Vote
@@ -76,6 +78,8 @@ class Result:
     """No settled opinion is further than this from the exact one."""
     closed_groups: int
     """How many groups there are in which nobody resists and nobody listens to an outsider."""
+    input: InputRecord
+    """How the graph was read: its direction, weights and resistances, and who took a default."""
     notes: list[str] = field(default_factory=list)
     """Sentences on whatever a reader should know before relying on this result."""
     run: str | None = None
@@ -111,10 +115,14 @@ class Result:
         return pd.DataFrame(self._columns())
 
     def save(self, path: PathLike) -> None:
-        """Write the table of `to_frame` to a file: Parquet if its name ends so, and else CSV."""
-        from fjneo.files.export import write_table
+        """Write the table of `to_frame` to a file, in the format that its name ends in.
 
-        write_table(self.to_frame(), path)
+        CSV and Parquet hold the table alone. GEXF, GraphML, JSON and xlsx hold the edges too, with
+        the table's columns on the nodes, which suits Gephi.
+        """
+        from fjneo.files.export import write_result
+
+        write_result(self.network, self.to_frame(), self.to_dict(), path)
 
     def __repr__(self) -> str:
         brief = {k: v for k, v in self.to_dict().items() if not isinstance(v, list | dict)}
@@ -145,7 +153,7 @@ class Result:
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
         """The fields that a stored run's summary lacks, solved again but not searched for."""
-        return _arrays(status_quo)
+        return _arrays(status_quo) | {"input": run["summary"].get("input") or _input(status_quo)}
 
     def _pick(self, *names: str) -> dict[str, object]:
         return {name: getattr(self, name) for name in names}
@@ -190,6 +198,7 @@ def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:
         "votes_needed": vote.needed,
         "error_bound": settled.error,
         "closed_groups": settled.closed_groups,
+        "input": _input(status_quo),
         "notes": _notes(status_quo),
         "settings": asked | settings,
         "seconds": Seconds(load=0.0, solve=time.perf_counter() - status_quo.begun, write=0.0),
@@ -204,8 +213,16 @@ def _arrays(status_quo: StatusQuo) -> dict[str, object]:
     }
 
 
+def _input(status_quo: StatusQuo) -> InputRecord:
+    record = input_record(status_quo.network)
+    if status_quo.model == "classic":
+        record["resistance"], record["resistance_from"] = None, "degree"
+        record["defaults"].pop("resistance", None)
+    return record
+
+
 def _notes(status_quo: StatusQuo) -> list[str]:
-    settled, notes = status_quo.settled, []
+    settled, notes = status_quo.settled, [each.text for each in status_quo.network.origin.notes]
     if settled.closed_groups:
         notes.append(
             f"Closed groups with no resistance: {settled.closed_groups}. "
