@@ -1,13 +1,12 @@
 """A file's bytes and text, within the limits on size."""
 
 import codecs
-import gzip
-import warnings
-import zlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from fjneo.errors import FJWarning, InputError
+from fjneo.errors import InputError
+from fjneo.network.notes import note
 from fjneo.options import DECIMAL_MARKS, FORMATS, DecimalMark, Format, one_of
 
 MOST_BYTES = 8 * 2**30
@@ -34,6 +33,7 @@ class FileOptions:
     header: bool | None = None
     source: str | None = None
     target: str | None = None
+    key_given: bool = False
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -53,21 +53,11 @@ class FileOptions:
 
 
 def read_bytes(path: Path) -> bytes:
+    """As they are on disk."""
     try:
-        packed = path.stat().st_size
-        check_size(path, packed, packed)
-        with path.open("rb") as file:
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                return file.read()
-            chunks, size = [], 0
-            with gzip.open(file) as unpacked:
-                while chunk := unpacked.read(2**24):
-                    size += len(chunk)
-                    check_size(path, size, packed or MOST_BYTES)
-                    chunks.append(chunk)
-            return b"".join(chunks)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"{path} is a damaged gzip file. Fetch or pack it again.") from None
+        size = path.stat().st_size
+        check_size(path, size, size)
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
@@ -121,20 +111,18 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
             if encoding or chosen != "utf-8" or _mostly_utf8(data):
                 raise
             text = data.decode("cp1252")
-            warnings.warn(
+            note(
                 f"{path} is not UTF-8, so it was read as Windows-1252. "
-                f"If names look wrong, give its code page with `encoding=`.",
-                FJWarning,
-                stacklevel=2,
+                "If names look wrong, give its code page with `encoding=`."
             )
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path}, line {line} is not {chosen} text. Mend it, or give `encoding=`."
         ) from None
-    except LookupError:
+    except (LookupError, UnicodeError):
         raise InputError(f"`encoding=` {chosen} is unknown. Try utf-8, utf-16 or cp1252.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if "\0" in text or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
         raise InputError(f"{path} is not a text file. Give its `format=`, or its `encoding=`.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
