@@ -1,19 +1,24 @@
-"""Writes tables. A file is replaced whole or not at all, and text never becomes a formula."""
+"""Writes tables and results. A file is replaced whole or not at all, and text stays text."""
 
 import contextlib
 import csv
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
 from fjneo.errors import InputError
+from fjneo.files import rich_formats
 from fjneo.files.cells import FORMULA
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
+from fjneo.network.doubts import has_mutual_link
 from fjneo.network.network import telling_values
+
+_GRAPH_ONLY = (".gexf", ".graphml")
+_NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
 
 
 def check_writable(path: PathLike) -> None:
@@ -26,10 +31,15 @@ def check_writable(path: PathLike) -> None:
         )
 
 
-def check_table_path(path: PathLike) -> None:
+def check_table_path(path: PathLike, with_graph: bool = False) -> None:
     check_writable(path)
-    if Path(path).suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"Cannot write the workbook {path}. Name a .csv or .parquet file.")
+    suffix = Path(path).suffix.lower()
+    if suffix in _NOT_WRITTEN or (suffix in _GRAPH_ONLY and not with_graph):
+        graphs = ", .gexf, .graphml" if with_graph else ""
+        raise InputError(
+            f"Cannot write {path} in that format. "
+            f"Name a .csv, .parquet{graphs}, .xlsx or .json file."
+        )
 
 
 @contextlib.contextmanager
@@ -51,6 +61,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
 def write_table(frame: pd.DataFrame, path: PathLike) -> None:
     suffix, frame = Path(path).suffix.lower(), frame.copy(deep=False)
     check_table_path(path)
+    if suffix in (".xlsx", ".json"):
+        with replacing(path) as draft:
+            if suffix == ".xlsx":
+                rich_formats.write_workbook({"table": frame}, draft)
+            else:
+                rich_formats.write_json(rich_formats.records(frame), draft)
+        return
     as_parquet = suffix in (".parquet", ".pq")
     for name in frame.columns:
         if pd.api.types.infer_dtype(frame[name]) in ("string", "mixed", "mixed-integer"):
@@ -72,10 +89,35 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
         frame.to_csv(draft, index=False, sep=separator, lineterminator="\n", quoting=quoting)
 
 
-def write_network(network: Network, edges: PathLike, nodes: PathLike) -> None:
-    """Two tables that read back as this network with no option: every arc has a row."""
+def write_result(
+    network: Network, nodes: pd.DataFrame, summary: Mapping[str, object], path: PathLike
+) -> None:
+    """A row for each node, and in the formats that can hold them, the edges."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (*_GRAPH_ONLY, ".xlsx", ".json"):
+        write_table(nodes, path)
+        return
+    edges = edge_frame(network)
+    with replacing(path) as draft:
+        if suffix == ".xlsx":
+            rich_formats.write_workbook({"nodes": nodes, "edges": edges}, draft)
+        elif suffix == ".json":
+            rich_formats.write_node_link(nodes, edges, summary, draft)
+        else:
+            rich_formats.write_xml_graph(nodes, edges, draft, gexf=suffix == ".gexf")
+
+
+def edge_frame(network: Network) -> pd.DataFrame:
+    """A row for every arc, with a weight unless all are 1."""
     arcs = graph_of(network).adjacency().tocoo()
     columns = {"source": network.keys[arcs.row], "target": network.keys[arcs.col]}
-    weights = {"weight": arcs.data} if (arcs.data != 1).any() else {}
-    write_table(pd.DataFrame(columns | weights), edges)
+    return pd.DataFrame(columns | ({"weight": arcs.data} if (arcs.data != 1).any() else {}))
+
+
+def write_network(network: Network, edges: PathLike, nodes: PathLike) -> None:
+    """Two tables that read back as this network with no option."""
+    arcs = edge_frame(network)
+    if len(arcs) and not has_mutual_link(graph_of(network).adjacency()):
+        arcs["type"] = "Directed"  # or it would look like an undirected graph, listed once
+    write_table(arcs, edges)
     write_table(pd.DataFrame({"id": network.keys, **telling_values(network)}), nodes)

@@ -1,0 +1,80 @@
+"""Writers for the formats that hold more than one plain table: xlsx, JSON, GEXF and GraphML."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fjneo.errors import InputError
+
+_EXCEL_ROWS = 1_048_575
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_IDS = ("id", "source", "target")
+
+
+def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    """With None where a value is missing."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
+def write_json(value: object, path: Path) -> None:
+    path.write_text(json.dumps(value, default=str), encoding="utf-8")
+
+
+def write_node_link(
+    nodes: pd.DataFrame, edges: pd.DataFrame, summary: Mapping[str, object], path: Path
+) -> None:
+    kind = {"directed": True, "multigraph": False, "graph": summary}
+    write_json(kind | {"nodes": records(nodes), "edges": records(edges)}, path)
+
+
+def write_xml_graph(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, gexf: bool) -> None:
+    import networkx as nx
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from((_xml_text(row.pop("id")), _values(row)) for row in records(nodes))
+    graph.add_edges_from(
+        (_xml_text(row.pop("source")), _xml_text(row.pop("target")), row) for row in records(edges)
+    )
+    with path.open("wb") as file:
+        (nx.write_gexf if gexf else nx.write_graphml)(graph, file)
+
+
+def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    for name, frame in sheets.items():
+        if len(frame) > _EXCEL_ROWS:
+            raise InputError(
+                f"A sheet holds {_EXCEL_ROWS:,} rows, too few for {len(frame):,} {name}. "
+                "Name a .csv or .parquet file."
+            )
+    book = Workbook(write_only=True)
+    for name, frame in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in [dict(zip(frame, frame, strict=True)), *records(frame)]:
+            cells = []
+            for heading, value in row.items():
+                # Excel would round a long id, and run text that starts with "=".
+                if heading in _IDS or not isinstance(value, int | float | None):
+                    value = WriteOnlyCell(sheet, _xml_text(value))
+                    value.data_type = "s"
+                cells.append(value)
+            sheet.append(cells)
+    book.save(path)
+
+
+def _values(row: dict[str, object]) -> dict[str, object]:
+    return {
+        name: value if isinstance(value, int | float) else _xml_text(value)
+        for name, value in row.items()
+        if value is not None
+    }
+
+
+def _xml_text(value: object) -> str:
+    return _NOT_IN_XML.sub(lambda found: repr(found[0])[1:-1], str(value))
