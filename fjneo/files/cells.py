@@ -92,11 +92,13 @@ def _decimal_mark(table: Table, text: Arrow) -> str:
 
 
 def typed(column: Arrow) -> Arrow:
-    """For `import`: numbers where every cell is plainly one, else the text as it is."""
+    """For `import`: numbers or booleans where every cell is plainly one, else the text as it is."""
     if column.type not in (pa.string(), pa.large_string()):
         return column
     text = pc.utf8_trim(column, _PADDING)
     text = pc.if_else(pc.equal(text, ""), None, text)
+    if pc.all(pc.match_substring_regex(text, "^(true|false)$", ignore_case=True)).as_py():
+        return pc.equal(pc.utf8_lower(text), "true")
     if first_match(text, r"^[+-]?(0[0-9]|[0-9]{16})|^\+") is None:
         for pattern, kind in ((r"^-?[0-9]+$", pa.int64()), (NUMBER, pa.float64())):
             if pc.all(pc.match_substring_regex(text, pattern)).as_py():
@@ -104,10 +106,12 @@ def typed(column: Arrow) -> Arrow:
     return text
 
 
-def stated_undirected(table: Table) -> Mask | bool:
+def stated_undirected(table: Table) -> Mask | None:
     """Gephi's `Type` column."""
     place = table.find("type")
     if place is None or table.columns[place].type not in (pa.string(), pa.large_string()):
-        return False
+        return None
     kinds = pc.utf8_lower(pc.utf8_trim_whitespace(table.columns[place])).fill_null("")
+    if first_match(kinds, "^(un)?directed$") is None:
+        return None
     return np.asarray(pc.equal(kinds, "undirected").to_numpy(zero_copy_only=False))

@@ -22,6 +22,7 @@ from fjneo.files.layout import (
     from_rows,
     is_number,
 )
+from fjneo.network.notes import note
 from fjneo.network.table import Table
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -42,7 +43,7 @@ def read_delimited(title: str, text: str, expected: Expected, separator: str | N
     widths = Counter(len(cells) for _, cells in sample if not _marked(cells))
     usual = widths.most_common(1)[0][0] if widths else 0
     sample = [row for row in sample if not (_marked(row[1]) and len(row[1]) != usual)]
-    layout = find_layout(title, sample, expected)
+    layout = _after_row_names(head, separator, sample) or find_layout(title, sample, expected)
     if not layout.has_header and expected.header is not False:
         layout = _header_in_comment(head, separator, layout, expected) or layout
     table = _bulk(title, text, separator, layout) if len(text) >= BULK_FROM else None
@@ -56,6 +57,31 @@ def read_delimited(title: str, text: str, expected: Expected, separator: str | N
         )
     table.comments = comments
     return table
+
+
+def rows_if_square(title: str, text: str, separator: str | None) -> list[Row]:
+    """All rows, if there are about as many as the first has cells, and else none."""
+    lines = text.count("\n")
+    head = text[: text.find("\n", _HEAD) + 1 or None]
+    separator = separator or _detect_separator(title, head, Expected(lambda _: False, (), False))
+    first = next(_rows(title, head, separator, strict=False), None)
+    if first is None or lines > 2 * len(first[1]) + SAMPLE:
+        return []
+    return _all_rows(title, text, separator)
+
+
+def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout | None:
+    """R's write.table starts each row with a name that has no heading."""
+    if len(sample) < 2 or {len(cells) for _, cells in sample[1:]} != {len(sample[0][1]) + 1}:
+        return None
+    (line, headings), lines = sample[0], head.split("\n")
+    quoted = all(lines[number - 1].startswith('"') for number, _ in sample)
+    counting = [cells[0] for _, cells in sample[1:]] == [str(n) for n in range(1, len(sample))]
+    if any(map(is_number, headings)) or not (quoted or (counting and separator in " \t")):
+        return None
+    if not quoted:
+        note("The first column has no heading, and was taken for R's row numbers. If not, name it.")
+    return Layout(["", *headings], line + 1)
 
 
 def _marked(cells: Sequence[str]) -> bool:
@@ -171,4 +197,13 @@ def _bulk(title: str, text: str, separator: str, layout: Layout) -> Table | None
     ):
         return None
     lines = np.arange(layout.first_line, layout.first_line + parsed.num_rows, dtype=np.int32)
-    return Table(title, layout.names, parsed.columns, lines, "line", layout.guessed_headless, True)
+    return Table(
+        title,
+        layout.names,
+        parsed.columns,
+        lines,
+        "line",
+        layout.guessed_headless,
+        True,
+        layout.has_header,
+    )

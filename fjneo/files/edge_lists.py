@@ -1,22 +1,21 @@
 """Line-based graph formats: plain edge lists, Matrix Market and Pajek."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from fjneo.errors import InputError
 from fjneo.files.content import FileOptions, check_declared_nodes
 from fjneo.files.delimited import read_delimited
-from fjneo.files.graph_file import GraphFile, text_column
+from fjneo.files.graph_file import GraphFile, numbered_nodes, text_column
 from fjneo.files.layout import Expected, Layout, Row, from_rows, is_number
 from fjneo.network.table import Table
 
 _EDGE_NAMES = ("source", "target", "weight")
-_HEADLESS = Expected((), _EDGE_NAMES, header=False)
-_ATTRIBUTES = re.compile(r"(?m)^([^#\n].*?)([ \t,;])(\{(?:'.*)?\})[ \t]*$")
+_HEADLESS = Expected(lambda _: False, _EDGE_NAMES, header=False)
+_ATTRIBUTES = re.compile(r"(?m)^([^#\n][^{\n]*)([ \t,;])(\{(?:'.*)?\})[ \t]*$")
 
 
 def read_edge_list(
@@ -24,10 +23,13 @@ def read_edge_list(
 ) -> GraphFile:
     first_row = re.search(r"(?m)^[^#\n].*$", text)
     if first_row and _ATTRIBUTES.match(first_row[0]):
-        text, expected = (
-            _without_attributes(text, weight),
-            Expected((), (*_EDGE_NAMES[:2], weight), False),
-        )
+        # NetworkX's dicts. With no weight in them, the first other number is kept as a column.
+        names = re.findall(r"'([^']+)': (?:np\.\w+\()?-?[0-9]", text[:10_000])
+        kept = weight if f"'{weight}':" in text or not names else names[0]
+        text = _without_attributes(text, kept)
+        expected = replace(_HEADLESS, default_names=(*_EDGE_NAMES[:2], kept))
+        edges = read_delimited(str(path), text, expected, options.delimiter)
+        return GraphFile(replace(edges, has_header=None))
     edges = read_delimited(str(path), text, expected, options.delimiter)
     remarks = "\n".join(edges.comments)
     konect = re.match(r"%\s*(sym|asym|bip)\s+(\w+)", remarks)
@@ -38,9 +40,8 @@ def read_edge_list(
             f"{path} is bipartite: its two columns number different things. "
             f"Give each side ids of its own, and remove the first line."
         )
-    undirected = bool(
-        (konect and konect[1] == "sym") or re.search(r"(?im)^#\s*undirected", remarks)
-    )
+    stated = re.search(r"(?im)^#\s*(un)?directed", remarks)
+    undirected = konect[1] == "sym" if konect else bool(stated[1]) if stated else None
     return GraphFile(edges, undirected=undirected)
 
 
@@ -75,7 +76,8 @@ def read_matrix_market(path: Path, text: str) -> GraphFile:
         raise InputError(
             f"{path} promises {entries:,} entries and holds {len(edges):,}. Fetch it again."
         )
-    nodes = Table(str(path), ["id"], [pc.cast(pa.array(np.arange(1, rows + 1)), pa.large_string())])
+    nodes = numbered_nodes(str(path), 1, rows)
+    edges.has_header = None
     return GraphFile(edges, nodes, undirected=banner[4] == "symmetric")
 
 

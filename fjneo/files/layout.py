@@ -1,13 +1,13 @@
 """Finds where a table starts, and whether it has a header."""
 
 import re
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from fjneo.errors import FJWarning, InputError
+from fjneo.errors import InputError
 from fjneo.files.graph_file import text_column
-from fjneo.network.table import Table, folded
+from fjneo.network.notes import note
+from fjneo.network.table import Table
 from fjneo.network.values import NUMBER
 
 Row = tuple[int, Sequence[str]]
@@ -20,14 +20,9 @@ SAMPLE = 200
 class Expected:
     """What a table of nodes, or of edges, looks like."""
 
-    marks: tuple[tuple[str, ...], ...]
-    """A header has a name from each of these groups."""
+    is_header: Callable[[Sequence[str]], bool]
     default_names: tuple[str, ...]
     header: bool | None
-
-    def is_header(self, cells: Sequence[str]) -> bool:
-        names = {folded(cell) for cell in cells}
-        return all(names & {folded(name) for name in group} for group in self.marks)
 
 
 @dataclass(frozen=True)
@@ -64,6 +59,12 @@ def find_layout(title: str, sample: Sequence[Row], expected: Expected) -> Layout
     if start:
         _warn_skipped(title, rows[0][0], rows[start][0] - 1)
     line, first = rows[start]
+    if [cell.strip() for cell in first[: filled(first)]] == ["", *map(str, range(width - 1))]:
+        # As pandas writes a frame whose columns have no names.
+        return Layout(
+            ["", *expected.default_names, *first[len(expected.default_names) + 1 :]][:width],
+            line + 1,
+        )
     if expected.header or (expected.header is None and _words_over_numbers(rows[start:])):
         return Layout([cell.strip() for cell in first[: filled(first)]], line + 1)
     names = [
@@ -76,7 +77,7 @@ def find_layout(title: str, sample: Sequence[Row], expected: Expected) -> Layout
 
 def _warn_skipped(title: str, first: int, last: int) -> None:
     lines = f"line {first}" if first >= last else f"lines {first} to {last}"
-    warnings.warn(f"{title}: {lines} taken for a title, and skipped.", FJWarning, stacklevel=2)
+    note(f"{title}: {lines} taken for a title, and skipped.")
 
 
 def _words_over_numbers(rows: Sequence[Row]) -> bool:
@@ -100,9 +101,13 @@ def from_rows(title: str, rows: Sequence[Row], layout: Layout, unit: str = "line
                 "Quote values that hold the separator, decimal commas too, "
                 "or give `separator=`."
             )
+    if width * len(body) > 10**6 + 20 * sum(len(cells) for _, cells in body):
+        raise InputError(f"Most rows of {title} are far shorter than its first. Give `format=`.")
     columns = [
         text_column(cells[place] if place < len(cells) else None for _, cells in body)
         for place in range(width)
     ]
     lines = [line for line, _ in body]
-    return Table(title, layout.names, columns, lines, unit, layout.guessed_headless, is_text=True)
+    return Table(
+        title, layout.names, columns, lines, unit, layout.guessed_headless, True, layout.has_header
+    )

@@ -54,6 +54,7 @@ def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
         from_records(str(path), "edge", records["edge"], "source", "target"),
         from_records(str(path), "node", records["node"], "id"),
         np.array(undirected, dtype=bool),
+        "gexf" if is_gexf else "graphml",
     )
 
 

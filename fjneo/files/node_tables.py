@@ -1,0 +1,95 @@
+"""Matches a table of nodes with a graph, where the two do not plainly share their ids."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fjneo.arrays import Arrow
+from fjneo.errors import InputError
+from fjneo.files import cells
+from fjneo.files.graph_file import GraphFile
+from fjneo.network.keys import as_text, first_repeat, positions, shown
+from fjneo.network.notes import note
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.table import Table, key_column
+from fjneo.network.values import as_numbers
+
+
+def distinct_ids(nodes: Table, place: int) -> Arrow:
+    keys = cells.ids(nodes, place)
+    if (row := first_repeat(keys)) is not None:
+        raise InputError(
+            f"{nodes.where(row)} repeats the key {shown(keys[row].as_py())}. "
+            "Remove the duplicate, or name another column with `key=`."
+        )
+    return keys
+
+
+def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
+    """A table of bare values gets a column of ids: its rows are the nodes 0, 1, … or 1, 2, …."""
+    if table.has_header is False and len(table.names) == 1:
+        values = as_numbers(cells.numbers(table, 0, None))
+        is_id_list = not (values % 1 > 0).any() and first_repeat(table.columns[0]) is None
+        if is_id_list or (np.isnan(values).any() and not reading.opinion_map):
+            return table
+        table = replace(table, names=[reading.name("opinion")], has_header=None)
+    roles = {table.find(reading.name(role)) for role in NODE_ROLES}
+    if not roles >= set(range(len(table.names))):
+        return table
+    count = len(table)
+    fitting = [
+        numbers
+        for numbers in (as_text(np.arange(first, first + count)) for first in (0, 1))
+        if (positions(ids, numbers) >= 0).all()
+    ]
+    if len(fitting) != 1:
+        raise InputError(
+            f"{table.title} has {count:,} rows of values and no ids. That needs a graph whose ids "
+            f"run from 0 to {count - 1} or from 1 to {count}. Add a column 'id'."
+        )
+    return replace(table, names=[reading.key, *table.names], columns=[*fitting, *table.columns])
+
+
+def key_of_table(table: Table, graph: GraphFile, key: str) -> int:
+    """Where `key` names an attribute of a graph file, the table may still call it "id"."""
+    of_the_graph = graph.nodes is not None and graph.nodes.find(key) is not None
+    return key_column(table, "id" if of_the_graph and table.find(key) is None else key)
+
+
+def graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tuple[int, Arrow]:
+    """The column by which a graph file's own nodes go, and their keys."""
+    assert graph.nodes is not None
+    place = graph.nodes.find(key or "id") or 0
+    keys = distinct_ids(graph.nodes, place)
+    if listed is not None and graph.numbered:
+        return place, _renumbered(keys, listed, graph.nodes.title)
+    label = graph.nodes.find("label")
+    if listed is None or key is not None or label is None:
+        return place, keys
+    labels = as_text(graph.nodes.columns[label]).fill_null("")
+    by_id, by_label = positions(listed, keys), positions(listed, labels)
+    fits = np.count_nonzero(by_label >= 0) - np.count_nonzero(by_id >= 0)
+    if fits < 0 or (by_id == by_label).all() or first_repeat(labels) is not None:
+        return place, keys
+    if fits > 0 and not (by_id >= 0).any():
+        return label, distinct_ids(graph.nodes, label)
+    note(
+        f"The table of nodes was matched with the ids in {graph.nodes.title}, "
+        "but it fits their labels too. NetworkX renumbers nodes and keeps their names as labels. "
+        'To match by label, give `key="label"`. To confirm the ids, give `key="id"`.'
+    )
+    return place, keys
+
+
+def _renumbered(numbers: Arrow, listed: Arrow, title: str) -> Arrow:
+    """A matrix has no ids, so its rows take those of the table."""
+    size = len(numbers)
+    for candidate in (numbers, *(as_text(np.arange(first, first + size)) for first in (0, 1))):
+        if (positions(listed, candidate) >= 0).all():
+            return candidate
+    if len(listed) != size:
+        raise InputError(
+            f"The matrix in {title} has {size:,} rows, and the table of nodes {len(listed):,}. "
+            "List each node in the order of the rows, or use their numbers as ids."
+        )
+    return listed
