@@ -31,6 +31,8 @@ def pytest_collection_modifyitems(config, items):
         if version:
             kind = "strict" if "strict_server" in needs else "plain"
             item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}"))
+        if item.path.parent.name == "release":  # a new warning breaks no program
+            item.add_marker(pytest.mark.filterwarnings("ignore::fjneo.errors.FJWarning"))
         costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
         slow = costly or item.get_closest_marker("slow")
         (left_out if slow and not config.getoption("--full") else kept).append(item)

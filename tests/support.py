@@ -63,3 +63,9 @@ def seeds(count, first=0):
     return [
         pytest.param(first + n, marks=[pytest.mark.slow] * (4 * n >= count)) for n in range(count)
     ]
+
+
+toy_graphs = pytest.mark.filterwarnings(
+    "ignore:No link is mutual", "ignore:.*`default_opinion=`, so"
+)
+"""For tests whose tiny graphs go one way, or have no opinions, on purpose."""

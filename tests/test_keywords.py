@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import fjneo
-from support import run, write
+from support import run, toy_graphs, write
 
 SCRIPT = """import fjneo
 
@@ -50,6 +50,7 @@ def test_a_misspelt_keyword(call, message):
         call(fjneo.generate("star", 5))
 
 
+@toy_graphs
 def test_python_names_the_keyword_and_the_command_line_the_option(tmp_path):
     edges = write(tmp_path, "edges.csv", "source,target\na,b\n")
     with pytest.raises(fjneo.InputError, match="`time_limit=` is -1"):

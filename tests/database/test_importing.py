@@ -10,7 +10,7 @@ def files(tmp_path):
     nodes = write(
         tmp_path,
         "n.csv",
-        "id,opinion,party,age,zip\n007,0.1,red,30,01\n7,0.9,blue,,20\nc,0.5,,50,30\n",
+        "id,opinion,party,age,zip,known\n007,0.1,red,30,01,True\n7,0.9,blue,,20,FALSE\nc,0.5,,50,30,\n",
     )
     return "--edges", edges, "--nodes", nodes
 
@@ -19,7 +19,7 @@ def test_what_is_stored_and_that_a_second_import_changes_nothing(cypher, files):
     run("import", *files, "--orientation", "undirected")
     first = snapshot(cypher)
     assert cypher("MATCH (n {id: '007'}) RETURN properties(n)") == [
-        [{"id": "007", "opinion": 0.1, "party": "red", "age": 30, "zip": "01"}]
+        [{"id": "007", "opinion": 0.1, "party": "red", "age": 30, "zip": "01", "known": True}]
     ]
     assert cypher("MATCH (a)-[r]->({id: '007'}) RETURN a.id, r.weight") == [["7", 2.0]]
     assert run_json("import", *files, "--orientation", "undirected")["edges_created"] == 0

@@ -3,7 +3,9 @@ import pytest
 
 import fjneo
 from fjneo.network import graph_of
-from support import run, run_json, snapshot
+from support import run, run_json, snapshot, toy_graphs
+
+pytestmark = toy_graphs
 
 GRAPH = """
 CREATE (a:User {id: 1, opinion: 0.1, lean: -1, side: 'left', age: 20}),
@@ -37,12 +39,14 @@ def test_one_label(db):
     )
 
 
+@pytest.mark.filterwarnings("ignore:The edges are read as unweighted")
 def test_labels_and_weighted_types(db):
     expected = {(1, 2): 1, (1, 3): 3, (2, 1): 1, (3, 2): 2}
     assert arcs(db.load(["User", "Page"], {"FOLLOWS": 1, "RETWEETS": 2})) == expected
     both = db.load(["User", "Page"], {"FOLLOWS": 1, "RETWEETS": 2}, weight="times")
     assert arcs(both) == expected | {(1, 3): 7}
-    assert set(arcs(db.load(["User", "Page"], ["FOLLOWS", "RETWEETS"])).values()) == {1}
+    plain = db.load(["User", "Page"], ["FOLLOWS", "RETWEETS"], unweighted=True)
+    assert set(arcs(plain).values()) == {1}
 
 
 def test_a_filter_and_the_largest_component(db):
@@ -132,3 +136,14 @@ def test_inspect(cypher):
     ]
     assert graph["missing"]["opinion"] == 1
     assert "RETWEETS" in run("inspect").stdout
+
+
+def test_doubts_about_a_subgraph(db, cypher):
+    with pytest.warns(fjneo.FJWarning, match="'RETWEETS' joins none"):
+        db.load("User", ["FOLLOWS", "RETWEETS"], unweighted=True)
+    with pytest.warns(fjneo.FJWarning, match='weight="times"'):
+        db.load(["User", "Page"], "RETWEETS")
+    cypher("MATCH (n {id: 1}) SET n.protected = true")
+    with pytest.warns(fjneo.FJWarning, match='ignore="protected"'):
+        assert db.load("User").protected.any()
+    assert not db.load("User", ignore="protected").protected.any()

@@ -16,7 +16,7 @@ def column(rows, name="id"):
 
 def test_every_query_gives_what_the_result_says(db):
     db.import_network(fjneo.generate("org-chart", 80).replace(voters=np.arange(80) % 7 > 0))
-    network, asked, seen = db.load(), {"threshold": 0.48}, set()
+    network, asked, seen = db.load(orientation="natural"), {"threshold": 0.48}, set()
 
     def query(name, **parameters):
         seen.add(name)

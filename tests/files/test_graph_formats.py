@@ -7,7 +7,9 @@ import scipy.io
 
 from fjneo import InputError, Network
 from fjneo.network import graph_of
-from support import write
+from support import toy_graphs, write
+
+pytestmark = toy_graphs
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])

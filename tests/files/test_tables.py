@@ -8,7 +8,9 @@ import pytest
 import fjneo
 from fjneo import FJWarning, InputError, Network
 from fjneo.network import graph_of
-from support import write
+from support import toy_graphs, write
+
+pytestmark = toy_graphs
 
 NODES = (
     "id,opinion\nZoë,0.25\n007,0.5\n7,1\n#tag,0\na#b,0.75\n1234567890123456789,0.125\nalone,0.5\n"
@@ -96,7 +98,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
             r"n.csv, line 6\) has the opinion 'high'.*`opinion_map=",
         ),
         (EDGES, NODES.replace("0.75", "-1"), r"line 6.*outside \[0, 1\].*`opinion_range="),
-        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*`default_opinion="),
+        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*Fill them in, or leave"),
         (EDGES, NODES + "7,0\n", "n.csv, line 9 repeats the key '7'"),
         (EDGES, NODES + " ,0\n", "n.csv, line 9 has a blank 'id'.*`key="),
         (EDGES, NODES + "1.23457E+18,0\n", "line 9.*spreadsheet has rounded"),
@@ -117,7 +119,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
         ("", None, "empty"),
         (EDGES, None, "No node has an opinion"),
         (b"\x1f\x8b\x08broken", NODES, "damaged gzip"),
-        (b"PK\x03\x04broken", NODES, "not a readable xlsx"),
+        (b"PK\x03\x04broken", NODES, "damaged archive"),
         (EDGES.encode() + b"7,\xff,1\n", NODES, "line 8 is not utf-8"),
         (b"PAR1broken", NODES, "not a readable Parquet"),
     ],
@@ -147,7 +149,8 @@ def test_opinions_by_range_and_by_word(load):
 
 
 def test_optional_columns(load):
-    network = load("a,b\n", "id,opinion,voter,cost,protected\na,0,yes,2,\nb,1,FALSE,3,true\n")
+    nodes = "id,opinion,voter,cost,protected\na,0,yes,2,\nb,1,FALSE,3,true\n"
+    network = load("a,b\n", nodes, protected="protected")
     assert (network.voters.tolist(), network.costs.tolist(), network.protected.tolist()) == (
         [True, False],
         [2, 3],

@@ -8,6 +8,9 @@ import pytest
 import fjneo
 from fjneo import InputError, Network
 from fjneo.network import graph_of
+from support import toy_graphs
+
+pytestmark = toy_graphs
 
 PAIR = [[0, 1], [1, 0]]
 
@@ -89,3 +92,61 @@ def test_repeated_edges(weights, orientation, expected, merged):
 
 def test_every_public_name_loads():
     assert all(getattr(fjneo, name).__name__ == name for name in fjneo.__all__)
+
+
+NAMED = Network(np.ones((3, 3)), [0.1, 0.2, 0.3], keys="abc", protected=[True, False, False])
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (pd.Series({"c": 0.9, "a": 0.7, "b": 0.8}), [0.7, 0.8, 0.9]),
+        (pd.Series([0.9, 0.7, 0.8]), [0.9, 0.7, 0.8]),
+        (pd.Series({"a": 1.0}), [1, 0.2, 0.3]),
+        ({"b": 1.0}, [0.1, 1, 0.3]),
+        (np.array([[0.9], [0.7], [0.8]]), [0.9, 0.7, 0.8]),
+    ],
+)
+def test_replace_goes_by_key_where_there_is_one(given, expected):
+    assert NAMED.replace(opinions=given).opinions.tolist() == expected
+
+
+def test_a_default_index_is_by_position_unless_it_is_the_keys():
+    values = pd.Series([0.1, 0.2, 0.3])
+    from_one = Network(np.ones((3, 3)), 0.5, keys=[1, 2, 3])
+    assert from_one.replace(opinions=values).opinions.tolist() == [0.1, 0.2, 0.3]
+    from_zero = Network(np.ones((3, 3)), 0.5)
+    assert from_zero.replace(opinions=values[::-1]).opinions.tolist() == [0.1, 0.2, 0.3]
+
+
+def test_the_constructor_aligns_a_series_with_its_keys():
+    network = Network(PAIR, pd.Series({"b": 0.9, "a": 0.1}), keys=["a", "b"])
+    assert network.opinions.tolist() == [0.1, 0.9]
+
+
+def test_ids_are_never_taken_for_a_mask():
+    assert NAMED.replace(protected={"b"}).protected.tolist() == [False, True, False]
+    chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9], protected=[0, 0, 1])
+    defence = fjneo.harden(chain, protect=1)
+    assert chain.replace(protected=defence.protected).protected.tolist() == [False, True, True]
+    with pytest.raises(InputError, match="give a set"):
+        chain.replace(protected=[1])
+    with pytest.raises(InputError, match="unknown node 'z'"):
+        NAMED.replace(opinions={"z": 0.5})
+
+
+def test_a_note_lapses_with_the_values_that_it_is_about():
+    edges = pd.DataFrame({"source": [1, 2], "target": [2, 1]})
+    network = Network.from_pandas(
+        edges, pd.DataFrame({"id": [1], "opinion": [0]}), default_opinion=1
+    )
+    before, after = (fjneo.equilibrium(n) for n in (network, network.replace(opinions=0.2)))
+    assert (len(before.notes), before.input["defaults"]["opinion"]["count"]) == (1, 1)
+    assert (after.notes, after.input["defaults"]) == ([], {})
+
+
+def test_networkx_warns_of_an_unused_weight():
+    with pytest.warns(fjneo.FJWarning, match='weight="value"'):
+        Network.from_networkx(
+            nx.Graph([(0, 1, {"value": 2}), (1, 2, {"value": 5})]), default_opinion=0
+        )

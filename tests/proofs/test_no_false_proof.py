@@ -26,7 +26,7 @@ def test_a_heavy_self_loop_hides_no_flip():
 
 @pytest.mark.parametrize("size", [38, 90])
 def test_all_of_a_drifting_chain_can_vote(size):
-    result = fjneo.flip(drifting_chain(size), method="degree")
+    result = fjneo.flip(drifting_chain(size), time_limit=1)
     assert (result.status, result.max_votes) == ("flipped", size)
 
 
