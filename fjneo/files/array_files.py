@@ -1,7 +1,10 @@
 """An adjacency matrix in NumPy's, SciPy's or MATLAB's own file."""
 
 import io
+import pickle
 import struct
+import subprocess
+import sys
 import warnings
 import zlib
 from collections.abc import Iterator, Mapping
@@ -76,15 +79,14 @@ def _numpy_arrays(data: bytes) -> Iterator[tuple[str, Any]]:
 
 
 def _matlab_arrays(path: Path, data: bytes) -> Iterator[tuple[str, Any]]:
-    from scipy.io import loadmat
-
     _check_matlab_size(path, data)
-    file: Any = io.BytesIO(data)
-    for name, value in loadmat(file, simplify_cells=True).items():
-        # The SuiteSparse collection keeps its matrix in a structure.
-        for inner, array in value.items() if isinstance(value, dict) else [(name, value)]:
-            if hasattr(array, "ndim"):
-                yield inner, array
+    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab_process.py"))]
+    reader = subprocess.run(command, input=data, capture_output=True)
+    if reader.returncode:
+        raise ValueError(
+            reader.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "damaged"
+        )
+    yield from pickle.loads(reader.stdout).items()
 
 
 def _check_matlab_size(path: Path, data: bytes) -> None:

@@ -29,7 +29,9 @@ def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
     """A table of bare values gets a column of ids: its rows are the nodes 0, 1, … or 1, 2, …."""
     if table.has_header is False and len(table.names) == 1:
         values = as_numbers(cells.numbers(table, 0, None))
-        is_id_list = not (values % 1 > 0).any() and first_repeat(table.columns[0]) is None
+        is_id_list = (
+            not (values > np.floor(values)).any() and first_repeat(table.columns[0]) is None
+        )
         if is_id_list or (np.isnan(values).any() and not reading.opinion_map):
             return table
         table = replace(table, names=[reading.name("opinion")], has_header=None)
