@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import dropwhile, islice
 
 import numpy as np
 import pyarrow as pa
@@ -34,8 +34,7 @@ _MOST_CELL = 2**24
 
 
 def read_delimited(title: str, text: str, expected: Expected, separator: str | None) -> Table:
-    if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        separator, text = separator or stated[1], text[stated.end() - 1 :]
+    text, separator = _after_stated_separator(text, separator)
     head = text if len(text) <= _HEAD else text[: text.rfind("\n", 0, _HEAD) + 1]
     comments = [line for line in head.split("\n", SAMPLE)[:SAMPLE] if _PLAIN_COMMENT.match(line)]
     separator = separator or _detect_separator(title, head, expected)
@@ -60,14 +59,20 @@ def read_delimited(title: str, text: str, expected: Expected, separator: str | N
 
 
 def rows_if_square(title: str, text: str, separator: str | None) -> list[Row]:
-    """All rows, if there are about as many as the first has cells, and else none."""
-    lines = text.count("\n")
+    """All rows after any title, if there are about as many as columns, and else none."""
+    text, separator = _after_stated_separator(text, separator)
     head = text[: text.find("\n", _HEAD) + 1 or None]
     separator = separator or _detect_separator(title, head, Expected(lambda _: False, (), False))
-    first = next(_rows(title, head, separator, strict=False), None)
-    if first is None or lines > 2 * len(first[1]) + SAMPLE:
+    width = max((len(c) for _, c in islice(_rows(title, head, separator, False), 10)), default=0)
+    if text.count("\n") > 2 * width + SAMPLE:
         return []
-    return _all_rows(title, text, separator)
+    return list(dropwhile(lambda row: filled(row[1]) < 2, _all_rows(title, text, separator)))
+
+
+def _after_stated_separator(text: str, separator: str | None) -> tuple[str, str | None]:
+    """Excel's first line, such as "sep=;", gives way to an empty one."""
+    stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    return (text[stated.end() - 1 :], separator or stated[1]) if stated else (text, separator)
 
 
 def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout | None:

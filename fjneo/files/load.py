@@ -20,7 +20,7 @@ from fjneo.files.gml import read_gml
 from fjneo.files.graph_file import GraphFile
 from fjneo.files.joining import join
 from fjneo.files.layout import Expected
-from fjneo.files.matrices import matrix_in
+from fjneo.files.matrices import doubt_near_matrix, matrix_in
 from fjneo.files.xml_graphs import read_xml_graph
 from fjneo.keywords import FileKeywords, PathLike
 from fjneo.network import Network, Origin
@@ -128,10 +128,12 @@ def _read_text_table(
         )
         return adjacency_lists.read_adjacency_list(title, text, separator)
     if unstated or options.format == "matrix":
-        if matrix := matrix_in(title, rows_if_square(title, text, separator), not unstated):
+        rows = rows_if_square(title, text, separator)
+        if matrix := matrix_in(title, rows, not unstated):
             return matrix
         if not unstated:
             raise InputError(f"{path} is not a square matrix of numbers. Give another `format=`.")
+        doubt_near_matrix(title, rows)
     graph = edge_lists.read_edge_list(path, text, expected, options, reading.name("weight"))
     if graph.edges.has_header is False and options.header is None:
         graph.edges = edge_rows.without_counts(graph.edges)

@@ -34,6 +34,20 @@ def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None
     return _bare(title, rows, stated)
 
 
+def doubt_near_matrix(title: str, rows: Sequence[Row]) -> None:
+    """For rows that will be read as edges. A matrix with one bad cell would pass for such."""
+    grid = [cells for _, cells in rows if filled(cells)]
+    if len(grid) < 4 or abs(len(grid) - len(grid[0])) > 1 or len(grid[0]) < 3:
+        return
+    inner = [cell for cells in grid for cell in cells[1:]]
+    sparse = 3 * sum(bool(_ZERO.fullmatch(cell)) for cell in inner) >= len(inner)
+    if sparse and not any(has_end_headings(cells, None, None) for cells in grid):
+        note(
+            f"{title} was read as a list of edges, though it is nearly a square matrix of numbers. "
+            'If it is a matrix, mend its cells. If not, give `format="table"`.'
+        )
+
+
 def _bare(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None:
     size = len(rows)
     if not _is_grid(rows, size) or not (stated or (size > 2 and _unlike_an_edge_list(rows))):
