@@ -5,13 +5,12 @@ COPY pyproject.toml README.md /source/
 COPY fjneo /source/fjneo
 COPY cli /source/cli
 COPY cypher /source/cypher
+COPY docker/entrypoint.sh /entrypoint.sh
 RUN pip install --no-cache-dir "/source[report]" \
     && useradd --create-home analyst \
     && install -d -m 1777 /cache
 
 USER analyst
-# The installed package is read-only here, so compiled kernels and caches go to a volume.
-ENV NUMBA_CACHE_DIR=/cache/kernels MPLCONFIGDIR=/cache/plots FJNEO_HOME=/cache/home
 WORKDIR /data
-ENTRYPOINT ["fjneo"]
+ENTRYPOINT ["sh", "/entrypoint.sh"]
 CMD ["--help"]

@@ -36,3 +36,18 @@ def test_the_compose_file():
     assert server["healthcheck"]["test"][:2] == ["CMD", "wget"]
     assert client["depends_on"]["neo4j"]["condition"] == "service_healthy"
     assert (ROOT / "docker" / client["build"]["context"] / client["build"]["dockerfile"]).is_file()
+
+
+def test_each_user_of_the_image_has_caches_of_their_own(tmp_path):
+    def caches(user):
+        for name, script in (
+            ("id", f"echo {user}"),
+            ("fjneo", "echo $NUMBA_CACHE_DIR $MPLCONFIGDIR"),
+        ):
+            (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+            (tmp_path / name).chmod(0o755)
+        command = [shutil.which("sh"), ROOT / "docker/entrypoint.sh"]
+        folders = subprocess.check_output(command, env={"PATH": str(tmp_path)}, text=True).split()
+        return {Path(folder).parts[2] for folder in folders}
+
+    assert (caches(1000), caches(1001)) == ({"user-1000"}, {"user-1001"})

@@ -48,8 +48,12 @@ def resolve(
                 "No Neo4j is set. Run `fjneo db start`, give `uri=` or `env_file=`, set NEO4J_URI, "
                 "or read files with `edges=`."
             )
+        if username in (None, managed.username):
+            password = password or managed.password
+        password = password or settings.get("NEO4J_PASSWORD") or None
+        database = database or settings.get("NEO4J_DATABASE") or None
         return Address(
-            managed.uri, managed.username, password or managed.password, database, managed.browser
+            managed.uri, username or managed.username, password, database, managed.browser
         )
     uri, login = _without_login(uri.strip())
     name, _, secret = login.partition(":")
@@ -86,7 +90,8 @@ def _without_login(uri: str) -> tuple[str, str]:
     match = _URI.fullmatch(clean)
     if match is None or int((match[4] or ":0")[1:]) > 65535:
         raise InputError(
-            "The URI is not a Neo4j address. Write it like bolt://localhost:7687 or "
-            "neo4j+s://host, and put the password in NEO4J_PASSWORD."
+            "The URI is not a Neo4j address. "
+            "Write it like bolt://localhost:7687 or neo4j+s://host, "
+            "and put the password in NEO4J_PASSWORD."
         )
     return clean, login

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from neo4j import Driver
 
-from fjneo.database.address import resolve
+from fjneo.database.address import Address, resolve
 from fjneo.database.transactions import Connection
 from fjneo.keywords import PathLike, checks_keywords
 
@@ -40,12 +40,11 @@ def connect(
         is one, and else from the environment.
     """
     address = None
-    if driver is not None:
-        connection = Connection(driver, database)
-    elif not isinstance(uri, str | None):
-        connection = Connection(uri, database)
+    own = driver or (None if isinstance(uri, str | None) else uri)
+    if own is not None:
+        connection = Connection(own, Address("your driver's address", database=database))
     else:
-        address = resolve(uri, env_file, username, password, database)
+        address = resolve(str(uri or ""), env_file, username, password, database)
         connection = Connection.open(address)
     # Only now, so that a wrong address is reported without waiting for the numerics to load.
     from fjneo.database.database import Database

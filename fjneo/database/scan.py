@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from fjneo.database.failures import TooLargeError
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Connection, TooLargeError, in_batches
+from fjneo.database.transactions import Connection, in_batches
 from fjneo.progress import Progress
 
 _BATCH = 5000

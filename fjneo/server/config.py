@@ -1,12 +1,16 @@
 """The managed server's settings, ports and private files."""
 
 import os
+import re
 import socket
 from collections.abc import Iterable
 from pathlib import Path
 
+from fjneo.errors import InputError
+
 LOOPBACK = "127.0.0.1"
 USUAL_PORTS = (7687, 7474)
+_HEAP_SETTINGS = {"server.memory.heap.initial_size": "-Xms", "server.memory.heap.max_size": "-Xmx"}
 
 
 def write_private(path: Path, text: str, encoding: str = "utf-8") -> None:
@@ -44,6 +48,27 @@ def free_ports(wishes: Iterable[int]) -> list[int]:
             probe.close()
 
 
+def _own_settings(extra: str) -> list[tuple[str, str]]:
+    lines = (line.partition("=") for line in extra.splitlines())
+    pairs = [(name.strip(), value.strip()) for name, equals, value in lines if equals]
+    return [(name, value) for name, value in pairs if not name.startswith("#")]
+
+
+def java_options(extra: str) -> list[str]:
+    """Neo4j leaves these settings to its start script, whose place we take."""
+    options = []
+    for name, value in _own_settings(extra):
+        if flag := _HEAP_SETTINGS.get(name):
+            size = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) *(?:([kmgt])i?)?b?", value.lower())
+            if size is None:
+                raise InputError(f"In extra.conf, {name} is {value!r}. Give a size such as 4g.")
+            unit = 1024 ** " kmgt".index(size[2] or " ")
+            options.append(f"{flag}{int(float(size[1]) * unit) // 1024}k")
+        elif name == "server.jvm.additional":
+            options.append(value)
+    return options
+
+
 def server_settings(version: str, bolt_port: int, http_port: int, extra: str) -> str:
     """`neo4j.conf`: our defaults, then the user's own lines, then what keeps it on loopback."""
     settings = {
@@ -53,10 +78,7 @@ def server_settings(version: str, bolt_port: int, http_port: int, extra: str) ->
         "dbms.usage_report.enabled": "false",
         "client.allow_telemetry": "false",
     }
-    for line in extra.splitlines():
-        name, equals, value = line.partition("=")
-        if equals and not name.lstrip().startswith("#"):
-            settings[name.strip()] = value.strip()
+    settings |= _own_settings(extra)
     settings |= {
         "server.default_listen_address": LOOPBACK,
         "server.default_advertised_address": LOOPBACK,

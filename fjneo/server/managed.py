@@ -211,7 +211,8 @@ class ManagedServer:
         self._password()
         self._neo4j_log.unlink(missing_ok=True)  # so that its "Started." is this start's
         folders = (f"--home-dir={self._neo4j}", f"--config-dir={conf}")
-        process = self._java(self._launch_file, class_path, jars.MAIN_CLASSES[version], *folders)
+        arguments = (*config.java_options(extra), jars.MAIN_CLASSES[version], *folders)
+        process = self._java(self._launch_file, class_path, *arguments)
         state = {"pid": process.pid, "version": version, "bolt_port": bolt, "http_port": http}
         config.write_private(self._state_file, json.dumps(state))
         process.returncode = 0  # it outlives us by design, so Popen need not warn of it

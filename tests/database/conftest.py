@@ -30,6 +30,7 @@ def _strict_server(version, tmp_path_factory):
     home = tmp_path_factory.mktemp("strict")
     write_self_signed(home)
     (home / "extra.conf").write_text(
+        "server.memory.heap.max_size=700MiB\n"
         "db.memory.transaction.max=3m\n"
         "initial.dbms.default_database=a1b2c3d4\n"
         "server.bolt.tls_level=OPTIONAL\n"

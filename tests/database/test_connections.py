@@ -1,5 +1,9 @@
+import contextlib
 import socket
+import threading
+import time
 
+import neo4j
 import pytest
 
 import fjneo
@@ -56,7 +60,9 @@ def test_a_faulty_uri_is_not_echoed(uri):
 
 @pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
 @pytest.mark.parametrize("silent", [False, True], ids=["refusing", "silent"])
-def test_an_unreachable_server(scheme, silent):
+def test_an_unreachable_server(scheme, silent, monkeypatch):
+    if silent:  # a refused port needs no such help, as it fails at once
+        monkeypatch.setattr("fjneo.database.transactions._CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if silent:
@@ -72,3 +78,70 @@ def test_your_own_driver_is_left_open(people, cypher):
     with fjneo.connect(cypher.driver) as db:
         assert db.load().nodes == 60
     assert cypher("RETURN 1") == [[1]]
+
+
+@contextlib.contextmanager
+def delayed(port, seconds):
+    """A relay on loopback that holds back every reply. Yields its port."""
+
+    def pump(source, sink, delay):
+        with contextlib.suppress(OSError), source:
+            while data := source.recv(2**16):
+                time.sleep(delay)
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+
+    def serve():
+        with contextlib.suppress(OSError):
+            while True:
+                near, far = relay.accept()[0], socket.create_connection(("127.0.0.1", port))
+                for way in ((near, far, 0), (far, near, seconds)):
+                    threading.Thread(target=pump, args=way, daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as relay:
+        threading.Thread(target=serve, daemon=True).start()
+        yield relay.getsockname()[1]
+
+
+@pytest.mark.slow
+def test_a_slow_server_is_reached(cypher, server):
+    info = server.status()
+    with (
+        delayed(int(info.uri.rpartition(":")[2]), 1.1) as port,
+        fjneo.connect(f"neo4j://127.0.0.1:{port}", password=info.password) as db,
+    ):
+        assert db.runs.list() == []
+
+
+def test_a_transaction_that_outlasts_the_retry_time_is_still_retried(db, monkeypatch):
+    monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.1)
+    attempts = []
+
+    def lose_the_first(tx):
+        attempts.append(tx.run("RETURN 1").value())
+        if len(attempts) == 1:
+            time.sleep(0.3)
+            raise neo4j.exceptions.SessionExpired("as when a cluster changes its leader")
+
+    db._connection.transact(lose_the_first)
+    assert attempts == [[1], [1]]
+
+
+def test_a_server_that_is_too_old_is_refused_by_name(cypher, monkeypatch):
+    monkeypatch.setattr("fjneo.database.transactions.OLDEST_SERVER", (9999, 1))
+    with pytest.raises(fjneo.DatabaseError, match=r"is Neo4j \d.*needs Neo4j 9999.1 or later"):
+        fjneo.connect()
+
+
+def test_the_managed_server_heeds_the_user_and_the_database(cypher, monkeypatch):
+    assert "refused the login" in run("runs", "list", "--username", "nobody", code=1).stderr
+    monkeypatch.setenv("NEO4J_DATABASE", "absent")
+    assert "no database 'absent'" in run("runs", "list", code=2).stderr
+
+
+def test_a_heap_size_in_extra_conf_reaches_java(strict_server):
+    info = strict_server.status()
+    query = "CALL dbms.queryJmx('java.lang:type=Memory') YIELD attributes RETURN attributes"
+    with neo4j.GraphDatabase.driver(info.uri, auth=(info.username, info.password)) as driver:
+        usage = driver.execute_query(query).records[0][0]["HeapMemoryUsage"]
+    assert 600 < usage["value"]["properties"]["max"] / 2**20 <= 700

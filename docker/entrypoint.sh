@@ -1,0 +1,6 @@
+#!/bin/sh
+# The installed package is read-only, so compiled kernels and caches go to a volume. Each user gets
+# a folder of their own there, since one cannot replace another's files.
+own="/cache/user-$(id -u)"
+export NUMBA_CACHE_DIR="$own/kernels" MPLCONFIGDIR="$own/plots" FJNEO_HOME="${FJNEO_HOME:-$own/home}"
+exec fjneo "$@"
