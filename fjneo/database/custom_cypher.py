@@ -1,14 +1,21 @@
 """Nodes and edges from the user's own Cypher."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
+import numpy as np
 from neo4j.graph import Node
 
-from fjneo.database.projection import Projection
+from fjneo.arrays import Ints
+from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.transactions import Connection, Transaction
 from fjneo.errors import InputError
+from fjneo.network.keys import Keys, positions, shown
+from fjneo.network.notes import note
+from fjneo.network.raw import Edges
 from fjneo.network.read_options import NODE_ROLES
+from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 _REPORT_EVERY = 20_000
@@ -23,6 +30,14 @@ class NodeRows:
     names: set[str] = field(default_factory=set)
 
 
+class End(NamedTuple):
+    """An edge's end. It has an element id only if the query returned the node itself."""
+
+    key: Any
+    element_id: str | None = None
+    has_label: bool = False
+
+
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
     """A row holds a node, columns named like its properties, or both; the columns win."""
     reading = projection.reading
@@ -35,11 +50,11 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
             node = next((value for value in record if isinstance(value, Node)), None)
             values = dict(node or {}) | {k: v for k, v in dict(record).items() if v is not node}
             rows.names.update(values)
+            if node is not None:
+                rows.element_ids.append(values.setdefault(BY_ELEMENT_ID, node.element_id))
             rows.keys.append(values.get(reading.key))
             for role, column in rows.roles.items():
                 column.append(values.get(reading.name(role)))
-            if node is not None:
-                rows.element_ids.append(node.element_id)
             if number % _REPORT_EVERY == 0:
                 progress("Reading nodes", number, None)
         return rows
@@ -47,27 +62,84 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
     return connection.transact(read, write=False)
 
 
-def query_edges(
+def _edge_rows(
     connection: Connection, projection: Projection, progress: Progress
-) -> tuple[list[Any], ...]:
+) -> tuple[list[End], list[End], list[Any]]:
     """Sources, targets and weights. A row with a null target is no edge."""
     key, weight = projection.reading.key, projection.reading.name("weight")
+    seen: dict[str, End] = {}
 
-    def read(tx: Transaction) -> tuple[list[Any], ...]:
+    def as_end(value: object) -> End:
+        if not isinstance(value, Node):
+            return End(value)
+        if value.element_id not in seen:
+            has_label = not value.labels.isdisjoint(projection.labels)
+            seen[value.element_id] = End(value.get(key), value.element_id, has_label)
+        return seen[value.element_id]
+
+    def read(tx: Transaction) -> tuple[list[End], list[End], list[Any]]:
         result = tx.run(projection.edge_query or "", dict(projection.parameters))
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(
-                f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. Make it return "
-                "`source` and `target`, as nodes or keys, and `weight` if there is one."
+                f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. "
+                "Make it return `source` and `target`, as nodes or keys, and any `weight`."
             )
-        columns: tuple[list[Any], ...] = ([], [], [])
+        sources, targets, weights = [], [], []
         for number, record in enumerate(result):
             if record["target"] is not None:
-                for column, end in zip(columns, (record["source"], record["target"]), strict=False):
-                    column.append(end.get(key) if isinstance(end, Node) else end)
-                columns[2].append(record.get(weight))
+                sources.append(as_end(record["source"]))
+                targets.append(as_end(record["target"]))
+                weights.append(record.get(weight))
             if number % _REPORT_EVERY == 0:
                 progress("Reading edges", number, None)
-        return columns
+        return sources, targets, weights
 
     return connection.transact(read, write=False)
+
+
+def queried_edges(
+    connection: Connection, projection: Projection, keys: Keys, ids: list[str], progress: Progress
+) -> Edges:
+    """`ids` holds the element id of each key, or nothing if the nodes came as bare values."""
+    *ends, weights = _edge_rows(connection, projection, progress)
+    both = [*ends[0], *ends[1]]
+    places = np.array(positions([end.key for end in both], keys))
+    is_node = np.array([end.element_id is not None for end in both], dtype=bool)
+    if (unknown := np.flatnonzero((places < 0) & ~is_node)).size:
+        raise InputError(
+            f"`edge_query=` names an unknown node, such as {shown(both[unknown[0]].key)}. "
+            "Keep it to the nodes that were selected."
+        )
+    if ids:
+        places[is_node] = positions([end.element_id for end in both], ids)[is_node]
+    else:
+        if any(end.has_label for end in both):
+            places[is_node & ~np.array([end.has_label for end in both])] = -1
+        nodes = {
+            end for end, place in zip(both, places, strict=True) if end.element_id and place >= 0
+        }
+        if len({end.key for end in nodes}) < len(nodes):
+            raise InputError(
+                "Several of the nodes that `edge_query=` returns share a key. "
+                "Make `node_query=` return the nodes themselves, so that they can be told apart."
+            )
+    sources, targets = places.reshape(2, -1)
+    if outside := np.count_nonzero((sources < 0) | (targets < 0)):
+        note(
+            f"{outside:,} rows of `edge_query=` join a node that was not selected, "
+            "and are left out. Keep the query to the selected nodes."
+        )
+    return edges_within(sources, targets, weights, keys)
+
+
+def edges_within(sources: Ints, targets: Ints, weights: list[Any] | None, keys: Keys) -> Edges:
+    """Without those that have an end at -1."""
+    inside = (sources >= 0) & (targets >= 0)
+    if not inside.all():
+        sources, targets = sources[inside], targets[inside]
+        weights = weights and list(compress(weights, inside))
+
+    def where(row: int) -> str:
+        return f"The edge from {shown(keys[sources[row]])} to {shown(keys[targets[row]])}"
+
+    return Edges(sources, targets, None if weights is None else Column(weights, where))

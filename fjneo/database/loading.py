@@ -1,6 +1,6 @@
 """From a projection to a network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Ints
-from fjneo.database.custom_cypher import NodeRows, query_edges, query_nodes
-from fjneo.database.projection import Projection, catalogue
+from fjneo.database.custom_cypher import NodeRows, edges_within, queried_edges, query_nodes
+from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import assemble
-from fjneo.network.keys import Keys, as_keys, as_text, positions, require_distinct, shown
+from fjneo.network.keys import KeyList, Keys, as_keys, as_text, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note
 from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.network.read_options import NODE_ROLES
@@ -42,41 +42,42 @@ class Adjacency:
         self.degrees.extend(map(len, targets))
         self.targets.append(as_text(list(chain.from_iterable(targets))))
 
-    def ends(self, keys: Any) -> tuple[Ints, Ints]:
+    def ends(self, keys: KeyList) -> tuple[Ints, Ints]:
         """A target that is not among the keys is -1."""
         sources = np.repeat(np.arange(len(self.degrees), dtype=np.int32), self.degrees)
         return sources, positions(pa.chunked_array(self.targets, pa.large_string()), keys)
 
 
-def read_graph(connection: Connection, projection: Projection, progress: Progress) -> RawGraph:
+def read_graph(
+    connection: Connection, projection: Projection, progress: Progress
+) -> tuple[RawGraph, Projection]:
+    """Also returns the projection as it was applied, which may go by element id."""
     projection.require_names(connection)
     _warn_of_unfinished_import(connection, projection)
+    projection, rows = _select_nodes(connection, projection, progress)
+    provenance, names = _provenance(connection, projection, rows)
+    known = f"The nodes have: {', '.join(sorted(names)) or 'no properties'}."
     if projection.node_query:
-        rows = query_nodes(connection, projection, progress)
-        known = f"`node_query=` gives: {', '.join(sorted(rows.names))}."
-    else:
-        rows, known = (
-            NodeRows(element_ids=subgraph_ids(connection, projection)),
-            _sample(connection, projection),
-        )
-    scanned: list[Any] = []
-    adjacency: list[Adjacency] = []
-    if not (projection.node_query and projection.edge_query):
-        if len(rows.element_ids) < len(rows.keys):
+        keys, ids = _checked_keys(rows.keys, projection, known), rows.element_ids
+        ids = ids if len(ids) == keys.size else []
+        if not (ids or projection.edge_query):
             raise InputError(
                 "`node_query=` returns no nodes, so their relationships cannot be followed. "
                 "Return the node as well, or give an `edge_query=`."
             )
+    if not (projection.node_query and projection.edge_query):
         roles = {} if projection.node_query else rows.roles
-        scanned, adjacency = read_adjacency(
+        scanned, ids_scanned, adjacency = read_adjacency(
             connection, projection, rows.element_ids, roles, progress
         )
-    keys = _checked_keys(rows.keys if projection.node_query else scanned, projection, known)
+    if not projection.node_query:
+        keys, ids = _checked_keys(scanned, projection, known), ids_scanned
     if projection.edge_query:
-        edges = [_queried_edges(connection, projection, keys, progress)]
+        edges = [queried_edges(connection, projection, keys, ids, progress)]
     else:
+        among = ids if projection.node_query else keys
         edges = [
-            _typed_edges(projection, name, lists, scanned, keys)
+            _typed_edges(projection, name, lists, positions(scanned, among), among, keys)
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
     columns = {
@@ -88,11 +89,36 @@ def read_graph(connection: Connection, projection: Projection, progress: Progres
         if not each.sources.size:
             what = "`edge_query=`" if projection.edge_query else f"The type {name!r}"
             note(f"{what} joins none of the selected nodes. Check `types=` and `label=`.")
-    return RawGraph(keys, columns, edges, _provenance(connection, projection, rows), known)
+    return RawGraph(keys, columns, edges, provenance, known), projection
 
 
-def _provenance(connection: Connection, projection: Projection, rows: NodeRows) -> Provenance:
-    """Unused properties are judged by a sample."""
+def _select_nodes(
+    connection: Connection, projection: Projection, progress: Progress
+) -> tuple[Projection, NodeRows]:
+    if projection.node_query:
+        rows = query_nodes(connection, projection, progress)
+        keyless = len(rows.element_ids) == len(rows.keys) and "id" not in rows.names
+    else:
+        rows = NodeRows(element_ids=subgraph_ids(connection, projection))
+        keyed = f"{projection.match} AND n.id IS NOT NULL RETURN 1 LIMIT 1"
+        keyless = projection.reading.key == "id" and not connection.read(
+            keyed, projection.parameters
+        )
+    if not (keyless and projection.reading.key == "id" and rows.element_ids):
+        return projection, rows
+    note(
+        "The nodes have no 'id', so they go by Neo4j's element ids, "
+        "which change when a graph is copied or a node is made again. "
+        f'Name a lasting key with `key=`, or confirm this with `key="{BY_ELEMENT_ID}"`.'
+    )
+    by_element_id = replace(projection, reading=replace(projection.reading, key=BY_ELEMENT_ID))
+    return by_element_id, replace(rows, keys=rows.element_ids)
+
+
+def _provenance(
+    connection: Connection, projection: Projection, rows: NodeRows
+) -> tuple[Provenance, set[str]]:
+    """With the names of the nodes' properties. Both are judged by a sample."""
     used = [projection.reading.name(role) for role in ("weight", *NODE_ROLES)]
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
@@ -102,13 +128,14 @@ def _provenance(connection: Connection, projection: Projection, rows: NodeRows) 
         pattern = f"(n)-[r:{'|'.join(map(quoted, projection.types))}]->()"
         query = f"{match} MATCH {pattern} RETURN properties(r) LIMIT {10 * _SAMPLE}"
         links = connection.read(query, sample)
-    return Provenance(
+    provenance = Provenance(
         "neo4j",
         source="source" if projection.edge_query else None,
         target="target" if projection.edge_query else None,
         spare_edge_values=by_name([row[0] for row in links], *used),
         spare_node_values=by_name([row[0] for row in nodes], *used),
     )
+    return provenance, rows.names | {name for row in nodes for name in row[0]}
 
 
 def read_adjacency(
@@ -117,12 +144,21 @@ def read_adjacency(
     ids: list[str],
     roles: dict[str, list[Any]],
     progress: Progress,
-) -> tuple[list[Any], list[Adjacency]]:
-    """Each node's key and targets. The lists in `roles` are filled with its values."""
+) -> tuple[list[Any], list[str], list[Adjacency]]:
+    """Each node's key, its element id if an edge query needs that, and its targets' keys.
+
+    The lists in `roles` are filled with its values. After a node query the keys are element ids:
+    a target may have any label there, so it could share its key with a node that was selected.
+    """
     reading, present = projection.reading, set(catalogue(connection, "property"))
     wanted = [role for role in NODE_ROLES if role in roles and reading.name(role) in present]
-    key, weight = quoted(reading.key), quoted(reading.name("weight"))
-    expressions = [f"fjneo_node.{key}", *(f"fjneo_node.{quoted(reading.name(r))}" for r in wanted)]
+    own, key = (
+        f"elementId({node})" if projection.node_query else projection.key_of(node)
+        for node in ("fjneo_node", "n")
+    )
+    weight = quoted(reading.name("weight"))
+    expressions = [own, "elementId(fjneo_node)" if projection.edge_query else "null"]
+    expressions += [f"fjneo_node.{quoted(reading.name(role))}" for role in wanted]
     weighted = reading.name("weight") in present
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
     types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
@@ -132,31 +168,27 @@ def read_adjacency(
         )
         if weighted:
             pairs = f"fjneo_pairs{number}"
-            lists.append(f"[{pattern} | [n.{key}, fjneo_link.{weight}]] AS {pairs}")
+            lists.append(f"[{pattern} | [{key}, fjneo_link.{weight}]] AS {pairs}")
             expressions.append(f"[p IN {pairs} | p[0]]")
             expressions.append(
                 f"CASE WHEN any(p IN {pairs} WHERE p[1] IS NOT NULL) THEN [p IN {pairs} | p[1]] END"
             )
         else:
-            expressions.append(f"[{pattern} | n.{key}]")
+            expressions.append(f"[{pattern} | {key}]")
     keys: list[Any] = []
+    element_ids: list[str] = []
     adjacency, prelude = [Adjacency() for _ in types], f"WITH {', '.join(lists)}"
     for batch in scan(
         connection, projection, ids, expressions, progress, "Reading the graph", prelude
     ):
         columns = iter(batch)
         keys.extend(next(columns))
+        element_ids.extend(next(columns))
         for role in wanted:
             roles[role].extend(next(columns))
         for each in adjacency:
             each.add(next(columns), next(columns) if weighted else None)
-    return keys, adjacency
-
-
-def _sample(connection: Connection, projection: Projection) -> str:
-    rows = connection.read(f"MATCH (n:{projection.label_pattern}) RETURN keys(n) LIMIT 200")
-    names = sorted({name for row in rows for name in row[0]})
-    return f"The nodes have: {', '.join(names) or 'no properties'}."
+    return keys, element_ids, adjacency
 
 
 def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys:
@@ -170,8 +202,8 @@ def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys
             else f"neither text nor an integer (such as {shown(bad[0])})"
         )
         raise InputError(
-            f"The key {projection.reading.key!r} is {fault} on {len(bad):,} of {len(values):,} "
-            "nodes. "
+            f"The key {projection.reading.key!r} is {fault} "
+            f"on {len(bad):,} of {len(values):,} nodes. "
             f"Fill it in, or name another property with `key=`. {known}"
         )
     keys = as_keys(values)
@@ -179,56 +211,16 @@ def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys
     return keys
 
 
-def _weight_column(
-    weights: list[Any] | None, inside: Any, sources: Ints, targets: Ints, keys: Keys
-) -> Column | None:
-    if weights is None:
-        return None
-    if not inside.all():
-        weights = [weight for weight, kept in zip(weights, inside, strict=True) if kept]
-    return Column(
-        weights, lambda n: f"The edge from {shown(keys[sources[n]])} to {shown(keys[targets[n]])}"
-    )
-
-
 def _typed_edges(
-    projection: Projection, name: str, lists: Adjacency, scanned: list[Any], keys: Keys
+    projection: Projection, name: str, lists: Adjacency, scanned: Ints, among: KeyList, keys: Keys
 ) -> Edges:
-    sources, targets = lists.ends(keys)
-    if projection.node_query:
-        if (lost := positions(scanned, keys) < 0).any():
-            raise InputError(
-                f"`node_query=` gives other keys than the nodes' own {projection.reading.key!r}, "
-                "such as "
-                f"{shown(scanned[int(np.argmax(lost))])}. Name that property with `key=`, "
-                "or give an `edge_query=`."
-            )
-        sources = positions(scanned, keys)[sources]
-    inside = targets >= 0
-    if not inside.all():
-        if not projection.node_query:
-            note(
-                "The graph changed while it was read: "
-                f"{np.count_nonzero(~inside):,} relationships to new nodes are left out."
-            )
-        sources, targets = sources[inside], targets[inside]
-    weight = _weight_column(lists.weights, inside, sources, targets, keys)
-    return Edges(sources, targets, weight, factor=projection.type_weights.get(name))
-
-
-def _queried_edges(
-    connection: Connection, projection: Projection, keys: Keys, progress: Progress
-) -> Edges:
-    *ends, weights = query_edges(connection, projection, progress)
-    sources, targets = (positions(end, keys) for end in ends)
-    inside = (sources >= 0) & (targets >= 0)
-    if not inside.all():
-        row = int(np.argmin(inside))
-        raise InputError(
-            f"{np.count_nonzero(~inside):,} rows of `edge_query=` name an unknown node, such as "
-            f"{shown(ends[int(sources[row] >= 0)][row])}. Keep it to the nodes that were selected."
+    sources, targets = lists.ends(among)
+    if not projection.node_query and (new := np.count_nonzero(targets < 0)):
+        note(
+            f"The graph changed while it was read: {new:,} relationships to new nodes are left out."
         )
-    return Edges(sources, targets, _weight_column(weights, inside, sources, targets, keys))
+    edges = edges_within(scanned[sources], targets, lists.weights, keys)
+    return replace(edges, factor=projection.type_weights.get(name))
 
 
 def _warn_of_unfinished_import(connection: Connection, projection: Projection) -> None:
@@ -241,5 +233,5 @@ def _warn_of_unfinished_import(connection: Connection, projection: Projection) -
 
 @collecting_notes()
 def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
-    raw = read_graph(connection, projection, progress)
+    raw, projection = read_graph(connection, projection, progress)
     return assemble(raw, projection.reading, Origin(projection=projection.keywords()))

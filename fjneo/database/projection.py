@@ -1,15 +1,18 @@
 """Which part of a database is the graph."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fjneo.database.own_names import is_own_label
+from fjneo.database.parameters import from_json, to_json
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.network.read_options import ReadOptions
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 
-OWN_LABELS = ("FJRun", "FJImport", "FJLane", "FJAbove", "FJBelow", "FJSwayed", "FJStooge")
+BY_ELEMENT_ID = "elementId()"
+"""As the key, this identifies nodes by Neo4j's own ids, for a graph that has none."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,8 @@ class Projection:
                 "`type_weights=` does not apply to an `edge_query=`. Return a weight from it."
             )
         names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
-        queries = (node_query, edge_query, dict(parameters or {}))
+        # As they will come back from a stored run. The driver can also crash on a `ZoneInfo`.
+        queries = (node_query, edge_query, from_json(to_json(dict(parameters or {}))))
         return cls(
             _names(label) or (DEFAULT_LABEL,),
             names,
@@ -83,6 +87,10 @@ class Projection:
     def match(self) -> str:
         return f"MATCH (n:{self.label_pattern}) WHERE {self.condition}"
 
+    def key_of(self, node: str) -> str:
+        key = self.reading.key
+        return f"elementId({node})" if key == BY_ELEMENT_ID else f"{node}.{quoted(key)}"
+
     def require_names(self, connection: Connection) -> None:
         if not self.node_query:
             require(connection, "label", self.labels)
@@ -100,19 +108,12 @@ def require(connection: Connection, kind: str, names: Sequence[str]) -> None:
     for name in names:
         quoted(name)
         if name not in present:
-            others = [each for each in present if each not in OWN_LABELS]
-            remedy = (
-                f"Choose with `{'types' if kind == 'type' else kind}=` from: {', '.join(others)}."
-            )
-            raise InputError(
-                f"The database has no {kind} {name!r}. "
-                + (
-                    remedy
-                    if others
-                    else f"It has no {kind}s at all: load a graph with `fjneo import`."
-                )
-            )
+            others = [each for each in present if not is_own_label(each)]
+            keyword = "types" if kind == "type" else kind
+            remedy = f"Choose with `{keyword}=` from: {', '.join(others)}."
+            remedy = remedy if others else f"It has no {kind}s: load a graph with `fjneo import`."
+            raise InputError(f"The database has no {kind} {name!r}. {remedy}")
 
 
-def _names(given: Any) -> tuple[str, ...]:
+def _names(given: Iterable[str] | None) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given or ()))
