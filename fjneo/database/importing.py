@@ -1,38 +1,26 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
-import contextlib
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pyarrow.compute as pc
-
 from fjneo.arrays import Ints
-from fjneo.database.loading import read_adjacency
+from fjneo.database.comparing import Stored, arc_sources, compare
+from fjneo.database.failures import TooLargeError
+from fjneo.database.fence import Fence
+from fjneo.database.own_names import is_own_label
 from fjneo.database.payload import Payload
-from fjneo.database.projection import OWN_LABELS, Projection
-from fjneo.database.scan import scan_columns, subgraph_ids
+from fjneo.database.projection import Projection
+from fjneo.database.scan import subgraph_ids
 from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
-from fjneo.network.keys import first_repeat, positions, shown
+from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress
 
-_NODES, _RELATIONSHIPS, _DELETIONS = 20_000, 50_000, 5000
-
-
-@dataclass(frozen=True)
-class _Stored:
-    """What the label holds already, by the payload's positions."""
-
-    element_ids: list[Any]
-    keys: list[Any]
-    properties: dict[str, Any]
-    """The values to set. A null leaves the stored one."""
-    outdated: Ints
-    new_arcs: Ints
-    reweighted_arcs: Ints
-    nodes: int
-    has_more: bool
+_NEW_GRAPH_BATCH = 20_000  # nobody else uses those nodes yet, so their locks are in nobody's way
+_FINISH = """
+    MATCH (i:FJImport {label: $label})
+    WHERE i.fingerprint = $fingerprint AND i.type = $type AND NOT $claimed
+      OR coalesce(i.writer, $token) = $token AND ($all OR i.type = $type)
+    DELETE i"""
 
 
 def import_graph(
@@ -43,122 +31,88 @@ def import_graph(
     key: str,
     merge: bool,
     replace: bool,
+    batch_size: int | None,
     progress: Progress,
 ) -> dict[str, Any]:
     if merge and replace:
         raise InputError(
             "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
         )
-    if label in OWN_LABELS:
+    if is_own_label(label):
         raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
     for name in (label, kind, key, *payload.properties, *payload.weight_names):
         quoted(name)
+    whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
     target, marker = Projection.of(label, kind, key=key), {"label": label, "type": kind}
-    fingerprint = payload.fingerprint
-    begin = "MERGE (i:FJImport {label: $label, type: $type}) SET i.fingerprint = $fingerprint"
-    if replace:
-        connection.write(begin, **marker, fingerprint=fingerprint)
-        _delete(connection, target, progress)
-    stored = _compare(connection, payload, target, progress)
-    new_nodes = np.flatnonzero([each is None for each in stored.element_ids])
-    work = (new_nodes, stored.outdated, stored.new_arcs, stored.reweighted_arcs)
-    changes = sum(part.size for part in work)
-    marks = connection.read(
-        "MATCH (i:FJImport {label: $label, type: $type}) RETURN i.fingerprint", marker
+    fence, own = (
+        Fence(connection, "FJImport", "label", label),
+        marker | {"fingerprint": payload.fingerprint},
     )
-    resuming = [row[0] for row in marks] == [fingerprint]
-    if stored.nodes and (changes or stored.has_more) and not (merge or resuming):
-        raise InputError(
-            f"The label {label!r} holds another graph, of {stored.nodes:,} nodes. Add to it with "
-            "`merge=True`, delete it first with `replace=True`, or give another `label=`."
+    twin = "MATCH (i:FJImport {label: $label, type: $type, fingerprint: $fingerprint})"
+
+    def compared(claimed: bool) -> Stored:
+        stored = compare(connection, payload, target, progress)
+        differs = stored.has_more or any(part.size for part in stored.changes.values())
+        resuming = connection.read(f"{twin} RETURN count(i)", own)[0][0] > claimed
+        if stored.nodes and differs and not (merge or replace or resuming):
+            connection.write("MATCH (i:FJImport {writer: $token}) DELETE i", token=fence.token)
+            raise InputError(
+                f"The label {label!r} holds another graph, of {stored.nodes:,} nodes. "
+                "Add to it with `merge=True`, delete it first with `replace=True`, "
+                "or give another `label=`."
+            )
+        return stored
+
+    # First without a claim, so that an import which is refused or idle disturbs no other.
+    changes = {} if replace else compared(claimed=False).changes
+    if claimed := replace or any(part.size for part in changes.values()):
+        connection.write(
+            "MERGE (i:FJImport {writer: $token}) SET i += $own", token=fence.token, own=own
         )
-    if changes:
-        connection.write(begin, **marker, fingerprint=fingerprint)
-        _store_nodes(connection, payload, target, stored, new_nodes, progress)
-        _store_arcs(connection, payload, target, stored, progress)
-    with contextlib.suppress(DatabaseError):  # it only speeds up the user's own queries
-        connection.write(f"CREATE INDEX IF NOT EXISTS FOR (n:{quoted(label)}) ON (n.{quoted(key)})")
-    connection.write(
-        "MATCH (i:FJImport {label: $label}) WHERE $all OR i.type = $type DELETE i",
-        **marker,
-        all=replace,
-    )
-    names = ("nodes_created", "nodes_updated", "edges_created", "edges_updated")
-    size = {"nodes": payload.keys.size, "edges": payload.matrix.nnz, "merged_edges": payload.merged}
-    return marker | size | {name: part.size for name, part in zip(names, work, strict=True)}
+        connection.transact(fence.claim)
+        if replace:
+            _delete(fence, target, batch_size or BATCH_SIZE, progress)
+        stored = compared(claimed=True)
+        changes = stored.changes
+        size = batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
+        _store_nodes(fence, payload, target, stored, changes["nodes_created"], size, progress)
+        _store_arcs(fence, payload, target, stored, size, progress)
+    connection.write(_FINISH, **own, token=fence.token, all=replace, claimed=claimed)
+    totals = {
+        "nodes": payload.keys.size,
+        "edges": payload.matrix.nnz,
+        "merged_edges": payload.merged,
+    }
+    return marker | totals | {name: part.size for name, part in changes.items()}
 
 
-def _delete(connection: Connection, target: Projection, progress: Progress) -> None:
-    ids = subgraph_ids(connection, target)
-    query = (
+def _delete(fence: Fence, target: Projection, size: int, progress: Progress) -> None:
+    """Relationships go first and in batches of their own, since one node may have millions."""
+    ids = subgraph_ids(fence.connection, target)
+    nodes = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
-        f"AND coalesce(n:{target.label_pattern}, false) DETACH DELETE n"
+        f"AND coalesce(n:{target.label_pattern}, false)"
     )
-    for stop, _ in in_batches(
-        len(ids), _DELETIONS, lambda a, b: connection.write(query, ids=ids[a:b])
-    ):
+    links = f"{nodes} MATCH (n)-[r]-() WITH DISTINCT r LIMIT $most DELETE r RETURN count(*)"
+    most = 10 * size
+
+    def run(query: str, part: list[str]) -> list[Any]:
+        return fence.transact(lambda tx: tx.run(query, ids=part, most=most).value())
+
+    def batch(start: int, stop: int) -> None:
+        nonlocal most
+        while True:
+            try:
+                if run(links, ids[start:stop])[0] < most:
+                    break
+            except TooLargeError:
+                if most == 1:
+                    raise
+                most = max(most // 3, 1)
+        run(f"{nodes} DETACH DELETE n", ids[start:stop])
+
+    for stop, _ in in_batches(len(ids), size, batch):
         progress("Deleting the old graph", stop, len(ids))
-
-
-def _compare(
-    connection: Connection, payload: Payload, target: Projection, progress: Progress
-) -> _Stored:
-    size, names = payload.keys.size, [target.reading.key, *payload.properties]
-    expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in names)]
-    ids, keys, *columns = scan_columns(
-        connection, target, expressions, progress, "Checking what is there"
-    )
-    rows = positions(keys, payload.keys)
-    matched = np.flatnonzero(rows >= 0)
-    if (repeat := first_repeat(rows[matched])) is not None:
-        raise InputError(
-            f"Several nodes in the database have the key {shown(keys[matched[repeat]])}. "
-            "Remove the duplicates, or use `replace=True`."
-        )
-    element_ids: list[Any] = [None] * size
-    own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)
-    for place in matched:
-        element_ids[rows[place]], own_keys[rows[place]] = ids[place], keys[place]
-    properties = dict(payload.properties)
-    for have, name in zip(columns, payload.properties, strict=True):
-        if name in payload.defaulted:
-            filled = np.zeros(size, dtype=bool)
-            filled[rows[matched]] = [have[place] is not None for place in matched]
-            properties[name] = pc.if_else(filled & payload.defaulted[name], None, properties[name])
-        pairs = zip(matched, properties[name].take(rows[matched]).to_pylist(), strict=True)
-        differs = [new is not None and new == new and new != have[place] for place, new in pairs]
-        outdated[rows[matched]] |= np.array(differs, dtype=bool)
-
-    sources, (lists,) = read_adjacency(connection, target, ids, {}, progress)
-    starts, ends = lists.ends(payload.keys)
-    starts = positions(sources, payload.keys)[starts]
-    have_pairs = np.where((starts >= 0) & (ends >= 0), starts.astype(np.int64) * size + ends, -1)
-    order = np.argsort(have_pairs, kind="stable")
-    have_pairs = np.append(have_pairs[order], size * size)
-    wanted_pairs = _arc_sources(payload).astype(np.int64) * size + payload.matrix.indices
-    places = np.searchsorted(have_pairs, wanted_pairs)
-    present = have_pairs[places] == wanted_pairs
-    reweighted = np.zeros(wanted_pairs.size, dtype=bool)
-    if payload.weight_names:
-        weights = np.array(lists.weights or [None] * order.size, dtype=object)
-        reweighted[present] = weights[order[places[present]]] != payload.matrix.data[present]
-    has_more = matched.size < len(ids) or order.size > int(np.count_nonzero(present))
-    has_more |= lists.weights is not None and not payload.weight_names
-    changes = (np.flatnonzero(mask) for mask in (outdated, ~present, reweighted))
-    return _Stored(
-        element_ids,
-        own_keys,
-        properties,
-        next(changes),
-        next(changes),
-        next(changes),
-        len(ids),
-        bool(has_more),
-    )
-
-
-def _arc_sources(payload: Payload) -> Ints:
-    return np.repeat(np.arange(payload.keys.size, dtype=np.int32), np.diff(payload.matrix.indptr))
 
 
 def _found(node: str, key: str) -> str:
@@ -169,7 +123,7 @@ def _found(node: str, key: str) -> str:
     )
 
 
-def _finders(node: str, stored: _Stored, rows: Ints) -> dict[str, list[Any]]:
+def _finders(node: str, stored: Stored, rows: Ints) -> dict[str, list[Any]]:
     listed = rows.tolist()
     return {
         f"{node}_ids": [stored.element_ids[row] for row in listed],
@@ -177,7 +131,7 @@ def _finders(node: str, stored: _Stored, rows: Ints) -> dict[str, list[Any]]:
     }
 
 
-def _checked(connection: Connection, query: str, parameters: dict[str, Any], expected: int) -> None:
+def _checked(fence: Fence, query: str, parameters: dict[str, Any], expected: int) -> None:
     def work(tx: Transaction) -> None:
         if (
             tx.run(f"{query} RETURN count(DISTINCT i)", parameters).single(strict=True)[0]
@@ -185,15 +139,16 @@ def _checked(connection: Connection, query: str, parameters: dict[str, Any], exp
         ):
             raise DatabaseError("Nodes were deleted during the import. Run it again to finish it.")
 
-    connection.transact(work)
+    fence.transact(work)
 
 
 def _store_nodes(
-    connection: Connection,
+    fence: Fence,
     payload: Payload,
     target: Projection,
-    stored: _Stored,
+    stored: Stored,
     new: Ints,
+    size: int,
     progress: Progress,
 ) -> None:
     key, each = target.reading.key, "UNWIND range(0, size($n_keys) - 1) AS i"
@@ -212,12 +167,14 @@ def _store_nodes(
         pairs = "".join(f", {name}: $v{place}[i]" for place, name in enumerate(names))
         node = f"(n:{target.label_pattern} {{{quoted(key)}: $n_keys[i]{pairs}}})"
         query = f"{each} CREATE {node} RETURN collect([i, elementId(n)])"
-        for place, element_id in connection.write(query, **lists(new[start:stop]))[0][0]:
+        for place, element_id in fence.transact(
+            lambda tx: tx.run(query, lists(new[start:stop])).value()[0]
+        ):
             stored.element_ids[new[start + place]] = element_id
 
     def update(start: int, stop: int) -> None:
         _checked(
-            connection,
+            fence,
             f"{each} {_found('n', key)}{values}",
             lists(stored.outdated[start:stop]),
             stop - start,
@@ -227,18 +184,19 @@ def _store_nodes(
         (new, create, "Creating nodes"),
         (stored.outdated, update, "Updating nodes"),
     ):
-        for stop, _ in in_batches(rows.size, _NODES, work):
+        for stop, _ in in_batches(rows.size, size, work):
             progress(stage, stop, rows.size)
 
 
 def _store_arcs(
-    connection: Connection,
+    fence: Fence,
     payload: Payload,
     target: Projection,
-    stored: _Stored,
+    stored: Stored,
+    size: int,
     progress: Progress,
 ) -> None:
-    key, sources = target.reading.key, _arc_sources(payload)
+    key, sources = target.reading.key, arc_sources(payload)
     ends = f"UNWIND range(0, size($a_ids) - 1) AS i {_found('a', key)} {_found('b', key)}"
     weights = "".join(f" SET r.{quoted(name)} = $weights[i]" for name in payload.weight_names)
     for verb, arcs in (("CREATE", stored.new_arcs), ("MATCH", stored.reweighted_arcs)):
@@ -250,7 +208,7 @@ def _store_arcs(
                 "b", stored, payload.matrix.indices[part]
             )
             lists["weights"] = payload.matrix.data[part].tolist() if weights else []
-            _checked(connection, query, lists, part.size)
+            _checked(fence, query, lists, part.size)
 
-        for stop, _ in in_batches(arcs.size, _RELATIONSHIPS, work):
+        for stop, _ in in_batches(arcs.size, size, work):
             progress("Storing relationships", stop, arcs.size)

@@ -1,3 +1,6 @@
+import contextlib
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import fjneo
@@ -73,9 +76,7 @@ def test_merging_finds_integer_keys(cypher, tmp_path):
 
 
 @pytest.mark.parametrize("stage", ["Creating nodes", "Storing relationships"])
-def test_an_interrupted_import_finishes_when_run_again(db, cypher, monkeypatch, stage):
-    monkeypatch.setattr("fjneo.database.importing._NODES", 30)
-    monkeypatch.setattr("fjneo.database.importing._RELATIONSHIPS", 200)
+def test_an_interrupted_import_finishes_when_run_again(db, cypher, stage):
     network = fjneo.generate("ba")
 
     def interrupt(now, done, total):
@@ -83,7 +84,7 @@ def test_an_interrupted_import_finishes_when_run_again(db, cypher, monkeypatch, 
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        db.import_network(network, progress=interrupt)
+        db.import_network(network, batch_size=60, progress=interrupt)
     if stage != "Creating nodes":
         with pytest.warns(fjneo.FJWarning, match="has not finished"):
             db.load()
@@ -91,6 +92,52 @@ def test_an_interrupted_import_finishes_when_run_again(db, cypher, monkeypatch, 
     loaded = db.load()
     assert (loaded.fingerprint, loaded.origin.merged_edges) == (network.fingerprint, 0)
     assert cypher("MATCH (n) RETURN count(n)") == [[100]]
+
+
+def test_imports_at_once_never_make_a_key_twice(db, cypher):
+    network = fjneo.generate("ba", 100)
+
+    def store(_):
+        with contextlib.suppress(fjneo.DatabaseError):  # the one that was taken over
+            return db.import_network(network, batch_size=30)
+
+    with ThreadPoolExecutor(3) as pool:
+        assert any(list(pool.map(store, range(3))))
+    assert cypher("RETURN COUNT { (n) }, COUNT { ()-->() }") == [[100, network.edges]]
+
+
+def test_an_import_that_is_taken_over_stops(db, cypher):
+    network = fjneo.generate("ba", 100)
+
+    def start_another(stage, done, total):
+        if (stage, done) == ("Creating nodes", 30):
+            db.import_network(network)
+
+    with pytest.raises(fjneo.DatabaseError, match="took over"):
+        db.import_network(network, batch_size=30, progress=start_another)
+    assert db.load().fingerprint == network.fingerprint
+
+
+def test_an_import_leaves_room_for_a_uniqueness_constraint(people, cypher):
+    cypher("CREATE CONSTRAINT mine FOR (n:Person) REQUIRE n.id IS UNIQUE")
+    assert cypher("SHOW CONSTRAINTS YIELD name") == [["mine"]]
+    cypher("DROP CONSTRAINT mine")
+
+
+def test_replace_gets_past_a_supernode_in_tight_memory(strict_server):
+    with fjneo.connect() as db:
+        db.import_network(fjneo.generate("star", 15_000), label="Star")
+        db.import_network(fjneo.generate("star", 3), label="Star", replace=True)
+        assert db.load("Star").nodes == 3
+
+
+def test_on_a_terminal_replace_asks_first(people, cypher, files, monkeypatch):
+    monkeypatch.setattr("fjneo_cli.terminal.is_interactive", lambda: True)
+    assert "Delete the 60 nodes" in run("import", *files, "--replace", typed="n\n", code=1).stderr
+    assert cypher("MATCH (n) RETURN count(n)") == [[60]]
+    run("import", *files, "--replace", typed="y\n")
+    assert "Delete" not in run("import", *files, "--replace", "--yes").stderr
+    assert cypher("MATCH (n) RETURN count(n)") == [[3]]
 
 
 PUBLISHED = [
