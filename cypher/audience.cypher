@@ -1,7 +1,7 @@
 // The stooges by how many listen to them, and how many of those were swayed.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n) WHERE n.fj_run = run.id AND n.fj_stooge
+MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_stooge
 OPTIONAL MATCH (n)-[link]-(listener)
 WHERE type(link) IN run.types AND listener.fj_run = run.id AND listener <> n
   AND (run.orientation = 'undirected' OR (endNode(link) = n) = (run.orientation = 'natural'))

@@ -2,6 +2,6 @@
 // :param limit => 25
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n) WHERE n.fj_run = run.id AND n.fj_chosen > 0
+MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_chosen > 0
 RETURN n[run.key] AS id, n.fj_chosen AS share, run.status AS run_status
 ORDER BY share DESC, id LIMIT $limit

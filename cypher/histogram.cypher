@@ -2,7 +2,7 @@
 // :param bins => 10
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n) WHERE n.fj_run = run.id
+MATCH (n:FJNode) WHERE n.fj_run = run.id
 UNWIND [[true, n.fj_equilibrium], [false, coalesce(n.fj_after, n.fj_equilibrium)]] AS pair
 WITH run, pair[0] AS is_before,
   CASE WHEN pair[1] >= 1 THEN $bins - 1 ELSE toInteger(pair[1] * $bins) END AS bin

@@ -1,7 +1,7 @@
 // The stooges, with their new resistance and their opinion before and after.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n) WHERE n.fj_run = run.id AND n.fj_stooge
+MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_stooge
 RETURN n[run.key] AS id, n.fj_resistance_after AS resistance_after,
   n.fj_equilibrium AS before, n.fj_after AS after, run.status AS run_status
 ORDER BY id

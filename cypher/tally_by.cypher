@@ -3,12 +3,13 @@
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
 WITH run, CASE run.direction WHEN 'up' THEN 1 ELSE -1 END AS sign
-OPTIONAL MATCH (n) WHERE n.fj_run = run.id AND coalesce(n.fj_voter, true)
+OPTIONAL MATCH (n:FJNode) WHERE n.fj_run = run.id AND coalesce(n.fj_voter, true)
 WITH run, n,
   sign * (n.fj_equilibrium - run.threshold) > 1e-9 AS before,
   sign * (coalesce(n.fj_after, n.fj_equilibrium) - run.threshold) > 1e-9 AS after
 RETURN n[$property] AS value, count(n) AS voters,
   count(CASE WHEN before THEN 1 END) AS votes_before,
   count(CASE WHEN after THEN 1 END) AS votes_after,
-  count(CASE WHEN n.fj_stooge THEN 1 END) AS stooges, run.status AS run_status
+  count(CASE WHEN n.fj_stooge THEN 1 END) AS stooges,
+  CASE WHEN n IS NULL AND run.status = 'complete' THEN 'gone' ELSE run.status END AS run_status
 ORDER BY voters DESC, value

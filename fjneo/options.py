@@ -76,6 +76,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
 EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_PREFIX = "Person", "FOLLOWS", "fj_"
+BATCH_SIZE = 2000
+"""How many of the user's nodes one transaction locks."""
 
 _OPTION_FOR = {
     "types": "type",

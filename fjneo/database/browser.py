@@ -6,17 +6,17 @@ from importlib import resources
 from urllib.parse import quote, urlsplit
 
 from fjneo.database.address import Address
-from fjneo.database.projection import OWN_LABELS, catalogue
+from fjneo.database.own_names import ROLE_LABELS
+from fjneo.database.projection import catalogue
 from fjneo.database.shipped_queries import latest_run, shipped
 from fjneo.database.transactions import Connection
 from fjneo.errors import InputError
-from fjneo.options import DEFAULT_PREFIX
 
 
 def browser_links(
-    connection: Connection, address: Address | None, browser: str | None
+    connection: Connection, address: Address | None, browser: str | None, prefix: str
 ) -> dict[str, str]:
-    run = latest_run(connection, DEFAULT_PREFIX)
+    run = latest_run(connection, prefix)
     if run is None:
         raise InputError(
             "There is no result to show. Make one first, such as with `fjneo flip --write`."
@@ -36,7 +36,7 @@ def browser_links(
         login = f"dbms={quote(f'{parts.scheme}://{address.username}@{parts.netloc}', safe='')}&"
         login += f"db={quote(address.database, safe='')}&" if address.database else ""
     commands = {
-        "result": " ".join(shipped()["picture"].text.split()),
+        "result": " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split()),
         "style": ":style "
         + json.dumps(_style(catalogue(connection, "label"), run["key"]), separators=(",", ":")),
     }
@@ -61,6 +61,8 @@ def _style(labels: list[str], key: str) -> dict[str, dict[str, str]]:
         for selector, body in re.findall(r"(?ms)^([\w.]+) \{$(.*?)^\}", text)
     }
     # Later rules win, and Browser appends one of its own for any label that has none.
-    own = [label for label in labels if label not in OWN_LABELS and re.fullmatch(r"[\w -]+", label)]
+    own = [
+        label for label in labels if label not in ROLE_LABELS and re.fullmatch(r"[\w -]+", label)
+    ]
     neutral = {name: rules["node"][name] for name in ("color", "border-color", "caption")}
     return {"node": rules["node"]} | {f"node.{label}": neutral for label in own} | rules

@@ -14,7 +14,8 @@ from fjneo.database.overview import overview
 from fjneo.database.projection import Projection
 from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import run_query
-from fjneo.database.transactions import Connection
+from fjneo.database.targets import require_own_input_kept, require_right_to_write
+from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.files.load import read_files, split_options
 from fjneo.keywords import (
@@ -26,7 +27,7 @@ from fjneo.keywords import (
 )
 from fjneo.network import Network
 from fjneo.network.survey import survey
-from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE
+from fjneo.options import BATCH_SIZE, DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE, whole_number
 from fjneo.progress import Progress, silent
 
 
@@ -88,7 +89,7 @@ class Database:
             chosen = Projection.of(**projection)
             try:
                 found["projection"] = survey(
-                    read_graph(self._connection, chosen, progress), chosen.reading
+                    read_graph(self._connection, chosen, progress)[0], chosen.reading
                 )
             except InputError as error:
                 if projection:
@@ -97,11 +98,25 @@ class Database:
         return found
 
     @checks_keywords
+    def check_write(
+        self, *, prefix: str = DEFAULT_PREFIX, **source: Unpack[ProjectionKeywords]
+    ) -> None:
+        """Raise an error now, before a long search, if its result could not be written.
+
+        The keywords are those that will load the graph. The user must have the right to write, and
+        the graph must not be read from properties that a write with this prefix would erase.
+        """
+        projection = Projection.of(**source)
+        require_own_input_kept(projection, prefix)
+        require_right_to_write(self._connection, projection, prefix)
+
+    @checks_keywords
     def write(
         self,
         result: Result,
         *,
         prefix: str = DEFAULT_PREFIX,
+        batch_size: int = BATCH_SIZE,
         progress: Progress = silent,
         **target: Unpack[ProjectionKeywords],
     ) -> str:
@@ -109,10 +124,13 @@ class Database:
 
         The properties' names start with `prefix`, and a prefix holds one result at a time. If the
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
+        One transaction locks and writes `batch_size` nodes.
         """
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
-        result.run = write_run(self._connection, result, projection, prefix, progress)
+        whole_number("batch_size", batch_size, 1)
+        require_own_input_kept(projection, prefix)
+        result.run = write_run(self._connection, result, projection, prefix, batch_size, progress)
         result.seconds["write"] = time.perf_counter() - begun
         return result.run
 
@@ -126,6 +144,7 @@ class Database:
         type: str = DEFAULT_TYPE,
         merge: bool = False,
         replace: bool = False,
+        batch_size: int | None = None,
         progress: Progress = silent,
         **options: Unpack[FileKeywords],
     ) -> dict[str, Any]:
@@ -141,7 +160,7 @@ class Database:
         progress("Reading files", 0, None)
         graph = payload.from_raw(read_files(edges, nodes, file_options, reading), reading, merge)
         return import_graph(
-            self._connection, graph, label, type, reading.key, merge, replace, progress
+            self._connection, graph, label, type, reading.key, merge, replace, batch_size, progress
         )
 
     @checks_keywords
@@ -153,6 +172,7 @@ class Database:
         type: str = DEFAULT_TYPE,
         merge: bool = False,
         replace: bool = False,
+        batch_size: int | None = None,
         progress: Progress = silent,
     ) -> dict[str, Any]:
         """Store a network in Neo4j, under a label and a relationship type. Returns the counts.
@@ -168,6 +188,7 @@ class Database:
             "id",
             merge,
             replace,
+            batch_size,
             progress,
         )
 
@@ -180,9 +201,16 @@ class Database:
         """
         return run_query(self._connection, name, prefix, parameters)
 
-    def browser_links(self, browser: str | None = None) -> dict[str, str]:
+    def browser_links(
+        self, browser: str | None = None, *, prefix: str = DEFAULT_PREFIX
+    ) -> dict[str, str]:
         """Two links into Neo4j Browser: `result` shows the latest run, and `style` colours it.
 
         Give Browser's address as `browser` if it is not at the server's usual port.
         """
-        return browser_links(self._connection, self._address, browser)
+        return browser_links(self._connection, self._address, browser, prefix)
+
+
+def count_nodes(database: Database, label: str) -> int:
+    """For the command line, which asks before it deletes them."""
+    return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])

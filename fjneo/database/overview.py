@@ -1,9 +1,11 @@
 """The labels and types of a database, and what their properties could be used for."""
 
 from collections import defaultdict
+from itertools import product
 from typing import Any
 
-from fjneo.database.projection import OWN_LABELS, catalogue
+from fjneo.database.own_names import PROPERTIES, is_own_label
+from fjneo.database.projection import catalogue
 from fjneo.database.transactions import Connection, quoted
 
 SAMPLE = 2000
@@ -13,11 +15,15 @@ def overview(connection: Connection) -> dict[str, Any]:
     labels = [
         name
         for name in catalogue(connection, "label")
-        if name not in OWN_LABELS and "\\" not in name
+        if not is_own_label(name) and "\\" not in name
     ]
     types = [name for name in catalogue(connection, "type") if "\\" not in name]
+    prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
+    nodes = {name: _describe(connection, f"(x:{quoted(name)})", True) for name in labels}
+    for entry, prefix, name in product(nodes.values(), prefixes, PROPERTIES):
+        entry["properties"].get(f"{prefix}{name}", {})["usable_as"] = []  # results are no input
     return {
-        "labels": {name: _describe(connection, f"(x:{quoted(name)})", True) for name in labels},
+        "labels": nodes,
         "types": {
             name: _describe(connection, f"()-[x:{quoted(name)}]->()", False) for name in types
         },

@@ -1,4 +1,4 @@
-"""The `FJRun` node, format 1: a result as properties, and back. Stored data depends on this."""
+"""The `FJRun` node: a result as properties, and back. Stored data depends on this."""
 
 import json
 import secrets
@@ -10,10 +10,11 @@ import numpy as np
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import run_properties
+from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
 from fjneo.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
 """A node's values are ours if its `<prefix>run` looks like this."""
 
@@ -22,7 +23,10 @@ def new_id() -> str:
     return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
 
 
-def to_properties(result: Result, run: str, prefix: str, target: Projection) -> dict[str, Any]:
+def to_properties(
+    result: Result, run: str, prefix: str, target: Projection, key: str
+) -> dict[str, Any]:
+    """`key` is the property that shows a node's id."""
     own, summary = run_properties(result)
     summary["run"] = run
     origin = result.network.origin
@@ -39,21 +43,21 @@ def to_properties(result: Result, run: str, prefix: str, target: Projection) -> 
         "prefix": prefix,
         "labels": list(target.labels),
         "types": list(target.types),
-        "key": target.reading.key,
+        "key": key,
         "orientation": target.reading.orientation or "natural",
         "fingerprint": result.network.fingerprint,
         "settings": _json(summary.pop("settings")),
-        "source": _json(source),
+        "source": _json(to_json(source)),
         "summary": _json(summary),
     }
 
 
 def describe(properties: dict[str, Any]) -> dict[str, Any]:
     """A stored run as plain values. `status` is the write's; a flip's own is `outcome`."""
-    if properties.get("format") != FORMAT:
+    if properties.get("format") not in (1, FORMAT):
         raise InputError(
-            f"The run {properties.get('id')} has format {properties.get('format')}, and this fjneo "
-            f"reads {FORMAT}. Upgrade fjneo."
+            f"The run {properties.get('id')} has format {properties.get('format')}, "
+            f"and this fjneo reads up to {FORMAT}. Upgrade fjneo."
         )
     described = {
         name: value for name, value in properties.items() if name not in ("writer", "heartbeat")

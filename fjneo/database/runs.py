@@ -1,43 +1,54 @@
 """The runs that were written: list, show, restore, resume and drop."""
 
-import contextlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
 from fjneo.database import run_node, writing
-from fjneo.database.lease import Lease
+from fjneo.database.fence import BATCH_SECONDS, Fence
 from fjneo.database.loading import load_network
+from fjneo.database.migration import migrate, successors
+from fjneo.database.own_names import marker
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Connection, quoted
-from fjneo.errors import FJError, InputError
+from fjneo.database.scan import element_ids
+from fjneo.database.targets import locate
+from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
+from fjneo.errors import DatabaseError, InputError
+from fjneo.keywords import checks_keywords
 from fjneo.network import Network
+from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress, silent
 
 _LISTED = ("id", "status", "analysis", "prefix", "labels", "nodes", "method", "outcome", "cost")
+# A run that was replaced by an unfinished one may still hold all of its values, or some.
+_AFTER_DROP = """
+    MATCH (r:FJRun {superseded_by: $id}) OPTIONAL HOLDERS = r.id
+    WITH r, count(n) AS held WHERE held > 0 REMOVE r.superseded_by
+    SET r.status = CASE WHEN held = r.nodes_written THEN r.status ELSE 'writing' END"""
+_MARK = "MATCH (r:FJRun {id: $id}) SET r.writer = $token"
 
 
 def write_run(
-    connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
+    connection: Connection,
+    result: Result,
+    target: Projection,
+    prefix: str,
+    size: int,
+    progress: Progress,
 ) -> str:
-    quoted(prefix)
-    targets = writing.locate(connection, result, target, prefix, progress)
-    run = run_node.new_id()
-    properties = run_node.to_properties(result, run, prefix, target)
+    targets = locate(connection, result.network, target, prefix, progress)
+    migrate(connection, prefix, size, progress)
+    run, fence = run_node.new_id(), Fence(connection, "FJRun", "prefix", prefix)
+    key = target.reading.key if targets.keys_are_own else prefix + "key"
     connection.write(
-        "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime()",
+        "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token",
         id=run,
-        values=properties,
+        values=run_node.to_properties(result, run, prefix, target, key),
+        token=fence.token,
     )
-    lease = Lease(connection, run, prefix)
-    with contextlib.ExitStack() as stack:
-        try:
-            stack.enter_context(lease.held(progress))
-        except (FJError, KeyboardInterrupt):
-            connection.write("MATCH (r:FJRun {id: $id}) DELETE r", id=run)  # it never got its turn
-            raise
-        writing.write_values(lease, result, targets, target.reading.key, prefix, progress)
+    writing.write_values(fence, run, result, targets, prefix, size, progress)
     return run
 
 
@@ -49,13 +60,12 @@ class Runs:
 
     def list(self) -> list[dict[str, Any]]:
         """Each run's id, status and main figures, oldest first."""
-        fields = ", ".join(f".{name}" for name in _LISTED)
+        names = (*_LISTED, "created", "superseded_by")
+        fields = ", ".join(f".{name}" for name in (*_LISTED, "superseded_by"))
         fields += ", created: toString(r.created)"
         query = f"MATCH (r:FJRun) RETURN r {{{fields}}} ORDER BY r.created"
-        return [
-            {name: row[0][name] for name in (*_LISTED, "created")}
-            for row in self._connection.read(query)
-        ]
+        rows = self._with_successors([row[0] for row in self._connection.read(query)])
+        return [{name: row[name] for name in names} for row in rows]
 
     def show(self, run: str) -> dict[str, Any]:
         """Everything that is stored of a run."""
@@ -65,7 +75,7 @@ class Runs:
         if len(rows) != 1 or not run:
             fault = "Several runs start with" if rows else "There is no run"
             raise InputError(f"{fault} {run!r}. See `fjneo runs list` for the ids.")
-        return run_node.describe(rows[0][0])
+        return self._with_successors([run_node.describe(rows[0][0])])[0]
 
     def companions(self, run: str) -> Sequence[str]:
         """The latest harden and robustness runs on the same graph and the same vote."""
@@ -84,38 +94,70 @@ class Runs:
         stored = self.show(run)
         return restore(stored, self._network(stored, progress))
 
-    def resume(self, run: str, *, progress: Progress = silent) -> Result:
-        """Write a stored run again, which finishes one that was interrupted."""
-        stored = self.show(run)
+    @checks_keywords
+    def resume(
+        self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress = silent
+    ) -> Result:
+        """Write a stored run again, to finish an interrupted one or bring back a replaced one."""
+        whole_number("batch_size", batch_size, 1)
+        stored, connection = self.show(run), self._connection
         result = restore(stored, self._network(stored, progress))
         target, prefix = Projection.of(**stored["source"]["target"]), stored["prefix"]
-        targets = writing.locate(self._connection, result, target, prefix, progress)
-        lease = Lease(self._connection, stored["id"], prefix)
-        with lease.held(progress):
-            writing.write_values(lease, result, targets, target.reading.key, prefix, progress)
+        targets = locate(connection, result.network, target, prefix, progress)
+        migrate(connection, prefix, batch_size, progress)
+        fence = Fence(connection, "FJRun", "prefix", prefix)
+        connection.write(_MARK, id=stored["id"], token=fence.token)
+        writing.write_values(fence, stored["id"], result, targets, prefix, batch_size, progress)
         return result
 
-    def drop(self, run: str, *, progress: Progress = silent) -> int:
+    @checks_keywords
+    def drop(self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress = silent) -> int:
         """Remove a run and the values that it still owns. Returns from how many nodes."""
-        stored = self.show(run)
-        lease, prefix = Lease(self._connection, stored["id"], stored["prefix"]), stored["prefix"]
-        with lease.held(progress):
-            self._connection.write(
-                "MATCH (r:FJRun {id: $id}) SET r.status = 'writing'", id=lease.run
+        whole_number("batch_size", batch_size, 1)
+        stored, connection = self.show(run), self._connection
+        run, prefix = stored["id"], stored["prefix"]
+        migrate(connection, prefix, batch_size, progress)
+        connection.write(
+            "MATCH (r:FJRun {id: $id}) SET r.status = 'writing' REMOVE r.writer", id=run
+        )
+        holders = f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')}"
+        ids = element_ids(connection, f"{holders} = $run", {"run": run})
+        fence = Fence(connection, "FJRun", "prefix", prefix)
+
+        def unless_resumed(tx: Transaction, nodes: Sequence[str] | None) -> None:
+            # A drop takes nothing over, so it holds off every writer of the prefix for a batch.
+            fence.lock_all(tx)
+            if tx.run("MATCH (r:FJRun {id: $id}) RETURN r.writer", id=run).value() not in (
+                [],
+                [None],
+            ):
+                raise DatabaseError(f"The run {run} was resumed meanwhile, so it was not dropped.")
+            if nodes is not None:
+                writing.clear(tx, [*nodes], prefix, run)
+            else:
+                tx.run(_AFTER_DROP.replace("HOLDERS", holders), id=run).consume()
+                tx.run("MATCH (r:FJRun {id: $id}) DETACH DELETE r", id=run).consume()
+
+        def batch(start: int, stop: int) -> None:
+            connection.transact(
+                partial(unless_resumed, nodes=ids[start:stop]), timeout=BATCH_SECONDS
             )
-            cleared = writing.remove_values(lease, prefix, progress)
-            if cleared and stored["status"] == "writing":
-                # It had overwritten part of an earlier run, which is now partial itself.
-                self._connection.write(
-                    f"MATCH (n) WITH DISTINCT n.{quoted(prefix + 'run')} AS id "
-                    "MATCH (r:FJRun {id: id}) SET r.status = 'writing'"
-                )
-            lease.transact(
-                lambda tx: tx.run(
-                    "MATCH (r:FJRun {id: $id}) DETACH DELETE r", id=lease.run
-                ).consume()
-            )
-        return cleared
+
+        for stop, _ in in_batches(len(ids), batch_size, batch):
+            progress("Removing", stop, len(ids))
+        connection.transact(partial(unless_resumed, nodes=None))
+        return len(ids)
+
+    @checks_keywords
+    def migrate(self, *, batch_size: int = BATCH_SIZE, progress: Progress = silent) -> int:
+        """Bring the runs that an earlier fjneo stored up to date. Returns how many there were."""
+        whole_number("batch_size", batch_size, 1)
+        prefixes = {row["prefix"] for row in self.list()}
+        return sum(migrate(self._connection, each, batch_size, progress) for each in prefixes)
+
+    def _with_successors(self, runs: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
+        later = successors(self._connection)
+        return [r | {"superseded_by": r.get("superseded_by") or later.get(r["id"])} for r in runs]
 
     def _network(self, stored: dict[str, Any], progress: Progress) -> Network:
         source, cause = stored["source"], ""

@@ -10,13 +10,16 @@ from typing import Any
 
 from neo4j.graph import Node, Path
 
+from fjneo.database.own_names import MARKER, marker
+from fjneo.database.run_node import FORMAT
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import FJWarning, InputError
 from fjneo.options import DEFAULT_PREFIX
 
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
-    RETURN r.id AS id, r.status AS status, r.key AS key ORDER BY r.written DESC LIMIT 1"""
+    RETURN r.id AS id, r.status AS status, r.key AS key, r.format AS format
+    ORDER BY r.written DESC LIMIT 1"""
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,13 @@ class Query:
     defaults: dict[str, Any]
     text: str
 
-    def for_prefix(self, prefix: str) -> str:
+    def for_prefix(self, prefix: str, stored_format: int = FORMAT) -> str:
         """The text with another prefix, which then comes as the parameter `$prefix`."""
+        # Format 1 has no label to find its nodes by, so there the query scans them all.
+        text = self.text.replace(f":{MARKER}", f":{marker(prefix)}" if stored_format > 1 else "")
         if prefix == DEFAULT_PREFIX:
-            return self.text
-        text = self.text.replace(f"'{DEFAULT_PREFIX}'", "$prefix")
+            return text
+        text = text.replace(f"'{DEFAULT_PREFIX}'", "$prefix")
         return re.sub(
             rf"\.{DEFAULT_PREFIX}(\w+)", lambda found: "." + quoted(prefix + found[1]), text
         )
@@ -39,7 +44,12 @@ class Query:
             takes = ", ".join(self.defaults) or "none"
             raise InputError(f"This query has no parameter {min(unknown)!r}. It takes: {takes}.")
 
-    def for_browser(self, parameters: Mapping[str, Any], prefix: str = DEFAULT_PREFIX) -> str:
+    def for_browser(
+        self,
+        parameters: Mapping[str, Any],
+        prefix: str = DEFAULT_PREFIX,
+        stored_format: int = FORMAT,
+    ) -> str:
         """One statement, with the parameters filled in."""
         self.check(parameters)
         values = {**self.defaults, **parameters, "prefix": prefix}
@@ -47,7 +57,7 @@ class Query:
         def literal(found: re.Match[str]) -> str:
             return json.dumps(values[found[1]], ensure_ascii=False) if found[1] else found[0]
 
-        return re.sub(r"`[^`]*`|\$(\w+)", literal, self.for_prefix(prefix))
+        return re.sub(r"`[^`]*`|\$(\w+)", literal, self.for_prefix(prefix, stored_format))
 
 
 def named(name: str) -> Query:
@@ -82,22 +92,38 @@ def run_query(
     query = named(name)
     query.check(parameters)
     run = latest_run(connection, prefix)
-    if run is None:
-        warnings.warn(
-            f"No run has the prefix {prefix!r}. Write a result first.", FJWarning, stacklevel=2
-        )
-    elif run["status"] != "complete":
-        message = f"The run {run['id']} is still writing, so these values are partial. "
-        warnings.warn(
-            message + f"If it was interrupted: `fjneo runs resume {run['id']}`.",
-            FJWarning,
-            stacklevel=2,
-        )
-    rows = connection.read(
-        query.for_prefix(prefix), {**query.defaults, **parameters, "prefix": prefix}
-    )
+    stored_format = run["format"] if run else FORMAT
+    if doubt := _doubt(connection, run, prefix, parameters.get("property")):
+        warnings.warn(doubt, FJWarning, stacklevel=2)
+    text = query.for_prefix(prefix, stored_format)
+    rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
     return [{column: _plain(value, key) for column, value in dict(row).items()} for row in rows]
+
+
+def _doubt(connection: Connection, run: dict[str, Any] | None, prefix: str, wanted: object) -> str:
+    """Why the rows may mislead. A `wanted` property that no node has is an error."""
+    if run is None:
+        return f"No run has the prefix {prefix!r}. Write a result first."
+    resume = f"`fjneo runs resume {run['id']}`"
+    if run["status"] != "complete":
+        return (
+            f"The run {run['id']} is still writing, so these values are partial. "
+            f"If it was interrupted, {resume} finishes it."
+        )
+    label = f":{marker(prefix)}" if run["format"] > 1 else ""
+    holders = f"MATCH (n{label}) WHERE n.{quoted(prefix + 'run')} = $id"
+    if not connection.read(f"{holders} RETURN 1 LIMIT 1", run):
+        return (
+            f"The values of the run {run['id']} are gone: it was superseded, or its nodes deleted. "
+            f"If its graph is unchanged, {resume} brings them back."
+        )
+    having = f"{holders} AND n[$wanted] IS NOT NULL RETURN 1 LIMIT 1"
+    if wanted is not None and not connection.read(having, run | {"wanted": str(wanted)}):
+        raise InputError(
+            f"No analysed node has the property {wanted!r}. `fjneo inspect` lists them."
+        )
+    return ""
 
 
 def _plain(value: Any, key: str) -> Any:
