@@ -7,6 +7,7 @@ from typing import Any
 import neo4j
 
 import fjneo
+from fjneo.database.shipped_queries import shipped
 from fjneo.server import ServerInfo
 
 from .common import Options, header, in_own_process, row, timed
@@ -41,8 +42,11 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         by_row = f"MATCH (a:{label})-[:FOLLOWS]->(b:{label}) RETURN a.id, b.id"
         theirs, _ = timed(lambda: [(record[0], record[1]) for record in session.run(by_row)], 3)
         ours, network = timed(lambda: db.load(label), 5)
-        row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours, 6)
+        row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours, 10)
 
+        # Only the naive write needs an index.
+        session.run(f"CREATE INDEX FOR (n:{label}) ON (n.id)").consume()
+        session.run("CALL db.awaitIndexes()").consume()
         result = fjneo.flip(network, effort="low")
         rows = result.to_frame().to_dict("records")
         values = ", ".join(f"n.naive_{name} = ${name}" for name in _WRITTEN)
@@ -62,7 +66,35 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         # Both write to nodes that have no values yet, in turns.
         turns = [(naive(rows[turn::_TURNS][:_SAMPLE]), fresh_write()) for turn in range(_TURNS)]
         theirs, ours = (min(times) for times in zip(*turns, strict=True))
-        row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours, 200)
+        row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours, 60)
+
+
+def _among_others(server: ServerInfo, others: int) -> None:
+    """The same work on 1,000 nodes, before and after the database gets many others."""
+    driver = neo4j.GraphDatabase.driver(server.uri, auth=(server.username, server.password))
+    with _connect(server) as db, driver, driver.session(database="neo4j") as session:
+        db.import_network(fjneo.generate("ba", 1000), label="Small")
+        result = fjneo.flip(db.load("Small"), effort="low")
+
+        def turn() -> list[float]:
+            loading, _ = timed(lambda: db.load("Small"))
+            writing, run = timed(lambda: db.write(result))
+            querying, _ = timed(lambda: [db.query(name) for name in shipped()])
+            return [loading, writing, querying, timed(lambda: db.runs.drop(run))[0]]
+
+        def best() -> list[float]:
+            return [1000 * min(times) for times in zip(*(turn() for _ in range(15)), strict=True)]
+
+        alone = best()
+        create = "UNWIND range(1, 50000) AS n CREATE (:Other {id: n, name: 'someone'})"
+        for _ in range(others // 50_000):
+            session.run(create).consume()
+        header("1,000 analysed nodes", "Alone, ms", f"Among {others:,} others, ms", "Ratio")
+        for name, before, after in zip(
+            ("load", "write", "every query", "drop"), alone, best(), strict=True
+        ):
+            row(name, before, after, after / before)
+        session.run("MATCH (n:Other) CALL (n) { DELETE n } IN TRANSACTIONS").consume()
 
 
 def run(options: Options) -> None:
@@ -71,6 +103,7 @@ def run(options: Options) -> None:
         files = (folder / "edges.csv", folder / "nodes.csv")
         server = managed.start()
         try:
+            _among_others(server, 1_000_000)
             header(
                 "50,000 nodes, 500,000 arcs", "A row or a query each", "fjneo", "Ratio", "Target"
             )

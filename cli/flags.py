@@ -263,12 +263,17 @@ output = Group(
     )
 )
 prefix = Group(option("--prefix", "Of the properties in Neo4j. [default: fj_]"))
-destination = Group(switch("--write", "Store the result in Neo4j.")) + prefix + as_json + output
+batch_size = Group(
+    option("--batch-size", "How many nodes one transaction locks and changes. [default: 2000]", int)
+)
+placing = prefix + batch_size
+destination = Group(switch("--write", "Store the result in Neo4j.")) + placing + as_json + output
 search = method + attack + vote + destination + source + tuning
 on_database = as_json + connection
-storing = Group(
+storing = batch_size + Group(
     option("--label", "For the nodes. [default: Person]"),
     option("--type", "For the relationships. [default: FOLLOWS]"),
     switch("--merge", "Add to the graph that the label holds."),
     switch("--replace", "First delete the label's nodes, with all their relationships."),
+    switch("--yes", "Do not ask before --replace deletes."),
 )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fjneo
-from fjneo.options import option_for
+from fjneo.options import DEFAULT_LABEL, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
@@ -46,19 +46,37 @@ class Source:
             return fjneo.Network.from_files(**self.files, **self.reading)
         return self.database.load(progress=progress, **self.subgraph, **self.reading)
 
-    def write(self, result: "Result", progress: Progress, **prefix: Any) -> None:
-        names = ("key", "orientation")
-        target = (
-            self.subgraph | {k: v for k, v in self.reading.items() if k in names}
-            if self.files
-            else {}
-        )
-        self.database.write(result, progress=progress, **prefix, **target)
+    def check_write(self, placing: dict[str, Any]) -> None:
+        whole_number("batch_size", placing.get("batch_size", 1), 1)
+        prefix = {name: value for name, value in placing.items() if name == "prefix"}
+        source = self._target if self.files else self.subgraph | self.reading
+        self.database.check_write(**prefix, **source)
+
+    def write(self, result: "Result", progress: Progress, **placing: Any) -> None:
+        self.database.write(result, progress=progress, **placing, **self._target)
+
+    @property
+    def _target(self) -> dict[str, Any]:
+        """Where a result from files goes. One from Neo4j goes back to its own nodes."""
+        naming = {k: v for k, v in self.reading.items() if k in ("key", "orientation")}
+        return self.subgraph | naming if self.files else {}
 
 
 def connect(connection: dict[str, Any]) -> "Database":
     """Closed when the command ends."""
     return click.get_current_context().with_resource(fjneo.connect(**connection))
+
+
+def confirm_replacing(database: "Database", storing: dict[str, Any]) -> None:
+    """On a terminal, ask before --replace deletes. Takes --yes out of the options."""
+    if not storing.pop("yes", False) and storing.get("replace") and terminal.is_interactive():
+        from fjneo.database.database import count_nodes
+
+        label = storing.get("label", DEFAULT_LABEL)
+        if count := count_nodes(database, label):
+            question = f"Delete the {count:,} nodes labelled {label}, with all their relationships?"
+            if not click.confirm(terminal.printable(question), err=True):
+                raise click.ClickException("Nothing was deleted or imported.")
 
 
 def check_output(path: str | None, with_graph: bool = False) -> None:
@@ -79,14 +97,16 @@ def save_rows(rows: Any, path: str | None) -> None:
 
 def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
     """Call `analysis(network, progress, **keywords)` with the options that are left over."""
-    source, prefix, wanted = (
+    source, placing, wanted = (
         Source(values),
-        flags.prefix.take(values),
+        flags.placing.take(values),
         flags.destination.take(values),
     )
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
     check_output(wanted.get("output"), with_graph=True)
+    if wanted.get("write"):
+        source.check_write(placing)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:
         begun = time.perf_counter()
         network = source.load(progress)
@@ -97,7 +117,7 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
         if "output" in wanted:
             result.save(wanted["output"])
         if wanted.get("write"):
-            source.write(result, progress, **prefix)
+            source.write(result, progress, **placing)
 
 
 def show(result: "Result", as_json: bool) -> None:

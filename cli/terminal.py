@@ -20,6 +20,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
+def is_interactive() -> bool:
+    return sys.stdin.isatty()
+
+
 def say(*lines: str) -> None:
     for line in lines:
         click.echo(printable(line))

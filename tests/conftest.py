@@ -94,7 +94,8 @@ def cypher(server, monkeypatch, caplog):
             with driver.session(notifications_min_severity="OFF") as session:
                 return session.run(text, parameters).values()
 
-        query("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 2000 ROWS")
+        while query("MATCH (n) WITH n LIMIT 2000 DETACH DELETE n RETURN count(*)")[0][0]:
+            pass
         for (name,) in query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name"):
             query(f"DROP INDEX {name}")
         query.driver = driver

@@ -14,8 +14,10 @@ from fjneo_cli.main import cli
 VERSIONS = ("2026.08.1", "5.26.30")
 
 
-def run(*arguments, code=0):
-    result = CliRunner().invoke(cli, [str(each) for each in arguments], catch_exceptions=False)
+def run(*arguments, code=0, typed=None):
+    result = CliRunner().invoke(
+        cli, [str(each) for each in arguments], typed, catch_exceptions=False
+    )
     assert result.exit_code == code, result.output
     return result
 

@@ -10,7 +10,7 @@ from .. import flags, summaries, terminal
 from ..pipeline import connect
 
 
-@flags.on_database
+@(flags.prefix + flags.on_database)
 @click.command()
 @click.option("--browser", metavar="URL", help="Browser's address. [default: that of the server]")
 @click.option(
@@ -23,7 +23,8 @@ def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> 
     Example:
       fjneo browse --no-open
     """
-    links = connect(flags.given(connection)).browser_links(browser)
+    prefix = flags.prefix.take(connection)
+    links = connect(flags.given(connection)).browser_links(browser, **prefix)
     if json:
         terminal.emit_json(links)
         return

@@ -1,8 +1,12 @@
 """demo: the whole path, from an empty machine."""
 
+import contextlib
+import itertools
+
 import click
 
 import fjneo
+from fjneo.options import DEFAULT_PREFIX
 
 from .. import flags, summaries, terminal
 from ..pipeline import connect
@@ -33,11 +37,11 @@ def demo(json: bool) -> None:
                 "database": "neo4j",
             }
         )
-        database.import_network(karate_club(), label=LABEL, type=TYPE, replace=True)
+        label = _import(database, karate_club())
         progress("Searching (the first run also compiles the kernels)", 0, None)
-        result = fjneo.flip(database.load(LABEL, TYPE), progress=progress)
-        database.write(result)
-    links = database.browser_links()
+        result = fjneo.flip(database.load(label, TYPE), progress=progress)
+        prefix = _write(database, result)
+    links = database.browser_links(prefix=prefix)
     if json:
         terminal.emit_json(summaries.as_json(result) | {"browser": links["result"]})
         return
@@ -47,8 +51,35 @@ def demo(json: bool) -> None:
         "",
     )
     summaries.describe(result)
-    terminal.say("", "Counted again by Cypher (`fjneo query tally`):")
-    terminal.table(database.query("tally"))
+    option = "" if prefix == DEFAULT_PREFIX else f" --prefix {prefix}"
+    terminal.say("", f"Counted again by Cypher (`fjneo query tally{option}`):")
+    terminal.table(database.query("tally", prefix=prefix))
     terminal.say("")
     summaries.show_links(links)
     terminal.say(LOGIN, "`fjneo browse` gives the colours. `fjneo db stop` stops the server.")
+
+
+def _import(database: "fjneo.Database", club: "fjneo.Network") -> str:
+    """Under the first label that is empty or holds the club as it is, so nothing is deleted."""
+    for label in (f"{LABEL}{n if n > 1 else ''}" for n in range(1, 100)):
+        with contextlib.suppress(fjneo.InputError):
+            database.import_network(club, label=label, type=TYPE)
+            return label
+    raise fjneo.InputError(f"Every label like {LABEL} holds another graph. Delete one of them.")
+
+
+def _write(database: "fjneo.Database", result: "fjneo.FlipResult") -> str:
+    """Under the first prefix that is free or holds this very result, so nothing is replaced."""
+    current = {run["prefix"]: run["id"] for run in database.runs.list() if not run["superseded_by"]}
+    prefix, others = DEFAULT_PREFIX, (f"demo{n}_" for n in itertools.count(1))
+    while prefix in current:
+        stored = database.runs.show(current[prefix])
+        same = {"fingerprint": result.network.fingerprint, "settings": result.settings}
+        if all(stored[name] == value for name, value in same.items()) and stored["labels"][
+            0
+        ].startswith(LABEL):
+            result.run = database.runs.resume(stored["id"]).run
+            return prefix
+        prefix = next(others)
+    database.write(result, prefix=prefix)
+    return prefix

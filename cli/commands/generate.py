@@ -9,7 +9,7 @@ import fjneo
 from fjneo import options as allowed
 
 from .. import flags, summaries, terminal
-from ..pipeline import check_output, connect
+from ..pipeline import check_output, confirm_replacing, connect
 
 
 @(flags.seed + flags.storing + flags.connection + flags.as_json)
@@ -58,8 +58,10 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
         check_output(str(Path(output, "edges.csv")))
         network.to_files(Path(output, "edges.csv"), Path(output, "nodes.csv"))
     if write:
+        database = connect(connection)
+        confirm_replacing(database, storing)
         with terminal.progress() as progress:
-            summary |= connect(connection).import_network(network, progress=progress, **storing)
+            summary |= database.import_network(network, progress=progress, **storing)
     if write or json:
         summaries.show_import(summary, json)
     if output and not json:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from .. import flags, summaries, terminal
-from ..pipeline import connect
+from ..pipeline import confirm_replacing, connect
 
 
 @(flags.files + flags.storing + flags.reading + flags.connection + flags.as_json)
@@ -24,6 +24,8 @@ def import_files(file: str | None, json: bool, **values: Any) -> None:
         raise click.UsageError("Give the edges as FILE or as --edges, not both.")
     values["edges"] = file or values["edges"]
     database = connect(flags.connection.take(values))
+    given = flags.given(values)
+    confirm_replacing(database, given)
     with terminal.progress() as progress:
-        counts = database.import_files(progress=progress, **flags.given(values))
+        counts = database.import_files(progress=progress, **given)
     summaries.show_import(counts, json)

@@ -47,9 +47,9 @@ def report(
     from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)
-    source, prefix, wanted = (
+    source, placing, wanted = (
         Source(values),
-        flags.prefix.take(values),
+        flags.placing.take(values),
         flags.destination.take(values),
     )
     noise, workers, keywords = (
@@ -57,6 +57,8 @@ def report(
         flags.workers.take(values),
         flags.given(values),
     )
+    if wanted.get("write") and not run_ids:
+        source.check_write(placing)
     with terminal.progress() as progress:
         if run_ids:
             if keywords or source.files or source.subgraph or source.reading:
@@ -80,7 +82,7 @@ def report(
                 fjneo.robustness(first.network, progress=progress, **noise, **workers, **keywords)
             )
         if wanted.get("write") and not run_ids:
-            source.write(first, progress, **prefix)
+            source.write(first, progress, **placing)
         fjneo.report(*results, output=output, anonymise=anonymise, progress=progress)
     if wanted.get("json"):
         summary = {

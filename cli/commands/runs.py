@@ -58,7 +58,7 @@ def show_run(run: str, json: bool, **connection: Any) -> None:
         )
 
 
-@flags.on_database
+@(flags.batch_size + flags.on_database)
 @runs.command()
 @click.argument("run", metavar="ID")
 def resume(run: str, json: bool, **connection: Any) -> None:
@@ -68,13 +68,14 @@ def resume(run: str, json: bool, **connection: Any) -> None:
     Example:
       fjneo runs resume 20261221-0930
     """
+    batching = flags.batch_size.take(connection)
     database = connect(flags.given(connection))
     with terminal.progress() as progress:
-        result = database.runs.resume(run, progress=progress)
+        result = database.runs.resume(run, **batching, progress=progress)
     show(result, json)
 
 
-@flags.on_database
+@(flags.batch_size + flags.on_database)
 @runs.command()
 @click.argument("run", metavar="ID")
 @click.option("--yes", is_flag=True, help="Do not ask.")
@@ -85,6 +86,7 @@ def drop(run: str, yes: bool, json: bool, **connection: Any) -> None:
     Example:
       fjneo runs drop 20261221-0930 --yes
     """
+    batching = flags.batch_size.take(connection)
     database = connect(flags.given(connection))
     run = database.runs.show(run)["id"]
     try:
@@ -95,8 +97,23 @@ def drop(run: str, yes: bool, json: bool, **connection: Any) -> None:
             "Nothing was dropped. Give --yes to drop it without being asked."
         ) from None
     with terminal.progress() as progress:
-        cleared = database.runs.drop(run, progress=progress)
+        cleared = database.runs.drop(run, **batching, progress=progress)
     if json:
         terminal.emit_json({"run": run, "nodes": cleared})
     else:
         terminal.say(f"Dropped {run}, and its values on {cleared:,} nodes.")
+
+
+@(flags.batch_size + flags.on_database)
+@runs.command()
+def migrate(json: bool, **connection: Any) -> None:
+    """Bring runs that an earlier fjneo stored up to date. Any write does this for its prefix.
+
+    \b
+    Example:
+      fjneo runs migrate
+    """
+    batching = flags.batch_size.take(connection)
+    with terminal.progress() as progress:
+        count = connect(flags.given(connection)).runs.migrate(**batching, progress=progress)
+    terminal.emit_json({"runs": count}) if json else terminal.say(f"Runs upgraded: {count:,}.")

@@ -5,13 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fjneo
-from fjneo.database import lease, writing
 from support import run, run_json
 
 DIE_WHILE_WRITING = """
 import os, sys, fjneo
-from fjneo.database import writing
-from fjneo.database.lease import Lease
+from fjneo.database.fence import Fence
 
 def die_before_committing(tx, work):
     written = work(tx)
@@ -21,17 +19,20 @@ def die_between_batches(stage, done, total):
     if stage == "Writing" and done:
         os._exit(9)
 
-writing.ONE_TRANSACTION = writing.BATCH = int(sys.argv[1])
-transact = Lease.transact
-Lease.transact = lambda self, work: transact(self, lambda tx: die_before_committing(tx, work))
+transact = Fence.transact
+Fence.transact = lambda self, work: transact(self, lambda tx: die_before_committing(tx, work))
 db = fjneo.connect()
-db.write(fjneo.flip(db.load(), method="degree"), progress=die_between_batches)
+result = fjneo.flip(db.load(), method="degree")
+db.write(result, batch_size=int(sys.argv[1]), progress=die_between_batches)
 """
 
 
-def in_batches_of(size, monkeypatch):
-    monkeypatch.setattr(writing, "ONE_TRANSACTION", size)
-    monkeypatch.setattr(writing, "BATCH", size)
+def interrupt_at(count):
+    def progress(stage, done, total):
+        if (stage, done) == ("Writing", count):
+            raise KeyboardInterrupt
+
+    return progress
 
 
 def owners(cypher):
@@ -41,8 +42,7 @@ def owners(cypher):
 @pytest.mark.parametrize(
     ("batch", "written"), [(20, 20), (60, 0)], ids=["batches", "all or nothing"]
 )
-def test_a_killed_client_leaves_a_run_that_resumes(db, people, cypher, monkeypatch, batch, written):
-    monkeypatch.setattr(lease, "LEASE_SECONDS", 1)
+def test_a_killed_client_leaves_a_run_that_resumes(db, people, cypher, batch, written):
     assert subprocess.run([sys.executable, "-c", DIE_WHILE_WRITING, str(batch)]).returncode == 9
     (stored,) = run_json("runs", "list")["runs"]
     assert stored["status"] == "writing"
@@ -56,46 +56,54 @@ def test_a_killed_client_leaves_a_run_that_resumes(db, people, cypher, monkeypat
     assert db.query("tally")[0]["run_status"] == "complete"
 
 
-def test_two_writers_never_mix(db, people, cypher, monkeypatch):
-    in_batches_of(5, monkeypatch)
-    order = []
-
-    def write(number):
-        def note(stage, done, total):
-            order.extend([number] * (stage == "Writing"))
-
-        return db.write(fjneo.equilibrium(people), progress=note)
+@pytest.mark.parametrize("attempt", range(3))
+def test_of_writers_that_start_together_one_finishes_and_none_mix(db, people, cypher, attempt):
+    def write(_):
+        try:
+            return db.write(fjneo.equilibrium(people), batch_size=5)
+        except fjneo.DatabaseError as error:
+            assert "took over" in str(error)
 
     with ThreadPoolExecutor(3) as pool:
-        runs = list(pool.map(write, range(3)))
-    assert order == sorted(order, key=order.index)
-    assert owners(cypher) == {runs[order[-1]]: 60}
+        finished = list(pool.map(write, range(3)))
+    ((owner, count),) = owners(cypher).items()
+    assert (owner in finished, count, db.query("tally")[0]["run_status"]) == (True, 60, "complete")
 
 
-def test_a_writer_that_waits_too_long_is_refused_and_leaves_no_run(db, people, monkeypatch):
-    monkeypatch.setattr(lease, "WAIT_SECONDS", 0)
-
-    def second_writer(stage, done, total):
-        if stage == "Writing":
-            with pytest.raises(fjneo.DatabaseError, match="still writing"):
-                db.write(fjneo.equilibrium(people))
-
-    first = db.write(fjneo.equilibrium(people), progress=second_writer)
-    assert [stored["id"] for stored in db.runs.list()] == [first]
-
-
-def test_a_writer_that_was_taken_for_dead_stops(db, people, cypher, monkeypatch):
-    in_batches_of(20, monkeypatch)
-    monkeypatch.setattr(lease, "LEASE_SECONDS", 0.5)
+def test_a_writer_that_was_taken_over_stops(db, people, cypher):
     second = fjneo.equilibrium(people)
 
     def pause(stage, done, total):
         if (stage, done) == ("Writing", 20):
             db.write(second)
 
-    with pytest.raises(fjneo.DatabaseError, match="another took over"):
-        db.write(fjneo.equilibrium(people), progress=pause)
+    with pytest.raises(fjneo.DatabaseError, match=r"took over.*runs resume"):
+        db.write(fjneo.equilibrium(people), batch_size=20, progress=pause)
     assert owners(cypher) == {second.run: 60}
+    assert [each["superseded_by"] for each in db.runs.list()] == [second.run, None]
+
+
+def test_dropping_an_old_run_neither_stops_a_writer_nor_erases_its_values(db, people, cypher):
+    old = db.write(fjneo.equilibrium(people))
+
+    def drop_midway(stage, done, total):
+        if (stage, done) == ("Writing", 20):
+            assert db.runs.drop(old) == 40
+
+    new = db.write(fjneo.equilibrium(people), batch_size=20, progress=drop_midway)
+    assert owners(cypher) == {new: 60}
+
+
+@pytest.mark.parametrize(("written", "status"), [(0, "complete"), (20, "writing")])
+def test_dropping_an_unfinished_run_tells_what_is_left_of_the_one_before(
+    db, people, written, status
+):
+    db.write(fjneo.equilibrium(people))
+    with pytest.raises(KeyboardInterrupt):
+        db.write(fjneo.equilibrium(people), batch_size=20, progress=interrupt_at(written))
+    db.runs.drop(db.runs.list()[-1]["id"])
+    (left,) = db.runs.list()
+    assert (left["status"], left["superseded_by"]) == (status, None)
 
 
 @pytest.mark.parametrize("during_the_write", [False, True])
@@ -120,16 +128,6 @@ def test_no_value_lands_on_a_node_that_took_anothers_place(db, people, cypher, d
     assert stored == {key: x for key, x in enumerate(result.equilibrium) if key not in (5, 6)}
 
 
-def test_without_an_index_each_node_is_found_directly(db, people, cypher):
-    cypher(f"DROP INDEX {cypher('SHOW RANGE INDEXES YIELD name')[0][0]}")
-    db.write(fjneo.equilibrium(people))
-    assert cypher("SHOW RANGE INDEXES") == []
-    with cypher.driver.session(notifications_min_severity="OFF") as session:
-        plan = str(session.run("EXPLAIN " + writing._write_query({}, "id", "fj_")).consume().plan)
-    assert "NodeByElementIdSeek" in plan
-    assert "Scan" not in plan
-
-
 def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
     network, stops = fjneo.generate("skewed", 12_000, degree=2), []
     with fjneo.connect() as db:
@@ -137,6 +135,7 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
         loaded = db.load("Tight")
         run_id = db.write(
             fjneo.equilibrium(loaded),
+            batch_size=12_000,
             progress=lambda stage, done, _: stops.extend([done] * (stage == "Writing")),
         )
         assert loaded.fingerprint == network.fingerprint
@@ -145,7 +144,6 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
 
 
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
-    in_batches_of(20, monkeypatch)
     monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.5)
 
     def stop_midway(stage, done, total):
@@ -155,7 +153,7 @@ def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
     with fjneo.connect() as db:
         db.import_network(fjneo.generate("ba", 60), label="Restart")
         with pytest.raises(fjneo.DatabaseError, match="runs resume"):
-            db.write(fjneo.equilibrium(db.load("Restart")), progress=stop_midway)
+            db.write(fjneo.equilibrium(db.load("Restart")), batch_size=20, progress=stop_midway)
     strict_server.start()
     with fjneo.connect() as db:
         stored = db.runs.list()[-1]

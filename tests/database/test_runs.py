@@ -1,4 +1,6 @@
+import datetime
 import json
+import zoneinfo
 from pathlib import Path
 
 import numpy as np
@@ -34,10 +36,16 @@ def test_what_a_flip_writes(db, people, cypher):
             for k in ("equilibrium", "stooge", "resistance_after", "after")
         }
         side = "FJAbove" if node.after > 0.5 else "FJBelow"
-        assert set(labels) == {"Person", side, *["FJStooge"] * node.stooge, *["FJSwayed"] * swayed}
+        assert set(labels) == {
+            "Person",
+            "FJNode",
+            side,
+            *["FJStooge"] * node.stooge,
+            *["FJSwayed"] * swayed,
+        }
     assert cypher(
         "MATCH (r:FJRun) RETURN r.id, r.format, r.status, r.stooge_ids, COUNT { (r)--() }"
-    ) == [[result.run, 1, "complete", [stooge["id"] for stooge in result.stooges], 0]]
+    ) == [[result.run, 2, "complete", [stooge["id"] for stooge in result.stooges], 0]]
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
@@ -143,3 +151,65 @@ def test_a_report_from_a_stored_run_brings_the_defence_along(db, people, tmp_pat
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "With 2 accounts protected" in page
     assert "--method greedy" in page
+
+
+def test_a_write_that_replaces_a_run_on_other_labels_says_how_to_bring_it_back(db, people):
+    db.import_network(fjneo.generate("star", 5), label="Page")
+    first = db.write(fjneo.equilibrium(people))
+    second = run_json("equilibrium", "--label", "Page", "--write")
+    assert f"fjneo runs resume {first}" in second["notes"][0]
+    assert run_json("runs", "show", first)["superseded_by"] == second["run"]
+    db.runs.drop(second["run"])
+    gone = run("query", "tally")
+    assert ("gone" in gone.stdout, "complete" in gone.stdout) == (True, False)
+    assert f"runs resume {first}" in gone.stderr
+    db.runs.resume(first)
+    assert (db.query("tally")[0]["voters"], db.runs.show(first)["superseded_by"]) == (60, None)
+
+
+@pytest.mark.parametrize(
+    "reading",
+    [
+        ["--opinion", "fj_after"],
+        ["--label", "FJAbove"],
+        ["--where", "NOT n.`fj_stooge`"],
+        ["--node-query", "MATCH (n:Person) RETURN n, n.fj_after AS opinion"],
+    ],
+)
+def test_a_write_never_erases_its_own_input(db, people, cypher, monkeypatch, reading):
+    db.write(fjneo.flip(people, method="degree"))
+    before = snapshot(cypher)
+    with monkeypatch.context() as patch:
+        patch.setattr("fjneo.analyses.flip.find_status_quo", None)  # the search must not start
+        assert "--prefix" in run("flip", *reading, "--write", code=2).stderr
+    with pytest.raises(fjneo.InputError, match="would erase"):
+        db.write(fjneo.equilibrium(db.load(opinion="fj_after")))
+    assert snapshot(cypher) == before
+    assert run_json("equilibrium", *reading, "--write", "--prefix", "next_")["run"]
+
+
+def test_the_demo_replaces_no_result_and_repeats_no_run(db, people):
+    mine = db.write(fjneo.equilibrium(people))
+    assert run_json("demo")["run"] == run_json("demo")["run"]
+    assert (db.query("tally")[0]["voters"], db.runs.show(mine)["superseded_by"]) == (60, None)
+
+
+def test_parameters_keep_their_types_in_a_stored_run(db, people, cypher):
+    cypher(
+        "MATCH (n:Person) SET n.day = date('2020-01-01') + duration({days: n.id}), "
+        "n.at = datetime('2020-06-01T12:00[Europe/Paris]'), n.span = duration('PT90M')"
+    )
+    values = {
+        "day": datetime.date(2020, 2, 1),
+        "at": [datetime.datetime(2020, 6, 1, 12, tzinfo=zoneinfo.ZoneInfo("Europe/Paris"))],
+        "span": datetime.timedelta(minutes=90),
+    }
+    part = db.load(where="n.day < $day AND n.at IN $at AND n.span = $span", parameters=values)
+    assert db.runs.resume(db.write(fjneo.equilibrium(part))).nodes == 31
+
+
+def test_our_own_values_are_offered_for_nothing_and_a_tally_needs_a_real_property(db, people):
+    db.write(fjneo.equilibrium(people))
+    found = db.inspect()["labels"]
+    assert (list(found), found["Person"]["properties"]["fj_run"]["usable_as"]) == (["Person"], [])
+    assert "'prty'" in run("query", "tally_by", "--param", "property=prty", code=2).stderr
