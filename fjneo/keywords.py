@@ -95,6 +95,14 @@ class ReadKeywords(TypedDict, total=False):
     """Properties to leave unused though they have the usual name, such as "protected"."""
     drop_negative: bool
     """Whether to leave out the edges of negative weight, such as those of distrust."""
+    partial: bool
+    """Whether nodes may lack an opinion. Only `estimate` takes such a network."""
+    name: str | None
+    """The property that holds a name to show for each node, beside its id."""
+    sides: Sequence[str] | None
+    """Names for the side below the threshold and the side above it."""
+    properties: Sequence[str]
+    """Further properties to read from Neo4j, such as one for `groups`. Other sources keep all."""
 
 
 class TableKeywords(ReadKeywords, total=False):

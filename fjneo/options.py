@@ -76,6 +76,7 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
 EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
 DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_PREFIX = "Person", "FOLLOWS", "fj_"
+ESTIMATE_PREFIX = "fj_estimate_"
 BATCH_SIZE = 2000
 """How many of the user's nodes one transaction locks."""
 
@@ -86,6 +87,8 @@ _OPTION_FOR = {
     "methods": "method",
     "graphs": "graph",
     "sets": "set",
+    "levels": "level",
+    "margins": "margin",
     "version": "neo4j-version",
 }
 _MARKS = '["]'

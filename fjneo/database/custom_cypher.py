@@ -24,7 +24,8 @@ _REPORT_EVERY = 20_000
 @dataclass
 class NodeRows:
     keys: list[Any] = field(default_factory=list)
-    roles: dict[str, list[Any]] = field(default_factory=lambda: {role: [] for role in NODE_ROLES})
+    values: dict[str, list[Any]] = field(default_factory=dict)
+    """By the name of each property that is wanted."""
     element_ids: list[str] = field(default_factory=list)
     """Empty where a query returns only values."""
     names: set[str] = field(default_factory=set)
@@ -38,12 +39,17 @@ class End(NamedTuple):
     has_label: bool = False
 
 
+def wanted_values(projection: Projection) -> dict[str, list[Any]]:
+    reading = projection.reading
+    return {name: [] for name in (*map(reading.column, NODE_ROLES), *reading.kept)}
+
+
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
     """A row holds a node, columns named like its properties, or both; the columns win."""
     reading = projection.reading
 
     def read(tx: Transaction) -> NodeRows:
-        rows = NodeRows()
+        rows = NodeRows(values=wanted_values(projection))
         for number, record in enumerate(
             tx.run(projection.node_query or "", dict(projection.parameters))
         ):
@@ -53,8 +59,8 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
             if node is not None:
                 rows.element_ids.append(values.setdefault(BY_ELEMENT_ID, node.element_id))
             rows.keys.append(values.get(reading.key))
-            for role, column in rows.roles.items():
-                column.append(values.get(reading.name(role)))
+            for name, column in rows.values.items():
+                column.append(values.get(name))
             if number % _REPORT_EVERY == 0:
                 progress("Reading nodes", number, None)
         return rows
@@ -66,7 +72,7 @@ def _edge_rows(
     connection: Connection, projection: Projection, progress: Progress
 ) -> tuple[list[End], list[End], list[Any]]:
     """Sources, targets and weights. A row with a null target is no edge."""
-    key, weight = projection.reading.key, projection.reading.name("weight")
+    key, weight = projection.reading.key, projection.reading.column("weight")
     seen: dict[str, End] = {}
 
     def as_end(value: object) -> End:

@@ -8,7 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Ints
-from fjneo.database.custom_cypher import NodeRows, edges_within, queried_edges, query_nodes
+from fjneo.database.custom_cypher import (
+    NodeRows,
+    edges_within,
+    queried_edges,
+    query_nodes,
+    wanted_values,
+)
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
 from fjneo.database.transactions import Connection, quoted
@@ -66,9 +72,9 @@ def read_graph(
                 "Return the node as well, or give an `edge_query=`."
             )
     if not (projection.node_query and projection.edge_query):
-        roles = {} if projection.node_query else rows.roles
+        values = {} if projection.node_query else rows.values
         scanned, ids_scanned, adjacency = read_adjacency(
-            connection, projection, rows.element_ids, roles, progress
+            connection, projection, rows.element_ids, values, progress
         )
     if not projection.node_query:
         keys, ids = _checked_keys(scanned, projection, known), ids_scanned
@@ -81,15 +87,19 @@ def read_graph(
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
     columns = {
-        role: Column(values, lambda node: f"Node {shown(keys[node])}")
-        for role, values in rows.roles.items()
-        if values
+        role: Column(found, lambda node: f"Node {shown(keys[node])}")
+        for role in NODE_ROLES
+        if (found := rows.values[projection.reading.column(role)])
     }
+    kept = {name: rows.values[name] for name in projection.reading.kept}
+    for name, found in kept.items():
+        if all(each is None for each in found):
+            raise InputError(f"No node has the property {name!r}. Name another. {known}")
     for name, each in zip(projection.types, edges, strict=False):
         if not each.sources.size:
             what = "`edge_query=`" if projection.edge_query else f"The type {name!r}"
             note(f"{what} joins none of the selected nodes. Check `types=` and `label=`.")
-    return RawGraph(keys, columns, edges, provenance, known), projection
+    return RawGraph(keys, columns, edges, provenance, known, kept), projection
 
 
 def _select_nodes(
@@ -99,7 +109,7 @@ def _select_nodes(
         rows = query_nodes(connection, projection, progress)
         keyless = len(rows.element_ids) == len(rows.keys) and "id" not in rows.names
     else:
-        rows = NodeRows(element_ids=subgraph_ids(connection, projection))
+        rows = NodeRows([], wanted_values(projection), subgraph_ids(connection, projection))
         keyed = f"{projection.match} AND n.id IS NOT NULL RETURN 1 LIMIT 1"
         keyless = projection.reading.key == "id" and not connection.read(
             keyed, projection.parameters
@@ -119,7 +129,7 @@ def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
     """With the names of the nodes' properties. Both are judged by a sample."""
-    used = [projection.reading.name(role) for role in ("weight", *NODE_ROLES)]
+    used = [projection.reading.column(role) for role in ("weight", *NODE_ROLES)]
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
     nodes = connection.read(f"{match} RETURN properties(n)", sample)
@@ -142,24 +152,24 @@ def read_adjacency(
     connection: Connection,
     projection: Projection,
     ids: list[str],
-    roles: dict[str, list[Any]],
+    values: dict[str, list[Any]],
     progress: Progress,
 ) -> tuple[list[Any], list[str], list[Adjacency]]:
     """Each node's key, its element id if an edge query needs that, and its targets' keys.
 
-    The lists in `roles` are filled with its values. After a node query the keys are element ids:
+    The lists in `values` are filled in too. After a node query the keys are element ids:
     a target may have any label there, so it could share its key with a node that was selected.
     """
     reading, present = projection.reading, set(catalogue(connection, "property"))
-    wanted = [role for role in NODE_ROLES if role in roles and reading.name(role) in present]
+    wanted = [name for name in values if name in present]
     own, key = (
         f"elementId({node})" if projection.node_query else projection.key_of(node)
         for node in ("fjneo_node", "n")
     )
-    weight = quoted(reading.name("weight"))
+    weight = quoted(reading.column("weight"))
     expressions = [own, "elementId(fjneo_node)" if projection.edge_query else "null"]
-    expressions += [f"fjneo_node.{quoted(reading.name(role))}" for role in wanted]
-    weighted = reading.name("weight") in present
+    expressions += [f"fjneo_node.{quoted(name)}" for name in wanted]
+    weighted = reading.column("weight") in present
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
     types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
     for number, name in enumerate(types):
@@ -184,8 +194,8 @@ def read_adjacency(
         columns = iter(batch)
         keys.extend(next(columns))
         element_ids.extend(next(columns))
-        for role in wanted:
-            roles[role].extend(next(columns))
+        for name in wanted:
+            values[name].extend(next(columns))
         for each in adjacency:
             each.add(next(columns), next(columns) if weighted else None)
     return keys, element_ids, adjacency

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import product
 from typing import Any
 
-from fjneo.database.own_names import PROPERTIES, is_own_label
+from fjneo.database.own_names import is_own_label, properties_of
 from fjneo.database.projection import catalogue
 from fjneo.database.transactions import Connection, quoted
 
@@ -20,8 +20,11 @@ def overview(connection: Connection) -> dict[str, Any]:
     types = [name for name in catalogue(connection, "type") if "\\" not in name]
     prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
     nodes = {name: _describe(connection, f"(x:{quoted(name)})", True) for name in labels}
-    for entry, prefix, name in product(nodes.values(), prefixes, PROPERTIES):
-        entry["properties"].get(f"{prefix}{name}", {})["usable_as"] = []  # results are no input
+    ours = [
+        p + name for p in prefixes for name in properties_of(connection, p) if name != "opinion"
+    ]
+    for entry, name in product(nodes.values(), ours):
+        entry["properties"].get(name, {})["usable_as"] = []  # results are no input
     return {
         "labels": nodes,
         "types": {

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from fjneo.errors import InputError
@@ -15,7 +16,7 @@ from fjneo.files.cells import FORMULA
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
 from fjneo.network.doubts import has_mutual_link
-from fjneo.network.network import telling_values
+from fjneo.network.network import names_of, telling_values
 
 _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
@@ -114,10 +115,19 @@ def edge_frame(network: Network) -> pd.DataFrame:
     return pd.DataFrame(columns | ({"weight": arcs.data} if (arcs.data != 1).any() else {}))
 
 
+def node_frame(network: Network) -> pd.DataFrame:
+    frame = pd.DataFrame({"id": network.keys, **telling_values(network)})
+    if network.origin.partial:
+        frame["opinion"] = frame["opinion"].where(np.asarray(network.origin.known))
+    if network.origin.name:
+        frame["name"] = pd.Series(names_of(network, network.keys))
+    return frame
+
+
 def write_network(network: Network, edges: PathLike, nodes: PathLike) -> None:
     """Two tables that read back as this network with no option."""
     arcs = edge_frame(network)
     if len(arcs) and not has_mutual_link(graph_of(network).adjacency()):
         arcs["type"] = "Directed"  # or it would look like an undirected graph, listed once
     write_table(arcs, edges)
-    write_table(pd.DataFrame({"id": network.keys, **telling_values(network)}), nodes)
+    write_table(node_frame(network), nodes)

@@ -114,7 +114,7 @@ def _node_columns(
             place = table.where(int(rows[node])) if rows[node] >= 0 else f"not in {table.title}"
             return f"Node {shown(keys[node].as_py())} ({place})"
 
-        places = {role: table.find(reading.name(role)) for role in NODE_ROLES}
+        places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
         renamed = {key_place}
         for role, place in places.items():
             if place is not None and role not in reading.ignore:
@@ -133,7 +133,7 @@ def _weight(
 ) -> tuple[Column | None, int | None]:
     nodexl = ["edge weight"] if reading.weight is None and edges.find("vertex1") == 0 else []
     try:
-        place = edges.find(reading.name("weight"), *nodexl)
+        place = edges.find(reading.column("weight"), *nodexl)
         values = None if place is None else cells.numbers(edges, place, options.decimal)
     except InputError:
         if reading.drops_weights and not reading.drop_negative:

@@ -71,12 +71,12 @@ def read_files(
         path, data = package.open("edges")
         graph = _read_graph(path, data, options, reading)
         if nodes is None and package.offers("nodes"):
-            table = _read_nodes(*package.open("nodes"), options, reading)
+            table = read_nodes(*package.open("nodes"), options, reading)
         elif nodes is None and graph.format == "xlsx":
             table = binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))
         del package, data
     if nodes is not None:
-        table = _read_nodes(*Package(Path(nodes)).open("nodes"), options, reading)
+        table = read_nodes(*Package(Path(nodes)).open("nodes"), options, reading)
     return join(graph, table, options, reading)
 
 
@@ -134,14 +134,14 @@ def _read_text_table(
         if not unstated:
             raise InputError(f"{path} is not a square matrix of numbers. Give another `format=`.")
         doubt_near_matrix(title, rows)
-    graph = edge_lists.read_edge_list(path, text, expected, options, reading.name("weight"))
+    graph = edge_lists.read_edge_list(path, text, expected, options, reading.column("weight"))
     if graph.edges.has_header is False and options.header is None:
         graph.edges = edge_rows.without_counts(graph.edges)
     return graph
 
 
 def _expected_nodes(options: FileOptions, reading: ReadOptions) -> Expected:
-    names = (reading.key, reading.name("opinion"))
+    names = (reading.key, reading.column("opinion"))
     marks = {folded(name) for name in (*names, *KEY_NAMES)}
     # A name such as "column3" gives a place, and leaves the first two columns their usual names.
     usual = tuple(
@@ -151,7 +151,7 @@ def _expected_nodes(options: FileOptions, reading: ReadOptions) -> Expected:
     return Expected(lambda cells: any(folded(c) in marks for c in cells), usual, options.header)
 
 
-def _read_nodes(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> Table:
+def read_nodes(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> Table:
     kind, expected = format_of(path, data), _expected_nodes(options, reading)
     if kind == "parquet":
         return binary.read_parquet(path, data)
@@ -161,5 +161,5 @@ def _read_nodes(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
         raise InputError(f"{path} is a graph file, not a table of nodes. Give it as `edges=`.")
     text = decode(path, data, options.encoding)
     if kind == "json":
-        return node_link.read_json_nodes(path, text, reading.key, reading.name("opinion"))
+        return node_link.read_json_nodes(path, text, reading.key, reading.column("opinion"))
     return read_delimited(str(path), text, expected, options.delimiter)

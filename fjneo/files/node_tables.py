@@ -34,8 +34,8 @@ def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
         )
         if is_id_list or (np.isnan(values).any() and not reading.opinion_map):
             return table
-        table = replace(table, names=[reading.name("opinion")], has_header=None)
-    roles = {table.find(reading.name(role)) for role in NODE_ROLES}
+        table = replace(table, names=[reading.column("opinion")], has_header=None)
+    roles = {table.find(reading.column(role)) for role in NODE_ROLES}
     if not roles >= set(range(len(table.names))):
         return table
     count = len(table)

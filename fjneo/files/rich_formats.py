@@ -4,11 +4,14 @@ import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from fjneo.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _EXCEL_ROWS = 1_048_575
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -31,14 +34,23 @@ def write_node_link(
     write_json(kind | {"nodes": records(nodes), "edges": records(edges)}, path)
 
 
+def as_networkx(nodes: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[Any]":
+    import networkx as nx
+
+    graph: nx.DiGraph[Any] = nx.DiGraph()
+    graph.add_nodes_from((row.pop("id"), row) for row in records(nodes))
+    graph.add_edges_from((row.pop("source"), row.pop("target"), row) for row in records(edges))
+    return graph
+
+
 def write_xml_graph(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, gexf: bool) -> None:
     import networkx as nx
 
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from((_xml_text(row.pop("id")), _values(row)) for row in records(nodes))
-    graph.add_edges_from(
-        (_xml_text(row.pop("source")), _xml_text(row.pop("target")), row) for row in records(edges)
-    )
+    graph = nx.relabel_nodes(as_networkx(nodes, edges), _xml_text)
+    for _, data in graph.nodes(data=True):
+        values = _values(data) | ({"label": _xml_text(data["name"])} if data.get("name") else {})
+        data.clear()
+        data.update(values)
     with path.open("wb") as file:
         (nx.write_gexf if gexf else nx.write_graphml)(graph, file)
 

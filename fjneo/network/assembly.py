@@ -9,8 +9,10 @@ from fjneo.errors import InputError
 from fjneo.network.arcs import Arcs, arcs, largest_component
 from fjneo.network.doubts import doubt_edges, doubt_nodes, doubt_protection
 from fjneo.network.input_record import Filled, InputRecord
+from fjneo.network.keys import key_order
 from fjneo.network.network import Network, Origin
 from fjneo.network.notes import collected_notes
+from fjneo.network.properties import Properties
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import (
@@ -41,7 +43,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if opinions is None:
         raise InputError(
             "No node has an opinion. Name its property or column with `opinion=`, "
-            f"or give a node file with `nodes=`. {raw.known}".strip()
+            f"give a node file with `nodes=`, or start with `fjneo estimate`. {raw.known}".strip()
         )
     matrix, keys, keep = merged.matrix, raw.keys, np.ones(raw.keys.size, dtype=bool)
     if reading.largest_component:
@@ -53,7 +55,19 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     filled = record["defaults"].get("opinion")
     doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
     doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
-    origin = replace(origin, merged_edges=merged.merged, nodes_read=raw.keys.size)
+    properties = Properties(raw.keys, raw.properties)
+    origin = replace(
+        origin,
+        merged_edges=merged.merged,
+        nodes_read=raw.keys.size,
+        properties=properties,
+        name=reading.name and properties.find(reading.name, "name"),
+        sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
+    )
+    if reading.allows_gaps:
+        known = ~missing_rows("opinion", raw.roles.get("opinion"), keep.size, reading)[keep]
+        partial = reading.default_opinion is None and not known.all()
+        origin = replace(origin, known=known[key_order(keys)], partial=partial)
     return Network(
         matrix,
         opinions,
@@ -70,7 +84,7 @@ def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask)
     def name_if_read(role: str, column: Column | None) -> str | None:
         if column is None or missing_rows(role, column, 0, reading).all():
             return None
-        return column.name or reading.name(role)
+        return column.name or reading.column(role)
 
     columns = {role: column_for(role, raw, reading) for role in NODE_ROLES}
     missing = {

@@ -29,7 +29,8 @@ _DATES = [(19_000_101, 21_001_231), *((3e8 * 1000**n, 4.2e9 * 1000**n) for n in 
 
 
 def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
-    _doubt_direction(raw, reading, matrix)
+    if not reading.partial:  # estimating sides takes no account of direction
+        _doubt_direction(raw, reading, matrix)
     columns = [edges.weight for edges in raw.edges if edges.weight is not None]
     weights = np.concatenate([np.empty(0), *(as_numbers(each.values) for each in columns)])
     weights = weights[~np.isnan(weights)]

@@ -32,12 +32,12 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
         )
     roles = {
         role: Column(
-            [graph.nodes[node].get(reading.name(role)) for node in nodes],
+            [graph.nodes[node].get(reading.column(role)) for node in nodes],
             lambda n: f"Node {shown(keys[n])}",
         )
         for role in NODE_ROLES
     }
-    links: list[tuple[Key, Key, object]] = list(graph.edges(data=reading.name("weight")))
+    links: list[tuple[Key, Key, object]] = list(graph.edges(data=reading.column("weight")))
     sources, targets = (
         np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
     )
@@ -45,11 +45,14 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
     names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
     edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
     known = f"The node attributes are: {', '.join(names) or 'none'}."
-    used = [reading.name(role) for role in ("weight", *NODE_ROLES)]
+    used = [reading.column(role) for role in ("weight", *NODE_ROLES)]
+    properties = by_name([graph.nodes[node] for node in nodes])
     provenance = Provenance(
         "networkx",
         states_direction=True,
         spare_edge_values=by_name([d for *_, d in islice(graph.edges(data=True), _SAMPLE)], *used),
-        spare_node_values=by_name([graph.nodes[node] for node in nodes[:_SAMPLE]], *used),
+        spare_node_values={k: values for k, values in properties.items() if k not in used},
     )
-    return assemble(RawGraph(keys, roles, [edges], provenance, known), reading, Origin())
+    return assemble(
+        RawGraph(keys, roles, [edges], provenance, known, properties), reading, Origin()
+    )

@@ -29,7 +29,7 @@ def from_pandas(
     reading, links = ReadOptions(**options), _table("the edge frame", edges)
     places = end_columns(links, source, target)
     ends = [_ids(links, place) for place in places[:2]]
-    roles, known, spare = {}, "", {}
+    roles, known, spare, properties = {}, "", {}, {}
     keys = mentioned = as_keys(pd.unique(np.concatenate(ends)))
     if nodes is not None:
         indexed = _table("", nodes).find(reading.key) is None and nodes.index.name is not None
@@ -44,12 +44,14 @@ def from_pandas(
                 "Add it to the node frame, or remove the edge."
             )
         keys = as_keys([*listed, *unlisted]) if unlisted.size else listed
+        if unlisted.size:
+            spare = {name: [*values, *[None] * unlisted.size] for name, values in spare.items()}
+        properties = dict(spare)
         for role in NODE_ROLES:
-            if (place := table.find(reading.name(role))) is not None:
+            if (place := table.find(reading.column(role))) is not None:
                 values = spare.pop(table.names[place], table.columns[place])
-                padded = [*values, *[None] * unlisted.size] if unlisted.size else values
-                roles[role] = Column(padded, lambda n: f"Node {shown(keys[n])}", table.names[place])
-    place = links.find(reading.name("weight"))
+                roles[role] = Column(values, lambda n: f"Node {shown(keys[n])}", table.names[place])
+    place = links.find(reading.column("weight"))
     weight = None
     if place is not None:
         weight = Column(links.columns[place], lambda row: f"Edge row {row}", links.names[place])
@@ -63,7 +65,7 @@ def from_pandas(
         spare_node_values=spare,
     )
     sources, targets = (positions(end, keys) for end in ends)
-    raw = RawGraph(keys, roles, [Edges(sources, targets, weight)], provenance, known)
+    raw = RawGraph(keys, roles, [Edges(sources, targets, weight)], provenance, known, properties)
     return assemble(raw, reading, Origin())
 
 

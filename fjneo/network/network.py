@@ -2,7 +2,8 @@
 
 import copy
 import hashlib
-from collections.abc import Collection, Iterable, Mapping
+import html
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack, cast
@@ -11,18 +12,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fjneo.arrays import Floats, Mask, Sparse
+from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.keywords import FileKeywords, PathLike, ReadKeywords, TableKeywords, checks_keywords
-from fjneo.network.input_record import InputRecord, from_matrix
-from fjneo.network.keys import Key, Keys, as_keys, as_text, key_order, require_distinct, shown
+from fjneo.network.input_record import InputRecord, from_matrix, in_words
+from fjneo.network.keys import (
+    Key,
+    Keys,
+    as_keys,
+    as_text,
+    key_order,
+    positions,
+    require_distinct,
+    shown,
+)
 from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
 from fjneo.network.notes import Note
+from fjneo.network.properties import Properties
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+    from matplotlib.axes import Axes
 
 Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
@@ -47,6 +59,16 @@ class Origin:
     """How it was read. None if it was made from a matrix."""
     notes: tuple[Note, ...] = ()
     """Doubts about that reading."""
+    known: Mask | None = None
+    """Which nodes had an opinion of their own. None if all did."""
+    partial: bool = False
+    """Whether the others have none, so that what `opinions` holds for them means nothing."""
+    properties: Properties = field(default_factory=Properties)
+    name: str | None = None
+    """The property that holds a name to show."""
+    sides: tuple[str, str] | None = None
+    anonymous: bool = False
+    """Whether that name is a number that stands in for the id, which must not be shown."""
 
 
 class Network:
@@ -144,6 +166,11 @@ class Network:
     def __repr__(self) -> str:
         return f"Network(nodes={self.nodes}, edges={self.edges})"
 
+    def _repr_html_(self) -> str:
+        lines = in_words(input_record(self), self.nodes)
+        text = "<br>".join(map(html.escape, lines))
+        return f"<p><b>A network of {self.nodes:,} nodes and {self.edges:,} arcs.</b><br>{text}</p>"
+
     @property
     def nodes(self) -> int:
         """How many nodes the graph has."""
@@ -199,6 +226,25 @@ class Network:
         changed = object.__new__(Network)
         changed.__setstate__(state | {"origin": _after_changes(self, changes)})
         return changed
+
+    def to_pandas(self) -> "tuple[pd.DataFrame, pd.DataFrame]":
+        """A frame of edges and a frame of nodes, as `from_pandas` takes them."""
+        from fjneo.files.export import edge_frame, node_frame
+
+        return edge_frame(self), node_frame(self)
+
+    def to_networkx(self) -> "nx.DiGraph[Key]":
+        """A directed NetworkX graph, with the opinions and other values on its nodes."""
+        from fjneo.files.rich_formats import as_networkx
+
+        edges, nodes = self.to_pandas()
+        return as_networkx(nodes, edges)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how the innate opinions are distributed, on these Matplotlib axes or on new ones."""
+        from fjneo.reporting.notebook import plot_network
+
+        return plot_network(self, ax)
 
     def to_files(self, edges: PathLike, nodes: PathLike) -> None:
         """Write a table of edges and one of nodes: Parquet if a name ends so, and else CSV."""
@@ -283,6 +329,42 @@ def graph_of(network: Network) -> Graph:
     return network._graph
 
 
+def with_origin(network: Network, **changes: Any) -> Network:
+    changed = object.__new__(Network)
+    changed.__setstate__(vars(network) | {"origin": replace(network.origin, **changes)})
+    return changed
+
+
+def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
+    """What to show for these nodes. None where no name was given."""
+    origin = network.origin
+    if origin.name is None:
+        return [None] * len(ids)
+    return [
+        None if each is None else str(each)
+        for each in origin.properties.values(origin.name, as_keys(ids))
+    ]
+
+
+def place_of(network: Network, ids: Sequence[Key]) -> Ints:
+    """Where these nodes stand. Each is given by its id, or by a name that only it has."""
+    wanted = as_keys(ids)
+    if wanted.dtype == network.keys.dtype == np.int64:  # sorted, and so no table is needed
+        places = np.minimum(np.searchsorted(network.keys, wanted), network.nodes - 1)
+        places[network.keys[places] != wanted] = -1
+    else:
+        places = np.array(positions(wanted, network.keys))
+    names = names_of(network, network.keys) if (places < 0).any() else []
+    for row in np.flatnonzero(places < 0).tolist():
+        if names.count(str(ids[row])) != 1:
+            raise InputError(
+                f"No node has the id {shown(ids[row])}. "
+                f"The graph's ids look like {shown(network.keys[0])}: check it, and `key=`."
+            )
+        places[row] = names.index(str(ids[row]))
+    return places
+
+
 def input_record(network: Network) -> InputRecord:
     default = bool((network.resistances == DEFAULTS["resistance"]).all())
     record = copy.deepcopy(network.origin.input) or from_matrix(network._graph.weighted, default)
@@ -290,7 +372,7 @@ def input_record(network: Network) -> InputRecord:
     return record
 
 
-def _after_changes(network: Network, roles: Collection[str]) -> Origin:
+def _after_changes(network: Network, roles: Mapping[str, ByNode]) -> Origin:
     """What was said of how these values were read no longer holds."""
     origin, record = network.origin, copy.deepcopy(network.origin.input)
     if record is not None:
@@ -300,6 +382,11 @@ def _after_changes(network: Network, roles: Collection[str]) -> Origin:
         if "resistance" in roles:
             record["resistance"], record["resistance_from"] = None, "input"
     notes = tuple(each for each in origin.notes if each.about not in roles)
+    if origin.known is not None and "opinion" in roles:
+        ends = (np.full(network.nodes, end) for end in (0.0, 1.0))
+        low, high = (node_array("opinion", network.keys, roles["opinion"], end) for end in ends)
+        known = origin.known | (low == high)  # those that were named are the same either way
+        origin = replace(origin, known=known, partial=origin.partial and not known.all())
     return replace(origin, files=None, input=record, notes=notes)
 
 

@@ -28,7 +28,7 @@ def node_array(role: str, keys: Keys, given: ByNode, old: Floats | Mask | None) 
     if role not in _HIGHEST and isinstance(given, Set | IdList):
         values = np.zeros(keys.size) if old is None or isinstance(given, Set) else 1.0 * old
         values[_places(role, list(given), keys)] = 1.0
-    elif (pairs := _by_key(given, keys, old is not None)) is not None:
+    elif (pairs := by_key(given, keys, old is not None)) is not None:
         values = np.full(keys.size, np.nan) if old is None else 1.0 * old
         values[_places(role, pairs[0], keys)] = _numbers(role, pairs[1], len(pairs[0]))
     array = _numbers(role, values, keys.size)
@@ -45,7 +45,7 @@ def node_array(role: str, keys: Keys, given: ByNode, old: Floats | Mask | None) 
     return array if top else array == 1
 
 
-def _by_key(given: Any, keys: Keys, partial: bool) -> tuple[list[Key], ArrayLike] | None:
+def by_key(given: Any, keys: Keys, partial: bool) -> tuple[list[Key], ArrayLike] | None:
     """The ids and values of a mapping or a pandas Series. None for what goes by position."""
     if isinstance(given, Mapping):
         return list(given), list(given.values())

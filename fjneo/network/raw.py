@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from fjneo.arrays import Arrow, Ints, Mask
+from fjneo.arrays import Ints, Mask
 from fjneo.network.keys import KeyList, Keys, first_misspelling
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.values import Column, RawValues
@@ -47,8 +48,8 @@ class RawGraph:
     provenance: Provenance
     known: str = ""
     """A sentence that lists the properties or columns, for error messages."""
-    properties: Mapping[str, Arrow] = field(default_factory=dict)
-    """Every node column, which `import` keeps."""
+    properties: Mapping[str, Any] = field(default_factory=dict)
+    """The further columns, which `import` stores and a network keeps."""
 
 
 def by_name(records: list[Mapping[str, object]], *used: str) -> dict[str, RawValues]:

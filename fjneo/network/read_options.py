@@ -35,6 +35,10 @@ class ReadOptions:
     largest_component: bool = False
     ignore: Sequence[str] = ()
     drop_negative: bool = False
+    partial: bool = False
+    name: str | None = None
+    sides: Sequence[str] | None = None
+    properties: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.orientation is not None:
@@ -47,6 +51,10 @@ class ReadOptions:
                 )
         ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
         object.__setattr__(self, "ignore", ignored)
+        wanted = (self.properties,) if isinstance(self.properties, str) else self.properties
+        object.__setattr__(self, "properties", tuple(wanted or ()))
+        if self.sides is not None and (isinstance(self.sides, str) or len(self.sides) != 2):
+            raise InputError("`sides=` takes two names: the side below the threshold, then above.")
         for role in ignored:
             one_of("ignore", role, IGNORABLE)
             if getattr(self, role) is not None:
@@ -59,14 +67,19 @@ class ReadOptions:
     @property
     def allows_gaps(self) -> bool:
         """Whether some nodes may have no opinion."""
-        return self.default_opinion is not None
+        return self.partial or self.default_opinion is not None
 
-    def name(self, role: str) -> str:
+    def column(self, role: str) -> str:
         return str(getattr(self, role) or role)
 
     def is_named(self, role: str) -> bool:
         """Whether the user asked for a property that must therefore exist."""
-        return self.name(role) != role
+        return self.column(role) != role
+
+    @property
+    def kept(self) -> list[str]:
+        """The properties that are wanted beside those with a role."""
+        return [*self.properties, *filter(None, [self.name])]
 
     def default(self, role: str) -> float | None:
         value = getattr(self, f"default_{role}")

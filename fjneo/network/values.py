@@ -42,6 +42,10 @@ def role_values(
     """The checked values of a role. None where it has neither values nor a default."""
     default = reading.default(role)
     low, high = _allowed(role, reading)
+    if role == "opinion" and reading.partial and default is None:
+        if reading.is_named(role) and missing_rows(role, column, size, reading).all():
+            role_values(role, column, size, replace(reading, partial=False), known)  # the error
+        reading, default = replace(reading, default_opinion=(low + high) / 2), (low + high) / 2
     if default is not None and not low <= default <= high:
         raise InputError(f"`default_{role}=` is {default}. Give {_wanted(role, low, high)}.")
     values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
@@ -52,7 +56,7 @@ def role_values(
     if missing.all() and default is None:
         if reading.is_named(role) and size:
             raise InputError(
-                f"There is no {shown(reading.name(role))} to read the {role} from. "
+                f"There is no {shown(reading.column(role))} to read the {role} from. "
                 f"Name another with `{role}=`. {known}"
             )
         return None
@@ -149,7 +153,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         things = "edges" if role == "weight" else "nodes"
         remedy = {
             # A default opinion would decide the vote by itself, so it is not suggested.
-            "opinion": "Fill them in, or leave those nodes out",
+            "opinion": "Fill them in, or infer them with `fjneo estimate`",
             "weight": "Fill them in, give `default_weight=`, or give `unweighted=True`",
         }.get(role, f'Fill them in, give `default_{role}=`, or give `ignore="{role}"`')
         raise InputError(

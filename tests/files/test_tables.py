@@ -98,7 +98,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
             r"n.csv, line 6\) has the opinion 'high'.*`opinion_map=",
         ),
         (EDGES, NODES.replace("0.75", "-1"), r"line 6.*outside \[0, 1\].*`opinion_range="),
-        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*Fill them in, or leave"),
+        (EDGES, NODES.replace("0.75", ""), "missing on 1 of 7.*line 6.*Fill them in, or infer"),
         (EDGES, NODES + "7,0\n", "n.csv, line 9 repeats the key '7'"),
         (EDGES, NODES + " ,0\n", "n.csv, line 9 has a blank 'id'.*`key="),
         (EDGES, NODES + "1.23457E+18,0\n", "line 9.*spreadsheet has rounded"),

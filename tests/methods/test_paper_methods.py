@@ -92,7 +92,7 @@ def test_laziness_saves_evaluations():
 @pytest.mark.parametrize("directed", [True, False])
 def test_betweenness_agrees_with_networkx(directed):
     graph = nx.gnp_random_graph(60, 0.06, seed=1, directed=directed)
-    rows = graph_of(fjneo.Network.from_networkx(graph, default_opinion=0)).rows
+    rows = graph_of(fjneo.Network(nx.to_scipy_sparse_array(graph), 0)).rows
     centrality = np.zeros(60)
     add_dependencies(rows.starts, rows.targets, np.arange(60), centrality)
     expected = nx.betweenness_centrality(graph.to_directed(), normalized=False)
