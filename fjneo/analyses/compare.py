@@ -11,7 +11,7 @@ from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.methods import by_name, tree
 from fjneo.network import Network, graph_of
 from fjneo.options import PAPER_METHODS, Effort, MethodName, one_of
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,7 @@ def compare(
     effort: Effort = "normal",
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = silent,
     **search: Unpack[SearchKeywords],
 ) -> "pd.DataFrame":
     """Run several methods of choosing stooges on one network, and give a row for each.
@@ -60,7 +60,7 @@ def compare(
     jobs, scheduler
         Run the methods in this many local processes, or on the Dask cluster at this address.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
         The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
         `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
@@ -78,6 +78,7 @@ def compare(
     """
     import pandas as pd
 
+    progress = as_callback(progress)
     keywords = {**search, "seed": seed, "effort": effort}
     chosen = list(methods or _applicable(network, search))
     for method in chosen:

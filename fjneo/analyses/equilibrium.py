@@ -5,8 +5,10 @@ from typing import TypedDict
 
 import numpy as np
 
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, common_fields
+from fjneo.analyses.shared.discord import ResultWithDiscord
+from fjneo.analyses.shared.result import PER_NODE, Columns, common_fields
 from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.wording import standing
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
@@ -28,7 +30,7 @@ class Round(TypedDict):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class EquilibriumResult(Result):
+class EquilibriumResult(ResultWithDiscord):
     """Where opinion settles, and if it was asked for, how it gets there."""
 
     analysis: str = "equilibrium"
@@ -43,7 +45,11 @@ class EquilibriumResult(Result):
         return super()._columns() | {f"round_{now}": row for now, row in enumerate(rounds)}
 
     def _summary(self) -> Summary:
-        return Summary(tables=[self.rounds or []])
+        discord = (
+            f"Polarisation is {self.polarisation:.4g}, disagreement {self.disagreement:.4g} "
+            f"and internal conflict {self.internal_conflict:.4g}."
+        )
+        return Summary([standing(self), discord], [self.rounds or []])
 
 
 @checks_keywords

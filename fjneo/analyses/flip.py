@@ -3,16 +3,17 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Literal, Unpack
+from typing import Unpack
 
-from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.intervention import SearchResult
+from fjneo.analyses.shared.prices import Price, Status
 from fjneo.analyses.shared.searching import (
     new_search,
     run_method,
     verified_outcome,
 )
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import counted, number
+from fjneo.analyses.shared.wording import cost_unit, counted, counts_accounts, number, percent, side
+from fjneo.arrays import Mask
 from fjneo.errors import FJError, FJWarning
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
@@ -21,16 +22,16 @@ from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.progress import Progress, silent
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.progress import Progress, as_callback, silent
 from fjneo.proofs.lower_bound import counting_bound, rounded_up
 from fjneo.proofs.opinion_limits import opinion_limits
 
-Status = Literal["flipped", "already_flipped", "not_found", "impossible"]
+_WEAK_BOUND = 10
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class FlipResult(InterventionResult):
+class FlipResult(SearchResult):
     """The cheapest flip that was found, and a bound on how cheap any could be."""
 
     analysis: str = "flip"
@@ -47,21 +48,35 @@ class FlipResult(InterventionResult):
     def _run_properties(self) -> dict[str, object]:
         return super()._run_properties() | {"lower_bound": self.lower_bound, "outcome": self.status}
 
-    def _summary(self) -> Summary:
-        return self._summary_with(self._finding())
-
-    def _finding(self) -> str:
+    def _findings(self) -> list[str]:
+        goal = "tip the majority" if self.quantile == 0.5 else "win the vote"
         if self.status == "already_flipped":
-            return "That vote is already won, with no stooge."
+            return [f"That vote is already won for {side(self)}, with no stooge."]
         if self.status == "impossible":
             most = counted(self.max_votes or 0, "vote")
-            return f"It cannot be flipped: no intervention of this kind wins more than {most}."
-        least = self.lower_bound
-        bound = "" if least is None else f" No flip can cost less than {number(least)}."
-        if self.status == "not_found":
-            return f"The method {self.method} found no flip, though none is ruled out.{bound}"
-        proof = " That is proved optimal." if self.optimal else f" That is the best found.{bound}"
-        return f"{self._spending()} would tip it, to {counted(self.votes_after, 'vote')}.{proof}"
+            return [
+                f"It cannot be flipped. However many stooges of this kind there were, {side(self)} "
+                f"would get at most {most}, and it needs {self.votes_needed:,}."
+            ]
+        least, cost = self.lower_bound or 0, self.cost
+        if cost is None:
+            bound = f" None can cost less than {number(least)}." if least else ""
+            return [f"The method {self.method} found no flip, though none is ruled out.{bound}"]
+        count = len(self.stooges)
+        found = f"We found a set of {count:,} ({percent(count, self.nodes)} of all)"
+        if counts_accounts(self):
+            span = counted(cost, "account")
+            span = (
+                f"exactly {span}" if self.optimal else f"between {number(max(least, 1))} and {span}"
+            )
+            lines = [f"It takes {span} to {goal} to {side(self)}."]
+            proof = f", and proved that {number(least - 1)} cannot." if least > 1 else "."
+        else:
+            span = number(cost) if self.optimal else f"between {number(least)} and {number(cost)}"
+            lines = [f"It costs {span} to {goal} to {side(self)}, {cost_unit(self.norm)}."]
+            proof = f", and proved that none costs less than {number(least)}." if least else "."
+        weak = " That proof says little here: rely on the set that was found, not on the bound."
+        return [*lines, found + proof + (weak if least * _WEAK_BOUND < cost else "")]
 
 
 @checks_keywords
@@ -78,7 +93,7 @@ def flip(
     seed: int = 0,
     effort: Effort = "normal",
     time_limit: float | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = silent,
     **tuning: Unpack[MethodKeywords],
 ) -> FlipResult:
     """Find the cheapest stooges that tip the majority, and a bound on how cheap any could be.
@@ -106,7 +121,7 @@ def flip(
     time_limit
         After this many seconds, or at Ctrl-C, the best verified answer so far is returned.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
     **tuning
         Settings of the paper's methods: `phi` for greedy, `pivots` for centrality, and `tau`,
         `huber_c`, `epsilon`, `optimiser`, `step`, `iterations`, `beta1` and `beta2` for the others.
@@ -123,9 +138,25 @@ def flip(
     >>> result.status, result.cost, result.optimal
     ('flipped', 1, True)
     """
+    progress = as_callback(progress)
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    settings = Settings(seed, effort, time_limit, **tuning)
+    return flip_from(status_quo, method, norm, intervention, settings, progress)
+
+
+def flip_from(
+    status_quo: StatusQuo,
+    method: MethodName,
+    norm: Norm,
+    intervention: Intervention,
+    settings: Settings,
+    progress: Progress = silent,
+    start: Mask | None = None,
+) -> FlipResult:
+    """`start` holds the stooges of a similar problem, which the default search mends first."""
     reduction = to_normal_form(status_quo, intervention, norm)
-    search = new_search(reduction, method, Settings(seed, effort, time_limit, **tuning), progress)
+    search = new_search(reduction, method, settings, progress)
+    search.start = None if start is None or not start.any() else start[reduction.original_node]
     problem, vote = reduction.problem, status_quo.vote
     status: Status = "already_flipped"
     if not vote.won(status_quo.settled):
@@ -167,10 +198,14 @@ def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> floa
             f"The lower bound {bound:g} is refuted by a flip of cost {cost:g}, and is dropped. "
             "The flip is verified, but a cheaper one may exist. Please report this as a fault."
         )
-        warnings.warn(notes[-1], FJWarning, stacklevel=4)
+        warnings.warn(notes[-1], FJWarning, stacklevel=2)
         bound = 0.0
     if cost is not None and cost <= bound * (1 + TIE):
         return cost
     if math.isinf(bound):
         return None
     return int(bound) if search.problem.whole_costs else bound
+
+
+def price_of(result: FlipResult) -> Price:
+    return Price(status=result.status, cost=result.cost, lower_bound=result.lower_bound)

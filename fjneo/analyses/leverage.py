@@ -9,7 +9,8 @@ from scipy.special import expit
 
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
-from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.summary import Chart, Summary
+from fjneo.analyses.shared.wording import labels, side
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.equilibrium import adjoint
@@ -43,8 +44,6 @@ class LeverageResult(Result):
     leverage: Floats = field(metadata=PER_NODE)
     """An estimate of the soft votes that each node would win alone, at its best resistance."""
 
-    _NODE_PROPERTIES = ("leverage",)
-
     def _columns(self) -> Columns:
         return super()._columns() | {"leverage": self.leverage}
 
@@ -57,8 +56,27 @@ class LeverageResult(Result):
         return super()._restored(run, status_quo) | {"leverage": values}
 
     def _summary(self) -> Summary:
-        columns = {"Leverage": self.leverage}
-        return Summary(tables=[self.top], names_accounts=bool(self.top), columns=columns)
+        names = labels(self.network, [each["id"] for each in self.top])
+        rows = [
+            {"account": name, "leverage, in votes": round(each["leverage"], 3)}
+            for name, each in zip(names, self.top, strict=True)
+        ]
+        finding = f"No single account could bring {side(self)} any nearer to winning."
+        if rows:
+            finding = (
+                f"Alone, {names[0]} could do the most for {side(self)}: "
+                f"about {self.top[0]['leverage']:.3g} votes."
+            )
+        unit = "Leverage is in votes. A voter who comes nearer the threshold counts in part."
+        bars = dict(zip(names[:12], (each["leverage"] for each in self.top), strict=False))
+        chart = Chart(finding, "leverage, in votes", "", bars=bars)
+        return Summary(
+            [finding, unit],
+            [rows],
+            bool(rows),
+            charts=[chart] if rows else [],
+            columns={"Leverage": self.leverage},
+        )
 
 
 @checks_keywords

@@ -5,16 +5,18 @@ from typing import Any, TypedDict, Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult, Status, flip
+from fjneo.analyses.flip import FlipResult, flip
 from fjneo.analyses.shared.intervals import Rate, rate_of, wilson
+from fjneo.analyses.shared.prices import Status
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
 from fjneo.analyses.shared.searching import (
+    status_quo_for,
     unless_interrupted,
 )
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, number
+from fjneo.analyses.shared.wording import counted, counts_accounts, labels, number, percent
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
@@ -24,7 +26,7 @@ from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.options import Effort, MethodName, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 
 _RESAMPLES = 2000
 
@@ -83,7 +85,6 @@ class RobustnessResult(Result):
     chosen: Floats = field(metadata=PER_NODE)
     """The share of the copies in which each node was a stooge."""
 
-    _NODE_PROPERTIES = ("chosen",)
     _IN_RUN_LISTS = ("stooges",)
     _JOINS_REPORTS = True
 
@@ -113,46 +114,57 @@ class RobustnessResult(Result):
         }
 
     def _summary(self) -> Summary:
+        costs = [cost for cost in self.costs if cost is not None]
+        unit = "accounts" if counts_accounts(self) else "cost"
+        marks = {} if self.cost is None else {"on the data as given": self.cost}
+        findings = self._findings(costs)
         chart = Chart(
-            "Histogram of the cost of a flip over the noisy copies",
-            "cost of a flip",
-            "noisy copies",
-            histogram=[cost for cost in self.costs if cost is not None],
-            marks={} if self.cost is None else {"on the data as given": self.cost},
+            findings[0], f"{unit} to tip it", "noisy copies", histogram=costs, marks=marks
         )
+        names = labels(self.network, [each["id"] for each in self.top])
+        rows = [
+            {"account": name, "copies in which it was a stooge": percent(each["chosen"])}
+            for name, each in zip(names, self.top, strict=True)
+        ]
+        noise = self.noise
         return Summary(
-            self._findings(),
-            [self.top],
-            names_accounts=bool(self.top),
-            heading="How sure this is",
-            chart=chart if self.cost_spread else None,
+            findings,
+            [rows],
+            names_accounts=bool(rows),
+            heading="If the data are a little off",
+            remark=f"In each copy, opinions get random noise of about {noise['opinion_noise']:g} "
+            f"and resistances of about {noise['resistance_noise']:g} (standard deviations), "
+            f"and {percent(noise['drop_edges'])} of the links are dropped.",
+            charts=[chart] if costs else [],
             columns={"Share chosen": self.chosen},
         )
 
-    def _findings(self) -> list[str]:
-        noise = self.noise
-        lines = [
-            f"Noisy copies: {self.samples}, "
-            f"with normal noise of s.d. {noise['opinion_noise']:g} on opinions "
-            f"and {noise['resistance_noise']:g} on resistances, "
-            f"and {100 * noise['drop_edges']:g}% of the links dropped.",
-            f"The majority flips by itself in {_in_words(self.flips_by_itself)}.",
-        ]
+    def _findings(self, costs: list[float]) -> list[str]:
+        copies = f"{self.samples:,} noisy {'copy' if self.samples == 1 else 'copies'} of the graph"
+        lines = [f"No flip was found on {copies}."]
+        if spread := self.cost_spread:
+            verb, unit = ("took", " accounts") if counts_accounts(self) else ("cost", "")
+            low, high = number(spread["min"]), number(spread["max"])
+            span = low if low == high else f"from {low} to {high}"
+            middle = number(spread["median"])
+            where = copies if len(costs) == self.samples else f"{len(costs):,} of {copies}"
+            lines = [f"On {where}, a flip {verb} {span}{unit}, with a median of {middle}."]
+        if self.flips_by_itself["estimate"]:
+            lines.append(
+                f"The vote flipped with no stooge in {self._in_words(self.flips_by_itself)}."
+            )
         if self.stooges_still_flip is not None:
             lines.append(
-                f"With the {counted(len(self.stooges), 'stooge')} found on the data as given, "
-                f"it flips in {_in_words(self.stooges_still_flip)}."
+                f"The {counted(len(self.stooges), 'stooge')} found on the data as given "
+                f"still flipped {self._in_words(self.stooges_still_flip)}."
             )
-        if spread := self.cost_spread:
-            lines.append(
-                f"A flip costs {number(spread['median'])} at the median "
-                f"(95% interval {number(spread['median_low'])} "
-                f"to {number(spread['median_high'])}), "
-                f"and from {number(spread['p5'])} to {number(spread['p95'])} in 9 of 10 copies."
-            )
-        if self.no_flip_found["estimate"]:
-            lines.append(f"No flip was found in {_in_words(self.no_flip_found)}.")
         return lines
+
+    def _in_words(self, rate: Rate) -> str:
+        return (
+            f"{round(rate['estimate'] * self.samples):,} of the {self.samples:,} "
+            f"(95% interval {rate['low']:.0%} to {rate['high']:.0%})"
+        )
 
 
 @dataclass(frozen=True)
@@ -183,7 +195,7 @@ def robustness(
     effort: Effort = "low",
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = silent,
     **search: Unpack[SearchKeywords],
 ) -> RobustnessResult:
     """Find a flip of the network as given, and then of many noisy copies, to see what holds.
@@ -206,7 +218,7 @@ def robustness(
     jobs, scheduler
         Draw the copies in this many local processes, or on the Dask cluster at this address.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
         The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
         `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
@@ -222,6 +234,7 @@ def robustness(
     >>> robustness(chain, samples=3, opinion_noise=0.01, drop_edges=0).costs
     [1, 1, 1]
     """
+    progress = as_callback(progress)
     whole_number("samples", samples, 1)
     levels = {
         "opinion_noise": opinion_noise,
@@ -232,13 +245,7 @@ def robustness(
         if not 0 <= value <= 1:
             raise InputError(f"`{name}=` is {value}. Give a number from 0 to 1.")
     noise = cast(Noise, levels)
-    status_quo = find_status_quo(
-        network,
-        search.get("model", "generalized"),
-        search.get("threshold", 0.5),
-        search.get("quantile", 0.5),
-        search.get("direction", "auto"),
-    )
+    status_quo = status_quo_for(network, search)
     keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
     found = unless_interrupted(flip(network, progress=progress, **keywords))
@@ -303,10 +310,6 @@ def _draw(study: _Study, number: int) -> _Sample:
     return _Sample(
         status_quo.vote.won(status_quo.settled), still, again.cost, np.flatnonzero(again.stooge)
     )
-
-
-def _in_words(rate: Rate) -> str:
-    return f"{rate['estimate']:.0%} of them (95% interval {rate['low']:.0%} to {rate['high']:.0%})"
 
 
 def _spread(costs: list[float], seed: int) -> CostSpread | None:

@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Unpack
 
-from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.searching import (
     new_search,
     run_method,
     verified_outcome,
 )
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import number
+from fjneo.analyses.shared.wording import cost_unit, counted, counts_accounts, number
 from fjneo.errors import FJError, InputError
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
@@ -20,11 +19,11 @@ from fjneo.problem.costs import SLACK
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class ShiftResult(InterventionResult):
+class ShiftResult(SearchResult):
     """The stooges that were found to move the median furthest within a budget."""
 
     analysis: str = "shift"
@@ -36,14 +35,18 @@ class ShiftResult(InterventionResult):
     level_after: float
     """The median, or at another quantile the deciding voter's opinion, with the stooges."""
 
-    def _summary(self) -> Summary:
+    def _findings(self) -> list[str]:
         what = "median" if self.quantile == 0.5 else f"quantile {self.quantile:g}"
-        return self._summary_with(
-            f"Within a budget of {number(self.budget)}, {self._spending()} would move the {what} "
-            f"from {self.level:.4f} to {self.level_after:.4f}, "
-            f"and the votes to {self.votes_after:,}. "
-            f"That is {'proved optimal' if self.optimal else 'the best found'}."
-        )
+        spent = counted(len(self.stooges), "stooge")
+        if not counts_accounts(self):
+            spent += f", costing {number(self.cost or 0)} {cost_unit(self.norm)},"
+        return [
+            f"Within a budget of {number(self.budget)}, {spent} would move the {what} opinion "
+            f"from {self.level:.4f} to {self.level_after:.4f}.",
+            "It is proved that no others move it further."
+            if self.optimal
+            else "That is the best that we found. Others may move it further.",
+        ]
 
 
 @checks_keywords
@@ -61,7 +64,7 @@ def shift(
     seed: int = 0,
     effort: Effort = "normal",
     time_limit: float | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = silent,
     **tuning: Unpack[MethodKeywords],
 ) -> ShiftResult:
     """Find the stooges that move the median opinion, or a quantile, furthest within a budget.
@@ -91,7 +94,7 @@ def shift(
     time_limit
         After this many seconds, or at Ctrl-C, the best verified answer so far is returned.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
     **tuning
         Settings of the paper's methods: `phi` for greedy, `pivots` for centrality, and `tau`,
         `huber_c`, `epsilon`, `optimiser`, `step`, `iterations`, `beta1` and `beta2` for the others.
@@ -107,6 +110,7 @@ def shift(
     >>> round(shift(chain, budget=1).median_after, 6)
     0.9
     """
+    progress = as_callback(progress)
     if not 0 <= budget < math.inf:
         raise InputError(f"`budget=` is {budget}. Give a number of 0 or more.")
     status_quo = find_status_quo(network, model, threshold, quantile, direction)

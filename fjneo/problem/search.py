@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.threads import thread_count
@@ -43,6 +43,8 @@ class Search:
         self.problem, self.settings, self.progress = problem, settings, progress
         self.workload = WORKLOADS[settings.effort]
         self.best: Answer | None = None
+        self.start: Mask | None = None
+        """Stooges that solved a similar problem."""
         self.lower_bound = 0.0
         self.proved = False
         self.notes: list[str] = []

@@ -37,6 +37,11 @@ def find_status_quo(
             f"A {type(network).__name__} is not a Network. Make one with Network.from_networkx, "
             "from_pandas, from_scipy or from_files, or with Database.load."
         )
+    if network.origin.partial:
+        raise InputError(
+            "Some nodes have no opinion. Give this network to `estimate`, "
+            "and analyse the `network` of its result."
+        )
     one_of("model", model, MODELS)
     one_of("direction", direction, DIRECTIONS)
     if not 0 <= threshold <= 1:

@@ -16,6 +16,8 @@ class Vote:
     threshold: float
     quantile: float
     direction: Side
+    extra: int = 0
+    """Votes that are wanted beyond those that win."""
 
     def mirrored(self, opinions: Floats) -> Floats:
         """To the upward view, and back."""
@@ -32,7 +34,7 @@ class Vote:
     @property
     def needed(self) -> int:
         share = exact(self.quantile)
-        return votes_needed(self.count, share if self.direction == "up" else 1 - share)
+        return votes_needed(self.count, share if self.direction == "up" else 1 - share) + self.extra
 
     @property
     def even_median(self) -> bool:

@@ -26,7 +26,7 @@ from fjneo.options import (
     one_of,
     whole_number,
 )
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 from fjneo.studies import designs
 from fjneo.studies.instances import Instance, in_folder
 
@@ -49,7 +49,7 @@ def experiment(
     effort: Effort = "low",
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool = silent,
 ) -> pd.DataFrame:
     """Rerun one study of the paper. Returns the rows of `NAME.csv`, written with its plots.
 
@@ -74,11 +74,12 @@ def experiment(
     jobs, scheduler
         Run in this many local processes, or on the Dask cluster at this address.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
     """
     from fjneo.reporting import drawing  # noqa: F401 (first, to say if the extra is missing)
     from fjneo.studies import plots
 
+    progress = as_callback(progress)
     one_of("name", name, EXPERIMENTS)
     for method in methods or ():
         one_of("methods", method, METHODS)

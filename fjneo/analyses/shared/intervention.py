@@ -1,33 +1,36 @@
-"""What the results of flip and shift share: the stooges, and where opinion settles with them."""
+"""What flip, shift and whatif return: the stooges, and where opinion settles with them."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, vote_of
+from fjneo.analyses.shared import discord
+from fjneo.analyses.shared.discord import ResultWithDiscord
+from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun, vote_of
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
 from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import counted, number
-from fjneo.arrays import Floats, Mask
+from fjneo.analyses.shared.votes_lost import is_estimated, votes_lost
+from fjneo.analyses.shared.wording import labels, side
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import settle
+from fjneo.network import graph_of
 from fjneo.network.keys import with_values_at
 from fjneo.options import Intervention, MethodName, Norm
+from fjneo.problem.normal_form import Plan
 from fjneo.problem.status_quo import StatusQuo
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class InterventionResult(Result):
+class InterventionResult(ResultWithDiscord):
     """With no stooge, every value "after" is the one before."""
 
-    method: MethodName
-    """The method that chose the stooges."""
     norm: Norm
     """How cost is measured: "l0" counts stooges, and "l1" adds up the changes of resistance."""
     intervention: Intervention
     """What a stooge changes: its "resistance", its "opinion", or "both"."""
-    seed: int
-    """The seed of the search's random choices."""
     cost: float | None
     """What the stooges cost together, in the norm. None if a flip was sought and none found."""
     stooges: list[Stooge]
@@ -36,12 +39,6 @@ class InterventionResult(Result):
     """The median of the voters' settled opinions, with the stooges."""
     votes_after: int
     """How many voters settle past the threshold, with the stooges."""
-    optimal: bool
-    """Whether it is proved that no other stooges do better."""
-    interrupted: bool
-    """Whether the time limit or Ctrl-C ended the search."""
-    details: dict[str, Any]
-    """What the method has to say of itself. Its keys may change between releases."""
 
     stooge: Mask = field(metadata=PER_NODE)
     """Whether each node is a stooge."""
@@ -52,8 +49,58 @@ class InterventionResult(Result):
     after: Floats = field(metadata=PER_NODE)
     """Where each node's opinion settles, with the stooges."""
 
-    _NODE_PROPERTIES = ("stooge", "swayed", "resistance_after", "opinion_after", "after")
     _IN_RUN_LISTS = ("stooges",)
+    _DERIVED: ClassVar[tuple[str, ...]] = (
+        "votes_from_stooges",
+        "votes_from_others",
+        "votes_lost_is_estimate",
+        "polarisation_after",
+        "disagreement_after",
+        "internal_conflict_after",
+    )
+
+    @property
+    def votes_from_stooges(self) -> int:
+        """How many of the new votes are the stooges' own."""
+        vote, error = vote_of(self), self.error_bound
+        before, after = (
+            vote.voting(x, error) & self.stooge for x in (self.equilibrium, self.after)
+        )
+        return int(after.sum() - before.sum())
+
+    @property
+    def votes_from_others(self) -> int:
+        """How many of the new votes come from accounts that the stooges sway, less any lost."""
+        return self.votes_after - self.votes - self.votes_from_stooges
+
+    @cached_property
+    def votes_lost(self) -> Ints:
+        """For each node, the votes that go if it alone is no stooge. 0 for all other nodes."""
+        careful = bool(self.closed_groups or self.nodes <= 100 or self.error_bound > TOLERANCE)
+        before = Plan(self.resistance, self.network.opinions)
+        after = Plan(self.resistance_after, self.opinion_after)
+        graph = graph_of(self.network)
+        return votes_lost(graph, vote_of(self), before, after, self.stooge, self.after, careful)
+
+    @property
+    def votes_lost_is_estimate(self) -> bool:
+        """Whether `votes_lost` counts only direct listeners, because a solve each would be slow."""
+        return is_estimated(graph_of(self.network), len(self.stooges))
+
+    @cached_property
+    def polarisation_after(self) -> float:
+        """The sum of the settled opinions' squared distances from their mean, with the stooges."""
+        return discord.polarisation(self.after)
+
+    @cached_property
+    def disagreement_after(self) -> float:
+        """The sum over edges of weight times squared difference of opinion, with the stooges."""
+        return discord.disagreement(self.network, self.after)
+
+    @cached_property
+    def internal_conflict_after(self) -> float:
+        """The sum of the squared gaps between settled and innate opinions, with the stooges."""
+        return discord.internal_conflict(self.after, self.opinion_after)
 
     def _changes(self) -> Columns:
         names = ["stooge", "resistance_after", "after"]
@@ -61,15 +108,13 @@ class InterventionResult(Result):
         return {name: getattr(self, name) for name in names}
 
     def _columns(self) -> Columns:
-        return super()._columns() | self._changes()
+        return super()._columns() | self._changes() | {"votes_lost": self.votes_lost}
 
     def _node_properties(self) -> Columns:
         return super()._node_properties() | self._changes() | {"swayed": swayed(self)}
 
     def _run_properties(self) -> dict[str, object]:
-        figures = self._pick(
-            "method", "norm", "seed", "cost", "optimal", "median_after", "votes_after"
-        )
+        figures = self._pick("norm", "cost", "median_after", "votes_after")
         return super()._run_properties() | figures | stooge_properties(self.stooges)
 
     @classmethod
@@ -87,28 +132,93 @@ class InterventionResult(Result):
             "after": settle(status_quo.graph, innate, alpha).opinions,
         }
 
-    def _summary_with(self, finding: str) -> Summary:
+    def _findings(self) -> list[str]:
+        raise NotImplementedError
+
+    def _headline(self) -> str:
+        return self._findings()[0]
+
+    def _summary(self) -> Summary:
+        findings = self._findings()
+        lost = "votes lost without it" + (" (estimate)" if self.votes_lost_is_estimate else "")
+        order = by_importance(self)
+        names = labels(self.network, self.network.keys[order].tolist())
         rows = [
-            {("stooge" if name == "id" else f"new {name}"): value for name, value in each.items()}
-            for each in self.stooges
+            {"account": name, "role": role_of(self, node), lost: int(self.votes_lost[node])}
+            for name, node in zip(names, order, strict=True)
         ]
         columns = {
             "Innate opinion": self.network.opinions,
             "Before": self.equilibrium,
             "After": self.after,
-            "Resistance": self.resistance,
-            "Resistance after": self.resistance_after,
         }
-        if self.intervention != "resistance":
-            columns["Opinion after"] = self.opinion_after
         roles = {"stooge": self.stooge, "swayed": swayed(self)}
-        return Summary([finding], [rows], bool(rows), columns=columns, roles=roles)
+        findings += [sources_of_votes(self), self._change_in_discord()] if rows else []
+        return Summary(findings, [rows], bool(rows), columns=columns, roles=roles)
 
-    def _spending(self) -> str:
-        stooges = counted(len(self.stooges), "stooge")
-        if self.norm == "l0" and self.cost == len(self.stooges):
-            return stooges
-        return f"{stooges}, at a cost of {number(self.cost or 0)} in {self.norm.replace('l', 'ℓ')},"
+    def _change_in_discord(self) -> str:
+        return (
+            f"Polarisation goes from {self.polarisation:.4g} to {self.polarisation_after:.4g}, "
+            f"disagreement from {self.disagreement:.4g} to {self.disagreement_after:.4g}, "
+            f"and internal conflict from {self.internal_conflict:.4g} "
+            f"to {self.internal_conflict_after:.4g}."
+        )
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SearchResult(InterventionResult):
+    """Stooges that a method chose."""
+
+    method: MethodName
+    """The method that chose the stooges."""
+    seed: int
+    """The seed of the search's random choices."""
+    optimal: bool
+    """Whether it is proved that no other stooges do better."""
+    interrupted: bool
+    """Whether the time limit or Ctrl-C ended the search."""
+    details: dict[str, Any]
+    """What the method has to say of itself. Its keys may change between releases."""
+
+    def _run_properties(self) -> dict[str, object]:
+        return super()._run_properties() | self._pick("method", "seed", "optimal")
+
+
+def by_importance(result: InterventionResult) -> Ints:
+    """The stooges, by the votes that go without each, and then by how far each moves."""
+    nodes = np.flatnonzero(result.stooge)
+    moves = np.abs(result.after - result.equilibrium)[nodes]
+    return nodes[np.lexsort((-moves, -result.votes_lost[nodes]))]
+
+
+def sources_of_votes(result: InterventionResult) -> str:
+    own, others = result.votes_from_stooges, result.votes_from_others
+    if result.votes == result.votes_after:
+        return f"The votes for {side(result)} stay at {result.votes:,}."
+    change = f"The votes for {side(result)} go from {result.votes:,} to {result.votes_after:,}."
+    if own > 0 == others:
+        return f"{change} Every new vote is a stooge's own: nobody else changes sides."
+    if own < 0 or others <= 0:
+        return change
+    return (
+        f"{change} The stooges' own votes make up {own:,} of that, "
+        f"and those of the accounts that they sway {others:,}."
+    )
+
+
+def role_of(result: InterventionResult, node: int) -> str:
+    was, now = result.resistance[node], result.resistance_after[node]
+    view = result.opinion_after[node]
+    if view != result.network.opinions[node] or result.intervention == "both":
+        what = (
+            f"the view of {side(result)}"
+            if view == (result.direction == "up")
+            else f"the opinion {view:g}"
+        )
+        return f"pushes {what}" if now == 1 else f"takes {what}"
+    if now in (0, 1):
+        return "holds firm" if now else "echoes others"
+    return f"resists {'more' if now > was else 'less'} ({was:.3g} to {now:.3g})"
 
 
 def swayed(result: InterventionResult) -> Mask:

@@ -9,9 +9,9 @@ from fjneo.network.keys import Key
 TOP = 25
 
 
-def leading(network: Network, values: Floats) -> list[tuple[Key, float]]:
+def leading(network: Network, values: Floats, most: int = TOP) -> list[tuple[Key, float]]:
     """The nodes with the highest values above 0, highest first, and ties in key order."""
-    least = np.partition(values, -min(TOP, values.size))[-min(TOP, values.size)]
+    least = np.partition(values, -min(most, values.size))[-min(most, values.size)]
     places = np.flatnonzero((values >= least) & (values > 0))
-    places = places[np.argsort(-values[places], kind="stable")[:TOP]]
+    places = places[np.argsort(-values[places], kind="stable")[:most]]
     return list(zip(network.keys[places].tolist(), values[places].tolist(), strict=True))

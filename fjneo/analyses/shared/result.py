@@ -6,26 +6,29 @@ words in `_summary`, and what Neo4j holds of it in `_node_properties`, `_run_pro
 """
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
+import numpy as np
 from numpy.typing import NDArray
 
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import counted
+from fjneo.analyses.shared.summary import Summary, as_html
 from fjneo.arrays import Floats
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.network.input_record import InputRecord
-from fjneo.network.network import input_record
-from fjneo.options import Model, Side
-from fjneo.problem.status_quo import StatusQuo
+from fjneo.network.keys import Key
+from fjneo.network.network import input_record, names_of
+from fjneo.options import DEFAULT_PREFIX, Model, Side
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.vote import Vote
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
+    from matplotlib.axes import Axes
 
 PER_NODE = {"json": False}
 """The metadata of a field that holds a value for each node, and so is no JSON key."""
@@ -96,23 +99,33 @@ class Result:
     equilibrium: Floats = field(metadata=PER_NODE)
     """Where each node's opinion settles, with no stooge."""
 
-    _NODE_PROPERTIES: ClassVar[tuple[str, ...]] = ("equilibrium", "voter")
-    """Every name that this class's `_node_properties` can add. Never take one away."""
+    _PREFIX: ClassVar[str] = DEFAULT_PREFIX
+    """Where it is written, unless the user names another prefix."""
+    _DERIVED: ClassVar[tuple[str, ...]] = ("sides",)
+    """This class's own JSON keys that are properties, computed on first use."""
     _IN_RUN_LISTS: ClassVar[tuple[str, ...]] = ()
     """The JSON keys that `_run_properties` stores as lists, in place of the run's summary."""
     _JOINS_REPORTS: ClassVar[bool] = False
     """Whether a report on another stored run of the same vote brings this one along."""
 
+    @property
+    def sides(self) -> list[str] | None:
+        """The names of the side below the threshold and of the side above, if any were given."""
+        return None if self.network.origin.sides is None else list(self.network.origin.sides)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints: every attribute but the network and the arrays."""
         names = [each.name for each in fields(self) if each.metadata.get("json", True)]
-        return {name: getattr(self, name) for name in names}
+        return {name: self._named(getattr(self, name)) for name in (*names, *self._derived_keys())}
 
     def to_frame(self) -> "pd.DataFrame":
         """A table with a row for each node: its id, its input values, and what was found."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        frame = pd.DataFrame(self._columns()).infer_objects()
+        if self.network.origin.name and "id" in frame:
+            frame["name"] = names_of(self.network, frame["id"].to_numpy())
+        return frame
 
     def save(self, path: PathLike) -> None:
         """Write the table of `to_frame` to a file, in the format that its name ends in.
@@ -120,13 +133,40 @@ class Result:
         CSV and Parquet hold the table alone. GEXF, GraphML, JSON and xlsx hold the edges too, with
         the table's columns on the nodes, which suits Gephi.
         """
-        from fjneo.files.export import write_result
+        from fjneo.files.export import write_result, write_table
 
-        write_result(self.network, self.to_frame(), self.to_dict(), path)
+        frame = self.to_frame()
+        if self._has_node_rows(frame):
+            write_result(self.network, frame, self.to_dict(), path)
+        else:
+            write_table(frame, path)
+
+    def to_networkx(self) -> "nx.DiGraph[Key]":
+        """The graph as a directed NetworkX graph, with this result's values on its nodes."""
+        from fjneo.files.export import edge_frame, node_frame
+        from fjneo.files.rich_formats import as_networkx
+
+        frame = self.to_frame()
+        nodes = frame if self._has_node_rows(frame) else node_frame(self.network)
+        return as_networkx(nodes, edge_frame(self.network))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw this result's main chart, on these Matplotlib axes or on new ones."""
+        from fjneo.reporting.notebook import plot_result
+
+        return plot_result(self, ax)
 
     def __repr__(self) -> str:
-        brief = {k: v for k, v in self.to_dict().items() if not isinstance(v, list | dict)}
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in brief.items())})"
+        return f"<{type(self).__name__}: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._summary(), self.notes)
+
+    def _headline(self) -> str:
+        return next(iter(self._summary().findings), f"the median is {self.median:.4f}.")
+
+    def _has_node_rows(self, frame: "pd.DataFrame") -> bool:
+        return "id" in frame and len(frame) == self.nodes
 
     def _columns(self) -> Columns:
         return {
@@ -155,6 +195,29 @@ class Result:
         """The fields that a stored run's summary lacks, solved again but not searched for."""
         return _arrays(status_quo) | {"input": run["summary"].get("input") or _input(status_quo)}
 
+    @classmethod
+    def _from_run(cls, run: StoredRun, loaded: Network) -> "Result":
+        summary = {k: v for k, v in run["summary"].items() if k not in cls._derived_keys()}
+        asked = (summary[name] for name in ("model", "threshold", "quantile", "direction"))
+        restored = cls._restored(run, find_status_quo(loaded, *asked))
+        values: dict[str, Any] = summary | {"settings": run["settings"]} | restored
+        return cls(**values)
+
+    def _source(self) -> Network:
+        return self.network
+
+    @classmethod
+    def _derived_keys(cls) -> list[str]:
+        return [name for base in reversed(cls.__mro__) for name in vars(base).get("_DERIVED", ())]
+
+    def _named(self, value: Any) -> Any:
+        """A list of records of nodes, with each one's `name` if the network has names."""
+        is_records = isinstance(value, list) and value and isinstance(value[0], dict)
+        if not (self.network.origin.name and is_records and "id" in value[0]):
+            return value
+        names = names_of(self.network, [each["id"] for each in value])
+        return [each | {"name": name} for each, name in zip(value, names, strict=True)]
+
     def _pick(self, *names: str) -> dict[str, object]:
         return {name: getattr(self, name) for name in names}
 
@@ -163,17 +226,14 @@ def summary_of(result: Result) -> Summary:
     return result._summary()
 
 
+def table_of(rows: Sequence[Mapping[str, object]]) -> Columns:
+    """For a result whose table has other rows than the nodes."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
+
+
 def vote_of(result: Result) -> Vote:
     return Vote(result.network.voters, result.threshold, result.quantile, result.direction)
-
-
-def tally(result: Result) -> str:
-    side = "above" if result.direction == "up" else "below"
-    goal = "a majority" if result.quantile == 0.5 else f"the quantile {result.quantile:g}"
-    return (
-        f"{result.votes:,} of {counted(result.voters, 'voter')} "
-        f"settle {side} {result.threshold:g}; {goal} needs {result.votes_needed:,}."
-    )
 
 
 def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:

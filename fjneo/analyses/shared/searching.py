@@ -1,26 +1,41 @@
 """The steps that flip and shift share: set up a search, run a method, and verify its answer."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.stooges import stooge_records
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import InputError
+from fjneo.keywords import SearchKeywords
 from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
+from fjneo.network import Network
 from fjneo.network.keys import shown
-from fjneo.options import INTERVENTIONS, NORMS, MethodName, one_of
+from fjneo.options import INTERVENTIONS, NORMS, Intervention, MethodName, Norm, one_of
+from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction
 from fjneo.problem.search import OutOfTimeError, Search
 from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress
 
-_Result = TypeVar("_Result", bound=InterventionResult)
+_Result = TypeVar("_Result", bound=SearchResult)
+
+
+def status_quo_for(network: Network, search: SearchKeywords) -> StatusQuo:
+    return find_status_quo(
+        network,
+        search.get("model", "generalized"),
+        search.get("threshold", 0.5),
+        search.get("quantile", 0.5),
+        search.get("direction", "auto"),
+    )
 
 
 def new_search(
@@ -80,38 +95,54 @@ def unless_interrupted(result: _Result) -> _Result:
 def verified_outcome(
     reduction: Reduction, search: Search, method: MethodName
 ) -> tuple[Settled, dict[str, Any]]:
-    """The equilibrium with the best stooges, and the fields of an `InterventionResult`.
+    """The equilibrium with the best stooges, and the fields of a `SearchResult`.
 
     It is solved afresh on the user's own network, and shares nothing with the search.
     """
     status_quo, problem = reduction.status_quo, reduction.problem
-    network, vote = status_quo.network, status_quo.vote
     plan = reduction.in_network(problem.untouched if search.best is None else search.best.plan)
+    defaults = asdict(Settings())
+    tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
+    asked = {"method": method, "norm": problem.norm} | tuned
+    after, fields = outcome(status_quo, plan, problem.intervention, problem.norm, asked)
+    fields["notes"] += search.notes
+    return after, fields | {
+        "method": method,
+        "seed": search.settings.seed,
+        "cost": int(fields["cost"]) if problem.whole_costs else fields["cost"],
+        "interrupted": "ended_by" in search.details,
+        "details": search.details,
+    }
+
+
+def outcome(
+    status_quo: StatusQuo,
+    plan: Plan,
+    intervention: Intervention,
+    norm: Norm,
+    settings: Mapping[str, object],
+) -> tuple[Settled, dict[str, Any]]:
+    """The equilibrium under a plan for the user's network, and an `InterventionResult`'s fields."""
+    network, vote = status_quo.network, status_quo.vote
     moved = np.abs(plan.resistances - status_quo.resistances)
     stooge = (moved > 0) | (plan.opinions != network.opinions)
     after = status_quo.settled
     if stooge.any():
         after = settle(status_quo.graph, plan.opinions, plan.resistances)
-    cost = float((network.costs * (moved if problem.norm == "l1" else stooge)).sum())
-    opinions = None if problem.intervention == "resistance" else plan.opinions[stooge].tolist()
-    asked = {"method": method, "norm": problem.norm, "intervention": problem.intervention}
-    defaults = asdict(Settings())
-    tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
-    fields: dict[str, Any] = common_fields(status_quo, **asked, **tuned) | asked
-    fields["notes"] += search.notes
+    opinions = None if intervention == "resistance" else plan.opinions[stooge].tolist()
+    fields = common_fields(status_quo, intervention=intervention, **settings)
     if after.error > max(status_quo.settled.error, TOLERANCE):
         fields["error_bound"] = after.error
         fields["notes"].append(f"With the stooges, opinions are certain only to {after.error:.1e}.")
     return after, fields | {
-        "seed": search.settings.seed,
-        "cost": int(cost) if problem.whole_costs else cost,
+        "norm": norm,
+        "intervention": intervention,
+        "cost": float((network.costs * (moved if norm == "l1" else stooge)).sum()),
         "stooges": stooge_records(
             network.keys[stooge].tolist(), plan.resistances[stooge].tolist(), opinions
         ),
         "median_after": vote.median(after.opinions),
         "votes_after": vote.votes(after),
-        "interrupted": "ended_by" in search.details,
-        "details": search.details,
         "stooge": stooge,
         "resistance_after": plan.resistances,
         "opinion_after": plan.opinions,

@@ -9,7 +9,6 @@ from fjneo import analyses
 from fjneo.analyses.shared.result import Columns, Result, StoredRun
 from fjneo.errors import InputError
 from fjneo.network import Network
-from fjneo.problem.status_quo import find_status_quo
 
 
 @cache
@@ -25,14 +24,17 @@ def _result_classes() -> dict[str, type[Result]]:
     }
 
 
-def all_node_properties() -> list[str]:
-    """Every name that any analysis may give a node, so that a new run can clear them all."""
-    bases = [base for kind in _result_classes().values() for base in kind.__mro__]
-    return sorted({name for base in bases for name in vars(base).get("_NODE_PROPERTIES", ())})
-
-
 def analyses_that_join_reports() -> list[str]:
     return [name for name, kind in _result_classes().items() if kind._JOINS_REPORTS]
+
+
+def own_prefix(result: Result) -> str:
+    return result._PREFIX
+
+
+def source_of(result: Result) -> Network:
+    """The network as it was loaded, by which a stored run is checked against its graph."""
+    return result._source()
 
 
 def node_properties(result: Result) -> Columns:
@@ -49,6 +51,4 @@ def restore(run: StoredRun, network: Network) -> Result:
     kind = _result_classes().get(run["analysis"])
     if kind is None:
         raise InputError(f"This fjneo has no analysis {run['analysis']!r}. Upgrade fjneo.")
-    summary = run["summary"] | {"settings": run["settings"]}
-    asked = (summary[name] for name in ("model", "threshold", "quantile", "direction"))
-    return kind(**summary | kind._restored(run, find_status_quo(network, *asked)))
+    return kind._from_run(run, network)

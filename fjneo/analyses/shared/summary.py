@@ -1,23 +1,27 @@
 """How a result presents itself. The terminal and the report know these forms, and no analysis."""
 
+import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fjneo.arrays import Floats, Mask
 
+_HTML_ROWS = 10
 Rows = Sequence[Mapping[str, object]]
 """A table, as a mapping from heading to value for each row."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines, or a histogram, with dotted marks at some places on the horizontal axis."""
+    """Lines, bars or a histogram, with dotted marks at some places on the horizontal axis."""
 
-    description: str
+    conclusion: str
+    """What it shows, as a sentence."""
     x_label: str
     y_label: str
     lines: Mapping[str, Sequence[tuple[float, float | None]]] = field(default_factory=dict)
     histogram: Sequence[float] = ()
+    bars: Mapping[str, float] = field(default_factory=dict)
     marks: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -29,11 +33,35 @@ class Summary:
     """For the terminal."""
     names_accounts: bool = False
     """Whether it singles out accounts, and so needs the caveat that nobody is accused."""
+    has_vote: bool = True
+    """Whether the state of the vote belongs beside the findings."""
     heading: str = ""
-    """With one, the report gives the findings, the `remark` and the `chart` a section."""
+    """With one, the report gives the findings, the `remark` and the `charts` a section."""
     remark: str = ""
-    chart: Chart | None = None
+    charts: Sequence[Chart] = ()
+    report_table: Rows = ()
     columns: Mapping[str, Floats] = field(default_factory=dict)
     """For the report's table of accounts, by heading."""
     roles: Mapping[str, Mask] = field(default_factory=dict)
     """The accounts which that table marks with each word."""
+
+
+def cell_text(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def as_html(summary: Summary, notes: Sequence[str]) -> str:
+    """For a notebook."""
+    first, *rest = [*map(html.escape, summary.findings)] or [""]
+    parts = [f"<p><b>{first}</b> {' '.join(rest)}</p>"]
+    for rows in filter(None, summary.tables):
+        head = "".join(f"<th>{html.escape(name)}</th>" for name in rows[0])
+        body = "".join(
+            "<tr>"
+            + "".join(f"<td>{html.escape(cell_text(v))}</td>" for v in row.values())
+            + "</tr>"
+            for row in rows[:_HTML_ROWS]
+        )
+        more = f"<p>And {len(rows) - _HTML_ROWS:,} more.</p>" if len(rows) > _HTML_ROWS else ""
+        parts.append(f"<table><tr>{head}</tr>{body}</table>{more}")
+    return "".join([*parts, *(f"<p><i>{html.escape(note)}</i></p>" for note in notes)])

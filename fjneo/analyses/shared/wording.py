@@ -1,4 +1,15 @@
-"""Numbers and counts as sentences give them."""
+"""Numbers, counts, accounts and the vote, as sentences give them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fjneo.analyses.shared.result import Result
+from fjneo.network import Network
+from fjneo.network.keys import Key
+from fjneo.network.network import names_of
+from fjneo.options import Norm, Side
+from fjneo.problem.majority import MARGIN
 
 CAVEAT = "This is a model. A stooge is a point of weakness, not an accused account."
 
@@ -7,5 +18,66 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if float(value).is_integer() or value >= 1e4 else f"{value:.4g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(part: float, whole: float = 1) -> str:
+    """Never 0% of something, nor 100% or exactly half where it is not."""
+    share = 100 * part / whole
+    digits = next((n for n in range(1, 7) if round(share, n) not in (0, 50, 100)), 0)
+    return f"{share:.{digits}f}%".replace(".0%", "%")
+
+
+def labels(network: Network, ids: Sequence[Key]) -> list[str]:
+    """Each account's name with its id, or the id alone."""
+    pairs = zip(names_of(network, ids), ids, strict=True)
+    if network.origin.anonymous:
+        return [f"account {number}" for number, _ in pairs]
+    return [f"{name} ({key})" if name and name != str(key) else str(key) for name, key in pairs]
+
+
+def side(result: Result, direction: Side | None = None) -> str:
+    """The name of the side that a vote in this direction is for."""
+    is_up = (direction or result.direction) == "up"
+    return (result.network.origin.sides or ("the low side", "the high side"))[is_up]
+
+
+def sides_in_words(result: Result) -> str:
+    low, high = side(result, "down"), side(result, "up")
+    return (
+        f"An opinion below {result.threshold:g} is a vote for {low}, and one above it for {high}."
+    )
+
+
+def standing(result: Result) -> str:
+    """Who leads, and by how much."""
+    offsets = result.equilibrium[result.network.voters] - result.threshold
+    margin = MARGIN + result.error_bound
+    up, down = int(np.sum(offsets > margin)), int(np.sum(offsets < -margin))
+    if up == down:
+        return f"The two sides are level, with {percent(up, result.voters)} of the voters each."
+    return (
+        f"The lead belongs to {side(result, 'up' if up > down else 'down')}, "
+        f"with {percent(max(up, down), result.voters)} of the voters, "
+        f"against {percent(min(up, down), result.voters)}."
+    )
+
+
+def tally(result: Result) -> str:
+    where = "above" if result.direction == "up" else "below"
+    goal = "a majority" if result.quantile == 0.5 else f"the quantile {result.quantile:g}"
+    return (
+        f"{result.votes:,} of {counted(result.voters, 'voter')} "
+        f"settle {where} {result.threshold:g}, for {side(result)}; "
+        f"{goal} needs {result.votes_needed:,}."
+    )
+
+
+def counts_accounts(result: Result) -> bool:
+    """Whether a cost is simply a number of accounts."""
+    return result.settings.get("norm", "l0") == "l0" and bool((result.network.costs == 1).all())
+
+
+def cost_unit(norm: Norm) -> str:
+    return "in total change of resistance" if norm == "l1" else "at the accounts' own costs"

@@ -28,6 +28,12 @@ def explore(search: Search, workload: Workload) -> None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     if search.best is None:
         return
+    if search.start is not None:
+        roles, x = problem.best_roles(search.start)
+        if problem.flipped(x):
+            roles, x = prune(search, roles, x, patience=10)
+            search.submit(problem.plan(roles), x)
+        warm_start(search, search.start)
     # These are built on first use, which must come before the chains share them.
     _ = problem.graph.columns, problem.graph.sink_components
     work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
