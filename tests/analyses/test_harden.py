@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 
 import fjneo
@@ -22,6 +23,7 @@ def test_harden_equals_brute_force(seed):
     assert (math.inf if result.cost_after is None else result.cost_after) == best
     assert (result.status_after == "impossible") == math.isinf(best)
     assert result.optimal
+    assert result.helps == (result.cost_before is not None and best > result.cost_before)
     assert len(result.protected) <= count
 
 
@@ -34,3 +36,34 @@ def test_the_cost_after_comes_from_a_new_search():
     assert result.cost_before < result.cost_after == again.cost
     assert len(result.protected) == 6
     assert [point["protected"] for point in result.curve] == [0, 1, 3, 4, 6]
+
+
+def test_a_defence_that_buys_nothing_names_nobody():
+    pairs = np.kron(np.eye(9), [[0, 1], [0, 0]])  # any of nine listeners would do as the stooge
+    network = fjneo.Network(pairs, [0.0, 0.9] * 9, keys=[f"account-{n:02}" for n in range(18)])
+    result = fjneo.harden(network, 2, effort="low")
+    assert (result.cost_before, result.cost_after, result.helps) == (1, 1, False)
+    for text in (result._repr_html_(), fjneo.report(result).html):
+        assert "Protecting so few does not help" in text
+        assert "to protect<" not in text
+    assert "account-" not in result._repr_html_()
+
+
+def test_ctrl_c_returns_the_best_defence_so_far():
+    network, stages = fjneo.generate("ba", 200, degree=4), []
+
+    def interrupt(stage, done, total):
+        stages.append(stage)
+        if sum("best defence so far" in each for each in stages) == 3:
+            raise KeyboardInterrupt
+
+    result = fjneo.harden(network, 6, effort="low", progress=interrupt)
+    assert (result.interrupted, result.optimal, len(result.protected)) == (True, False, 6)
+    assert f"a flip costs {result.cost_after}" in stages[-1]
+    assert any("Ctrl-C" in note for note in result.notes)
+
+
+def test_the_time_limit_ends_it():
+    result = fjneo.harden(fjneo.generate("ba", 2000), 20, effort="high", time_limit=1e-3)
+    assert (result.interrupted, result.helps) == (True, False)
+    assert any("time limit" in note for note in result.notes)

@@ -1,6 +1,7 @@
 """Attacks on a network with some accounts protected, and what the defender learns from one."""
 
 import math
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,11 +41,17 @@ def cost_of(result: FlipResult) -> float:
 
 class Attacker:
     def __init__(
-        self, status_quo: StatusQuo, intervention: Intervention, norm: Norm, seed: int
+        self,
+        status_quo: StatusQuo,
+        intervention: Intervention,
+        norm: Norm,
+        seed: int,
+        time_limit: float | None,
     ) -> None:
         self.status_quo, self.seed = status_quo, seed
         self.intervention: Intervention = intervention
         self.norm: Norm = norm
+        self.deadline = time.monotonic() + (time_limit or math.inf)
         self._known: list[tuple[float, Ints]] = []
 
     def protecting(self, chosen: Ints) -> Network:
@@ -65,10 +72,21 @@ class Attacker:
             direction=vote.direction,
             seed=seed,
             effort=effort,
+            time_limit=self._seconds_left(),
         )
         if result.stooges:
             self._remember(float(self.status_quo.network.costs[result.stooge].sum()), result.stooge)
-        return unless_interrupted(result)
+        return result
+
+    def _seconds_left(self) -> float | None:
+        return None if math.isinf(self.deadline) else max(self.deadline - time.monotonic(), 1e-9)
+
+    def whole_attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
+        """One that was cut short would flatter the defence, so it ends the whole work."""
+        result = unless_interrupted(self.attack(chosen, seed, effort))
+        if result.interrupted:
+            raise OutOfTimeError
+        return result
 
     def _remember(self, cost: float, stooges: Mask) -> None:
         self._known.append((cost, np.flatnonzero(stooges)))
@@ -81,6 +99,7 @@ class Attacker:
         reduction = to_normal_form(replace(self.status_quo, network=network), self.intervention)
         problem = reduction.problem
         search = Search(problem, Settings(seed=self.seed + 1000 + len(self._known)))
+        search.deadline = self.deadline
 
         def likely_cost(attack: tuple[float, Ints]) -> float:
             return attack[0] * (1 + 2 * float(network.protected[attack[1]].mean()))
@@ -90,8 +109,10 @@ class Attacker:
                 for _, nodes in sorted(self._known, key=likely_cost)[:recalled]:
                     warm_start(search, np.isin(reduction.original_node, nodes))
                 explore(search, workload)
-        except OutOfTimeError:  # there is no time limit, so this is Ctrl-C
-            raise KeyboardInterrupt from None
+        except OutOfTimeError:
+            if search.stop.is_set():
+                raise KeyboardInterrupt from None
+            raise
         nothing = np.zeros(network.nodes)
         if search.best is None:
             return TrialAttack(math.inf, nothing > 0, nothing, nothing)

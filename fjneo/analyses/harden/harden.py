@@ -1,21 +1,26 @@
 """harden: the accounts whose protection makes the cheapest flip dearest."""
 
 import itertools
+import math
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult
-from fjneo.analyses.harden.attacker import Attacker, cost_of
-from fjneo.analyses.harden.result import CurvePoint, HardenResult
+from fjneo.analyses.flip import price_of
+from fjneo.analyses.harden.attacker import Attacker
+from fjneo.analyses.harden.result import CurvePoint, HardenResult, is_dearer
 from fjneo.analyses.harden.selection import Defence, Selection
+from fjneo.analyses.shared.prices import make_monotone
 from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.shared.wording import number
 from fjneo.arrays import Ints
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import IdList
 from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_number
+from fjneo.problem.search import OutOfTimeError
+from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 
 _CURVE_POINTS = 4
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
@@ -34,7 +39,8 @@ def harden(
     threshold: float = 0.5,
     quantile: float = 0.5,
     direction: Direction = "auto",
-    progress: Progress = silent,
+    time_limit: float | None = None,
+    progress: Progress | bool = silent,
 ) -> HardenResult:
     """Choose accounts to protect, so that tipping the majority costs an attacker the most.
 
@@ -57,14 +63,16 @@ def harden(
     threshold, quantile, direction
         The vote: it is won when this quantile of the voters' settled opinions passes the threshold
         in this direction. "auto" is down if the upward vote is won already, and else up.
+    time_limit
+        After this many seconds, or at Ctrl-C, the best defence so far is returned.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
 
     Returns
     -------
     HardenResult
-        The ids as `protected`, and a flip's `cost_before` and `cost_after`. The second comes from
-        a new search of the same effort, with the seed `seed + 1`.
+        The ids as `protected`, whether that `helps`, and a flip's `cost_before` and `cost_after`.
+        The second comes from a new search of the same effort, with the seed `seed + 1`.
 
     Examples
     --------
@@ -73,68 +81,73 @@ def harden(
     >>> result.protected, result.status_after
     ([1], 'impossible')
     """
+    progress = as_callback(progress)
     whole_number("protect", protect, 0)
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
-    attacker, attacks = Attacker(status_quo, intervention, norm, seed), itertools.count()
+    Settings(seed, effort, time_limit)  # checks them
+    attacker, attacks = (
+        Attacker(status_quo, intervention, norm, seed, time_limit),
+        itertools.count(),
+    )
+    selection = None
 
     def tick() -> None:
-        progress("Attack and defence", next(attacks), None)
+        stage = "Attack and defence"
+        if selection is not None and selection.worth:
+            best = max(selection.worth.values())
+            worth = "no flip is found" if math.isinf(best) else f"a flip costs {number(best)}"
+            stage += f": against the best defence so far, {worth}"
+        progress(stage, next(attacks), None)
 
     tick()
     before = attacker.attack(_NOBODY, seed, effort)
     count = min(protect, int(np.count_nonzero(~network.protected)))
-    if before.status == "flipped" and count:
-        defence = Selection(attacker, before, count, effort, tick).winner()
-    else:
-        unchanged = attacker.attack(_NOBODY, seed + 1, effort)
-        defence = Defence("none", _NOBODY, unchanged, proved=before.status != "not_found")
-    chosen, after = defence.chosen, defence.attack
-    curve = [_point(0, before)]
-    for size in np.unique(np.linspace(0, chosen.size, _CURVE_POINTS + 1).astype(int))[1:-1]:
-        tick()
-        curve.append(_point(int(size), attacker.attack(chosen[:size], seed + 1, "low")))
-    curve += [_point(chosen.size, after)] if chosen.size else []
-    for later, earlier in itertools.pairwise(curve[::-1]):
-        # An attack that beats more protection also beats less.
-        if later["cost"] is not None and (
-            earlier["cost"] is None or earlier["cost"] > later["cost"]
-        ):
-            earlier["cost"], earlier["status"] = later["cost"], later["status"]
-    for earlier, later in itertools.pairwise(curve):
-        if later["lower_bound"] is not None:  # and a bound on less also holds for more
-            later["lower_bound"] = max(later["lower_bound"], earlier["lower_bound"] or 0)
-    settings = {
-        "protect": protect,
-        "seed": seed,
-        "effort": effort,
-        "norm": norm,
-        "intervention": intervention,
-    }
+    defence = Defence("none", _NOBODY, price_of(before), proved=before.status != "not_found")
+    curve: list[CurvePoint] = [{"protected": 0, **price_of(before)}]
+    ended_by = before.details.get("ended_by")
+    if before.status == "flipped" and count and not ended_by:
+        selection, winner = Selection(attacker, before, count, effort, tick), None
+        try:
+            winner = selection.winner()
+            for size in np.unique(
+                np.linspace(0, winner.chosen.size, _CURVE_POINTS + 1).astype(int)
+            )[1:-1]:
+                tick()
+                attack = attacker.whole_attack(winner.chosen[:size], seed + 1, "low")
+                curve.append({"protected": int(size), **price_of(attack)})
+        except (KeyboardInterrupt, OutOfTimeError) as stop:
+            ended_by = "user" if isinstance(stop, KeyboardInterrupt) else "time_limit"
+        defence = winner or selection.best_so_far() or defence
+    if defence.chosen.size:
+        curve.append({"protected": defence.chosen.size, **defence.price})
+    make_monotone(curve)
+    first, last = curve[0], curve[-1]
+    settings: dict[str, object] = {"protect": protect, "seed": seed, "effort": effort, "norm": norm}
+    settings |= {"intervention": intervention} | ({"time_limit": time_limit} if time_limit else {})
+    seen = defence.cheapest_seen if norm == "l0" else math.inf
     result = HardenResult(
-        protected=IdList(network.keys[chosen].tolist()),
-        is_protected=np.isin(np.arange(network.nodes), chosen),
-        status_before=curve[0]["status"],
-        cost_before=curve[0]["cost"],
+        protected=IdList(network.keys[defence.chosen].tolist()),
+        is_protected=np.isin(np.arange(network.nodes), defence.chosen),
+        helps=is_dearer(
+            first["cost"], min(seen, math.inf if last["cost"] is None else last["cost"])
+        ),
+        status_before=first["status"],
+        cost_before=first["cost"],
         lower_bound_before=before.lower_bound,
-        status_after=after.status,
-        cost_after=after.cost,
-        lower_bound_after=curve[-1]["lower_bound"],
-        optimal=defence.proved or after.status == "impossible",
+        status_after=last["status"],
+        cost_after=last["cost"],
+        lower_bound_after=last["lower_bound"],
+        optimal=(defence.proved and not ended_by) or last["status"] == "impossible",
+        interrupted=bool(ended_by),
         strategy=defence.strategy,
         curve=curve,
         **common_fields(status_quo, **settings),
     )
-    if norm == "l0" and defence.cheapest_seen < cost_of(after) * (1 - 1e-9):
+    if ended_by:
         result.notes.append(
-            f"While the defence was chosen, an attack of cost {defence.cheapest_seen:g} beat it."
+            f"{'Ctrl-C' if ended_by == 'user' else 'The time limit'} ended the work. "
+            "This is the best defence until then, and a longer attack may beat it more cheaply."
         )
+    if is_dearer(seen, math.inf if last["cost"] is None else last["cost"]):
+        result.notes.append(f"While the defence was chosen, an attack of cost {seen:g} beat it.")
     return result
-
-
-def _point(size: int, attack: FlipResult) -> CurvePoint:
-    return {
-        "protected": size,
-        "status": attack.status,
-        "cost": attack.cost,
-        "lower_bound": attack.lower_bound,
-    }

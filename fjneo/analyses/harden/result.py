@@ -1,26 +1,26 @@
 """What harden returns."""
 
+import math
 from dataclasses import dataclass, field
-from typing import TypedDict
 
 import numpy as np
 
-from fjneo.analyses.flip import Status
+from fjneo.analyses.shared.prices import Price, Status, price_lines, price_range
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, number
+from fjneo.analyses.shared.wording import counted, counts_accounts, labels, number
 from fjneo.arrays import Mask
 from fjneo.network.keys import IdList, Key, positions, storable
+from fjneo.problem.costs import SLACK
 from fjneo.problem.status_quo import StatusQuo
 
+_HEADING = "The defence"
 
-class CurvePoint(TypedDict):
+
+class CurvePoint(Price):
     """The cheapest flip that was found with this many of the chosen accounts `protected`."""
 
     protected: int
-    status: Status
-    cost: float | None
-    lower_bound: float | None
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -31,6 +31,8 @@ class HardenResult(Result):
     """Always "harden"."""
     protected: list[Key]
     """The ids of the accounts chosen, most urgent first, without those protected already."""
+    helps: bool
+    """Whether every flip that was found with them protected is dearer than one without."""
     status_before: Status
     """How the search for a flip of the undefended graph ended."""
     cost_before: float | None
@@ -45,6 +47,8 @@ class HardenResult(Result):
     """It is proved that no flip of the defended graph costs less. None if none is possible."""
     optimal: bool
     """Whether it is proved that no other choice of accounts makes a flip dearer."""
+    interrupted: bool = False
+    """Whether the time limit or Ctrl-C ended the work."""
     strategy: str
     """The name of the way of choosing that gave the best defence."""
     curve: list[CurvePoint]
@@ -52,7 +56,6 @@ class HardenResult(Result):
     is_protected: Mask = field(metadata=PER_NODE)
     """Whether each node is one of those chosen."""
 
-    _NODE_PROPERTIES = ("protected",)
     _IN_RUN_LISTS = ("protected",)
     _JOINS_REPORTS = True
 
@@ -63,7 +66,7 @@ class HardenResult(Result):
         return super()._node_properties() | {"protected": self.is_protected}
 
     def _run_properties(self) -> dict[str, object]:
-        figures = self._pick("optimal", "cost_before", "cost_after")
+        figures = self._pick("optimal", "helps", "cost_before", "cost_after")
         return super()._run_properties() | figures | {"protected_ids": storable(self.protected)}
 
     @classmethod
@@ -72,43 +75,63 @@ class HardenResult(Result):
         chosen = positions(run["protected_ids"], keys)
         return super()._restored(run, status_quo) | {
             "protected": IdList(keys[chosen].tolist()),
+            "helps": run.get(
+                "helps", is_dearer(run.get("cost_before"), run.get("cost_after", math.inf))
+            ),
             "is_protected": np.isin(np.arange(keys.size), chosen),
         }
 
     def _summary(self) -> Summary:
-        before = _price(self.status_before, self.cost_before, self.lower_bound_before)
-        after = _price(self.status_after, self.cost_after, self.lower_bound_after)
+        before, after = (self._price(point) for point in (self.curve[0], self.curve[-1]))
         accounts = counted(len(self.protected), "account")
+        if self.status_before != "flipped" or not self.protected:
+            return Summary(
+                [f"Nobody was chosen to protect: undefended, {before}."], heading=_HEADING
+            )
+        if not self.helps:
+            verdict = (
+                f"Protecting so few does not help. With {accounts} protected, "
+                f"an attacker picks others, and {before}, as it did. Try a larger number."
+            )
+            return Summary([verdict], heading=_HEADING)
+        finding = f"With {accounts} protected, {after}. Undefended, {before}."
+        unit = "accounts" if counts_accounts(self) else "cost"
+        safe = [point["protected"] for point in self.curve if point["status"] == "impossible"]
+        chart = Chart(
+            finding,
+            "accounts protected",
+            f"{unit} to tip it",
+            lines=price_lines([(point["protected"], point) for point in self.curve]),
+            marks={"cannot be flipped": safe[0]} if safe else {},
+        )
+        curve = [
+            {"protected": p["protected"], f"{unit} to tip it": price_range(p)} for p in self.curve
+        ]
+        chosen = [
+            {"protect, most urgent first": name} for name in labels(self.network, self.protected)
+        ]
         return Summary(
-            [f"Undefended, {before}. With {accounts} protected, {after}."],
-            [self.curve, [{"protect": key} for key in self.protected]],
-            names_accounts=bool(self.protected),
-            heading="The defence",
-            remark="A protected account can never be a stooge. "
-            "The cost after comes from a new search, so the attacker has adapted. "
-            "The table marks the accounts “to protect”.",
-            chart=self._chart(),
+            [finding],
+            [curve, chosen],
+            names_accounts=True,
+            heading=_HEADING,
+            remark="A protected account can never be made a stooge. "
+            "The attacker is assumed to know who is protected, and to adapt.",
+            charts=[chart],
             roles={"to protect": self.is_protected},
         )
 
-    def _chart(self) -> Chart:
-        safe = [point["protected"] for point in self.curve if point["status"] == "impossible"]
-        return Chart(
-            "The cost of a flip as more accounts are protected",
-            "accounts protected",
-            "cost of a flip",
-            lines={
-                "cheapest flip found": [(p["protected"], p["cost"]) for p in self.curve],
-                "proved lower bound": [(p["protected"], p["lower_bound"]) for p in self.curve],
-            },
-            marks={"cannot be flipped": safe[0]} if safe else {},
-        )
+    def _price(self, point: Price) -> str:
+        if point["status"] == "impossible":
+            return "it is proved that the vote cannot be flipped"
+        if point["status"] == "already_flipped":
+            return "that vote is already won"
+        if point["cost"] is None:
+            return "no flip was found"
+        if counts_accounts(self):
+            return f"the cheapest flip found takes {counted(point['cost'], 'account')}"
+        return f"the cheapest flip found costs {number(point['cost'])}"
 
 
-def _price(status: Status, cost: float | None, bound: float | None) -> str:
-    if status == "impossible":
-        return "it cannot be flipped, as the ceiling proves"
-    if status == "already_flipped":
-        return "that vote is already won"
-    found = "no flip was found" if cost is None else f"the cheapest flip found costs {number(cost)}"
-    return found + ("" if bound is None else f" (none can cost less than {number(bound)})")
+def is_dearer(before: float | None, after: float) -> bool:
+    return before is not None and after > before * (1 + SLACK)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from fjneo.analyses.flip import FlipResult
+from fjneo.analyses.flip import FlipResult, price_of
 from fjneo.analyses.harden import strategies
-from fjneo.analyses.harden.attacker import Attacker, cost_of
+from fjneo.analyses.harden.attacker import Attacker
+from fjneo.analyses.shared.prices import Price
 from fjneo.arrays import Ints
 from fjneo.options import Effort
 from fjneo.problem.effort import WORKLOADS
@@ -20,8 +22,8 @@ _NEARLY_EQUAL = 0.98
 class Defence:
     strategy: str
     chosen: Ints
-    attack: FlipResult
-    """A new search against it."""
+    price: Price
+    """What a new search against it found."""
     proved: bool = False
     cheapest_seen: float = math.inf
 
@@ -35,38 +37,28 @@ class Selection:
         effort: Effort,
         tick: Callable[[], None],
     ) -> None:
-        self.attacker, self.first, self.count, self.effort, self.tick = (
-            attacker,
-            first,
-            count,
-            effort,
-            tick,
-        )
+        self.attacker, self.first, self.count = attacker, first, count
+        self.effort: Effort = effort
+        self.tick = tick
         self.candidates: dict[str, Ints] = {}
         self.worth: dict[str, float] = {}  # the cheapest attack seen on each
+        self.measured: dict[str, Defence] = {}
 
     def winner(self) -> Defence:
         workload = WORKLOADS[self.effort]
-        attacker, count, tick, rounds = (
-            self.attacker,
-            self.count,
-            self.tick,
-            workload.defence_rounds,
-        )
-        entries = strategies.plain(attacker, self.first.stooge, count)
+        attacker, count, tick = self.attacker, self.count, self.tick
+        rounds = workload.defence_rounds
+        # The plain ones come first, so that there soon is a best so far.
+        for name, chosen in strategies.plain(attacker, self.first.stooge, count).items():
+            self._enter(name, chosen)
         if self.first.nodes <= _EXHAUSTIVE_NODES and attacker.norm == "l0":
             best, proved = strategies.exhaustive(attacker, count, workload.exhaustive_attacks, tick)
             if proved:
                 return self._measure("exhaustive", self._filled(best), proved=True)
-            entries["exhaustive"] = best
-        entries["adaptive"] = strategies.adaptive(
-            attacker, count, rounds, lambda trial: trial.reliance, tick
-        )
-        entries["ceiling"] = strategies.adaptive(
-            attacker, count, rounds // 2, lambda trial: trial.ceiling_reliance, tick
-        )
-        for name, chosen in entries.items():
-            self._enter(name, chosen)
+            self._enter("exhaustive", best)
+        adapt = partial(strategies.adaptive, attacker, count, tick=tick)
+        self._enter("adaptive", adapt(rounds, lambda trial: trial.reliance))
+        self._enter("ceiling", adapt(rounds // 2, lambda trial: trial.ceiling_reliance))
         leader = self._leader()
         if math.isfinite(self.worth[leader]):
             refined = strategies.by_regret(
@@ -75,6 +67,23 @@ class Selection:
             for number, chosen in enumerate(refined):
                 self._enter(f"{leader}, refined#{number}", chosen)
         return self._confirm_leader()
+
+    def best_so_far(self) -> Defence | None:
+        """For work that is cut short. Its price may come from a trial attack alone."""
+        if self.measured:
+            return self.measured[max(self.measured, key=self.worth.__getitem__)]
+        if not self.worth:
+            return None
+        name = self._leader()
+        cost = self.worth[name] if self.attacker.norm == "l0" else math.inf
+        price = Price(status="not_found", cost=None, lower_bound=0)
+        if math.isfinite(cost):
+            price = Price(
+                status="flipped", cost=int(cost) if cost.is_integer() else cost, lower_bound=0
+            )
+        return Defence(
+            name.partition("#")[0], self.candidates[name], price, False, self.worth[name]
+        )
 
     def _filled(self, chosen: Ints) -> Ints:
         """A strategy may stop early. Protecting more never helps the attacker."""
@@ -91,7 +100,7 @@ class Selection:
 
     def _confirm_leader(self) -> Defence:
         retrials = dict.fromkeys(self.candidates, 0)
-        measured: dict[str, Defence] = {}
+        measured = self.measured
         while len(measured) < _MOST_MEASURED:
             name = self._leader()
             if any(self.worth[other] >= _NEARLY_EQUAL * self.worth[name] for other in measured):
@@ -104,14 +113,14 @@ class Selection:
                 ).cost
             else:
                 measured[name] = self._measure(name, self.candidates[name])
-                attack = measured[name].attack
-                cost = cost_of(attack) if self.attacker.norm == "l0" else math.inf
+                found = measured[name].price["cost"]
+                cost = math.inf if found is None or self.attacker.norm == "l1" else found
             self.worth[name] = min(self.worth[name], cost)
         return measured[max(measured, key=self.worth.__getitem__)]
 
     def _measure(self, name: str, chosen: Ints, proved: bool = False) -> Defence:
         self.tick()
-        attack = self.attacker.attack(chosen, self.attacker.seed + 1, self.effort)
+        attack = self.attacker.whole_attack(chosen, self.attacker.seed + 1, self.effort)
         return Defence(
-            name.partition("#")[0], chosen, attack, proved, self.worth.get(name, math.inf)
+            name.partition("#")[0], chosen, price_of(attack), proved, self.worth.get(name, math.inf)
         )

@@ -90,7 +90,7 @@ def exhaustive(
         if done == most_attacks:
             return best, False
         tick()
-        result = attacker.attack(np.array(chosen, dtype=np.int64), attacker.seed, "low")
+        result = attacker.whole_attack(np.array(chosen, dtype=np.int64), attacker.seed, "low")
         proved &= result.optimal or result.status == "impossible"
         if cost_of(result) > best_cost:
             best, best_cost = np.array(chosen, dtype=np.int64), cost_of(result)
