@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.stored import own_prefix
 from fjneo.database import payload
 from fjneo.database.address import Address
 from fjneo.database.browser import browser_links
@@ -28,7 +29,10 @@ from fjneo.keywords import (
 from fjneo.network import Network
 from fjneo.network.survey import survey
 from fjneo.options import BATCH_SIZE, DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE, whole_number
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Database:
@@ -56,7 +60,7 @@ class Database:
         label: str | Sequence[str] = DEFAULT_LABEL,
         types: str | Sequence[str] | Mapping[str, float] | None = None,
         *,
-        progress: Progress = silent,
+        progress: Progress | bool = silent,
         **options: Unpack[SubgraphKeywords],
     ) -> Network:
         """Read a part of the database as a network. A relationship's start listens to its end.
@@ -68,22 +72,24 @@ class Database:
         types
             The relationship types to read, or a mapping to their weights. By default "FOLLOWS".
         progress
-            Called now and then with the stage, how much of it is done, and the total or None.
+            True shows a bar. A function is called with the stage, the amount done, and any total.
         **options
             `where`, `node_query`, `edge_query`, `parameters` and `type_weights` select the graph.
             `key`, `opinion`, `orientation` and the rest say which property means what.
         """
+        progress = as_callback(progress)
         return load_network(self._connection, Projection.of(label, types, **options), progress)
 
     @checks_keywords
     def inspect(
-        self, *, progress: Progress = silent, **projection: Unpack[ProjectionKeywords]
+        self, *, progress: Progress | bool = silent, **projection: Unpack[ProjectionKeywords]
     ) -> dict[str, Any]:
         """Describe the database: its `labels` and `types`, and the uses of their properties.
 
         Keywords such as `label` and `types` select a subgraph. Its size, its missing values and
         the memory that it needs then stand under `projection`.
         """
+        progress = as_callback(progress)
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
         if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
             chosen = Projection.of(**projection)
@@ -107,7 +113,7 @@ class Database:
         the graph must not be read from properties that a write with this prefix would erase.
         """
         projection = Projection.of(**source)
-        require_own_input_kept(projection, prefix)
+        require_own_input_kept(self._connection, projection, prefix)
         require_right_to_write(self._connection, projection, prefix)
 
     @checks_keywords
@@ -117,7 +123,7 @@ class Database:
         *,
         prefix: str = DEFAULT_PREFIX,
         batch_size: int = BATCH_SIZE,
-        progress: Progress = silent,
+        progress: Progress | bool = silent,
         **target: Unpack[ProjectionKeywords],
     ) -> str:
         """Store a result as properties of its nodes, and as an `FJRun` node. Returns the run's id.
@@ -126,10 +132,12 @@ class Database:
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
         One transaction locks and writes `batch_size` nodes.
         """
+        progress = as_callback(progress)
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
         whole_number("batch_size", batch_size, 1)
-        require_own_input_kept(projection, prefix)
+        prefix = own_prefix(result) if prefix == DEFAULT_PREFIX else prefix
+        require_own_input_kept(self._connection, projection, prefix)
         result.run = write_run(self._connection, result, projection, prefix, batch_size, progress)
         result.seconds["write"] = time.perf_counter() - begun
         return result.run
@@ -145,7 +153,7 @@ class Database:
         merge: bool = False,
         replace: bool = False,
         batch_size: int | None = None,
-        progress: Progress = silent,
+        progress: Progress | bool = silent,
         **options: Unpack[FileKeywords],
     ) -> dict[str, Any]:
         """Store graph files in Neo4j, under a label and a relationship type. Returns the counts.
@@ -154,6 +162,7 @@ class Database:
         another graph, `merge` adds to it and `replace` deletes it first. The other keywords say
         how to read the files, as in `opinion="stance"` or `orientation="undirected"`.
         """
+        progress = as_callback(progress)
         if edges is None and nodes is None:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
@@ -173,13 +182,14 @@ class Database:
         merge: bool = False,
         replace: bool = False,
         batch_size: int | None = None,
-        progress: Progress = silent,
+        progress: Progress | bool = silent,
     ) -> dict[str, Any]:
         """Store a network in Neo4j, under a label and a relationship type. Returns the counts.
 
         Only what is missing is created. If the label holds another graph, `merge` adds to it and
         `replace` deletes it first.
         """
+        progress = as_callback(progress)
         return import_graph(
             self._connection,
             payload.from_network(network),
@@ -192,14 +202,35 @@ class Database:
             progress,
         )
 
+    @overload
     def query(
-        self, name: str, *, prefix: str = DEFAULT_PREFIX, **parameters: object
-    ) -> list[dict[str, Any]]:
+        self, name: str, *, prefix: str = ..., as_frame: Literal[False] = ..., **parameters: object
+    ) -> list[dict[str, Any]]: ...
+
+    @overload
+    def query(
+        self, name: str, *, prefix: str = ..., as_frame: Literal[True], **parameters: object
+    ) -> "pd.DataFrame": ...
+
+    def query(
+        self,
+        name: str,
+        *,
+        prefix: str = DEFAULT_PREFIX,
+        as_frame: bool = False,
+        **parameters: object,
+    ) -> "list[dict[str, Any]] | pd.DataFrame":
         """Run one of fjneo's Cypher queries, such as "tally", on the latest run. Returns its rows.
 
-        The other keywords are the query's own parameters, such as `limit`.
+        With `as_frame`, they come as a pandas DataFrame. The other keywords are the query's own
+        parameters, such as `limit`.
         """
-        return run_query(self._connection, name, prefix, parameters)
+        rows = run_query(self._connection, name, prefix, parameters)
+        if not as_frame:
+            return rows
+        import pandas as pd
+
+        return pd.DataFrame(rows)
 
     def browser_links(
         self, browser: str | None = None, *, prefix: str = DEFAULT_PREFIX

@@ -3,11 +3,23 @@
 import hashlib
 import re
 
-from fjneo.analyses.shared.stored import all_node_properties
+from fjneo.database.transactions import Connection
 from fjneo.options import DEFAULT_PREFIX
 
-PROPERTIES = ("run", "key", *all_node_properties())
-"""What a node may get, each after the prefix."""
+_ALWAYS_OURS = (
+    "run",
+    "equilibrium",
+    "voter",
+    "stooge",
+    "swayed",
+    "resistance_after",
+    "opinion_after",
+    "after",
+    "leverage",
+    "protected",
+    "chosen",
+)
+"""What a run of format 1 may have put on a node. Later runs list their own."""
 ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge")
 MARKER = "FJNode"
 
@@ -20,6 +32,15 @@ def marker(prefix: str) -> str:
     return (
         f"{MARKER}_{prefix}" if plain else MARKER + hashlib.sha256(prefix.encode()).hexdigest()[:16]
     )
+
+
+def properties_of(connection: Connection, prefix: str) -> list[str]:
+    """All that its runs may have put on a node, without the prefix. Other names are the user's."""
+    query = (
+        "MATCH (r:FJRun {prefix: $prefix}) UNWIND r.node_properties AS name RETURN DISTINCT name"
+    )
+    listed = sorted(row[0] for row in connection.read(query, {"prefix": prefix}))
+    return list(dict.fromkeys([*_ALWAYS_OURS, *listed]))
 
 
 def labels_for(prefix: str) -> tuple[str, ...]:

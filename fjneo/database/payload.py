@@ -76,7 +76,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         matrix, keys = matrix[keep][:, keep], keys[keep]
         properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
         defaulted = {role: rows[keep] for role, rows in defaulted.items()}
-    names = tuple(dict.fromkeys(["weight", reading.name("weight")])) if merged.weighted else ()
+    names = tuple(dict.fromkeys(["weight", reading.column("weight")])) if merged.weighted else ()
     return Payload(keys, properties, matrix, names, merged.merged, defaulted if merging else {})
 
 

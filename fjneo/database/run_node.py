@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import run_properties
+from fjneo.analyses.shared.stored import run_properties, source_of
 from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
 from fjneo.errors import InputError
@@ -29,7 +29,7 @@ def to_properties(
     """`key` is the property that shows a node's id."""
     own, summary = run_properties(result)
     summary["run"] = run
-    origin = result.network.origin
+    origin = source_of(result).origin
     source: dict[str, Any] = {"target": target.keywords(), "projection": origin.projection}
     if origin.files:
         paths = {
@@ -44,8 +44,9 @@ def to_properties(
         "labels": list(target.labels),
         "types": list(target.types),
         "key": key,
+        "name": target.reading.name,
         "orientation": target.reading.orientation or "natural",
-        "fingerprint": result.network.fingerprint,
+        "fingerprint": source_of(result).fingerprint,
         "settings": _json(summary.pop("settings")),
         "source": _json(to_json(source)),
         "summary": _json(summary),

@@ -10,7 +10,7 @@ from fjneo.database import run_node, writing
 from fjneo.database.fence import BATCH_SECONDS, Fence
 from fjneo.database.loading import load_network
 from fjneo.database.migration import migrate, successors
-from fjneo.database.own_names import marker
+from fjneo.database.own_names import marker, properties_of
 from fjneo.database.projection import Projection
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
@@ -19,7 +19,7 @@ from fjneo.errors import DatabaseError, InputError
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.options import BATCH_SIZE, whole_number
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 
 _LISTED = ("id", "status", "analysis", "prefix", "labels", "nodes", "method", "outcome", "cost")
 # A run that was replaced by an unfinished one may still hold all of its values, or some.
@@ -38,7 +38,7 @@ def write_run(
     size: int,
     progress: Progress,
 ) -> str:
-    targets = locate(connection, result.network, target, prefix, progress)
+    targets = locate(connection, result, target, prefix, progress)
     migrate(connection, prefix, size, progress)
     run, fence = run_node.new_id(), Fence(connection, "FJRun", "prefix", prefix)
     key = target.reading.key if targets.keys_are_own else prefix + "key"
@@ -96,14 +96,15 @@ class Runs:
 
     @checks_keywords
     def resume(
-        self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress = silent
+        self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress | bool = silent
     ) -> Result:
         """Write a stored run again, to finish an interrupted one or bring back a replaced one."""
+        progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
         stored, connection = self.show(run), self._connection
         result = restore(stored, self._network(stored, progress))
         target, prefix = Projection.of(**stored["source"]["target"]), stored["prefix"]
-        targets = locate(connection, result.network, target, prefix, progress)
+        targets = locate(connection, result, target, prefix, progress)
         migrate(connection, prefix, batch_size, progress)
         fence = Fence(connection, "FJRun", "prefix", prefix)
         connection.write(_MARK, id=stored["id"], token=fence.token)
@@ -111,8 +112,11 @@ class Runs:
         return result
 
     @checks_keywords
-    def drop(self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress = silent) -> int:
+    def drop(
+        self, run: str, *, batch_size: int = BATCH_SIZE, progress: Progress | bool = silent
+    ) -> int:
         """Remove a run and the values that it still owns. Returns from how many nodes."""
+        progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
         stored, connection = self.show(run), self._connection
         run, prefix = stored["id"], stored["prefix"]
@@ -122,7 +126,10 @@ class Runs:
         )
         holders = f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')}"
         ids = element_ids(connection, f"{holders} = $run", {"run": run})
-        fence = Fence(connection, "FJRun", "prefix", prefix)
+        fence, ours = (
+            Fence(connection, "FJRun", "prefix", prefix),
+            properties_of(connection, prefix),
+        )
 
         def unless_resumed(tx: Transaction, nodes: Sequence[str] | None) -> None:
             # A drop takes nothing over, so it holds off every writer of the prefix for a batch.
@@ -133,7 +140,7 @@ class Runs:
             ):
                 raise DatabaseError(f"The run {run} was resumed meanwhile, so it was not dropped.")
             if nodes is not None:
-                writing.clear(tx, [*nodes], prefix, run)
+                writing.clear(tx, [*nodes], ours, prefix, run)
             else:
                 tx.run(_AFTER_DROP.replace("HOLDERS", holders), id=run).consume()
                 tx.run("MATCH (r:FJRun {id: $id}) DETACH DELETE r", id=run).consume()
@@ -149,8 +156,9 @@ class Runs:
         return len(ids)
 
     @checks_keywords
-    def migrate(self, *, batch_size: int = BATCH_SIZE, progress: Progress = silent) -> int:
+    def migrate(self, *, batch_size: int = BATCH_SIZE, progress: Progress | bool = silent) -> int:
         """Bring the runs that an earlier fjneo stored up to date. Returns how many there were."""
+        progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
         prefixes = {row["prefix"] for row in self.list()}
         return sum(migrate(self._connection, each, batch_size, progress) for each in prefixes)

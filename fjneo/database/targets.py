@@ -2,20 +2,22 @@
 
 import contextlib
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.stored import node_properties
 from fjneo.arrays import Ints
 from fjneo.database.custom_cypher import query_nodes
-from fjneo.database.own_names import PROPERTIES, labels_for, marker
+from fjneo.database.own_names import labels_for, marker, properties_of
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, require
 from fjneo.database.run_node import ID_PATTERN
 from fjneo.database.scan import gather
 from fjneo.database.transactions import Connection, Transaction, quoted
 from fjneo.errors import InputError
-from fjneo.network import Network
 from fjneo.network.keys import positions
 from fjneo.network.read_options import NODE_ROLES
 from fjneo.progress import Progress
@@ -39,12 +41,15 @@ class _RollBackError(Exception):
     pass
 
 
-def require_own_input_kept(source: Projection, prefix: str) -> None:
+def require_own_input_kept(connection: Connection, source: Projection, prefix: str) -> None:
     """A write clears all that its prefix holds, so a graph must not be read from that."""
     reading, quoted_prefix = source.reading, quoted(prefix)[1:-1]
-    read = {reading.key, *source.labels, *(reading.name(role) for role in NODE_ROLES)}
+    read = {reading.key, *source.labels, *(reading.column(role) for role in NODE_ROLES)}
     cypher = f"{source.where} {source.node_query} {source.edge_query}"
-    for name in (*(prefix + each for each in PROPERTIES), *labels_for(prefix)):
+    for name in (
+        *(prefix + each for each in properties_of(connection, prefix)),
+        *labels_for(prefix),
+    ):
         spelt = re.escape(name.replace(prefix, quoted_prefix, 1))
         if name in read or re.search(rf"[.:|&!{{,\[]\s*[`'\"]?{spelt}\b", cypher):
             raise InputError(
@@ -71,8 +76,10 @@ def require_right_to_write(connection: Connection, target: Projection, prefix: s
 
 
 def locate(
-    connection: Connection, network: Network, target: Projection, prefix: str, progress: Progress
+    connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
 ) -> Targets:
+    network, names = result.network, [*node_properties(result)]
+    names += ["key"] if target.node_query or target.reading.key == BY_ELEMENT_ID else []
     progress("Finding the nodes", 0, None)
     queried = query_nodes(connection, target, progress) if target.node_query else None
     ids = queried.element_ids if queried and len(queried.element_ids) == len(queried.keys) else []
@@ -80,9 +87,14 @@ def locate(
         require(connection, "label", target.labels)
     match = "UNWIND $fjneo_ids AS id MATCH (n) WHERE elementId(n) = id" if ids else target.match
     owner, present = f"n.{quoted(prefix + 'run')}", set(catalogue(connection, "property"))
-    taken = [f"n.{quoted(prefix + name)}" for name in PROPERTIES if prefix + name in present]
+    ours = properties_of(connection, prefix)
+
+    def any_set(among: Iterable[str]) -> str:
+        taken = [f"n.{quoted(prefix + name)}" for name in among if prefix + name in present]
+        return f"coalesce({', '.join([*taken, 'null'])}) IS NOT NULL"
+
     foreign = (
-        f"CASE WHEN {owner} IS NULL THEN coalesce({', '.join([*taken, 'null'])}) IS NOT NULL "
+        f"{any_set(set(names) - set(ours))} OR CASE WHEN {owner} IS NULL THEN {any_set(ours)} "
         f"ELSE NOT coalesce({owner} =~ '{ID_PATTERN}', false) END"
     )
     guard = f"coalesce({target.key_of('n')}, '')"

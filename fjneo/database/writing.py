@@ -9,7 +9,7 @@ import numpy as np
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import node_properties
 from fjneo.database.fence import Fence, TakenOverError
-from fjneo.database.own_names import PROPERTIES, labels_for, marker
+from fjneo.database.own_names import labels_for, marker, properties_of
 from fjneo.database.run_node import ID_PATTERN
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
@@ -20,7 +20,8 @@ from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
 
 _BEGIN = """
-    MATCH (own:FJRun {id: $run}) SET own.status = 'writing', own.written = datetime()
+    MATCH (own:FJRun {id: $run}) SET own.status = 'writing', own.written = datetime(),
+      own.node_properties = $names
     REMOVE own.superseded_by WITH own
     MATCH (r:FJRun {prefix: own.prefix})
     WHERE r <> own AND r.written IS NOT NULL AND r.superseded_by IS NULL
@@ -43,7 +44,7 @@ def write_values(
 
     def begin(tx: Transaction) -> list[dict[str, object]]:
         fence.claim(tx)
-        return tx.run(_BEGIN, run=run).data()
+        return tx.run(_BEGIN, run=run, names=list(values)).data()
 
     values = node_properties(result)
     final = values.get("after", result.equilibrium)
@@ -55,7 +56,8 @@ def write_values(
         replaced = connection.transact(begin)
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
-        query, total = write_query(values, targets.guard, prefix), count + len(stale)
+        ours = properties_of(connection, prefix)
+        query, total = write_query(values, ours, targets.guard, prefix), count + len(stale)
 
         def batch(tx: Transaction, start: int, stop: int) -> int:
             done, rows = 0, targets.rows[start:stop]
@@ -67,7 +69,7 @@ def write_values(
                 }
                 done = tx.run(query, lists, run=run).single(strict=True)[0]
             if stop > count:
-                clear(tx, stale[max(start - count, 0) : stop - count], prefix, ID_PATTERN)
+                clear(tx, stale[max(start - count, 0) : stop - count], ours, prefix, ID_PATTERN)
             if stop == total:
                 tx.run(_FINISH, run=run, done=written + done).consume()
             return done
@@ -102,11 +104,11 @@ def write_values(
         )
 
 
-def write_query(names: Iterable[str], guard: str, prefix: str) -> str:
+def write_query(names: Iterable[str], ours: list[str], guard: str, prefix: str) -> str:
     """`$flags` holds a bit for each of the labels that show a node's role."""
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
     own, *roles = labels_for(prefix)
-    earlier = [f"n.{quoted(prefix + name)}" for name in PROPERTIES if name not in given]
+    earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
     assignments = ", ".join(f"n.{quoted(prefix + name)} = {value}" for name, value in given.items())
     labelling = "".join(
         f"{_when(f'$flags[i] / {2**bit} % 2 = 1', f'SET n:{label}')} "
@@ -123,9 +125,11 @@ def write_query(names: Iterable[str], guard: str, prefix: str) -> str:
     )
 
 
-def clear(tx: Transaction, ids: list[str], prefix: str, owner_pattern: str) -> None:
+def clear(
+    tx: Transaction, ids: list[str], ours: list[str], prefix: str, owner_pattern: str
+) -> None:
     """From those of these nodes whose run matches the pattern, or that have none."""
-    names = [f"n.{quoted(prefix + name)}" for name in PROPERTIES]
+    names = [f"n.{quoted(prefix + name)}" for name in ours]
     query = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
         f"AND coalesce(n:{marker(prefix)} AND coalesce({names[0]} =~ $owner, true), false) "

@@ -19,7 +19,7 @@ from filelock import FileLock
 
 from fjneo.errors import InputError, ServerError
 from fjneo.keywords import PathLike, checks_keywords
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
 from fjneo.server import config, jars
 
 _START_SECONDS, _STOP_SECONDS = 240, 120
@@ -69,11 +69,14 @@ class ManagedServer:
         )
 
     @checks_keywords
-    def start(self, *, version: str | None = None, progress: Progress = silent) -> ServerInfo:
+    def start(
+        self, *, version: str | None = None, progress: Progress | bool = silent
+    ) -> ServerInfo:
         """Start the server unless it runs, and wait until it answers. Returns its address.
 
         The first start fetches Neo4j. `version` chooses its release, for a home that is new.
         """
+        progress = as_callback(progress)
         with self._lock():
             state = self._state()
             release = version or state.get("version", jars.DEFAULT_VERSION)
