@@ -12,29 +12,20 @@ import click
 import fjneo
 
 from . import terminal
+from .help_layout import TaskGroup
 
-_COMMANDS = (
-    "demo",
-    "db",
-    "import_files",
-    "inspect",
-    "generate",
-    "equilibrium",
-    "flip",
-    "shift",
-    "leverage",
-    "harden",
-    "robustness",
-    "report",
-    "runs",
-    "query",
-    "browse",
-    "compare",
-    "experiment",
-)
+_TASKS = {
+    "Start": ("demo", "db"),
+    "Get a graph ready": ("inspect", "import", "estimate", "generate"),
+    "See where opinion stands": ("equilibrium", "explain"),
+    "Find how it could be swayed": ("flip", "shift", "whatif", "leverage", "groups"),
+    "Test the finding, and defend": ("sensitivity", "robustness", "harden"),
+    "Show and keep results": ("report", "browse", "query", "runs"),
+    "Study the methods": ("compare", "experiment"),
+}
 
 
-class _Group(click.Group):
+class _Group(TaskGroup):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
@@ -52,7 +43,9 @@ class _Group(click.Group):
 
 
 @click.group(
-    cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    cls=_Group,
+    tasks=_TASKS,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(fjneo.__version__, prog_name="fjneo")
 def cli() -> None:
@@ -64,7 +57,9 @@ def cli() -> None:
     """
 
 
-for _name in _COMMANDS:
+for _name in (
+    name.replace("import", "import_files") for names in _TASKS.values() for name in names
+):
     cli.add_command(getattr(importlib.import_module(f".commands.{_name}", __package__), _name))
 
 

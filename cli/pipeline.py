@@ -12,6 +12,7 @@ from fjneo.options import DEFAULT_LABEL, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
+from .option_groups import options_given
 
 if TYPE_CHECKING:
     from fjneo import Database, Network, Result
@@ -20,9 +21,13 @@ if TYPE_CHECKING:
 class Source:
     """Takes the source options out of a command's keywords. Connects only when it must."""
 
-    def __init__(self, values: dict[str, Any]) -> None:
+    def __init__(self, values: dict[str, Any], **reading: Any) -> None:
         self.connection, self.subgraph = flags.connection.take(values), flags.subgraph.take(values)
-        self.files, self.reading = flags.files.take(values), flags.reading.take(values)
+        self.files, self.reading = (
+            flags.files.take(values),
+            (flags.reading + flags.naming).take(values),
+        )
+        self.reading |= reading
         if self.files and "edges" not in self.files:
             raise click.UsageError(
                 f"--{next(iter(self.files))} describes files, so give --edges too."
@@ -58,7 +63,7 @@ class Source:
     @property
     def _target(self) -> dict[str, Any]:
         """Where a result from files goes. One from Neo4j goes back to its own nodes."""
-        naming = {k: v for k, v in self.reading.items() if k in ("key", "orientation")}
+        naming = {k: v for k, v in self.reading.items() if k in ("key", "orientation", "name")}
         return self.subgraph | naming if self.files else {}
 
 
@@ -95,10 +100,10 @@ def save_rows(rows: Any, path: str | None) -> None:
         write_table(pd.DataFrame(rows), path)
 
 
-def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
+def analyse(values: dict[str, Any], analysis: Callable[..., "Result"], **reading: Any) -> None:
     """Call `analysis(network, progress, **keywords)` with the options that are left over."""
     source, placing, wanted = (
-        Source(values),
+        Source(values, **reading),
         flags.placing.take(values),
         flags.destination.take(values),
     )
@@ -111,7 +116,7 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"]) -> None:
         begun = time.perf_counter()
         network = source.load(progress)
         loading = time.perf_counter() - begun
-        result = analysis(network, progress, **flags.given(values))
+        result = analysis(network, progress, **options_given(values))
         result.seconds["load"] = loading
         afterwards.callback(show, result, bool(wanted.get("json")))  # even if storing it fails
         if "output" in wanted:

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from fjneo.analyses.shared import wording
 from fjneo.options import as_options
 
 from .terminal import emit_json, say, table
@@ -16,15 +15,15 @@ _MOST_ROWS = 15
 
 
 def describe(result: "Result") -> None:
-    from fjneo.analyses.shared.result import summary_of, tally
+    from fjneo.analyses.shared import wording
+    from fjneo.analyses.shared.result import summary_of
 
     summary = summary_of(result)
     describe_input(result)
-    say(
-        f"Opinion settles at a median of {result.median:.4f} and a mean of {result.mean:.4f}.",
-        tally(result),
-        *summary.findings,
-    )
+    if summary.has_vote:
+        settled = f"a median of {result.median:.4f} and a mean of {result.mean:.4f}"
+        say(f"Opinion settles at {settled}.", wording.tally(result))
+    say("", *summary.findings)
     for rows in filter(None, summary.tables):
         say("")
         table(rows, _MOST_ROWS)
@@ -39,6 +38,7 @@ def describe(result: "Result") -> None:
 
 
 def describe_input(result: "Result") -> None:
+    from fjneo.analyses.shared import wording
     from fjneo.network.input_record import in_words
 
     size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
@@ -64,6 +64,8 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
 
 
 def describe_inspection(found: dict[str, Any]) -> None:
+    from fjneo.analyses.shared import wording
+
     for section, heading in (("labels", "label"), ("types", "type")):
         rows = [
             {heading: name, "count": entry["count"], "property": key}
@@ -100,7 +102,3 @@ def describe_inspection(found: dict[str, Any]) -> None:
             for role, n in graph["missing"].items()
         ]
     )
-
-
-def show_links(links: dict[str, str]) -> None:
-    say("The result in Neo4j Browser (log in, then press Run):", links["result"], "")

@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import math
+import re
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +14,7 @@ import click
 from fjneo.options import as_options
 from fjneo.progress import Progress
 
-_SECONDS_BETWEEN_LINES = 3.0
+_SECONDS_BETWEEN_NEWS = 10.0
 
 
 def printable(text: str) -> str:
@@ -70,15 +72,17 @@ def _cell(value: Any) -> str:
 
 @contextlib.contextmanager
 def progress() -> Iterator[Progress]:
-    """A bar on a terminal; elsewhere a line every few seconds."""
+    """A bar on a terminal; elsewhere a line for each stage that takes a while."""
     if not sys.stderr.isatty():
-        last = time.monotonic() - _SECONDS_BETWEEN_LINES + 0.5
+        begun, printed = time.monotonic(), dict[str, tuple[str, float]]()
 
         def line(stage: str, done: float, total: float | None) -> None:
-            nonlocal last
-            if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-                last = time.monotonic()
-                print(f"{stage} ({done / total:.0%})" if total else stage, file=sys.stderr)
+            # What follows a colon or a comma is news of a stage, such as the best cost so far.
+            name, now = re.split("[:,] ", stage)[0], time.monotonic()
+            text, when = printed.get(name, ("", -math.inf))
+            if stage != text and now - when >= _SECONDS_BETWEEN_NEWS and now - begun >= 0.5:
+                printed[name] = stage, now
+                print(stage, file=sys.stderr)
 
         yield line
         return

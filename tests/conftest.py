@@ -5,11 +5,12 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import neo4j
+import pandas as pd
 import pytest
 from hypothesis import settings
 
 import fjneo
-from support import VERSIONS, chromium, scratch_server
+from support import VERSIONS, chromium, run, scratch_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -45,6 +46,22 @@ def _no_server_but_ours(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def files(tmp_path):
+    """The options that read a small graph."""
+    run("generate", "ba", "--size", 50, "--degree", 4, "--output", tmp_path)
+    return "--edges", tmp_path / "edges.csv", "--nodes", tmp_path / "nodes.csv"
+
+
+@pytest.fixture
+def named_files(files):
+    """The same graph, with a name and a town for each account, and names for the sides."""
+    nodes = pd.read_csv(files[3])
+    towns = nodes["id"].mod(2).map({0: "North", 1: "South"})
+    nodes.assign(who="Member " + nodes["id"].astype(str), town=towns).to_csv(files[3], index=False)
+    return *files, "--name", "who", "--sides", "Noes", "Ayes"
 
 
 @pytest.fixture(scope="session")

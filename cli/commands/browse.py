@@ -6,15 +6,17 @@ from typing import Any
 
 import click
 
-from .. import flags, summaries, terminal
+from .. import flags, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import connect
 
 
 @(flags.prefix + flags.on_database)
-@click.command()
+@click.command(cls=Command)
 @click.option("--browser", metavar="URL", help="Browser's address. [default: that of the server]")
 @click.option(
-    "--open/--no-open", "launch", default=True, help="Open the result, or only print the links."
+    "--open/--no-open", "launch", default=True, help="Open both links, or only print the links."
 )
 def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> None:
     """Open Neo4j Browser on the latest result.
@@ -24,13 +26,18 @@ def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> 
       fjneo browse --no-open
     """
     prefix = flags.prefix.take(connection)
-    links = connect(flags.given(connection)).browser_links(browser, **prefix)
+    links = connect(options_given(connection)).browser_links(browser, **prefix)
     if json:
         terminal.emit_json(links)
         return
-    summaries.show_links(links)
     terminal.say(
-        "To colour it, open this once and press Run. Browser remembers the style:", links["style"]
+        "1. Open this, log in and press Run. It loads the colours, which Browser then remembers:",
+        links["style"],
+        "",
+        "2. Open this and press Run. It shows the leading stooges and those whom they sway:",
+        links["result"],
+        "",
+        "For the local server, `fjneo db env` prints the password.",
     )
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & set(
         os.environ
@@ -38,4 +45,5 @@ def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> 
     if launch and has_screen:
         import webbrowser
 
-        webbrowser.open(links["result"])
+        webbrowser.open(links["style"])
+        webbrowser.open(links["result"], autoraise=False)

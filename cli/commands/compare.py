@@ -9,6 +9,8 @@ import fjneo
 from fjneo import options as allowed
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import Source, check_output, save_rows
 
 
@@ -26,7 +28,7 @@ def _records(frame: Any) -> list[dict[str, Any]]:
     + flags.source
     + flags.tuning
 )
-@click.command()
+@click.command(cls=Command)
 @click.option("--budget", type=float, help="Compare shifts at this budget, in place of flips.")
 def compare(json: bool, output: str | None, **values: Any) -> None:
     """Run several methods side by side on one graph.
@@ -39,7 +41,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     check_output(output)
     with terminal.progress() as progress:
         network = source.load(progress)
-        frame = fjneo.compare(network, progress=progress, **flags.given(values))
+        frame = fjneo.compare(network, progress=progress, **options_given(values))
     frame["notes"] = frame["notes"].map(allowed.as_options)
     save_rows(frame, output)
     rows = _records(frame)

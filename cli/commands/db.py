@@ -43,7 +43,7 @@ def _show(server: "fjneo.ManagedServer", info: "ServerInfo | None", as_json: boo
     "--neo4j-version", "version", help="For a new home: 2026.08.1 or 5.26.30. [default: 2026.08.1]"
 )
 def start(version: str | None, json: bool) -> None:
-    """Start it, fetching Neo4j the first time.
+    """Start the local Neo4j, fetching it the first time.
 
     \b
     Example:
@@ -57,7 +57,7 @@ def start(version: str | None, json: bool) -> None:
 
 @db.command()
 def stop() -> None:
-    """Stop it. Its data stays.
+    """Stop the local Neo4j. Its data stays.
 
     \b
     Example:
@@ -69,7 +69,7 @@ def stop() -> None:
 @flags.as_json
 @db.command()
 def status(json: bool) -> None:
-    """Say whether it runs, and where.
+    """Say whether the local Neo4j runs, and where.
 
     \b
     Example:
@@ -81,7 +81,7 @@ def status(json: bool) -> None:
 
 @db.command()
 def env() -> None:
-    """Print its address, user and password.
+    """Print the local Neo4j's address, user and password.
 
     \b
     Example:

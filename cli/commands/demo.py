@@ -9,6 +9,7 @@ import fjneo
 from fjneo.options import DEFAULT_PREFIX
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
 from ..pipeline import connect
 from .db import LOGIN
 
@@ -16,7 +17,7 @@ LABEL, TYPE = "FJDemoMember", "KNOWS"
 
 
 @flags.as_json
-@click.command()
+@click.command(cls=Command)
 def demo(json: bool) -> None:
     """Start the managed Neo4j, load a real graph, flip it and show the result.
 
@@ -39,7 +40,10 @@ def demo(json: bool) -> None:
         )
         label = _import(database, karate_club())
         progress("Searching (the first run also compiles the kernels)", 0, None)
-        result = fjneo.flip(database.load(label, TYPE), progress=progress)
+        result = fjneo.flip(
+            database.load(label, TYPE, sides=("the instructor", "the administrator")),
+            progress=progress,
+        )
         prefix = _write(database, result)
     links = database.browser_links(prefix=prefix)
     if json:
@@ -47,7 +51,8 @@ def demo(json: bool) -> None:
         return
     terminal.say(
         "Zachary's karate club, which split 17 against 17. We give the instructor's side the",
-        "opinion 0.1 and the administrator's side 0.6, so the first holds its view more firmly.",
+        "opinion 0.1 and the administrator's side 0.6, so the first holds its view more strongly.",
+        "A stooge is a member whom an attacker gets to hold firm, or only to echo others.",
         "",
     )
     summaries.describe(result)
@@ -55,8 +60,11 @@ def demo(json: bool) -> None:
     terminal.say("", f"Counted again by Cypher (`fjneo query tally{option}`):")
     terminal.table(database.query("tally", prefix=prefix))
     terminal.say("")
-    summaries.show_links(links)
-    terminal.say(LOGIN, "`fjneo browse` gives the colours. `fjneo db stop` stops the server.")
+    terminal.say(
+        f"Next, `fjneo browse{option}` shows this in Neo4j Browser, at {server.browser}",
+        LOGIN,
+        "`fjneo db stop` stops the server.",
+    )
 
 
 def _import(database: "fjneo.Database", club: "fjneo.Network") -> str:

@@ -7,11 +7,12 @@ import click
 import fjneo
 
 from .. import flags
+from ..help_layout import Command
 from ..pipeline import analyse
 
 
 @(flags.vote + flags.destination + flags.source)
-@click.command()
+@click.command(cls=Command)
 @click.option("--rounds", type=int, help="Also give the opinions after each of this many rounds.")
 def equilibrium(**values: Any) -> None:
     """Find where opinion settles.

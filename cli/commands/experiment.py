@@ -8,10 +8,12 @@ import fjneo
 from fjneo import options as allowed
 
 from .. import flags, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 
 
 @(flags.methods + flags.seed + flags.effort + flags.workers + flags.as_json)
-@click.command()
+@click.command(cls=Command)
 @click.argument("name", type=click.Choice([*allowed.EXPERIMENTS, "all"]), metavar="NAME")
 @click.option(
     "--output",
@@ -47,7 +49,7 @@ def experiment(
     for each in allowed.EXPERIMENTS if name == "all" else [name]:
         with terminal.progress() as progress:
             counts[each] = len(
-                fjneo.experiment(each, output, progress=progress, **flags.given(values))
+                fjneo.experiment(each, output, progress=progress, **options_given(values))
             )
         if not json:
             terminal.say(f"Wrote {counts[each]:,} rows to {each}.csv, and its plots, in {output}.")

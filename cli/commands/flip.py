@@ -7,15 +7,17 @@ import click
 import fjneo
 
 from .. import flags
+from ..help_layout import Command
 from ..pipeline import analyse
 
 
 @flags.search
-@click.command()
+@click.command(cls=Command)
 def flip(**values: Any) -> None:
     """Find the fewest stooges that would tip the majority.
 
-    Ctrl-C ends the search and gives the best verified answer so far.
+    A stooge is an account that an attacker controls. Ctrl-C ends the search, and gives the best
+    answer so far.
 
     \b
     Example:

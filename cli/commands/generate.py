@@ -9,11 +9,13 @@ import fjneo
 from fjneo import options as allowed
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import check_output, confirm_replacing, connect
 
 
 @(flags.seed + flags.storing + flags.connection + flags.as_json)
-@click.command()
+@click.command(cls=Command)
 @click.argument("kind", type=click.Choice(allowed.KINDS), metavar="KIND")
 @click.option("--size", "-n", type=int, help="The number of nodes. [default: 100]")
 @click.option("--opinions", type=click.Choice(allowed.DISTRIBUTIONS), help="[default: normal]")
@@ -46,7 +48,7 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
     values["sets"] = tuple(
         [part.strip() for part in text.split(",") if part.strip()] for text in values["sets"]
     )
-    network = fjneo.generate(**flags.given(values))
+    network = fjneo.generate(**options_given(values))
     summary = {
         "nodes": network.nodes,
         "edges": network.edges,

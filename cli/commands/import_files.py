@@ -5,11 +5,13 @@ from typing import Any
 import click
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import confirm_replacing, connect
 
 
 @(flags.files + flags.storing + flags.reading + flags.connection + flags.as_json)
-@click.command("import")
+@click.command("import", cls=Command)
 @click.argument("file", required=False)
 def import_files(file: str | None, json: bool, **values: Any) -> None:
     """Load graph files into Neo4j. FILE is the same as --edges.
@@ -24,7 +26,7 @@ def import_files(file: str | None, json: bool, **values: Any) -> None:
         raise click.UsageError("Give the edges as FILE or as --edges, not both.")
     values["edges"] = file or values["edges"]
     database = connect(flags.connection.take(values))
-    given = flags.given(values)
+    given = options_given(values)
     confirm_replacing(database, given)
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)

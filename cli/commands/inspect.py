@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
 from ..pipeline import Source
 
 
 @(flags.as_json + flags.source)
-@click.command()
+@click.command(cls=Command)
 def inspect(json: bool, **values: Any) -> None:
     """Show labels, types and usable properties, and a subgraph's size and gaps.
 

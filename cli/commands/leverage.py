@@ -7,13 +7,14 @@ import click
 import fjneo
 
 from .. import flags
+from ..help_layout import Command
 from ..pipeline import analyse
 
 
 @(flags.tau + flags.vote + flags.destination + flags.source)
-@click.command()
+@click.command(cls=Command)
 def leverage(**values: Any) -> None:
-    """Score each node by how far its resistance could move the vote.
+    """Score each account by the votes that it could win alone.
 
     \b
     Example:

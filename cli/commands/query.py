@@ -5,11 +5,13 @@ from typing import Any
 import click
 
 from .. import flags, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import check_output, connect, save_rows
 
 
 @(flags.parameters + flags.prefix + flags.output + flags.on_database)
-@click.command()
+@click.command(cls=Command)
 @click.argument("name", required=False)
 @click.option("--show", "as_text", is_flag=True, help="Print the Cypher, to paste into Browser.")
 def query(name: str | None, as_text: bool, json: bool, output: str | None, **values: Any) -> None:
@@ -34,6 +36,6 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
         return
     else:
         shipped_queries.named(name).check(parameters)
-        rows = connect(flags.given(values)).query(name, **prefix, **parameters)
+        rows = connect(options_given(values)).query(name, **prefix, **parameters)
     save_rows(rows, output)
     terminal.emit_json({"query": name, "rows": rows}) if json else terminal.table(rows)

@@ -7,7 +7,11 @@ import click
 import fjneo
 
 from .. import flags, summaries, terminal
+from ..help_layout import Command
+from ..option_groups import options_given
 from ..pipeline import Source
+
+_DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be sought unasked
 
 
 @(
@@ -20,7 +24,7 @@ from ..pipeline import Source
     + flags.source
     + flags.tuning
 )
-@click.command()
+@click.command(cls=Command)
 @click.option("--output", required=True, metavar="FILE.html", help="The page to write.")
 @click.option(
     "--run",
@@ -29,15 +33,27 @@ from ..pipeline import Source
     metavar="ID",
     help="Use stored runs, not a new analysis. Repeatable.",
 )
-@click.option("--protect", type=int, help="Also choose this many accounts to protect.")
-@click.option("--anonymise", "--anonymize", "anonymise", is_flag=True, help="Hide the ids.")
+@click.option(
+    "--protect",
+    type=int,
+    help="How many accounts to choose for protection. [default: up to 10, on small graphs]",
+)
+@click.option("--sensitivity", is_flag=True, help="Also try other resistances and wider margins.")
+@click.option("--by", metavar="PROPERTY", help="Also rank the groups that this property gives.")
+@click.option("--anonymise", "--anonymize", "anonymise", is_flag=True, help="Hide ids and names.")
 def report(
-    output: str, run_ids: tuple[str, ...], protect: int | None, anonymise: bool, **values: Any
+    output: str,
+    run_ids: tuple[str, ...],
+    protect: int | None,
+    sensitivity: bool,
+    by: str | None,
+    anonymise: bool,
+    **values: Any,
 ) -> None:
     """Write one self-contained HTML page for a reader.
 
-    A stored run brings along the latest harden and robustness runs on the same graph and vote.
-    --write stores the flip.
+    A stored run brings along the latest harden, robustness, sensitivity and groups runs on the
+    same graph and vote. --write stores the flip.
 
     \b
     Example:
@@ -48,14 +64,14 @@ def report(
 
     check_writable(output)
     source, placing, wanted = (
-        Source(values),
+        Source(values, **({"properties": [by]} if by and not run_ids else {})),
         flags.placing.take(values),
         flags.destination.take(values),
     )
     noise, workers, keywords = (
         flags.noise.take(values),
         flags.workers.take(values),
-        flags.given(values),
+        options_given(values),
     )
     if wanted.get("write") and not run_ids:
         source.check_write(placing)
@@ -73,14 +89,21 @@ def report(
             }
         else:
             results = [fjneo.flip(source.load(progress), progress=progress, **keywords)]
-        first = results[-1]
-        if protect is not None:
-            shared = (flags.attack + flags.vote).take(dict(keywords))
+        first, quick = results[-1], dict[str, Any]()
+        if protect is None and not run_ids and first.edges <= _DEFENDED_UP_TO:
+            protect, quick = min(len(getattr(first, "stooges", ())), 10), {"effort": "low"}
+        if protect:
+            shared = (flags.attack + flags.vote).take(dict(keywords)) | quick
             results.append(fjneo.harden(first.network, protect, progress=progress, **shared))
         if noise:
             results.append(
                 fjneo.robustness(first.network, progress=progress, **noise, **workers, **keywords)
             )
+        if sensitivity:
+            results.append(fjneo.sensitivity(first.network, progress=progress, **keywords))
+        if by:
+            asked = {k: v for k, v in keywords.items() if k != "direction"}
+            results.append(fjneo.groups(first.network, by, progress=progress, **workers, **asked))
         if wanted.get("write") and not run_ids:
             source.write(first, progress, **placing)
         fjneo.report(*results, output=output, anonymise=anonymise, progress=progress)
@@ -88,7 +111,7 @@ def report(
         summary = {
             k: v
             for k, v in summaries.as_json(first).items()
-            if not anonymise or k not in ("stooges", "protected", "top")
+            if not anonymise or k not in ("stooges", "protected", "top", "sides", "swayed")
         }
         terminal.emit_json(summary | {"output": output})
     else:

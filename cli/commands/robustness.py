@@ -7,6 +7,7 @@ import click
 import fjneo
 
 from .. import flags
+from ..help_layout import Command
 from ..pipeline import analyse
 
 
@@ -20,7 +21,7 @@ from ..pipeline import analyse
     + flags.source
     + flags.tuning
 )
-@click.command()
+@click.command(cls=Command)
 def robustness(**values: Any) -> None:
     """Test the findings on noisy copies of the graph.
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from .. import flags, terminal
+from ..option_groups import options_given
 from ..pipeline import connect, show
 
 
@@ -27,7 +28,7 @@ def list_runs(json: bool, **connection: Any) -> None:
     Example:
       fjneo runs list --json
     """
-    rows = connect(flags.given(connection)).runs.list()
+    rows = connect(options_given(connection)).runs.list()
     if json:
         terminal.emit_json({"runs": rows})
         return
@@ -49,7 +50,7 @@ def show_run(run: str, json: bool, **connection: Any) -> None:
     Example:
       fjneo runs show 20261221-0930
     """
-    stored = connect(flags.given(connection)).runs.show(run)
+    stored = connect(options_given(connection)).runs.show(run)
     if json:
         terminal.emit_json(stored)
     else:
@@ -69,7 +70,7 @@ def resume(run: str, json: bool, **connection: Any) -> None:
       fjneo runs resume 20261221-0930
     """
     batching = flags.batch_size.take(connection)
-    database = connect(flags.given(connection))
+    database = connect(options_given(connection))
     with terminal.progress() as progress:
         result = database.runs.resume(run, **batching, progress=progress)
     show(result, json)
@@ -87,7 +88,7 @@ def drop(run: str, yes: bool, json: bool, **connection: Any) -> None:
       fjneo runs drop 20261221-0930 --yes
     """
     batching = flags.batch_size.take(connection)
-    database = connect(flags.given(connection))
+    database = connect(options_given(connection))
     run = database.runs.show(run)["id"]
     try:
         if not (yes or click.confirm(f"Drop the run {run}?", err=True)):
@@ -115,5 +116,5 @@ def migrate(json: bool, **connection: Any) -> None:
     """
     batching = flags.batch_size.take(connection)
     with terminal.progress() as progress:
-        count = connect(flags.given(connection)).runs.migrate(**batching, progress=progress)
+        count = connect(options_given(connection)).runs.migrate(**batching, progress=progress)
     terminal.emit_json({"runs": count}) if json else terminal.say(f"Runs upgraded: {count:,}.")

@@ -7,14 +7,20 @@ import click
 import fjneo
 
 from .. import flags
+from ..help_layout import Command
 from ..pipeline import analyse
 
 
 @flags.search
-@click.command()
-@click.option("--budget", type=float, required=True, help="The most that may be spent, in --norm.")
+@click.command(cls=Command)
+@click.option(
+    "--budget",
+    type=float,
+    required=True,
+    help="The most that stooges may cost: by default, their number.",
+)
 def shift(**values: Any) -> None:
-    """Move the median furthest within a budget.
+    """Find how far a budget of stooges can move the median opinion.
 
     \b
     Example:

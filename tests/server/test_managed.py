@@ -52,7 +52,7 @@ def test_a_life_cycle(tmp_path, monkeypatch):
         with monkeypatch.context() as elsewhere:
             elsewhere.setenv("NEO4J_URI", "not even an address")
             demo = run("demo").stdout
-        assert "9 stooges would tip it" in demo
+        assert "exactly 9 accounts to tip the majority" in demo
         assert "fjneo db stop" in demo
         assert password not in demo + " ".join(process.cmdline())
 
