@@ -1,0 +1,81 @@
+"""Which side each node is on, by Poisson learning (Calder, Cook, Thorpe and Slepčev, 2020).
+
+Plain label propagation pins the known nodes and averages. With few of them, everyone else then gets
+nearly the same value. Here each is a source or a sink instead: (L + ε D) u = b, where b is
+positive on one side and negative on the other. L is the Laplacian of the graph without its
+directions, and D holds the degrees. The sign of u is the side.
+"""
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics import solver
+from fjneo.dynamics.graph import Graph
+
+LEAK = 0.05  # ε: with less, the one weakest cut of the graph decides everything
+_FOLDS = 10
+_PRECISION = 1e-9
+
+
+def undirected(graph: Graph) -> Graph:
+    adjacency = graph.adjacency()
+    both = adjacency.maximum(adjacency.T).tocsr()
+    both.sort_indices()
+    return graph if both.nnz == adjacency.nnz and not graph.weighted else Graph(both)
+
+
+def scores(graph: Graph, leanings: Floats, share: float | None, voters: Mask) -> Floats:
+    """Above 0 for the high side. `leanings` is a known opinion less the threshold, and else 0."""
+    b = np.zeros(graph.size)
+    for members in (leanings > 0, leanings < 0):  # each side is as loud as the other
+        b[members] = leanings[members] / np.abs(leanings[members]).sum()
+    b = np.divide(b, graph.strength, out=np.zeros(graph.size), where=graph.strength > 0)
+    inner, order = graph.reordered, np.arange(graph.size) if graph.order is None else graph.order
+    u = np.empty(graph.size)
+    c = inner.scale / (1 + LEAK)
+    u[order] = solver.solve(inner.rows, b[order], c, None, _PRECISION * float(np.abs(b).max()))
+    return u if share is None else _pinned(u, leanings, share, voters)
+
+
+def held_out_hits(
+    graph: Graph, leanings: Floats, share: float | None, voters: Mask, random: np.random.Generator
+) -> list[bool]:
+    """For each known node, whether it gets its side when the tenth that holds it is hidden."""
+    known = random.permutation(np.flatnonzero(leanings))
+    # By side, so that each fold has both.
+    known = known[np.argsort(leanings[known] > 0, kind="stable")]
+    hits: list[bool] = []
+    for fold in range(min(_FOLDS, known.size)):
+        hidden, rest = known[fold::_FOLDS], leanings.copy()
+        rest[hidden] = 0.0
+        hits += (
+            np.sign(scores(graph, rest, share, voters)[hidden]) == np.sign(leanings[hidden])
+        ).tolist()
+    return hits
+
+
+def worth_labelling(graph: Graph, count: int) -> Ints:
+    """Greedily, those who hold the most of the attention that no earlier choice is near."""
+    uncovered, chosen = np.ones(graph.size), list[int]()
+    for _ in range(min(count, graph.size)):
+        gain = graph.columns @ (uncovered * graph.scale) + 1e-9 * graph.out_degree
+        gain[chosen] = -1.0
+        chosen.append(int(np.argmax(gain)))
+        near = 1.0 * (graph.heard(np.eye(1, graph.size, chosen[-1])[0]) > 0)
+        uncovered *= (1 - 0.5 * near) * (1 - 0.5 * graph.heard(near))
+    return np.array(chosen)
+
+
+def _pinned(u: Floats, leanings: Floats, share: float, voters: Mask) -> Floats:
+    """Shifted so that this share of the voters is on the high side, the known ones included."""
+    free = np.flatnonzero(voters & (leanings == 0))
+    if not free.size:
+        return u
+    wanted = round(share * int(voters.sum())) - int(np.sum(voters & (leanings > 0)))
+    wanted = min(max(wanted, 0), free.size)
+    free = free[np.argsort(-u[free], kind="stable")]
+    shifted: Floats = u - float(u[free][min(wanted, free.size - 1)])
+    least = 1e-12 * max(float(np.abs(shifted).max()), 1e-200)  # ties go by key
+    shifted[free[:wanted]] = np.maximum(shifted[free[:wanted]], least)
+    shifted[free[wanted:]] = np.minimum(shifted[free[wanted:]], -least)
+    return shifted
