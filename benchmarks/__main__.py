@@ -10,7 +10,7 @@ from fjneo.options import Effort
 
 from .common import Options
 
-SECTIONS = ("speed", "scale", "search", "paper", "defence", "database")
+SECTIONS = ("speed", "scale", "search", "paper", "defence", "estimate", "questions", "database")
 
 
 @click.command()

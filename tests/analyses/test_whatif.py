@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import fjneo
+import reference
+from fjneo.analyses.shared import votes_lost
+from support import run, run_json, seeds, write
+
+
+@pytest.mark.parametrize("seed", seeds(80))
+def test_the_roles_move_every_opinion_as_far_as_brute_force_can(seed):
+    case = reference.random_case(seed)
+    chosen = np.flatnonzero(~case.protected)[::-2]
+    result = fjneo.whatif(case.network, chosen.tolist(), **case.asked)
+    x = case.check(result)
+    furthest = np.max(
+        [case.sign * y for _, own, y in case.outcomes() if not np.delete(own, chosen).any()], axis=0
+    )
+    np.testing.assert_allclose(case.sign * x, furthest, atol=1e-8)
+    assert result.flipped == (case.votes(x) >= case.needed)
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_a_flip_replays_and_accounts_for_its_votes(seed):
+    case = reference.random_case(seed, 8)
+    flip = fjneo.flip(case.network, effort="low", **case.asked)
+    if flip.status != "flipped":
+        assert (flip.votes_from_stooges, flip.votes_from_others) == (0, 0)
+        return
+    replay = fjneo.whatif(case.network, flip.stooges, **case.asked)
+    assert replay.flipped
+    x, before = case.check(replay), case.settle(case.opinions, case.resistances)
+    now, then = (case.voters & (case.sign * (y - flip.threshold) > 1e-9) for y in (x, before))
+    gained = now.astype(int) - then
+    assert flip.votes_from_stooges == gained[flip.stooge].sum()
+    assert flip.votes_from_others == gained[~flip.stooge].sum()
+    assert replay.swayed == np.flatnonzero(gained * ~flip.stooge).tolist()
+    for node in range(8):
+        kept = np.arange(8) != node
+        without = case.settle(
+            np.where(kept, flip.opinion_after, case.opinions),
+            np.where(kept, flip.resistance_after, case.resistances),
+        )
+        assert flip.votes_lost[node] == case.votes(x) - case.votes(without)
+
+
+def test_estimated_votes_lost_are_labelled_and_never_too_many(monkeypatch):
+    network = fjneo.generate("ba", 400, degree=4)
+    flip = fjneo.flip(network, effort="low")
+    exact, exact_table = flip.votes_lost, flip._repr_html_()
+    monkeypatch.setattr(votes_lost, "_MOST_WORK", 0)
+    rough = fjneo.whatif(network, flip.stooges)
+    assert "(estimate)" in rough._repr_html_()
+    assert "(estimate)" not in exact_table
+    assert (rough.votes_lost <= exact).all()
+    assert np.corrcoef(rough.votes_lost[flip.stooge], exact[flip.stooge])[0, 1] > 0.7
+
+
+@pytest.mark.parametrize("saved", ["flip.csv", "flip.parquet", "flip.json", "ids.txt"])
+def test_what_a_flip_saved_is_replayed(files, tmp_path, saved):
+    path = tmp_path / saved
+    flip = run("flip", *files, "--json", "--output", path.with_suffix(".csv")).stdout
+    if saved == "flip.json":
+        path.write_text(flip)
+    elif saved == "ids.txt":
+        path.write_text("".join(f"{each['id']}\n" for each in run_json("flip", *files)["stooges"]))
+    else:
+        run("flip", *files, "--output", path)
+    assert run_json("whatif", *files, "--stooges", path)["flipped"]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("id\nnobody\n", "nobody"),
+        ("id\n3\n3\n", "named twice"),
+        ("id,resistance\n3,7\n", "line 2 has the resistance"),
+        ("id\n", "at least one"),
+    ],
+)
+def test_bad_lists_of_stooges(files, tmp_path, table, message):
+    path = write(tmp_path, "stooges.csv", table)
+    assert message in run("whatif", *files, "--stooges", path, code=2).stderr
+
+
+def test_a_protected_account_is_refused():
+    with pytest.raises(fjneo.InputError, match="is protected"):
+        fjneo.whatif(fjneo.generate("star").replace(protected={2}), [1, 2])
