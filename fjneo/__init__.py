@@ -12,13 +12,18 @@ from fjneo.errors import DatabaseError, FJError, FJWarning, InputError, ServerEr
 if TYPE_CHECKING:
     from fjneo.analyses.compare import compare
     from fjneo.analyses.equilibrium import EquilibriumResult, equilibrium
+    from fjneo.analyses.estimate.estimate import EstimateResult, estimate
+    from fjneo.analyses.explain import ExplainResult, explain
     from fjneo.analyses.flip import FlipResult, flip
+    from fjneo.analyses.groups import GroupsResult, groups
     from fjneo.analyses.harden.harden import harden
     from fjneo.analyses.harden.result import HardenResult
     from fjneo.analyses.leverage import LeverageResult, leverage
     from fjneo.analyses.robustness import RobustnessResult, robustness
+    from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
     from fjneo.analyses.shared.result import Result
     from fjneo.analyses.shift import ShiftResult, shift
+    from fjneo.analyses.whatif import WhatifResult, whatif
     from fjneo.database.connect import connect
     from fjneo.database.database import Database
     from fjneo.network import Network
@@ -33,9 +38,12 @@ __all__ = [
     "Database",
     "DatabaseError",
     "EquilibriumResult",
+    "EstimateResult",
+    "ExplainResult",
     "FJError",
     "FJWarning",
     "FlipResult",
+    "GroupsResult",
     "HardenResult",
     "InputError",
     "LeverageResult",
@@ -43,24 +51,36 @@ __all__ = [
     "Network",
     "Result",
     "RobustnessResult",
+    "SensitivityResult",
     "ServerError",
     "ShiftResult",
+    "WhatifResult",
     "compare",
     "connect",
     "equilibrium",
+    "estimate",
     "experiment",
+    "explain",
     "flip",
     "generate",
+    "groups",
     "harden",
     "leverage",
     "report",
     "robustness",
+    "sensitivity",
     "shift",
+    "whatif",
 ]
 
 _HOMES = {
     "analyses.compare": ["compare"],
     "analyses.equilibrium": ["EquilibriumResult", "equilibrium"],
+    "analyses.estimate.estimate": ["EstimateResult", "estimate"],
+    "analyses.explain": ["ExplainResult", "explain"],
+    "analyses.groups": ["GroupsResult", "groups"],
+    "analyses.sensitivity": ["SensitivityResult", "sensitivity"],
+    "analyses.whatif": ["WhatifResult", "whatif"],
     "analyses.flip": ["FlipResult", "flip"],
     "analyses.harden.harden": ["harden"],
     "analyses.harden.result": ["HardenResult"],

@@ -1,9 +1,13 @@
+import itertools
+import re
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
 
+from fjneo_cli import terminal
+from fjneo_cli.main import cli
 from support import run, run_json, write
 
 EVERY = {
@@ -20,12 +24,6 @@ EVERY = {
 }
 SWAY = {"method", "norm", "seed", "cost", "stooges", "median_after", "votes_after"}
 AFTER = ["stooge", "resistance_after", "after"]
-
-
-@pytest.fixture
-def files(tmp_path):
-    run("generate", "ba", "--size", 50, "--degree", 4, "--output", tmp_path)
-    return "--edges", tmp_path / "edges.csv", "--nodes", tmp_path / "nodes.csv"
 
 
 def test_help_imports_nothing_heavy():
@@ -50,14 +48,19 @@ def test_kernels_compile_once_per_install(files):
 @pytest.mark.parametrize(
     ("command", "keys", "columns"),
     [
-        (["equilibrium"], set(), []),
-        (["flip"], SWAY | {"status", "lower_bound", "optimal"}, AFTER),
-        (["flip", "--intervention", "both"], SWAY, [*AFTER, "opinion_after"]),
-        (["shift", "--budget", 2, "--method", "greedy"], SWAY, AFTER),
+        (["equilibrium"], {"polarisation", "disagreement", "internal_conflict"}, []),
+        (["flip"], SWAY | {"status", "lower_bound", "optimal"}, [*AFTER, "votes_lost"]),
+        (["flip", "--intervention", "both"], SWAY, [*AFTER, "opinion_after", "votes_lost"]),
+        (["shift", "--budget", 2, "--method", "greedy"], SWAY, [*AFTER, "votes_lost"]),
+        (
+            ["whatif", "--stooge", 1],
+            {"stooges", "votes_after", "median_after", "flipped", "votes_from_others"},
+            [*AFTER, "votes_lost", "swayed"],
+        ),
         (["leverage"], set(), ["leverage"]),
         (
             ["harden", "--protect", 1, "--effort", "low"],
-            {"protected", "cost_before", "cost_after", "status_after"},
+            {"protected", "helps", "cost_before", "cost_after", "status_after"},
             ["protected"],
         ),
         (
@@ -111,3 +114,51 @@ def test_ids_cannot_steer_the_terminal(tmp_path):
     edges = write(tmp_path, "e.csv", "source,target\n[red]\x1b[2J,b\n")
     nodes = write(tmp_path, "n.csv", "id,opinion\n[red]\x1b[2J,0\nb,0.9\n")
     assert "[red]\\x1b[2J" in run("flip", "--edges", edges, "--nodes", nodes).stdout
+
+
+def test_help_groups_commands_and_options():
+    assert all(f"\n  {name} " in run("--help").stdout for name in cli.commands)
+    for name, command in cli.commands.items():
+        text = run(name, "--help").stdout
+        assert all(option.opts[0] in text for option in command.params if option.opts[0][0] == "-")
+    headings = re.findall(r"(?m)^(\w.*):$", run("flip", "--help").stdout)
+    assert headings[0] == "Common options"
+    assert len(headings) > 5
+
+
+def test_piped_progress_prints_a_stage_once(capsys, monkeypatch):
+    monkeypatch.setattr(terminal.time, "monotonic", itertools.count(step=30).__next__)
+    with terminal.progress() as progress:
+        for done in range(44):
+            progress("Starting Neo4j", done, None)
+    assert capsys.readouterr().err == "Starting Neo4j\n"
+
+
+def test_groups_and_sensitivity_give_a_row_a_search(named_files, tmp_path):
+    table = tmp_path / "out.csv"
+    groups = run_json("groups", "--by", "town", *named_files, "--output", table)["groups"]
+    assert pd.read_csv(table)["cost"].tolist() == [each["cost"] for each in groups]
+    assert {each["group"] for each in groups} == {"North", "South"}
+    run("sensitivity", "--level", 0.3, "--margin", 0.1, *named_files, "--output", table)
+    assert pd.read_csv(table)["sweep"].tolist() == ["resistance", "margin"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["flip"],
+        ["shift", "--budget", 2, "--method", "greedy"],
+        ["whatif", "--stooge", 1],
+        ["explain", 1],
+        ["leverage"],
+        ["harden", "--protect", 3],
+        ["robustness", "--samples", 2],
+    ],
+    ids=lambda command: command[0],
+)
+def test_names_of_accounts_and_sides_reach_the_summary(named_files, command):
+    effort = ["--effort", "low"] * (command[0] in ("flip", "harden"))
+    text = run(*command, *named_files, *effort).stdout
+    assert re.search(r"Member (\d+) \(\1\)", text)
+    assert "Ayes" in text or command[0] == "explain"
+    assert "high side" not in text

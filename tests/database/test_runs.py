@@ -19,6 +19,14 @@ ANALYSES = {
 }
 
 
+LATER_ANALYSES = {
+    "whatif": lambda network: fjneo.whatif(network, [1, 2, 3], intervention="both"),
+    "explain": lambda network: fjneo.explain(network, 4),
+    "groups": lambda network: fjneo.groups(network, np.arange(60) % 2, method="degree"),
+    "sensitivity": lambda network: fjneo.sensitivity(network, levels=[0.3], method="degree"),
+}
+
+
 def test_what_a_flip_writes(db, people, cypher):
     result = fjneo.flip(people, method="greedy")
     db.write(result)
@@ -48,12 +56,39 @@ def test_what_a_flip_writes(db, people, cypher):
     ) == [[result.run, 2, "complete", [stooge["id"] for stooge in result.stooges], 0]]
 
 
-@pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.parametrize("analysis", ANALYSES | LATER_ANALYSES)
 def test_a_stored_run_comes_back_whole(db, people, analysis):
-    result = ANALYSES[analysis](people)
+    result = (ANALYSES | LATER_ANALYSES)[analysis](people)
     restored = db.runs.result(db.write(result))
     assert restored.to_frame().equals(result.to_frame())
     assert restored.to_dict() | {"seconds": None} == result.to_dict() | {"seconds": None}
+
+
+@pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
+def test_a_flip_reads_what_an_estimate_wrote(db, people, cypher):
+    cypher("MATCH (n:Person) REMOVE n.opinion")
+    cypher("MATCH (n:Person) WHERE n.id < 10 SET n.opinion = 0.2 + 0.4 * (n.id % 2)")
+    before, estimate = snapshot(cypher), run_json("estimate", "--write")
+    flip = run_json("flip", "--opinion", "fj_estimate_opinion", "--method", "degree", "--write")
+    assert (estimate["known"], flip["median"]) == (10, estimate["median"])
+    stored = cypher("MATCH (n:Person) RETURN n.fj_estimate_opinion ORDER BY n.id")
+    assert db.runs.result(estimate["run"]).opinion.tolist() == [row[0] for row in stored]
+    for each in (flip, estimate):
+        db.runs.drop(each["run"])
+    assert snapshot(cypher) == before
+
+
+def test_names_and_groups_come_from_properties(db, people, cypher):
+    cypher("MATCH (n:Person) SET n.who = 'Member ' + n.id, n.town = ['North', 'South'][n.id % 2]")
+    flip = run_json(
+        "flip", "--name", "who", "--sides", "No", "Yes", "--method", "degree", "--write"
+    )
+    names = [f"Member {each['id']}" for each in flip["stooges"]]
+    assert [each["name"] for each in flip["stooges"]] == names
+    assert db.query("stooges", as_frame=True)["name"].tolist() == names
+    assert db.runs.result(flip["run"]).sides == ["No", "Yes"]
+    groups = run_json("groups", "--by", "town", "--method", "degree")["groups"]
+    assert {each["group"]: each["voters"] for each in groups} == {"North": 30, "South": 30}
 
 
 def test_runs_of_format_1_still_open(db, cypher):

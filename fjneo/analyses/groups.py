@@ -1,0 +1,204 @@
+"""groups: which community or district would be the easiest to flip."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from fjneo.analyses.flip import flip
+from fjneo.analyses.shared.prices import Price, price_range
+from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
+from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.shared.summary import Chart, Summary
+from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
+from fjneo.arrays import Ints
+from fjneo.errors import InputError
+from fjneo.executor import run_tasks
+from fjneo.keywords import SearchKeywords, checks_keywords
+from fjneo.network import Network
+from fjneo.network.keys import Key
+from fjneo.network.network import place_of
+from fjneo.network.node_arrays import by_key
+from fjneo.options import Effort, MethodName, Side, whole_number
+from fjneo.progress import Progress, as_callback, silent
+
+_MOST_GROUPS = 500
+
+
+class Group(Price):
+    group: Any
+    voters: int
+    votes: int
+    votes_needed: int
+    direction: Side
+    share: float | None
+    """The cost, over the number of the group's voters."""
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GroupsResult(Result):
+    """A flip of each group's own vote. The other attributes describe the whole graph's vote."""
+
+    analysis: str = "groups"
+    """Always "groups"."""
+    groups: list[Group]
+    """A record for each group, the most fragile first: by cost as a share of its voters."""
+
+    _JOINS_REPORTS = True
+
+    def _columns(self) -> Columns:
+        return table_of(self.groups)
+
+    def _summary(self) -> Summary:
+        open_groups = [each for each in self.groups if each["status"] == "flipped"]
+        finding = f"No flip was found in any of the {counted(len(self.groups), 'group')}."
+        if open_groups:
+            first = open_groups[0]
+            cost = first["cost"] or 0
+            price = (
+                counted(cost, "account") if counts_accounts(self) else f"a cost of {number(cost)}"
+            )
+            finding = (
+                f"Of {counted(len(self.groups), 'group')}, {first['group']} is the most fragile: "
+                f"{price} would tip its {counted(first['voters'], 'voter')} "
+                f"to {side(self, first['direction'])}."
+            )
+        rows = [
+            {
+                "group": each["group"],
+                "voters": each["voters"],
+                "tipped to": side(self, each["direction"]),
+                "votes short": max(each["votes_needed"] - each["votes"], 0),
+                "cost": price_range(each),
+                "share of its voters": "" if each["share"] is None else percent(each["share"]),
+            }
+            for each in self.groups
+        ]
+        bars = {str(each["group"]): 100 * (each["share"] or 0) for each in open_groups[:12]}
+        chart = Chart(finding, "cost of a flip, in % of the group's voters", "", bars=bars)
+        remark = "Each group votes on its own. Its stooges may be anywhere in the graph."
+        return Summary(
+            [finding],
+            [rows],
+            heading="Which group is the most fragile",
+            remark=remark,
+            charts=[chart] if bars else [],
+            report_table=rows,
+        )
+
+
+@checks_keywords
+def groups(
+    network: Network,
+    by: str | Mapping[Key, Hashable] | Sequence[Hashable],
+    *,
+    min_voters: int = 1,
+    method: MethodName = "auto",
+    seed: int = 0,
+    effort: Effort = "low",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | bool = silent,
+    **search: Unpack[SearchKeywords],
+) -> GroupsResult:
+    """Flip each group's own vote, while influence still flows through the whole graph.
+
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    by
+        The property that holds each node's group; or the groups themselves, by id or in the order
+        of `keys`. From Neo4j, load the property too: `db.load(properties=["district"])`.
+    min_voters
+        Groups with fewer voters are left out.
+    method, seed, effort
+        How each flip is sought. The same seed gives the same answer.
+    jobs, scheduler
+        Flip the groups in this many local processes, or on the Dask cluster at this address.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
+    **search
+        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
+        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
+        By default each group is tipped against the side that leads in it.
+
+    Returns
+    -------
+    GroupsResult
+        The `groups`, the most fragile first.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> [(each["group"], each["status"]) for each in groups(chain, ["a", "a", "b"]).groups]
+    [('a', 'flipped'), ('b', 'impossible')]
+    """
+    progress = as_callback(progress)
+    whole_number("min_voters", min_voters, 1)
+    status_quo = status_quo_for(network, search)
+    members: dict[Hashable, list[int]] = {}
+    for node, group in enumerate(_memberships(network, by)):
+        if group is not None and network.voters[node]:
+            members.setdefault(group if isinstance(group, Hashable) else str(group), []).append(
+                node
+            )
+    names = sorted((name for name in members if len(members[name]) >= min_voters), key=str)
+    if not 0 < len(names) <= _MOST_GROUPS:
+        raise InputError(
+            f"That gives {counted(len(names), 'group')}, "
+            f"and there must be from 1 to {_MOST_GROUPS}. "
+            "Give another `by=`, or another `min_voters=`."
+        )
+    keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
+    tasks = [(name, np.array(members[name])) for name in names]
+    found: dict[int, Group] = {}
+    for place, row in run_tasks(_flip_group, (network, keywords), tasks, jobs, scheduler):
+        found[place] = row
+        progress("Flipping each group", len(found), len(tasks))
+    rows = [found[place] for place in range(len(tasks))]
+    rows.sort(
+        key=lambda row: (row["share"] is None, row["share"] or 0, row["status"] == "impossible")
+    )
+    asked = {"by": by} if isinstance(by, str) else {}
+    keywords["direction"] = search.get("direction", "auto")
+    fields = common_fields(status_quo, **asked, min_voters=min_voters, **keywords)
+    if left_out := status_quo.vote.count - sum(row["voters"] for row in rows):
+        fields["notes"].append(
+            f"{left_out:,} of the voters are in no group, or in too small a one."
+        )
+    return GroupsResult(groups=rows, **fields)
+
+
+def _memberships(network: Network, by: Any) -> list[Any]:
+    if isinstance(by, str):
+        properties = network.origin.properties
+        return properties.values(properties.find(by, "by"), network.keys)
+    if (pairs := by_key(by, network.keys, partial=True)) is not None:
+        named = dict(
+            zip(place_of(network, pairs[0]).tolist(), np.array(pairs[1], dtype=object), strict=True)
+        )
+        by = [named.get(node) for node in range(network.nodes)]
+    if len(by) != network.nodes:
+        raise InputError(
+            f"`by=` has {len(by):,} groups for {network.nodes:,} nodes. Give one each."
+        )
+    return [None if each != each else each for each in np.array(by, dtype=object).tolist()]
+
+
+def _flip_group(shared: tuple[Network, dict[str, Any]], task: tuple[Hashable, Ints]) -> Group:
+    (network, keywords), (name, voters) = shared, task
+    own = network.replace(voters=np.isin(np.arange(network.nodes), voters))
+    result = unless_interrupted(flip(own, **keywords))
+    return Group(
+        group=name if isinstance(name, str | int | float) else str(name),
+        voters=result.voters,
+        votes=result.votes,
+        votes_needed=result.votes_needed,
+        direction=result.direction,
+        status=result.status,
+        cost=result.cost,
+        lower_bound=result.lower_bound,
+        share=None if result.cost is None else result.cost / result.voters,
+    )

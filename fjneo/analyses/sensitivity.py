@@ -1,0 +1,197 @@
+"""sensitivity: the cost of a flip under other resistances, and for wider margins."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from fjneo.analyses.flip import FlipResult, flip_from, price_of
+from fjneo.analyses.shared.prices import Price, make_monotone, price_lines, price_range
+from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
+from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.shared.summary import Chart, Summary
+from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
+from fjneo.errors import InputError
+from fjneo.keywords import MethodKeywords, SearchKeywords, checks_keywords
+from fjneo.network import Network
+from fjneo.options import Effort, MethodName
+from fjneo.problem.majority import exact
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.progress import Progress, as_callback, silent
+
+
+class AtResistance(Price):
+    resistance: float
+    votes: int
+
+
+class AtMargin(Price):
+    margin: float
+    votes_needed: int
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SensitivityResult(Result):
+    """The cheapest flip that was found under each of several assumptions, all in one direction."""
+
+    analysis: str = "sensitivity"
+    """Always "sensitivity"."""
+    by_resistance: list[AtResistance]
+    """If everyone had this `resistance`: the `votes` with no stooge, and the `cost` of a flip."""
+    by_margin: list[AtMargin]
+    """The `cost` of winning a `margin`, a share of the voters, beyond the votes that are needed."""
+
+    _JOINS_REPORTS = True
+
+    def _columns(self) -> Columns:
+        sweeps: dict[str, Sequence[Price]] = {
+            "resistance": self.by_resistance,
+            "margin": self.by_margin,
+        }
+        return table_of([{"sweep": name, **row} for name, rows in sweeps.items() for row in rows])
+
+    def _summary(self) -> Summary:
+        unit = "accounts" if counts_accounts(self) else "cost"
+        tables = [
+            [
+                {
+                    "resistance": row["resistance"],
+                    "votes": row["votes"],
+                    f"{unit} to tip it": price_range(row),
+                }
+                for row in self.by_resistance
+            ],
+            [
+                {
+                    "margin": percent(row["margin"]),
+                    "votes needed": row["votes_needed"],
+                    f"{unit} to win": price_range(row),
+                }
+                for row in self.by_margin
+            ],
+        ]
+        levels = [(row["resistance"], row) for row in self.by_resistance]
+        margins = [(100 * row["margin"], row) for row in self.by_margin]
+        charts = [
+            Chart(self._on_resistance(), "everyone's resistance", unit, price_lines(levels)),
+            Chart(self._on_margin(), "margin, in % of the voters", unit, price_lines(margins)),
+        ]
+        findings = [chart.conclusion for chart in charts]
+        return Summary(findings, tables, heading="How much the assumptions matter", charts=charts)
+
+    def _price(self, row: Price) -> str:
+        if row["status"] == "already_flipped":
+            return f"the vote goes to {side(self)} with no stooge"
+        if row["cost"] is None:
+            return "it cannot be done" if row["status"] == "impossible" else "no way was found"
+        if counts_accounts(self):
+            return f"it takes up to {counted(row['cost'], 'account')}"
+        return f"it costs up to {number(row['cost'])}"
+
+    def _on_resistance(self) -> str:
+        ends = {row["resistance"]: row for row in (self.by_resistance[0], self.by_resistance[-1])}
+        parts = [
+            f"everyone's resistance is {level:g}, {self._price(row)}" for level, row in ends.items()
+        ]
+        return f"If {'; if '.join(parts)}."
+
+    def _on_margin(self) -> str:
+        ends = {row["margin"]: row for row in (self.by_margin[0], self.by_margin[-1])}
+        parts = [
+            f"{f'by {percent(margin)} of the voters' if margin else 'barely'}, {self._price(row)}"
+            for margin, row in ends.items()
+        ]
+        return f"To win {'; to win '.join(parts)}."
+
+
+@checks_keywords
+def sensitivity(
+    network: Network,
+    *,
+    levels: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    margins: Sequence[float] = (0.0, 0.01, 0.02, 0.05, 0.1),
+    method: MethodName = "auto",
+    seed: int = 0,
+    effort: Effort = "low",
+    progress: Progress | bool = silent,
+    **search: Unpack[SearchKeywords],
+) -> SensitivityResult:
+    """Find how the cost of a flip depends on everyone's resistance, and on the margin of victory.
+
+    Each search starts from the stooges of the one before it.
+
+    Parameters
+    ----------
+    network
+        The graph, with each node's innate opinion and resistance.
+    levels
+        The resistances to try. Each is given to every node, in place of its own.
+    margins
+        The margins to try, each a share of the voters: 0.05 asks for 5% more of them than win.
+    method, seed, effort
+        How each flip is sought. The same seed gives the same answer.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
+    **search
+        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
+        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
+
+    Returns
+    -------
+    SensitivityResult
+        The costs `by_resistance` and `by_margin`.
+
+    Examples
+    --------
+    >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
+    >>> [row["cost"] for row in sensitivity(chain, levels=[0.1, 0.5]).by_resistance]
+    [0, 1]
+    """
+    progress = as_callback(progress)
+    for name, values in (("levels", levels), ("margins", margins)):
+        if not len(values) or not all(0 <= value <= 1 for value in values):
+            raise InputError(f"`{name}=` is {list(values)}. Give one or more numbers from 0 to 1.")
+    levels, margins = (sorted(set(map(float, values))) for values in (levels, margins))
+    status_quo = status_quo_for(network, search)
+    vote, last, done = status_quo.vote, None, itertools.count()
+    tuning: dict[str, Any] = {
+        k: v for k, v in search.items() if k in MethodKeywords.__annotations__
+    }
+    settings = Settings(seed, effort, search.get("time_limit"), **tuning)
+    attack = search.get("norm", "l0"), search.get("intervention", "resistance")
+
+    def flip_next(problem: StatusQuo, warm: bool) -> FlipResult:
+        nonlocal last
+        progress("Flipping under other assumptions", next(done), len(levels) + len(margins))
+        result = flip_from(problem, method, *attack, settings, start=last if warm else None)
+        last = result.stooge
+        return unless_interrupted(result)
+
+    by_resistance, by_margin = list[AtResistance](), list[AtMargin]()
+    for level in levels:
+        asked = (vote.threshold, vote.quantile, vote.direction)
+        at_level = find_status_quo(network.replace(resistances=level), "generalized", *asked)
+        result = flip_next(at_level, bool(by_resistance))
+        by_resistance.append({"resistance": level, "votes": result.votes, **price_of(result)})
+    for margin in reversed(margins):
+        wider = replace(vote, extra=math.ceil(exact(margin) * vote.count))
+        result = flip_next(replace(status_quo, vote=wider), bool(by_margin))
+        by_margin.insert(0, {"margin": margin, "votes_needed": wider.needed, **price_of(result)})
+    make_monotone(by_margin)
+    keywords: dict[str, Any] = {**search, "direction": vote.direction}
+    fields = common_fields(
+        status_quo,
+        levels=levels,
+        margins=margins,
+        method=method,
+        seed=seed,
+        effort=effort,
+        **keywords,
+    )
+    if np.ptp(status_quo.resistances) > 0:
+        fields["notes"].append("The nodes' resistances differ, but a level is the same for all.")
+    return SensitivityResult(by_resistance=by_resistance, by_margin=by_margin, **fields)
