@@ -18,6 +18,8 @@ _MAY_IDENTIFY = (
     "node_query",
     "edge_query",
     "parameters",
+    "sides",
+    "id",
 )
 _DEFAULTS = {
     "model": "generalized",
@@ -35,18 +37,23 @@ def command_line(result: Result, anonymise: bool) -> str:
         **result.settings,
     }
     words = ["fjneo", result.analysis]
+    keywords |= {"stooges": "STOOGES"} if "stooges" in keywords else {}
     for name, value in keywords.items():
-        if value is not None and value != _DEFAULTS.get(name):
+        implied = name in ("partial", "properties") or value is None
+        implied |= value is False and name != "header" and not name.startswith("default_")
+        if not implied and value != _DEFAULTS.get(name):
             words += _words(name, "HIDDEN" if anonymise and name in _MAY_IDENTIFY else value)
     return shlex.join(words)
 
 
 def _words(name: str, value: Any) -> list[str]:
     flag = option_for(name)
+    if name == "id":
+        return [str(value)]
     if isinstance(value, bool) and not name.startswith("default_"):
         return [flag if value else "--no-" + flag[2:]]
-    if name == "opinion_range":
-        return [flag, *map(str, value)]
+    if name in ("opinion_range", "sides"):
+        return [flag, *map(str, ("LOW", "HIGH") if value == "HIDDEN" else value)]
     if isinstance(value, Mapping):
         value = [f"{key}={json.dumps(item, default=str)}" for key, item in value.items()]
     return [

@@ -1,6 +1,10 @@
 """What the report and the experiments share for their pictures. Needs the `report` extra."""
 
-import networkx as nx
+import base64
+import io
+import warnings
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csgraph
 
@@ -9,7 +13,8 @@ from fjneo.errors import InputError
 
 try:
     import jinja2  # noqa: F401
-    from matplotlib.axes import Axes
+    from matplotlib import rc_context
+    from matplotlib.axes import Axes as Axes
     from matplotlib.collections import LineCollection
     from matplotlib.colors import LinearSegmentedColormap
     from matplotlib.figure import Figure
@@ -20,6 +25,7 @@ except ImportError:
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, YELLOW = "#0072B2", "#E69F00", "#F0E442"
+GREY, PINK = "#BBBBBB", "#CC79A7"
 OPINIONS = LinearSegmentedColormap.from_list("opinions", [ORANGE, "#FFFFFF", BLUE])
 _MOST_FOR_STRESS_LAYOUT = 400
 
@@ -32,8 +38,34 @@ def new_figure(width: float, height: float, columns: int = 1) -> tuple[Figure, l
     return figure, panels.tolist()
 
 
+def legend_above(axes: Axes, columns: int = 3) -> None:
+    axes.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def plain_text(text: str, most: int) -> str:
+    shortened = text if len(text) <= most else text[: most - 1] + "…"
+    return "".join(each if each.isprintable() else "?" for each in shortened)
+
+
+def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3.3) -> str:
+    """An SVG as a data address. Inside an <img>, it can run no script."""
+    figure, ((axes,),) = new_figure(width, height)
+    buffer = io.BytesIO()
+    draw(axes)
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fjneo"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the reader's browser supplies the fonts
+        figure.savefig(
+            buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        )
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
 def place_nodes(adjacency: Sparse) -> Floats:
     """Points in the unit square. Direction and weights are ignored."""
+    import networkx as nx
+
     links = ((adjacency + adjacency.T) > 0).astype(np.float64)
     graph, size = nx.from_scipy_sparse_array(links), adjacency.shape[0]
     if size > _MOST_FOR_STRESS_LAYOUT:

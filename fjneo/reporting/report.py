@@ -1,29 +1,38 @@
 """Gathers a finding, its pictures and its table into the page."""
 
+import copy
+import html
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from importlib import resources
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from fjneo.analyses.flip import flip
 from fjneo.analyses.shared import intervention, wording
 from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, summary_of, tally, vote_of
+from fjneo.analyses.shared.result import Result, summary_of, vote_of
+from fjneo.analyses.shared.wording import counts_accounts
 from fjneo.arrays import Ints, Mask
-from fjneo.dynamics.equilibrium import adjoint, settle
+from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
 from fjneo.keywords import PathLike, checks_keywords
-from fjneo.methods import sigmoid
 from fjneo.network import Network, graph_of
 from fjneo.network.input_record import in_words
+from fjneo.network.network import with_origin
+from fjneo.network.properties import Properties
 from fjneo.options import as_options
-from fjneo.problem.vote import Vote
-from fjneo.progress import Progress, silent
+from fjneo.progress import Progress, as_callback, silent
+from fjneo.reporting import first_screen
 from fjneo.reporting.command import command_line
 
-MOST_ROWS, MOST_DRAWN, MOST_ID_LENGTH = 1000, 200, 200
+MOST_ROWS, MOST_ID_LENGTH = 1000, 200
 _CURVE_POINTS = 16
+_Result = TypeVar("_Result", bound=Result)
 _SHARED_SETTINGS = (
     "model",
     "threshold",
@@ -36,79 +45,104 @@ _SHARED_SETTINGS = (
 )
 
 
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A page for a reader. A notebook shows it inline."""
+
+    html: str
+    """The whole page."""
+
+    def __repr__(self) -> str:
+        return f"<Report of {len(self.html) // 1000:,} kB>"
+
+    def _repr_html_(self) -> str:
+        frame = '<iframe sandbox="allow-scripts" style="width: 100%; height: 50rem; border: 0" '
+        return f'{frame}srcdoc="{html.escape(self.html)}"></iframe>'
+
+
 @checks_keywords
 def report(
     *results: Result | Network,
-    output: PathLike,
+    output: PathLike | None = None,
     anonymise: bool = False,
-    progress: Progress = silent,
-) -> None:
-    """Write one HTML page that presents an audit to a reader. It opens anywhere, and offline.
+    progress: Progress | bool = silent,
+) -> Report:
+    """Make one HTML page that presents an audit to a reader. It opens anywhere, and offline.
 
     Parameters
     ----------
     *results
-        Results on one network and one vote. The first flip or shift leads the page, and the others
-        add to it. Where there is none, as when only a network is given, a flip is run.
+        Results on one network and one vote. The first flip, shift or whatif leads the page, and
+        the others add to it. Where there is none, as when only a network is given, a flip is run.
     output
-        The file to write.
+        The file to write, if any.
     anonymise
-        Whether to show made-up names in place of ids, and to leave sources out of the commands.
+        Whether to hide the accounts' ids and names, the sides' names, and the graph's source.
     progress
-        Called now and then with the stage, how much of it is done, and the total or None.
+        True shows a bar. A function is called with the stage, the amount done, and any total.
+
+    Returns
+    -------
+    Report
+        The page, which a notebook shows inline. Its text is `html`.
     """
-    from fjneo.reporting import drawing  # noqa: F401, I001 (first, to say if the extra is missing)
-    from fjneo.reporting import charts
+    from fjneo.reporting import charts, story
+    from fjneo.reporting.drawing import as_image
 
-    check_writable(output)
+    progress = as_callback(progress)
+    if output is not None:
+        check_writable(output)
     main, others = _sorted_out(results, progress)
-    own, added = summary_of(main), [summary_of(each) for each in others]
     progress("Drawing the report", 0, None)
-    vote, swayed = vote_of(main), intervention.swayed(main)
-    stooges = _by_importance(main, vote)
-    marked = {word: mask for each in added for word, mask in each.roles.items()}
-    listed = _listed(main, stooges, swayed, list(marked.values()))
-    aliases = {node: f"account {rank}" for rank, node in enumerate(listed.tolist(), 1)}
-
-    def name(node: int) -> str:
-        return aliases.get(node, "") if anonymise else str(main.network.keys[node])[:MOST_ID_LENGTH]
-
-    shown = _excerpt(main, stooges, swayed)
-    pictures = {
-        "opinions": charts.opinions(main),
-        "network": charts.network(main, shown, swayed, name),
-    }
-    if stooges.size:
-        pictures["votes"] = charts.votes(main, _votes_by_budget(main, vote, stooges))
-    roles = {**own.roles, **marked}
-    columns = {
-        heading: values for each in (own, *added) for heading, values in each.columns.items()
-    }
+    marked = {word: mask for each in others for word, mask in summary_of(each).roles.items()}
+    listed = _listed(main, list(marked.values()))
+    if anonymise:
+        main, others = _anonymised(main, listed), [_anonymised(each, listed) for each in others]
+    own, added = summary_of(main), [summary_of(each) for each in others]
+    median = f"The median opinion is {main.median:.4f}"
+    median += f", and the stooges move it to {main.median_after:.4f}." if main.stooges else "."
+    pictures = {"opinions": (as_image(partial(charts.opinions, result=main)), median)}
+    if main.stooges:
+        rows, curve = story.rows_of(main), _votes_by_budget(main)
+        image = as_image(partial(story.draw, result=main, rows=rows), 7.5, story.height_for(rows))
+        pictures["story"] = image, story.conclusion(main, rows)
+        unit = "stooges" if counts_accounts(main) else "cost of the stooges"
+        image = as_image(partial(charts.votes, result=main, curve=curve, unit=unit))
+        pictures["votes"] = image, intervention.sources_of_votes(main)
+    columns = {name: values for each in (own, *added) for name, values in each.columns.items()}
+    names = wording.labels(main.network, main.network.keys[listed].tolist())
     page = _render(
         result=main,
-        tally=tally(main),
-        finding=own.findings[0],
-        assumptions=_assumptions(main, anonymise),
+        graph=first_screen.graph_name(main),
+        date=date.today().isoformat(),
+        shares=first_screen.shares(main),
+        cards=first_screen.cards(main, others),
+        assumptions=_assumptions(main, others),
         pictures=pictures,
-        drawn=shown.size,
         sections=[
-            (each, each.chart and charts.declared(each.chart)) for each in added if each.heading
+            (
+                each,
+                [(as_image(partial(charts.declared, chart=c)), c.conclusion) for c in each.charts],
+            )
+            for each in added
+            if each.heading
         ],
         headers=list(columns),
         rows=[
             (
-                name(node),
-                ", ".join(r for r, mask in roles.items() if mask[node]),
+                name[:MOST_ID_LENGTH],
+                _roles(main, node, marked),
                 [f"{c[node]:.4g}" for c in columns.values()],
             )
-            for node in listed.tolist()
+            for name, node in zip(names, listed.tolist(), strict=True)
         ],
         commands=[command_line(each, anonymise) for each in (main, *others)],
         in_memory=not (main.network.origin.files or main.network.origin.projection),
-        anonymised=anonymise,
     )
-    with replacing(output) as draft:
-        draft.write_text(page, encoding="utf-8", errors="replace")
+    if output is not None:
+        with replacing(output) as draft:
+            draft.write_text(page, encoding="utf-8", errors="replace")
+    return Report(page)
 
 
 def _sorted_out(
@@ -116,7 +150,8 @@ def _sorted_out(
 ) -> tuple[InterventionResult, list[Result]]:
     networks = [each if isinstance(each, Network) else each.network for each in given]
     results = [each for each in given if isinstance(each, Result)]
-    votes = {(each.model, each.threshold, each.quantile, each.direction) for each in results}
+    voting = [each for each in results if each.analysis not in ("estimate", "groups")]
+    votes = {(each.model, each.threshold, each.quantile, each.direction) for each in voting}
     if len({network.fingerprint for network in networks}) != 1 or len(votes) > 1:
         raise InputError(
             "A report needs results on one graph and one vote. Give only results that share both."
@@ -124,28 +159,37 @@ def _sorted_out(
     main = next((each for each in results if isinstance(each, InterventionResult)), None)
     if main is None:
         settings = {
-            k: v for each in results for k, v in each.settings.items() if k in _SHARED_SETTINGS
+            k: v for each in voting for k, v in each.settings.items() if k in _SHARED_SETTINGS
         }
         main = flip(networks[0], progress=progress, **settings)
     others = {each.analysis: each for each in results if not isinstance(each, InterventionResult)}
     return main, [others[name] for name in sorted(others)]
 
 
-def _by_importance(result: InterventionResult, vote: Vote) -> Ints:
-    """The stooges, by their first-order effect on the votes near the threshold."""
-    graph, stooges = graph_of(result.network), np.flatnonzero(result.stooge)
-    alpha = np.maximum(graph.effective(result.resistance_after), 1e-3)
-    sensitivity = adjoint(
-        graph, alpha, sigmoid.slope(result.after, vote.voters, vote.threshold, 25), 1e-3
+def _anonymised(result: _Result, listed: Ints) -> _Result:
+    """Every sentence and picture takes its names from the network, so they are hidden there."""
+    rest = np.setdiff1d(np.arange(result.nodes), listed)
+    numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
+    hidden, aliases = copy.copy(result), Properties(result.network.keys, {"alias": numbers})
+    hidden.network = with_origin(
+        result.network, properties=aliases, name="alias", sides=None, anonymous=True
     )
-    before = graph.effective(result.resistance)
-    kept = before * result.network.opinions + (1 - before) * graph.heard(result.after)
-    return stooges[np.argsort(-(sensitivity * np.abs(result.after - kept))[stooges], kind="stable")]
+    return hidden
 
 
-def _votes_by_budget(
-    result: InterventionResult, vote: Vote, stooges: Ints
-) -> list[tuple[float, int]]:
+def _roles(result: InterventionResult, node: int, marked: dict[str, Mask]) -> str:
+    words = [word for word, mask in marked.items() if mask[node]]
+    if result.stooge[node]:
+        words.insert(0, f"stooge: {intervention.role_of(result, node)}")
+    elif (result.after[node] - result.threshold) * (
+        result.equilibrium[node] - result.threshold
+    ) < 0:
+        words.insert(0, "swayed" if result.network.voters[node] else "crosses, but has no vote")
+    return ", ".join(words)
+
+
+def _votes_by_budget(result: InterventionResult) -> list[tuple[float, int]]:
+    vote, stooges = vote_of(result), intervention.by_importance(result)
     network, curve, x = result.network, [], result.equilibrium
     alpha, innate = np.array(result.resistance), np.array(network.opinions)
     prices = network.costs * (np.abs(result.resistance_after - alpha) if result.norm == "l1" else 1)
@@ -163,7 +207,8 @@ def _first_distinct(parts: list[Ints], count: int) -> Ints:
     return joined[np.sort(np.unique(joined, return_index=True)[1])][:count]
 
 
-def _listed(result: InterventionResult, stooges: Ints, swayed: Mask, marked: list[Mask]) -> Ints:
+def _listed(result: InterventionResult, marked: list[Mask]) -> Ints:
+    stooges, swayed = intervention.by_importance(result), intervention.swayed(result)
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [
         stooges[: MOST_ROWS // 2],
@@ -175,44 +220,22 @@ def _listed(result: InterventionResult, stooges: Ints, swayed: Mask, marked: lis
     return _first_distinct(parts, MOST_ROWS)
 
 
-def _excerpt(result: InterventionResult, stooges: Ints, swayed: Mask) -> Ints:
-    """Leading stooges, the swayed who hear them, and the others most closely tied to those."""
-    graph = graph_of(result.network)
-    core = stooges[: MOST_DRAWN // 5] if stooges.size else np.array([np.argmax(graph.out_degree)])
-
-    def tied_to(nodes: Ints, among: Mask) -> Ints:
-        inside = np.zeros(result.nodes)
-        inside[nodes] = 1.0
-        ties = (graph.heard(inside) + graph.columns @ (inside * graph.scale)) * among
-        return np.argsort(-ties, kind="stable")[: np.count_nonzero(ties)]
-
-    core = _first_distinct([core, tied_to(core, swayed)], MOST_DRAWN // 2)
-    everyone = np.arange(result.nodes if result.nodes <= MOST_DRAWN else 0)
-    return _first_distinct(
-        [core, tied_to(core, np.ones(result.nodes, dtype=bool)), everyone], MOST_DRAWN
-    )
-
-
-def _assumptions(result: InterventionResult, anonymise: bool) -> list[str]:
+def _assumptions(result: InterventionResult, others: list[Result]) -> list[str]:
     low, high = float(result.resistance.min()), float(result.resistance.max())
-    resistance = (
-        f"is {low:g} for everyone" if low == high else f"ranges from {low:.3g} to {high:.3g}"
+    level = f"is {low:g} for everyone" if low == high else f"ranges from {low:.3g} to {high:.3g}"
+    origin = result.network.origin
+    notes = list(
+        dict.fromkeys(as_options(note) for each in (result, *others) for note in each.notes)
     )
-    changes = {
-        "resistance": "only how much it resists others, not its own opinion",
-        "opinion": "its own opinion, but not how much it resists others",
-        "both": "both its own opinion and how much it resists others",
-    }
-    notes = [as_options(note) for note in result.notes]
-    for name in ("edges", "nodes") if anonymise else ():
-        if path := (result.network.origin.files or {}).get(name):
+    for name in ("edges", "nodes") if origin.anonymous else ():
+        if path := (origin.files or {}).get(name):
             notes = [note.replace(str(Path(path)), "HIDDEN") for note in notes]
     return [
-        "Each account repeatedly averages its own innate opinion with those that it listens to "
-        f"({result.model} Friedkin-Johnsen dynamics).",
-        "Opinions and links are taken as exact. Resistance, the weight on one's own opinion, "
-        f"{resistance}.",
-        f"A stooge changes {changes[result.intervention]}. The attacker knows the whole graph.",
+        "Each account has an innate opinion from 0 to 1. "
+        "Again and again, it blends that with the average of those it listens to, "
+        "until opinions settle (the Friedkin-Johnsen model).",
+        f"An account's resistance is the weight that it gives its own innate opinion. It {level}.",
+        "The attacker knows the whole graph, and needs only to win by one vote.",
         *in_words(result.input, result.nodes),
         *notes,
     ]

@@ -11,6 +11,10 @@ from support import run, run_json
 HOSTILE = "<img src=x onerror=alert(1)></td>$x^$ 名\x07"
 
 
+def pictures_in(text):
+    return "".join(base64.b64decode(code).decode() for code in re.findall(r'base64,([^"]+)', text))
+
+
 @pytest.fixture(scope="module")
 def results():
     plain = fjneo.generate("ba", 300, degree=4)
@@ -27,7 +31,7 @@ def test_in_a_browser(results, page, tmp_path, width):
     fjneo.report(*results, output=tmp_path / "report.html")
     page.set_viewport_size({"width": width, "height": 800})
     page.goto((tmp_path / "report.html").as_uri())
-    assert f"{results[0].cost} stooges would tip it" in page.inner_text(".finding")
+    assert f"and {results[0].cost} accounts to tip the majority" in page.inner_text(".finding")
     assert "not an accused account" in page.inner_text("body")
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -43,10 +47,7 @@ def test_in_a_browser(results, page, tmp_path, width):
 def test_anonymise_hides_ids_in_the_pictures_too(results, tmp_path, anonymise):
     fjneo.report(*results, output=tmp_path / "report.html", anonymise=anonymise)
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
-    pictures = "".join(
-        base64.b64decode(code).decode() for code in re.findall(r"base64,([^\"]+)", text)
-    )
-    assert ["src=x" in part for part in (text, pictures)] == [not anonymise] * 2
+    assert ["src=x" in part for part in (text, pictures_in(text))] == [not anonymise] * 2
 
 
 def test_the_command_in_the_report_reproduces_it(tmp_path):
@@ -66,7 +67,7 @@ def test_the_command_in_the_report_reproduces_it(tmp_path):
     )
     first = run_json("report", *files, *options, "--output", tmp_path / "r.html")
     command = html.unescape(
-        re.search("<pre>(.*)</pre>", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
+        re.search("<pre>(.*)", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
     )
     assert run_json(*shlex.split(command)[1:])["stooges"] == first["stooges"] != []
 
@@ -79,3 +80,28 @@ def test_a_graph_that_cannot_be_flipped(tmp_path):
 def test_results_on_different_graphs_are_refused(results, tmp_path):
     with pytest.raises(fjneo.InputError, match="one graph"):
         fjneo.report(results[0], fjneo.generate("star"), output=tmp_path / "r.html")
+
+
+def test_every_figure_is_true_for_the_data_at_hand(results):
+    flip, defence, robustness = results
+    text = html.unescape(fjneo.report(*results).html)
+    for sentence in (
+        f"with {100 - flip.votes / 3:.3g}% of the voters",
+        f"proved that {flip.lower_bound - 1} cannot",
+        f"{flip.votes_from_stooges} cross the threshold themselves",
+        f"take {flip.votes_from_others} other voters across",
+        f"the cheapest flip found takes {defence.cost_after} accounts",
+        f"On {robustness.samples} noisy copies",
+    ):
+        assert sentence in text
+
+
+@pytest.mark.parametrize("anonymise", [True, False])
+def test_names_groups_and_sweeps(named_files, tmp_path, anonymise):
+    extras = ["--by", "town", "--sensitivity", "--method", "degree", *["--anonymise"] * anonymise]
+    printed = run("report", *named_files, *extras, "--json", "--output", tmp_path / "r.html").stdout
+    text = (tmp_path / "r.html").read_text(encoding="utf-8")
+    whole = printed + text + pictures_in(text)
+    assert ["Member" in whole, "Ayes" in whole] == [not anonymise] * 2
+    assert "North" in text
+    assert "margin, in % of the voters" in pictures_in(text)

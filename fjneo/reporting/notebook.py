@@ -1,0 +1,34 @@
+"""`plot()` for networks and results."""
+
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.result import Result, summary_of
+from fjneo.network import Network
+from fjneo.reporting import charts, story
+from fjneo.reporting.drawing import BLUE, Axes
+
+
+def plot_network(network: Network, axes: Axes | None) -> Axes:
+    axes = axes or _new_axes(3.5)
+    known = network.origin.known if network.origin.partial else slice(None)
+    axes.hist(network.opinions[known], bins=40, range=(0, 1), color=BLUE)
+    axes.set(xlabel="innate opinion", ylabel="nodes")
+    return axes
+
+
+def plot_result(result: Result, axes: Axes | None) -> Axes:
+    if isinstance(result, InterventionResult) and result.stooges:
+        rows = story.rows_of(result)
+        story.draw(axes := axes or _new_axes(story.height_for(rows)), result, rows)
+    elif declared := summary_of(result).charts:
+        charts.declared(axes := axes or _new_axes(3.8), declared[0])
+    else:
+        charts.opinions(axes := axes or _new_axes(3.8), result)
+    return axes
+
+
+def _new_axes(height: float) -> Axes:
+    from matplotlib import pyplot  # whose figures a notebook shows
+
+    axes = pyplot.subplots(figsize=(7.5, height), layout="constrained")[1]
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
