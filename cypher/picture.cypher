@@ -1,8 +1,21 @@
-// For Browser: up to 250 nodes, the stooges and the swayed first, then those near the threshold.
+// For Browser: the 10 leading stooges, two voters whom each sways, and the links that join them.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n:FJNode) WHERE n.fj_run = run.id
-RETURN n, run.status AS run_status
-ORDER BY coalesce(n.fj_stooge OR n.fj_swayed, n.fj_protected, false) DESC,
-  abs(n.fj_equilibrium - run.threshold)
-LIMIT 250
+// A run with no stooges leads with the nodes that it singles out, or those nearest the threshold.
+MATCH (lead:FJNode) WHERE lead.fj_run = run.id
+  AND (coalesce(lead.fj_stooge, true) OR run.stooge_ids = [])
+WITH run, lead, [
+  (lead)-[link]-(other) WHERE lead.fj_stooge AND other.fj_swayed AND NOT other.fj_stooge
+    AND other.fj_run = run.id AND type(link) IN run.types
+    AND (run.orientation = 'undirected' OR (endNode(link) = lead) = (run.orientation = 'natural'))
+  | link] AS links
+ORDER BY size(links) DESC, coalesce(lead.fj_protected, false) DESC,
+  coalesce(lead.fj_leverage, lead.fj_chosen, abs(lead.fj_after - lead.fj_equilibrium), 0) DESC,
+  abs(lead.fj_equilibrium - run.threshold)
+LIMIT 10
+UNWIND CASE links WHEN [] THEN [null] ELSE links END AS link
+WITH run, lead, link ORDER BY link.weight DESC
+WITH run, lead, collect(link)[..2] AS strongest
+UNWIND [null] + strongest AS link
+RETURN CASE WHEN link IS NULL THEN lead WHEN endNode(link) = lead THEN startNode(link)
+  ELSE endNode(link) END AS n, link, run.status AS run_status

@@ -2,6 +2,7 @@
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
 MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_stooge
-RETURN n[run.key] AS id, n.fj_resistance_after AS resistance_after,
+RETURN n[run.key] AS id, n[run.name] AS name,
+  n.fj_resistance_after AS resistance_after,
   n.fj_equilibrium AS before, n.fj_after AS after, run.status AS run_status
 ORDER BY id

@@ -38,7 +38,9 @@ def browser_links(
     commands = {
         "result": " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split()),
         "style": ":style "
-        + json.dumps(_style(catalogue(connection, "label"), run["key"]), separators=(",", ":")),
+        + json.dumps(
+            _style(catalogue(connection, "label"), run["name"] or run["key"]), separators=(",", ":")
+        ),
     }
     return {
         name: f"{page}?{login}cmd=edit&arg={quote(text, safe='')}"

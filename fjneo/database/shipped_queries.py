@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
-from neo4j.graph import Node, Path
+from neo4j.graph import Node, Path, Relationship
 
 from fjneo.database.own_names import MARKER, marker
 from fjneo.database.run_node import FORMAT
@@ -18,7 +18,7 @@ from fjneo.options import DEFAULT_PREFIX
 
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
-    RETURN r.id AS id, r.status AS status, r.key AS key, r.format AS format
+    RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format
     ORDER BY r.written DESC LIMIT 1"""
 
 
@@ -98,7 +98,8 @@ def run_query(
     text = query.for_prefix(prefix, stored_format)
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
-    return [{column: _plain(value, key) for column, value in dict(row).items()} for row in rows]
+    unnamed = () if run and run["name"] else ("name",)
+    return [{k: _plain(v, key) for k, v in dict(row).items() if k not in unnamed} for row in rows]
 
 
 def _doubt(connection: Connection, run: dict[str, Any] | None, prefix: str, wanted: object) -> str:
@@ -130,7 +131,7 @@ def _plain(value: Any, key: str) -> Any:
     """Nodes and paths, which Browser draws, become their keys."""
     if isinstance(value, Node):
         return value.get(key)
-    if isinstance(value, Path):
+    if isinstance(value, Path | Relationship):
         return [_plain(node, key) for node in value.nodes]
     if isinstance(value, list):
         return [_plain(item, key) for item in value]

@@ -58,7 +58,11 @@ def test_every_query_gives_what_the_result_says(db):
     shared = (other.stooge & result.stooge).sum() / (other.stooge | result.stooge).sum()
     assert query("overlap")[0]["jaccard"] == shared
     assert query("overlap", first=result.run)[0]["second"] == other.run
-    assert len(query("picture")) == 80
+    picture = query("picture")
+    assert sorted(row["n"] for row in picture if not row["link"]) == stooges
+    links = [row["link"] for row in picture if row["link"]]
+    assert links
+    assert all(listener in swayed and heard in stooges for listener, heard in links)
 
     db.write(leverage := fjneo.leverage(network))
     assert column(query("leverage")) == column(leverage.top)
@@ -72,8 +76,7 @@ def test_every_query_gives_what_the_result_says(db):
 @pytest.mark.parametrize("version", ["2026.08.1"], indirect=True)
 @pytest.mark.slow
 def test_the_colours_in_the_real_browser(db, server, cypher, page):
-    db.import_network(fjneo.generate("ba", 45, degree=4), label="Club member")
-    db.write(fjneo.flip(db.load("Club member"), effort="low"))
+    run("demo")
     links = run_json("browse")
 
     def open_and_run(link, log_in):
@@ -84,9 +87,7 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page):
         page.wait_for_selector("text=You are connected")
         page.click("[data-testid=editor-Run]")
 
-    open_and_run(
-        links["result"], log_in=True
-    )  # as after the demo: Browser picks colours of its own
+    open_and_run(links["result"], log_in=True)  # too early, so Browser picks colours of its own
     page.wait_for_selector("g.node circle.b-outline")
     page.wait_for_timeout(1500)
     open_and_run(links["style"], log_in=False)
@@ -104,12 +105,13 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page):
         "FJAbove": "rgb(0, 114, 178)",
         "FJBelow": "rgb(230, 159, 0)",
     }
-    labels = [row[0] for row in cypher("MATCH (n:`Club member`) RETURN labels(n)")]
+    drawn = column(db.query("picture"), "n")
+    labels = [row[0] for row in cypher("MATCH (n) WHERE n.id IN $ids RETURN labels(n)", ids=drawn)]
     expected = Counter(
         next(colour for name, colour in colours.items() if name in own) for own in labels
     )
     assert Counter(fills) == expected
-    assert len(expected) == 4
+    assert len(expected) == 2
     if os.environ.get("FJNEO_SCREENSHOT"):
         page.screenshot(
             path=os.environ["FJNEO_SCREENSHOT"], clip=dict(x=0, y=0, width=1300, height=612)
