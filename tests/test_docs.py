@@ -4,7 +4,10 @@ import shlex
 from pathlib import Path
 
 import click
+import nbclient
+import nbformat
 import pytest
+from click.testing import CliRunner
 
 import fjneo
 from fjneo.database.shipped_queries import shipped
@@ -19,6 +22,7 @@ SHARED = {
     "Subgraph": flags.subgraph,
     "Files": flags.files,
     "Reading": flags.reading,
+    "Naming": flags.naming,
     "Vote": flags.vote,
     "Attack": flags.attack,
     "Tuning": flags.tuning,
@@ -49,6 +53,8 @@ def option_table(options):
 def command_reference():
     text = "# Commands\n\nGenerated from `--help`. Results go to standard output, "
     text += "and progress and warnings to standard\nerror.\n\n"
+    text += 'For completion in bash, add `eval "$(_FJNEO_COMPLETE=bash_source fjneo)"` '
+    text += "to `~/.bashrc`. In zsh,\nuse `zsh_source` and `~/.zshrc`.\n\n"
     for name, command in leaves():
         about, example = re.sub(r"(?m)^ +", "", command.help).split("\b\nExample:\n")
         groups = [
@@ -107,15 +113,55 @@ def test_links_lead_somewhere_and_commands_parse(page):
             assert commands[" ".join(words[:depth])].make_context("fjneo", words[depth:])
 
 
+def follow(page, names):
+    """Run a page's examples in their order."""
+    text = page.read_text(encoding="utf-8")
+    for language, block in re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", text):
+        if language == "python":
+            exec(block, names)
+        for line in block.splitlines() if language == "sh" else ():
+            assert run(*shlex.split(line)[1:]).stdout
+
+
 @pytest.mark.parametrize("version", VERSIONS[:1], indirect=True)
 def test_the_examples_run(cypher, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for block in blocks(ROOT / "docs/tutorial.md", "sh"):
-        for line in block.splitlines():
-            assert run(*shlex.split(line)[1:]).stdout
+    follow(ROOT / "docs/tutorial.md", names := {})
     assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[0])
-    names = {}
     for page in PAGES:
-        for block in blocks(page, "python"):
-            exec(block, names)
+        if page.name not in ("tutorial.md", "own-data.md"):
+            follow(page, names)
     assert isinstance(names["again"], fjneo.FlipResult)
+
+
+def test_from_a_bare_follow_graph_to_a_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow(ROOT / "docs/own-data.md", {})
+    assert "to tip the majority to Yes" in Path("audit.html").read_text(encoding="utf-8")
+
+
+def test_the_five_accounts_of_the_readme():
+    links = [[0, 1, 0, 0, 0], [0, 0, 0, 0, 1], [0, 1, 0, 0, 0], [0, 1, 0, 0, 0], [0] * 5]
+    result = fjneo.flip(fjneo.Network(links, [0.4, 0.9, 0.4, 0.4, 0], keys=list("ABCDE")))
+    assert result.stooges == [{"id": "B", "resistance": 1}]
+    rows = re.findall(
+        r"(?m)^\| ([A-E])\b.* ([\d.]+) \|.* ([\d.]+) \|$", PAGES[0].read_text("utf-8")
+    )
+    assert len(rows) == 3
+    for account, *shown in rows:
+        node = "ABCDE".index(account)
+        assert [*map(float, shown)] == pytest.approx([result.equilibrium[node], result.after[node]])
+
+
+@pytest.mark.slow
+def test_the_example_notebook_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "docs/example.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [out for cell in notebook.cells for out in cell.get("outputs", ()) if "data" in out]
+    assert any("image/png" in out.data for out in shown)
+    assert any("<iframe" in out.data.get("text/html", "") for out in shown)
+
+
+def test_the_shell_completes_commands():
+    asked = {"_FJNEO_COMPLETE": "bash_complete", "COMP_WORDS": "fjneo fl", "COMP_CWORD": "1"}
+    assert CliRunner().invoke(cli, prog_name="fjneo", env=asked).stdout.strip() == "plain,flip"
