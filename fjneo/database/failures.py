@@ -41,7 +41,7 @@ def explained(address: Address, error: Exception) -> FJError:
 def refusal(address: Address, error: Exception) -> FJError:
     """For a connection that failed."""
     code, causes = getattr(error, "code", None) or "", list(_causes(error))
-    if "Forbidden" in code:
+    if "Forbidden" in code or "DatabaseUnavailable" in code:
         return explained(address, error)
     if isinstance(error, AuthError) or ".Security." in code:
         fault = "too many failed logins" if "RateLimit" in code else "wrong user name or password"

@@ -77,9 +77,11 @@ def test_the_batch_size_is_checked(people):
 
 @pytest.mark.slow
 def test_a_read_only_database_is_refused_before_the_search(version, tmp_path, monkeypatch):
-    (tmp_path / "extra.conf").write_text("server.databases.default_to_read_only=true\n")
     monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.5)
     monkeypatch.setattr("fjneo.analyses.flip.find_status_quo", None)
-    with scratch_server(tmp_path, version):
+    with scratch_server(tmp_path, version) as managed:
+        managed.stop()  # a database cannot be read-only before it has been made
+        (tmp_path / "extra.conf").write_text("server.databases.default_to_read_only=true\n")
+        managed.start()
         monkeypatch.setenv("FJNEO_HOME", str(tmp_path))
         assert "accepted the login, but forbids" in run("flip", "--write", code=1).stderr
