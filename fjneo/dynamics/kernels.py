@@ -13,6 +13,7 @@ from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import inlined, kernel
 
 EPSILON = 2.0**-53
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))  # unsigned indices need no sign check
 _RUN = 32  # terms added plainly before the running sum is compensated
 
 
@@ -24,15 +25,27 @@ def row_length(starts: Ints, row: int) -> int:
 
 @inlined
 def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -> float:
-    """One entry of A y."""
-    total = 0.0
+    """One entry of A y. The processor works on four running sums side by side."""
+    arc, end = np.uint64(starts[row]), np.uint64(starts[row + 1])
+    first = second = third = fourth = 0.0
     if weights.size:
-        for arc in range(starts[row], starts[row + 1]):
-            total += weights[arc] * y[targets[arc]]
+        while arc + _TWO <= end:
+            first += weights[arc] * y[targets[arc]]
+            second += weights[arc + _ONE] * y[targets[arc + _ONE]]
+            arc += _TWO
+        if arc < end:
+            third = weights[arc] * y[targets[arc]]
     else:
-        for arc in range(starts[row], starts[row + 1]):
-            total += y[targets[arc]]
-    return total
+        while arc + _FOUR <= end:
+            first += y[targets[arc]]
+            second += y[targets[arc + _ONE]]
+            third += y[targets[arc + _TWO]]
+            fourth += y[targets[arc + _THREE]]
+            arc += _FOUR
+        while arc < end:
+            first += y[targets[arc]]
+            arc += _ONE
+    return (first + second) + (third + fourth)
 
 
 @kernel

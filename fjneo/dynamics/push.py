@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
-from fjneo.dynamics.compiling import kernel
+from fjneo.dynamics.compiling import helper
 from fjneo.dynamics.kernels import row_length
 
 
@@ -23,22 +23,22 @@ class UndoLog(NamedTuple):
     old_value: Floats
     old_residual: Floats
     queue: Ints
-    """A ring buffer of the nodes that wait to be pushed."""
+    """A ring buffer of the nodes that wait to be pushed. Its size is a power of two."""
     queued: Mask
 
 
 def new_undo_log(size: int) -> UndoLog:
     return UndoLog(
-        np.zeros(size, np.uint32),
-        np.zeros(size, np.bool_),
-        np.zeros(size),
-        np.zeros(size),
         np.zeros(size + 1, np.uint32),
+        np.zeros(size, np.bool_),
+        np.zeros(size + 1),
+        np.zeros(size + 1),
+        np.zeros(1 << size.bit_length(), np.uint32),
         np.zeros(size, np.bool_),
     )
 
 
-@kernel
+@helper
 def push(
     starts: Ints,
     listeners: Ints,
@@ -58,10 +58,11 @@ def push(
     old_value[0], old_residual[0] = y[origin], residual[origin]
     residual[origin] += amount
     queue[0] = origin
-    count, head, tail, work = 1, 0, 1, 0
+    count, head, tail, work = np.uint64(1), np.uint64(0), np.uint64(1), 0
+    ring = np.uint64(queue.size - 1)
     while head != tail:
-        node = queue[head]
-        head = head + 1 if head + 1 < queue.size else 0
+        node = queue[head & ring]
+        head += np.uint64(1)
         queued[node] = False
         if work > work_limit:
             continue
@@ -69,27 +70,25 @@ def push(
         residual[node] = 0.0
         y[node] += moved
         work += 4 + row_length(starts, node)
+        # A branch here would be mispredicted half the time. So each listener is written to the
+        # next free place of the log and of the queue, and that place is kept only if it is new.
         for arc in range(starts[node], starts[node + 1]):
             listener = listeners[arc]
-            if not seen[listener]:
-                seen[listener] = True
-                touched[count] = listener
-                old_value[count], old_residual[count] = y[listener], residual[listener]
-                count += 1
-            share = c[listener] * moved
-            if weights.size:
-                share *= weights[arc]
-            residual[listener] += share
-            if abs(residual[listener]) > tolerance and not queued[listener]:
-                queued[listener] = True
-                queue[tail] = listener
-                tail = tail + 1 if tail + 1 < queue.size else 0
+            waiting = residual[listener]
+            touched[count], old_value[count], old_residual[count] = listener, y[listener], waiting
+            count += np.uint64(not seen[listener])
+            seen[listener] = True
+            waiting += c[listener] * moved * (weights[arc] if weights.size else 1.0)
+            residual[listener], queue[tail & ring] = waiting, listener
+            joins = (abs(waiting) > tolerance) & ~queued[listener]
+            queued[listener] |= joins
+            tail += np.uint64(joins)
     for place in range(count):
         seen[touched[place]] = False
-    return count, work
+    return int(np.int64(count)), work
 
 
-@kernel
+@helper
 def undo(y: Floats, residual: Floats, count: int, undo_log: UndoLog) -> None:
     for place in range(count):
         node = undo_log.touched[place]

@@ -13,6 +13,8 @@ class Workload:
     """Of the heuristic search."""
     fewest_rounds: int
     """What is left of those on a very large graph."""
+    patience: int
+    """The search ends after this many rounds without gain."""
     passes_per_round: float
     most_work_per_round: float
     tree_work: float
@@ -28,6 +30,14 @@ class Workload:
     bound_iterations: int
     """Of each optimisation of the Lagrangian bound, as far as `bound_work` allows."""
     bound_work: float
+    bound_trials: int
+    """How many budgets the bound supposes, in its bisection."""
+    bound_precision: float
+    """It ends when what is still open is less than this share."""
+    influence_work: float
+    """For tracing what stooges add through the whole graph. Above it, only neighbours count."""
+    influence_entries: int
+    """How much of that may be kept."""
     defence_rounds: int
     """How often harden lets the attacker adapt."""
     exhaustive_attacks: int
@@ -38,6 +48,7 @@ WORKLOADS = {
     "low": Workload(
         rounds=2,
         fewest_rounds=1,
+        patience=2,
         passes_per_round=1.2e4,
         most_work_per_round=4e8,
         tree_work=1e9,
@@ -48,14 +59,19 @@ WORKLOADS = {
         l1_work=1e9,
         bound_iterations=25,
         bound_work=5e8,
+        bound_trials=4,
+        bound_precision=0.05,
+        influence_work=2e7,
+        influence_entries=1_000_000,
         defence_rounds=5,
         exhaustive_attacks=100,
     ),
     "normal": Workload(
-        rounds=10,
+        rounds=24,
         fewest_rounds=2,
-        passes_per_round=6e4,
-        most_work_per_round=1.5e9,
+        patience=5,
+        passes_per_round=2e4,
+        most_work_per_round=5e8,
         tree_work=2e10,
         milp_nodes=120,
         milp_arcs=1500,
@@ -63,13 +79,18 @@ WORKLOADS = {
         paper_methods_nodes=30_000,
         l1_work=1e10,
         bound_iterations=300,
-        bound_work=6e9,
+        bound_work=2e9,
+        bound_trials=7,
+        bound_precision=0.02,
+        influence_work=1e9,
+        influence_entries=8_000_000,
         defence_rounds=16,
         exhaustive_attacks=600,
     ),
     "high": Workload(
         rounds=40,
         fewest_rounds=4,
+        patience=40,
         passes_per_round=8e4,
         most_work_per_round=2e9,
         tree_work=1e11,
@@ -80,6 +101,10 @@ WORKLOADS = {
         l1_work=4e10,
         bound_iterations=1000,
         bound_work=3e10,
+        bound_trials=14,
+        bound_precision=0.001,
+        influence_work=1e10,
+        influence_entries=30_000_000,
         defence_rounds=48,
         exhaustive_attacks=5000,
     ),

@@ -70,6 +70,13 @@ class Problem:
         return settle(self.graph, self.opinions, self.resistances)
 
     @cached_property
+    def span(self) -> float:
+        """The scale on which opinions differ, so that no constant assumes they fill [0, 1]."""
+        x = self.baseline.opinions
+        gap = 0.0 if self.budget is not None else self.cutoff - self.decisive(x)
+        return max(min(1.0, 3 * float(x.std())), gap, 1e-6)
+
+    @cached_property
     def held(self) -> Plan:
         """Everyone in the role HOLD."""
         ones = np.ones(self.size)
@@ -165,16 +172,24 @@ class Problem:
         return kept, np.where(self.movable, best, kept), role
 
     def best_roles(
-        self, stooges: Mask, start: Floats | None = None, rounds: int = _POLICY_ROUNDS
+        self,
+        stooges: Mask,
+        start: Floats | None = None,
+        rounds: int = _POLICY_ROUNDS,
+        rough: float = 0.0,
     ) -> tuple[Ints, Floats]:
-        """The roles in which these stooges seem to raise opinions most. It is no proof."""
+        """The roles in which these stooges seem to raise opinions most. It is no proof.
+
+        With `rough`, the opinions are solved only to that tolerance.
+        """
         stooges = stooges & self.movable
         roles = stooges.astype(np.int8)
         if start is not None:
             roles = np.where(stooges, self.best_responses(self.graph.heard(start))[2], roles)
         x = start
         # Most roles are settled by rough solves, which cost a third as much.
-        for tolerance, doubt in ((1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)):
+        stages = [(rough, 100 * rough)] if rough else [(1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)]
+        for tolerance, doubt in stages:
             x = self.estimate(self.plan(roles), x, tolerance)
             while rounds and self.can_echo:
                 _, best, role = self.best_responses(self.graph.heard(x))

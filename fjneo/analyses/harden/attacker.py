@@ -12,7 +12,6 @@ from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, warm_start
-from fjneo.methods.auto.relax import opinion_span
 from fjneo.network import Network
 from fjneo.options import Effort, Intervention, Norm
 from fjneo.problem.effort import ONE_ROUND, Workload
@@ -120,7 +119,7 @@ class Attacker:
         def losses(plan: Plan, x: Floats, tau: float) -> Floats:
             open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
             centre = max(problem.threshold, problem.decisive(x))
-            slope = sigmoid.slope(x, open_voters, centre, tau / opinion_span(search))
+            slope = sigmoid.slope(x, open_voters, centre, tau / search.problem.span)
             sensitivity = adjoint(problem.graph, plan.resistances, slope, 1e-4)
             loss = (
                 sensitivity

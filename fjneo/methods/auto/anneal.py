@@ -14,12 +14,12 @@ from fjneo.dynamics import solver
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.push import new_undo_log
 from fjneo.methods.auto.moves import Objective, walk
-from fjneo.methods.auto.relax import opinion_span
 from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import KEEP, Problem
 from fjneo.problem.search import Search
 
 _SWEEPS_PER_WALK = 150
+_LONGEST_STRIDE = 0.02  # of the stooges
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,22 @@ def anneal(
     alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
     innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
     lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)
-    span, undo_log, price = opinion_span(search), new_undo_log(problem.size), 0.0
+    span, undo_log, price = search.problem.span, new_undo_log(problem.size), 0.0
     roles, x, seems_done = roles.astype(np.int8), problem.baseline.opinions, False
+    stride = 1.0
     begun = solver.work_counter.entries
     while (used := (solver.work_counter.entries - begun) / work) < 1 and not search.optimal:
         search.check()
         plan = problem.plan(roles)
         roles = problem.roles(plan)
         x = problem.estimate(plan, x, 1e-9)
-        if seems_done and (problem.budget is not None or problem.flipped(x, -1e-7)):
-            search.submit(plan, x)
+        gained = seems_done and (problem.budget is not None or problem.flipped(x, -1e-7))
+        gained = gained and search.submit(plan, x)
+        # While cheaper flips come easily, aim further below the best.
+        longest = _LONGEST_STRIDE * np.count_nonzero(roles)
+        stride = max(1.0, min(2 * stride, longest) if gained else stride / 2)
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** used
-        objective = _objective(search, cooling, span, temperature)
+        objective = _objective(search, cooling, span, temperature, stride)
         sensitivity, value = _first_order(problem, plan.resistances, x, objective)
         price = price or _clearing_price(problem, value, objective.target)
         if not price:
@@ -74,13 +78,16 @@ def anneal(
         solver.work_counter.entries += 3 * effort + 100 * problem.size + 300_000
 
 
-def _objective(search: Search, cooling: Cooling, span: float, temperature: float) -> Objective:
+def _objective(
+    search: Search, cooling: Cooling, span: float, temperature: float, stride: float
+) -> Objective:
     problem, best = search.problem, search.best
     assert best is not None
     spending = problem.costs[problem.changed(best.plan) & (problem.costs > 0)]
     unit = float(np.median(spending)) if spending.size else problem.typical_cost
     if problem.budget is None:
-        cutoff, target = problem.cutoff, best.cost - (1 if problem.whole_costs else 1e-3 * unit)
+        step = (1 if problem.whole_costs else 1e-3 * unit) + (int(stride) - 1) * unit
+        cutoff, target = problem.cutoff, best.cost - step
     else:
         cutoff, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
     return Objective(

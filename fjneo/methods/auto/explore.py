@@ -18,8 +18,9 @@ from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
 
 _CHAINS = 2
-_PASSES_PER_RELAXATION = 3000
-_WORTH_ANNEALING = 1.15
+_PASSES_PER_RELAXATION = 1000
+_PROGRESS = 1.003  # a round that gains less counts as one without gain
+_WORTH_ANNEALING = 1.35
 
 
 def explore(search: Search, workload: Workload) -> None:
@@ -40,8 +41,9 @@ def explore(search: Search, workload: Workload) -> None:
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
     rounds = max(workload.fewest_rounds, int(workload.rounds / overrun))
+    last_gain, standard = 1, search.best  # the first round always gains
     for turn in range(rounds):
-        if search.optimal:
+        if search.optimal or turn - last_gain >= workload.patience:
             break
         search.report("Searching", turn, rounds)
         chains = [search.branch() for _ in range(_CHAINS)]
@@ -52,6 +54,8 @@ def explore(search: Search, workload: Workload) -> None:
         search.in_background(*tasks)
         for chain in chains:
             search.adopt(chain.best)
+        if not _within(search, standard, search.best, _PROGRESS):
+            last_gain, standard = turn + 1, search.best
     search.check()
 
 
@@ -66,9 +70,9 @@ def _run_chain(
         start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
         _relax_and_round(search, *start, random)
         attempt += 1
-        if solver.work_counter.entries - begun > work * (0.6 if turn == 0 else 0.35):
+        if solver.work_counter.entries - begun > work * (0.4 if turn == 0 else 0.25):
             break
-    if search.best is None or not _promising(search, search.best, leader):
+    if search.best is None or not _within(search, search.best, leader, _WORTH_ANNEALING):
         search.adopt(leader)
     assert search.best is not None
     left = work - (solver.work_counter.entries - begun)
@@ -78,16 +82,17 @@ def _run_chain(
             cold=_between(random, 0.03, 0.08),
             width=_between(random, 0.015, 0.1),
             credit=random.uniform(0.55, 0.9),
-            tolerance=_between(random, 6e-4, 4e-3),
+            tolerance=_between(random, 8e-4, 6e-3),
         )
         anneal(search, problem.roles(search.best.plan), left, cooling, random)
 
 
-def _promising(search: Search, own: Answer, leader: Answer) -> bool:
+def _within(search: Search, own: Answer, leader: Answer, factor: float) -> bool:
+    """Whether the leader is better by no more than this factor."""
     if search.problem.budget is None:
-        return own.cost <= _WORTH_ANNEALING * leader.cost
+        return own.cost <= factor * leader.cost
     start = search.problem.level(search.problem.baseline.opinions)
-    return _WORTH_ANNEALING * (own.level - start) >= leader.level - start
+    return factor * (own.level - start) >= leader.level - start
 
 
 def _between(random: np.random.Generator, low: float, high: float) -> float:
@@ -119,7 +124,7 @@ def _relax_and_round(
 def _choose_start(
     search: Search, known: Answer, opening: int | None, chain: int, random: np.random.Generator
 ) -> tuple[float, Floats, Schedule]:
-    """Grow from nobody, shrink from everybody, aim just below the best, or stir the best."""
+    """Grow from nobody, shrink from everybody, aim near the best, or stir the best."""
     problem = search.problem
     nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
     small = max(search.lower_bound, problem.typical_cost)
@@ -130,20 +135,20 @@ def _choose_start(
                 everybody if chain else nobody,
                 Schedule(first_tau=10 + 15 * chain),
             )
-        chase = Schedule(steps=200, sweeps=3, chase=0.06, follow=True, first_tau=25 - 15 * chain)
+        chase = Schedule(steps=200, chase=0.06, follow=True, first_tau=25 - 15 * chain)
         return small, everybody if chain else nobody, chase
     style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.1, 0.4, 0.25])
     chasing = style in ("grow", "shrink") and problem.budget is None
     schedule = Schedule(
-        steps=240 if chasing else 120,
+        steps=400 if chasing else 200,
         rate=_between(random, 0.05, 0.15),
         first_tau=_between(random, 4, 35),
         last_tau=_between(random, 80, 400),
         chase=0.05 if chasing else 0.0,
         follow=random.random() < 0.7,
-        noise=random.uniform(0, 1) ** 2,
+        noise=0.6 * random.uniform(0, 1) ** 2,
     )
     shares = {"shrink": everybody, "stir": 0.9 * problem.changed(known.plan)}.get(style, nobody)
     if problem.budget is not None:
         return problem.budget, shares, schedule
-    return small if chasing else known.cost * random.uniform(0.85, 1.0), shares, schedule
+    return small if chasing else known.cost * random.uniform(0.9, 1.2), shares, schedule

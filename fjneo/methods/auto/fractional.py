@@ -8,7 +8,6 @@ from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask
 from fjneo.methods import sigmoid
-from fjneo.methods.auto.relax import opinion_span
 from fjneo.methods.shared.gradient_ascent import ascend, gradient
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.search import Search
@@ -31,7 +30,7 @@ def refine(search: Search) -> None:
     for attempt in range(min(int(steps / 700), 24)):
         search.report("Refining in ℓ1", attempt)
         random = search.random(10_000, attempt)
-        tau = math.exp(random.uniform(math.log(10), math.log(100))) / opinion_span(search)
+        tau = math.exp(random.uniform(math.log(10), math.log(100))) / search.problem.span
         open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
 
         def slope(x: Floats, tau: float = tau, voters: Mask = open_voters) -> Floats:
@@ -44,7 +43,7 @@ def refine(search: Search) -> None:
 
 def _spread_budget(search: Search, budget: float) -> None:
     """Ascend on a soft median that sharpens, from the best answer so far."""
-    problem, span = search.problem, opinion_span(search)
+    problem, span = search.problem, search.problem.span
     for tau in (25, 100, 400, 1600, 6400):
         search.report("Refining in ℓ1")
         assert search.best is not None
@@ -58,7 +57,7 @@ def _spread_budget(search: Search, budget: float) -> None:
 
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     """Least cost with the leading voters above the threshold, by an augmented Lagrangian."""
-    problem, span = search.problem, opinion_span(search)
+    problem, span = search.problem, search.problem.span
     start, unit = problem.resistances, problem.typical_cost
     x = problem.estimate(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)

@@ -9,6 +9,13 @@ from fjneo.problem.normal_form import KEEP, Problem
 from fjneo.problem.search import Search
 
 _PRECISION = 1e-3  # of a large set's size: a finer cut is not worth its solves
+_CUT_PRECISION = 1e-2  # the same for a prefix, which is pruned afterwards
+_DOUBT = 10  # times a solve's tolerance: the room that a vote needs to count
+
+
+def _tolerance(problem: Problem) -> float:
+    """Enough to tell a flip, which is verified anyway. Small resistances magnify a residual."""
+    return max(1e-6 * problem.span * float(problem.resistances.mean()), 1e-12)
 
 
 def ranked(problem: Problem, merit: Floats) -> Ints:
@@ -36,12 +43,12 @@ def affordable(prices: Floats, order: Ints, budget: float) -> Ints:
 def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[Ints, Floats] | None:
     """The shortest prefix that flips. Under best roles a longer one never does worse."""
     problem = search.problem
-    fails, works, found = 0, order.size + 1, None
+    fails, works, found, rough = 0, order.size + 1, None, _tolerance(problem)
     count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
-    while works - fails > max(1, _PRECISION * fails):
+    while works - fails > max(1, _CUT_PRECISION * fails):
         search.check()
-        roles, x = problem.best_roles(first(problem, order, count), x, rounds=2)
-        if problem.flipped(x, 1e-10):
+        roles, x = problem.best_roles(first(problem, order, count), x, 2, rough)
+        if problem.flipped(x, _DOUBT * rough):
             works, found = count, (roles, x)
             count = max(count - stride, (fails + works) // 2)
         else:
@@ -56,14 +63,14 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
     problem = search.problem
     count = int(np.count_nonzero(roles))
     batch, least = max(1, count // 16), max(1, int(_PRECISION * count / 4))
-    spared = np.zeros(problem.size, dtype=bool)
+    spared, rough = np.zeros(problem.size, dtype=bool), _tolerance(problem)
     order = _least_useful(problem, roles, x)
     while patience and (order := order[~spared[order]]).size:
         search.check()
         trial = roles.copy()
         trial[order[:batch]] = KEEP
-        y = problem.estimate(problem.plan(trial), x)
-        if problem.flipped(y, 1e-10):
+        y = problem.estimate(problem.plan(trial), x, rough)
+        if problem.flipped(y, _DOUBT * rough):
             roles, x = trial, y
             order = _least_useful(problem, roles, x)
             batch += (batch + 1) // 2 if batch > least else 0
@@ -82,6 +89,6 @@ def _least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
     slope = np.zeros(problem.size)
     slope[holding] = 1 / (margin[holding] + max(problem.decisive(x) - problem.cutoff, 1e-4)) ** 2
     kept, _, _ = problem.best_responses(problem.graph.heard(x))
-    loss = adjoint(problem.graph, problem.plan(roles).resistances, slope, 1e-4) * (x - kept)
+    loss = adjoint(problem.graph, problem.plan(roles).resistances, slope, 1e-2) * (x - kept)
     stooges = np.flatnonzero((roles != KEEP) & (problem.costs > 0))
     return stooges[np.argsort(loss[stooges] / problem.costs[stooges], kind="stable")]

@@ -1,0 +1,38 @@
+"""Picks the best entries that a budget buys, in linear time and without sorting."""
+
+import numpy as np
+
+from fjneo.arrays import Floats
+from fjneo.dynamics.compiling import kernel
+
+
+@kernel
+def cut_off(values: Floats, weights: Floats, count: int, budget: float) -> float:
+    """The value at which the weights, added from the largest value down, reach the budget.
+
+    That is −∞ if they never do. This is quickselect, and reorders the first `count` of both arrays.
+    """
+    low, high = 0, count
+    while low < high:
+        pivot = values[(low + high) // 2]
+        # From `low` to `above` go the larger values, and from `below` to `high` the smaller.
+        above, place, below = low, low, high
+        larger = equal = 0.0
+        while place < below:
+            value, weight, other = values[place], weights[place], place
+            if value > pivot:
+                other, above, larger = above, above + 1, larger + weight
+            elif value < pivot:
+                other = below = below - 1
+            else:
+                equal += weight
+            values[place], weights[place] = values[other], weights[other]
+            values[other], weights[other] = value, weight
+            place += not value < pivot
+        if larger >= budget and above > low:
+            high = above
+        elif larger + equal >= budget:
+            return float(pivot)
+        else:
+            low, budget = below, budget - larger - equal
+    return -np.inf

@@ -1,0 +1,189 @@
+"""The compiled inner loop of the relaxation."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.compiling import helper, kernel
+from fjneo.dynamics.kernels import row_sum
+from fjneo.dynamics.selection import cut_off
+
+_FAR = 20.0  # beyond this many widths, a sigmoid's side is flat
+
+
+class Nodes(NamedTuple):
+    """A node that hears h says kept_b + kept_d · h as it is, or held_b + held_d · h if it holds."""
+
+    kept_b: Floats
+    kept_d: Floats
+    held_b: Floats
+    held_d: Floats
+    scale: Floats
+    costs: Floats
+    pull: Floats
+    """How much its vote is wanted."""
+    movable: Mask
+    voters: Floats
+    """1 for a voter, and else 0."""
+
+
+class State(NamedTuple):
+    shares: Floats
+    x: Floats
+    heard: Floats
+    flow: Floats
+    """The solution of the adjoint system."""
+    score: Floats
+    """What each node would add to the soft votes as a stooge, to first order, over its cost."""
+    b: Floats
+    c: Floats
+    sensitivity: Floats
+
+
+class Course(NamedTuple):
+    """See `Schedule`. Here the sharpness is in the problem's own units."""
+
+    steps: int
+    sweeps: int
+    rate: float
+    first_tau: float
+    last_tau: float
+    chase: float
+    follow: bool
+    can_echo: bool
+    is_shift: bool
+    needed: int
+    cutoff: float
+    least_budget: float
+
+
+@kernel
+def take_steps(
+    first: int,
+    last: int,
+    rows: tuple[Ints, Ints, Floats],
+    columns: tuple[Ints, Ints, Floats],
+    nodes: Nodes,
+    course: Course,
+    state: State,
+    budget: float,
+    lowest_score: float,
+) -> tuple[float, float]:
+    """Change the state in place. Returns the budget as it now stands, and the lowest score bought.
+
+    Neither system is solved to the end: the shares move slowly, so a few sweeps a step keep up.
+    """
+    shares, x, heard, flow, score, b, c, sensitivity = state
+    decisive = -np.inf
+    for step in range(first, last):
+        done = step / max(course.steps - 1, 1)
+        spent = _blend(nodes, course.can_echo, heard, shares, b, c)
+        _sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
+        # b and `sensitivity` are free until the adjoint, and serve as scratch space.
+        decisive = _best_of(x, nodes.voters, decisive, float(course.needed), b, sensitivity)
+        high = decisive if course.is_shift else course.cutoff
+        low = min(decisive, high) if course.follow else high
+        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+        for node in range(x.size):
+            heard[node] *= nodes.scale[node]
+            score[node] = _soft_slope(x[node], nodes.pull[node], low, high, tau)
+            b[node] = c[node] * score[node]
+        _sweep(columns, b, c, flow, course.sweeps, sensitivity)
+        _score(nodes, course.can_echo, heard, sensitivity, score)
+        if course.chase:
+            change = course.chase * (1.05 - done) / course.rate
+            budget = spent * math.exp(-change if decisive > high else change) if spent else budget
+            budget = max(budget, course.least_budget)
+        floor = 0.7 * lowest_score
+        lowest_score = max(_best_of(score, nodes.costs, floor, budget, b, c), 0.0)
+        _move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
+        decisive -= 1 / tau
+    return budget, lowest_score
+
+
+@helper
+def _blend(
+    nodes: Nodes, can_echo: bool, heard: Floats, shares: Floats, b: Floats, c: Floats
+) -> float:
+    """Fill in x = b + c * (A x), in which each node is a stooge by its share. Returns the cost."""
+    kept_b, kept_d, held_b, held_d, scale, costs = nodes[:6]
+    spent = 0.0
+    for node in range(b.size):
+        holds = not (can_echo & (heard[node] > held_b[node]))
+        own, social = (held_b[node] if holds else 0.0), (held_d[node] if holds else 1.0)
+        b[node] = kept_b[node] + shares[node] * (own - kept_b[node])
+        c[node] = scale[node] * (kept_d[node] + shares[node] * (social - kept_d[node]))
+        spent += shares[node] * costs[node]
+    return spent
+
+
+@helper
+def _sweep(
+    matrix: tuple[Ints, Ints, Floats], b: Floats, c: Floats, y: Floats, count: int, sums: Floats
+) -> None:
+    """Gauss-Seidel. It leaves A y in `sums`, nearly, which spares a pass."""
+    starts, targets, weights = matrix
+    for _ in range(count):
+        for row in range(y.size):
+            sums[row] = total = row_sum(starts, targets, weights, y, row)
+            y[row] = b[row] + c[row] * total
+
+
+@helper
+def _soft_slope(x: float, pull: float, low: float, high: float, tau: float) -> float:
+    """A plateau from `low` to `high` with sigmoid sides; where they meet, a sigmoid's slope."""
+    if pull == 0:
+        return 0.0
+    below, above = min(tau * (low - x), 200.0), min(tau * (x - high), 200.0)
+    if below > -_FAR:
+        pull /= 1 + math.exp(below)
+    return pull / (1 + math.exp(above)) if above > -_FAR else pull
+
+
+@helper
+def _score(nodes: Nodes, can_echo: bool, heard: Floats, passed_on: Floats, score: Floats) -> None:
+    """`score` comes in as the slope of a node's own vote, and `passed_on` is its listeners'."""
+    kept_b, kept_d, held_b, held_d, _, costs, _, movable, _ = nodes
+    for node in range(score.size):
+        best = max(held_b[node] + held_d[node] * heard[node], heard[node] if can_echo else 0.0)
+        gain = best - kept_b[node] - kept_d[node] * heard[node]
+        value = (score[node] + passed_on[node]) * gain / max(costs[node], 1e-12)
+        score[node] = value if movable[node] & (gain > 1e-12) else 0.0
+
+
+@helper
+def _best_of(
+    values: Floats,
+    weights: Floats,
+    floor: float,
+    budget: float,
+    listed: Floats,
+    listed_weights: Floats,
+) -> float:
+    """`cut_off`, which tries the values above a `floor` first, since they are fewer."""
+    while True:
+        count = 0
+        for node in range(values.size):
+            listed[count], listed_weights[count] = values[node], weights[node]
+            count += values[node] > floor
+        found = cut_off(listed, listed_weights, count, budget)
+        if found > floor or floor == -np.inf:
+            return found
+        floor = -np.inf
+
+
+@helper
+def _move_shares(
+    score: Floats, costs: Floats, budget: float, lowest_score: float, rate: float, shares: Floats
+) -> None:
+    """By `rate`, towards the nodes of the best scores that the budget buys."""
+    for node in range(score.size):
+        bought = score[node] > lowest_score
+        shares[node] += rate * (bought - shares[node])
+        budget -= bought * costs[node]
+    for node in range(score.size if lowest_score > 0 else 0):
+        if score[node] == lowest_score and budget > 0:
+            shares[node] += rate * min(budget / costs[node], 1.0)
+            budget -= costs[node]
