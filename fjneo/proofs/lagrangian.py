@@ -4,21 +4,29 @@ Put a price λ_u ≥ 0 on "u hears no more than its neighbours say", and a rewar
 Each node then picks its role and what it hears at least cost. The sum is a lower bound for *any*
 prices, so the optimiser's tolerance cannot make it invalid. At the best prices it equals the LP
 over each node's convex hull; at λ = 0 it counts the voters who must be stooges themselves.
+
+A node pays its price for what it hears, earns for what it says, and gets the reward if it votes.
+That is linear in what it hears, so the least lies at a corner: in some role, an end of its range or
+the point where it just votes.
 """
 
 import math
+from functools import partial
 
 import numpy as np
-from scipy import optimize
-from threadpoolctl import threadpool_limits
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.kernels import EPSILON
+from fjneo.problem.normal_form import Problem
 from fjneo.problem.search import Search
+from fjneo.proofs.ascent import climb
 from fjneo.proofs.opinion_limits import OpinionLimits
 
-_SOFTNESS = (0.1, 0.02, 0.004, 0.0008)
+SOFTNESS = (0.03, 0.005, 0.0008)
+"""Each smooths the nodes' minima less, and starts from the prices of the one before."""
+_COST, _HEARD, _SAID, _VOTE = range(4)
+_NO_CORNER = 1e300
 
 
 class Lagrangian:
@@ -29,77 +37,87 @@ class Lagrangian:
         self.unit = problem.typical_cost
         self.costs = problem.costs / self.unit
         # Evens out the curvature: hubs need large prices, and the reward acts on every node.
-        self.stretch = np.append(np.sqrt(np.maximum(problem.graph.out_degree, 1.0)), 0.01)
+        self.stretch = np.append(np.maximum(problem.graph.out_degree, 1.0) ** 0.3, 0.1)
         self.point = np.zeros(problem.size + 1)
 
-    def bound(self, limits: OpinionLimits, iterations: int) -> float:
-        """Improve the prices for these limits, and return the bound that they prove."""
+    def bound(
+        self,
+        limits: OpinionLimits,
+        iterations: int,
+        enough: float = math.inf,
+    ) -> float:
+        """Improve the prices for these limits, and return the bound that they prove.
+
+        It stops early once that passes `enough`.
+        """
+        evaluate = partial(
+            self._evaluate, limits, _corners(self.search.problem, self.costs, limits)
+        )
         best = 0.0
-        for softness in _SOFTNESS:
-            if self.search.expired:
+        for soft in SOFTNESS:
+            if self.search.expired or best * self.unit > enough:
                 break
-
-            def loss(point: Floats, softness: float = softness) -> tuple[float, Floats]:
-                value, slope = self._evaluate(point, limits, softness)
-                return -value, -slope
-
-            with threadpool_limits(1):
-                self.point = optimize.minimize(
-                    loss,
-                    self.point,
-                    jac=True,
-                    method="L-BFGS-B",
-                    bounds=optimize.Bounds(0.0, 1e6),
-                    options={"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 6},
-                ).x
-            best = max(best, self._evaluate(self.point, limits, 0.0)[0])
-        return max(best, 0.0) * self.unit
+            self.point = climb(partial(evaluate, soft), self.point, iterations, enough / self.unit)
+            best = max(best, evaluate(0.0, self.point)[0])
+        return best * self.unit
 
     def _evaluate(
-        self, point: Floats, limits: OpinionLimits, softness: float
+        self, limits: OpinionLimits, corners: Floats, softness: float, point: Floats
     ) -> tuple[float, Floats]:
         problem, graph = self.search.problem, self.search.problem.graph
-        prices, reward = (point * self.stretch)[:-1], float(point[-1] * self.stretch[-1])
+        scaled = point * self.stretch
+        prices, reward = scaled[:-1], float(scaled[-1])
+        if problem.norm == "l1":
+            corners[:, -3:] = _part_changes(problem, self.costs, limits, prices)
         earnings = graph.columns @ (prices * graph.scale)
         heard, said = np.empty(problem.size), np.empty(problem.size)
-        total, votes = _decide_alone(
-            *problem.untouched,
-            *problem.held,
-            problem.can_echo,
-            problem.norm == "l1",
-            problem.movable,
-            problem.voters,
-            self.costs,
-            limits.least_heard,
-            limits.most_heard,
-            problem.proof_cutoff,
-            prices,
-            earnings,
-            reward,
-            softness,
-            heard,
-            said,
-        )
-        magnitude = float(prices.sum()) + (reward + 1) * problem.size
-        rounding = (softness == 0) * 8 * EPSILON * (problem.size + 10_000) * magnitude
+        total, votes = _decide_alone(corners, prices, earnings, reward, softness, heard, said)
         slope = np.append(heard - graph.heard(said), problem.needed - votes) * self.stretch
-        return total + reward * problem.needed - rounding, slope
+        if not softness:
+            magnitude = float(prices.sum()) + (reward + 1) * problem.size
+            total -= 8 * EPSILON * (problem.size + 10_000) * magnitude
+        return total + reward * problem.needed, slope
+
+
+def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
+    """For each node and corner: its cost, what it hears, what it says, and its vote."""
+    low, high, cutoff = limits.least_heard, limits.most_heard, problem.proof_cutoff
+    roles = [problem.untouched, problem.held]
+    roles += [(np.zeros(problem.size), problem.opinions)] * problem.can_echo  # type: ignore[list-item]
+    corners = []
+    for role, (alpha, innate) in enumerate(roles):
+        cost = costs * (np.abs(alpha - problem.resistances) if problem.norm == "l1" else role > 0)
+        cost, own = np.where(problem.movable | (role == 0), cost, _NO_CORNER), alpha * innate
+        least, most = own + (1 - alpha) * low, own + (1 - alpha) * high
+        corners.append((cost, low, least, problem.voters & (least > cutoff)))
+        if (alpha < 1).any():  # else what it hears makes no difference, and the least is cheapest
+            crosses = (least <= cutoff) & (most > cutoff)
+            just = np.divide(cutoff - own, 1 - alpha, out=np.zeros(problem.size), where=crosses)
+            corners.append((cost, high, most, problem.voters & (most > cutoff)))
+            corners.append((np.where(crosses, cost, _NO_CORNER), just, cutoff, problem.voters))
+    table = np.zeros((problem.size, len(corners) + 3 * (problem.norm == "l1"), 4))
+    for place, corner in enumerate(corners):
+        table[:, place] = np.column_stack(np.broadcast_arrays(*corner))
+    return table
+
+
+def _part_changes(problem: Problem, costs: Floats, limits: OpinionLimits, prices: Floats) -> Floats:
+    """In ℓ1, a change that just wins the vote: at either end, or where price and cost balance."""
+    innate, cutoff = problem.opinions[:, None], problem.proof_cutoff
+    short = np.maximum(cutoff - problem.opinions, 0.0)
+    balance = problem.opinions + np.sqrt(costs * short / np.maximum(prices, 1e-200))
+    low, high = limits.least_heard, limits.most_heard
+    heard = np.column_stack([low, high, np.clip(balance, low, high)])
+    possible = ((innate - cutoff) * (heard - cutoff) < 0) & problem.movable[:, None]
+    alpha = np.divide(heard - cutoff, heard - innate, out=np.zeros_like(heard), where=possible)
+    cost = costs[:, None] * np.abs(alpha - problem.resistances[:, None])
+    parts = np.where(possible, cost, _NO_CORNER), heard, cutoff, problem.voters[:, None]
+    return np.stack(np.broadcast_arrays(*parts), axis=2)
 
 
 @kernel
 def _decide_alone(
-    alpha: Floats,
-    innate: Floats,
-    held_alpha: Floats,
-    held_innate: Floats,
-    can_echo: bool,
-    fractional: bool,
-    movable: Mask,
-    voters: Mask,
-    costs: Floats,
-    least: Floats,
-    most: Floats,
-    cutoff: float,
+    corners: Floats,
     prices: Floats,
     earnings: Floats,
     reward: float,
@@ -107,57 +125,30 @@ def _decide_alone(
     heard: Floats,
     said: Floats,
 ) -> tuple[float, float]:
-    """Let each node choose its role and what it hears, at least net cost.
+    """Let each node choose its corner of least net cost.
 
-    It pays its price for what it hears, earns for what it says, and gets the reward if it votes.
-    That is linear in what it hears, so the least lies at a corner: an end of its range, or the
-    point where it just votes. A `softness` above 0 smooths the minimum, so that it has a gradient.
-    Fills in `heard` and `said`, and returns the sum of the minima and the votes.
+    A `softness` above 0 smooths the minimum, so that it has a gradient. Fills in `heard` and
+    `said`, and returns the sum of the minima and the votes.
     """
-    corners = np.empty((12, 4))  # cost, heard, said, vote
-    values = np.empty(12)
+    values = np.empty(corners.shape[1])
     total = votes = 0.0
-    for node in range(alpha.size):
-        low, high, count = least[node], most[node], 0
-        for role in range((3 if can_echo else 2) if movable[node] else 1):
-            a = alpha[node] if role == 0 else held_alpha[node] if role == 1 else 0.0
-            own = a * (held_innate[node] if role == 1 else innate[node])
-            cost = costs[node] * (abs(a - alpha[node]) if fractional else min(role, 1.0))
-            for h in (low, high):
-                x = own + (1 - a) * h
-                corners[count] = cost, h, x, 1.0 if x > cutoff else 0.0
-                count += 1
-            if corners[count - 1, 3] > corners[count - 2, 3]:
-                corners[count] = cost, (cutoff - own) / (1 - a), cutoff, 1.0
-                count += 1
-        if fractional and movable[node]:
-            # A part change that just wins the vote: at either end, or where price and cost balance.
-            s = innate[node]
-            balance = s + math.sqrt(costs[node] * max(cutoff - s, 0.0) / max(prices[node], 1e-300))
-            for h in (low, high, min(max(balance, low), high)):
-                if (s - cutoff) * (h - cutoff) < 0:
-                    corners[count] = (
-                        costs[node] * abs((h - cutoff) / (h - s) - alpha[node]),
-                        h,
-                        cutoff,
-                        1.0,
-                    )
-                    count += 1
-        prize = reward if voters[node] else 0.0
-        for place in range(count):
-            values[place] = corners[place, 0] + prices[node] * corners[place, 1]
-            values[place] -= earnings[node] * corners[place, 2] + prize * corners[place, 3]
-        lowest = values[:count].min()
+    for node in range(prices.size):
+        lowest = np.inf
+        for place in range(values.size):
+            value = corners[node, place, _COST] + prices[node] * corners[node, place, _HEARD]
+            value -= earnings[node] * corners[node, place, _SAID]
+            values[place] = value - reward * corners[node, place, _VOTE]
+            lowest = min(lowest, values[place])
         mass = mean_heard = mean_said = mean_vote = 0.0
-        for place in range(count):
+        for place in range(values.size):
             gap = values[place] - lowest
-            if gap <= 30 * softness:
+            if gap <= 16 * softness:
                 weight = math.exp(-gap / softness) if gap else 1.0
                 mass += weight
-                mean_heard += weight * corners[place, 1]
-                mean_said += weight * corners[place, 2]
-                mean_vote += weight * corners[place, 3]
-        total += lowest - softness * math.log(mass)
+                mean_heard += weight * corners[node, place, _HEARD]
+                mean_said += weight * corners[node, place, _SAID]
+                mean_vote += weight * corners[node, place, _VOTE]
+        total += lowest - softness * math.log(mass) if mass > 1 else lowest
         heard[node], said[node] = mean_heard / mass, mean_said / mass
-        votes += mean_vote / mass if voters[node] else 0.0
+        votes += mean_vote / mass
     return total, votes

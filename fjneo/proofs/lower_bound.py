@@ -6,10 +6,11 @@ import numpy as np
 
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.search import Search
-from fjneo.proofs.lagrangian import Lagrangian
-from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
+from fjneo.proofs.influence import influence
+from fjneo.proofs.lagrangian import SOFTNESS, Lagrangian
+from fjneo.proofs.opinion_limits import OpinionLimits, injections, lowered, opinion_limits
 
-_HALVINGS = 10
+_FEWEST_ITERATIONS = 5
 
 
 def rounded_up(problem: Problem, bound: float) -> float:
@@ -43,34 +44,45 @@ def _may_be_won(problem: Problem) -> bool:
 
 
 def tighten(search: Search) -> None:
+    """Raise the bound of a search that has found a flip."""
+    problem, workload = search.problem, search.workload
+    per_step = problem.graph.rows.work + 30 * problem.size
+    steps = workload.bound_work / per_step / (len(SOFTNESS) * workload.bound_trials)
+    iterations = min(workload.bound_iterations, int(steps))
+    search.report("Lower bound")
+    if problem.norm == "l0":
+        _bisect(search, iterations if iterations >= _FEWEST_ITERATIONS else 0)
+    elif iterations:
+        found = Lagrangian(search).bound(opinion_limits(search), workload.bound_trials * iterations)
+        search.lower_bound = max(search.lower_bound, found)
+
+
+def _bisect(search: Search, iterations: int) -> None:
     """Suppose that a flip costs at most B. That limits every opinion, which yields a bound b(B).
 
     So the optimum is above B or at least b(B). Bisect for the B where the two meet.
     """
-    problem, workload = search.problem, search.workload
-    per_step = problem.graph.rows.work + 60 * problem.size
-    iterations = min(
-        workload.bound_iterations, int(workload.bound_work / per_step / (4 * _HALVINGS))
-    )
-    lagrangian, high = Lagrangian(search), search.cost
-    if problem.norm == "l1":
-        if iterations:
-            search.report("Lower bound")
-            found = lagrangian.bound(opinion_limits(search), 4 * iterations)
-            search.lower_bound = max(search.lower_bound, found)
-        return
-    for halving in range(_HALVINGS if iterations else 3):
+    assert search.best is not None
+    problem, step = search.problem, int(search.problem.whole_costs)
+    lagrangian, trials = Lagrangian(search), search.workload.bound_trials if iterations else 1
+    high = search.cost - step  # the highest B that is still worth supposing
+    at_high = opinion_limits(search, high if iterations else None)
+    stooges = int(np.count_nonzero(problem.changed(search.best.plan)))
+    reach = influence(search, injections(problem, at_high), stooges)
+    for trial in range(trials):
         low = search.lower_bound
-        if high - low <= (0 if problem.whole_costs else 1e-3 * high):
+        if high + step - low <= search.workload.bound_precision * high * (trial > 0):
             return
-        search.report("Lower bound", halving, _HALVINGS)
-        supposed = math.sqrt(max(low, high / 1000) * high)
-        if problem.whole_costs:
-            supposed = min(max(math.floor(supposed), low), high - 1)
-        limits = opinion_limits(search, supposed)
+        search.report("Lower bound", trial, trials)
+        supposed = max(math.sqrt(low * high), high / 4 if iterations else 0)
+        supposed = math.floor(supposed) if step else supposed
+        limits = (
+            lowered(search, at_high, reach, supposed) if reach else opinion_limits(search, supposed)
+        )
         found = counting_bound(problem, limits)
-        if found <= supposed and iterations >= 5:
-            found = max(found, rounded_up(problem, lagrangian.bound(limits, iterations)))
-        search.lower_bound = max(low, min(found, supposed + problem.whole_costs))
+        if iterations and found <= supposed:
+            found = max(found, lagrangian.bound(limits, iterations, supposed + 0.01 * step))
+        found = rounded_up(problem, found)
+        search.lower_bound = max(low, min(found, supposed + step))
         if found <= supposed:
-            high = supposed
+            high, at_high = supposed - step, limits

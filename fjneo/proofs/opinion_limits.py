@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, Mask
-from fjneo.dynamics.compiling import kernel
-from fjneo.problem.costs import SLACK
+from fjneo.arrays import Floats
+from fjneo.problem.normal_form import Problem
 from fjneo.problem.search import Search
+from fjneo.proofs.influence import Influence
+from fjneo.proofs.knapsack import most_added
 
-_SWEEPS = 40
+_MOST_ROUNDS, _MOST_WORK = 40, 2e8
+_SETTLED = 5e-4  # of the span: a round that lowers the limits by less, on average, is the last
 _ROUNDING = 1e-12
 
 
@@ -24,74 +26,71 @@ class OpinionLimits(NamedTuple):
 
 
 def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
+    """From the ceiling, and with a budget also from what each node's own neighbours can add."""
     problem, graph = search.problem, search.problem.graph
-    highest = search.ceiling.upper.copy()
-    rounding = _ROUNDING * (1 + graph.out_degree / 1000)
+    highest, rounding = search.ceiling.upper, _rounding(problem)
     heard = graph.heard(highest) + rounding
-    kept = np.minimum(problem.best_responses(heard)[0], highest)
-    if budget is not None and problem.norm == "l0":
-        spent = np.cumsum(np.sort(problem.costs[problem.movable]))
-        stooges = int(np.searchsorted(spent, budget * (1 + SLACK), side="right"))
-        if stooges < graph.out_degree.max():
-            lines = (*problem.untouched, *problem.held)
-            _tighten(
-                *graph.rows.arrays,
-                graph.scale,
-                *lines,
-                problem.can_echo,
-                problem.movable,
-                stooges,
-                heard,
-                kept,
-                highest,
-            )
     least = graph.heard(problem.baseline.opinions) - problem.baseline.error - rounding
-    return OpinionLimits(np.minimum(least, heard), heard, kept, highest)
-
-
-@kernel
-def _tighten(
-    starts: Ints,
-    targets: Ints,
-    weights: Floats,
-    scale: Floats,
-    alpha: Floats,
-    innate: Floats,
-    held_alpha: Floats,
-    held_innate: Floats,
-    can_echo: bool,
-    movable: Mask,
-    stooges: int,
-    heard: Floats,
-    kept: Floats,
-    highest: Floats,
-) -> None:
-    """Of those whom a node hears, at most `stooges` are stooges. Every sweep keeps valid bounds.
-
-    So it hears at most what they say as they are, plus the largest few `extras` that they would add
-    as stooges. That lowers its own limits, and with them its listeners'.
-    """
-    extras = np.empty(heard.size)
-    for _ in range(_SWEEPS):
-        change = 0.0
-        for node in range(heard.size):
-            total, count = 0.0, 0
-            for arc in range(starts[node], starts[node + 1]):
-                other, weight = targets[arc], weights[arc] if weights.size else scale[node]
-                total += weight * kept[other]
-                extras[count] = weight * (highest[other] - kept[other])
-                count += 1
-            if count <= stooges:
-                total += extras[:count].sum()
-            elif stooges:
-                total += np.sort(extras[:count])[count - stooges :].sum()
-            total = min(heard[node], total + _ROUNDING * (1 + count / 1000))
-            change, heard[node] = max(change, heard[node] - total), total
-            best = alpha[node] * innate[node] + (1 - alpha[node]) * total
-            kept[node] = min(kept[node], best)
-            if movable[node] and stooges:
-                own = held_alpha[node] * held_innate[node]
-                best = max(best, own + (1 - held_alpha[node]) * total, total if can_echo else 0.0)
-            highest[node] = min(highest[node], best)
-        if change < 1e-4:
+    limits = _hearing(problem, OpinionLimits(least, heard, highest, highest), heard)
+    if budget is None or problem.norm != "l0":
+        return limits
+    matrix, (free, prices) = (graph.rows.arrays, graph.rows.cuts), np.zeros((2, problem.size))
+    for _ in range(int(np.clip(_MOST_WORK / graph.rows.work, 2, _MOST_ROUNDS))):
+        # A node hears what its neighbours say as they are, and what a few add as stooges.
+        extras = np.maximum(limits.highest - limits.as_kept, 0.0)
+        added = graph.scale * most_added(*matrix, free, extras, problem.costs, budget, prices)
+        heard, before = graph.heard(limits.as_kept) + added + rounding, limits
+        limits = _hearing(problem, limits, heard)
+        if _has_settled(search, before, limits):
             break
+    return limits
+
+
+def lowered(
+    search: Search, limits: OpinionLimits, influence: Influence, budget: float
+) -> OpinionLimits:
+    """Lower limits on what nodes hear lower what a stooge can add, and that lowers the limits."""
+    problem = search.problem
+    today = problem.graph.heard(problem.baseline.opinions) + problem.baseline.error
+    today += _rounding(problem)
+    for _ in range(_MOST_ROUNDS):
+        heard, before = (
+            today + influence.most_added(injections(problem, limits, influence.own), budget),
+            limits,
+        )
+        limits = _hearing(problem, limits, heard)
+        if _has_settled(search, before, limits):
+            break
+    return limits
+
+
+def injections(problem: Problem, limits: OpinionLimits, own: Floats | float = 0.0) -> Floats:
+    """The most that each node says as a stooge beyond what it would have said.
+
+    A holder adds most when it hears least, but it hears `own` of whatever it adds. An echo adds
+    most when it hears most.
+    """
+    (alpha, innate), (held_alpha, held_innate) = problem.untouched, problem.held
+    most = held_alpha * held_innate - alpha * innate - (held_alpha - alpha) * limits.least_heard
+    most /= 1 + (held_alpha - alpha) * own
+    if problem.can_echo:
+        most = np.maximum(most, alpha * (limits.most_heard - innate))
+    return (np.maximum(most, 0.0) + _ROUNDING) * problem.movable
+
+
+def _hearing(problem: Problem, limits: OpinionLimits, heard: Floats) -> OpinionLimits:
+    """The limits, now that nobody is known to hear more than this."""
+    heard = np.fmin(limits.most_heard, heard)
+    kept, best, _ = problem.best_responses(heard)
+    highest = np.minimum(limits.highest, np.maximum(kept, best))
+    least = np.minimum(limits.least_heard, heard)
+    return OpinionLimits(least, heard, np.minimum(kept, highest), highest)
+
+
+def _has_settled(search: Search, before: OpinionLimits, after: OpinionLimits) -> bool:
+    change = float((before.most_heard - after.most_heard).mean())
+    return change < _SETTLED * search.problem.span or search.expired
+
+
+def _rounding(problem: Problem) -> Floats:
+    return _ROUNDING * (1 + problem.graph.out_degree / 1000)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,9 +9,10 @@ from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.proofs import lower_bound
+from fjneo.proofs.influence import influence
 from fjneo.proofs.lagrangian import Lagrangian
-from fjneo.proofs.opinion_limits import opinion_limits
-from reference import random_case, settle
+from fjneo.proofs.opinion_limits import injections, lowered, opinion_limits
+from reference import extreme_case, random_case, settle
 from support import seeds
 
 
@@ -32,6 +35,43 @@ def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
         limits = opinion_limits(search, cheapest)
         assert lower_bound.counting_bound(search.problem, limits) <= cheapest
         assert Lagrangian(search).bound(limits, 50) <= cheapest
+
+
+@pytest.mark.parametrize("seed", seeds(160, 2000))
+def test_no_plan_within_a_budget_passes_the_limits(seed):
+    """Also where only two entries of each row are kept, and the sweeps are cut short."""
+    case = extreme_case(seed) if seed % 4 == 0 else random_case(seed, 7)
+    search = search_of(case)
+    problem, size = search.problem, len(case.opinions)
+    if seed % 2:
+        cuts = {
+            "influence_entries": 2 * problem.size,
+            "influence_work": 4 * problem.graph.rows.work,
+        }
+        search.workload = replace(search.workload, **cuts)
+    outcomes, loosest = list(case.outcomes()), opinion_limits(search)
+    reach = influence(search, injections(problem, loosest), size)
+    for budget in sorted({cost for cost, _, _ in outcomes})[3::-1]:
+        limits = lowered(search, opinion_limits(search, budget), reach, budget)
+        for cost, stooges, x in outcomes:
+            if cost <= budget:
+                is_kept = ~stooges & (problem.size == size)  # a closed group is rewired
+                most = np.where(is_kept, limits.as_kept[:size], limits.highest[:size])
+                assert ((x if case.sign > 0 else 1 - x) <= most + problem.error + 1e-13).all()
+
+
+@pytest.mark.parametrize("kind", ["ba", "polarised"])
+def test_the_limits_equal_those_of_a_dense_inverse(kind):
+    network = fjneo.generate(kind, 300)
+    status_quo = find_status_quo(network, "generalized", 0.5, 0.5, "up")
+    search = Search(to_normal_form(status_quo).problem, Settings())
+    most = injections(search.problem, opinion_limits(search))
+    w = network.W.toarray()
+    h = w @ np.linalg.inv(np.eye(300) - (1 - search.problem.resistances)[:, None] * w)
+    dense = np.sort(h * most, axis=1)[:, -10:].sum(axis=1)
+    bound = influence(search, most, 10).most_added(most, 10)
+    assert (dense <= bound).all()
+    np.testing.assert_allclose(bound, dense, atol=1e-3)
 
 
 @pytest.mark.parametrize("seed", seeds(60))
