@@ -1,5 +1,6 @@
 """The influence matrix W in the form that the kernels read."""
 
+import copy
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics import kernels
+from fjneo.dynamics.rearranging import is_symmetric, renumber
 from fjneo.dynamics.threads import over_blocks
 
 _WORK_PER_BLOCK = 400_000  # below this a thread costs more than it saves
@@ -18,19 +20,23 @@ REORDER_FROM = 200_000  # nodes: about where a vector outgrows the second-level 
 class Rows:
     """A CSR matrix with unsigned 32-bit indices, and no values where all are 1."""
 
-    def __init__(self, matrix: Sparse, weighted: bool) -> None:
-        self.size: int = matrix.shape[0]
-        self.starts: Ints = matrix.indptr.astype(np.uint32)
-        self.targets: Ints = matrix.indices.astype(np.uint32)
-        self.weights: Floats = matrix.data.astype(np.float64) if weighted else np.empty(0)
+    def __init__(self, starts: Ints, targets: Ints, weights: Floats) -> None:
+        self.size: int = starts.size - 1
+        self.starts: Ints = starts.astype(np.uint32, copy=False)
+        self.targets: Ints = targets.astype(np.uint32, copy=False)
+        self.weights = weights
         self.arrays = (self.starts, self.targets, self.weights)
-        work = matrix.indptr + 4 * np.arange(self.size + 1)
+        self.balance: Floats | None = None
+        """If the graph is large and undirected, a factor for each row that makes this symmetric."""
+        work = starts + 4 * np.arange(self.size + 1)
         self.work = int(work[-1])
         blocks = 1
         while blocks < _MOST_BLOCKS and self.work > blocks * _WORK_PER_BLOCK:
             blocks *= 2
         inner = np.searchsorted(work, np.arange(1, blocks) * self.work // blocks)
         self.cuts: list[int] = [0, *inner.tolist(), self.size]
+        self.few_cuts = np.linspace(0, self.size, min(blocks, 4) + 1).astype(int).tolist()
+        """For work on vectors alone, which is light and the same for every row."""
 
     def __matmul__(self, vector: Floats) -> Floats:
         out = np.empty(self.size)
@@ -54,28 +60,54 @@ class Graph:
         self.arcs: int = adjacency.nnz
         self.out_degree: Ints = np.diff(adjacency.indptr).astype(np.int64)
         self.weighted = bool(self.arcs and adjacency.data.min() != adjacency.data.max())
-        self.rows = Rows(adjacency, self.weighted)
+        weights = adjacency.data.astype(np.float64) if self.weighted else np.empty(0)
+        self.rows = Rows(adjacency.indptr, adjacency.indices, weights)
         self.strength: Floats = np.asarray(adjacency.sum(axis=1), dtype=np.float64)
+        if len(self.rows.cuts) > 2 and is_symmetric(*self.rows.arrays):
+            self.rows.balance = self.strength if self.weighted else np.ones(self.size)
         if self.weighted:
             self.rows.weights /= np.repeat(self.strength, self.out_degree)
         self.scale: Floats = (
             np.ones(self.size) if self.weighted else 1.0 / np.maximum(self.out_degree, 1)
         )
         # Listening to oneself alone is listening to nobody.
-        self.is_sink: Mask = self.out_degree == (adjacency.diagonal() > 0)
+        self.is_sink: Mask = self.out_degree == 0
+        single = np.flatnonzero(self.out_degree == 1)
+        self.is_sink[single] = self.rows.targets[self.rows.starts[single]] == single
         self.order: Ints | None = None
         self.reordered = self
         if self.size >= REORDER_FROM and (np.diff(self.out_degree) > 0).any():
             # Rows of equal length in a run, and hubs side by side, nearly halve a pass.
             self.order = np.argsort(-self.out_degree, kind="stable")
-            by_degree = adjacency[self.order][:, self.order]
-            by_degree.sort_indices()
-            self.reordered = Graph(by_degree)
+            self.reordered = self._in_order(self.order)
+
+    def _in_order(self, order: Ints) -> "Graph":
+        other, rows = copy.copy(self), self.rows
+        other.out_degree, other.strength = self.out_degree[order], self.strength[order]
+        other.scale, other.is_sink = self.scale[order], self.is_sink[order]
+        other.order, other.reordered = None, other
+        new_number = np.empty(self.size, np.uint32)
+        new_number[order] = np.arange(self.size)
+        starts = np.append(0, np.cumsum(other.out_degree))
+        other.rows = new = Rows(starts, np.empty_like(rows.targets), np.empty_like(rows.weights))
+        over_blocks(new.cuts, renumber, *rows.arrays, order, new_number, *new.arrays)
+        new.balance = None if rows.balance is None else rows.balance[order]
+        return other
 
     @cached_property
     def columns(self) -> Rows:
         """Row v lists those who listen to v."""
-        return Rows(self.rows.to_scipy().T.tocsr(), self.weighted)
+        rows = self.rows
+        if rows.balance is not None and not self.weighted:
+            return rows
+        values = rows.weights if self.weighted else np.ones(self.arcs, np.int8)
+        parts = (values, rows.targets.view(np.int32), rows.starts.view(np.int32))
+        turned = sparse.csc_array(parts, shape=(self.size, self.size)).tocsr()
+        weights = np.asarray(turned.data, np.float64) if self.weighted else np.empty(0)
+        columns = Rows(turned.indptr, turned.indices, weights)
+        if rows.balance is not None:
+            columns.balance = 1 / np.where(rows.balance > 0, rows.balance, 1.0)
+        return columns
 
     def heard(self, x: Floats) -> Floats:
         """W x: the average opinion that each node hears."""

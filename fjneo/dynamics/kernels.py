@@ -117,17 +117,18 @@ def take_step(
     shadow: Floats,
     y: Floats,
     residual: Floats,
+    rounded: Floats,
 ) -> tuple[float, float]:
     """Move y by `step` along a direction, and its residual along the direction's `image`.
 
-    The image is the system's matrix times the direction. Returns residual·shadow, and the largest
-    entry of the residual.
+    The image is the system's matrix times the direction. `rounded` gets a copy of the residual.
+    Returns residual·shadow, and the largest entry of the residual.
     """
     cross = largest = 0.0
     for row in range(first, last):
         y[row] += step * direction[row]
         value = residual[row] - step * image[row]
-        residual[row] = value
+        residual[row] = rounded[row] = value
         cross += value * shadow[row]
         largest = max(largest, abs(value))
     return cross, largest
@@ -140,6 +141,43 @@ def update_direction(
     """BiCGSTAB's next search direction, in place of the last."""
     for row in range(first, last):
         out[row] = residual[row] + beta * (out[row] - omega * image[row])
+
+
+@kernel
+def descend(
+    first: int,
+    last: int,
+    step: float,
+    direction: Floats,
+    image: Floats,
+    weight: Floats,
+    y: Floats,
+    residual: Floats,
+) -> tuple[float, float]:
+    """`take_step` for conjugate gradients, which needs the residual's weighted square."""
+    square = largest = 0.0
+    for row in range(first, last):
+        y[row] += step * direction[row]
+        residual[row] = value = residual[row] - step * image[row]
+        square += weight[row] * value * value
+        largest = max(largest, abs(value))
+    return square, largest
+
+
+@kernel
+def turn(
+    first: int,
+    last: int,
+    beta: float,
+    residual: Floats,
+    weight: Floats,
+    direction: Floats,
+    weighted: Floats,
+) -> None:
+    """The next direction of conjugate gradients, in place of the last, and that times `weight`."""
+    for row in range(first, last):
+        direction[row] = residual[row] + beta * direction[row]
+        weighted[row] = weight[row] * direction[row]
 
 
 @kernel

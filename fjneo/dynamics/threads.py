@@ -1,6 +1,7 @@
-"""One pool for the kernels, which release the GIL."""
+"""One pool for the kernels, which release the GIL, and a count of the work on each thread."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -9,6 +10,15 @@ from typing import TypeVar
 from fjneo.errors import InputError
 
 T = TypeVar("T")
+
+
+class _WorkCounter(threading.local):
+    """The matrix entries that this thread has visited: a clock that is the same everywhere."""
+
+    entries = 0
+
+
+work_counter = _WorkCounter()
 
 
 def thread_count() -> int:

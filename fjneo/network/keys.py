@@ -90,6 +90,8 @@ def first_repeat(keys: KeyList) -> int | None:
 
 
 def require_distinct(keys: Keys) -> None:
+    if keys.dtype.kind == "i" and (keys[1:] > keys[:-1]).all():
+        return
     place = first_repeat(keys)
     if place is not None:
         raise InputError(

@@ -4,6 +4,7 @@ SciPy's L-BFGS-B gains as much in a step, but its own bookkeeping takes several 
 function that the bound maximises.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 
@@ -48,7 +49,7 @@ def climb(
 def _direction(slope: Floats, history: deque[tuple[Floats, Floats, float]]) -> Floats:
     """The two-loop recursion: the slope, times an inverse curvature that fits the last steps."""
     if not history:
-        return slope / (np.sqrt(_dot(slope, slope)) + 1e-300)
+        return slope / (math.sqrt(_dot(slope, slope)) + 1e-300)
     shares = []
     for moved, turned, curvature in reversed(history):
         shares.append(_dot(moved, slope) / curvature)

@@ -54,7 +54,8 @@ def _knapsacks(
     """At any price, the budget's worth plus each speaker's surplus over that price is a bound."""
     ratios, weights = np.empty(scratch), np.empty(scratch)
     for row in range(first, last):
-        price, listed, bought, total = max(prices[row], least_price[row]), 0, 0.0, 0.0
+        price, bought, total = max(prices[row], least_price[row]), 0.0, 0.0
+        listed = int(np.int64(0))
         for place in range(starts[row], starts[row + 1]):
             speaker = speakers[place]
             ratio = yields[speaker] * (entries[place] if entries.size else 1.0)

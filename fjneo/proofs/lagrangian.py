@@ -14,11 +14,12 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.kernels import EPSILON
-from fjneo.problem.normal_form import Problem
+from fjneo.problem.normal_form import Plan, Problem
 from fjneo.problem.search import Search
 from fjneo.proofs.ascent import climb
 from fjneo.proofs.opinion_limits import OpinionLimits
@@ -38,7 +39,7 @@ class Lagrangian:
         self.costs = problem.costs / self.unit
         # Evens out the curvature: hubs need large prices, and the reward acts on every node.
         self.stretch = np.append(np.maximum(problem.graph.out_degree, 1.0) ** 0.3, 0.1)
-        self.point = np.zeros(problem.size + 1)
+        self.point: Floats = np.zeros(problem.size + 1)
 
     def bound(
         self,
@@ -83,8 +84,8 @@ def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
     """For each node and corner: its cost, what it hears, what it says, and its vote."""
     low, high, cutoff = limits.least_heard, limits.most_heard, problem.proof_cutoff
     roles = [problem.untouched, problem.held]
-    roles += [(np.zeros(problem.size), problem.opinions)] * problem.can_echo  # type: ignore[list-item]
-    corners = []
+    roles += [Plan(np.zeros(problem.size), problem.opinions)] * problem.can_echo
+    corners: list[tuple[ArrayLike, ...]] = []
     for role, (alpha, innate) in enumerate(roles):
         cost = costs * (np.abs(alpha - problem.resistances) if problem.norm == "l1" else role > 0)
         cost, own = np.where(problem.movable | (role == 0), cost, _NO_CORNER), alpha * innate

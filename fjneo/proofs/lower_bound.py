@@ -64,7 +64,7 @@ def _bisect(search: Search, iterations: int) -> None:
     """
     assert search.best is not None
     problem, step = search.problem, int(search.problem.whole_costs)
-    lagrangian, trials = Lagrangian(search), search.workload.bound_trials if iterations else 1
+    lagrangian, trials = Lagrangian(search), search.workload.bound_trials
     high = search.cost - step  # the highest B that is still worth supposing
     at_high = opinion_limits(search, high if iterations else None)
     stooges = int(np.count_nonzero(problem.changed(search.best.plan)))

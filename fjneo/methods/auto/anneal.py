@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics import solver
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.push import new_undo_log
+from fjneo.dynamics.threads import work_counter
 from fjneo.methods.auto.moves import Objective, walk
 from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import KEEP, Problem
@@ -42,8 +42,8 @@ def anneal(
     span, undo_log, price = search.problem.span, new_undo_log(problem.size), 0.0
     roles, x, seems_done = roles.astype(np.int8), problem.baseline.opinions, False
     stride = 1.0
-    begun = solver.work_counter.entries
-    while (used := (solver.work_counter.entries - begun) / work) < 1 and not search.optimal:
+    begun = work_counter.entries
+    while (used := (work_counter.entries - begun) / work) < 1 and not search.optimal:
         search.check()
         plan = problem.plan(roles)
         roles = problem.roles(plan)
@@ -75,7 +75,7 @@ def anneal(
             random,
             undo_log,
         )
-        solver.work_counter.entries += 3 * effort + 100 * problem.size + 300_000
+        work_counter.entries += 3 * effort + 100 * problem.size + 300_000
 
 
 def _objective(

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.dynamics import solver
+from fjneo.dynamics.threads import work_counter
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
 from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
@@ -19,6 +19,7 @@ from fjneo.problem.search import Answer, Search
 
 _CHAINS = 2
 _PASSES_PER_RELAXATION = 1000
+_VERY_LARGE = 300_000  # nodes: among so many, a shorter relaxation does nearly as well
 _PROGRESS = 1.003  # a round that gains less counts as one without gain
 _WORTH_ANNEALING = 1.35
 
@@ -63,19 +64,19 @@ def _run_chain(
     search: Search, leader: Answer, turn: int, chain: int, work: float, random: np.random.Generator
 ) -> None:
     """Find a fresh start of this chain's own, and anneal that or the best answer so far."""
-    problem, begun, attempt = search.problem, solver.work_counter.entries, 0
+    problem, begun, attempt = search.problem, work_counter.entries, 0
     polishing = chain == 1 and turn % 2 == 1
     while not polishing and not search.optimal:
         known = leader if search.cost >= leader.cost else search.best or leader
         start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
         _relax_and_round(search, *start, random)
         attempt += 1
-        if solver.work_counter.entries - begun > work * (0.4 if turn == 0 else 0.25):
+        if work_counter.entries - begun > work * (0.4 if turn == 0 else 0.25):
             break
     if search.best is None or not _within(search, search.best, leader, _WORTH_ANNEALING):
         search.adopt(leader)
     assert search.best is not None
-    left = work - (solver.work_counter.entries - begun)
+    left = work - (work_counter.entries - begun)
     if left > 0:
         cooling = Cooling(
             hot=_between(random, 0.15, 0.45),
@@ -135,7 +136,8 @@ def _choose_start(
                 everybody if chain else nobody,
                 Schedule(first_tau=10 + 15 * chain),
             )
-        chase = Schedule(steps=200, chase=0.06, follow=True, first_tau=25 - 15 * chain)
+        steps = 200 if problem.size < _VERY_LARGE else 120
+        chase = Schedule(steps=steps, chase=12 / steps, follow=True, first_tau=25 - 15 * chain)
         return small, everybody if chain else nobody, chase
     style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.1, 0.4, 0.25])
     chasing = style in ("grow", "shrink") and problem.budget is None

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fjneo.arrays import Floats
-from fjneo.dynamics import solver
+from fjneo.dynamics.threads import work_counter
 from fjneo.methods.auto.relax_steps import Course, Nodes, State, take_steps
 from fjneo.problem.search import Search
 
@@ -65,13 +65,13 @@ def relax(
     heard = graph.heard(search.ceiling.opinions if shares.any() else base)
     state = State(shares.copy(), base.copy(), heard, *np.zeros((5, problem.size)))
     work = 2 * schedule.sweeps * graph.rows.work + 40 * problem.size
-    batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0)
+    batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0, problem.cutoff)
     for step in range(0, schedule.steps, batch):
         search.check()
         last = min(step + batch, schedule.steps)
         matrices = graph.rows.arrays, graph.columns.arrays
         carried = take_steps(step, last, *matrices, nodes, course, state, *carried)
-    solver.work_counter.entries += schedule.steps * work + 100_000
+    work_counter.entries += schedule.steps * work + 100_000
     return state.shares + 1e-3 * state.score / (state.score + carried[1] + 1e-300), state.x
 
 

@@ -70,22 +70,24 @@ def take_steps(
     state: State,
     budget: float,
     lowest_score: float,
-) -> tuple[float, float]:
-    """Change the state in place. Returns the budget as it now stands, and the lowest score bought.
+    decisive: float,
+) -> tuple[float, float, float]:
+    """Change the state in place, and return the last three arguments as they then stand.
 
+    Those are the budget, the lowest score that it buys, and the opinion of the deciding voter.
     Neither system is solved to the end: the shares move slowly, so a few sweeps a step keep up.
     """
     shares, x, heard, flow, score, b, c, sensitivity = state
-    decisive = -np.inf
     for step in range(first, last):
         done = step / max(course.steps - 1, 1)
+        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
         spent = _blend(nodes, course.can_echo, heard, shares, b, c)
         _sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
         # b and `sensitivity` are free until the adjoint, and serve as scratch space.
-        decisive = _best_of(x, nodes.voters, decisive, float(course.needed), b, sensitivity)
+        needed, band = float(course.needed), 0.3 / tau
+        decisive = _best_of(x, nodes.voters, needed, decisive, band, b, sensitivity)
         high = decisive if course.is_shift else course.cutoff
         low = min(decisive, high) if course.follow else high
-        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
         for node in range(x.size):
             heard[node] *= nodes.scale[node]
             score[node] = _soft_slope(x[node], nodes.pull[node], low, high, tau)
@@ -96,11 +98,10 @@ def take_steps(
             change = course.chase * (1.05 - done) / course.rate
             budget = spent * math.exp(-change if decisive > high else change) if spent else budget
             budget = max(budget, course.least_budget)
-        floor = 0.7 * lowest_score
-        lowest_score = max(_best_of(score, nodes.costs, floor, budget, b, c), 0.0)
+        band = 0.2 * lowest_score
+        lowest_score = max(_best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
         _move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
-        decisive -= 1 / tau
-    return budget, lowest_score
+    return budget, lowest_score, decisive
 
 
 @helper
@@ -157,21 +158,23 @@ def _score(nodes: Nodes, can_echo: bool, heard: Floats, passed_on: Floats, score
 def _best_of(
     values: Floats,
     weights: Floats,
-    floor: float,
     budget: float,
+    guess: float,
+    band: float,
     listed: Floats,
     listed_weights: Floats,
 ) -> float:
-    """`cut_off`, which tries the values above a `floor` first, since they are fewer."""
+    """`cut_off`, which looks first among the few values within a `band` of the `guess`."""
     while True:
-        count = 0
+        count, left = np.int64(0), budget  # a plain 0 would get a compilation of its own
         for node in range(values.size):
             listed[count], listed_weights[count] = values[node], weights[node]
-            count += values[node] > floor
-        found = cut_off(listed, listed_weights, count, budget)
-        if found > floor or floor == -np.inf:
+            count += (values[node] >= guess - band) & (values[node] <= guess + band)
+            left -= weights[node] * (values[node] > guess + band)
+        found = cut_off(listed, listed_weights, int(count), left)
+        if (left > 0 and found > -np.inf) or band == np.inf:
             return found
-        floor = -np.inf
+        band = 4 * band if 0 < band < abs(guess) / 2 else np.inf
 
 
 @helper

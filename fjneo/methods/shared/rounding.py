@@ -14,8 +14,12 @@ _DOUBT = 10  # times a solve's tolerance: the room that a vote needs to count
 
 
 def _tolerance(problem: Problem) -> float:
-    """Enough to tell a flip, which is verified anyway. Small resistances magnify a residual."""
-    return max(1e-6 * problem.span * float(problem.resistances.mean()), 1e-12)
+    """Enough to tell a flip, which is verified anyway.
+
+    Small resistances magnify a residual. In a large graph, a few votes in doubt cost little.
+    """
+    share = min(max(1e-10 * problem.size, 1e-6), 1e-4)
+    return max(share * problem.span * float(problem.resistances.mean()), 1e-12)
 
 
 def ranked(problem: Problem, merit: Floats) -> Ints:
@@ -45,7 +49,8 @@ def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[I
     problem = search.problem
     fails, works, found, rough = 0, order.size + 1, None, _tolerance(problem)
     count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
-    while works - fails > max(1, _CUT_PRECISION * fails):
+    # A cut far beyond the guess will be pruned hard anyway.
+    while works - fails > max(1, _CUT_PRECISION * fails, (fails - guess) / 3 if found else 0):
         search.check()
         roles, x = problem.best_roles(first(problem, order, count), x, 2, rough)
         if problem.flipped(x, _DOUBT * rough):
