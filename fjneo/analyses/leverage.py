@@ -145,7 +145,9 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
     new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)
     feedback, uptake = np.empty(problem.size), np.empty(problem.size)
     c = (1 - alpha) * graph.scale
-    arrays = (*graph.rows.arrays, *graph.columns.arrays, graph.scale, c, feedback, uptake)
+    rows = graph.rows.sorted()
+    columns = rows if graph.columns is graph.rows else graph.columns
+    arrays = (*rows.arrays, *columns.arrays, graph.scale, c, feedback, uptake)
     over_blocks(graph.rows.cuts, _neighbourhood, *arrays)
     feedback = np.minimum(feedback, 1 - 1e-6)
     own = (new_alpha - alpha) * (problem.opinions - heard) / (1 - (1 - new_alpha) * feedback)

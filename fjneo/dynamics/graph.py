@@ -43,6 +43,12 @@ class Rows:
         over_blocks(self.cuts, kernels.multiply, *self.arrays, vector, out)
         return out
 
+    def sorted(self) -> "Rows":
+        """With each row in ascending order of its columns, which a reordered graph's are not."""
+        matrix = self.to_scipy()
+        matrix.sort_indices()
+        return Rows(self.starts, matrix.indices, matrix.data[: self.weights.size].copy())
+
     def to_scipy(self) -> Sparse:
         values = self.weights if self.weights.size else np.ones(self.targets.size)
         parts = (values, self.targets.view(np.int32), self.starts.view(np.int32))
