@@ -5,6 +5,7 @@ form: the entries of row u are those from `starts[u]` up to `starts[u + 1]`, wit
 `targets` and their values in `weights`. Empty `weights` mean that every entry is 1.
 
 A kernel that takes `first` and `last` works on those rows only, so that threads can share a pass.
+Indices are unsigned, which spares Numba's check for a negative one at every access.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import inlined, kernel
 
 EPSILON = 2.0**-53
-_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))  # unsigned indices need no sign check
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))
 _RUN = 32  # terms added plainly before the running sum is compensated
 
 
@@ -52,7 +53,7 @@ def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -
 def multiply(
     first: int, last: int, starts: Ints, targets: Ints, weights: Floats, y: Floats, out: Floats
 ) -> None:
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         out[row] = row_sum(starts, targets, weights, y, row)
 
 
@@ -99,7 +100,7 @@ def apply_system(
 ) -> tuple[float, float]:
     """Set out = y − c * (A y). Returns out·other and out·out, which spares two more passes."""
     cross = square = 0.0
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         value = y[row] - c[row] * row_sum(starts, targets, weights, y, row)
         out[row] = value
         cross += value * other[row]
@@ -125,7 +126,7 @@ def take_step(
     Returns residual·shadow, and the largest entry of the residual.
     """
     cross = largest = 0.0
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         y[row] += step * direction[row]
         value = residual[row] - step * image[row]
         residual[row] = rounded[row] = value
@@ -139,7 +140,7 @@ def update_direction(
     first: int, last: int, beta: float, omega: float, residual: Floats, image: Floats, out: Floats
 ) -> None:
     """BiCGSTAB's next search direction, in place of the last."""
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         out[row] = residual[row] + beta * (out[row] - omega * image[row])
 
 
@@ -156,7 +157,7 @@ def descend(
 ) -> tuple[float, float]:
     """`take_step` for conjugate gradients, which needs the residual's weighted square."""
     square = largest = 0.0
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         y[row] += step * direction[row]
         residual[row] = value = residual[row] - step * image[row]
         square += weight[row] * value * value
@@ -175,8 +176,10 @@ def turn(
     weighted: Floats,
 ) -> None:
     """The next direction of conjugate gradients, in place of the last, and that times `weight`."""
-    for row in range(first, last):
+    # In separate loops, the compiler can work on several rows at a time.
+    for row in range(np.uint64(first), np.uint64(last)):
         direction[row] = residual[row] + beta * direction[row]
+    for row in range(np.uint64(first), np.uint64(last)):
         weighted[row] = weight[row] * direction[row]
 
 
@@ -200,7 +203,7 @@ def compensated_residual(
     resistances lead and where errors are amplified most. Long rows use Kahan's summation, in
     which `lost` carries what rounding dropped, so the bound does not grow with a hub's degree.
     """
-    for row in range(first, last):
+    for row in range(np.uint64(first), np.uint64(last)):
         own = x[row]
         total = lost = size = 0.0
         length = row_length(starts, row)
