@@ -9,6 +9,10 @@ COPY docker/entrypoint.sh /entrypoint.sh
 RUN pip install --no-cache-dir "/source[report]" \
     && useradd --create-home analyst \
     && install -d -m 1777 /cache
+# Compiles the kernels now, so that the first analysis need not.
+RUN export NUMBA_CACHE_DIR=/opt/kernels \
+    && python -c "import fjneo; g = fjneo.generate('ba', 300); fjneo.flip(g); fjneo.leverage(g)" \
+    && chmod -R a+rX /opt/kernels
 
 USER analyst
 WORKDIR /data

@@ -3,4 +3,7 @@
 # a folder of their own there, since one cannot replace another's files.
 own="/cache/user-$(id -u)"
 export NUMBA_CACHE_DIR="$own/kernels" MPLCONFIGDIR="$own/plots" FJNEO_HOME="${FJNEO_HOME:-$own/home}"
+if [ -d /opt/kernels ]; then  # those that the image came with
+  mkdir -p "$own" && cp -Ru /opt/kernels "$own/"
+fi
 exec fjneo "$@"

@@ -2,6 +2,8 @@
 
 import contextlib
 import itertools
+import threading
+from functools import partial
 
 import click
 
@@ -27,6 +29,10 @@ def demo(json: bool) -> None:
     """
     from fjneo.studies.generate import karate_club
 
+    # A small flip compiles the kernels while Neo4j downloads and starts.
+    rehearsal = partial(fjneo.flip, fjneo.generate("ba", 100), effort="low")
+    compiling = threading.Thread(target=rehearsal, daemon=True)
+    compiling.start()
     with terminal.progress() as progress:
         server = fjneo.ManagedServer().start(progress=progress)
         # Everything is stated, so that no NEO4J_ variable can send the demo elsewhere.
@@ -39,7 +45,8 @@ def demo(json: bool) -> None:
             }
         )
         label = _import(database, karate_club())
-        progress("Searching (the first run also compiles the kernels)", 0, None)
+        progress("Compiling, which only the first run needs", 0, None)
+        compiling.join()
         result = fjneo.flip(
             database.load(label, TYPE, sides=("the instructor", "the administrator")),
             progress=progress,
