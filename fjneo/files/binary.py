@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
-from pyarrow import parquet
 
 from fjneo.errors import InputError
 from fjneo.files.content import MOST_BYTES, check_size
@@ -21,6 +20,8 @@ _NODE_SHEETS = ("nodes", "vertices")
 
 
 def read_parquet(path: Path, data: bytes) -> Table:
+    from pyarrow import parquet
+
     try:
         file = parquet.ParquetFile(pa.BufferReader(data))
         check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns, MOST_BYTES)

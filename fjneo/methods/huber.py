@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads `optimize` only when it is used
 
 from fjneo.arrays import Floats
 from fjneo.methods.shared.gradient_ascent import optimise
@@ -23,7 +23,7 @@ def m_estimate(values: Floats, c: float, quantile: float = 0.5) -> float:
         return float((clipped * np.where(clipped > 0, quantile, 1 - quantile)).sum())
 
     low, high = float(values.min()), float(values.max())
-    return low if low == high else float(optimize.brentq(balance, low, high, xtol=1e-14))
+    return low if low == high else float(scipy.optimize.brentq(balance, low, high, xtol=1e-14))
 
 
 def slope(problem: Problem, c: float, x: Floats) -> Floats:

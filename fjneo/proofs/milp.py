@@ -11,7 +11,6 @@ import math
 import time
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -71,6 +70,8 @@ class _Model:
         whole = np.flatnonzero(np.repeat([b[2] for b in self.blocks.values()], [*sizes.values()]))
         costs = np.concatenate([objective.get(name, np.zeros(n)) for name, n in sizes.items()])
         limits = np.concatenate([limit for _, limit in self.rows])
+
+        import highspy
 
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}

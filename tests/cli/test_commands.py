@@ -34,6 +34,17 @@ def test_help_imports_nothing_heavy():
     assert not loaded & {"numpy", "numba", "pandas", "scipy", "neo4j"}
 
 
+def test_a_small_flip_from_files_imports_only_what_it_uses(tmp_path):
+    run("generate", "ba", "--size", 100, "--output", tmp_path)
+    code = "import sys, fjneo_cli.main as m; m.cli(sys.argv[1:], standalone_mode=False)"
+    command = [sys.executable, "-c", f"{code}; print(*sys.modules)", "flip", "--effort", "low"]
+    command += ["--edges", "edges.csv", "--nodes", "nodes.csv"]
+    loaded = set(subprocess.check_output(command, text=True, cwd=tmp_path).split())
+    assert "numba" in loaded
+    unused = "neo4j networkx matplotlib highspy openpyxl scipy.optimize pyarrow.parquet tqdm"
+    assert not loaded & set(unused.split())
+
+
 def test_kernels_compile_once_per_install(files):
     run("flip", *files, "--method", "greedy")
     code = (

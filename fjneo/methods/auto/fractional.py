@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads `optimize` only when it is used
 from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask
@@ -83,12 +83,12 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
             return float(value), problem.costs / unit - way * pull
 
         with threadpool_limits(1):
-            moves = optimize.minimize(
+            moves = scipy.optimize.minimize(
                 loss,
                 np.clip(way * (alpha - start), 0, room),
                 jac=True,
                 method="L-BFGS-B",
-                bounds=optimize.Bounds(0.0, room),
+                bounds=scipy.optimize.Bounds(0.0, room),
                 options={"maxiter": iterations, "maxfun": 2 * iterations},
             ).x
         loss(moves)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads `optimize` only when it is used
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import adjoint
@@ -41,7 +41,7 @@ def project(point: Floats, centre: Floats, costs: Floats, budget: float) -> Floa
     multiplier = 0.0
     if excess(0.0) > 0:
         enough = 2 * float((np.abs(wish)[costs > 0] / costs[costs > 0]).max())
-        multiplier = optimize.brentq(excess, 0.0, enough, xtol=1e-16, maxiter=500, disp=False)
+        multiplier = scipy.optimize.brentq(excess, 0.0, enough, xtol=1e-16, maxiter=500, disp=False)
     return np.clip(centre + np.sign(wish) * moves(multiplier), 0.0, 1.0)
 
 
