@@ -14,7 +14,7 @@ class Workload:
     fewest_rounds: int
     """What is left of those on a very large graph."""
     patience: int
-    """The search ends after this many rounds without gain."""
+    """The search ends after this many rounds without gain, or half where luck matters little."""
     passes_per_round: float
     most_work_per_round: float
     tree_work: float
@@ -48,7 +48,7 @@ WORKLOADS = {
     "low": Workload(
         rounds=2,
         fewest_rounds=1,
-        patience=2,
+        patience=4,
         passes_per_round=1.2e4,
         most_work_per_round=4e8,
         tree_work=1e9,
@@ -69,9 +69,9 @@ WORKLOADS = {
     "normal": Workload(
         rounds=24,
         fewest_rounds=2,
-        patience=5,
-        passes_per_round=2e4,
-        most_work_per_round=5e8,
+        patience=9,
+        passes_per_round=1.3e4,
+        most_work_per_round=4e8,
         tree_work=2e10,
         milp_nodes=120,
         milp_arcs=1500,
@@ -90,7 +90,7 @@ WORKLOADS = {
     "high": Workload(
         rounds=40,
         fewest_rounds=4,
-        patience=40,
+        patience=80,
         passes_per_round=8e4,
         most_work_per_round=2e9,
         tree_work=1e11,
@@ -109,5 +109,5 @@ WORKLOADS = {
         exhaustive_attacks=5000,
     ),
 }
-ONE_ROUND = replace(WORKLOADS["low"], rounds=1)
+ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3)
 """For the many trial attacks that harden makes."""

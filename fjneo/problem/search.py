@@ -5,10 +5,10 @@ import copy
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -129,7 +129,7 @@ class Search:
 
     def in_background(self, *tasks: Callable[[], object]) -> None:
         """Run tasks on other threads, so that this one can hear Ctrl-C and tell them to stop."""
-        with ThreadPoolExecutor(min(len(tasks), thread_count())) as pool:
+        with ThreadPoolExecutor(min(len(tasks), thread_count()) or 1) as pool:
             futures = [pool.submit(task) for task in tasks]
             try:
                 while wait(futures, timeout=0.2).not_done:
@@ -139,6 +139,35 @@ class Search:
         for future in futures:
             with contextlib.suppress(OutOfTimeError):
                 future.result()
+
+    def in_branches(self, *methods: "Method") -> list["Search"]:
+        """Run each method on a branch of its own, side by side, and adopt the best answer."""
+        # These are built on first use, which must come before the threads share them.
+        _ = self.problem.graph.columns, self.problem.graph.sink_components
+        branches = [self.branch() for _ in methods]
+        self.in_background(*map(partial, methods, branches))
+        for branch in branches:
+            self.adopt(branch.best)
+        self.check()
+        return branches
+
+    @contextlib.contextmanager
+    def meanwhile(self, task: Callable[[], object]) -> Iterator[None]:
+        """Run a task on another thread during the block, or after it if there is only one."""
+        if thread_count() == 1:
+            yield
+            task()
+            return
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(task)
+            try:
+                yield
+            except BaseException:
+                if not self.expired:
+                    self.stop.set()
+                raise
+            self.in_background(future.result)
+        self.check()
 
     def random(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng([self.settings.seed, *stream])

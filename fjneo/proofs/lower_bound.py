@@ -74,7 +74,8 @@ def _bisect(search: Search, iterations: int) -> None:
         if high + step - low <= search.workload.bound_precision * high * (trial > 0):
             return
         search.report("Lower bound", trial, trials)
-        supposed = max(math.sqrt(low * high), high / 4 if iterations else 0)
+        # Counting alone proves far less than the Lagrangian bound, so it starts much lower.
+        supposed = max(math.sqrt(low * high), high / (4 if iterations else 32))
         supposed = math.floor(supposed) if step else supposed
         limits = (
             lowered(search, at_high, reach, supposed) if reach else opinion_limits(search, supposed)

@@ -10,7 +10,7 @@ from fjneo.problem.search import Search
 from fjneo.proofs.influence import Influence
 from fjneo.proofs.knapsack import most_added
 
-_MOST_ROUNDS, _MOST_WORK = 40, 2e8
+_MOST_ROUNDS, _MOST_WORK = 40, 6e8
 _SETTLED = 5e-4  # of the span: a round that lowers the limits by less, on average, is the last
 _ROUNDING = 1e-12
 

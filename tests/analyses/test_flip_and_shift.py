@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 
@@ -34,8 +36,10 @@ def test_a_seed_gives_one_answer_whatever_the_threads_and_the_row_order(monkeypa
             network.W[order][:, order] > 0, network.opinions[order], keys=order
         )
         solve = fjneo.flip if budget is None else lambda n, **k: fjneo.shift(n, budget, **k)
-        answers.append(solve(shuffled, effort="low", seed=3).stooges)
-    assert answers[0] == answers[1] != []
+        result = solve(shuffled, effort="low", seed=3)
+        answers.append((result.stooges, result.to_dict().get("lower_bound")))
+    assert answers[0] == answers[1]
+    assert answers[0][0]
 
 
 def test_down_mirrors_up():
@@ -72,6 +76,30 @@ def test_ctrl_c_gives_the_best_answer_so_far():
     result = fjneo.flip(fjneo.generate("ba", 200), progress=press_ctrl_c)
     assert (result.status, result.interrupted) == ("flipped", True)
     assert f"best cost {result.cost}, bound" in stages[-1]
+
+
+def test_an_error_in_the_progress_function_leaves_no_thread_at_work():
+    def fail(stage, done, total):
+        if done == 1:
+            raise ZeroDivisionError
+
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        fjneo.flip(fjneo.generate("ba", 200), progress=fail)
+    new = set(threading.enumerate()) - before
+    assert all(thread.name.startswith("fjneo") for thread in new)  # the kernels' idle pool
+
+
+def test_the_search_ends_once_its_rounds_gain_nothing():
+    rounds = []
+
+    def count(stage, done, total):
+        if stage.startswith("Searching"):
+            rounds.append(total)
+
+    result = fjneo.flip(fjneo.generate("ba", 200), progress=count)
+    assert not result.optimal
+    assert 2 < len(rounds) < rounds[0]
 
 
 def test_the_time_limit_gives_the_best_answer_so_far():

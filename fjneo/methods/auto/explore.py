@@ -5,6 +5,7 @@ answer on any number of threads.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -15,16 +16,25 @@ from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax
 from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
 from fjneo.problem.effort import Workload
-from fjneo.problem.search import Answer, Search
+from fjneo.problem.search import Answer, Method, Search
 
 _CHAINS = 2
 _PASSES_PER_RELAXATION = 1000
 _VERY_LARGE = 300_000  # nodes: among so many, a shorter relaxation does nearly as well
+_SMALL_SHARE = 1e-3  # of the nodes: a budget that starts lower cannot grow enough in time
 _PROGRESS = 1.003  # a round that gains less counts as one without gain
+_RELAXING = 0.3  # of a round after the first: the rest is for annealing
+_MANY_STOOGES = 200
 _WORTH_ANNEALING = 1.35
 
 
 def explore(search: Search, workload: Workload) -> None:
+    for _ in rounds_of(search, workload):
+        pass
+
+
+def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
+    """The search, which pauses after each round."""
     problem = search.problem
     if problem.budget is None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
@@ -36,48 +46,60 @@ def explore(search: Search, workload: Workload) -> None:
             roles, x = prune(search, roles, x, patience=10)
             search.submit(problem.plan(roles), x)
         warm_start(search, search.start)
-    # These are built on first use, which must come before the chains share them.
-    _ = problem.graph.columns, problem.graph.sink_components
     work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
     rounds = max(workload.fewest_rounds, int(workload.rounds / overrun))
-    last_gain, standard = 1, search.best  # the first round always gains
+    stalled, standard, polished = 0, search.best, None
     for turn in range(rounds):
-        if search.optimal or turn - last_gain >= workload.patience:
+        if search.optimal or stalled >= workload.patience:
             break
         search.report("Searching", turn, rounds)
-        chains = [search.branch() for _ in range(_CHAINS)]
-        tasks = [
-            partial(_run_chain, chain, search.best, turn, number, work, search.random(turn, number))
-            for number, chain in enumerate(chains)
+        leader = search.best
+        methods: list[Method] = [
+            partial(_run_chain, leader=leader, turn=turn, chain=n, work=work)
+            for n in range(_CHAINS)
         ]
-        search.in_background(*tasks)
-        for chain in chains:
-            search.adopt(chain.best)
-        if not _within(search, standard, search.best, _PROGRESS):
-            last_gain, standard = turn + 1, search.best
-    search.check()
+        if turn % 2 and leader is not polished:
+            polished, random = leader, search.random(turn, 1)
+            methods[1] = partial(_polish, start=leader, work=work, random=random)
+        chains = search.in_branches(*methods)
+        if turn == 0 or not _within(search, standard, search.best, _PROGRESS):
+            stalled, standard = 0, search.best
+        else:
+            stalled += 1 if _luck_matters(search, leader, chains) else 2
+        yield
 
 
-def _run_chain(
-    search: Search, leader: Answer, turn: int, chain: int, work: float, random: np.random.Generator
-) -> None:
+def _luck_matters(search: Search, leader: Answer, chains: list[Search]) -> bool:
+    """Not where every fresh start ends as the best did, nor among so many that it averages out."""
+    if np.count_nonzero(search.problem.changed(leader.plan)) > _MANY_STOOGES:
+        return False
+    fresh = [chain.best for chain in chains if chain.best is not None and chain.best is not leader]
+    return len(fresh) < len(chains) or not all(
+        _within(search, own, leader, _PROGRESS) for own in fresh
+    )
+
+
+def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: float) -> None:
     """Find a fresh start of this chain's own, and anneal that or the best answer so far."""
-    problem, begun, attempt = search.problem, work_counter.entries, 0
-    polishing = chain == 1 and turn % 2 == 1
-    while not polishing and not search.optimal:
+    begun, attempt, random = work_counter.entries, 0, search.random(turn, chain)
+    while not search.optimal:
         known = leader if search.cost >= leader.cost else search.best or leader
         start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
         _relax_and_round(search, *start, random)
         attempt += 1
-        if work_counter.entries - begun > work * (0.4 if turn == 0 else 0.25):
+        if work_counter.entries - begun > work * (0.4 if turn == 0 else _RELAXING):
             break
     if search.best is None or not _within(search, search.best, leader, _WORTH_ANNEALING):
         search.adopt(leader)
     assert search.best is not None
-    left = work - (work_counter.entries - begun)
-    if left > 0:
+    _polish(search, search.best, work - (work_counter.entries - begun), random)
+
+
+def _polish(search: Search, start: Answer, work: float, random: np.random.Generator) -> None:
+    search.adopt(start)
+    if work > 0:
         cooling = Cooling(
             hot=_between(random, 0.15, 0.45),
             cold=_between(random, 0.03, 0.08),
@@ -85,7 +107,7 @@ def _run_chain(
             credit=random.uniform(0.55, 0.9),
             tolerance=_between(random, 8e-4, 6e-3),
         )
-        anneal(search, problem.roles(search.best.plan), left, cooling, random)
+        anneal(search, search.problem.roles(start.plan), work, cooling, random)
 
 
 def _within(search: Search, own: Answer, leader: Answer, factor: float) -> bool:
@@ -128,7 +150,7 @@ def _choose_start(
     """Grow from nobody, shrink from everybody, aim near the best, or stir the best."""
     problem = search.problem
     nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
-    small = max(search.lower_bound, problem.typical_cost)
+    small = max(search.lower_bound, problem.typical_cost * max(1.0, _SMALL_SHARE * problem.size))
     if opening == 0:
         if problem.budget is not None:
             return (
@@ -136,10 +158,10 @@ def _choose_start(
                 everybody if chain else nobody,
                 Schedule(first_tau=10 + 15 * chain),
             )
-        steps = 200 if problem.size < _VERY_LARGE else 120
-        chase = Schedule(steps=steps, chase=12 / steps, follow=True, first_tau=25 - 15 * chain)
+        steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
+        chase = Schedule(steps=steps, chase=pace, follow=True, first_tau=25 - 15 * chain)
         return small, everybody if chain else nobody, chase
-    style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.1, 0.4, 0.25])
+    style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.2, 0.3, 0.25])
     chasing = style in ("grow", "shrink") and problem.budget is None
     schedule = Schedule(
         steps=400 if chasing else 200,

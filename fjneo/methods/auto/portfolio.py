@@ -2,12 +2,13 @@
 
 import contextlib
 import dataclasses
+from functools import partial
 
 import numpy as np
 
 from fjneo.methods import centrality, degree, greedy, huber, random, sigmoid, tree
 from fjneo.methods.auto import fractional
-from fjneo.methods.auto.explore import explore
+from fjneo.methods.auto.explore import rounds_of
 from fjneo.problem.search import Method, Search
 from fjneo.proofs import lower_bound, milp
 from fjneo.proofs.opinion_limits import opinion_limits
@@ -38,12 +39,28 @@ def _whole_stooges(search: Search) -> None:
         tree.run(search, workload.tree_work)
         search.details["tree"] = True
     if not search.optimal:
-        explore(search, workload)
-    if problem.budget is None and search.best is not None and not search.optimal:
-        lower_bound.tighten(search)
+        _search_and_bound(search)
     small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
     if small and not search.optimal:
         milp.solve(search, workload.milp_branchings)
+
+
+def _search_and_bound(search: Search) -> None:
+    """The bound needs only a rough idea of the cost, so it starts after the first round."""
+    rounds = rounds_of(search, search.workload)
+    next(rounds, None)
+    if search.problem.budget is not None or search.best is None or search.optimal:
+        for _ in rounds:
+            pass
+        return
+    proof = search.branch(search.best)
+    try:
+        with search.meanwhile(partial(lower_bound.tighten, proof)):
+            for _ in rounds:
+                pass
+            search.report("Lower bound")
+    finally:
+        search.lower_bound = proof.lower_bound
 
 
 def _start_from_whole_stooges(search: Search) -> None:
