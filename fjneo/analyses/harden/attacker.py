@@ -2,7 +2,10 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +19,7 @@ from fjneo.network import Network
 from fjneo.options import Effort, Intervention, Norm
 from fjneo.problem.effort import ONE_ROUND, Workload
 from fjneo.problem.normal_form import Plan
-from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.reduction import Reduction, to_normal_form
 from fjneo.problem.search import OutOfTimeError, Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo
@@ -30,8 +33,6 @@ class TrialAttack:
     stooges: Mask
     reliance: Floats
     """What the attack would lose without each of its stooges."""
-    ceiling_reliance: Floats
-    """The same for the ceiling, an attack with no budget."""
 
 
 def cost_of(result: FlipResult) -> float:
@@ -94,49 +95,60 @@ class Attacker:
         self, chosen: Ints, workload: Workload = ONE_ROUND, recalled: int = 2
     ) -> TrialAttack:
         """The attacker also mends the earlier attacks that this defence harms least."""
-        network = self.protecting(chosen)
-        reduction = to_normal_form(replace(self.status_quo, network=network), self.intervention)
-        problem = reduction.problem
-        search = Search(problem, Settings(seed=self.seed + 1000 + len(self._known)))
-        search.deadline = self.deadline
+        with self._searching(chosen) as (reduction, search):
+            network = reduction.status_quo.network
 
-        def likely_cost(attack: tuple[float, Ints]) -> float:
-            return attack[0] * (1 + 2 * float(network.protected[attack[1]].mean()))
+            def likely_cost(attack: tuple[float, Ints]) -> float:
+                return attack[0] * (1 + 2 * float(network.protected[attack[1]].mean()))
 
-        try:
-            if search.ceiling.votes >= problem.needed:
-                for _, nodes in sorted(self._known, key=likely_cost)[:recalled]:
-                    warm_start(search, np.isin(reduction.original_node, nodes))
+            if search.ceiling.votes >= search.problem.needed:
+                earlier = sorted(self._known, key=likely_cost)[:recalled]
+                starts = [np.isin(reduction.original_node, nodes) for _, nodes in earlier]
+                search.in_branches(*(partial(warm_start, stooges=start) for start in starts))
                 explore(search, workload)
+        if search.best is None:
+            return TrialAttack(math.inf, np.zeros(network.nodes, bool), np.zeros(network.nodes))
+        plan, x = search.best.plan, search.best.opinions
+        changed = np.bincount(reduction.original_node, search.problem.changed(plan), network.nodes)
+        self._remember(search.cost, changed > 0)
+        return TrialAttack(search.cost, changed > 0, _reliance(reduction, plan, x, 25))
+
+    def reliance(self, chosen: Ints) -> Floats | None:
+        """That of a trial attack, or None if it finds no flip."""
+        trial = self.try_attack(chosen)
+        return None if math.isinf(trial.cost) else trial.reliance
+
+    def ceiling_reliance(self, chosen: Ints) -> Floats | None:
+        """The same for the ceiling, an attack with no budget."""
+        with self._searching(chosen) as (reduction, search):
+            ceiling = search.ceiling
+            search.check()
+        if ceiling.votes < search.problem.needed:
+            return None
+        return _reliance(reduction, search.problem.plan(ceiling.roles), ceiling.opinions, 10)
+
+    @contextmanager
+    def _searching(self, chosen: Ints) -> Iterator[tuple[Reduction, Search]]:
+        status_quo = replace(self.status_quo, network=self.protecting(chosen))
+        reduction = to_normal_form(status_quo, self.intervention)
+        search = Search(reduction.problem, Settings(seed=self.seed + 1000 + len(self._known)))
+        search.deadline = self.deadline
+        try:
+            yield reduction, search
         except OutOfTimeError:
             if search.stop.is_set():
                 raise KeyboardInterrupt from None
             raise
-        nothing = np.zeros(network.nodes)
-        if search.best is None:
-            return TrialAttack(math.inf, nothing > 0, nothing, nothing)
 
-        def losses(plan: Plan, x: Floats, tau: float) -> Floats:
-            open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
-            centre = max(problem.threshold, problem.decisive(x))
-            slope = sigmoid.slope(x, open_voters, centre, tau / search.problem.span)
-            sensitivity = adjoint(problem.graph, plan.resistances, slope, 1e-4)
-            loss = (
-                sensitivity
-                * np.maximum(x - problem.best_responses(problem.graph.heard(x))[0], 0)
-                * problem.changed(plan)
-            )
-            return np.bincount(reduction.original_node, loss, network.nodes).astype(np.float64)
 
-        stooges = (
-            np.bincount(reduction.original_node, problem.changed(search.best.plan), network.nodes)
-            > 0
-        )
-        self._remember(search.cost, stooges)
-        ceiling = problem.plan(search.ceiling.roles), search.ceiling.opinions
-        return TrialAttack(
-            search.cost,
-            stooges,
-            losses(search.best.plan, search.best.opinions, 25),
-            losses(*ceiling, 10),
-        )
+def _reliance(reduction: Reduction, plan: Plan, x: Floats, tau: float) -> Floats:
+    """The soft votes that a plan would lose without each node of the network."""
+    problem = reduction.problem
+    open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
+    centre = max(problem.threshold, problem.decisive(x))
+    slope = sigmoid.slope(x, open_voters, centre, tau / problem.span)
+    sensitivity = adjoint(problem.graph, plan.resistances, slope, 1e-4)
+    kept = problem.best_responses(problem.graph.heard(x))[0]
+    loss = sensitivity * np.maximum(x - kept, 0) * problem.changed(plan)
+    nodes = reduction.status_quo.network.nodes
+    return np.bincount(reduction.original_node, loss, nodes).astype(np.float64)

@@ -57,13 +57,11 @@ class Selection:
                 return self._measure("exhaustive", self._filled(best), proved=True)
             self._enter("exhaustive", best)
         adapt = partial(strategies.adaptive, attacker, count, tick=tick)
-        self._enter("adaptive", adapt(rounds, lambda trial: trial.reliance))
-        self._enter("ceiling", adapt(rounds // 2, lambda trial: trial.ceiling_reliance))
+        self._enter("adaptive", adapt(rounds, attacker.reliance))
+        self._enter("ceiling", adapt(rounds // 2, attacker.ceiling_reliance))
         leader = self._leader()
         if math.isfinite(self.worth[leader]):
-            refined = strategies.by_regret(
-                attacker, self.candidates[leader], count, 2 * rounds, tick
-            )
+            refined = strategies.by_regret(attacker, self.candidates[leader], count, rounds, tick)
             for number, chosen in enumerate(refined):
                 self._enter(f"{leader}, refined#{number}", chosen)
         return self._confirm_leader()

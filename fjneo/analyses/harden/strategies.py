@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fjneo.analyses.harden.attacker import Attacker, TrialAttack, cost_of
+from fjneo.analyses.harden.attacker import Attacker, cost_of
 from fjneo.analyses.leverage import scores
 from fjneo.arrays import Floats, Ints, Mask
 
@@ -34,17 +34,17 @@ def adaptive(
     attacker: Attacker,
     count: int,
     rounds: int,
-    merit: Callable[[TrialAttack], Floats],
+    reliance: Callable[[Ints], Floats | None],
     tick: Callable[[], None],
 ) -> Ints:
     """Protect a few of those on whom the attack leans most, let it adapt, and repeat."""
     chosen: Ints = np.empty(0, dtype=np.int64)
     for size in np.unique(np.ceil(np.linspace(0, count, rounds + 1)[1:]).astype(int)):
         tick()
-        trial = attacker.try_attack(chosen)
-        if math.isinf(trial.cost):
+        merit = reliance(chosen)
+        if merit is None:
             break
-        chosen = top(attacker, merit(trial), size, chosen)
+        chosen = top(attacker, merit, size, chosen)
     return chosen
 
 
