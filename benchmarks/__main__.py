@@ -2,15 +2,26 @@ import importlib
 import os
 import platform
 from pathlib import Path
+from typing import Any
 
 import click
 import psutil
 
-from fjneo.options import Effort
-
 from .common import Options
 
-SECTIONS = ("speed", "scale", "search", "paper", "defence", "estimate", "questions", "database")
+SECTIONS = (
+    "speed",
+    "equilibrium",
+    "start",
+    "scale",
+    "huge",
+    "search",
+    "paper",
+    "defence",
+    "estimate",
+    "questions",
+    "database",
+)
 
 
 @click.command()
@@ -19,15 +30,18 @@ SECTIONS = ("speed", "scale", "search", "paper", "defence", "estimate", "questio
 @click.option("--graph", "graphs", multiple=True, help="Only these graphs of --data.")
 @click.option("--effort", default="normal", type=click.Choice(["low", "normal", "high"]))
 @click.option("--size", default=1_000_000, help="Nodes of the large graphs.")
-def main(
-    sections: tuple[str, ...], data: Path | None, graphs: tuple[str, ...], effort: Effort, size: int
-) -> None:
+@click.option(
+    "--baseline",
+    type=click.Path(exists=True, path_type=Path),
+    help="The Python of an environment with the version of fjneo to compare with.",
+)
+def main(sections: tuple[str, ...], **options: Any) -> None:
     """Print each section, or all, as Markdown. Rows on real graphs need --data."""
     memory = psutil.virtual_memory().total / 2**30
     print(f"{platform.platform()}, {os.cpu_count()} cores, {memory:.0f} GiB")
     for section in sections or SECTIONS:
         print(f"\n## {section}\n", flush=True)
-        importlib.import_module(f"benchmarks.{section}").run(Options(data, graphs, effort, size))
+        importlib.import_module(f"benchmarks.{section}").run(Options(**options))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from fjneo import Network
 from fjneo.options import Effort, Orientation
 
 T = TypeVar("T")
+ACCURACY = 1e-11
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Options:
     graphs: tuple[str, ...]
     effort: Effort
     size: int
+    baseline: Path | None
+    """The Python of an environment that holds the version to compare with."""
 
     def real_graphs(self, *names: str) -> Iterator[tuple[Any, Network]]:
         """Rows of `reference.csv`, each with its network."""
@@ -49,6 +52,12 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
         outcome = work()
         best = min(best, time.perf_counter() - begun)
     return best, outcome
+
+
+def timed_in_turn(works: list[Callable[[], object]], repeats: int) -> list[float]:
+    """The same for rivals. They take turns, so that a busy spell slows all of them."""
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def _watched(work: Callable[..., T], *arguments: Any) -> tuple[T, float]:

@@ -42,7 +42,7 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         by_row = f"MATCH (a:{label})-[:FOLLOWS]->(b:{label}) RETURN a.id, b.id"
         theirs, _ = timed(lambda: [(record[0], record[1]) for record in session.run(by_row)], 3)
         ours, network = timed(lambda: db.load(label), 5)
-        row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours, 10)
+        row("load, arcs a second", network.edges / theirs, network.edges / ours, theirs / ours)
 
         # Only the naive write needs an index.
         session.run(f"CREATE INDEX FOR (n:{label}) ON (n.id)").consume()
@@ -66,7 +66,7 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         # Both write to nodes that have no values yet, in turns.
         turns = [(naive(rows[turn::_TURNS][:_SAMPLE]), fresh_write()) for turn in range(_TURNS)]
         theirs, ours = (min(times) for times in zip(*turns, strict=True))
-        row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours, 60)
+        row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours)
 
 
 def _among_others(server: ServerInfo, others: int) -> None:
@@ -104,9 +104,7 @@ def run(options: Options) -> None:
         server = managed.start()
         try:
             _among_others(server, 1_000_000)
-            header(
-                "50,000 nodes, 500,000 arcs", "A row or a query each", "fjneo", "Ratio", "Target"
-            )
+            header("50,000 nodes, 500,000 arcs", "A row or a query each", "fjneo", "Ratio")
             fjneo.generate("polarised", 50_000).to_files(*files)
             _import(server, folder, "Medium")
             _against_naive(server, "Medium")

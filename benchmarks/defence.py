@@ -9,6 +9,7 @@ import fjneo
 from fjneo.options import Effort
 
 from .common import Options, header, row
+from .release import side_by_side
 
 _MOST_NODES = 4000
 
@@ -21,8 +22,9 @@ def _cost_against(network: fjneo.Network, order: np.ndarray, count: int, effort:
 
 def run(options: Options) -> None:
     plain = ("Degree", "Leverage", "Own stooges")
-    header("Graph", "Undefended", "K", *plain, "harden", "Ratio", "Strategy")
-    ratios = []
+    before = ("Baseline's harden", "Its seconds")
+    header("Graph", "Undefended", "K", *plain, "harden", "Seconds", *before)
+    ratios, seconds = [], np.zeros(2)
     for reference, network in options.real_graphs():
         if network.nodes > _MOST_NODES:
             continue
@@ -32,18 +34,20 @@ def run(options: Options) -> None:
         merits = (np.diff(network.W.indptr), leverage, first.stooge * (1 + leverage))
         orders = [np.argsort(-merit, kind="stable") for merit in merits]
         costs = [_cost_against(network, order, count, options.effort) for order in orders]
-        result = fjneo.harden(network, count, effort=options.effort)
-        after = math.inf if result.cost_after is None else result.cost_after
-        ratio = 1.0 if after == max(costs) else after / max(costs)
-        ratios += [ratio] if math.isfinite(after) else []
-        shown = ["no flip" if math.isinf(cost) else cost for cost in (*costs, after)]
-        row(
-            reference.name,
-            first.cost,
-            count,
-            *shown,
-            ratio,
-            result.strategy,
-        )
+        runs = side_by_side(options, "harden", network, protect=count, effort=options.effort)
+        cells: list[float] = []
+        for time, keys in runs:
+            cells += (
+                _cost_against(network, np.array(keys["protected"]), count, options.effort),
+                time,
+            )
+        ratios += [cells[0] / max(costs)] if math.isfinite(cells[0] + max(costs)) else []
+        seconds += cells[1], cells[-1]
+        shown = ["no flip" if math.isinf(cell) else cell for cell in (*costs, *cells)]
+        row(reference.name, first.cost, count, *shown, *[""] * (4 - len(cells)))
     if ratios:
-        print(f"\nGeometric mean where a flip remains: {geometric_mean(ratios):.3f}")
+        print(
+            f"\nharden / the best plain defence, where a flip remains: {geometric_mean(ratios):.3f}"
+        )
+    if ratios and options.baseline:
+        print(f"Baseline's total time / ours: {seconds[1] / seconds[0]:.2f}")

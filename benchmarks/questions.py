@@ -26,4 +26,3 @@ def run(options: Options) -> None:
             partial(fjneo.explain, network, stooges[0]),
         )
         row(kind, solve, *(timed(question, 2)[0] / solve for question in questions))
-    row("target", "", 50, 20, 3)

@@ -40,18 +40,14 @@ def _figures(
     influence, x = network.W, np.array(network.opinions)
     product = timed(lambda: influence @ x, 10)[0]
     solve = timed(lambda: fjneo.equilibrium(network), 3)[0]
+    leverage = timed(lambda: fjneo.leverage(network), 2)[0]
     return {
         "`flip --effort low`, seconds": flip["seconds"],
-        "The same in SciPy sparse products (target: 5,000)": flip["seconds"] / product,
-        "Microseconds an arc": 1e6 * flip["seconds"] / network.edges,
+        "The same in SciPy sparse products": flip["seconds"] / product,
         "Peak memory, GB": peak,
         "Stooges": f"{flip['cost']:,}",
         "Lower bound": f"{flip['bound']:,}",
         "Stooges by `degree`": f"{fjneo.flip(network, method='degree').cost:,}",
-        "Equilibrium, nanoseconds an arc": 1e9 * solve / network.edges,
-        "`leverage` in equilibrium solves (target: 10)": timed(lambda: fjneo.leverage(network), 2)[
-            0
-        ]
-        / solve,
+        "`leverage`, in equilibrium solves": leverage / solve,
         "Report, MB": page / 1e6,
     }

@@ -1,0 +1,36 @@
+"""What is timed alike in this version and in the baseline, so it uses only the public interface."""
+
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import fjneo
+
+
+def build(adjacency: Any, opinions: Any) -> float:
+    seconds = []
+    for _ in range(3):
+        begun = time.perf_counter()
+        fjneo.Network(adjacency, opinions)
+        seconds.append(time.perf_counter() - begun)
+    return min(seconds)
+
+
+def analyse(
+    name: str, adjacency: Any, values: dict[str, Any], keywords: dict[str, Any]
+) -> tuple[float, dict[str, Any]]:
+    """The seconds that an analysis takes, and its result's keys."""
+    fjneo.flip(fjneo.generate("ba", 300), effort="low")  # loads the kernels
+    network = fjneo.Network(adjacency, **values)
+    begun = time.perf_counter()
+    result = getattr(fjneo, name)(network, **keywords)
+    seconds, keys = time.perf_counter() - begun, result.to_dict()
+    return seconds, keys | {"protected": list(keys.get("protected", ()))}
+
+
+if __name__ == "__main__":
+    file = Path(sys.argv[1])
+    measure, arguments = pickle.loads(file.read_bytes())
+    file.write_bytes(pickle.dumps(globals()[measure](*arguments)))
