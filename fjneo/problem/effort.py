@@ -34,6 +34,8 @@ class Workload:
     """How many budgets the bound supposes, in its bisection."""
     bound_precision: float
     """It ends when what is still open is less than this share."""
+    bound_splits: int
+    """How often it may then split into cases, on what a hub hears."""
     influence_work: float
     """For tracing what stooges add through the whole graph. Above it, only neighbours count."""
     influence_entries: int
@@ -61,6 +63,7 @@ WORKLOADS = {
         bound_work=5e8,
         bound_trials=4,
         bound_precision=0.05,
+        bound_splits=0,
         influence_work=2e7,
         influence_entries=1_000_000,
         defence_rounds=5,
@@ -82,6 +85,7 @@ WORKLOADS = {
         bound_work=2e9,
         bound_trials=7,
         bound_precision=0.02,
+        bound_splits=0,
         influence_work=1e9,
         influence_entries=8_000_000,
         defence_rounds=16,
@@ -103,6 +107,7 @@ WORKLOADS = {
         bound_work=3e10,
         bound_trials=14,
         bound_precision=0.001,
+        bound_splits=120,
         influence_work=1e10,
         influence_entries=30_000_000,
         defence_rounds=48,

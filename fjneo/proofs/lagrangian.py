@@ -62,6 +62,15 @@ class Lagrangian:
             best = max(best, evaluate(0.0, self.point)[0])
         return best * self.unit
 
+    def choices(self, limits: OpinionLimits) -> tuple[Floats, Floats]:
+        """At the present prices: what each node chooses to hear, and what its words earn."""
+        problem, scaled = self.search.problem, self.point * self.stretch
+        prices, reward = scaled[:-1], float(scaled[-1])
+        earnings = problem.graph.columns @ (prices * problem.graph.scale)
+        corners, (heard, said) = _corners(problem, self.costs, limits), np.empty((2, problem.size))
+        _decide_alone(corners, prices, earnings, reward, SOFTNESS[1], heard, said)
+        return heard, earnings
+
     def _evaluate(
         self, limits: OpinionLimits, corners: Floats, softness: float, point: Floats
     ) -> tuple[float, Floats]:

@@ -6,11 +6,14 @@ import numpy as np
 
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.search import Search
-from fjneo.proofs.influence import influence
+from fjneo.proofs.branching import Branching
+from fjneo.proofs.influence import Influence, influence
 from fjneo.proofs.lagrangian import SOFTNESS, Lagrangian
 from fjneo.proofs.opinion_limits import OpinionLimits, injections, lowered, opinion_limits
 
 _FEWEST_ITERATIONS = 5
+_STRIDE = 1.06
+_LEFT_TO_MILP = 40  # nodes: branch and bound closes such a graph sooner than cases would
 
 
 def rounded_up(problem: Problem, bound: float) -> float:
@@ -51,24 +54,31 @@ def tighten(search: Search) -> None:
     iterations = min(workload.bound_iterations, int(steps))
     search.report("Lower bound")
     if problem.norm == "l0":
-        _bisect(search, iterations if iterations >= _FEWEST_ITERATIONS else 0)
+        iterations = iterations if iterations >= _FEWEST_ITERATIONS else 0
+        assert search.best is not None
+        widest = opinion_limits(search, search.cost - problem.whole_costs if iterations else None)
+        stooges = int(np.count_nonzero(problem.changed(search.best.plan)))
+        reach = influence(search, injections(problem, widest), stooges)
+        _bisect(search, widest, reach, iterations)
+        if reach and iterations and problem.size > _LEFT_TO_MILP:
+            per_split = 600 * per_step + 20 * reach.matrix[1].size
+            splits = min(workload.bound_splits, int(workload.bound_work / per_split))
+            _climb_by_cases(search, widest, Branching(search, reach, splits))
     elif iterations:
         found = Lagrangian(search).bound(opinion_limits(search), workload.bound_trials * iterations)
         search.lower_bound = max(search.lower_bound, found)
 
 
-def _bisect(search: Search, iterations: int) -> None:
+def _bisect(
+    search: Search, at_high: OpinionLimits, reach: Influence | None, iterations: int
+) -> None:
     """Suppose that a flip costs at most B. That limits every opinion, which yields a bound b(B).
 
     So the optimum is above B or at least b(B). Bisect for the B where the two meet.
     """
-    assert search.best is not None
     problem, step = search.problem, int(search.problem.whole_costs)
     lagrangian, trials = Lagrangian(search), search.workload.bound_trials
     high = search.cost - step  # the highest B that is still worth supposing
-    at_high = opinion_limits(search, high if iterations else None)
-    stooges = int(np.count_nonzero(problem.changed(search.best.plan)))
-    reach = influence(search, injections(problem, at_high), stooges)
     for trial in range(trials):
         low = search.lower_bound
         if high + step - low <= search.workload.bound_precision * high * (trial > 0):
@@ -87,3 +97,16 @@ def _bisect(search: Search, iterations: int) -> None:
         search.lower_bound = max(low, min(found, supposed + step))
         if found <= supposed:
             high, at_high = supposed - step, limits
+
+
+def _climb_by_cases(search: Search, widest: OpinionLimits, branching: Branching) -> None:
+    """A trial that fails uses up all the splits, so the supposed cost rises in small steps."""
+    problem, step = search.problem, int(search.problem.whole_costs)
+    while branching.splits_left and not search.optimal:
+        search.report("Lower bound")
+        low = search.lower_bound
+        supposed = min(math.floor(_STRIDE * low) if step else _STRIDE * low, search.cost - step)
+        found = rounded_up(problem, branching.bound(widest, supposed, supposed + 0.01 * step))
+        search.lower_bound = max(low, min(found, supposed + step))
+        if search.lower_bound <= low:
+            return

@@ -9,6 +9,7 @@ from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.proofs import lower_bound
+from fjneo.proofs.branching import Branching
 from fjneo.proofs.influence import influence
 from fjneo.proofs.lagrangian import Lagrangian
 from fjneo.proofs.opinion_limits import injections, lowered, opinion_limits
@@ -58,6 +59,26 @@ def test_no_plan_within_a_budget_passes_the_limits(seed):
                 is_kept = ~stooges & (problem.size == size)  # a closed group is rewired
                 most = np.where(is_kept, limits.as_kept[:size], limits.highest[:size])
                 assert ((x if case.sign > 0 else 1 - x) <= most + problem.error + 1e-13).all()
+
+
+@pytest.mark.parametrize("seed", seeds(120, 3000))
+def test_no_split_into_cases_loses_the_cheapest_flip(seed):
+    case = extreme_case(seed) if seed % 4 == 0 else random_case(seed, 7)
+    flips = [cost for cost, _, x in case.outcomes() if case.votes(x) >= case.needed]
+    if cheapest := min(flips, default=0):
+        search = search_of(case)
+        limits = opinion_limits(search)
+        reach = influence(search, injections(search.problem, limits), search.problem.size)
+        assert Branching(search, reach, 6).bound(limits, cheapest, cheapest) <= cheapest
+
+
+def test_cases_prove_more_than_the_relaxation_alone():
+    status_quo = find_status_quo(fjneo.generate("ba", 300), "generalized", 0.5, 0.5, "up")
+    search = Search(to_normal_form(status_quo).problem, Settings())
+    limits = opinion_limits(search)
+    reach = influence(search, injections(search.problem, limits), 50)
+    plain, split = (Branching(search, reach, n).bound(limits, 50, 50) for n in (0, 10))
+    assert split > 1.01 * plain
 
 
 @pytest.mark.parametrize("kind", ["ba", "polarised"])
