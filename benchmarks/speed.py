@@ -9,13 +9,13 @@ from fjneo.arrays import Floats
 from .common import ACCURACY, Options, header, row, timed
 
 
-def _compared(work: str, baseline: str, theirs: float, ours: float) -> None:
-    row(work, baseline, 1e3 * theirs, 1e3 * ours, theirs / ours)
+def _compared(work: str, peer: str, theirs: float, ours: float) -> None:
+    row(work, peer, 1e3 * theirs, 1e3 * ours, theirs / ours)
 
 
 def _agree(x: Floats, result: fjneo.Result) -> None:
     if np.abs(x - result.equilibrium).max() > 2 * ACCURACY:
-        raise RuntimeError("The baseline and fjneo disagree.")
+        raise RuntimeError("The peer and fjneo disagree.")
 
 
 def _ndlib(network: fjneo.Network) -> None:
@@ -63,7 +63,7 @@ def _greedy(network: fjneo.Network) -> None:
 
 
 def run(options: Options) -> None:
-    header("Work", "Baseline", "Baseline, ms", "fjneo, ms", "Ratio")
+    header("Work", "Peer", "Peer, ms", "fjneo, ms", "Ratio")
     measures = {"twitter-large": _ndlib, "beefban-f": _greedy}
     for reference, network in options.real_graphs(*measures):
         measures[reference.name](network)
