@@ -4,6 +4,7 @@ import pytest
 import fjneo
 import reference
 from fjneo.analyses.shared import votes_lost
+from fjneo.analyses.shared.intervention import role_of
 from support import run, run_json, seeds, write
 
 
@@ -86,3 +87,20 @@ def test_bad_lists_of_stooges(files, tmp_path, table, message):
 def test_a_protected_account_is_refused():
     with pytest.raises(fjneo.InputError, match="is protected"):
         fjneo.whatif(fjneo.generate("star").replace(protected={2}), [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("values", "role"),
+    [
+        ({"opinion": 0.6}, "takes the opinion 0.6"),
+        ({"resistance": 0.25}, "resists less (0.5 to 0.25)"),
+        ({"opinion": 0.6, "resistance": 1}, "pushes the opinion 0.6"),
+        (
+            {"opinion": 0.6, "resistance": 0.75},
+            "takes the opinion 0.6 and resists more (0.5 to 0.75)",
+        ),
+    ],
+)
+def test_a_role_names_every_value_that_changed(values, role):
+    network = fjneo.Network([[0, 1], [1, 0]], [0.1, 0.3])
+    assert role_of(fjneo.whatif(network, [{"id": 0, **values}]), 0) == role

@@ -215,7 +215,13 @@ def role_of(result: InterventionResult, node: int) -> str:
             if view == (result.direction == "up")
             else f"the opinion {view:g}"
         )
-        return f"pushes {what}" if now == 1 else f"takes {what}"
+        if now == 1:
+            return f"pushes {what}"
+        return f"takes {what}" + ("" if now == was else f" and {_change_of_resistance(was, now)}")
+    return _change_of_resistance(was, now)
+
+
+def _change_of_resistance(was: float, now: float) -> str:
     if now in (0, 1):
         return "holds firm" if now else "echoes others"
     return f"resists {'more' if now > was else 'less'} ({was:.3g} to {now:.3g})"
