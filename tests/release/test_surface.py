@@ -30,6 +30,10 @@ ANALYSES = [
     "robustness --samples 2",
     "compare --method degree",
     "compare --method degree --budget 2",
+    "whatif --stooge 1 --intervention both",
+    "explain 1",
+    "sensitivity --level 0.4 --margin 0",
+    "groups --by town --method degree",
 ]
 
 
@@ -136,6 +140,7 @@ def key_paths(value, path=""):
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("generate", "ba", "--size", 20, "--degree", 4, "--output", ".")
+    pd.read_csv("nodes.csv").assign(town="North").to_csv("nodes.csv", index=False)
     return "--edges edges.csv --nodes nodes.csv"
 
 
@@ -148,10 +153,16 @@ def test_json_keys_and_columns_from_files(files):
     for command in (
         f"inspect {files}",
         f"report --effort low --output page.html {files}",
+        f"report --effort low --anonymise --output page.html {files}",
         "generate set-cover --size 4 --output cover",
         "experiment statistics --quick",
     ):
         observed[f"keys of {command}"] = set(key_paths(run_json(*command.split())))
+    Path("known.csv").write_text("id,opinion\n0,0.1\n1,0.2\n2,0.8\n3,0.9\n")
+    for command in ("estimate", "estimate --nodes known.csv"):
+        answer = run_json(*f"{command} --edges edges.csv --output out.csv".split())
+        observed[f"keys of {command}"] = set(key_paths(answer))
+        observed[f"columns of {command}"] = set(pd.read_csv("out.csv"))
     assert_nothing_is_gone("files", observed)
 
 
@@ -177,7 +188,7 @@ def test_json_keys_from_neo4j(cypher, files):
         observe("runs show", stored, under=f", after {command}")
         for name in queries.split():
             assert observe(f"query {name}")["rows"]
-    for command in ("query", "browse", "runs list"):
+    for command in ("query", "browse", "runs list", "runs migrate"):
         observe(command)
     observe("runs resume", stored)
     observe("runs drop --yes", stored)
