@@ -1,5 +1,8 @@
 """Cleans the cells of a table: ids, and numbers as spreadsheets write them."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,7 +13,7 @@ from fjneo.network.keys import as_text, shown
 from fjneo.network.table import Table
 from fjneo.network.values import NUMBER
 
-FORMULA = r"'*[=+\-@\t\r]"
+FORMULA = r"'*(?: *[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 """Text that starts like this is exported behind an apostrophe, and read back without it."""
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
@@ -47,9 +50,14 @@ def ids(table: Table, place: int) -> Arrow:
             f"{table.where(row)} has the id {text[row]}, which a spreadsheet has rounded. "
             "Export it again with the column formatted as text."
         )
-    if table.is_text and pc.any(pc.starts_with(text, "'")).as_py():
-        text = pc.replace_substring_regex(text, f"^'({FORMULA})", r"\1")
     return text
+
+
+def unguarded(table: Table) -> Table:
+    """Without the apostrophes that kept text from being a formula."""
+    columns = [pc.replace_substring_regex(each, f"^'({FORMULA})", r"\1") for each in table.columns]
+    names = [re.sub(f"^'({FORMULA})", r"\1", name) for name in table.names]
+    return replace(table, names=names, columns=columns)
 
 
 def numbers(table: Table, place: int, decimal: str | None) -> Arrow:

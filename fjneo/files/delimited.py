@@ -12,6 +12,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from fjneo.errors import InputError
+from fjneo.files.cells import unguarded
 from fjneo.files.layout import (
     SAMPLE,
     Expected,
@@ -55,7 +56,7 @@ def read_delimited(title: str, text: str, expected: Expected, separator: str | N
             title, [r for r in rows if not _marked(r[1]) or len(r[1]) >= least], layout
         )
     table.comments = comments
-    return table
+    return unguarded(table) if "'" in text else table
 
 
 def rows_if_square(title: str, text: str, separator: str | None) -> list[Row]:
