@@ -11,8 +11,12 @@ from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, labels, percent
 from fjneo.arrays import Floats
 from fjneo.dynamics import solver
+from fjneo.dynamics.certificate import WELL_RESISTED
 from fjneo.dynamics.closed_groups import closed_groups, stationary_shares
-from fjneo.dynamics.equilibrium import adjoint
+from fjneo.dynamics.elimination import error_of_elimination, shares_by_elimination
+from fjneo.dynamics.equilibrium import adjoint, settle
+from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.kernels import EPSILON
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
@@ -21,6 +25,7 @@ from fjneo.options import Direction, Model
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
 _MOST_LISTED = 1000
+_EXACT, _WORTH_A_NOTE = 1e-9, 1e-4
 
 
 class Source(TypedDict):
@@ -139,12 +144,18 @@ def explain(
     """
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
     node, graph = int(place_of(network, [id])[0]), status_quo.graph
-    shares, of_mean = _shares(status_quo, node)
+    shares, of_mean, error = _shares(status_quo, node)
     attention, arcs = np.zeros(graph.size), slice(*graph.rows.starts[node : node + 2])
     attention[graph.rows.targets[arcs]] = (
         graph.rows.weights[arcs] if graph.weighted else graph.scale[node]
     )
     key = network.keys[node : node + 1].tolist()[0]
+    fields = common_fields(status_quo, id=key)
+    if error > _WORTH_A_NOTE:
+        fields["notes"].append(
+            f"The shares are certain only to {min(error, 1):.1e}, "
+            "because some resistances or weights are very small."
+        )
     return ExplainResult(
         id=key,
         opinion=float(network.opinions[node]),
@@ -154,12 +165,12 @@ def explain(
         sources=[Source(id=k, share=v) for k, v in leading(network, shares, _MOST_LISTED)],
         hears=[Source(id=k, share=v) for k, v in leading(network, attention, _MOST_LISTED)],
         share=shares,
-        **common_fields(status_quo, id=key),
+        **fields,
     )
 
 
-def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float]:
-    """A row of X⁻¹ diag(α), and the mean over the voters of a column."""
+def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
+    """A row of X⁻¹ diag(α), the mean over the voters of a column, and a bound on their error."""
     graph, order = status_quo.graph.reordered, status_quo.graph.order
     order = np.arange(graph.size) if order is None else order
     alpha, own = graph.effective(status_quo.resistances[order]), 1.0 * (order == node)
@@ -168,14 +179,29 @@ def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float]:
     spoken = alpha * own
     for group, stationary in zip(groups, within, strict=True):  # a group speaks as one
         alpha[group], spoken[group] = 1.0, stationary @ own[group]
-    # Seven digits are plenty for a share, and on a large graph they halve the time.
-    tolerance = 1e-12 if graph.size < 50_000 else 1e-7
-    row = np.maximum(alpha * adjoint(graph, alpha, own, tolerance), 0.0)
+    row, column, error = _row_and_column(graph, alpha, own, spoken)
     for group, stationary in zip(groups, within, strict=True):
         row[group] = row[group].sum() * stationary
-    column = solver.solve(
-        graph.rows, spoken, (1 - alpha) * graph.scale, None, tolerance * spoken.max()
-    )
     shares = np.empty(graph.size)
     shares[order] = row
-    return shares, max(float(column[status_quo.network.voters[order]].mean()), 0.0)
+    return shares, max(float(column[status_quo.network.voters[order]].mean()), 0.0), error
+
+
+def _row_and_column(
+    graph: Graph, alpha: Floats, own: Floats, spoken: Floats
+) -> tuple[Floats, Floats, float]:
+    # Seven digits are plenty for a share, and on a large graph they halve the time.
+    tolerance = 1e-12 if graph.size < 50_000 else 1e-7
+    flow, c = adjoint(graph, alpha, own, tolerance), (1 - alpha) * graph.scale
+    column = solver.solve(graph.rows, spoken, c, None, tolerance * spoken.max())
+    # Each row of shares adds up to 1, so no share is further off than the sum of the residuals.
+    residual = own + graph.columns @ (c * flow) - flow
+    error = float(np.abs(residual).sum() + 4 * EPSILON * np.abs(flow).sum())
+    if alpha.min() < WELL_RESISTED:
+        innate = np.divide(spoken, alpha, out=np.zeros(graph.size), where=alpha > 0)
+        settled = settle(graph, innate, alpha, column)
+        column, error = settled.opinions, max(error, settled.error)
+    exact = shares_by_elimination(graph, alpha) if error > _EXACT else None
+    if exact is not None:
+        return own @ exact, column, error_of_elimination(graph.size)
+    return np.maximum(alpha * flow, 0.0), column, error

@@ -8,7 +8,7 @@ from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import over_blocks
 
 TOLERANCE = 1e-11
-_WELL_RESISTED = 1e-3
+WELL_RESISTED = 1e-3
 
 
 def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
@@ -24,7 +24,7 @@ def inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
     """An upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
     least = float(alpha.min())
     simple = 1 / least if least > 0 else np.inf
-    if least >= _WELL_RESISTED:
+    if least >= WELL_RESISTED:
         return simple
     walk = solver.solve(graph.rows, np.ones(graph.size), (1 - alpha) * graph.scale, None, 0.1)
     residual, rounding = residual_of(graph, np.zeros(graph.size), alpha, walk)

@@ -10,6 +10,7 @@ import contextlib
 import numpy as np
 
 from fjneo.arrays import Floats, Sparse
+from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.kernels import EPSILON
 
 _MOST_NODES = 1000
@@ -26,16 +27,28 @@ def error_of_elimination(size: int) -> float:
 
 def equilibrium_by_elimination(influence: Sparse, innate: Floats, alpha: Floats) -> Floats | None:
     """None if a number became too small for floating point."""
-    size = innate.size
+    shares = _shares_of(np.column_stack([innate, 1 - innate]), influence, alpha)
+    return None if shares is None else shares[:, 0]
+
+
+def shares_by_elimination(graph: Graph, alpha: Floats) -> Floats | None:
+    """Row u has the share of each node's innate opinion in u's settled one. None if too large."""
+    if graph.size > _MOST_NODES:
+        return None
+    return _shares_of(np.eye(graph.size), graph.to_scipy(), alpha)
+
+
+def _shares_of(fixed: Floats, influence: Sparse, alpha: Floats) -> Floats | None:
+    """Each column of `fixed` is a further node that never moves. To resist is to listen to them."""
+    size = alpha.size
     with contextlib.suppress(FloatingPointError), np.errstate(all="raise"):
-        # To resist is to listen to two more nodes, whose opinions are 1 and 0.
         listening = (1 - alpha)[:, None] * influence.toarray()
-        table = np.column_stack([listening, alpha * innate, alpha * (1 - innate)])
+        table = np.column_stack([listening, alpha[:, None] * fixed])
         _eliminate(table, size)
-        x = np.append(np.zeros(size), [1.0, 0.0])
         for node in reversed(range(size)):
-            x[node] = (table[node, node + 1 :] * x[node + 1 :]).sum()
-        return x[:size]
+            heard = node + 1 + np.flatnonzero(table[node, node + 1 : size])
+            table[node, size:] += (table[node, heard, None] * table[heard, size:]).sum(axis=0)
+        return table[:, size:]
     return None
 
 
