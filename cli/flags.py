@@ -57,7 +57,10 @@ subgraph = Group(
 files = Group(
     option("--edges", "Read this table of edges or graph file, in place of Neo4j.", metavar="FILE"),
     option(
-        "--nodes", "A table of nodes to go with --edges, such as id and opinion.", metavar="FILE"
+        "--nodes",
+        "A table of nodes, such as id and opinion, to lay over the graph by id. Repeatable.",
+        multiple=True,
+        metavar="FILE",
     ),
     option(
         "--format",
@@ -246,7 +249,11 @@ workers = Group(
     heading="Working in parallel",
 )
 noise = Group(
-    option("--samples", "How many noisy copies to draw. [default: 30; none in a report]", int),
+    option(
+        "--samples",
+        "How many noisy copies to draw. [default: 30; none in a report on known opinions]",
+        int,
+    ),
     option(
         "--opinion-noise", "Standard deviation of the noise on opinions. [default: 0.05]", float
     ),

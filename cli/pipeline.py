@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fjneo
+from fjneo.keywords import DialectKeywords
 from fjneo.options import DEFAULT_LABEL, option_for, whole_number
 from fjneo.progress import Progress
 
@@ -28,10 +29,11 @@ class Source:
             (flags.reading + flags.naming).take(values),
         )
         self.reading |= reading
-        if self.files and "edges" not in self.files:
-            raise click.UsageError(
-                f"--{next(iter(self.files))} describes files, so give --edges too."
-            )
+        if "edges" not in self.files:
+            usable = {"nodes", *DialectKeywords.__annotations__} if "nodes" in self.files else ()
+            if unused := [name for name in self.files if name not in usable]:
+                raise click.UsageError(f"--{unused[0]} describes files, so give --edges too.")
+            self.subgraph, self.files = self.subgraph | self.files, {}
         if self.files and (selecting := set(self.subgraph) - {"label", "types"}):
             raise click.UsageError(
                 f"--edges reads files, and {option_for(min(selecting))} selects from Neo4j. "

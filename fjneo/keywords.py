@@ -13,6 +13,12 @@ from fjneo.errors import InputError
 _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")
 PathLike = str | os.PathLike[str]
+Paths = PathLike | Sequence[PathLike]
+
+
+def path_list(paths: Paths | None) -> list[str]:
+    several = [paths] if isinstance(paths, str | os.PathLike) else paths or ()
+    return [os.fspath(path) for path in several]
 
 
 class MethodKeywords(TypedDict, total=False):
@@ -50,6 +56,20 @@ class SearchKeywords(MethodKeywords, total=False):
     quantile: float
     direction: options.Direction
     time_limit: float | None
+
+
+class AuditKeywords(SearchKeywords, total=False):
+    """What `report` passes on to the analyses that it runs. Their docstrings explain each."""
+
+    method: options.MethodName
+    seed: int
+    effort: options.Effort
+    samples: int
+    opinion_noise: float
+    resistance_noise: float
+    drop_edges: float
+    jobs: int
+    scheduler: str | None
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -114,11 +134,9 @@ class TableKeywords(ReadKeywords, total=False):
     """The column that holds an edge's end. By default "target", "to" or the like."""
 
 
-class FileKeywords(TableKeywords, total=False):
-    """For files. Each of these is detected unless it is given."""
+class DialectKeywords(TypedDict, total=False):
+    """How a table is written. Each of these is detected unless it is given."""
 
-    format: options.Format | None
-    """The format of the file of edges."""
     encoding: str | None
     """The text encoding, such as "cp1251"."""
     separator: str | None
@@ -129,7 +147,14 @@ class FileKeywords(TableKeywords, total=False):
     """Whether a table starts with a row of column names."""
 
 
-class SubgraphKeywords(ReadKeywords, total=False):
+class FileKeywords(TableKeywords, DialectKeywords, total=False):
+    """For files."""
+
+    format: options.Format | None
+    """The format of the file of edges. By default it is detected."""
+
+
+class SubgraphKeywords(ReadKeywords, DialectKeywords, total=False):
     """Which part of a Neo4j database to read, beyond its labels and types."""
 
     type_weights: Mapping[str, float] | None
@@ -142,6 +167,8 @@ class SubgraphKeywords(ReadKeywords, total=False):
     """Read-only Cypher that returns `source`, `target` and any `weight`, in place of the types."""
     parameters: Mapping[str, Any] | None
     """Values for the parameters in your Cypher."""
+    nodes: Paths | None
+    """Tables whose values are laid over the nodes' own properties, by id."""
 
 
 class ProjectionKeywords(SubgraphKeywords, total=False):

@@ -38,7 +38,7 @@ Format = Literal[
     "npz",
     "mat",
 ]
-Ignorable = Literal["protected", "resistance", "voter", "cost", "weight"]
+Ignorable = Literal["protected", "resistance", "voter", "cost", "weight", "known", "sampled"]
 DecimalMark = Literal[".", ","]
 Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]
 Hierarchy = Literal["org-chart", "depth-tree", "hierarchy"]

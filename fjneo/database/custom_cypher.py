@@ -9,6 +9,7 @@ from neo4j.graph import Node
 
 from fjneo.arrays import Ints
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
+from fjneo.database.stored_estimate import telling_properties
 from fjneo.database.transactions import Connection, Transaction
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, positions, shown
@@ -41,7 +42,8 @@ class End(NamedTuple):
 
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
-    return {name: [] for name in (*map(reading.column, NODE_ROLES), *reading.kept)}
+    names = (*map(reading.column, NODE_ROLES), *reading.kept, *telling_properties(reading))
+    return {name: [] for name in names}
 
 
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:

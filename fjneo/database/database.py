@@ -22,6 +22,7 @@ from fjneo.files.load import read_files, split_options
 from fjneo.keywords import (
     FileKeywords,
     PathLike,
+    Paths,
     ProjectionKeywords,
     SubgraphKeywords,
     checks_keywords,
@@ -76,6 +77,7 @@ class Database:
         **options
             `where`, `node_query`, `edge_query`, `parameters` and `type_weights` select the graph.
             `key`, `opinion`, `orientation` and the rest say which property means what.
+            `nodes` names tables, such as one of labels, whose values are laid over the nodes.
         """
         progress = as_callback(progress)
         return load_network(self._connection, Projection.of(label, types, **options), progress)
@@ -146,7 +148,7 @@ class Database:
     def import_files(
         self,
         edges: PathLike | None = None,
-        nodes: PathLike | None = None,
+        nodes: Paths | None = None,
         *,
         label: str = DEFAULT_LABEL,
         type: str = DEFAULT_TYPE,
@@ -167,7 +169,8 @@ class Database:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
-        graph = payload.from_raw(read_files(edges, nodes, file_options, reading), reading, merge)
+        raw = read_files(edges, nodes, file_options, payload.with_gaps(reading))
+        graph = payload.from_raw(raw, reading, merge)
         return import_graph(
             self._connection, graph, label, type, reading.key, merge, replace, batch_size, progress
         )

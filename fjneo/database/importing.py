@@ -7,7 +7,7 @@ from fjneo.database.comparing import Stored, arc_sources, compare
 from fjneo.database.failures import TooLargeError
 from fjneo.database.fence import Fence
 from fjneo.database.own_names import is_own_label
-from fjneo.database.payload import Payload
+from fjneo.database.payload import Payload, with_labels_known
 from fjneo.database.projection import Projection
 from fjneo.database.scan import subgraph_ids
 from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
@@ -44,6 +44,9 @@ def import_graph(
         quoted(name)
     whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
     target, marker = Projection.of(label, kind, key=key), {"label": label, "type": kind}
+    guessed = f"MATCH (n:{target.label_pattern}) WHERE n.known = false RETURN 1 LIMIT 1"
+    if merge and "opinion" in payload.properties and connection.read(guessed):
+        payload = with_labels_known(payload)
     fence, own = (
         Fence(connection, "FJImport", "label", label),
         marker | {"fingerprint": payload.fingerprint},

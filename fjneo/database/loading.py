@@ -15,10 +15,15 @@ from fjneo.database.custom_cypher import (
     query_nodes,
     wanted_values,
 )
+from fjneo.database.parameters import require_comparable
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
+from fjneo.database.stored_estimate import with_estimate
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
+from fjneo.files.content import FileOptions
+from fjneo.files.load import read_node_tables
+from fjneo.files.node_columns import with_table
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import assemble
 from fjneo.network.keys import KeyList, Keys, as_keys, as_text, positions, require_distinct, shown
@@ -59,6 +64,8 @@ def read_graph(
 ) -> tuple[RawGraph, Projection]:
     """Also returns the projection as it was applied, which may go by element id."""
     projection.require_names(connection)
+    cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
+    require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     _warn_of_unfinished_import(connection, projection)
     projection, rows = _select_nodes(connection, projection, progress)
     provenance, names = _provenance(connection, projection, rows)
@@ -86,20 +93,41 @@ def read_graph(
             _typed_edges(projection, name, lists, positions(scanned, among), among, keys)
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
-    columns = {
+    _doubt_idle_types(projection, edges)
+    projection, marks = with_estimate(connection, projection, rows.values)
+    raw = RawGraph(keys, {}, edges, provenance, known, marks)
+    return _with_values(raw, projection, rows.values), projection
+
+
+def _with_values(raw: RawGraph, projection: Projection, values: dict[str, list[Any]]) -> RawGraph:
+    """The nodes' own, and over them those of any tables."""
+    reading, keys = projection.reading, raw.keys
+    roles = {
         role: Column(found, lambda node: f"Node {shown(keys[node])}")
         for role in NODE_ROLES
-        if (found := rows.values[projection.reading.column(role)])
+        if (found := values[reading.column(role)])
     }
-    kept = {name: rows.values[name] for name in projection.reading.kept}
-    for name, found in kept.items():
-        if all(each is None for each in found):
-            raise InputError(f"No node has the property {name!r}. Name another. {known}")
-    for name, each in zip(projection.types, edges, strict=False):
-        if not each.sources.size:
-            what = "`edge_query=`" if projection.edge_query else f"The type {name!r}"
-            note(f"{what} joins none of the selected nodes. Check `types=` and `label=`.")
-    return RawGraph(keys, columns, edges, provenance, known, kept), projection
+    kept = {name: values[name] for name in reading.kept if any(v is not None for v in values[name])}
+    raw, options = (
+        replace(raw, roles=roles, properties=kept | dict(raw.properties)),
+        FileOptions(**projection.dialect),
+    )
+    for table in read_node_tables(projection.nodes, options, reading):
+        raw = with_table(raw, table, options, reading)
+    for name in reading.kept:
+        if name not in raw.properties:
+            raise InputError(f"No node has the property {name!r}. Name another. {raw.known}")
+    return raw
+
+
+def _doubt_idle_types(projection: Projection, edges: list[Edges]) -> None:
+    if any(each.sources.size for each in edges):  # otherwise it is said of the whole graph
+        for name, each in zip(projection.types, edges, strict=False):
+            if not each.sources.size:
+                note(
+                    f"The type {name!r} joins none of the selected nodes. "
+                    "Check `types=` and `label=`."
+                )
 
 
 def _select_nodes(

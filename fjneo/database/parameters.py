@@ -1,12 +1,29 @@
-"""The values of a user's Cypher parameters as JSON, and back with their types."""
+"""The values of a user's Cypher parameters: stored as JSON, and checked for their types."""
 
 import datetime
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pytz
 from neo4j import spatial, time
 
+from fjneo.database.transactions import Connection
+from fjneo.errors import InputError
+
+_PROPERTY, _OPERATOR = r"(\w+|`[^`]+`)", r"\s*(?:[<>]=?|=|<>|\bIN\b)\s*"
+_COMPARISON = re.compile(rf"\w\.{_PROPERTY}{_OPERATOR}\$(\w+)(?![\w.\[])", re.I)
+_REVERSED = re.compile(rf"\$(\w+){_OPERATOR}\w+\.{_PROPERTY}(?![\w.\[])", re.I)
+_NEARBY = """
+    WITH n LIMIT 100 OPTIONAL MATCH (n)-[r]-(m) WITH n, r, m LIMIT 5000
+    RETURN DISTINCT n[$name], r[$name], m[$name] LIMIT 500"""
+_REMEDIES = {
+    "text": ("text", """Give text, in quotes, as in '["7", "12"]'. `import` stores ids as text."""),
+    "number": ("a number", "Give a number, without quotes."),
+    "date": ("a date", "Write date($) in the Cypher."),
+    "time": ("a date with a time", "Write datetime($) in the Cypher."),
+}
 _TAG = "$fjneo"
 _TEMPORAL: dict[str, tuple[Any, Any]] = {
     "datetime": (time.DateTime, datetime.datetime),
@@ -56,3 +73,26 @@ def from_json(value: Any) -> Any:
     if kind in ("CartesianPoint", "WGS84Point"):
         return getattr(spatial, kind)(stored)
     return bytes.fromhex(stored) if kind == "bytes" else {k: from_json(v) for k, v in value.items()}
+
+
+def require_comparable(
+    connection: Connection, labels: str, cypher: str, given: Mapping[str, Any]
+) -> None:
+    """Cypher finds 7 and "7" unequal, and cannot order a time and a text, without a word."""
+    compared = [*_COMPARISON.findall(cypher), *(p[::-1] for p in _REVERSED.findall(cypher))]
+    for name, parameter in compared:
+        value = given.get(parameter)
+        kinds = {_kind(each) for each in (value if isinstance(value, list) else [value])}
+        rows = connection.read(f"MATCH (n:{labels}) {_NEARBY}", {"name": name.strip("`")})
+        stored = {_kind(each) for row in rows for each in row} - {None}
+        if stored and kinds - {None} and not stored & kinds:
+            (has, remedy), kind = _REMEDIES[min(filter(None, stored))], min(filter(None, kinds))
+            raise InputError(
+                f"The property {name} holds {has}, and ${parameter} is {_REMEDIES[kind][0]}, "
+                f"so the two can never match. {remedy.replace('$', '$' + parameter)}"
+            )
+
+
+def _kind(value: object) -> str | None:
+    kinds = {"text": str, "number": int | float, "date": time.Date, "time": time.DateTime}
+    return next((name for name, kind in kinds.items() if isinstance(value, kind)), None)

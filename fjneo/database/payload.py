@@ -1,24 +1,24 @@
 """What `import` stores: checked node properties, and merged arcs."""
 
 import hashlib
-import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Arrow, Mask, Sparse
-from fjneo.errors import FJWarning
 from fjneo.files.cells import typed
 from fjneo.network import Network, graph_of
 from fjneo.network.arcs import arcs, largest_component
 from fjneo.network.assembly import column_for, node_values
 from fjneo.network.doubts import doubt_edges, doubt_nodes
 from fjneo.network.keys import Keys, as_text
+from fjneo.network.marks import find_marks, read_labelling
 from fjneo.network.network import telling_values
+from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
-from fjneo.network.values import missing_rows
+from fjneo.network.values import as_flags, missing_rows
 
 
 @dataclass(frozen=True)
@@ -51,21 +51,19 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     for role in set(reading.ignore) & set(properties):  # or every later command would pick it up
         properties[f"{role}_original"] = properties.pop(role)
     defaulted = {}
-    for role, values in node_values(raw, reading).items():
-        if values is not None:
-            defaulted[role] = missing_rows(
-                role, column_for(role, raw, reading), values.size, reading
-            )
-            if role in properties:  # the file's own column of that name is kept beside it
-                properties[f"{role}_original"] = properties[role]
-            properties[role] = pa.array(values == 1 if role in ("voter", "protected") else values)
-    if "opinion" not in properties and not merging:
-        warnings.warn(
-            "The graph has no opinions. Add them later with `fjneo import --nodes FILE --merge`, "
-            f"or name their column with `opinion=`. {raw.known}".strip(),
-            FJWarning,
-            stacklevel=2,
-        )
+    for role, values in node_values(raw, with_gaps(reading)).items():
+        missing = missing_rows(role, column_for(role, raw, reading), raw.keys.size, reading)
+        is_open = role == "opinion" and reading.default_opinion is None
+        if values is None or (is_open and missing.all()):
+            continue
+        if role in properties:  # the file's own column of that name is kept beside it
+            properties[f"{role}_original"] = properties[role]
+        stored = values == 1 if role in ("voter", "protected") else values
+        properties[role] = pa.array(stored, mask=missing & is_open)
+        defaulted[role] = missing & (not is_open)
+    properties = _with_marks(properties, raw, reading)
+    if not merging:
+        _warn_of_missing_opinions(properties.get("opinion"), raw)
     merged, keys = arcs(raw, reading), raw.keys
     matrix = merged.matrix
     if not merging:
@@ -80,8 +78,49 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     return Payload(keys, properties, matrix, names, merged.merged, defaulted if merging else {})
 
 
+def with_gaps(reading: ReadOptions) -> ReadOptions:
+    """Opinions may be missing, since `estimate` can fill them in later."""
+    return replace(reading, partial=True)
+
+
+def _with_marks(
+    properties: dict[str, Arrow], raw: RawGraph, reading: ReadOptions
+) -> dict[str, Arrow]:
+    """Under their plain names, where they say just what they said in the file."""
+    marks = find_marks(raw.properties, reading)
+    if "known" in properties and "known" not in marks:  # it speaks of another column
+        properties["known_original"] = properties.pop("known")
+    labelling = read_labelling(raw, reading)
+    if "known" in marks and not as_flags(raw.properties[marks["known"]])[1].any():
+        del properties[marks["known"]]
+    return properties | {name: pa.array(column) for name, column in labelling.columns().items()}
+
+
+def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
+    if opinions is None:
+        note(
+            "The graph has no opinions. `fjneo estimate --sample 100 --output to-label.csv` lists "
+            "accounts to label. If you have opinions, add them with "
+            "`fjneo import --nodes FILE --merge`, "
+            f"or name their column with `opinion=`. {raw.known}".strip()
+        )
+    elif opinions.null_count:
+        note(
+            f"{opinions.null_count:,} of the {len(opinions):,} nodes have no opinion. "
+            "`fjneo estimate --write` infers theirs."
+        )
+
+
+def with_labels_known(payload: Payload) -> Payload:
+    """For a merge over an estimate, in which a label takes the place of a guess."""
+    opinions = payload.properties["opinion"]
+    given = np.asarray(opinions.is_valid()) & ~payload.defaulted.get("opinion", np.False_)
+    return replace(payload, properties={"known": pa.array(given, mask=~given)} | payload.properties)
+
+
 def from_network(network: Network) -> Payload:
-    properties = {role: pa.array(values) for role, values in telling_values(network).items()}
+    values = telling_values(network).items()
+    properties = {role: pa.array(column, from_pandas=True) for role, column in values}
     matrix = graph_of(network).adjacency()
     return Payload(
         network.keys, properties, matrix, ("weight",) if (matrix.data != 1).any() else ()

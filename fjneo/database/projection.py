@@ -1,13 +1,14 @@
 """Which part of a database is the graph."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fjneo.database.own_names import is_own_label
 from fjneo.database.parameters import from_json, to_json
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
+from fjneo.keywords import DialectKeywords, Paths, path_list
 from fjneo.network.read_options import ReadOptions
 from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 
@@ -25,6 +26,9 @@ class Projection:
     edge_query: str | None
     parameters: Mapping[str, Any]
     reading: ReadOptions
+    nodes: tuple[str, ...] = ()
+    """The paths of tables to lay over the nodes."""
+    dialect: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -36,6 +40,7 @@ class Projection:
         node_query: str | None = None,
         edge_query: str | None = None,
         parameters: Mapping[str, Any] | None = None,
+        nodes: Paths | None = None,
         **reading: Any,
     ) -> "Projection":
         weights = dict(types if isinstance(types, Mapping) else {}) | dict(type_weights or {})
@@ -55,6 +60,7 @@ class Projection:
         names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
         # As they will come back from a stored run. The driver can also crash on a `ZoneInfo`.
         queries = (node_query, edge_query, from_json(to_json(dict(parameters or {}))))
+        dialect = {k: reading.pop(k) for k in DialectKeywords.__annotations__ if k in reading}
         return cls(
             _names(label) or (DEFAULT_LABEL,),
             names,
@@ -62,15 +68,18 @@ class Projection:
             where,
             *queries,
             ReadOptions(**reading),
+            tuple(path_list(nodes)),
+            dialect,
         )
 
     def keywords(self) -> dict[str, Any]:
         """What `of` takes to make this again."""
-        names = ("type_weights", "where", "node_query", "edge_query", "parameters")
+        names = ("type_weights", "where", "node_query", "edge_query", "parameters", "nodes")
         optional = {name: getattr(self, name) for name in names if getattr(self, name)}
         return (
             {"label": list(self.labels), "types": list(self.types)}
             | optional
+            | dict(self.dialect)
             | self.reading.keywords()
         )
 

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from fjneo.analyses.shared.stored import run_properties, source_of
 from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
 from fjneo.errors import InputError
+from fjneo.files.load import as_given
+from fjneo.keywords import path_list
 
 FORMAT = 2
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
@@ -31,11 +34,8 @@ def to_properties(
     summary["run"] = run
     origin = source_of(result).origin
     source: dict[str, Any] = {"target": target.keywords(), "projection": origin.projection}
-    if origin.files:
-        paths = {
-            k: str(Path(v).resolve()) for k, v in origin.files.items() if k in ("edges", "nodes")
-        }
-        source["files"] = {**origin.files, **paths}
+    source |= {"files": origin.files} if origin.files else {}
+    source = {name: each and _with_absolute_paths(each) for name, each in source.items()}
     return own | {
         "id": run,
         "format": FORMAT,
@@ -51,6 +51,15 @@ def to_properties(
         "source": _json(to_json(source)),
         "summary": _json(summary),
     }
+
+
+def _with_absolute_paths(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    paths = {
+        name: as_given([Path(path).resolve() for path in path_list(keywords[name])])
+        for name in ("edges", "nodes")
+        if name in keywords
+    }
+    return {**keywords, **paths}
 
 
 def describe(properties: dict[str, Any]) -> dict[str, Any]:

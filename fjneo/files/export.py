@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from fjneo.errors import InputError
@@ -69,25 +68,34 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
             else:
                 rich_formats.write_json(rich_formats.records(frame), draft)
         return
-    as_parquet = suffix in (".parquet", ".pq")
-    for name in frame.columns:
-        if pd.api.types.infer_dtype(frame[name]) in ("string", "mixed", "mixed-integer"):
-            frame[name] = frame[name].map(str, na_action="ignore")
-            if not as_parquet:
-                frame[name] = frame[name].str.replace(
-                    rf"^(?!-[0-9]+\Z)({FORMULA})", r"'\1", regex=True
-                )
+    kinds = ("string", "mixed", "mixed-integer", "categorical")
+    texts = [name for name in frame.columns if pd.api.types.infer_dtype(frame[name]) in kinds]
+    for name in texts:
+        frame[name] = frame[name].astype(object).map(str, na_action="ignore")
     with replacing(path) as draft:
-        if as_parquet:
+        if suffix in (".parquet", ".pq"):
             frame.to_parquet(draft, index=False)
-            return
-        first = frame.iloc[:, 0] if frame.size else pd.Series([""])
-        like_a_comment = (
-            pd.api.types.infer_dtype(first) == "string" and first.str.match("[#%]").any()
-        )
-        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if like_a_comment else csv.QUOTE_MINIMAL
-        separator = "\t" if suffix == ".tsv" else ","
-        frame.to_csv(draft, index=False, sep=separator, lineterminator="\n", quoting=quoting)
+        else:
+            _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
+
+
+def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separator: str) -> None:
+    def guarded(text: "pd.Series[str]") -> "pd.Series[str]":
+        return text.str.replace(rf"^(?!-[0-9]+\Z)({FORMULA})", r"'\1", regex=True)
+
+    headings = pd.Series([str(name) for name in frame.columns], dtype=object)
+    # Unquoted, these would start a comment, or for some spreadsheets another row or cell.
+    risky = any(
+        text.str.contains("^[#%]|[\r\t;]").any()
+        for text in (headings, *(frame[name] for name in texts))
+    )
+    for name in texts:
+        frame[name] = guarded(frame[name])
+    quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    header = guarded(headings).tolist()
+    frame.to_csv(
+        path, index=False, header=header, sep=separator, lineterminator="\n", quoting=quoting
+    )
 
 
 def write_result(
@@ -117,8 +125,6 @@ def edge_frame(network: Network) -> pd.DataFrame:
 
 def node_frame(network: Network) -> pd.DataFrame:
     frame = pd.DataFrame({"id": network.keys, **telling_values(network)})
-    if network.origin.partial:
-        frame["opinion"] = frame["opinion"].where(np.asarray(network.origin.known))
     if network.origin.name:
         frame["name"] = pd.Series(names_of(network, network.keys))
     return frame

@@ -11,36 +11,33 @@ from fjneo.errors import InputError
 from fjneo.files import cells, edge_rows, node_tables
 from fjneo.files.content import FileOptions
 from fjneo.files.graph_file import GraphFile
+from fjneo.files.node_columns import Listing, laid_over
 from fjneo.network.keys import positions, shown
 from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
-from fjneo.network.read_options import NODE_ROLES, ReadOptions
-from fjneo.network.table import Ends, Table, end_columns, plain_name
+from fjneo.network.read_options import ReadOptions
+from fjneo.network.table import Ends, Table, end_columns
 from fjneo.network.values import Column
-
-_Listing = tuple[Table, int, Arrow]
-"""A table of nodes, the place of its key, and the key of each row."""
 
 
 def join(
-    graph: GraphFile, table: Table | None, options: FileOptions, reading: ReadOptions
+    graph: GraphFile, tables: list[Table], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     places = end_columns(graph.edges, options.source, options.target)
     ends = [cells.ids(graph.edges, place) for place in places[:2]]
     # A graph file's edges use its own ids, even where `key` picks a label.
     own_ids = None if graph.nodes is None else node_tables.distinct_ids(graph.nodes, 0)
     mentioned = pc.unique(_concatenated(ends)) if own_ids is None else own_ids
-    listings: list[_Listing] = []
-    listed = None
-    if table is not None:
+    listings: list[Listing] = []
+    for table in tables:
         table = node_tables.with_ids_by_row(table, mentioned, reading)
-        place = node_tables.key_of_table(table, graph, reading.key)
-        listed = node_tables.distinct_ids(table, place)
-        listings.append((table, place, listed))
+        place = node_tables.key_of_table(table, graph.nodes, reading.key)
+        listings.append(Listing(table, place, node_tables.distinct_ids(table, place)))
+    listed = pc.unique(_concatenated([each.keys for each in listings])) if tables else None
     if graph.edges.guessed_headless and len(graph.edges):
         edge_rows.check_first_row(graph.edges, ends, None if reading.allows_gaps else listed)
     if graph.nodes is not None:
         key = reading.key if options.key_given else None
-        listings.insert(0, (graph.nodes, *node_tables.graph_keys(graph, listed, key)))
+        listings.insert(0, Listing(graph.nodes, *node_tables.graph_keys(graph, listed, key)))
     elif words := edge_rows.null_words(mentioned, listed):
         rows = np.flatnonzero(~edge_rows.rows_with(words, ends, graph.edges))
         stated = graph.undirected
@@ -62,17 +59,18 @@ def join(
             filter(None, [graph.edges.title, *(each.title for each, *_ in listings)])
         )
         raise InputError(f"The graph in {title} is empty. Give at least one node.")
-    roles, properties, spare = _node_columns(listings, keys, options, reading)
     weight, weight_place = _weight(graph.edges, options, reading)
     undirected = False if graph.undirected is None else graph.undirected
-    return RawGraph(
+    raw = RawGraph(
         keys.to_numpy(zero_copy_only=False),
-        roles,
+        {},
         [Edges(sources, targets, weight, undirected)],
-        replace(_provenance(graph, places, weight_place), spare_node_values=spare),
-        " ".join(each.known for each, _, _ in listings),
-        properties,
+        _provenance(graph, places, weight_place),
     )
+    for number, each in enumerate(listings):
+        over_graph_file = number == 1 and graph.nodes is not None
+        raw = laid_over(raw, each, options, reading, whole_columns=over_graph_file)
+    return raw
 
 
 def _concatenated(arrays: list[Arrow]) -> Arrow:
@@ -97,35 +95,6 @@ def _locate(edges: Table, end: Arrow, among: Arrow, listing: str) -> Ints:
             f"Add it to {listing}, or remove the edge. Ids are compared as text."
         )
     return found
-
-
-def _node_columns(
-    listings: list[_Listing], keys: Arrow, options: FileOptions, reading: ReadOptions
-) -> tuple[dict[str, Column], dict[str, Arrow], dict[str, Arrow]]:
-    """The columns by role, those that `import` keeps by name, and those that have no role."""
-    roles: dict[str, Column] = {}
-    properties: dict[str, Arrow] = {}
-    spare: dict[str, Arrow] = {}
-    for table, key_place, own in listings:
-        rows = positions(keys, own)
-        aligned = pa.array(rows, mask=rows < 0)
-
-        def where(node: int, table: Table = table, rows: Ints = rows) -> str:
-            place = table.where(int(rows[node])) if rows[node] >= 0 else f"not in {table.title}"
-            return f"Node {shown(keys[node].as_py())} ({place})"
-
-        places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
-        renamed = {key_place}
-        for role, place in places.items():
-            if place is not None and role not in reading.ignore:
-                values = cells.numbers(table, place, options.decimal).take(aligned)
-                roles[role] = Column(values, where, table.heading(place))
-                renamed |= set() if reading.is_named(role) else {place}
-        spare |= table.without(key_place, *places.values())
-        for place, name in enumerate(map(plain_name, table.names)):
-            if place not in renamed and name and not name.startswith(":"):
-                properties[name] = table.columns[place].take(aligned)
-    return roles, properties, spare
 
 
 def _weight(

@@ -22,7 +22,7 @@ from fjneo.files.joining import join
 from fjneo.files.layout import Expected
 from fjneo.files.matrices import doubt_near_matrix, matrix_in
 from fjneo.files.xml_graphs import read_xml_graph
-from fjneo.keywords import FileKeywords, PathLike
+from fjneo.keywords import FileKeywords, PathLike, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import assemble
 from fjneo.network.notes import collecting_notes, note
@@ -41,11 +41,9 @@ def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]
 
 
 @collecting_notes()
-def load_network(
-    edges: PathLike, nodes: PathLike | None, **options: Unpack[FileKeywords]
-) -> Network:
+def load_network(edges: PathLike, nodes: Paths | None, **options: Unpack[FileKeywords]) -> Network:
     file_options, reading = split_options(options)
-    given = {"edges": os.fspath(edges), "nodes": nodes and os.fspath(nodes), **options}
+    given = {"edges": os.fspath(edges), "nodes": as_given(nodes), **options}
     files = {
         name: value for name, value in given.items() if value is not None and value is not False
     }
@@ -55,29 +53,46 @@ def load_network(
 
 
 def inspect_files(
-    edges: PathLike, nodes: PathLike | None = None, **options: Unpack[FileKeywords]
+    edges: PathLike, nodes: Paths | None = None, **options: Unpack[FileKeywords]
 ) -> dict[str, Any]:
     file_options, reading = split_options(options)
     return {"projection": survey(read_files(edges, nodes, file_options, reading), reading)}
 
 
 def read_files(
-    edges: PathLike | None, nodes: PathLike | None, options: FileOptions, reading: ReadOptions
+    edges: PathLike | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     graph = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
-    table = None
+    tables: list[Table | None] = []
     if edges is not None:
         package = Package(Path(edges))
         path, data = package.open("edges")
         graph = _read_graph(path, data, options, reading)
-        if nodes is None and package.offers("nodes"):
-            table = read_nodes(*package.open("nodes"), options, reading)
-        elif nodes is None and graph.format == "xlsx":
-            table = binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))
+        if not nodes and package.offers("nodes"):
+            tables = [read_nodes(*package.open("nodes"), options, reading)]
+        elif not nodes and graph.format == "xlsx":
+            tables = [binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))]
         del package, data
-    if nodes is not None:
-        table = read_nodes(*Package(Path(nodes)).open("nodes"), options, reading)
-    return join(graph, table, options, reading)
+    tables += read_node_tables(nodes, options, reading)
+    return join(graph, [table for table in tables if table is not None], options, reading)
+
+
+def read_node_tables(
+    paths: Paths | None, options: FileOptions, reading: ReadOptions
+) -> list[Table]:
+    files = (Package(Path(path)).open("nodes") for path in path_list(paths))
+    return [read_nodes(*file, options, reading) for file in files]
+
+
+def holds_sample(path: PathLike, encoding: str | None, separator: str | None) -> bool:
+    options = FileOptions(encoding=encoding, separator=separator)
+    return read_node_tables(path, options, ReadOptions())[0].find("sampled") is not None
+
+
+def as_given(paths: Paths | None) -> str | list[str] | None:
+    """For a record of the input: one path alone, or a list of several."""
+    listed = path_list(paths)
+    return listed[0] if len(listed) == 1 else listed or None
 
 
 def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> GraphFile:

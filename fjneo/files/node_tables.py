@@ -52,10 +52,16 @@ def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
     return replace(table, names=[reading.key, *table.names], columns=[*fitting, *table.columns])
 
 
-def key_of_table(table: Table, graph: GraphFile, key: str) -> int:
+def is_our_own(table: Table) -> bool:
+    """Whether `estimate` saved it, and so named its columns "id" and "opinion"."""
+    return all(table.find(*names) is not None for names in (["opinion"], ["sampled", "known"]))
+
+
+def key_of_table(table: Table, graph_nodes: Table | None, key: str) -> int:
     """Where `key` names an attribute of a graph file, the table may still call it "id"."""
-    of_the_graph = graph.nodes is not None and graph.nodes.find(key) is not None
-    return key_column(table, "id" if of_the_graph and table.find(key) is None else key)
+    of_the_graph = graph_nodes is not None and graph_nodes.find(key) is not None
+    plain = table.find(key) is None and (of_the_graph or is_our_own(table))
+    return key_column(table, "id" if plain else key)
 
 
 def graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tuple[int, Arrow]:

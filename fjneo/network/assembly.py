@@ -7,9 +7,10 @@ import numpy as np
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.network.arcs import Arcs, arcs, largest_component
-from fjneo.network.doubts import doubt_edges, doubt_nodes, doubt_protection
+from fjneo.network.doubts import doubt_edges, doubt_links, doubt_nodes, doubt_protection
 from fjneo.network.input_record import Filled, InputRecord
 from fjneo.network.keys import key_order
+from fjneo.network.marks import read_labelling
 from fjneo.network.network import Network, Origin
 from fjneo.network.notes import collected_notes
 from fjneo.network.properties import Properties
@@ -52,6 +53,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         values = {role: None if array is None else array[keep] for role, array in values.items()}
     record = _input_record(raw, reading, merged, keep)
     doubt_edges(raw, reading, merged.matrix)
+    doubt_links(matrix)
     filled = record["defaults"].get("opinion")
     doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
     doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
@@ -64,6 +66,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         name=reading.name and properties.find(reading.name, "name"),
         sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
     )
+    if (labelling := read_labelling(raw, reading)).columns():
+        origin = replace(origin, labelling=labelling.take(keep).take(key_order(keys)))
     if reading.allows_gaps:
         known = ~missing_rows("opinion", raw.roles.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()
@@ -118,6 +122,9 @@ def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask)
         resistance_from="input" if resistance else "default",
         voters=0,
         protected=0,
+        estimated=0,
+        sampled=0,
+        pinned_share=None,
         defaults={
             role: Filled(count=count, value=final_default(role, reading))
             for role, count in missing.items()

@@ -13,6 +13,7 @@ from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import folded
 from fjneo.network.values import RawValues, as_numbers
 
+NO_LINKS = "The graph has no links, so nobody influences anybody."
 _SAMPLE = 2000
 _MANY_DEFAULTS = 0.2
 _LIKE_A_WEIGHT = re.compile(
@@ -48,6 +49,11 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
             f"The weights look like times, such as {weights[0]:.0f}. "
             f'Ignore them with `unweighted=True`, or confirm them with `weight="{name}"`.'
         )
+
+
+def doubt_links(matrix: Sparse) -> None:
+    if np.count_nonzero(matrix.data) == np.count_nonzero(matrix.diagonal()):
+        note(NO_LINKS)
 
 
 def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:

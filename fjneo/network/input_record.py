@@ -31,6 +31,12 @@ class InputRecord(TypedDict):
     resistance_from: Literal["input", "default", "degree"]
     voters: int
     protected: int
+    estimated: int
+    """How many of the opinions are estimates."""
+    sampled: int
+    """How many nodes were drawn at random, to be labelled."""
+    pinned_share: float | None
+    """The share of the voters on the high side, if the estimate was held to one."""
     defaults: dict[str, Filled]
     """For each kind of value that some took a default for, such as "opinion"."""
     ignored: list[str]
@@ -51,6 +57,9 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         resistance_from="default" if default_resistance else "input",
         voters=0,
         protected=0,
+        estimated=0,
+        sampled=0,
+        pinned_share=None,
         defaults={},
         ignored=[],
     )
@@ -89,6 +98,12 @@ def _edges(record: InputRecord) -> list[str]:
 
 def _nodes(record: InputRecord, nodes: int) -> list[str]:
     parts = [f"opinions from {record['opinion']!r}"] if record["opinion"] else []
+    if record["estimated"]:
+        parts.append(f"{record['estimated']:,} of the {nodes:,} opinions estimated")
+    if record["sampled"]:
+        parts.append(f"{record['sampled']:,} sampled at random")
+    if record["pinned_share"]:
+        parts.append(f"the high side's share pinned at {record['pinned_share']:g}")
     if record["resistance_from"] == "degree":
         parts.append("resistances from their degrees (the classic model)")
     elif record["resistance_from"] == "input":

@@ -15,7 +15,14 @@ from scipy import sparse
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
-from fjneo.keywords import FileKeywords, PathLike, ReadKeywords, TableKeywords, checks_keywords
+from fjneo.keywords import (
+    FileKeywords,
+    PathLike,
+    Paths,
+    ReadKeywords,
+    TableKeywords,
+    checks_keywords,
+)
 from fjneo.network.input_record import InputRecord, from_matrix, in_words
 from fjneo.network.keys import (
     Key,
@@ -27,6 +34,7 @@ from fjneo.network.keys import (
     require_distinct,
     shown,
 )
+from fjneo.network.labelling import Labelling
 from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
 from fjneo.network.notes import Note
 from fjneo.network.properties import Properties
@@ -63,6 +71,8 @@ class Origin:
     """Which nodes had an opinion of their own. None if all did."""
     partial: bool = False
     """Whether the others have none, so that what `opinions` holds for them means nothing."""
+    labelling: Labelling | None = None
+    """Which opinions are estimates, and which nodes were sampled. None if neither."""
     properties: Properties = field(default_factory=Properties)
     name: str | None = None
     """The property that holds a name to show."""
@@ -210,7 +220,8 @@ class Network:
         Each keyword takes one value for all, or an array in the order of `keys`. A dict or a pandas
         Series goes by id, and changes only the nodes that it names. `voters` and `protected` also
         take a set of ids, which marks exactly those. The `protected` of a `harden` result adds its
-        accounts to those that are protected already.
+        accounts to those that are protected already. An estimated opinion that you name or change
+        counts as known from then on.
 
         Examples
         --------
@@ -311,9 +322,9 @@ class Network:
     @staticmethod
     @checks_keywords
     def from_files(
-        edges: PathLike, nodes: PathLike | None = None, **options: Unpack[FileKeywords]
+        edges: PathLike, nodes: Paths | None = None, **options: Unpack[FileKeywords]
     ) -> "Network":
-        """Read a network from a table of edges or a graph file, and perhaps a table of nodes.
+        """Read a network from a table of edges or a graph file, and any tables of nodes.
 
         The format, the encoding and the separator are found from the content. The keywords state
         them, name columns, as in `opinion="stance"`, and say how to read the edges, as in
@@ -333,6 +344,10 @@ def with_origin(network: Network, **changes: Any) -> Network:
     changed = object.__new__(Network)
     changed.__setstate__(vars(network) | {"origin": replace(network.origin, **changes)})
     return changed
+
+
+def labelling_of(network: Network) -> Labelling:
+    return network.origin.labelling or Labelling.blank(network.nodes)
 
 
 def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
@@ -369,6 +384,9 @@ def input_record(network: Network) -> InputRecord:
     default = bool((network.resistances == DEFAULTS["resistance"]).all())
     record = copy.deepcopy(network.origin.input) or from_matrix(network._graph.weighted, default)
     record["voters"], record["protected"] = int(network.voters.sum()), int(network.protected.sum())
+    labelling = labelling_of(network)
+    record["estimated"] = int(labelling.estimated.sum())
+    record["sampled"], record["pinned_share"] = int(labelling.sampled.sum()), labelling.pinned_share
     return record
 
 
@@ -382,11 +400,18 @@ def _after_changes(network: Network, roles: Mapping[str, ByNode]) -> Origin:
         if "resistance" in roles:
             record["resistance"], record["resistance_from"] = None, "input"
     notes = tuple(each for each in origin.notes if each.about not in roles)
-    if origin.known is not None and "opinion" in roles:
+    if "opinion" in roles and (origin.known is not None or origin.labelling):
         ends = (np.full(network.nodes, end) for end in (0.0, 1.0))
         low, high = (node_array("opinion", network.keys, roles["opinion"], end) for end in ends)
-        known = origin.known | (low == high)  # those that were named are the same either way
-        origin = replace(origin, known=known, partial=origin.partial and not known.all())
+        named = low == high  # those that were named are the same either way
+        if origin.known is not None:
+            known = origin.known | named
+            origin = replace(origin, known=known, partial=origin.partial and not known.all())
+        if labelling := origin.labelling:
+            # A guess that is merely handed back among all the opinions stays a guess.
+            given = named & ((low != network.opinions) | ~named.all())
+            labelling = replace(labelling, estimated=labelling.estimated & ~given)
+            origin = replace(origin, labelling=labelling)
     return replace(origin, files=None, input=record, notes=notes)
 
 
@@ -395,7 +420,10 @@ def _by_position(values: ArrayLike) -> ArrayLike:
 
 
 def telling_values(network: Network) -> dict[str, Floats | Mask]:
-    """The opinions, and those other values in which some node differs from the default."""
+    """The opinions with their marks, and other values in which some node is not the default."""
+    opinions = network.opinions
+    if network.origin.partial:
+        opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)
     arrays: dict[str, Floats | Mask] = {
         "resistance": network.resistances,
         "voter": network.voters,
@@ -403,7 +431,7 @@ def telling_values(network: Network) -> dict[str, Floats | Mask]:
         "protected": network.protected,
     }
     differing = {role: array for role, array in arrays.items() if (array != DEFAULTS[role]).any()}
-    return {"opinion": network.opinions, **differing}
+    return {"opinion": opinions, **labelling_of(network).columns(), **differing}
 
 
 def _square_matrix(adjacency: Matrix) -> Sparse:

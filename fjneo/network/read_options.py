@@ -57,7 +57,7 @@ class ReadOptions:
             raise InputError("`sides=` takes two names: the side below the threshold, then above.")
         for role in ignored:
             one_of("ignore", role, IGNORABLE)
-            if getattr(self, role) is not None:
+            if getattr(self, role, None) is not None:
                 raise InputError(f'`{role}=` and `ignore="{role}"` contradict. Give one of them.')
 
     @property

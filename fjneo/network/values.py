@@ -21,6 +21,9 @@ RawValues: TypeAlias = "Arrow | NDArray[np.generic] | Sequence[object]"
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
 TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
+# As a spreadsheet saves them in its own language.
+TRUTH |= dict.fromkeys(["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"], 1)
+TRUTH |= dict.fromkeys(["falsch", "faux", "falso", "onwaar", "ложь"], 0)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,17 @@ def final_default(role: str, reading: ReadOptions) -> float:
 def as_numbers(raw: RawValues) -> Floats:
     """With NaN for whatever is no number."""
     return _parse(raw, "weight", ReadOptions())[0]
+
+
+def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
+    """1 for true, 0 for false and NaN for a blank; and where a value is none of these."""
+    values, missing = _parse(raw, "voter", ReadOptions())
+    return values, ~missing & ~np.isin(values, (0, 1))
+
+
+def as_words(raw: RawValues) -> Arrow:
+    """As text, which is empty where there is no value."""
+    return as_text(_as_arrow(raw)).fill_null("")
 
 
 def or_default(role: str, values: Floats | None) -> Floats | float:

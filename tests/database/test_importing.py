@@ -53,7 +53,7 @@ def test_bad_files_write_nothing_even_with_replace(cypher, files, tmp_path):
     run(
         "import",
         "--edges",
-        write(tmp_path, "bad.csv", "source,target\n7,8\n"),
+        write(tmp_path, "bad.csv", "source,target,weight\na,b,heavy\n"),
         *files[2:],
         "--replace",
         code=2,

@@ -1,0 +1,123 @@
+"""Lays a table of nodes over a graph, by id."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.arrays import Arrow, Mask
+from fjneo.errors import InputError
+from fjneo.files import cells, node_tables
+from fjneo.files.content import FileOptions
+from fjneo.network.keys import first_misspelling, positions, shown
+from fjneo.network.marks import find_marks
+from fjneo.network.notes import note
+from fjneo.network.raw import RawGraph
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.table import Table, plain_name
+from fjneo.network.values import Column, RawValues, as_flags, as_numbers, as_words, missing_rows
+
+
+class Listing(NamedTuple):
+    table: Table
+    key_place: int
+    keys: Arrow
+
+
+def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
+    """For a graph whose nodes are fixed, as in Neo4j. The table's other rows are left out."""
+    place = node_tables.key_of_table(table, None, reading.key)
+    keys = node_tables.distinct_ids(table, place)
+    strays = np.flatnonzero(positions(keys, raw.keys) < 0)
+    misspelt = first_misspelling(keys.take(strays), raw.keys) if strays.size else None
+    if strays.size and (strays.size == len(keys) or misspelt is not None):
+        row = int(strays[misspelt or 0])
+        raise InputError(
+            f"{table.where(row)} names the unknown node {shown(keys[row].as_py())}. "
+            f"The graph's ids look like {shown(raw.keys[0])}: check the table, and `key=`."
+        )
+    if strays.size:
+        note(
+            f"{strays.size:,} of the rows name no node of the graph, and were left out. "
+            f"{table.where(int(strays[0]))} is the first."
+        )
+    return laid_over(raw, Listing(table, place, keys), options, reading)
+
+
+def laid_over(
+    raw: RawGraph,
+    listing: Listing,
+    options: FileOptions,
+    reading: ReadOptions,
+    whole_columns: bool = False,
+) -> RawGraph:
+    """A blank cell leaves the value that is there, unless `whole_columns` are replaced."""
+    table, rows = listing.table, positions(raw.keys, listing.keys)
+    aligned = pa.array(rows, mask=rows < 0)
+
+    def where(node: int) -> str:
+        place = table.where(int(rows[node])) if rows[node] >= 0 else f"not in {table.title}"
+        return f"Node {shown(raw.keys[node])} ({place})"
+
+    places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
+    if places["opinion"] is None and node_tables.is_our_own(table):
+        places["opinion"] = table.find("opinion")
+    roles, renamed, labelled = dict(raw.roles), {listing.key_place}, np.zeros(rows.size, bool)
+    for role, place in places.items():
+        if place is not None and role not in reading.ignore:
+            values = cells.numbers(table, place, options.decimal).take(aligned)
+            roles[role] = column = Column(values, where, table.heading(place))
+            given = ~missing_rows(role, column, rows.size, reading)
+            if role in raw.roles and not whole_columns:
+                roles[role] = _coalesced(role, column, given, raw.roles[role])
+            labelled |= given & (role == "opinion")
+            is_usual = place == table.find(role)
+            renamed |= {place} if is_usual else set()
+    added = {
+        name: table.columns[place].take(aligned)
+        for place, name in enumerate(map(plain_name, table.names))
+        if place not in renamed and name and not name.startswith(":")
+    }
+    if not whole_columns:
+        added = _with_labels_known(raw, added, labelled, reading)
+        for name in added.keys() & raw.properties.keys():
+            given = np.asarray(pc.not_equal(as_words(added[name]), ""))
+            added[name] = _either(given, added[name], raw.properties[name])
+    spare = {**raw.provenance.spare_node_values, **table.without(listing[1], *places.values())}
+    return replace(
+        raw,
+        roles=roles,
+        provenance=replace(raw.provenance, spare_node_values=spare),
+        known=f"{raw.known} {table.known}".strip(),
+        properties={**raw.properties, **added},
+    )
+
+
+def _either(first: Mask, over: RawValues, under: RawValues) -> Arrow:
+    return pc.if_else(first, as_words(over), as_words(under))
+
+
+def _coalesced(role: str, over: Column, given: Mask, under: Column) -> Column:
+    gaps = np.abs(as_numbers(over.values) - as_numbers(under.values))
+    if (differing := np.flatnonzero(gaps > 1e-9)).size:
+        note(
+            f"For {differing.size:,} of the nodes, the {role} is given twice and differs, "
+            f"so the later table counts. {over.where(int(differing[0]))} is the first."
+        )
+    values = _either(given, over.values, under.values)
+    return Column(values, lambda node: (over if given[node] else under).where(node), over.name)
+
+
+def _with_labels_known(
+    raw: RawGraph, added: dict[str, Arrow], labelled: Mask, reading: ReadOptions
+) -> dict[str, Arrow]:
+    """A label that takes the place of a guess is known, though its table may not say so."""
+    under, over = (find_marks(each, reading).get("known") for each in (raw.properties, added))
+    if under is None:
+        return added
+    marks = pa.array(labelled, mask=~labelled)
+    if over is not None and (as_flags(added[over])[0] == 1).any():
+        marks = added[over]
+    return {name: column for name, column in added.items() if name != over} | {under: marks}

@@ -1,0 +1,71 @@
+"""Reads a `Labelling` from the columns or properties that stand beside the opinions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fjneo.arrays import Floats, Mask
+from fjneo.network.keys import shown
+from fjneo.network.labelling import Labelling
+from fjneo.network.notes import note
+from fjneo.network.raw import RawGraph
+from fjneo.network.read_options import ReadOptions
+from fjneo.network.table import folded
+from fjneo.network.values import RawValues, as_flags, as_numbers, as_words, missing_rows
+
+MARKS = ("known", "sampled", "pinned_share")
+
+
+def mark_names(opinion: str) -> dict[str, str]:
+    """The marks of `fj_estimate_opinion` are `fj_estimate_known` and its like."""
+    prefix = opinion[: -len("opinion")] if opinion.lower().endswith("opinion") else ""
+    return {mark: prefix + mark for mark in MARKS}
+
+
+def find_marks(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
+    """The name of each mark that is there."""
+    names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
+    wanted = mark_names(opinion)
+    if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
+        wanted = {"sampled": "sampled"}  # the others speak of the column "opinion"
+    return {
+        mark: names[folded(name)]
+        for mark, name in wanted.items()
+        if folded(name) in names and mark not in reading.ignore
+    }
+
+
+def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
+    size, names = raw.keys.size, find_marks(raw.properties, reading)
+    if not names:
+        return Labelling.blank(size)
+    has_opinion = ~missing_rows("opinion", raw.roles.get("opinion"), size, reading)
+    known, sampled = (_flags(raw, names, mark) for mark in ("known", "sampled"))
+    # The list of accounts to label says false in every row, and still does once it is filled in.
+    is_form = not (known == 1).any() and (reading.partial or not has_opinion.all())
+    estimated: Mask = (known == 0) & has_opinion & (not is_form)
+    if estimated.any() and reading.opinion_range is not None:
+        note(
+            "These opinions are an estimate, which runs from 0 to 1 already. "
+            "Unless you have rescaled it, leave out `opinion_range=`."
+        )
+    pinned = None
+    if "pinned_share" in names and estimated.any():
+        written = as_words(raw.properties[names["pinned_share"]]).unique().to_pylist()
+        shares = as_numbers([text.replace(",", ".") for text in written if text])
+        pinned = float(shares[0]) if shares.size == 1 and 0 < shares[0] < 1 else None
+    return Labelling(estimated, sampled == 1, pinned)
+
+
+def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:
+    """1, 0, or NaN for a blank."""
+    if mark in names:
+        flags, odd = as_flags(raw.properties[names[mark]])
+        if not odd.any():
+            return flags
+        note(
+            f"{shown(names[mark])} is neither true nor false for the node "
+            f"{shown(raw.keys[np.argmax(odd)])}, so it was not taken to tell which opinions are "
+            f'{mark}. If it does, correct it. If not, give `ignore="{mark}"`.'
+        )
+    return np.full(raw.keys.size, np.nan)
