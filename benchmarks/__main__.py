@@ -19,6 +19,7 @@ SECTIONS = (
     "paper",
     "defence",
     "estimate",
+    "ranges",
     "questions",
     "database",
 )

@@ -39,15 +39,20 @@ def describe(result: "Result") -> None:
 
 def describe_input(result: "Result") -> None:
     from fjneo.analyses.shared import wording
+    from fjneo.analyses.shared.result import preface_of
     from fjneo.network.input_record import in_words
 
     size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
     merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
-    say(f"{size}{merged}.", *in_words(result.input, result.nodes))
+    say(*preface_of(result), f"{size}{merged}.", *in_words(result.input, result.nodes))
 
 
 def as_json(result: "Result") -> dict[str, Any]:
-    return result.to_dict() | {"notes": [as_options(note) for note in result.notes]}
+    return with_options(result.to_dict())
+
+
+def with_options(record: dict[str, Any]) -> dict[str, Any]:
+    return record | {"notes": [as_options(note) for note in record["notes"]]}
 
 
 def show_import(counts: Mapping[str, Any], in_json: bool) -> None:

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from fjneo.analyses.harden.harden import harden
     from fjneo.analyses.harden.result import HardenResult
     from fjneo.analyses.leverage import LeverageResult, leverage
-    from fjneo.analyses.robustness import RobustnessResult, robustness
+    from fjneo.analyses.robustness.result import RobustnessResult
+    from fjneo.analyses.robustness.robustness import robustness
     from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
     from fjneo.analyses.shared.result import Result
     from fjneo.analyses.shift import ShiftResult, shift
@@ -85,7 +86,8 @@ _HOMES = {
     "analyses.harden.harden": ["harden"],
     "analyses.harden.result": ["HardenResult"],
     "analyses.leverage": ["LeverageResult", "leverage"],
-    "analyses.robustness": ["RobustnessResult", "robustness"],
+    "analyses.robustness.result": ["RobustnessResult"],
+    "analyses.robustness.robustness": ["robustness"],
     "analyses.shared.result": ["Result"],
     "analyses.shift": ["ShiftResult", "shift"],
     "database.connect": ["connect"],

@@ -53,7 +53,9 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
         terminal.emit_json({name: shared[name] for name in names} | {"results": rows})
         return
     summaries.describe_input(status_quo)
-    hidden = ("notes", "median", "votes", "votes_needed")
+    hidden: tuple[str, ...] = ("notes", "median", "votes", "votes_needed")
+    if status_quo.input["estimated"]:  # a proof about a guess is none about the community
+        hidden += ("optimal", "lower_bound", "status")
     terminal.table(
         [{name: value for name, value in row.items() if name not in hidden} for row in rows]
     )

@@ -1,5 +1,6 @@
 """The command `fjneo estimate`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -19,6 +20,9 @@ from ..pipeline import analyse
     + flags.destination
 )
 @click.command(cls=Command)
+@click.option(
+    "--sample", type=int, metavar="N", help="Draw N more voters at random, for you to label."
+)
 @click.option("--share", type=float, help="The share of the voters on the high side, from a poll.")
 @click.option(
     "--expressed",
@@ -28,14 +32,19 @@ from ..pipeline import analyse
 def estimate(**values: Any) -> None:
     """Estimate everyone's opinion from those of a few known accounts.
 
-    With nobody known, it lists accounts that are worth labelling. --output gives a table that works
-    as --nodes. --write stores the property fj_estimate_opinion.
+    First draw a sample, and fill in its opinions. Then give that table as --nodes. The estimate's
+    own --output works as --nodes for any command, and --write stores it in Neo4j.
 
     \b
     Example:
-      fjneo estimate --edges follows.csv --nodes known.csv --output opinions.csv
+      fjneo estimate --sample 100 --output to-label.csv
+      fjneo estimate --nodes to-label.csv --write
     """
     values["prefix"] = values["prefix"] or ESTIMATE_PREFIX
+    if values["sample"] is not None:
+        if values["write"]:
+            raise click.UsageError("--sample lists accounts to label. Give --output, not --write.")
+        values["nodes"] = _with_earlier_sample(values["nodes"], values)
     analyse(
         values,
         lambda network, progress, **keywords: fjneo.estimate(
@@ -43,3 +52,14 @@ def estimate(**values: Any) -> None:
         ),
         partial=True,
     )
+
+
+def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
+    """The table that is about to be replaced may hold an afternoon's labels."""
+    from fjneo.files.load import holds_sample
+
+    output, dialect = values["output"], {k: values[k] for k in ("encoding", "separator")}
+    if output is None or not Path(output).is_file():
+        return nodes
+    is_read = any(Path(each).resolve() == Path(output).resolve() for each in nodes)
+    return nodes if is_read or not holds_sample(output, **dialect) else (*nodes, output)

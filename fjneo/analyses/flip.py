@@ -12,13 +12,23 @@ from fjneo.analyses.shared.searching import (
     run_method,
     verified_outcome,
 )
-from fjneo.analyses.shared.wording import cost_unit, counted, counts_accounts, number, percent, side
+from fjneo.analyses.shared.wording import (
+    cost_unit,
+    counted,
+    counts_accounts,
+    is_guess,
+    number,
+    percent,
+    price,
+    side,
+)
 from fjneo.arrays import Mask
 from fjneo.errors import FJError, FJWarning
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
 from fjneo.problem.costs import SLACK, TIE
+from fjneo.problem.effort import Workload
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
@@ -50,6 +60,8 @@ class FlipResult(SearchResult):
 
     def _findings(self) -> list[str]:
         goal = "tip the majority" if self.quantile == 0.5 else "win the vote"
+        if is_guess(self):
+            return self._findings_on_a_guess(goal)
         if self.status == "already_flipped":
             return [f"That vote is already won for {side(self)}, with no stooge."]
         if self.status == "impossible":
@@ -77,6 +89,17 @@ class FlipResult(SearchResult):
             proof = f", and proved that none costs less than {number(least)}." if least else "."
         weak = " That proof says little here: rely on the set that was found, not on the bound."
         return [*lines, found + proof + (weak if least * _WEAK_BOUND < cost else "")]
+
+    def _findings_on_a_guess(self, goal: str) -> list[str]:
+        outcome = f"no way was found to {goal} to {side(self)}"
+        if self.status == "already_flipped":
+            outcome = f"that vote is already won for {side(self)}"
+        elif self.cost is not None:
+            outcome = f"it takes {price(self, self.cost)} to {goal} to {side(self)}"
+        return [
+            f"On this guess, {outcome}.",
+            "The real community may be far easier to tip, and even the leader may differ.",
+        ]
 
 
 @checks_keywords
@@ -152,10 +175,12 @@ def flip_from(
     settings: Settings,
     progress: Progress = silent,
     start: Mask | None = None,
+    workload: Workload | None = None,
 ) -> FlipResult:
     """`start` holds the stooges of a similar problem, which the default search mends first."""
     reduction = to_normal_form(status_quo, intervention, norm)
     search = new_search(reduction, method, settings, progress)
+    search.workload = workload or search.workload
     search.start = None if start is None or not start.any() else start[reduction.original_node]
     problem, vote = reduction.problem, status_quo.vote
     status: Status = "already_flipped"

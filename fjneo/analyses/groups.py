@@ -11,7 +11,7 @@ from fjneo.analyses.shared.prices import Price, price_range
 from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
 from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
+from fjneo.analyses.shared.wording import counted, percent, price, side
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
@@ -51,18 +51,17 @@ class GroupsResult(Result):
         return table_of(self.groups)
 
     def _summary(self) -> Summary:
-        open_groups = [each for each in self.groups if each["status"] == "flipped"]
+        shown = self.groups
+        if self.network.origin.anonymous:
+            shown = [each | {"group": f"group {n}"} for n, each in enumerate(shown, 1)]
+        open_groups = [each for each in shown if each["status"] == "flipped"]
         finding = f"No flip was found in any of the {counted(len(self.groups), 'group')}."
         if open_groups:
             first = open_groups[0]
-            cost = first["cost"] or 0
-            price = (
-                counted(cost, "account") if counts_accounts(self) else f"a cost of {number(cost)}"
-            )
             finding = (
                 f"Of {counted(len(self.groups), 'group')}, {first['group']} is the most fragile: "
-                f"{price} would tip its {counted(first['voters'], 'voter')} "
-                f"to {side(self, first['direction'])}."
+                f"{price(self, first['cost'] or 0)} would tip its "
+                f"{counted(first['voters'], 'voter')} to {side(self, first['direction'])}."
             )
         rows = [
             {
@@ -70,10 +69,10 @@ class GroupsResult(Result):
                 "voters": each["voters"],
                 "tipped to": side(self, each["direction"]),
                 "votes short": max(each["votes_needed"] - each["votes"], 0),
-                "cost": price_range(each),
+                "cost": price_range(self, each),
                 "share of its voters": "" if each["share"] is None else percent(each["share"]),
             }
-            for each in self.groups
+            for each in shown
         ]
         bars = {str(each["group"]): 100 * (each["share"] or 0) for each in open_groups[:12]}
         chart = Chart(finding, "cost of a flip, in % of the group's voters", "", bars=bars)

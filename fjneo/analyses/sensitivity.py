@@ -9,17 +9,16 @@ from typing import Any, Unpack
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip_from, price_of
-from fjneo.analyses.shared.prices import Price, make_monotone, price_lines, price_range
+from fjneo.analyses.shared.prices import Price, as_told, make_monotone, price_lines, price_range
 from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
-from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.shared.searching import settings_for, status_quo_for, unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
 from fjneo.errors import InputError
-from fjneo.keywords import MethodKeywords, SearchKeywords, checks_keywords
+from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.options import Effort, MethodName
 from fjneo.problem.majority import exact
-from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
@@ -61,7 +60,7 @@ class SensitivityResult(Result):
                 {
                     "resistance": row["resistance"],
                     "votes": row["votes"],
-                    f"{unit} to tip it": price_range(row),
+                    f"{unit} to tip it": price_range(self, row),
                 }
                 for row in self.by_resistance
             ],
@@ -69,7 +68,7 @@ class SensitivityResult(Result):
                 {
                     "margin": percent(row["margin"]),
                     "votes needed": row["votes_needed"],
-                    f"{unit} to win": price_range(row),
+                    f"{unit} to win": price_range(self, row),
                 }
                 for row in self.by_margin
             ],
@@ -77,13 +76,16 @@ class SensitivityResult(Result):
         levels = [(row["resistance"], row) for row in self.by_resistance]
         margins = [(100 * row["margin"], row) for row in self.by_margin]
         charts = [
-            Chart(self._on_resistance(), "everyone's resistance", unit, price_lines(levels)),
-            Chart(self._on_margin(), "margin, in % of the voters", unit, price_lines(margins)),
+            Chart(self._on_resistance(), "everyone's resistance", unit, price_lines(self, levels)),
+            Chart(
+                self._on_margin(), "margin, in % of the voters", unit, price_lines(self, margins)
+            ),
         ]
         findings = [chart.conclusion for chart in charts]
         return Summary(findings, tables, heading="How much the assumptions matter", charts=charts)
 
     def _price(self, row: Price) -> str:
+        row = as_told(self, row)
         if row["status"] == "already_flipped":
             return f"the vote goes to {side(self)} with no stooge"
         if row["cost"] is None:
@@ -158,10 +160,7 @@ def sensitivity(
     levels, margins = (sorted(set(map(float, values))) for values in (levels, margins))
     status_quo = status_quo_for(network, search)
     vote, last, done = status_quo.vote, None, itertools.count()
-    tuning: dict[str, Any] = {
-        k: v for k, v in search.items() if k in MethodKeywords.__annotations__
-    }
-    settings = Settings(seed, effort, search.get("time_limit"), **tuning)
+    settings = settings_for(seed, effort, search)
     attack = search.get("norm", "l0"), search.get("intervention", "resistance")
 
     def flip_next(problem: StatusQuo, warm: bool) -> FlipResult:

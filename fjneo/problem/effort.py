@@ -116,3 +116,5 @@ WORKLOADS = {
 }
 ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3)
 """For the many trial attacks that harden makes."""
+GLANCE = replace(ONE_ROUND, bound_trials=1, bound_work=0, influence_work=0)
+"""For draws of estimated opinions, which differ by more than a longer search would gain."""

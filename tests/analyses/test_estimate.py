@@ -130,3 +130,47 @@ def test_from_a_bare_graph_to_a_flip(edges, tmp_path):
 def test_bad_input(edges, tmp_path, known, options, message):
     nodes = write(tmp_path, "known.csv", known)
     assert message in run("estimate", *edges, "--nodes", nodes, *options, code=2).stderr
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_expressed_opinions_reach_least_squares_at_tiny_resistances(seed):
+    random = np.random.default_rng(seed)
+    adjacency = 1.0 * (random.random((8, 8)) < 0.2) + np.roll(np.eye(8), 1, axis=1)
+    alpha = 10.0 ** random.uniform(-9, [-5, -1][seed % 2], 8)
+    effect = np.column_stack([reference.settle_exactly(adjacency, e, alpha) for e in np.eye(8)])
+    effect, observed = effect.astype(float), random.uniform(0.4, 0.6, 8)
+    best = optimize.lsq_linear(effect, observed, (0, 1), method="bvls", tol=1e-15)
+    result = fjneo.estimate(fjneo.Network(adjacency, observed, resistances=alpha), expressed=True)
+    assert result.misfit == pytest.approx(np.sqrt(np.mean(best.fun**2)), abs=1e-10)
+
+
+def test_a_fit_that_may_have_stopped_short_says_so():
+    network = fjneo.generate("ba", 400).replace(resistances=1e-6)
+    assert "stopped short" in fjneo.estimate(network, expressed=True).notes[-1]
+    easy = fjneo.estimate(network.replace(resistances=0.5), expressed=True)
+    assert easy.misfit > 0 and not easy.notes
+
+
+def test_a_second_sample_adds_to_the_first_and_keeps_what_was_written(edges, tmp_path):
+    form, words = tmp_path / "form.csv", ("--opinion-map", "no=-1,yes=1", "--opinion-range", -1, 1)
+    assert run_json("estimate", *edges, "--sample", 30, "--output", form)["unlabelled"] == 30
+    first = pd.read_csv(form)
+    assert list(first) == ["id", "opinion", "sampled"] and first["sampled"].all()
+    first = first.assign(opinion=np.where(first["id"] < 100, "no", "yes"), why="seen")
+    first.loc[0, ["opinion", "why"]] = None, "locked"
+    first.to_csv(form, index=False)
+    for total, again in ((50, ["--nodes", form]), (70, [])):
+        run("estimate", *edges, *words, *again, "--sample", 20, "--output", form)
+        later = pd.read_csv(form).set_index("id")
+        assert later.index.nunique() == later["sampled"].sum() == total
+        assert later.loc[first["id"]].reset_index()[list(first)].fillna("").equals(first.fillna(""))
+    answer = run_json("estimate", *edges, *words, "--nodes", form)
+    assert (answer["known"], answer["sampled"], answer["unlabelled"]) == (29, 70, 41)
+
+
+def test_only_voters_with_no_label_are_sampled():
+    network, high = two_camps()
+    chosen, voters = ten_a_side(high), np.arange(200) % 2 == 0
+    form = fjneo.estimate(network.replace(voters=voters), chosen, sample=500).to_frame()
+    assert set(form["id"][form["sampled"]]) == set(np.flatnonzero(voters)) - set(chosen)
+    assert form.dropna().set_index("id")["opinion"].to_dict() == chosen

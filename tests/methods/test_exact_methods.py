@@ -81,3 +81,16 @@ def test_auto_uses_the_tree_program():
     result = fjneo.flip(fjneo.generate("org-chart", 300), threshold=0.46)
     assert result.details["tree"]
     assert result.optimal
+
+
+def test_exact_says_why_it_stopped_above_the_optimum():
+    """Holding firm, node 0 would vote by 1e-12, which is too little to verify."""
+    network = fjneo.Network(
+        [[0, 0, 1], [0, 0, 1], [0, 0, 0]],
+        [0.5 + 1.001e-9, 0.9, 0.0],
+        costs=[1, 2, 1],
+        voters=[1, 1, 0],
+    )
+    result = fjneo.flip(network, method="exact", quantile=0.9)
+    assert (result.cost, result.optimal, result.interrupted) == (2, False, False)
+    assert "within its rounding" in result.notes[-1]

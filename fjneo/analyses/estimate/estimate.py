@@ -3,13 +3,14 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.estimate import sides
+from fjneo.analyses.estimate import form, sides
 from fjneo.analyses.estimate.expressed import innate_opinions
 from fjneo.analyses.estimate.inference import Inference, infer
-from fjneo.analyses.shared.intervals import Rate
+from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
@@ -17,10 +18,11 @@ from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network, graph_of
-from fjneo.network.keys import Key, as_keys
-from fjneo.network.network import telling_values, with_origin
+from fjneo.network.keys import Key, as_keys, positions
+from fjneo.network.labelling import Labelling
+from fjneo.network.network import labelling_of, telling_values, with_origin
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
-from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _TO_LABEL = 20
@@ -34,14 +36,20 @@ class EstimateResult(Result):
     """Always "estimate"."""
     known: int
     """How many nodes had an opinion to start from."""
+    sampled: int
+    """How many nodes were drawn at random, to be labelled."""
+    unlabelled: int
+    """How many of those have no label."""
     share: float | None
     """The share of the voters whose innate opinion is above the threshold, if any is known."""
+    share_range: Range | None
+    """Where that share really lies, at 95%. None unless the labels include a random sample."""
     accuracy: Rate | None
     """How often a known node gets its side when it is hidden. None if no side was inferred."""
     unreached: int
     """How many nodes no chain of links joins to a known one."""
     worth_labelling: list[Key]
-    """If nobody is known, the ids of about twenty accounts whose opinions would tell the most."""
+    """The ids that `sample` drew. Else, if nobody is known, about twenty that many listen to."""
     misfit: float | None
     """For expressed opinions, the root mean square gap between them and the new equilibrium."""
     is_known: Mask = field(metadata=PER_NODE)
@@ -56,8 +64,15 @@ class EstimateResult(Result):
         """Each node's innate opinion, known or estimated."""
         return self.network.opinions
 
+    @property
+    def _is_form(self) -> bool:
+        return bool(self.worth_labelling)
+
     def _columns(self) -> Columns:
-        if not self.known:  # a form to fill in
+        if "sample" in self.settings:
+            drawn = positions(self.worth_labelling, self.network.keys)
+            return form.sample_form(self.network, self.is_known, drawn)
+        if self._is_form:
             blank = np.full(len(self.worth_labelling), np.nan)
             return {"id": as_keys(self.worth_labelling), "opinion": blank, "known": blank == 0}
         # Whatever else the input gave goes along, so that this table can take its place.
@@ -65,9 +80,13 @@ class EstimateResult(Result):
         return {"id": self.network.keys, "opinion": self.opinion, "known": self.is_known} | others
 
     def _node_properties(self) -> Columns:
-        if not self.known:
-            raise InputError("Nobody's opinion is known, so there is nothing to write. Label some.")
-        return super()._node_properties() | {"opinion": self.opinion, "known": self.is_known}
+        if self._is_form:
+            raise InputError(
+                "These accounts are still to be labelled, so there is nothing to write. "
+                "Save them with `output=`, fill in their opinions, and give that table as `nodes=`."
+            )
+        own: Columns = {"opinion": self.opinion, "known": self.is_known}
+        return super()._node_properties() | own | labelling_of(self.network).columns()
 
     def _source(self) -> Network:
         return self.given
@@ -81,19 +100,23 @@ class EstimateResult(Result):
         return result
 
     def _summary(self) -> Summary:
-        if not self.known:
-            rows = [
-                {"worth labelling": name} for name in labels(self.network, self.worth_labelling)
-            ]
-            advice = (
-                "No opinion is known. Find out those of the well-placed accounts below, "
-                "put them in a table with the columns id and opinion, and run this again."
-            )
-            return Summary([advice], [rows], has_vote=False)
+        if self._is_form:
+            names = labels(self.network, self.worth_labelling)
+            return Summary(self._advice(), [[{"to label": each} for each in names]], has_vote=False)
         held = f"{percent(self.share or 0)} of the voters lean to {side(self, 'up')}"
         findings = [f"From {counted(self.known, 'known account')}, we estimate that {held}."]
         if self.settings.get("share") is not None:
             findings = [f"As you asked, {held}."]
+        if span := self.share_range:
+            findings.append(
+                f"Going by the random sample, that share is from {percent(span['low'])} "
+                f"to {percent(span['high'])} (a 95% range)."
+            )
+        if self.unlabelled:
+            findings.append(
+                f"{self.unlabelled:,} of the {self.sampled:,} sampled accounts have no label. "
+                "Ranges allow for them to be on either side, so labelling them would narrow those."
+            )
         if rate := self.accuracy:
             findings.append(
                 f"When known accounts are hidden in turn, "
@@ -108,12 +131,30 @@ class EstimateResult(Result):
         findings.append("These are guesses about people. Treat them as sensitive data.")
         return Summary(findings, heading="Where the opinions came from", has_vote=False)
 
+    def _advice(self) -> list[str]:
+        if "sample" not in self.settings:
+            return [
+                "No opinion is known. The accounts below are well placed, so their labels tell "
+                "who is on which side. Only a random sample tells how large each side is, "
+                "and that matters most: `fjneo estimate --sample 100 --output to-label.csv`."
+            ]
+        return [
+            f"{counted(len(self.worth_labelling), 'voter')} were drawn at random. The sample now "
+            f"has {self.sampled:,}, of which {self.unlabelled:,} are still to be labelled.",
+            "In the saved table, fill in each opinion from what the account says in public: near 0 "
+            "for one side, and near 1 for the other. "
+            "Then give that table to `fjneo estimate --nodes`.",
+            "If nobody can label an account, leave its opinion blank and keep its row. "
+            "Do not put another in its place.",
+        ]
+
 
 @checks_keywords
 def estimate(
     network: Network,
     known: Mapping[Key, float] | None = None,
     *,
+    sample: int | None = None,
     share: float | None = None,
     expressed: bool = False,
     seed: int = 0,
@@ -132,14 +173,17 @@ def estimate(
         The graph. Read it with `partial=True`, so that nodes may lack an opinion.
     known
         The known opinions by id, as a dict or a pandas Series. By default those of the network.
+    sample
+        Draw this many more voters at random, to be labelled, and estimate nothing yet. The result's
+        table lists them after those labelled or drawn before, and its `network` marks them.
     share
-        The share of the voters above the threshold, if a poll tells it. Without it, the estimated
-        share can be off by 0.2, and the cost of a flip depends on it greatly.
+        The share of the voters above the threshold, if a poll tells it. Without it or a random
+        sample, the estimated share can be off by 0.2, and the cost of a flip depends on it greatly.
     expressed
         Whether the known opinions are settled ones, such as scores of posts. Then this finds the
         innate opinions whose equilibrium comes closest to them.
     seed
-        For the order in which known accounts are hidden, to measure the accuracy.
+        For the sample, and for the order in which known accounts are hidden to test the estimate.
     model
         "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
     threshold
@@ -150,8 +194,8 @@ def estimate(
     Returns
     -------
     EstimateResult
-        A `network` with every opinion filled in, and the `accuracy`. If nobody is known, the
-        accounts that are `worth_labelling`.
+        A `network` with every opinion filled in, the `accuracy` and the `share_range`. With
+        `sample`, or if nobody is known, the accounts that are `worth_labelling`.
 
     Examples
     --------
@@ -171,41 +215,87 @@ def estimate(
         raise InputError(f"`threshold=` is {threshold}. Give a number from 0 to 1.")
     if known is not None:
         nobody = np.zeros(network.nodes, dtype=bool)
-        network = with_origin(network, known=nobody).replace(opinions=known)
-    is_known = (
-        np.ones(network.nodes, bool) if network.origin.known is None else network.origin.known
-    )
-    found = Inference(np.where(is_known, network.opinions, threshold))
-    if not is_known.any():
-        chosen = sides.worth_labelling(sides.undirected(graph_of(network)), _TO_LABEL)
-        found.worth_labelling = network.keys[chosen].tolist()
-    elif not is_known.all():
-        found = infer(network, is_known, threshold, share, seed, progress)
+        given = known.dropna() if hasattr(known, "dropna") else known
+        network = with_origin(network, known=nobody).replace(opinions=given)
+    earlier = labelling_of(network)
+    is_known = ~earlier.estimated & (True if network.origin.known is None else network.origin.known)
+    if sample is not None or not is_known.any():
+        return _to_label(network, is_known, sample, seed, model, threshold)
+    share = earlier.pinned_share if share is None else share
+    labelling = Labelling(~is_known, earlier.sampled, None if is_known.all() else share)
+    found = Inference(network.opinions)
+    if not is_known.all():
+        found = infer(network, labelling, threshold, seed, progress)
     elif not expressed:
         found.notes.append("Every opinion is known already, so none was changed.")
-    observed = found.opinions
-    status_quo = find_status_quo(network.replace(opinions=observed), model, threshold, 0.5, "auto")
-    if expressed := expressed and bool(is_known.any()):
-        progress("Fitting innate opinions", 0, None)
-        innate = innate_opinions(status_quo.graph, status_quo.resistances, observed, is_known)
-        status_quo = find_status_quo(
-            network.replace(opinions=innate), model, threshold, 0.5, "auto"
+    if earlier.estimated.any():
+        found.notes.append(
+            f"{int(earlier.estimated.sum()):,} opinions of the input were estimates, and were made "
+            "afresh. If you label one of those accounts, set its 'known' to true."
         )
-    gaps = (status_quo.settled.opinions - observed)[is_known]
-    fields = common_fields(
-        replace(status_quo, begun=begun), share=share, expressed=expressed, seed=seed
-    )
+
+    def settled(opinions: Floats) -> StatusQuo:
+        marked = with_origin(network.replace(opinions=opinions), labelling=labelling)
+        return replace(find_status_quo(marked, model, threshold, 0.5, "auto"), begun=begun)
+
+    status_quo, misfit = settled(found.opinions), None
+    if expressed:
+        progress("Fitting innate opinions", 0, None)
+        fit = innate_opinions(status_quo.graph, status_quo.resistances, found.opinions, is_known)
+        status_quo, found.notes = settled(fit.opinions), found.notes + fit.notes
+        gaps = (status_quo.settled.opinions - found.opinions)[is_known]
+        misfit = float(np.sqrt((gaps**2).mean()))
+    fields = _fields(status_quo, is_known, share=share, expressed=expressed, seed=seed)
     fields["notes"] += found.notes
-    del fields["settings"]["quantile"], fields["settings"]["direction"]
-    above = status_quo.network.opinions[network.voters] > threshold
     return EstimateResult(
-        known=int(is_known.sum()),
-        share=float(above.mean()) if is_known.any() else None,
+        share=float((status_quo.network.opinions[network.voters] > threshold).mean()),
+        share_range=found.share_range,
         accuracy=found.accuracy,
         unreached=found.unreached,
-        worth_labelling=found.worth_labelling,
-        misfit=float(np.sqrt((gaps**2).mean())) if expressed else None,
-        is_known=is_known,
+        worth_labelling=[],
+        misfit=misfit,
         given=network,
         **fields,
     )
+
+
+def _to_label(
+    network: Network, known: Mask, sample: int | None, seed: int, model: Model, threshold: float
+) -> EstimateResult:
+    marked, asked = network, {}
+    if sample is None:
+        chosen = sides.worth_labelling(sides.undirected(graph_of(network)), _TO_LABEL)
+    else:
+        whole_number("sample", sample, 1)
+        marked, chosen = form.with_larger_sample(network, known, sample, seed)
+        asked = {"sample": sample}
+    neutral = marked.replace(opinions=np.where(known, network.opinions, threshold))
+    labelling = Labelling(np.zeros_like(known), labelling_of(marked).sampled)
+    neutral = with_origin(neutral, labelling=labelling)
+    status_quo = find_status_quo(neutral, model, threshold, 0.5, "auto")
+    fields = _fields(status_quo, known, share=None, expressed=False, seed=seed, **asked)
+    fields["network"] = with_origin(marked, labelling=labelling, known=known, partial=True)
+    return EstimateResult(
+        share=None,
+        share_range=None,
+        accuracy=None,
+        unreached=0,
+        worth_labelling=network.keys[chosen].tolist(),
+        misfit=None,
+        given=network,
+        **fields,
+    )
+
+
+def _fields(status_quo: StatusQuo, known: Mask, **settings: object) -> dict[str, Any]:
+    fields, sampled = (
+        common_fields(status_quo, **settings),
+        labelling_of(status_quo.network).sampled,
+    )
+    del fields["settings"]["quantile"], fields["settings"]["direction"]
+    return fields | {
+        "known": int(known.sum()),
+        "sampled": int(sampled.sum()),
+        "unlabelled": int(np.sum(sampled & ~known)),
+        "is_known": known,
+    }

@@ -1,19 +1,30 @@
 """The innate opinions whose equilibrium comes closest to opinions that were observed."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import optimize
 from threadpoolctl import threadpool_limits
 
 from fjneo.arrays import Floats, Mask
+from fjneo.dynamics.certificate import WELL_RESISTED
 from fjneo.dynamics.closed_groups import closed_groups
-from fjneo.dynamics.equilibrium import adjoint, estimate
+from fjneo.dynamics.elimination import shares_by_elimination
+from fjneo.dynamics.equilibrium import adjoint, estimate, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 
 _MOST_WORK, _MOST_STEPS, _FEWEST_STEPS = 2e8, 2000, 15
+_CLOSE_ENOUGH = 1e-6
+_MOST_DENSE = 300
 
 
-def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed: Mask) -> Floats:
+class Fit(NamedTuple):
+    opinions: Floats
+    notes: list[str]
+
+
+def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed: Mask) -> Fit:
     """Least squares over the `observed` nodes, within [0, 1]. For others `settled` is a guess."""
     alpha = graph.effective(resistances)
     if closed_groups(graph, alpha):
@@ -38,4 +49,32 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
         fit = optimize.minimize(  # type: ignore[call-overload]
             loss, start, jac=True, method="L-BFGS-B", bounds=optimize.Bounds(0, 1), options=options
         )
-    return np.asarray(np.clip(fit.x, 0, 1))
+    innate = np.asarray(np.clip(fit.x, 0, 1))
+    # The loss is convex, so it lies above its tangent throughout the box.
+    half_squares, slope = loss(innate)
+    least = max(half_squares - slope @ innate + np.minimum(slope, 0).sum(), 0)
+    least = least if alpha.min() >= WELL_RESISTED else 0.0  # else the slope is too inexact
+
+    def misfit(opinions: Floats) -> float:
+        gaps = (settle(graph, opinions, alpha).opinions - settled)[observed]
+        return float(np.sqrt(np.mean(gaps**2)))
+
+    reached = misfit(innate)
+    room = reached - float(np.sqrt(2 * least / observed.sum()))
+    if room <= _CLOSE_ENOUGH:
+        return Fit(innate, [])
+    if (exact := _by_active_sets(graph, alpha, settled, observed)) is not None:
+        return Fit(exact if misfit(exact) < reached - 1e-12 else innate, [])
+    doubt = (
+        f"The fit may have stopped short of least squares: its misfit could be {room:.2g} lower."
+    )
+    return Fit(innate, [doubt])
+
+
+def _by_active_sets(graph: Graph, alpha: Floats, settled: Floats, observed: Mask) -> Floats | None:
+    """Exact, but dense. None for a graph that is too large."""
+    shares = shares_by_elimination(graph, alpha) if graph.size <= _MOST_DENSE else None
+    if shares is None:
+        return None
+    fit = optimize.lsq_linear(shares[observed], settled[observed], (0, 1), "bvls", tol=1e-15)
+    return np.asarray(np.clip(fit.x, 0, 1)) if fit.success else None

@@ -24,33 +24,41 @@ def undirected(graph: Graph) -> Graph:
     return graph if both.nnz == adjacency.nnz and not graph.weighted else Graph(both)
 
 
-def scores(graph: Graph, leanings: Floats, share: float | None, voters: Mask) -> Floats:
+def spread(graph: Graph, sources: Floats, precision: float = _PRECISION) -> Floats:
+    """u, for the sources b."""
+    b = np.divide(sources, graph.strength, out=np.zeros(graph.size), where=graph.strength > 0)
+    inner, order = graph.reordered, np.arange(graph.size) if graph.order is None else graph.order
+    u = np.empty(graph.size)
+    c = inner.scale / (1 + LEAK)
+    u[order] = solver.solve(inner.rows, b[order], c, None, precision * float(np.abs(b).max()))
+    return u
+
+
+def scores(graph: Graph, leanings: Floats) -> Floats:
     """Above 0 for the high side. `leanings` is a known opinion less the threshold, and else 0."""
     b = np.zeros(graph.size)
     for members in (leanings > 0, leanings < 0):  # each side is as loud as the other
         b[members] = leanings[members] / np.abs(leanings[members]).sum()
-    b = np.divide(b, graph.strength, out=np.zeros(graph.size), where=graph.strength > 0)
-    inner, order = graph.reordered, np.arange(graph.size) if graph.order is None else graph.order
-    u = np.empty(graph.size)
-    c = inner.scale / (1 + LEAK)
-    u[order] = solver.solve(inner.rows, b[order], c, None, _PRECISION * float(np.abs(b).max()))
-    return u if share is None else _pinned(u, leanings, share, voters)
+    return spread(graph, b)
+
+
+def folds(nodes: Ints, leanings: Floats, random: np.random.Generator) -> list[Ints]:
+    """Tenths of these nodes, dealt out by side so that each has both."""
+    nodes = random.permutation(nodes)
+    nodes = nodes[np.argsort(leanings[nodes] > 0, kind="stable")]
+    return [nodes[fold::_FOLDS] for fold in range(min(_FOLDS, nodes.size))]
 
 
 def held_out_hits(
     graph: Graph, leanings: Floats, share: float | None, voters: Mask, random: np.random.Generator
 ) -> list[bool]:
     """For each known node, whether it gets its side when the tenth that holds it is hidden."""
-    known = random.permutation(np.flatnonzero(leanings))
-    # By side, so that each fold has both.
-    known = known[np.argsort(leanings[known] > 0, kind="stable")]
     hits: list[bool] = []
-    for fold in range(min(_FOLDS, known.size)):
-        hidden, rest = known[fold::_FOLDS], leanings.copy()
+    for hidden in folds(np.flatnonzero(leanings), leanings, random):
+        rest = leanings.copy()
         rest[hidden] = 0.0
-        hits += (
-            np.sign(scores(graph, rest, share, voters)[hidden]) == np.sign(leanings[hidden])
-        ).tolist()
+        u = pinned(scores(graph, rest), rest, share, voters)
+        hits += (np.sign(u[hidden]) == np.sign(leanings[hidden])).tolist()
     return hits
 
 
@@ -66,10 +74,10 @@ def worth_labelling(graph: Graph, count: int) -> Ints:
     return np.array(chosen)
 
 
-def _pinned(u: Floats, leanings: Floats, share: float, voters: Mask) -> Floats:
+def pinned(u: Floats, leanings: Floats, share: float | None, voters: Mask) -> Floats:
     """Shifted so that this share of the voters is on the high side, the known ones included."""
     free = np.flatnonzero(voters & (leanings == 0))
-    if not free.size:
+    if share is None or not free.size:
         return u
     wanted = round(share * int(voters.sum())) - int(np.sum(voters & (leanings > 0)))
     wanted = min(max(wanted, 0), free.size)

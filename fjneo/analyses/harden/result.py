@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fjneo.analyses.shared.prices import Price, Status, price_lines, price_range
+from fjneo.analyses.shared.prices import Price, Status, as_told, price_lines, price_range
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, counts_accounts, labels, number
+from fjneo.analyses.shared.wording import counted, counts_accounts, is_guess, labels, number
 from fjneo.arrays import Mask
 from fjneo.network.keys import IdList, Key, positions, storable
 from fjneo.problem.costs import SLACK
@@ -81,6 +81,12 @@ class HardenResult(Result):
             "is_protected": np.isin(np.arange(keys.size), chosen),
         }
 
+    def _caution(self) -> str:
+        return (
+            "this defends one guess at the community, which may be far off: "
+            "`fjneo robustness` gives a range, and the accounts that matter across it"
+        )
+
     def _summary(self) -> Summary:
         before, after = (self._price(point) for point in (self.curve[0], self.curve[-1]))
         accounts = counted(len(self.protected), "account")
@@ -101,11 +107,12 @@ class HardenResult(Result):
             finding,
             "accounts protected",
             f"{unit} to tip it",
-            lines=price_lines([(point["protected"], point) for point in self.curve]),
-            marks={"cannot be flipped": safe[0]} if safe else {},
+            lines=price_lines(self, [(point["protected"], point) for point in self.curve]),
+            marks={"cannot be flipped": safe[0]} if safe and not is_guess(self) else {},
         )
         curve = [
-            {"protected": p["protected"], f"{unit} to tip it": price_range(p)} for p in self.curve
+            {"protected": p["protected"], f"{unit} to tip it": price_range(self, p)}
+            for p in self.curve
         ]
         chosen = [
             {"protect, most urgent first": name} for name in labels(self.network, self.protected)
@@ -122,7 +129,7 @@ class HardenResult(Result):
         )
 
     def _price(self, point: Price) -> str:
-        if point["status"] == "impossible":
+        if as_told(self, point)["status"] == "impossible":
             return "it is proved that the vote cannot be flipped"
         if point["status"] == "already_flipped":
             return "that vote is already won"

@@ -1,177 +1,50 @@
 """robustness: how the findings hold up when the estimates behind them are drawn again."""
 
-from dataclasses import dataclass, field
-from typing import Any, TypedDict, Unpack, cast
+from dataclasses import dataclass, replace
+from typing import Any, Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult, flip
-from fjneo.analyses.shared.intervals import Rate, rate_of, wilson
-from fjneo.analyses.shared.prices import Status
+from fjneo.analyses.estimate.guesses import Guesses, guesses_behind
+from fjneo.analyses.flip import FlipResult, flip, flip_from
+from fjneo.analyses.robustness.result import (
+    ChosenShare,
+    CostSpread,
+    Leader,
+    Noise,
+    RobustnessResult,
+    out_of_reach,
+)
+from fjneo.analyses.shared.intervals import Range, range_of, rate_of
 from fjneo.analyses.shared.ranking import leading
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
+from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import (
+    settings_for,
     status_quo_for,
     unless_interrupted,
 )
-from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
-from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, counts_accounts, labels, number, percent
-from fjneo.arrays import Floats, Ints
+from fjneo.arrays import Ints
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network, graph_of
-from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.options import Effort, MethodName, whole_number
+from fjneo.problem.effort import GLANCE
+from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _RESAMPLES = 2000
-
-
-class Noise(TypedDict):
-    opinion_noise: float
-    resistance_noise: float
-    drop_edges: float
-
-
-class CostSpread(TypedDict):
-    """Percentiles of the cost, and a 95% bootstrap interval for its median."""
-
-    min: float
-    p5: float
-    median: float
-    p95: float
-    max: float
-    median_low: float
-    median_high: float
-
-
-class ChosenShare(TypedDict):
-    id: Key
-    chosen: float
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class RobustnessResult(Result):
-    """A flip of the graph as given, and what became of it on noisy copies."""
-
-    analysis: str = "robustness"
-    """Always "robustness"."""
-    samples: int
-    """How many noisy copies were drawn."""
-    noise: Noise
-    """How the copies differ: the `opinion_noise`, `resistance_noise` and `drop_edges` asked for."""
-    status: Status
-    """How the search for a flip of the graph as given ended."""
-    cost: float | None
-    """The cost of the cheapest flip found on the graph as given, or None."""
-    stooges: list[Stooge]
-    """The stooges of the cheapest flip found on the graph as given."""
-    flips_by_itself: Rate
-    """The share of the copies in which the vote is won with no stooge."""
-    stooges_still_flip: Rate | None
-    """The share of the copies in which `stooges` win the vote. None if there are no stooges."""
-    no_flip_found: Rate
-    """The share of the copies in which the search found no flip."""
-    cost_spread: CostSpread | None
-    """Percentiles of the cost over the copies with a flip. None if no copy had one."""
-    costs: list[float | None]
-    """The cost of a flip on each copy, or None where none was found."""
-    top: list[ChosenShare]
-    """Up to 25 nodes that were stooges most often, each with `id` and its share as `chosen`."""
-    chosen: Floats = field(metadata=PER_NODE)
-    """The share of the copies in which each node was a stooge."""
-
-    _IN_RUN_LISTS = ("stooges",)
-    _JOINS_REPORTS = True
-
-    def _columns(self) -> Columns:
-        low, high = wilson(self.chosen, self.samples)
-        return super()._columns() | {"chosen": self.chosen, "chosen_low": low, "chosen_high": high}
-
-    def _node_properties(self) -> Columns:
-        return super()._node_properties() | {"chosen": self.chosen}
-
-    def _run_properties(self) -> dict[str, object]:
-        return {
-            **super()._run_properties(),
-            **stooge_properties(self.stooges),
-            "cost": self.cost,
-            "outcome": self.status,
-            "chosen_ids": storable(self.network.keys[self.chosen > 0].tolist()),
-            "chosen_shares": self.chosen[self.chosen > 0].tolist(),
-        }
-
-    @classmethod
-    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        network, never = status_quo.network, np.zeros(status_quo.network.nodes)
-        return super()._restored(run, status_quo) | {
-            "stooges": restored_stooges(run, network),
-            "chosen": with_values_at(never, network.keys, run["chosen_ids"], run["chosen_shares"]),
-        }
-
-    def _summary(self) -> Summary:
-        costs = [cost for cost in self.costs if cost is not None]
-        unit = "accounts" if counts_accounts(self) else "cost"
-        marks = {} if self.cost is None else {"on the data as given": self.cost}
-        findings = self._findings(costs)
-        chart = Chart(
-            findings[0], f"{unit} to tip it", "noisy copies", histogram=costs, marks=marks
-        )
-        names = labels(self.network, [each["id"] for each in self.top])
-        rows = [
-            {"account": name, "copies in which it was a stooge": percent(each["chosen"])}
-            for name, each in zip(names, self.top, strict=True)
-        ]
-        noise = self.noise
-        return Summary(
-            findings,
-            [rows],
-            names_accounts=bool(rows),
-            heading="If the data are a little off",
-            remark=f"In each copy, opinions get random noise of about {noise['opinion_noise']:g} "
-            f"and resistances of about {noise['resistance_noise']:g} (standard deviations), "
-            f"and {percent(noise['drop_edges'])} of the links are dropped.",
-            charts=[chart] if costs else [],
-            columns={"Share chosen": self.chosen},
-        )
-
-    def _findings(self, costs: list[float]) -> list[str]:
-        copies = f"{self.samples:,} noisy {'copy' if self.samples == 1 else 'copies'} of the graph"
-        lines = [f"No flip was found on {copies}."]
-        if spread := self.cost_spread:
-            verb, unit = ("took", " accounts") if counts_accounts(self) else ("cost", "")
-            low, high = number(spread["min"]), number(spread["max"])
-            span = low if low == high else f"from {low} to {high}"
-            middle = number(spread["median"])
-            where = copies if len(costs) == self.samples else f"{len(costs):,} of {copies}"
-            lines = [f"On {where}, a flip {verb} {span}{unit}, with a median of {middle}."]
-        if self.flips_by_itself["estimate"]:
-            lines.append(
-                f"The vote flipped with no stooge in {self._in_words(self.flips_by_itself)}."
-            )
-        if self.stooges_still_flip is not None:
-            lines.append(
-                f"The {counted(len(self.stooges), 'stooge')} found on the data as given "
-                f"still flipped {self._in_words(self.stooges_still_flip)}."
-            )
-        return lines
-
-    def _in_words(self, rate: Rate) -> str:
-        return (
-            f"{round(rate['estimate'] * self.samples):,} of the {self.samples:,} "
-            f"(95% interval {rate['low']:.0%} to {rate['high']:.0%})"
-        )
+_SLACK = 0.1  # of each end of a lead: for the search's luck, and for all that draws cannot imitate
 
 
 @dataclass(frozen=True)
 class _Study:
     found: FlipResult
     noise: Noise
-    keywords: dict[str, Any]
+    settings: Settings
+    guesses: Guesses | None
 
 
 @dataclass(frozen=True)
@@ -180,6 +53,7 @@ class _Sample:
     still_flips: bool
     cost: float | None
     stooges: Ints
+    lead: float = 0.0
 
 
 @checks_keywords
@@ -199,6 +73,8 @@ def robustness(
     **search: Unpack[SearchKeywords],
 ) -> RobustnessResult:
     """Find a flip of the network as given, and then of many noisy copies, to see what holds.
+
+    Where opinions are estimated, each copy draws those afresh, which gives a range for the `lead`.
 
     Parameters
     ----------
@@ -227,6 +103,7 @@ def robustness(
     -------
     RobustnessResult
         The `cost_spread` over the copies, and how often each node was `chosen` as a stooge.
+        On estimated opinions, also the `leader` and its `lead`.
 
     Examples
     --------
@@ -249,10 +126,9 @@ def robustness(
     keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
     found = unless_interrupted(flip(network, progress=progress, **keywords))
-    drawn: dict[int, _Sample] = {}
-    for place, sample in run_tasks(
-        _draw, _Study(found, noise, keywords), range(samples), jobs, scheduler
-    ):
+    guesses, doubt = guesses_behind(network, status_quo.vote.threshold, seed)
+    study, drawn = _Study(found, noise, settings_for(seed, effort, search), guesses), {}
+    for place, sample in run_tasks(_draw, study, range(samples), jobs, scheduler):
         drawn[place] = sample
         progress("Noisy copies", len(drawn), samples)
     ordered = [drawn[place] for place in range(samples)]
@@ -260,8 +136,17 @@ def robustness(
         np.bincount(np.concatenate([s.stooges for s in ordered]), minlength=network.nodes) / samples
     )
     costs = [sample.cost for sample in ordered]
+    leads = [sample.lead for sample in ordered]
+    lead = None
+    if guesses:
+        lead = _with_slack(range_of(leads, guesses.is_random), out_of_reach(network))
+    fields = common_fields(status_quo, samples=samples, **noise, **keywords)
+    fields["notes"] += [doubt] if doubt else []
     return RobustnessResult(
         samples=samples,
+        leader=_leader(lead) if lead else None,
+        lead=lead,
+        leads=leads if lead else None,
         noise=noise,
         status=found.status,
         cost=found.cost,
@@ -275,41 +160,67 @@ def robustness(
         costs=costs,
         top=[ChosenShare(id=key, chosen=share) for key, share in leading(network, chosen)],
         chosen=chosen,
-        **common_fields(status_quo, samples=samples, **noise, **keywords),
+        **fields,
     )
 
 
-def _draw(study: _Study, number: int) -> _Sample:
-    found, network, noise = study.found, study.found.network, study.noise
-    random = np.random.default_rng([study.keywords["seed"], 2, number])
+def _with_slack(lead: Range, never: float) -> Range:
+    def widened(end: float, outward: int) -> float:
+        if abs(end) >= never:
+            return end
+        slack = round(_SLACK * abs(end)) if isinstance(end, int) else _SLACK * abs(end)
+        return end if abs(end + outward * slack) >= never else end + outward * slack
+
+    return lead | {"low": widened(lead["low"], -1), "high": widened(lead["high"], 1)}
+
+
+def _leader(lead: Range) -> Leader:
+    return "high" if lead["low"] > 0 else "low" if lead["high"] < 0 else "unclear"
+
+
+def _noisy_copy(study: _Study, random: np.random.Generator) -> Network:
+    network, noise = study.found.network, study.noise
     adjacency = graph_of(network).adjacency().tocoo()
     low, high = np.minimum(adjacency.row, adjacency.col), np.maximum(adjacency.row, adjacency.col)
     links, link = np.unique(low.astype(np.int64) * network.nodes + high, return_inverse=True)
     adjacency.data[(random.random(links.size) < noise["drop_edges"])[link]] = 0.0
-    copy = Network(
+    opinions = np.clip(random.normal(network.opinions, noise["opinion_noise"]), 0, 1)
+    return Network(
         adjacency,
-        np.clip(random.normal(network.opinions, noise["opinion_noise"]), 0, 1),
+        study.guesses.draw(opinions, random) if study.guesses else opinions,
         resistances=np.clip(random.normal(network.resistances, noise["resistance_noise"]), 0, 1),
         voters=network.voters,
         costs=network.costs,
         protected=network.protected,
     )
-    status_quo = find_status_quo(
-        copy, found.model, found.threshold, found.quantile, found.direction
-    )
+
+
+def _draw(study: _Study, number: int) -> _Sample:
+    found, settings = study.found, study.settings
+    copy = _noisy_copy(study, np.random.default_rng([settings.seed, 2, number]))
+    contest = find_status_quo(copy, found.model, found.threshold, found.quantile, "auto")
+    asked = replace(contest, vote=replace(contest.vote, direction=found.direction))
     alpha = np.where(
-        found.stooge & (found.intervention != "opinion"),
-        found.resistance_after,
-        status_quo.resistances,
+        found.stooge & (found.intervention != "opinion"), found.resistance_after, asked.resistances
     )
     innate = np.where(
         found.stooge & (found.intervention != "resistance"), found.opinion_after, copy.opinions
     )
-    again = unless_interrupted(flip(copy, **study.keywords))
-    still = status_quo.vote.won(settle(graph_of(copy), innate, alpha))
-    return _Sample(
-        status_quo.vote.won(status_quo.settled), still, again.cost, np.flatnonzero(again.stooge)
-    )
+    still = asked.vote.won(settle(graph_of(copy), innate, alpha))
+
+    def attack(status_quo: StatusQuo) -> FlipResult:
+        workload = GLANCE if study.guesses and settings.effort == "low" else None
+        attacker = found.method, found.norm, found.intervention
+        return unless_interrupted(flip_from(status_quo, *attacker, settings, workload=workload))
+
+    again = attack(asked)
+    sample = _Sample(asked.vote.won(asked.settled), still, again.cost, np.flatnonzero(again.stooge))
+    if not study.guesses:
+        return sample
+    unseating = again if contest.vote.direction == found.direction else attack(contest)
+    lead = out_of_reach(copy) if unseating.cost is None else unseating.cost
+    sign = 1 if unseating.direction == "down" else -1
+    return replace(sample, stooges=np.flatnonzero(unseating.stooge), lead=sign * lead)
 
 
 def _spread(costs: list[float], seed: int) -> CostSpread | None:

@@ -1,5 +1,7 @@
 """Confidence intervals."""
 
+import math
+from collections.abc import Sequence
 from typing import TypedDict
 
 import numpy as np
@@ -7,6 +9,8 @@ import numpy as np
 from fjneo.arrays import Floats
 
 _Z = 1.959964
+_LEVEL = 0.8
+_TAIL = 0.1
 
 
 class Rate(TypedDict):
@@ -15,6 +19,30 @@ class Rate(TypedDict):
     estimate: float
     low: float
     high: float
+
+
+class Range(TypedDict):
+    """A figure that rests on estimated opinions."""
+
+    estimate: float
+    low: float
+    high: float
+    level: float | None
+    """The share of cases in which it should hold the truth. None without a random sample."""
+
+
+def range_of(draws: Sequence[float], promised: bool) -> Range:
+    """From a figure's value in each draw of the opinions. Its estimate is the middle draw."""
+    ordered, count = sorted(draws), len(draws)
+    # A further draw is as likely to fall in any of the gaps between these, or beyond an end.
+    left_out = max(math.floor((count + 1) * _TAIL) - 1, 0)
+    level = min(_LEVEL, math.floor(100 * (count - 1) / (count + 1)) / 100)
+    return Range(
+        estimate=ordered[count // 2],
+        low=ordered[left_out],
+        high=ordered[-1 - left_out],
+        level=level if promised else None,
+    )
 
 
 def rate_of(outcomes: list[bool]) -> Rate:

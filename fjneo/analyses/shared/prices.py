@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, TypedDict
 
-from fjneo.analyses.shared.wording import number
+from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.wording import is_guess, number
 
 Status = Literal["flipped", "already_flipped", "not_found", "impossible"]
 
@@ -29,8 +30,17 @@ def make_monotone(rows: Sequence[Price]) -> None:
             harder["lower_bound"] = max(harder["lower_bound"], easier["lower_bound"] or 0)
 
 
-def price_range(row: Price) -> str:
+def as_told(result: Result, row: Price) -> Price:
+    """Without its proofs, where those are about a guess and not about the community."""
+    if not is_guess(result):
+        return row
+    status: Status = "not_found" if row["status"] == "impossible" else row["status"]
+    return Price(status=status, cost=row["cost"], lower_bound=None)
+
+
+def price_range(result: Result, row: Price) -> str:
     """For a cell of a table."""
+    row = as_told(result, row)
     cost, bound = row["cost"], row["lower_bound"]
     if row["status"] != "flipped" or cost is None:
         words = {"impossible": "cannot be flipped", "not_found": "no flip found"}
@@ -39,9 +49,9 @@ def price_range(row: Price) -> str:
 
 
 def price_lines(
-    points: Sequence[tuple[float, Price]],
+    result: Result, points: Sequence[tuple[float, Price]]
 ) -> dict[str, list[tuple[float, float | None]]]:
-    return {
-        "cheapest flip found": [(x, row["cost"]) for x, row in points],
-        "proved minimum": [(x, row["lower_bound"]) for x, row in points],
-    }
+    lines = {"cheapest flip found": [(x, row["cost"]) for x, row in points]}
+    if not is_guess(result):
+        lines["proved minimum"] = [(x, row["lower_bound"]) for x, row in points]
+    return lines

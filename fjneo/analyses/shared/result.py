@@ -7,7 +7,7 @@ words in `_summary`, and what Neo4j holds of it in `_node_properties`, `_run_pro
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
 import numpy as np
@@ -18,9 +18,10 @@ from fjneo.arrays import Floats
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.keywords import PathLike
 from fjneo.network import Network
+from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key
-from fjneo.network.network import input_record, names_of
+from fjneo.network.network import input_record, labelling_of, names_of
 from fjneo.options import DEFAULT_PREFIX, Model, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.vote import Vote
@@ -157,10 +158,21 @@ class Result:
         return plot_result(self, ax)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._headline()}>"
+        return f"<{type(self).__name__}: {' '.join([*self._preface(), self._headline()])}>"
 
     def _repr_html_(self) -> str:
-        return as_html(self._summary(), self.notes)
+        summary = self._summary()
+        return as_html(replace(summary, findings=[*self._preface(), *summary.findings]), self.notes)
+
+    def _preface(self) -> list[str]:
+        """What must be said before any finding."""
+        if not self.input["estimated"]:
+            return []
+        count = f"{self.input['estimated']:,} of the {self.nodes:,} opinions are estimated"
+        return [f"{count}, so {self._caution()}."]
+
+    def _caution(self) -> str:
+        return "what follows is one guess, and may be far off: `fjneo robustness` gives a range"
 
     def _headline(self) -> str:
         return next(iter(self._summary().findings), f"the median is {self.median:.4f}.")
@@ -174,6 +186,7 @@ class Result:
             "opinion": self.network.opinions,
             "resistance": self.resistance,
             "equilibrium": self.equilibrium,
+            **labelling_of(self.network).columns(),
         }
 
     def _summary(self) -> Summary:
@@ -186,14 +199,16 @@ class Result:
 
     def _run_properties(self) -> dict[str, object]:
         """What the `FJRun` node gets as properties of their own, for Cypher and `_restored`."""
-        return self._pick(
-            "analysis", "nodes", "edges", "threshold", "quantile", "direction", "model"
-        ) | self._pick("median", "mean", "votes", "votes_needed")
+        return (
+            self._pick("analysis", "nodes", "edges", "threshold", "quantile", "direction", "model")
+            | self._pick("median", "mean", "votes", "votes_needed")
+            | {"estimated": self.input["estimated"]}
+        )
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
         """The fields that a stored run's summary lacks, solved again but not searched for."""
-        return _arrays(status_quo) | {"input": run["summary"].get("input") or _input(status_quo)}
+        return _arrays(status_quo) | {"input": _input(status_quo) | run["summary"].get("input", {})}
 
     @classmethod
     def _from_run(cls, run: StoredRun, loaded: Network) -> "Result":
@@ -224,6 +239,10 @@ class Result:
 
 def summary_of(result: Result) -> Summary:
     return result._summary()
+
+
+def preface_of(result: Result) -> list[str]:
+    return result._preface()
 
 
 def table_of(rows: Sequence[Mapping[str, object]]) -> Columns:
@@ -283,6 +302,8 @@ def _input(status_quo: StatusQuo) -> InputRecord:
 
 def _notes(status_quo: StatusQuo) -> list[str]:
     settled, notes = status_quo.settled, [each.text for each in status_quo.network.origin.notes]
+    if status_quo.network.origin.input is None and status_quo.graph.is_sink.all():
+        notes.append(NO_LINKS)
     if settled.closed_groups:
         notes.append(
             f"Closed groups with no resistance: {settled.closed_groups}. "

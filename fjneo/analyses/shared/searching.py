@@ -12,12 +12,12 @@ from fjneo.analyses.shared.stooges import stooge_records
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import InputError
-from fjneo.keywords import SearchKeywords
+from fjneo.keywords import MethodKeywords, SearchKeywords
 from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.network.keys import shown
-from fjneo.options import INTERVENTIONS, NORMS, Intervention, MethodName, Norm, one_of
+from fjneo.options import INTERVENTIONS, NORMS, Effort, Intervention, MethodName, Norm, one_of
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction
 from fjneo.problem.search import OutOfTimeError, Search
@@ -43,6 +43,7 @@ def new_search(
 ) -> Search:
     """Refuses a method that cannot solve this problem."""
     norm, intervention = reduction.problem.norm, reduction.problem.intervention
+    _require_links(reduction.status_quo.network)
     one_of("method", method, by_name.METHODS)
     one_of("norm", norm, NORMS)
     one_of("intervention", intervention, INTERVENTIONS)
@@ -71,10 +72,39 @@ def new_search(
     return Search(reduction.problem, settings, progress)
 
 
+def _require_links(network: Network) -> None:
+    """A reading that lost every link would pass for a community that nobody can sway."""
+    record = network.origin.input
+    if record is None or not graph_of(network).is_sink.all():
+        return
+    causes = "that the edges have rows, and that `source=` and `target=` name their two ends"
+    if network.origin.projection:
+        causes = "`label=` and `types=`, and any `where=`, `edge_query=` and `parameters=`"
+    if record["dropped_edges"]:
+        causes += f". `drop_negative=True` left out {record['dropped_edges']:,} edges"
+    raise InputError(
+        "No link between two accounts was read, so there is no influence to audit. "
+        f"Check {causes}. A link of weight 0, or from an account to itself, does not count."
+    )
+
+
+def settings_for(seed: int, effort: Effort, search: SearchKeywords) -> Settings:
+    tuning: dict[str, Any] = {
+        k: v for k, v in search.items() if k in MethodKeywords.__annotations__
+    }
+    return Settings(seed, effort, search.get("time_limit"), **tuning)
+
+
 def run_method(search: Search, method: MethodName) -> None:
     """Until it ends, or the time limit or Ctrl-C ends it."""
     try:
         by_name.METHODS[method](search)
+        if method in by_name.NEED_L0 and not search.optimal:
+            search.notes.append(
+                f"The method {method} stopped without settling whether other stooges do better: "
+                "what is still open lies within its rounding, or turns on a tie. "
+                "So this answer may not be the best."
+            )
         return
     except KeyboardInterrupt:
         search.stop.set()

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -26,6 +27,11 @@ def _result_classes() -> dict[str, type[Result]]:
 
 def analyses_that_join_reports() -> list[str]:
     return [name for name, kind in _result_classes().items() if kind._JOINS_REPORTS]
+
+
+def attacker_in(settings: Mapping[str, Any]) -> dict[str, str]:
+    defaults = {"intervention": "resistance", "norm": "l0"}
+    return {name: settings.get(name, default) for name, default in defaults.items()}
 
 
 def own_prefix(result: Result) -> str:

@@ -74,6 +74,11 @@ def tally(result: Result) -> str:
     )
 
 
+def is_guess(result: Result) -> bool:
+    """Then a proof about the numbers is none about the community, and no sentence may offer it."""
+    return bool(result.input["estimated"])
+
+
 def counts_accounts(result: Result) -> bool:
     """Whether a cost is simply a number of accounts."""
     return result.settings.get("norm", "l0") == "l0" and bool((result.network.costs == 1).all())
@@ -81,3 +86,7 @@ def counts_accounts(result: Result) -> bool:
 
 def cost_unit(norm: Norm) -> str:
     return "in total change of resistance" if norm == "l1" else "at the accounts' own costs"
+
+
+def price(result: Result, cost: float) -> str:
+    return counted(cost, "account") if counts_accounts(result) else f"a cost of {number(cost)}"

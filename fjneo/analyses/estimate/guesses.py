@@ -1,0 +1,183 @@
+"""What the labels leave open: the share of each side, and whole sets of opinions that fit them.
+
+Accounts are ranked by their score for the high side. A labelled one is ranked while its label is
+hidden, so the labels near a rank show what accounts of that rank really think. The share corrects
+the resulting chances by their mean error on the random sample, which is prediction-powered
+inference (Angelopoulos, Bates, Fannjiang, Jordan and Zrnic, 2023).
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from fjneo.analyses.estimate import sides
+from fjneo.analyses.shared.intervals import Range
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.dynamics.graph import Graph
+from fjneo.network import Network, graph_of
+from fjneo.network.labelling import Labelling
+from fjneo.network.network import labelling_of
+
+_BANDS = 200  # of rank, within which accounts are treated alike
+_KERNEL_WIDTH = 0.35  # over the root of the number of labels, on ranks from 0 to 1
+_PATCHINESS = 0.8, 1.0  # the labels cannot tell how far errors cluster, so each draw takes its own
+_SHARE_LEVEL = 0.95
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many voters lean to the high side."""
+
+    count: float
+    error: float
+    """Its standard error."""
+    labels: int
+    fewer: float
+    """How many fewer there are if every sampled account that has no label leans low."""
+    more: float
+
+    def draw(self, random: np.random.Generator) -> float:
+        tilt = random.uniform(-1, 1)
+        noise = self.error * random.standard_t(self.labels - 1)
+        return float(self.count + noise + tilt * (self.more if tilt > 0 else self.fewer))
+
+
+def is_random(labelling: Labelling, voters: Mask) -> bool:
+    """Whether the labels include a random sample, without which nothing can be promised."""
+    return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
+
+
+def guesses_behind(network: Network, threshold: float, seed: int) -> "tuple[Guesses | None, str]":
+    """For an analysis of estimated opinions, with a note on whatever is amiss."""
+    labelling = labelling_of(network)
+    if not labelling.estimated.any():
+        return None, ""
+    if np.unique(network.opinions[~labelling.estimated] > threshold).size < 2:
+        return None, (
+            "No range can be drawn, since this graph has no labelled account on one of the sides. "
+            "Label some of each side, and run `fjneo estimate` again."
+        )
+    high, pinned = network.opinions[network.voters] > threshold, labelling.pinned_share
+    if pinned is not None and abs(high.sum() - pinned * high.size) > 1:
+        note = "The pinned share is not held, since it does not fit these voters at this threshold."
+        return Guesses(network, replace(labelling, pinned_share=None), threshold, seed), note
+    return Guesses(network, labelling, threshold, seed), ""
+
+
+class Guesses:
+    """Needs a label on each side of the threshold."""
+
+    def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
+        self._graph = sides.undirected(graph_of(network))
+        self._threshold, self._voters = threshold, network.voters
+        self._unknown, self._high = labelling.estimated, network.opinions > threshold
+        self._pinned = labelling.pinned_share
+        known, sampled = ~self._unknown, labelling.sampled & network.voters
+        self.is_random = is_random(labelling, network.voters)
+        leanings = np.where(known, network.opinions - threshold, 0.0)
+        ranks = _hidden_ranks(self._graph, leanings, known, np.random.default_rng(seed))
+        self._band = np.minimum((ranks * _BANDS).astype(np.int64), _BANDS - 1)
+        has_both_sides = np.unique(self._high[sampled & known]).size == 2
+        lenders = np.flatnonzero(sampled & known if has_both_sides else known)
+        self._lenders = lenders[np.argsort(network.opinions[lenders], kind="stable")]
+        self._loans = network.opinions[self._lenders]
+        gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._lenders]
+        self._nearness = np.exp(-0.5 * lenders.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
+        self._tally = self._count_high(sampled if self.is_random else known)
+
+    def _count_high(self, sample: Mask) -> Tally:
+        lends_high, bands = self._high[self._lenders], self._band
+        high, total = (self._nearness @ lends_high)[bands], self._nearness.sum(axis=1)[bands]
+        own = self._nearness[bands[self._lenders], np.arange(self._lenders.size)]
+        high[self._lenders] -= own * lends_high  # nobody vouches for itself
+        total[self._lenders] -= own
+        chance = np.clip(high / total, 0, 1)
+        errors = (self._high - chance)[sample & ~self._unknown]
+        blanks, open_voters = chance[sample & self._unknown], self._voters & self._unknown
+        size, labels = np.count_nonzero(open_voters), errors.size
+        certain = np.count_nonzero(self._high & self._voters & ~self._unknown)
+        # One more error than was seen, so that a sample with none still leaves some doubt.
+        variance = (errors @ errors + 1) / labels
+        stands_for = (size + labels) / (labels + blanks.size)
+        return Tally(
+            count=float(np.clip(chance[open_voters].sum() + size * errors.mean(), 0, size))
+            + certain,
+            error=float(np.sqrt(variance * size * (1 + size / labels))),
+            labels=labels,
+            fewer=float(stands_for * blanks.sum()),
+            more=float(stands_for * (1 - blanks).sum()),
+        )
+
+    def share_range(self) -> Range:
+        """The share of the voters on the high side. For a random sample."""
+        tally, voters = self._tally, int(self._voters.sum())
+        half = tally.error * float(special.stdtrit(tally.labels - 1, (1 + _SHARE_LEVEL) / 2))
+        least = int(np.sum(self._high & self._voters & ~self._unknown))
+        most = least + int(np.sum(self._voters & self._unknown))
+        return Range(
+            estimate=round(tally.count) / voters,
+            low=max(math.floor(tally.count - half - tally.fewer), least) / voters,
+            high=min(math.ceil(tally.count + half + tally.more), most) / voters,
+            level=_SHARE_LEVEL,
+        )
+
+    def draw(self, opinions: Floats, random: np.random.Generator) -> Floats:
+        """These opinions, in which each unknown account has borrowed that of a labelled one."""
+        unknown, lows = np.flatnonzero(self._unknown), int(np.sum(self._loans <= self._threshold))
+        # Each draw weighs the labels anew: the Bayesian bootstrap.
+        steps = np.cumsum(self._nearness * random.exponential(size=self._loans.size), axis=1)
+        steps /= steps[:, -1:]
+        band, luck = self._band[unknown], _patchy_noise(self._graph, random)[unknown]
+        pull = luck - special.ndtri(np.clip(steps[band, lows - 1], 1e-6, 1 - 1e-6))
+        count = self._tally.draw(random)
+        if self._pinned is not None:
+            count = self._pinned * int(self._voters.sum())
+        certain = int(np.sum((opinions > self._threshold) & self._voters & ~self._unknown))
+        cut = _cut_below(pull[self._voters[unknown]], round(count) - certain)
+        place = special.ndtr(luck - cut)
+        lender = np.searchsorted((steps + np.arange(_BANDS)[:, None]).ravel(), band + place)
+        lender -= band * self._loans.size
+        high, low = np.clip(lender, lows, self._loans.size - 1), np.clip(lender, 0, lows - 1)
+        drawn = np.array(opinions)
+        drawn[unknown] = self._loans[np.where(pull > cut, high, low)]
+        return drawn
+
+
+def _ranks(values: Floats) -> Floats:
+    """From 0 to 1. Equal values share a rank."""
+    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[group] / values.size)
+
+
+def _hidden_ranks(
+    graph: Graph, leanings: Floats, known: Mask, random: np.random.Generator
+) -> Floats:
+    """A known node's rank while its tenth is hidden, and any other's mean over the tenths."""
+    ranks = np.zeros(graph.size)
+    folds: list[Ints] = sides.folds(np.flatnonzero(known), leanings, random)
+    for hidden in folds:
+        rest, ranked, own = leanings.copy(), ~known, np.zeros(graph.size)
+        rest[hidden], ranked[hidden] = 0.0, True
+        own[ranked] = _ranks(sides.scores(graph, rest)[ranked])
+        ranks += np.where(known, own, own / len(folds))
+    return ranks
+
+
+def _patchy_noise(graph: Graph, random: np.random.Generator) -> Floats:
+    """A standard normal value for each node, alike among neighbours."""
+    field = sides.spread(graph, np.sqrt(graph.strength) * random.normal(size=graph.size), 1e-4)
+    field += 1e-9 * random.normal(size=graph.size)  # or isolated nodes would move as one
+    weight = random.uniform(*_PATCHINESS)
+    own = np.sqrt(1 - weight**2) * random.normal(size=graph.size)
+    return np.asarray(weight * special.ndtri(_ranks(field)) + own)
+
+
+def _cut_below(values: Floats, count: int) -> float:
+    """A number that this many of the values exceed, as nearly as can be."""
+    if not values.size:
+        return 0.0
+    ordered = np.concatenate([[values.min() - 1], np.sort(values), [values.max() + 1]])
+    place = values.size - min(max(count, 0), values.size)
+    return float(ordered[place : place + 2].mean())

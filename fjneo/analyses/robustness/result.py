@@ -1,0 +1,230 @@
+"""What robustness returns."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypedDict
+
+import numpy as np
+
+from fjneo.analyses.shared.intervals import Range, Rate, wilson
+from fjneo.analyses.shared.prices import Status
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
+from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
+from fjneo.analyses.shared.summary import Chart, Summary
+from fjneo.analyses.shared.wording import (
+    counted,
+    counts_accounts,
+    labels,
+    number,
+    percent,
+    price,
+    side,
+)
+from fjneo.arrays import Floats
+from fjneo.network import Network
+from fjneo.network.keys import Key, storable, with_values_at
+from fjneo.problem.status_quo import StatusQuo
+
+Leader = Literal["low", "high", "unclear"]
+
+
+def out_of_reach(network: Network) -> float:
+    """The lead in a copy on which no flip is found: more than all the accounts together."""
+    return math.floor(float(network.costs.sum())) + 1
+
+
+class Noise(TypedDict):
+    opinion_noise: float
+    resistance_noise: float
+    drop_edges: float
+
+
+class CostSpread(TypedDict):
+    """Percentiles of the cost, and a 95% bootstrap interval for its median."""
+
+    min: float
+    p5: float
+    median: float
+    p95: float
+    max: float
+    median_low: float
+    median_high: float
+
+
+class ChosenShare(TypedDict):
+    id: Key
+    chosen: float
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RobustnessResult(Result):
+    """A flip of the graph as given, and what became of it on noisy copies."""
+
+    analysis: str = "robustness"
+    """Always "robustness"."""
+    samples: int
+    """How many noisy copies were drawn."""
+    noise: Noise
+    """How the copies differ: the `opinion_noise`, `resistance_noise` and `drop_edges` asked for."""
+    status: Status
+    """How the search for a flip of the graph as given ended."""
+    cost: float | None
+    """The cost of the cheapest flip found on the graph as given, or None."""
+    stooges: list[Stooge]
+    """The stooges of the cheapest flip found on the graph as given."""
+    flips_by_itself: Rate
+    """The share of the copies in which the vote is won with no stooge."""
+    stooges_still_flip: Rate | None
+    """The share of the copies in which `stooges` win the vote. None if there are no stooges."""
+    no_flip_found: Rate
+    """The share of the copies in which the search found no flip."""
+    cost_spread: CostSpread | None
+    """Percentiles of the cost over the copies with a flip. None if no copy had one."""
+    costs: list[float | None]
+    """The cost of a flip on each copy, or None where none was found."""
+    top: list[ChosenShare]
+    """Up to 25 nodes that were stooges most often, each with `id` and its share as `chosen`."""
+    leader: Leader | None = None
+    """Where opinions are estimated, the side that leads throughout the range of `lead`."""
+    lead: Range | None = None
+    """There, the cost of unseating the leader: above 0 if the high side leads, else below."""
+    leads: list[float] | None = None
+    """That figure on each copy."""
+    chosen: Floats = field(metadata=PER_NODE)
+    """The share of the copies in which each node was a stooge."""
+
+    _IN_RUN_LISTS = ("stooges",)
+    _JOINS_REPORTS = True
+
+    def _columns(self) -> Columns:
+        low, high = wilson(self.chosen, self.samples)
+        return super()._columns() | {"chosen": self.chosen, "chosen_low": low, "chosen_high": high}
+
+    def _node_properties(self) -> Columns:
+        return super()._node_properties() | {"chosen": self.chosen}
+
+    def _run_properties(self) -> dict[str, object]:
+        return {
+            **super()._run_properties(),
+            **stooge_properties(self.stooges),
+            "cost": self.cost,
+            "outcome": self.status,
+            "chosen_ids": storable(self.network.keys[self.chosen > 0].tolist()),
+            "chosen_shares": self.chosen[self.chosen > 0].tolist(),
+        }
+
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        network, never = status_quo.network, np.zeros(status_quo.network.nodes)
+        return super()._restored(run, status_quo) | {
+            "stooges": restored_stooges(run, network),
+            "chosen": with_values_at(never, network.keys, run["chosen_ids"], run["chosen_shares"]),
+        }
+
+    def _caution(self) -> str:
+        if self.lead is None:
+            return "what follows is one guess, and `fjneo robustness` could draw no range for it"
+        return f"`fjneo robustness` drew them afresh {counted(self.samples, 'time')} for a range"
+
+    def _summary(self) -> Summary:
+        summary = self._summary_of_noise()
+        if self.lead is None:
+            return summary
+        unit = "accounts" if counts_accounts(self) else "cost"
+        chart = Chart(
+            "The lead in each draw of the opinions.",
+            f"{unit} to unseat the leader (below 0, the low side leads)",
+            "draws",
+            histogram=self.leads or (),
+            marks={"a tie": 0},
+        )
+        return replace(
+            summary,
+            findings=self._findings_on_the_lead(self.lead),
+            heading="What the labels leave open",
+            remark="In each copy, every account with no label borrows the opinion of a labelled "
+            f"one that is placed like it. {summary.remark}",
+            charts=[chart],
+        )
+
+    def _findings_on_the_lead(self, lead: Range) -> list[str]:
+        going_by = f"Going by {counted(self.nodes - self.input['estimated'], 'labelled account')}"
+        least, most = sorted([abs(lead["low"]), abs(lead["high"])])
+        never = out_of_reach(self.network)
+        if self.leader == "unclear":
+            verdict = f"{going_by}, it is too close to call which side leads."
+            size = f"Whichever does, no more than about {price(self, most)} would tip it."
+            if most >= never:
+                size = "Very few accounts may tip it, though in some draws no way was found."
+        else:
+            winner = side(self, "up" if self.leader == "high" else "down")
+            verdict = f"{going_by}, {winner} leads."
+            span = price(self, most)
+            if least < most:
+                span = span.replace(number(most), f"{number(least)} to {number(most)}")
+            size = f"It takes about {span} to tip it."
+            if least >= never:
+                size = "In most draws no way to tip it was found, but the real opinions may differ."
+            elif most >= never:
+                size = f"It takes about {price(self, least)} or more to tip it."
+        promise = (
+            "The labels are not a random sample, so this range carries no promise. "
+            "`fjneo estimate --sample 100` draws one."
+            if lead["level"] is None
+            else f"Such a range should hold the truth in {lead['level']:.0%} of cases. "
+            "Labelling more accounts would narrow it."
+        )
+        return [verdict, size, promise]
+
+    def _summary_of_noise(self) -> Summary:
+        costs = [cost for cost in self.costs if cost is not None]
+        unit = "accounts" if counts_accounts(self) else "cost"
+        marks = {} if self.cost is None else {"on the data as given": self.cost}
+        findings = self._findings(costs)
+        chart = Chart(
+            findings[0], f"{unit} to tip it", "noisy copies", histogram=costs, marks=marks
+        )
+        names = labels(self.network, [each["id"] for each in self.top])
+        rows = [
+            {"account": name, "copies in which it was a stooge": percent(each["chosen"])}
+            for name, each in zip(names, self.top, strict=True)
+        ]
+        noise = self.noise
+        return Summary(
+            findings,
+            [rows],
+            names_accounts=bool(rows),
+            heading="If the data are a little off",
+            remark=f"In each copy, opinions get random noise of about {noise['opinion_noise']:g} "
+            f"and resistances of about {noise['resistance_noise']:g} (standard deviations), "
+            f"and {percent(noise['drop_edges'])} of the links are dropped.",
+            charts=[chart] if costs else [],
+            columns={"Share chosen": self.chosen},
+        )
+
+    def _findings(self, costs: list[float]) -> list[str]:
+        copies = f"{self.samples:,} noisy {'copy' if self.samples == 1 else 'copies'} of the graph"
+        lines = [f"No flip was found on {copies}."]
+        if spread := self.cost_spread:
+            verb, unit = ("took", " accounts") if counts_accounts(self) else ("cost", "")
+            low, high = number(spread["min"]), number(spread["max"])
+            span = low if low == high else f"from {low} to {high}"
+            middle = number(spread["median"])
+            where = copies if len(costs) == self.samples else f"{len(costs):,} of {copies}"
+            lines = [f"On {where}, a flip {verb} {span}{unit}, with a median of {middle}."]
+        if self.flips_by_itself["estimate"]:
+            lines.append(
+                f"The vote flipped with no stooge in {self._in_words(self.flips_by_itself)}."
+            )
+        if self.stooges_still_flip is not None:
+            lines.append(
+                f"The {counted(len(self.stooges), 'stooge')} found on the data as given "
+                f"still flipped {self._in_words(self.stooges_still_flip)}."
+            )
+        return lines
+
+    def _in_words(self, rate: Rate) -> str:
+        return (
+            f"{round(rate['estimate'] * self.samples):,} of the {self.samples:,} "
+            f"(95% interval {rate['low']:.0%} to {rate['high']:.0%})"
+        )

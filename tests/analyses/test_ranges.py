@@ -1,0 +1,106 @@
+"""Each range is drawn for many samples, and the times that it holds the truth are counted."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.stats import binomtest
+
+import fjneo
+from fjneo.analyses.estimate.guesses import guesses_behind
+from fjneo.analyses.shared.intervals import range_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
+
+
+def community(seed, size=300):
+    """Two camps of uneven size and activity, whose opinions overlap."""
+    random = np.random.default_rng(seed)
+    camp, activity = random.random(size) < random.uniform(0.35, 0.65), random.pareto(3, size) + 0.5
+    chance = np.outer(activity, activity) * np.where(camp[:, None] == camp, 10, 1.5) / size
+    links = sparse.triu(random.random((size, size)) < chance, 1)
+    opinions = np.clip(random.normal(np.where(camp, 0.7, 0.3), 0.15), 0, 1)
+    return fjneo.Network(links + links.T, opinions)
+
+
+def estimated(network, labels, seed, labelled=lambda opinion: True, **keywords):
+    drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
+    known = {k: network.opinions[k] for k in drawn.worth_labelling if labelled(network.opinions[k])}
+    return fjneo.estimate(drawn.network, known, **keywords)
+
+
+def assert_holds(hits, level):
+    assert binomtest(sum(hits), len(hits), level, alternative="less").pvalue > 0.05
+
+
+@pytest.mark.parametrize("shy", [0.0, 0.25])
+def test_the_share_range_holds(shy):
+    """Those below `shy` cannot be labelled, so the blanks are all on one side."""
+    hits, errors, plain_errors = [], [], []
+    for seed in range(100):
+        network = community(seed)
+        result = estimated(network, 60, seed, lambda opinion: opinion >= shy)
+        share, span = np.mean(network.opinions > 0.5), result.share_range
+        assert result.share == span["estimate"] and span["level"] == 0.95
+        hits.append(span["low"] <= share <= span["high"])
+        errors.append(abs(result.share - share))
+        plain_errors.append(abs(np.mean(network.opinions[result.is_known] > 0.5) - share))
+    assert_holds(hits, 0.95)
+    assert np.mean(errors) < 0.9 * np.mean(plain_errors), "the links add to the sample"
+
+
+@pytest.mark.parametrize("trials", [12, pytest.param(60, marks=pytest.mark.slow)])
+def test_the_lead_holds(trials):
+    hits, wrong, widths = [], 0, []
+    for seed in range(trials):
+        network = community(seed)
+        truth = fjneo.flip(network, effort="low")
+        lead = truth.cost * (1 if truth.direction == "down" else -1)
+        result = fjneo.robustness(estimated(network, 100, seed).network, samples=9, seed=seed)
+        low, high = result.lead["low"], result.lead["high"]
+        assert (result.leader == "unclear") == (low <= 0 <= high)
+        hits.append(low <= lead <= high)
+        wrong += result.leader == ("low" if lead > 0 else "high")
+        widths.append((high - low) / network.nodes)
+    assert_holds(hits, result.lead["level"])
+    assert wrong <= 0.05 * trials and np.mean(widths) < 0.22
+
+
+@pytest.mark.parametrize("draws", [1, 3, 9, 14, 30, 200])
+def test_a_range_of_draws_holds_a_further_draw_as_often_as_it_says(draws):
+    values = np.random.default_rng(0).normal(size=(2000, draws + 1))
+    spans = [range_of(row[1:].tolist(), promised=True) for row in values]
+    held = np.mean([s["low"] <= row[0] <= s["high"] for s, row in zip(spans, values, strict=True)])
+    assert spans[0]["level"] - 0.02 <= held <= spans[0]["level"] + 0.09
+
+
+def test_a_pinned_share_holds_in_every_draw_and_labels_stay():
+    network = community(0).replace(voters=np.arange(300) < 200)
+    result = estimated(network, 60, 0, share=0.4)
+    guesses, random = guesses_behind(result.network, 0.5, 0)[0], np.random.default_rng(0)
+    draws = np.array([guesses.draw(result.opinion, random) for _ in range(20)])
+    assert ((draws[:, :200] > 0.5).mean(axis=1) == 0.4).all()
+    assert (draws[:, result.is_known] == network.opinions[result.is_known]).all()
+    assert set(draws.flat) == set(network.opinions[result.is_known])
+    assert len({row.tobytes() for row in draws}) == 20
+
+
+def test_chosen_labels_carry_no_promise_and_stay_out_of_a_sample():
+    network = community(1)
+    ends = np.argsort(network.opinions)[[*range(5), *range(-60, 0)]]
+    chosen = dict(zip(ends.tolist(), network.opinions[ends], strict=True))
+    guess = fjneo.estimate(network, chosen)
+    result = fjneo.robustness(guess.network, samples=9)
+    assert (guess.share_range, result.lead["level"]) == (None, None)
+    assert "no promise" in result._repr_html_()
+    hits = []
+    for seed in range(40):
+        drawn = fjneo.estimate(network, chosen, sample=40, seed=seed)
+        labels = chosen | {key: network.opinions[key] for key in drawn.worth_labelling}
+        span = fjneo.estimate(drawn.network, labels).share_range
+        hits.append(span["low"] <= np.mean(network.opinions > 0.5) <= span["high"])
+    assert_holds(hits, 0.95)
+
+
+def test_known_opinions_get_no_range():
+    result = fjneo.robustness(community(0, 40), samples=2)
+    assert (result.leader, result.lead, result.input["estimated"]) == (None, None, 0)
