@@ -134,10 +134,11 @@ def test_the_examples_run(cypher, tmp_path, monkeypatch):
     assert isinstance(names["again"], fjneo.FlipResult)
 
 
-def test_from_a_bare_follow_graph_to_a_report(tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", VERSIONS[:1], indirect=True)
+def test_from_a_bare_follow_graph_to_a_report(cypher, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(ROOT / "docs/own-data.md", {})
-    assert "to tip the majority to Yes" in Path("audit.html").read_text(encoding="utf-8")
+    assert "Going by 60 labelled accounts" in Path("audit.html").read_text(encoding="utf-8")
 
 
 def test_the_five_accounts_of_the_readme():

@@ -1,5 +1,6 @@
 """The command `fjneo report`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -10,8 +11,6 @@ from .. import flags, summaries, terminal
 from ..help_layout import Command
 from ..option_groups import options_given
 from ..pipeline import Source
-
-_DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be sought unasked
 
 
 @(
@@ -41,19 +40,11 @@ _DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be soug
 @click.option("--sensitivity", is_flag=True, help="Also try other resistances and wider margins.")
 @click.option("--by", metavar="PROPERTY", help="Also rank the groups that this property gives.")
 @click.option("--anonymise", "--anonymize", "anonymise", is_flag=True, help="Hide ids and names.")
-def report(
-    output: str,
-    run_ids: tuple[str, ...],
-    protect: int | None,
-    sensitivity: bool,
-    by: str | None,
-    anonymise: bool,
-    **values: Any,
-) -> None:
+def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
 
     A stored run brings along the latest harden, robustness, sensitivity and groups runs on the
-    same graph and vote. --write stores the flip.
+    same graph, vote and attacker. --write stores the flip.
 
     \b
     Example:
@@ -63,56 +54,27 @@ def report(
     from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)
-    source, placing, wanted = (
-        Source(values, **({"properties": [by]} if by and not run_ids else {})),
-        flags.placing.take(values),
-        flags.destination.take(values),
-    )
-    noise, workers, keywords = (
-        flags.noise.take(values),
-        flags.workers.take(values),
-        options_given(values),
-    )
-    if wanted.get("write") and not run_ids:
+    needed = {"properties": [values["by"]]} if values["by"] and not run_ids else {}
+    source, placing = Source(values, **needed), flags.placing.take(values)
+    wanted, asked = flags.destination.take(values), options_given(values)
+    writing = wanted.get("write") and not run_ids
+    question = (flags.method + flags.attack + flags.vote + flags.tuning).take(dict(asked))
+    if run_ids and (question or source.files or source.subgraph or source.reading):
+        raise click.UsageError(
+            "A stored run brings its own graph and settings. Give those, or --run."
+        )
+    if writing:
         source.check_write(placing)
     with terminal.progress() as progress:
-        if run_ids:
-            if keywords or source.files or source.subgraph or source.reading:
-                raise click.UsageError(
-                    "A stored run brings its own graph and settings. Give those, or --run."
-                )
-            ids = dict.fromkeys([*source.database.runs.companions(run_ids[0]), *run_ids])
-            results = [source.database.runs.result(run, progress=progress) for run in ids]
-            keywords = {
-                name: results[-1].settings[name]
-                for name in ("model", "threshold", "quantile", "direction")
-            }
-        else:
-            results = [fjneo.flip(source.load(progress), progress=progress, **keywords)]
-        first, quick = results[-1], dict[str, Any]()
-        if protect is None and not run_ids and first.edges <= _DEFENDED_UP_TO:
-            protect, quick = min(len(getattr(first, "stooges", ())), 10), {"effort": "low"}
-        if protect:
-            shared = (flags.attack + flags.vote).take(dict(keywords)) | quick
-            results.append(fjneo.harden(first.network, protect, progress=progress, **shared))
-        if noise:
-            results.append(
-                fjneo.robustness(first.network, progress=progress, **noise, **workers, **keywords)
-            )
-        if sensitivity:
-            results.append(fjneo.sensitivity(first.network, progress=progress, **keywords))
-        if by:
-            asked = {k: v for k, v in keywords.items() if k != "direction"}
-            results.append(fjneo.groups(first.network, by, progress=progress, **workers, **asked))
-        if wanted.get("write") and not run_ids:
-            source.write(first, progress, **placing)
-        fjneo.report(*results, output=output, anonymise=anonymise, progress=progress)
+        given: Sequence[Any] = (
+            source.database.runs.with_companions(*run_ids, progress=progress)
+            if run_ids
+            else [source.load(progress)]
+        )
+        page = fjneo.report(*given, output=output, progress=progress, **asked)
+        if writing:
+            source.write(page.result, progress, **placing)
     if wanted.get("json"):
-        summary = {
-            k: v
-            for k, v in summaries.as_json(first).items()
-            if not anonymise or k not in ("stooges", "protected", "top", "sides", "swayed")
-        }
-        terminal.emit_json(summary | {"output": output})
+        terminal.emit_json(summaries.with_options(page.to_dict()) | {"output": output})
     else:
-        terminal.say(f"Wrote {output}.")
+        terminal.say(*page.verdict, f"Wrote {output}.")

@@ -32,6 +32,9 @@ def list_runs(json: bool, **connection: Any) -> None:
     if json:
         terminal.emit_json({"runs": rows})
         return
+    for row in rows:
+        if row["estimated"] and row["outcome"] == "impossible":
+            row["outcome"] = "no flip on this guess"
     terminal.table([{k: v for k, v in row.items() if k != "created"} for row in rows])
     if any(row["status"] == "writing" for row in rows):
         terminal.say(

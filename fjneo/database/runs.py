@@ -1,11 +1,12 @@
 """The runs that were written: list, show, restore, resume and drop."""
 
+import json
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
+from fjneo.analyses.shared.stored import analyses_that_join_reports, attacker_in, restore
 from fjneo.database import run_node, writing
 from fjneo.database.fence import BATCH_SECONDS, Fence
 from fjneo.database.loading import load_network
@@ -21,7 +22,18 @@ from fjneo.network import Network
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress, as_callback, silent
 
-_LISTED = ("id", "status", "analysis", "prefix", "labels", "nodes", "method", "outcome", "cost")
+_LISTED = (
+    "id",
+    "status",
+    "analysis",
+    "prefix",
+    "labels",
+    "nodes",
+    "estimated",
+    "method",
+    "outcome",
+    "cost",
+)
 # A run that was replaced by an unfinished one may still hold all of its values, or some.
 _AFTER_DROP = """
     MATCH (r:FJRun {superseded_by: $id}) OPTIONAL HOLDERS = r.id
@@ -63,7 +75,7 @@ class Runs:
         names = (*_LISTED, "created", "superseded_by")
         fields = ", ".join(f".{name}" for name in (*_LISTED, "superseded_by"))
         fields += ", created: toString(r.created)"
-        query = f"MATCH (r:FJRun) RETURN r {{{fields}}} ORDER BY r.created"
+        query = f"MATCH (r:FJRun) WITH r ORDER BY r.created RETURN r {{{fields}}}"
         rows = self._with_successors([row[0] for row in self._connection.read(query)])
         return [{name: row[name] for name in names} for row in rows]
 
@@ -78,16 +90,27 @@ class Runs:
         return self._with_successors([run_node.describe(rows[0][0])])[0]
 
     def companions(self, run: str) -> Sequence[str]:
-        """The latest harden and robustness runs on the same graph and the same vote."""
+        """The latest runs that add to a report on this one: of its graph, vote and attacker."""
         same = ("fingerprint", "model", "threshold", "quantile", "direction")
         query = (
-            "MATCH (own:FJRun {id: $id}), (r:FJRun) "
-            "WHERE r.analysis IN $analyses AND r.analysis <> own.analysis "
+            "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE own.analysis <> 'estimate' "
+            "AND r.analysis IN $analyses AND r.analysis <> own.analysis "
             + "".join(f"AND r.{name} = own.{name} " for name in same)
-            + "WITH r ORDER BY r.created RETURN r.analysis, last(collect(r.id))"
+            + "RETURN r.id, r.analysis, r.settings ORDER BY r.created"
         )
-        parameters = {"id": self.show(run)["id"], "analyses": analyses_that_join_reports()}
-        return [row[1] for row in self._connection.read(query, parameters)]
+        own, joining = self.show(run), analyses_that_join_reports()
+        rows = self._connection.read(query, {"id": own["id"], "analyses": joining})
+        found = [(other, kind, attacker_in(json.loads(settings))) for other, kind, settings in rows]
+        # A run with no attacker of its own, such as an equilibrium, goes with the latest.
+        has_attacker = "intervention" in own["settings"] or own["analysis"] in joining
+        attacker = attacker_in(own["settings"]) if has_attacker or not found else found[-1][2]
+        return [*{kind: other for other, kind, its in found if its == attacker}.values()]
+
+    def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
+        """These runs as results, after the first one's companions. `report` takes them."""
+        named = [self.show(run)["id"] for run in runs]
+        ids = [*(each for each in self.companions(named[0]) if each not in named), *named]
+        return [self.result(run, progress=progress) for run in ids]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
         """The stored run as a result again. Refused if its graph has changed since."""

@@ -18,7 +18,8 @@ from fjneo.options import DEFAULT_PREFIX
 
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
-    RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format
+    RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format,
+      r.estimated AS estimated
     ORDER BY r.written DESC LIMIT 1"""
 
 
@@ -123,6 +124,11 @@ def _doubt(connection: Connection, run: dict[str, Any] | None, prefix: str, want
     if wanted is not None and not connection.read(having, run | {"wanted": str(wanted)}):
         raise InputError(
             f"No analysed node has the property {wanted!r}. `fjneo inspect` lists them."
+        )
+    if run["estimated"]:
+        return (
+            f"The run {run['id']} rests on {run['estimated']:,} estimated opinions, "
+            "so its values are guesses. `fjneo robustness` gives a range."
         )
     return ""
 

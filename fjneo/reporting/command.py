@@ -7,20 +7,8 @@ from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.options import option_for
+from fjneo.reporting.anonymous import HIDDEN
 
-_MAY_IDENTIFY = (
-    "edges",
-    "nodes",
-    "label",
-    "types",
-    "type_weights",
-    "where",
-    "node_query",
-    "edge_query",
-    "parameters",
-    "sides",
-    "id",
-)
 _DEFAULTS = {
     "model": "generalized",
     "threshold": 0.5,
@@ -30,7 +18,7 @@ _DEFAULTS = {
 }
 
 
-def command_line(result: Result, anonymise: bool) -> str:
+def command_line(result: Result) -> str:
     origin = result.network.origin
     keywords = {
         **(origin.files or origin.projection or {"edges": "EDGES", "nodes": "NODES"}),
@@ -42,7 +30,7 @@ def command_line(result: Result, anonymise: bool) -> str:
         implied = name in ("partial", "properties") or value is None
         implied |= value is False and name != "header" and not name.startswith("default_")
         if not implied and value != _DEFAULTS.get(name):
-            words += _words(name, "HIDDEN" if anonymise and name in _MAY_IDENTIFY else value)
+            words += _words(name, value)
     return shlex.join(words)
 
 
@@ -53,7 +41,7 @@ def _words(name: str, value: Any) -> list[str]:
     if isinstance(value, bool) and not name.startswith("default_"):
         return [flag if value else "--no-" + flag[2:]]
     if name in ("opinion_range", "sides"):
-        return [flag, *map(str, ("LOW", "HIGH") if value == "HIDDEN" else value)]
+        return [flag, *map(str, ("LOW", "HIGH") if value == HIDDEN else value)]
     if isinstance(value, Mapping):
         value = [f"{key}={json.dumps(item, default=str)}" for key, item in value.items()]
     return [

@@ -9,13 +9,25 @@ import numpy as np
 
 from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.harden.result import HardenResult, is_dearer
+from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance
+from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.analyses.shared.wording import labels, number, percent, side, sides_in_words, standing
+from fjneo.analyses.shared.wording import (
+    is_guess,
+    labels,
+    number,
+    percent,
+    side,
+    sides_in_words,
+    standing,
+)
 from fjneo.network.keys import Key
 from fjneo.problem.majority import MARGIN
+from fjneo.reporting.audit import Audit
 
 _NAMED = 5
+_OFTEN = "The accounts to protect, with the share of the draws in which an attacker used each:"
 _STOOGES = {
     "resistance": "holds firm to its own view, or only echoes those it listens to",
     "opinion": "takes the attacker's view as its own, but listens as before",
@@ -53,10 +65,19 @@ def shares(result: Result) -> list[tuple[str, str, float]]:
     return [(name, percent(share), 100 * share) for name, share in parts]
 
 
-def cards(main: InterventionResult, others: list[Result]) -> list[Card]:
+def cards(audit: Audit) -> list[Card]:
+    main, others = audit.main, audit.others
     findings = summary_of(main).findings
     stooge = "A stooge is an account that an attacker controls. "
     stooge += f"Here it {_STOOGES[main.intervention]}."
+    if draws := audit.draws:
+        leader, size, promise = summary_of(draws).findings
+        return [
+            Card("Who leads?", leader, [sides_in_words(main)]),
+            Card("What would tip it?", size, [stooge]),
+            Card("How sure is that?", promise, ["It takes the links and resistances as given."]),
+            _across_draws(draws, audit.protect),
+        ]
     return [
         Card("Who leads?", standing(main), [sides_in_words(main)]),
         Card("What would tip it?", findings[0], [stooge]),
@@ -65,9 +86,11 @@ def cards(main: InterventionResult, others: list[Result]) -> list[Card]:
     ]
 
 
-def _how_sure(main: InterventionResult, findings: Sequence[str], others: list[Result]) -> Card:
+def _how_sure(main: InterventionResult, findings: Sequence[str], others: Sequence[Result]) -> Card:
     answer = "It follows from the model exactly."
-    if isinstance(main, FlipResult) and main.status != "flipped":
+    if is_guess(main):
+        answer = "It is not sure at all: it rests on one guess at the opinions."
+    elif isinstance(main, FlipResult) and main.status != "flipped":
         answer = (
             "It is not certain."
             if main.status == "not_found"
@@ -88,10 +111,10 @@ def _how_sure(main: InterventionResult, findings: Sequence[str], others: list[Re
     return Card("How sure is that?", answer, more)
 
 
-def _what_to_do(main: InterventionResult, others: list[Result]) -> Card:
+def _what_to_do(main: InterventionResult, others: Sequence[Result]) -> Card:
     defence = next((each for each in others if isinstance(each, HardenResult)), None)
     if not main.stooges:
-        safe = isinstance(main, FlipResult) and main.status == "impossible"
+        safe = isinstance(main, FlipResult) and main.status == "impossible" and not is_guess(main)
         answer = "No account needs protecting from this attack." if safe else "Look again."
         return Card("What to do?", answer, ["Another kind of stooge may give another answer."])
     if defence is None:
@@ -103,6 +126,18 @@ def _what_to_do(main: InterventionResult, others: list[Result]) -> Card:
         answer, _, more = finding.partition(". ")
         return Card("What to do?", answer.rstrip(".") + ".", [more])
     return Card("What to do?", f"Protect {_listed(main, defence.protected)}.", [finding])
+
+
+def _across_draws(draws: RobustnessResult, count: int) -> Card:
+    top = leading(draws.network, draws.chosen, max(count, 1))[:count]
+    names = labels(draws.network, [key for key, _ in top])
+    often = ", ".join(
+        f"{name[:40]} ({share:.0%})" for name, (_, share) in zip(names, top, strict=True)
+    )
+    if draws.leader == "unclear" or not top:
+        answer = "Label more accounts."
+        return Card("What to do?", answer, [f"{_OFTEN} {often}."] if top else [])
+    return Card("What to do?", "Protect the accounts that matter most.", [f"{_OFTEN} {often}."])
 
 
 def _listed(result: Result, ids: list[Key]) -> str:

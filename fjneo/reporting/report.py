@@ -1,48 +1,35 @@
 """Gathers a finding, its pictures and its table into the page."""
 
-import copy
 import html
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from importlib import resources
-from pathlib import Path
-from typing import TypeVar
+from typing import Any, Unpack
 
 import numpy as np
 
-from fjneo.analyses.flip import flip
+from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.shared import intervention, wording
 from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, summary_of, vote_of
+from fjneo.analyses.shared.result import Result, preface_of, summary_of, vote_of
 from fjneo.analyses.shared.wording import counts_accounts
 from fjneo.arrays import Ints, Mask
 from fjneo.dynamics.equilibrium import settle
-from fjneo.errors import InputError
 from fjneo.files.export import check_writable, replacing
-from fjneo.keywords import PathLike, checks_keywords
+from fjneo.keywords import AuditKeywords, PathLike, checks_keywords
 from fjneo.network import Network, graph_of
 from fjneo.network.input_record import in_words
-from fjneo.network.network import with_origin
-from fjneo.network.properties import Properties
 from fjneo.options import as_options
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.reporting import first_screen
+from fjneo.reporting.anonymous import anonymised, anonymous_record
+from fjneo.reporting.audit import complete_audit
 from fjneo.reporting.command import command_line
 
 MOST_ROWS, MOST_ID_LENGTH = 1000, 200
 _CURVE_POINTS = 16
-_Result = TypeVar("_Result", bound=Result)
-_SHARED_SETTINGS = (
-    "model",
-    "threshold",
-    "quantile",
-    "direction",
-    "norm",
-    "intervention",
-    "seed",
-    "effort",
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +38,18 @@ class Report:
 
     html: str
     """The whole page."""
+    verdict: list[str]
+    """Its main finding, in sentences."""
+    result: InterventionResult
+    """The flip, shift or whatif that leads it."""
+    _subject: Result
+    _draws: RobustnessResult | None
+    _anonymous: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the result that it is about. On estimated opinions, `leader` and `lead`."""
+        record = anonymous_record(self._subject) if self._anonymous else self._subject.to_dict()
+        return record | {name: getattr(self._draws, name, None) for name in ("leader", "lead")}
 
     def __repr__(self) -> str:
         return f"<Report of {len(self.html) // 1000:,} kB>"
@@ -65,21 +64,32 @@ def report(
     *results: Result | Network,
     output: PathLike | None = None,
     anonymise: bool = False,
+    protect: int | None = None,
+    sensitivity: bool = False,
+    by: str | None = None,
     progress: Progress | bool = silent,
+    **search: Unpack[AuditKeywords],
 ) -> Report:
     """Make one HTML page that presents an audit to a reader. It opens anywhere, and offline.
 
     Parameters
     ----------
     *results
-        Results on one network and one vote. The first flip, shift or whatif leads the page, and
-        the others add to it. Where there is none, as when only a network is given, a flip is run.
+        Results on one network, one vote and one attacker. The first flip, shift or whatif leads
+        the page, and the others add to it. Where there is none, as when only a network is given,
+        a flip is run. On estimated opinions, so is `robustness`, and its range leads.
     output
         The file to write, if any.
     anonymise
-        Whether to hide the accounts' ids and names, the sides' names, and the graph's source.
+        Whether to hide all the text that came from you, such as ids, names and the graph's source.
+    protect
+        How many accounts to choose for protection. By default up to 10, on a small network.
+    sensitivity, by
+        Whether to add `sensitivity`, and the property by which to add `groups`.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
+    **search
+        For the analyses that are run, as `flip` and `robustness` take them. `samples` adds that.
 
     Returns
     -------
@@ -92,12 +102,15 @@ def report(
     progress = as_callback(progress)
     if output is not None:
         check_writable(output)
-    main, others = _sorted_out(results, progress)
+    asked = {**search, "protect": protect, "sensitivity": sensitivity, "by": by}
+    found = audit = complete_audit(results, asked, progress)
+    main, others = audit.main, audit.others
     progress("Drawing the report", 0, None)
     marked = {word: mask for each in others for word, mask in summary_of(each).roles.items()}
     listed = _listed(main, list(marked.values()))
     if anonymise:
-        main, others = _anonymised(main, listed), [_anonymised(each, listed) for each in others]
+        main, others = anonymised(main, listed), [anonymised(each, listed) for each in others]
+        audit = replace(audit, main=main, others=others)
     own, added = summary_of(main), [summary_of(each) for each in others]
     median = f"The median opinion is {main.median:.4f}"
     median += f", and the stooges move it to {main.median_after:.4f}." if main.stooges else "."
@@ -116,7 +129,8 @@ def report(
         graph=first_screen.graph_name(main),
         date=date.today().isoformat(),
         shares=first_screen.shares(main),
-        cards=first_screen.cards(main, others),
+        preface=preface_of(audit.draws or main),
+        cards=(cards := first_screen.cards(audit)),
         assumptions=_assumptions(main, others),
         pictures=pictures,
         sections=[
@@ -136,45 +150,15 @@ def report(
             )
             for name, node in zip(names, listed.tolist(), strict=True)
         ],
-        commands=[command_line(each, anonymise) for each in (main, *others)],
+        commands=[command_line(each) for each in (main, *others)],
         in_memory=not (main.network.origin.files or main.network.origin.projection),
     )
     if output is not None:
         with replacing(output) as draft:
             draft.write_text(page, encoding="utf-8", errors="replace")
-    return Report(page)
-
-
-def _sorted_out(
-    given: tuple[Result | Network, ...], progress: Progress
-) -> tuple[InterventionResult, list[Result]]:
-    networks = [each if isinstance(each, Network) else each.network for each in given]
-    results = [each for each in given if isinstance(each, Result)]
-    voting = [each for each in results if each.analysis not in ("estimate", "groups")]
-    votes = {(each.model, each.threshold, each.quantile, each.direction) for each in voting}
-    if len({network.fingerprint for network in networks}) != 1 or len(votes) > 1:
-        raise InputError(
-            "A report needs results on one graph and one vote. Give only results that share both."
-        )
-    main = next((each for each in results if isinstance(each, InterventionResult)), None)
-    if main is None:
-        settings = {
-            k: v for each in voting for k, v in each.settings.items() if k in _SHARED_SETTINGS
-        }
-        main = flip(networks[0], progress=progress, **settings)
-    others = {each.analysis: each for each in results if not isinstance(each, InterventionResult)}
-    return main, [others[name] for name in sorted(others)]
-
-
-def _anonymised(result: _Result, listed: Ints) -> _Result:
-    """Every sentence and picture takes its names from the network, so they are hidden there."""
-    rest = np.setdiff1d(np.arange(result.nodes), listed)
-    numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
-    hidden, aliases = copy.copy(result), Properties(result.network.keys, {"alias": numbers})
-    hidden.network = with_origin(
-        result.network, properties=aliases, name="alias", sides=None, anonymous=True
-    )
-    return hidden
+    verdict = [*preface_of(audit.draws or main), *(card.answer for card in cards[:2])]
+    subject = results[-1] if isinstance(results[-1], Result) else found.main
+    return Report(page, verdict, found.main, subject, found.draws, anonymise)
 
 
 def _roles(result: InterventionResult, node: int, marked: dict[str, Mask]) -> str:
@@ -220,16 +204,12 @@ def _listed(result: InterventionResult, marked: list[Mask]) -> Ints:
     return _first_distinct(parts, MOST_ROWS)
 
 
-def _assumptions(result: InterventionResult, others: list[Result]) -> list[str]:
+def _assumptions(result: InterventionResult, others: Sequence[Result]) -> list[str]:
     low, high = float(result.resistance.min()), float(result.resistance.max())
     level = f"is {low:g} for everyone" if low == high else f"ranges from {low:.3g} to {high:.3g}"
-    origin = result.network.origin
     notes = list(
         dict.fromkeys(as_options(note) for each in (result, *others) for note in each.notes)
     )
-    for name in ("edges", "nodes") if origin.anonymous else ():
-        if path := (origin.files or {}).get(name):
-            notes = [note.replace(str(Path(path)), "HIDDEN") for note in notes]
     return [
         "Each account has an innate opinion from 0 to 1. "
         "Again and again, it blends that with the average of those it listens to, "

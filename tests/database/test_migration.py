@@ -67,3 +67,13 @@ def test_dropping_every_run_leaves_the_plain_graph(db, cypher):
         db.runs.drop(run["id"])
     left = cypher("MATCH (n) UNWIND labels(n) + keys(n) AS name RETURN DISTINCT name ORDER BY name")
     assert left == [["Person"], ["id"], ["opinion"]]
+
+
+def test_an_estimate_of_format_2_is_recognised(db, cypher):
+    flip = restore(cypher, 2)["runs"][-1]["id"]
+    for answer in (
+        run_json("flip", "--opinion", "fj_estimate_opinion"),
+        db.runs.result(flip).to_dict(),
+    ):
+        assert (answer["input"]["estimated"], answer["input"]["pinned_share"]) == (6, 5 / 12)
+    assert fjneo.report(*db.runs.with_companions(flip)).to_dict()["lead"]["level"] is None

@@ -248,3 +248,11 @@ def test_our_own_values_are_offered_for_nothing_and_a_tally_needs_a_real_propert
     found = db.inspect()["labels"]
     assert (list(found), found["Person"]["properties"]["fj_run"]["usable_as"]) == (["Person"], [])
     assert "'prty'" in run("query", "tally_by", "--param", "property=prty", code=2).stderr
+
+
+def test_runs_are_listed_by_time_and_not_by_its_spelling(db, people, cypher):
+    runs = [db.write(fjneo.equilibrium(people)) for _ in range(2)]
+    for stored, time in zip(runs, ("10:00:00.5Z", "10:00:00.53Z"), strict=True):
+        query = "MATCH (r:FJRun {id: $id}) SET r.created = datetime($time)"
+        cypher(query, id=stored, time=f"2026-01-01T{time}")
+    assert [each["id"] for each in db.runs.list()] == runs

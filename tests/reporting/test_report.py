@@ -102,6 +102,23 @@ def test_names_groups_and_sweeps(named_files, tmp_path, anonymise):
     printed = run("report", *named_files, *extras, "--json", "--output", tmp_path / "r.html").stdout
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
     whole = printed + text + pictures_in(text)
-    assert ["Member" in whole, "Ayes" in whole] == [not anonymise] * 2
-    assert "North" in text
+    assert ["Member" in whole, "Ayes" in whole, "North" in whole] == [not anonymise] * 3
     assert "margin, in % of the voters" in pictures_in(text)
+
+
+def test_results_about_different_attackers_are_refused(results):
+    bots = fjneo.flip(results[0].network, intervention="both", effort="low")
+    for other in results[1:]:
+        with pytest.raises(fjneo.InputError, match=r"one attacker.*intervention"):
+            fjneo.report(bots, other)
+
+
+def test_a_stored_run_is_joined_and_defended_only_against_its_own_attacker(people, db, tmp_path):
+    other = run_json("harden", "--protect", 3, "--effort", "low", "--write")
+    stored = run_json("flip", "--intervention", "both", "--effort", "low", "--write")["run"]
+    assert other["run"] not in db.runs.companions(stored)
+    run("report", "--run", stored, "--protect", 3, "--output", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "--intervention both" in re.search("fjneo harden.*", page)[0]
+    own = run_json("harden", "--protect", 1, "--intervention", "both", "--write")["run"]
+    assert db.runs.companions(stored) == [own]

@@ -1,0 +1,130 @@
+"""Anonymises by letting through what is known to be safe, so that anything new starts hidden."""
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+from types import UnionType
+from typing import (
+    Any,
+    Literal,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+    is_typeddict,
+)
+
+import numpy as np
+
+from fjneo.analyses.shared.result import Result
+from fjneo.arrays import Ints
+from fjneo.keywords import AuditKeywords
+from fjneo.network.doubts import NO_LINKS
+from fjneo.network.input_record import InputRecord
+from fjneo.network.network import with_origin
+from fjneo.network.properties import Properties
+from fjneo.network.read_options import NODE_ROLES
+from fjneo.options import FORMATS
+
+HIDDEN = "HIDDEN"
+_Result = TypeVar("_Result", bound=Result)
+_NUMBERS_AND_CHOICES = {
+    *AuditKeywords.__annotations__.keys() - {"scheduler"},
+    *(f"default_{role}" for role in (*NODE_ROLES, "weight")),
+    *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
+    *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
+    *("largest_component", "drop_negative", "partial"),
+}
+_OUR_WORDS = {*FORMATS, *NODE_ROLES, "neo4j", "pandas", "networkx"}
+_OUR_WORDS |= {"row", "column", "source", "target", "weight", "unweighted", "entries"}
+_NOTES_WITH_ONLY_NUMBERS = (
+    NO_LINKS,
+    "Closed groups with no resistance:",
+    "Opinions are certain only to",
+    "With the stooges, opinions are certain only to",
+    "The time limit ended the",
+    "Ctrl-C ended the",
+    "The method exact stopped without",
+    "The method tree stopped without",
+    "Greedy stalled after",
+    "While the defence was chosen, an attack",
+    "The accuracy is not clearly above chance",
+    "The labels are not a random sample,",
+    "No range can be drawn, since",
+    "The pinned share is not held,",
+    "No link is mutual, as when",
+)
+
+
+def anonymised(result: _Result, listed: Ints) -> _Result:
+    """A copy whose accounts go by numbers, from 1 for the first of those `listed`."""
+    rest = np.setdiff1d(np.arange(result.nodes), listed)
+    numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
+    hidden, origin = copy.copy(result), result.network.origin
+    hidden.network = with_origin(
+        result.network,
+        properties=Properties(result.network.keys, {"alias": numbers}),
+        name="alias",
+        sides=None,
+        anonymous=True,
+        files=origin.files and _safe_keywords(origin.files),
+        projection=origin.projection and _safe_keywords(origin.projection),
+    )
+    hidden.settings, hidden.input = _safe_keywords(result.settings), _safe_input(result.input)
+    hidden.notes = [note for note in result.notes if note.startswith(_NOTES_WITH_ONLY_NUMBERS)]
+    if len(hidden.notes) < len(result.notes):
+        hidden.notes.append(
+            "Some warnings are withheld, since they may name accounts or files. "
+            "Read them in a report without `anonymise=True`."
+        )
+    return hidden
+
+
+def anonymous_record(result: Result) -> dict[str, Any]:
+    """Of `to_dict`, the keys that hold no id, with null for what is not a number or a choice."""
+    hidden, kind = anonymised(result, np.empty(0, dtype=np.int64)), type(result)
+    types = get_type_hints(kind)
+    cleaned = {
+        name: getattr(hidden, name) for name in ("analysis", "run", "input", "notes", "settings")
+    }
+    record = {}
+    for name, value in result.to_dict().items():
+        if isinstance(derived := getattr(kind, name, None), property | cached_property):
+            getter = derived.fget if isinstance(derived, property) else derived.func
+            types[name] = get_type_hints(getter)["return"]
+        safe = cleaned[name] if name in cleaned else _by_type(value, types[name])
+        if name not in ("id", "sides") and not _lists_accounts(types[name]):
+            record[name] = safe
+    return record
+
+
+def _lists_accounts(kind: Any) -> bool:
+    item = get_args(kind)[0] if get_origin(kind) is list else None
+    return item is Any or "id" in getattr(item, "__annotations__", ())
+
+
+def _by_type(value: Any, kind: Any) -> Any:
+    if get_origin(kind) in (Union, UnionType):
+        options = [each for each in get_args(kind) if each is not type(None)]
+        kind = options[0] if len(options) == 1 else Any
+    if value is None or kind in (int, float, bool) or get_origin(kind) is Literal:
+        return value
+    if get_origin(kind) is list:
+        return [_by_type(each, get_args(kind)[0]) for each in value]
+    if is_typeddict(kind):
+        return {name: _by_type(value.get(name), own) for name, own in get_type_hints(kind).items()}
+    return None
+
+
+def _safe_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: v if k in _NUMBERS_AND_CHOICES or v is None else HIDDEN for k, v in keywords.items()}
+
+
+def _safe_input(record: InputRecord) -> InputRecord:
+    safe, given = _by_type(record, InputRecord), dict(record)
+    for name, value in given.items():
+        if isinstance(value, str) and safe[name] is None:
+            safe[name] = value if value in _OUR_WORDS else HIDDEN
+    return cast(InputRecord, safe | {"defaults": record["defaults"], "ignored": record["ignored"]})
