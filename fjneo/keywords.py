@@ -1,5 +1,6 @@
 """The keywords that several public functions share, typed so that an editor can offer them."""
 
+import datetime
 import difflib
 import functools
 import inspect
@@ -123,6 +124,12 @@ class ReadKeywords(TypedDict, total=False):
     """Names for the side below the threshold and the side above it."""
     properties: Sequence[str]
     """Further properties to read from Neo4j, such as one for `groups`. Other sources keep all."""
+    time: str | None
+    """The column or property of a link's time. An export of posts needs none."""
+    since: str | datetime.date | None
+    """Keep only the links from this time on, and the accounts that they join."""
+    until: str | datetime.date | None
+    """Keep only the links before this time, and the accounts that they join."""
 
 
 class TableKeywords(ReadKeywords, total=False):
@@ -130,8 +137,12 @@ class TableKeywords(ReadKeywords, total=False):
 
     source: str | None
     """The column that holds an edge's start. By default "source", "from" or the like."""
-    target: str | None
-    """The column that holds an edge's end. By default "target", "to" or the like."""
+    target: str | Sequence[str] | None
+    """The column that holds an edge's end, or several. By default "target", "to" or the like."""
+    types: str | Sequence[str] | None
+    """For posts, the acts that are links, of "retweet", "quote", "reply" and "mention"."""
+    type_weights: Mapping[str, float] | None
+    """Acts to read, each with the weight that it adds to a link."""
 
 
 class DialectKeywords(TypedDict, total=False):

@@ -7,7 +7,7 @@ passes what it prints through `as_options`. Nothing heavy is imported, so `--hel
 import numbers
 import re
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Literal, get_args
 
 from fjneo.errors import InputError
@@ -37,12 +37,20 @@ Format = Literal[
     "matrix",
     "npz",
     "mat",
+    "gdf",
+    "jsonl",
 ]
-Ignorable = Literal["protected", "resistance", "voter", "cost", "weight", "known", "sampled"]
+Act = Literal["retweet", "quote", "reply", "mention"]
+Every = Literal["day", "week", "month"]
+Ignorable = Literal[
+    "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case"
+]
 DecimalMark = Literal[".", ","]
 Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]
 Hierarchy = Literal["org-chart", "depth-tree", "hierarchy"]
-Kind = Literal[Topology, Hierarchy, "skewed", "polarised", "trap", "hard-tree", "set-cover"]
+Kind = Literal[
+    Topology, Hierarchy, "skewed", "polarised", "trap", "hard-tree", "set-cover", "posts"
+]
 Distribution = Literal["normal", "lognormal", "bimodal"]
 Experiment = Literal[
     "statistics",
@@ -68,6 +76,8 @@ EFFORTS: tuple[Effort, ...] = get_args(Effort)
 OPTIMISERS: tuple[Optimiser, ...] = get_args(Optimiser)
 HUBER_RULES: tuple[HuberRule, ...] = get_args(HuberRule)
 FORMATS: tuple[Format, ...] = get_args(Format)
+ACTS: tuple[Act, ...] = get_args(Act)
+EVERY: tuple[Every, ...] = get_args(Every)
 IGNORABLE: tuple[Ignorable, ...] = get_args(Ignorable)
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 TOPOLOGIES: tuple[Topology, ...] = get_args(Topology)
@@ -93,6 +103,15 @@ _OPTION_FOR = {
 }
 _MARKS = '["]'
 _KEYWORD = re.compile(r"""(?<![\w'"])`([a-z][a-z_0-9]*)=([^`]*)`""")
+
+
+def act_named(name: str) -> Act | None:
+    """
+    >>> [act_named(name) for name in ("RETWEETS", "repost", "replies", "FOLLOWS")]
+    ['retweet', 'retweet', 'reply', None]
+    """
+    plain = name.lower().replace("repost", "retweet").replace("replies", "reply").removesuffix("s")
+    return next((act for act in ACTS if act == plain), None)
 
 
 def option_for(keyword: str) -> str:
@@ -123,3 +142,11 @@ def one_of(keyword: str, value: object, allowed: Collection[str]) -> None:
 def whole_number(keyword: str, value: object, least: int) -> None:
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"`{keyword}=` is {value}. Give a whole number of {least} or more.")
+
+
+def check_type_weights(weights: Mapping[str, float]) -> None:
+    for name, weight in weights.items():
+        if not 0 <= weight < 1e9:
+            raise InputError(
+                f"The type {name!r} has the weight {weight}. Give a number of 0 or more."
+            )

@@ -1,16 +1,18 @@
 """From listed edges to one matrix of arcs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats, Ints, Mask, Sparse
+from fjneo.arrays import Floats, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, key_order
 from fjneo.network.raw import Edges, RawGraph
 from fjneo.network.read_options import ReadOptions
+from fjneo.network.timeline import NO_TIME, Links, matrix_of, merged_links, summed
 from fjneo.network.values import (
     as_numbers,
     role_values,
@@ -24,6 +26,8 @@ class Arcs:
     weighted: bool
     merged: int
     dropped: int
+    links: Sequence[Links] = ()
+    """The same arcs with their times, if they have any."""
 
 
 def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
@@ -34,19 +38,21 @@ def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
     weights = _weights(raw, reading)
     weighted = any(w is not None for w in weights)
     additive = weighted or any(edges.factor is not None for edges in raw.edges)
+    dropped = listed - sum(edges.sources.size for edges in raw.edges)
+    if any(edges.times is not None for edges in raw.edges):
+        links = [_timed(*each, reading) for each in zip(raw.edges, weights, strict=True)]
+        matrix = matrix_of(links, size)
+        return Arcs(matrix, additive, max(listed - dropped - matrix.nnz, 0), dropped, links)
     total, merged = sparse.csr_array((size, size)), 0
     for edges, weight in zip(raw.edges, weights, strict=True):
-        stated = (
-            edges.undirected if reading.orientation is None else reading.orientation == "undirected"
-        )
-        both_ways = np.broadcast_to(stated, edges.sources.shape)
+        both_ways = _both_ways(edges, reading)
         for symmetric in (False, True):
             part = both_ways == symmetric
             if not part.any():
                 continue
             pick = slice(None) if part.all() else part
             ends = (edges.sources[pick], edges.targets[pick])
-            matrix = _summed(ends, None if weight is None else weight[pick], size)
+            matrix = summed(ends, None if weight is None else weight[pick], size)
             if symmetric:
                 matrix = matrix.maximum(matrix.T).tocsr()
             loops = int(np.count_nonzero(matrix.diagonal())) if symmetric else 0
@@ -58,7 +64,25 @@ def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
     if not additive:
         total.data[:] = 1.0
     matrix = total.T.tocsr() if reading.orientation == "reverse" else total
-    return Arcs(matrix, additive, merged, listed - sum(edges.sources.size for edges in raw.edges))
+    return Arcs(matrix, additive, merged, dropped)
+
+
+def _both_ways(edges: Edges, reading: ReadOptions) -> Mask:
+    stated = (
+        edges.undirected if reading.orientation is None else reading.orientation == "undirected"
+    )
+    return np.broadcast_to(stated, edges.sources.shape)
+
+
+def _timed(edges: Edges, weights: Floats | None, reading: ReadOptions) -> Links:
+    """An undirected pair that is listed both ways at one time counts once, at the larger weight."""
+    times = np.full(edges.sources.size, NO_TIME) if edges.times is None else edges.times
+    links = Links(edges.kind, edges.sources, edges.targets, times, weights, edges.factor)
+    if (both_ways := _both_ways(edges, reading)).any():
+        mutual = merged_links(links.take(both_ways))
+        mutual = merged_links(mutual.followed_by(mutual.reversed()), np.maximum)
+        links = links.take(~both_ways).followed_by(mutual)
+    return links.reversed() if reading.orientation == "reverse" else links
 
 
 def largest_component(matrix: Sparse, keys: Keys) -> Mask:
@@ -71,11 +95,7 @@ def largest_component(matrix: Sparse, keys: Keys) -> Mask:
 def _without_negative(edges: Edges) -> Edges:
     if edges.weight is None:
         return edges
-    rows = np.flatnonzero(~(as_numbers(edges.weight.values) < 0))
-    undirected = np.broadcast_to(edges.undirected, edges.sources.shape)[rows]
-    return Edges(
-        edges.sources[rows], edges.targets[rows], edges.weight.take(rows), undirected, edges.factor
-    )
+    return edges.take(np.flatnonzero(~(as_numbers(edges.weight.values) < 0)))
 
 
 def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
@@ -91,23 +111,8 @@ def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
     lacking = sum(e.sources.size for e, weight in pairs if weight is None and e.factor is None)
     if lacking:
         raise InputError(
-            f"The weight is missing on {lacking:,} of {total:,} edges: one type has none. "
+            f"The weight is missing on {lacking:,} of {total:,} edges: one type or file has none. "
             "Give `default_weight=`, give that type a weight with `type_weights=`, "
             "or ignore weights with `unweighted=True`."
         )
     return weights
-
-
-def _summed(ends: tuple[Ints, Ints], weights: Floats | None, size: int) -> Sparse:
-    """Repeats count once without weights, and add up with them."""
-    values = np.ones(ends[0].size) if weights is None else weights
-    matrix = sparse.csr_array((values, ends), shape=(size, size))
-    if weights is None:
-        matrix.data[:] = 1.0
-    elif matrix.nnz < weights.size:
-        # Added in order of size, so that the last digit does not depend on the order of rows.
-        pair = ends[0].astype(np.int64) * size + ends[1]
-        order = np.lexsort((weights, pair))
-        starts = np.flatnonzero(np.diff(pair[order], prepend=-1))
-        matrix.data = np.add.reduceat(weights[order], starts)
-    return matrix

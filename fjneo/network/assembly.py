@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network.arcs import Arcs, arcs, largest_component
 from fjneo.network.doubts import doubt_edges, doubt_links, doubt_nodes, doubt_protection
-from fjneo.network.input_record import Filled, InputRecord
+from fjneo.network.input_record import Filled, InputRecord, TimeRecord
 from fjneo.network.keys import key_order
 from fjneo.network.marks import read_labelling
 from fjneo.network.network import Network, Origin
@@ -16,6 +16,7 @@ from fjneo.network.notes import collected_notes
 from fjneo.network.properties import Properties
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.timeline import Timeline, renumbering, spelt
 from fjneo.network.values import (
     Column,
     final_default,
@@ -23,6 +24,7 @@ from fjneo.network.values import (
     or_default,
     role_values,
 )
+from fjneo.network.window import windowed
 
 
 def node_values(raw: RawGraph, reading: ReadOptions) -> dict[str, Floats | None]:
@@ -39,6 +41,7 @@ def column_for(role: str, raw: RawGraph, reading: ReadOptions) -> Column | None:
 def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
         raise InputError("The graph is empty. Give at least one node.")
+    raw = windowed(raw, reading)
     values, merged = node_values(raw, reading), arcs(raw, reading)
     opinions = values.pop("opinion")
     if opinions is None:
@@ -58,12 +61,14 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
     doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
     properties = Properties(raw.keys, raw.properties)
+    name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
     origin = replace(
         origin,
         merged_edges=merged.merged,
         nodes_read=raw.keys.size,
         properties=properties,
-        name=reading.name and properties.find(reading.name, "name"),
+        name=name and properties.find(name, "name"),
+        timeline=_timeline(raw, merged, np.flatnonzero(keep)[key_order(keys)]),
         sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
     )
     if (labelling := read_labelling(raw, reading)).columns():
@@ -82,6 +87,22 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         keys=keys,
         origin=replace(origin, input=record, notes=collected_notes()),
     )
+
+
+def _timeline(raw: RawGraph, merged: Arcs, nodes: Ints) -> Timeline | None:
+    if not merged.links:
+        return None
+    numbers = renumbering(nodes, raw.keys.size)
+    links = [each.renumbered(numbers) for each in merged.links]
+    return Timeline(links, raw.scores and raw.scores.renumbered(numbers))
+
+
+def _time_record(raw: RawGraph, merged: Arcs) -> TimeRecord | None:
+    if not merged.links or not (times := Timeline(merged.links, None).times).size:
+        return None
+    first, last = spelt(int(times.min())), spelt(int(times.max()))
+    found = raw.provenance
+    return TimeRecord(name=found.time, first=first, last=last, unscored=found.unscored)
 
 
 def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask) -> InputRecord:
@@ -131,4 +152,9 @@ def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask)
             if count
         },
         ignored=list(reading.ignore),
+        types=list(found.types),
+        posts=found.posts,
+        scored_posts=found.scored_posts,
+        time=_time_record(raw, merged),
+        config=None,
     )

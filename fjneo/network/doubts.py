@@ -4,14 +4,15 @@ import re
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow.compute as pc
 
-from fjneo.arrays import Floats, Sparse
-from fjneo.network.keys import shown
+from fjneo.arrays import Arrow, Floats, Sparse
+from fjneo.network.keys import first_repeat, plain_handles, positions, shown
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import folded
-from fjneo.network.values import RawValues, as_numbers
+from fjneo.network.values import RawValues, as_flags, as_numbers
 
 NO_LINKS = "The graph has no links, so nobody influences anybody."
 _SAMPLE = 2000
@@ -41,8 +42,9 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
                 f"{negative:,} of the edges have a negative weight, which may mean distrust. "
                 "Unweighted, they count as trust. Leave them out with `drop_negative=True`."
             )
-    elif not weights.size:
-        _doubt_unused_weight(raw.provenance.spare_edge_values)
+    elif not weights.size and not reading.is_named("weight"):
+        if not _doubt_unused_flag(raw.provenance.spare_edge_values):
+            _doubt_unused_weight(raw.provenance.spare_edge_values)
     elif reading.weight is None and _look_like_dates(weights):
         name = columns[0].name or "weight"
         note(
@@ -123,6 +125,31 @@ def _doubt_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> Non
             "No link is mutual, as when an undirected graph lists each edge once. "
             'If so, give `orientation="undirected"`, which can change the answer greatly. '
             'If the links do go one way, give `orientation="natural"`.'
+        )
+
+
+def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
+    for name, values in spare.items():
+        flags, odd = as_flags(values[:_SAMPLE])
+        in_words = np.isnan(as_numbers(values[:_SAMPLE])).all()
+        if in_words and not odd.any() and (flags == 0).any() and (flags == 1).any():
+            note(
+                f"Every row was read as a link, though some say false under {shown(name)}. "
+                f'If those are no links, give `weight="{name}"`. '
+                "If they are, give `unweighted=True`."
+            )
+            return True
+    return False
+
+
+def doubt_spellings(keys: Arrow) -> None:
+    """Ids that differ only in case, or by an @, are most likely one account."""
+    plain = plain_handles(keys)
+    if not pc.all(pc.equal(plain, keys)).as_py() and (row := first_repeat(plain)) is not None:
+        other = keys[int(positions(plain[row : row + 1], plain)[0])]
+        note(
+            f"{shown(other.as_py())} and {shown(keys[row].as_py())} were read as two accounts. "
+            'If they are one, give `ignore="case"`. If not, list both in a table given as `nodes=`.'
         )
 
 

@@ -1,32 +1,26 @@
 """Reads pandas frames. Their ids keep their types."""
 
-from typing import Unpack
-
 import numpy as np
 import pandas as pd
 
 from fjneo.errors import InputError
-from fjneo.keywords import ReadKeywords
 from fjneo.network.assembly import assemble
 from fjneo.network.keys import Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.network import Network, Origin
-from fjneo.network.notes import collecting_notes
 from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table, end_columns, key_column
 from fjneo.network.values import Column
 
 
-@collecting_notes()
 def from_pandas(
     edges: pd.DataFrame,
     nodes: pd.DataFrame | None,
-    *,
-    source: str | None = None,
-    target: str | None = None,
-    **options: Unpack[ReadKeywords],
+    source: str | None,
+    target: str | None,
+    reading: ReadOptions,
 ) -> Network:
-    reading, links = ReadOptions(**options), _table("the edge frame", edges)
+    links = _table("the edge frame", edges)
     places = end_columns(links, source, target)
     ends = [_ids(links, place) for place in places[:2]]
     roles, known, spare, properties = {}, "", {}, {}

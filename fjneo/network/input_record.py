@@ -2,12 +2,39 @@
 
 from typing import Literal, TypedDict
 
+from fjneo.options import DEFAULT_TYPE
+
 
 class Filled(TypedDict):
     """How many nodes or edges took a default, and its value on the final scale."""
 
     count: int
     value: float
+
+
+class PostCounts(TypedDict):
+    """What was read of an export of posts, and what was left out."""
+
+    read: int
+    repeated: int
+    """Rows that gave a post again."""
+    acts: dict[str, int]
+    """How many retweets, quotes, replies and mentions became links."""
+    deleted: int
+    """Acts by or towards a deleted account."""
+    outside: int
+    """Replies to a post that is not in the export."""
+    to_oneself: int
+
+
+class TimeRecord(TypedDict):
+    name: str | None
+    """The column or property."""
+    first: str
+    """The time of the earliest link that was kept."""
+    last: str
+    unscored: int
+    """How many accounts have no score in the window, and take the mean of all theirs."""
 
 
 class InputRecord(TypedDict):
@@ -40,6 +67,14 @@ class InputRecord(TypedDict):
     defaults: dict[str, Filled]
     """For each kind of value that some took a default for, such as "opinion"."""
     ignored: list[str]
+    types: list[str]
+    """The relationship types that were read from Neo4j."""
+    posts: PostCounts | None
+    scored_posts: int
+    """How many posts gave a score, where opinions are the means of those."""
+    time: TimeRecord | None
+    config: str | None
+    """The file of saved options that the command line used."""
 
 
 def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
@@ -62,12 +97,36 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         pinned_share=None,
         defaults={},
         ignored=[],
+        types=[],
+        posts=None,
+        scored_posts=0,
+        time=None,
+        config=None,
     )
 
 
 def in_words(record: InputRecord, nodes: int) -> list[str]:
-    """One line on the edges, and one on the nodes."""
-    return [f"Edges: {'; '.join(_edges(record))}.", f"Nodes: {'; '.join(_nodes(record, nodes))}."]
+    """One line on any posts, one on the edges, and one on the nodes."""
+    lines = {"Posts": _posts(record), "Edges": _edges(record), "Nodes": _nodes(record, nodes)}
+    return [f"{subject}: {'; '.join(parts)}." for subject, parts in lines.items() if parts]
+
+
+def _posts(record: InputRecord) -> list[str]:
+    if not (posts := record["posts"]):
+        return []
+    plural = {act: "replies" if act == "reply" else f"{act}s" for act in posts["acts"]}
+    acts = [f"{n:,} {act if n == 1 else plural[act]}" for act, n in posts["acts"].items() if n]
+    reasons = {
+        "given twice": posts["repeated"],
+        "by or to a deleted account": posts["deleted"],
+        "in reply to a post outside the export": posts["outside"],
+        "to oneself": posts["to_oneself"],
+    }
+    left_out = ", ".join(f"{count:,} {why}" for why, count in reasons.items() if count)
+    read = (
+        f"{posts['read']:,} in the layout {record['format']}, with {', '.join(acts) or 'no acts'}"
+    )
+    return [read, *([f"left out {left_out}"] if left_out else [])]
 
 
 def _edges(record: InputRecord) -> list[str]:
@@ -78,6 +137,8 @@ def _edges(record: InputRecord) -> list[str]:
     )
     if record["source"] == "row":
         start, end = "each row of the matrix", "its columns"
+    if record["posts"]:
+        start, end = "each account", "those whom its posts address"
     parts = [
         {
             "natural": f"{start} listens to {end}",
@@ -87,6 +148,10 @@ def _edges(record: InputRecord) -> list[str]:
         }[record["orientation"]],
         "unweighted" if record["weight"] == "unweighted" else f"weighted by {record['weight']!r}",
     ]
+    if record["types"] not in ([], [DEFAULT_TYPE]):
+        parts.append(f"of the types {', '.join(record['types'])}")
+    if time := record["time"]:
+        parts.append(f"from {time['first']} to {time['last']}")
     if record["header"] is False:
         parts.append("no header was assumed")
     if filled := record["defaults"].get("weight"):
@@ -98,6 +163,8 @@ def _edges(record: InputRecord) -> list[str]:
 
 def _nodes(record: InputRecord, nodes: int) -> list[str]:
     parts = [f"opinions from {record['opinion']!r}"] if record["opinion"] else []
+    if record["time"] and record["time"]["unscored"]:
+        parts.append(f"{record['time']['unscored']:,} with no score then took their overall mean")
     if record["estimated"]:
         parts.append(f"{record['estimated']:,} of the {nodes:,} opinions estimated")
     if record["sampled"]:

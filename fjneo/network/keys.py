@@ -48,6 +48,17 @@ def as_text(keys: KeyList) -> Arrow:
     return pa.array([None if key is None else str(key) for key in keys], pa.large_string())
 
 
+def concatenated(arrays: Sequence[Arrow]) -> pa.ChunkedArray:
+    """Of text."""
+    chunks = [chunk for array in arrays for chunk in getattr(array, "chunks", [array])]
+    return pa.chunked_array([chunk.cast(pa.large_string()) for chunk in chunks], pa.large_string())
+
+
+def plain_handles(text: Arrow) -> Arrow:
+    """In lower case, and without an @ in front."""
+    return pc.utf8_lower(pc.utf8_ltrim(text, "@"))
+
+
 def positions(wanted: KeyList, among: KeyList) -> Ints:
     """Where each wanted key stands among the others, or -1."""
     found = pc.index_in(as_text(wanted), value_set=as_text(among))

@@ -38,6 +38,7 @@ from fjneo.network.labelling import Labelling
 from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
 from fjneo.network.notes import Note
 from fjneo.network.properties import Properties
+from fjneo.network.timeline import Timeline
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -73,6 +74,8 @@ class Origin:
     """Whether the others have none, so that what `opinions` holds for them means nothing."""
     labelling: Labelling | None = None
     """Which opinions are estimates, and which nodes were sampled. None if neither."""
+    timeline: Timeline | None = None
+    """The links with their times, where they have any."""
     properties: Properties = field(default_factory=Properties)
     name: str | None = None
     """The property that holds a name to show."""
@@ -311,20 +314,20 @@ class Network:
     ) -> "Network":
         """Make a network from a frame of edges and a frame of nodes.
 
-        `edges` has the columns "source" and "target", and the source listens to the target. `nodes`
-        has "id" and "opinion". The keywords name other columns, as in `opinion="stance"`, and give
-        defaults, as in `default_resistance=0.3`.
+        `edges` has the columns "source" and "target", and the source listens to the target. Or it
+        is an export of posts. `nodes` has "id" and "opinion". The keywords name other columns, as
+        in `opinion="stance"`, and give defaults, as in `default_resistance=0.3`.
         """
-        from fjneo.network.from_pandas import from_pandas
+        from fjneo.files.frames import from_frames
 
-        return from_pandas(edges, nodes, **reading)
+        return from_frames(edges, nodes, **reading)
 
     @staticmethod
     @checks_keywords
     def from_files(
-        edges: PathLike, nodes: Paths | None = None, **options: Unpack[FileKeywords]
+        edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
     ) -> "Network":
-        """Read a network from a table of edges or a graph file, and any tables of nodes.
+        """Read a network from tables of edges or posts, or graph files, and any tables of nodes.
 
         The format, the encoding and the separator are found from the content. The keywords state
         them, name columns, as in `opinion="stance"`, and say how to read the edges, as in
@@ -396,7 +399,7 @@ def _after_changes(network: Network, roles: Mapping[str, ByNode]) -> Origin:
     if record is not None:
         record["defaults"] = {k: v for k, v in record["defaults"].items() if k not in roles}
         if "opinion" in roles:
-            record["opinion"] = None
+            record["opinion"], record["scored_posts"] = None, 0
         if "resistance" in roles:
             record["resistance"], record["resistance_from"] = None, "input"
     notes = tuple(each for each in origin.notes if each.about not in roles)

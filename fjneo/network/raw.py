@@ -1,12 +1,16 @@
 """A graph as its source gives it, before any value is checked."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from fjneo.arrays import Ints, Mask
+from fjneo.network.input_record import PostCounts
 from fjneo.network.keys import KeyList, Keys, first_misspelling
 from fjneo.network.read_options import ReadOptions
+from fjneo.network.timeline import Scores, renumbering
 from fjneo.network.values import Column, RawValues
 
 
@@ -21,6 +25,19 @@ class Edges:
     """What the source states, for each edge or for all."""
     factor: float | None = None
     """The weight of the relationship type."""
+    times: Ints | None = None
+    kind: str | None = None
+    """The act, for links that posts gave."""
+
+    def take(self, rows: Ints) -> "Edges":
+        return replace(
+            self,
+            sources=self.sources[rows],
+            targets=self.targets[rows],
+            weight=self.weight and self.weight.take(rows),
+            undirected=np.broadcast_to(self.undirected, self.sources.shape)[rows],
+            times=None if self.times is None else self.times[rows],
+        )
 
 
 @dataclass(frozen=True)
@@ -38,6 +55,14 @@ class Provenance:
     spare_edge_values: Mapping[str, RawValues] = field(default_factory=dict)
     """Unused columns or properties by name, or a sample of each."""
     spare_node_values: Mapping[str, RawValues] = field(default_factory=dict)
+    title: str = "the graph"
+    types: Sequence[str] = ()
+    posts: PostCounts | None = None
+    time: str | None = None
+    """The column or property of the links' times."""
+    scored_posts: int = 0
+    unscored: int = 0
+    """How many accounts have no score within the window, and so take the mean of all theirs."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +75,25 @@ class RawGraph:
     """A sentence that lists the properties or columns, for error messages."""
     properties: Mapping[str, Any] = field(default_factory=dict)
     """The further columns, which `import` stores and a network keeps."""
+    scores: Scores | None = None
+
+    def take(self, nodes: Ints) -> "RawGraph":
+        """Only these nodes, among which must be both ends of every edge."""
+        numbers = renumbering(nodes, self.keys.size)
+        return replace(
+            self,
+            keys=self.keys[nodes],
+            roles={role: column.take(nodes) for role, column in self.roles.items()},
+            edges=[
+                replace(each, sources=numbers[each.sources], targets=numbers[each.targets])
+                for each in self.edges
+            ],
+            properties={
+                name: column.take(nodes) if hasattr(column, "take") else [column[n] for n in nodes]
+                for name, column in self.properties.items()
+            },
+            scores=self.scores and self.scores.renumbered(numbers),
+        )
 
 
 def by_name(records: list[Mapping[str, object]], *used: str) -> dict[str, RawValues]:

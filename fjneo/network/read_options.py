@@ -1,5 +1,6 @@
 """The options that say which property or column means what."""
 
+import datetime
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -39,6 +40,9 @@ class ReadOptions:
     name: str | None = None
     sides: Sequence[str] | None = None
     properties: Sequence[str] = ()
+    time: str | None = None
+    since: str | datetime.date | None = None
+    until: str | datetime.date | None = None
 
     def __post_init__(self) -> None:
         if self.orientation is not None:
@@ -49,6 +53,9 @@ class ReadOptions:
                 raise InputError(
                     f"`opinion_range=` is {span}. Give the lowest value, then the highest."
                 )
+        for end in ("since", "until"):  # as text, which a stored run can hold
+            if getattr(self, end) is not None:
+                object.__setattr__(self, end, str(getattr(self, end)))
         ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
         object.__setattr__(self, "ignore", ignored)
         wanted = (self.properties,) if isinstance(self.properties, str) else self.properties
@@ -68,6 +75,15 @@ class ReadOptions:
     def allows_gaps(self) -> bool:
         """Whether some nodes may have no opinion."""
         return self.partial or self.default_opinion is not None
+
+    @property
+    def uses_time(self) -> bool:
+        return any(each is not None for each in (self.time, self.since, self.until))
+
+    @property
+    def post_columns(self) -> list[str]:
+        """What to read of an export of posts, besides its layout's own columns."""
+        return [self.column("opinion"), self.column("time")]
 
     def column(self, role: str) -> str:
         return str(getattr(self, role) or role)

@@ -38,8 +38,11 @@ TARGET_NAMES = (
 KEY_NAMES = ("id", "node", "nodeid", "vertex")
 # A heading such as "to_user_id" is one word for an end, among words that only say what it holds.
 _HOLDS = "(?:id|uid|key|user|node|vertex|account|member|person|screen|name|handle){0,4}"
-_LISTENER = "follower|retweeter|subscriber|listener|trust[eo]r|citing"
+_LISTENER = (
+    "follower|retweeter|subscriber|listener|trust[eo]r|citing|reposter|replier|quoter|mentioner"
+)
 _HEARD = "followee|followed|following|follows|retweeted|trustee|cited"
+_HEARD += "|reposted|quoted|mentioned|repliedto|original(?:author|poster)"
 _START = re.compile(f"{_HOLDS}(?:source|src|from|start(?=.)|{_LISTENER}){_HOLDS}")
 _END = re.compile(f"{_HOLDS}(?:target|dst|dest|destination|to|end(?=.)|{_HEARD}){_HOLDS}")
 _ADMIN_HEADER = re.compile(
@@ -77,6 +80,8 @@ class Table:
     has_header: bool | None = None
     """None for a format that has no rows of its own."""
     comments: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
+    """The headings of further columns, which were passed over."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -85,8 +90,14 @@ class Table:
         return f"{self.title}, {self.unit} {row + 1 if self.lines is None else self.lines[row]}"
 
     @property
+    def all_names(self) -> list[str]:
+        return [*self.names, *self.unread]
+
+    @property
     def known(self) -> str:
-        return f"The columns of {self.title} are: {', '.join(map(shown, self.names[:40]))}."
+        names = self.all_names
+        names = names if len(names) <= 40 else [*names[:30], "...", *names[-10:]]
+        return f"The columns of {self.title} are: {', '.join(map(shown, names))}."
 
     def find(self, *wanted: str) -> int | None:
         """The first of these that is a column, preferring an exact match."""
@@ -135,6 +146,9 @@ class Ends(NamedTuple):
 
 def has_end_headings(cells: Sequence[str], source: str | None, target: str | None) -> bool:
     names = [folded(cell) for cell in cells]
+    telling = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
+    if telling and len(names) == 2 and not (source or target):
+        return True
     return all(
         folded(given) in names if given else any(n in usual or like.fullmatch(n) for n in names)
         for given, usual, like in ((source, SOURCE_NAMES, _START), (target, TARGET_NAMES, _END))
@@ -147,6 +161,11 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
         alike = [n for n, name in enumerate(edges.names) if like.fullmatch(folded(name))]
         return alike[0] if place is None and not given and len(alike) == 1 else place
 
+    if len(edges.names) == 1:
+        raise InputError(
+            f"{edges.title} has only one column, and an edge has two ends. If its cells are "
+            "divided by something unusual, give `separator=`. A list of accounts goes in `nodes=`."
+        )
     source, target = find(source_name, SOURCE_NAMES, _START), find(target_name, TARGET_NAMES, _END)
     named = bool(source_name or target_name)
     pair = list(range(edges.starts_with_row_names, len(edges.names)))

@@ -34,15 +34,21 @@ class Column:
     """Names the node, edge or line of a row."""
     name: str | None = None
     """Its heading, where that may differ from the name that was asked for."""
+    is_final: bool = False
+    """Whether these are opinions from 0 to 1 already, which no map or range may change again."""
 
     def take(self, rows: Ints) -> "Column":
-        return Column(_as_arrow(self.values).take(rows), lambda n: self.where(rows[n]), self.name)
+        where, values = self.where, _as_arrow(self.values).take(rows)
+        return replace(self, values=values, where=lambda n: where(rows[n]))
 
 
 def role_values(
     role: str, column: Column | None, size: int, reading: ReadOptions, known: str
 ) -> Floats | None:
     """The checked values of a role. None where it has neither values nor a default."""
+    if column is not None and column.is_final:
+        given = None if reading.default_opinion is None else final_default(role, reading)
+        reading = replace(reading, opinion_range=None, opinion_map=None, default_opinion=given)
     default = reading.default(role)
     low, high = _allowed(role, reading)
     if role == "opinion" and reading.partial and default is None:
@@ -70,6 +76,14 @@ def role_values(
     return (values - low) / (high - low) if role == "opinion" else values
 
 
+def on_final_scale(column: Column, reading: ReadOptions) -> Column:
+    """Checked opinions from 0 to 1, with NaN where one is missing."""
+    size, lenient = len(column.values), replace(reading, opinion=None, partial=True)
+    values = np.asarray(role_values("opinion", column, size, lenient, ""))
+    values[missing_rows("opinion", column, size, reading)] = np.nan
+    return replace(column, values=values, is_final=True)
+
+
 def final_default(role: str, reading: ReadOptions) -> float:
     """The default that was given, after any rescaling."""
     (low, high), default = _allowed(role, reading), reading.default(role) or 0.0
@@ -78,7 +92,7 @@ def final_default(role: str, reading: ReadOptions) -> float:
 
 def as_numbers(raw: RawValues) -> Floats:
     """With NaN for whatever is no number."""
-    return _parse(raw, "weight", ReadOptions())[0]
+    return _parse(raw, "cost", ReadOptions())[0]
 
 
 def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
@@ -178,7 +192,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
 
 def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
     """Numbers with NaN for whatever is none, and where there is no value at all."""
-    words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected") else {}
+    words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected", "weight") else {}
     if role == "opinion" and reading.opinion_map:
         words = {str(word).strip().lower(): value for word, value in reading.opinion_map.items()}
     array = _as_arrow(raw)
@@ -193,7 +207,7 @@ def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mas
     values = np.array(numeric.cast(pa.float64()).to_numpy(zero_copy_only=False))
     missing = np.array(pc.is_in(text, pa.array(BLANKS, text.type)).to_numpy(zero_copy_only=False))
     written = values.copy()
-    for word, value in words.items():
+    for word, value in words.items() if mapped or np.isnan(values[~missing]).any() else ():
         named = pc.equal(text, word).to_numpy(zero_copy_only=False)
         if re.fullmatch(NUMBER, word):  # the word "1" also means 1.0
             named = named | (written == float(word))
