@@ -21,6 +21,7 @@ SECTIONS = (
     "estimate",
     "ranges",
     "questions",
+    "posts",
     "database",
 )
 

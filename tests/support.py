@@ -71,3 +71,17 @@ toy_graphs = pytest.mark.filterwarnings(
     "ignore:No link is mutual", "ignore:.*`default_opinion=`, so"
 )
 """For tests whose tiny graphs go one way, or have no opinions, on purpose."""
+
+
+def arcs_of(network):
+    """Such as "ann>eve dan>eve*2", by name where the nodes have names."""
+    edges, nodes = network.to_pandas()
+    names = dict(zip(nodes["id"], nodes.get("name", nodes["id"]).fillna(nodes["id"]), strict=True))
+    return " ".join(
+        sorted(
+            f"{names[row['source']]}>{names[row['target']]}*{row.get('weight', 1):g}".removesuffix(
+                "*1"
+            )
+            for row in edges.to_dict("records")
+        )
+    )

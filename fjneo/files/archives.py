@@ -12,25 +12,32 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Literal, Protocol
+from typing import IO, Any, Literal, cast
+
+import zstandard
 
 from fjneo.errors import InputError
-from fjneo.files.content import check_size, read_bytes
+from fjneo.files.content import check_inflation, check_size, read_bytes
 from fjneo.network.keys import shown
 
 Part = Literal["edges", "nodes"]
 
 
-class _Stream(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+def _open_zstandard(file: IO[bytes]) -> IO[bytes]:
+    """With the long window that Reddit's dumps need."""
+    reader = zstandard.ZstdDecompressor(max_window_size=2**31).stream_reader(
+        file, read_across_frames=True
+    )
+    return io.BufferedReader(cast(io.RawIOBase, reader))
 
 
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], _Stream]]] = {
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bz2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
+    "Zstandard": (rb"\x28\xb5\x2f\xfd", _open_zstandard),
 }
-_DAMAGE = (
+DAMAGE = (
     OSError,
     EOFError,
     ValueError,
@@ -40,6 +47,7 @@ _DAMAGE = (
     lzma.LZMAError,
     zipfile.BadZipFile,
     tarfile.TarError,
+    zstandard.ZstdError,
 )
 _NO_DATA = re.compile(
     r"(^|/)(\.|__macosx|readme|licen[cs]e|citation|meta\.)|\.(md|pdf|html?|bib|png|jpe?g|py|r|m)$"
@@ -52,6 +60,30 @@ _LIKELY: dict[Part, tuple[str, ...]] = {
     "nodes": (r"^nodes\.", r"node|vertices|opinion"),
 }
 _NOT_ARCHIVES = re.compile(r"\[Content_Types\]\.xml|mimetype|Project_xml|[^/]*\.npy")
+
+
+@contextlib.contextmanager
+def unpacking(path: Path) -> Iterator[IO[bytes]]:
+    """A file's content as a stream, within the limit on how far it may unpack."""
+    with path.open("rb") as file:
+        head = file.peek(16)
+        opener = next((read for mark, read in _COMPRESSIONS.values() if re.match(mark, head)), None)
+        yield file if opener is None else io.BufferedReader(_Limited(path, opener(file)))
+
+
+class _Limited(io.RawIOBase):
+    def __init__(self, path: Path, stream: IO[bytes]) -> None:
+        self._path, self._stream, self._size, self._packed = path, stream, 0, path.stat().st_size
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        self._size += len(data)
+        check_inflation(self._path, self._size, self._packed)
+        buffer[: len(data)] = data
+        return len(data)
 
 
 class Package:
@@ -89,8 +121,8 @@ class Package:
         names = self._members or ()
         return [name for name in names if re.search(pattern, PurePosixPath(name).name.lower())]
 
-    def _list(self, data: bytes) -> dict[str, Callable[[], _Stream | None]] | None:
-        members: dict[str, Callable[[], _Stream | None]]
+    def _list(self, data: bytes) -> dict[str, Callable[[], IO[bytes] | None]] | None:
+        members: dict[str, Callable[[], IO[bytes] | None]]
         if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             archive = zipfile.ZipFile(io.BytesIO(data))
             check_size(self.path, sum(each.file_size for each in archive.infolist()), self._packed)
@@ -116,7 +148,7 @@ class Package:
                     return self._drain(reader(io.BytesIO(data)))
         return data
 
-    def _drain(self, stream: _Stream | None) -> bytes:
+    def _drain(self, stream: IO[bytes] | None) -> bytes:
         chunks, size = [], 0
         while stream and (chunk := stream.read(2**24)):
             size += len(chunk)
@@ -130,5 +162,5 @@ class Package:
             yield
         except InputError:
             raise
-        except _DAMAGE:
+        except DAMAGE:
             raise InputError(f"{self.path} is a damaged {kind}. Fetch or pack it again.") from None

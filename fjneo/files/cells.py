@@ -9,12 +9,14 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
+from fjneo.files.id_lists import as_cells
 from fjneo.network.keys import as_text, shown
 from fjneo.network.table import Table
 from fjneo.network.values import NUMBER
 
 FORMULA = r"'*(?: *[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 """Text that starts like this is exported behind an apostrophe, and read back without it."""
+_ROUNDED = r"^([1-9]([.,][0-9]+[eE]\+?|[eE]\+)(1[1-9]|2[0-9])|[0-9]{16,}\.0+)$"
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
@@ -23,8 +25,16 @@ def first_match(text: Arrow, pattern: str) -> int | None:
     return None if place < 0 else int(place)
 
 
-def ids(table: Table, place: int) -> Arrow:
+def has_any(text: Arrow, characters: bytes) -> bool:
+    """Whether a cell may hold one of these. A look at the bytes is far quicker than a pattern."""
+    buffers = (chunk.buffers()[2] for chunk in getattr(text, "chunks", [text]))
+    return any(mark in data for data in map(bytes, filter(None, buffers)) for mark in characters)
+
+
+def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
+    """With `blanks`, a cell may be empty, or hold a list."""
     column, name = table.columns[place], table.names[place]
+    column = as_cells(column) if blanks else column
     if pa.types.is_floating(column.type):
         try:
             # Each cast fails if it would change a value.
@@ -35,27 +45,33 @@ def ids(table: Table, place: int) -> Arrow:
                 "Export them as text or integers."
             ) from None
     try:
-        text = pc.utf8_trim(as_text(column), _PADDING).fill_null("")
+        text = as_text(column)
+        text = pc.utf8_trim(text, _PADDING) if has_any(text, _PADDING.encode()) else text
+        text = text.fill_null("") if text.null_count else text
     except pa.ArrowException:
         raise InputError(
             f"The {shown(name)} of {table.title} is {column.type}. Give text or integers."
         ) from None
-    if (row := pc.index(text, "").as_py()) >= 0:
+    if not blanks and (row := pc.index(text, "").as_py()) >= 0:
         raise InputError(
             f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. "
             f"If the columns are misread, give `separator=`, `header=` or `key=`."
         )
-    if (row := first_match(text, r"^[1-9][.,][0-9]+E\+(1[1-9]|2[0-9])$")) is not None:
+    if has_any(text, b".,+") and (row := first_match(text, _ROUNDED)) is not None:
         raise InputError(
-            f"{table.where(row)} has the id {text[row]}, which a spreadsheet has rounded. "
-            "Export it again with the column formatted as text."
+            f"{table.where(row)} has the id {text[row]}, which lost digits: a spreadsheet has "
+            "rounded it, or it was saved as a float. Save the file again from its source with the "
+            "ids as text: format the column as text, or in pandas read it with dtype=str."
         )
     return text
 
 
 def unguarded(table: Table) -> Table:
     """Without the apostrophes that kept text from being a formula."""
-    columns = [pc.replace_substring_regex(each, f"^'({FORMULA})", r"\1") for each in table.columns]
+    columns = [
+        pc.replace_substring_regex(each, f"^'({FORMULA})", r"\1") if has_any(each, b"'") else each
+        for each in table.columns
+    ]
     names = [re.sub(f"^'({FORMULA})", r"\1", name) for name in table.names]
     return replace(table, names=names, columns=columns)
 

@@ -2,12 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fjneo.errors import InputError
 from fjneo.network.notes import note
-from fjneo.options import DECIMAL_MARKS, FORMATS, DecimalMark, Format, one_of
+from fjneo.options import DECIMAL_MARKS, FORMATS, DecimalMark, Format, check_type_weights, one_of
 
 MOST_BYTES = 8 * 2**30
 MOST_NESTING = 64
@@ -32,10 +33,15 @@ class FileOptions:
     decimal: DecimalMark | None = None
     header: bool | None = None
     source: str | None = None
-    target: str | None = None
+    target: str | Sequence[str] | None = None
+    types: Sequence[str] = ()
+    type_weights: Mapping[str, float] | None = None
     key_given: bool = False
 
     def __post_init__(self) -> None:
+        types = (self.types,) if isinstance(self.types, str) else tuple(self.types or ())
+        object.__setattr__(self, "types", types)
+        check_type_weights(self.type_weights or {})
         if self.format is not None:
             one_of("format", self.format, FORMATS)
         if self.decimal is not None:
@@ -46,6 +52,19 @@ class FileOptions:
             raise InputError(
                 f"`separator=` is {self.separator!r}. Give one character, tab or space."
             )
+
+    @property
+    def targets(self) -> Sequence[str]:
+        return (self.target,) if isinstance(self.target, str) else tuple(self.target or ())
+
+    @property
+    def first_target(self) -> str | None:
+        return next(iter(self.targets), None)
+
+    @property
+    def names_ends(self) -> bool:
+        """Then a table is read as the user says, and not in a known layout of posts."""
+        return bool(self.source or self.target)
 
     @property
     def delimiter(self) -> str | None:
@@ -65,6 +84,10 @@ def read_bytes(path: Path) -> bytes:
 def check_size(path: Path, size: int, packed: int) -> None:
     if size > MOST_BYTES:
         raise InputError(f"{path} holds more than the limit of {MOST_BYTES >> 30} GiB. Split it.")
+    check_inflation(path, size, packed)
+
+
+def check_inflation(path: Path, size: int, packed: int) -> None:
     if size > max(_ALWAYS_INFLATED, _MOST_INFLATION * packed):
         raise InputError(
             f"{path} unpacks to more than {_MOST_INFLATION} times its size, which is the limit. "

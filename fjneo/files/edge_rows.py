@@ -1,6 +1,7 @@
 """Rows of a table of edges that are no edges: headings, a line of counts, and null ends."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -8,9 +9,10 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
-from fjneo.files.cells import first_match
+from fjneo.files.cells import first_match, ids
 from fjneo.network.keys import positions, shown
 from fjneo.network.notes import note
+from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import Table
 
 _NULLS = ["null", "NULL", "NaN", r"\N", "<NA>", "N/A", "#N/A", "undefined"]
@@ -41,15 +43,24 @@ def without_counts(edges: Table) -> Table:
     return rest
 
 
-def check_first_row(edges: Table, ends: list[Arrow], listed: Arrow | None) -> None:
+def settle_first_row(edges: Table, listed: Arrow | None, reading: ReadOptions) -> Table:
     """A first row of words that appear nowhere else may be a header, or an edge."""
+    ends = [ids(edges, place, blanks=True) for place in range(min(2, len(edges.names)))]
     first = pa.array([end[0].as_py() for end in ends], pa.large_string())
-    elsewhere = [end[1:] for end in ends] if listed is None else [listed]
-    if len(edges) > 3 and all((positions(first, others) < 0).all() for others in elsewhere):
+    complete = listed is not None and not reading.allows_gaps
+    elsewhere = [listed] if complete else [end[1:] for end in ends]
+    if len(ends) < 2 or len(edges) < 2 or any((positions(first, e) >= 0).any() for e in elsewhere):
+        return edges
+    if complete and all((positions(end[1:2], listed) >= 0).all() for end in ends):
+        names = [(column[0].as_py() or "").strip() for column in edges.columns]
+        body = edges.take(np.arange(1, len(edges)))
+        return replace(body, names=names, guessed_headless=False, has_header=True)
+    if len(edges) > 3:
         raise InputError(
             f"{edges.where(0)} ({', '.join(first.to_pylist())}) may be a header or an edge. "
             "Give `header=True` or `header=False`."
         )
+    return edges
 
 
 def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:

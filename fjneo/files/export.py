@@ -21,6 +21,10 @@ _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
 
 
+def is_picture(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".png", ".svg", ".pdf")
+
+
 def check_writable(path: PathLike) -> None:
     """So that a long search is not lost to a mistyped folder."""
     target = Path(path)
@@ -34,7 +38,7 @@ def check_writable(path: PathLike) -> None:
 def check_table_path(path: PathLike, with_graph: bool = False) -> None:
     check_writable(path)
     suffix = Path(path).suffix.lower()
-    if suffix in _NOT_WRITTEN or (suffix in _GRAPH_ONLY and not with_graph):
+    if suffix in _NOT_WRITTEN or ((suffix in _GRAPH_ONLY or is_picture(path)) and not with_graph):
         graphs = ", .gexf, .graphml" if with_graph else ""
         raise InputError(
             f"Cannot write {path} in that format. "

@@ -18,6 +18,7 @@ _TEXT: dict[Format, str] = {
     "graphml": r"<(\?xml|!--|!DOCTYPE|graphml|gexf)",
     "pajek": r"(%[^\n\r]*+[\n\r]\s*+)*+\*(network|vertices)\b",
     "gml": r'((#[^\n\r]*+|[a-z]++ ++("[^"]*+"|[0-9.]++))[\n\r]\s*+)*+graph\s*+\[',
+    "gdf": r"nodedef\s*>",
     "json": r'\{\s*+["}]|\[\s*+[\[{]',
 }
 _REFUSED_BINARY = {
@@ -28,7 +29,6 @@ _REFUSED_BINARY = {
     "an HDF5 file": rb"\x89HDF",
     "a 7-Zip archive (7z)": rb"7z\xbc\xaf",
     "a RAR archive": rb"Rar!\x1a",
-    "a Zstandard file (zst)": rb"\x28\xb5\x2f\xfd",
     "a Python pickle": rb"\x80[\x02-\x05]",
     "an R data file (RData or RDS)": rb"RD[XA][23]\n|X\n\x00\x00",
     "a Feather (Arrow) file": rb"ARROW1|FEA1",
@@ -43,7 +43,6 @@ _REFUSED_TEXT = {
     "an HTML page": r"<(!DOCTYPE )?html",
     "a Graphviz DOT file": r'(//[^\n]*+\n\s*+)*+(strict )?(di)?graph\b[\w\s"]*+\{',
     "a UCINET DL file": r"dl[\s,]++n[rm]?\s*+=",
-    "a GUESS GDF file": r"nodedef>",
     "a Netdraw VNA file": r"\*(node|tie) data",
     "a Tulip file": r"\(tlp\b",
     "a LEDA file": r"LEDA\.GRAPH",

@@ -1,5 +1,7 @@
-"""Joins a file's edges and its tables of nodes into one raw graph."""
+"""Joins files of edges and tables of nodes into one raw graph."""
 
+import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,74 +10,89 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
-from fjneo.files import cells, edge_rows, node_tables
+from fjneo.files import cells, node_tables
 from fjneo.files.content import FileOptions
+from fjneo.files.edge_ends import EdgeEnds, edge_ends
 from fjneo.files.graph_file import GraphFile
-from fjneo.files.node_columns import Listing, laid_over
-from fjneo.network.keys import positions, shown
+from fjneo.files.node_columns import laid_over
+from fjneo.files.node_tables import Listing
+from fjneo.files.post_tables import scores_in
+from fjneo.files.posts import with_scores
+from fjneo.network.doubts import doubt_spellings
+from fjneo.network.keys import concatenated, positions, shown
 from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
 from fjneo.network.read_options import ReadOptions
-from fjneo.network.table import Ends, Table, end_columns
+from fjneo.network.table import Table
+from fjneo.network.timeline import NO_TIME, Scores
+from fjneo.network.times import as_times
 from fjneo.network.values import Column
 
 
 def join(
-    graph: GraphFile, tables: list[Table], options: FileOptions, reading: ReadOptions
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
-    places = end_columns(graph.edges, options.source, options.target)
-    ends = [cells.ids(graph.edges, place) for place in places[:2]]
-    # A graph file's edges use its own ids, even where `key` picks a label.
-    own_ids = None if graph.nodes is None else node_tables.distinct_ids(graph.nodes, 0)
-    mentioned = pc.unique(_concatenated(ends)) if own_ids is None else own_ids
-    listings: list[Listing] = []
-    for table in tables:
-        table = node_tables.with_ids_by_row(table, mentioned, reading)
-        place = node_tables.key_of_table(table, graph.nodes, reading.key)
-        listings.append(Listing(table, place, node_tables.distinct_ids(table, place)))
-    listed = pc.unique(_concatenated([each.keys for each in listings])) if tables else None
-    if graph.edges.guessed_headless and len(graph.edges):
-        edge_rows.check_first_row(graph.edges, ends, None if reading.allows_gaps else listed)
-    if graph.nodes is not None:
-        key = reading.key if options.key_given else None
-        listings.insert(0, Listing(graph.nodes, *node_tables.graph_keys(graph, listed, key)))
-    elif words := edge_rows.null_words(mentioned, listed):
-        rows = np.flatnonzero(~edge_rows.rows_with(words, ends, graph.edges))
-        stated = graph.undirected
-        undirected = stated[rows] if isinstance(stated, np.ndarray) else stated
-        graph = replace(graph, edges=graph.edges.take(rows), undirected=undirected)
-        ends = [end.take(rows) for end in ends]
-        mentioned = mentioned.filter(pa.array(positions(mentioned, words) < 0))
-    parts = [own for _, _, own in listings] or [mentioned]
-    if graph.nodes is None and listed is not None:
-        unlisted = mentioned.filter(pa.array(_places(mentioned, listed) < 0))
-        stray = first_stray(unlisted, listed, len(mentioned), reading)
-        if reading.allows_gaps:  # a stray stays out, and is then reported with its line
-            parts.append(unlisted.filter(pa.array(np.arange(len(unlisted)) != stray)))
-    keys = pc.unique(_concatenated(parts))
-    among, listing = keys if own_ids is None else own_ids, listings[0][0].title if listings else ""
-    sources, targets = (_locate(graph.edges, end, among, listing) for end in ends)
+    listings = [node_tables.listing_of(table, graphs[0], options, reading) for table in tables]
+    listed = pc.unique(concatenated([each.keys for each in listings])) if tables else None
+    files = [edge_ends(graph, listed, options, reading) for graph in graphs]
+    own = [node_tables.graph_listing(each.graph, listed, options, reading) for each in files]
+    keys = _keys(files, own, listed, reading)
+    title = " and ".join(filter(None, [each.edges.title for each in graphs]))
     if not len(keys):
-        title = " and ".join(
-            filter(None, [graph.edges.title, *(each.title for each, *_ in listings)])
-        )
+        title = " and ".join(filter(None, [title, *(each.title for each in tables)]))
         raise InputError(f"The graph in {title} is empty. Give at least one node.")
-    weight, weight_place = _weight(graph.edges, options, reading)
-    undirected = False if graph.undirected is None else graph.undirected
-    raw = RawGraph(
-        keys.to_numpy(zero_copy_only=False),
-        {},
-        [Edges(sources, targets, weight, undirected)],
-        _provenance(graph, places, weight_place),
-    )
+    if listed is None and "case" not in reading.ignore:
+        doubt_spellings(keys)
+    edges = [
+        _edges(each, nodes, keys, (nodes or next(iter(listings), None)), options, reading)
+        for each, nodes in zip(files, own, strict=True)
+    ]
+    provenance = replace(_provenance(files[0], reading), title=title)
+    raw = RawGraph(keys.to_numpy(zero_copy_only=False), {}, edges, provenance)
+    if not any(each.find(reading.column("opinion")) is not None for each in tables):
+        raw = _with_scores_of_rows(raw, files, options, reading)
+    for each in filter(None, own):
+        raw = laid_over(raw, each, options, reading)
     for number, each in enumerate(listings):
-        over_graph_file = number == 1 and graph.nodes is not None
-        raw = laid_over(raw, each, options, reading, whole_columns=over_graph_file)
+        raw = laid_over(raw, each, options, reading, whole_columns=not number and any(own))
     return raw
 
 
-def _concatenated(arrays: list[Arrow]) -> Arrow:
-    chunks = [chunk for array in arrays for chunk in getattr(array, "chunks", [array])]
-    return pa.chunked_array(chunks, pa.large_string())
+def _keys(
+    files: Sequence[EdgeEnds],
+    own: Sequence[Listing | None],
+    listed: Arrow | None,
+    reading: ReadOptions,
+) -> Arrow:
+    parts = [each.keys for each in own if each] + ([] if listed is None else [listed])
+    bare = [end for each, nodes in zip(files, own, strict=True) if not nodes for end in each.ends]
+    if listed is None:
+        return pc.unique(concatenated([*parts, *bare, *(each.idle for each in files)]))
+    if bare and reading.allows_gaps:  # a stray stays out, and is then reported with its line
+        mentioned = pc.unique(concatenated(bare))
+        unlisted = mentioned.filter(pa.array(_places(mentioned, listed) < 0))
+        stray = first_stray(unlisted, listed, len(mentioned), reading)
+        parts.append(unlisted.filter(pa.array(np.arange(len(unlisted)) != stray)))
+    return pc.unique(concatenated(parts))
+
+
+def _edges(
+    file: EdgeEnds,
+    own: Listing | None,
+    keys: Arrow,
+    listing: Listing | None,
+    options: FileOptions,
+    reading: ReadOptions,
+) -> Edges:
+    table, title = file.graph.edges, listing.table.title if listing else ""
+    # A graph file's edges use its own ids, even where `key` picks a label.
+    among = keys if own is None else node_tables.distinct_ids(own.table, 0)
+    sources, targets = (_locate(table, end, among, title) for end in file.ends)
+    if own is not None:
+        numbers = positions(own.keys, keys)
+        sources, targets = numbers[sources], numbers[targets]
+    undirected = False if file.graph.undirected is None else file.graph.undirected
+    weight = _weight(table, options, reading)
+    return Edges(sources, targets, weight, undirected, times=_times(table, reading))
 
 
 def _places(ids: Arrow, among: Arrow) -> Ints:
@@ -97,35 +114,69 @@ def _locate(edges: Table, end: Arrow, among: Arrow, listing: str) -> Ints:
     return found
 
 
-def _weight(
-    edges: Table, options: FileOptions, reading: ReadOptions
-) -> tuple[Column | None, int | None]:
+def _weight_place(edges: Table, reading: ReadOptions) -> int | None:
     nodexl = ["edge weight"] if reading.weight is None and edges.find("vertex1") == 0 else []
+    return edges.find(reading.column("weight"), *nodexl)
+
+
+def _weight(edges: Table, options: FileOptions, reading: ReadOptions) -> Column | None:
     try:
-        place = edges.find(reading.column("weight"), *nodexl)
+        place = _weight_place(edges, reading)
         values = None if place is None else cells.numbers(edges, place, options.decimal)
     except InputError:
         if reading.drops_weights and not reading.drop_negative:
-            return None, None  # they were only to be searched for negative ones
+            return None  # they were only to be searched for negative ones
         raise
-    return None if place is None else Column(values, edges.where, edges.heading(place)), place
+    return None if place is None else Column(values, edges.where, edges.heading(place))
 
 
-def _provenance(graph: GraphFile, places: Ends, weight: int | None) -> Provenance:
-    edges = graph.edges
+def _times(edges: Table, reading: ReadOptions) -> Ints | None:
+    place = edges.find(reading.column("time")) if reading.uses_time else None
+    if place is None and reading.is_named("time") and len(edges):
+        raise InputError(f"There is no column {shown(reading.time)}. Check `time=`. {edges.known}")
+    return None if place is None else as_times(Column(edges.columns[place], edges.where))
+
+
+def _with_scores_of_rows(
+    raw: RawGraph, files: Sequence[EdgeEnds], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    """Where each row is a post, `opinion` may name a score for it."""
+    name, parts = reading.opinion, []
+    for each in files:
+        if name and each.graph.nodes is None and each.rows.find(name) is not None:
+            times = _times(each.rows, reading)
+            times = np.full(len(each.rows), NO_TIME) if times is None else times
+            authors = node_tables.spelt_alike(cells.ids(each.rows, each.source), reading)
+            parts.append(
+                (positions(authors, raw.keys), times, scores_in(each.rows, options, reading))
+            )
+    if not parts:
+        return raw
+    scores = Scores(*map(np.concatenate, zip(*parts, strict=True)))
+    return with_scores(raw, scores.take((scores.nodes >= 0) & ~np.isnan(scores.values)), name or "")
+
+
+def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
+    graph, edges, places = file.graph, file.graph.edges, file.places
     names: tuple[str | None, str | None] = (
-        edges.heading(places.source),
-        edges.heading(places.target),
+        edges.heading(places[0].source),
+        ", ".join(edges.heading(each.target) for each in places),
     )
     if graph.format in ("matrix", "npz", "mat", "mtx"):
         names = "row", "column"
     elif graph.format in ("adjlist", "pajek"):
         names = None, None
+    time = edges.find(reading.column("time")) if reading.uses_time else None
+    used = [end for each in places for end in each[:2]] + [time]
+    used += [edges.find(reading.opinion)] if reading.opinion else []
+    with contextlib.suppress(InputError):
+        used.append(_weight_place(edges, reading))
     return Provenance(
         graph.format,
         *names,
         header=edges.has_header if graph.format in ("table", "xlsx") else None,
-        states_direction=graph.undirected is not None or places.state_direction,
-        ends_by_position=places.by_position,
-        spare_edge_values=edges.without(*places[:2], weight),
+        states_direction=graph.undirected is not None or all(p.state_direction for p in places),
+        ends_by_position=places[0].by_position,
+        spare_edge_values=edges.without(*used),
+        time=None if time is None else edges.heading(time),
     )

@@ -1,26 +1,29 @@
-"""Reads an edge or graph file and a node table, whatever their formats, into one raw graph."""
+"""Reads files of edges or posts and tables of nodes, whatever their formats, into one raw graph."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 import pyarrow as pa
 
 from fjneo.errors import InputError
-from fjneo.files import adjacency_lists, binary, cells, edge_lists, edge_rows, node_link
+from fjneo.files import adjacency_lists, binary, cells, edge_lists, edge_rows, json_lines, node_link
 from fjneo.files.archives import Package
 from fjneo.files.array_files import read_arrays
 from fjneo.files.content import FileOptions, decode
 from fjneo.files.delimited import read_delimited, rows_if_square
 from fjneo.files.formats import format_of
+from fjneo.files.gdf import read_gdf
 from fjneo.files.gml import read_gml
 from fjneo.files.graph_file import GraphFile
 from fjneo.files.joining import join
 from fjneo.files.layout import Expected
 from fjneo.files.matrices import doubt_near_matrix, matrix_in
+from fjneo.files.node_columns import with_table
+from fjneo.files.post_layouts import layout_of
+from fjneo.files.posts import graph_of_posts
+from fjneo.files.streams import stream_posts
 from fjneo.files.xml_graphs import read_xml_graph
 from fjneo.keywords import FileKeywords, PathLike, Paths, path_list
 from fjneo.network import Network, Origin
@@ -30,6 +33,7 @@ from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.survey import survey
 from fjneo.network.table import KEY_NAMES, Table, folded, has_end_headings
+from fjneo.options import act_named
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
@@ -41,9 +45,9 @@ def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]
 
 
 @collecting_notes()
-def load_network(edges: PathLike, nodes: Paths | None, **options: Unpack[FileKeywords]) -> Network:
+def load_network(edges: Paths, nodes: Paths | None, **options: Unpack[FileKeywords]) -> Network:
     file_options, reading = split_options(options)
-    given = {"edges": os.fspath(edges), "nodes": as_given(nodes), **options}
+    given = {"edges": as_given(edges), "nodes": as_given(nodes), **options}
     files = {
         name: value for name, value in given.items() if value is not None and value is not False
     }
@@ -53,28 +57,67 @@ def load_network(edges: PathLike, nodes: Paths | None, **options: Unpack[FileKey
 
 
 def inspect_files(
-    edges: PathLike, nodes: Paths | None = None, **options: Unpack[FileKeywords]
+    edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
 ) -> dict[str, Any]:
     file_options, reading = split_options(options)
     return {"projection": survey(read_files(edges, nodes, file_options, reading), reading)}
 
 
 def read_files(
-    edges: PathLike | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
+    edges: Paths | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
-    graph = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
+    graphs: list[GraphFile] = []
     tables: list[Table | None] = []
-    if edges is not None:
-        package = Package(Path(edges))
+    for name in path_list(edges):
+        streamed = (
+            None if options.names_ends else stream_posts(Path(name), options, reading.post_columns)
+        )
+        if streamed is not None:
+            graphs.append(GraphFile(streamed))
+            continue
+        package = Package(Path(name))
         path, data = package.open("edges")
-        graph = _read_graph(path, data, options, reading)
+        graphs.append(_read_graph(path, data, options, reading))
         if not nodes and package.offers("nodes"):
-            tables = [read_nodes(*package.open("nodes"), options, reading)]
-        elif not nodes and graph.format == "xlsx":
-            tables = [binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))]
+            tables.append(read_nodes(*package.open("nodes"), options, reading))
+        elif not nodes and graphs[-1].format == "xlsx":
+            tables.append(binary.sheet_of_opinions(path, data, _expected_nodes(options, reading)))
         del package, data
     tables += read_node_tables(nodes, options, reading)
-    return join(graph, [table for table in tables if table is not None], options, reading)
+    nothing = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
+    given = [table for table in tables if table is not None]
+    return combine(graphs or [nothing], given, options, reading)
+
+
+def combine(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    layouts = [
+        None if options.names_ends or graph.nodes is not None else layout_of(graph.edges.all_names)
+        for graph in graphs
+    ]
+    kinds = [f"posts from {each.platform}" if each else "edges" for each in layouts]
+    if (odd := next((n for n, kind in enumerate(kinds) if kind != kinds[0]), None)) is not None:
+        raise InputError(
+            f"{graphs[0].edges.title} holds {kinds[0]} and {graphs[odd].edges.title} holds "
+            f"{kinds[odd]}, going by the headings in row 1 of each, so their accounts do not fit "
+            "together. Give files of one kind, or name their columns with `source=` and `target=`."
+        )
+    exports = [(graph.edges, each) for graph, each in zip(graphs, layouts, strict=True) if each]
+    if not exports:
+        _doubt_types(options)
+        return join(graphs, tables, options, reading)
+    raw = graph_of_posts(exports, options, reading)
+    for table in tables:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _doubt_types(options: FileOptions) -> None:
+    if options.type_weights:
+        raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
+    if acts := [name for name in options.types if act_named(name)]:
+        note(f"These are plain edges and not posts, so the type {acts[0]!r} left none of them out.")
 
 
 def read_node_tables(
@@ -99,7 +142,11 @@ def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
     if not data or data.isspace():
         raise InputError(f"{path} is empty. Export it again; with no edges, give it a header.")
     kind = options.format or format_of(path, data)
-    is_header = partial(has_end_headings, source=options.source, target=options.target)
+
+    def is_header(cells: Sequence[str]) -> bool:
+        ends = has_end_headings(cells, options.source, options.first_target)
+        return ends or layout_of(cells) is not None
+
     expected = Expected(is_header, ("source", "target", "weight"), options.header)
     if kind in ("graphml", "gexf"):
         return read_xml_graph(path, data, options.encoding)
@@ -115,9 +162,12 @@ def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
             "mtx": edge_lists.read_matrix_market,
             "pajek": edge_lists.read_pajek,
             "gml": read_gml,
+            "gdf": read_gdf,
         }
         if kind in whole:
             return replace(whole[kind](path, text), format=kind)
+        if kind == "jsonl" or (kind == "json" and json_lines.is_json_lines(text)):
+            return GraphFile(json_lines.read_table(str(path), text), format="jsonl")
         if kind == "json":
             return node_link.read_json_graph(path, text)
         if kind == "adjlist":
@@ -175,6 +225,8 @@ def read_nodes(path: Path, data: bytes, options: FileOptions, reading: ReadOptio
     if kind not in ("table", "json"):
         raise InputError(f"{path} is a graph file, not a table of nodes. Give it as `edges=`.")
     text = decode(path, data, options.encoding)
+    if kind == "json" and json_lines.is_json_lines(text):
+        return json_lines.read_table(str(path), text)
     if kind == "json":
         return node_link.read_json_nodes(path, text, reading.key, reading.column("opinion"))
     return read_delimited(str(path), text, expected, options.delimiter)

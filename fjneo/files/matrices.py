@@ -26,12 +26,32 @@ def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None
         cells = [(line, cells[1:]) for line, cells in body]
         if len(set(labels)) == size and _is_grid(cells, size, blanks=True):
             return _graph(title, cells, [cells[0] for _, cells in body], labels)
+    if (described := _with_further_columns(title, head, body)) is not None:
+        return described
     headed = filled(head) == size and not has_end_headings(head, None, None)
     numbering = labels in ([str(n + first) for n in range(size)] for first in (0, 1))
     if headed and (numbering or not any(map(is_number, labels))) and _is_grid(body, size):
         sure = stated or (size > 2 and _unlike_an_edge_list(body))
         return _graph(title, body, labels, labels) if sure else None
     return _bare(title, rows, stated)
+
+
+def _with_further_columns(title: str, head: list[str], body: Sequence[Row]) -> GraphFile | None:
+    """A labelled matrix, beside which some columns describe the nodes."""
+    labels = [cells[0] for _, cells in body]
+    places = [place for place, name in enumerate(head) if place and name in labels]
+    if len(labels) < 2 or sorted(head[place] for place in places) != sorted(set(labels)):
+        return None
+    padded = [(line, [*cells, *[""] * len(head)]) for line, cells in body]
+    grid = [(line, [cells[place] for place in places]) for line, cells in padded]
+    numbered = all(map(is_number, head))
+    if numbered or len(places) != len(labels) or not _is_grid(grid, len(labels), blanks=True):
+        return None
+    others = [place for place in range(1, filled(head)) if place not in places]
+    rows = [(line, [cells[place] for place in (0, *others)]) for line, cells in padded]
+    graph = _graph(title, grid, labels, [head[place] for place in places])
+    graph.nodes = from_rows(title, rows, Layout(["id", *(head[place] for place in others)], 0))
+    return graph
 
 
 def doubt_near_matrix(title: str, rows: Sequence[Row]) -> None:

@@ -1,7 +1,6 @@
 """Lays a table of nodes over a graph, by id."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,25 +10,30 @@ from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
 from fjneo.files import cells, node_tables
 from fjneo.files.content import FileOptions
-from fjneo.network.keys import first_misspelling, positions, shown
+from fjneo.files.node_tables import Listing
+from fjneo.network.keys import Keys, as_text, first_misspelling, plain_handles, positions, shown
 from fjneo.network.marks import find_marks
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table, plain_name
-from fjneo.network.values import Column, RawValues, as_flags, as_numbers, as_words, missing_rows
-
-
-class Listing(NamedTuple):
-    table: Table
-    key_place: int
-    keys: Arrow
+from fjneo.network.timeline import Scores
+from fjneo.network.times import as_times
+from fjneo.network.values import (
+    Column,
+    RawValues,
+    as_flags,
+    as_numbers,
+    as_words,
+    missing_rows,
+    on_final_scale,
+)
 
 
 def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
     """For a graph whose nodes are fixed, as in Neo4j. The table's other rows are left out."""
-    place = node_tables.key_of_table(table, None, reading.key)
-    keys = node_tables.distinct_ids(table, place)
+    listing = node_tables.listing_of(table, None, options, reading)
+    keys = by_handle(listing.keys, raw.keys, raw.properties.get("name"))
     strays = np.flatnonzero(positions(keys, raw.keys) < 0)
     misspelt = first_misspelling(keys.take(strays), raw.keys) if strays.size else None
     if strays.size and (strays.size == len(keys) or misspelt is not None):
@@ -43,7 +47,17 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
             f"{strays.size:,} of the rows name no node of the graph, and were left out. "
             f"{table.where(int(strays[0]))} is the first."
         )
-    return laid_over(raw, Listing(table, place, keys), options, reading)
+    return laid_over(raw, listing._replace(keys=keys), options, reading)
+
+
+def by_handle(ids: Arrow, keys: Keys, names: "RawValues | None") -> Arrow:
+    """An id that is no key, but an account's handle, gives way to that account's key."""
+    unknown = positions(ids, keys) < 0
+    if names is None or not unknown.any():
+        return ids
+    places = positions(plain_handles(ids), plain_handles(as_words(names)))
+    owners = as_text(keys).take(pa.array(places, mask=~unknown | (places < 0)))
+    return pc.coalesce(owners, ids)
 
 
 def laid_over(
@@ -64,14 +78,19 @@ def laid_over(
     places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
     if places["opinion"] is None and node_tables.is_our_own(table):
         places["opinion"] = table.find("opinion")
-    roles, renamed, labelled = dict(raw.roles), {listing.key_place}, np.zeros(rows.size, bool)
+    renamed = {listing.key_place, node_tables.time_column(table, reading)}
+    roles, labelled = dict(raw.roles), np.zeros(rows.size, dtype=bool)
     for role, place in places.items():
         if place is not None and role not in reading.ignore:
             values = cells.numbers(table, place, options.decimal).take(aligned)
             roles[role] = column = Column(values, where, table.heading(place))
+            if role == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
+                means = scores.means(rows.size)
+                roles[role] = column = replace(column, values=means, is_final=True)
+                raw = replace(raw, scores=scores)
             given = ~missing_rows(role, column, rows.size, reading)
             if role in raw.roles and not whole_columns:
-                roles[role] = _coalesced(role, column, given, raw.roles[role])
+                roles[role] = _coalesced(role, column, given, raw.roles[role], reading)
             labelled |= given & (role == "opinion")
             is_usual = place == table.find(role)
             renamed |= {place} if is_usual else set()
@@ -85,7 +104,10 @@ def laid_over(
         for name in added.keys() & raw.properties.keys():
             given = np.asarray(pc.not_equal(as_words(added[name]), ""))
             added[name] = _either(given, added[name], raw.properties[name])
-    spare = {**raw.provenance.spare_node_values, **table.without(listing[1], *places.values())}
+    spare = {
+        **raw.provenance.spare_node_values,
+        **table.without(listing.key_place, *places.values()),
+    }
     return replace(
         raw,
         roles=roles,
@@ -99,7 +121,24 @@ def _either(first: Mask, over: RawValues, under: RawValues) -> Arrow:
     return pc.if_else(first, as_words(over), as_words(under))
 
 
-def _coalesced(role: str, over: Column, given: Mask, under: Column) -> Column:
+def _scores(
+    raw: RawGraph, listing: Listing, place: int, options: FileOptions, reading: ReadOptions
+) -> Scores | None:
+    """From a table that has a row for each node and time."""
+    table, timed = listing.table, node_tables.time_column(listing.table, reading)
+    if timed is None:
+        return None
+    column = on_final_scale(
+        Column(cells.numbers(table, place, options.decimal), table.where), reading
+    )
+    times = as_times(Column(table.columns[timed], table.where))
+    scores = Scores(positions(listing.keys, raw.keys), times, np.asarray(column.values, np.float64))
+    return scores.take((scores.nodes >= 0) & ~np.isnan(scores.values))
+
+
+def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: ReadOptions) -> Column:
+    if is_final := over.is_final or under.is_final:
+        over, under = on_final_scale(over, reading), on_final_scale(under, reading)
     gaps = np.abs(as_numbers(over.values) - as_numbers(under.values))
     if (differing := np.flatnonzero(gaps > 1e-9)).size:
         note(
@@ -107,7 +146,9 @@ def _coalesced(role: str, over: Column, given: Mask, under: Column) -> Column:
             f"so the later table counts. {over.where(int(differing[0]))} is the first."
         )
     values = _either(given, over.values, under.values)
-    return Column(values, lambda node: (over if given[node] else under).where(node), over.name)
+    return Column(
+        values, lambda node: (over if given[node] else under).where(node), over.name, is_final
+    )
 
 
 def _with_labels_known(

@@ -60,8 +60,7 @@ def _parse(path: Path, text: str) -> Any:
     except RecursionError:
         raise too_deep(path) from None
     except ValueError as error:
-        kind = "JSON Lines, which fjneo does not read" if "Extra data" in str(error) else "not JSON"
-        raise InputError(f"{path} is {kind} ({error}). Export it as one JSON value.") from None
+        raise InputError(f"{path} is not JSON ({error}). Export it again.") from None
 
 
 def _table(path: Path, unit: str, rows: object) -> Table:

@@ -1,18 +1,68 @@
 """Matches a table of nodes with a graph, where the two do not plainly share their ids."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow
 from fjneo.errors import InputError
 from fjneo.files import cells
+from fjneo.files.content import FileOptions
 from fjneo.files.graph_file import GraphFile
-from fjneo.network.keys import as_text, first_repeat, positions, shown
+from fjneo.network.keys import as_text, concatenated, first_repeat, plain_handles, positions, shown
 from fjneo.network.notes import note
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
-from fjneo.network.table import Table, key_column
+from fjneo.network.table import Table, end_columns, key_column
 from fjneo.network.values import as_numbers
+
+
+class Listing(NamedTuple):
+    table: Table
+    key_place: int
+    keys: Arrow
+    """Of each row. One repeats where the table has times, or where labels are merged."""
+
+
+def spelt_alike(ids: Arrow, reading: ReadOptions) -> Arrow:
+    return plain_handles(ids) if "case" in reading.ignore else ids
+
+
+def time_column(table: Table, reading: ReadOptions) -> int | None:
+    """For a table that gives a node's opinion at several times."""
+    has_opinions = table.find(reading.column("opinion")) is not None
+    return table.find(reading.column("time")) if reading.uses_time and has_opinions else None
+
+
+def listing_of(
+    table: Table, graph: GraphFile | None, options: FileOptions, reading: ReadOptions
+) -> Listing:
+    if graph is not None:
+        table = with_ids_by_row(table, partial(_ids_in, graph, options), reading)
+    place = key_of_table(table, graph.nodes if graph else None, reading.key)
+    timed = time_column(table, reading) is not None
+    keys = cells.ids(table, place) if timed else distinct_ids(table, place)
+    return Listing(table, place, spelt_alike(keys, reading))
+
+
+def _ids_in(graph: GraphFile, options: FileOptions) -> Arrow:
+    if graph.nodes is not None:
+        return cells.ids(graph.nodes, 0)
+    ends = end_columns(graph.edges, options.source, options.first_target)[:2]
+    return concatenated([cells.ids(graph.edges, place) for place in ends])
+
+
+def graph_listing(
+    graph: GraphFile, listed: Arrow | None, options: FileOptions, reading: ReadOptions
+) -> Listing | None:
+    """A graph file's own nodes."""
+    if graph.nodes is None:
+        return None
+    place, keys = _graph_keys(graph, listed, reading.key if options.key_given else None)
+    return Listing(graph.nodes, place, spelt_alike(keys, reading))
 
 
 def distinct_ids(nodes: Table, place: int) -> Arrow:
@@ -20,12 +70,13 @@ def distinct_ids(nodes: Table, place: int) -> Arrow:
     if (row := first_repeat(keys)) is not None:
         raise InputError(
             f"{nodes.where(row)} repeats the key {shown(keys[row].as_py())}. "
-            "Remove the duplicate, or name another column with `key=`."
+            "Remove the duplicate, or name another column with `key=`. "
+            "If each row is for a period, name the column of those with `time=`."
         )
     return keys
 
 
-def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
+def with_ids_by_row(table: Table, ids: Callable[[], Arrow], reading: ReadOptions) -> Table:
     """A table of bare values gets a column of ids: its rows are the nodes 0, 1, … or 1, 2, …."""
     if table.has_header is False and len(table.names) == 1:
         values = as_numbers(cells.numbers(table, 0, None))
@@ -42,7 +93,7 @@ def with_ids_by_row(table: Table, ids: Arrow, reading: ReadOptions) -> Table:
     fitting = [
         numbers
         for numbers in (as_text(np.arange(first, first + count)) for first in (0, 1))
-        if (positions(ids, numbers) >= 0).all()
+        if (positions(ids(), numbers) >= 0).all()
     ]
     if len(fitting) != 1:
         raise InputError(
@@ -64,17 +115,26 @@ def key_of_table(table: Table, graph_nodes: Table | None, key: str) -> int:
     return key_column(table, "id" if plain else key)
 
 
-def graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tuple[int, Arrow]:
+def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tuple[int, Arrow]:
     """The column by which a graph file's own nodes go, and their keys."""
     assert graph.nodes is not None
     place = graph.nodes.find(key or "id") or 0
-    keys = distinct_ids(graph.nodes, place)
+    keys = cells.ids(graph.nodes, place) if place else distinct_ids(graph.nodes, place)
     if listed is not None and graph.numbered:
         return place, _renumbered(keys, listed, graph.nodes.title)
     label = graph.nodes.find("label")
-    if listed is None or key is not None or label is None:
+    if key is not None or label is None:
         return place, keys
     labels = as_text(graph.nodes.columns[label]).fill_null("")
+    named = labels.filter(pc.not_equal(labels, ""))
+    # Labels that nearly all repeat are kinds of node, and no names.
+    if (row := first_repeat(named)) is not None and 3 * len(pc.unique(named)) > len(named):
+        note(
+            f"Several nodes in {graph.nodes.title} have the label {shown(named[row].as_py())}. "
+            'If they are one account, give `key="label"`. If not, give `key="id"`.'
+        )
+    if listed is None:
+        return place, keys
     by_id, by_label = positions(listed, keys), positions(listed, labels)
     fits = np.count_nonzero(by_label >= 0) - np.count_nonzero(by_id >= 0)
     if fits < 0 or (by_id == by_label).all() or first_repeat(labels) is not None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,13 @@ from fjneo.files.content import FileOptions, decode
 from fjneo.files.formats import format_of
 from fjneo.files.load import read_nodes
 from fjneo.keywords import PathLike
+from fjneo.network.keys import shown
+from fjneo.network.notes import note
 from fjneo.network.read_options import ReadOptions
-from fjneo.network.table import key_column
-from fjneo.network.values import Column, missing_rows, role_values
+from fjneo.network.table import Table, key_column
+from fjneo.network.values import Column, as_flags, missing_rows, role_values
+
+_LIKE_A_SCORE = re.compile("bot|score|prob|flag|label|class|suspic", re.IGNORECASE)
 
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
@@ -45,6 +50,27 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     is_result = table.find("stooge") is not None and table.find("resistance_after") is not None
     ending = "_after" if is_result else ""
     rows = zip(ids, *(values(r, r + ending) for r in ("resistance", "opinion")), strict=True)
-    chosen = values("voter", "stooge") if is_result else [1.0] * len(table)
+    chosen = values("voter", "stooge") if is_result else _marked_rows(table)
     records = (dict(zip(("id", "resistance", "opinion"), row, strict=True)) for row in rows)
     return [record for record, wanted in zip(records, chosen, strict=True) if wanted]
+
+
+def _marked_rows(table: Table) -> list[float | None]:
+    """All of them, unless a column says of each account whether it is meant."""
+    others = table.without(key_column(table, "id"), table.find("resistance"), table.find("opinion"))
+    flags = {name: as_flags(column) for name, column in others.items()}
+    marks = {
+        name: each == 1
+        for name, (each, odd) in flags.items()
+        if not odd.any() and (each == 0).any()
+    }
+    scores = [name for name in others if name not in marks and _LIKE_A_SCORE.search(name)]
+    if len(marks) > 1 or (scores and not marks):
+        raise InputError(
+            f"{table.title} has the columns {', '.join(map(shown, [*marks] or scores))}, so it may "
+            "list accounts that are not meant. Keep only the rows of the stooges, and their ids."
+        )
+    for name, marked in marks.items():
+        note(f"Only the rows in which {shown(name)} is true were taken for stooges.")
+        return list(1.0 * marked)
+    return [1.0] * len(table)

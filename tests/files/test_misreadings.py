@@ -124,7 +124,7 @@ def test_a_doubt_is_one_warning_that_names_its_remedy(analyse, edges, nodes, opt
         ("dl n=2\nformat=edgelist1\n", None, "", "UCINET DL"),
         (b"\x80\x04\x95", None, "", "Python pickle"),
         (b"MATLAB 7.3 MAT-file", None, "", "MATLAB 7.3"),
-        ('{"source": 1}\n{"source": 2}', None, "", "JSON Lines"),
+        ('{"source": 1}\n{"source": 2}', None, "", "only one column"),
     ],
 )
 def test_refusals(analyse, edges, nodes, options, message):
@@ -167,6 +167,11 @@ def test_the_input_is_reported_in_json_in_the_summary_and_in_the_report(analyse,
         "pinned_share": None,
         "defaults": {"opinion": {"count": 2, "value": 0.75}},
         "ignored": [],
+        "types": [],
+        "posts": None,
+        "scored_posts": 0,
+        "time": None,
+        "config": None,
     }
     given = ["--edges", tmp_path / "edges", "--nodes", tmp_path / "nodes", *options.split()]
     run("report", *given, "--output", tmp_path / "page.html")

@@ -111,7 +111,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
         ("source;target;weight\n7;007;1,500\n", NODES, "e.csv, line 2 has 1,500.*`decimal="),
         (
             "who,whom\nZoë,alone\na#b,Zoë\nalone,a#b\n",
-            NODES,
+            None,
             "e.csv, line 1.*`header=True` or `header=False`",
         ),
         ("a,b,c,d\n1,2,3,4\n", NODES, "`source=` and `target=`"),
