@@ -1,5 +1,6 @@
 """What an import must create or change, given what the database holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,13 +8,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.arrays import Ints
-from fjneo.database.loading import read_adjacency
+from fjneo.database.loading import Adjacency, read_adjacency
 from fjneo.database.payload import Payload
 from fjneo.database.projection import Projection
 from fjneo.database.scan import scan_columns
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
-from fjneo.network.keys import first_repeat, positions, shown
+from fjneo.network.keys import Keys, first_repeat, positions, shown
+from fjneo.network.timeline import Links
+from fjneo.network.times import as_times
+from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 
@@ -26,26 +30,36 @@ class Stored:
     properties: dict[str, Any]
     """The values to set. A null leaves the stored one."""
     outdated: Ints
-    new_arcs: Ints
-    reweighted_arcs: Ints
+    new_arcs: dict[str, Links]
+    """By their type."""
+    reweighted_arcs: dict[str, Links]
     nodes: int
+    arcs: int
     has_more: bool
 
     @property
-    def changes(self) -> dict[str, Ints]:
+    def new_nodes(self) -> Ints:
+        return np.flatnonzero([each is None for each in self.element_ids])
+
+    @property
+    def changes(self) -> dict[str, int]:
         """By the names under which `import` counts them."""
         return {
-            "nodes_created": np.flatnonzero([each is None for each in self.element_ids]),
-            "nodes_updated": self.outdated,
-            "edges_created": self.new_arcs,
-            "edges_updated": self.reweighted_arcs,
+            "nodes_created": self.new_nodes.size,
+            "nodes_updated": self.outdated.size,
+            "edges_created": sum(each.sources.size for each in self.new_arcs.values()),
+            "edges_updated": sum(each.sources.size for each in self.reweighted_arcs.values()),
         }
 
 
 def compare(
-    connection: Connection, payload: Payload, target: Projection, progress: Progress
+    connection: Connection,
+    payload: Payload,
+    wanted: Mapping[str, Links],
+    target: Projection,
+    progress: Progress,
 ) -> Stored:
-    size, names = payload.keys.size, [target.reading.key, *payload.properties]
+    size, names = payload.keys.size, [target.reading.key, *payload.node_values]
     expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in names)]
     ids, keys, *columns = scan_columns(
         connection, target, expressions, progress, "Checking what is there"
@@ -61,8 +75,8 @@ def compare(
     own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)
     for place in matched:
         element_ids[rows[place]], own_keys[rows[place]] = ids[place], keys[place]
-    properties = dict(payload.properties)
-    for have, name in zip(columns, payload.properties, strict=True):
+    properties = dict(payload.node_values)
+    for have, name in zip(columns, payload.node_values, strict=True):
         if name in payload.defaulted:
             filled = np.zeros(size, dtype=bool)
             filled[rows[matched]] = [have[place] is not None for place in matched]
@@ -71,24 +85,37 @@ def compare(
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
 
-    sources, _, (lists,) = read_adjacency(connection, target, ids, {}, progress)
-    starts, ends = lists.ends(payload.keys)
-    starts = positions(sources, payload.keys)[starts]
-    have_pairs = np.where((starts >= 0) & (ends >= 0), starts.astype(np.int64) * size + ends, -1)
-    order = np.argsort(have_pairs, kind="stable")
-    have_pairs = np.append(have_pairs[order], size * size)
-    wanted_pairs = arc_sources(payload).astype(np.int64) * size + payload.matrix.indices
-    places = np.searchsorted(have_pairs, wanted_pairs)
-    present = have_pairs[places] == wanted_pairs
-    reweighted = np.zeros(wanted_pairs.size, dtype=bool)
-    if payload.weight_names:
-        weights = np.array(lists.weights or [None] * order.size, dtype=object)
-        reweighted[present] = weights[order[places[present]]] != payload.matrix.data[present]
-    has_more = matched.size < len(ids) or order.size > int(np.count_nonzero(present))
-    has_more |= lists.weights is not None and not payload.weight_names
-    changes = np.flatnonzero(outdated), np.flatnonzero(~present), np.flatnonzero(reweighted)
-    return Stored(element_ids, own_keys, properties, *changes, len(ids), bool(has_more))
+    sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
+    new_arcs, reweighted, arcs, has_more = {}, {}, 0, matched.size < len(ids)
+    for kind, lists in zip(target.types, by_type, strict=True):
+        places = _places(wanted.get(kind), lists, positions(sources, payload.keys), payload.keys)
+        weights = np.array([*lists.values.get("weight", [None] * sum(lists.degrees)), None], object)
+        arcs += weights.size - 1
+        has_more |= weights.size - 1 > int(np.sum(places >= 0))
+        has_more |= "weight" in lists.values and not payload.weight_names
+        if kind in wanted:
+            changed = weights[places] != wanted[kind].weights if payload.weight_names else False
+            new_arcs[kind] = wanted[kind].take(places < 0)
+            reweighted[kind] = wanted[kind].take((places >= 0) & changed)
+    changes = np.flatnonzero(outdated), new_arcs, reweighted
+    return Stored(element_ids, own_keys, properties, *changes, len(ids), arcs, bool(has_more))
 
 
-def arc_sources(payload: Payload) -> Ints:
-    return np.repeat(np.arange(payload.keys.size, dtype=np.int32), np.diff(payload.matrix.indptr))
+def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:
+    """Where each wanted arc stands among the stored ones, or -1. A time tells arcs apart too."""
+    if links is None:
+        return np.empty(0, dtype=np.int64)
+    starts, ends = lists.ends(keys)
+    starts = scanned[starts].astype(np.int64)
+    have = np.where((starts >= 0) & (ends >= 0), starts * keys.size + ends, -1)
+    want = links.sources.astype(np.int64) * keys.size + links.targets
+    if links.times is not None:
+        stored = Column(lists.values.get("time", [None] * have.size), lambda _: "A relationship")
+        pairs, times = (
+            np.unique(np.append(*both), return_inverse=True)[1]
+            for both in ((have, want), (as_times(stored), links.times))
+        )
+        have, want = np.split(pairs * times.size + times, [have.size])
+    order = np.argsort(have, kind="stable")
+    places = np.searchsorted(have[order], want)
+    return np.where(np.append(have[order], -1)[places] == want, np.append(order, -1)[places], -1)

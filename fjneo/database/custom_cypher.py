@@ -8,6 +8,7 @@ import numpy as np
 from neo4j.graph import Node
 
 from fjneo.arrays import Ints
+from fjneo.database.payload import SCORE_LISTS
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import telling_properties
 from fjneo.database.transactions import Connection, Transaction
@@ -16,6 +17,7 @@ from fjneo.network.keys import Keys, positions, shown
 from fjneo.network.notes import note
 from fjneo.network.raw import Edges
 from fjneo.network.read_options import NODE_ROLES
+from fjneo.network.times import as_times
 from fjneo.network.values import Column
 from fjneo.progress import Progress
 
@@ -43,7 +45,7 @@ class End(NamedTuple):
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
     names = (*map(reading.column, NODE_ROLES), *reading.kept, *telling_properties(reading))
-    return {name: [] for name in names}
+    return {name: [] for name in (*names, *(SCORE_LISTS if projection.uses_time else ()))}
 
 
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
@@ -72,9 +74,9 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
 
 def _edge_rows(
     connection: Connection, projection: Projection, progress: Progress
-) -> tuple[list[End], list[End], list[Any]]:
-    """Sources, targets and weights. A row with a null target is no edge."""
-    key, weight = projection.reading.key, projection.reading.column("weight")
+) -> tuple[list[End], list[End], dict[str, list[Any]]]:
+    """Sources, targets, and their weights and times. A row with a null target is no edge."""
+    reading, key = projection.reading, projection.reading.key
     seen: dict[str, End] = {}
 
     def as_end(value: object) -> End:
@@ -85,22 +87,25 @@ def _edge_rows(
             seen[value.element_id] = End(value.get(key), value.element_id, has_label)
         return seen[value.element_id]
 
-    def read(tx: Transaction) -> tuple[list[End], list[End], list[Any]]:
+    def read(tx: Transaction) -> tuple[list[End], list[End], dict[str, list[Any]]]:
         result = tx.run(projection.edge_query or "", dict(projection.parameters))
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(
                 f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. "
                 "Make it return `source` and `target`, as nodes or keys, and any `weight`."
             )
-        sources, targets, weights = [], [], []
+        timed = projection.uses_time and reading.column("time") in result.keys()  # noqa: SIM118
+        sources, targets = [], []
+        values: dict[str, list[Any]] = {role: [] for role in ("weight", "time")[: 1 + timed]}
         for number, record in enumerate(result):
             if record["target"] is not None:
                 sources.append(as_end(record["source"]))
                 targets.append(as_end(record["target"]))
-                weights.append(record.get(weight))
+                for role, column in values.items():
+                    column.append(record.get(reading.column(role)))
             if number % _REPORT_EVERY == 0:
                 progress("Reading edges", number, None)
-        return sources, targets, weights
+        return sources, targets, values
 
     return connection.transact(read, write=False)
 
@@ -109,7 +114,7 @@ def queried_edges(
     connection: Connection, projection: Projection, keys: Keys, ids: list[str], progress: Progress
 ) -> Edges:
     """`ids` holds the element id of each key, or nothing if the nodes came as bare values."""
-    *ends, weights = _edge_rows(connection, projection, progress)
+    *ends, values = _edge_rows(connection, projection, progress)
     both = [*ends[0], *ends[1]]
     places = np.array(positions([end.key for end in both], keys))
     is_node = np.array([end.element_id is not None for end in both], dtype=bool)
@@ -137,17 +142,18 @@ def queried_edges(
             f"{outside:,} rows of `edge_query=` join a node that was not selected, "
             "and are left out. Keep the query to the selected nodes."
         )
-    return edges_within(sources, targets, weights, keys)
+    return edges_within(sources, targets, values, keys)
 
 
-def edges_within(sources: Ints, targets: Ints, weights: list[Any] | None, keys: Keys) -> Edges:
+def edges_within(sources: Ints, targets: Ints, values: dict[str, list[Any]], keys: Keys) -> Edges:
     """Without those that have an end at -1."""
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
         sources, targets = sources[inside], targets[inside]
-        weights = weights and list(compress(weights, inside))
+        values = {role: list(compress(column, inside)) for role, column in values.items()}
 
     def where(row: int) -> str:
         return f"The edge from {shown(keys[sources[row]])} to {shown(keys[targets[row]])}"
 
-    return Edges(sources, targets, None if weights is None else Column(weights, where))
+    weight, time = (Column(values[r], where) if r in values else None for r in ("weight", "time"))
+    return Edges(sources, targets, weight, times=as_times(time) if time else None)

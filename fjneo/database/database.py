@@ -1,6 +1,8 @@
 """The public face of a Neo4j connection."""
 
+import dataclasses
 import time
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
@@ -16,12 +18,12 @@ from fjneo.database.projection import Projection
 from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import run_query
 from fjneo.database.targets import require_own_input_kept, require_right_to_write
+from fjneo.database.through_posts import paths_through_posts
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.files.load import read_files, split_options
 from fjneo.keywords import (
     FileKeywords,
-    PathLike,
     Paths,
     ProjectionKeywords,
     SubgraphKeywords,
@@ -29,7 +31,14 @@ from fjneo.keywords import (
 )
 from fjneo.network import Network
 from fjneo.network.survey import survey
-from fjneo.options import BATCH_SIZE, DEFAULT_LABEL, DEFAULT_PREFIX, DEFAULT_TYPE, whole_number
+from fjneo.options import (
+    BATCH_SIZE,
+    DEFAULT_LABEL,
+    DEFAULT_PREFIX,
+    DEFAULT_TYPE,
+    act_named,
+    whole_number,
+)
 from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
@@ -89,12 +98,14 @@ class Database:
         """Describe the database: its `labels` and `types`, and the uses of their properties.
 
         Keywords such as `label` and `types` select a subgraph. Its size, its missing values and
-        the memory that it needs then stand under `projection`.
+        the memory that it needs then stand under `projection`. `through_posts` has queries for a
+        database in which only posts join the accounts.
         """
         progress = as_callback(progress)
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
-        if projection or (DEFAULT_LABEL in found["labels"] and DEFAULT_TYPE in found["types"]):
-            chosen = Projection.of(**projection)
+        found["through_posts"] = paths_through_posts(self._connection)
+        chosen = Projection.of(**projection).resolved(self._connection)
+        if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
                 found["projection"] = survey(
                     read_graph(self._connection, chosen, progress)[0], chosen.reading
@@ -137,6 +148,7 @@ class Database:
         progress = as_callback(progress)
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
+        projection = projection.resolved(self._connection)
         whole_number("batch_size", batch_size, 1)
         prefix = own_prefix(result) if prefix == DEFAULT_PREFIX else prefix
         require_own_input_kept(self._connection, projection, prefix)
@@ -147,7 +159,7 @@ class Database:
     @checks_keywords
     def import_files(
         self,
-        edges: PathLike | None = None,
+        edges: Paths | None = None,
         nodes: Paths | None = None,
         *,
         label: str = DEFAULT_LABEL,
@@ -169,8 +181,20 @@ class Database:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
-        raw = read_files(edges, nodes, file_options, payload.with_gaps(reading))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "These are plain edges")  # `type` then names theirs
+            acts: dict[str, Any] = (
+                {"types": [type]} if act_named(type) and not file_options.types else {}
+            )
+            raw = read_files(
+                edges, nodes, dataclasses.replace(file_options, **acts), payload.with_gaps(reading)
+            )
         graph = payload.from_raw(raw, reading, merge)
+        if graph.are_posts and type != DEFAULT_TYPE and not act_named(type):
+            raise InputError(
+                "Posts are stored under the types RETWEET, QUOTE, REPLY and MENTION. "
+                "Leave out `type=`, or choose among those."
+            )
         return import_graph(
             self._connection, graph, label, type, reading.key, merge, replace, batch_size, progress
         )

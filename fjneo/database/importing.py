@@ -1,17 +1,22 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from fjneo.arrays import Ints
-from fjneo.database.comparing import Stored, arc_sources, compare
+from fjneo.database.comparing import Stored, compare
 from fjneo.database.failures import TooLargeError
 from fjneo.database.fence import Fence
+from fjneo.database.merging import fitted
 from fjneo.database.own_names import is_own_label
-from fjneo.database.payload import Payload, with_labels_known
-from fjneo.database.projection import Projection
+from fjneo.database.payload import Payload
+from fjneo.database.projection import ACT_TYPES, Projection
 from fjneo.database.scan import subgraph_ids
 from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
+from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress
 
@@ -40,13 +45,15 @@ def import_graph(
         )
     if is_own_label(label):
         raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
-    for name in (label, kind, key, *payload.properties, *payload.weight_names):
+    wanted = payload.by_type(kind)
+    for name in (label, kind, key, *payload.node_values, *payload.weight_names):
         quoted(name)
     whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
-    target, marker = Projection.of(label, kind, key=key), {"label": label, "type": kind}
-    guessed = f"MATCH (n:{target.label_pattern}) WHERE n.known = false RETURN 1 LIMIT 1"
-    if merge and "opinion" in payload.properties and connection.read(guessed):
-        payload = with_labels_known(payload)
+    types = ACT_TYPES if payload.are_posts else kind
+    target = Projection.of(label, types, key=key, time="time" if payload.links else None)
+    marker = {"label": label, "type": ", ".join(wanted)}
+    if merge:
+        payload = fitted(connection, payload, target, progress)
     fence, own = (
         Fence(connection, "FJImport", "label", label),
         marker | {"fingerprint": payload.fingerprint},
@@ -54,8 +61,8 @@ def import_graph(
     twin = "MATCH (i:FJImport {label: $label, type: $type, fingerprint: $fingerprint})"
 
     def compared(claimed: bool) -> Stored:
-        stored = compare(connection, payload, target, progress)
-        differs = stored.has_more or any(part.size for part in stored.changes.values())
+        stored = compare(connection, payload, wanted, target, progress)
+        differs = stored.has_more or any(stored.changes.values())
         resuming = connection.read(f"{twin} RETURN count(i)", own)[0][0] > claimed
         if stored.nodes and differs and not (merge or replace or resuming):
             connection.write("MATCH (i:FJImport {writer: $token}) DELETE i", token=fence.token)
@@ -67,8 +74,9 @@ def import_graph(
         return stored
 
     # First without a claim, so that an import which is refused or idle disturbs no other.
-    changes = {} if replace else compared(claimed=False).changes
-    if claimed := replace or any(part.size for part in changes.values()):
+    stored = None if replace else compared(claimed=False)
+    changes = stored.changes if stored else {}
+    if claimed := replace or any(changes.values()):
         connection.write(
             "MERGE (i:FJImport {writer: $token}) SET i += $own", token=fence.token, own=own
         )
@@ -76,17 +84,20 @@ def import_graph(
         if replace:
             _delete(fence, target, batch_size or BATCH_SIZE, progress)
         stored = compared(claimed=True)
-        changes = stored.changes
         size = batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
-        _store_nodes(fence, payload, target, stored, changes["nodes_created"], size, progress)
+        changes = stored.changes  # before the new nodes get their ids
+        _store_nodes(fence, target, stored, size, progress)
         _store_arcs(fence, payload, target, stored, size, progress)
     connection.write(_FINISH, **own, token=fence.token, all=replace, claimed=claimed)
+    assert stored is not None
     totals = {
         "nodes": payload.keys.size,
-        "edges": payload.matrix.nnz,
+        "edges": sum(each.sources.size for each in wanted.values()),
         "merged_edges": payload.merged,
+        "nodes_now": stored.nodes + changes["nodes_created"],
+        "edges_now": stored.arcs + changes["edges_created"],
     }
-    return marker | totals | {name: part.size for name, part in changes.items()}
+    return marker | totals | changes
 
 
 def _delete(fence: Fence, target: Projection, size: int, progress: Progress) -> None:
@@ -146,16 +157,11 @@ def _checked(fence: Fence, query: str, parameters: dict[str, Any], expected: int
 
 
 def _store_nodes(
-    fence: Fence,
-    payload: Payload,
-    target: Projection,
-    stored: Stored,
-    new: Ints,
-    size: int,
-    progress: Progress,
+    fence: Fence, target: Projection, stored: Stored, size: int, progress: Progress
 ) -> None:
+    new = stored.new_nodes
     key, each = target.reading.key, "UNWIND range(0, size($n_keys) - 1) AS i"
-    names = [quoted(name) for name in payload.properties]
+    names = [quoted(name) for name in stored.properties]
     values = "".join(
         f" SET n.{name} = coalesce($v{place}[i], n.{name})" for place, name in enumerate(names)
     )
@@ -199,19 +205,32 @@ def _store_arcs(
     size: int,
     progress: Progress,
 ) -> None:
-    key, sources = target.reading.key, arc_sources(payload)
+    key = target.reading.key
     ends = f"UNWIND range(0, size($a_ids) - 1) AS i {_found('a', key)} {_found('b', key)}"
     weights = "".join(f" SET r.{quoted(name)} = $weights[i]" for name in payload.weight_names)
-    for verb, arcs in (("CREATE", stored.new_arcs), ("MATCH", stored.reweighted_arcs)):
-        query = f"{ends} {verb} (a)-[r:{quoted(target.types[0])}]->(b){weights}"
+    time = "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
+    time += "WHEN $times[i] <> $none THEN datetime({epochMillis: $times[i]}) END"
+    names = dict.fromkeys(["time", payload.reading.column("time")] if payload.links else [])
+    clauses = {
+        "CREATE": "".join(f" SET r.{quoted(name)} = {time}" for name in names),
+        "MATCH": f" WHERE coalesce(r.time, '') = coalesce({time}, '')" if names else "",
+    }
+    for verb, by_type in (("CREATE", stored.new_arcs), ("MATCH", stored.reweighted_arcs)):
+        for kind, links in by_type.items():
+            query = f"{ends} {verb} (a)-[r:{quoted(kind)}]->(b){clauses[verb]}{weights}"
+            work = partial(_store_batch, fence, query, stored, links)
+            for stop, _ in in_batches(links.sources.size, size, work):
+                progress("Storing relationships", stop, links.sources.size)
 
-        def work(start: int, stop: int, query: str = query, arcs: Ints = arcs) -> None:
-            part = arcs[start:stop]
-            lists = _finders("a", stored, sources[part]) | _finders(
-                "b", stored, payload.matrix.indices[part]
-            )
-            lists["weights"] = payload.matrix.data[part].tolist() if weights else []
-            _checked(fence, query, lists, part.size)
 
-        for stop, _ in in_batches(arcs.size, size, work):
-            progress("Storing relationships", stop, arcs.size)
+def _store_batch(
+    fence: Fence, query: str, stored: Stored, links: Links, start: int, stop: int
+) -> None:
+    part = links.take(np.arange(start, stop))
+    lists: dict[str, Any] = _finders("a", stored, part.sources) | _finders(
+        "b", stored, part.targets
+    )
+    for name, array in (("weights", part.weights), ("times", part.times)):
+        if f"${name}" in query and array is not None:
+            lists[name] = array.tolist()
+    _checked(fence, query, lists | {"numbered": NUMBERED_BELOW, "none": NO_TIME}, stop - start)

@@ -1,5 +1,6 @@
 """From a projection to a network."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -16,9 +17,11 @@ from fjneo.database.custom_cypher import (
     wanted_values,
 )
 from fjneo.database.parameters import require_comparable
+from fjneo.database.payload import SCORE_LISTS, stored_scores
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import scan, subgraph_ids
 from fjneo.database.stored_estimate import with_estimate
+from fjneo.database.through_posts import advice, paths_through_posts
 from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.files.content import FileOptions
@@ -42,14 +45,15 @@ class Adjacency:
 
     degrees: list[int] = field(default_factory=list)
     targets: list[Any] = field(default_factory=list)
-    weights: list[Any] | None = None
+    values: dict[str, list[Any]] = field(default_factory=dict)
+    """The "weight" and the "time" of each relationship, if any has one."""
 
-    def add(self, targets: Any, weights: Any) -> None:
-        if self.weights is None and weights is not None and any(weights):
-            self.weights = [None] * sum(self.degrees)
-        if self.weights is not None:
-            for row, values in zip(targets, weights, strict=True):
-                self.weights.extend(values or [None] * len(row))
+    def add(self, targets: Any, values: Mapping[str, Any]) -> None:
+        for role, lists in values.items():
+            if role not in self.values and any(lists):
+                self.values[role] = [None] * sum(self.degrees)
+            for row, own in zip(targets, lists, strict=True) if role in self.values else ():
+                self.values[role].extend(own or [None] * len(row))
         self.degrees.extend(map(len, targets))
         self.targets.append(as_text(list(chain.from_iterable(targets))))
 
@@ -63,7 +67,19 @@ def read_graph(
     connection: Connection, projection: Projection, progress: Progress
 ) -> tuple[RawGraph, Projection]:
     """Also returns the projection as it was applied, which may go by element id."""
-    projection.require_names(connection)
+    projection = projection.resolved(connection)
+    try:
+        projection.require_names(connection)
+    except InputError as error:
+        raise InputError(f"{error} {_other_ways(connection, projection)}".strip()) from None
+    if (
+        projection.are_posts
+        and projection.reading.name is None
+        and connection.read(
+            f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL RETURN 1 LIMIT 1"
+        )
+    ):
+        projection = replace(projection, reading=replace(projection.reading, name="name"))
     cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     _warn_of_unfinished_import(connection, projection)
@@ -93,9 +109,11 @@ def read_graph(
             _typed_edges(projection, name, lists, positions(scanned, among), among, keys)
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
-    _doubt_idle_types(projection, edges)
+    _doubt_idle_types(connection, projection, edges)
     projection, marks = with_estimate(connection, projection, rows.values)
-    raw = RawGraph(keys, {}, edges, provenance, known, marks)
+    scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
+    stated = scores.nodes.size if scores and projection.are_posts and not marks else 0
+    raw = RawGraph(keys, {}, edges, replace(provenance, scored_posts=stated), known, marks, scores)
     return _with_values(raw, projection, rows.values), projection
 
 
@@ -120,14 +138,22 @@ def _with_values(raw: RawGraph, projection: Projection, values: dict[str, list[A
     return raw
 
 
-def _doubt_idle_types(projection: Projection, edges: list[Edges]) -> None:
-    if any(each.sources.size for each in edges):  # otherwise it is said of the whole graph
-        for name, each in zip(projection.types, edges, strict=False):
-            if not each.sources.size:
-                note(
-                    f"The type {name!r} joins none of the selected nodes. "
-                    "Check `types=` and `label=`."
-                )
+def _doubt_idle_types(connection: Connection, projection: Projection, edges: list[Edges]) -> None:
+    idle = [name for name, e in zip(projection.types, edges, strict=False) if not e.sources.size]
+    if projection.edge_query or not idle:
+        return
+    fault = f"The type {idle[0]!r} joins none of the selected nodes."
+    other_ways = _other_ways(connection, projection)
+    if len(idle) < len(edges):
+        note(f"{fault} Check `types=` and `label=`. {other_ways}".strip())
+    elif other_ways:
+        raise InputError(f"{fault} {other_ways}")
+
+
+def _other_ways(connection: Connection, projection: Projection) -> str:
+    exists = set(projection.labels) & set(catalogue(connection, "label"))
+    paths = paths_through_posts(connection, exists)
+    return advice(paths) if paths else ""
 
 
 def _select_nodes(
@@ -157,7 +183,7 @@ def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
     """With the names of the nodes' properties. Both are judged by a sample."""
-    used = [projection.reading.column(role) for role in ("weight", *NODE_ROLES)]
+    used = [projection.reading.column(role) for role in ("weight", "time", *NODE_ROLES)]
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
     nodes = connection.read(f"{match} RETURN properties(n)", sample)
@@ -170,6 +196,10 @@ def _provenance(
         "neo4j",
         source="source" if projection.edge_query else None,
         target="target" if projection.edge_query else None,
+        states_direction=projection.are_posts,
+        title="Neo4j",
+        types=() if projection.edge_query else projection.types,
+        time=projection.reading.column("time"),
         spare_edge_values=by_name([row[0] for row in links], *used),
         spare_node_values=by_name([row[0] for row in nodes], *used),
     )
@@ -194,23 +224,30 @@ def read_adjacency(
         f"elementId({node})" if projection.node_query else projection.key_of(node)
         for node in ("fjneo_node", "n")
     )
-    weight = quoted(reading.column("weight"))
     expressions = [own, "elementId(fjneo_node)" if projection.edge_query else "null"]
     expressions += [f"fjneo_node.{quoted(name)}" for name in wanted]
-    weighted = reading.column("weight") in present
+    # The driver makes its own temporal values many times slower than it passes text.
+    forms = {"weight": "{}"} | ({"time": "toStringOrNull({})"} if projection.uses_time else {})
+    extras = {
+        role: form.format(f"fjneo_link.{quoted(reading.column(role))}")
+        for role, form in forms.items()
+        if reading.column(role) in present
+    }
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
     types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
     for number, name in enumerate(types):
         pattern = (
             f"(fjneo_node)-[fjneo_link:{quoted(name)}]->({target}) WHERE {projection.condition}"
         )
-        if weighted:
-            pairs = f"fjneo_pairs{number}"
-            lists.append(f"[{pattern} | [{key}, fjneo_link.{weight}]] AS {pairs}")
-            expressions.append(f"[p IN {pairs} | p[0]]")
-            expressions.append(
-                f"CASE WHEN any(p IN {pairs} WHERE p[1] IS NOT NULL) THEN [p IN {pairs} | p[1]] END"
-            )
+        if extras:
+            rows = f"fjneo_rows{number}"
+            lists.append(f"[{pattern} | [{', '.join([key, *extras.values()])}]] AS {rows}")
+            expressions.append(f"[p IN {rows} | p[0]]")
+            expressions += [
+                f"CASE WHEN any(p IN {rows} WHERE p[{n}] IS NOT NULL) "
+                f"THEN [p IN {rows} | p[{n}]] END"
+                for n in range(1, len(extras) + 1)
+            ]
         else:
             expressions.append(f"[{pattern} | {key}]")
     keys: list[Any] = []
@@ -225,7 +262,7 @@ def read_adjacency(
         for name in wanted:
             values[name].extend(next(columns))
         for each in adjacency:
-            each.add(next(columns), next(columns) if weighted else None)
+            each.add(next(columns), {role: next(columns) for role in extras})
     return keys, element_ids, adjacency
 
 
@@ -257,8 +294,9 @@ def _typed_edges(
         note(
             f"The graph changed while it was read: {new:,} relationships to new nodes are left out."
         )
-    edges = edges_within(scanned[sources], targets, lists.weights, keys)
-    return replace(edges, factor=projection.type_weights.get(name))
+    edges = edges_within(scanned[sources], targets, lists.values, keys)
+    act = name.lower() if projection.are_posts else None
+    return replace(edges, factor=projection.type_weights.get(name), kind=act)
 
 
 def _warn_of_unfinished_import(connection: Connection, projection: Projection) -> None:

@@ -1,15 +1,19 @@
 """What `import` stores: checked node properties, and merged arcs."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask, Sparse
 from fjneo.files.cells import typed
 from fjneo.network import Network, graph_of
-from fjneo.network.arcs import arcs, largest_component
+from fjneo.network.arcs import Arcs, arcs, largest_component
 from fjneo.network.assembly import column_for, node_values
 from fjneo.network.doubts import doubt_edges, doubt_nodes
 from fjneo.network.keys import Keys, as_text
@@ -18,7 +22,12 @@ from fjneo.network.network import telling_values
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
+from fjneo.network.timeline import Links, Scores, merged_links, renumbering
 from fjneo.network.values import as_flags, missing_rows
+from fjneo.network.window import windowed
+
+SCORE_LISTS = ("opinion_times", "opinion_scores")
+"""Where a node keeps the scores of which its opinion is the mean, with their times."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,43 @@ class Payload:
     merged: int = 0
     defaulted: dict[str, Mask] = field(default_factory=dict)
     """Where a property is only a default, which must not replace a stored value."""
+    links: Sequence[Links] = ()
+    """In place of the matrix where there are times: an arc for each pair, type and time."""
+    scores: Scores | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+
+    @property
+    def are_posts(self) -> bool:
+        return any(each.kind for each in self.links)
+
+    def by_type(self, usual: str) -> dict[str, Links]:
+        if self.links:
+            return {(each.kind or "").upper() or usual: each for each in self.links}
+        arcs = self.matrix.tocoo()
+        return {usual: Links(None, arcs.row, arcs.col, None, arcs.data)}
+
+    @cached_property
+    def node_values(self) -> dict[str, Arrow]:
+        """The properties, with those that follow from the scores."""
+        if self.scores is None:
+            return self.properties
+        scores = self.scores.take(
+            np.lexsort((self.scores.values, self.scores.times, self.scores.nodes))
+        )
+        starts = pa.array(np.searchsorted(scores.nodes, np.arange(self.keys.size + 1)), pa.int32())
+        means = scores.means(self.keys.size)
+        values = {
+            name: pa.ListArray.from_arrays(starts, column, mask=pa.array(np.isnan(means)))
+            for name, column in zip(SCORE_LISTS, (scores.times, scores.values), strict=True)
+        }
+        low, high = self.reading.opinion_range or (0, 1)
+        values[self.reading.column("opinion")] = pa.array(
+            low + means * (high - low), from_pandas=True
+        )
+        values["opinion"] = pc.coalesce(
+            pa.array(means, from_pandas=True), self.properties["opinion"]
+        )
+        return self.properties | values
 
     @property
     def fingerprint(self) -> str:
@@ -39,13 +85,18 @@ class Payload:
         digest.update("\0".join(as_text(self.keys).to_pylist()).encode())
         for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data):
             digest.update(array.data)
+        for each in self.links:
+            digest.update(np.asarray(each.times).tobytes())
         return digest.hexdigest()
 
 
 def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     """Each role is stored under its own word, so that later commands need no option."""
+    raw = windowed(raw, reading)
     properties = {name: _storable(column) for name, column in raw.properties.items()}
     properties.pop(reading.key, None)
+    if raw.provenance.posts and "name" in properties:  # a handle of digits is still text
+        properties["name"] = raw.properties["name"]
     if reading.key != "id" and not merging:
         properties.setdefault("id", as_text(raw.keys))
     for role in set(reading.ignore) & set(properties):  # or every later command would pick it up
@@ -65,7 +116,9 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     if not merging:
         _warn_of_missing_opinions(properties.get("opinion"), raw)
     merged, keys = arcs(raw, reading), raw.keys
-    matrix = merged.matrix
+    matrix, links, scores = merged.matrix, _by_act(merged), raw.scores
+    if scores and "opinion" in properties:
+        scores = scores.behind(properties["opinion"].to_numpy(zero_copy_only=False))
     if not merging:
         doubt_edges(raw, reading, matrix)
         doubt_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
@@ -74,8 +127,44 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         matrix, keys = matrix[keep][:, keep], keys[keep]
         properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
         defaulted = {role: rows[keep] for role, rows in defaulted.items()}
+        numbers = renumbering(np.flatnonzero(keep), keep.size)
+        links, scores = (
+            [e.renumbered(numbers) for e in links],
+            scores and scores.renumbered(numbers),
+        )
     names = tuple(dict.fromkeys(["weight", reading.column("weight")])) if merged.weighted else ()
-    return Payload(keys, properties, matrix, names, merged.merged, defaulted if merging else {})
+    return Payload(
+        keys,
+        properties,
+        matrix,
+        names,
+        merged.merged,
+        defaulted if merging else {},
+        links,
+        scores if scores and scores.nodes.size else None,
+        reading,
+    )
+
+
+def _by_act(merged: Arcs) -> list[Links]:
+    """Each with its final weights, and with the links of several files as one."""
+    kinds: dict[str | None, Links] = {}
+    for each in merged.links:
+        if each.weights is not None and each.factor is not None:
+            each = replace(each, weights=each.weights * each.factor)
+        kinds[each.kind] = kinds[each.kind].followed_by(each) if each.kind in kinds else each
+    return [merged_links(each) for each in kinds.values() if each.sources.size]
+
+
+def stored_scores(times: list[Any], values: list[Any]) -> Scores | None:
+    """From the nodes' lists."""
+    pairs = [
+        (node, a, b) for node, (a, b) in enumerate(zip(times, values, strict=False)) if a and b
+    ]
+    if not pairs:
+        return None
+    nodes = np.repeat([node for node, _, _ in pairs], [len(a) for _, a, _ in pairs])
+    return Scores(nodes, *(np.concatenate([each[part] for each in pairs]) for part in (1, 2)))
 
 
 def with_gaps(reading: ReadOptions) -> ReadOptions:
@@ -109,13 +198,6 @@ def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
             f"{opinions.null_count:,} of the {len(opinions):,} nodes have no opinion. "
             "`fjneo estimate --write` infers theirs."
         )
-
-
-def with_labels_known(payload: Payload) -> Payload:
-    """For a merge over an estimate, in which a label takes the place of a guess."""
-    opinions = payload.properties["opinion"]
-    given = np.asarray(opinions.is_valid()) & ~payload.defaulted.get("opinion", np.False_)
-    return replace(payload, properties={"known": pa.array(given, mask=~given)} | payload.properties)
 
 
 def from_network(network: Network) -> Payload:

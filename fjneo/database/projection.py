@@ -1,7 +1,7 @@
 """Which part of a database is the graph."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjneo.database.own_names import is_own_label
@@ -10,16 +10,19 @@ from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.keywords import DialectKeywords, Paths, path_list
 from fjneo.network.read_options import ReadOptions
-from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
+from fjneo.options import ACTS, DEFAULT_LABEL, DEFAULT_TYPE, act_named, check_type_weights
 
 BY_ELEMENT_ID = "elementId()"
 """As the key, this identifies nodes by Neo4j's own ids, for a graph that has none."""
+ACT_TYPES = tuple(act.upper() for act in ACTS)
+"""The types under which `import` stores what posts did."""
 
 
 @dataclass(frozen=True)
 class Projection:
     labels: tuple[str, ...]
     types: tuple[str, ...]
+    """Empty until `resolved`, if none was named."""
     type_weights: Mapping[str, float]
     where: str | None
     node_query: str | None
@@ -44,11 +47,7 @@ class Projection:
         **reading: Any,
     ) -> "Projection":
         weights = dict(types if isinstance(types, Mapping) else {}) | dict(type_weights or {})
-        for name, weight in weights.items():
-            if not 0 <= weight < 1e9:
-                raise InputError(
-                    f"The type {name!r} has the weight {weight}. Give a number of 0 or more."
-                )
+        check_type_weights(weights)
         if where and node_query:
             raise InputError(
                 "`where=` filters labels, not a `node_query=`. Put the filter in the query."
@@ -57,7 +56,7 @@ class Projection:
             raise InputError(
                 "`type_weights=` does not apply to an `edge_query=`. Return a weight from it."
             )
-        names = tuple(dict.fromkeys([*_names(types), *weights])) or (DEFAULT_TYPE,)
+        names = tuple(dict.fromkeys([*_names(types), *weights]))
         # As they will come back from a stored run. The driver can also crash on a `ZoneInfo`.
         queries = (node_query, edge_query, from_json(to_json(dict(parameters or {}))))
         dialect = {k: reading.pop(k) for k in DialectKeywords.__annotations__ if k in reading}
@@ -100,11 +99,43 @@ class Projection:
         key = self.reading.key
         return f"elementId({node})" if key == BY_ELEMENT_ID else f"{node}.{quoted(key)}"
 
+    def resolved(self, connection: Connection) -> "Projection":
+        """With the types as the database spells them. Imported posts need no option."""
+        present = catalogue(connection, "type")
+
+        def spelt(name: str) -> str:
+            act = (act_named(name) or name).upper()
+            return (
+                act
+                if name not in present and act in ACT_TYPES and set(present) & {*ACT_TYPES}
+                else name
+            )
+
+        def in_use(name: str) -> bool:
+            node = f"(:{self.label_pattern})"
+            query = f"MATCH {node}-[:{quoted(name)}]->{node} RETURN 1 LIMIT 1"
+            return name in present and bool(connection.read(query))
+
+        types = [*dict.fromkeys(map(spelt, self.types))]
+        if not types and set(present) & {*ACT_TYPES} and not in_use(DEFAULT_TYPE):
+            types = [*filter(in_use, ACT_TYPES)]
+        weights = {spelt(name): weight for name, weight in self.type_weights.items()}
+        return replace(self, types=tuple(types or [DEFAULT_TYPE]), type_weights=weights)
+
+    @property
+    def are_posts(self) -> bool:
+        return not self.edge_query and bool(self.types) and set(self.types) <= set(ACT_TYPES)
+
+    @property
+    def uses_time(self) -> bool:
+        return self.reading.uses_time or self.are_posts
+
     def require_names(self, connection: Connection) -> None:
         if not self.node_query:
             require(connection, "label", self.labels)
-        if not self.edge_query:
-            require(connection, "type", self.types)
+        if not self.edge_query:  # an export may simply have had no act of some kind
+            has_acts = self.are_posts and set(self.types) & set(catalogue(connection, "type"))
+            require(connection, "type", () if has_acts else self.types)
 
 
 def catalogue(connection: Connection, kind: str) -> list[str]:

@@ -108,9 +108,12 @@ class Runs:
 
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
         """These runs as results, after the first one's companions. `report` takes them."""
-        named = [self.show(run)["id"] for run in runs]
-        ids = [*(each for each in self.companions(named[0]) if each not in named), *named]
-        return [self.result(run, progress=progress) for run in ids]
+        named = [self.show(run) for run in runs]
+        graphs = {each["fingerprint"]: each for each in reversed(named)}
+        networks = {mark: self._network(stored, progress) for mark, stored in graphs.items()}
+        ids = {each["id"] for each in named}
+        others = [self.show(run) for run in self.companions(runs[0]) if run not in ids]
+        return [restore(each, networks[each["fingerprint"]]) for each in (*others, *named)]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
         """The stored run as a result again. Refused if its graph has changed since."""
@@ -203,9 +206,19 @@ class Runs:
                 )
             if network.fingerprint == stored["fingerprint"]:
                 return network
+            cause = " " + _difference(stored, network)
         except InputError as error:
             cause = f" Reading it now fails: {error}"
         raise InputError(
-            f"The graph has changed since the run {stored['id']}, so its values no longer hold. "
-            f"Run the analysis again, or drop the run.{cause}"
+            f"The graph has changed since the run {stored['id']}, "
+            f"so its values no longer hold.{cause} Run the analysis again, or drop the run."
         )
+
+
+def _difference(stored: dict[str, Any], network: Network) -> str:
+    if (stored["nodes"], stored["edges"]) == (network.nodes, network.edges):
+        return "It has as many nodes and arcs as it had, but other links, weights or opinions."
+    return (
+        f"It had {stored['nodes']:,} nodes and {stored['edges']:,} arcs, "
+        f"and now has {network.nodes:,} and {network.edges:,}."
+    )

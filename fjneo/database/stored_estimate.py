@@ -32,12 +32,17 @@ def with_estimate(
     reading, guesses = projection.reading, present.get(_ESTIMATE)
     own = present.get(reading.column("opinion"), [])
     lacking = not own or (None in own and not reading.partial)
-    unasked = reading.opinion is None and reading.default_opinion is None and not projection.nodes
+    unasked = (
+        (bool(own) or reading.opinion is None)
+        and reading.default_opinion is None
+        and not projection.nodes
+    )
     if guesses and lacking and unasked:
-        if any(label not in (None, guess) for label, guess in zip(own, guesses, strict=False)):
+        rescaled = reading.opinion_range or reading.opinion_map
+        if not rescaled and any(a not in (None, b) for a, b in zip(own, guesses, strict=False)):
             note(
-                "Some opinions differ from those in the stored estimate, which was read. "
-                "If you have changed labels since, run `fjneo estimate --write` again."
+                "The stored estimate was read, though some nodes' own opinions differ from it. "
+                "If you have changed those since, run `fjneo estimate --write` again."
             )
         reading = replace(reading, opinion=_ESTIMATE, opinion_range=None, opinion_map=None)
     opinion = reading.column("opinion")
