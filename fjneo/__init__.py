@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
     from fjneo.analyses.shared.result import Result
     from fjneo.analyses.shift import ShiftResult, shift
+    from fjneo.analyses.trend.result import TrendResult
+    from fjneo.analyses.trend.trend import trend
     from fjneo.analyses.whatif import WhatifResult, whatif
     from fjneo.database.connect import connect
     from fjneo.database.database import Database
@@ -55,6 +57,7 @@ __all__ = [
     "SensitivityResult",
     "ServerError",
     "ShiftResult",
+    "TrendResult",
     "WhatifResult",
     "compare",
     "connect",
@@ -71,6 +74,7 @@ __all__ = [
     "robustness",
     "sensitivity",
     "shift",
+    "trend",
     "whatif",
 ]
 
@@ -90,6 +94,8 @@ _HOMES = {
     "analyses.robustness.robustness": ["robustness"],
     "analyses.shared.result": ["Result"],
     "analyses.shift": ["ShiftResult", "shift"],
+    "analyses.trend.result": ["TrendResult"],
+    "analyses.trend.trend": ["trend"],
     "database.connect": ["connect"],
     "database.database": ["Database"],
     "network": ["Network"],

@@ -20,6 +20,7 @@ import numpy as np
 
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints
+from fjneo.files.post_layouts import LAYOUTS
 from fjneo.keywords import AuditKeywords
 from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
@@ -35,9 +36,17 @@ _NUMBERS_AND_CHOICES = {
     *(f"default_{role}" for role in (*NODE_ROLES, "weight")),
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
-    *("largest_component", "drop_negative", "partial"),
+    *("largest_component", "drop_negative", "partial", "every", "since", "until"),
 }
-_OUR_WORDS = {*FORMATS, *NODE_ROLES, "neo4j", "pandas", "networkx"}
+_OUR_WORDS = {
+    *FORMATS,
+    *NODE_ROLES,
+    "neo4j",
+    "pandas",
+    "networkx",
+    "acts",
+    *(each.name for each in LAYOUTS),
+}
 _OUR_WORDS |= {"row", "column", "source", "target", "weight", "unweighted", "entries"}
 _NOTES_WITH_ONLY_NUMBERS = (
     NO_LINKS,
@@ -49,6 +58,7 @@ _NOTES_WITH_ONLY_NUMBERS = (
     "The method exact stopped without",
     "The method tree stopped without",
     "Greedy stalled after",
+    "Scores of posts are opinions as stated,",
     "While the defence was chosen, an attack",
     "The accuracy is not clearly above chance",
     "The labels are not a random sample,",
@@ -108,7 +118,8 @@ def _lists_accounts(kind: Any) -> bool:
 def _by_type(value: Any, kind: Any) -> Any:
     if get_origin(kind) in (Union, UnionType):
         options = [each for each in get_args(kind) if each is not type(None)]
-        kind = options[0] if len(options) == 1 else Any
+        choices = all(get_origin(each) is Literal for each in options)
+        kind = options[0] if len(options) == 1 or choices else Any
     if value is None or kind in (int, float, bool) or get_origin(kind) is Literal:
         return value
     if get_origin(kind) is list:
@@ -127,4 +138,6 @@ def _safe_input(record: InputRecord) -> InputRecord:
     for name, value in given.items():
         if isinstance(value, str) and safe[name] is None:
             safe[name] = value if value in _OUR_WORDS else HIDDEN
-    return cast(InputRecord, safe | {"defaults": record["defaults"], "ignored": record["ignored"]})
+    ours = {name: given[name] for name in ("defaults", "ignored", "posts")}
+    ours["time"], ours["types"] = record["time"] and record["time"] | {"name": HIDDEN}, []
+    return cast(InputRecord, safe | ours)

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from fjneo.analyses.flip import flip
 from fjneo.analyses.groups import groups
 from fjneo.analyses.harden.harden import harden
@@ -14,15 +16,17 @@ from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import analyses_that_join_reports, attacker_in
 from fjneo.analyses.shared.wording import is_guess
+from fjneo.analyses.trend.trend import trend
 from fjneo.errors import InputError
 from fjneo.network import Network
+from fjneo.network.periods import timeline_of
 from fjneo.options import whole_number
 from fjneo.progress import Progress
 
 _Kind = TypeVar("_Kind", bound=Result)
 _VOTE = ("model", "threshold", "quantile", "direction")
 _DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be sought unasked
-_PROTECTED_UNASKED = 10
+_PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def complete_audit(
     search = {name: value for name, value in asked.items() if value is not None}
     protect, by = search.pop("protect", None), search.pop("by", None)
     whole_number("protect", protect or 0, 0)
-    sweeps = search.pop("sensitivity", False)
+    sweeps, every = search.pop("sensitivity", False), search.pop("every", None)
     noise, workers = (
         {name: search.pop(name) for name in names if name in search}
         for names in (("samples", *Noise.__annotations__), ("jobs", "scheduler"))
@@ -77,11 +81,20 @@ def complete_audit(
             others["harden"] = harden(network, count, progress=progress, **keywords)
     if sweeps:
         others["sensitivity"] = sensitivity(network, progress=progress, **search)
+    each_its_own = workers | {k: v for k, v in search.items() if k != "direction"}
     if by:
-        each_its_own = {k: v for k, v in search.items() if k != "direction"}
-        others["groups"] = groups(network, by, progress=progress, **workers, **each_its_own)
+        others["groups"] = groups(network, by, progress=progress, **each_its_own)
+    if every or (not results and _has_few_periods(network)):
+        others["trend"] = trend(network, every=every, progress=progress, **each_its_own)
     ordered = [others[name] for name in sorted(others)]
     return Audit(main, ordered, _PROTECTED_UNASKED if protect is None else protect)
+
+
+def _has_few_periods(network: Network) -> bool:
+    """As where a table has a column of periods, and not of moments."""
+    timeline = network.origin.timeline
+    is_table = timeline is not None and not any(each.kind for each in timeline.links)
+    return is_table and 1 < np.unique(timeline_of(network).times).size <= _PERIODS_UNASKED
 
 
 def _one_network(given: Sequence[Result | Network]) -> Network:
@@ -96,7 +109,7 @@ def _one_question(results: Sequence[Result], asked: Mapping[str, Any]) -> dict[s
     question = {name: value for name, value in asked.items() if value != "auto"}
     for result in results:
         own = {name: getattr(result, name) for name in _VOTE if name in result.settings}
-        if result.analysis == "groups":  # each group has a direction of its own
+        if result.analysis in ("groups", "trend"):  # each part has a direction of its own
             del own["direction"]
         if (
             isinstance(result, InterventionResult)

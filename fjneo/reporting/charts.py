@@ -65,5 +65,8 @@ def declared(axes: Axes, chart: Chart) -> None:
         axes.axvline(place, color="black", linestyle=":", label=label)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, ylim=(0, None))
     axes.locator_params("x", integer=whole, min_n_ticks=1)
+    if chart.x_names:
+        ticks = range(0, len(chart.x_names), len(chart.x_names) // 6 + 1)
+        axes.set_xticks(ticks, [chart.x_names[n] for n in ticks], rotation=20, fontsize=9)
     axes.locator_params("y", integer=bool(chart.histogram) or "accounts" in chart.y_label)
     legend_above(axes)

@@ -22,6 +22,7 @@ from fjneo.analyses.shared.wording import (
     sides_in_words,
     standing,
 )
+from fjneo.keywords import path_list
 from fjneo.network.keys import Key
 from fjneo.problem.majority import MARGIN
 from fjneo.reporting.audit import Audit
@@ -47,7 +48,10 @@ def graph_name(result: Result) -> str:
     if origin.anonymous:
         return "An anonymised graph"
     if origin.files:
-        return "/".join(Path(origin.files["edges"]).parts[-2:]).lstrip("/")
+        first, *more = path_list(origin.files["edges"])
+        return "/".join(Path(first).parts[-2:]).lstrip("/") + (
+            f" and {len(more)} more" if more else ""
+        )
     if origin.projection:
         custom = origin.projection.get("node_query")
         return f"{'A query' if custom else ', '.join(origin.projection['label'])} in Neo4j"

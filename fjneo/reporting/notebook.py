@@ -1,10 +1,14 @@
 """`plot()` for networks and results."""
 
+from collections.abc import Callable
+
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result, summary_of
+from fjneo.files.export import replacing
+from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.reporting import charts, story
-from fjneo.reporting.drawing import BLUE, Axes
+from fjneo.reporting.drawing import BLUE, Axes, new_figure
 
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:
@@ -24,6 +28,13 @@ def plot_result(result: Result, axes: Axes | None) -> Axes:
     else:
         charts.opinions(axes := axes or _new_axes(3.8), result)
     return axes
+
+
+def save_plot(draw: Callable[[Axes], object], path: PathLike) -> None:
+    figure, ((axes,),) = new_figure(7.5, 5)
+    draw(axes)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=150)
 
 
 def _new_axes(height: float) -> Axes:

@@ -21,7 +21,7 @@ from fjneo.files.export import check_writable, replacing
 from fjneo.keywords import AuditKeywords, PathLike, checks_keywords
 from fjneo.network import Network, graph_of
 from fjneo.network.input_record import in_words
-from fjneo.options import as_options
+from fjneo.options import Every, as_options
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.reporting import first_screen
 from fjneo.reporting.anonymous import anonymised, anonymous_record
@@ -67,6 +67,7 @@ def report(
     protect: int | None = None,
     sensitivity: bool = False,
     by: str | None = None,
+    every: Every | None = None,
     progress: Progress | bool = silent,
     **search: Unpack[AuditKeywords],
 ) -> Report:
@@ -84,8 +85,8 @@ def report(
         Whether to hide all the text that came from you, such as ids, names and the graph's source.
     protect
         How many accounts to choose for protection. By default up to 10, on a small network.
-    sensitivity, by
-        Whether to add `sensitivity`, and the property by which to add `groups`.
+    sensitivity, by, every
+        Whether to add `sensitivity`, the property for `groups`, and the period for `trend`.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
@@ -102,7 +103,7 @@ def report(
     progress = as_callback(progress)
     if output is not None:
         check_writable(output)
-    asked = {**search, "protect": protect, "sensitivity": sensitivity, "by": by}
+    asked = {**search, "protect": protect, "sensitivity": sensitivity, "by": by, "every": every}
     found = audit = complete_audit(results, asked, progress)
     main, others = audit.main, audit.others
     progress("Drawing the report", 0, None)

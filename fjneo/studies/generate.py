@@ -21,6 +21,7 @@ from fjneo.options import (
     whole_number,
 )
 from fjneo.studies import gadgets, topologies
+from fjneo.studies.posts import export_of_posts
 
 _MEAN, _DEVIATION = 0.45, 0.1
 _PAPER_SIZE, _DENSE_UP_TO = 100, 1000
@@ -46,6 +47,7 @@ def generate(
     ----------
     kind
         The shape, such as "grid", "ba" (preferential attachment) or "polarised" (two camps).
+        "posts" is read from four weeks of made-up posts.
     size
         The number of nodes; for "set-cover" without `sets`, of elements and of random sets.
     opinions
@@ -77,6 +79,9 @@ def generate(
     random = np.random.default_rng(seed)
     if kind in ("trap", "hard-tree"):
         return gadgets.trap(size) if kind == "trap" else gadgets.hard_tree(size)
+    if kind == "posts":
+        tweets = export_of_posts(size, random).tweets
+        return Network.from_pandas(tweets, opinion="stance").replace(resistances=resistance)
     if kind == "set-cover":
         chosen = sets or [
             random.choice(size, min(size, 3), replace=False).tolist() for _ in range(size)

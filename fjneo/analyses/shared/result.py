@@ -132,10 +132,15 @@ class Result:
         """Write the table of `to_frame` to a file, in the format that its name ends in.
 
         CSV and Parquet hold the table alone. GEXF, GraphML, JSON and xlsx hold the edges too, with
-        the table's columns on the nodes, which suits Gephi.
+        the table's columns on the nodes, which suits Gephi. PNG, SVG and PDF hold `plot`'s chart.
         """
-        from fjneo.files.export import write_result, write_table
+        from fjneo.files.export import is_picture, write_result, write_table
 
+        if is_picture(path):
+            from fjneo.reporting.notebook import save_plot
+
+            save_plot(self.plot, path)
+            return
         frame = self.to_frame()
         if self._has_node_rows(frame):
             write_result(self.network, frame, self.to_dict(), path)
@@ -304,6 +309,11 @@ def _notes(status_quo: StatusQuo) -> list[str]:
     settled, notes = status_quo.settled, [each.text for each in status_quo.network.origin.notes]
     if status_quo.network.origin.input is None and status_quo.graph.is_sink.all():
         notes.append(NO_LINKS)
+    if input_record(status_quo.network)["scored_posts"]:
+        notes.append(
+            "Scores of posts are opinions as stated, after everyone has heard the others. "
+            "`fjneo estimate --expressed` finds the innate ones behind them."
+        )
     if settled.closed_groups:
         notes.append(
             f"Closed groups with no resistance: {settled.closed_groups}. "

@@ -80,6 +80,8 @@ def _require_links(network: Network) -> None:
     causes = "that the edges have rows, and that `source=` and `target=` name their two ends"
     if network.origin.projection:
         causes = "`label=` and `types=`, and any `where=`, `edge_query=` and `parameters=`"
+    elif record["posts"]:
+        causes = "`types=`, and that the export holds the posts that its replies answer"
     if record["dropped_edges"]:
         causes += f". `drop_negative=True` left out {record['dropped_edges']:,} edges"
     raise InputError(

@@ -23,6 +23,8 @@ class Chart:
     histogram: Sequence[float] = ()
     bars: Mapping[str, float] = field(default_factory=dict)
     marks: Mapping[str, float] = field(default_factory=dict)
+    x_names: Sequence[str] = ()
+    """What to write at 0, 1, 2 and so on, in place of those numbers."""
 
 
 @dataclass(frozen=True)

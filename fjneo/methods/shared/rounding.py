@@ -69,7 +69,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
     count = int(np.count_nonzero(roles))
     batch, least = max(1, count // 16), max(1, int(_PRECISION * count / 4))
     spared, rough = np.zeros(problem.size, dtype=bool), _tolerance(problem)
-    order = _least_useful(problem, roles, x)
+    order = least_useful(problem, roles, x)
     while patience and (order := order[~spared[order]]).size:
         search.check()
         trial = roles.copy()
@@ -77,7 +77,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
         y = problem.estimate(problem.plan(trial), x, rough)
         if problem.flipped(y, _DOUBT * rough):
             roles, x = trial, y
-            order = _least_useful(problem, roles, x)
+            order = least_useful(problem, roles, x)
             batch += (batch + 1) // 2 if batch > least else 0
         elif batch > least:
             batch = max(least, batch // 3)
@@ -87,7 +87,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
     return roles, x
 
 
-def _least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
+def least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
     """Stooges by their first-order effect on the votes that are held most narrowly."""
     margin = x - problem.cutoff
     holding = problem.voters & (margin > 0) & (problem.baseline.opinions <= problem.cutoff)

@@ -1,0 +1,1 @@
+"""A flip for each period. `trend.py` is the way in."""

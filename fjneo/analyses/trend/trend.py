@@ -1,0 +1,169 @@
+"""trend: whether a community is getting easier to tip."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Unpack
+
+import numpy as np
+
+from fjneo.analyses.flip import flip
+from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.trend.result import PeriodRow, TrendResult
+from fjneo.arrays import Ints
+from fjneo.executor import run_tasks
+from fjneo.keywords import SearchKeywords, checks_keywords
+from fjneo.methods.auto.mend import mend
+from fjneo.network import Network
+from fjneo.network.keys import positions
+from fjneo.network.periods import Period, network_during, periods_of
+from fjneo.network.timeline import spelt
+from fjneo.options import Effort, Every, MethodName
+from fjneo.problem.reduction import to_normal_form
+from fjneo.problem.search import Search
+from fjneo.problem.settings import Settings
+from fjneo.progress import Progress, as_callback, silent
+
+_LUCK = 1.02  # a flip that is no dearer than this, beside the cheapest, is as good for all we know
+_NOBODY: Ints = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class _Flip:
+    period: Period
+    fingerprint: str
+    row: PeriodRow
+    stooges: Ints
+    """By their places in the whole network."""
+
+
+@checks_keywords
+def trend(
+    network: Network,
+    *,
+    every: Every | None = None,
+    method: MethodName = "auto",
+    seed: int = 0,
+    effort: Effort = "low",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | bool = silent,
+    **search: Unpack[SearchKeywords],
+) -> TrendResult:
+    """Find the cheapest flip in each period, and which accounts enter and leave its stooges.
+
+    Each period keeps the stooges of the one before as far as it can, so that a change is the
+    community's and not the search's luck.
+
+    Parameters
+    ----------
+    network
+        A graph whose links have times: an export of posts, or any graph read with `time=`.
+    every
+        The length of a period. By default each distinct time is a period.
+    method, seed, effort
+        How each flip is sought. The same seed gives the same answer.
+    jobs, scheduler
+        Flip the periods in this many local processes, or on the Dask cluster at this address.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
+    **search
+        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
+        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
+        By default each period is tipped against the side that leads in it.
+
+    Returns
+    -------
+    TrendResult
+        The `periods`, each with its `cost` and the stooges that `entered` and `left`.
+
+    Examples
+    --------
+    >>> import fjneo
+    >>> len(trend(fjneo.generate("posts", 60), every="week", method="degree").periods)
+    4
+    """
+    progress = as_callback(progress)
+    status_quo, periods = status_quo_for(network, search), periods_of(network, every)
+    keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
+    found: dict[int, _Flip] = {}
+    for place, each in run_tasks(_flip_period, (network, keywords), periods, jobs, scheduler):
+        found[place] = each
+        progress("Flipping each period", len(found), len(periods))
+    flips = [found[place] for place in range(len(periods))]
+    if method == "auto" and search.get("norm", "l0") == "l0":
+        progress("Carrying stooges between periods", 0, None)
+        flips = _made_continuous(network, flips, search)
+    keywords["direction"] = search.get("direction", "auto")
+    fields = common_fields(status_quo, every=every, **keywords)
+    return TrendResult(periods=_rows(network, flips), **fields)
+
+
+def _flip_period(shared: tuple[Network, dict[str, Any]], period: Period) -> _Flip:
+    network, keywords = shared
+    part, unscored = network_during(network, period)
+    result = unless_interrupted(flip(part, **keywords)) if part else None
+    row = PeriodRow(
+        period=spelt(period.since),
+        voters=result.voters if result else 0,
+        votes=result.votes if result else 0,
+        votes_needed=result.votes_needed if result else 0,
+        direction=result.direction if result else None,
+        status=result.status if result else "empty",
+        cost=result.cost if result else None,
+        lower_bound=result.lower_bound if result else None,
+        share=None,
+        unscored=unscored,
+        entered=[],
+        left=[],
+    )
+    if part is None or result is None:
+        return _Flip(period, "", row, _NOBODY)
+    return _Flip(period, part.fingerprint, row, positions(part.keys[result.stooge], network.keys))
+
+
+def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeywords) -> list[_Flip]:
+    """Forwards for continuity, and then backwards, so that a later find helps earlier periods."""
+    best = {each.fingerprint: each for each in flips if each.row["status"] == "flipped"}
+    steps = list(pairwise(best))  # periods that are just alike share one answer
+    for order, allowance in ((steps, _LUCK), ([step[::-1] for step in steps[::-1]], 1 - 1e-9)):
+        for before, now in order:
+            own = best[now]
+            if best[before].row["direction"] == own.row["direction"]:
+                mended = _mended(network, own, best[before].stooges, search)
+                if mended and (mended.row["cost"] or 0) <= allowance * (own.row["cost"] or 0):
+                    best[now] = mended
+    return [
+        replace(each, stooges=its.stooges, row=each.row | {"cost": its.row["cost"]})
+        for each in flips
+        for its in [best.get(each.fingerprint, each)]
+    ]
+
+
+def _mended(network: Network, own: _Flip, earlier: Ints, asked: SearchKeywords) -> _Flip | None:
+    part = network_during(network, own.period)[0]
+    assert part is not None
+    reduction = to_normal_form(status_quo_for(part, asked), asked.get("intervention", "resistance"))
+    search = Search(reduction.problem, Settings())
+    places = positions(part.keys, network.keys)[reduction.original_node]
+    mend(search, np.isin(places, earlier), np.isin(places, own.stooges))
+    if search.best is None:
+        return None
+    stooges = np.unique(places[reduction.problem.changed(search.best.plan)])
+    cost = float(network.costs[stooges].sum())
+    cost = int(cost) if reduction.problem.whole_costs else cost
+    return replace(own, stooges=stooges, row=own.row | {"cost": cost})
+
+
+def _rows(network: Network, flips: Sequence[_Flip]) -> list[PeriodRow]:
+    rows, before = [], _NOBODY
+    for each in flips:
+        row = each.row.copy()
+        if row["status"] != "empty":
+            row["share"] = None if row["cost"] is None else row["cost"] / row["voters"]
+            row["entered"] = network.keys[np.setdiff1d(each.stooges, before)].tolist()
+            row["left"] = network.keys[np.setdiff1d(before, each.stooges)].tolist()
+            before = each.stooges
+        rows.append(row)
+    return rows

@@ -1,0 +1,78 @@
+"""A made-up export of posts, with a made-up detector's list of bots."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fjneo.files.export import write_table
+
+_WEEKS, _POSTS_EACH = 4, 14
+_FIRST_MONDAY = np.datetime64("2030-01-07T00:00:00")
+_ACTS = {
+    "retweeted_user": 0.55,
+    "quoted_user": 0.05,
+    "in_reply_to_user": 0.15,
+    "entities.mentions": 0.1,
+    "": 0.15,
+}
+
+
+class Export(NamedTuple):
+    tweets: pd.DataFrame
+    """In the layout of twarc-csv, with a score for each post as `stance`."""
+    bots: pd.DataFrame
+    opinions: pd.DataFrame
+    """The truth, which a real export does not have."""
+
+
+def write_export(folder: Path, size: int, seed: int) -> None:
+    export = export_of_posts(size, np.random.default_rng(seed))
+    for name, table in export._asdict().items():
+        write_table(table, folder / f"{name}.csv")
+
+
+def export_of_posts(size: int, random: np.random.Generator) -> Export:
+    """Two camps, a middle that listens to both, and bots that are heard more from week to week."""
+    is_bot = random.permutation(size) < max(size // 25, 1)
+    opinions = np.clip(
+        random.normal(random.choice([0.25, 0.45, 0.75], size, p=[0.36, 0.3, 0.34]), 0.07), 0, 1
+    )
+    opinions[is_bot] = 1.0
+    appeal = random.permutation((np.arange(size) + 3.0) ** -0.8)
+    authors = np.append(np.arange(size), random.integers(0, size, size * (_POSTS_EACH - 1)))
+    seconds = random.integers(0, _WEEKS * 7 * 86_400, authors.size)
+    # Of a few accounts that are popular, one hears that whose opinion is nearest.
+    seen = random.choice(size, (authors.size, 3), p=appeal / appeal.sum())
+    gaps = np.abs(opinions[seen] - opinions[authors, None]) + (seen == authors[:, None])
+    heard = seen[np.arange(authors.size), gaps.argmin(axis=1)]
+    lured = random.random(authors.size) < (0.04 + 0.16 * seconds / seconds.max()) * (
+        opinions[authors] > 0.35
+    )
+    heard[lured] = random.choice(np.flatnonzero(is_bot), int(lured.sum()))
+    ids, handles = 1000 + np.arange(size), np.array([f"synthetic_{n}" for n in range(size)])
+    tweets = pd.DataFrame(
+        {
+            "id": 500_000 + np.arange(authors.size),
+            "created_at": np.datetime_as_string(_FIRST_MONDAY + seconds, timezone="UTC"),
+            "author_id": ids[authors],
+            "author.username": handles[authors],
+        }
+    )
+    acts = random.choice(list(_ACTS), authors.size, p=list(_ACTS.values()))
+    for act in ("retweeted_user", "quoted_user", "in_reply_to_user"):
+        tweets[f"{act}_id"] = np.where(acts == act, ids[heard].astype(str), "")
+        tweets[f"{act}name"] = np.where(acts == act, handles[heard], "")
+    mentions = np.array([json.dumps([f"@{handle}"]) for handle in handles])[heard]
+    tweets["entities.mentions"] = np.where(
+        np.isin(acts, ["entities.mentions", "in_reply_to_user"]), mentions, ""
+    )
+    tweets["text"] = "A synthetic post, which nobody wrote."
+    tweets["stance"] = np.clip(random.normal(opinions[authors], 0.08), 0, 1).round(2)
+    return Export(
+        tweets.sort_values("created_at", kind="stable"),
+        pd.DataFrame({"id": ids[is_bot], "name": handles[is_bot]}),
+        pd.DataFrame({"id": ids, "opinion": opinions.round(2)}),
+    )
