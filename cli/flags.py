@@ -30,7 +30,8 @@ subgraph = Group(
     ),
     option(
         "--type types",
-        "The type of the relationships to read. Repeatable. [default: FOLLOWS]",
+        "The type of the relationships to read, or in posts retweet, quote, reply or mention. "
+        "Repeatable. [default: FOLLOWS, or all those]",
         multiple=True,
     ),
     option(
@@ -55,7 +56,12 @@ subgraph = Group(
     heading="Choosing a graph in Neo4j",
 )
 files = Group(
-    option("--edges", "Read this table of edges or graph file, in place of Neo4j.", metavar="FILE"),
+    option(
+        "--edges",
+        "Read this export of posts, table of edges or graph file, in place of Neo4j. Repeatable.",
+        multiple=True,
+        metavar="FILE",
+    ),
     option(
         "--nodes",
         "A table of nodes, such as id and opinion, to lay over the graph by id. Repeatable.",
@@ -73,7 +79,7 @@ files = Group(
     option("--decimal", "The decimal mark in numbers. [default: detected]", allowed.DECIMAL_MARKS),
     option("--header/--no-header", "Whether tables start with headings. [default: detected]"),
     option("--source", "The column of the account that listens."),
-    option("--target", "The column of the account that is listened to."),
+    option("--target", "The column of the account that is listened to. Repeatable.", multiple=True),
     heading="Reading files",
 )
 reading = Group(
@@ -124,12 +130,28 @@ reading = Group(
     switch("--drop-negative", "Leave out edges of negative weight, such as those of distrust."),
     option(
         "--ignore",
-        "Leave a property or column unused, though it has the usual name. Repeatable.",
+        "Leave a property or column unused, though it has the usual name. "
+        "Or case, to read @Ann and ann in files as one account. Repeatable.",
         allowed.IGNORABLE,
         multiple=True,
     ),
     switch("--largest-component", "Keep only the largest connected part of the graph."),
+    option("--time", "Property or column of a link's time. Posts need none.", metavar="NAME"),
+    option(
+        "--since", "Keep the links from this time on, such as 2024-03-01, in UTC.", metavar="TIME"
+    ),
+    option("--until", "Keep the links before this time.", metavar="TIME"),
     heading="What the values mean",
+)
+config = Group(
+    option(
+        "--config",
+        "A file of saved options. [default: fjneo.toml, if there is one]",
+        metavar="FILE",
+    )
+)
+every = Group(
+    option("--every", "The length of a period. [default: each distinct time is one]", allowed.EVERY)
 )
 naming = Group(
     option("--name", "Property or column of a name to show for each account.", metavar="PROPERTY"),
@@ -141,7 +163,7 @@ naming = Group(
         callback=as_list,
     ),
 )
-source = files + subgraph + connection + reading + naming
+source = files + subgraph + connection + reading + naming + config
 vote = Group(
     option(
         "--model",
@@ -268,7 +290,8 @@ as_json = Group(switch("--json", "Print one JSON object in place of the summary.
 output = Group(
     option(
         "--output",
-        "Save the result: .csv, .parquet, .xlsx, .json, or for Gephi .gexf or .graphml.",
+        "Save the result: .csv, .parquet, .xlsx, .json, for Gephi .gexf or .graphml, "
+        "or its chart as .png, .svg or .pdf.",
         metavar="FILE",
     )
 )

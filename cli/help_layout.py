@@ -4,6 +4,9 @@ from typing import Any
 
 import click
 
+from .config import saved_options
+from .terminal import printable
+
 COMMON = (
     "edges",
     "nodes",
@@ -26,6 +29,22 @@ class Option(click.Option):
 
 
 class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if any(each.name == "config" for each in self.params) and not ctx.resilient_parsing:
+            parsed, _, order = self.make_parser(ctx).parse_args(list(args))
+            given = {str(each.name): parsed.get(str(each.name)) for each in order}
+            given = {
+                name: value
+                for name, value in given.items()
+                if isinstance(value, str | list | tuple | bool)
+            }
+            if "help" not in given and (
+                saved := saved_options(self, given, ctx.find_root().command)
+            ):
+                ctx.default_map = saved
+                click.echo(f"Using the options in {printable(saved['config'])}.", err=True)
+        return super().parse_args(ctx, args)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Common options": []}
         for option in self.get_params(ctx):

@@ -18,7 +18,7 @@ _TASKS = {
     "Start": ("demo", "db"),
     "Get a graph ready": ("inspect", "import", "estimate", "generate"),
     "See where opinion stands": ("equilibrium", "explain"),
-    "Find how it could be swayed": ("flip", "shift", "whatif", "leverage", "groups"),
+    "Find how it could be swayed": ("flip", "shift", "whatif", "leverage", "groups", "trend"),
     "Test the finding, and defend": ("sensitivity", "robustness", "harden"),
     "Show and keep results": ("report", "browse", "query", "runs"),
     "Study the methods": ("compare", "experiment"),

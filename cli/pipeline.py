@@ -29,12 +29,13 @@ class Source:
             (flags.reading + flags.naming).take(values),
         )
         self.reading |= reading
+        self.config = flags.config.take(values).get("config")
         if "edges" not in self.files:
             usable = {"nodes", *DialectKeywords.__annotations__} if "nodes" in self.files else ()
             if unused := [name for name in self.files if name not in usable]:
                 raise click.UsageError(f"--{unused[0]} describes files, so give --edges too.")
             self.subgraph, self.files = self.subgraph | self.files, {}
-        if self.files and (selecting := set(self.subgraph) - {"label", "types"}):
+        if self.files and (selecting := set(self.subgraph) - {"label", "types", "type_weights"}):
             raise click.UsageError(
                 f"--edges reads files, and {option_for(min(selecting))} selects from Neo4j. "
                 "Give one of them."
@@ -47,11 +48,20 @@ class Source:
             self._database = connect(self.connection)
         return self._database
 
+    @property
+    def file_keywords(self) -> dict[str, Any]:
+        acts = {k: v for k, v in self.subgraph.items() if k in ("types", "type_weights")}
+        return self.files | acts | self.reading
+
     def load(self, progress: Progress) -> "Network":
+        from fjneo.network.network import input_record, with_origin
+
         if self.files:
             progress("Reading files", 0, None)
-            return fjneo.Network.from_files(**self.files, **self.reading)
-        return self.database.load(progress=progress, **self.subgraph, **self.reading)
+            network = fjneo.Network.from_files(**self.file_keywords)
+        else:
+            network = self.database.load(progress=progress, **self.subgraph, **self.reading)
+        return with_origin(network, input=input_record(network) | {"config": self.config})
 
     def check_write(self, placing: dict[str, Any]) -> None:
         whole_number("batch_size", placing.get("batch_size", 1), 1)

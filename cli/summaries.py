@@ -60,11 +60,12 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
         emit_json(counts)
         return
     say(
-        f"{counts['nodes']:,} nodes under {counts['label']} "
-        f"and {counts['edges']:,} relationships of type {counts['type']} "
+        f"Read {counts['nodes']:,} nodes and {counts['edges']:,} relationships "
         f"({counts['merged_edges']:,} repeated edges merged).",
         f"Created {counts['nodes_created']:,} nodes and {counts['edges_created']:,} relationships; "
         f"updated {counts['nodes_updated']:,} and {counts['edges_updated']:,}.",
+        f"{counts['label']} now has {counts['nodes_now']:,} nodes, "
+        f"and {counts['edges_now']:,} relationships of type {counts['type']}.",
     )
 
 
@@ -84,6 +85,10 @@ def describe_inspection(found: dict[str, Any]) -> None:
         if section in found:
             table(rows) if rows else say(f"The database has no {section}.")
             say("")
+    if found.get("through_posts"):
+        from fjneo.database.through_posts import advice
+
+        say(advice(found["through_posts"]), "")
     graph = found["projection"]
     if graph is None:
         say(

@@ -37,6 +37,7 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
 
     KIND is grid, star, gnp, tree, ba or communities; the hierarchies org-chart, depth-tree and
     hierarchy; skewed or polarised, for large tests; or the gadgets trap, hard-tree and set-cover.
+    Or posts, which writes an export as tweets.csv, with bots.csv and the true opinions.csv.
 
     \b
     Example:
@@ -58,7 +59,12 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
         if not Path(output).exists():
             Path(output).mkdir(parents=True)
         check_output(str(Path(output, "edges.csv")))
-        network.to_files(Path(output, "edges.csv"), Path(output, "nodes.csv"))
+        if values["kind"] == "posts":
+            from fjneo.studies.posts import write_export
+
+            write_export(Path(output), values["size"] or 100, values["seed"] or 0)
+        else:
+            network.to_files(Path(output, "edges.csv"), Path(output, "nodes.csv"))
     if write:
         database = connect(connection)
         confirm_replacing(database, storing)

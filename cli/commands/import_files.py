@@ -4,17 +4,35 @@ from typing import Any
 
 import click
 
+from fjneo.options import act_named
+
 from .. import flags, summaries, terminal
 from ..help_layout import Command
 from ..option_groups import options_given
 from ..pipeline import confirm_replacing, connect
 
 
-@(flags.files + flags.storing + flags.reading + flags.connection + flags.as_json)
+@(
+    flags.files
+    + flags.storing.without("type")
+    + flags.reading
+    + flags.connection
+    + flags.as_json
+    + flags.config
+)
 @click.command("import", cls=Command)
 @click.argument("file", required=False)
-def import_files(file: str | None, json: bool, **values: Any) -> None:
-    """Load graph files into Neo4j. FILE is the same as --edges.
+@click.option(
+    "--type",
+    "types",
+    multiple=True,
+    help="The type to give the relationships. "
+    "For posts, an act to keep: repeatable. [default: FOLLOWS]",
+)
+def import_files(
+    file: str | None, json: bool, config: str | None, types: tuple[str, ...], **values: Any
+) -> None:
+    """Load posts or graph files into Neo4j. FILE is the same as --edges.
 
     Running it twice changes nothing, and finishes an interrupted import.
 
@@ -22,11 +40,14 @@ def import_files(file: str | None, json: bool, **values: Any) -> None:
     Example:
       fjneo import --edges edges.csv --nodes nodes.csv --orientation undirected
     """
-    if file is not None and values["edges"] is not None:
+    if file is not None and values["edges"]:
         raise click.UsageError("Give the edges as FILE or as --edges, not both.")
     values["edges"] = file or values["edges"]
     database = connect(flags.connection.take(values))
     given = options_given(values)
+    if len(types) > 1 and not all(map(act_named, types)):
+        raise click.UsageError("Relationships get one type. Give --type once.")
+    given |= {"types": types} if len(types) > 1 else {"type": types[0]} if types else {}
     confirm_replacing(database, given)
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)

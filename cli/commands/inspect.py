@@ -23,7 +23,7 @@ def inspect(json: bool, **values: Any) -> None:
         if source.files:
             from fjneo.files.load import inspect_files
 
-            found = inspect_files(**source.files, **source.reading)
+            found = inspect_files(**source.file_keywords)
         else:
             found = source.database.inspect(progress=progress, **source.subgraph, **source.reading)
     terminal.emit_json(found) if json else summaries.describe_inspection(found)

@@ -14,7 +14,8 @@ from ..pipeline import Source
 
 
 @(
-    flags.noise
+    flags.every
+    + flags.noise
     + flags.workers
     + flags.method
     + flags.attack
@@ -43,8 +44,8 @@ from ..pipeline import Source
 def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
 
-    A stored run brings along the latest harden, robustness, sensitivity and groups runs on the
-    same graph, vote and attacker. --write stores the flip.
+    A stored run brings along the latest harden, robustness, sensitivity, groups and trend runs
+    on the same graph, vote and attacker. --write stores the flip.
 
     \b
     Example:
@@ -55,6 +56,8 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
 
     check_writable(output)
     needed = {"properties": [values["by"]]} if values["by"] and not run_ids else {}
+    if values["every"] and not run_ids:
+        values["time"] = values["time"] or "time"
     source, placing = Source(values, **needed), flags.placing.take(values)
     wanted, asked = flags.destination.take(values), options_given(values)
     writing = wanted.get("write") and not run_ids

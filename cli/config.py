@@ -1,0 +1,116 @@
+"""`fjneo.toml`: saved options, which serve as the defaults of a command."""
+
+import difflib
+import json
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fjneo.errors import InputError
+from fjneo.options import option_for
+
+USUAL_NAME = "fjneo.toml"
+# The file may have come with someone's data, so it can neither send a login nor change anything.
+_REFUSED = {
+    *("--uri", "--env-file", "--username", "--password", "--database", "--scheduler", "--browser"),
+    *("--output", "--write", "--yes", "--replace", "--merge", "--prefix", "--run", "--config"),
+}
+_REACHES_OUT = re.compile(r"://|\bLOAD\b[\s\S]*\bCSV\b|\bapoc\b|\\u", re.IGNORECASE)
+_PATHS = ("--edges", "--nodes", "--stooges")
+_OF_FILES = ("--edges", "--format", "--source", "--target")
+_OF_NEO4J = ("--where", "--node-query", "--edge-query", "--param")
+_WITH_A_STORED_RUN = ("--protect", "--by", "--anonymise", "--sensitivity", "--samples", "--flagged")
+
+
+def saved_options(
+    command: click.Command, given: Mapping[str, Any], root: click.Command
+) -> dict[str, Any]:
+    """By the names of this command's parameters. `given` holds those on the command line."""
+    path = Path(given.get("config", USUAL_NAME))
+    if "config" not in given and not path.is_file():
+        return {}
+    own = {spelling: each for each in command.params for spelling in each.opts}
+    typed = {spelling for spelling, each in own.items() if each.name in given}
+    saved = {"--config": str(path)}
+    for key, value in _read(path).items():
+        option = _checked(path, key, value, set(_spellings(root)))
+        if option in own and not _gives_way(option, typed):
+            saved[option] = _as_typed(path, key, own[option], value)
+    if "--replace" in typed and "--label" in saved and "--label" not in typed:
+        raise InputError(
+            f"{path} names the label, and --replace would delete it. Give --label too."
+        )
+    return {str(own[option].name): value for option, value in saved.items()}
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+        wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check --config.") from None
+    except ValueError as error:
+        raise InputError(
+            f"{path} is not valid TOML ({error}). Write each option like opinion = 'stance'."
+        ) from None
+
+
+def _spellings(root: click.Command) -> Iterator[str]:
+    for command in getattr(root, "commands", {}).values():
+        own = [name for each in command.params for name in each.opts if name.startswith("--")]
+        yield from own if "--config" in own else ()
+
+
+def _checked(path: Path, key: str, value: object, known: Collection[str]) -> str:
+    option = option_for(key.replace("-", "_"))
+    if option in _REFUSED or re.search("pass|secret|token|^neo4j", key, re.IGNORECASE):
+        raise InputError(
+            f"{path} may not hold {key!r}, since a saved option must not redirect a login "
+            "or change anything. Remove it, and give it on the command line or in the environment."
+        )
+    if option not in known:
+        usable = [name[2:].replace("-", "_") for name in known if name not in _REFUSED]
+        near = difflib.get_close_matches(key, usable, 1)
+        hint = f"Did you mean {near[0]!r}?" if near else "`fjneo flip --help` lists the options."
+        hint = (
+            "Options stand at the top, under no heading."
+            if isinstance(value, dict) and not near
+            else hint
+        )
+        raise InputError(f"{path} has the key {key!r}, which no command knows. {hint}")
+    if option in _OF_NEO4J and _REACHES_OUT.search(str(value)):
+        raise InputError(
+            f"In {path}, {key!r} could reach another address. Give it on the command line."
+        )
+    return option
+
+
+def _gives_way(option: str, typed: Collection[str]) -> bool:
+    """Where the command line names another source, the file's description of its own lapses."""
+    if "--run" in typed:
+        return option not in _WITH_A_STORED_RUN
+    if "--edges" in typed or "file" in typed:
+        return option in (*_OF_NEO4J, "--edges")
+    return option in _OF_FILES and any(each in typed for each in _OF_NEO4J)
+
+
+def _as_typed(path: Path, key: str, option: click.Parameter, value: Any) -> Any:
+    if isinstance(value, dict):
+        value = [f"{name}={json.dumps(each, default=str)}" for name, each in value.items()]
+    items = [
+        each if isinstance(each, bool) else str(each)
+        for each in (value if isinstance(value, list) else [value])
+    ]
+    spelling = option.opts[0]
+    if spelling in _PATHS or (spelling == "--flagged" and (path.parent / str(value)).is_file()):
+        items = [str(path.parent / str(each)) for each in items]
+    if option.multiple or option.nargs > 1:
+        return items
+    if len(items) != 1:
+        raise InputError(f"In {path}, {key!r} takes one value, not a list.")
+    return items[0]
