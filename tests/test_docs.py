@@ -22,7 +22,7 @@ SHARED = {
     "Subgraph": flags.subgraph,
     "Files": flags.files,
     "Reading": flags.reading,
-    "Naming": flags.naming,
+    "Naming": flags.naming + flags.config,
     "Vote": flags.vote,
     "Attack": flags.attack,
     "Tuning": flags.tuning,
@@ -116,9 +116,11 @@ def test_links_lead_somewhere_and_commands_parse(page):
 def follow(page, names):
     """Run a page's examples in their order."""
     text = page.read_text(encoding="utf-8")
-    for language, block in re.findall(r"(?ms)^```(sh|python)\n(.*?)^```", text):
+    for language, block in re.findall(r"(?ms)^```(sh|python|toml)\n(.*?)^```", text):
         if language == "python":
             exec(block, names)
+        if language == "toml" and page.name == "tutorial.md":
+            Path("fjneo.toml").write_text(block)
         for line in block.splitlines() if language == "sh" else ():
             assert run(*shlex.split(line)[1:]).stdout
 
@@ -127,18 +129,12 @@ def follow(page, names):
 def test_the_examples_run(cypher, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(ROOT / "docs/tutorial.md", names := {})
+    assert "Going by 100 labelled accounts" in Path("audit.html").read_text(encoding="utf-8")
     assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[0])
     for page in PAGES:
-        if page.name not in ("tutorial.md", "own-data.md"):
+        if page.name != "tutorial.md":
             follow(page, names)
     assert isinstance(names["again"], fjneo.FlipResult)
-
-
-@pytest.mark.parametrize("version", VERSIONS[:1], indirect=True)
-def test_from_a_bare_follow_graph_to_a_report(cypher, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    follow(ROOT / "docs/own-data.md", {})
-    assert "Going by 60 labelled accounts" in Path("audit.html").read_text(encoding="utf-8")
 
 
 def test_the_five_accounts_of_the_readme():
