@@ -5,7 +5,7 @@ import difflib
 import functools
 import inspect
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from fjneo import options
@@ -15,6 +15,7 @@ _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Sequence[PathLike]
+Flagged = PathLike | Collection[Any]
 
 
 def path_list(paths: Paths | None) -> list[str]:

@@ -41,6 +41,7 @@ Format = Literal[
     "jsonl",
 ]
 Act = Literal["retweet", "quote", "reply", "mention"]
+Push = Literal["low", "high"]
 Every = Literal["day", "week", "month"]
 Ignorable = Literal[
     "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case"
@@ -77,6 +78,7 @@ OPTIMISERS: tuple[Optimiser, ...] = get_args(Optimiser)
 HUBER_RULES: tuple[HuberRule, ...] = get_args(HuberRule)
 FORMATS: tuple[Format, ...] = get_args(Format)
 ACTS: tuple[Act, ...] = get_args(Act)
+PUSHES: tuple[Push, ...] = get_args(Push)
 EVERY: tuple[Every, ...] = get_args(Every)
 IGNORABLE: tuple[Ignorable, ...] = get_args(Ignorable)
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)

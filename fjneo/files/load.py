@@ -205,9 +205,11 @@ def _read_text_table(
     return graph
 
 
-def _expected_nodes(options: FileOptions, reading: ReadOptions) -> Expected:
+def _expected_nodes(
+    options: FileOptions, reading: ReadOptions, headings: Sequence[str] = ()
+) -> Expected:
     names = (reading.key, reading.column("opinion"))
-    marks = {folded(name) for name in (*names, *KEY_NAMES)}
+    marks = {folded(name) for name in (*names, *KEY_NAMES, *headings)}
     # A name such as "column3" gives a place, and leaves the first two columns their usual names.
     usual = tuple(
         plain if name.startswith("column") and name[6:].isdecimal() else name
@@ -216,8 +218,15 @@ def _expected_nodes(options: FileOptions, reading: ReadOptions) -> Expected:
     return Expected(lambda cells: any(folded(c) in marks for c in cells), usual, options.header)
 
 
-def read_nodes(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> Table:
-    kind, expected = format_of(path, data), _expected_nodes(options, reading)
+def read_nodes(
+    path: Path,
+    data: bytes,
+    options: FileOptions,
+    reading: ReadOptions,
+    headings: Sequence[str] = (),
+) -> Table:
+    """`headings` are further words by which to know the row of headings."""
+    kind, expected = format_of(path, data), _expected_nodes(options, reading, headings)
     if kind == "parquet":
         return binary.read_parquet(path, data)
     if kind == "xlsx":

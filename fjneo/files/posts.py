@@ -143,7 +143,8 @@ def _first_of_each(posts: Posts) -> Mask:
     if (ordered[1:] == ordered[:-1]).any():
         order = np.lexsort((np.isnan(posts.scores), codes))
         is_new[order[1:]] = ordered[1:] != ordered[:-1]
-    return np.logical_or(is_new, np.asarray(pc.equal(posts.ids, ""), dtype=bool))
+    is_new[np.asarray(pc.equal(posts.ids, ""), dtype=bool)] = True
+    return is_new
 
 
 def _to_parents(ids: Arrow, parents: Arrow, author: Ints) -> _Aimed:

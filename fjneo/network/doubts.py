@@ -12,7 +12,7 @@ from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import folded
-from fjneo.network.values import RawValues, as_flags, as_numbers
+from fjneo.network.values import RawValues, as_flags, as_numbers, missing_rows
 
 NO_LINKS = "The graph has no links, so nobody influences anybody."
 _SAMPLE = 2000
@@ -31,7 +31,9 @@ _DATES = [(19_000_101, 21_001_231), *((3e8 * 1000**n, 4.2e9 * 1000**n) for n in 
 
 
 def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
-    if not reading.partial:  # estimating sides takes no account of direction
+    opinions = raw.roles.get("opinion")
+    # Estimating sides takes no account of direction.
+    if not reading.partial or missing_rows("opinion", opinions, 1, reading).mean() < 0.5:
         _doubt_direction(raw, reading, matrix)
     columns = [edges.weight for edges in raw.edges if edges.weight is not None]
     weights = np.concatenate([np.empty(0), *(as_numbers(each.values) for each in columns)])
