@@ -23,7 +23,10 @@ _REACHES_OUT = re.compile(r"://|\bLOAD\b[\s\S]*\bCSV\b|\bapoc\b|\\u", re.IGNOREC
 _PATHS = ("--edges", "--nodes", "--stooges")
 _OF_FILES = ("--edges", "--format", "--source", "--target")
 _OF_NEO4J = ("--where", "--node-query", "--edge-query", "--param")
-_WITH_A_STORED_RUN = ("--protect", "--by", "--anonymise", "--sensitivity", "--samples", "--flagged")
+_WITH_A_STORED_RUN = (
+    *("--protect", "--by", "--anonymise", "--sensitivity", "--samples"),
+    *("--flagged", "--flag-above", "--push"),
+)
 
 
 def saved_options(

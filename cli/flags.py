@@ -150,6 +150,19 @@ config = Group(
         metavar="FILE",
     )
 )
+flagging = Group(
+    option(
+        "--flagged",
+        "A detector's list of accounts, or a property or column that marks them.",
+        metavar="FILE|PROPERTY",
+    ),
+    option("--flag-above", "Where those are scores, the score above which one is flagged.", float),
+    option(
+        "--push",
+        "Take the flagged accounts to push this side, and to listen to nobody.",
+        allowed.PUSHES,
+    ),
+)
 every = Group(
     option("--every", "The length of a period. [default: each distinct time is one]", allowed.EVERY)
 )

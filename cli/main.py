@@ -17,7 +17,7 @@ from .help_layout import TaskGroup
 _TASKS = {
     "Start": ("demo", "db"),
     "Get a graph ready": ("inspect", "import", "estimate", "generate"),
-    "See where opinion stands": ("equilibrium", "explain"),
+    "See where opinion stands": ("equilibrium", "impact", "explain"),
     "Find how it could be swayed": ("flip", "shift", "whatif", "leverage", "groups", "trend"),
     "Test the finding, and defend": ("sensitivity", "robustness", "harden"),
     "Show and keep results": ("report", "browse", "query", "runs"),

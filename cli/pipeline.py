@@ -96,6 +96,13 @@ def confirm_replacing(database: "Database", storing: dict[str, Any]) -> None:
                 raise click.ClickException("Nothing was deleted or imported.")
 
 
+def flag_properties(values: dict[str, Any]) -> list[str]:
+    """What must be read from Neo4j for --flagged."""
+    from fjneo.files.flag_lists import is_file
+
+    return [] if values["flagged"] is None or is_file(values["flagged"]) else [values["flagged"]]
+
+
 def check_output(path: str | None, with_graph: bool = False) -> None:
     if path is not None:
         from fjneo.files.export import check_table_path

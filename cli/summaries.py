@@ -1,12 +1,11 @@
 """Results as a reader wants them in a terminal."""
 
-import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from fjneo.options import as_options
 
-from .terminal import emit_json, say, table
+from .terminal import emit_json, say, table, warnings_shown
 
 if TYPE_CHECKING:
     from fjneo import Result
@@ -29,8 +28,7 @@ def describe(result: "Result") -> None:
         table(rows, _MOST_ROWS)
     if any(summary.tables):
         say("")
-    warned = [each.text for each in result.network.origin.notes] if sys.stdout.isatty() else []
-    say(*(as_options(note) for note in result.notes if note not in warned))
+    say(*(as_options(note) for note in result.notes if note not in warnings_shown()))
     if summary.names_accounts:
         say(wording.CAVEAT)
     if result.run:

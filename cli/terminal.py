@@ -31,7 +31,14 @@ def say(*lines: str) -> None:
         click.echo(printable(line))
 
 
+def warnings_shown() -> set[str]:
+    """In this run of a command, so that its summary need not repeat them."""
+    context = click.get_current_context(silent=True)
+    return context.meta.setdefault("warnings", set()) if context else set()
+
+
 def warn(message: str) -> None:
+    warnings_shown().add(message)
     print(f"Warning: {printable(as_options(message))}", file=sys.stderr)
 
 

@@ -1,11 +1,12 @@
-// For Browser: the 10 leading stooges, two voters whom each sways, and the links that join them.
+// For Browser: the 10 leading stooges or flagged accounts, two voters whom each sways, and their links.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
 // A run with no stooges leads with the nodes that it singles out, or those nearest the threshold.
 MATCH (lead:FJNode) WHERE lead.fj_run = run.id
-  AND (coalesce(lead.fj_stooge, true) OR run.stooge_ids = [])
+  AND (coalesce(lead.fj_stooge, lead.fj_flagged, true) OR run.stooge_ids = [])
 WITH run, lead, [
-  (lead)-[link]-(other) WHERE lead.fj_stooge AND other.fj_swayed AND NOT other.fj_stooge
+  (lead)-[link]-(other) WHERE coalesce(lead.fj_stooge, lead.fj_flagged)
+    AND other.fj_swayed AND NOT coalesce(other.fj_stooge, false)
     AND other.fj_run = run.id AND type(link) IN run.types
     AND (run.orientation = 'undirected' OR (endNode(link) = lead) = (run.orientation = 'natural'))
   | link] AS links

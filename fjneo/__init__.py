@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from fjneo.analyses.groups import GroupsResult, groups
     from fjneo.analyses.harden.harden import harden
     from fjneo.analyses.harden.result import HardenResult
+    from fjneo.analyses.impact.impact import impact
+    from fjneo.analyses.impact.result import ImpactResult
     from fjneo.analyses.leverage import LeverageResult, leverage
     from fjneo.analyses.robustness.result import RobustnessResult
     from fjneo.analyses.robustness.robustness import robustness
@@ -48,6 +50,7 @@ __all__ = [
     "FlipResult",
     "GroupsResult",
     "HardenResult",
+    "ImpactResult",
     "InputError",
     "LeverageResult",
     "ManagedServer",
@@ -69,6 +72,7 @@ __all__ = [
     "generate",
     "groups",
     "harden",
+    "impact",
     "leverage",
     "report",
     "robustness",
@@ -89,6 +93,8 @@ _HOMES = {
     "analyses.flip": ["FlipResult", "flip"],
     "analyses.harden.harden": ["harden"],
     "analyses.harden.result": ["HardenResult"],
+    "analyses.impact.impact": ["impact"],
+    "analyses.impact.result": ["ImpactResult"],
     "analyses.leverage": ["LeverageResult", "leverage"],
     "analyses.robustness.result": ["RobustnessResult"],
     "analyses.robustness.robustness": ["robustness"],

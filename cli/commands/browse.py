@@ -34,7 +34,7 @@ def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> 
         "1. Open this, log in and press Run. It loads the colours, which Browser then remembers:",
         links["style"],
         "",
-        "2. Open this and press Run. It shows the leading stooges and those whom they sway:",
+        "2. Open this and press Run. It shows the leading accounts and those whom they sway:",
         links["result"],
         "",
         "For the local server, `fjneo db env` prints the password.",

@@ -10,11 +10,12 @@ import fjneo
 from .. import flags, summaries, terminal
 from ..help_layout import Command
 from ..option_groups import options_given
-from ..pipeline import Source
+from ..pipeline import Source, flag_properties
 
 
 @(
-    flags.every
+    flags.flagging
+    + flags.every
     + flags.noise
     + flags.workers
     + flags.method
@@ -44,18 +45,19 @@ from ..pipeline import Source
 def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
 
-    A stored run brings along the latest harden, robustness, sensitivity, groups and trend runs
-    on the same graph, vote and attacker. --write stores the flip.
+    A stored run brings along the latest runs that add to it, such as harden's, on the same
+    graph, vote and attacker. --write stores the flip.
 
     \b
     Example:
-      fjneo report --output audit.html --protect 10 --samples 30
+      fjneo report --flagged bots.csv --output audit.html
     """
     from fjneo.files.export import check_writable
     from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)
-    needed = {"properties": [values["by"]]} if values["by"] and not run_ids else {}
+    properties = [*filter(None, [values["by"]]), *flag_properties(values)]
+    needed = {"properties": properties} if properties and not run_ids else {}
     if values["every"] and not run_ids:
         values["time"] = values["time"] or "time"
     source, placing = Source(values, **needed), flags.placing.take(values)

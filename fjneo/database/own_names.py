@@ -20,7 +20,7 @@ _ALWAYS_OURS = (
     "chosen",
 )
 """What a run of format 1 may have put on a node. Later runs list their own."""
-ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge")
+ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged")
 MARKER = "FJNode"
 
 

@@ -102,9 +102,9 @@ class Runs:
         rows = self._connection.read(query, {"id": own["id"], "analyses": joining})
         found = [(other, kind, attacker_in(json.loads(settings))) for other, kind, settings in rows]
         # A run with no attacker of its own, such as an equilibrium, goes with the latest.
-        has_attacker = "intervention" in own["settings"] or own["analysis"] in joining
-        attacker = attacker_in(own["settings"]) if has_attacker or not found else found[-1][2]
-        return [*{kind: other for other, kind, its in found if its == attacker}.values()]
+        attackers = [*(its for _, _, its in found), attacker_in(own["settings"])]
+        attacker = next(filter(None, reversed(attackers)), {})
+        return [*{kind: other for other, kind, its in found if its in (attacker, {})}.values()]
 
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
         """These runs as results, after the first one's companions. `report` takes them."""

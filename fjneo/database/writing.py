@@ -16,6 +16,7 @@ from fjneo.database.targets import Targets
 from fjneo.database.transactions import Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, FJWarning
 from fjneo.network.keys import positions
+from fjneo.options import DEFAULT_PREFIX
 from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
 
@@ -48,8 +49,16 @@ def write_values(
 
     values = node_properties(result)
     final = values.get("after", result.equilibrium)
-    flags = (final > result.threshold + MARGIN) + 2 * (final < result.threshold - MARGIN)
-    flags = flags + 4 * values.get("swayed", 0) + 8 * values.get("stooge", 0)
+    roles = {
+        "FJAbove": final > result.threshold + MARGIN,
+        "FJBelow": final < result.threshold - MARGIN,
+        **{
+            f"FJ{name.title()}": values[name]
+            for name in ("swayed", "stooge", "flagged")
+            if name in values
+        },
+    }
+    roles = roles if prefix == DEFAULT_PREFIX else {}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
     written = 0
     try:
@@ -57,12 +66,12 @@ def write_values(
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
         ours = properties_of(connection, prefix)
-        query, total = write_query(values, ours, targets.guard, prefix), count + len(stale)
+        query, total = write_query(values, roles, ours, targets.guard, prefix), count + len(stale)
 
         def batch(tx: Transaction, start: int, stop: int) -> int:
             done, rows = 0, targets.rows[start:stop]
             if rows.size:
-                lists = {name: a[rows].tolist() for name, a in (values | {"flags": flags}).items()}
+                lists = {name: a[rows].tolist() for name, a in (values | roles).items()}
                 lists |= {
                     "ids": targets.element_ids[start:stop],
                     "guards": targets.guards[start:stop],
@@ -104,17 +113,16 @@ def write_values(
         )
 
 
-def write_query(names: Iterable[str], ours: list[str], guard: str, prefix: str) -> str:
-    """`$flags` holds a bit for each of the labels that show a node's role."""
+def write_query(
+    names: Iterable[str], roles: Iterable[str], ours: list[str], guard: str, prefix: str
+) -> str:
+    """Each name has a list of values, and each role's label a list of true and false."""
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
-    own, *roles = labels_for(prefix)
+    own, *all_roles = labels_for(prefix)
     earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
     assignments = ", ".join(f"n.{quoted(prefix + name)} = {value}" for name, value in given.items())
-    labelling = "".join(
-        f"{_when(f'$flags[i] / {2**bit} % 2 = 1', f'SET n:{label}')} "
-        for bit, label in enumerate(roles)
-    )
-    removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in roles)])}"
+    labelling = "".join(f"{_when(f'${label}[i]', f'SET n:{label}')} " for label in roles)
+    removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in all_roles)])}"
     overwriting = f"n.{quoted(prefix + 'run')} IS NOT NULL"
     # The `coalesce` in the guard keeps the planner on the element id.
     return (

@@ -14,7 +14,7 @@ from fjneo.analyses.robustness.robustness import robustness
 from fjneo.analyses.sensitivity import sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import analyses_that_join_reports, attacker_in
+from fjneo.analyses.shared.stored import attacker_in
 from fjneo.analyses.shared.wording import is_guess
 from fjneo.analyses.trend.trend import trend
 from fjneo.errors import InputError
@@ -111,11 +111,7 @@ def _one_question(results: Sequence[Result], asked: Mapping[str, Any]) -> dict[s
         own = {name: getattr(result, name) for name in _VOTE if name in result.settings}
         if result.analysis in ("groups", "trend"):  # each part has a direction of its own
             del own["direction"]
-        if (
-            isinstance(result, InterventionResult)
-            or result.analysis in analyses_that_join_reports()
-        ):
-            own |= attacker_in(result.settings)
+        own |= attacker_in(result.settings)
         if result.analysis == "estimate":  # it only supplies the opinions
             continue
         for name, value in own.items():

@@ -67,9 +67,14 @@ def test_every_query_gives_what_the_result_says(db):
     db.write(leverage := fjneo.leverage(network))
     assert column(query("leverage")) == column(leverage.top)
     db.write(defence := fjneo.harden(network, 2, effort="low", intervention="both"))
-    assert column(query("protected")) == sorted(defence.protected)
+    assert column(query("protected")) == defence.protected
     db.write(robustness := fjneo.robustness(network, samples=2, intervention="both"))
     assert column(query("chosen")) == column(robustness.top)
+    db.write(impact := fjneo.impact(network, stooges, push="high", **asked))
+    swayed = np.flatnonzero(impact.swayed).tolist()
+    assert swayed
+    assert column(query("flagged")) == stooges + swayed
+    assert sorted(row["n"] for row in query("picture") if not row["link"]) == stooges
     assert seen == set(shipped()) == set(column(run_json("query")["rows"], "name"))
 
 

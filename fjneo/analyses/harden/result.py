@@ -67,7 +67,9 @@ class HardenResult(Result):
 
     def _run_properties(self) -> dict[str, object]:
         figures = self._pick("optimal", "helps", "cost_before", "cost_after")
-        return super()._run_properties() | figures | {"protected_ids": storable(self.protected)}
+        outcome = "helps" if self.helps else "does not help"
+        own = {"protected_ids": storable(self.protected), "cost": self.cost_after}
+        return super()._run_properties() | figures | own | {"outcome": outcome}
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:

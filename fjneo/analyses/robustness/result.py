@@ -18,6 +18,7 @@ from fjneo.analyses.shared.wording import (
     number,
     percent,
     price,
+    promise_of,
     side,
 )
 from fjneo.arrays import Floats
@@ -167,14 +168,7 @@ class RobustnessResult(Result):
                 size = "In most draws no way to tip it was found, but the real opinions may differ."
             elif most >= never:
                 size = f"It takes about {price(self, least)} or more to tip it."
-        promise = (
-            "The labels are not a random sample, so this range carries no promise. "
-            "`fjneo estimate --sample 100` draws one."
-            if lead["level"] is None
-            else f"Such a range should hold the truth in {lead['level']:.0%} of cases. "
-            "Labelling more accounts would narrow it."
-        )
-        return [verdict, size, promise]
+        return [verdict, size, promise_of(lead)]
 
     def _summary_of_noise(self) -> Summary:
         costs = [cost for cost in self.costs if cost is not None]

@@ -153,16 +153,8 @@ class InterventionResult(ResultWithDiscord):
             "After": self.after,
         }
         roles = {"stooge": self.stooge, "swayed": swayed(self)}
-        findings += [sources_of_votes(self), self._change_in_discord()] if rows else []
+        findings += [sources_of_votes(self)] if rows else []
         return Summary(findings, [rows], bool(rows), columns=columns, roles=roles)
-
-    def _change_in_discord(self) -> str:
-        return (
-            f"Polarisation goes from {self.polarisation:.4g} to {self.polarisation_after:.4g}, "
-            f"disagreement from {self.disagreement:.4g} to {self.disagreement_after:.4g}, "
-            f"and internal conflict from {self.internal_conflict:.4g} "
-            f"to {self.internal_conflict_after:.4g}."
-        )
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -30,6 +30,9 @@ def analyses_that_join_reports() -> list[str]:
 
 
 def attacker_in(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Empty for an analysis that has none, such as `impact`."""
+    if not {"intervention", "effort"} & settings.keys():
+        return {}
     defaults = {"intervention": "resistance", "norm": "l0"}
     return {name: settings.get(name, default) for name, default in defaults.items()}
 

@@ -39,6 +39,8 @@ class Summary:
     """Whether the state of the vote belongs beside the findings."""
     heading: str = ""
     """With one, the report gives the findings, the `remark` and the `charts` a section."""
+    first_page: Sequence[str] = ()
+    """What the report's first page says under that heading, if anything."""
     remark: str = ""
     charts: Sequence[Chart] = ()
     report_table: Rows = ()

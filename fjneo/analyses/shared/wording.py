@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.result import Result
 from fjneo.network import Network
 from fjneo.network.keys import Key
@@ -77,6 +78,18 @@ def tally(result: Result) -> str:
 def is_guess(result: Result) -> bool:
     """Then a proof about the numbers is none about the community, and no sentence may offer it."""
     return bool(result.input["estimated"])
+
+
+def promise_of(span: Range) -> str:
+    if span["level"] is None:
+        return (
+            "The labels are not a random sample, so this range carries no promise. "
+            "`fjneo estimate --sample 100` draws one."
+        )
+    return (
+        f"Such a range should hold the truth in {span['level']:.0%} of cases. "
+        "Labelling more accounts would narrow it."
+    )
 
 
 def counts_accounts(result: Result) -> bool:

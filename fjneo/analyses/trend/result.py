@@ -71,6 +71,7 @@ class TrendResult(Result):
             has_vote=False,
             heading="From period to period",
             remark="A period's graph is the accounts that have a link in it.",
+            first_page=findings[:2],
             charts=[chart],
             report_table=rows,
         )

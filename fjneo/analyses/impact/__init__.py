@@ -1,0 +1,1 @@
+"""What flagged accounts have done. `impact.py` is the way in."""

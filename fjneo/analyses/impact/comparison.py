@@ -1,0 +1,92 @@
+"""Opinions with the flagged accounts and without them.
+
+The definition is that of des Mesnards, Hunter, el Hjouji and Zaman, "Detecting Bots and Assessing
+Their Impact in Social Networks" (2022).
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fjneo.arrays import Floats, Mask
+from fjneo.dynamics.equilibrium import Settled, settle
+from fjneo.dynamics.removal import Removals
+from fjneo.errors import InputError
+from fjneo.network import Network
+from fjneo.options import Model, Push, Side
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
+
+
+def status_quo_with(
+    network: Network,
+    flagged: Mask,
+    push: Push | None,
+    model: Model,
+    threshold: float,
+    quantile: float,
+) -> StatusQuo:
+    """With `push`, the flagged accounts hold an extreme opinion, and listen to nobody."""
+    if push is not None:
+        ids = network.keys[flagged].tolist()
+        extreme, deaf = dict.fromkeys(ids, float(push == "high")), dict.fromkeys(ids, 1.0)
+        network = network.replace(opinions=extreme, resistances=deaf)
+    status_quo = find_status_quo(network, model, threshold, quantile, "auto")
+    if push is None or model != "classic":
+        return status_quo
+    alpha = np.where(flagged, 1.0, status_quo.resistances)
+    settled = settle(status_quo.graph, network.opinions, alpha)
+    return replace(status_quo, resistances=alpha, settled=settled)
+
+
+class Comparison:
+    """Its arrays are in the order of the solver's own copy of the graph, which is quicker."""
+
+    def __init__(
+        self, status_quo: StatusQuo, flagged: Mask, push: Push | None, innate: Floats | None = None
+    ) -> None:
+        """`innate` takes the place of the network's opinions."""
+        graph, vote = status_quo.graph, status_quo.vote
+        self.order = order = np.arange(graph.size) if graph.order is None else graph.order
+        self.flagged = flagged[order]
+        self.vote = replace(vote, voters=(vote.voters & ~flagged)[order], direction="up")
+        if not self.vote.count:
+            raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
+        opinions = (status_quo.network.opinions if innate is None else innate)[order]
+        resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
+        self.removals = Removals(graph.reordered, opinions, resistances, self.flagged & bool(push))
+        self.now = replace(status_quo.settled, opinions=status_quo.settled.opinions[order])
+        if innate is not None:
+            self.now = self.removals.settle(np.zeros(graph.size, dtype=bool), self.now.opinions)
+        self.without = self.removals.settle(self.flagged, self.now.opinions)
+
+    @property
+    def effect(self) -> int:
+        return self.vote.votes(self.now) - self.vote.votes(self.without)
+
+    @property
+    def winners(self) -> tuple[Side | None, Side | None]:
+        return self._winner(self.now), self._winner(self.without)
+
+    def _winner(self, settled: Settled) -> Side | None:
+        ways: tuple[Side, ...] = ("up", "down")
+        return next((way for way in ways if replace(self.vote, direction=way).won(settled)), None)
+
+    def figures(self) -> dict[str, Any]:
+        figures: dict[str, Any] = {"others": self.vote.count}
+        ends = zip(("with", "without"), (self.now, self.without), self.winners, strict=True)
+        for name, settled, winner in ends:
+            figures[f"votes_{name}"], figures[f"winner_{name}"] = self.vote.votes(settled), winner
+            figures[f"mean_{name}"] = float(settled.opinions[self.vote.voters].mean())
+        return figures | {"decisive": figures["winner_with"] != figures["winner_without"]}
+
+    def arrays(self) -> dict[str, Any]:
+        now, without = (self.vote.voting(e.opinions, e.error) for e in (self.now, self.without))
+        own = {
+            "is_flagged": self.flagged,
+            "swayed": now != without,
+            "without_flagged": np.where(self.flagged, np.nan, self.without.opinions),
+        }
+        back = np.empty_like(self.order)
+        back[self.order] = np.arange(back.size)
+        return {name: array[back] for name, array in own.items()}
