@@ -18,7 +18,6 @@ from fjneo.analyses.shared.wording import (
     counts_accounts,
     is_guess,
     number,
-    percent,
     price,
     side,
 )
@@ -38,6 +37,10 @@ from fjneo.proofs.lower_bound import counting_bound, rounded_up
 from fjneo.proofs.opinion_limits import opinion_limits
 
 _WEAK_BOUND = 10
+
+
+def says_little(bound: float, cost: float) -> bool:
+    return bound * _WEAK_BOUND < cost
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -74,21 +77,23 @@ class FlipResult(SearchResult):
         if cost is None:
             bound = f" None can cost less than {number(least)}." if least else ""
             return [f"The method {self.method} found no flip, though none is ruled out.{bound}"]
-        count = len(self.stooges)
-        found = f"We found a set of {count:,} ({percent(count, self.nodes)} of all)"
-        if counts_accounts(self):
-            span = counted(cost, "account")
-            span = (
-                f"exactly {span}" if self.optimal else f"between {number(max(least, 1))} and {span}"
-            )
-            lines = [f"It takes {span} to {goal} to {side(self)}."]
-            proof = f", and proved that {number(least - 1)} cannot." if least > 1 else "."
+        in_accounts = counts_accounts(self)
+        least = max(least, int(in_accounts))
+        amount = counted(cost, "account") if in_accounts else number(cost)
+        span = f"between {number(least)} and" if not self.optimal else "exactly"
+        span = "at most" if says_little(least, cost) else span
+        size = f"{span} {amount} to {goal} to {side(self)}"
+        if in_accounts:
+            enough = f"{amount} {'is' if cost == 1 else 'are'} enough."
+            too_few = f" Fewer than {number(least)} are not." * (least > 1)
+            lines = [f"It takes {size}.", enough + too_few]
         else:
-            span = number(cost) if self.optimal else f"between {number(least)} and {number(cost)}"
-            lines = [f"It costs {span} to {goal} to {side(self)}, {cost_unit(self.norm)}."]
-            proof = f", and proved that none costs less than {number(least)}." if least else "."
-        weak = " That proof says little here: rely on the set that was found, not on the bound."
-        return [*lines, found + proof + (weak if least * _WEAK_BOUND < cost else "")]
+            enough = f"{amount} is enough, spent on {counted(len(self.stooges), 'account')}."
+            too_little = f" Less than {number(least)} is not." * (least > 0)
+            lines = [f"It costs {size}, {cost_unit(self.norm)}.", enough + too_little]
+        if says_little(least, cost) or (in_accounts and least == 1 < cost):
+            lines[1] += " A cleverer attacker may need fewer."
+        return lines
 
     def _findings_on_a_guess(self, goal: str) -> list[str]:
         outcome = f"no way was found to {goal} to {side(self)}"

@@ -11,7 +11,7 @@ from fjneo.analyses.shared.prices import Price, price_range
 from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
 from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, percent, price, side
+from fjneo.analyses.shared.wording import counted, counts_accounts, percent, price, side
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
@@ -74,8 +74,9 @@ class GroupsResult(Result):
             }
             for each in shown
         ]
-        bars = {str(each["group"]): 100 * (each["share"] or 0) for each in open_groups[:12]}
-        chart = Chart(finding, "cost of a flip, in % of the group's voters", "", bars=bars)
+        bars = {str(each["group"]): 1 / each["share"] for each in open_groups[:12] if each["share"]}
+        unit = "stooge" if counts_accounts(self) else "unit of cost"
+        chart = Chart(finding, f"fragility: voters for each {unit} of a flip", "", bars=bars)
         remark = "Each group votes on its own. Its stooges may be anywhere in the graph."
         return Summary(
             [finding],

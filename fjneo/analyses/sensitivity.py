@@ -4,16 +4,25 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip_from, price_of
-from fjneo.analyses.shared.prices import Price, as_told, make_monotone, price_lines, price_range
-from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
+from fjneo.analyses.shared.prices import (
+    Price,
+    PricesAFlip,
+    as_told,
+    cost_in,
+    make_monotone,
+    price_lines,
+    price_range,
+)
+from fjneo.analyses.shared.result import Columns, common_fields, table_of
 from fjneo.analyses.shared.searching import settings_for, status_quo_for, unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
+from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
@@ -34,7 +43,7 @@ class AtMargin(Price):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class SensitivityResult(Result):
+class SensitivityResult(PricesAFlip):
     """The cheapest flip that was found under each of several assumptions, all in one direction."""
 
     analysis: str = "sensitivity"
@@ -52,6 +61,21 @@ class SensitivityResult(Result):
             "margin": self.by_margin,
         }
         return table_of([{"sweep": name, **row} for name, rows in sweeps.items() for row in rows])
+
+    def _is_as_given(self, row: AtResistance) -> bool:
+        return bool((self.resistance == row["resistance"]).all())
+
+    def _cheapest_cost(self) -> float:
+        return min(map(cost_in, [*self.by_margin, *filter(self._is_as_given, self.by_resistance)]))
+
+    def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
+        return replace(
+            self,
+            by_resistance=[
+                {**r, **best} if self._is_as_given(r) else r for r in self.by_resistance
+            ],
+            by_margin=[row if row["margin"] else {**row, **best} for row in self.by_margin],
+        )
 
     def _summary(self) -> Summary:
         unit = "accounts" if counts_accounts(self) else "cost"
@@ -163,11 +187,15 @@ def sensitivity(
     settings = settings_for(seed, effort, search)
     attack = search.get("norm", "l0"), search.get("intervention", "resistance")
 
+    met: list[tuple[float, Mask]] = []  # flips of the graph as given
+
     def flip_next(problem: StatusQuo, warm: bool) -> FlipResult:
         nonlocal last
         progress("Flipping under other assumptions", next(done), len(levels) + len(margins))
         result = flip_from(problem, method, *attack, settings, start=last if warm else None)
         last = result.stooge
+        if np.array_equal(problem.resistances, status_quo.resistances) and result.cost:
+            met.append((result.cost, result.stooge))
         return unless_interrupted(result)
 
     by_resistance, by_margin = list[AtResistance](), list[AtMargin]()
@@ -193,4 +221,5 @@ def sensitivity(
     )
     if np.ptp(status_quo.resistances) > 0:
         fields["notes"].append("The nodes' resistances differ, but a level is the same for all.")
+    fields["cheapest_stooges"] = min(met, key=lambda each: each[0])[1] if met else None
     return SensitivityResult(by_resistance=by_resistance, by_margin=by_margin, **fields)

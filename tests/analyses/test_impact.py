@@ -9,7 +9,7 @@ import fjneo
 import reference
 from fjneo.analyses.impact.chance import like_set
 from fjneo.network import graph_of
-from support import run, run_json, seeds, write
+from support import community, estimated, run, run_json, seeds, write
 
 
 def without(adjacency, opinions, resistances, removed):
@@ -158,13 +158,9 @@ def test_accounts_that_push_need_no_opinion(files, tmp_path):
 def test_on_estimated_opinions_the_effect_is_a_range():
     held = 0
     for seed in range(10):
-        network, flagged = planted(seed, 300, 10)
+        network, flagged = community(seed), range(15)
         truth = fjneo.impact(network, flagged, push="high")
-        drawn = np.random.default_rng(seed).choice(300, 80, replace=False)
-        labels = pd.DataFrame({"id": drawn, "opinion": network.opinions[drawn], "sampled": True})
-        nodes = pd.DataFrame({"id": range(300), "resistance": 0.2}).merge(labels, how="left")
-        partial = fjneo.Network.from_pandas(network.to_pandas()[0], nodes, partial=True)
-        guess = fjneo.impact(fjneo.estimate(partial).network, flagged, push="high")
+        guess = fjneo.impact(estimated(network, 80, seed).network, flagged, push="high")
         span = guess.effect_range
         held += span["low"] <= truth.votes_with - truth.votes_without <= span["high"]
     assert held >= 6

@@ -2,30 +2,14 @@
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.stats import binomtest
 
 import fjneo
 from fjneo.analyses.estimate.guesses import guesses_behind
 from fjneo.analyses.shared.intervals import range_of
+from support import community, estimated
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
-
-
-def community(seed, size=300):
-    """Two camps of uneven size and activity, whose opinions overlap."""
-    random = np.random.default_rng(seed)
-    camp, activity = random.random(size) < random.uniform(0.35, 0.65), random.pareto(3, size) + 0.5
-    chance = np.outer(activity, activity) * np.where(camp[:, None] == camp, 10, 1.5) / size
-    links = sparse.triu(random.random((size, size)) < chance, 1)
-    opinions = np.clip(random.normal(np.where(camp, 0.7, 0.3), 0.15), 0, 1)
-    return fjneo.Network(links + links.T, opinions)
-
-
-def estimated(network, labels, seed, labelled=lambda opinion: True, **keywords):
-    drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
-    known = {k: network.opinions[k] for k in drawn.worth_labelling if labelled(network.opinions[k])}
-    return fjneo.estimate(drawn.network, known, **keywords)
 
 
 def assert_holds(hits, level):

@@ -88,6 +88,13 @@ class Attacker:
             raise OutOfTimeError
         return result
 
+    def cheapest_met(self) -> Mask | None:
+        """The stooges of the cheapest attack on any defence, which beats no defence too."""
+        if not self._known:
+            return None
+        nodes = min(self._known, key=lambda attack: attack[0])[1]
+        return np.isin(np.arange(self.status_quo.network.nodes), nodes)
+
     def _remember(self, cost: float, stooges: Mask) -> None:
         self._known.append((cost, np.flatnonzero(stooges)))
 

@@ -141,6 +141,7 @@ def harden(
         interrupted=bool(ended_by),
         strategy=defence.strategy,
         curve=curve,
+        cheapest_stooges=attacker.cheapest_met(),
         **common_fields(status_quo, **settings),
     )
     if ended_by:

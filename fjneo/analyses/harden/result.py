@@ -1,12 +1,21 @@
 """What harden returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
-from fjneo.analyses.shared.prices import Price, Status, as_told, price_lines, price_range
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
+from fjneo.analyses.shared.prices import (
+    Price,
+    PricesAFlip,
+    Status,
+    as_told,
+    cost_in,
+    price_lines,
+    price_range,
+)
+from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, counts_accounts, is_guess, labels, number
 from fjneo.arrays import Mask
@@ -24,7 +33,7 @@ class CurvePoint(Price):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class HardenResult(Result):
+class HardenResult(PricesAFlip):
     """The accounts to protect, and what a flip costs without and with that defence."""
 
     analysis: str = "harden"
@@ -83,6 +92,26 @@ class HardenResult(Result):
             "is_protected": np.isin(np.arange(keys.size), chosen),
         }
 
+    def _cheapest_cost(self) -> float:
+        return cost_in(self.curve[0])
+
+    def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
+        curve: list[CurvePoint] = [{"protected": 0, **best}]
+        is_stooge = stooges[positions(self.protected, self.network.keys)]
+        for point in self.curve[1:]:
+            evades = stooges.any() and not is_stooge[: point["protected"]].any()
+            if evades and cost_in(best) < cost_in(point):
+                point = {**point, "status": best["status"], "cost": best["cost"]}
+            curve.append(point)
+        return replace(
+            self,
+            curve=curve,
+            status_before=best["status"],
+            cost_before=best["cost"],
+            cost_after=curve[-1]["cost"],
+            helps=self.helps and is_dearer(best["cost"], cost_in(curve[-1])),
+        )
+
     def _caution(self) -> str:
         return (
             "this defends one guess at the community, which may be far off: "
@@ -102,7 +131,12 @@ class HardenResult(Result):
                 f"an attacker picks others, and {before}, as it did. Try a larger number."
             )
             return Summary([verdict], heading=_HEADING)
-        finding = f"With {accounts} protected, {after}. Undefended, {before}."
+        these = f"these {accounts}" if len(self.protected) > 1 else "this account"
+        otherwise = f", and not {number(self.cost_before or 0)}"
+        finding = (
+            f"If nobody can take over, buy or press {these}, for example because of hardware keys, "
+            f"{after}{otherwise if self.cost_after else f'. Undefended, {before}'}."
+        )
         unit = "accounts" if counts_accounts(self) else "cost"
         safe = [point["protected"] for point in self.curve if point["status"] == "impossible"]
         chart = Chart(
@@ -138,8 +172,8 @@ class HardenResult(Result):
         if point["cost"] is None:
             return "no flip was found"
         if counts_accounts(self):
-            return f"the cheapest flip found takes {counted(point['cost'], 'account')}"
-        return f"the cheapest flip found costs {number(point['cost'])}"
+            return f"the cheapest attack found takes {counted(point['cost'], 'account')}"
+        return f"the cheapest attack found costs {number(point['cost'])}"
 
 
 def is_dearer(before: float | None, after: float) -> bool:

@@ -90,7 +90,7 @@ def impact(
         )
     steps = take_down(both, lambda done, total: progress("Ordering the takedown", done, total))
     ids = network.keys[both.order[steps.order]].tolist()
-    ranges, doubt = _over_draws(status_quo, found.mask, push, seed, progress)
+    ranges, doubt = _over_draws(network, status_quo, found.mask, push, seed, progress)
     fields = common_fields(
         status_quo, flagged=found.source, flag_above=flag_above, push=push, seed=seed
     )
@@ -110,15 +110,22 @@ def impact(
 
 
 def _over_draws(
-    status_quo: StatusQuo, flagged: Mask, push: Push | None, seed: int, progress: Progress
+    given: Network,
+    status_quo: StatusQuo,
+    flagged: Mask,
+    push: Push | None,
+    seed: int,
+    progress: Progress,
 ) -> tuple[dict[str, Any], str]:
-    guesses, doubt = guesses_behind(status_quo.network, status_quo.vote.threshold, seed)
+    guesses, doubt = guesses_behind(given, status_quo.vote.threshold, seed)
     if guesses is None:
         return {"effect_range": None, "decisive_share": None}, doubt
     effects, decisive = [], 0
     for number in range(_DRAWS):
         progress("Drawing the unknown opinions", number, _DRAWS)
-        innate = guesses.draw(status_quo.network.opinions, np.random.default_rng([seed, 6, number]))
+        innate = guesses.draw(given.opinions, np.random.default_rng([seed, 6, number]))
+        if push:
+            innate[flagged] = push == "high"
         drawn = Comparison(status_quo, flagged, push, innate)
         effects.append(drawn.effect)
         decisive += len(set(drawn.winners)) > 1

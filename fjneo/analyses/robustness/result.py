@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypedDict
+from typing import Literal, Self, TypedDict
 
 import numpy as np
 
 from fjneo.analyses.shared.intervals import Range, Rate, wilson
-from fjneo.analyses.shared.prices import Status
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
+from fjneo.analyses.shared.prices import Price, PricesAFlip, Status
+from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import (
@@ -21,7 +21,7 @@ from fjneo.analyses.shared.wording import (
     promise_of,
     side,
 )
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Mask
 from fjneo.network import Network
 from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.problem.status_quo import StatusQuo
@@ -32,6 +32,12 @@ Leader = Literal["low", "high", "unclear"]
 def out_of_reach(network: Network) -> float:
     """The lead in a copy on which no flip is found: more than all the accounts together."""
     return math.floor(float(network.costs.sum())) + 1
+
+
+def size_of(lead: Range) -> tuple[float, float]:
+    """The least and the most that it takes to unseat the leader, whichever side that is."""
+    least, most = sorted([abs(lead["low"]), abs(lead["high"])])
+    return 0 if lead["low"] <= 0 <= lead["high"] else least, most
 
 
 class Noise(TypedDict):
@@ -58,7 +64,7 @@ class ChosenShare(TypedDict):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class RobustnessResult(Result):
+class RobustnessResult(PricesAFlip):
     """A flip of the graph as given, and what became of it on noisy copies."""
 
     analysis: str = "robustness"
@@ -122,6 +128,12 @@ class RobustnessResult(Result):
             "chosen": with_values_at(never, network.keys, run["chosen_ids"], run["chosen_shares"]),
         }
 
+    def _cheapest_cost(self) -> float:
+        return math.inf if self.cost is None else self.cost
+
+    def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
+        return replace(self, status=best["status"], cost=best["cost"])
+
     def _caution(self) -> str:
         if self.lead is None:
             return "what follows is one guess, and `fjneo robustness` could draw no range for it"
@@ -150,7 +162,7 @@ class RobustnessResult(Result):
 
     def _findings_on_the_lead(self, lead: Range) -> list[str]:
         going_by = f"Going by {counted(self.nodes - self.input['estimated'], 'labelled account')}"
-        least, most = sorted([abs(lead["low"]), abs(lead["high"])])
+        least, most = size_of(lead)
         never = out_of_reach(self.network)
         if self.leader == "unclear":
             verdict = f"{going_by}, it is too close to call which side leads."
@@ -212,7 +224,7 @@ class RobustnessResult(Result):
             )
         if self.stooges_still_flip is not None:
             lines.append(
-                f"The {counted(len(self.stooges), 'stooge')} found on the data as given "
+                "One set of stooges, found on the data as given, "
                 f"still flipped {self._in_words(self.stooges_still_flip)}."
             )
         return lines

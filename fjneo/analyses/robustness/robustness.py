@@ -151,6 +151,7 @@ def robustness(
         status=found.status,
         cost=found.cost,
         stooges=found.stooges,
+        cheapest_stooges=found.stooge,
         flips_by_itself=rate_of([sample.by_itself for sample in ordered]),
         stooges_still_flip=rate_of([s.still_flips for s in ordered])
         if found.status == "flipped"

@@ -1,11 +1,18 @@
 """What a flip costs, as one row of a table of several."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal, TypedDict
+from typing import Literal, Self, TypedDict
 
-from fjneo.analyses.shared.result import Result
+import numpy as np
+
+from fjneo.analyses.shared.result import PER_NODE, Result, StoredRun
 from fjneo.analyses.shared.wording import is_guess, number
+from fjneo.arrays import Mask
+from fjneo.network.keys import storable, with_values_at
+from fjneo.problem.status_quo import StatusQuo
 
 Status = Literal["flipped", "already_flipped", "not_found", "impossible"]
 
@@ -14,6 +21,38 @@ class Price(TypedDict):
     status: Status
     cost: float | None
     lower_bound: float | None
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PricesAFlip(Result):
+    """A result with a figure of its own for the plain flip, which a report must bring into line."""
+
+    cheapest_stooges: Mask | None = field(default=None, metadata=PER_NODE)
+    """Whether each node is in the cheapest flip of the graph as given that the analysis met."""
+
+    def _cheapest_cost(self) -> float:
+        """That flip's cost. Infinite if none was found."""
+        raise NotImplementedError
+
+    def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
+        """A copy that quotes this flip, which is no dearer."""
+        raise NotImplementedError
+
+    def _run_properties(self) -> dict[str, object]:
+        if self.cheapest_stooges is None:
+            return super()._run_properties()
+        ids = storable(self.network.keys[self.cheapest_stooges].tolist())
+        return super()._run_properties() | {"cheapest_ids": ids}
+
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        keys, ids = status_quo.network.keys, run.get("cheapest_ids", run.get("stooge_ids"))
+        stooges = with_values_at(np.zeros(keys.size, bool), keys, ids, True) if ids else None
+        return super()._restored(run, status_quo) | {"cheapest_stooges": stooges}
+
+
+def cost_in(row: Price) -> float:
+    return math.inf if row["cost"] is None else row["cost"]
 
 
 def make_monotone(rows: Sequence[Price]) -> None:

@@ -51,18 +51,23 @@ def sides_in_words(result: Result) -> str:
     )
 
 
-def standing(result: Result) -> str:
-    """Who leads, and by how much."""
+def _camps(result: Result) -> tuple[int, int]:
     offsets = result.equilibrium[result.network.voters] - result.threshold
     margin = MARGIN + result.error_bound
-    up, down = int(np.sum(offsets > margin)), int(np.sum(offsets < -margin))
-    if up == down:
-        return f"The two sides are level, with {percent(up, result.voters)} of the voters each."
-    return (
-        f"The lead belongs to {side(result, 'up' if up > down else 'down')}, "
-        f"with {percent(max(up, down), result.voters)} of the voters, "
-        f"against {percent(min(up, down), result.voters)}."
-    )
+    return int(np.sum(offsets > margin)), int(np.sum(offsets < -margin))
+
+
+def leader_of(result: Result) -> Side | None:
+    up, down = _camps(result)
+    return None if up == down else "up" if up > down else "down"
+
+
+def standing(result: Result) -> str:
+    """Who leads, and by how much."""
+    less, more = (percent(votes, result.voters) for votes in sorted(_camps(result)))
+    if (leader := leader_of(result)) is None:
+        return f"The two sides are level, with {more} of the voters each."
+    return f"The lead belongs to {side(result, leader)}, with {more} of the voters, against {less}."
 
 
 def tally(result: Result) -> str:
