@@ -37,6 +37,7 @@ _NUMBERS_AND_CHOICES = {
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
     *("largest_component", "drop_negative", "partial", "every", "since", "until"),
+    *("flag_above", "push"),
 }
 _OUR_WORDS = {
     *FORMATS,
@@ -65,6 +66,8 @@ _NOTES_WITH_ONLY_NUMBERS = (
     "No range can be drawn, since",
     "The pinned share is not held,",
     "No link is mutual, as when",
+    "The flip shown began from",
+    "The stooges shown are not",
 )
 
 

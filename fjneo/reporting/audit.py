@@ -1,30 +1,36 @@
 """Decides which results belong on one page, and runs the analyses that are still lacking."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from fjneo.analyses.flip import flip
+from fjneo.analyses.flip import FlipResult, flip
 from fjneo.analyses.groups import groups
 from fjneo.analyses.harden.harden import harden
+from fjneo.analyses.impact.impact import impact
 from fjneo.analyses.robustness.result import Noise, RobustnessResult
 from fjneo.analyses.robustness.robustness import robustness
 from fjneo.analyses.sensitivity import sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import attacker_in
 from fjneo.analyses.shared.wording import is_guess
 from fjneo.analyses.trend.trend import trend
 from fjneo.errors import InputError
 from fjneo.network import Network
+from fjneo.network.keys import Key
 from fjneo.network.periods import timeline_of
-from fjneo.options import whole_number
+from fjneo.options import Intervention, whole_number
 from fjneo.progress import Progress
+from fjneo.reporting.agreement import agreed, cheaper_from
 
 _Kind = TypeVar("_Kind", bound=Result)
 _VOTE = ("model", "threshold", "quantile", "direction")
+# An account that is taken over can do all that another stooge can, so "both" is the cheapest.
+_STRONGEST_FIRST: tuple[Intervention, ...] = ("both", "opinion", "resistance")
 _DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be sought unasked
 _PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
 
@@ -32,10 +38,19 @@ _PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
 @dataclass(frozen=True)
 class Audit:
     main: InterventionResult
+    """The attack that the page shows."""
+    intervention: Intervention
+    """The attacker whom the verdict is about."""
+    asked: InterventionResult
+    """The attack as `flip` would find it with these keywords, for JSON and for Neo4j."""
+    attackers: Mapping[Intervention, FlipResult | RobustnessResult]
+    """What each needs. On estimated opinions, that is a range. Empty beside a shift or a whatif."""
     others: Sequence[Result]
     """At most one of each analysis."""
-    protect: int
-    """How many accounts to name for protection."""
+    often_taken: list[Key] = field(default_factory=list)
+    """On estimated opinions, the accounts to protect."""
+    defended: RobustnessResult | None = None
+    """There, the same draws with those accounts protected."""
 
     def find(self, kind: type[_Kind]) -> _Kind | None:
         return next((each for each in self.others if isinstance(each, kind)), None)
@@ -48,37 +63,52 @@ class Audit:
 
 
 def complete_audit(
-    given: Sequence[Result | Network], asked: Mapping[str, Any], progress: Progress
+    given: Sequence[Result | Network], keywords: Mapping[str, Any], progress: Progress
 ) -> Audit:
-    """`asked` holds the keywords of `report`."""
-    search = {name: value for name, value in asked.items() if value is not None}
+    """`keywords` are those of `report`."""
+    search = {name: value for name, value in keywords.items() if value is not None}
     protect, by = search.pop("protect", None), search.pop("by", None)
     whole_number("protect", protect or 0, 0)
     sweeps, every = search.pop("sensitivity", False), search.pop("every", None)
+    flags = _taken(search, "flagged", "flag_above", "push")
     noise, workers = (
-        {name: search.pop(name) for name in names if name in search}
-        for names in (("samples", *Noise.__annotations__), ("jobs", "scheduler"))
+        _taken(search, "samples", *Noise.__annotations__),
+        _taken(search, "jobs", "scheduler"),
     )
     network, results = _one_network(given), [each for each in given if isinstance(each, Result)]
-    main = next((each for each in results if isinstance(each, InterventionResult)), None)
+    asked = next((each for each in results if isinstance(each, InterventionResult)), None)
     others = {each.analysis: each for each in results if not isinstance(each, InterventionResult)}
-    search = _one_question([*filter(None, [main]), *others.values()], search)
-    if main is None:
+    search = _one_question([*filter(None, [asked]), *others.values()], search)
+    if flags:  # first, so that a list which cannot be read costs no search
+        if "flagged" not in flags:
+            raise InputError(
+                "`flag_above=` and `push=` describe flagged accounts. Give `flagged=`."
+            )
+        vote = _picked(search, "model", "threshold", "quantile", "seed")
+        others["impact"] = impact(network, progress=progress, **flags, **vote)
+    if asked is None:
         given_with = [each.settings for each in others.values() if "effort" in each.settings]
         likewise = {name: each[name] for each in given_with for name in ("seed", "effort")}
-        main = flip(network, progress=progress, **likewise | search)
-    search["direction"] = main.direction
+        asked = flip(network, progress=progress, **likewise | search)
+    is_chosen = bool({"intervention", "norm", "method"} & search.keys())
+    kind = asked.intervention if is_chosen else _STRONGEST_FIRST[0]
+    search |= {"direction": asked.direction, "intervention": kind}
     drawn = others.get("robustness")
-    lacks_range = is_guess(main) and not (isinstance(drawn, RobustnessResult) and drawn.lead)
-    if noise or lacks_range:
+    if noise or (is_guess(asked) and not (isinstance(drawn, RobustnessResult) and drawn.lead)):
         others["robustness"] = robustness(network, progress=progress, **noise, **workers, **search)
-    if not is_guess(main):  # a defence of one guess would be false comfort
-        quick = protect is None and not results and network.edges <= _DEFENDED_UP_TO
-        if count := min(len(main.stooges), _PROTECTED_UNASKED) if quick else protect:
-            shared = (*_VOTE, "norm", "intervention", "seed", "effort")
-            keywords = {name: search[name] for name in shared if name in search}
-            keywords |= {"effort": "low"} if quick else {}
-            others["harden"] = harden(network, count, progress=progress, **keywords)
+    audit = Audit(asked, kind, asked, {}, [*others.values()])
+    if audit.draws:
+        count = _PROTECTED_UNASKED if protect is None else protect
+        audit = _over_draws(audit, audit.draws, count, workers | {"progress": progress})
+    elif isinstance(asked, FlipResult):
+        flips = _flips(asked, search, progress)
+        audit = replace(audit, main=flips[kind], attackers=flips)
+    quick = protect is None and not results and network.edges <= _DEFENDED_UP_TO
+    count = _PROTECTED_UNASKED if quick and audit.main.stooges else protect
+    if count and not is_guess(asked):  # a defence of one guess would be false comfort
+        shared = _picked(search, *_VOTE, "norm", "intervention", "seed", "effort")
+        shared |= {"effort": "low"} if quick else {}
+        others["harden"] = harden(network, count, progress=progress, **shared)
     if sweeps:
         others["sensitivity"] = sensitivity(network, progress=progress, **search)
     each_its_own = workers | {k: v for k, v in search.items() if k != "direction"}
@@ -86,8 +116,60 @@ def complete_audit(
         others["groups"] = groups(network, by, progress=progress, **each_its_own)
     if every or (not results and _has_few_periods(network)):
         others["trend"] = trend(network, every=every, progress=progress, **each_its_own)
-    ordered = [others[name] for name in sorted(others)]
-    return Audit(main, ordered, _PROTECTED_UNASKED if protect is None else protect)
+    return _in_agreement(replace(audit, others=[others[name] for name in sorted(others)]))
+
+
+def _taken(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: keywords.pop(name) for name in names if name in keywords}
+
+
+def _picked(keywords: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return _taken(dict(keywords), *names)
+
+
+def _flips(
+    asked: FlipResult, search: Mapping[str, Any], progress: Progress
+) -> dict[Intervention, FlipResult]:
+    shared = _picked({"effort": "low", **search}, *_VOTE, "seed", "effort", "time_limit")
+    flips = {
+        each: asked
+        if each == asked.intervention
+        else flip(asked.network, intervention=each, progress=progress, **shared)
+        for each in _STRONGEST_FIRST
+    }
+    for weaker in _STRONGEST_FIRST[1:]:
+        flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge, "another attacker")
+    return flips
+
+
+def _over_draws(
+    audit: Audit, draws: RobustnessResult, protect: int, running: Mapping[str, Any]
+) -> Audit:
+    """The other attackers, and a defence, on the very same draws of the opinions."""
+    network = draws.network
+    same = _picked(draws.settings, *_VOTE, *Noise.__annotations__, "samples", "seed", "effort")
+    attackers = {
+        each: draws
+        if each == audit.intervention
+        else robustness(network, intervention=each, **same, **running)
+        for each in _STRONGEST_FIRST
+    }
+    ids = [key for key, _ in leading(network, draws.chosen, protect)] if protect else []
+    audit = replace(audit, attackers=attackers, often_taken=ids)
+    if not ids or draws.leader == "unclear":
+        return audit
+    guarded = network.replace(protected=network.protected | np.isin(network.keys, ids))
+    return replace(audit, defended=robustness(guarded, **draws.settings, **running))
+
+
+def _in_agreement(audit: Audit) -> Audit:
+    if audit.draws or not isinstance(audit.main, FlipResult):
+        return audit
+    main, others = agreed(audit.main, audit.others)
+    is_ours = audit.asked is audit.main and audit.main.method == "auto"
+    asked = main if is_ours and len(main.stooges) != len(audit.main.stooges) else audit.asked
+    attackers = {**audit.attackers, audit.intervention: main}
+    return replace(audit, main=main, asked=asked, attackers=attackers, others=others)
 
 
 def _has_few_periods(network: Network) -> bool:

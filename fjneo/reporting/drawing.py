@@ -25,7 +25,7 @@ except ImportError:
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
 BLUE, ORANGE, YELLOW = "#0072B2", "#E69F00", "#F0E442"
-GREY, PINK = "#BBBBBB", "#CC79A7"
+GREY = "#BBBBBB"
 OPINIONS = LinearSegmentedColormap.from_list("opinions", [ORANGE, "#FFFFFF", BLUE])
 _MOST_FOR_STRESS_LAYOUT = 400
 
@@ -57,7 +57,10 @@ def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fjneo"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the reader's browser supplies the fonts
         figure.savefig(
-            buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+            buffer,
+            format="svg",
+            bbox_inches="tight",
+            metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]),
         )
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 

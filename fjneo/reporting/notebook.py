@@ -34,7 +34,7 @@ def save_plot(draw: Callable[[Axes], object], path: PathLike) -> None:
     figure, ((axes,),) = new_figure(7.5, 5)
     draw(axes)
     with replacing(path) as draft:
-        figure.savefig(draft, dpi=150)
+        figure.savefig(draft, dpi=150, bbox_inches="tight")
 
 
 def _new_axes(height: float) -> Axes:

@@ -31,7 +31,7 @@ def test_in_a_browser(results, page, tmp_path, width):
     fjneo.report(*results, output=tmp_path / "report.html")
     page.set_viewport_size({"width": width, "height": 800})
     page.goto((tmp_path / "report.html").as_uri())
-    assert f"and {results[0].cost} accounts to tip the majority" in page.inner_text(".finding")
+    assert f"by nudging {results[0].cost} accounts" in page.inner_text("#decision h1")
     assert "not an accused account" in page.inner_text("body")
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -65,7 +65,7 @@ def test_the_command_in_the_report_reproduces_it(tmp_path):
         1.01,
         "--header",
     )
-    first = run_json("report", *files, *options, "--output", tmp_path / "r.html")
+    first = run_json("report", "--protect", 0, *files, *options, "--output", tmp_path / "r.html")
     command = html.unescape(
         re.search("<pre>(.*)", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
     )
@@ -73,7 +73,7 @@ def test_the_command_in_the_report_reproduces_it(tmp_path):
 
 
 def test_a_graph_that_cannot_be_flipped(tmp_path):
-    fjneo.report(fjneo.Network([[0]], [0.1]), output=tmp_path / "r.html")
+    fjneo.report(fjneo.Network([[0]], [0.1]), intervention="resistance", output=tmp_path / "r.html")
     assert "It cannot be flipped" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
@@ -87,10 +87,10 @@ def test_every_figure_is_true_for_the_data_at_hand(results):
     text = html.unescape(fjneo.report(*results).html)
     for sentence in (
         f"with {100 - flip.votes / 3:.3g}% of the voters",
-        f"proved that {flip.lower_bound - 1} cannot",
+        f"Fewer than {flip.lower_bound} are not",
         f"{flip.votes_from_stooges} cross the threshold themselves",
-        f"take {flip.votes_from_others} other voters across",
-        f"the cheapest flip found takes {defence.cost_after} accounts",
+        f"{flip.votes_from_others} other voters would follow",
+        f"the cheapest attack found takes {defence.cost_after} accounts",
         f"On {robustness.samples} noisy copies",
     ):
         assert sentence in text

@@ -1,0 +1,53 @@
+"""Makes the results on one page agree: where any search met a cheaper flip, all of them use it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fjneo.analyses.flip import FlipResult, flip_from, price_of
+from fjneo.analyses.shared.prices import PricesAFlip
+from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.wording import price
+from fjneo.arrays import Mask
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import find_status_quo
+
+
+def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list[Result]]:
+    for each in others:
+        if isinstance(each, PricesAFlip) and each.cheapest_stooges is not None:
+            flip = cheaper_from(flip, each.cheapest_stooges, each.analysis)
+    costs = [each._cheapest_cost() for each in others if isinstance(each, PricesAFlip)]
+    if (least := min(costs, default=math.inf)) < _cost(flip):  # stored without its stooges
+        note = f"The stooges shown are not those of the cheapest flip, of {price(flip, least)}."
+        flip = replace(flip, cost=least, status="flipped", notes=[*flip.notes, note])
+    return flip, [
+        each._agreeing_with(price_of(flip), flip.stooge) if isinstance(each, PricesAFlip) else each
+        for each in others
+    ]
+
+
+def cheaper_from(flip: FlipResult, stooges: Mask, finder: str) -> FlipResult:
+    """The same question answered from these stooges, if that is cheaper."""
+    is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= _cost(flip)
+    if is_no_cheaper or not stooges.any():
+        return flip
+    vote = flip.model, flip.threshold, flip.quantile, flip.direction
+    status_quo, settings = find_status_quo(flip.network, *vote), Settings(flip.seed, "low")
+    found = flip_from(status_quo, "auto", flip.norm, flip.intervention, settings, start=stooges)
+    if found.cost is None or found.cost >= _cost(flip):
+        return flip
+    bound = min(max(found.lower_bound or 0, flip.lower_bound or 0), found.cost)
+    note = f"The flip shown began from one that {finder} met, so `fjneo flip` alone may cost more."
+    return replace(
+        found,
+        lower_bound=bound,
+        gap=1 - bound / found.cost,
+        optimal=bound == found.cost,
+        settings=flip.settings,
+        notes=[*flip.notes, note],
+    )
+
+
+def _cost(flip: FlipResult) -> float:
+    return math.inf if flip.cost is None else flip.cost

@@ -1,0 +1,135 @@
+"""What follows the first page: charts, assumptions, accounts, and commands that repeat it."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from fjneo.analyses.shared import intervention, wording
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.result import Result, summary_of, vote_of
+from fjneo.analyses.shared.summary import Chart
+from fjneo.analyses.shared.wording import counts_accounts
+from fjneo.arrays import Ints, Mask
+from fjneo.dynamics.equilibrium import settle
+from fjneo.network import graph_of
+from fjneo.network.input_record import in_words
+from fjneo.options import as_options
+from fjneo.reporting import charts, story
+from fjneo.reporting.audit import Audit
+from fjneo.reporting.command import command_line
+from fjneo.reporting.drawing import as_image
+
+_MOST_ROWS, _LONGEST_NAME, _CURVE_POINTS = 1000, 200, 16
+
+
+def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
+    """The template's values. Beside a range, the stooges of one guess are left out."""
+    main, others, marked = audit.main, audit.others, _marked(audit)
+    added, shows_attack = [summary_of(each) for each in others], not audit.draws
+    own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
+    columns = dict(summary_of(main).columns) if shows_attack else own
+    columns |= {name: values for each in added for name, values in each.columns.items()}
+    names = wording.labels(main.network, main.network.keys[listed].tolist())
+    rows = [
+        (
+            name[:_LONGEST_NAME],
+            [*_role(main, node) * shows_attack, *(word for word in marked if marked[word][node])],
+            ["" if np.isnan(each[node]) else f"{each[node]:.4g}" for each in columns.values()],
+        )
+        for name, node in zip(names, listed.tolist(), strict=True)
+    ]
+    repeated = [audit.asked, *audit.attackers.values(), *others]
+    return {
+        "pictures": _pictures(main) if shows_attack else {},
+        "sections": [(each, [*map(_drawn, each.charts)]) for each in added if each.heading],
+        "assumptions": _assumptions(main, others),
+        "headers": list(columns),
+        "rows": rows,
+        "commands": list(dict.fromkeys(map(command_line, repeated))),
+        "in_memory": not (main.network.origin.files or main.network.origin.projection),
+    }
+
+
+def _drawn(chart: Chart) -> tuple[str, str]:
+    return as_image(partial(charts.declared, chart=chart)), chart.conclusion
+
+
+def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
+    median = f"The median opinion is {main.median:.4f}"
+    median += f", and the stooges move it to {main.median_after:.4f}." if main.stooges else "."
+    pictures = {"opinions": (as_image(partial(charts.opinions, result=main)), median)}
+    if main.stooges:
+        rows, curve = story.rows_of(main), _votes_by_budget(main)
+        image = as_image(partial(story.draw, result=main, rows=rows), 7.5, story.height_for(rows))
+        pictures["story"] = image, story.conclusion(main, rows)
+        unit = "stooges" if counts_accounts(main) else "cost of the stooges"
+        image = as_image(partial(charts.votes, result=main, curve=curve, unit=unit))
+        pictures["votes"] = image, intervention.sources_of_votes(main)
+    return pictures
+
+
+def _marked(audit: Audit) -> dict[str, Mask]:
+    return {word: mask for each in audit.others for word, mask in summary_of(each).roles.items()}
+
+
+def _role(result: InterventionResult, node: int) -> list[str]:
+    if result.stooge[node]:
+        return [f"stooge: {intervention.role_of(result, node)}"]
+    before, after = (x[node] - result.threshold for x in (result.equilibrium, result.after))
+    if before * after >= 0:
+        return []
+    return ["swayed" if result.network.voters[node] else "crosses, but has no vote"]
+
+
+def _votes_by_budget(result: InterventionResult) -> list[tuple[float, int]]:
+    vote, stooges = vote_of(result), intervention.by_importance(result)
+    network, curve, x = result.network, [], result.equilibrium
+    alpha, innate = np.array(result.resistance), np.array(network.opinions)
+    prices = network.costs * (np.abs(result.resistance_after - alpha) if result.norm == "l1" else 1)
+    for count in np.unique(np.linspace(0, stooges.size, _CURVE_POINTS + 1).round().astype(int)):
+        taken = stooges[:count]
+        alpha[taken], innate[taken] = result.resistance_after[taken], result.opinion_after[taken]
+        settled = settle(graph_of(network), innate, alpha, x)
+        x = settled.opinions
+        curve.append((float(prices[taken].sum()), vote.votes(settled)))
+    return curve
+
+
+def _first_distinct(parts: list[Ints], count: int) -> Ints:
+    joined = np.concatenate([part[:count] for part in parts])
+    return joined[np.sort(np.unique(joined, return_index=True)[1])][:count]
+
+
+def listed_accounts(audit: Audit) -> Ints:
+    """The nodes of the table, in order."""
+    result, marked = audit.main, _marked(audit).values()
+    stooges, swayed = intervention.by_importance(result), intervention.swayed(result)
+    if audit.draws:
+        stooges = np.argsort(-audit.draws.chosen, kind="stable")[
+            : np.count_nonzero(audit.draws.chosen)
+        ]
+    nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
+    parts = [
+        stooges[: _MOST_ROWS // 2],
+        *(nearest[mask[nearest]] for mask in marked),
+        stooges,
+        nearest[swayed[nearest]],
+        nearest,
+    ]
+    return _first_distinct(parts, _MOST_ROWS)
+
+
+def _assumptions(result: InterventionResult, others: Sequence[Result]) -> list[str]:
+    notes = list(
+        dict.fromkeys(as_options(note) for each in (result, *others) for note in each.notes)
+    )
+    return [
+        "Each account has an innate opinion from 0 to 1. "
+        "Again and again, it blends that with the average of those it listens to, "
+        "until opinions settle (the Friedkin-Johnsen model).",
+        wording.sides_in_words(result),
+        "The attacker knows the whole graph, and needs only to win by one vote.",
+        *in_words(result.input, result.nodes),
+        *notes,
+    ]

@@ -1,0 +1,111 @@
+import html
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import fjneo
+from fjneo.analyses.shared.intervention import by_importance
+from fjneo.analyses.shared.result import summary_of
+from fjneo.reporting import story
+from fjneo.reporting.community import community_of
+from support import community, estimated, run, run_json
+
+pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
+
+
+def first_page(report):
+    return html.unescape(re.search(r"<section.*</section>", report.html, re.DOTALL)[0])
+
+
+@pytest.fixture(scope="module")
+def fullest():
+    """Every part that the page can have, with long names."""
+    edges, nodes = community(1, 120).to_pandas()
+    nodes["who"] = "W" * 12 + "_a_very_long_handle_indeed_" + nodes["id"].astype(str)
+    periods = pd.concat([edges.assign(period=year) for year in ("2023", "2024")])
+    sides = ("Those who would rather remain", "Those who would rather leave")
+    network = fjneo.Network.from_pandas(periods, nodes, time="period", name="who", sides=sides)
+    return fjneo.report(network, flagged=range(8), samples=2, method="degree", threshold=0.53)
+
+
+def test_nothing_overflows_and_it_prints_on_one_sheet(fullest, page):
+    page.set_content(fullest.html)
+    assert {"What the flagged accounts did", "From period to period", "What to do"} <= set(
+        page.locator("#decision h2").all_inner_texts()
+    )
+    overflowing = """[...document.querySelectorAll('html, #decision *')].filter(each =>
+        each.scrollWidth > each.clientWidth + 1 && each.clientWidth
+        || each.getBoundingClientRect().right > innerWidth).map(each => each.outerHTML)"""
+    for width in (1300, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(overflowing) == []
+
+    def sheets():
+        return len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
+
+    assert sheets() > 1
+    page.evaluate("document.querySelectorAll('body > :not(#decision)').forEach(e => e.remove())")
+    assert sheets() == 1
+
+
+def test_the_verdict_names_the_cheapest_attacker_unless_one_is_chosen(files, tmp_path):
+    report = ("report", *files, "--protect", 0, "--effort", "low", "--output", tmp_path / "r.html")
+    found = run_json(*report)
+    costs = {kind: each["cost"] for kind, each in found["attackers"].items()}
+    assert (found["intervention"], found["cost"]) == ("resistance", costs["resistance"])
+    assert costs["both"] == min(costs.values()) < costs["resistance"]
+    assert f"by taking over {costs['both']} account" in found["verdict"][0]
+    printed = run(*report, "--intervention", "opinion").stdout
+    assert f"by persuading {costs['opinion']} account" in printed.splitlines()[0]
+
+
+def test_a_cheaper_flip_from_any_search_is_used_everywhere():
+    network = fjneo.generate("ba", 80, degree=4)
+    poor = fjneo.flip(network, method="random")
+    sweep = fjneo.sensitivity(network, levels=[0.5], margins=[0], method="degree")
+    defence = fjneo.harden(network, 2, effort="low")
+    assert defence.cost_before < sweep.by_margin[0]["cost"] != poor.cost
+    page = fjneo.report(poor, sweep, defence)
+    best = page.to_dict()["attackers"]["resistance"]["cost"]
+    assert best <= defence.cost_before
+    assert set(re.findall(r"(?:nudging|up to|Of the|and not) (\d+)", page.html)) == {str(best)}
+    assert page.result is poor
+
+
+def test_an_estimate_gives_each_attacker_a_range():
+    page = fjneo.report(estimated(community(3, 120), 40, 0).network, samples=4)
+    found, text = page.to_dict(), first_page(page)
+    assert found["lead"] == found["attackers"]["resistance"]["lead"]
+    assert len(re.findall("<b>(About|Up to about) |or more</b>", text)) == 4
+    assert "80 of the 120 opinions are estimated" in text
+    assert "stooge:" not in page.html
+
+
+def test_the_picture_finds_planted_clusters():
+    random, camp = np.random.default_rng(0), np.repeat([0, 1, 2], [300, 200, 100])
+    links = sparse.triu(random.random((600, 600)) < np.where(camp[:, None] == camp, 0.1, 0.002), 1)
+    result = fjneo.equilibrium(fjneo.Network(links + links.T, np.where(camp == 1, 0.9, 0.1)))
+    found = community_of(result, (camp == 2) * 0.5).clusters
+    assert sorted((c.low, c.high, c.weak_points) for c in found) == [
+        (0, 200, 0),
+        (100, 0, 50),
+        (300, 0, 0),
+    ]
+
+
+def test_the_stooges_drawn_are_those_with_most_votes_lost():
+    result = fjneo.flip(fjneo.generate("ba", 600, degree=4), method="degree", threshold=0.56)
+    drawn = [node for node in story.rows_of(result) if result.stooge[node]]
+    assert 0 < len(drawn) < len(result.stooges)
+    assert drawn == by_importance(result)[: len(drawn)].tolist()
+
+
+def test_the_most_fragile_group_has_the_longest_bar():
+    network = fjneo.generate("ba", 90, degree=4)
+    result = fjneo.groups(network, {key: key % 3 for key in range(90)})
+    bars = summary_of(result).charts[0].bars
+    assert max(bars, key=bars.get) == str(result.groups[0]["group"])
+    assert len(set(bars.values())) > 1
