@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from fjneo.errors import DatabaseError, FJError, FJWarning, InputError, ServerError
 
 if TYPE_CHECKING:
-    from fjneo.analyses.compare import compare
     from fjneo.analyses.equilibrium import EquilibriumResult, equilibrium
     from fjneo.analyses.estimate.estimate import EstimateResult, estimate
     from fjneo.analyses.explain import ExplainResult, explain
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from fjneo.analyses.robustness.result import RobustnessResult
     from fjneo.analyses.robustness.robustness import robustness
     from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
+    from fjneo.analyses.shared.own_method import Question
     from fjneo.analyses.shared.result import Result
     from fjneo.analyses.shift import ShiftResult, shift
     from fjneo.analyses.trend.result import TrendResult
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from fjneo.network import Network
     from fjneo.reporting.report import report
     from fjneo.server.managed import ManagedServer
+    from fjneo.studies.compare import compare
     from fjneo.studies.experiment import experiment
     from fjneo.studies.generate import generate
 
@@ -55,6 +56,7 @@ __all__ = [
     "LeverageResult",
     "ManagedServer",
     "Network",
+    "Question",
     "Result",
     "RobustnessResult",
     "SensitivityResult",
@@ -83,7 +85,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "analyses.compare": ["compare"],
+    "studies.compare": ["compare"],
     "analyses.equilibrium": ["EquilibriumResult", "equilibrium"],
     "analyses.estimate.estimate": ["EstimateResult", "estimate"],
     "analyses.explain": ["ExplainResult", "explain"],
@@ -98,6 +100,7 @@ _HOMES = {
     "analyses.leverage": ["LeverageResult", "leverage"],
     "analyses.robustness.result": ["RobustnessResult"],
     "analyses.robustness.robustness": ["robustness"],
+    "analyses.shared.own_method": ["Question"],
     "analyses.shared.result": ["Result"],
     "analyses.shift": ["ShiftResult", "shift"],
     "analyses.trend.result": ["TrendResult"],

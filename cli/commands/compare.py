@@ -33,17 +33,22 @@ def _records(frame: Any) -> list[dict[str, Any]]:
 def compare(json: bool, output: str | None, **values: Any) -> None:
     """Run several methods side by side on one graph.
 
+    With --output FILE.png, it draws the median against the budget, a line for each method.
+
     \b
     Example:
       fjneo compare --method auto --method greedy --method degree
     """
+    from fjneo.files.export import check_writable, is_picture
+
     source = Source(values)
-    check_output(output)
+    picture = output if output and is_picture(output) else None
+    check_writable(picture) if picture else check_output(output)
     with terminal.progress() as progress:
         network = source.load(progress)
-        frame = fjneo.compare(network, progress=progress, **options_given(values))
+        frame = fjneo.compare(network, output=picture, progress=progress, **options_given(values))
     frame["notes"] = frame["notes"].map(allowed.as_options)
-    save_rows(frame, output)
+    save_rows(frame, None if picture else output)
     rows = _records(frame)
     vote = flags.vote.take(dict(values))
     status_quo = fjneo.equilibrium(network, **vote)

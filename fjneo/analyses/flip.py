@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from fjneo.analyses.shared.intervention import SearchResult
+from fjneo.analyses.shared.own_method import AnyMethod
 from fjneo.analyses.shared.prices import Price, Status
 from fjneo.analyses.shared.searching import (
     new_search,
@@ -25,7 +26,7 @@ from fjneo.arrays import Mask
 from fjneo.errors import FJError, FJWarning
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
-from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
+from fjneo.options import Direction, Effort, Intervention, Model, Norm
 from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.effort import Workload
 from fjneo.problem.reduction import to_normal_form
@@ -111,7 +112,7 @@ class FlipResult(SearchResult):
 def flip(
     network: Network,
     *,
-    method: MethodName = "auto",
+    method: AnyMethod = "auto",
     norm: Norm = "l0",
     intervention: Intervention = "resistance",
     model: Model = "generalized",
@@ -134,7 +135,8 @@ def flip(
         The graph, with each node's innate opinion and resistance.
     method
         "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
-        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway". Or give your own
+        `function(network, question)`, which returns ids in order, or stooges as in `whatif`.
     norm
         "l0" counts the stooges. "l1" lets a resistance move part of the way, and adds up the moves.
     intervention
@@ -174,7 +176,7 @@ def flip(
 
 def flip_from(
     status_quo: StatusQuo,
-    method: MethodName,
+    method: AnyMethod,
     norm: Norm,
     intervention: Intervention,
     settings: Settings,
@@ -187,7 +189,7 @@ def flip_from(
     search = new_search(reduction, method, settings, progress)
     search.workload = workload or search.workload
     search.start = None if start is None or not start.any() else start[reduction.original_node]
-    problem, vote = reduction.problem, status_quo.vote
+    problem, vote, given = reduction.problem, status_quo.vote, None
     status: Status = "already_flipped"
     if not vote.won(status_quo.settled):
         status = "impossible"
@@ -195,9 +197,9 @@ def flip_from(
             search.lower_bound = rounded_up(
                 problem, counting_bound(problem, opinion_limits(search))
             )
-            run_method(search, method)
-            status = "not_found" if search.best is None else "flipped"
-    after, fields = verified_outcome(reduction, search, method)
+            given = run_method(reduction, search, method)
+            status = "not_found" if search.best is None and given is None else "flipped"
+    after, fields = verified_outcome(reduction, search, method, given)
     if status == "flipped" and not vote.won(after):
         raise FJError(
             "The answer failed its final check, so none is reported. Try another `seed=`."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from fjneo.analyses.shared.intervention import SearchResult
+from fjneo.analyses.shared.own_method import AnyMethod
 from fjneo.analyses.shared.searching import (
     new_search,
     run_method,
@@ -14,7 +15,7 @@ from fjneo.analyses.shared.wording import cost_unit, counted, counts_accounts, i
 from fjneo.errors import FJError, InputError
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
-from fjneo.options import Direction, Effort, Intervention, MethodName, Model, Norm
+from fjneo.options import Direction, Effort, Intervention, Model, Norm
 from fjneo.problem.costs import SLACK
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.settings import Settings
@@ -54,7 +55,7 @@ def shift(
     network: Network,
     budget: float,
     *,
-    method: MethodName = "auto",
+    method: AnyMethod = "auto",
     norm: Norm = "l0",
     intervention: Intervention = "resistance",
     model: Model = "generalized",
@@ -79,7 +80,8 @@ def shift(
         The most that the stooges may cost. By default that is their number.
     method
         "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
-        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
+        are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway". Or give your own
+        `function(network, question)`, which returns ids in order, or stooges as in `whatif`.
     norm
         "l0" counts the stooges. "l1" lets a resistance move part of the way, and adds up the moves.
     intervention
@@ -119,9 +121,8 @@ def shift(
     problem = reduction.problem
     affordable = problem.costs * (norm == "l0") <= budget * (1 + SLACK)
     search.proved = not (problem.movable & affordable).any()
-    if not search.proved:
-        run_method(search, method)
-    after, fields = verified_outcome(reduction, search, method)
+    given = None if search.proved else run_method(reduction, search, method)
+    after, fields = verified_outcome(reduction, search, method, given)
     if fields["cost"] > budget * (1 + 2 * SLACK):
         raise FJError(
             "The answer failed its final check, so none is reported. Try another `seed=`."

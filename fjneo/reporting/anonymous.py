@@ -18,6 +18,7 @@ from typing import (
 
 import numpy as np
 
+from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints
 from fjneo.files.post_layouts import LAYOUTS
@@ -27,12 +28,12 @@ from fjneo.network.input_record import InputRecord
 from fjneo.network.network import with_origin
 from fjneo.network.properties import Properties
 from fjneo.network.read_options import NODE_ROLES
-from fjneo.options import FORMATS
+from fjneo.options import FORMATS, METHODS
 
 HIDDEN = "HIDDEN"
 _Result = TypeVar("_Result", bound=Result)
 _NUMBERS_AND_CHOICES = {
-    *AuditKeywords.__annotations__.keys() - {"scheduler"},
+    *AuditKeywords.__annotations__.keys() - {"scheduler", "method"},
     *(f"default_{role}" for role in (*NODE_ROLES, "weight")),
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
@@ -86,6 +87,8 @@ def anonymised(result: _Result, listed: Ints) -> _Result:
         projection=origin.projection and _safe_keywords(origin.projection),
     )
     hidden.settings, hidden.input = _safe_keywords(result.settings), _safe_input(result.input)
+    if isinstance(hidden, SearchResult):
+        hidden.method = hidden.settings["method"]
     hidden.notes = [note for note in result.notes if note.startswith(_NOTES_WITH_ONLY_NUMBERS)]
     if len(hidden.notes) < len(result.notes):
         hidden.notes.append(
@@ -100,7 +103,8 @@ def anonymous_record(result: Result) -> dict[str, Any]:
     hidden, kind = anonymised(result, np.empty(0, dtype=np.int64)), type(result)
     types = get_type_hints(kind)
     cleaned = {
-        name: getattr(hidden, name) for name in ("analysis", "run", "input", "notes", "settings")
+        name: getattr(hidden, name, None)
+        for name in ("analysis", "run", "input", "notes", "settings", "method")
     }
     record = {}
     for name, value in result.to_dict().items():
@@ -133,7 +137,12 @@ def _by_type(value: Any, kind: Any) -> Any:
 
 
 def _safe_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    return {k: v if k in _NUMBERS_AND_CHOICES or v is None else HIDDEN for k, v in keywords.items()}
+    return {
+        k: v
+        if k in _NUMBERS_AND_CHOICES or v is None or (k == "method" and v in METHODS)
+        else HIDDEN
+        for k, v in keywords.items()
+    }
 
 
 def _safe_input(record: InputRecord) -> InputRecord:

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.compare import solve, summary_row
 from fjneo.analyses.equilibrium import equilibrium
+from fjneo.analyses.shared.own_method import Function
 from fjneo.network import Network
 from fjneo.options import DISTRIBUTIONS, HIERARCHIES, PAPER_METHODS, TOPOLOGIES
+from fjneo.studies.compare import solve, summary_row
 from fjneo.studies.instances import Instance
 
 CONTINUOUS = ("huber", "sigmoid")
@@ -23,7 +24,7 @@ class Trial:
     """One independent run. A budget counts stooges; the continuous methods get half of it in ℓ1."""
 
     experiment: str
-    method: str = ""
+    method: str | Function = ""
     budget: float | None = None
     parameter: float | None = None
     norm: str = "l0"
@@ -69,7 +70,9 @@ def default_instances(name: str, quick: bool, runs: int | None, size: int | None
     return product(["grid"], ["normal"], [usual], 1)
 
 
-def trials(name: str, network: Network, methods: Sequence[str] | None, quick: bool) -> list[Trial]:
+def trials(
+    name: str, network: Network, methods: Sequence[str | Function] | None, quick: bool
+) -> list[Trial]:
     budget = min(STOOGES, network.nodes // 2)
 
     def each(
@@ -141,7 +144,7 @@ def run_trial(
             row["chosen"] = largest[change[largest] > 0].tolist()
         case "pictures":
             nodes: list[Any] = result.to_frame().astype({"id": str}).to_dict("records")
-            return [{"method": trial.method, "status": row["status"], **node} for node in nodes]
+            return [{"method": result.method, "status": row["status"], **node} for node in nodes]
     return [row]
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from fjneo.analyses.shared.own_method import AnyMethod, portable
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.files.export import write_table
@@ -18,10 +19,8 @@ from fjneo.network import Network
 from fjneo.options import (
     EXPERIMENTS,
     KINDS,
-    METHODS,
     Effort,
     Experiment,
-    MethodName,
     Orientation,
     one_of,
     whole_number,
@@ -40,7 +39,7 @@ def experiment(
     *,
     data: PathLike | None = None,
     graphs: Sequence[str] | None = None,
-    methods: Sequence[MethodName] | None = None,
+    methods: Sequence[AnyMethod] | None = None,
     orientation: Orientation | None = None,
     runs: int | None = None,
     size: int | None = None,
@@ -64,7 +63,7 @@ def experiment(
     graphs
         Names in that folder, or kinds to generate.
     methods
-        The methods to compare, in place of the study's own.
+        The methods to compare, in place of the study's own. One may be a function, as in `flip`.
     orientation
         How to read the edges in `data`. By default as its `reference.csv` says.
     runs, size, quick
@@ -81,8 +80,7 @@ def experiment(
 
     progress = as_callback(progress)
     one_of("name", name, EXPERIMENTS)
-    for method in methods or ():
-        one_of("methods", method, METHODS)
+    methods = portable(methods or ())
     for option, value, least in (("runs", runs, 1), ("size", size, 8)):
         whole_number(option, least if value is None else value, least)
     instances = _instances(name, data, graphs, orientation, runs, size, quick)
@@ -174,7 +172,10 @@ def _resume(
             # An interruption may have cut the last line short.
             with contextlib.suppress(ValueError, TypeError):
                 done.update(json.loads(line))
-        left = [place for place, name in enumerate(names) if name not in done]
+        # A function may have been edited since, so its runs are always made again.
+        left = [
+            n for n, name in enumerate(names) if name not in done or callable(tasks[n][1].method)
+        ]
         finished = len(names) - len(left)
         progress("Running", finished, len(names))
         pending = [tasks[place] for place in left]

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import sparse
 
+from fjneo.analyses.shared.wording import number as in_words
 from fjneo.network import Network, graph_of
 from fjneo.reporting.drawing import BLUE, OPINIONS, ORANGE, draw_edges, new_figure, place_nodes
 
@@ -24,7 +25,13 @@ _COLOURS = {
     "tree": "#000000",
     "exact": "#F0E442",
 }
+_OWN_COLOURS = ("#332288", "#882255", "#117733", "#661100")
 _MOST_PICTURED = 1500
+
+
+def _colour(method: str, frame: pd.DataFrame) -> str:
+    own = [name for name in frame["method"].unique() if name not in _COLOURS]
+    return _COLOURS.get(method) or _OWN_COLOURS[own.index(method) % len(_OWN_COLOURS)]
 
 
 def draw(name: str, frame: pd.DataFrame, networks: dict[str, Network], folder: Path) -> None:
@@ -96,7 +103,7 @@ def _bars(frame: pd.DataFrame, value: str, unit: str, title: str, log: bool = Fa
             yerr=spread["std"].fillna(0),
             label=series,
             edgecolor="white",
-            color=_COLOURS[part["method"].iloc[0]],
+            color=_colour(part["method"].iloc[0], frame),
             hatch="///" if "ℓ1" in str(series) else None,
         )
         for place in places[spread["mean"].isna().to_numpy()]:
@@ -119,19 +126,31 @@ def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
             means,
             marker="o",
             markersize=4,
-            color=_COLOURS[part["method"].iloc[0]],
+            color=_colour(part["method"].iloc[0], frame),
             label=series,
         )
 
 
+def against_budget(
+    axes: Axes, shifts: pd.DataFrame, flips: pd.DataFrame | None = None, threshold: float = 0.5
+) -> None:
+    """The paper's figure: a line for each method, and a star at the cost of its flip."""
+    names = shifts["method"]
+    if flips is not None:
+        flipped = flips[flips["status"] == "flipped"]
+        for method, cost in zip(flipped["method"], flipped["cost"], strict=True):
+            axes.plot(cost, threshold, "*", color=_colour(method, shifts), markersize=13, zorder=3)
+            names = names.replace(method, f"{method}: ★ flips at {in_words(cost)}")
+    _lines(axes, shifts.assign(series=shifts.get("series", names)), "budget", "median_after")
+    axes.axhline(threshold, color="grey", linestyle=":", label="threshold")
+    axes.set(xlabel="budget", ylabel="median opinion")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+
+
 def _budget(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(8, 4.5)
-    _lines(axes, frame, "budget_stooges", "median_after")
-    axes.axhline(0.5, color="grey", linestyle=":", label="threshold")
-    axes.set(
-        xlabel="budget (stooges)", ylabel="median opinion", title=f"Median against budget: {graph}"
-    )
-    figure.legend(loc="outside right center")
+    against_budget(axes, frame.assign(budget=frame["budget_stooges"]))
+    axes.set(xlabel="budget (stooges)", title=f"Median against budget: {graph}")
     return figure
 
 

@@ -211,7 +211,7 @@ def _draw(study: _Study, number: int) -> _Sample:
 
     def attack(status_quo: StatusQuo) -> FlipResult:
         workload = GLANCE if study.guesses and settings.effort == "low" else None
-        attacker = found.method, found.norm, found.intervention
+        attacker = cast(MethodName, found.method), found.norm, found.intervention
         return unless_interrupted(flip_from(status_quo, *attacker, settings, workload=workload))
 
     again = attack(asked)

@@ -18,7 +18,7 @@ from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import settle
 from fjneo.network import graph_of
 from fjneo.network.keys import with_values_at
-from fjneo.options import Intervention, MethodName, Norm
+from fjneo.options import Intervention, Norm
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.status_quo import StatusQuo
 
@@ -161,8 +161,8 @@ class InterventionResult(ResultWithDiscord):
 class SearchResult(InterventionResult):
     """Stooges that a method chose."""
 
-    method: MethodName
-    """The method that chose the stooges."""
+    method: str
+    """The name of the method that chose the stooges, or of your own function."""
     seed: int
     """The seed of the search's random choices."""
     optimal: bool

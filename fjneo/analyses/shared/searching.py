@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from fjneo.analyses.shared import own_method
 from fjneo.analyses.shared.intervention import SearchResult
+from fjneo.analyses.shared.own_method import AnyMethod, name_of
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.stooges import stooge_records
 from fjneo.dynamics.certificate import TOLERANCE
@@ -17,7 +19,7 @@ from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import shown
-from fjneo.options import INTERVENTIONS, NORMS, Effort, Intervention, MethodName, Norm, one_of
+from fjneo.options import INTERVENTIONS, NORMS, Effort, Intervention, Norm, one_of
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction
 from fjneo.problem.search import OutOfTimeError, Search
@@ -39,12 +41,13 @@ def status_quo_for(network: Network, search: SearchKeywords) -> StatusQuo:
 
 
 def new_search(
-    reduction: Reduction, method: MethodName, settings: Settings, progress: Progress
+    reduction: Reduction, method: AnyMethod, settings: Settings, progress: Progress
 ) -> Search:
     """Refuses a method that cannot solve this problem."""
     norm, intervention = reduction.problem.norm, reduction.problem.intervention
     _require_links(reduction.status_quo.network)
-    one_of("method", method, by_name.METHODS)
+    if not callable(method):
+        one_of("method", method, by_name.METHODS)
     one_of("norm", norm, NORMS)
     one_of("intervention", intervention, INTERVENTIONS)
     if norm == "l1" and method in by_name.NEED_L0:
@@ -97,9 +100,14 @@ def settings_for(seed: int, effort: Effort, search: SearchKeywords) -> Settings:
     return Settings(seed, effort, search.get("time_limit"), **tuning)
 
 
-def run_method(search: Search, method: MethodName) -> None:
-    """Until it ends, or the time limit or Ctrl-C ends it."""
+def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan | None:
+    """Until it ends, or the time limit or Ctrl-C ends it.
+
+    The answer is the search's best, unless a user's method gave a whole plan, which is returned.
+    """
     try:
+        if callable(method):
+            return own_method.run(method, reduction, search)
         by_name.METHODS[method](search)
         if method in by_name.NEED_L0 and not search.optimal:
             search.notes.append(
@@ -107,7 +115,7 @@ def run_method(search: Search, method: MethodName) -> None:
                 "what is still open lies within its rounding, or turns on a tie. "
                 "So this answer may not be the best."
             )
-        return
+        return None
     except KeyboardInterrupt:
         search.stop.set()
     except OutOfTimeError:
@@ -115,6 +123,7 @@ def run_method(search: Search, method: MethodName) -> None:
     cause = "Ctrl-C" if search.stop.is_set() else "The time limit"
     search.notes.append(f"{cause} ended the search. This is the best verified answer until then.")
     search.details["ended_by"] = "user" if search.stop.is_set() else "time_limit"
+    return None
 
 
 def unless_interrupted(result: _Result) -> _Result:
@@ -125,21 +134,22 @@ def unless_interrupted(result: _Result) -> _Result:
 
 
 def verified_outcome(
-    reduction: Reduction, search: Search, method: MethodName
+    reduction: Reduction, search: Search, method: AnyMethod, given: Plan | None
 ) -> tuple[Settled, dict[str, Any]]:
     """The equilibrium with the best stooges, and the fields of a `SearchResult`.
 
     It is solved afresh on the user's own network, and shares nothing with the search.
     """
     status_quo, problem = reduction.status_quo, reduction.problem
-    plan = reduction.in_network(problem.untouched if search.best is None else search.best.plan)
+    found = problem.untouched if search.best is None else search.best.plan
+    plan = reduction.in_network(found) if given is None else given
     defaults = asdict(Settings())
     tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
-    asked = {"method": method, "norm": problem.norm} | tuned
+    asked = {"method": name_of(method), "norm": problem.norm} | tuned
     after, fields = outcome(status_quo, plan, problem.intervention, problem.norm, asked)
     fields["notes"] += search.notes
     return after, fields | {
-        "method": method,
+        "method": name_of(method),
         "seed": search.settings.seed,
         "cost": int(fields["cost"]) if problem.whole_costs else fields["cost"],
         "interrupted": "ended_by" in search.details,

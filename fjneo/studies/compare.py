@@ -1,20 +1,26 @@
 """compare: several methods, side by side on one network."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.shared.own_method import AnyMethod, portable
 from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shift import ShiftResult, shift
 from fjneo.executor import run_tasks
-from fjneo.keywords import SearchKeywords, checks_keywords
+from fjneo.files.export import check_table_path, check_writable, is_picture, write_table
+from fjneo.keywords import PathLike, SearchKeywords, checks_keywords
 from fjneo.methods import by_name, tree
 from fjneo.network import Network, graph_of
-from fjneo.options import PAPER_METHODS, Effort, MethodName, one_of
+from fjneo.options import PAPER_METHODS, Effort, MethodName
 from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+
+_BUDGETS = 8
 
 
 def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult | ShiftResult:
@@ -35,9 +41,11 @@ def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
 @checks_keywords
 def compare(
     network: Network,
-    methods: Sequence[MethodName] | None = None,
+    methods: Sequence[AnyMethod] | None = None,
     *,
     budget: float | None = None,
+    output: PathLike | None = None,
+    ax: "Axes | None" = None,
     seed: int = 0,
     effort: Effort = "normal",
     jobs: int = 1,
@@ -53,8 +61,12 @@ def compare(
         The graph, with each node's innate opinion and resistance.
     methods
         By default "auto", the paper's methods that apply, and "tree" if the graph is a hierarchy.
+        One may be a function of your own, as `flip` takes it.
     budget
         With one, each method moves the median within it. Without, each seeks the cheapest flip.
+    output, ax
+        A file for the table. Or a .png, .svg or .pdf file, or Matplotlib axes, for the paper's
+        figure of the median against the budget, which takes a `shift` for each point.
     seed, effort
         The same seed gives the same answer. More effort searches longer, and proves more.
     jobs, scheduler
@@ -78,21 +90,52 @@ def compare(
     """
     import pandas as pd
 
-    progress = as_callback(progress)
-    keywords = {**search, "seed": seed, "effort": effort}
-    chosen = list(methods or _applicable(network, search))
-    for method in chosen:
-        one_of("methods", method, by_name.METHODS)
-    rows: dict[int, dict[str, Any]] = {}
-    progress("Comparing", 0, len(chosen))
-    for place, row in run_tasks(_run, (network, budget, keywords), chosen, jobs, scheduler):
-        rows[place] = row
-        progress("Comparing", len(rows), len(chosen))
-    return pd.DataFrame([rows[place] for place in range(len(chosen))])
+    report, wants_picture = as_callback(progress), output is not None and is_picture(output)
+    if output is not None:
+        (check_writable if wants_picture else check_table_path)(output)
+    if wants_picture or ax is not None:
+        from fjneo.reporting.notebook import save_plot  # first, to say if the extra is missing
+        from fjneo.studies.plots import against_budget
+    chosen = portable(methods or _applicable(network, search))
+    shared = network, {**search, "seed": seed, "effort": effort}
+
+    def run(tasks: list[tuple[AnyMethod, float | None]]) -> "pd.DataFrame":
+        rows: dict[int, dict[str, Any]] = {}
+        report("Comparing", 0, len(tasks))
+        for place, row in run_tasks(_run, shared, tasks, jobs, scheduler):
+            rows[place] = row
+            report("Comparing", len(rows), len(tasks))
+        return pd.DataFrame([rows[place] for place in range(len(tasks))])
+
+    table = run([(method, budget) for method in chosen])
+    if wants_picture or ax is not None:
+        flips = table if budget is None else run([(method, None) for method in chosen])
+        costs = flips["cost"].dropna().tolist()
+        most = max(costs, default=network.costs.sum() / 2) if budget is None else budget
+        is_whole = search.get("norm", "l0") == "l0" and most >= _BUDGETS
+        shifts = run([(method, each) for method in chosen for each in _budgets(most, is_whole)])
+        draw = partial(
+            against_budget, shifts=shifts, flips=flips, threshold=search.get("threshold", 0.5)
+        )
+        if ax is not None:
+            draw(ax)
+        if output is not None and wants_picture:
+            save_plot(draw, output)
+    if output is not None and not wants_picture:
+        write_table(table, output)
+    return table
 
 
-def _run(shared: tuple[Network, float | None, dict[str, Any]], method: str) -> dict[str, Any]:
-    network, budget, keywords = shared
+def _budgets(most: float, is_whole: bool) -> list[float]:
+    """Closer together at the start, where the better methods flip."""
+    budgets = (most * (step / _BUDGETS) ** 2 for step in range(_BUDGETS + 1))
+    return sorted({float(int(each)) if is_whole else each for each in budgets})
+
+
+def _run(
+    shared: tuple[Network, dict[str, Any]], task: tuple[AnyMethod, float | None]
+) -> dict[str, Any]:
+    (network, keywords), (method, budget) = shared, task
     return summary_row(solve(network, budget, method=method, **keywords))
 
 
