@@ -17,6 +17,10 @@ class Workload:
     """The search ends after this many rounds without gain, or half where luck matters little."""
     passes_per_round: float
     most_work_per_round: float
+    long_relaxation: float
+    """On a large graph, the work of a relaxation. It is then stirred `stirs` times."""
+    stirs: int
+    long_annealing: float
     tree_work: float
     """After this much, the tree program gives up."""
     milp_nodes: int
@@ -53,6 +57,9 @@ WORKLOADS = {
         patience=4,
         passes_per_round=1.2e4,
         most_work_per_round=4e8,
+        long_relaxation=4e8,
+        stirs=1,
+        long_annealing=0,
         tree_work=1e9,
         milp_nodes=40,
         milp_arcs=400,
@@ -75,6 +82,9 @@ WORKLOADS = {
         patience=9,
         passes_per_round=1.3e4,
         most_work_per_round=4e8,
+        long_relaxation=1.5e9,
+        stirs=2,
+        long_annealing=2e10,
         tree_work=2e10,
         milp_nodes=120,
         milp_arcs=1500,
@@ -97,6 +107,9 @@ WORKLOADS = {
         patience=80,
         passes_per_round=8e4,
         most_work_per_round=2e9,
+        long_relaxation=1e10,
+        stirs=4,
+        long_annealing=5e10,
         tree_work=1e11,
         milp_nodes=250,
         milp_arcs=3000,
@@ -114,7 +127,7 @@ WORKLOADS = {
         exhaustive_attacks=5000,
     ),
 }
-ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3)
+ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, stirs=0)
 """For the many trial attacks that harden makes."""
 GLANCE = replace(ONE_ROUND, bound_trials=1, bound_work=0, influence_work=0)
 """For draws of estimated opinions, which differ by more than a longer search would gain."""

@@ -12,9 +12,10 @@ import numpy as np
 
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.threads import work_counter
+from fjneo.methods.auto import large
 from fjneo.methods.auto.anneal import Cooling, anneal
-from fjneo.methods.auto.relax import Schedule, relax
-from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
+from fjneo.methods.auto.relax import Schedule, relax_and_round
+from fjneo.methods.shared.rounding import prune
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Method, Search
 
@@ -46,6 +47,11 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
             roles, x = prune(search, roles, x, patience=10)
             search.submit(problem.plan(roles), x)
         warm_start(search, search.start)
+    if problem.budget is None and problem.size >= large.LARGE and not search.optimal:
+        large.start(search, workload)
+        if np.count_nonzero(problem.changed(search.best.plan)) > _MANY_STOOGES:
+            yield from large.improve(search, workload)
+            return
     work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
@@ -87,7 +93,7 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
     while not search.optimal:
         known = leader if search.cost >= leader.cost else search.best or leader
         start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
-        _relax_and_round(search, *start, random)
+        relax_and_round(search, *start, random)
         attempt += 1
         if work_counter.entries - begun > work * (0.4 if turn == 0 else _RELAXING):
             break
@@ -125,23 +131,7 @@ def _between(random: np.random.Generator, low: float, high: float) -> float:
 def warm_start(search: Search, stooges: Mask) -> None:
     """Make a flip out of one that worked on a slightly different problem."""
     schedule = Schedule(steps=80, chase=0.03, follow=True, first_tau=35)
-    _relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
-
-
-def _relax_and_round(
-    search: Search, budget: float, shares: Floats, schedule: Schedule, random: np.random.Generator
-) -> None:
-    problem = search.problem
-    merit, x = relax(search, budget, shares, schedule, random)
-    order = ranked(problem, merit)
-    if problem.budget is not None:
-        order = affordable(problem.costs, order[merit[order] > 0], problem.budget)
-        roles, x = problem.best_roles(first(problem, order, order.size), x)
-        search.submit(problem.plan(roles), x)
-    elif found := shortest_flip(search, order, int(merit.sum()), x):
-        search.submit(problem.plan(found[0]), found[1])
-        roles, x = prune(search, *found, patience=10)
-        search.submit(problem.plan(roles), x)
+    relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
 
 
 def _choose_start(

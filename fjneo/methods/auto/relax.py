@@ -10,7 +10,9 @@ import numpy as np
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.threads import work_counter
+from fjneo.methods.auto.chance_steps import take_chance_steps
 from fjneo.methods.auto.relax_steps import Course, Nodes, State, take_steps
+from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
 from fjneo.problem.search import Search
 
 _WORK_BETWEEN_CHECKS = 50_000_000
@@ -30,6 +32,24 @@ class Schedule:
     """Whether to pull at everyone from the decisive voter up, or only near the threshold."""
     noise: float = 0.0
     """Spread of the random weights on voters, which send runs to different parts of the graph."""
+    by_chance: bool = False
+    """Whether a share is the chance of being a whole stooge. For a flip, with a `chase`."""
+
+
+def relax_and_round(
+    search: Search, budget: float, shares: Floats, schedule: Schedule, random: np.random.Generator
+) -> None:
+    problem = search.problem
+    merit, x = relax(search, budget, shares, schedule, random)
+    order = ranked(problem, merit)
+    if problem.budget is not None:
+        order = affordable(problem.costs, order[merit[order] > 0], problem.budget)
+        roles, x = problem.best_roles(first(problem, order, order.size), x)
+        search.submit(problem.plan(roles), x)
+    elif found := shortest_flip(search, order, int(merit.sum()), x):
+        search.submit(problem.plan(found[0]), found[1])
+        roles, x = prune(search, *found, patience=10)
+        search.submit(problem.plan(roles), x)
 
 
 def relax(
@@ -66,11 +86,12 @@ def relax(
     state = State(shares.copy(), base.copy(), heard, *np.zeros((5, problem.size)))
     work = 2 * schedule.sweeps * graph.rows.work + 40 * problem.size
     batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0, problem.cutoff)
+    advance = take_chance_steps if schedule.by_chance else take_steps
     for step in range(0, schedule.steps, batch):
         search.check()
         last = min(step + batch, schedule.steps)
         matrices = graph.rows.arrays, graph.columns.arrays
-        carried = take_steps(step, last, *matrices, nodes, course, state, *carried)
+        carried = advance(step, last, *matrices, nodes, course, state, *carried)
     work_counter.entries += schedule.steps * work + 100_000
     return state.shares + 1e-3 * state.score / (state.score + carried[1] + 1e-300), state.x
 

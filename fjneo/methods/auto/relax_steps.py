@@ -81,31 +81,31 @@ def take_steps(
     for step in range(first, last):
         done = step / max(course.steps - 1, 1)
         tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
-        spent = _blend(nodes, course.can_echo, heard, shares, b, c)
-        _sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
+        spent = blend(nodes, course.can_echo, heard, shares, b, c)
+        sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
         # b and `sensitivity` are free until the adjoint, and serve as scratch space.
         needed, band = float(course.needed), 0.3 / tau
-        decisive = _best_of(x, nodes.voters, needed, decisive, band, b, sensitivity)
+        decisive = best_of(x, nodes.voters, needed, decisive, band, b, sensitivity)
         high = decisive if course.is_shift else course.cutoff
         low = min(decisive, high) if course.follow else high
         for node in range(x.size):
             heard[node] *= nodes.scale[node]
             score[node] = _soft_slope(x[node], nodes.pull[node], low, high, tau)
             b[node] = c[node] * score[node]
-        _sweep(columns, b, c, flow, course.sweeps, sensitivity)
+        sweep(columns, b, c, flow, course.sweeps, sensitivity)
         _score(nodes, course.can_echo, heard, sensitivity, score)
         if course.chase:
             change = course.chase * (1.05 - done) / course.rate
             budget = spent * math.exp(-change if decisive > high else change) if spent else budget
             budget = max(budget, course.least_budget)
         band = 0.2 * lowest_score
-        lowest_score = max(_best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
-        _move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
+        lowest_score = max(best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
+        move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
     return budget, lowest_score, decisive
 
 
 @helper
-def _blend(
+def blend(
     nodes: Nodes, can_echo: bool, heard: Floats, shares: Floats, b: Floats, c: Floats
 ) -> float:
     """Fill in x = b + c * (A x), in which each node is a stooge by its share. Returns the cost."""
@@ -121,7 +121,7 @@ def _blend(
 
 
 @helper
-def _sweep(
+def sweep(
     matrix: tuple[Ints, Ints, Floats], b: Floats, c: Floats, y: Floats, count: int, sums: Floats
 ) -> None:
     """Gauss-Seidel. It leaves A y in `sums`, nearly, which spares a pass."""
@@ -155,7 +155,7 @@ def _score(nodes: Nodes, can_echo: bool, heard: Floats, passed_on: Floats, score
 
 
 @helper
-def _best_of(
+def best_of(
     values: Floats,
     weights: Floats,
     budget: float,
@@ -178,7 +178,7 @@ def _best_of(
 
 
 @helper
-def _move_shares(
+def move_shares(
     score: Floats, costs: Floats, budget: float, lowest_score: float, rate: float, shares: Floats
 ) -> None:
     """By `rate`, towards the nodes of the best scores that the budget buys."""

@@ -1,0 +1,73 @@
+"""The inner loop of the relaxation for large graphs, in which a share is a chance.
+
+The plain relaxation lets a third of a stooge carry itself over the threshold, and so win a whole
+vote for a third of the cost. Among thousands of stooges, rounding that away is the main loss. Here
+a node is a whole stooge with the chance `share`, and its own vote counts by that chance.
+"""
+
+import math
+
+from fjneo.arrays import Floats, Ints
+from fjneo.dynamics.compiling import inlined, kernel
+from fjneo.methods.auto.relax_steps import Course, Nodes, State, best_of, blend, move_shares, sweep
+
+
+@kernel
+def take_chance_steps(
+    first: int,
+    last: int,
+    rows: tuple[Ints, Ints, Floats],
+    columns: tuple[Ints, Ints, Floats],
+    nodes: Nodes,
+    course: Course,
+    state: State,
+    budget: float,
+    lowest_score: float,
+    decisive: float,
+) -> tuple[float, float, float]:
+    """As `take_steps`, for a flip. The budget follows the expected votes."""
+    shares, x, heard, flow, score, b, c, sensitivity = state
+    kept_b, kept_d, held_b, held_d, scale, costs, pull, movable, voters = nodes
+    cutoff = course.cutoff
+    for step in range(first, last):
+        done = step / max(course.steps - 1, 1)
+        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+        spent, votes = blend(nodes, course.can_echo, heard, shares, b, c), 0.0
+        sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
+        for node in range(x.size):
+            heard[node] *= scale[node]
+            kept, share = kept_b[node] + kept_d[node] * heard[node], shares[node]
+            best, listens = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)
+            votes += voters[node] * (share * (best > cutoff) + (1 - share) * (kept > cutoff))
+            vote_kept, slope_kept = _soft_vote(tau * (kept - cutoff))
+            vote_best, slope_best = _soft_vote(tau * (best - cutoff))
+            score[node] = pull[node] * (vote_best - vote_kept)
+            slope = share * slope_best * listens + (1 - share) * slope_kept * kept_d[node]
+            b[node] = scale[node] * pull[node] * tau * slope
+        sweep(columns, b, c, flow, course.sweeps, sensitivity)
+        for node in range(x.size):
+            best = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)[0]
+            gain = best - kept_b[node] - kept_d[node] * heard[node]
+            value = (score[node] + sensitivity[node] * gain) / max(costs[node], 1e-12)
+            score[node] = value if movable[node] & (gain > 1e-12) else 0.0
+        change = course.chase * (1.05 - done) / course.rate
+        budget = spent * math.exp(-change if votes >= course.needed else change)
+        budget, band = max(budget, course.least_budget), 0.2 * lowest_score
+        lowest_score = max(best_of(score, costs, budget, lowest_score, band, b, c), 0.0)
+        move_shares(score, costs, budget, lowest_score, course.rate, shares)
+    return budget, lowest_score, decisive
+
+
+@inlined
+def _as_stooge(held_b: float, held_d: float, heard: float, can_echo: bool) -> tuple[float, float]:
+    """Its opinion in its best role, and the weight that it then gives to what it hears."""
+    held = held_b + held_d * heard
+    echoes = can_echo & (heard > held)
+    return (heard if echoes else held), (1.0 if echoes else held_d)
+
+
+@inlined
+def _soft_vote(margin: float) -> tuple[float, float]:
+    """A sigmoid that needs no exponential, and its slope."""
+    inverse = 1 / math.sqrt(4 + margin * margin)
+    return 0.5 * margin * inverse, 2 * inverse * inverse * inverse

@@ -1,0 +1,66 @@
+"""A flip of a large graph: a few long runs, since among so many stooges luck averages out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fjneo.arrays import Floats
+from fjneo.methods.auto.anneal import Cooling, anneal
+from fjneo.methods.auto.relax import Schedule, relax_and_round
+from fjneo.problem.effort import Workload
+from fjneo.problem.search import Answer, Search
+
+LARGE = 20_000  # nodes
+_USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, chase=0.22, by_chance=True)
+_FEWEST_STEPS, _MOST_STEPS = 100, 800
+_FIRST_SHARE = 0.002
+_FEWEST_PASSES = 5000  # a shorter annealing does not win back what its heat undoes
+_COOLINGS = (Cooling(0.09, 0.02, 0.02, 0.45, 1.5e-3), Cooling(0.2, 0.02, 0.018, 0.55, 2e-3))
+_TRIAL, _WORTH_MORE = 0.12, 1.003  # a short annealing tells whether a long one would pay
+
+
+def start(search: Search, workload: Workload) -> None:
+    """One run grows from nobody, which finds hubs. One shrinks from everybody, and finds groups."""
+    search.report("Searching")
+    schedule = replace(_USUAL, steps=_steps(search, workload))
+    starts = (share * search.problem.movable for share in (_FIRST_SHARE, 0.98))
+    search.in_branches(*(partial(_run, shares=each, schedule=schedule) for each in starts))
+
+
+def improve(search: Search, workload: Workload) -> Iterator[None]:
+    """Stir the best answer, and then anneal it. It pauses before each stage."""
+    problem, steps = search.problem, _steps(search, workload) // 2
+    for turn in range(workload.stirs):
+        yield
+        search.report("Searching", turn, workload.stirs + 1)
+        assert search.best is not None
+        shares = 0.95 * problem.changed(search.best.plan)
+        schedules = (replace(_USUAL, steps=steps, first_tau=tau, chase=0.05) for tau in (60, 120))
+        search.in_branches(*(partial(_run, shares=shares, schedule=each) for each in schedules))
+    work = min(workload.long_annealing, workload.rounds * 1e3 * problem.graph.rows.work)
+    if work < _FEWEST_PASSES * problem.graph.rows.work:
+        return
+    for share in (_TRIAL, 1 - _TRIAL):
+        yield
+        search.report("Searching", workload.stirs + share, workload.stirs + 1)
+        assert search.best is not None
+        before, cool = search.cost, partial(_anneal, leader=search.best, work=share * work)
+        search.in_branches(*(partial(cool, chain=chain) for chain in range(len(_COOLINGS))))
+        if before < _WORTH_MORE * search.cost:
+            return
+
+
+def _steps(search: Search, workload: Workload) -> int:
+    each = search.problem.graph.rows.work + 20 * search.problem.size
+    return int(np.clip(workload.long_relaxation / each, _FEWEST_STEPS, _MOST_STEPS))
+
+
+def _run(search: Search, shares: Floats, schedule: Schedule) -> None:
+    relax_and_round(search, 0, shares, schedule, search.random())
+
+
+def _anneal(search: Search, leader: Answer, work: float, chain: int) -> None:
+    search.adopt(leader)
+    anneal(search, search.problem.roles(leader.plan), work, _COOLINGS[chain], search.random(chain))
