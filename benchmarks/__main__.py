@@ -21,6 +21,9 @@ SECTIONS = (
     "estimate",
     "ranges",
     "questions",
+    "impact",
+    "report",
+    "tilings",
     "posts",
     "database",
 )

@@ -18,7 +18,7 @@ from fjneo.studies.topologies import skewed
 
 from .common import ACCURACY, Options, header, row, timed_in_turn
 from .measures import build
-from .release import in_release
+from .release import measured
 
 Product = Callable[[Sparse], Any]
 _MOST_STEPS = 60
@@ -115,7 +115,7 @@ def run(options: Options) -> None:
         for resistance in (0.5, 0.02):
             network = fjneo.Network(adjacency, opinions, resistances=resistance)
             row(kind, resistance, *_compare(network, kind == "directed"))
-        before = in_release(options, "build", adjacency, opinions)
+        before = options.baseline and measured(options.baseline, "build", adjacency, opinions)[0]
         builds.append((kind, build(adjacency, opinions), before))
     header("Building the `Network`", "Seconds", "Baseline, seconds", "Ratio")
     for kind, ours, before in builds:
