@@ -115,7 +115,8 @@ def run(options: Options) -> None:
         for resistance in (0.5, 0.02):
             network = fjneo.Network(adjacency, opinions, resistances=resistance)
             row(kind, resistance, *_compare(network, kind == "directed"))
-        before = options.baseline and measured(options.baseline, "build", adjacency, opinions)[0]
+        baseline = options.baseline
+        before = measured(baseline, "build", adjacency, opinions)[0] if baseline else None
         builds.append((kind, build(adjacency, opinions), before))
     header("Building the `Network`", "Seconds", "Baseline, seconds", "Ratio")
     for kind, ours, before in builds:

@@ -1,20 +1,25 @@
 """Results go to standard output; progress and warnings to standard error."""
 
 import contextlib
+import itertools
 import json
 import math
 import re
+import shutil
 import sys
+import textwrap
 import time
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 
 from fjneo.options import as_options
-from fjneo.progress import Progress
+from fjneo.progress import Bar, Progress
 
 _SECONDS_BETWEEN_NEWS = 10.0
+_GAP, _NARROWEST = "   ", 8
 
 
 def printable(text: str) -> str:
@@ -39,7 +44,8 @@ def warnings_shown() -> set[str]:
 
 def warn(message: str) -> None:
     warnings_shown().add(message)
-    print(f"Warning: {printable(as_options(message))}", file=sys.stderr)
+    clear_line = "\r\x1b[K" if sys.stderr.isatty() else ""  # of any progress bar
+    click.echo(f"{clear_line}Warning: {printable(as_options(message))}", err=True)
 
 
 def complain(message: str) -> None:
@@ -51,22 +57,31 @@ def emit_json(value: Any) -> None:
 
 
 def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
+    """On a terminal, the widest columns are wrapped until the table fits."""
     if not rows:
         say("No rows.")
         return
-    view = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name in rows[0]:
-        view.add_column(Text(name), overflow="fold")
-    for row in rows[:most]:
-        view.add_row(*(Text(_cell(value)) for value in row.values()))
-    Console(width=None if sys.stdout.isatty() else 10_000).print(view)
+    cells = [[*map(_cell, row)] for row in (rows[0], *(row.values() for row in rows[:most]))]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
+    while sum(widths) + len(_GAP) * (len(widths) - 1) > room and max(widths) > _NARROWEST:
+        widths[widths.index(max(widths))] -= 1
+    cells.insert(1, ["-" * width for width in widths])
+    for row in cells:
+        folded = [
+            textwrap.wrap(text, width) if _width(text) > width else [text]
+            for text, width in zip(row, widths, strict=True)
+        ]
+        for line in itertools.zip_longest(*folded, fillvalue=""):
+            pairs = zip(line, widths, strict=True)
+            say(_GAP.join(text + " " * (width - _width(text)) for text, width in pairs).rstrip())
     if most is not None and len(rows) > most:
         say(f"... and {len(rows) - most:,} more. --json and --output give all.")
+
+
+def _width(text: str) -> int:
+    """Chinese characters and emoji take two columns."""
+    return sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
 
 
 def _cell(value: Any) -> str:
@@ -74,7 +89,7 @@ def _cell(value: Any) -> str:
         return ", ".join(map(_cell, value))
     if isinstance(value, float):
         return f"{value:.6g}" if value == value else ""
-    return "" if value is None else printable(str(value))
+    return "" if value is None else printable(str(value)).replace("\n", " ")
 
 
 @contextlib.contextmanager
@@ -93,22 +108,5 @@ def progress() -> Iterator[Progress]:
 
         yield line
         return
-    from rich import progress as bars
-    from rich.console import Console
-
-    columns = (
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TaskProgressColumn(),
-    )
-    with bars.Progress(
-        *columns, bars.TimeElapsedColumn(), console=Console(stderr=True), transient=True
-    ) as bar:
-        task = bar.add_task("Working", total=None)
-
-        def update(stage: str, done: float, total: float | None) -> None:
-            bar.tasks[0].total = total  # `update` cannot go back to an unknown total
-            bar.tasks[0].finished_time = None
-            bar.update(task, description=stage, completed=done)
-
-        yield update
+    with contextlib.closing(Bar()) as bar:
+        yield bar

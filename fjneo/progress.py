@@ -13,21 +13,28 @@ def silent(stage: str, done: float, total: float | None) -> None:
 
 def as_callback(progress: Progress | bool) -> Progress:
     """True asks for a bar."""
-    return progress if callable(progress) else _Bar() if progress else silent
+    return progress if callable(progress) else Bar() if progress else silent
 
 
-class _Bar:
-    """It goes when the call that holds it ends."""
+class Bar:
+    """Unless it is closed sooner, it goes when the call that holds it ends."""
 
     def __init__(self) -> None:
         with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets text
             from tqdm.auto import tqdm
 
-        self._bar = tqdm(leave=False, bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}")
+        self._bar = tqdm(leave=False, bar_format="Working", dynamic_ncols=True, miniters=0)
+        self._stage = ""
 
     def __call__(self, stage: str, done: float, total: float | None) -> None:
-        self._bar.total, self._bar.n = total, done
-        self._bar.set_description_str(stage)
+        bar = self._bar
+        bar.bar_format = "{desc} " + "{percentage:3.0f}%|{bar}| " * bool(total) + "{elapsed}"
+        bar.total, bar.n = total, min(done, total or done)
+        bar.set_description_str(stage, refresh=stage != self._stage or done == total)
+        bar.update(0)  # redraws at most ten times a second
+        self._stage = stage
 
-    def __del__(self) -> None:
+    def close(self) -> None:
         self._bar.close()
+
+    __del__ = close

@@ -54,6 +54,11 @@ def _own_settings(extra: str) -> list[tuple[str, str]]:
     return [(name, value) for name, value in pairs if not name.startswith("#")]
 
 
+def folder(name: str, neo4j_home: Path, extra: str) -> Path:
+    """Where Neo4j keeps its "logs" or its "data"."""
+    return neo4j_home / dict(_own_settings(extra)).get(f"server.directories.{name}", name)
+
+
 def java_options(extra: str) -> list[str]:
     """Neo4j leaves these settings to its start script, whose place we take."""
     options = []

@@ -1,16 +1,24 @@
 """Fetches the server's jars once, pinned by SHA-256. They are GPL-3.0, so never bundled."""
 
+import base64
 import hashlib
-import logging
+import http.client
 import os
+import shutil
+import ssl
 import time
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
+from urllib.error import HTTPError, URLError
+from urllib.parse import unquote
 
+import certifi
 import platformdirs
 from filelock import FileLock
+from packageurl.contrib.purl2url import get_download_url
 
 from fjneo.errors import InputError, ServerError
 from fjneo.progress import Progress
@@ -62,13 +70,21 @@ def pinned(version: str) -> list[Jar]:
 def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
     """Download whatever is missing or damaged. Returns the class path."""
     cache = cache.absolute()
-    cache.mkdir(parents=True, exist_ok=True)
-    with FileLock(cache / "fetch.lock"):
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(cache / "fetch.lock").acquire()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {cache} ({error.strerror}). Set FJNEO_CACHE to another folder."
+        ) from None
+    with lock:
         missing = [jar for jar in jars if not jar.is_intact(cache)]
         done, total = 0, sum(jar.size for jar in missing)
+        trust = ssl.create_default_context()
+        trust.load_verify_locations(certifi.where())  # Python on macOS may trust nobody
         pool = ThreadPoolExecutor(4)
         try:
-            for size in pool.map(lambda jar: _download(jar, cache), missing):
+            for size in pool.map(lambda jar: _download(jar, cache, trust), missing):
                 done += size
                 progress(f"Fetching Neo4j, once ({total / 1e6:.0f} MB)", done, total)
         finally:
@@ -76,22 +92,36 @@ def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
     return [jar.path(cache) for jar in jars]
 
 
-def _download(jar: Jar, cache: Path) -> int:
-    from jgo.maven import MavenContext
+def _request(jar: Jar) -> urllib.request.Request:
+    mirror = os.environ.get("FJNEO_MAVEN_MIRROR", "").rstrip("/")
+    if not mirror:
+        package = f"pkg:maven/{jar.group}/{jar.name}@{jar.version}?classifier={jar.classifier}"
+        return urllib.request.Request(get_download_url(package), headers={"User-Agent": "fjneo"})
+    scheme, _, rest = mirror.partition("://")
+    login, _, place = rest.rpartition("@")
+    request = urllib.request.Request(f"{scheme}://{place}/{jar.path(Path()).as_posix()}")
+    if login:
+        token = base64.b64encode(unquote(login).encode()).decode()
+        request.add_unredirected_header("Authorization", f"Basic {token}")
+    return request
 
-    logging.getLogger("jgo").setLevel(logging.CRITICAL)  # it logs addresses, a mirror's login too
-    mirror = os.environ.get("FJNEO_MAVEN_MIRROR")
-    remotes = {"mirror": mirror.rstrip("/")} if mirror else None
-    context = MavenContext(repo_cache=cache, remote_repos=remotes, timeout=60)
-    component = context.project(jar.group, jar.name).at_version(jar.version)
+
+def _download(jar: Jar, cache: Path, trust: ssl.SSLContext) -> int:
+    jar.path(cache).parent.mkdir(parents=True, exist_ok=True)
     for attempt in range(_ATTEMPTS):
         time.sleep(0.5 * attempt)
-        jar.path(cache).unlink(missing_ok=True)
         try:
-            component.artifact(classifier=jar.classifier).resolve()
+            with (
+                urllib.request.urlopen(_request(jar), timeout=60, context=trust) as response,
+                jar.path(cache).open("wb") as file,
+            ):
+                shutil.copyfileobj(response, file)
             cause = "its SHA-256 is not the pinned one"
-        except (OSError, RuntimeError, ValueError) as error:
-            cause = type(error).__name__
+        except HTTPError as error:
+            cause = f"HTTP status {error.code}"
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            # Only its kind, since its text may quote a mirror's login.
+            cause = type(error.reason if isinstance(error, URLError) else error).__name__
         if jar.is_intact(cache):
             return jar.size
     jar.path(cache).unlink(missing_ok=True)

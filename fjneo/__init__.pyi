@@ -1,0 +1,44 @@
+# The public names, each listed once. `as` tells a type checker that a name is public.
+from fjneo.analyses.equilibrium import EquilibriumResult as EquilibriumResult
+from fjneo.analyses.equilibrium import equilibrium as equilibrium
+from fjneo.analyses.estimate.estimate import EstimateResult as EstimateResult
+from fjneo.analyses.estimate.estimate import estimate as estimate
+from fjneo.analyses.explain import ExplainResult as ExplainResult
+from fjneo.analyses.explain import explain as explain
+from fjneo.analyses.flip import FlipResult as FlipResult
+from fjneo.analyses.flip import flip as flip
+from fjneo.analyses.groups import GroupsResult as GroupsResult
+from fjneo.analyses.groups import groups as groups
+from fjneo.analyses.harden.harden import harden as harden
+from fjneo.analyses.harden.result import HardenResult as HardenResult
+from fjneo.analyses.impact.impact import impact as impact
+from fjneo.analyses.impact.result import ImpactResult as ImpactResult
+from fjneo.analyses.leverage import LeverageResult as LeverageResult
+from fjneo.analyses.leverage import leverage as leverage
+from fjneo.analyses.robustness.result import RobustnessResult as RobustnessResult
+from fjneo.analyses.robustness.robustness import robustness as robustness
+from fjneo.analyses.sensitivity import SensitivityResult as SensitivityResult
+from fjneo.analyses.sensitivity import sensitivity as sensitivity
+from fjneo.analyses.shared.own_method import Question as Question
+from fjneo.analyses.shared.result import Result as Result
+from fjneo.analyses.shift import ShiftResult as ShiftResult
+from fjneo.analyses.shift import shift as shift
+from fjneo.analyses.trend.result import TrendResult as TrendResult
+from fjneo.analyses.trend.trend import trend as trend
+from fjneo.analyses.whatif import WhatifResult as WhatifResult
+from fjneo.analyses.whatif import whatif as whatif
+from fjneo.database.connect import connect as connect
+from fjneo.database.database import Database as Database
+from fjneo.errors import DatabaseError as DatabaseError
+from fjneo.errors import FJError as FJError
+from fjneo.errors import FJWarning as FJWarning
+from fjneo.errors import InputError as InputError
+from fjneo.errors import ServerError as ServerError
+from fjneo.network import Network as Network
+from fjneo.reporting.report import report as report
+from fjneo.server.managed import ManagedServer as ManagedServer
+from fjneo.studies.compare import compare as compare
+from fjneo.studies.experiment import experiment as experiment
+from fjneo.studies.generate import generate as generate
+
+__version__: str
