@@ -32,6 +32,9 @@ def start(search: Search, workload: Workload) -> None:
 def improve(search: Search, workload: Workload) -> Iterator[None]:
     """Stir the best answer, and then anneal it. It pauses before each stage."""
     problem, steps = search.problem, _steps(search, workload) // 2
+    if workload.stirs > 1:
+        yield
+        search.in_branches(*(partial(_seek_group, steps=steps, noise=each) for each in (0, 0.15)))
     for turn in range(workload.stirs):
         yield
         search.report("Searching", turn, workload.stirs + 1)
@@ -59,6 +62,16 @@ def _steps(search: Search, workload: Workload) -> int:
 
 def _run(search: Search, shares: Floats, schedule: Schedule) -> None:
     relax_and_round(search, 0, shares, schedule, search.random())
+
+
+def _seek_group(search: Search, steps: int, noise: float) -> None:
+    """A slow shrinking can keep a whole camp that echoes itself. It pays only after stirring."""
+    slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, chase=13 / steps)
+    _run(search, 0.98 * search.problem.movable, replace(slow, noise=noise))
+    for tau in (20, 60):
+        if search.best is not None:
+            shares = 0.95 * search.problem.changed(search.best.plan)
+            _run(search, shares, replace(_USUAL, steps=2 * steps // 3, first_tau=tau, chase=0.05))
 
 
 def _anneal(search: Search, leader: Answer, work: float, chain: int) -> None:
