@@ -6,4 +6,9 @@ export NUMBA_CACHE_DIR="$own/kernels" MPLCONFIGDIR="$own/plots" FJNEO_HOME="${FJ
 if [ -d /opt/kernels ]; then  # those that the image came with
   mkdir -p "$own" && cp -Ru /opt/kernels "$own/"
 fi
+case "${FJNEO_FILES:-/}" in
+  /* | '~'* | ?:*) ;;
+  *) echo 'Warning: FJNEO_FILES is relative, so it starts from the folder docker/.' \
+       'Give a whole path, such as "$PWD/data".' >&2 ;;
+esac
 exec fjneo "$@"

@@ -2,12 +2,15 @@
 
 import multiprocessing
 import os
+import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from fjneo.errors import FJError, InputError
+from fjneo.dynamics.threads import thread_count
+from fjneo.errors import FJError, FJWarning, InputError
 from fjneo.options import whole_number
 
 T = TypeVar("T")
@@ -34,8 +37,8 @@ def run_tasks(
         yield from ((place, function(shared, task)) for place, task in enumerate(tasks))
 
 
-def _receive(shared: object) -> None:
-    os.environ["FJNEO_THREADS"] = "1"  # the processes already fill the cores
+def _receive(shared: object, threads: int) -> None:
+    os.environ["FJNEO_THREADS"] = str(threads)
     _held.append(shared)
 
 
@@ -46,7 +49,8 @@ def _call(function: Callable[[Shared, Task], T], task: Task) -> T:
 def _in_processes(
     function: Callable[[Shared, Task], T], shared: Shared, tasks: Sequence[Task], jobs: int
 ) -> Iterator[tuple[int, T]]:
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _receive, (shared,))
+    each_gets = shared, max(thread_count() // jobs, 1)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _receive, each_gets)
     try:
         places = {pool.submit(_call, function, task): place for place, task in enumerate(tasks)}
         for future in as_completed(places):
@@ -72,7 +76,9 @@ class _Parcel:
 
 
 def _call_with(shared: object, call: _Parcel) -> object:
-    function, task = call.value
+    function, task, threads = call.value
+    if threads:
+        os.environ["FJNEO_THREADS"] = threads
     return function(shared, task)
 
 
@@ -95,14 +101,34 @@ def _on_cluster(
     with client:
         # A task's result, unlike scattered data, can be made again if a worker dies.
         graph = client.submit(_unwrap, _Parcel(shared), pure=False)
+        threads = os.environ.get("FJNEO_THREADS")
         places = {
-            client.submit(_call_with, graph, _Parcel((function, task)), pure=False): place
+            client.submit(_call_with, graph, _Parcel((function, task, threads)), pure=False): place
             for place, task in enumerate(tasks)
         }
         try:
-            for future in dask.as_completed(list(places), loop=client.loop):
+            finished = dask.as_completed(list(places), loop=client.loop)
+            for _ in places:
+                _await(finished, client, scheduler)
+                future = next(finished)
                 yield places[future], future.result()
         except dask.KilledWorker:
             raise FJError(
                 "One task killed several Dask workers in turn. Give them more memory."
             ) from None
+
+
+def _await(finished: Any, client: Any, scheduler: str) -> None:
+    """A cluster may be about to get workers, so having none is no error."""
+    next_look, told = time.monotonic() + _CONNECT_SECONDS, False
+    while not finished.has_ready():
+        time.sleep(0.01)
+        if not told and time.monotonic() > next_look:
+            next_look += _CONNECT_SECONDS
+            if told := not client.nthreads():
+                warnings.warn(
+                    f"The Dask scheduler has no workers, so the work waits. Start one with "
+                    f"`dask worker {scheduler}`, or press Ctrl-C and use `jobs=`.",
+                    FJWarning,
+                    stacklevel=1,
+                )

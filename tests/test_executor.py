@@ -13,14 +13,16 @@ def numbers(result):
     return result.costs, result.chosen.tolist(), result.stooges_still_flip
 
 
+def local_cluster(workers):
+    boards = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    return distributed.LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", **boards
+    )
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as local:
+    with local_cluster(2) as local:
         yield local
 
 
@@ -51,3 +53,18 @@ def test_a_worker_receives_the_graph_once(cluster):
     tasks = run_tasks(mark, {}, range(20), scheduler=cluster.scheduler_address)
     copies = {value for _, value in tasks}
     assert len(copies) == len({pid for pid, _ in copies})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("on_cluster", "each_gets"), [(True, "6"), (False, "3")])
+def test_workers_heed_the_thread_count(cluster, monkeypatch, on_cluster, each_gets):
+    monkeypatch.setenv("FJNEO_THREADS", "6")
+    where = {"scheduler": cluster.scheduler_address} if on_cluster else {"jobs": 2}
+    tasks = run_tasks(os.getenv, "FJNEO_THREADS", ["unset"] * 2, **where)
+    assert {value for _, value in tasks} == {each_gets}
+
+
+@pytest.mark.slow
+def test_a_scheduler_with_no_workers_is_reported():
+    with local_cluster(0) as idle, pytest.raises(fjneo.FJWarning, match="has no workers"):
+        list(run_tasks(max, 1, [2], scheduler=idle.scheduler_address))

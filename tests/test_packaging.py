@@ -1,3 +1,4 @@
+import os
 import re
 import shutil
 import subprocess
@@ -5,7 +6,10 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 import yaml
+
+import fjneo
 
 ROOT = Path(__file__).parent.parent
 INSTALLED_AS = {"fjneo": "fjneo", "cli": "fjneo_cli", "cypher": "fjneo_cypher"}
@@ -32,6 +36,7 @@ def test_the_compose_file():
     services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
     server, client = services["neo4j"], services["fjneo"]
     assert all(port.startswith("127.0.0.1:") for port in server["ports"])
+    assert "FJNEO_THREADS" in client["environment"]
     assert not set(server["environment"]) & set(client["environment"])
     assert server["healthcheck"]["test"][:2] == ["CMD", "wget"]
     assert client["depends_on"]["neo4j"]["condition"] == "service_healthy"
@@ -51,3 +56,26 @@ def test_each_user_of_the_image_has_caches_of_their_own(tmp_path):
         return {Path(folder).parts[2] for folder in folders}
 
     assert (caches(1000), caches(1001)) == ({"user-1000"}, {"user-1001"})
+
+
+@pytest.mark.parametrize(("password", "status"), [("s3cret/word", 1), ("s3cret-word", 0)])
+def test_a_password_that_neo4js_image_would_print_is_refused_first(password, status):
+    services = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
+    (check,) = services["neo4j"]["depends_on"]
+    command = [word.replace("$$", "$") for word in services[check]["entrypoint"]]
+    done = subprocess.run(command, env=os.environ | {"PASSWORD": password}, capture_output=True)
+    assert done.returncode == status
+    assert b"s3cret" not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(("folder", "warns"), [("data", True), ("/data", False), ("", False)])
+def test_a_relative_folder_of_files_is_pointed_out(tmp_path, folder, warns):
+    command = [shutil.which("sh"), ROOT / "docker/entrypoint.sh"]
+    environment = {"PATH": str(tmp_path), "FJNEO_FILES": folder}
+    assert (
+        b"relative" in subprocess.run(command, env=environment, capture_output=True).stderr
+    ) is warns
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == fjneo.__version__

@@ -7,6 +7,8 @@ which may come from other files. So each cache file gets a digest of all those i
 
 import hashlib
 import inspect
+import multiprocessing
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -15,6 +17,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import is_jitted
+
+from fjneo.errors import FJWarning
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -26,7 +30,22 @@ def kernel(function: _Function) -> _Function:
     There is no fast-math, because sums in another order would vary with the processor.
     """
     function.__qualname__ += "_" + _digest(inspect.getmodule(function))
-    return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # Numba found no folder that it may write to
+        _say_that_nothing_is_cached()
+        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+@cache
+def _say_that_nothing_is_cached() -> None:
+    if multiprocessing.current_process().name == "MainProcess":
+        warnings.warn(
+            "No folder for compiled code is writable, so each run compiles it again. "
+            "To save that time, set NUMBA_CACHE_DIR to a writable folder.",
+            FJWarning,
+            stacklevel=1,
+        )
 
 
 def helper(function: _Function) -> _Function:

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -41,3 +42,16 @@ def test_a_change_in_another_file_renews_the_compiled_copy(tmp_path, name, text,
     assert value_and_cache_hits() == [21, 1]
     write(tmp_path, name, text)
     assert value_and_cache_hits() == [value, 0]
+
+
+def test_with_nowhere_to_cache_it_compiles_in_memory_and_says_so_once(tmp_path):
+    write(tmp_path, "helper.py", HELPER)
+    write(tmp_path, "constant.py", "OFFSET = 1")
+    write(tmp_path, "caller.py", CALLER + CALLER.replace("compute", "another"))
+    in_the_way = write(tmp_path, "__pycache__", "a file, where a folder would go")
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(in_the_way))
+    command = [sys.executable, "-c", "from caller import compute; print(compute(10))"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | homes, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr.count("NUMBA_CACHE_DIR")) == ("21\n", 1)
