@@ -204,7 +204,7 @@ def checks_keywords(function: Callable[_Parameters, _Returned]) -> Callable[_Par
             known += get_args(parameter.annotation)[0].__annotations__
         elif parameter.kind is not parameter.VAR_POSITIONAL and parameter.name != "self":
             known.append(parameter.name)
-    title = function.__qualname__.removesuffix(".__init__")
+    title = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
 
     @functools.wraps(function)
     def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:

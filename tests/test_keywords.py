@@ -41,7 +41,10 @@ def test_mypy_rejects_the_wrong_lines_of_a_users_script_and_no_others(tmp_path):
             "flip() has no keyword `efort=`. Did you mean `effort=`?",
         ),
         (lambda n: fjneo.compare(n, time_limt=1), "Did you mean `time_limit=`?"),
-        (lambda n: fjneo.Network.from_files("e", opinon="x"), "Network.from_files() has no"),
+        (
+            lambda n: fjneo.Network.from_files("e", opinon="x"),
+            "from_files() has no keyword `opinon=`",
+        ),
         (lambda n: n.replace(zzz=1), "It takes: opinions, resistances"),
     ],
 )

@@ -20,7 +20,7 @@ from fjneo.dynamics.kernels import EPSILON
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
-from fjneo.network.network import place_of
+from fjneo.network.lookups import place_of
 from fjneo.options import Direction, Model
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 

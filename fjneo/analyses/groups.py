@@ -18,7 +18,7 @@ from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
-from fjneo.network.network import place_of
+from fjneo.network.lookups import place_of
 from fjneo.network.node_arrays import by_key
 from fjneo.options import Effort, MethodName, Side, whole_number
 from fjneo.progress import Progress, as_callback, silent
@@ -46,6 +46,7 @@ class GroupsResult(Result):
     """A record for each group, the most fragile first: by cost as a share of its voters."""
 
     _JOINS_REPORTS = True
+    _BINDS = ("model", "threshold", "quantile")  # each group has a direction of its own
 
     def _columns(self) -> Columns:
         return table_of(self.groups)

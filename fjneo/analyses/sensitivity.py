@@ -106,7 +106,8 @@ class SensitivityResult(PricesAFlip):
             ),
         ]
         findings = [chart.conclusion for chart in charts]
-        return Summary(findings, tables, heading="How much the assumptions matter", charts=charts)
+        heading = "How much the assumptions matter"
+        return Summary(findings, tables, heading=heading, grounds=findings[:1], charts=charts)
 
     def _price(self, row: Price) -> str:
         row = as_told(self, row)

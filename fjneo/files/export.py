@@ -15,7 +15,7 @@ from fjneo.files.cells import FORMULA
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
 from fjneo.network.doubts import has_mutual_link
-from fjneo.network.network import names_of, telling_values
+from fjneo.network.lookups import names_of, telling_values
 
 _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
@@ -35,11 +35,12 @@ def check_writable(path: PathLike) -> None:
         )
 
 
-def check_table_path(path: PathLike, with_graph: bool = False) -> None:
+def check_table_path(path: PathLike, with_graph: bool = False, with_chart: bool = False) -> None:
     check_writable(path)
     suffix = Path(path).suffix.lower()
-    if suffix in _NOT_WRITTEN or ((suffix in _GRAPH_ONLY or is_picture(path)) and not with_graph):
-        graphs = ", .gexf, .graphml" if with_graph else ""
+    refused = _NOT_WRITTEN + (() if with_graph else _GRAPH_ONLY)
+    if suffix in refused or (is_picture(path) and not with_chart):
+        graphs = ", .gexf, .graphml" * with_graph + ", .png" * with_chart
         raise InputError(
             f"Cannot write {path} in that format. "
             f"Name a .csv, .parquet{graphs}, .xlsx or .json file."

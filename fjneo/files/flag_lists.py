@@ -22,7 +22,7 @@ from fjneo.files.xml_graphs import read_xml_graph
 from fjneo.keywords import Flagged
 from fjneo.network import Network
 from fjneo.network.keys import as_keys, as_text, concatenated, plain_handles, positions, shown
-from fjneo.network.network import names_of
+from fjneo.network.lookups import names_of
 from fjneo.network.node_arrays import by_key
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import KEY_NAMES, Table, folded

@@ -19,7 +19,7 @@ from fjneo.files.node_tables import Listing
 from fjneo.files.post_tables import scores_in
 from fjneo.files.posts import with_scores
 from fjneo.network.doubts import doubt_spellings
-from fjneo.network.keys import concatenated, positions, shown
+from fjneo.network.keys import concatenated, positions, shown, spelling_hint
 from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import Table
@@ -37,6 +37,11 @@ def join(
     own = [node_tables.graph_listing(each.graph, listed, options, reading) for each in files]
     keys = _keys(files, own, listed, reading)
     title = " and ".join(filter(None, [each.edges.title for each in graphs]))
+    if not len(keys) and any(len(each.edges) for each in graphs):
+        raise InputError(
+            f"{' and '.join(each.title for each in tables)} lists no node, though {title} has "
+            "edges. Export it again, with a row for each node."
+        )
     if not len(keys):
         title = " and ".join(filter(None, [title, *(each.title for each in tables)]))
         raise InputError(f"The graph in {title} is empty. Give at least one node.")
@@ -107,10 +112,9 @@ def _locate(edges: Table, end: Arrow, among: Arrow, listing: str) -> Ints:
     found = _places(end, among)
     if (found < 0).any():
         row = int(np.argmax(found < 0))
-        raise InputError(
-            f"{edges.where(row)} names the unknown node {shown(end[row].as_py())}. "
-            f"Add it to {listing}, or remove the edge. Ids are compared as text."
-        )
+        key = end[row].as_py()
+        remedy = spelling_hint(key, among) or f"Add it to {listing}, or remove the edge."
+        raise InputError(f"{edges.where(row)} names the unknown node {shown(key)}. {remedy}")
     return found
 
 

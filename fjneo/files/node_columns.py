@@ -11,7 +11,15 @@ from fjneo.errors import InputError
 from fjneo.files import cells, node_tables
 from fjneo.files.content import FileOptions
 from fjneo.files.node_tables import Listing
-from fjneo.network.keys import Keys, as_text, first_misspelling, plain_handles, positions, shown
+from fjneo.network.keys import (
+    Keys,
+    as_text,
+    first_misspelling,
+    plain_handles,
+    positions,
+    shown,
+    spelling_hint,
+)
 from fjneo.network.marks import find_marks
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
@@ -38,10 +46,11 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
     misspelt = first_misspelling(keys.take(strays), raw.keys) if strays.size else None
     if strays.size and (strays.size == len(keys) or misspelt is not None):
         row = int(strays[misspelt or 0])
-        raise InputError(
-            f"{table.where(row)} names the unknown node {shown(keys[row].as_py())}. "
+        key = keys[row].as_py()
+        remedy = spelling_hint(key, raw.keys) or (
             f"The graph's ids look like {shown(raw.keys[0])}: check the table, and `key=`."
         )
+        raise InputError(f"{table.where(row)} names the unknown node {shown(key)}. {remedy}")
     if strays.size:
         note(
             f"{strays.size:,} of the rows name no node of the graph, and were left out. "

@@ -11,8 +11,9 @@ from fjneo.network.doubts import doubt_edges, doubt_links, doubt_nodes, doubt_pr
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord
 from fjneo.network.keys import key_order
 from fjneo.network.marks import read_labelling
-from fjneo.network.network import Network, Origin
+from fjneo.network.network import Network
 from fjneo.network.notes import collected_notes
+from fjneo.network.origin import Origin
 from fjneo.network.properties import Properties
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
@@ -40,7 +41,8 @@ def column_for(role: str, raw: RawGraph, reading: ReadOptions) -> Column | None:
 
 def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
-        raise InputError("The graph is empty. Give at least one node.")
+        where = f" in {raw.provenance.title}" if raw.provenance.title else ""
+        raise InputError(f"The graph{where} is empty. Give at least one node.")
     raw = windowed(raw, reading)
     values, merged = node_values(raw, reading), arcs(raw, reading)
     opinions = values.pop("opinion")

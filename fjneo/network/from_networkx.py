@@ -10,8 +10,9 @@ from fjneo.errors import InputError
 from fjneo.keywords import ReadKeywords
 from fjneo.network.assembly import assemble
 from fjneo.network.keys import Key, as_keys, shown
-from fjneo.network.network import Network, Origin
+from fjneo.network.network import Network
 from fjneo.network.notes import collecting_notes
+from fjneo.network.origin import Origin
 from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.values import Column

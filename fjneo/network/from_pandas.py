@@ -5,8 +5,9 @@ import pandas as pd
 
 from fjneo.errors import InputError
 from fjneo.network.assembly import assemble
-from fjneo.network.keys import Keys, as_keys, positions, require_distinct, shown
-from fjneo.network.network import Network, Origin
+from fjneo.network.keys import Keys, as_keys, positions, require_distinct, shown, spelling_hint
+from fjneo.network.network import Network
+from fjneo.network.origin import Origin
 from fjneo.network.raw import Edges, Provenance, RawGraph, first_stray
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
 from fjneo.network.table import Table, end_columns, key_column
@@ -33,10 +34,9 @@ def from_pandas(
         require_distinct(listed)
         unlisted = mentioned[positions(mentioned, listed) < 0]
         if (stray := first_stray(unlisted, listed, mentioned.size, reading)) is not None:
-            raise InputError(
-                f"An edge names the unknown node {shown(unlisted[stray])}. "
-                "Add it to the node frame, or remove the edge."
-            )
+            key = unlisted[stray]
+            remedy = spelling_hint(key, listed) or "Add it to the node frame, or remove the edge."
+            raise InputError(f"An edge names the unknown node {shown(key)}. {remedy}")
         keys = as_keys([*listed, *unlisted]) if unlisted.size else listed
         if unlisted.size:
             spare = {name: [*values, *[None] * unlisted.size] for name, values in spare.items()}

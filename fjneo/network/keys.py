@@ -126,3 +126,18 @@ def first_misspelling(unlisted: KeyList, listed: KeyList) -> int | None:
 
     alike = np.flatnonzero(positions(loosely(unlisted), loosely(listed)) >= 0)
     return int(alike[0]) if alike.size else None
+
+
+def spelling_hint(unknown: Key, listed: KeyList) -> str:
+    """A sentence on why an id matches none of these, if it nearly matches one. Else empty."""
+    place = first_misspelling(listed, [unknown])
+    if place is None:
+        return ""
+    near = as_text(listed)[place].as_py()
+    remedy = "Spell it alike in both."
+    if any(str(each).endswith(".0") for each in (unknown, near)):
+        remedy = (
+            'A program read the ids as numbers and added ".0", which may have rounded long ones. '
+            "Export them again as text."
+        )
+    return f"There is a node {shown(near)}, but ids are compared as text. {remedy}"

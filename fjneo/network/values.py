@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network.keys import as_text, shown
-from fjneo.network.network import DEFAULTS
+from fjneo.network.lookups import DEFAULTS
 from fjneo.network.read_options import ReadOptions
 
 RawValues: TypeAlias = "Arrow | NDArray[np.generic] | Sequence[object]"

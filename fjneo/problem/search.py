@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TypedDict
 
 import numpy as np
 
@@ -36,6 +37,13 @@ class Answer:
     opinions: Floats
 
 
+class Step(TypedDict):
+    step: str
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+
+
 class Search:
     """Methods `submit` plans and call `check` often. They return nothing."""
 
@@ -49,6 +57,7 @@ class Search:
         self.proved = False
         self.notes: list[str] = []
         self.details: dict[str, object] = {}
+        self.steps: list[Step] = []
         self.stop = threading.Event()
         self.deadline = time.monotonic() + (settings.time_limit or math.inf)
         if problem.budget is not None:
@@ -81,6 +90,18 @@ class Search:
             stage += f": best cost {self.cost:.6g}, bound {self.lower_bound:.6g}"
         self.progress(stage, done, total)
         self.check()
+
+    @contextlib.contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """Record how long the block took, and where the search stood after it."""
+        begun = time.perf_counter()
+        try:
+            yield
+        finally:
+            cost = None if self.best is None else self.cost
+            bound = min(self.lower_bound, self.cost) if self.problem.budget is None else None
+            seconds = time.perf_counter() - begun
+            self.steps.append(Step(step=name, seconds=seconds, cost=cost, lower_bound=bound))
 
     def submit(self, plan: Plan, start: Floats | None = None) -> bool:
         """Verify a plan, and keep it if it is the best so far. Returns whether it was kept."""
@@ -124,7 +145,7 @@ class Search:
         _ = self.ceiling
         child = copy.copy(self)
         child.best = start or Search(self.problem, self.settings).best
-        child.progress, child.notes, child.details = silent, [], {}
+        child.progress, child.notes, child.details, child.steps = silent, [], {}, []
         return child
 
     def in_background(self, *tasks: Callable[[], object]) -> None:

@@ -25,7 +25,7 @@ from fjneo.files.post_layouts import LAYOUTS
 from fjneo.keywords import AuditKeywords
 from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
-from fjneo.network.network import with_origin
+from fjneo.network.lookups import with_origin
 from fjneo.network.properties import Properties
 from fjneo.network.read_options import NODE_ROLES
 from fjneo.options import FORMATS, METHODS

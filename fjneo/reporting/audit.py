@@ -16,7 +16,7 @@ from fjneo.analyses.sensitivity import sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import attacker_in
+from fjneo.analyses.shared.stored import question_of
 from fjneo.analyses.shared.wording import is_guess
 from fjneo.analyses.trend.trend import trend
 from fjneo.errors import InputError
@@ -190,20 +190,13 @@ def _one_question(results: Sequence[Result], asked: Mapping[str, Any]) -> dict[s
     """The vote and the attacker that these results and keywords share, with those keywords."""
     question = {name: value for name, value in asked.items() if value != "auto"}
     for result in results:
-        own = {name: getattr(result, name) for name in _VOTE if name in result.settings}
-        if result.analysis in ("groups", "trend"):  # each part has a direction of its own
-            del own["direction"]
-        own |= attacker_in(result.settings)
-        if result.analysis == "estimate":  # it only supplies the opinions
-            continue
-        for name, value in own.items():
+        for name, value in question_of(result).items():
             if question.setdefault(name, value) != value:
                 raise InputError(
                     f"A report is about one vote and one attacker, but the {result.analysis} has "
                     f'`{name}="{value}"`, and the rest `{name}="{question[name]}"`. '
                     "Run it again like the rest, or leave it out."
                 )
-    for result in results:
-        if result.analysis == "estimate":
-            question = {name: result.settings[name] for name in ("model", "threshold")} | question
+    for result in results:  # what it does not insist on is still the best default
+        question = _picked(result.settings, "model", "threshold") | question
     return question

@@ -151,9 +151,8 @@ def _grounds(audit: Audit) -> list[str]:
         opinions += f" The share that leans to {side(main, 'up')} was pinned at {share}."
     time = record["time"]
     dates = f"The links date from {time['first']} to {time['last']}." if time else ""
-    tested = [each for each in audit.others if each.analysis in ("robustness", "sensitivity")]
     lines = [opinions, _resistance(main), dates or "The links carry no dates."]
-    lines += [summary_of(each).findings[0] for each in tested if each is not audit.draws]
+    lines += [line for each in audit.others for line in summary_of(each).grounds]
     if count := len(main.network.origin.notes):
         lines.append(f"The appendix has {counted(count, 'warning')} on how the input was read.")
     return lines

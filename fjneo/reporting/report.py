@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Unpack
 
+from fjneo import __version__
 from fjneo.analyses.flip import price_of
 from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.shared.intervention import InterventionResult
@@ -136,5 +137,5 @@ def _render(**values: object) -> str:
     environment.filters["code"] = lambda text: Markup(
         re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text)))
     )
-    today = date.today().isoformat()
-    return environment.get_template("page.html").render(caveat=CAVEAT, date=today, **values)
+    made = {"date": date.today().isoformat(), "version": __version__}
+    return environment.get_template("page.html").render(caveat=CAVEAT, **made, **values)

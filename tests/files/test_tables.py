@@ -174,3 +174,19 @@ def test_exported_ids_are_no_formulas_and_read_back_the_same(tmp_path, suffix):
     assert Network.from_files(edges, nodes).fingerprint == network.fingerprint
     if suffix == "csv":
         assert [key for key in pd.read_csv(nodes)["id"] if key[0] in "=+-@"] == ["-5"]
+
+
+@pytest.mark.parametrize(
+    ("edges", "nodes", "cause"),
+    [
+        ("101,102", "id,opinion\n101.0,0.2\n102.0,0.7", r"node '101\.0'.*added \"\.0\""),
+        ("101.0,102.0", "id,opinion\n101,0.2\n102,0.7", r"node '101'.*added \"\.0\""),
+        ("Ann,bo", "id,opinion\nann,0.2\nbo,0.7", "node 'ann'.*Spell it alike"),
+        ("ann,bo", "", r"nodes\.csv lists no node"),
+        ("ann,bo", "id,opinion\n", r"nodes\.csv lists no node"),
+    ],
+)
+def test_why_edges_and_nodes_do_not_match(tmp_path, edges, nodes, cause):
+    paths = write(tmp_path, "e.csv", f"source,target\n{edges}"), write(tmp_path, "nodes.csv", nodes)
+    with pytest.raises(fjneo.InputError, match=cause):
+        fjneo.Network.from_files(*paths)

@@ -1,3 +1,4 @@
+import dataclasses
 import html
 import re
 
@@ -9,6 +10,7 @@ from scipy import sparse
 import fjneo
 from fjneo.analyses.shared.intervention import by_importance
 from fjneo.analyses.shared.result import summary_of
+from fjneo.analyses.shared.summary import Summary
 from fjneo.reporting import story
 from fjneo.reporting.community import community_of
 from support import community, estimated, run, run_json
@@ -109,3 +111,24 @@ def test_the_most_fragile_group_has_the_longest_bar():
     bars = summary_of(result).charts[0].bars
     assert max(bars, key=bars.get) == str(result.groups[0]["group"])
     assert len(set(bars.values())) > 1
+
+
+def test_a_new_analysis_reaches_the_page_with_no_change_to_the_report():
+    @dataclasses.dataclass(kw_only=True, eq=False, repr=False)
+    class Novel(fjneo.Result):
+        def _summary(self):
+            said = {"first_page": ["Said up front."], "grounds": ["A ground."]}
+            return Summary(["Said in the appendix."], heading="Something new", **said)
+
+    network = fjneo.generate("ba", 50)
+    base = vars(fjneo.equilibrium(network))
+    novel = Novel(**{f.name: base[f.name] for f in dataclasses.fields(Novel)} | {"analysis": "new"})
+    page = fjneo.report(novel, effort="low")
+    assert "Said up front." in page.verdict
+    for text in (
+        "Something new",
+        "A ground.",
+        "Said in the appendix.",
+        f"fjneo {fjneo.__version__}",
+    ):
+        assert text in page.html

@@ -20,7 +20,7 @@ from fjneo.keywords import checks_keywords
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, as_keys, positions
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import labelling_of, telling_values, with_origin
+from fjneo.network.lookups import labelling_of, telling_values, with_origin
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
@@ -58,6 +58,7 @@ class EstimateResult(Result):
     """The network that the estimate started from."""
 
     _PREFIX = ESTIMATE_PREFIX
+    _BINDS = ()  # it only supplies the opinions
 
     @property
     def opinion(self) -> Floats:

@@ -8,8 +8,8 @@ from fjneo.analyses.shared.result import Columns
 from fjneo.arrays import Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network import Network
+from fjneo.network.lookups import input_record, labelling_of, with_origin
 from fjneo.network.marks import MARKS
-from fjneo.network.network import input_record, labelling_of, with_origin
 from fjneo.network.table import folded
 from fjneo.network.values import as_words
 

@@ -18,7 +18,7 @@ from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.graph import Graph
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import labelling_of
+from fjneo.network.lookups import labelling_of
 
 _BANDS = 200  # of rank, within which accounts are treated alike
 _KERNEL_WIDTH = 0.35  # over the root of the number of labels, on ranks from 0 to 1

@@ -13,7 +13,7 @@ from fjneo.analyses.shared.wording import counted, labels, percent, promise_of, 
 from fjneo.arrays import Floats, Mask
 from fjneo.network import Network
 from fjneo.network.keys import Key, storable, with_values_at
-from fjneo.network.network import labelling_of
+from fjneo.network.lookups import labelling_of
 from fjneo.options import Side
 
 CLAIM = "A flag is the detector's claim, and the effect is the model's."

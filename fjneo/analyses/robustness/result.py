@@ -155,6 +155,7 @@ class RobustnessResult(PricesAFlip):
             summary,
             findings=self._findings_on_the_lead(self.lead),
             heading="What the labels leave open",
+            grounds=(),
             remark="In each copy, every account with no label borrows the opinion of a labelled "
             f"one that is placed like it. {summary.remark}",
             charts=[chart],
@@ -201,6 +202,7 @@ class RobustnessResult(PricesAFlip):
             [rows],
             names_accounts=bool(rows),
             heading="If the data are a little off",
+            grounds=findings[:1],
             remark=f"In each copy, opinions get random noise of about {noise['opinion_noise']:g} "
             f"and resistances of about {noise['resistance_noise']:g} (standard deviations), "
             f"and {percent(noise['drop_edges'])} of the links are dropped.",

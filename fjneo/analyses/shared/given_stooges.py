@@ -11,7 +11,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.network.keys import first_repeat, shown
-from fjneo.network.network import place_of
+from fjneo.network.lookups import place_of
 from fjneo.options import Intervention
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.normal_form import Plan

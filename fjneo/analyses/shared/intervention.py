@@ -10,7 +10,7 @@ from fjneo.analyses.shared import discord
 from fjneo.analyses.shared.discord import ResultWithDiscord
 from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun, vote_of
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
-from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.summary import Summary, cell_text
 from fjneo.analyses.shared.votes_lost import is_estimated, votes_lost
 from fjneo.analyses.shared.wording import labels, side
 from fjneo.arrays import Floats, Ints, Mask
@@ -20,6 +20,7 @@ from fjneo.network import graph_of
 from fjneo.network.keys import with_values_at
 from fjneo.options import Intervention, Norm
 from fjneo.problem.normal_form import Plan
+from fjneo.problem.search import Step
 from fjneo.problem.status_quo import StatusQuo
 
 
@@ -171,6 +172,17 @@ class SearchResult(InterventionResult):
     """Whether the time limit or Ctrl-C ended the search."""
     details: dict[str, Any]
     """What the method has to say of itself. Its keys may change between releases."""
+    steps: list[Step] = field(default_factory=list, metadata={"json": False})
+    """Each step of the search, its seconds, and the cost and bound after it. `print` shows them."""
+
+    def __str__(self) -> str:
+        lines = [*self._preface(), self._headline()]
+        if self.steps:
+            lines.append(f"{'Step of ' + self.method:24}{'Seconds':>8}{'Cost':>12}{'Bound':>12}")
+        for each in self.steps:
+            cost, bound = cell_text(each["cost"]), cell_text(each["lower_bound"])
+            lines.append(f"{each['step']:24}{each['seconds']:8.2f}{cost:>12}{bound:>12}".rstrip())
+        return "\n".join(lines)
 
     def _run_properties(self) -> dict[str, object]:
         return super()._run_properties() | self._pick("method", "seed", "optimal")

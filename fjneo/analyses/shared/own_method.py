@@ -15,7 +15,7 @@ from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.methods.shared.rounding import first
 from fjneo.network import Network
-from fjneo.network.network import place_of
+from fjneo.network.lookups import place_of
 from fjneo.options import METHODS, Intervention, MethodName, Side, one_of
 from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import Plan

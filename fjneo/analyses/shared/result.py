@@ -21,7 +21,7 @@ from fjneo.network import Network
 from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key
-from fjneo.network.network import input_record, labelling_of, names_of
+from fjneo.network.lookups import input_record, labelling_of, names_of
 from fjneo.options import DEFAULT_PREFIX, Model, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.vote import Vote
@@ -108,6 +108,8 @@ class Result:
     """The JSON keys that `_run_properties` stores as lists, in place of the run's summary."""
     _JOINS_REPORTS: ClassVar[bool] = False
     """Whether a report on another stored run of the same vote brings this one along."""
+    _BINDS: ClassVar[tuple[str, ...]] = ("model", "threshold", "quantile", "direction")
+    """The settings of the vote in which all else on a report must agree with it."""
 
     @property
     def sides(self) -> list[str] | None:

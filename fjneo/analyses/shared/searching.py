@@ -1,5 +1,6 @@
 """The steps that flip and shift share: set up a search, run a method, and verify its answer."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, TypeVar
@@ -108,7 +109,8 @@ def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan 
     try:
         if callable(method):
             return own_method.run(method, reduction, search)
-        by_name.METHODS[method](search)
+        with contextlib.nullcontext() if method == "auto" else search.step(method):
+            by_name.METHODS[method](search)
         if method in by_name.NEED_L0 and not search.optimal:
             search.notes.append(
                 f"The method {method} stopped without settling whether other stooges do better: "
@@ -154,6 +156,7 @@ def verified_outcome(
         "cost": int(fields["cost"]) if problem.whole_costs else fields["cost"],
         "interrupted": "ended_by" in search.details,
         "details": search.details,
+        "steps": search.steps,
     }
 
 

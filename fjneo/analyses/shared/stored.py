@@ -37,6 +37,12 @@ def attacker_in(settings: Mapping[str, Any]) -> dict[str, str]:
     return {name: settings.get(name, default) for name, default in defaults.items()}
 
 
+def question_of(result: Result) -> dict[str, Any]:
+    """The vote and the attacker that it holds a report to."""
+    vote = {name: getattr(result, name) for name in result._BINDS if name in result.settings}
+    return vote | attacker_in(result.settings)
+
+
 def own_prefix(result: Result) -> str:
     return result._PREFIX
 

@@ -41,6 +41,8 @@ class Summary:
     """With one, the report gives the findings, the `remark` and the `charts` a section."""
     first_page: Sequence[str] = ()
     """What the report's first page says under that heading, if anything."""
+    grounds: Sequence[str] = ()
+    """What it adds there to the list of what the verdict rests on."""
     remark: str = ""
     charts: Sequence[Chart] = ()
     report_table: Rows = ()

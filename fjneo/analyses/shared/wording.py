@@ -8,7 +8,7 @@ from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.result import Result
 from fjneo.network import Network
 from fjneo.network.keys import Key
-from fjneo.network.network import names_of
+from fjneo.network.lookups import names_of
 from fjneo.options import Norm, Side
 from fjneo.problem.majority import MARGIN
 

@@ -43,6 +43,7 @@ class TrendResult(Result):
     """A record for each period, in the order of time."""
 
     _JOINS_REPORTS = True
+    _BINDS = ("model", "threshold", "quantile")  # each period has a direction of its own
 
     def _columns(self) -> Columns:
         def cell(value: object) -> object:

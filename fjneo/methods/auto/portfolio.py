@@ -1,6 +1,5 @@
 """`auto`: exact methods where they apply, else the heuristic search, and then a bound."""
 
-import contextlib
 import dataclasses
 from functools import partial
 
@@ -19,30 +18,40 @@ _MOST_NODES_FOR_GREEDY = 10_000
 def run(search: Search) -> None:
     problem, effort = search.problem, search.settings.effort
     if problem.norm == "l1":
-        _start_from_whole_stooges(search)
+        with search.step("whole stooges"):
+            _start_from_whole_stooges(search)
     else:
         _whole_stooges(search)
     if problem.budget is not None and not search.optimal:
-        _try_paper_methods(search)
+        with search.step("the paper's methods"):
+            _try_paper_methods(search)
     if problem.norm == "l1":
-        fractional.refine(search)
+        with search.step("partial changes"):
+            fractional.refine(search)
         if problem.budget is None and search.best is not None:
-            lower_bound.tighten(search)
+            with search.step("lower bound"):
+                lower_bound.tighten(search)
     search.details["effort"] = effort
 
 
 def _whole_stooges(search: Search) -> None:
     problem, workload = search.problem, search.workload
     if problem.budget is None:
-        search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
-    with contextlib.suppress(tree.NotAHierarchyError, tree.TooLargeError):
-        tree.run(search, workload.tree_work)
+        with search.step("ceiling"):
+            search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
+    try:
+        with search.step("tree program"):
+            tree.run(search, workload.tree_work)
         search.details["tree"] = True
+    except (tree.NotAHierarchyError, tree.TooLargeError):
+        search.steps.pop()
     if not search.optimal:
-        _search_and_bound(search)
+        with search.step("search"):
+            _search_and_bound(search)
     small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
     if small and not search.optimal:
-        milp.solve(search, workload.milp_branchings)
+        with search.step("branch and bound"):
+            milp.solve(search, workload.milp_branchings)
 
 
 def _search_and_bound(search: Search) -> None:

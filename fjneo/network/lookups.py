@@ -1,0 +1,83 @@
+"""What fjneo's own code asks of a network, which is no part of its public face."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.errors import InputError
+from fjneo.network.input_record import InputRecord, from_matrix
+from fjneo.network.keys import Key, Keys, as_keys, positions, shown, spelling_hint
+from fjneo.network.labelling import Labelling
+from fjneo.network.network import Network, graph_of
+
+DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
+"""What every node gets where no node has a value."""
+
+
+def with_origin(network: Network, **changes: Any) -> Network:
+    changed = object.__new__(Network)
+    changed.__setstate__(vars(network) | {"origin": replace(network.origin, **changes)})
+    return changed
+
+
+def labelling_of(network: Network) -> Labelling:
+    return network.origin.labelling or Labelling.blank(network.nodes)
+
+
+def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
+    """What to show for these nodes. None where no name was given."""
+    origin = network.origin
+    if origin.name is None:
+        return [None] * len(ids)
+    return [
+        None if each is None else str(each)
+        for each in origin.properties.values(origin.name, as_keys(ids))
+    ]
+
+
+def place_of(network: Network, ids: Sequence[Key]) -> Ints:
+    """Where these nodes stand. Each is given by its id, or by a name that only it has."""
+    wanted = as_keys(ids)
+    if wanted.dtype == network.keys.dtype == np.int64:  # sorted, and so no table is needed
+        places = np.minimum(np.searchsorted(network.keys, wanted), network.nodes - 1)
+        places[network.keys[places] != wanted] = -1
+    else:
+        places = np.array(positions(wanted, network.keys))
+    names = names_of(network, network.keys) if (places < 0).any() else []
+    for row in np.flatnonzero(places < 0).tolist():
+        if names.count(str(ids[row])) != 1:
+            remedy = spelling_hint(ids[row], network.keys) or (
+                f"The graph's ids look like {shown(network.keys[0])}: check it, and `key=`."
+            )
+            raise InputError(f"No node has the id {shown(ids[row])}. {remedy}")
+        places[row] = names.index(str(ids[row]))
+    return places
+
+
+def input_record(network: Network) -> InputRecord:
+    default = bool((network.resistances == DEFAULTS["resistance"]).all())
+    record = copy.deepcopy(network.origin.input) or from_matrix(graph_of(network).weighted, default)
+    record["voters"], record["protected"] = int(network.voters.sum()), int(network.protected.sum())
+    labelling = labelling_of(network)
+    record["estimated"] = int(labelling.estimated.sum())
+    record["sampled"], record["pinned_share"] = int(labelling.sampled.sum()), labelling.pinned_share
+    return record
+
+
+def telling_values(network: Network) -> dict[str, Floats | Mask]:
+    """The opinions with their marks, and other values in which some node is not the default."""
+    opinions = network.opinions
+    if network.origin.partial:
+        opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)
+    arrays: dict[str, Floats | Mask] = {
+        "resistance": network.resistances,
+        "voter": network.voters,
+        "cost": network.costs,
+        "protected": network.protected,
+    }
+    differing = {role: array for role, array in arrays.items() if (array != DEFAULTS[role]).any()}
+    return {"opinion": opinions, **labelling_of(network).columns(), **differing}
