@@ -96,7 +96,11 @@ def version(request):
 
 @pytest.fixture(scope="session")
 def server(version, tmp_path_factory):
-    with scratch_server(tmp_path_factory.mktemp("neo4j"), version) as managed:
+    """The newer one speaks Cypher 25. Every other server of the tests speaks Cypher 5."""
+    home = tmp_path_factory.mktemp("neo4j")
+    if not version.startswith("5."):
+        (home / "extra.conf").write_text("db.query.default_language=CYPHER_25\n")
+    with scratch_server(home, version) as managed:
         yield managed
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from neo4j.graph import Node
 
 from fjneo.arrays import Ints
+from fjneo.database.connection import Connection, Transaction
 from fjneo.database.payload import SCORE_LISTS
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import telling_properties
-from fjneo.database.transactions import Connection, Transaction
 from fjneo.errors import InputError
 from fjneo.network.keys import Keys, positions, shown
 from fjneo.network.notes import note

@@ -9,17 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import own_prefix
 from fjneo.database import payload
-from fjneo.database.address import Address
-from fjneo.database.browser import browser_links
+from fjneo.database.connection import Address, Connection, quoted
 from fjneo.database.importing import import_graph
 from fjneo.database.loading import load_network, read_graph
-from fjneo.database.overview import overview
+from fjneo.database.overview import overview, paths_through_posts
 from fjneo.database.projection import Projection
 from fjneo.database.runs import Runs, write_run
-from fjneo.database.shipped_queries import run_query
+from fjneo.database.shipped_queries import browser_links, run_query
 from fjneo.database.targets import require_own_input_kept, require_right_to_write
-from fjneo.database.through_posts import paths_through_posts
-from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.files.load import read_files, split_options
 from fjneo.keywords import (

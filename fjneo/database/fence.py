@@ -10,7 +10,7 @@ import secrets
 from collections.abc import Callable
 from typing import TypeVar
 
-from fjneo.database.transactions import Connection, Transaction
+from fjneo.database.connection import Connection, Transaction
 from fjneo.errors import DatabaseError
 
 T = TypeVar("T")

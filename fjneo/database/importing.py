@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from fjneo.arrays import Ints
-from fjneo.database.comparing import Stored, compare
-from fjneo.database.failures import TooLargeError
+from fjneo.database.comparing import Stored, compare, fitted
+from fjneo.database.connection import Connection, TooLargeError, Transaction, in_batches, quoted
 from fjneo.database.fence import Fence
-from fjneo.database.merging import fitted
 from fjneo.database.own_names import is_own_label
 from fjneo.database.payload import Payload
 from fjneo.database.projection import ACT_TYPES, Projection
 from fjneo.database.scan import subgraph_ids
-from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
 from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links
 from fjneo.options import BATCH_SIZE, whole_number

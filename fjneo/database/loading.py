@@ -1,14 +1,12 @@
 """From a projection to a network."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from fjneo.arrays import Ints
+from fjneo.database.connection import Connection, quoted
 from fjneo.database.custom_cypher import (
     NodeRows,
     edges_within,
@@ -16,20 +14,19 @@ from fjneo.database.custom_cypher import (
     query_nodes,
     wanted_values,
 )
+from fjneo.database.overview import advice, paths_through_posts
 from fjneo.database.parameters import require_comparable
 from fjneo.database.payload import SCORE_LISTS, stored_scores
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
-from fjneo.database.scan import scan, subgraph_ids
+from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.database.stored_estimate import with_estimate
-from fjneo.database.through_posts import advice, paths_through_posts
-from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.files.content import FileOptions
 from fjneo.files.load import read_node_tables
 from fjneo.files.node_columns import with_table
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import assemble
-from fjneo.network.keys import KeyList, Keys, as_keys, as_text, positions, require_distinct, shown
+from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note
 from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.network.read_options import NODE_ROLES
@@ -37,30 +34,6 @@ from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 _SAMPLE = 200
-
-
-@dataclass
-class Adjacency:
-    """One relationship type, gathered a batch of nodes at a time."""
-
-    degrees: list[int] = field(default_factory=list)
-    targets: list[Any] = field(default_factory=list)
-    values: dict[str, list[Any]] = field(default_factory=dict)
-    """The "weight" and the "time" of each relationship, if any has one."""
-
-    def add(self, targets: Any, values: Mapping[str, Any]) -> None:
-        for role, lists in values.items():
-            if role not in self.values and any(lists):
-                self.values[role] = [None] * sum(self.degrees)
-            for row, own in zip(targets, lists, strict=True) if role in self.values else ():
-                self.values[role].extend(own or [None] * len(row))
-        self.degrees.extend(map(len, targets))
-        self.targets.append(as_text(list(chain.from_iterable(targets))))
-
-    def ends(self, keys: KeyList) -> tuple[Ints, Ints]:
-        """A target that is not among the keys is -1."""
-        sources = np.repeat(np.arange(len(self.degrees), dtype=np.int32), self.degrees)
-        return sources, positions(pa.chunked_array(self.targets, pa.large_string()), keys)
 
 
 def read_graph(
@@ -204,66 +177,6 @@ def _provenance(
         spare_node_values=by_name([row[0] for row in nodes], *used),
     )
     return provenance, rows.names | {name for row in nodes for name in row[0]}
-
-
-def read_adjacency(
-    connection: Connection,
-    projection: Projection,
-    ids: list[str],
-    values: dict[str, list[Any]],
-    progress: Progress,
-) -> tuple[list[Any], list[str], list[Adjacency]]:
-    """Each node's key, its element id if an edge query needs that, and its targets' keys.
-
-    The lists in `values` are filled in too. After a node query the keys are element ids:
-    a target may have any label there, so it could share its key with a node that was selected.
-    """
-    reading, present = projection.reading, set(catalogue(connection, "property"))
-    wanted = [name for name in values if name in present]
-    own, key = (
-        f"elementId({node})" if projection.node_query else projection.key_of(node)
-        for node in ("fjneo_node", "n")
-    )
-    expressions = [own, "elementId(fjneo_node)" if projection.edge_query else "null"]
-    expressions += [f"fjneo_node.{quoted(name)}" for name in wanted]
-    # The driver makes its own temporal values many times slower than it passes text.
-    forms = {"weight": "{}"} | ({"time": "toStringOrNull({})"} if projection.uses_time else {})
-    extras = {
-        role: form.format(f"fjneo_link.{quoted(reading.column(role))}")
-        for role, form in forms.items()
-        if reading.column(role) in present
-    }
-    target = "n" if projection.node_query else f"n:{projection.label_pattern}"
-    types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
-    for number, name in enumerate(types):
-        pattern = (
-            f"(fjneo_node)-[fjneo_link:{quoted(name)}]->({target}) WHERE {projection.condition}"
-        )
-        if extras:
-            rows = f"fjneo_rows{number}"
-            lists.append(f"[{pattern} | [{', '.join([key, *extras.values()])}]] AS {rows}")
-            expressions.append(f"[p IN {rows} | p[0]]")
-            expressions += [
-                f"CASE WHEN any(p IN {rows} WHERE p[{n}] IS NOT NULL) "
-                f"THEN [p IN {rows} | p[{n}]] END"
-                for n in range(1, len(extras) + 1)
-            ]
-        else:
-            expressions.append(f"[{pattern} | {key}]")
-    keys: list[Any] = []
-    element_ids: list[str] = []
-    adjacency, prelude = [Adjacency() for _ in types], f"WITH {', '.join(lists)}"
-    for batch in scan(
-        connection, projection, ids, expressions, progress, "Reading the graph", prelude
-    ):
-        columns = iter(batch)
-        keys.extend(next(columns))
-        element_ids.extend(next(columns))
-        for name in wanted:
-            values[name].extend(next(columns))
-        for each in adjacency:
-            each.add(next(columns), {role: next(columns) for role in extras})
-    return keys, element_ids, adjacency
 
 
 def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys:

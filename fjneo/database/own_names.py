@@ -3,7 +3,7 @@
 import hashlib
 import re
 
-from fjneo.database.transactions import Connection
+from fjneo.database.connection import Connection, quoted
 from fjneo.options import DEFAULT_PREFIX
 
 _ALWAYS_OURS = (
@@ -32,6 +32,11 @@ def marker(prefix: str) -> str:
     return (
         f"{MARKER}_{prefix}" if plain else MARKER + hashlib.sha256(prefix.encode()).hexdigest()[:16]
     )
+
+
+def nodes_of_run(prefix: str, run: str) -> str:
+    """Cypher for the nodes `n` that hold a run's values. `run` is an expression for its id."""
+    return f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')} = {run}"
 
 
 def properties_of(connection: Connection, prefix: str) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 import pytz
 from neo4j import spatial, time
 
-from fjneo.database.transactions import Connection
+from fjneo.database.connection import Connection
 from fjneo.errors import InputError
 
 _PROPERTY, _OPERATOR = r"(\w+|`[^`]+`)", r"\s*(?:[<>]=?|=|<>|\bIN\b)\s*"

@@ -17,8 +17,8 @@ from fjneo.network.arcs import Arcs, arcs, largest_component
 from fjneo.network.assembly import column_for, node_values
 from fjneo.network.doubts import doubt_edges, doubt_nodes
 from fjneo.network.keys import Keys, as_text
+from fjneo.network.lookups import telling_values
 from fjneo.network.marks import find_marks, read_labelling
-from fjneo.network.network import telling_values
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions

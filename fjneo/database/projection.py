@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fjneo.database.connection import Connection, quoted
 from fjneo.database.own_names import is_own_label
 from fjneo.database.parameters import from_json, to_json
-from fjneo.database.transactions import Connection, quoted
 from fjneo.errors import InputError
 from fjneo.keywords import DialectKeywords, Paths, path_list
 from fjneo.network.read_options import ReadOptions

@@ -7,15 +7,15 @@ from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import analyses_that_join_reports, attacker_in, restore
-from fjneo.database import run_node, writing
+from fjneo.database import run_format, writing
+from fjneo.database.connection import Connection, Transaction, in_batches
 from fjneo.database.fence import BATCH_SECONDS, Fence
 from fjneo.database.loading import load_network
-from fjneo.database.migration import migrate, successors
-from fjneo.database.own_names import marker, properties_of
+from fjneo.database.own_names import nodes_of_run, properties_of
 from fjneo.database.projection import Projection
+from fjneo.database.run_format import migrate, successors
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
-from fjneo.database.transactions import Connection, Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, InputError
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
@@ -34,12 +34,6 @@ _LISTED = (
     "outcome",
     "cost",
 )
-# A run that was replaced by an unfinished one may still hold all of its values, or some.
-_AFTER_DROP = """
-    MATCH (r:FJRun {superseded_by: $id}) OPTIONAL HOLDERS = r.id
-    WITH r, count(n) AS held WHERE held > 0 REMOVE r.superseded_by
-    SET r.status = CASE WHEN held = r.nodes_written THEN r.status ELSE 'writing' END"""
-_MARK = "MATCH (r:FJRun {id: $id}) SET r.writer = $token"
 
 
 def write_run(
@@ -52,12 +46,12 @@ def write_run(
 ) -> str:
     targets = locate(connection, result, target, prefix, progress)
     migrate(connection, prefix, size, progress)
-    run, fence = run_node.new_id(), Fence(connection, "FJRun", "prefix", prefix)
+    run, fence = run_format.new_id(), Fence(connection, "FJRun", "prefix", prefix)
     key = target.reading.key if targets.keys_are_own else prefix + "key"
     connection.write(
         "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token",
         id=run,
-        values=run_node.to_properties(result, run, prefix, target, key),
+        values=run_format.to_properties(result, run, prefix, target, key),
         token=fence.token,
     )
     writing.write_values(fence, run, result, targets, prefix, size, progress)
@@ -87,7 +81,7 @@ class Runs:
         if len(rows) != 1 or not run:
             fault = "Several runs start with" if rows else "There is no run"
             raise InputError(f"{fault} {run!r}. See `fjneo runs list` for the ids.")
-        return self._with_successors([run_node.describe(rows[0][0])])[0]
+        return self._with_successors([run_format.describe(rows[0][0])])[0]
 
     def companions(self, run: str) -> Sequence[str]:
         """The latest runs that add to a report on this one: of its graph, vote and attacker."""
@@ -133,7 +127,9 @@ class Runs:
         targets = locate(connection, result, target, prefix, progress)
         migrate(connection, prefix, batch_size, progress)
         fence = Fence(connection, "FJRun", "prefix", prefix)
-        connection.write(_MARK, id=stored["id"], token=fence.token)
+        connection.write(
+            "MATCH (r:FJRun {id: $id}) SET r.writer = $token", id=stored["id"], token=fence.token
+        )
         writing.write_values(fence, stored["id"], result, targets, prefix, batch_size, progress)
         return result
 
@@ -150,8 +146,7 @@ class Runs:
         connection.write(
             "MATCH (r:FJRun {id: $id}) SET r.status = 'writing' REMOVE r.writer", id=run
         )
-        holders = f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')}"
-        ids = element_ids(connection, f"{holders} = $run", {"run": run})
+        ids = element_ids(connection, nodes_of_run(prefix, "$run"), {"run": run})
         fence, ours = (
             Fence(connection, "FJRun", "prefix", prefix),
             properties_of(connection, prefix),
@@ -168,7 +163,7 @@ class Runs:
             if nodes is not None:
                 writing.clear(tx, [*nodes], ours, prefix, run)
             else:
-                tx.run(_AFTER_DROP.replace("HOLDERS", holders), id=run).consume()
+                _reinstate_replaced(tx, run, prefix)
                 tx.run("MATCH (r:FJRun {id: $id}) DETACH DELETE r", id=run).consume()
 
         def batch(start: int, stop: int) -> None:
@@ -213,6 +208,16 @@ class Runs:
             f"The graph has changed since the run {stored['id']}, "
             f"so its values no longer hold.{cause} Run the analysis again, or drop the run."
         )
+
+
+def _reinstate_replaced(tx: Transaction, dropped: str, prefix: str) -> None:
+    """A run that was replaced by an unfinished one may still hold all of its values, or some."""
+    query = (
+        f"MATCH (r:FJRun {{superseded_by: $id}}) OPTIONAL {nodes_of_run(prefix, 'r.id')} "
+        "WITH r, count(n) AS held WHERE held > 0 REMOVE r.superseded_by "
+        "SET r.status = CASE WHEN held = r.nodes_written THEN r.status ELSE 'writing' END"
+    )
+    tx.run(query, id=dropped).consume()
 
 
 def _difference(stored: dict[str, Any], network: Network) -> str:

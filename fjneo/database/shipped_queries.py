@@ -1,4 +1,7 @@
-"""The queries in `cypher/`: a first comment line that describes each, then `// :param` defaults."""
+"""The queries in `cypher/`, and links that open them in Neo4j Browser.
+
+The first comment line of each file describes it, and `// :param` lines give its defaults.
+"""
 
 import json
 import re
@@ -7,12 +10,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any
+from urllib.parse import quote, urlsplit
 
 from neo4j.graph import Node, Path, Relationship
 
-from fjneo.database.own_names import MARKER, marker
-from fjneo.database.run_node import FORMAT
-from fjneo.database.transactions import Connection, quoted
+from fjneo.database.connection import Address, Connection, quoted
+from fjneo.database.own_names import MARKER, ROLE_LABELS, marker
+from fjneo.database.projection import catalogue
+from fjneo.database.run_format import FORMAT
 from fjneo.errors import FJWarning, InputError
 from fjneo.options import DEFAULT_PREFIX
 
@@ -142,3 +147,65 @@ def _plain(value: Any, key: str) -> Any:
     if isinstance(value, list):
         return [_plain(item, key) for item in value]
     return value if value is None or isinstance(value, bool | int | float | str) else str(value)
+
+
+def browser_links(
+    connection: Connection, address: Address | None, browser: str | None, prefix: str
+) -> dict[str, str]:
+    run = latest_run(connection, prefix)
+    if run is None:
+        raise InputError(
+            "There is no result to show. Make one first, such as with `fjneo flip --write`."
+        )
+    if address is None and browser is None:
+        raise InputError(
+            "Your own driver does not tell where Browser is. Give its address as `browser`."
+        )
+    page, login = browser or "", ""
+    if address is not None:
+        parts = urlsplit(address.uri)
+        page = browser or address.browser or usual_browser(address.uri)
+        login = f"dbms={quote(f'{parts.scheme}://{address.username}@{parts.netloc}', safe='')}&"
+        login += f"db={quote(address.database, safe='')}&" if address.database else ""
+    commands = {
+        "result": " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split()),
+        "style": ":style "
+        + json.dumps(
+            _style(catalogue(connection, "label"), run["name"] or run["key"]), separators=(",", ":")
+        ),
+    }
+    return {
+        name: f"{page}?{login}cmd=edit&arg={quote(text, safe='')}"
+        for name, text in commands.items()
+    }
+
+
+def usual_browser(uri: str) -> str:
+    """A server has Browser on port 7474, or 7473 with TLS. Aura has it on the web's own port."""
+    parts = urlsplit(uri)
+    host = re.sub(r":\d+$", "", parts.netloc)
+    if "+s" not in parts.scheme:
+        return f"http://{host}:7474/browser/"
+    return f"https://{host}{'' if host.lower().endswith('.neo4j.io') else ':7473'}/browser/"
+
+
+def _style(labels: list[str], key: str) -> dict[str, dict[str, str]]:
+    """The stylesheet, in a form that survives a link: # and & would cut it short."""
+    text = (resources.files("fjneo_cypher") / "style.grass").read_text(encoding="utf-8")
+    text = re.sub(
+        r"#(\w{6})", lambda colour: f"rgb{tuple(bytes.fromhex(colour[1]))}".replace(" ", ""), text
+    )
+    caption = f"{{{key}}}" if re.fullmatch(r"[\w .-]+", key) else "<id>"
+    rules = {
+        selector: {
+            name: caption if name == "caption" else value
+            for name, value in re.findall(r"([\w-]+): (.*);", body)
+        }
+        for selector, body in re.findall(r"(?ms)^([\w.]+) \{$(.*?)^\}", text)
+    }
+    # Later rules win, and Browser appends one of its own for any label that has none.
+    own = [
+        label for label in labels if label not in ROLE_LABELS and re.fullmatch(r"[\w -]+", label)
+    ]
+    neutral = {name: rules["node"][name] for name in ("color", "border-color", "caption")}
+    return {"node": rules["node"]} | {f"node.{label}": neutral for label in own} | rules

@@ -4,8 +4,8 @@ import json
 from dataclasses import replace
 from typing import Any
 
+from fjneo.database.connection import Connection
 from fjneo.database.projection import Projection
-from fjneo.database.transactions import Connection
 from fjneo.network.marks import mark_names
 from fjneo.network.notes import note
 from fjneo.network.read_options import ReadOptions

@@ -11,12 +11,12 @@ import numpy as np
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import node_properties
 from fjneo.arrays import Ints
+from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
 from fjneo.database.own_names import labels_for, marker, properties_of
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, require
-from fjneo.database.run_node import ID_PATTERN
+from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
-from fjneo.database.transactions import Connection, Transaction, quoted
 from fjneo.errors import InputError
 from fjneo.network.keys import positions
 from fjneo.network.read_options import NODE_ROLES

@@ -8,12 +8,12 @@ import numpy as np
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import node_properties
+from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
 from fjneo.database.own_names import labels_for, marker, properties_of
-from fjneo.database.run_node import ID_PATTERN
+from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
-from fjneo.database.transactions import Transaction, in_batches, quoted
 from fjneo.errors import DatabaseError, FJWarning
 from fjneo.network.keys import positions
 from fjneo.options import DEFAULT_PREFIX

@@ -32,6 +32,8 @@ def _strict_server(version, tmp_path_factory):
     (home / "extra.conf").write_text(
         "server.memory.heap.max_size=700MiB\n"
         "db.memory.transaction.max=3m\n"
+        "dbms.memory.transaction.total.max=12m\n"
+        "server.directories.logs=elsewhere\n"
         "initial.dbms.default_database=a1b2c3d4\n"
         "server.bolt.tls_level=OPTIONAL\n"
         "dbms.ssl.policy.bolt.enabled=true\n"

@@ -7,6 +7,7 @@ import neo4j
 import pytest
 
 import fjneo
+from fjneo.database.shipped_queries import usual_browser
 from support import run, run_json, write
 
 
@@ -62,7 +63,7 @@ def test_a_faulty_uri_is_not_echoed(uri):
 @pytest.mark.parametrize("silent", [False, True], ids=["refusing", "silent"])
 def test_an_unreachable_server(scheme, silent, monkeypatch):
     if silent:  # a refused port needs no such help, as it fails at once
-        monkeypatch.setattr("fjneo.database.transactions._CONNECT_SECONDS", 0.5)
+        monkeypatch.setattr("fjneo.database.connection._CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if silent:
@@ -114,7 +115,7 @@ def test_a_slow_server_is_reached(cypher, server):
 
 
 def test_a_transaction_that_outlasts_the_retry_time_is_still_retried(db, monkeypatch):
-    monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.1)
+    monkeypatch.setattr("fjneo.database.connection._RETRY_SECONDS", 0.1)
     attempts = []
 
     def lose_the_first(tx):
@@ -128,7 +129,7 @@ def test_a_transaction_that_outlasts_the_retry_time_is_still_retried(db, monkeyp
 
 
 def test_a_server_that_is_too_old_is_refused_by_name(cypher, monkeypatch):
-    monkeypatch.setattr("fjneo.database.transactions.OLDEST_SERVER", (9999, 1))
+    monkeypatch.setattr("fjneo.database.connection.OLDEST_SERVER", (9999, 1))
     with pytest.raises(fjneo.DatabaseError, match=r"is Neo4j \d.*needs Neo4j 9999.1 or later"):
         fjneo.connect()
 
@@ -145,3 +146,56 @@ def test_a_heap_size_in_extra_conf_reaches_java(strict_server):
     with neo4j.GraphDatabase.driver(info.uri, auth=(info.username, info.password)) as driver:
         usage = driver.execute_query(query).records[0][0]["HeapMemoryUsage"]
     assert 600 < usage["value"]["properties"]["max"] / 2**20 <= 700
+
+
+def test_a_wrong_password_on_your_own_driver(cypher, server):
+    with (
+        neo4j.GraphDatabase.driver(server.status().uri, auth=("neo4j", "not it")) as driver,
+        pytest.raises(fjneo.DatabaseError, match=r"wrong user name or password.*`auth`"),
+    ):
+        fjneo.connect(driver)
+
+
+def test_the_tests_speak_both_cyphers(cypher, version):
+    if not version.startswith("5."):
+        assert cypher("LET one = 1 RETURN one") == [[1]]
+    else:
+        with pytest.raises(neo4j.exceptions.CypherSyntaxError):
+            cypher("LET one = 1 RETURN one")
+
+
+def test_a_memory_pool_that_others_fill_is_waited_for(strict_server):
+    info, hungry = strict_server.status(), "UNWIND range(1, 3000) AS i CREATE (:Hog {i: i})"
+    with (
+        neo4j.GraphDatabase.driver(info.uri, auth=(info.username, info.password)) as driver,
+        contextlib.ExitStack() as hogs,
+        fjneo.connect() as db,
+    ):
+        with pytest.raises(neo4j.exceptions.TransientError, match=r"transaction\.total\.max"):
+            for _ in range(20):
+                session = hogs.enter_context(driver.session())
+                hogs.callback((tx := session.begin_transaction()).close)
+                tx.run(hungry).consume()
+        release = threading.Timer(1.5, hogs.close)
+        release.start()
+        attempts = []
+
+        def work(tx):
+            attempts.append(1)
+            return tx.run(f"{hungry} WITH count(*) AS n MATCH (h:Hog) DELETE h").consume()
+
+        assert db._connection.transact(work).counters.nodes_deleted == 3000
+        release.join()
+    assert len(attempts) > 1
+
+
+@pytest.mark.parametrize(
+    ("uri", "page"),
+    [
+        ("bolt://example.org:7687", "http://example.org:7474"),
+        ("neo4j+ssc://example.org:7687", "https://example.org:7473"),
+        ("neo4j+s://a1b2c3d4.databases.neo4j.io", "https://a1b2c3d4.databases.neo4j.io"),
+    ],
+)
+def test_where_browser_usually_is(uri, page):
+    assert usual_browser(uri) == f"{page}/browser/"

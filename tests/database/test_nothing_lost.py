@@ -144,7 +144,7 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
 
 
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
-    monkeypatch.setattr("fjneo.database.transactions._RETRY_SECONDS", 0.5)
+    monkeypatch.setattr("fjneo.database.connection._RETRY_SECONDS", 0.5)
 
     def stop_midway(stage, done, total):
         if (stage, done) == ("Writing", 20):

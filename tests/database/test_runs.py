@@ -184,7 +184,7 @@ def test_a_report_from_a_stored_run_brings_the_defence_along(db, people, tmp_pat
         tmp_path / "r.html",
     )
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "With 2 accounts protected" in page
+    assert "press these 2 accounts" in page
     assert "--method greedy" in page
 
 

@@ -1,25 +1,37 @@
-"""The `FJRun` node: a result as properties, and back. Stored data depends on this."""
+"""The `FJRun` node: a result as properties, and the upgrade of older ones.
+
+Stored data depends on this. Format 2 added a label on the nodes that hold a prefix's values.
+"""
 
 import json
 import secrets
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fjneo import __version__
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import run_properties, source_of
+from fjneo.database.connection import Connection, in_batches, quoted
+from fjneo.database.own_names import marker
 from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
+from fjneo.database.scan import element_ids
 from fjneo.errors import InputError
 from fjneo.files.load import as_given
 from fjneo.keywords import path_list
+from fjneo.progress import Progress
 
 FORMAT = 2
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
 """A node's values are ours if its `<prefix>run` looks like this."""
+_WRITTEN = """
+    MATCH (r:FJRun) WHERE r.written IS NOT NULL WITH r ORDER BY r.written
+    RETURN r.prefix, collect(r.id)"""
 
 
 def new_id() -> str:
@@ -39,6 +51,7 @@ def to_properties(
     return own | {
         "id": run,
         "format": FORMAT,
+        "fjneo_version": __version__,
         "status": "writing",
         "prefix": prefix,
         "labels": list(target.labels),
@@ -80,3 +93,30 @@ def describe(properties: dict[str, Any]) -> dict[str, Any]:
 
 def _json(value: Any) -> str:
     return json.dumps(value, default=lambda v: v.item() if isinstance(v, np.generic) else str(v))
+
+
+def successors(connection: Connection) -> dict[str, str]:
+    """For each run, the next that was written with its prefix. Format 1 does not record that."""
+    return {run: later for _, runs in connection.read(_WRITTEN) for run, later in pairwise(runs)}
+
+
+def migrate(connection: Connection, prefix: str, size: int, progress: Progress) -> int:
+    """Returns how many runs it changed. It scans all nodes once, and is safe to interrupt."""
+    old = "MATCH (r:FJRun {prefix: $prefix, format: 1})"
+    runs = [row[0] for row in connection.read(f"{old} RETURN r.id", {"prefix": prefix})]
+    if not runs:
+        return 0
+    ours = f"coalesce(n.{quoted(prefix + 'run')} =~ '{ID_PATTERN}', false)"
+    ids = element_ids(connection, f"MATCH (n) WHERE {ours}", {})
+    query = f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND {ours} SET n:{marker(prefix)}"
+    for stop, _ in in_batches(len(ids), size, lambda a, b: connection.write(query, ids=ids[a:b])):
+        progress("Upgrading stored runs", stop, len(ids))
+    connection.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", prefix=prefix)
+    connection.write(
+        f"{old} WHERE r.id IN $runs SET r.format = {FORMAT}, r.superseded_by = $later[r.id] "
+        "REMOVE r.writer, r.heartbeat",
+        prefix=prefix,
+        runs=runs,
+        later=successors(connection),
+    )
+    return len(runs)
