@@ -79,7 +79,9 @@ def _checked(path: Path, key: str, value: object, known: Collection[str]) -> str
     if option not in known:
         usable = [name[2:].replace("-", "_") for name in known if name not in _REFUSED]
         near = difflib.get_close_matches(key, usable, 1)
-        hint = f"Did you mean {near[0]!r}?" if near else "`fjneo flip --help` lists the options."
+        hint = (
+            f"Did you mean {near[0]!r}?" if near else "`fjneo flip --help-all` lists the options."
+        )
         hint = (
             "Options stand at the top, under no heading."
             if isinstance(value, dict) and not near

@@ -265,16 +265,34 @@ tuning = time_limit + Group(
         "The constant of huber: a number, heuristic or sweep. [default: heuristic]",
         callback=number_or_word,
     ),
-    option("--epsilon", "How far that heuristic perturbs the graph. [default: 0.05]", float),
+    option(
+        "--epsilon",
+        "How much noise that heuristic adds to opinions and resistances. [default: 0.05]",
+        float,
+    ),
     option(
         "--optimiser --optimizer optimiser",
-        "How huber and sigmoid climb. [default: both]",
+        "How huber and sigmoid follow the gradient: as it is, or by Adam's running means of it. "
+        "[default: both]",
         allowed.OPTIMISERS,
     ),
-    option("--step", "Their step size. [default: 0.5 for plain, 0.05 for adam]", float),
-    option("--iterations", "Their most steps for each budget. [default: 100]", int),
-    option("--beta1", "The decay of adam's mean gradient. [default: 0.9]", float),
-    option("--beta2", "The decay of adam's mean squared gradient. [default: 0.999]", float),
+    option(
+        "--step",
+        "About how far huber and sigmoid move a resistance in one iteration: with 0.1, one of 0.5 "
+        "goes to between 0.4 and 0.6. [default: 0.5 for plain, 0.05 for adam]",
+        float,
+    ),
+    option(
+        "--iterations",
+        "How many such moves they make at most, for each budget. [default: 100]",
+        int,
+    ),
+    option(
+        "--beta1",
+        "The share of its mean gradient that adam keeps at each move. [default: 0.9]",
+        float,
+    ),
+    option("--beta2", "The same for its mean squared gradient. [default: 0.999]", float),
     option("--pivots", "How many sources centrality samples. [default: all, on small graphs]", int),
     heading="Settings of the paper's methods",
 )

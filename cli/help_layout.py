@@ -1,4 +1,4 @@
-"""Help in sections: commands by task, and options under headings with the common ones first."""
+"""Help in sections: commands by task, the common options, and on request all under headings."""
 
 from typing import Any
 
@@ -21,14 +21,37 @@ COMMON = (
     "write",
     "output",
     "json",
+    "jobs",
 )
+_ALL = "help_all"
+_FEW = 20  # options, which are then all shown
 
 
 class Option(click.Option):
     heading = "Options"
 
 
+def _show_all(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        ctx.meta[_ALL] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
+
+
+_HELP_ALL = click.Option(
+    ["--help-all"],
+    help="Show all options, by topic, and exit.",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_all,
+)
+
+
 class Command(click.Command):
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        return [*super().get_params(ctx), _HELP_ALL]
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if any(each.name == "config" for each in self.params) and not ctx.resilient_parsing:
             parsed, _, order = self.make_parser(ctx).parse_args(list(args))
@@ -38,7 +61,7 @@ class Command(click.Command):
                 for name, value in given.items()
                 if isinstance(value, str | list | tuple | bool)
             }
-            if "help" not in given and (
+            if not {"help", _ALL} & given.keys() and (
                 saved := saved_options(self, given, ctx.find_root().command)
             ):
                 ctx.default_map = saved
@@ -53,9 +76,14 @@ class Command(click.Command):
                 heading = "Common options"
             if record := option.get_help_record(ctx):
                 sections.setdefault(heading, []).append(record)
-        for heading, records in sections.items():
+        is_short = not ctx.meta.get(_ALL) and len(self.params) > _FEW
+        for heading, records in [*sections.items()][: 1 if is_short else None]:
             with formatter.section(heading if len(sections) > 1 else "Options"):
                 formatter.write_dl(records)
+        if is_short:
+            topics = "; ".join(heading[0].lower() + heading[1:] for heading in [*sections][1:])
+            formatter.write_paragraph()
+            formatter.write_text(f"--help-all has more on: {topics}.")
 
 
 class TaskGroup(click.Group):

@@ -54,7 +54,7 @@ class Source:
         return self.files | acts | self.reading
 
     def load(self, progress: Progress) -> "Network":
-        from fjneo.network.network import input_record, with_origin
+        from fjneo.network.lookups import input_record, with_origin
 
         if self.files:
             progress("Reading files", 0, None)
@@ -103,11 +103,11 @@ def flag_properties(values: dict[str, Any]) -> list[str]:
     return [] if values["flagged"] is None or is_file(values["flagged"]) else [values["flagged"]]
 
 
-def check_output(path: str | None, with_graph: bool = False) -> None:
+def check_output(path: str | None, with_graph: bool = False, with_chart: bool = False) -> None:
     if path is not None:
         from fjneo.files.export import check_table_path
 
-        check_table_path(path, with_graph)
+        check_table_path(path, with_graph, with_chart)
 
 
 def save_rows(rows: Any, path: str | None) -> None:
@@ -119,8 +119,13 @@ def save_rows(rows: Any, path: str | None) -> None:
         write_table(pd.DataFrame(rows), path)
 
 
-def analyse(values: dict[str, Any], analysis: Callable[..., "Result"], **reading: Any) -> None:
-    """Call `analysis(network, progress, **keywords)` with the options that are left over."""
+def analyse(
+    values: dict[str, Any], analysis: Callable[..., "Result"], by_node: bool = True, **reading: Any
+) -> None:
+    """Call `analysis(network, progress, **keywords)` with the options that are left over.
+
+    Only a result `by_node`, with a row for each node, can be saved as a graph.
+    """
     source, placing, wanted = (
         Source(values, **reading),
         flags.placing.take(values),
@@ -128,7 +133,7 @@ def analyse(values: dict[str, Any], analysis: Callable[..., "Result"], **reading
     )
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
-    check_output(wanted.get("output"), with_graph=True)
+    check_output(wanted.get("output"), with_graph=by_node, with_chart=True)
     if wanted.get("write"):
         source.check_write(placing)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:

@@ -84,7 +84,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
             table(rows) if rows else say(f"The database has no {section}.")
             say("")
     if found.get("through_posts"):
-        from fjneo.database.through_posts import advice
+        from fjneo.database.overview import advice
 
         say(advice(found["through_posts"]), "")
     graph = found["projection"]

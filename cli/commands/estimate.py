@@ -50,6 +50,7 @@ def estimate(**values: Any) -> None:
         lambda network, progress, **keywords: fjneo.estimate(
             network, progress=progress, **keywords
         ),
+        by_node=values["sample"] is None,
         partial=True,
     )
 

@@ -29,5 +29,6 @@ def groups(**values: Any) -> None:
     analyse(
         values,
         lambda network, progress, **keywords: fjneo.groups(network, progress=progress, **keywords),
+        by_node=False,
         properties=[values["by"]],
     )

@@ -39,4 +39,5 @@ def sensitivity(**values: Any) -> None:
         lambda network, progress, **keywords: fjneo.sensitivity(
             network, progress=progress, **keywords
         ),
+        by_node=False,
     )

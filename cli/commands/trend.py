@@ -27,4 +27,5 @@ def trend(**values: Any) -> None:
     analyse(
         values,
         lambda network, progress, **keywords: fjneo.trend(network, progress=progress, **keywords),
+        by_node=False,
     )

@@ -130,11 +130,29 @@ def test_ids_cannot_steer_the_terminal(tmp_path):
 def test_help_groups_commands_and_options():
     assert all(f"\n  {name} " in run("--help").stdout for name in cli.commands)
     for name, command in cli.commands.items():
-        text = run(name, "--help").stdout
+        text = run(name, "--help-all" if "--help-all" in run(name, "-h").stdout else "-h").stdout
         assert all(option.opts[0] in text for option in command.params if option.opts[0][0] == "-")
-    headings = re.findall(r"(?m)^(\w.*):$", run("flip", "--help").stdout)
+    headings = re.findall(r"(?m)^(\w.*):$", run("flip", "--help-all").stdout)
     assert headings[0] == "Common options"
     assert len(headings) > 5
+    assert 10 < len(re.findall(r"(?m)^  -", run("flip", "--help").stdout)) < 20
+
+
+@pytest.mark.parametrize(
+    "command", ["groups --by town", "sensitivity", "trend", "estimate --sample 5"]
+)
+def test_a_table_is_refused_as_a_graph_before_anything_is_read(command, tmp_path):
+    options = "--edges", tmp_path / "absent.csv", "--output", tmp_path / "x.gexf"
+    assert "in that format" in run(*command.split(), *options, code=2).stderr
+
+
+def test_a_table_fits_the_terminal(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "30")
+    terminal.table([{"who": "北京", "says": "word " * 9}, {"who": "Bo\x1b", "says": 0.5}])
+    lines = capsys.readouterr().out.splitlines()
+    assert (max(map(len, lines)), "".join(lines).count("word")) == (30, 9)
+    assert [lines[2][:6], lines[-1]] == ["北京    ", "Bo\\x1b   0.5"]
 
 
 def test_piped_progress_prints_a_stage_once(capsys, monkeypatch):
