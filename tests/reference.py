@@ -226,3 +226,11 @@ def extreme_case(seed, size=5):
     if case.votes(case.settle(case.opinions, case.resistances)) >= case.needed:
         case.asked["direction"] = "down"
     return case
+
+
+def flippable(draw, seed, *arguments, **keywords):
+    """The first case from this seed on that has a flip which costs something, and that cost."""
+    for attempt in itertools.count():
+        case = draw(seed + 100_000 * attempt, *arguments, **keywords)
+        if cheapest := case.cheapest_flip():
+            return case, cheapest

@@ -138,3 +138,11 @@ def test_the_node_order_of_large_graphs_changes_no_answer(monkeypatch, seed):
     case.check(flip)
     assert flip.cost == plain[0].cost
     np.testing.assert_allclose(leverage.leverage, plain[1].leverage, atol=1e-2)
+
+
+def test_printing_a_result_tells_its_steps():
+    result = fjneo.flip(fjneo.generate("ba", 300), effort="low")
+    assert [each["step"] for each in result.steps] == ["ceiling", "search"]
+    assert result.steps[0]["cost"] > result.steps[1]["cost"] == result.cost
+    assert str(result).split()[-2:] == [f"{result.cost}", f"{result.lower_bound}"]
+    assert "steps" not in result.to_dict()

@@ -6,7 +6,8 @@ from scipy.stats import binomtest
 
 import fjneo
 from fjneo.analyses.estimate.guesses import guesses_behind
-from fjneo.analyses.shared.intervals import range_of
+from fjneo.analyses.robustness.robustness import _spread
+from fjneo.analyses.shared.intervals import range_of, rate_of
 from support import community, estimated
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
@@ -88,3 +89,16 @@ def test_chosen_labels_carry_no_promise_and_stay_out_of_a_sample():
 def test_known_opinions_get_no_range():
     result = fjneo.robustness(community(0, 40), samples=2)
     assert (result.leader, result.lead, result.input["estimated"]) == (None, None, 0)
+
+
+@pytest.mark.parametrize(("share", "trials"), [(0.5, 30), (0.1, 30), (0.9, 100), (0.02, 200)])
+def test_the_interval_of_a_rate_holds(share, trials):
+    samples = np.random.default_rng(0).random((2000, trials)) < share
+    rates = [rate_of(sample.tolist()) for sample in samples]
+    assert 0.925 <= np.mean([each["low"] <= share <= each["high"] for each in rates]) <= 0.985
+
+
+def test_the_interval_of_the_median_cost_holds():
+    samples = np.random.default_rng(0).lognormal(np.log(40), 0.4, (300, 30))
+    spreads = [_spread(costs.tolist(), seed) for seed, costs in enumerate(samples)]
+    assert_holds([each["median_low"] <= 40 <= each["median_high"] for each in spreads], 0.95)

@@ -23,11 +23,8 @@ def test_the_roles_move_every_opinion_as_far_as_brute_force_can(seed):
 
 @pytest.mark.parametrize("seed", seeds(60))
 def test_a_flip_replays_and_accounts_for_its_votes(seed):
-    case = reference.random_case(seed, 8)
+    case, _ = reference.flippable(reference.random_case, seed, 6)
     flip = fjneo.flip(case.network, effort="low", **case.asked)
-    if flip.status != "flipped":
-        assert (flip.votes_from_stooges, flip.votes_from_others) == (0, 0)
-        return
     replay = fjneo.whatif(case.network, flip.stooges, **case.asked)
     assert replay.flipped
     x, before = case.check(replay), case.settle(case.opinions, case.resistances)
@@ -36,8 +33,8 @@ def test_a_flip_replays_and_accounts_for_its_votes(seed):
     assert flip.votes_from_stooges == gained[flip.stooge].sum()
     assert flip.votes_from_others == gained[~flip.stooge].sum()
     assert replay.swayed == np.flatnonzero(gained * ~flip.stooge).tolist()
-    for node in range(8):
-        kept = np.arange(8) != node
+    for node in range(6):
+        kept = np.arange(6) != node
         without = case.settle(
             np.where(kept, flip.opinion_after, case.opinions),
             np.where(kept, flip.resistance_after, case.resistances),

@@ -13,7 +13,7 @@ from fjneo.proofs.branching import Branching
 from fjneo.proofs.influence import influence
 from fjneo.proofs.lagrangian import Lagrangian
 from fjneo.proofs.opinion_limits import injections, lowered, opinion_limits
-from reference import extreme_case, random_case, settle
+from reference import extreme_case, flippable, random_case, settle
 from support import seeds
 
 
@@ -26,16 +26,17 @@ def search_of(case, norm="l0"):
 
 
 @pytest.mark.parametrize("seed", seeds(200, 1000))
-def test_the_ceiling_is_exact_and_no_bound_passes_the_optimum(seed):
+def test_the_ceiling_is_exact(seed):
     case = random_case(seed)
-    outcomes, search = list(case.outcomes()), search_of(case)
-    assert search.ceiling.votes == max(case.votes(x) for _, _, x in outcomes)
-    if cheapest := min(
-        (cost for cost, _, x in outcomes if case.votes(x) >= case.needed), default=0
-    ):
-        limits = opinion_limits(search, cheapest)
-        assert lower_bound.counting_bound(search.problem, limits) <= cheapest
-        assert Lagrangian(search).bound(limits, 50) <= cheapest
+    assert search_of(case).ceiling.votes == max(case.votes(x) for _, _, x in case.outcomes())
+
+
+@pytest.mark.parametrize("seed", seeds(120, 1000))
+def test_no_bound_passes_the_optimum(seed):
+    case, cheapest = flippable(random_case, seed)
+    limits = opinion_limits(search := search_of(case), cheapest)
+    assert lower_bound.counting_bound(search.problem, limits) <= cheapest
+    assert Lagrangian(search).bound(limits, 50) <= cheapest
 
 
 @pytest.mark.parametrize("seed", seeds(160, 2000))
@@ -61,15 +62,12 @@ def test_no_plan_within_a_budget_passes_the_limits(seed):
                 assert ((x if case.sign > 0 else 1 - x) <= most + problem.error + 1e-13).all()
 
 
-@pytest.mark.parametrize("seed", seeds(120, 3000))
+@pytest.mark.parametrize("seed", seeds(80, 3000))
 def test_no_split_into_cases_loses_the_cheapest_flip(seed):
-    case = extreme_case(seed) if seed % 4 == 0 else random_case(seed, 7)
-    flips = [cost for cost, _, x in case.outcomes() if case.votes(x) >= case.needed]
-    if cheapest := min(flips, default=0):
-        search = search_of(case)
-        limits = opinion_limits(search)
-        reach = influence(search, injections(search.problem, limits), search.problem.size)
-        assert Branching(search, reach, 6).bound(limits, cheapest, cheapest) <= cheapest
+    case, cheapest = flippable(random_case, seed, 7) if seed % 4 else flippable(extreme_case, seed)
+    limits = opinion_limits(search := search_of(case))
+    reach = influence(search, injections(search.problem, limits), search.problem.size)
+    assert Branching(search, reach, 6).bound(limits, cheapest, cheapest) <= cheapest
 
 
 def test_cases_prove_more_than_the_relaxation_alone():
@@ -97,9 +95,12 @@ def test_the_limits_equal_those_of_a_dense_inverse(kind):
 
 @pytest.mark.parametrize("seed", seeds(60))
 def test_the_l1_bounds_stay_below_every_flip_that_was_sampled(seed):
-    case, random = random_case(seed, 4, intervention="resistance"), np.random.default_rng(seed)
-    case.resistances = random.uniform(0.1, 0.9, 4)
-    search, cheapest = search_of(case, "l1"), np.inf
+    def draw(seed):
+        case = random_case(seed, 4, intervention="resistance")
+        return replace(case, resistances=np.random.default_rng(seed).uniform(0.1, 0.9, 4))
+
+    (case, cheapest), random = flippable(draw, seed), np.random.default_rng(seed)
+    search = search_of(case, "l1")
     for _ in range(400):
         moved = np.clip(case.resistances + random.normal(0, 0.4, 4), 1e-3, 1)
         alpha = np.where(case.protected | (random.random(4) < 0.5), case.resistances, moved)
