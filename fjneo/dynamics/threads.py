@@ -36,6 +36,11 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="fjneo")
 
 
+def side_by_side(*tasks: Callable[[], T]) -> list[T]:
+    """For tasks that release the GIL, as Arrow's functions do, and that use no pool themselves."""
+    return list(_pool(thread_count(), os.getpid()).map(lambda task: task(), tasks))
+
+
 def over_blocks(cuts: Sequence[int], function: Callable[..., T], *arguments: object) -> list[T]:
     """Call `function(start, stop, ...)` on each block of rows.
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Ints
+from fjneo.dynamics.threads import side_by_side
 from fjneo.network.keys import as_text, concatenated, plain_handles
 
 NOBODY = -1
@@ -31,8 +32,10 @@ class Accounts(NamedTuple):
 
 def identify(references: Sequence[References], times: Ints) -> Accounts:
     """A handle belongs to the id that had it last. One that no id ever had is a key itself."""
-    ids, id_codes = _encoded([each.ids for each in references])
-    spellings, spelling_codes = _encoded([each.handles for each in references])
+    (ids, id_codes), (spellings, spelling_codes) = side_by_side(
+        lambda: _encoded([each.ids for each in references]),
+        lambda: _encoded([each.handles for each in references]),
+    )
     handles, codes = _encoded([plain_handles(spellings)])
     handle_of = np.append(codes, NOBODY)[spelling_codes]
     both = np.flatnonzero((id_codes >= 0) & (handle_of >= 0))
