@@ -81,8 +81,11 @@ def draw(axes: Axes, result: InterventionResult, rows: list[int]) -> None:
     names = [
         plain_text(name, 28) for name in labels(result.network, result.network.keys[nodes].tolist())
     ]
+    roles_differ = result.intervention == "resistance"
     names = [
-        f"{name}: {plain_text(role_of(result, node), 24)}" if result.stooge[node] else f"↳ {name}"
+        name + f": {plain_text(role_of(result, node), 24)}" * roles_differ
+        if result.stooge[node]
+        else f"↳ {name}"
         for name, node in zip(names, nodes.tolist(), strict=True)
     ]
     axes.set_yticks(y, names, parse_math=False, fontsize=9)

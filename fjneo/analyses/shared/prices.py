@@ -90,7 +90,8 @@ def price_range(result: Result, row: Price) -> str:
 def price_lines(
     result: Result, points: Sequence[tuple[float, Price]]
 ) -> dict[str, list[tuple[float, float | None]]]:
-    lines = {"cheapest flip found": [(x, row["cost"]) for x, row in points]}
-    if not is_guess(result):
-        lines["proved minimum"] = [(x, row["lower_bound"]) for x, row in points]
-    return lines
+    costs = [(x, row["cost"]) for x, row in points]
+    if is_guess(result):
+        return {"cheapest flip found, on one guess at the opinions": costs}
+    bounds = [(x, row["lower_bound"]) for x, row in points]
+    return {"cheapest flip found": costs, "proved minimum": bounds}
