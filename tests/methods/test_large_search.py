@@ -36,3 +36,9 @@ def test_copies_cost_about_as_much_each_on_any_number_of_threads(request, monkey
         found.append(fjneo.flip(tiling, effort="low", threshold=0.6, direction="up"))
     assert found[0].stooges == found[1].stooges
     assert found[0].cost <= 1.1 * copies * one.cost
+
+
+def test_the_long_runs_are_spared_where_a_hub_tips_the_vote(monkeypatch):
+    monkeypatch.setattr(large, "LARGE", 0)
+    monkeypatch.setattr(large, "start", lambda *_: pytest.fail("a long run began"))
+    assert fjneo.flip(fjneo.generate("ba", 500), intervention="both", effort="low").cost < 50

@@ -47,7 +47,8 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
             roles, x = prune(search, roles, x, patience=10)
             search.submit(problem.plan(roles), x)
         warm_start(search, search.start)
-    if problem.budget is None and problem.size >= large.LARGE and not search.optimal:
+    is_large = problem.budget is None and problem.size >= large.LARGE and not search.optimal
+    if is_large and not large.few_will_do(search, _MANY_STOOGES):
         large.start(search, workload)
         if np.count_nonzero(problem.changed(search.best.plan)) > _MANY_STOOGES:
             yield from large.improve(search, workload)

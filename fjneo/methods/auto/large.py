@@ -8,7 +8,8 @@ import numpy as np
 
 from fjneo.arrays import Floats
 from fjneo.methods.auto.anneal import Cooling, anneal
-from fjneo.methods.auto.relax import Schedule, relax_and_round
+from fjneo.methods.auto.relax import Schedule, relax, relax_and_round
+from fjneo.methods.shared.rounding import first, ranked
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
 
@@ -21,6 +22,14 @@ _COOLINGS = (Cooling(0.09, 0.02, 0.02, 0.45, 1.5e-3), Cooling(0.2, 0.02, 0.018, 
 _TRIAL, _WORTH_MORE = 0.12, 1.003  # a short annealing tells whether a long one would pay
 
 
+def few_will_do(search: Search, count: int) -> bool:
+    """A glance, which spares the long runs where a handful of hubs tip the vote."""
+    problem, glance = search.problem, Schedule(steps=5, sweeps=1, rate=0.4, last_tau=25)
+    nobody = np.zeros(problem.size)
+    merit, x = relax(search, count * problem.typical_cost, nobody, glance, search.random())
+    return problem.flipped(problem.best_roles(first(problem, ranked(problem, merit), count), x)[1])
+
+
 def start(search: Search, workload: Workload) -> None:
     """One run grows from nobody, which finds hubs. One shrinks from everybody, and finds groups."""
     search.report("Searching")
@@ -30,11 +39,8 @@ def start(search: Search, workload: Workload) -> None:
 
 
 def improve(search: Search, workload: Workload) -> Iterator[None]:
-    """Stir the best answer, and then anneal it. It pauses before each stage."""
+    """Stir the best answer, anneal it, and look for another kind. It pauses before each stage."""
     problem, steps = search.problem, _steps(search, workload) // 2
-    if workload.stirs > 1:
-        yield
-        search.in_branches(*(partial(_seek_group, steps=steps, noise=each) for each in (0, 0.15)))
     for turn in range(workload.stirs):
         yield
         search.report("Searching", turn, workload.stirs + 1)
@@ -42,8 +48,16 @@ def improve(search: Search, workload: Workload) -> Iterator[None]:
         shares = 0.95 * problem.changed(search.best.plan)
         schedules = (replace(_USUAL, steps=steps, first_tau=tau, chase=0.05) for tau in (60, 120))
         search.in_branches(*(partial(_run, shares=shares, schedule=each) for each in schedules))
-    work = min(workload.long_annealing, workload.rounds * 1e3 * problem.graph.rows.work)
-    if work < _FEWEST_PASSES * problem.graph.rows.work:
+    yield from _anneal_while_it_pays(search, workload)
+    if workload.stirs > 1:
+        yield
+        search.in_branches(*(partial(_seek_group, steps=steps, noise=each) for each in (0, 0.15)))
+
+
+def _anneal_while_it_pays(search: Search, workload: Workload) -> Iterator[None]:
+    one_pass = search.problem.graph.rows.work
+    work = min(workload.long_annealing, workload.rounds * 1e3 * one_pass)
+    if work < _FEWEST_PASSES * one_pass:
         return
     for share in (_TRIAL, 1 - _TRIAL):
         yield
