@@ -37,7 +37,7 @@ from ..pipeline import Source, flag_properties
 @click.option(
     "--protect",
     type=int,
-    help="How many accounts to choose for protection. [default: up to 10, on small graphs]",
+    help="Search for this many accounts to protect. [default: test the 10 leading stooges]",
 )
 @click.option("--sensitivity", is_flag=True, help="Also try other resistances and wider margins.")
 @click.option("--by", metavar="PROPERTY", help="Also rank the groups that this property gives.")

@@ -13,7 +13,7 @@ from fjneo.analyses.impact.impact import impact
 from fjneo.analyses.robustness.result import Noise, RobustnessResult
 from fjneo.analyses.robustness.robustness import robustness
 from fjneo.analyses.sensitivity import sensitivity
-from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.intervention import InterventionResult, by_importance
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import question_of
@@ -31,7 +31,6 @@ _Kind = TypeVar("_Kind", bound=Result)
 _VOTE = ("model", "threshold", "quantile", "direction")
 # An account that is taken over can do all that another stooge can, so "both" is the cheapest.
 _STRONGEST_FIRST: tuple[Intervention, ...] = ("both", "opinion", "resistance")
-_DEFENDED_UP_TO = 100_000  # arcs: above it, a defence takes too long to be sought unasked
 _PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
 
 
@@ -47,10 +46,10 @@ class Audit:
     """What each needs. On estimated opinions, that is a range. Empty beside a shift or a whatif."""
     others: Sequence[Result]
     """At most one of each analysis."""
-    often_taken: list[Key] = field(default_factory=list)
-    """On estimated opinions, the accounts to protect."""
-    defended: RobustnessResult | None = None
-    """There, the same draws with those accounts protected."""
+    to_protect: list[Key] = field(default_factory=list)
+    """Where `harden` chose none: the attack's leading stooges, or those of the most draws."""
+    defended: FlipResult | RobustnessResult | None = None
+    """The same question, with those accounts protected."""
 
     def find(self, kind: type[_Kind]) -> _Kind | None:
         return next((each for each in self.others if isinstance(each, kind)), None)
@@ -103,12 +102,11 @@ def complete_audit(
     elif isinstance(asked, FlipResult):
         flips = _flips(asked, search, progress)
         audit = replace(audit, main=flips[kind], attackers=flips)
-    quick = protect is None and not results and network.edges <= _DEFENDED_UP_TO
-    count = _PROTECTED_UNASKED if quick and audit.main.stooges else protect
-    if count and not is_guess(asked):  # a defence of one guess would be false comfort
+    if protect and not is_guess(asked):  # a defence of one guess would be false comfort
         shared = _picked(search, *_VOTE, "norm", "intervention", "seed", "effort")
-        shared |= {"effort": "low"} if quick else {}
-        others["harden"] = harden(network, count, progress=progress, **shared)
+        others["harden"] = harden(network, protect, progress=progress, **shared)
+    elif protect is None and not results and not audit.draws:
+        audit = _with_quick_defence(audit, progress)
     if sweeps:
         others["sensitivity"] = sensitivity(network, progress=progress, **search)
     each_its_own = workers | {k: v for k, v in search.items() if k != "direction"}
@@ -142,6 +140,21 @@ def _flips(
     return flips
 
 
+def _with_quick_defence(audit: Audit, progress: Progress) -> Audit:
+    """One more search tells what it buys to protect the leading stooges."""
+    main = audit.main
+    if not main.stooges:
+        return audit
+    ids = main.network.keys[by_importance(main)[:_PROTECTED_UNASKED]].tolist()
+    same = _picked(main.settings, *_VOTE, "norm", "intervention", "seed", "effort", "time_limit")
+    defended = flip(_protecting(main.network, ids), progress=progress, **same)
+    return replace(audit, to_protect=ids, defended=defended)
+
+
+def _protecting(network: Network, ids: list[Key]) -> Network:
+    return network.replace(protected=network.protected | np.isin(network.keys, ids))
+
+
 def _over_draws(
     audit: Audit, draws: RobustnessResult, protect: int, running: Mapping[str, Any]
 ) -> Audit:
@@ -155,17 +168,20 @@ def _over_draws(
         for each in _STRONGEST_FIRST
     }
     ids = [key for key, _ in leading(network, draws.chosen, protect)] if protect else []
-    audit = replace(audit, attackers=attackers, often_taken=ids)
+    audit = replace(audit, attackers=attackers, to_protect=ids)
     if not ids or draws.leader == "unclear":
         return audit
-    guarded = network.replace(protected=network.protected | np.isin(network.keys, ids))
+    guarded = _protecting(network, ids)
     return replace(audit, defended=robustness(guarded, **draws.settings, **running))
 
 
 def _in_agreement(audit: Audit) -> Audit:
     if audit.draws or not isinstance(audit.main, FlipResult):
         return audit
-    main, others = agreed(audit.main, audit.others)
+    main = audit.main
+    if isinstance(audit.defended, FlipResult):
+        main = cheaper_from(main, audit.defended.stooge, "the test of a defence")
+    main, others = agreed(main, audit.others)
     is_ours = audit.asked is audit.main and audit.main.method == "auto"
     asked = main if is_ours and len(main.stooges) != len(audit.main.stooges) else audit.asked
     attackers = {**audit.attackers, audit.intervention: main}

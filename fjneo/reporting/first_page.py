@@ -10,7 +10,7 @@ from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.shared.intervention import by_importance
 from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.analyses.shared.wording import counted, is_guess, labels, percent, side, standing
+from fjneo.analyses.shared.wording import counted, is_guess, labels, percent, price, side, standing
 from fjneo.keywords import path_list
 from fjneo.network.keys import Key
 from fjneo.reporting.audit import Audit
@@ -114,6 +114,8 @@ def _advice(audit: Audit) -> list[str]:
     if not main.stooges:
         safe = isinstance(main, FlipResult) and main.status == "impossible" and not is_guess(main)
         return [f"No account needs protecting from {against}." if safe else "Nobody stands out."]
+    if defence is None and isinstance(audit.defended, FlipResult):
+        return _advice_on_stooges(audit, audit.defended, against)
     if defence is None:
         weakest = _listed(main, main.network.keys[by_importance(main)[:_NAMED]].tolist())
         untested = f"What that buys against {against}, who may turn to others, was not tested."
@@ -126,8 +128,21 @@ def _advice(audit: Audit) -> list[str]:
     return [f"Protect {whom}.", f"{finding} That is against {against}, and who adapts."]
 
 
+def _advice_on_stooges(audit: Audit, defended: FlipResult, against: str) -> list[str]:
+    main, after = audit.main, defended.cost
+    whom, more = _listed(main, audit.to_protect), "`--protect 10` searches for a better choice."
+    before = price(main, main.cost or 0)
+    if after is not None and after <= (main.cost or 0):
+        futile = f"With {whom} protected, {against} picks others, and {before} would still do."
+        return ["Protecting the weakest points alone does not help.", futile, more]
+    gain = f"no way to win was found for {against}"
+    if after is not None:
+        gain = f"the cheapest way found for {against} takes {price(main, after)}, and not {before}"
+    return [f"Protect {whom}.", _PROTECTING, f"With that done, {gain}. {more}"]
+
+
 def _advice_on_draws(audit: Audit, draws: RobustnessResult, against: str) -> list[str]:
-    whom = _listed(draws, audit.often_taken)
+    whom = _listed(draws, audit.to_protect)
     if audit.defended is None:
         often = [f"The accounts that {against} took most often are {whom}.", _PROTECTING]
         return ["Label more accounts, drawn at random.", *(often if whom else [])]

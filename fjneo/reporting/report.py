@@ -87,7 +87,7 @@ def report(
     anonymise
         Whether to hide all the text that came from you, such as ids, names and the graph's source.
     protect
-        How many accounts to choose for protection. By default up to 10, on a small network.
+        How many accounts `harden` chooses to protect. By default the 10 leading stooges are tested.
     sensitivity, by, every
         Whether to add `sensitivity`, the property for `groups`, and the period for `trend`.
     flagged, flag_above, push
