@@ -1,6 +1,11 @@
+import ast
+import dataclasses
+import inspect
+import itertools
 import os
 import re
 import shlex
+import typing
 from pathlib import Path
 
 import click
@@ -11,6 +16,7 @@ from click.testing import CliRunner
 
 import fjneo
 from fjneo.database.shipped_queries import shipped
+from fjneo.network.input_record import InputRecord
 from fjneo_cli import flags
 from fjneo_cli.main import cli
 from support import VERSIONS, run
@@ -51,7 +57,9 @@ def option_table(options):
 
 
 def command_reference():
-    text = "# Commands\n\nGenerated from `--help`. Results go to standard output, "
+    text = (
+        "# Commands\n\nGenerated from `--help-all` and the results. Results go to standard output, "
+    )
     text += "and progress and warnings to standard\nerror.\n\n"
     text += 'For completion in bash, add `eval "$(_FJNEO_COMPLETE=bash_source fjneo)"` '
     text += "to `~/.bashrc`. In zsh,\nuse `zsh_source` and `~/.zshrc`.\n\n"
@@ -71,7 +79,48 @@ def command_reference():
         text += f"Shared options: {links}.\n\n" if groups else ""
     for title, group in SHARED.items():
         text += f"## {title} options\n\n{option_table(group.options)}"
-    return text.rstrip() + "\n"
+    return text + key_reference()
+
+
+def inner_keys(hint):
+    if typing.is_typeddict(hint):
+        return list(typing.get_type_hints(hint))
+    return [name for part in typing.get_args(hint) for name in inner_keys(part)]
+
+
+def holding(keys):
+    return f" With `{', '.join(keys)}`." if keys else ""
+
+
+def key_table(kind):
+    """The JSON keys that this class itself declares, with their docstrings."""
+    body = ast.parse(inspect.getsource(kind)).body[0].body
+    told = {
+        line.target.id: following.value.value
+        for line, following in itertools.pairwise(body)
+        if isinstance(line, ast.AnnAssign) and isinstance(following, ast.Expr)
+    }
+    hints, names = typing.get_type_hints(kind), list(told)
+    if dataclasses.is_dataclass(kind):
+        public = {f.name for f in dataclasses.fields(kind) if f.metadata.get("json", True)}
+        names = [n for n in told if n in public and (n != "analysis" or kind is fjneo.Result)]
+    rows = {name: (told[name], inner_keys(hints[name]) * (name != "input")) for name in names}
+    rows |= {name: (getattr(kind, name).__doc__, []) for name in vars(kind).get("_DERIVED", ())}
+    return "".join(
+        f"| `{name}` | {' '.join(text.split())}{holding(inner)} |\n"
+        for name, (text, inner) in rows.items()
+    )
+
+
+def key_reference():
+    kinds = [getattr(fjneo, name) for name in fjneo.__all__ if re.fullmatch(r"\w+Result", name)]
+    tables = {"every analysis": key_table(fjneo.Result), "`input`": key_table(InputRecord)}
+    for base in dict.fromkeys(base for kind in kinds for base in kind.__mro__[-3::-1]):
+        users = ", ".join(f"`{kind.analysis}`" for kind in kinds if issubclass(kind, base))
+        tables[users] = key_table(base)
+    return "## JSON keys\n\nThese are also the attributes of a result in Python.\n" + "".join(
+        f"\n| Keys of {title} | |\n|---|---|\n{rows}" for title, rows in tables.items() if rows
+    )
 
 
 def with_query_table(text):

@@ -43,10 +43,13 @@ class InputRecord(TypedDict):
     header: bool | None
     """Whether the first row of a table of edges was taken for headings."""
     orientation: Literal["natural", "reverse", "undirected", "mixed"]
+    """Who listens: an edge's source, its target, or both."""
     orientation_from: Literal["option", "input", "default"]
+    """What set that: an "option", the "input" or the "default"."""
     source: str | None
     """The column that was taken for an edge's start, where there are columns."""
     target: str | None
+    """The same for its end."""
     weight: str
     """The column or property of the weights, or "unweighted"."""
     dropped_edges: int
@@ -56,8 +59,11 @@ class InputRecord(TypedDict):
     resistance: str | None
     """The column or property of the resistances."""
     resistance_from: Literal["input", "default", "degree"]
+    """The "input", the "default", or in the classic model the "degree"."""
     voters: int
+    """How many nodes vote."""
     protected: int
+    """How many can never be stooges."""
     estimated: int
     """How many of the opinions are estimates."""
     sampled: int
@@ -67,12 +73,15 @@ class InputRecord(TypedDict):
     defaults: dict[str, Filled]
     """For each kind of value that some took a default for, such as "opinion"."""
     ignored: list[str]
+    """What `ignore` named."""
     types: list[str]
     """The relationship types that were read from Neo4j."""
     posts: PostCounts | None
+    """The posts that were read, their acts, and how many were left out for each reason."""
     scored_posts: int
     """How many posts gave a score, where opinions are the means of those."""
     time: TimeRecord | None
+    """The span of the links' times, and how many accounts had no score in it."""
     config: str | None
     """The file of saved options that the command line used."""
 

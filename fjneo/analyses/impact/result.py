@@ -65,7 +65,7 @@ class ImpactResult(Result):
     decisive_share: float | None
     """There, the share of the draws of the opinions in which the side that wins differs."""
     chance: Chance | None
-    """None if half of the accounts or more are flagged."""
+    """The effect of random sets of like accounts. None if half of all or more are flagged."""
     takedown: list[Removal]
     """The first flagged accounts to remove, in order, each with the votes that are then left."""
     removals_for_half: int | None
