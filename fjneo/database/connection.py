@@ -106,11 +106,16 @@ class Connection:
         self, work: Callable[[Transaction], T], write: bool = True, timeout: float | None = None
     ) -> T:
         """The driver may call `work` again, so it must be safe to repeat."""
+        reached_commit = False
 
         @neo4j.unit_of_work({"app": "fjneo"}, timeout)
         def attempt(tx: Transaction) -> T:
+            nonlocal reached_commit
+            if reached_commit and _can_shrink.get():  # the driver hides why, but it is often memory
+                raise TooLargeError("Neo4j could not commit a batch of that size.")
             try:
-                return work(tx)
+                outcome, reached_commit = work(tx), True
+                return outcome
             except Neo4jError as error:
                 # The driver retries at the same size. That helps only if others fill the memory.
                 is_worth_waiting = _is_shared_pool(error) and not _can_shrink.get()

@@ -165,7 +165,7 @@ def test_the_tests_speak_both_cyphers(cypher, version):
 
 
 def test_a_memory_pool_that_others_fill_is_waited_for(strict_server):
-    info, hungry = strict_server.status(), "UNWIND range(1, 3000) AS i CREATE (:Hog {i: i})"
+    info, hungry = strict_server.status(), "UNWIND range(1, 300) AS i CREATE (:Hog {i: i})"
     with (
         neo4j.GraphDatabase.driver(info.uri, auth=(info.username, info.password)) as driver,
         contextlib.ExitStack() as hogs,
@@ -184,7 +184,7 @@ def test_a_memory_pool_that_others_fill_is_waited_for(strict_server):
             attempts.append(1)
             return tx.run(f"{hungry} WITH count(*) AS n MATCH (h:Hog) DELETE h").consume()
 
-        assert db._connection.transact(work).counters.nodes_deleted == 3000
+        assert db._connection.transact(work).counters.nodes_deleted == 300
         release.join()
     assert len(attempts) > 1
 

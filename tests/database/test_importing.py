@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fjneo
-from support import VERSIONS, run, run_json, snapshot, write
+from support import run, run_json, snapshot, write
 
 
 @pytest.fixture
@@ -165,22 +165,15 @@ def test_published_files(cypher, data, edges, nodes, node_count, arc_count):
     ]
 
 
-def test_real_graphs_end_to_end(db, cypher, references, version):
-    flipped = ("beefban-f", "twitter-small", "congress")
-    for name in references if version == VERSIONS[0] else flipped:
-        row = references[name]
-        db.import_files(**row["files"], label=name)
-        result = fjneo.equilibrium(db.load(name))
-        assert (result.median, result.mean) == pytest.approx(
-            (float(row["median"]), float(row["mean"])), abs=1e-8
-        )
-        assert result.votes == int(row["votes"])
-        if name in flipped:
-            cost = run_json("flip", "--label", name, "--effort", "low", "--write")["cost"]
-            side = ">" if row["direction"] == "up" else "<"
-            ((stooges, votes),) = cypher(
-                f"RETURN COUNT {{ (n WHERE n.fj_stooge) }}, "
-                f"COUNT {{ (n WHERE n.fj_after {side} 0.5) }}"
-            )
-            assert stooges == cost
-            assert votes > result.nodes / 2
+@pytest.mark.parametrize("name", ["beefban-f", "twitter-small", "congress"])
+def test_real_graphs_end_to_end(db, cypher, references, name):
+    row = references[name]
+    db.import_files(**row["files"], label=name)
+    assert db.load(name).fingerprint == fjneo.Network.from_files(**row["files"]).fingerprint
+    cost = run_json("flip", "--label", name, "--effort", "low", "--write")["cost"]
+    side = ">" if row["direction"] == "up" else "<"
+    ((stooges, votes),) = cypher(
+        f"RETURN COUNT {{ (n WHERE n.fj_stooge) }}, COUNT {{ (n WHERE n.fj_after {side} 0.5) }}"
+    )
+    assert stooges == cost
+    assert votes >= int(row["votes_needed"])

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -128,7 +129,7 @@ def test_no_value_lands_on_a_node_that_took_anothers_place(db, people, cypher, d
     assert stored == {key: x for key, x in enumerate(result.equilibrium) if key not in (5, 6)}
 
 
-def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
+def test_batches_shrink_when_transaction_memory_is_tight(strict_server, caplog):
     network, stops = fjneo.generate("skewed", 12_000, degree=2), []
     with fjneo.connect() as db:
         db.import_network(network, label="Tight")
@@ -141,6 +142,7 @@ def test_batches_shrink_when_transaction_memory_is_tight(strict_server):
         assert loaded.fingerprint == network.fingerprint
         assert 0 < stops[1] < 12_000
         assert db.runs.drop(run_id) == 12_000
+    assert all(float(wait) < 2 for wait in re.findall(r"retried in ([\d.]+)s", caplog.text))
 
 
 def test_a_server_restart_leaves_a_run_that_resumes(strict_server, monkeypatch):
