@@ -6,8 +6,7 @@ from scipy.stats import binomtest
 
 import fjneo
 from fjneo.analyses.estimate.guesses import guesses_behind
-from fjneo.analyses.robustness.robustness import _spread
-from fjneo.analyses.shared.intervals import range_of, rate_of
+from fjneo.analyses.shared.intervals import median_interval, range_of, rate_of
 from support import community, estimated
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
@@ -98,7 +97,8 @@ def test_the_interval_of_a_rate_holds(share, trials):
     assert 0.925 <= np.mean([each["low"] <= share <= each["high"] for each in rates]) <= 0.985
 
 
-def test_the_interval_of_the_median_cost_holds():
-    samples = np.random.default_rng(0).lognormal(np.log(40), 0.4, (300, 30))
-    spreads = [_spread(costs.tolist(), seed) for seed, costs in enumerate(samples)]
-    assert_holds([each["median_low"] <= 40 <= each["median_high"] for each in spreads], 0.95)
+@pytest.mark.parametrize("copies", [6, 30, 100])
+def test_the_interval_of_the_median_cost_holds(copies):
+    samples = np.random.default_rng(0).lognormal(np.log(40), 0.4, (2000, copies))
+    held = [low <= 40 <= high for low, high in map(median_interval, samples)]
+    assert 0.945 <= np.mean(held) <= 0.98

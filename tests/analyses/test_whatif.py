@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -57,13 +59,12 @@ def test_estimated_votes_lost_are_labelled_and_never_too_many(monkeypatch):
 @pytest.mark.parametrize("saved", ["flip.csv", "flip.parquet", "flip.json", "ids.txt"])
 def test_what_a_flip_saved_is_replayed(files, tmp_path, saved):
     path = tmp_path / saved
-    flip = run("flip", *files, "--json", "--output", path.with_suffix(".csv")).stdout
+    table = path if saved == "flip.parquet" else path.with_suffix(".csv")
+    flip = run_json("flip", *files, "--method", "greedy", "--output", table)
     if saved == "flip.json":
-        path.write_text(flip)
+        path.write_text(json.dumps(flip))
     elif saved == "ids.txt":
-        path.write_text("".join(f"{each['id']}\n" for each in run_json("flip", *files)["stooges"]))
-    else:
-        run("flip", *files, "--output", path)
+        path.write_text("".join(f"{each['id']}\n" for each in flip["stooges"]))
     assert run_json("whatif", *files, "--stooges", path)["flipped"]
 
 

@@ -47,7 +47,7 @@ class Noise(TypedDict):
 
 
 class CostSpread(TypedDict):
-    """Percentiles of the cost, and a 95% bootstrap interval for its median."""
+    """Percentiles of the cost, and an interval for its median: of 95%, from six copies on."""
 
     min: float
     p5: float

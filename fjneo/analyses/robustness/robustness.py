@@ -15,7 +15,7 @@ from fjneo.analyses.robustness.result import (
     RobustnessResult,
     out_of_reach,
 )
-from fjneo.analyses.shared.intervals import Range, range_of, rate_of
+from fjneo.analyses.shared.intervals import Range, median_interval, range_of, rate_of
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import (
@@ -35,7 +35,6 @@ from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
-_RESAMPLES = 2000
 _SLACK = 0.1  # of each end of a lead: for the search's luck, and for all that draws cannot imitate
 
 
@@ -157,7 +156,7 @@ def robustness(
         if found.status == "flipped"
         else None,
         no_flip_found=rate_of([cost is None for cost in costs]),
-        cost_spread=_spread([cost for cost in costs if cost is not None], seed),
+        cost_spread=_spread([cost for cost in costs if cost is not None]),
         costs=costs,
         top=[ChosenShare(id=key, chosen=share) for key, share in leading(network, chosen)],
         chosen=chosen,
@@ -224,12 +223,11 @@ def _draw(study: _Study, number: int) -> _Sample:
     return replace(sample, stooges=np.flatnonzero(unseating.stooge), lead=sign * lead)
 
 
-def _spread(costs: list[float], seed: int) -> CostSpread | None:
+def _spread(costs: list[float]) -> CostSpread | None:
     if not costs:
         return None
-    resampled = np.random.default_rng([seed, 3]).choice(costs, (_RESAMPLES, len(costs)))
     least, p5, median, p95, most = np.percentile(costs, [0, 5, 50, 95, 100]).tolist()
-    low, high = np.percentile(np.median(resampled, axis=1), [2.5, 97.5]).tolist()
+    low, high = median_interval(costs)
     return CostSpread(
         min=least, p5=p5, median=median, p95=p95, max=most, median_low=low, median_high=high
     )

@@ -1,5 +1,6 @@
 """Confidence intervals."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import TypedDict
@@ -43,6 +44,14 @@ def range_of(draws: Sequence[float], promised: bool) -> Range:
         high=ordered[-1 - left_out],
         level=level if promised else None,
     )
+
+
+def median_interval(values: Sequence[float]) -> tuple[float, float]:
+    """Each value lies below the true median as often as a coin shows heads, whatever their law."""
+    ordered, count = sorted(values), len(values)
+    tails = itertools.accumulate(math.comb(count, below) for below in range(count))
+    left_out = max(sum(40 * tail <= 2**count for tail in tails) - 1, 0)  # 1 in 40 at each end
+    return float(ordered[left_out]), float(ordered[-1 - left_out])
 
 
 def rate_of(outcomes: list[bool]) -> Rate:
