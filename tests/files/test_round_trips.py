@@ -94,7 +94,9 @@ def test_a_saved_result_has_that_format_and_reads_back(result, tmp_path, suffix)
         assert [(c.value, c.data_type) for c in ids[1:]] == [(k, "s") for k in result.network.keys]
         return
     readers = {"gexf": nx.read_gexf, "graphml": nx.read_graphml}
-    graph = readers.get(suffix, lambda p: nx.node_link_graph(json.loads(p.read_text())))(path)
+    graph = readers.get(
+        suffix, lambda p: nx.node_link_graph(json.loads(p.read_text()), edges="edges")
+    )(path)
     assert dict(graph.nodes(data="stooge")) == dict(
         zip(result.network.keys, result.stooge, strict=True)
     )
