@@ -1,6 +1,7 @@
 """Fetches the server's jars once, pinned by SHA-256. They are GPL-3.0, so never bundled."""
 
 import base64
+import functools
 import hashlib
 import http.client
 import os
@@ -15,10 +16,8 @@ from pathlib import Path
 from urllib.error import HTTPError, URLError
 from urllib.parse import unquote
 
-import certifi
 import platformdirs
 from filelock import FileLock
-from packageurl.contrib.purl2url import get_download_url
 
 from fjneo.errors import InputError, ServerError
 from fjneo.progress import Progress
@@ -80,11 +79,9 @@ def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
     with lock:
         missing = [jar for jar in jars if not jar.is_intact(cache)]
         done, total = 0, sum(jar.size for jar in missing)
-        trust = ssl.create_default_context()
-        trust.load_verify_locations(certifi.where())  # Python on macOS may trust nobody
         pool = ThreadPoolExecutor(4)
         try:
-            for size in pool.map(lambda jar: _download(jar, cache, trust), missing):
+            for size in pool.map(lambda jar: _download(jar, cache), missing):
                 done += size
                 progress(f"Fetching Neo4j, once ({total / 1e6:.0f} MB)", done, total)
         finally:
@@ -95,6 +92,8 @@ def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
 def _request(jar: Jar) -> urllib.request.Request:
     mirror = os.environ.get("FJNEO_MAVEN_MIRROR", "").rstrip("/")
     if not mirror:
+        from packageurl.contrib.purl2url import get_download_url  # every connection loads this file
+
         package = f"pkg:maven/{jar.group}/{jar.name}@{jar.version}?classifier={jar.classifier}"
         return urllib.request.Request(get_download_url(package), headers={"User-Agent": "fjneo"})
     scheme, _, rest = mirror.partition("://")
@@ -106,13 +105,22 @@ def _request(jar: Jar) -> urllib.request.Request:
     return request
 
 
-def _download(jar: Jar, cache: Path, trust: ssl.SSLContext) -> int:
+@functools.cache
+def _trust() -> ssl.SSLContext:
+    import certifi
+
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())  # Python on macOS may trust nobody
+    return context
+
+
+def _download(jar: Jar, cache: Path) -> int:
     jar.path(cache).parent.mkdir(parents=True, exist_ok=True)
     for attempt in range(_ATTEMPTS):
         time.sleep(0.5 * attempt)
         try:
             with (
-                urllib.request.urlopen(_request(jar), timeout=60, context=trust) as response,
+                urllib.request.urlopen(_request(jar), timeout=60, context=_trust()) as response,
                 jar.path(cache).open("wb") as file,
             ):
                 shutil.copyfileobj(response, file)
