@@ -40,14 +40,13 @@ def start(search: Search, workload: Workload) -> None:
 
 def improve(search: Search, workload: Workload) -> Iterator[None]:
     """Stir the best answer, anneal it, and look for another kind. It pauses before each stage."""
-    problem, steps = search.problem, _steps(search, workload) // 2
+    steps = _steps(search, workload) // 2
     for turn in range(workload.stirs):
         yield
         search.report("Searching", turn, workload.stirs + 1)
         assert search.best is not None
-        shares = 0.95 * problem.changed(search.best.plan)
-        schedules = (replace(_USUAL, steps=steps, first_tau=tau, chase=0.05) for tau in (60, 120))
-        search.in_branches(*(partial(_run, shares=shares, schedule=each) for each in schedules))
+        stir = partial(_stir, answer=search.best, steps=steps)
+        search.in_branches(*(partial(stir, tau=tau) for tau in (60, 120)))
     yield from _anneal_while_it_pays(search, workload)
     if workload.stirs > 1:
         yield
@@ -78,14 +77,18 @@ def _run(search: Search, shares: Floats, schedule: Schedule) -> None:
     relax_and_round(search, 0, shares, schedule, search.random())
 
 
+def _stir(search: Search, answer: Answer, steps: int, tau: float) -> None:
+    shares = 0.95 * search.problem.changed(answer.plan)
+    _run(search, shares, replace(_USUAL, steps=steps, first_tau=tau, chase=0.05))
+
+
 def _seek_group(search: Search, steps: int, noise: float) -> None:
     """A slow shrinking can keep a whole camp that echoes itself. It pays only after stirring."""
     slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, chase=13 / steps)
     _run(search, 0.98 * search.problem.movable, replace(slow, noise=noise))
     for tau in (20, 60):
         if search.best is not None:
-            shares = 0.95 * search.problem.changed(search.best.plan)
-            _run(search, shares, replace(_USUAL, steps=2 * steps // 3, first_tau=tau, chase=0.05))
+            _stir(search, search.best, 2 * steps // 3, tau)
 
 
 def _anneal(search: Search, leader: Answer, work: float, chain: int) -> None:
