@@ -11,7 +11,7 @@ from fjneo.database.connection import Connection, quoted
 from fjneo.database.own_names import is_own_label, properties_of
 from fjneo.database.projection import catalogue
 
-_SAMPLE, _MOST_PATHS = 2000, 6
+_SAMPLE, _LINK_SAMPLE, _MOST_PATHS = 2000, 500, 6
 _WRITING = re.compile("^(has_?)?(post|wr[io]t|author|creat|tweet|sen[dt]|publish|made|by)", re.I)
 
 
@@ -110,7 +110,8 @@ def _steps(connection: Connection) -> Iterator[_Step]:
     """Which labels each type joins, going by a sample."""
     for kind in catalogue(connection, "type"):
         if "\\" not in kind:
-            query = f"MATCH (a)-[:{quoted(kind)}]->(b) RETURN labels(a), labels(b) LIMIT {_SAMPLE}"
+            match = f"MATCH (a)-[:{quoted(kind)}]->(b)"
+            query = f"{match} RETURN labels(a), labels(b) LIMIT {_LINK_SAMPLE}"
             pairs = Counter(
                 (start, end)
                 for starts, ends in connection.read(query)
