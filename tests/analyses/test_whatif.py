@@ -102,3 +102,11 @@ def test_a_protected_account_is_refused():
 def test_a_role_names_every_value_that_changed(values, role):
     network = fjneo.Network([[0, 1], [1, 0]], [0.1, 0.3])
     assert role_of(fjneo.whatif(network, [{"id": 0, **values}]), 0) == role
+
+
+@pytest.mark.parametrize(
+    ("direction", "status"), [("up", "impossible"), ("down", "already_flipped")]
+)
+def test_with_no_stooge_no_vote_is_new(direction, status):
+    flip = fjneo.flip(fjneo.Network([[0, 1], [1, 0]], [0.1, 0.2]), direction=direction)
+    assert (flip.status, flip.votes_from_stooges, flip.votes_from_others) == (status, 0, 0)
