@@ -9,6 +9,7 @@ import dataclasses
 import inspect
 import json
 import os
+import shutil
 from pathlib import Path
 
 import click
@@ -45,7 +46,7 @@ def assert_nothing_is_gone(part, observed):
     assert not [
         (subject, item)
         for release in releases
-        for subject, items in release[part].items()
+        for subject, items in release.get(part, {}).items()
         for item in items
         if item not in observed.get(subject, ())
     ]
@@ -193,3 +194,30 @@ def test_json_keys_from_neo4j(cypher, files):
     observe("runs resume", stored)
     observe("runs drop --yes", stored)
     assert_nothing_is_gone("neo4j", observed)
+
+
+def test_json_keys_and_columns_on_the_analysts_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stored, observed = Path(shutil.copytree(HERE / "bd7e4d7", "stored")), {}
+    posts = f"--edges {stored / 'week-1.csv'}"
+    flagged, few = f"--flagged {stored / 'bots.csv'}", "--samples 2 --effort low"
+    guessed = f"{posts} --nodes {stored / 'estimate.csv'}"
+    scored = f"{posts} --opinion stance --default-opinion 0.3"
+    sides = "--edges edges.csv --nodes sides.csv"
+    run("generate", "ba", "--size", 20, "--degree", 4, "--output", ".")
+    pd.read_csv("nodes.csv").round({"opinion": 0}).to_csv("sides.csv", index=False)
+    for subject, command in {
+        "a new form": f"estimate {posts} --sample 5 --output form.csv",
+        "an estimate from a form": f"estimate {posts} --nodes {stored / 'form.csv'} --output a.csv",
+        "impact on scores": f"impact {scored} {flagged} --output b.csv",
+        "impact on an estimate": f"impact {guessed} {flagged} --output c.csv",
+        "robustness on an estimate": f"robustness {guessed} {few} --output d.csv",
+        "trend": f"trend {scored} --every week --method degree --output e.csv",
+        "a report on scores": f"report {scored} {flagged} --effort low --output page.html",
+        "a report on an estimate": f"report {guessed} {flagged} {few} --output page.html",
+        "a report on sides": f"report {sides} --effort low --output page.html",
+    }.items():
+        observed[f"keys of {subject}"] = set(key_paths(run_json(*command.split())))
+        if command.endswith(".csv"):
+            observed[f"columns of {subject}"] = set(pd.read_csv(command.split()[-1]))
+    assert_nothing_is_gone("path", observed)
