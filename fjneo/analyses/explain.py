@@ -21,6 +21,7 @@ from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import place_of
+from fjneo.notes import Note
 from fjneo.options import Direction, Model
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
@@ -153,8 +154,12 @@ def explain(
     fields = common_fields(status_quo, id=key)
     if error > _WORTH_A_NOTE:
         fields["notes"].append(
-            f"The shares are certain only to {min(error, 1):.1e}, "
-            "because some resistances or weights are very small."
+            Note(
+                "inexact_shares",
+                "The shares are certain only to {error:.1e}, because some resistances or weights "
+                "are very small.",
+                error=min(error, 1),
+            )
         )
     return ExplainResult(
         id=key,

@@ -26,6 +26,7 @@ from fjneo.arrays import Mask
 from fjneo.errors import FJError, FJWarning
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
+from fjneo.notes import Note
 from fjneo.options import Direction, Effort, Intervention, Model, Norm
 from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.effort import Workload
@@ -227,8 +228,14 @@ def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> floa
     bound = search.lower_bound
     if cost is not None and bound > cost * (1 + SLACK):
         notes.append(
-            f"The lower bound {bound:g} is refuted by a flip of cost {cost:g}, and is dropped. "
-            "The flip is verified, but a cheaper one may exist. Please report this as a fault."
+            Note(
+                "bound_refuted",
+                "The lower bound {bound:g} is refuted by a flip of cost {cost:g}, and is dropped. "
+                "The flip is verified, but a cheaper one may exist. Please report this as a "
+                "fault.",
+                bound=bound,
+                cost=cost,
+            )
         )
         warnings.warn(notes[-1], FJWarning, stacklevel=2)
         bound = 0.0

@@ -20,6 +20,7 @@ from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import place_of
 from fjneo.network.node_arrays import by_key
+from fjneo.notes import Note
 from fjneo.options import Effort, MethodName, Side, whole_number
 from fjneo.progress import Progress, as_callback, silent
 
@@ -167,7 +168,11 @@ def groups(
     fields = common_fields(status_quo, **asked, min_voters=min_voters, **keywords)
     if left_out := status_quo.vote.count - sum(row["voters"] for row in rows):
         fields["notes"].append(
-            f"{left_out:,} of the voters are in no group, or in too small a one."
+            Note(
+                "voters_in_no_group",
+                "{left_out:,} of the voters are in no group, or in too small a one.",
+                left_out=left_out,
+            )
         )
     return GroupsResult(groups=rows, **fields)
 

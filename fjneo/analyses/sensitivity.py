@@ -26,6 +26,7 @@ from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
+from fjneo.notes import Note
 from fjneo.options import Effort, MethodName
 from fjneo.problem.majority import exact
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
@@ -221,6 +222,11 @@ def sensitivity(
         **keywords,
     )
     if np.ptp(status_quo.resistances) > 0:
-        fields["notes"].append("The nodes' resistances differ, but a level is the same for all.")
+        fields["notes"].append(
+            Note(
+                "one_level_for_all",
+                "The nodes' resistances differ, but a level is the same for all.",
+            )
+        )
     fields["cheapest_stooges"] = min(met, key=lambda each: each[0])[1] if met else None
     return SensitivityResult(by_resistance=by_resistance, by_margin=by_margin, **fields)

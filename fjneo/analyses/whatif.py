@@ -12,6 +12,7 @@ from fjneo.analyses.shared.wording import counted, labels, side
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
+from fjneo.notes import Note
 from fjneo.options import INTERVENTIONS, Direction, Intervention, Model, one_of
 from fjneo.problem.status_quo import find_status_quo
 
@@ -103,7 +104,13 @@ def whatif(
         intervention = "resistance"
     after, fields = outcome(status_quo, plan, intervention, "l0", {})
     if idle := len(records) - len(fields["stooges"]):
-        fields["notes"].append(f"{idle:,} of the accounts change nothing, and are not listed.")
+        fields["notes"].append(
+            Note(
+                "idle_stooges",
+                "{idle:,} of the accounts change nothing, and are not listed.",
+                idle=idle,
+            )
+        )
     fields["cost"] = int(fields["cost"]) if fields["cost"].is_integer() else fields["cost"]
     fields["settings"]["stooges"] = fields["stooges"]
     return WhatifResult(**fields, flipped=status_quo.vote.won(after))

@@ -139,8 +139,10 @@ def queried_edges(
     sources, targets = places.reshape(2, -1)
     if outside := np.count_nonzero((sources < 0) | (targets < 0)):
         note(
-            f"{outside:,} rows of `edge_query=` join a node that was not selected, "
-            "and are left out. Keep the query to the selected nodes."
+            "edges_outside_selection",
+            "{outside:,} rows of `edge_query=` join a node that was not selected, and are left "
+            "out. Keep the query to the selected nodes.",
+            outside=outside,
         )
     return edges_within(sources, targets, values, keys)
 

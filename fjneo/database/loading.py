@@ -118,7 +118,13 @@ def _doubt_idle_types(connection: Connection, projection: Projection, edges: lis
     fault = f"The type {idle[0]!r} joins none of the selected nodes."
     other_ways = _other_ways(connection, projection)
     if len(idle) < len(edges):
-        note(f"{fault} Check `types=` and `label=`. {other_ways}".strip())
+        note(
+            "idle_type",
+            "The type {type!r} joins none of the selected nodes. "
+            "Check `types=` and `label=`.{other_ways}",
+            type=idle[0],
+            other_ways=f" {other_ways}".rstrip(),
+        )
     elif other_ways:
         raise InputError(f"{fault} {other_ways}")
 
@@ -144,9 +150,11 @@ def _select_nodes(
     if not (keyless and projection.reading.key == "id" and rows.element_ids):
         return projection, rows
     note(
-        "The nodes have no 'id', so they go by Neo4j's element ids, "
-        "which change when a graph is copied or a node is made again. "
-        f'Name a lasting key with `key=`, or confirm this with `key="{BY_ELEMENT_ID}"`.'
+        "no_key",
+        "The nodes have no 'id', so they go by Neo4j's element ids, which change when a graph is "
+        "copied or a node is made again. Name a lasting key with `key=`, or confirm this with "
+        '`key="{by_element_id}"`.',
+        by_element_id=BY_ELEMENT_ID,
     )
     by_element_id = replace(projection, reading=replace(projection.reading, key=BY_ELEMENT_ID))
     return by_element_id, replace(rows, keys=rows.element_ids)
@@ -205,7 +213,10 @@ def _typed_edges(
     sources, targets = lists.ends(among)
     if not projection.node_query and (new := np.count_nonzero(targets < 0)):
         note(
-            f"The graph changed while it was read: {new:,} relationships to new nodes are left out."
+            "changed_while_read",
+            "The graph changed while it was read: {count:,} relationships to new nodes are left "
+            "out.",
+            count=new,
         )
     edges = edges_within(scanned[sources], targets, lists.values, keys)
     act = name.lower() if projection.are_posts else None
@@ -216,7 +227,9 @@ def _warn_of_unfinished_import(connection: Connection, projection: Projection) -
     query = "MATCH (i:FJImport) WHERE i.label IN $labels RETURN i.label LIMIT 1"
     for (label,) in connection.read(query, {"labels": list(projection.labels)}):
         note(
-            f"An import into {label!r} has not finished, so the graph may be partial. Run it again."
+            "unfinished_import",
+            "An import into {label!r} has not finished, so the graph may be partial. Run it again.",
+            label=label,
         )
 
 

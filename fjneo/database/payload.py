@@ -188,15 +188,20 @@ def _with_marks(
 def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
     if opinions is None:
         note(
+            "no_opinions",
             "The graph has no opinions. `fjneo estimate --sample 100 --output to-label.csv` lists "
             "accounts to label. If you have opinions, add them with "
             "`fjneo import --nodes FILE --merge`, "
-            f"or name their column with `opinion=`. {raw.known}".strip()
+            "or name their column with `opinion=`.{columns}",
+            columns=f" {raw.known}".rstrip(),
         )
     elif opinions.null_count:
         note(
-            f"{opinions.null_count:,} of the {len(opinions):,} nodes have no opinion. "
-            "`fjneo estimate --write` infers theirs."
+            "opinions_missing",
+            "{count:,} of the {nodes:,} nodes have no opinion. `fjneo estimate --write` infers "
+            "theirs.",
+            count=opinions.null_count,
+            nodes=len(opinions),
         )
 
 

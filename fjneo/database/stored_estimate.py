@@ -41,8 +41,9 @@ def with_estimate(
         rescaled = reading.opinion_range or reading.opinion_map
         if not rescaled and any(a not in (None, b) for a, b in zip(own, guesses, strict=False)):
             note(
-                "The stored estimate was read, though some nodes' own opinions differ from it. "
-                "If you have changed those since, run `fjneo estimate --write` again."
+                "estimate_differs",
+                "The stored estimate was read, though some nodes' own opinions differ from it. If "
+                "you have changed those since, run `fjneo estimate --write` again.",
             )
         reading = replace(reading, opinion=_ESTIMATE, opinion_range=None, opinion_map=None)
     opinion = reading.column("opinion")

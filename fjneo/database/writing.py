@@ -16,6 +16,7 @@ from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
 from fjneo.errors import DatabaseError, FJWarning
 from fjneo.network.keys import positions
+from fjneo.notes import Note
 from fjneo.options import DEFAULT_PREFIX
 from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
@@ -100,16 +101,24 @@ def write_values(
         if held and (not old["same"] or len(stale) == len(held)):
             _warn(
                 result,
-                f"This replaced the run {old['id']} on other nodes: a prefix holds one result. "
-                f"`fjneo runs resume {old['id']}` brings it back. "
-                "To keep both, give another `prefix=`.",
+                Note(
+                    "run_replaced",
+                    "This replaced the run {run} on other nodes: a prefix holds one result. "
+                    "`fjneo runs resume {run}` brings it back. "
+                    "To keep both, give another `prefix=`.",
+                    run=old["id"],
+                ),
             )
     if written < result.nodes or targets.added:
         _warn(
             result,
-            "The database differs from the graph that was analysed: "
-            f"{result.nodes - written:,} of its nodes are gone, and {targets.added:,} are new. "
-            "The new ones got no values.",
+            Note(
+                "database_differs",
+                "The database differs from the graph that was analysed: {gone:,} of its nodes "
+                "are gone, and {added:,} are new. The new ones got no values.",
+                gone=result.nodes - written,
+                added=targets.added,
+            ),
         )
 
 
@@ -150,6 +159,6 @@ def _when(condition: str, change: str) -> str:
     return f"FOREACH (_ IN CASE WHEN {condition} THEN [1] ELSE [] END | {change})"
 
 
-def _warn(result: Result, text: str) -> None:
-    result.notes.append(text)
-    warnings.warn(text, FJWarning, stacklevel=2)
+def _warn(result: Result, note: Note) -> None:
+    result.notes.append(note)
+    warnings.warn(note, FJWarning, stacklevel=2)

@@ -135,8 +135,10 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
                 raise
             text = data.decode("cp1252")
             note(
-                f"{path} is not UTF-8, so it was read as Windows-1252. "
-                "If names look wrong, give its code page with `encoding=`."
+                "guessed_encoding",
+                "{path} is not UTF-8, so it was read as Windows-1252. If names look wrong, give "
+                "its code page with `encoding=`.",
+                path=path,
             )
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1

@@ -86,7 +86,10 @@ def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout
     if any(map(is_number, headings)) or not (quoted or (counting and separator in " \t")):
         return None
     if not quoted:
-        note("The first column has no heading, and was taken for R's row numbers. If not, name it.")
+        note(
+            "row_numbers",
+            "The first column has no heading, and was taken for R's row numbers. If not, name it.",
+        )
     return Layout(["", *headings], line + 1)
 
 

@@ -54,8 +54,12 @@ def edge_ends(
     idle = np.flatnonzero(np.bincount(rows[given], minlength=len(table)) == 0)
     if idle.size:
         note(
-            f"{idle.size:,} of the {len(table):,} rows have no target, and so give no link. "
-            f"{table.where(int(idle[0]))} is the first."
+            "rows_without_target",
+            "{count:,} of the {rows:,} rows have no target, and so give no link. {first} is the "
+            "first.",
+            count=idle.size,
+            rows=len(table),
+            first=table.where(int(idle[0])),
         )
     if len(places) > 1:  # a reply's target is often among its mentions too
         pairs = rows * len(targets) + positions(targets, targets)
@@ -78,8 +82,10 @@ def _targets(table: Table, place: int, sources: Arrow, listed: Arrow | None) -> 
     rows, targets, split = id_lists.split_targets(text, sources, listed)
     if split.any():
         note(
-            f"{int(split.sum()):,} of the rows were taken to list several targets. "
-            f"{table.where(int(np.argmax(split)))} is the first. "
-            "If that is one id, list it in a table given as `nodes=`."
+            "several_targets",
+            "{count:,} of the rows were taken to list several targets. {first} is the first. If "
+            "that is one id, list it in a table given as `nodes=`.",
+            count=int(split.sum()),
+            first=table.where(int(np.argmax(split))),
         )
     return rows, as_text(targets)

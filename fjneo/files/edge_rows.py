@@ -37,8 +37,10 @@ def without_counts(edges: Table) -> Table:
     if nodes != len(ids) and not len(ids) < nodes >= highest >= nodes - 1:
         return edges
     note(
-        f"{edges.where(0)} was taken for the counts of nodes and edges, and skipped. "
-        "If it is an edge, give `header=False`."
+        "counts_row",
+        "{where} was taken for the counts of nodes and edges, and skipped. If it is an edge, give "
+        "`header=False`.",
+        where=edges.where(0),
     )
     return rest
 
@@ -73,8 +75,10 @@ def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:
         others = mentioned.filter(pa.array(positions(mentioned, found) < 0))
         if first_match(others, r"[^0-9.-]") is not None:
             note(
-                f"{shown(doubtful[0])} was taken for the id of a node. If it means no node, "
-                "remove those edges. If it is one, list it in a table given as `nodes=`."
+                "null_like_id",
+                "{word} was taken for the id of a node. If it means no node, remove those edges. "
+                "If it is one, list it in a table given as `nodes=`.",
+                word=shown(doubtful[0]),
             )
             return [word for word in found if word not in doubtful]
     return found
@@ -83,8 +87,11 @@ def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:
 def rows_with(words: list[str], ends: list[Arrow], edges: Table) -> Mask:
     null = np.asarray((positions(ends[0], words) >= 0) | (positions(ends[1], words) >= 0))
     note(
-        f"{np.count_nonzero(null):,} of the edges have {shown(words[0])} for an end, "
-        f"and were left out. {edges.where(int(np.argmax(null)))} is the first. "
-        "If that is a node's id, list it in a table given as `nodes=`."
+        "null_ends",
+        "{count:,} of the edges have {word} for an end, and were left out. {first} is the first. "
+        "If that is a node's id, list it in a table given as `nodes=`.",
+        count=np.count_nonzero(null),
+        word=shown(words[0]),
+        first=edges.where(int(np.argmax(null))),
     )
     return null

@@ -27,6 +27,7 @@ from fjneo.network.node_arrays import by_key
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import KEY_NAMES, Table, folded
 from fjneo.network.values import BLANKS, Column, as_flags, as_numbers, as_words
+from fjneo.notes import Note
 
 _IDS = (*KEY_NAMES, "accountid", "userid", "authorid", "iduser", "idstr", "did", "userdid")
 _HANDLES = (
@@ -115,7 +116,13 @@ def _from_file(network: Network, name: str, above: float | None) -> Found:
     if place is not None:
         heading = table.heading(place)
         rows = _marked(Column(cells.numbers(table, place, None), table.where, heading), above)
-        reading = f"The column {shown(heading)} flags {rows.sum():,} of {len(table):,} rows."
+        reading = Note(
+            "flag_column",
+            "The column {column} flags {count:,} of {rows:,} rows.",
+            column=shown(heading),
+            count=rows.sum(),
+            rows=len(table),
+        )
     ids = cells.ids(table, key).filter(rows)
     handles = None if handle is None else as_words(table.columns[handle]).filter(rows)
     if (partner := table.find("account_id_y")) is not None:  # CooRTweet's pairs

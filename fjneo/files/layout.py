@@ -77,7 +77,12 @@ def find_layout(title: str, sample: Sequence[Row], expected: Expected) -> Layout
 
 def _warn_skipped(title: str, first: int, last: int) -> None:
     lines = f"line {first}" if first >= last else f"lines {first} to {last}"
-    note(f"{title}: {lines} taken for a title, and skipped.")
+    note(
+        "title_skipped",
+        "{title}: {lines} taken for a title, and skipped.",
+        title=title,
+        lines=lines,
+    )
 
 
 def _words_over_numbers(rows: Sequence[Row]) -> bool:

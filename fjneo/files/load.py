@@ -117,7 +117,11 @@ def _doubt_types(options: FileOptions) -> None:
     if options.type_weights:
         raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
     if acts := [name for name in options.types if act_named(name)]:
-        note(f"These are plain edges and not posts, so the type {acts[0]!r} left none of them out.")
+        note(
+            "type_unused",
+            "These are plain edges and not posts, so the type {type!r} left none of them out.",
+            type=acts[0],
+        )
 
 
 def read_node_tables(
@@ -188,8 +192,10 @@ def _read_text_table(
     ragged = reading.drops_weights or reading.default_weight is not None
     if unstated and adjacency_lists.is_adjacency_list(text, separator, ragged):
         note(
-            f'{path} was read as an adjacency list. Confirm that with `format="adjlist"`. '
-            'If each line is one edge, give `format="table"`.'
+            "adjacency_list",
+            '{path} was read as an adjacency list. Confirm that with `format="adjlist"`. If each '
+            'line is one edge, give `format="table"`.',
+            path=path,
         )
         return adjacency_lists.read_adjacency_list(title, text, separator)
     if unstated or options.format == "matrix":

@@ -63,8 +63,10 @@ def doubt_near_matrix(title: str, rows: Sequence[Row]) -> None:
     sparse = 3 * sum(bool(_ZERO.fullmatch(cell)) for cell in inner) >= len(inner)
     if sparse and not any(has_end_headings(cells, None, None) for cells in grid):
         note(
-            f"{title} was read as a list of edges, though it is nearly a square matrix of numbers. "
-            'If it is a matrix, mend its cells. If not, give `format="table"`.'
+            "nearly_a_matrix",
+            "{title} was read as a list of edges, though it is nearly a square matrix of numbers. "
+            'If it is a matrix, mend its cells. If not, give `format="table"`.',
+            title=title,
         )
 
 
@@ -73,7 +75,11 @@ def _bare(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None:
     if not _is_grid(rows, size) or not (stated or (size > 2 and _unlike_an_edge_list(rows))):
         return None
     if size < 4 and not stated:
-        note(f'{title} was read as an adjacency matrix. If it lists edges, give `format="table"`.')
+        note(
+            "adjacency_matrix",
+            '{title} was read as an adjacency matrix. If it lists edges, give `format="table"`.',
+            title=title,
+        )
     numbers = [str(n) for n in range(size)]
     graph = _graph(title, rows, numbers, numbers)
     graph.numbered = True

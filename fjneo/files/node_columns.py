@@ -53,8 +53,11 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
         raise InputError(f"{table.where(row)} names the unknown node {shown(key)}. {remedy}")
     if strays.size:
         note(
-            f"{strays.size:,} of the rows name no node of the graph, and were left out. "
-            f"{table.where(int(strays[0]))} is the first."
+            "rows_without_node",
+            "{count:,} of the rows name no node of the graph, and were left out. {first} is the "
+            "first.",
+            count=strays.size,
+            first=table.where(int(strays[0])),
         )
     return laid_over(raw, listing._replace(keys=keys), options, reading)
 
@@ -151,8 +154,12 @@ def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: Rea
     gaps = np.abs(as_numbers(over.values) - as_numbers(under.values))
     if (differing := np.flatnonzero(gaps > 1e-9)).size:
         note(
-            f"For {differing.size:,} of the nodes, the {role} is given twice and differs, "
-            f"so the later table counts. {over.where(int(differing[0]))} is the first."
+            "given_twice",
+            "For {count:,} of the nodes, the {role} is given twice and differs, so the later "
+            "table counts. {first} is the first.",
+            count=differing.size,
+            role=role,
+            first=over.where(int(differing[0])),
         )
     values = _either(given, over.values, under.values)
     return Column(

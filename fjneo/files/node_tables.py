@@ -130,8 +130,11 @@ def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tupl
     # Labels that nearly all repeat are kinds of node, and no names.
     if (row := first_repeat(named)) is not None and 3 * len(pc.unique(named)) > len(named):
         note(
-            f"Several nodes in {graph.nodes.title} have the label {shown(named[row].as_py())}. "
-            'If they are one account, give `key="label"`. If not, give `key="id"`.'
+            "repeated_label",
+            "Several nodes in {title} have the label {label}. If they are one account, give "
+            '`key="label"`. If not, give `key="id"`.',
+            title=graph.nodes.title,
+            label=shown(named[row].as_py()),
         )
     if listed is None:
         return place, keys
@@ -142,9 +145,11 @@ def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tupl
     if fits > 0 and not (by_id >= 0).any():
         return label, distinct_ids(graph.nodes, label)
     note(
-        f"The table of nodes was matched with the ids in {graph.nodes.title}, "
-        "but it fits their labels too. NetworkX renumbers nodes and keeps their names as labels. "
-        'To match by label, give `key="label"`. To confirm the ids, give `key="id"`.'
+        "matched_by_id",
+        "The table of nodes was matched with the ids in {title}, but it fits their labels too. "
+        "NetworkX renumbers nodes and keeps their names as labels. To match by label, give "
+        '`key="label"`. To confirm the ids, give `key="id"`.',
+        title=graph.nodes.title,
     )
     return place, keys
 

@@ -71,6 +71,10 @@ def _marked_rows(table: Table) -> list[float | None]:
             "list accounts that are not meant. Keep only the rows of the stooges, and their ids."
         )
     for name, marked in marks.items():
-        note(f"Only the rows in which {shown(name)} is true were taken for stooges.")
+        note(
+            "stooges_by_column",
+            "Only the rows in which {column} is true were taken for stooges.",
+            column=shown(name),
+        )
         return list(1.0 * marked)
     return [1.0] * len(table)

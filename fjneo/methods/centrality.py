@@ -5,6 +5,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import kernel
 from fjneo.methods.shared.fixed_order import take_in_order
+from fjneo.notes import Note
 from fjneo.problem.search import Search
 
 _EXACT_BETWEENNESS_WORK = 2e9
@@ -16,7 +17,14 @@ def run(search: Search) -> None:
     sources = np.arange(graph.size)
     if pivots < graph.size:
         sources = np.sort(search.random().choice(graph.size, pivots, replace=False))
-        search.notes.append(f"Betweenness is sampled from {pivots} of {graph.size} sources.")
+        search.notes.append(
+            Note(
+                "sampled_betweenness",
+                "Betweenness is sampled from {pivots} of {nodes} sources.",
+                pivots=pivots,
+                nodes=graph.size,
+            )
+        )
     search.details["betweenness"] = "sampled" if pivots < graph.size else "exact"
     centrality = np.zeros(graph.size)
     for done, batch in enumerate(np.array_split(sources, 32)):

@@ -9,6 +9,7 @@ from fjneo.dynamics import rank_one
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.push import UndoLog, new_undo_log, push, undo
 from fjneo.dynamics.rank_one import CLOSES_A_GROUP, denominator
+from fjneo.notes import Note
 from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
 from fjneo.problem.search import Search
@@ -36,7 +37,12 @@ def run(search: Search) -> None:
                     search.details["stalled"] = True
                     count = np.count_nonzero(state.roles)
                     search.notes.append(
-                        f"Greedy stalled after {count} stooges: no single change moves the median."
+                        Note(
+                            "greedy_stalled",
+                            "Greedy stalled after {count} stooges: no single change moves the "
+                            "median.",
+                            count=count,
+                        )
                     )
                     break
     finally:

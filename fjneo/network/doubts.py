@@ -8,13 +8,14 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Floats, Sparse
 from fjneo.network.keys import first_repeat, plain_handles, positions, shown
-from fjneo.network.notes import note
+from fjneo.network.notes import note, warn_of
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
 from fjneo.network.table import folded
 from fjneo.network.values import RawValues, as_flags, as_numbers, missing_rows
+from fjneo.notes import Note
 
-NO_LINKS = "The graph has no links, so nobody influences anybody."
+NO_LINKS = Note("no_links", "The graph has no links, so nobody influences anybody.")
 _SAMPLE = 2000
 _MANY_DEFAULTS = 0.2
 _LIKE_A_WEIGHT = re.compile(
@@ -41,8 +42,10 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
     if reading.drops_weights:
         if (negative := np.count_nonzero(weights < 0)) and not reading.drop_negative:
             note(
-                f"{negative:,} of the edges have a negative weight, which may mean distrust. "
-                "Unweighted, they count as trust. Leave them out with `drop_negative=True`."
+                "negative_weights",
+                "{negative:,} of the edges have a negative weight, which may mean distrust. "
+                "Unweighted, they count as trust. Leave them out with `drop_negative=True`.",
+                negative=negative,
             )
     elif not weights.size and not reading.is_named("weight"):
         if not _doubt_unused_flag(raw.provenance.spare_edge_values):
@@ -50,14 +53,17 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
     elif reading.weight is None and _look_like_dates(weights):
         name = columns[0].name or "weight"
         note(
-            f"The weights look like times, such as {weights[0]:.0f}. "
-            f'Ignore them with `unweighted=True`, or confirm them with `weight="{name}"`.'
+            "weights_like_times",
+            "The weights look like times, such as {example:.0f}. Ignore them with "
+            '`unweighted=True`, or confirm them with `weight="{name}"`.',
+            example=weights[0],
+            name=name,
         )
 
 
 def doubt_links(matrix: Sparse) -> None:
     if np.count_nonzero(matrix.data) == np.count_nonzero(matrix.diagonal()):
-        note(NO_LINKS)
+        warn_of(NO_LINKS)
 
 
 def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:
@@ -65,20 +71,32 @@ def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
     column, many = raw.roles.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
     if many:
         note(
-            f"{defaults:,} of {nodes:,} opinions ({defaults / nodes:.0%}) come from "
-            "`default_opinion=`, so the result says more about that value than about the graph. "
-            "Give real opinions with `nodes=` or `opinion=`.",
-            "opinion",
+            "many_default_opinions",
+            "{defaults:,} of {nodes:,} opinions ({share:.0%}) come from `default_opinion=`, so "
+            "the result says more about that value than about the graph. Give real opinions with "
+            "`nodes=` or `opinion=`.",
+            defaults=defaults,
+            nodes=nodes,
+            share=defaults / nodes,
         )
     by_position = column is not None and column.name == "column2"
     for name, values in raw.provenance.spare_node_values.items():
         likely = _LIKE_AN_OPINION.fullmatch(folded(name)) and _varying_numbers(values) is not None
-        if likely and reading.opinion is None and (many or by_position):
-            taken = "The second column was taken for the opinions, and " if by_position else ""
+        if likely and reading.opinion is None and by_position:
             note(
-                f"{taken}{shown(name)} is unused. If it holds the opinions, give "
-                f'`opinion="{name}"`.' + (' If not, give `opinion="column2"`.' * by_position),
-                "opinion",
+                "opinions_by_position",
+                "The second column was taken for the opinions, and {heading} is unused. If it "
+                'holds the opinions, give `opinion="{name}"`. If not, give `opinion="column2"`.',
+                heading=shown(name),
+                name=name,
+            )
+            break
+        if likely and reading.opinion is None and many:
+            note(
+                "unused_opinions",
+                '{heading} is unused. If it holds the opinions, give `opinion="{name}"`.',
+                heading=shown(name),
+                name=name,
             )
             break
 
@@ -86,11 +104,11 @@ def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
 def doubt_protection(reading: ReadOptions, protected: int) -> None:
     if protected and reading.protected is None and reading.default_protected is None:
         note(
-            f"The input marks {protected:,} of the nodes as 'protected', "
-            "so those can never be stooges. "
-            'If that means something else, such as a private account, give `ignore="protected"`. '
-            'To confirm it, give `protected="protected"`.',
-            "protected",
+            "protected_column",
+            "The input marks {protected:,} of the nodes as 'protected', so those can never be "
+            "stooges. If that means something else, such as a private account, give "
+            '`ignore="protected"`. To confirm it, give `protected="protected"`.',
+            protected=protected,
         )
 
 
@@ -118,15 +136,18 @@ def _doubt_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> Non
         return
     if found.ends_by_position:
         note(
-            f"The headings do not say who listens, so {shown(found.source)} was taken to listen to "
-            f'{shown(found.target)}. Confirm that with `orientation="natural"`, '
-            'or give `orientation="reverse"`.'
+            "direction_by_position",
+            "The headings do not say who listens, so {source} was taken to listen to {target}. "
+            'Confirm that with `orientation="natural"`, or give `orientation="reverse"`.',
+            source=shown(found.source),
+            target=shown(found.target),
         )
     if not found.states_direction and not has_mutual_link(matrix):
         note(
-            "No link is mutual, as when an undirected graph lists each edge once. "
-            'If so, give `orientation="undirected"`, which can change the answer greatly. '
-            'If the links do go one way, give `orientation="natural"`.'
+            "no_mutual_link",
+            "No link is mutual, as when an undirected graph lists each edge once. If so, give "
+            '`orientation="undirected"`, which can change the answer greatly. If the links do go '
+            'one way, give `orientation="natural"`.',
         )
 
 
@@ -136,9 +157,11 @@ def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
         in_words = np.isnan(as_numbers(values[:_SAMPLE])).all()
         if in_words and not odd.any() and (flags == 0).any() and (flags == 1).any():
             note(
-                f"Every row was read as a link, though some say false under {shown(name)}. "
-                f'If those are no links, give `weight="{name}"`. '
-                "If they are, give `unweighted=True`."
+                "false_links",
+                "Every row was read as a link, though some say false under {heading}. If those "
+                'are no links, give `weight="{name}"`. If they are, give `unweighted=True`.',
+                heading=shown(name),
+                name=name,
             )
             return True
     return False
@@ -150,8 +173,11 @@ def doubt_spellings(keys: Arrow) -> None:
     if not pc.all(pc.equal(plain, keys)).as_py() and (row := first_repeat(plain)) is not None:
         other = keys[int(positions(plain[row : row + 1], plain)[0])]
         note(
-            f"{shown(other.as_py())} and {shown(keys[row].as_py())} were read as two accounts. "
-            'If they are one, give `ignore="case"`. If not, list both in a table given as `nodes=`.'
+            "two_spellings",
+            "{first} and {second} were read as two accounts. If they are one, give "
+            '`ignore="case"`. If not, list both in a table given as `nodes=`.',
+            first=shown(other.as_py()),
+            second=shown(keys[row].as_py()),
         )
 
 
@@ -167,8 +193,12 @@ def _doubt_unused_weight(spare: Mapping[str, RawValues]) -> None:
         name = (names or others)[0]
         signed = " with `drop_negative=True`" if (numeric[name] < 0).any() else ""
         note(
-            f"The edges are read as unweighted, though they have the numbers {shown(name)}. "
-            f'If those are weights, give `weight="{name}"`{signed}. If not, give `unweighted=True`.'
+            "unused_weights",
+            "The edges are read as unweighted, though they have the numbers {heading}. If those "
+            'are weights, give `weight="{name}"`{signed}. If not, give `unweighted=True`.',
+            heading=shown(name),
+            name=name,
+            signed=signed,
         )
 
 

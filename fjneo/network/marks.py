@@ -46,8 +46,9 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
     estimated: Mask = (known == 0) & has_opinion & (not is_form)
     if estimated.any() and reading.opinion_range is not None:
         note(
-            "These opinions are an estimate, which runs from 0 to 1 already. "
-            "Unless you have rescaled it, leave out `opinion_range=`."
+            "estimate_rescaled",
+            "These opinions are an estimate, which runs from 0 to 1 already. Unless you have "
+            "rescaled it, leave out `opinion_range=`.",
         )
     pinned = None
     if "pinned_share" in names and estimated.any():
@@ -64,8 +65,11 @@ def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:
         if not odd.any():
             return flags
         note(
-            f"{shown(names[mark])} is neither true nor false for the node "
-            f"{shown(raw.keys[np.argmax(odd)])}, so it was not taken to tell which opinions are "
-            f'{mark}. If it does, correct it. If not, give `ignore="{mark}"`.'
+            "unreadable_mark",
+            "{column} is neither true nor false for the node {node}, so it was not taken to tell "
+            'which opinions are {mark}. If it does, correct it. If not, give `ignore="{mark}"`.',
+            column=shown(names[mark]),
+            node=shown(raw.keys[np.argmax(odd)]),
+            mark=mark,
         )
     return np.full(raw.keys.size, np.nan)

@@ -4,16 +4,10 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any
 
 from fjneo.errors import FJWarning
-
-
-class Note(NamedTuple):
-    text: str
-    about: str = ""
-    """The node value that it concerns. The note lapses if that is replaced."""
-
+from fjneo.notes import Note
 
 _collected: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
 
@@ -28,13 +22,18 @@ def collecting_notes() -> Iterator[None]:
         _collected.reset(token)
 
 
-def note(text: str, about: str = "") -> None:
+def note(code: str, template: str, /, **fields: Any) -> None:
+    """Warn, once for each network. The arguments are those of `Note`."""
+    warn_of(Note(code, template, **fields))
+
+
+def warn_of(new: Note) -> None:
     notes = _collected.get()
     if notes is not None:
-        if (text, about) in notes:
+        if new in notes:
             return
-        notes.append(Note(text, about))
-    warnings.warn(text, FJWarning, stacklevel=2)
+        notes.append(new)
+    warnings.warn(new, FJWarning, stacklevel=3)
 
 
 def collected_notes() -> tuple[Note, ...]:

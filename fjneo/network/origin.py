@@ -12,9 +12,17 @@ from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Keys
 from fjneo.network.labelling import Labelling
 from fjneo.network.node_arrays import ByNode, node_array
-from fjneo.network.notes import Note
 from fjneo.network.properties import Properties
 from fjneo.network.timeline import Timeline
+from fjneo.notes import Note
+
+# A note on how a node value was read lapses when that value is replaced.
+_NOTE_IS_ABOUT = {
+    "many_default_opinions": "opinion",
+    "unused_opinions": "opinion",
+    "opinions_by_position": "opinion",
+    "protected_column": "protected",
+}
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ def after_changes(
             record["opinion"], record["scored_posts"] = None, 0
         if "resistance" in roles:
             record["resistance"], record["resistance_from"] = None, "input"
-    notes = tuple(each for each in origin.notes if each.about not in roles)
+    notes = tuple(each for each in origin.notes if _NOTE_IS_ABOUT.get(each.code) not in roles)
     if "opinion" in roles and (origin.known is not None or origin.labelling):
         ends = (np.full(keys.size, end) for end in (0.0, 1.0))
         low, high = (node_array("opinion", keys, roles["opinion"], end) for end in ends)

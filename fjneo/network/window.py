@@ -29,7 +29,11 @@ def windowed(raw: RawGraph, reading: ReadOptions) -> RawGraph:
             f"{spelt(int(dated.min()))} to {spelt(int(dated.max()))}. Correct `since=` or `until=`."
         )
     if undated := sum(each.sources.size for each in raw.edges) - dated.size:
-        note(f"{undated:,} of the links have no time, and were left out.")
+        note(
+            "links_without_time",
+            "{undated:,} of the links have no time, and were left out.",
+            undated=undated,
+        )
     edges = [
         each.take(np.flatnonzero(during(each.times, *window)))
         for each in raw.edges

@@ -7,8 +7,8 @@ from dataclasses import replace
 from fjneo.analyses.flip import FlipResult, flip_from, price_of
 from fjneo.analyses.shared.prices import PricesAFlip
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.wording import price
 from fjneo.arrays import Mask
+from fjneo.notes import Note
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 
@@ -16,10 +16,14 @@ from fjneo.problem.status_quo import find_status_quo
 def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list[Result]]:
     for each in others:
         if isinstance(each, PricesAFlip) and each.cheapest_stooges is not None:
-            flip = cheaper_from(flip, each.cheapest_stooges, each.analysis)
+            flip = cheaper_from(flip, each.cheapest_stooges)
     costs = [each._cheapest_cost() for each in others if isinstance(each, PricesAFlip)]
     if (least := min(costs, default=math.inf)) < _cost(flip):  # stored without its stooges
-        note = f"The stooges shown are not those of the cheapest flip, of {price(flip, least)}."
+        note = Note(
+            "cheaper_flip_stored",
+            "The stooges shown are not those of the cheapest flip, which costs {cost:g}.",
+            cost=least,
+        )
         flip = replace(flip, cost=least, status="flipped", notes=[*flip.notes, note])
     return flip, [
         each._agreeing_with(price_of(flip), flip.stooge) if isinstance(each, PricesAFlip) else each
@@ -27,7 +31,7 @@ def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list
     ]
 
 
-def cheaper_from(flip: FlipResult, stooges: Mask, finder: str) -> FlipResult:
+def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
     """The same question answered from these stooges, if that is cheaper."""
     is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= _cost(flip)
     if is_no_cheaper or not stooges.any():
@@ -38,7 +42,11 @@ def cheaper_from(flip: FlipResult, stooges: Mask, finder: str) -> FlipResult:
     if found.cost is None or found.cost >= _cost(flip):
         return flip
     bound = min(max(found.lower_bound or 0, flip.lower_bound or 0), found.cost)
-    note = f"The flip shown began from one that {finder} met, so `fjneo flip` alone may cost more."
+    note = Note(
+        "flip_from_another_search",
+        "The flip shown began from one that another search on this page met, "
+        "so `fjneo flip` alone may cost more.",
+    )
     return replace(
         found,
         lower_bound=bound,

@@ -1,7 +1,7 @@
 """Anonymises by letting through what is known to be safe, so that anything new starts hidden."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import UnionType
 from typing import (
@@ -23,11 +23,11 @@ from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints
 from fjneo.files.post_layouts import LAYOUTS
 from fjneo.keywords import AuditKeywords
-from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
 from fjneo.network.lookups import with_origin
 from fjneo.network.properties import Properties
 from fjneo.network.read_options import NODE_ROLES
+from fjneo.notes import Note, holds_only_numbers
 from fjneo.options import FORMATS, METHODS
 
 HIDDEN = "HIDDEN"
@@ -50,25 +50,10 @@ _OUR_WORDS = {
     *(each.name for each in LAYOUTS),
 }
 _OUR_WORDS |= {"row", "column", "source", "target", "weight", "unweighted", "entries"}
-_NOTES_WITH_ONLY_NUMBERS = (
-    NO_LINKS,
-    "Closed groups with no resistance:",
-    "Opinions are certain only to",
-    "With the stooges, opinions are certain only to",
-    "The time limit ended the",
-    "Ctrl-C ended the",
-    "The method exact stopped without",
-    "The method tree stopped without",
-    "Greedy stalled after",
-    "Scores of posts are opinions as stated,",
-    "While the defence was chosen, an attack",
-    "The accuracy is not clearly above chance",
-    "The labels are not a random sample,",
-    "No range can be drawn, since",
-    "The pinned share is not held,",
-    "No link is mutual, as when",
-    "The flip shown began from",
-    "The stooges shown are not",
+_WITHHELD = Note(
+    "warnings_withheld",
+    "Some warnings are withheld, since they may name accounts or files. "
+    "Read them in a report without `anonymise=True`.",
 )
 
 
@@ -89,13 +74,13 @@ def anonymised(result: _Result, listed: Ints) -> _Result:
     hidden.settings, hidden.input = _safe_keywords(result.settings), _safe_input(result.input)
     if isinstance(hidden, SearchResult):
         hidden.method = hidden.settings["method"]
-    hidden.notes = [note for note in result.notes if note.startswith(_NOTES_WITH_ONLY_NUMBERS)]
-    if len(hidden.notes) < len(result.notes):
-        hidden.notes.append(
-            "Some warnings are withheld, since they may name accounts or files. "
-            "Read them in a report without `anonymise=True`."
-        )
+    hidden.notes = safe_notes(result.notes)
     return hidden
+
+
+def safe_notes(notes: Sequence[str]) -> list[str]:
+    safe = [note for note in notes if holds_only_numbers(note)]
+    return safe if len(safe) == len(notes) else [*safe, _WITHHELD]
 
 
 def anonymous_record(result: Result) -> dict[str, Any]:
@@ -104,7 +89,7 @@ def anonymous_record(result: Result) -> dict[str, Any]:
     types = get_type_hints(kind)
     cleaned = {
         name: getattr(hidden, name, None)
-        for name in ("analysis", "run", "input", "notes", "settings", "method")
+        for name in ("analysis", "run", "input", "notes", "warnings", "settings", "method")
     }
     record = {}
     for name, value in result.to_dict().items():

@@ -136,7 +136,7 @@ def _flips(
         for each in _STRONGEST_FIRST
     }
     for weaker in _STRONGEST_FIRST[1:]:
-        flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge, "another attacker")
+        flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge)
     return flips
 
 
@@ -180,7 +180,7 @@ def _in_agreement(audit: Audit) -> Audit:
         return audit
     main = audit.main
     if isinstance(audit.defended, FlipResult):
-        main = cheaper_from(main, audit.defended.stooge, "the test of a defence")
+        main = cheaper_from(main, audit.defended.stooge)
     main, others = agreed(main, audit.others)
     is_ours = audit.asked is audit.main and audit.main.method == "auto"
     asked = main if is_ours and len(main.stooges) != len(audit.main.stooges) else audit.asked

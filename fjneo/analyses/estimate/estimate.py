@@ -21,6 +21,7 @@ from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, as_keys, positions
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, telling_values, with_origin
+from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
@@ -228,11 +229,17 @@ def estimate(
     if not is_known.all():
         found = infer(network, labelling, threshold, seed, progress)
     elif not expressed:
-        found.notes.append("Every opinion is known already, so none was changed.")
+        found.notes.append(
+            Note("nothing_to_estimate", "Every opinion is known already, so none was changed.")
+        )
     if earlier.estimated.any():
         found.notes.append(
-            f"{int(earlier.estimated.sum()):,} opinions of the input were estimates, and were made "
-            "afresh. If you label one of those accounts, set its 'known' to true."
+            Note(
+                "estimates_remade",
+                "{count:,} opinions of the input were estimates, and were made afresh. If you "
+                "label one of those accounts, set its 'known' to true.",
+                count=int(earlier.estimated.sum()),
+            )
         )
 
     def settled(opinions: Floats) -> StatusQuo:

@@ -13,6 +13,7 @@ from fjneo.dynamics.elimination import shares_by_elimination
 from fjneo.dynamics.equilibrium import adjoint, estimate, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
+from fjneo.notes import Note
 
 _MOST_WORK, _MOST_STEPS, _FEWEST_STEPS = 2e8, 2000, 15
 _CLOSE_ENOUGH = 1e-6
@@ -65,8 +66,10 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
         return Fit(innate, [])
     if (exact := _by_active_sets(graph, alpha, settled, observed)) is not None:
         return Fit(exact if misfit(exact) < reached - 1e-12 else innate, [])
-    doubt = (
-        f"The fit may have stopped short of least squares: its misfit could be {room:.2g} lower."
+    doubt = Note(
+        "fit_stopped_short",
+        "The fit may have stopped short of least squares: its misfit could be {room:.2g} lower.",
+        room=room,
     )
     return Fit(innate, [doubt])
 

@@ -13,17 +13,28 @@ import numpy as np
 from scipy import special
 
 from fjneo.analyses.estimate import sides
+from fjneo.analyses.estimate.label_checks import check_labels
 from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.graph import Graph
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of
+from fjneo.notes import Note
 
 _BANDS = 200  # of rank, within which accounts are treated alike
 _KERNEL_WIDTH = 0.35  # over the root of the number of labels, on ranks from 0 to 1
 _PATCHINESS = 0.8, 1.0  # the labels cannot tell how far errors cluster, so each draw takes its own
 _SHARE_LEVEL = 0.95
+_ONE_SIDE_UNLABELLED = Note(
+    "one_side_unlabelled",
+    "No range can be drawn, since this graph has no labelled account on one of the sides. "
+    "Label some of each side, and run `fjneo estimate` again.",
+)
+_PINNED_SHARE_DROPPED = Note(
+    "pinned_share_dropped",
+    "The pinned share is not held, since it does not fit these voters at this threshold.",
+)
 
 
 @dataclass(frozen=True)
@@ -49,21 +60,21 @@ def is_random(labelling: Labelling, voters: Mask) -> bool:
     return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
 
 
-def guesses_behind(network: Network, threshold: float, seed: int) -> "tuple[Guesses | None, str]":
-    """For an analysis of estimated opinions, with a note on whatever is amiss."""
-    labelling = labelling_of(network)
+def guesses_behind(
+    network: Network, threshold: float, seed: int
+) -> "tuple[Guesses | None, list[Note]]":
+    """For an analysis of estimated opinions, with notes on whatever is amiss."""
+    labelling, notes = labelling_of(network), []
     if not labelling.estimated.any():
-        return None, ""
+        return None, []
     if np.unique(network.opinions[~labelling.estimated] > threshold).size < 2:
-        return None, (
-            "No range can be drawn, since this graph has no labelled account on one of the sides. "
-            "Label some of each side, and run `fjneo estimate` again."
-        )
+        return None, [_ONE_SIDE_UNLABELLED]
     high, pinned = network.opinions[network.voters] > threshold, labelling.pinned_share
     if pinned is not None and abs(high.sum() - pinned * high.size) > 1:
-        note = "The pinned share is not held, since it does not fit these voters at this threshold."
-        return Guesses(network, replace(labelling, pinned_share=None), threshold, seed), note
-    return Guesses(network, labelling, threshold, seed), ""
+        labelling, notes = replace(labelling, pinned_share=None), [_PINNED_SHARE_DROPPED]
+    guesses = Guesses(network, labelling, threshold, seed)
+    share_range = guesses.share_range() if guesses.is_random else None
+    return guesses, notes + check_labels(network, labelling, share_range, threshold, seed).notes
 
 
 class Guesses:

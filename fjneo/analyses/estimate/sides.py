@@ -8,13 +8,31 @@ directions, and D holds the degrees. The sign of u is the side.
 
 import numpy as np
 
+from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics import solver
 from fjneo.dynamics.graph import Graph
+from fjneo.network import Network
+from fjneo.network.labelling import Labelling
 
 LEAK = 0.05  # ε: with less, the one weakest cut of the graph decides everything
 _FOLDS = 10
 _PRECISION = 1e-9
+
+
+class Labels:
+    """What is known of the sides, in the form that Poisson learning takes."""
+
+    def __init__(
+        self, network: Network, labelling: Labelling, share_range: Range | None, threshold: float
+    ) -> None:
+        self.leanings = np.where(labelling.estimated, 0.0, network.opinions - threshold)
+        """A known opinion less the threshold, and 0 for all other nodes."""
+        self.voters = network.voters & (labelling.estimated | (self.leanings != 0))
+        """Those who are on one of the sides, which a voter labelled as neutral is not."""
+        share = labelling.pinned_share or (share_range["estimate"] if share_range else None)
+        self.share = None if share is None else share * network.voters.sum() / self.voters.sum()
+        """The share of those who are on the high side, if a poll or a random sample tells it."""
 
 
 def undirected(graph: Graph) -> Graph:
@@ -49,15 +67,14 @@ def folds(nodes: Ints, leanings: Floats, random: np.random.Generator) -> list[In
     return [nodes[fold::_FOLDS] for fold in range(min(_FOLDS, nodes.size))]
 
 
-def held_out_hits(
-    graph: Graph, leanings: Floats, share: float | None, voters: Mask, random: np.random.Generator
-) -> list[bool]:
+def held_out_hits(graph: Graph, labels: Labels, random: np.random.Generator) -> list[bool]:
     """For each known node, whether it gets its side when the tenth that holds it is hidden."""
     hits: list[bool] = []
+    leanings = labels.leanings
     for hidden in folds(np.flatnonzero(leanings), leanings, random):
         rest = leanings.copy()
         rest[hidden] = 0.0
-        u = pinned(scores(graph, rest), rest, share, voters)
+        u = pinned(scores(graph, rest), rest, labels.share, labels.voters)
         hits += (np.sign(u[hidden]) == np.sign(leanings[hidden])).tolist()
     return hits
 

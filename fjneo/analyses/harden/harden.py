@@ -11,11 +11,13 @@ from fjneo.analyses.harden.result import CurvePoint, HardenResult, is_dearer
 from fjneo.analyses.harden.selection import Defence, Selection
 from fjneo.analyses.shared.prices import make_monotone
 from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.shared.searching import ENDED_EARLY
 from fjneo.analyses.shared.wording import number
 from fjneo.arrays import Ints
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import IdList
+from fjneo.notes import Note
 from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_number
 from fjneo.problem.search import OutOfTimeError
 from fjneo.problem.settings import Settings
@@ -145,10 +147,16 @@ def harden(
         **common_fields(status_quo, **settings),
     )
     if ended_by:
-        result.notes.append(
-            f"{'Ctrl-C' if ended_by == 'user' else 'The time limit'} ended the work. "
-            "This is the best defence until then, and a longer attack may beat it more cheaply."
-        )
+        result.notes += [
+            ENDED_EARLY[ended_by],
+            Note("defence_unfinished", "A longer attack may beat this defence more cheaply."),
+        ]
     if is_dearer(seen, math.inf if last["cost"] is None else last["cost"]):
-        result.notes.append(f"While the defence was chosen, an attack of cost {seen:g} beat it.")
+        result.notes.append(
+            Note(
+                "defence_beaten",
+                "While the defence was chosen, an attack of cost {seen:g} beat it.",
+                seen=seen,
+            )
+        )
     return result

@@ -15,6 +15,7 @@ from fjneo.arrays import Mask
 from fjneo.files.flag_lists import find_flagged
 from fjneo.keywords import Flagged, checks_keywords
 from fjneo.network import Network
+from fjneo.notes import Note
 from fjneo.options import PUSHES, Model, Push, one_of, whole_number
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, as_callback, silent
@@ -95,7 +96,7 @@ def impact(
         status_quo, flagged=found.source, flag_above=flag_above, push=push, seed=seed
     )
     del fields["settings"]["direction"]
-    fields["notes"] += filter(None, [found.reading, doubt])
+    fields["notes"] += filter(None, [found.reading, *doubt])
     return ImpactResult(
         flagged=int(found.mask.sum()),
         not_in_graph=found.not_in_graph,
@@ -116,7 +117,7 @@ def _over_draws(
     push: Push | None,
     seed: int,
     progress: Progress,
-) -> tuple[dict[str, Any], str]:
+) -> tuple[dict[str, Any], list[Note]]:
     guesses, doubt = guesses_behind(given, status_quo.vote.threshold, seed)
     if guesses is None:
         return {"effect_range": None, "decisive_share": None}, doubt

@@ -125,7 +125,7 @@ def robustness(
     keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
     found = unless_interrupted(flip(network, progress=progress, **keywords))
-    guesses, doubt = guesses_behind(network, status_quo.vote.threshold, seed)
+    guesses, notes = guesses_behind(network, status_quo.vote.threshold, seed)
     study, drawn = _Study(found, noise, settings_for(seed, effort, search), guesses), {}
     for place, sample in run_tasks(_draw, study, range(samples), jobs, scheduler):
         drawn[place] = sample
@@ -140,7 +140,7 @@ def robustness(
     if guesses:
         lead = _with_slack(range_of(leads, guesses.is_random), out_of_reach(network))
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
-    fields["notes"] += [doubt] if doubt else []
+    fields["notes"] += notes
     return RobustnessResult(
         samples=samples,
         leader=_leader(lead) if lead else None,

@@ -22,6 +22,7 @@ from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key
 from fjneo.network.lookups import input_record, labelling_of, names_of
+from fjneo.notes import Note, WarningRecord, record_of, restored_notes
 from fjneo.options import DEFAULT_PREFIX, Model, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.vote import Vote
@@ -102,7 +103,7 @@ class Result:
 
     _PREFIX: ClassVar[str] = DEFAULT_PREFIX
     """Where it is written, unless the user names another prefix."""
-    _DERIVED: ClassVar[tuple[str, ...]] = ("sides",)
+    _DERIVED: ClassVar[tuple[str, ...]] = ("sides", "warnings")
     """This class's own JSON keys that are properties, computed on first use."""
     _IN_RUN_LISTS: ClassVar[tuple[str, ...]] = ()
     """The JSON keys that `_run_properties` stores as lists, in place of the run's summary."""
@@ -115,6 +116,11 @@ class Result:
     def sides(self) -> list[str] | None:
         """The names of the side below the threshold and of the side above, if any were given."""
         return None if self.network.origin.sides is None else list(self.network.origin.sides)
+
+    @property
+    def warnings(self) -> list[WarningRecord]:
+        """For programs, each of the `notes` as a `code` that names its kind, and its `fields`."""
+        return [record_of(note) for note in self.notes]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints: every attribute but the network and the arrays."""
@@ -215,7 +221,11 @@ class Result:
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
         """The fields that a stored run's summary lacks, solved again but not searched for."""
-        return _arrays(status_quo) | {"input": _input(status_quo) | run["summary"].get("input", {})}
+        summary = run["summary"]
+        return _arrays(status_quo) | {
+            "input": _input(status_quo) | summary.get("input", {}),
+            "notes": restored_notes(summary.get("notes", []), summary.get("warnings", [])),
+        }
 
     @classmethod
     def _from_run(cls, run: StoredRun, loaded: Network) -> "Result":
@@ -308,23 +318,33 @@ def _input(status_quo: StatusQuo) -> InputRecord:
 
 
 def _notes(status_quo: StatusQuo) -> list[str]:
-    settled, notes = status_quo.settled, [each.text for each in status_quo.network.origin.notes]
+    settled, notes = status_quo.settled, list[str](status_quo.network.origin.notes)
     if status_quo.network.origin.input is None and status_quo.graph.is_sink.all():
         notes.append(NO_LINKS)
     if input_record(status_quo.network)["scored_posts"]:
         notes.append(
-            "Scores of posts are opinions as stated, after everyone has heard the others. "
-            "`fjneo estimate --expressed` finds the innate ones behind them."
+            Note(
+                "scores_are_expressed",
+                "Scores of posts are opinions as stated, after everyone has heard the others. "
+                "`fjneo estimate --expressed` finds the innate ones behind them.",
+            )
         )
     if settled.closed_groups:
         notes.append(
-            f"Closed groups with no resistance: {settled.closed_groups}. "
-            "Each takes the stationary average of its innate opinions."
+            Note(
+                "closed_groups",
+                "Closed groups with no resistance: {count}. Each takes the stationary average of "
+                "its innate opinions.",
+                count=settled.closed_groups,
+            )
         )
     if settled.error > TOLERANCE:
         notes.append(
-            f"Opinions are certain only to {settled.error:.1e}, "
-            "because some resistances or weights are very small. "
-            "No vote is counted within that margin."
+            Note(
+                "inexact",
+                "Opinions are certain only to {error:.1e}, because some resistances or weights "
+                "are very small. No vote is counted within that margin.",
+                error=settled.error,
+            )
         )
     return notes

@@ -20,6 +20,7 @@ from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import shown
+from fjneo.notes import Note
 from fjneo.options import INTERVENTIONS, NORMS, Effort, Intervention, Norm, one_of
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction
@@ -29,6 +30,15 @@ from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress
 
 _Result = TypeVar("_Result", bound=SearchResult)
+ENDED_EARLY = {
+    "user": Note(
+        "interrupted", "Ctrl-C ended the search. This is the best verified answer until then."
+    ),
+    "time_limit": Note(
+        "out_of_time",
+        "The time limit ended the search. This is the best verified answer until then.",
+    ),
+}
 
 
 def status_quo_for(network: Network, search: SearchKeywords) -> StatusQuo:
@@ -113,18 +123,20 @@ def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan 
             by_name.METHODS[method](search)
         if method in by_name.NEED_L0 and not search.optimal:
             search.notes.append(
-                f"The method {method} stopped without settling whether other stooges do better: "
-                "what is still open lies within its rounding, or turns on a tie. "
-                "So this answer may not be the best."
+                Note(
+                    "not_settled",
+                    "The method stopped without settling whether other stooges do better: "
+                    "what is still open lies within its rounding, or turns on a tie. "
+                    "So this answer may not be the best.",
+                )
             )
         return None
     except KeyboardInterrupt:
         search.stop.set()
     except OutOfTimeError:
         pass
-    cause = "Ctrl-C" if search.stop.is_set() else "The time limit"
-    search.notes.append(f"{cause} ended the search. This is the best verified answer until then.")
-    search.details["ended_by"] = "user" if search.stop.is_set() else "time_limit"
+    search.details["ended_by"] = cause = "user" if search.stop.is_set() else "time_limit"
+    search.notes.append(ENDED_EARLY[cause])
     return None
 
 
@@ -178,7 +190,13 @@ def outcome(
     fields = common_fields(status_quo, intervention=intervention, **settings)
     if after.error > max(status_quo.settled.error, TOLERANCE):
         fields["error_bound"] = after.error
-        fields["notes"].append(f"With the stooges, opinions are certain only to {after.error:.1e}.")
+        fields["notes"].append(
+            Note(
+                "inexact_with_stooges",
+                "With the stooges, opinions are certain only to {error:.1e}.",
+                error=after.error,
+            )
+        )
     return after, fields | {
         "norm": norm,
         "intervention": intervention,

@@ -1,0 +1,84 @@
+"""How far an estimate can be trusted. Every analysis that draws opinions repeats these warnings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fjneo.analyses.estimate import sides
+from fjneo.analyses.shared.intervals import Range, Rate, rate_of
+from fjneo.dynamics.reach import highest_reachable
+from fjneo.network import Network, graph_of
+from fjneo.network.labelling import Labelling
+from fjneo.notes import Note
+
+LOW_ACCURACY = "low_accuracy"
+
+
+@dataclass(frozen=True)
+class LabelChecks:
+    accuracy: Rate
+    """How often a labelled account gets its side when its label is hidden."""
+    unreached: int
+    """How many accounts no chain of links joins to a labelled one."""
+    notes: list[Note]
+
+
+def check_labels(
+    network: Network, labelling: Labelling, share_range: Range | None, threshold: float, seed: int
+) -> LabelChecks:
+    """Cross-validate the labels, and find the accounts that they do not reach."""
+    labels = sides.Labels(network, labelling, share_range, threshold)
+    leanings, graph = labels.leanings, sides.undirected(graph_of(network))
+    accuracy = rate_of(sides.held_out_hits(graph, labels, np.random.default_rng(seed)))
+    reached = highest_reachable(graph, 1.0 * (leanings != 0), np.ones(graph.size, dtype=bool)) > 0
+    unreached = int(np.count_nonzero(~reached & labelling.estimated))
+
+    notes = []
+    chance = max(np.sum(leanings > 0), np.sum(leanings < 0)) / np.count_nonzero(leanings)
+    if accuracy["low"] <= chance:
+        notes.append(
+            Note(
+                LOW_ACCURACY,
+                "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
+                "not follow these sides. Label more accounts before you rely on this.",
+                chance=chance,
+            )
+        )
+    if unreached:
+        notes.append(_note_on_unreached(unreached, network.nodes, labels.share is not None))
+    pinned = labelling.pinned_share
+    if labels.share is None:
+        notes.append(
+            Note(
+                "no_random_sample",
+                "The labels are not a random sample, so a side's estimated share can be off by "
+                "0.2, and the cost of a flip depends on it above all. Draw accounts to label "
+                "with `sample=100`, or if a poll tells the share, give `share=`.",
+            )
+        )
+    elif share_range and pinned and not share_range["low"] <= pinned <= share_range["high"]:
+        notes.append(
+            Note(
+                "pinned_share_outside_range",
+                "The pinned share lies outside the sample's range. Check `share=`.",
+            )
+        )
+    return LabelChecks(accuracy, unreached, notes)
+
+
+def _note_on_unreached(count: int, nodes: int, has_share: bool) -> Note:
+    if has_share:
+        return Note(
+            "arbitrary_sides",
+            "No known account reaches {count:,} of the {nodes:,} accounts through any chain of "
+            "links. Their sides are arbitrary.",
+            count=count,
+            nodes=nodes,
+        )
+    return Note(
+        "unreached_accounts",
+        "No known account reaches {count:,} of the {nodes:,} accounts through any chain of "
+        "links. The estimate gives them a neutral opinion.",
+        count=count,
+        nodes=nodes,
+    )
