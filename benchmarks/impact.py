@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 import fjneo
-from fjneo.analyses.impact.comparison import Comparison, status_quo_with
+from fjneo.analyses.impact.comparison import Comparison
 from fjneo.analyses.impact.result import ImpactResult
 from fjneo.arrays import Mask
 from fjneo.network import graph_of
+from fjneo.problem.status_quo import find_status_quo
 
 from .common import Options, header, row, timed
 
@@ -52,7 +53,7 @@ def _by_followers(result: ImpactResult) -> list[int]:
 
 
 def _compare(network: fjneo.Network, flagged: Mask) -> None:
-    Comparison(status_quo_with(network, flagged, None, "generalized", 0.5, 0.5), flagged, None)
+    Comparison(find_status_quo(network, "generalized", 0.5, 0.5, "auto"), flagged)
 
 
 def run(options: Options) -> None:

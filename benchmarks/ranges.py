@@ -1,13 +1,11 @@
 """How often the ranges of `estimate` and `robustness` hold the truth, and how wide they are."""
 
-import warnings
-
 import numpy as np
 
 import fjneo
-from fjneo.analyses.shared.intervals import Range
 
 from .common import Options, header, row
+from .sides import estimated, holds, true_lead
 
 _CALIBRATED = "beefban-f beefban-r baltimore-f gunsense-f twitter-small reddit-politics"
 _OTHERS = "congress russia-f russia-r baltimore-r"
@@ -20,24 +18,17 @@ _TRIALS = [
 """The graphs, the labels, and the trials on each graph."""
 
 
-def _holds(span: Range, truth: float) -> bool:
-    return span["low"] <= truth <= span["high"]
-
-
 def _trial(network: fjneo.Network, lead: float, labels: int, seed: int) -> list[float]:
-    drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
-    truth = dict(zip(network.keys, network.opinions, strict=True))
-    with warnings.catch_warnings(action="ignore"):
-        guess = fjneo.estimate(drawn.network, {key: truth[key] for key in drawn.worth_labelling})
-    result = fjneo.robustness(guess.network, seed=seed)
+    guess = estimated(network, labels, seed)
+    result = fjneo.robustness(guess.network, seed=seed, strength="given")
     assert guess.share_range and result.lead
     share = float(np.mean(network.opinions > 0.5))
     return [
-        _holds(result.lead, lead),
+        holds(result.lead, lead),
         (result.lead["high"] - result.lead["low"]) / result.voters,
         result.leader == "unclear",
         result.leader == ("low" if lead > 0 else "high"),
-        _holds(guess.share_range, share),
+        holds(guess.share_range, share),
         abs(guess.share_range["estimate"] - share),
     ]
 
@@ -54,8 +45,7 @@ def run(options: Options) -> None:
     for names, labels, count in _TRIALS:
         pooled: list[list[float]] = []
         for reference, network in options.real_graphs(*names.split()):
-            flip = fjneo.flip(network, effort=options.effort)
-            lead = (flip.cost or 0) * (1 if flip.direction == "down" else -1)
+            lead = true_lead(network, "resistance")
             trials = [_trial(network, lead, labels, seed) for seed in range(count)]
             row(reference.name, labels, *_cells(trials))
             pooled += trials

@@ -121,6 +121,12 @@ reading = Group(
         callback=pairs(float, commas=True),
     ),
     option(
+        "--strength",
+        "Whether an opinion tells how strongly it is held, or only its side. "
+        "[default: unknown where there is one value for each side, as with 0 and 1]",
+        allowed.STRENGTHS,
+    ),
+    option(
         "--orientation",
         "Who listens: an edge's source (natural), its target (reverse), or both. "
         "[default: natural, or what the file states]",
@@ -304,7 +310,7 @@ workers = Group(
 noise = Group(
     option(
         "--samples",
-        "How many noisy copies to draw. [default: 30; none in a report on known opinions]",
+        "How many noisy copies to draw. [default: 30; none in a report on known, graded opinions]",
         int,
     ),
     option(

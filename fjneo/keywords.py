@@ -109,6 +109,9 @@ class ReadKeywords(TypedDict, total=False):
     """The lowest and the highest possible opinion, such as (-1, 1), to be rescaled to [0, 1]."""
     opinion_map: Mapping[str, float] | None
     """Numbers for opinions that are given as words, such as {"left": 0, "right": 1}."""
+    strength: options.Strength | None
+    """Whether an opinion tells how strongly it is held, or only its side ("unknown"). By default
+    "unknown" where the given opinions take at most one value on each side, as 0 and 1 do."""
     unweighted: bool
     """Whether to ignore the edges' weights."""
     largest_component: bool

@@ -42,6 +42,7 @@ Format = Literal[
 ]
 Act = Literal["retweet", "quote", "reply", "mention"]
 Push = Literal["low", "high"]
+Strength = Literal["given", "unknown"]
 Every = Literal["day", "week", "month"]
 Ignorable = Literal[
     "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case"
@@ -79,6 +80,7 @@ HUBER_RULES: tuple[HuberRule, ...] = get_args(HuberRule)
 FORMATS: tuple[Format, ...] = get_args(Format)
 ACTS: tuple[Act, ...] = get_args(Act)
 PUSHES: tuple[Push, ...] = get_args(Push)
+STRENGTHS: tuple[Strength, ...] = get_args(Strength)
 EVERY: tuple[Every, ...] = get_args(Every)
 IGNORABLE: tuple[Ignorable, ...] = get_args(Ignorable)
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)

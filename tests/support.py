@@ -99,6 +99,11 @@ def community(seed, size=300):
     return fjneo.Network(links + links.T, opinions)
 
 
+def as_sides(network):
+    """The same community, as people label it."""
+    return network.replace(opinions=1.0 * (network.opinions > 0.5))
+
+
 def estimated(network, labels, seed, labelled=lambda opinion: True, **keywords):
     drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
     known = {k: network.opinions[k] for k in drawn.worth_labelling if labelled(network.opinions[k])}

@@ -39,6 +39,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     Example:
       fjneo compare --method auto --method greedy --method degree
     """
+    from fjneo.analyses.shared.attackers import which_attacker
     from fjneo.files.export import check_writable, is_picture
 
     source = Source(values)
@@ -54,7 +55,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     status_quo = fjneo.equilibrium(network, **vote)
     if json:
         shared = summaries.as_json(status_quo)
-        names = ("nodes", "edges", "input", "notes")
+        names = ("nodes", "edges", "swayable", "input", "notes", "warnings")
         terminal.emit_json({name: shared[name] for name in names} | {"results": rows})
         return
     summaries.describe_input(status_quo)
@@ -64,4 +65,5 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     terminal.table(
         [{name: value for name, value in row.items() if name not in hidden} for row in rows]
     )
+    terminal.say(which_attacker(values["intervention"] or "resistance"))
     terminal.say(*(f"{row['method']}: {row['notes']}" for row in rows if row["notes"]))

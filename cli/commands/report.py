@@ -82,4 +82,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     if wanted.get("json"):
         terminal.emit_json(summaries.with_options(page.to_dict()) | {"output": output})
     else:
+        for note in page.notes:
+            if note not in terminal.warnings_shown():
+                terminal.warn(note)
         terminal.say(*page.verdict, f"Wrote {output}.")

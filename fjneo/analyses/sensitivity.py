@@ -108,7 +108,7 @@ class SensitivityResult(PricesAFlip):
         ]
         findings = [chart.conclusion for chart in charts]
         heading = "How much the assumptions matter"
-        return Summary(findings, tables, heading=heading, grounds=findings[:1], charts=charts)
+        return Summary(findings, tables, heading=heading, charts=charts)
 
     def _price(self, row: Price) -> str:
         row = as_told(self, row)

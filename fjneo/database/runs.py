@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import analyses_that_join_reports, attacker_in, restore
+from fjneo.analyses.shared.attackers import attacker_in
+from fjneo.analyses.shared.result import Result, push_of
+from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
 from fjneo.database import run_format, writing
 from fjneo.database.connection import Connection, Transaction, in_batches
 from fjneo.database.fence import BATCH_SECONDS, Fence
@@ -90,14 +91,20 @@ class Runs:
             "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE own.analysis <> 'estimate' "
             "AND r.analysis IN $analyses AND r.analysis <> own.analysis "
             + "".join(f"AND r.{name} = own.{name} " for name in same)
-            + "RETURN r.id, r.analysis, r.settings ORDER BY r.created"
+            + "RETURN r.id, r.analysis, r.settings, r.push ORDER BY r.created"
         )
         own, joining = self.show(run), analyses_that_join_reports()
+        if push_of(own):  # it is about other opinions than any other run
+            return []
         rows = self._connection.read(query, {"id": own["id"], "analyses": joining})
-        found = [(other, kind, attacker_in(json.loads(settings))) for other, kind, settings in rows]
+        found = [
+            (other, kind, attacker_in(json.loads(settings)))
+            for other, kind, settings, push in rows
+            if not push_of({"push": push, "settings": json.loads(settings)})
+        ]
         # A run with no attacker of its own, such as an equilibrium, goes with the latest.
         attackers = [*(its for _, _, its in found), attacker_in(own["settings"])]
-        attacker = next(filter(None, reversed(attackers)), {})
+        attacker: dict[str, Any] = next(filter(None, reversed(attackers)), {})
         return [*{kind: other for other, kind, its in found if its in (attacker, {})}.values()]
 
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:

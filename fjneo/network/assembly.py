@@ -71,6 +71,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         properties=properties,
         name=name and properties.find(name, "name"),
         timeline=_timeline(raw, merged, np.flatnonzero(keep)[key_order(keys)]),
+        strength=reading.strength,
         sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
     )
     if (labelling := read_labelling(raw, reading)).columns():
@@ -148,6 +149,8 @@ def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask)
         estimated=0,
         sampled=0,
         pinned_share=None,
+        strength="given",
+        pushed=None,
         defaults={
             role: Filled(count=count, value=final_default(role, reading))
             for role, count in missing.items()

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypedDict
 
-from fjneo.options import DEFAULT_TYPE
+from fjneo.options import DEFAULT_TYPE, Push, Strength
 
 
 class Filled(TypedDict):
@@ -35,6 +35,11 @@ class TimeRecord(TypedDict):
     last: str
     unscored: int
     """How many accounts have no score in the window, and take the mean of all theirs."""
+
+
+class Pushed(TypedDict):
+    count: int
+    side: Push
 
 
 class InputRecord(TypedDict):
@@ -70,6 +75,10 @@ class InputRecord(TypedDict):
     """How many nodes were drawn at random, to be labelled."""
     pinned_share: float | None
     """The share of the voters on the high side, if the estimate was held to one."""
+    strength: Strength
+    """Whether the opinions tell how strongly they are held ("given"), or only sides ("unknown")."""
+    pushed: Pushed | None
+    """How many flagged accounts were taken to push a side, and which side."""
     defaults: dict[str, Filled]
     """For each kind of value that some took a default for, such as "opinion"."""
     ignored: list[str]
@@ -104,6 +113,8 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         estimated=0,
         sampled=0,
         pinned_share=None,
+        strength="given",
+        pushed=None,
         defaults={},
         ignored=[],
         types=[],
@@ -180,6 +191,10 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
         parts.append(f"{record['sampled']:,} sampled at random")
     if record["pinned_share"]:
         parts.append(f"the high side's share pinned at {record['pinned_share']:g}")
+    if record["strength"] == "unknown":
+        parts.append("opinions tell only sides")
+    if pushed := record["pushed"]:
+        parts.append(f"{pushed['count']:,} flagged, and taken to push the {pushed['side']} side")
     if record["resistance_from"] == "degree":
         parts.append("resistances from their degrees (the classic model)")
     elif record["resistance_from"] == "input":

@@ -9,10 +9,11 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
-from fjneo.network.input_record import InputRecord, from_matrix
+from fjneo.network.input_record import InputRecord, Pushed, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
 from fjneo.network.network import Network, graph_of
+from fjneo.options import STRENGTHS, Strength, one_of
 
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
 """What every node gets where no node has a value."""
@@ -58,13 +59,50 @@ def place_of(network: Network, ids: Sequence[Key]) -> Ints:
     return places
 
 
-def input_record(network: Network) -> InputRecord:
-    default = bool((network.resistances == DEFAULTS["resistance"]).all())
+def own_resistances(network: Network) -> Floats:
+    """Return the resistances of all nodes but those that are taken to push a side."""
+    pushing = network.origin.pushing
+    return network.resistances[~pushing.flagged] if pushing else network.resistances
+
+
+def has_own_opinion(network: Network) -> Mask:
+    """Mark the nodes whose opinion the input gave, and is no estimate, default or push."""
+    origin, given = network.origin, ~labelling_of(network).estimated
+    if origin.known is not None:
+        given &= origin.known
+    if origin.pushing:
+        given &= ~origin.pushing.flagged
+    return given
+
+
+def strength_of(network: Network, threshold: float) -> Strength:
+    """Tell whether the opinions say how strongly they are held, or only on which side."""
+    if network.origin.strength:
+        return network.origin.strength
+    opinions = network.opinions[has_own_opinion(network)]
+    sides = opinions[opinions < threshold], opinions[opinions > threshold]
+    spreads = [np.ptp(each) for each in sides if each.size]
+    return "unknown" if spreads and not any(spreads) else "given"
+
+
+def with_strength(network: Network, strength: Strength | None) -> Network:
+    """Apply the keyword `strength` of an analysis, which overrules that of the reader."""
+    if strength is None:
+        return network
+    one_of("strength", strength, STRENGTHS)
+    return with_origin(network, strength=strength)
+
+
+def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
+    default = bool((own_resistances(network) == DEFAULTS["resistance"]).all())
     record = copy.deepcopy(network.origin.input) or from_matrix(graph_of(network).weighted, default)
     record["voters"], record["protected"] = int(network.voters.sum()), int(network.protected.sum())
     labelling = labelling_of(network)
     record["estimated"] = int(labelling.estimated.sum())
     record["sampled"], record["pinned_share"] = int(labelling.sampled.sum()), labelling.pinned_share
+    record["strength"], record["pushed"] = strength_of(network, threshold), None
+    if pushing := network.origin.pushing:
+        record["pushed"] = Pushed(count=int(pushing.flagged.sum()), side=pushing.side)
     return record
 
 

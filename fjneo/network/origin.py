@@ -15,6 +15,7 @@ from fjneo.network.node_arrays import ByNode, node_array
 from fjneo.network.properties import Properties
 from fjneo.network.timeline import Timeline
 from fjneo.notes import Note
+from fjneo.options import Push, Strength
 
 # A note on how a node value was read lapses when that value is replaced.
 _NOTE_IS_ABOUT = {
@@ -23,6 +24,18 @@ _NOTE_IS_ABOUT = {
     "opinions_by_position": "opinion",
     "protected_column": "protected",
 }
+
+
+@dataclass(frozen=True)
+class Pushing:
+    """Flagged accounts that are taken to hold an extreme opinion, and to listen to nobody."""
+
+    flagged: Mask
+    side: Push
+    own_opinions: Floats
+    """Everyone's opinions as the input gave them."""
+    own_resistances: Floats
+    was_partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,9 @@ class Origin:
     """Whether the others have none, so that what `opinions` holds for them means nothing."""
     labelling: Labelling | None = None
     """Which opinions are estimates, and which nodes were sampled. None if neither."""
+    strength: Strength | None = None
+    """Whether the opinions tell how strongly they are held, if the user has said so."""
+    pushing: Pushing | None = None
     timeline: Timeline | None = None
     """The links with their times, where they have any."""
     properties: Properties = field(default_factory=Properties)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fjneo.errors import InputError
 from fjneo.network.network import Network
+from fjneo.network.pushing import pushed_like
 from fjneo.network.timeline import NUMBERED_BELOW, Timeline, during, matrix_of, renumbering
 from fjneo.options import EVERY, Every, one_of
 
@@ -43,10 +44,11 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
         )
         bounds = np.arange(first, last + 2).astype("datetime64[ms]").astype(np.int64) - shift
         starts, ends = bounds[:-1], bounds[1:]
-    if starts.size > MOST_PERIODS:
+    occupied = np.unique(np.searchsorted(starts, times, side="right")).size
+    if occupied > MOST_PERIODS:
         remedy = "a longer `every=`" if every else '`every="week"` or the like'
         raise InputError(
-            f"That gives {starts.size:,} periods, and the limit is {MOST_PERIODS}. "
+            f"The links fall in {occupied:,} periods, and the limit is {MOST_PERIODS}. "
             f"Give {remedy}, or narrow the time with `since=` and `until=`."
         )
     return [Period(*each) for each in zip(starts.tolist(), ends.tolist(), strict=True)]
@@ -74,4 +76,4 @@ def network_during(network: Network, period: Period) -> tuple[Network | None, in
         protected=network.protected[nodes],
         keys=network.keys[nodes],
     )
-    return part, unscored
+    return pushed_like(part, network, nodes), unscored

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from fjneo.errors import InputError
-from fjneo.options import IGNORABLE, ORIENTATIONS, Orientation, one_of
+from fjneo.options import IGNORABLE, ORIENTATIONS, STRENGTHS, Orientation, Strength, one_of
 
 NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
 
@@ -32,6 +32,7 @@ class ReadOptions:
     orientation: Orientation | None = None
     opinion_range: Sequence[float] | None = None
     opinion_map: Mapping[str, float] | None = None
+    strength: Strength | None = None
     unweighted: bool = False
     largest_component: bool = False
     ignore: Sequence[str] = ()
@@ -47,6 +48,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.orientation is not None:
             one_of("orientation", self.orientation, ORIENTATIONS)
+        if self.strength is not None:
+            one_of("strength", self.strength, STRENGTHS)
         if self.opinion_range is not None:
             span = self.opinion_range
             if len(span) != 2 or not -math.inf < span[0] < span[1] < math.inf:

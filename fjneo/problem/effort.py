@@ -129,5 +129,12 @@ WORKLOADS = {
 }
 ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, stirs=0)
 """For the many trial attacks that harden makes."""
-GLANCE = replace(ONE_ROUND, bound_trials=1, bound_work=0, influence_work=0)
+
+
+def without_bound(workload: Workload) -> Workload:
+    """For a search whose cost is all that is shown."""
+    return replace(workload, bound_trials=1, bound_work=0, influence_work=0)
+
+
+GLANCE = without_bound(ONE_ROUND)
 """For draws of estimated opinions, which differ by more than a longer search would gain."""

@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.graph import Graph
@@ -50,6 +52,8 @@ def find_status_quo(
         raise InputError(f"`quantile=` is {quantile}. Give a number between 0 and 1.")
     graph = graph_of(network)
     resistances = 1 / (1 + graph.strength) if model == "classic" else network.resistances
+    if pushing := network.origin.pushing:
+        resistances = np.where(pushing.flagged, 1.0, resistances)
     settled = settle(graph, network.opinions, resistances)
     vote = Vote(network.voters, float(threshold), float(quantile), "up")
     if direction == "down" or (direction == "auto" and vote.won(settled)):

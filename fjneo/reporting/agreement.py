@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fjneo.analyses.flip import FlipResult, flip_from, price_of
-from fjneo.analyses.shared.prices import PricesAFlip
+from fjneo.analyses.harden.attacker import cost_of
+from fjneo.analyses.sensitivity import SensitivityResult
+from fjneo.analyses.shared.prices import PricesAFlip, cost_in
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Mask
 from fjneo.notes import Note
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.reporting.stakes import Stakes
 
 
 def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list[Result]]:
@@ -18,7 +21,7 @@ def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list
         if isinstance(each, PricesAFlip) and each.cheapest_stooges is not None:
             flip = cheaper_from(flip, each.cheapest_stooges)
     costs = [each._cheapest_cost() for each in others if isinstance(each, PricesAFlip)]
-    if (least := min(costs, default=math.inf)) < _cost(flip):  # stored without its stooges
+    if (least := min(costs, default=math.inf)) < cost_of(flip):  # stored without its stooges
         note = Note(
             "cheaper_flip_stored",
             "The stooges shown are not those of the cheapest flip, which costs {cost:g}.",
@@ -33,13 +36,13 @@ def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list
 
 def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
     """The same question answered from these stooges, if that is cheaper."""
-    is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= _cost(flip)
+    is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= cost_of(flip)
     if is_no_cheaper or not stooges.any():
         return flip
     vote = flip.model, flip.threshold, flip.quantile, flip.direction
     status_quo, settings = find_status_quo(flip.network, *vote), Settings(flip.seed, "low")
     found = flip_from(status_quo, "auto", flip.norm, flip.intervention, settings, start=stooges)
-    if found.cost is None or found.cost >= _cost(flip):
+    if found.cost is None or found.cost >= cost_of(flip):
         return flip
     bound = min(max(found.lower_bound or 0, flip.lower_bound or 0), found.cost)
     note = Note(
@@ -57,5 +60,18 @@ def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
     )
 
 
-def _cost(flip: FlipResult) -> float:
-    return math.inf if flip.cost is None else flip.cost
+def agreed_on_resistances(
+    stakes: Stakes, sweep: SensitivityResult
+) -> tuple[Stakes, SensitivityResult]:
+    """Where the page and a sweep tried the same resistance, give both the cheaper flip."""
+    theirs = {row["resistance"]: cost_in(row) for row in sweep.by_resistance}
+    scenarios = [
+        replace(each, cost=min(each.cost, theirs.get(each.resistance or -1, math.inf)))
+        for each in stakes.scenarios
+    ]
+    ours = {each.resistance: each.cost for each in scenarios}
+    rows = [row.copy() for row in sweep.by_resistance]
+    for row in rows:
+        if (cost := ours.get(row["resistance"], math.inf)) < cost_in(row):
+            row["status"], row["cost"] = "flipped", cost
+    return replace(stakes, scenarios=scenarios), replace(sweep, by_resistance=rows)

@@ -38,7 +38,7 @@ _NUMBERS_AND_CHOICES = {
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
     *("largest_component", "drop_negative", "partial", "every", "since", "until"),
-    *("flag_above", "push"),
+    *("flag_above", "push", "strength", "sensitivity", "anonymise"),
 }
 _OUR_WORDS = {
     *FORMATS,
@@ -68,10 +68,10 @@ def anonymised(result: _Result, listed: Ints) -> _Result:
         name="alias",
         sides=None,
         anonymous=True,
-        files=origin.files and _safe_keywords(origin.files),
-        projection=origin.projection and _safe_keywords(origin.projection),
+        files=origin.files and safe_keywords(origin.files),
+        projection=origin.projection and safe_keywords(origin.projection),
     )
-    hidden.settings, hidden.input = _safe_keywords(result.settings), _safe_input(result.input)
+    hidden.settings, hidden.input = safe_keywords(result.settings), _safe_input(result.input)
     if isinstance(hidden, SearchResult):
         hidden.method = hidden.settings["method"]
     hidden.notes = safe_notes(result.notes)
@@ -121,7 +121,7 @@ def _by_type(value: Any, kind: Any) -> Any:
     return None
 
 
-def _safe_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def safe_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {
         k: v
         if k in _NUMBERS_AND_CHOICES or v is None or (k == "method" and v in METHODS)
@@ -135,6 +135,6 @@ def _safe_input(record: InputRecord) -> InputRecord:
     for name, value in given.items():
         if isinstance(value, str) and safe[name] is None:
             safe[name] = value if value in _OUR_WORDS else HIDDEN
-    ours = {name: given[name] for name in ("defaults", "ignored", "posts")}
+    ours = {name: given[name] for name in ("defaults", "ignored", "posts", "pushed")}
     ours["time"], ours["types"] = record["time"] and record["time"] | {"name": HIDDEN}, []
     return cast(InputRecord, safe | ours)

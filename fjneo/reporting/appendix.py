@@ -1,15 +1,14 @@
 """What follows the first page: charts, assumptions, accounts, and commands that repeat it."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from fjneo.analyses.shared import intervention, wording
 from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, summary_of, vote_of
+from fjneo.analyses.shared.result import summary_of, vote_of
 from fjneo.analyses.shared.summary import Chart
-from fjneo.analyses.shared.wording import counts_accounts
+from fjneo.analyses.shared.wording import caution_beside_a_range, counts_accounts
 from fjneo.arrays import Ints, Mask
 from fjneo.dynamics.equilibrium import settle
 from fjneo.network import graph_of
@@ -17,8 +16,8 @@ from fjneo.network.input_record import in_words
 from fjneo.options import as_options
 from fjneo.reporting import charts, story
 from fjneo.reporting.audit import Audit
-from fjneo.reporting.command import command_line
 from fjneo.reporting.drawing import as_image
+from fjneo.reporting.stakes import mask_of
 
 _MOST_ROWS, _LONGEST_NAME, _CURVE_POINTS = 1000, 200, 16
 
@@ -39,14 +38,16 @@ def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
         )
         for name, node in zip(names, listed.tolist(), strict=True)
     ]
-    repeated = [audit.asked, *audit.attackers.values(), *others]
     return {
         "pictures": _pictures(main) if shows_attack else {},
-        "sections": [(each, [*map(_drawn, each.charts)]) for each in added if each.heading],
-        "assumptions": _assumptions(main, others),
+        "sections": [
+            (summary, caution_beside_a_range(result), [*map(_drawn, summary.charts)])
+            for result, summary in zip(others, added, strict=True)
+            if summary.heading
+        ],
+        "assumptions": _assumptions(audit),
         "headers": list(columns),
         "rows": rows,
-        "commands": list(dict.fromkeys(map(command_line, repeated))),
         "in_memory": not (main.network.origin.files or main.network.origin.projection),
     }
 
@@ -70,7 +71,8 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
 
 
 def _marked(audit: Audit) -> dict[str, Mask]:
-    return {word: mask for each in audit.others for word, mask in summary_of(each).roles.items()}
+    roles = {word: mask for each in audit.others for word, mask in summary_of(each).roles.items()}
+    return roles | {"to protect": mask_of(audit.main.network, audit.stakes.to_protect)}
 
 
 def _role(result: InterventionResult, node: int) -> list[str]:
@@ -105,10 +107,8 @@ def listed_accounts(audit: Audit) -> Ints:
     """The nodes of the table, in order."""
     result, marked = audit.main, _marked(audit).values()
     stooges, swayed = intervention.by_importance(result), intervention.swayed(result)
-    if audit.draws:
-        stooges = np.argsort(-audit.draws.chosen, kind="stable")[
-            : np.count_nonzero(audit.draws.chosen)
-        ]
+    if audit.draws and (worth := audit.draws.worth) is not None:
+        stooges = np.argsort(-worth, kind="stable")[: np.count_nonzero(audit.draws.chosen)]
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [
         stooges[: _MOST_ROWS // 2],
@@ -120,10 +120,8 @@ def listed_accounts(audit: Audit) -> Ints:
     return _first_distinct(parts, _MOST_ROWS)
 
 
-def _assumptions(result: InterventionResult, others: Sequence[Result]) -> list[str]:
-    notes = list(
-        dict.fromkeys(as_options(note) for each in (result, *others) for note in each.notes)
-    )
+def _assumptions(audit: Audit) -> list[str]:
+    result = audit.main
     return [
         "Each account has an innate opinion from 0 to 1. "
         "Again and again, it blends that with the average of those it listens to, "
@@ -131,5 +129,5 @@ def _assumptions(result: InterventionResult, others: Sequence[Result]) -> list[s
         wording.sides_in_words(result),
         "The attacker knows the whole graph, and needs only to win by one vote.",
         *in_words(result.input, result.nodes),
-        *notes,
+        *map(as_options, audit.all_notes),
     ]

@@ -1,191 +1,287 @@
 """Decides which results belong on one page, and runs the analyses that are still lacking."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip
 from fjneo.analyses.groups import groups
-from fjneo.analyses.harden.harden import harden
+from fjneo.analyses.harden.attacker import Attacker, cost_of
+from fjneo.analyses.harden.harden import defend_against
+from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.impact.impact import impact
+from fjneo.analyses.impact.result import ImpactResult
 from fjneo.analyses.robustness.result import Noise, RobustnessResult
 from fjneo.analyses.robustness.robustness import robustness
-from fjneo.analyses.sensitivity import sensitivity
+from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance
+from fjneo.analyses.shared.prices import cost_in
 from fjneo.analyses.shared.ranking import leading
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import question_of
-from fjneo.analyses.shared.wording import is_guess
+from fjneo.analyses.shared.wording import is_unsure
 from fjneo.analyses.trend.trend import trend
+from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.network.keys import Key
+from fjneo.network.lookups import with_strength
 from fjneo.network.periods import timeline_of
+from fjneo.notes import Note
 from fjneo.options import Intervention, whole_number
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress
-from fjneo.reporting.agreement import agreed, cheaper_from
+from fjneo.reporting.agreement import agreed, agreed_on_resistances, cheaper_from
+from fjneo.reporting.question import VOTE, is_about, one_network, one_question, picked
+from fjneo.reporting.stakes import Stakes
+from fjneo.reporting.stakes_as_given import flip_again, stakes_as_given
+from fjneo.reporting.stakes_over_draws import stakes_over_draws
 
-_Kind = TypeVar("_Kind", bound=Result)
-_VOTE = ("model", "threshold", "quantile", "direction")
 # An account that is taken over can do all that another stooge can, so "both" is the cheapest.
 _STRONGEST_FIRST: tuple[Intervention, ...] = ("both", "opinion", "resistance")
 _PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
+_FLAGGING = ("flagged", "flag_above", "push")
+_DRAWING = ("samples", *Noise.__annotations__)
+_WORKERS = ("jobs", "scheduler")
+_ADDING = ("protect", "sensitivity", "by", "every", "strength")
 
 
 @dataclass(frozen=True)
 class Audit:
     main: InterventionResult
-    """The attack that the page shows."""
+    """The attack that the page shows, unless it shows the `draws`."""
     intervention: Intervention
     """The attacker whom the verdict is about."""
     asked: InterventionResult
     """The attack as `flip` would find it with these keywords, for JSON and for Neo4j."""
     attackers: Mapping[Intervention, FlipResult | RobustnessResult]
-    """What each needs. On estimated opinions, that is a range. Empty beside a shift or a whatif."""
+    """What each needs. Over draws, that is a range. Empty beside a shift or a whatif."""
     others: Sequence[Result]
     """At most one of each analysis."""
-    to_protect: list[Key] = field(default_factory=list)
-    """Where `harden` chose none: the attack's leading stooges, or those of the most draws."""
-    defended: FlipResult | RobustnessResult | None = None
-    """The same question, with those accounts protected."""
-
-    def find(self, kind: type[_Kind]) -> _Kind | None:
-        return next((each for each in self.others if isinstance(each, kind)), None)
+    stakes: Stakes
+    flagged: Mask
+    notes: list[str] = field(default_factory=list)
+    """On the page itself, and not on one of its results."""
 
     @property
     def draws(self) -> RobustnessResult | None:
-        """The range, where opinions are estimated."""
-        found = self.find(RobustnessResult)
-        return found if found and found.lead else None
+        """The verdict's range, where opinions are estimated or tell only sides."""
+        found = self.attackers.get(self.intervention)
+        return found if isinstance(found, RobustnessResult) else None
+
+    @property
+    def all_notes(self) -> list[str]:
+        results = self.main, *self.others
+        return [*dict.fromkeys([*self.notes, *(note for each in results for note in each.notes)])]
 
 
 def complete_audit(
     given: Sequence[Result | Network], keywords: Mapping[str, Any], progress: Progress
 ) -> Audit:
-    """`keywords` are those of `report`."""
-    search = {name: value for name, value in keywords.items() if value is not None}
-    protect, by = search.pop("protect", None), search.pop("by", None)
-    whole_number("protect", protect or 0, 0)
-    sweeps, every = search.pop("sensitivity", False), search.pop("every", None)
-    flags = _taken(search, "flagged", "flag_above", "push")
-    noise, workers = (
-        _taken(search, "samples", *Noise.__annotations__),
-        _taken(search, "jobs", "scheduler"),
-    )
-    network, results = _one_network(given), [each for each in given if isinstance(each, Result)]
-    asked = next((each for each in results if isinstance(each, InterventionResult)), None)
-    others = {each.analysis: each for each in results if not isinstance(each, InterventionResult)}
-    search = _one_question([*filter(None, [asked]), *others.values()], search)
-    if flags:  # first, so that a list which cannot be read costs no search
-        if "flagged" not in flags:
+    """Run what the page still lacks. `keywords` are those of `report` that were given."""
+    whole_number("protect", keywords.get("protect", 0), 0)
+    auditor = _Auditor(given, keywords, progress)
+    auditor.add_impact()  # first, so that a list which cannot be read costs no search
+    auditor.leave_out_results_on_other_opinions()
+    asked = auditor.settle_on_an_attack()
+    draws = auditor.add_robustness(asked)
+    auditor.add_further_analyses()
+    return auditor.over_draws(asked, draws) if draws else auditor.as_given(asked)
+
+
+class _Auditor:
+    """Holds a page's results while they are gathered. Its methods are the steps, in order."""
+
+    def __init__(
+        self, given: Sequence[Result | Network], keywords: Mapping[str, Any], progress: Progress
+    ) -> None:
+        self.keywords, self.progress = keywords, progress
+        self.network = with_strength(one_network(given), keywords.get("strength"))
+        self.results = [each for each in given if isinstance(each, Result)]
+        attacks = [each for each in self.results if isinstance(each, InterventionResult)]
+        self.attack = attacks[0] if attacks else None
+        self.others = {each.analysis: each for each in self.results if each not in attacks}
+        not_for_a_search = (*_FLAGGING, *_DRAWING, *_WORKERS, *_ADDING)
+        own = {name: value for name, value in keywords.items() if name not in not_for_a_search}
+        self.search = one_question([*attacks[:1], *self.others.values()], own)
+        self.workers = picked(keywords, *_WORKERS)
+        self.notes: list[str] = []
+
+    @property
+    def flagged(self) -> Mask:
+        if isinstance(found := self.others.get("impact"), ImpactResult):
+            return found.is_flagged
+        pushing = self.network.origin.pushing
+        return pushing.flagged if pushing else np.zeros(self.network.nodes, dtype=bool)
+
+    def add_impact(self) -> None:
+        """If the flagged accounts push a side, they do so throughout the page."""
+        flagging = picked(self.keywords, *_FLAGGING)
+        if flagging and "flagged" not in flagging:
             raise InputError(
                 "`flag_above=` and `push=` describe flagged accounts. Give `flagged=`."
             )
-        vote = _picked(search, "model", "threshold", "quantile", "seed")
-        others["impact"] = impact(network, progress=progress, **flags, **vote)
-    if asked is None:
-        given_with = [each.settings for each in others.values() if "effort" in each.settings]
-        likewise = {name: each[name] for each in given_with for name in ("seed", "effort")}
-        asked = flip(network, progress=progress, **likewise | search)
-    is_chosen = bool({"intervention", "norm", "method"} & search.keys())
-    kind = asked.intervention if is_chosen else _STRONGEST_FIRST[0]
-    search |= {"direction": asked.direction, "intervention": kind}
-    drawn = others.get("robustness")
-    if noise or (is_guess(asked) and not (isinstance(drawn, RobustnessResult) and drawn.lead)):
-        others["robustness"] = robustness(network, progress=progress, **noise, **workers, **search)
-    audit = Audit(asked, kind, asked, {}, [*others.values()])
-    if audit.draws:
-        count = _PROTECTED_UNASKED if protect is None else protect
-        audit = _over_draws(audit, audit.draws, count, workers | {"progress": progress})
-    elif isinstance(asked, FlipResult):
-        flips = _flips(asked, search, progress)
-        audit = replace(audit, main=flips[kind], attackers=flips)
-    if protect and not is_guess(asked):  # a defence of one guess would be false comfort
-        shared = _picked(search, *_VOTE, "norm", "intervention", "seed", "effort")
-        others["harden"] = harden(network, protect, progress=progress, **shared)
-    elif protect is None and not results and not audit.draws:
-        audit = _with_quick_defence(audit, progress)
-    if sweeps:
-        others["sensitivity"] = sensitivity(network, progress=progress, **search)
-    each_its_own = workers | {k: v for k, v in search.items() if k != "direction"}
-    if by:
-        others["groups"] = groups(network, by, progress=progress, **each_its_own)
-    if every or (not results and _has_few_periods(network)):
-        others["trend"] = trend(network, every=every, progress=progress, **each_its_own)
-    return _in_agreement(replace(audit, others=[others[name] for name in sorted(others)]))
+        if flagging:
+            vote = picked(self.search, "model", "threshold", "quantile", "seed")
+            found = impact(self.network, progress=self.progress, **flagging, **vote)
+            self.others["impact"], self.network = found, found.network
 
+    def leave_out_results_on_other_opinions(self) -> None:
+        results = [*filter(None, [self.attack]), *self.others.values()]
+        stale = [each for each in results if not is_about(each, self.network)]
+        # An estimate only says where the opinions came from, and that still holds.
+        if not (stale := [each for each in stale if each.analysis != "estimate"]):
+            return
+        self.notes.append(
+            Note(
+                "results_left_out",
+                "{count:,} of the given results took other opinions than this page, which follows "
+                "`push=` and `strength=` throughout. Those were left out, or sought afresh.",
+                count=len(stale),
+            )
+        )
+        self.others = {name: each for name, each in self.others.items() if each not in stale}
+        if self.attack in stale and self.attack is not None:
+            self.search = picked(self.attack.settings, "seed", "effort") | self.search
+            self.attack = None
+        if self.attack is None and self.keywords.get("direction", "auto") == "auto":
+            self.search.pop("direction", None)  # the other side may lead now
 
-def _taken(keywords: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: keywords.pop(name) for name in names if name in keywords}
+    def settle_on_an_attack(self) -> InterventionResult:
+        """Return the attack that was given, or else the flip that `flip` would seek."""
+        asked = self.attack
+        if asked is None:
+            searches = [each.settings for each in self.others.values() if "effort" in each.settings]
+            likewise = {name: each[name] for each in searches for name in ("seed", "effort")}
+            asked = flip(self.network, progress=self.progress, **likewise | self.search)
+        is_chosen = bool({"intervention", "norm", "method"} & self.search.keys())
+        intervention = asked.intervention if is_chosen else _STRONGEST_FIRST[0]
+        self.search |= {"direction": asked.direction, "intervention": intervention}
+        return asked
 
+    def add_robustness(self, asked: InterventionResult) -> RobustnessResult | None:
+        """Return its result if that holds a range, which then leads the page."""
+        found, drawing = self.others.get("robustness"), picked(self.keywords, *_DRAWING)
+        # A stored run lacks the stooges' worth, and one of an earlier release drew no strengths.
+        is_whole = isinstance(found, RobustnessResult) and found.worth is not None
+        if drawing or (is_unsure(asked) and not is_whole):
+            settings = (found.settings if found else {}) | self.search | drawing
+            found = robustness(self.network, progress=self.progress, **settings, **self.workers)
+            self.others["robustness"] = found
+        return found if isinstance(found, RobustnessResult) and found.lead else None
 
-def _picked(keywords: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    return _taken(dict(keywords), *names)
+    def add_further_analyses(self) -> None:
+        network, progress, keywords = self.network, self.progress, self.keywords
+        if keywords.get("sensitivity"):
+            self.others["sensitivity"] = sensitivity(network, progress=progress, **self.search)
+        # Each group and each period is tipped against the side that leads in it.
+        search = self.workers | {k: v for k, v in self.search.items() if k != "direction"}
+        if by := keywords.get("by"):
+            self.others["groups"] = groups(network, by, progress=progress, **search)
+        every = keywords.get("every")
+        if every or (not self.results and _has_few_periods(network)):
+            self.others["trend"] = trend(network, every=every, progress=progress, **search)
 
+    def over_draws(self, asked: InterventionResult, draws: RobustnessResult) -> Audit:
+        """The other attackers and the defence meet the very same draws of the opinions."""
+        same = picked(draws.settings, *VOTE, *_DRAWING, "seed", "effort") | self.workers
+        attackers = {
+            each: draws
+            if each == self.search["intervention"]
+            else robustness(self.network, intervention=each, progress=self.progress, **same)
+            for each in _STRONGEST_FIRST
+        }
+        assert draws.worth is not None
+        count = self.keywords.get("protect", _PROTECTED_UNASKED)
+        ranking = leading(self.network, draws.worth * ~self.flagged, count) if count else []
+        defence = self._given_defence()
+        chosen = [*defence.protected] if defence else [key for key, _ in ranking]
+        stakes = stakes_over_draws(draws, chosen, self.workers, self.progress)
+        return self._audit(asked, asked, attackers, stakes)
 
-def _flips(
-    asked: FlipResult, search: Mapping[str, Any], progress: Progress
-) -> dict[Intervention, FlipResult]:
-    shared = _picked({"effort": "low", **search}, *_VOTE, "seed", "effort", "time_limit")
-    flips = {
-        each: asked
-        if each == asked.intervention
-        else flip(asked.network, intervention=each, progress=progress, **shared)
-        for each in _STRONGEST_FIRST
-    }
-    for weaker in _STRONGEST_FIRST[1:]:
-        flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge)
-    return flips
+    def as_given(self, asked: InterventionResult) -> Audit:
+        if not isinstance(asked, FlipResult):
+            defence = self._defence(asked)
+            chosen = [*defence.protected] if defence else self._leading_stooges(asked)
+            stakes = stakes_as_given(asked, chosen, None, self.progress)
+            return self._audit(asked, asked, {}, stakes)
 
+        flips = self._flip_of_each_attacker(asked)
+        first = main = flips[self.search["intervention"]]
+        chosen, defended = [], None
+        if not self._defence(main) and (chosen := self._leading_stooges(main)):
+            effort = main.settings.get("effort", "normal")
+            attack = flip_again(main, None, chosen, effort, self.progress)
+            main, defended = cheaper_from(main, attack.stooge), cost_of(attack)
 
-def _with_quick_defence(audit: Audit, progress: Progress) -> Audit:
-    """One more search tells what it buys to protect the leading stooges."""
-    main = audit.main
-    if not main.stooges:
-        return audit
-    ids = main.network.keys[by_importance(main)[:_PROTECTED_UNASKED]].tolist()
-    same = _picked(main.settings, *_VOTE, "norm", "intervention", "seed", "effort", "time_limit")
-    defended = flip(_protecting(main.network, ids), progress=progress, **same)
-    return replace(audit, to_protect=ids, defended=defended)
+        # If any search on the page met a cheaper flip, every figure uses it.
+        main, others = agreed(main, [*self.others.values()])
+        self.others = {each.analysis: each for each in others}
+        if (defence := self._given_defence()) and defence.protected:
+            chosen, defended = [*defence.protected], cost_in(defence.curve[-1])
+        stakes = stakes_as_given(main, chosen, defended, self.progress)
+        if isinstance(sweep := self.others.get("sensitivity"), SensitivityResult):
+            stakes, self.others["sensitivity"] = agreed_on_resistances(stakes, sweep)
+        if asked is first and asked.method == "auto" and len(main.stooges) != len(first.stooges):
+            asked = main
+        return self._audit(main, asked, flips | {main.intervention: main}, stakes)
 
+    def _flip_of_each_attacker(self, asked: FlipResult) -> dict[Intervention, FlipResult]:
+        same = picked({"effort": "low", **self.search}, *VOTE, "seed", "effort", "time_limit")
+        flips = {
+            each: asked
+            if each == asked.intervention
+            else flip(self.network, intervention=each, progress=self.progress, **same)
+            for each in _STRONGEST_FIRST
+        }
+        for weaker in _STRONGEST_FIRST[1:]:
+            flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge)
+        return flips
 
-def _protecting(network: Network, ids: list[Key]) -> Network:
-    return network.replace(protected=network.protected | np.isin(network.keys, ids))
+    def _leading_stooges(self, attack: InterventionResult) -> list[Key]:
+        stooges = by_importance(attack)
+        count = self.keywords.get("protect", _PROTECTED_UNASKED)
+        return list(self.network.keys[stooges[~self.flagged[stooges]][:count]].tolist())
 
+    def _given_defence(self) -> HardenResult | None:
+        """Return the result of `harden` that was given, unless it protects a flagged account."""
+        defence = self.others.get("harden")
+        if not isinstance(defence, HardenResult):
+            return None
+        if not (defence.is_protected & self.flagged).any():
+            return defence
+        del self.others["harden"]
+        self.keywords = {"protect": len(defence.protected), **self.keywords}
+        self.notes.append(
+            Note(
+                "defence_left_out",
+                "The given defence protects flagged accounts, so another was chosen without them.",
+            )
+        )
+        return None
 
-def _over_draws(
-    audit: Audit, draws: RobustnessResult, protect: int, running: Mapping[str, Any]
-) -> Audit:
-    """The other attackers, and a defence, on the very same draws of the opinions."""
-    network = draws.network
-    same = _picked(draws.settings, *_VOTE, *Noise.__annotations__, "samples", "seed", "effort")
-    attackers = {
-        each: draws
-        if each == audit.intervention
-        else robustness(network, intervention=each, **same, **running)
-        for each in _STRONGEST_FIRST
-    }
-    ids = [key for key, _ in leading(network, draws.chosen, protect)] if protect else []
-    audit = replace(audit, attackers=attackers, to_protect=ids)
-    if not ids or draws.leader == "unclear":
-        return audit
-    guarded = _protecting(network, ids)
-    return replace(audit, defended=robustness(guarded, **draws.settings, **running))
+    def _defence(self, attack: InterventionResult) -> HardenResult | None:
+        defence, count = self._given_defence(), self.keywords.get("protect")
+        if count and not is_unsure(attack):  # a defence of one guess would be false comfort
+            vote = attack.model, attack.threshold, attack.quantile, attack.direction
+            status_quo = find_status_quo(self.network, *vote)
+            seed, effort = self.search.get("seed", 0), self.search.get("effort", "normal")
+            kind = attack.intervention, attack.norm
+            attacker = Attacker(status_quo, *kind, seed, None, self.flagged)
+            self.others["harden"] = defence = defend_against(attacker, count, effort, self.progress)
+        return defence
 
-
-def _in_agreement(audit: Audit) -> Audit:
-    if audit.draws or not isinstance(audit.main, FlipResult):
-        return audit
-    main = audit.main
-    if isinstance(audit.defended, FlipResult):
-        main = cheaper_from(main, audit.defended.stooge)
-    main, others = agreed(main, audit.others)
-    is_ours = audit.asked is audit.main and audit.main.method == "auto"
-    asked = main if is_ours and len(main.stooges) != len(audit.main.stooges) else audit.asked
-    attackers = {**audit.attackers, audit.intervention: main}
-    return replace(audit, main=main, asked=asked, attackers=attackers, others=others)
+    def _audit(
+        self,
+        main: InterventionResult,
+        asked: InterventionResult,
+        attackers: Mapping[Intervention, FlipResult | RobustnessResult],
+        stakes: Stakes,
+    ) -> Audit:
+        others = [self.others[name] for name in sorted(self.others)]
+        intervention = self.search["intervention"]
+        return Audit(main, intervention, asked, attackers, others, stakes, self.flagged, self.notes)
 
 
 def _has_few_periods(network: Network) -> bool:
@@ -193,26 +289,3 @@ def _has_few_periods(network: Network) -> bool:
     timeline = network.origin.timeline
     is_table = timeline is not None and not any(each.kind for each in timeline.links)
     return is_table and 1 < np.unique(timeline_of(network).times).size <= _PERIODS_UNASKED
-
-
-def _one_network(given: Sequence[Result | Network]) -> Network:
-    networks = [each if isinstance(each, Network) else each.network for each in given]
-    if len({network.fingerprint for network in networks}) != 1:
-        raise InputError("A report needs results on one graph. Give only results that share it.")
-    return networks[0]
-
-
-def _one_question(results: Sequence[Result], asked: Mapping[str, Any]) -> dict[str, Any]:
-    """The vote and the attacker that these results and keywords share, with those keywords."""
-    question = {name: value for name, value in asked.items() if value != "auto"}
-    for result in results:
-        for name, value in question_of(result).items():
-            if question.setdefault(name, value) != value:
-                raise InputError(
-                    f"A report is about one vote and one attacker, but the {result.analysis} has "
-                    f'`{name}="{value}"`, and the rest `{name}="{question[name]}"`. '
-                    "Run it again like the rest, or leave it out."
-                )
-    for result in results:  # what it does not insist on is still the best default
-        question = _picked(result.settings, "model", "threshold") | question
-    return question

@@ -2,12 +2,13 @@
 
 import json
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.options import option_for
 from fjneo.reporting.anonymous import HIDDEN
+from fjneo.reporting.audit import Audit
 
 _DEFAULTS = {
     "model": "generalized",
@@ -18,19 +19,48 @@ _DEFAULTS = {
 }
 
 
-def command_line(result: Result) -> str:
+def commands_of(audit: Audit, runs: Sequence[str], keywords: Mapping[str, Any]) -> list[str]:
+    """List the commands for the parts of a page, and last the one that writes the page again.
+
+    `runs` are the stored runs that the page was made of, and `keywords` those of `report`.
+    """
+    results = [audit.asked, *audit.attackers.values(), *audit.others]
+    parts = [_command_for(each) for each in results if _can_be_run_alone(each, audit)]
+    own = {name: value for name, value in keywords.items() if name not in ("jobs", "scheduler")}
+    source = {"run": runs} if runs else _source_of(audit.main)
+    whole = _command("report", {**source, **own, "output": "audit.html"}, {})
+    return [*dict.fromkeys(parts), whole]
+
+
+def _can_be_run_alone(result: Result, audit: Audit) -> bool:
+    """Only `impact` and `report` take flagged accounts, and a push or a defence depends on them."""
+    if result.network.origin.pushing:
+        return result.analysis == "impact"
+    return result.analysis != "harden" or not audit.flagged.any()
+
+
+def _source_of(result: Result) -> dict[str, Any]:
     origin = result.network.origin
-    keywords = {
-        **(origin.files or origin.projection or {"edges": "EDGES", "nodes": "NODES"}),
-        **result.settings,
-    }
-    words = ["fjneo", result.analysis]
-    keywords |= {"stooges": "STOOGES"} if "stooges" in keywords else {}
-    for name, value in keywords.items():
-        implied = name in ("partial", "properties") or value is None
-        implied |= value is False and name != "header" and not name.startswith("default_")
-        if not implied and value != _DEFAULTS.get(name):
-            words += _words(name, value)
+    source = origin.files or origin.projection or {"edges": "EDGES", "nodes": "NODES"}
+    return {**source, "strength": origin.strength}
+
+
+def _command_for(result: Result) -> str:
+    keywords = _source_of(result) | result.settings
+    if "stooges" in keywords:
+        keywords["stooges"] = "STOOGES"
+    if "flagged" in keywords:
+        keywords["flagged"] = keywords["flagged"] or "FLAGGED"
+    return _command(result.analysis, keywords, _DEFAULTS)
+
+
+def _command(name: str, keywords: Mapping[str, Any], defaults: Mapping[str, Any]) -> str:
+    words = ["fjneo", name]
+    for keyword, value in keywords.items():
+        is_implied = keyword in ("partial", "properties") or value is None
+        is_off = value is False and keyword != "header" and not keyword.startswith("default_")
+        if not (is_implied or is_off) and value != defaults.get(keyword):
+            words += _words(keyword, value)
     return shlex.join(words)
 
 

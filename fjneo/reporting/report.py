@@ -1,25 +1,43 @@
 """report: one page for the decision, and an appendix."""
 
 import html
+import math
+import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Unpack
+from typing import Any, TypedDict, Unpack
 
 from fjneo import __version__
-from fjneo.analyses.flip import price_of
-from fjneo.analyses.robustness.result import RobustnessResult
+from fjneo.analyses.flip import FlipResult, price_of
+from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.prices import Price
 from fjneo.analyses.shared.result import Result, preface_of
-from fjneo.analyses.shared.wording import CAVEAT
+from fjneo.analyses.shared.wording import CAVEAT, is_guess
+from fjneo.arrays import Ints
 from fjneo.files.export import check_writable, replacing
 from fjneo.keywords import AuditKeywords, Flagged, PathLike, checks_keywords
 from fjneo.network import Network
-from fjneo.options import Every, Push
+from fjneo.network.keys import Key
+from fjneo.notes import record_of
+from fjneo.options import Every, Intervention, Push, Strength
 from fjneo.progress import Progress, as_callback, silent
-from fjneo.reporting.anonymous import anonymised, anonymous_record
+from fjneo.reporting.anonymous import anonymised, anonymous_record, safe_keywords, safe_notes
 from fjneo.reporting.audit import Audit, complete_audit
+from fjneo.reporting.command import commands_of
 from fjneo.reporting.first_page import first_page_of
+from fjneo.reporting.question import picked
+
+
+class CostAtResistance(TypedDict):
+    resistance: float
+    cost: float | None
+
+
+def _finite(cost: float) -> float | None:
+    return cost if math.isfinite(cost) else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,20 +54,67 @@ class Report:
     _audit: Audit
     _anonymous: bool
 
-    def to_dict(self) -> dict[str, Any]:
-        """The keys of the result that it is about, with the `verdict` and all the `attackers`.
+    @property
+    def headline(self) -> Range | None:
+        """What the verdict's attacker needs. With no draws, it runs from the bound to the cost."""
+        return self._audit.stakes.headline
 
-        On estimated opinions, `leader` and `lead` hold the range for that result's attacker.
+    @property
+    def by_resistance(self) -> list[CostAtResistance] | None:
+        """That attacker's cost at three resistances. None if the user gave resistances."""
+        rows = [
+            CostAtResistance(resistance=each.resistance, cost=_finite(each.cost))
+            for each in self._audit.stakes.scenarios
+            if each.resistance is not None
+        ]
+        return rows or None
+
+    @property
+    def head_count(self) -> int:
+        """The votes that the attacker's side lacks if nobody can be swayed."""
+        return self._audit.stakes.head_count
+
+    @property
+    def protect(self) -> list[Key] | None:
+        """The ids that the page says to protect. None if it is anonymised."""
+        return None if self._anonymous else self._audit.stakes.to_protect
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings of all the results on the page."""
+        notes = [*dict.fromkeys([*self._subject.notes, *self._audit.all_notes])]
+        return safe_notes(notes) if self._anonymous else notes
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the result that it is about, with the `verdict` and the page's own figures.
+
+        Where opinions are drawn, `leader` and `lead` hold the range for that result's attacker.
         """
         record = anonymous_record(self._subject) if self._anonymous else self._subject.to_dict()
-        attackers = self._audit.attackers
-        draws = attackers.get(self.result.intervention)
-        figures = {
-            kind: {"lead": each.lead} if isinstance(each, RobustnessResult) else price_of(each)
-            for kind, each in attackers.items()
-        }
+        draws = self._audit.attackers.get(self.result.intervention)
         record |= {name: getattr(draws, name, None) for name in ("leader", "lead")}
-        return record | {"verdict": self.verdict, "attackers": figures}
+        record.setdefault("by_resistance", self.by_resistance)  # `sensitivity` has a fuller one
+        return record | {
+            "verdict": self.verdict,
+            "headline": self.headline,
+            "head_count": self.head_count,
+            "protect": self.protect,
+            "attackers": {kind: self._figures_of(kind) for kind in self._audit.attackers},
+            "notes": self.notes,
+            "warnings": [record_of(note) for note in self.notes],
+        }
+
+    def _figures_of(self, kind: Intervention) -> dict[str, Any]:
+        found = self._audit.attackers[kind]
+        if isinstance(found, FlipResult):
+            return dict(price_of(found))
+        if is_guess(found):
+            return {"lead": found.lead}
+        # Opinions that tell only sides keep the price of their numbers as given, beside the range.
+        asked = self.result
+        as_given = asked if isinstance(asked, FlipResult) and asked.intervention == kind else found
+        names = Price.__annotations__
+        return {name: getattr(as_given, name) for name in names} | {"lead": found.lead}
 
     def __repr__(self) -> str:
         return f"<Report of {len(self.html) // 1000:,} kB>"
@@ -71,6 +136,7 @@ def report(
     flagged: Flagged | None = None,
     flag_above: float | None = None,
     push: Push | None = None,
+    strength: Strength | None = None,
     progress: Progress | bool = silent,
     **search: Unpack[AuditKeywords],
 ) -> Report:
@@ -81,7 +147,7 @@ def report(
     *results
         Results on one network, one vote and one attacker. The first flip, shift or whatif leads
         the page, and the others add to it. Given only a network, the cheapest of the three
-        attackers leads. On estimated opinions, each figure is a range from `robustness`.
+        attackers leads. Where opinions are estimated, or tell only sides, each figure is drawn.
     output
         The file to write, if any.
     anonymise
@@ -91,7 +157,9 @@ def report(
     sensitivity, by, every
         Whether to add `sensitivity`, the property for `groups`, and the period for `trend`.
     flagged, flag_above, push
-        The accounts whose `impact` is added, as that takes them.
+        The accounts whose `impact` is added, as that takes them. A `push` holds for the whole page.
+    strength
+        Whether the opinions tell how strongly they are held, as `robustness` takes it.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
@@ -108,23 +176,55 @@ def report(
     if output is not None:
         check_writable(output)
     added = {"protect": protect, "sensitivity": sensitivity, "by": by, "every": every}
-    flags = {"flagged": flagged, "flag_above": flag_above, "push": push}
-    found = audit = complete_audit(results, {**search, **added, **flags}, progress)
+    flags = {"flagged": flagged, "flag_above": flag_above, "push": push, "strength": strength}
+    keywords = {k: v for k, v in {**search, **added, **flags}.items() if v is not None}
+    found = complete_audit(results, keywords, progress)
+
     progress("Drawing the report", 0, None)
-    listed = listed_accounts(audit)
+    listed = listed_accounts(found)
+    audit = _anonymised(found, listed) if anonymise else found
+    runs, keywords = _to_repeat(results, found, keywords)
     if anonymise:
-        main, asked = (anonymised(each, listed) for each in (audit.main, audit.asked))
-        others = [anonymised(each, listed) for each in audit.others]
-        attackers = {kind: anonymised(each, listed) for kind, each in audit.attackers.items()}
-        audit = replace(audit, main=main, asked=asked, attackers=attackers, others=others)
-    first = first_page_of(audit)
-    page = _render(first=first, result=audit.main, **appendix_of(audit, listed))
+        keywords = safe_keywords(keywords | {"anonymise": True})
+    first, commands = first_page_of(audit), commands_of(audit, runs, keywords)
+    page = _render(first=first, result=audit.main, commands=commands, **appendix_of(audit, listed))
     if output is not None:
         with replacing(output) as draft:
             draft.write_text(page, encoding="utf-8", errors="replace")
-    verdict = [*preface_of(audit.draws or audit.main), *first.in_sentences()]
+
+    preface = preface_of(audit.draws or audit.main)
+    verdict = [*dict.fromkeys([*first.alerts, *preface, *first.in_sentences()])]
     subject = results[-1] if isinstance(results[-1], Result) else found.asked
     return Report(page, verdict, found.asked, subject, found, anonymise)
+
+
+def _anonymised(audit: Audit, listed: Ints) -> Audit:
+    return replace(
+        audit,
+        main=anonymised(audit.main, listed),
+        asked=anonymised(audit.asked, listed),
+        attackers={kind: anonymised(each, listed) for kind, each in audit.attackers.items()},
+        others=[anonymised(each, listed) for each in audit.others],
+    )
+
+
+def _to_repeat(
+    given: Sequence[Result | Network], audit: Audit, keywords: dict[str, Any]
+) -> tuple[list[str], dict[str, Any]]:
+    """Return the stored runs and the keywords with which the command line makes the same page."""
+    if "flagged" in keywords and not isinstance(keywords["flagged"], str | os.PathLike):
+        keywords = keywords | {"flagged": "FLAGGED"}
+    results = [each for each in given if isinstance(each, Result)]
+    runs = [each.run for each in results if each.run]
+    if len(runs) == len(given):
+        return runs[::-1], keywords  # the run that was asked for comes after its companions
+    if not results:
+        return [], keywords
+    # Results from Python become the options that would have found them.
+    settings = {
+        name: value for each in (*results, audit.asked) for name, value in each.settings.items()
+    }
+    return [], picked(settings, *AuditKeywords.__annotations__, "flagged", "push") | keywords
 
 
 def _render(**values: object) -> str:

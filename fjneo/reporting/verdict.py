@@ -1,123 +1,214 @@
-"""The report's finding in one sentence, and what each attacker needs as a figure with its range."""
+"""The report's finding in sentences, which are made from the facts of an `Audit`."""
 
+import math
 from dataclasses import dataclass
 
 from fjneo.analyses.flip import FlipResult, says_little
-from fjneo.analyses.robustness.result import RobustnessResult, out_of_reach, size_of
-from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, summary_of
+from fjneo.analyses.robustness.result import RobustnessResult, out_of_reach, size_of, who_leads
+from fjneo.analyses.shared.attackers import ATTACKERS
+from fjneo.analyses.shared.cautions import on_strength, on_swaying, tells_only_sides
+from fjneo.analyses.shared.result import Result, headline_of
 from fjneo.analyses.shared.wording import (
     counted,
     counts_accounts,
     is_guess,
-    leader_of,
+    level_in_words,
     number,
-    percent,
     price,
+    price_between,
     side,
 )
-from fjneo.options import Intervention
+from fjneo.network.lookups import own_resistances
+from fjneo.options import Side
+from fjneo.reporting.audit import Audit
+from fjneo.reporting.stakes import RESISTANCES, Scenario, resistances_to_try
+from fjneo.reporting.stakes_over_draws import typical_cost
 
 
 @dataclass(frozen=True)
-class Attacker:
-    name: str
-    doing: str
-    accounts: str
-    """What becomes of the accounts."""
+class Bar:
+    """One row of the chart of what the verdict hangs on."""
 
-
-ATTACKERS: dict[Intervention, Attacker] = {
-    "both": Attacker(
-        "takes accounts over",
-        "taking over",
-        "They push the attacker's view and listen to nobody, as bots do.",
-    ),
-    "opinion": Attacker(
-        "persuades accounts",
-        "persuading",
-        "They adopt the attacker's view, but listen to others as before.",
-    ),
-    "resistance": Attacker(
-        "nudges accounts",
-        "nudging",
-        "They keep their own view, but hold firm to it or only echo others.",
-    ),
-}
-
-
-@dataclass(frozen=True)
-class Figure:
+    label: str
     amount: str
-    """Such as "35 to 79 accounts"."""
-    share: str = ""
+    length: float
+    """From 0 to 1."""
+    defended: str = ""
+    is_the_verdicts: bool = False
 
 
-def figure_of(result: InterventionResult | RobustnessResult) -> Figure:
-    if isinstance(result, RobustnessResult):
-        least, most = _size(result)
-        if least >= out_of_reach(result.network):
-            return Figure("No way found", "in most of the draws")
-        if most >= out_of_reach(result.network):
-            return Figure(
-                f"{price(result, least).capitalize()} or more", "none found in some draws"
+def alerts_of(audit: Audit) -> list[str]:
+    """Say what must come even before the verdict."""
+    subject, stakes = audit.draws or audit.main, audit.stakes
+    alerts = on_swaying(subject, bool(audit.draws) and tells_only_sides(subject))
+    own, settled = stakes.leader_by_own_opinions, stakes.leader
+    if own and settled and own != settled:
+        alerts.append(
+            f"By people's own opinions {side(subject, own)} leads, "
+            f"but once they have heard each other, {side(subject, settled)} does."
+        )
+        if subject.input["scored_posts"]:
+            alerts.append(
+                "Scores of posts already show that influence, so it may be counted twice: "
+                "run `fjneo estimate --expressed` first."
             )
-        return _span(result, least or most, most, "about " if least else "up to about ")
-    if not isinstance(result, FlipResult):
-        count = len(result.stooges)
-        return Figure(counted(count, "account"), _of_all(result, count, count))
-    if result.cost is None:
-        is_proved = result.status == "impossible" and not is_guess(result)
-        return Figure("Cannot tip it", "with any number") if is_proved else Figure("No way found")
-    if is_guess(result):
-        return Figure(_span(result, result.cost, result.cost).amount, "on one guess")
-    least = max(result.lower_bound or 0, min(result.cost, 1) * counts_accounts(result))
-    if says_little(least, result.cost):
-        return _span(result, result.cost, result.cost, "at most ")
-    return _span(result, least, result.cost)
+    return alerts
 
 
-def _size(draws: RobustnessResult) -> tuple[float, float]:
+def verdict_of(audit: Audit) -> str:
+    main, attacker = audit.main, ATTACKERS[audit.intervention]
+    if audit.draws:
+        return f"{who_leads(audit.draws)} {_size_over_draws(audit, audit.draws)}"
+    if not isinstance(main, FlipResult) or is_guess(main) or main.status == "already_flipped":
+        return headline_of(main)
+    leader = audit.stakes.leader
+    start = f"{_side_at_start(main, leader)} leads." if leader else "The two sides are level."
+    goal = f"tip the vote to {side(main)}"
+    if main.cost is not None:
+        return f"{start} An attacker could {goal} {_by_doing(audit, main.cost)}."
+    if main.status == "impossible":
+        return f"{start} An attacker who {attacker.name} cannot {goal}."
+    return f"{start} We found no way for an attacker who {attacker.name} to {goal}."
+
+
+def _side_at_start(result: Result, direction: Side) -> str:
+    """A name that the user gave keeps its own capitals."""
+    name = side(result, direction)
+    return name if result.sides else name.capitalize()
+
+
+def _by_doing(audit: Audit, cost: float, about: str = "") -> str:
+    doing, main = ATTACKERS[audit.intervention].doing, audit.main
+    if counts_accounts(main):
+        return f"by {doing} {about}{price(main, cost)}"
+    return f"by {doing} accounts, at a cost of {about}{number(cost)}"
+
+
+def _size_over_draws(audit: Audit, draws: RobustnessResult) -> str:
+    cost = typical_cost(draws)
+    if cost >= out_of_reach(draws.network):
+        who = f"an attacker who {ATTACKERS[audit.intervention].name}"
+        return f"In most simulations we found no way for {who} to tip it."
+    start = "Whichever side leads, an attacker" if draws.leader == "unclear" else "An attacker"
+    return f"{start} could tip it {_by_doing(audit, cost, 'about ')}."
+
+
+def assumption_of(audit: Audit) -> str:
+    """Say which resistance the verdict takes, and where that comes from."""
+    main = audit.main
+    if len(resistances_to_try(main)) > 1:
+        return (
+            "That is if people give their own view half the weight, as they roughly did in a "
+            "laboratory study. Nobody has measured it here."
+        )
+    if main.model == "classic":
+        return "That is if people give their own view less weight the more accounts they hear."
+    resistances = own_resistances(main.network)
+    low, high = resistances.min(), resistances.max()
+    weight = f"{low:g}" if low == high else f"from {low:.3g} to {high:.3g}"
+    return f"That is at the resistance that you gave: people weigh their own view {weight}."
+
+
+def claim_of(audit: Audit) -> list[str]:
+    """Say what the verdict's figure does and does not claim."""
+    main, draws = audit.main, audit.draws
+    if draws and draws.lead:
+        drawn = on_strength(draws, tells_only_sides(draws))
+        return [f"The range is {_range_of(draws)}.", *drawn, level_in_words(draws, draws.lead)]
+    if is_guess(main):
+        return ["That is one guess: the real community may be far easier to tip."]
+    if not isinstance(main, FlipResult) or main.status == "already_flipped":
+        return []
+    if main.status == "impossible":
+        return [
+            f"It cannot be flipped: with any number of such accounts, {side(main)} gets at most "
+            f"{counted(main.max_votes or 0, 'vote')}, and needs {main.votes_needed:,}."
+        ]
+    if main.cost is None:
+        return ["That does not rule one out."]
+    return [_gap_to_the_proof(main, main.cost)]
+
+
+def _gap_to_the_proof(main: FlipResult, cost: float) -> str:
+    least = max(main.lower_bound or 0, int(counts_accounts(main)))
+    if least >= cost:
+        return "It is proved that no attacker of this kind needs less."
+    if says_little(least, cost) or least == 1:
+        return "A cleverer attacker of this kind may need less."
+    too_few = f"Less than {number(least)} is not"
+    if counts_accounts(main):
+        too_few = f"Fewer than {number(least)} are not"
+    span = price_between(main, least, cost)
+    return f"{too_few} enough, by proof, so the cleverest attacker needs {span}."
+
+
+def _range_of(draws: RobustnessResult) -> str:
     assert draws.lead is not None
-    return size_of(draws.lead)
+    least, most = size_of(draws.lead)
+    if least >= out_of_reach(draws.network):
+        return "beyond all the accounts, though real opinions may differ"
+    if most >= out_of_reach(draws.network):
+        return f"{price(draws, least)} or more" if least else "from very few accounts to all"
+    return price_between(draws, least, most) if least else f"up to {price(draws, most)}"
 
 
-def _span(result: Result, least: float, most: float, lead_in: str = "") -> Figure:
-    ends = number(most) if least == most else f"{number(least)} to {number(most)}"
-    amount = lead_in + price(result, most).replace(number(most), ends)
-    share = _of_all(result, least, most) if counts_accounts(result) else ""
-    return Figure(amount[0].upper() + amount[1:], share)
+def other_attackers_of(audit: Audit) -> str:
+    """Say in one line what the attackers need whom the verdict is not about."""
+    parts = [
+        f"who {ATTACKERS[kind].name} {_needs(found)}"
+        for kind, found in audit.attackers.items()
+        if kind != audit.intervention
+    ]
+    return f"An attacker {'; one '.join(parts)}." if parts else ""
 
 
-def _of_all(result: Result, least: float, most: float) -> str:
-    ends = dict.fromkeys(percent(each, result.nodes) for each in (least, most))
-    return f"{' to '.join(ends)} of all {result.nodes:,}"
+def _needs(found: FlipResult | RobustnessResult) -> str:
+    if isinstance(found, RobustnessResult):
+        cost = typical_cost(found)
+        if cost >= out_of_reach(found.network):
+            return "found no way in most simulations"
+        return f"needs about {price(found, cost)} ({_range_of(found)})"
+    if found.cost is not None:
+        return f"needs {price(found, found.cost)}"
+    return (
+        "cannot tip it" if found.status == "impossible" and not is_guess(found) else "found no way"
+    )
 
 
-def verdict_of(result: InterventionResult | RobustnessResult, attacker: Attacker) -> list[str]:
-    """The sentence, and then what its figure does and does not claim."""
-    findings = list(summary_of(result).findings)
-    if isinstance(result, RobustnessResult):
-        who_leads, size, promise = findings
-        if result.leader == "unclear" or _size(result)[1] >= out_of_reach(result.network):
-            return [who_leads, f"{size} {promise}"]
-        amount = figure_of(result).amount.lower()
-        return [f"{who_leads[:-1]}, {_but(result, 'it', attacker, amount)}", promise]
-    if not isinstance(result, FlipResult) or is_guess(result):
-        return findings[:2]
-    leader = leader_of(result)
-    start = f"The lead belongs to {side(result, leader)}" if leader else "The two sides are level"
-    if result.status == "flipped":
-        vote = f"the vote to {side(result)}"
-        amount = price(result, result.cost or 0)
-        return [f"{start}, {_but(result, vote, attacker, amount)}", findings[1]]
-    if result.status == "already_flipped":
-        return [findings[0], ""]
-    who = f"an attacker who {attacker.name}"
-    outcome = f"{who} cannot" if result.status == "impossible" else f"we found no way for {who} to"
-    return [f"{start}, and {outcome} tip the vote to {side(result)}.", findings[0]]
+def bars_of(audit: Audit) -> list[Bar]:
+    """Chart the cost at each resistance, and then the head count."""
+    main, stakes = audit.main, audit.stakes
+    if not stakes.scenarios:
+        return []
+    heads = stakes.head_count if counts_accounts(main) else 0  # else it has another unit
+    longest = max([heads, *(each.cost for each in stakes.scenarios if each.cost < math.inf)]) or 1
+    bars = [
+        Bar(
+            label=people_are(each),
+            amount=_amount(main, each.cost),
+            length=min(each.cost / longest, 1),
+            defended=_defended(audit, each),
+            is_the_verdicts=each.is_the_verdicts,
+        )
+        for each in stakes.scenarios
+    ]
+    amount = counted(stakes.head_count, "account") if stakes.head_count else _amount(main, 0)
+    return [*bars, Bar("not swayed at all", amount, heads / longest)]
 
 
-def _but(result: Result, vote: str, attacker: Attacker, amount: str) -> str:
-    amount = amount if counts_accounts(result) else f"accounts, at {amount}"
-    return f"but an attacker could tip {vote} by {attacker.doing} {amount}."
+def people_are(scenario: Scenario) -> str:
+    return (
+        "as firm as you gave" if scenario.resistance is None else RESISTANCES[scenario.resistance]
+    )
+
+
+def _amount(result: Result, cost: float) -> str:
+    if math.isinf(cost):
+        return "no way found"
+    return price(result, cost) if cost else "none: it is won already"
+
+
+def _defended(audit: Audit, scenario: Scenario) -> str:
+    if not audit.stakes.to_protect or scenario.defended is None:
+        return ""
+    return "no way found" if math.isinf(scenario.defended) else number(scenario.defended)

@@ -164,7 +164,7 @@ def test_on_estimated_opinions_the_effect_is_a_range():
         span = guess.effect_range
         held += span["low"] <= truth.votes_with - truth.votes_without <= span["high"]
     assert held >= 6
-    assert "by about" in repr(guess)
+    assert "moved about" in repr(guess)
 
 
 def test_a_written_run_comes_back(people, db, tmp_path):

@@ -75,7 +75,7 @@ def test_chosen_labels_carry_no_promise_and_stay_out_of_a_sample():
     guess = fjneo.estimate(network, chosen)
     result = fjneo.robustness(guess.network, samples=9)
     assert (guess.share_range, result.lead["level"]) == (None, None)
-    assert "no promise" in result._repr_html_()
+    assert "nobody can say how often" in result._repr_html_()
     hits = []
     for seed in range(40):
         drawn = fjneo.estimate(network, chosen, sample=40, seed=seed)

@@ -18,11 +18,17 @@ def test_without_noise_every_copy_is_the_graph_itself():
 
 def test_rates_cover_the_known_chances():
     alone = fjneo.Network([[0]], [0.4])
-    rate = fjneo.robustness(alone, samples=400, opinion_noise=0.1).flips_by_itself
+    rate = fjneo.robustness(alone, samples=400, opinion_noise=0.1, strength="given").flips_by_itself
     assert rate["low"] < 0.1587 < rate["high"]  # one standard deviation
     pair = fjneo.Network([[0, 1], [0, 0]], [0.6, 0.0], voters=[True, False])
     rate = fjneo.robustness(
-        pair, samples=400, opinion_noise=0, resistance_noise=0, drop_edges=0.3, method="degree"
+        pair,
+        samples=400,
+        opinion_noise=0,
+        resistance_noise=0,
+        drop_edges=0.3,
+        strength="given",
+        method="degree",
     )
     assert rate.flips_by_itself["low"] < 0.3 < rate.flips_by_itself["high"]
 

@@ -4,6 +4,7 @@ import pytest
 
 import fjneo
 from fjneo import Network
+from fjneo.analyses.shared.result import summary_of
 from support import run, run_json
 
 
@@ -111,3 +112,17 @@ def test_five_real_half_years(data):
         own = (table[table["period"] == row["period"]] for table in (edges, nodes))
         alone = fjneo.flip(Network.from_pandas(*own, orientation="undirected"), effort="low")
         assert row["votes"] == alone.votes and np.less_equal(row["cost"], 1.03 * alone.cost)
+
+
+def test_sparse_data_folds_empty_periods_and_compares_only_periods_of_like_size():
+    edges, nodes = fjneo.generate("ba", 60, degree=4).to_pandas()
+    weeks = [edges.assign(time=day) for day in ("2030-01-07", "2030-01-14")]
+    backdated = edges.head(2).assign(time="2001-01-01")
+    network = fjneo.Network.from_pandas(pd.concat([backdated, *weeks]), nodes, time="time")
+    result = fjneo.trend(network, every="week", method="degree")
+    summary = summary_of(result)
+    assert len(result.periods) > 1500
+    assert [row["period"][:10] for row in summary.tables[0]] == [
+        *("2001-01-01", "2001-01-08", "2030-01-07", "2030-01-14")
+    ]
+    assert "2001" not in summary.findings[0] and "leaves out 1 period" in summary.findings[1]

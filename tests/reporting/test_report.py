@@ -73,7 +73,12 @@ def test_the_command_in_the_report_reproduces_it(tmp_path):
 
 
 def test_a_graph_that_cannot_be_flipped(tmp_path):
-    fjneo.report(fjneo.Network([[0]], [0.1]), intervention="resistance", output=tmp_path / "r.html")
+    fjneo.report(
+        fjneo.Network([[0]], [0.1]),
+        intervention="resistance",
+        strength="given",
+        output=tmp_path / "r.html",
+    )
     assert "It cannot be flipped" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 

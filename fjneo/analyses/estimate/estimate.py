@@ -70,6 +70,9 @@ class EstimateResult(Result):
     def _is_form(self) -> bool:
         return bool(self.worth_labelling)
 
+    def _preface(self) -> list[str]:
+        return [] if self._is_form else super()._preface()
+
     def _columns(self) -> Columns:
         if "sample" in self.settings:
             drawn = positions(self.worth_labelling, self.network.keys)

@@ -47,11 +47,15 @@ class Attacker:
         norm: Norm,
         seed: int,
         time_limit: float | None,
+        flagged: Mask | None = None,
     ) -> None:
         self.status_quo, self.seed = status_quo, seed
         self.intervention: Intervention = intervention
         self.norm: Norm = norm
         self.deadline = time.monotonic() + (time_limit or math.inf)
+        protected = status_quo.network.protected
+        self.protectable: Mask = ~protected if flagged is None else ~protected & ~flagged
+        """Whom a defence may choose. A flagged account is one to take down, not to protect."""
         self._known: list[tuple[float, Ints]] = []
 
     def protecting(self, chosen: Ints) -> Network:

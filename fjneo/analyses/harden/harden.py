@@ -87,10 +87,19 @@ def harden(
     whole_number("protect", protect, 0)
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
     Settings(seed, effort, time_limit)  # checks them
-    attacker, attacks = (
-        Attacker(status_quo, intervention, norm, seed, time_limit),
-        itertools.count(),
-    )
+    attacker = Attacker(status_quo, intervention, norm, seed, time_limit)
+    result = defend_against(attacker, protect, effort, progress)
+    result.settings |= {"time_limit": time_limit} if time_limit else {}
+    return result
+
+
+def defend_against(
+    attacker: Attacker, protect: int, effort: Effort, progress: Progress
+) -> HardenResult:
+    """Choose the defence, and measure what a flip costs as its accounts are protected in turn."""
+    status_quo, seed, norm = attacker.status_quo, attacker.seed, attacker.norm
+    network = status_quo.network
+    attacks = itertools.count()
     selection = None
 
     def tick() -> None:
@@ -103,7 +112,7 @@ def harden(
 
     tick()
     before = attacker.attack(_NOBODY, seed, effort)
-    count = min(protect, int(np.count_nonzero(~network.protected)))
+    count = min(protect, int(np.count_nonzero(attacker.protectable)))
     defence = Defence("none", _NOBODY, price_of(before), proved=before.status != "not_found")
     curve: list[CurvePoint] = [{"protected": 0, **price_of(before)}]
     ended_by = before.details.get("ended_by")
@@ -125,7 +134,7 @@ def harden(
     make_monotone(curve)
     first, last = curve[0], curve[-1]
     settings: dict[str, object] = {"protect": protect, "seed": seed, "effort": effort, "norm": norm}
-    settings |= {"intervention": intervention} | ({"time_limit": time_limit} if time_limit else {})
+    settings |= {"intervention": attacker.intervention}
     seen = defence.cheapest_seen if norm == "l0" else math.inf
     result = HardenResult(
         protected=IdList(network.keys[defence.chosen].tolist()),

@@ -11,9 +11,9 @@ from fjneo.arrays import Floats, Ints, Mask
 
 
 def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None) -> Ints:
-    """`taken`, and then the best of the others that are not protected yet."""
+    """`taken`, and then the best of the others that may be protected."""
     taken = np.empty(0, dtype=np.int64) if taken is None else taken
-    free = ~attacker.status_quo.network.protected
+    free = attacker.protectable.copy()
     free[taken] = False
     order = np.argsort(-merit, kind="stable")
     return np.append(taken, order[free[order]])[:count]
@@ -98,7 +98,9 @@ def exhaustive(
             return best, True
         if len(chosen) < count:
             options = [
-                node for node in np.flatnonzero(result.stooge).tolist() if node not in barred
+                node
+                for node in np.flatnonzero(result.stooge & attacker.protectable).tolist()
+                if node not in barred
             ]
             pending += [
                 ([*chosen, node], barred | set(options[:place]))

@@ -10,41 +10,17 @@ from typing import Any
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.dynamics.equilibrium import Settled, settle
+from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
 from fjneo.errors import InputError
-from fjneo.network import Network
-from fjneo.options import Model, Push, Side
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
-
-
-def status_quo_with(
-    network: Network,
-    flagged: Mask,
-    push: Push | None,
-    model: Model,
-    threshold: float,
-    quantile: float,
-) -> StatusQuo:
-    """With `push`, the flagged accounts hold an extreme opinion, and listen to nobody."""
-    if push is not None:
-        ids = network.keys[flagged].tolist()
-        extreme, deaf = dict.fromkeys(ids, float(push == "high")), dict.fromkeys(ids, 1.0)
-        network = network.replace(opinions=extreme, resistances=deaf)
-    status_quo = find_status_quo(network, model, threshold, quantile, "auto")
-    if push is None or model != "classic":
-        return status_quo
-    alpha = np.where(flagged, 1.0, status_quo.resistances)
-    settled = settle(status_quo.graph, network.opinions, alpha)
-    return replace(status_quo, resistances=alpha, settled=settled)
+from fjneo.options import Side
+from fjneo.problem.status_quo import StatusQuo
 
 
 class Comparison:
     """Its arrays are in the order of the solver's own copy of the graph, which is quicker."""
 
-    def __init__(
-        self, status_quo: StatusQuo, flagged: Mask, push: Push | None, innate: Floats | None = None
-    ) -> None:
+    def __init__(self, status_quo: StatusQuo, flagged: Mask, innate: Floats | None = None) -> None:
         """`innate` takes the place of the network's opinions."""
         graph, vote = status_quo.graph, status_quo.vote
         self.order = order = np.arange(graph.size) if graph.order is None else graph.order
@@ -54,7 +30,8 @@ class Comparison:
             raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
         opinions = (status_quo.network.opinions if innate is None else innate)[order]
         resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
-        self.removals = Removals(graph.reordered, opinions, resistances, self.flagged & bool(push))
+        deaf = self.flagged & bool(status_quo.network.origin.pushing)
+        self.removals = Removals(graph.reordered, opinions, resistances, deaf)
         self.now = replace(status_quo.settled, opinions=status_quo.settled.opinions[order])
         if innate is not None:
             self.now = self.removals.settle(np.zeros(graph.size, dtype=bool), self.now.opinions)

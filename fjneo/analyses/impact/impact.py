@@ -4,23 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.estimate.guesses import guesses_behind
+from fjneo.analyses.estimate.draws import OpinionDraws
 from fjneo.analyses.impact.chance import effects_of_like_sets
-from fjneo.analyses.impact.comparison import Comparison, status_quo_with
-from fjneo.analyses.impact.result import Chance, ImpactResult, Removal
+from fjneo.analyses.impact.comparison import Comparison
+from fjneo.analyses.impact.result import DRAWS, Chance, ImpactResult, Removal, Votes
 from fjneo.analyses.impact.takedown import take_down
-from fjneo.analyses.shared.intervals import range_of
+from fjneo.analyses.shared.intervals import range_of, with_slack
 from fjneo.analyses.shared.result import common_fields
 from fjneo.arrays import Mask
 from fjneo.files.flag_lists import find_flagged
 from fjneo.keywords import Flagged, checks_keywords
 from fjneo.network import Network
-from fjneo.notes import Note
-from fjneo.options import PUSHES, Model, Push, one_of, whole_number
-from fjneo.problem.status_quo import StatusQuo
+from fjneo.network.lookups import with_strength
+from fjneo.network.pushing import with_push
+from fjneo.options import Model, Push, Strength, whole_number
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
-_DRAWS = 30
+_SLACK = 0.3  # of each end of the range. The plain percentiles held the effect too seldom
 
 
 @checks_keywords
@@ -30,6 +31,7 @@ def impact(
     *,
     flag_above: float | None = None,
     push: Push | None = None,
+    strength: Strength | None = None,
     seed: int = 0,
     model: Model = "generalized",
     threshold: float = 0.5,
@@ -52,6 +54,9 @@ def impact(
     push
         Take the flagged accounts to push the "low" or the "high" side, and to listen to nobody.
         Then they need no opinion. By default each keeps its own opinion and resistance.
+    strength
+        "unknown" draws how strongly each opinion is held, which gives a range. That is the default
+        where the opinions take one value on each side. "given" takes them as they are.
     seed
         For the random sets that the flagged ones are compared with, and any draws of opinions.
     model
@@ -75,28 +80,25 @@ def impact(
     """
     progress = as_callback(progress)
     whole_number("seed", seed, 0)
-    if push is not None:
-        one_of("push", push, PUSHES)
+    network = with_strength(network, strength)
     found = find_flagged(network, flagged, flag_above)
-    status_quo = status_quo_with(network, found.mask, push, model, threshold, quantile)
-    both = Comparison(status_quo, found.mask, push)
+    pushed = with_push(network, found.mask, push)
+    status_quo = find_status_quo(pushed, model, threshold, quantile, "auto")
+    as_given = typical = Comparison(status_quo, found.mask)
+
+    draws = OpinionDraws(pushed, status_quo.vote.threshold, seed)
+    ranges: dict[str, Any] = dict.fromkeys(["effect_range", "decisive_share", "typical_draw"])
+    if draws.has_range:
+        ranges, typical = _over_draws(draws, status_quo, found.mask, seed, progress)
+
     progress("Comparing with random sets", 0, None)
-    random = np.random.default_rng([seed, 5])
-    effects = [*effects_of_like_sets(both.removals, both.flagged, both.vote, both.now, random)]
-    as_large = sum(abs(each) >= abs(both.effect) for each in effects)
-    chance = None
-    if effects:
-        chance = Chance(
-            samples=len(effects), as_large=as_large, low=min(effects), high=max(effects)
-        )
-    steps = take_down(both, lambda done, total: progress("Ordering the takedown", done, total))
-    ids = network.keys[both.order[steps.order]].tolist()
-    ranges, doubt = _over_draws(network, status_quo, found.mask, push, seed, progress)
-    fields = common_fields(
-        status_quo, flagged=found.source, flag_above=flag_above, push=push, seed=seed
-    )
+    chance = _by_chance(typical, seed)
+    steps = take_down(typical, lambda done, total: progress("Ordering the takedown", done, total))
+    ids = network.keys[typical.order[steps.order]].tolist()
+    asked = {"flagged": found.source, "flag_above": flag_above, "push": push, "seed": seed}
+    fields = common_fields(status_quo, **asked | ({"strength": strength} if strength else {}))
     del fields["settings"]["direction"]
-    fields["notes"] += filter(None, [found.reading, *doubt])
+    fields["notes"] += filter(None, [found.reading, *draws.notes])
     return ImpactResult(
         flagged=int(found.mask.sum()),
         not_in_graph=found.not_in_graph,
@@ -106,29 +108,38 @@ def impact(
         ],
         removals_for_half=steps.halving,
         given=network,
-        **ranges | both.figures() | both.arrays() | fields,
+        **ranges | as_given.figures() | as_given.arrays() | fields,
     )
 
 
+def _by_chance(both: Comparison, seed: int) -> Chance | None:
+    random = np.random.default_rng([seed, 5])
+    effects = [*effects_of_like_sets(both.removals, both.flagged, both.vote, both.now, random)]
+    if not effects:
+        return None
+    as_large = sum(abs(each) >= abs(both.effect) for each in effects)
+    return Chance(samples=len(effects), as_large=as_large, low=min(effects), high=max(effects))
+
+
 def _over_draws(
-    given: Network,
-    status_quo: StatusQuo,
-    flagged: Mask,
-    push: Push | None,
-    seed: int,
-    progress: Progress,
-) -> tuple[dict[str, Any], list[Note]]:
-    guesses, doubt = guesses_behind(given, status_quo.vote.threshold, seed)
-    if guesses is None:
-        return {"effect_range": None, "decisive_share": None}, doubt
+    draws: OpinionDraws, status_quo: StatusQuo, flagged: Mask, seed: int, progress: Progress
+) -> tuple[dict[str, Any], Comparison]:
+    """Return the result's keys about the draws, and the draw whose effect is the median."""
+
+    def compared(number: int) -> Comparison:
+        return Comparison(status_quo, flagged, draws.draw(np.random.default_rng([seed, 6, number])))
+
     effects, decisive = [], 0
-    for number in range(_DRAWS):
-        progress("Drawing the unknown opinions", number, _DRAWS)
-        innate = guesses.draw(given.opinions, np.random.default_rng([seed, 6, number]))
-        if push:
-            innate[flagged] = push == "high"
-        drawn = Comparison(status_quo, flagged, push, innate)
+    for number in range(DRAWS):
+        progress("Drawing the unknown opinions", number, DRAWS)
+        drawn = compared(number)
         effects.append(drawn.effect)
         decisive += len(set(drawn.winners)) > 1
-    span = range_of(effects, guesses.is_random)
-    return {"effect_range": span, "decisive_share": decisive / _DRAWS}, doubt
+    span = with_slack(range_of(effects, draws.is_random), _SLACK, drawn.vote.count + 1)
+    typical = compared(effects.index(int(span["estimate"])))
+    votes = Votes(
+        votes_with=typical.vote.votes(typical.now),
+        votes_without=typical.vote.votes(typical.without),
+    )
+    keys = {"effect_range": span, "decisive_share": decisive / DRAWS, "typical_draw": votes}
+    return keys, typical

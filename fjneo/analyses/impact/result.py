@@ -1,27 +1,36 @@
 """What impact returns."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
-from fjneo.analyses.impact.comparison import Comparison, status_quo_with
+from fjneo.analyses.impact.comparison import Comparison
+from fjneo.analyses.shared.cautions import few_can_be_swayed, tells_only_sides
 from fjneo.analyses.shared.intervals import Range
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, flagged_in
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, labels, percent, promise_of, side
+from fjneo.analyses.shared.wording import counted, labels, level_in_words, side
 from fjneo.arrays import Floats, Mask
 from fjneo.network import Network
-from fjneo.network.keys import Key, storable, with_values_at
+from fjneo.network.keys import Key, storable
 from fjneo.network.lookups import labelling_of
+from fjneo.network.pushing import without_push
 from fjneo.options import Side
+from fjneo.problem.status_quo import StatusQuo
 
+DRAWS = 30
 CLAIM = "A flag is the detector's claim, and the effect is the model's."
 
 
 class Removal(TypedDict):
     id: Key
     votes_after: int
+
+
+class Votes(TypedDict):
+    votes_with: int
+    votes_without: int
 
 
 class Chance(TypedDict):
@@ -61,9 +70,11 @@ class ImpactResult(Result):
     decisive: bool
     """Whether the side that wins differs."""
     effect_range: Range | None
-    """Where opinions are estimated, a range for `votes_with` less `votes_without`."""
+    """Where opinions are drawn, a range for `votes_with` less `votes_without`."""
     decisive_share: float | None
     """There, the share of the draws of the opinions in which the side that wins differs."""
+    typical_draw: Votes | None = None
+    """There, the draw with the median effect. `chance` and `takedown` are about that one."""
     chance: Chance | None
     """The effect of random sets of like accounts. None if half of all or more are flagged."""
     takedown: list[Removal]
@@ -104,22 +115,15 @@ class ImpactResult(Result):
         own = self._pick("votes_with", "votes_without") | {"flagged_ids": ids, "outcome": outcome}
         return super()._run_properties() | own
 
-    def _source(self) -> Network:
-        return self.given
-
     @classmethod
-    def _from_run(cls, run: StoredRun, loaded: Network) -> Result:
-        summary = {k: v for k, v in run["summary"].items() if k not in cls._derived_keys()}
-        settings = run["settings"]
-        vote = (summary[name] for name in ("model", "threshold", "quantile"))
-        flagged = with_values_at(
-            np.zeros(loaded.nodes, bool), loaded.keys, run["flagged_ids"], True
-        )
-        status_quo = status_quo_with(loaded, flagged, settings["push"], *vote)
-        arrays = Comparison(status_quo, flagged, settings["push"]).arrays() | {"given": loaded}
-        values: dict[str, Any] = summary | {"settings": settings} | arrays
-        values |= cls._restored(run, status_quo)
-        return cls(**values)
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        network = status_quo.network
+        arrays = Comparison(status_quo, flagged_in(run, network)).arrays()
+        return super()._restored(run, status_quo) | arrays | {"given": without_push(network)}
+
+    @property
+    def _draws_opinions(self) -> bool:
+        return self.effect_range is not None
 
     def _caution(self) -> str:
         if self.effect_range is None:
@@ -128,21 +132,27 @@ class ImpactResult(Result):
 
     def _summary(self) -> Summary:
         names = labels(self.network, [each["id"] for each in self.takedown])
-        after = f"then for {side(self, 'up')}" + (", on one guess" if self.effect_range else "")
+        after = f"then for {side(self, 'up')}" + (", typically" if self.effect_range else "")
         rows = [
             {"take down, in this order": name, after: each["votes_after"]}
             for name, each in zip(names, self.takedown, strict=True)
         ]
-        votes = [self.votes_with, *(each["votes_after"] for each in self.takedown)]
+        shown = self.typical_draw or Votes(
+            votes_with=self.votes_with, votes_without=self.votes_without
+        )
+        votes = [shown["votes_with"], *(each["votes_after"] for each in self.takedown)]
         lines: dict[str, list[tuple[float, float | None]]] = {
             "after each removal": list(enumerate(votes)),
-            "with none of them": [(0, self.votes_without), (len(rows), self.votes_without)],
+            "with none of them": [(x, shown["votes_without"]) for x in (0, len(rows))],
         }
-        effect, further = self._effect(), [*self._against_chance(), self._halving()]
-        findings = [*effect, *further]
-        chart = Chart(
-            findings[-1], "flagged accounts removed", "other voters above the threshold", lines
-        )
+        if self._cannot_tell():
+            effect, further, takedown, charts = self._without_swaying(), [], [], []
+        else:
+            effect, further = self._effect(), [*self._details(), *self._against_chance()]
+            takedown = [self._halving()]
+            axes = "flagged accounts removed", "other voters above the threshold"
+            charts = [Chart(takedown[0], *axes, lines)]
+        findings = [*effect, *further, *takedown]
         if self.not_in_graph:
             findings.append(f"{self.not_in_graph:,} of the flagged ids are not in the graph.")
         return Summary(
@@ -150,53 +160,84 @@ class ImpactResult(Result):
             [rows],
             has_vote=False,
             heading="What the flagged accounts did",
-            charts=[chart],
+            charts=charts,
             report_table=rows[:20],
-            first_page=[*effect[:2], further[-1]],
+            first_page=[*effect, *takedown],
             columns={"Without the flagged": self.without_flagged},
             roles={"flagged": self.is_flagged, "swayed by the flagged": self.swayed},
         )
 
+    def _cannot_tell(self) -> bool:
+        """Where next to nobody can be swayed, an outcome that stays the same shows nothing."""
+        is_drawn = self._draws_opinions and tells_only_sides(self)
+        return few_can_be_swayed(self, is_drawn) and not (self.decisive or self.decisive_share)
+
+    def _without_swaying(self) -> list[str]:
+        return [
+            f"The votes cannot show what the {counted(self.flagged, 'flagged account')} did, "
+            "since too few voters can be swayed.",
+            self._mean_opinions(),
+        ]
+
     def _effect(self) -> list[str]:
         who, high = f"The {counted(self.flagged, 'flagged account')}", side(self, "up")
+        others = counted(self.others, "other voter")
         if span := self.effect_range:
-            share = self.decisive_share or 0
+            gainer = side(self, "up" if span["estimate"] >= 0 else "down")
+            sign = 1 if span["estimate"] >= 0 else -1
+            least, most = sorted([sign * span["low"], sign * span["high"]])
             return [
-                f"{who} changed the votes for {high} by about {span['low']:+,} to "
-                f"{span['high']:+,}, among {counted(self.others, 'other voter')}.",
-                f"They changed who wins in {percent(share) if share else 'none'} of the draws.",
-                promise_of(span),
+                f"{who} moved about {abs(span['estimate']):,} of the {others} to {gainer} "
+                f"(the range is {least:,} to {most:,}).",
+                self._how_often_decisive(),
             ]
         winner, otherwise = (
             side(self, each) if each else "neither side"
             for each in (self.winner_with, self.winner_without)
         )
-        outcome = f"did not change the outcome: {winner} wins either way"
+        outcome = f"did not change the outcome among the others: {winner} wins either way"
         if self.decisive:
-            outcome = f"changed the outcome: {winner} wins with them, and {otherwise} without"
+            outcome = (
+                f"changed the outcome among the others: {winner} wins with them, "
+                f"and {otherwise} without"
+            )
         return [
             f"{who} {outcome}.",
-            f"Of {counted(self.others, 'other voter')}, {self.votes_with:,} vote for {high} with "
-            f"them, and {self.votes_without:,} without.",
-            f"The mean opinion of those is {self.mean_with:.3f} with them, "
-            f"and {self.mean_without:.3f} without.",
+            f"Of {others}, {self.votes_with:,} vote for {high} with them, "
+            f"and {self.votes_without:,} without.",
         ]
+
+    def _how_often_decisive(self) -> str:
+        times = round((self.decisive_share or 0) * DRAWS)
+        if not times:
+            return f"They decided the vote in none of the {DRAWS} simulations."
+        likelihood = "probably decided" if 2 * times > DRAWS else "may have decided"
+        return f"They {likelihood} the vote: they did in {times} of {DRAWS} simulations."
+
+    def _details(self) -> list[str]:
+        if self.effect_range:
+            return [level_in_words(self, self.effect_range)]
+        return [self._mean_opinions()]
+
+    def _mean_opinions(self) -> str:
+        return (
+            f"The mean opinion of the other voters is {self.mean_with:.3f} with them, "
+            f"and {self.mean_without:.3f} without."
+        )
 
     def _against_chance(self) -> list[str]:
         if not (chance := self.chance):
             return []
         rare = 20 * (chance["as_large"] + 1) <= chance["samples"] + 1
-        guess = "On one guess, that" if self.effect_range else "That"
+        subject = "In a typical simulation, their effect" if self.effect_range else "Their effect"
         return [
-            f"{guess} is {'more' if rare else 'not clearly more'} than any such group would do: of "
+            f"{subject} is {'more' if rare else 'not clearly more'} than any such group's: of "
             f"{chance['samples']} random sets of as many accounts with as many followers, "
             f"{chance['as_large'] or 'none'} moved as many votes."
         ]
 
     def _halving(self) -> str:
-        guess = "On one guess, t" if self.effect_range else "T"
-        if self.removals_for_half is None:
-            return f"{guess}here is no change in the votes to undo."
-        return (
-            f"{guess}aking down {self.removals_for_half:,} of them would undo half of the effect."
-        )
+        finding = "there is no change in the votes to undo."
+        if (count := self.removals_for_half) is not None:
+            finding = f"taking down {count:,} of them would undo half of the effect."
+        return f"In a typical simulation, {finding}" if self.effect_range else finding.capitalize()

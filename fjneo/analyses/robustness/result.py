@@ -6,6 +6,7 @@ from typing import Literal, Self, TypedDict
 
 import numpy as np
 
+from fjneo.analyses.shared.cautions import tells_only_sides
 from fjneo.analyses.shared.intervals import Range, Rate, wilson
 from fjneo.analyses.shared.prices import Price, PricesAFlip, Status
 from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
@@ -14,11 +15,13 @@ from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import (
     counted,
     counts_accounts,
+    is_guess,
     labels,
+    level_in_words,
     number,
     percent,
     price,
-    promise_of,
+    price_between,
     side,
 )
 from fjneo.arrays import Floats, Mask
@@ -77,6 +80,8 @@ class RobustnessResult(PricesAFlip):
     """How the search for a flip of the graph as given ended."""
     cost: float | None
     """The cost of the cheapest flip found on the graph as given, or None."""
+    lower_bound: float | None = None
+    """It is proved that no flip of the graph as given costs less."""
     stooges: list[Stooge]
     """The stooges of the cheapest flip found on the graph as given."""
     flips_by_itself: Rate
@@ -92,13 +97,15 @@ class RobustnessResult(PricesAFlip):
     top: list[ChosenShare]
     """Up to 25 nodes that were stooges most often, each with `id` and its share as `chosen`."""
     leader: Leader | None = None
-    """Where opinions are estimated, the side that leads throughout the range of `lead`."""
+    """Where opinions are drawn, the side that leads throughout the range of `lead`."""
     lead: Range | None = None
     """There, the cost of unseating the leader: above 0 if the high side leads, else below."""
     leads: list[float] | None = None
     """That figure on each copy."""
     chosen: Floats = field(metadata=PER_NODE)
     """The share of the copies in which each node was a stooge."""
+    worth: Floats | None = field(default=None, metadata=PER_NODE)
+    """The votes that each node won for the attacker, as a mean over the copies. Not stored."""
 
     _IN_RUN_LISTS = ("stooges",)
     _JOINS_REPORTS = True
@@ -132,7 +139,13 @@ class RobustnessResult(PricesAFlip):
         return math.inf if self.cost is None else self.cost
 
     def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
-        return replace(self, status=best["status"], cost=best["cost"])
+        return replace(
+            self, status=best["status"], cost=best["cost"], lower_bound=best["lower_bound"]
+        )
+
+    @property
+    def _draws_opinions(self) -> bool:
+        return self.lead is not None
 
     def _caution(self) -> str:
         if self.lead is None:
@@ -145,43 +158,47 @@ class RobustnessResult(PricesAFlip):
             return summary
         unit = "accounts" if counts_accounts(self) else "cost"
         chart = Chart(
-            "The lead in each draw of the opinions.",
+            "The lead in each simulation.",
             f"{unit} to unseat the leader (below 0, the low side leads)",
-            "draws",
+            "simulations",
             histogram=self.leads or (),
             marks={"a tie": 0},
         )
         return replace(
             summary,
             findings=self._findings_on_the_lead(self.lead),
-            heading="What the labels leave open",
+            heading="What the opinions leave open",
             grounds=(),
-            remark="In each copy, every account with no label borrows the opinion of a labelled "
-            f"one that is placed like it. {summary.remark}",
+            remark=self._how_copies_differ(),
             charts=[chart],
         )
 
     def _findings_on_the_lead(self, lead: Range) -> list[str]:
-        going_by = f"Going by {counted(self.nodes - self.input['estimated'], 'labelled account')}"
         least, most = size_of(lead)
         never = out_of_reach(self.network)
         if self.leader == "unclear":
-            verdict = f"{going_by}, it is too close to call which side leads."
-            size = f"Whichever does, no more than about {price(self, most)} would tip it."
+            size = f"Whichever side leads, up to about {price(self, most)} would tip it."
             if most >= never:
-                size = "Very few accounts may tip it, though in some draws no way was found."
+                size = "Very few accounts may tip it, though in some simulations no way was found."
+        elif least >= never:
+            size = "In most simulations no way to tip it was found, but real opinions may differ."
+        elif most >= never:
+            size = f"It takes about {price(self, least)} or more to tip it."
         else:
-            winner = side(self, "up" if self.leader == "high" else "down")
-            verdict = f"{going_by}, {winner} leads."
-            span = price(self, most)
-            if least < most:
-                span = span.replace(number(most), f"{number(least)} to {number(most)}")
-            size = f"It takes about {span} to tip it."
-            if least >= never:
-                size = "In most draws no way to tip it was found, but the real opinions may differ."
-            elif most >= never:
-                size = f"It takes about {price(self, least)} or more to tip it."
-        return [verdict, size, promise_of(lead)]
+            size = f"It takes about {price_between(self, least, most)} to tip it."
+        return [who_leads(self), size, level_in_words(self, lead)]
+
+    def _how_copies_differ(self) -> str:
+        noise, changes = self.noise, []
+        if self.lead and is_guess(self):
+            changes.append("each account with no label takes that of one which is placed like it")
+        if self.lead and tells_only_sides(self):
+            changes.append("everyone gets a new strength of opinion")
+        else:
+            changes.append(f"opinions get random noise of about {noise['opinion_noise']:g}")
+        changes.append(f"resistances get random noise of about {noise['resistance_noise']:g}")
+        dropped = f"{percent(noise['drop_edges'])} of the links are dropped"
+        return f"In each copy, {', '.join(changes)}, and {dropped}."
 
     def _summary_of_noise(self) -> Summary:
         costs = [cost for cost in self.costs if cost is not None]
@@ -196,16 +213,13 @@ class RobustnessResult(PricesAFlip):
             {"account": name, "copies in which it was a stooge": percent(each["chosen"])}
             for name, each in zip(names, self.top, strict=True)
         ]
-        noise = self.noise
         return Summary(
             findings,
             [rows],
             names_accounts=bool(rows),
             heading="If the data are a little off",
             grounds=findings[:1],
-            remark=f"In each copy, opinions get random noise of about {noise['opinion_noise']:g} "
-            f"and resistances of about {noise['resistance_noise']:g} (standard deviations), "
-            f"and {percent(noise['drop_edges'])} of the links are dropped.",
+            remark=self._how_copies_differ(),
             charts=[chart] if costs else [],
             columns={"Share chosen": self.chosen},
         )
@@ -236,3 +250,14 @@ class RobustnessResult(PricesAFlip):
             f"{round(rate['estimate'] * self.samples):,} of the {self.samples:,} "
             f"(95% interval {rate['low']:.0%} to {rate['high']:.0%})"
         )
+
+
+def who_leads(draws: RobustnessResult) -> str:
+    """Say in a sentence which side leads throughout the draws, if one does."""
+    finding = "it is too close to call which side leads"
+    if draws.leader != "unclear":
+        finding = f"{side(draws, 'up' if draws.leader == 'high' else 'down')} leads"
+    if not is_guess(draws):
+        return f"Going by everyone's side, {finding}."
+    labelled = counted(draws.nodes - draws.input["estimated"], "labelled account")
+    return f"Going by {labelled}, {finding}."

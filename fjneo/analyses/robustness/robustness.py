@@ -5,8 +5,8 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.estimate.guesses import Guesses, guesses_behind
-from fjneo.analyses.flip import FlipResult, flip, flip_from
+from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.robustness.copies import Copies, lead_in
 from fjneo.analyses.robustness.result import (
     ChosenShare,
     CostSpread,
@@ -15,35 +15,26 @@ from fjneo.analyses.robustness.result import (
     RobustnessResult,
     out_of_reach,
 )
-from fjneo.analyses.shared.intervals import Range, median_interval, range_of, rate_of
-from fjneo.analyses.shared.ranking import leading
+from fjneo.analyses.shared.intervals import Range, median_interval, range_of, rate_of, with_slack
+from fjneo.analyses.shared.ranking import TOP
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import (
-    settings_for,
     status_quo_for,
     unless_interrupted,
 )
-from fjneo.arrays import Ints
+from fjneo.analyses.shared.worth import worth_of_stooges
+from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import settle
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
-from fjneo.network import Network, graph_of
-from fjneo.options import Effort, MethodName, whole_number
-from fjneo.problem.effort import GLANCE
-from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.network import Network
+from fjneo.network.lookups import with_strength
+from fjneo.options import Effort, MethodName, Strength, whole_number
+from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, as_callback, silent
 
 _SLACK = 0.1  # of each end of a lead: for the search's luck, and for all that draws cannot imitate
-
-
-@dataclass(frozen=True)
-class _Study:
-    found: FlipResult
-    noise: Noise
-    settings: Settings
-    guesses: Guesses | None
 
 
 @dataclass(frozen=True)
@@ -51,8 +42,10 @@ class _Sample:
     by_itself: bool
     still_flips: bool
     cost: float | None
+    lead: float
     stooges: Ints
-    lead: float = 0.0
+    worth: Floats
+    """What each of those is worth to the attacker."""
 
 
 @checks_keywords
@@ -63,6 +56,7 @@ def robustness(
     opinion_noise: float = 0.05,
     resistance_noise: float = 0.05,
     drop_edges: float = 0.05,
+    strength: Strength | None = None,
     method: MethodName = "auto",
     seed: int = 0,
     effort: Effort = "low",
@@ -73,7 +67,8 @@ def robustness(
 ) -> RobustnessResult:
     """Find a flip of the network as given, and then of many noisy copies, to see what holds.
 
-    Where opinions are estimated, each copy draws those afresh, which gives a range for the `lead`.
+    Where opinions are estimated, or tell only sides, each copy draws what is unknown afresh. That
+    gives a range for the `lead`.
 
     Parameters
     ----------
@@ -85,6 +80,9 @@ def robustness(
         The standard deviations of the normal noise on each. Values are then clipped to [0, 1].
     drop_edges
         The chance that a link is lost. The two directions of a link are lost together.
+    strength
+        "unknown" draws how strongly each opinion is held, in place of `opinion_noise`. That is the
+        default where the opinions take one value on each side. "given" takes them as they are.
     method
         "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
         are from Ristache, Spaeh and Tsourakakis, "Countering Election Sway".
@@ -102,7 +100,7 @@ def robustness(
     -------
     RobustnessResult
         The `cost_spread` over the copies, and how often each node was `chosen` as a stooge.
-        On estimated opinions, also the `leader` and its `lead`.
+        Where opinions are drawn, also the `leader` and its `lead`.
 
     Examples
     --------
@@ -121,26 +119,32 @@ def robustness(
         if not 0 <= value <= 1:
             raise InputError(f"`{name}=` is {value}. Give a number from 0 to 1.")
     noise = cast(Noise, levels)
+    network = with_strength(network, strength)
     status_quo = status_quo_for(network, search)
     keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
     found = unless_interrupted(flip(network, progress=progress, **keywords))
-    guesses, notes = guesses_behind(network, status_quo.vote.threshold, seed)
-    study, drawn = _Study(found, noise, settings_for(seed, effort, search), guesses), {}
-    for place, sample in run_tasks(_draw, study, range(samples), jobs, scheduler):
+    copies = Copies.behind(network, found.settings | keywords | noise)
+    drawn = {}
+    for place, sample in run_tasks(_sample, (copies, found), range(samples), jobs, scheduler):
         drawn[place] = sample
         progress("Noisy copies", len(drawn), samples)
     ordered = [drawn[place] for place in range(samples)]
-    chosen = (
-        np.bincount(np.concatenate([s.stooges for s in ordered]), minlength=network.nodes) / samples
-    )
+
+    stooges = np.concatenate([sample.stooges for sample in ordered])
+    chosen = np.bincount(stooges, minlength=network.nodes) / samples
+    worths = np.concatenate([sample.worth for sample in ordered])
+    worth = np.bincount(stooges, worths, network.nodes) / samples
     costs = [sample.cost for sample in ordered]
     leads = [sample.lead for sample in ordered]
     lead = None
-    if guesses:
-        lead = _with_slack(range_of(leads, guesses.is_random), out_of_reach(network))
+    if copies.draws.has_range:
+        # How often a range holds was measured for the default search, counting accounts.
+        is_measured = copies.draws.is_random and (method, found.norm) == ("auto", "l0")
+        lead = with_slack(range_of(leads, is_measured), _SLACK, out_of_reach(network))
+    keywords |= {"strength": strength} if strength else {}
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
-    fields["notes"] += notes
+    fields["notes"] += copies.draws.notes
     return RobustnessResult(
         samples=samples,
         leader=_leader(lead) if lead else None,
@@ -149,6 +153,7 @@ def robustness(
         noise=noise,
         status=found.status,
         cost=found.cost,
+        lower_bound=found.lower_bound,
         stooges=found.stooges,
         cheapest_stooges=found.stooge,
         flips_by_itself=rate_of([sample.by_itself for sample in ordered]),
@@ -158,69 +163,50 @@ def robustness(
         no_flip_found=rate_of([cost is None for cost in costs]),
         cost_spread=_spread([cost for cost in costs if cost is not None]),
         costs=costs,
-        top=[ChosenShare(id=key, chosen=share) for key, share in leading(network, chosen)],
+        top=_most_chosen(network, chosen, worth),
+        worth=worth,
         chosen=chosen,
         **fields,
     )
-
-
-def _with_slack(lead: Range, never: float) -> Range:
-    def widened(end: float, outward: int) -> float:
-        if abs(end) >= never:
-            return end
-        slack = round(_SLACK * abs(end)) if isinstance(end, int) else _SLACK * abs(end)
-        return end if abs(end + outward * slack) >= never else end + outward * slack
-
-    return lead | {"low": widened(lead["low"], -1), "high": widened(lead["high"], 1)}
 
 
 def _leader(lead: Range) -> Leader:
     return "high" if lead["low"] > 0 else "low" if lead["high"] < 0 else "unclear"
 
 
-def _noisy_copy(study: _Study, random: np.random.Generator) -> Network:
-    network, noise = study.found.network, study.noise
-    adjacency = graph_of(network).adjacency().tocoo()
-    low, high = np.minimum(adjacency.row, adjacency.col), np.maximum(adjacency.row, adjacency.col)
-    links, link = np.unique(low.astype(np.int64) * network.nodes + high, return_inverse=True)
-    adjacency.data[(random.random(links.size) < noise["drop_edges"])[link]] = 0.0
-    opinions = np.clip(random.normal(network.opinions, noise["opinion_noise"]), 0, 1)
-    return Network(
-        adjacency,
-        study.guesses.draw(opinions, random) if study.guesses else opinions,
-        resistances=np.clip(random.normal(network.resistances, noise["resistance_noise"]), 0, 1),
-        voters=network.voters,
-        costs=network.costs,
-        protected=network.protected,
-    )
+def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[ChosenShare]:
+    """Among those who were chosen equally often, the one that is worth more comes first."""
+    nodes = np.flatnonzero(chosen)
+    nodes = nodes[np.lexsort((-worth[nodes], -chosen[nodes]))][:TOP]
+    pairs = zip(network.keys[nodes].tolist(), chosen[nodes].tolist(), strict=True)
+    return [ChosenShare(id=key, chosen=share) for key, share in pairs]
 
 
-def _draw(study: _Study, number: int) -> _Sample:
-    found, settings = study.found, study.settings
-    copy = _noisy_copy(study, np.random.default_rng([settings.seed, 2, number]))
-    contest = find_status_quo(copy, found.model, found.threshold, found.quantile, "auto")
+def _sample(study: tuple[Copies, FlipResult], number: int) -> _Sample:
+    copies, found = study
+    contest = copies.status_quo(number)
     asked = replace(contest, vote=replace(contest.vote, direction=found.direction))
-    alpha = np.where(
-        found.stooge & (found.intervention != "opinion"), found.resistance_after, asked.resistances
+    again = unseating = copies.attack(asked)
+    if copies.draws.has_range and contest.vote.direction != found.direction:
+        unseating = copies.attack(contest)
+    return _Sample(
+        by_itself=asked.vote.won(asked.settled),
+        still_flips=_still_flips(found, asked),
+        cost=again.cost,
+        lead=lead_in(unseating),
+        stooges=np.flatnonzero(unseating.stooge),
+        worth=worth_of_stooges(unseating)[unseating.stooge],
     )
-    innate = np.where(
-        found.stooge & (found.intervention != "resistance"), found.opinion_after, copy.opinions
-    )
-    still = asked.vote.won(settle(graph_of(copy), innate, alpha))
 
-    def attack(status_quo: StatusQuo) -> FlipResult:
-        workload = GLANCE if study.guesses and settings.effort == "low" else None
-        attacker = cast(MethodName, found.method), found.norm, found.intervention
-        return unless_interrupted(flip_from(status_quo, *attacker, settings, workload=workload))
 
-    again = attack(asked)
-    sample = _Sample(asked.vote.won(asked.settled), still, again.cost, np.flatnonzero(again.stooge))
-    if not study.guesses:
-        return sample
-    unseating = again if contest.vote.direction == found.direction else attack(contest)
-    lead = out_of_reach(copy) if unseating.cost is None else unseating.cost
-    sign = 1 if unseating.direction == "down" else -1
-    return replace(sample, stooges=np.flatnonzero(unseating.stooge), lead=sign * lead)
+def _still_flips(found: FlipResult, copy: StatusQuo) -> bool:
+    """Tell whether the stooges that were found on the graph as given win the vote of a copy."""
+    alpha, innate = copy.resistances, copy.network.opinions
+    if found.intervention != "opinion":
+        alpha = np.where(found.stooge, found.resistance_after, alpha)
+    if found.intervention != "resistance":
+        innate = np.where(found.stooge, found.opinion_after, innate)
+    return copy.vote.won(settle(copy.graph, innate, alpha))
 
 
 def _spread(costs: list[float]) -> CostSpread | None:

@@ -23,13 +23,13 @@ class Rate(TypedDict):
 
 
 class Range(TypedDict):
-    """A figure that rests on estimated opinions."""
+    """A figure that rests on opinions which are estimated, or which tell only sides."""
 
     estimate: float
     low: float
     high: float
     level: float | None
-    """The share of cases in which it should hold the truth. None without a random sample."""
+    """The share of cases in which it should hold the truth. None where that was not measured."""
 
 
 def range_of(draws: Sequence[float], promised: bool) -> Range:
@@ -44,6 +44,17 @@ def range_of(draws: Sequence[float], promised: bool) -> Range:
         high=ordered[-1 - left_out],
         level=level if promised else None,
     )
+
+
+def with_slack(span: Range, slack: float, limit: float) -> Range:
+    """Move each end outwards by this share of its size, but not to a size of `limit` or more."""
+
+    def widened(end: float, outward: int) -> float:
+        room = round(slack * abs(end)) if isinstance(end, int) else slack * abs(end)
+        moved = end + outward * room
+        return end if max(abs(end), abs(moved)) >= limit else moved
+
+    return span | {"low": widened(span["low"], -1), "high": widened(span["high"], 1)}
 
 
 def median_interval(values: Sequence[float]) -> tuple[float, float]:

@@ -13,18 +13,22 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from fjneo.analyses.shared import cautions
+from fjneo.analyses.shared.attackers import attacker_in, which_attacker
 from fjneo.analyses.shared.summary import Summary, as_html
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
-from fjneo.network.keys import Key
+from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.network.lookups import input_record, labelling_of, names_of
+from fjneo.network.pushing import with_push, without_push
 from fjneo.notes import Note, WarningRecord, record_of, restored_notes
-from fjneo.options import DEFAULT_PREFIX, Model, Side
+from fjneo.options import DEFAULT_PREFIX, Model, Push, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.swayable import count_swayable
 from fjneo.problem.vote import Vote
 
 if TYPE_CHECKING:
@@ -63,6 +67,8 @@ class Result:
     """How many edges of the input repeated another, and were merged with it."""
     voters: int
     """How many nodes take part in the vote."""
+    swayable: int
+    """How many voters listen to someone, and could end on either side by what they hear."""
     model: Model
     """Where resistances came from: "generalized" takes the network's, "classic" the degrees."""
     threshold: float
@@ -174,15 +180,23 @@ class Result:
         return f"<{type(self).__name__}: {' '.join([*self._preface(), self._headline()])}>"
 
     def _repr_html_(self) -> str:
-        summary = self._summary()
+        summary = summary_of(self)
         return as_html(replace(summary, findings=[*self._preface(), *summary.findings]), self.notes)
 
     def _preface(self) -> list[str]:
         """What must be said before any finding."""
-        if not self.input["estimated"]:
-            return []
-        count = f"{self.input['estimated']:,} of the {self.nodes:,} opinions are estimated"
-        return [f"{count}, so {self._caution()}."]
+        drawn = self._draws_opinions and cautions.tells_only_sides(self)
+        estimates = []
+        if count := self.input["estimated"]:
+            estimates = [
+                f"{count:,} of the {self.nodes:,} opinions are estimated, so {self._caution()}."
+            ]
+        return [*cautions.on_swaying(self, drawn), *estimates, *cautions.on_strength(self, drawn)]
+
+    @property
+    def _draws_opinions(self) -> bool:
+        """Whether its findings are ranges, over draws of whatever the opinions leave open."""
+        return False
 
     def _caution(self) -> str:
         return "what follows is one guess, and may be far off: `fjneo robustness` gives a range"
@@ -212,17 +226,22 @@ class Result:
 
     def _run_properties(self) -> dict[str, object]:
         """What the `FJRun` node gets as properties of their own, for Cypher and `_restored`."""
-        return (
+        figures = (
             self._pick("analysis", "nodes", "edges", "threshold", "quantile", "direction", "model")
             | self._pick("median", "mean", "votes", "votes_needed")
             | {"estimated": self.input["estimated"]}
         )
+        if pushing := self.network.origin.pushing:
+            ids = storable(self.network.keys[pushing.flagged].tolist())
+            return figures | {"flagged_ids": ids, "push": pushing.side}
+        return figures
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
         """The fields that a stored run's summary lacks, solved again but not searched for."""
         summary = run["summary"]
         return _arrays(status_quo) | {
+            "swayable": _swayable(status_quo),
             "input": _input(status_quo) | summary.get("input", {}),
             "notes": restored_notes(summary.get("notes", []), summary.get("warnings", [])),
         }
@@ -231,12 +250,14 @@ class Result:
     def _from_run(cls, run: StoredRun, loaded: Network) -> "Result":
         summary = {k: v for k, v in run["summary"].items() if k not in cls._derived_keys()}
         asked = (summary[name] for name in ("model", "threshold", "quantile", "direction"))
+        if push := push_of(run):
+            loaded = with_push(loaded, flagged_in(run, loaded), push)
         restored = cls._restored(run, find_status_quo(loaded, *asked))
         values: dict[str, Any] = summary | {"settings": run["settings"]} | restored
         return cls(**values)
 
     def _source(self) -> Network:
-        return self.network
+        return without_push(self.network)
 
     @classmethod
     def _derived_keys(cls) -> list[str]:
@@ -254,8 +275,30 @@ class Result:
         return {name: getattr(self, name) for name in names}
 
 
+def push_of(run: StoredRun) -> Push | None:
+    """Earlier releases stored the push of an impact among its settings alone."""
+    push: Push | None = run.get("push") or run["settings"].get("push")
+    return push
+
+
+def flagged_in(run: StoredRun, network: Network) -> Mask:
+    return with_values_at(np.zeros(network.nodes, bool), network.keys, run["flagged_ids"], True)
+
+
 def summary_of(result: Result) -> Summary:
-    return result._summary()
+    """Return the result in words, with a sentence on the attacker if it has figures of cost."""
+    summary = result._summary()
+    if not (attacker := attacker_in(result.settings)):
+        return summary
+    return replace(summary, findings=[*summary.findings, which_attacker(attacker["intervention"])])
+
+
+def headline_of(result: Result) -> str:
+    return result._headline()
+
+
+def draws_opinions(result: Result) -> bool:
+    return result._draws_opinions
 
 
 def preface_of(result: Result) -> list[str]:
@@ -288,6 +331,7 @@ def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:
         "edges": network.edges,
         "merged_edges": network.origin.merged_edges,
         "voters": vote.count,
+        "swayable": _swayable(status_quo),
         "median": vote.median(settled.opinions),
         "mean": float(settled.opinions[vote.voters].mean()),
         "votes": vote.votes(settled),
@@ -309,8 +353,13 @@ def _arrays(status_quo: StatusQuo) -> dict[str, object]:
     }
 
 
+def _swayable(status_quo: StatusQuo) -> int:
+    network, threshold = status_quo.network, status_quo.vote.threshold
+    return count_swayable(network, network.opinions, status_quo.resistances, threshold)
+
+
 def _input(status_quo: StatusQuo) -> InputRecord:
-    record = input_record(status_quo.network)
+    record = input_record(status_quo.network, status_quo.vote.threshold)
     if status_quo.model == "classic":
         record["resistance"], record["resistance_from"] = None, "degree"
         record["defaults"].pop("resistance", None)
@@ -321,7 +370,7 @@ def _notes(status_quo: StatusQuo) -> list[str]:
     settled, notes = status_quo.settled, list[str](status_quo.network.origin.notes)
     if status_quo.network.origin.input is None and status_quo.graph.is_sink.all():
         notes.append(NO_LINKS)
-    if input_record(status_quo.network)["scored_posts"]:
+    if (record := status_quo.network.origin.input) and record["scored_posts"]:
         notes.append(
             Note(
                 "scores_are_expressed",

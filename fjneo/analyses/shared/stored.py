@@ -2,11 +2,11 @@
 
 import importlib
 import pkgutil
-from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 from fjneo import analyses
+from fjneo.analyses.shared.attackers import attacker_in
 from fjneo.analyses.shared.result import Columns, Result, StoredRun
 from fjneo.errors import InputError
 from fjneo.network import Network
@@ -27,14 +27,6 @@ def _result_classes() -> dict[str, type[Result]]:
 
 def analyses_that_join_reports() -> list[str]:
     return [name for name, kind in _result_classes().items() if kind._JOINS_REPORTS]
-
-
-def attacker_in(settings: Mapping[str, Any]) -> dict[str, str]:
-    """Empty for an analysis that has none, such as `impact`."""
-    if not {"intervention", "effort"} & settings.keys():
-        return {}
-    defaults = {"intervention": "resistance", "norm": "l0"}
-    return {name: settings.get(name, default) for name, default in defaults.items()}
 
 
 def question_of(result: Result) -> dict[str, Any]:

@@ -1,11 +1,14 @@
 """Numbers, counts, accounts and the vote, as sentences give them."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
+from fjneo.analyses.shared.attackers import attacker_in
+from fjneo.analyses.shared.cautions import tells_only_sides
 from fjneo.analyses.shared.intervals import Range
-from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.result import Result, draws_opinions
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import names_of
@@ -85,15 +88,37 @@ def is_guess(result: Result) -> bool:
     return bool(result.input["estimated"])
 
 
-def promise_of(span: Range) -> str:
-    if span["level"] is None:
-        return (
-            "The labels are not a random sample, so this range carries no promise. "
-            "`fjneo estimate --sample 100` draws one."
-        )
+def is_unsure(result: Result) -> bool:
+    """Tell whether the opinions leave something open: they are estimated, or tell only sides."""
+    return is_guess(result) or tells_only_sides(result)
+
+
+def caution_beside_a_range(result: Result) -> str:
+    """Warn of costs that come from one set of opinions, where those are estimated or only sides."""
+    if not is_unsure(result) or draws_opinions(result) or not attacker_in(result.settings):
+        return ""
+    basis = "one guess at the opinions" if is_guess(result) else "opinions that tell only sides"
     return (
-        f"Such a range should hold the truth in {span['level']:.0%} of cases. "
-        "Labelling more accounts would narrow it."
+        f"These costs rest on {basis}, and may be several times too high. "
+        "Compare them only with each other."
+    )
+
+
+def level_in_words(result: Result, span: Range) -> str:
+    """Say how often such a range holds the answer, and what would narrow it."""
+    if span["level"] is None and is_guess(result) and not result.input["sampled"]:
+        return (
+            "The labels are not a random sample, so nobody can say how often such a range holds "
+            "the answer. `fjneo estimate --sample 100` draws one."
+        )
+    if span["level"] is None:
+        return "How often such a range holds the answer has not been measured."
+    rate = Fraction(span["level"]).limit_denominator(10)
+    times = f"{counted(rate.numerator, 'time')} in {rate.denominator}"
+    remedy = "More labels" if is_guess(result) else "Opinions that say how firm they are"
+    return (
+        f"If the model is right, such a range holds the answer about {times}. "
+        f"{remedy} would narrow it."
     )
 
 
@@ -108,3 +133,10 @@ def cost_unit(norm: Norm) -> str:
 
 def price(result: Result, cost: float) -> str:
     return counted(cost, "account") if counts_accounts(result) else f"a cost of {number(cost)}"
+
+
+def price_between(result: Result, least: float, most: float) -> str:
+    if least == most:
+        return price(result, most)
+    ends = f"{number(least)} to {number(most)}"
+    return f"{ends} accounts" if counts_accounts(result) else f"a cost of {ends}"

@@ -1,17 +1,30 @@
 """What trend returns."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal, TypedDict, cast
 
+from fjneo.analyses.shared.attackers import ATTACKERS, attacker_in
 from fjneo.analyses.shared.prices import Price, Status, price_range
 from fjneo.analyses.shared.result import Columns, Result, table_of
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, is_guess, labels, percent, price, side
+from fjneo.analyses.shared.wording import (
+    caution_beside_a_range,
+    counted,
+    is_guess,
+    is_unsure,
+    labels,
+    percent,
+    price,
+    side,
+)
 from fjneo.network.keys import Key
 from fjneo.options import Side
 
 _NAMED = 3
+# A period with fewer voters than this share of the largest is another community, and not compared.
+_COMPARABLE = 0.2
+_HEADINGS = "period", "voters", "tipped to", "its votes", "cost", "of the voters", "entered", "left"
 
 
 class PeriodRow(TypedDict):
@@ -58,13 +71,14 @@ class TrendResult(Result):
         )
 
     def _summary(self) -> Summary:
-        rows = [self._row(each) for each in self.periods]
-        lines = {"cheapest flip found": self._line("cost")}
+        rows, periods = self._rows(), self._comparable()
+        lines = {"cheapest flip found": _line(periods, "cost")}
         if not is_guess(self):
-            lines["fewer are not enough"] = self._line("lower_bound")
-        findings = self._findings()
-        names = [each["period"] for each in self.periods]
-        chart = Chart(findings[0], "", "cost, in % of the voters", lines, x_names=names)
+            lines["fewer are not enough"] = _line(periods, "lower_bound")
+        change = [self._change(), *self._turns()]
+        names = [each["period"] for each in periods]
+        chart = Chart(change[0], "", "cost, in % of the voters", lines, x_names=names)
+        findings = [*change, *self._gaps()]
         return Summary(
             findings,
             [rows],
@@ -72,50 +86,93 @@ class TrendResult(Result):
             has_vote=False,
             heading="From period to period",
             remark="A period's graph is the accounts that have a link in it.",
-            first_page=findings[:2],
+            first_page=[*change, *filter(None, [caution_beside_a_range(self)])],
             charts=[chart],
             report_table=rows,
         )
 
-    def _line(self, name: Literal["cost", "lower_bound"]) -> list[tuple[float, float | None]]:
-        values = [(each[name], each["voters"]) for each in self.periods]
-        return [
-            (n, None if v is None else 100 * v / voters) for n, (v, voters) in enumerate(values)
-        ]
+    def _comparable(self) -> list[PeriodRow]:
+        fewest = _COMPARABLE * max(each["voters"] for each in self.periods)
+        return [each for each in self.periods if each["voters"] and each["voters"] >= fewest]
 
-    def _findings(self) -> list[str]:
-        priced = [each for each in self.periods if each["cost"] is not None]
+    def _priced(self) -> list[PeriodRow]:
+        return [each for each in self._comparable() if each["cost"] is not None]
+
+    def _change(self) -> str:
+        attacker = ATTACKERS[attacker_in(self.settings)["intervention"]]
+        priced = self._priced()
         if len(priced) < 2:
-            total = counted(len(self.periods), "period")
-            return [f"A flip was found in {len(priced)} of the {total}, so there is no trend."]
+            return (
+                f"For an attacker who {attacker.name}, a flip was found in {len(priced)} of "
+                f"{counted(len(self._comparable()), 'period')} of like size, so there is no trend."
+            )
+        about = "roughly " if is_unsure(self) else ""
         first, last = (
-            f"{price(self, each['cost'] or 0)} ({percent(each['share'] or 0)} of the voters) "
-            f"in the period {each['period']}"
+            f"{about}{price(self, each['cost'] or 0)} ({percent(each['share'] or 0)} of the "
+            f"voters) in the period {each['period']}"
             for each in (priced[0], priced[-1])
         )
-        findings = [f"The cheapest flip found went from {first} to {last}."]
-        if turns := sum(a["direction"] != b["direction"] for a, b in pairwise(priced)):
-            findings.append(f"The lead changed sides {counted(turns, 'time')}.")
+        return (
+            f"For an attacker who {attacker.name}, "
+            f"the cheapest flip found went from {first} to {last}."
+        )
+
+    def _turns(self) -> list[str]:
+        turns = sum(a["direction"] != b["direction"] for a, b in pairwise(self._priced()))
+        return [f"The lead changed sides {counted(turns, 'time')}."] if turns else []
+
+    def _gaps(self) -> list[str]:
+        sentences = []
+        if small := sum(bool(each["voters"]) for each in self.periods) - len(self._comparable()):
+            sentences.append(
+                f"That leaves out {counted(small, 'period')} with under {_COMPARABLE:.0%} "
+                "of the voters of the largest."
+            )
         if unscored := sum(each["unscored"] for each in self.periods):
-            findings.append(
+            sentences.append(
                 f"{counted(unscored, 'time')}, an account had no score in a period, "
                 "and took the mean of all its scores."
             )
-        return findings
+        return sentences
+
+    def _rows(self) -> list[dict[str, object]]:
+        """List a row for each period with links, and one for each run of periods without."""
+        rows: list[dict[str, object]] = []
+        for is_empty, run in groupby(self.periods, lambda each: each["status"] == "empty"):
+            periods = list(run)
+            rows += [_empty_row(periods)] if is_empty else map(self._row, periods)
+        return rows
 
     def _row(self, row: PeriodRow) -> dict[str, object]:
-        empty = row["status"] == "empty"
-        return {
-            "period": row["period"],
-            "voters": row["voters"],
-            "tipped to": "" if empty else side(self, row["direction"]),
-            "its votes": "" if empty else row["votes"],
-            "cost": "empty: no links" if empty else price_range(self, cast(Price, row)),
-            "of the voters": "" if row["share"] is None else percent(row["share"]),
-            "entered": self._accounts(row["entered"]),
-            "left": self._accounts(row["left"]),
-        }
+        cells = (
+            row["period"],
+            row["voters"],
+            side(self, row["direction"]),
+            row["votes"],
+            price_range(self, cast(Price, row)),
+            "" if row["share"] is None else percent(row["share"]),
+            self._accounts(row["entered"]),
+            self._accounts(row["left"]),
+        )
+        return dict(zip(_HEADINGS, cells, strict=True))
 
     def _accounts(self, ids: list[Key]) -> str:
         more = f" and {len(ids) - _NAMED:,} more" if len(ids) > _NAMED else ""
         return ", ".join(labels(self.network, ids[:_NAMED])) + more
+
+
+def _empty_row(periods: list[PeriodRow]) -> dict[str, object]:
+    span = " to ".join(dict.fromkeys([periods[0]["period"], periods[-1]["period"]]))
+    row: dict[str, object] = dict.fromkeys(_HEADINGS, "")
+    return row | {
+        "period": span,
+        "voters": 0,
+        "cost": counted(len(periods), "empty period"),
+    }
+
+
+def _line(
+    periods: list[PeriodRow], name: Literal["cost", "lower_bound"]
+) -> list[tuple[float, float | None]]:
+    values = [(each[name], each["voters"]) for each in periods]
+    return [(n, None if v is None else 100 * v / voters) for n, (v, voters) in enumerate(values)]

@@ -17,7 +17,7 @@ from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.methods.auto.mend import mend
 from fjneo.network import Network
 from fjneo.network.keys import positions
-from fjneo.network.periods import Period, network_during, periods_of
+from fjneo.network.periods import Period, network_during, periods_of, timeline_of
 from fjneo.network.timeline import spelt
 from fjneo.options import Effort, Every, MethodName
 from fjneo.problem.reduction import to_normal_form
@@ -87,11 +87,15 @@ def trend(
     progress = as_callback(progress)
     status_quo, periods = status_quo_for(network, search), periods_of(network, every)
     keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
-    found: dict[int, _Flip] = {}
-    for place, each in run_tasks(_flip_period, (network, keywords), periods, jobs, scheduler):
-        found[place] = each
-        progress("Flipping each period", len(found), len(periods))
-    flips = [found[place] for place in range(len(periods))]
+    # One backdated post can make thousands of periods, most of them empty.
+    times = np.unique(timeline_of(network).times)
+    firsts, ends = np.searchsorted(times, np.transpose(periods))
+    occupied = [period for period, count in zip(periods, ends - firsts, strict=True) if count]
+    found: dict[Period, _Flip] = {}
+    for _, each in run_tasks(_flip_period, (network, keywords), occupied, jobs, scheduler):
+        found[each.period] = each
+        progress("Flipping each period", len(found), len(occupied))
+    flips = [found.get(period) or _empty(period) for period in periods]
     if method == "auto" and search.get("norm", "l0") == "l0":
         progress("Carrying stooges between periods", 0, None)
         flips = _made_continuous(network, flips, search)
@@ -103,24 +107,38 @@ def trend(
 def _flip_period(shared: tuple[Network, dict[str, Any]], period: Period) -> _Flip:
     network, keywords = shared
     part, unscored = network_during(network, period)
-    result = unless_interrupted(flip(part, **keywords)) if part else None
+    if part is None:
+        return _empty(period)
+    result = unless_interrupted(flip(part, **keywords))
+    row = _empty(period).row | {
+        "voters": result.voters,
+        "votes": result.votes,
+        "votes_needed": result.votes_needed,
+        "direction": result.direction,
+        "status": result.status,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "unscored": unscored,
+    }
+    return _Flip(period, part.fingerprint, row, positions(part.keys[result.stooge], network.keys))
+
+
+def _empty(period: Period) -> _Flip:
     row = PeriodRow(
         period=spelt(period.since),
-        voters=result.voters if result else 0,
-        votes=result.votes if result else 0,
-        votes_needed=result.votes_needed if result else 0,
-        direction=result.direction if result else None,
-        status=result.status if result else "empty",
-        cost=result.cost if result else None,
-        lower_bound=result.lower_bound if result else None,
+        voters=0,
+        votes=0,
+        votes_needed=0,
+        direction=None,
+        status="empty",
+        cost=None,
+        lower_bound=None,
         share=None,
-        unscored=unscored,
+        unscored=0,
         entered=[],
         left=[],
     )
-    if part is None or result is None:
-        return _Flip(period, "", row, _NOBODY)
-    return _Flip(period, part.fingerprint, row, positions(part.keys[result.stooge], network.keys))
+    return _Flip(period, "", row, _NOBODY)
 
 
 def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeywords) -> list[_Flip]:

@@ -1,0 +1,41 @@
+"""Draws whole sets of innate opinions: the sides that were estimated, and unknown strengths."""
+
+import numpy as np
+
+from fjneo.analyses.estimate.guesses import guesses_behind
+from fjneo.analyses.estimate.strengths import draw_strengths
+from fjneo.arrays import Floats
+from fjneo.network import Network, graph_of
+from fjneo.network.lookups import has_own_opinion, labelling_of, strength_of
+from fjneo.network.pushing import without_push
+
+
+class OpinionDraws:
+    """What a network's opinions leave open. `has_range` is false if they leave nothing."""
+
+    def __init__(self, network: Network, threshold: float, seed: int) -> None:
+        self._network, self._threshold = network, threshold
+        self._given = without_push(network)  # or the pushed opinions would pass for labels
+        self._guesses, self.notes = guesses_behind(self._given, threshold, seed)
+        estimated = labelling_of(network).estimated
+        # A default or a push is the user's own choice of number, and stays.
+        self._has_side = estimated | has_own_opinion(network)
+        self.draws_strengths = strength_of(network, threshold) == "unknown"
+        self.has_range = bool(self._guesses) if estimated.any() else self.draws_strengths
+        self.is_random = self._guesses is None or self._guesses.is_random
+        """Whether a random sample stands behind any sides that are estimated."""
+
+    def draw(self, random: np.random.Generator, noise: float = 0.0) -> Floats:
+        """Draw everyone's opinion. `noise` blurs the given ones, unless strengths are drawn."""
+        opinions = self._given.opinions
+        draws_strengths = self.has_range and self.draws_strengths
+        if not draws_strengths:
+            opinions = np.clip(random.normal(opinions, noise), 0, 1)
+        if self._guesses:
+            opinions = self._guesses.draw(opinions, random)
+        if draws_strengths:
+            drawn = draw_strengths(graph_of(self._network), opinions, self._threshold, random)
+            opinions = np.where(self._has_side, drawn, opinions)
+        if pushing := self._network.origin.pushing:
+            opinions = np.where(pushing.flagged, self._network.opinions, opinions)
+        return opinions

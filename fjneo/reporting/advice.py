@@ -1,0 +1,97 @@
+"""What the first page says to do: whom to protect, what that buys, and where it stops helping."""
+
+import math
+
+import numpy as np
+
+from fjneo.analyses.flip import FlipResult
+from fjneo.analyses.harden.result import HardenResult
+from fjneo.analyses.shared.attackers import ATTACKERS
+from fjneo.analyses.shared.wording import counted, is_guess, price
+from fjneo.reporting.audit import Audit
+from fjneo.reporting.names import listed
+from fjneo.reporting.stakes import Scenario
+from fjneo.reporting.verdict import people_are
+
+_PROTECTING = (
+    "Protecting means that nobody can take over, buy or press an account: "
+    "for example, its owner uses a hardware key and knows whom to alert."
+)
+
+
+def advice_of(audit: Audit) -> list[str]:
+    """Return whole sentences. The first is the advice itself."""
+    stakes, main = audit.stakes, audit.main
+    against = f"an attacker who {ATTACKERS[audit.intervention].name}"
+    if not stakes.chosen:
+        advice = [] if _flagged_weak_points(audit) else [_nobody(audit, against)]
+    elif not stakes.scenarios:
+        untested = f"What that buys against {against}, who may turn to others, was not tested."
+        advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, untested]
+    elif stakes.to_protect:
+        advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, *_gain(audit, against)]
+    else:
+        advice = _futile(audit, against)
+    if count := _flagged_weak_points(audit):
+        advice.append(
+            f"The attack also takes {counted(count, 'flagged account')}. "
+            "A flagged account is one to look into or take down, not one to protect."
+            if advice
+            else "The weak points are flagged accounts: look into those, or take them down."
+        )
+    if audit.draws and audit.draws.leader == "unclear" and is_guess(main):
+        advice.append("To learn which side leads, label more accounts, drawn at random.")
+    return advice
+
+
+def _flagged_weak_points(audit: Audit) -> int:
+    weakness = audit.draws.chosen if audit.draws else audit.main.stooge
+    return round(float(np.sum(weakness[audit.flagged])))
+
+
+def _nobody(audit: Audit, against: str) -> str:
+    main = audit.main
+    if audit.draws.chosen.any() if audit.draws else main.stooges:
+        return "No defence was tested. `--protect 10` tests one."
+    is_proved = isinstance(main, FlipResult) and main.status == "impossible"
+    if is_proved and not (audit.draws or is_guess(main)):
+        return f"At this resistance, no account needs protecting from {against}."
+    return "Nobody stands out."
+
+
+def _verdicts(audit: Audit) -> Scenario:
+    return next(each for each in audit.stakes.scenarios if each.is_the_verdicts)
+
+
+def _gain(audit: Audit, against: str) -> list[str]:
+    own, main = _verdicts(audit), audit.main
+    sentences = []
+    if own.defence_helps and own.defended is not None:
+        gain = f"no way to win was found for {against}"
+        if math.isfinite(own.defended):
+            about = "about " if audit.draws else ""
+            gain = (
+                f"the cheapest way found for {against} takes "
+                f"{about}{price(main, own.defended)}, and not {price(main, own.cost)}"
+            )
+        sentences.append(f"With that done, {gain}.")
+    scenarios = audit.stakes.scenarios
+    futile = [people_are(each) for each in scenarios if not each.defence_helps]
+    if futile:
+        sentences.append(f"It stops helping if people are {' or '.join(futile)}.")
+    elif len(scenarios) > 1:
+        sentences.append("It helps at each of the three resistances.")
+    return sentences
+
+
+def _futile(audit: Audit, against: str) -> list[str]:
+    whom = counted(len(audit.stakes.chosen), "account")
+    remedy = "`--protect 10` searches for a better choice."
+    if audit.draws or any(isinstance(each, HardenResult) for each in audit.others):
+        remedy = "Give `--protect` a larger number to try more."
+    where = ", at any of the three resistances" if len(audit.stakes.scenarios) > 1 else ""
+    return [
+        f"Protecting the weakest points alone does not help{where}.",
+        f"With {whom} protected, {against} picks others, and needs hardly more.",
+        remedy,
+    ]
