@@ -16,9 +16,8 @@ from .common import Options, header, row
 _ABOVE_TIES = 1e-6
 
 
-def _predictions(answers: pd.DataFrame, edges: pd.DataFrame) -> list[Floats]:
+def _predictions(answers: pd.DataFrame, ties: pd.DataFrame) -> list[Floats]:
     """The last answers by the model, by no change, and by moving halfway to the group's mean."""
-    ties = edges[edges["source"].isin(answers["id"]) & edges["target"].isin(answers["id"])]
     nodes = answers[["id", "first"]]
     network = fjneo.Network.from_pandas(ties, nodes, opinion="first", orientation="natural")
     first = network.opinions
@@ -41,9 +40,13 @@ def run(options: Options) -> None:
     header("Network", "Trials", "Majority right: model", "No change", "Shrinking", *errors_cut)
     for kind in ("star", "regular"):
         trials = answers[answers["network"] == kind].groupby(["group", "task"])
-        right, errors = np.zeros(3, dtype=int), np.zeros(3)
+        count, right, errors = 0, np.zeros(3, dtype=int), np.zeros(3)
         for (group, task), trial in trials:
             ties = edges.loc[edges["group"] == group, ["source", "target"]]
+            ties = ties[ties.isin(set(trial["id"])).all(axis=1)]
+            if ties.empty:  # the centre of the star gave no answer
+                continue
+            count += 1
             answered, threshold = trial["last"].notna().to_numpy(), thresholds[str(task)]
             last = trial["last"].to_numpy()[answered]
             predictions = [each[answered] for each in _predictions(trial, ties)]
@@ -51,4 +54,4 @@ def run(options: Options) -> None:
             right += [_majority(each, threshold) == outcome for each in predictions]
             errors += [np.sum((each - last) ** 2) for each in predictions]
         cuts = (f"{1 - error / errors[1]:.1%}" for error in errors[[0, 2]])
-        row(kind, trials.ngroups, *right, *cuts)
+        row(kind, count, *right, *cuts)

@@ -1,4 +1,4 @@
-"""The cost and the bound for the attacker who takes accounts over, whom a report's verdict names."""
+"""The cost and bound for the attacker who takes accounts over, whom a report's verdict names."""
 
 import fjneo
 

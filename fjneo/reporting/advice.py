@@ -55,7 +55,7 @@ def _nobody(audit: Audit, against: str) -> str:
         return "No defence was tested. `--protect 10` tests one."
     is_proved = isinstance(main, FlipResult) and main.status == "impossible"
     if is_proved and not (audit.draws or is_guess(main)):
-        return f"At this resistance, no account needs protecting from {against}."
+        return f"On that assumption, no account needs protecting from {against}."
     return "Nobody stands out."
 
 
@@ -80,7 +80,7 @@ def _gain(audit: Audit, against: str) -> list[str]:
     if futile:
         sentences.append(f"It stops helping if people are {' or '.join(futile)}.")
     elif len(scenarios) > 1:
-        sentences.append("It helps at each of the three resistances.")
+        sentences.append("It helps whether people are easily swayed, middling or firm.")
     return sentences
 
 
@@ -89,7 +89,7 @@ def _futile(audit: Audit, against: str) -> list[str]:
     remedy = "`--protect 10` searches for a better choice."
     if audit.draws or any(isinstance(each, HardenResult) for each in audit.others):
         remedy = "Give `--protect` a larger number to try more."
-    where = ", at any of the three resistances" if len(audit.stakes.scenarios) > 1 else ""
+    where = ", whether people are easily swayed or firm" if len(audit.stakes.scenarios) > 1 else ""
     return [
         f"Protecting the weakest points alone does not help{where}.",
         f"With {whom} protected, {against} picks others, and needs hardly more.",

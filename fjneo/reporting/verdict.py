@@ -114,7 +114,7 @@ def claim_of(audit: Audit) -> list[str]:
     main, draws = audit.main, audit.draws
     if draws and draws.lead:
         drawn = on_strength(draws, tells_only_sides(draws))
-        return [f"The range is {_range_of(draws)}.", *drawn, level_in_words(draws, draws.lead)]
+        return [f"It may take {_range_of(draws)}.", *drawn, level_in_words(draws, draws.lead)]
     if is_guess(main):
         return ["That is one guess: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":
@@ -146,7 +146,7 @@ def _range_of(draws: RobustnessResult) -> str:
     assert draws.lead is not None
     least, most = size_of(draws.lead)
     if least >= out_of_reach(draws.network):
-        return "beyond all the accounts, though real opinions may differ"
+        return "more accounts than there are, though real opinions may differ"
     if most >= out_of_reach(draws.network):
         return f"{price(draws, least)} or more" if least else "from very few accounts to all"
     return price_between(draws, least, most) if least else f"up to {price(draws, most)}"

@@ -81,7 +81,7 @@ def test_an_estimate_gives_each_attacker_a_range():
     page = fjneo.report(estimated(community(3, 120), 40, 0).network, samples=4)
     found, text = page.to_dict(), first_page(page)
     assert found["lead"] == found["attackers"]["resistance"]["lead"]
-    assert len(re.findall(r"The range is |needs about \d+ accounts? \(|found no way", text)) == 3
+    assert len(re.findall(r"It may take |needs about \d+ accounts? \(|found no way", text)) == 3
     assert "80 of the 120 opinions are estimated" in text
     assert "stooge:" not in page.html
 

@@ -210,9 +210,9 @@ class ImpactResult(Result):
     def _how_often_decisive(self) -> str:
         times = round((self.decisive_share or 0) * DRAWS)
         if not times:
-            return f"They decided the vote in none of the {DRAWS} simulations."
+            return f"They decided the others' vote in none of the {DRAWS} simulations."
         likelihood = "probably decided" if 2 * times > DRAWS else "may have decided"
-        return f"They {likelihood} the vote: they did in {times} of {DRAWS} simulations."
+        return f"They {likelihood} the others' vote: they did in {times} of {DRAWS} simulations."
 
     def _details(self) -> list[str]:
         if self.effect_range:

@@ -254,7 +254,7 @@ class RobustnessResult(PricesAFlip):
 
 def who_leads(draws: RobustnessResult) -> str:
     """Say in a sentence which side leads throughout the draws, if one does."""
-    finding = "it is too close to call which side leads"
+    finding = "it is too close to call"
     if draws.leader != "unclear":
         finding = f"{side(draws, 'up' if draws.leader == 'high' else 'down')} leads"
     if not is_guess(draws):

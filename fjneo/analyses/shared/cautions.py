@@ -10,7 +10,7 @@ from fjneo.network.input_record import InputRecord
 from fjneo.problem.swayable import count_swayable
 
 # Below this share of swayable voters, a cost is little more than a count of heads. On real graphs
-# with graded opinions, about half of the voters or more are swayable at the default resistance.
+# with graded opinions, from about half of the voters to all are swayable at the default resistance.
 _FEW = 0.1
 _EVEN_STRENGTHS = (0.1, 0.3, 0.5, 0.7, 0.9)
 
