@@ -23,6 +23,7 @@ _REACHES_OUT = re.compile(r"://|\bLOAD\b[\s\S]*\bCSV\b|\bapoc\b|\\u", re.IGNOREC
 _PATHS = ("--edges", "--nodes", "--stooges")
 _OF_FILES = ("--edges", "--format", "--source", "--target")
 _OF_NEO4J = ("--where", "--node-query", "--edge-query", "--param")
+_APPLIED_AT_EACH_READING = ("--exclude",)
 _WITH_A_STORED_RUN = (
     *("--protect", "--by", "--anonymise", "--sensitivity", "--samples"),
     *("--flagged", "--flag-above", "--push"),
@@ -41,7 +42,8 @@ def saved_options(
     saved = {"--config": str(path)}
     for key, value in _read(path).items():
         option = _checked(path, key, value, set(_spellings(root)))
-        if option in own and not _gives_way(option, typed):
+        is_for_later = command.name == "import" and option in _APPLIED_AT_EACH_READING
+        if option in own and not (is_for_later or _gives_way(option, typed)):
             saved[option] = _as_typed(path, key, own[option], value)
     if "--replace" in typed and "--label" in saved and "--label" not in typed:
         raise InputError(

@@ -94,7 +94,11 @@ reading = Group(
         for role, what, otherwise in (
             ("resistance", "of the weight on one's own opinion", "it is 0.5"),
             ("weight", "of an edge's weight", "all edges count alike"),
-            ("voter", "that marks who votes", "everyone votes"),
+            (
+                "voter",
+                "that marks who votes; in posts, posted means those who wrote any",
+                "everyone votes",
+            ),
             ("cost", "of the cost of making a stooge", "each costs 1"),
             ("protected", "that marks who can never be a stooge", "anyone can be"),
         )
@@ -137,9 +141,16 @@ reading = Group(
     option(
         "--ignore",
         "Leave a property or column unused, though it has the usual name. "
-        "Or case, to read @Ann and ann in files as one account. Repeatable.",
+        "Or case, to read @Ann and ann in files as one account. "
+        "Or estimate, to pass over one that Neo4j holds. Repeatable.",
         allowed.IGNORABLE,
         multiple=True,
+    ),
+    option(
+        "--exclude",
+        "Leave out this account and its links, such as a moderation bot. Repeatable.",
+        multiple=True,
+        metavar="ID",
     ),
     switch("--largest-component", "Keep only the largest connected part of the graph."),
     option("--time", "Property or column of a link's time. Posts need none.", metavar="NAME"),
@@ -176,7 +187,7 @@ naming = Group(
     option("--name", "Property or column of a name to show for each account.", metavar="PROPERTY"),
     option(
         "--sides",
-        "Names for the sides of low and of high opinions.",
+        "Names for the sides of low and of high opinions. They serve as labels too.",
         nargs=2,
         metavar="LOW HIGH",
         callback=as_list,

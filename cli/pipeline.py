@@ -63,6 +63,13 @@ class Source:
             network = self.database.load(progress=progress, **self.subgraph, **self.reading)
         return with_origin(network, input=input_record(network) | {"config": self.config})
 
+    def refuse_to_replace_input(self, output: str | None, tops_up: bool = False) -> None:
+        from fjneo.files.form_files import refuse_own_input
+
+        inputs = self.files or self.subgraph
+        if output is not None:
+            refuse_own_input(output, inputs.get("edges", ()), inputs.get("nodes", ()), tops_up)
+
     def check_write(self, placing: dict[str, Any]) -> None:
         whole_number("batch_size", placing.get("batch_size", 1), 1)
         prefix = {name: value for name, value in placing.items() if name == "prefix"}
@@ -103,11 +110,11 @@ def flag_properties(values: dict[str, Any]) -> list[str]:
     return [] if values["flagged"] is None or is_file(values["flagged"]) else [values["flagged"]]
 
 
-def check_output(path: str | None, with_graph: bool = False, with_chart: bool = False) -> None:
+def check_output(path: str | None, **allowed: bool) -> None:
     if path is not None:
         from fjneo.files.export import check_table_path
 
-        check_table_path(path, with_graph, with_chart)
+        check_table_path(path, **allowed)
 
 
 def save_rows(rows: Any, path: str | None) -> None:
@@ -133,7 +140,9 @@ def analyse(
     )
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
-    check_output(wanted.get("output"), with_graph=by_node, with_chart=True)
+    tops_up = values.get("sample") is not None
+    check_output(wanted.get("output"), with_graph=by_node, with_chart=True, adds_to_a_form=tops_up)
+    source.refuse_to_replace_input(wanted.get("output"), tops_up)
     if wanted.get("write"):
         source.check_write(placing)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:

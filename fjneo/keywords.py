@@ -86,7 +86,8 @@ class ReadKeywords(TypedDict, total=False):
     weight: str | None
     """The property that holds an edge's weight. By default "weight", and without it all are 1."""
     voter: str | None
-    """The property that marks who votes. By default "voter", and without it everyone votes."""
+    """The property that marks who votes. By default "voter", and without it everyone votes. In
+    posts, "posted" lets only the accounts that wrote something vote."""
     cost: str | None
     """The property that holds what a stooge costs. By default "cost", and without it 1."""
     protected: str | None
@@ -114,6 +115,8 @@ class ReadKeywords(TypedDict, total=False):
     "unknown" where the given opinions take at most one value on each side, as 0 and 1 do."""
     unweighted: bool
     """Whether to ignore the edges' weights."""
+    exclude: str | int | Collection[Any] | None
+    """Accounts to leave out with their links, such as a moderation bot, by id or by handle."""
     largest_component: bool
     """Whether to keep only the largest connected part, ignoring direction."""
     ignore: options.Ignorable | Sequence[options.Ignorable]
@@ -125,7 +128,7 @@ class ReadKeywords(TypedDict, total=False):
     name: str | None
     """The property that holds a name to show for each node, beside its id."""
     sides: Sequence[str] | None
-    """Names for the side below the threshold and the side above it."""
+    """Names for the side below the threshold and the side above it. They are labels too."""
     properties: Sequence[str]
     """Further properties to read from Neo4j, such as one for `groups`. Other sources keep all."""
     time: str | None

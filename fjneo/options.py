@@ -45,7 +45,7 @@ Push = Literal["low", "high"]
 Strength = Literal["given", "unknown"]
 Every = Literal["day", "week", "month"]
 Ignorable = Literal[
-    "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case"
+    "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case", "estimate"
 ]
 DecimalMark = Literal[".", ","]
 Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]

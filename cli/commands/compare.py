@@ -43,6 +43,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     from fjneo.files.export import check_writable, is_picture
 
     source = Source(values)
+    source.refuse_to_replace_input(output)
     picture = output if output and is_picture(output) else None
     check_writable(picture) if picture else check_output(output)
     with terminal.progress() as progress:

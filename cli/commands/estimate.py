@@ -23,6 +23,9 @@ from ..pipeline import analyse
 @click.option(
     "--sample", type=int, metavar="N", help="Draw N more voters at random, for you to label."
 )
+@click.option(
+    "--show-posts", is_flag=True, help="Put a few posts of each account in that form, from --edges."
+)
 @click.option("--share", type=float, help="The share of the voters on the high side, from a poll.")
 @click.option(
     "--expressed",
@@ -37,8 +40,8 @@ def estimate(**values: Any) -> None:
 
     \b
     Example:
-      fjneo estimate --sample 100 --output to-label.csv
-      fjneo estimate --nodes to-label.csv --write
+      fjneo estimate --sample 100 --output to-label.xlsx
+      fjneo estimate --nodes to-label.xlsx --write
     """
     values["prefix"] = values["prefix"] or ESTIMATE_PREFIX
     if values["sample"] is not None:
@@ -56,11 +59,13 @@ def estimate(**values: Any) -> None:
 
 
 def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
-    """The table that is about to be replaced may hold an afternoon's labels."""
-    from fjneo.files.load import holds_sample
+    """A top-up must know whom the form holds already."""
+    from fjneo.files.content import FileOptions
+    from fjneo.files.form_files import form_in
 
-    output, dialect = values["output"], {k: values[k] for k in ("encoding", "separator")}
-    if output is None or not Path(output).is_file():
+    output = values["output"]
+    dialect = FileOptions(encoding=values["encoding"], separator=values["separator"])
+    if output is None or form_in(output, dialect) is None:
         return nodes
     is_read = any(Path(each).resolve() == Path(output).resolve() for each in nodes)
-    return nodes if is_read or not holds_sample(output, **dialect) else (*nodes, output)
+    return nodes if is_read else (*nodes, output)

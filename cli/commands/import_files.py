@@ -16,6 +16,7 @@ from ..pipeline import confirm_replacing, connect
     flags.files
     + flags.storing.without("type")
     + flags.reading
+    + flags.naming.without("name")
     + flags.connection
     + flags.as_json
     + flags.config

@@ -61,6 +61,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     if values["every"] and not run_ids:
         values["time"] = values["time"] or "time"
     source, placing = Source(values, **needed), flags.placing.take(values)
+    source.refuse_to_replace_input(output)
     wanted, asked = flags.destination.take(values), options_given(values)
     writing = wanted.get("write") and not run_ids
     question = (flags.method + flags.attack + flags.vote + flags.tuning).take(dict(asked))

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.payload import SCORE_LISTS, Payload
+from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS, Payload
 from fjneo.database.projection import Projection
 from fjneo.database.scan import Adjacency, read_adjacency, scan_columns
 from fjneo.errors import InputError
@@ -36,7 +36,8 @@ class Stored:
     reweighted_arcs: dict[str, Links]
     nodes: int
     arcs: int
-    has_more: bool
+    differs: bool
+    """Whether the label holds another graph than the payload."""
 
     @property
     def new_nodes(self) -> Ints:
@@ -76,7 +77,7 @@ def compare(
     own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)
     for place in matched:
         element_ids[rows[place]], own_keys[rows[place]] = ids[place], keys[place]
-    properties = dict(payload.node_values)
+    properties, has_other_values = dict(payload.node_values), False
     for have, name in zip(columns, payload.node_values, strict=True):
         if name in payload.defaulted:
             filled = np.zeros(size, dtype=bool)
@@ -85,6 +86,8 @@ def compare(
         pairs = zip(matched, properties[name].take(rows[matched]).to_pylist(), strict=True)
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
+        # Earlier releases did not store these, so their lack shows no other graph.
+        has_other_values |= any(differs) and name not in (POSTED_PROPERTY, PLATFORM_PROPERTY)
 
     sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
     new_arcs, reweighted, arcs, has_more = {}, {}, 0, matched.size < len(ids)
@@ -99,7 +102,11 @@ def compare(
             new_arcs[kind] = wanted[kind].take(places < 0)
             reweighted[kind] = wanted[kind].take((places >= 0) & changed)
     changes = np.flatnonzero(outdated), new_arcs, reweighted
-    return Stored(element_ids, own_keys, properties, *changes, len(ids), arcs, bool(has_more))
+    lacks_some = matched.size < size or any(
+        each.sources.size for each in (*new_arcs.values(), *reweighted.values())
+    )
+    is_another = bool(has_more or has_other_values or lacks_some)
+    return Stored(element_ids, own_keys, properties, *changes, len(ids), arcs, is_another)
 
 
 def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:

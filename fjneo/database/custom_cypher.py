@@ -9,7 +9,7 @@ from neo4j.graph import Node
 
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction
-from fjneo.database.payload import SCORE_LISTS
+from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import telling_properties
 from fjneo.errors import InputError
@@ -45,7 +45,9 @@ class End(NamedTuple):
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
     names = (*map(reading.column, NODE_ROLES), *reading.kept, *telling_properties(reading))
-    return {name: [] for name in (*names, *(SCORE_LISTS if projection.uses_time else ()))}
+    of_scores = SCORE_LISTS if projection.uses_time else ()
+    of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
+    return {name: [] for name in (*names, *of_scores, *of_posts)}
 
 
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:

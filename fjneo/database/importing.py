@@ -60,9 +60,8 @@ def import_graph(
 
     def compared(claimed: bool) -> Stored:
         stored = compare(connection, payload, wanted, target, progress)
-        differs = stored.has_more or any(stored.changes.values())
         resuming = connection.read(f"{twin} RETURN count(i)", own)[0][0] > claimed
-        if stored.nodes and differs and not (merge or replace or resuming):
+        if stored.nodes and stored.differs and not (merge or replace or resuming):
             connection.write("MATCH (i:FJImport {writer: $token}) DELETE i", token=fence.token)
             raise InputError(
                 f"The label {label!r} holds another graph, of {stored.nodes:,} nodes. "

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.arrays import Ints
+from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.custom_cypher import (
     NodeRows,
@@ -16,7 +16,7 @@ from fjneo.database.custom_cypher import (
 )
 from fjneo.database.overview import advice, paths_through_posts
 from fjneo.database.parameters import require_comparable
-from fjneo.database.payload import SCORE_LISTS, stored_scores
+from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS, stored_scores
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.database.stored_estimate import with_estimate
@@ -29,7 +29,8 @@ from fjneo.network.assembly import assemble
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note
 from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
-from fjneo.network.read_options import NODE_ROLES
+from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.selection import POSTED
 from fjneo.network.values import Column
 from fjneo.progress import Progress
 
@@ -87,7 +88,33 @@ def read_graph(
     scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
     stated = scores.nodes.size if scores and projection.are_posts and not marks else 0
     raw = RawGraph(keys, {}, edges, replace(provenance, scored_posts=stated), known, marks, scores)
+    if projection.are_posts:
+        platform = next(filter(None, rows.values[PLATFORM_PROPERTY]), None)
+        posted = _who_posted(raw, rows.values[POSTED_PROPERTY], projection.reading)
+        raw = replace(raw, posted=posted, provenance=replace(raw.provenance, platform=platform))
     return _with_values(raw, projection, rows.values), projection
+
+
+def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
+    """Where `import` did not record who posted, that is inferred only if the user asks for it."""
+    stored = stored or [None] * raw.keys.size
+    is_recorded = np.array([each is not None for each in stored])
+    posted = np.array([each is not False for each in stored])
+    if reading.voter == POSTED and not is_recorded.all():
+        note(
+            "posting_inferred",
+            "For {count:,} accounts it is not stored whether they posted, so those that only "
+            "receive links were taken to have never posted. To be exact, import the same posts "
+            "again with `merge=True`.",
+            count=np.count_nonzero(~is_recorded),
+        )
+        for each in raw.edges:
+            posted[each.targets[~is_recorded[each.targets]]] = False
+    for each in raw.edges:
+        posted[each.sources] = True
+    if raw.scores:
+        posted[raw.scores.nodes] = True
+    return posted
 
 
 def _with_values(raw: RawGraph, projection: Projection, values: dict[str, list[Any]]) -> RawGraph:

@@ -22,12 +22,14 @@ from fjneo.network.marks import find_marks, read_labelling
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
+from fjneo.network.selection import POSTED, selected
 from fjneo.network.timeline import Links, Scores, merged_links, renumbering
 from fjneo.network.values import as_flags, missing_rows
-from fjneo.network.window import windowed
 
 SCORE_LISTS = ("opinion_times", "opinion_scores")
 """Where a node keeps the scores of which its opinion is the mean, with their times."""
+POSTED_PROPERTY, PLATFORM_PROPERTY = "import_posted", "import_platform"
+"""Whether an account wrote any of the posts, and where those were written."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,10 @@ class Payload:
 
 def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     """Each role is stored under its own word, so that later commands need no option."""
-    raw = windowed(raw, reading)
+    # Who posted is stored as a fact, and `voter="posted"` applies it at each reading.
+    if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.roles:
+        reading = replace(reading, voter=None)
+    raw = selected(raw, reading)
     properties = {name: _storable(column) for name, column in raw.properties.items()}
     properties.pop(reading.key, None)
     if raw.provenance.posts and "name" in properties:  # a handle of digits is still text
@@ -113,6 +118,9 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         properties[role] = pa.array(stored, mask=missing & is_open)
         defaulted[role] = missing & (not is_open)
     properties = _with_marks(properties, raw, reading)
+    if raw.posted is not None:
+        properties[POSTED_PROPERTY], defaulted[POSTED_PROPERTY] = pa.array(raw.posted), ~raw.posted
+        properties[PLATFORM_PROPERTY] = pa.array([raw.provenance.platform] * raw.keys.size)
     if not merging:
         _warn_of_missing_opinions(properties.get("opinion"), raw)
     merged, keys = arcs(raw, reading), raw.keys

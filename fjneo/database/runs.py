@@ -18,8 +18,10 @@ from fjneo.database.run_format import migrate, successors
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
 from fjneo.errors import DatabaseError, InputError
+from fjneo.files.load import load_network as load_files
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
+from fjneo.network.read_options import ReadOptions
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress, as_callback, silent
 
@@ -198,16 +200,11 @@ class Runs:
     def _network(self, stored: dict[str, Any], progress: Progress) -> Network:
         source, cause = stored["source"], ""
         try:
-            if source.get("files"):
-                network = Network.from_files(**source["files"])
-            else:
-                network = load_network(
-                    self._connection,
-                    Projection.of(**(source["projection"] or source["target"])),
-                    progress,
-                )
-            if network.fingerprint == stored["fingerprint"]:
-                return network
+            # Since the run, an estimate may have been stored, or the release may have changed.
+            for as_it_was in (False, True):
+                network = self._read(source, as_it_was, progress)
+                if network.fingerprint == stored["fingerprint"]:
+                    return network
             cause = " " + _difference(stored, network)
         except InputError as error:
             cause = f" Reading it now fails: {error}"
@@ -215,6 +212,15 @@ class Runs:
             f"The graph has changed since the run {stored['id']}, "
             f"so its values no longer hold.{cause} Run the analysis again, or drop the run."
         )
+
+    def _read(self, source: dict[str, Any], as_it_was: bool, progress: Progress) -> Network:
+        keywords = dict(source.get("files") or source["projection"] or source["target"])
+        if as_it_was:
+            ignored = ReadOptions(ignore=keywords.get("ignore", ())).ignore
+            keywords |= {"ignore": [*ignored, "estimate"], "keeps_unheard": True}
+        if source.get("files"):
+            return load_files(keywords.pop("edges"), keywords.pop("nodes", None), **keywords)
+        return load_network(self._connection, Projection.of(**keywords), progress)
 
 
 def _reinstate_replaced(tx: Transaction, dropped: str, prefix: str) -> None:

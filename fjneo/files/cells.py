@@ -16,7 +16,7 @@ from fjneo.network.values import NUMBER
 
 FORMULA = r"'*(?: *[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 """Text that starts like this is exported behind an apostrophe, and read back without it."""
-_ROUNDED = r"^([1-9]([.,][0-9]+[eE]\+?|[eE]\+)(1[1-9]|2[0-9])|[0-9]{16,}\.0+)$"
+ROUNDED = r"^([1-9]([.,][0-9]+[eE]\+?|[eE]\+)(1[1-9]|2[0-9])|[0-9]{16,}\.0+)$"
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
@@ -57,7 +57,7 @@ def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
             f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. "
             f"If the columns are misread, give `separator=`, `header=` or `key=`."
         )
-    if has_any(text, b".,+") and (row := first_match(text, _ROUNDED)) is not None:
+    if has_any(text, b".,+") and (row := first_match(text, ROUNDED)) is not None:
         raise InputError(
             f"{table.where(row)} has the id {text[row]}, which lost digits: a spreadsheet has "
             "rounded it, or it was saved as a float. Save the file again from its source with the "

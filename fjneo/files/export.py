@@ -3,6 +3,8 @@
 import contextlib
 import csv
 import os
+import re
+import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
@@ -12,11 +14,13 @@ import pandas as pd
 from fjneo.errors import InputError
 from fjneo.files import rich_formats
 from fjneo.files.cells import FORMULA
+from fjneo.files.form_files import refuse_filled_form
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
 from fjneo.network.doubts import has_mutual_link
 from fjneo.network.lookups import names_of, telling_values
 
+_FORMULA_START = re.compile(rf"^(?!-[0-9]+\Z)({FORMULA})")
 _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
 
@@ -25,18 +29,22 @@ def is_picture(path: PathLike) -> bool:
     return Path(path).suffix.lower() in (".png", ".svg", ".pdf")
 
 
-def check_writable(path: PathLike) -> None:
-    """So that a long search is not lost to a mistyped folder."""
+def check_writable(path: PathLike, adds_to_a_form: bool = False) -> None:
+    """So that a long search is not lost to a mistyped folder, nor labels to a mistyped name."""
     target = Path(path)
     usable = os.access(target, os.W_OK) if target.exists() else os.access(target.parent, os.W_OK)
     if target.is_dir() or not target.parent.is_dir() or not usable:
         raise InputError(
             f"Cannot write {path}. Name a file in a folder that exists and is writable."
         )
+    if not adds_to_a_form:
+        refuse_filled_form(path)
 
 
-def check_table_path(path: PathLike, with_graph: bool = False, with_chart: bool = False) -> None:
-    check_writable(path)
+def check_table_path(
+    path: PathLike, with_graph: bool = False, with_chart: bool = False, adds_to_a_form: bool = False
+) -> None:
+    check_writable(path, adds_to_a_form)
     suffix = Path(path).suffix.lower()
     refused = _NOT_WRITTEN + (() if with_graph else _GRAPH_ONLY)
     if suffix in refused or (is_picture(path) and not with_chart):
@@ -48,9 +56,9 @@ def check_table_path(path: PathLike, with_graph: bool = False, with_chart: bool 
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def replacing(path: PathLike, adds_to_a_form: bool = False) -> Iterator[Path]:
     """A draft to write, which takes the file's place on success."""
-    check_writable(path)
+    check_writable(path, adds_to_a_form)
     if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
         yield Path(path)
         return
@@ -58,6 +66,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
     draft = target.with_name(f".{os.getpid()}.{target.name}")
     try:
         yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
@@ -84,10 +94,12 @@ def write_table(frame: pd.DataFrame, path: PathLike) -> None:
             _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
 
 
-def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separator: str) -> None:
-    def guarded(text: "pd.Series[str]") -> "pd.Series[str]":
-        return text.str.replace(rf"^(?!-[0-9]+\Z)({FORMULA})", r"'\1", regex=True)
+def guarded(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return _FORMULA_START.sub(r"'\1", text)
 
+
+def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separator: str) -> None:
     headings = pd.Series([str(name) for name in frame.columns], dtype=object)
     # Unquoted, these would start a comment, or for some spreadsheets another row or cell.
     risky = any(
@@ -95,9 +107,9 @@ def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separato
         for text in (headings, *(frame[name] for name in texts))
     )
     for name in texts:
-        frame[name] = guarded(frame[name])
+        frame[name] = frame[name].map(guarded, na_action="ignore")
     quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
-    header = guarded(headings).tolist()
+    header = [*map(guarded, headings)]
     frame.to_csv(
         path, index=False, header=header, sep=separator, lineterminator="\n", quoting=quoting
     )

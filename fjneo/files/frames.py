@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fjneo.arrays import Arrow
+from fjneo.files.forms import without_posts
 from fjneo.files.graph_file import GraphFile, text_column
 from fjneo.files.load import combine, split_options
 from fjneo.files.post_layouts import layout_of
@@ -33,7 +34,9 @@ def from_frames(edges: pd.DataFrame, nodes: pd.DataFrame | None, **keywords: Any
     tables = []
     if nodes is not None:
         indexed = nodes.index.name is not None and reading.key not in nodes
-        tables = [_table("the node frame", nodes.reset_index() if indexed else nodes)]
+        tables = [
+            without_posts(_table("the node frame", nodes.reset_index() if indexed else nodes))
+        ]
     raw = combine([GraphFile(links, format="pandas")], tables, options, reading)
     source = None if are_posts else end_columns(links, options.source, options.first_target).source
     numeric = source is not None and pa.types.is_integer(links.columns[source].type)

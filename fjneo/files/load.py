@@ -6,12 +6,23 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fjneo.errors import InputError
-from fjneo.files import adjacency_lists, binary, cells, edge_lists, edge_rows, json_lines, node_link
+from fjneo.files import (
+    adjacency_lists,
+    binary,
+    cells,
+    edge_lists,
+    edge_rows,
+    forms,
+    json_lines,
+    node_link,
+)
 from fjneo.files.archives import Package
 from fjneo.files.array_files import read_arrays
 from fjneo.files.content import FileOptions, decode
+from fjneo.files.damaged_ids import may_be_damaged, with_recovered_ids
 from fjneo.files.delimited import read_delimited, rows_if_square
 from fjneo.files.formats import format_of
 from fjneo.files.gdf import read_gdf
@@ -21,13 +32,15 @@ from fjneo.files.joining import join
 from fjneo.files.layout import Expected
 from fjneo.files.matrices import doubt_near_matrix, matrix_in
 from fjneo.files.node_columns import with_table
+from fjneo.files.node_tables import ids_in
 from fjneo.files.post_layouts import layout_of
 from fjneo.files.posts import graph_of_posts
 from fjneo.files.streams import stream_posts
 from fjneo.files.xml_graphs import read_xml_graph
-from fjneo.keywords import FileKeywords, PathLike, Paths, path_list
+from fjneo.keywords import FileKeywords, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.assembly import assemble
+from fjneo.network.keys import concatenated
 from fjneo.network.notes import collecting_notes, note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
@@ -69,24 +82,34 @@ def read_files(
     graphs: list[GraphFile] = []
     tables: list[Table | None] = []
     for name in path_list(edges):
-        streamed = (
-            None if options.names_ends else stream_posts(Path(name), options, reading.post_columns)
-        )
-        if streamed is not None:
-            graphs.append(GraphFile(streamed))
-            continue
-        package = Package(Path(name))
-        path, data = package.open("edges")
-        graphs.append(_read_graph(path, data, options, reading))
-        if not nodes and package.offers("nodes"):
-            tables.append(read_nodes(*package.open("nodes"), options, reading))
-        elif not nodes and graphs[-1].format == "xlsx":
-            tables.append(binary.sheet_of_opinions(path, data, _expected_nodes(options, reading)))
-        del package, data
+        graph, own_nodes = read_edge_file(name, options, reading, wants_nodes=not nodes)
+        graphs.append(graph)
+        tables.append(own_nodes)
     tables += read_node_tables(nodes, options, reading)
     nothing = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
     given = [table for table in tables if table is not None]
     return combine(graphs or [nothing], given, options, reading)
+
+
+def read_edge_file(
+    name: str,
+    options: FileOptions,
+    reading: ReadOptions,
+    further_columns: Sequence[str] = (),
+    wants_nodes: bool = False,
+) -> tuple[GraphFile, Table | None]:
+    """Read one file of edges or posts, and on request a table of nodes that is packed with it."""
+    columns = [*reading.post_columns, *further_columns]
+    if not options.names_ends and (posts := stream_posts(Path(name), options, columns)) is not None:
+        return GraphFile(posts), None
+    package = Package(Path(name))
+    path, data = package.open("edges")
+    graph = _read_graph(path, data, options, reading)
+    if wants_nodes and package.offers("nodes"):
+        return graph, read_nodes(*package.open("nodes"), options, reading)
+    if wants_nodes and graph.format == "xlsx":
+        return graph, binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))
+    return graph, None
 
 
 def combine(
@@ -106,9 +129,25 @@ def combine(
     exports = [(graph.edges, each) for graph, each in zip(graphs, layouts, strict=True) if each]
     if not exports:
         _doubt_types(options)
-        return join(graphs, tables, options, reading)
+        return _of_plain_edges(graphs, tables, options, reading)
     raw = graph_of_posts(exports, options, reading)
     for table in tables:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _of_plain_edges(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    """A table of nodes may add accounts that have no link. A form of a sample adds nobody."""
+    samples = [t for t in tables if t.find("sample_ticket") is not None and forms.is_form(t)]
+    samples = samples if any(len(graph.edges) for graph in graphs) else []
+    listings = [table for table in tables if all(table is not each for each in samples)]
+    if any(may_be_damaged(table, reading) for table in listings):
+        ids = pc.unique(concatenated([ids_in(graph, options) for graph in graphs]))
+        listings = [with_recovered_ids(table, ids, None, reading) for table in listings]
+    raw = join(graphs, listings, options, reading)
+    for table in samples:
         raw = with_table(raw, table, options, reading)
     return raw
 
@@ -128,12 +167,7 @@ def read_node_tables(
     paths: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> list[Table]:
     files = (Package(Path(path)).open("nodes") for path in path_list(paths))
-    return [read_nodes(*file, options, reading) for file in files]
-
-
-def holds_sample(path: PathLike, encoding: str | None, separator: str | None) -> bool:
-    options = FileOptions(encoding=encoding, separator=separator)
-    return read_node_tables(path, options, ReadOptions())[0].find("sampled") is not None
+    return [forms.without_posts(read_nodes(*file, options, reading)) for file in files]
 
 
 def as_given(paths: Paths | None) -> str | list[str] | None:

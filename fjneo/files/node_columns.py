@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
-from fjneo.files import cells, node_tables
+from fjneo.files import cells, forms, node_tables
 from fjneo.files.content import FileOptions
+from fjneo.files.damaged_ids import with_recovered_ids
 from fjneo.files.node_tables import Listing
 from fjneo.network.keys import (
     Keys,
@@ -40,6 +41,7 @@ from fjneo.network.values import (
 
 def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
     """For a graph whose nodes are fixed, as in Neo4j. The table's other rows are left out."""
+    table = with_recovered_ids(table, raw.keys, raw.properties.get("name"), reading)
     listing = node_tables.listing_of(table, None, options, reading)
     keys = by_handle(listing.keys, raw.keys, raw.properties.get("name"))
     strays = np.flatnonzero(positions(keys, raw.keys) < 0)
@@ -81,6 +83,7 @@ def laid_over(
 ) -> RawGraph:
     """A blank cell leaves the value that is there, unless `whole_columns` are replaced."""
     table, rows = listing.table, positions(raw.keys, listing.keys)
+    forms.require_labels_in_their_column(table, options.decimal, reading)
     aligned = pa.array(rows, mask=rows < 0)
 
     def where(node: int) -> str:

@@ -41,18 +41,18 @@ def listing_of(
     table: Table, graph: GraphFile | None, options: FileOptions, reading: ReadOptions
 ) -> Listing:
     if graph is not None:
-        table = with_ids_by_row(table, partial(_ids_in, graph, options), reading)
+        table = with_ids_by_row(table, partial(ids_in, graph, options), reading)
     place = key_of_table(table, graph.nodes if graph else None, reading.key)
     timed = time_column(table, reading) is not None
     keys = cells.ids(table, place) if timed else distinct_ids(table, place)
     return Listing(table, place, spelt_alike(keys, reading))
 
 
-def _ids_in(graph: GraphFile, options: FileOptions) -> Arrow:
+def ids_in(graph: GraphFile, options: FileOptions) -> Arrow:
     if graph.nodes is not None:
         return cells.ids(graph.nodes, 0)
     ends = end_columns(graph.edges, options.source, options.first_target)[:2]
-    return concatenated([cells.ids(graph.edges, place) for place in ends])
+    return concatenated([cells.ids(graph.edges, place, blanks=True) for place in ends])
 
 
 def graph_listing(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from urllib.parse import quote
 
 from fjneo.network.table import folded
 from fjneo.options import Act
@@ -29,6 +30,8 @@ class PostLayout:
     reposter: Who = Who()  # noqa: RUF009
     """Where a repost is the original's row again, with the account that reposted it."""
     repost_time: str = ""
+    text: str = "text"
+    """Read only for a form of labels, and only on request."""
     telling: str = ""
     """Columns by which to know an export that holds no acts."""
 
@@ -99,6 +102,7 @@ LAYOUTS = (
             "reply": Who("", "replied_user"),
             "mention": Who("", "mentions"),
         },
+        text="body",
     ),
     PostLayout(
         "reddit",
@@ -107,9 +111,20 @@ LAYOUTS = (
         "created_utc unix_timestamp timestamp published_date",
         Who("author"),
         parent="parent_id parent",
+        text="title body selftext",
         telling="title selftext",
     ),
 )
+
+
+def profile_link(platform: str | None, key: str) -> str | None:
+    """Return the address of an account's profile. It goes by id, since handles change hands."""
+    safe = quote(key, safe=":")
+    if platform == "X":
+        return f"https://x.com/i/user/{safe}" if key.isdecimal() else f"https://x.com/{safe}"
+    if platform == "Bluesky":
+        return f"https://bsky.app/profile/{safe}"
+    return f"https://www.reddit.com/user/{safe}" if platform == "Reddit" else None
 
 
 def layout_of(headings: Iterable[str]) -> PostLayout | None:

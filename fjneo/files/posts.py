@@ -73,6 +73,7 @@ def graph_of_posts(
         states_direction=True,
         title=" and ".join(table.title for table, _ in exports),
         posts=counts,
+        platform=layout.platform,
         time=table.names[table.find(reading.column("time"), *layout.time.split()) or 0],
     )
     names = accounts.names.take(nodes)
@@ -83,6 +84,7 @@ def graph_of_posts(
         provenance,
         table.known,
         {"name": names} if names.null_count < len(names) else {},
+        posted=np.isin(nodes, author),
     )
     scored = np.flatnonzero(is_new & (author >= 0) & ~np.isnan(posts.scores))
     scores = Scores(numbers[author[scored]], posts.times[scored], posts.scores[scored])

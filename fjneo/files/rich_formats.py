@@ -46,9 +46,9 @@ def as_networkx(nodes: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[Any]":
 def write_xml_graph(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, gexf: bool) -> None:
     import networkx as nx
 
-    graph = nx.relabel_nodes(as_networkx(nodes, edges), _xml_text)
+    graph = nx.relabel_nodes(as_networkx(nodes, edges), xml_text)
     for _, data in graph.nodes(data=True):
-        values = _values(data) | ({"label": _xml_text(data["name"])} if data.get("name") else {})
+        values = _values(data) | ({"label": xml_text(data["name"])} if data.get("name") else {})
         data.clear()
         data.update(values)
     with path.open("wb") as file:
@@ -73,7 +73,7 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
             for heading, value in row.items():
                 # Excel would round a long id, and run text that starts with "=".
                 if heading in _IDS or not isinstance(value, int | float | None):
-                    value = WriteOnlyCell(sheet, _xml_text(value))
+                    value = WriteOnlyCell(sheet, xml_text(value))
                     value.data_type = "s"
                 cells.append(value)
             sheet.append(cells)
@@ -82,11 +82,11 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 def _values(row: dict[str, object]) -> dict[str, object]:
     return {
-        name: value if isinstance(value, int | float) else _xml_text(value)
+        name: value if isinstance(value, int | float) else xml_text(value)
         for name, value in row.items()
         if value is not None
     }
 
 
-def _xml_text(value: object) -> str:
+def xml_text(value: object) -> str:
     return _NOT_IN_XML.sub(lambda found: repr(found[0])[1:-1], str(value))

@@ -10,13 +10,16 @@ from fjneo.network.arcs import Arcs, arcs, largest_component
 from fjneo.network.doubts import doubt_edges, doubt_links, doubt_nodes, doubt_protection
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord
 from fjneo.network.keys import key_order
-from fjneo.network.marks import read_labelling
+from fjneo.network.lookups import with_origin
+from fjneo.network.marks import read_labelling, require_everyone_estimated
 from fjneo.network.network import Network
 from fjneo.network.notes import collected_notes
 from fjneo.network.origin import Origin
 from fjneo.network.properties import Properties
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.selection import selected, warn_of_silent_voters
+from fjneo.network.staleness import check_freshness
 from fjneo.network.timeline import Timeline, renumbering, spelt
 from fjneo.network.values import (
     Column,
@@ -25,7 +28,6 @@ from fjneo.network.values import (
     or_default,
     role_values,
 )
-from fjneo.network.window import windowed
 
 
 def node_values(raw: RawGraph, reading: ReadOptions) -> dict[str, Floats | None]:
@@ -43,7 +45,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
         where = f" in {raw.provenance.title}" if raw.provenance.title else ""
         raise InputError(f"The graph{where} is empty. Give at least one node.")
-    raw = windowed(raw, reading)
+    raw = selected(raw, reading)
+    require_everyone_estimated(raw, reading)
     values, merged = node_values(raw, reading), arcs(raw, reading)
     opinions = values.pop("opinion")
     if opinions is None:
@@ -62,6 +65,11 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     filled = record["defaults"].get("opinion")
     doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
     doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
+    if raw.posted is not None:
+        silent = ~raw.posted[keep]
+        voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1
+        record["never_posted"] = int(np.count_nonzero(silent & voters))
+        warn_of_silent_voters(silent, voters, reading)
     properties = Properties(raw.keys, raw.properties)
     name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
     origin = replace(
@@ -72,6 +80,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         name=name and properties.find(name, "name"),
         timeline=_timeline(raw, merged, np.flatnonzero(keep)[key_order(keys)]),
         strength=reading.strength,
+        platform=raw.provenance.platform,
         sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
     )
     if (labelling := read_labelling(raw, reading)).columns():
@@ -80,7 +89,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         known = ~missing_rows("opinion", raw.roles.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()
         origin = replace(origin, known=known[key_order(keys)], partial=partial)
-    return Network(
+    network = Network(
         matrix,
         opinions,
         resistances=or_default("resistance", values["resistance"]),
@@ -88,8 +97,11 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         costs=or_default("cost", values["cost"]),
         protected=or_default("protected", values["protected"]),
         keys=keys,
-        origin=replace(origin, input=record, notes=collected_notes()),
+        origin=origin,
     )
+    # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
+    record["estimate"] = check_freshness(network, warn=not reading.partial)
+    return with_origin(network, input=record, notes=collected_notes())
 
 
 def _timeline(raw: RawGraph, merged: Arcs, nodes: Ints) -> Timeline | None:
@@ -151,6 +163,8 @@ def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask)
         pinned_share=None,
         strength="given",
         pushed=None,
+        estimate=None,
+        never_posted=0,
         defaults={
             role: Filled(count=count, value=final_default(role, reading))
             for role, count in missing.items()

@@ -75,6 +75,10 @@ class InputRecord(TypedDict):
     """How many nodes were drawn at random, to be labelled."""
     pinned_share: float | None
     """The share of the voters on the high side, if the estimate was held to one."""
+    estimate: Literal["current", "stale", "unchecked"] | None
+    """If the opinions are an estimate, whether it is of this graph, or of another ("stale")."""
+    never_posted: int
+    """In posts, how many of the voters wrote none, and were only addressed by others."""
     strength: Strength
     """Whether the opinions tell how strongly they are held ("given"), or only sides ("unknown")."""
     pushed: Pushed | None
@@ -115,6 +119,8 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         pinned_share=None,
         strength="given",
         pushed=None,
+        estimate=None,
+        never_posted=0,
         defaults={},
         ignored=[],
         types=[],
@@ -187,6 +193,8 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
         parts.append(f"{record['time']['unscored']:,} with no score then took their overall mean")
     if record["estimated"]:
         parts.append(f"{record['estimated']:,} of the {nodes:,} opinions estimated")
+    if record["estimate"] == "stale":
+        parts.append("estimated on another graph")
     if record["sampled"]:
         parts.append(f"{record['sampled']:,} sampled at random")
     if record["pinned_share"]:
@@ -209,5 +217,7 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
             )
             parts.append(f"{filled['count']:,} of {nodes:,} took the default {role} {value}")
     parts.append("all vote" if record["voters"] == nodes else f"{record['voters']:,} vote")
+    if record["never_posted"]:
+        parts.append(f"{record['never_posted']:,} of the voters never posted")
     parts.append(f"{record['protected']:,} protected" if record["protected"] else "none protected")
     return parts + [f"{name!r} ignored" for name in record["ignored"]]

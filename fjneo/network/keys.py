@@ -141,3 +141,18 @@ def spelling_hint(unknown: Key, listed: KeyList) -> str:
             "Export them again as text."
         )
     return f"There is a node {shown(near)}, but ids are compared as text. {remedy}"
+
+
+def find_accounts(wanted: KeyList, keys: KeyList, handles: "KeyList | None") -> Ints:
+    """Find each account by its id, or else by its handle, in any case and with or without an @.
+
+    Returns its place among the keys, or -1.
+    """
+    places = np.array(positions(wanted, keys))
+    for own in (handles, keys):
+        if own is not None and (missing := np.flatnonzero(places < 0)).size:
+            spelt = plain_handles(as_text(wanted).take(missing))
+            spelt = pc.if_else(pc.equal(spelt, ""), None, spelt)
+            found = pc.index_in(spelt, plain_handles(as_text(own)), skip_nulls=True)
+            places[missing] = found.fill_null(-1).to_numpy(zero_copy_only=False)
+    return places

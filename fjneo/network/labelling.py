@@ -1,10 +1,13 @@
 """Which opinions are guesses, and what those rest on. It travels as columns beside the opinions."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.arrays import Ints, Mask
+from fjneo.network.sampling import RandomSample
 
 
 @dataclass(frozen=True)
@@ -15,21 +18,44 @@ class Labelling:
     """Whether each node was drawn at random, to be labelled."""
     pinned_share: float | None = None
     """The share of the voters on the high side, where a poll gave it."""
+    sample: RandomSample | None = None
+    """How they were drawn. None for a form of an earlier release, or the user's own marks."""
+    estimated_on: str | None = None
+    """The signature of the graph on which the opinions were estimated."""
 
     @classmethod
     def blank(cls, size: int) -> "Labelling":
         return cls(np.zeros(size, dtype=bool), np.zeros(size, dtype=bool))
 
     def take(self, rows: Ints | Mask) -> "Labelling":
-        return replace(self, estimated=self.estimated[rows], sampled=self.sampled[rows])
+        sample = self.sample and self.sample.take(rows)
+        return replace(
+            self, estimated=self.estimated[rows], sampled=self.sampled[rows], sample=sample
+        )
 
-    def columns(self) -> dict[str, Floats | Mask]:
+    def owed(self, unlabelled_voters: Mask) -> Mask:
+        """Mark those whom the sample would have held, had they been there when it was drawn."""
+        if self.sample is None:
+            return np.zeros_like(self.sampled)
+        return unlabelled_voters & self.sample.within_cutoff & ~self.sampled
+
+    @property
+    def unchecked(self) -> Mask:
+        """The sampled nodes of which we cannot tell how they were drawn."""
+        return self.sampled & ~self.sample.drawn if self.sample else self.sampled
+
+    def columns(self) -> dict[str, NDArray[Any]]:
         """Only those that tell something."""
-        columns: dict[str, Floats | Mask] = {}
+        columns: dict[str, NDArray[Any]] = {}
+        size = self.estimated.size
         if self.estimated.any():
             columns["known"] = ~self.estimated
         if self.sampled.any():
             columns["sampled"] = self.sampled
+        if self.sample and self.sample.drawn.any():
+            columns["sample_ticket"] = self.sample.tickets()
         if self.pinned_share is not None:
-            columns["pinned_share"] = np.full(self.estimated.size, self.pinned_share)
+            columns["pinned_share"] = np.full(size, self.pinned_share)
+        if self.estimated_on:
+            columns["estimated_on"] = np.full(size, self.estimated_on, dtype=object)
         return columns

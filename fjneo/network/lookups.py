@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
@@ -106,7 +107,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     return record
 
 
-def telling_values(network: Network) -> dict[str, Floats | Mask]:
+def telling_values(network: Network) -> dict[str, NDArray[Any]]:
     """The opinions with their marks, and other values in which some node is not the default."""
     opinions = network.opinions
     if network.origin.partial:

@@ -1,19 +1,23 @@
 """Reads a `Labelling` from the columns or properties that stand beside the opinions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.network.keys import shown
+from fjneo.errors import InputError
+from fjneo.network.keys import Keys, shown
 from fjneo.network.labelling import Labelling
 from fjneo.network.notes import note
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import ReadOptions
+from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
+from fjneo.network.staleness import SIGNATURE
 from fjneo.network.table import folded
 from fjneo.network.values import RawValues, as_flags, as_numbers, as_words, missing_rows
 
-MARKS = ("known", "sampled", "pinned_share")
+MARKS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
 
 
 def mark_names(opinion: str) -> dict[str, str]:
@@ -27,12 +31,27 @@ def find_marks(properties: Mapping[str, RawValues], reading: ReadOptions) -> dic
     names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
     wanted = mark_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
-        wanted = {"sampled": "sampled"}  # the others speak of the column "opinion"
+        wanted = {
+            mark: mark for mark in ("sampled", "sample_ticket")
+        }  # the others speak of the column "opinion"
     return {
         mark: names[folded(name)]
         for mark, name in wanted.items()
         if folded(name) in names and mark not in reading.ignore
     }
+
+
+def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
+    """Refuse an estimate that lacks some accounts, as after a merge that brought new ones."""
+    if reading.allows_gaps or "estimated_on" not in find_marks(raw.properties, reading):
+        return
+    size = raw.keys.size
+    if lacking := missing_rows("opinion", raw.roles.get("opinion"), size, reading).sum():
+        raise InputError(
+            f"The estimate was made on another graph, and lacks {lacking:,} of these {size:,} "
+            "accounts. Run `fjneo estimate` again, with your labels as `nodes=`. "
+            "It will say how many of the new accounts to label."
+        )
 
 
 def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
@@ -55,7 +74,26 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
         written = as_words(raw.properties[names["pinned_share"]]).unique().to_pylist()
         shares = as_numbers([text.replace(",", ".") for text in written if text])
         pinned = float(shares[0]) if shares.size == 1 and 0 < shares[0] < 1 else None
-    return Labelling(estimated, sampled == 1, pinned)
+    labelling = Labelling(estimated, sampled == 1, pinned)
+    if "estimated_on" in names:
+        written = as_words(raw.properties[names["estimated_on"]]).unique().to_pylist()
+        signature = next(filter(SIGNATURE.fullmatch, written), None)
+        labelling = replace(labelling, estimated_on=signature)
+    if "sample_ticket" in names:
+        labelling = _with_sample(labelling, raw.keys, raw.properties[names["sample_ticket"]])
+    return labelling
+
+
+def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelling:
+    """A ticket that is not the account's own, as in a row that was copied, is no random draw."""
+    tickets = read_tickets(as_words(column).to_pylist())
+    if (seed := usual_seed(tickets)) is None:
+        return labelling
+    numbers = random_numbers(keys, seed)
+    written = np.array([each.number if each and each.seed == seed else -1 for each in tickets])
+    sampled = labelling.sampled & ((written == numbers) | (written < 0))
+    sample = RandomSample(seed, numbers, sampled & (written == numbers))
+    return replace(labelling, sampled=sampled, sample=sample)
 
 
 def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:

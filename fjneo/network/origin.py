@@ -64,6 +64,8 @@ class Origin:
     strength: Strength | None = None
     """Whether the opinions tell how strongly they are held, if the user has said so."""
     pushing: Pushing | None = None
+    platform: str | None = None
+    """For posts, where they were written, such as "Reddit"."""
     timeline: Timeline | None = None
     """The links with their times, where they have any."""
     properties: Properties = field(default_factory=Properties)

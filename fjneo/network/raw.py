@@ -58,6 +58,7 @@ class Provenance:
     title: str = "the graph"
     types: Sequence[str] = ()
     posts: PostCounts | None = None
+    platform: str | None = None
     time: str | None = None
     """The column or property of the links' times."""
     scored_posts: int = 0
@@ -76,6 +77,8 @@ class RawGraph:
     properties: Mapping[str, Any] = field(default_factory=dict)
     """The further columns, which `import` stores and a network keeps."""
     scores: Scores | None = None
+    posted: Mask | None = None
+    """In a graph of posts, whether each account wrote any."""
 
     def take(self, nodes: Ints) -> "RawGraph":
         """Only these nodes, among which must be both ends of every edge."""
@@ -92,6 +95,7 @@ class RawGraph:
                 name: column.take(nodes) if hasattr(column, "take") else [column[n] for n in nodes]
                 for name, column in self.properties.items()
             },
+            posted=None if self.posted is None else self.posted[nodes],
             scores=self.scores and self.scores.renumbered(numbers),
         )
 

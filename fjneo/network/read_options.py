@@ -44,6 +44,10 @@ class ReadOptions:
     time: str | None = None
     since: str | datetime.date | None = None
     until: str | datetime.date | None = None
+    exclude: Any = ()
+    """One id or several. It becomes a tuple of text."""
+    keeps_unheard: bool = False
+    """For the runs of earlier releases, which kept silent accounts that no chosen act addresses."""
 
     def __post_init__(self) -> None:
         if self.orientation is not None:
@@ -63,6 +67,8 @@ class ReadOptions:
         object.__setattr__(self, "ignore", ignored)
         wanted = (self.properties,) if isinstance(self.properties, str) else self.properties
         object.__setattr__(self, "properties", tuple(wanted or ()))
+        excluded = (self.exclude,) if isinstance(self.exclude, str | int) else self.exclude
+        object.__setattr__(self, "exclude", tuple(map(str, () if excluded is None else excluded)))
         if self.sides is not None and (isinstance(self.sides, str) or len(self.sides) != 2):
             raise InputError("`sides=` takes two names: the side below the threshold, then above.")
         for role in ignored:

@@ -10,8 +10,8 @@ from fjneo.network.arcs import arcs
 from fjneo.network.assembly import column_for
 from fjneo.network.raw import RawGraph
 from fjneo.network.read_options import NODE_ROLES, ReadOptions
+from fjneo.network.selection import selected
 from fjneo.network.values import Column, count_missing
-from fjneo.network.window import windowed
 
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
 _BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90
@@ -22,7 +22,7 @@ def memory_needed(nodes: int, edges: int) -> int:
 
 
 def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
-    raw = windowed(raw, reading)
+    raw = selected(raw, reading)
     merged = arcs(raw, replace(reading, unweighted=True))
     count, component = csgraph.connected_components(merged.matrix, connection="weak")
     sizes = np.bincount(component)

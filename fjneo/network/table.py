@@ -126,6 +126,10 @@ class Table:
         places = (place for place in range(len(self.names)) if place not in used)
         return {self.heading(place): self.columns[place] for place in places}
 
+    def only(self, places: Sequence[int]) -> "Table":
+        names, columns = [self.names[n] for n in places], [self.columns[n] for n in places]
+        return replace(self, names=names, columns=columns)
+
     def take(self, rows: Ints) -> "Table":
         lines = rows + 1 if self.lines is None else np.asarray(self.lines)[rows]
         return replace(self, columns=[column.take(rows) for column in self.columns], lines=lines)

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
-from fjneo.network.keys import as_text, shown
+from fjneo.network.keys import as_text, positions, shown
+from fjneo.network.label_words import TYPICAL, label_words
 from fjneo.network.lookups import DEFAULTS
 from fjneo.network.read_options import ReadOptions
 
@@ -164,7 +165,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
         if role == "opinion":
             fault = fault if np.isnan(values[row]) else f"is outside [{low:g}, {high:g}]"
             option = (
-                "words with `opinion_map=`"
+                "words with `sides=` or `opinion_map=`"
                 if np.isnan(values[row])
                 else "the scale with `opinion_range=`"
             )
@@ -212,7 +213,22 @@ def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mas
         if re.fullmatch(NUMBER, word):  # the word "1" also means 1.0
             named = named | (written == float(word))
         values[named], missing[named] = value, False
-    return values, missing
+    if role == "opinion" and np.isnan(values[~missing]).any():
+        values = _with_label_words(values, text, reading)
+    return values, missing & np.isnan(values)
+
+
+def _with_label_words(values: Floats, text: Arrow, reading: ReadOptions) -> Floats:
+    """Read the names of the sides, and the steps that a form offers, on the user's own scale."""
+    words, (low, high) = label_words(reading.sides), _allowed("opinion", reading)
+    labels = np.array([*words.values(), np.nan])[positions(text, list(words))]
+    labels[~np.isnan(values)] = np.nan  # a number, or a word of `opinion_map`, stays as it is
+    values = np.where(np.isnan(labels), values, low + labels * (high - low))
+    tells_strength = np.isin(labels, (0, 0.5, 1), invert=True) & ~np.isnan(labels)
+    if tells_strength.any():
+        typical_low, typical_high = (low + each * (high - low) for each in TYPICAL)
+        values = np.select([values == low, values == high], [typical_low, typical_high], values)
+    return values
 
 
 def _as_arrow(raw: RawValues) -> Arrow:

@@ -57,7 +57,7 @@ def _command_for(result: Result) -> str:
 def _command(name: str, keywords: Mapping[str, Any], defaults: Mapping[str, Any]) -> str:
     words = ["fjneo", name]
     for keyword, value in keywords.items():
-        is_implied = keyword in ("partial", "properties") or value is None
+        is_implied = keyword in ("partial", "properties", "keeps_unheard") or value is None
         is_off = value is False and keyword != "header" and not keyword.startswith("default_")
         if not (is_implied or is_off) and value != defaults.get(keyword):
             words += _words(keyword, value)

@@ -128,6 +128,10 @@ def _grounds(audit: Audit) -> list[str]:
 def _opinions(main: Result) -> str:
     record = main.input
     text = "No opinion was estimated."
+    if record["opinion"] and not main.network.origin.anonymous:
+        text = f"The opinions are those given as {record['opinion']!r}. None was estimated."
+    if record["estimate"]:
+        text = "The opinions are the innate ones that `fjneo estimate` fitted to those stated."
     if record["estimated"]:
         text = (
             f"{record['estimated']:,} of the {main.nodes:,} opinions are estimated, from the links "

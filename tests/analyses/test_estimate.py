@@ -115,7 +115,7 @@ def test_from_a_bare_graph_to_a_flip(edges, tmp_path):
     filled.assign(opinion=np.where(filled["id"] < 100, 0.1, 0.8)).to_csv(form, index=False)
     answer = run_json("estimate", *edges, "--nodes", form, "--output", table)
     assert (answer["known"], set(answer["accuracy"])) == (20, {"estimate", "low", "high"})
-    assert list(pd.read_csv(table)) == ["id", "opinion", "known"]
+    assert list(pd.read_csv(table)) == ["id", "opinion", "known", "estimated_on"]
     assert run_json("flip", *edges, "--nodes", table, "--method", "degree")["status"] == "flipped"
 
 
@@ -155,7 +155,7 @@ def test_a_second_sample_adds_to_the_first_and_keeps_what_was_written(edges, tmp
     form, words = tmp_path / "form.csv", ("--opinion-map", "no=-1,yes=1", "--opinion-range", -1, 1)
     assert run_json("estimate", *edges, "--sample", 30, "--output", form)["unlabelled"] == 30
     first = pd.read_csv(form)
-    assert list(first) == ["id", "opinion", "sampled"] and first["sampled"].all()
+    assert list(first) == ["id", "opinion", "sampled", "sample_ticket"] and first["sampled"].all()
     first = first.assign(opinion=np.where(first["id"] < 100, "no", "yes"), why="seen")
     first.loc[0, ["opinion", "why"]] = None, "locked"
     first.to_csv(form, index=False)

@@ -22,8 +22,9 @@ class OpinionDraws:
         self._has_side = estimated | has_own_opinion(network)
         self.draws_strengths = strength_of(network, threshold) == "unknown"
         self.has_range = bool(self._guesses) if estimated.any() else self.draws_strengths
-        self.is_random = self._guesses is None or self._guesses.is_random
-        """Whether a random sample stands behind any sides that are estimated."""
+        is_owed_labels = labelling_of(network).owed(estimated & network.voters).any()
+        self.is_random = self._guesses is None or (self._guesses.is_random and not is_owed_labels)
+        """Whether a random sample of this graph stands behind any sides that are estimated."""
 
     def draw(self, random: np.random.Generator, noise: float = 0.0) -> Floats:
         """Draw everyone's opinion. `noise` blurs the given ones, unless strengths are drawn."""

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.estimate import form, sides
+from fjneo.analyses.estimate import sides
 from fjneo.analyses.estimate.expressed import innate_opinions
+from fjneo.analyses.estimate.form import sample_form, starter_form, with_larger_sample
 from fjneo.analyses.estimate.inference import Inference, infer
 from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
@@ -16,11 +17,16 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
-from fjneo.keywords import checks_keywords
+from fjneo.files.export import is_picture
+from fjneo.files.form_writing import save_form
+from fjneo.keywords import PathLike, checks_keywords
 from fjneo.network import Network, graph_of
-from fjneo.network.keys import Key, as_keys, positions
+from fjneo.network.keys import Key, shown
+from fjneo.network.label_words import steps_between
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, telling_values, with_origin
+from fjneo.network.marks import MARKS, mark_names
+from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
@@ -41,6 +47,8 @@ class EstimateResult(Result):
     """How many nodes were drawn at random, to be labelled."""
     unlabelled: int
     """How many of those have no label."""
+    owed: int = 0
+    """How many voters belong in the random sample, but were not there when it was drawn."""
     share: float | None
     """The share of the voters whose innate opinion is above the threshold, if any is known."""
     share_range: Range | None
@@ -57,6 +65,8 @@ class EstimateResult(Result):
     """Whether each node had an opinion to start from."""
     given: Network = field(metadata=PER_NODE)
     """The network that the estimate started from."""
+    form: Columns | None = field(default=None, metadata=PER_NODE)
+    """The columns of the table to fill in, if that is what this result is."""
 
     _PREFIX = ESTIMATE_PREFIX
     _BINDS = ()  # it only supplies the opinions
@@ -68,18 +78,24 @@ class EstimateResult(Result):
 
     @property
     def _is_form(self) -> bool:
-        return bool(self.worth_labelling)
+        return self.form is not None
+
+    def save(self, path: PathLike) -> None:
+        """Write the estimate, or the form to fill in, in the format that the name ends in.
+
+        If the file holds a form already, a larger sample adds its rows to that.
+        """
+        if self.form is None or is_picture(path):
+            super().save(path)
+        else:
+            save_form(self.to_frame(), self.network, path, tops_up="sample" in self.settings)
 
     def _preface(self) -> list[str]:
         return [] if self._is_form else super()._preface()
 
     def _columns(self) -> Columns:
-        if "sample" in self.settings:
-            drawn = positions(self.worth_labelling, self.network.keys)
-            return form.sample_form(self.network, self.is_known, drawn)
-        if self._is_form:
-            blank = np.full(len(self.worth_labelling), np.nan)
-            return {"id": as_keys(self.worth_labelling), "opinion": blank, "known": blank == 0}
+        if self.form is not None:
+            return self.form
         # Whatever else the input gave goes along, so that this table can take its place.
         others = telling_values(self.network)
         return {"id": self.network.keys, "opinion": self.opinion, "known": self.is_known} | others
@@ -122,6 +138,11 @@ class EstimateResult(Result):
                 f"{self.unlabelled:,} of the {self.sampled:,} sampled accounts have no label. "
                 "Ranges allow for them to be on either side, so labelling them would narrow those."
             )
+        if self.owed:
+            findings.append(
+                f"Label {counted(self.owed, 'more account')}, to bring the sample up to date: "
+                f"give `fjneo estimate` the option --sample {self.owed}, and your form as --output."
+            )
         if rate := self.accuracy:
             findings.append(
                 f"When known accounts are hidden in turn, "
@@ -141,17 +162,23 @@ class EstimateResult(Result):
             return [
                 "No opinion is known. The accounts below are well placed, so their labels tell "
                 "who is on which side. Only a random sample tells how large each side is, "
-                "and that matters most: `fjneo estimate --sample 100 --output to-label.csv`."
+                "and that matters most: `fjneo estimate --sample 100 --output to-label.xlsx`."
             ]
-        return [
-            f"{counted(len(self.worth_labelling), 'voter')} were drawn at random. The sample now "
+        steps = list(steps_between(self.sides))
+        advice = [
+            f"We drew {counted(len(self.worth_labelling), 'voter')} at random. The sample now "
             f"has {self.sampled:,}, of which {self.unlabelled:,} are still to be labelled.",
-            "In the saved table, fill in each opinion from what the account says in public: near 0 "
-            "for one side, and near 1 for the other. "
+            "In the saved table, fill in each opinion from what the account says in public: "
+            f"{', '.join(steps[:-1])} or {steps[-1]}. A bare side, as 0 or 1, will do. "
             "Then give that table to `fjneo estimate --nodes`.",
             "If nobody can label an account, leave its opinion blank and keep its row. "
             "Do not put another in its place.",
         ]
+        if self.owed:
+            advice.append(
+                f"The sample still lacks {counted(self.owed, 'account')} that it is owed."
+            )
+        return advice
 
 
 @checks_keywords
@@ -160,6 +187,7 @@ def estimate(
     known: Mapping[Key, float] | None = None,
     *,
     sample: int | None = None,
+    show_posts: bool = False,
     share: float | None = None,
     expressed: bool = False,
     seed: int = 0,
@@ -180,7 +208,10 @@ def estimate(
         The known opinions by id, as a dict or a pandas Series. By default those of the network.
     sample
         Draw this many more voters at random, to be labelled, and estimate nothing yet. The result's
-        table lists them after those labelled or drawn before, and its `network` marks them.
+        table lists them after those labelled or drawn before, and its `network` marks them. Any
+        voters who are `owed` a label come first.
+    show_posts
+        Whether that table also shows a few posts of each account, from the files of edges.
     share
         The share of the voters above the threshold, if a poll tells it. Without it or a random
         sample, the estimated share can be off by 0.2, and the cost of a flip depends on it greatly.
@@ -224,10 +255,23 @@ def estimate(
         network = with_origin(network, known=nobody).replace(opinions=given)
     earlier = labelling_of(network)
     is_known = ~earlier.estimated & (True if network.origin.known is None else network.origin.known)
+    if show_posts and sample is None:
+        raise InputError("`show_posts=True` adds posts to the form of a sample. Give `sample=`.")
+    if sample is None and earlier.sampled.any() and not is_known.any():
+        raise InputError(
+            "The sample has no label yet. Fill in the column 'opinion' of the form, or if the "
+            f"labels stand in another, name it with `opinion=`.{_further_columns(network)}"
+        )
     if sample is not None or not is_known.any():
-        return _to_label(network, is_known, sample, seed, model, threshold)
+        return _to_label(network, is_known, sample, show_posts, seed, model, threshold)
     share = earlier.pinned_share if share is None else share
-    labelling = Labelling(~is_known, earlier.sampled, None if is_known.all() else share)
+    changes_opinions = expressed or not is_known.all()
+    labelling = replace(
+        earlier,
+        estimated=~is_known,
+        pinned_share=None if is_known.all() else share,
+        estimated_on=signature_of(network) if changes_opinions else None,
+    )
     found = Inference(network.opinions)
     if not is_known.all():
         found = infer(network, labelling, threshold, seed, progress)
@@ -247,6 +291,8 @@ def estimate(
 
     def settled(opinions: Floats) -> StatusQuo:
         marked = with_origin(network.replace(opinions=opinions), labelling=labelling)
+        if changes_opinions and marked.origin.input:
+            marked = with_origin(marked, input=marked.origin.input | {"estimate": "current"})
         return replace(find_status_quo(marked, model, threshold, 0.5, "auto"), begun=begun)
 
     status_quo, misfit = settled(found.opinions), None
@@ -270,18 +316,32 @@ def estimate(
     )
 
 
+def _further_columns(network: Network) -> str:
+    ours = {*MARKS, *mark_names(ESTIMATE_PREFIX + "opinion").values(), "name", "profile"}
+    names = [shown(name) for name in network.origin.properties.columns if name not in ours]
+    return f" The other columns are: {', '.join(names)}." if names else ""
+
+
 def _to_label(
-    network: Network, known: Mask, sample: int | None, seed: int, model: Model, threshold: float
+    network: Network,
+    known: Mask,
+    sample: int | None,
+    show_posts: bool,
+    seed: int,
+    model: Model,
+    threshold: float,
 ) -> EstimateResult:
     marked, asked = network, {}
     if sample is None:
         chosen = sides.worth_labelling(sides.undirected(graph_of(network)), _TO_LABEL)
+        table = starter_form(network, chosen)
     else:
         whole_number("sample", sample, 1)
-        marked, chosen = form.with_larger_sample(network, known, sample, seed)
-        asked = {"sample": sample}
+        marked, chosen = with_larger_sample(network, known, sample, seed)
+        table, asked = sample_form(marked, known, chosen, show_posts), {"sample": sample}
     neutral = marked.replace(opinions=np.where(known, network.opinions, threshold))
-    labelling = Labelling(np.zeros_like(known), labelling_of(marked).sampled)
+    earlier = labelling_of(marked)
+    labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
     neutral = with_origin(neutral, labelling=labelling)
     status_quo = find_status_quo(neutral, model, threshold, 0.5, "auto")
     fields = _fields(status_quo, known, share=None, expressed=False, seed=seed, **asked)
@@ -293,20 +353,21 @@ def _to_label(
         unreached=0,
         worth_labelling=network.keys[chosen].tolist(),
         misfit=None,
+        form=table,
         given=network,
         **fields,
     )
 
 
 def _fields(status_quo: StatusQuo, known: Mask, **settings: object) -> dict[str, Any]:
-    fields, sampled = (
-        common_fields(status_quo, **settings),
-        labelling_of(status_quo.network).sampled,
-    )
+    fields = common_fields(status_quo, **settings)
+    labelling, voters = labelling_of(status_quo.network), status_quo.network.voters
+    sampled = labelling.sampled
     del fields["settings"]["quantile"], fields["settings"]["direction"]
     return fields | {
         "known": int(known.sum()),
         "sampled": int(sampled.sum()),
         "unlabelled": int(np.sum(sampled & ~known)),
+        "owed": int(labelling.owed(voters & ~known).sum()),
         "is_known": known,
     }

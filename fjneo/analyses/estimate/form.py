@@ -7,9 +7,13 @@ import numpy as np
 from fjneo.analyses.shared.result import Columns
 from fjneo.arrays import Ints, Mask
 from fjneo.errors import InputError
+from fjneo.files.forms import POST_COLUMNS
+from fjneo.files.post_layouts import profile_link
+from fjneo.files.post_texts import posts_of
 from fjneo.network import Network
-from fjneo.network.lookups import input_record, labelling_of, with_origin
+from fjneo.network.lookups import input_record, labelling_of, names_of, with_origin
 from fjneo.network.marks import MARKS
+from fjneo.network.sampling import RandomSample, random_numbers
 from fjneo.network.table import folded
 from fjneo.network.values import as_words
 
@@ -17,24 +21,42 @@ from fjneo.network.values import as_words
 def with_larger_sample(
     network: Network, known: Mask, count: int, seed: int
 ) -> tuple[Network, Ints]:
-    """Also returns the voters that were added, in the order in which they were drawn."""
+    """Draw the voters with the lowest random numbers, which starts with any who are owed a label.
+
+    Also returns those, in order. A sample that has been begun keeps its own seed.
+    """
     labelling = labelling_of(network)
     left = np.flatnonzero(network.voters & ~known & ~labelling.sampled)
     if not left.size:
         raise InputError("Every voter is labelled or sampled already. Leave out `sample=`.")
-    random = np.random.default_rng([seed, 4, int(labelling.sampled.sum())])
-    drawn = random.choice(left, min(count, left.size), replace=False)
-    sampled = labelling.sampled.copy()
-    sampled[drawn] = True
-    return with_origin(network, labelling=replace(labelling, sampled=sampled)), drawn
+    sample = labelling.sample or RandomSample(
+        seed, random_numbers(network.keys, seed), np.zeros(network.nodes, dtype=bool)
+    )
+    drawn = left[np.argsort(sample.numbers[left], kind="stable")[:count]]
+    is_new = np.isin(np.arange(network.nodes), drawn)
+    sample = replace(sample, drawn=sample.drawn | is_new)
+    labelling = replace(labelling, sampled=labelling.sampled | is_new, sample=sample)
+    return with_origin(network, labelling=labelling), drawn
 
 
-def sample_form(network: Network, known: Mask, drawn: Ints) -> Columns:
+def starter_form(network: Network, chosen: Ints) -> Columns:
+    """List accounts that were chosen for their place in the graph, and not at random."""
+    blank = np.full(chosen.size, np.nan)
+    form = {"id": network.keys[chosen], "opinion": blank, "known": np.zeros(chosen.size, bool)}
+    return form | _aids(network, chosen, show_posts=False)
+
+
+def sample_form(network: Network, known: Mask, drawn: Ints, show_posts: bool) -> Columns:
     """Earlier rows come first, with their labels and whatever else was written beside them."""
-    sampled = labelling_of(network).sampled
-    rows = np.append(np.setdiff1d(np.flatnonzero(known | sampled), drawn), drawn)
+    labelling = labelling_of(network)
+    rows = np.append(np.setdiff1d(np.flatnonzero(known | labelling.sampled), drawn), drawn)
     labels = [_as_written(network, network.opinions[row]) if known[row] else None for row in rows]
-    form = {"id": network.keys[rows], "opinion": np.array(labels), "sampled": sampled[rows]}
+    form = {
+        "id": network.keys[rows],
+        "opinion": np.array(labels, dtype=object),
+        "sampled": labelling.sampled[rows],
+        **_aids(network, rows, show_posts),
+    }
     properties = network.origin.properties
     taken = {folded(name) for name in (*form, *MARKS, input_record(network)["opinion"] or "id")}
     for name, column in properties.columns.items():
@@ -43,7 +65,25 @@ def sample_form(network: Network, known: Mask, drawn: Ints) -> Columns:
             filled = len(column) - as_words(column).to_pylist().count("")
             if filled == len(values) - values.count(None):  # so it is no column of the whole graph
                 form[name] = np.array(values, dtype=object)
-    return form
+    assert labelling.sample is not None
+    tickets = [each or "" for each in labelling.sample.tickets()[rows]]
+    return form | {"sample_ticket": np.array(tickets, dtype=object)}
+
+
+def _aids(network: Network, rows: Ints, show_posts: bool) -> Columns:
+    """Return what helps a person to judge each account: its handle, its profile and its posts."""
+    ids = network.keys[rows].tolist()
+    aids: dict[str, list[str | None]] = {}
+    if network.origin.name:
+        aids["name"] = names_of(network, ids)
+    links = [profile_link(network.origin.platform, str(key)) for key in ids]
+    if any(links):
+        aids["profile"] = links
+    if show_posts:
+        posts = posts_of(network, ids)
+        for place, name in enumerate(POST_COLUMNS):
+            aids[name] = [each[place] if place < len(each) else None for each in posts]
+    return {name: np.array(values, dtype=object) for name, values in aids.items()}
 
 
 def _as_written(network: Network, opinion: float) -> float | str:

@@ -48,9 +48,12 @@ class Tally:
     fewer: float
     """How many fewer there are if every sampled account that has no label leans low."""
     more: float
+    is_owed_labels: bool = False
 
     def draw(self, random: np.random.Generator) -> float:
         tilt = random.uniform(-1, 1)
+        if self.is_owed_labels:  # newcomers may well be one camp, so a sixth go to each extreme
+            tilt = float(np.clip(1.5 * tilt, -1, 1))
         noise = self.error * random.standard_t(self.labels - 1)
         return float(self.count + noise + tilt * (self.more if tilt > 0 else self.fewer))
 
@@ -96,7 +99,8 @@ class Guesses:
         self._loans = network.opinions[self._lenders]
         gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._lenders]
         self._nearness = np.exp(-0.5 * lenders.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
-        self._tally = self._count_high(sampled if self.is_random else known)
+        self._owed = labelling.owed(self._unknown & network.voters) & self.is_random
+        self._tally = self._count_high(sampled | self._owed if self.is_random else known)
 
     def _count_high(self, sample: Mask) -> Tally:
         lends_high, bands = self._high[self._lenders], self._band
@@ -112,13 +116,17 @@ class Guesses:
         # One more error than was seen, so that a sample with none still leaves some doubt.
         variance = (errors @ errors + 1) / labels
         stands_for = (size + labels) / (labels + blanks.size)
+        # Each account that is owed a label stands for several, and how many is itself uncertain.
+        owed = chance[self._owed]
+        of_owed = max(stands_for * (stands_for - 1), 0) * np.sum(np.maximum(owed, 1 - owed) ** 2)
         return Tally(
             count=float(np.clip(chance[open_voters].sum() + size * errors.mean(), 0, size))
             + certain,
-            error=float(np.sqrt(variance * size * (1 + size / labels))),
+            error=float(np.sqrt(variance * size * (1 + size / labels) + of_owed)),
             labels=labels,
             fewer=float(stands_for * blanks.sum()),
             more=float(stands_for * (1 - blanks).sum()),
+            is_owed_labels=bool(owed.size),
         )
 
     def share_range(self) -> Range:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjneo.analyses.estimate import sides
 from fjneo.analyses.estimate.guesses import Guesses, is_random
-from fjneo.analyses.estimate.label_checks import LOW_ACCURACY, check_labels
+from fjneo.analyses.estimate.label_checks import LABELS_OWED, LOW_ACCURACY, check_labels
 from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.arrays import Floats
 from fjneo.errors import FJWarning, InputError
@@ -54,6 +54,6 @@ def infer(
     progress("Measuring the accuracy", 0, None)
     checks = check_labels(network, labelling, share_range, threshold, seed)
     for note in checks.notes:
-        if note.code == LOW_ACCURACY:
+        if note.code in (LOW_ACCURACY, LABELS_OWED):
             warnings.warn(note, FJWarning, stacklevel=2)
     return Inference(opinions, checks.accuracy, share_range, checks.unreached, [*checks.notes])

@@ -6,12 +6,13 @@ import numpy as np
 
 from fjneo.analyses.estimate import sides
 from fjneo.analyses.shared.intervals import Range, Rate, rate_of
+from fjneo.arrays import Mask
 from fjneo.dynamics.reach import highest_reachable
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
 from fjneo.notes import Note
 
-LOW_ACCURACY = "low_accuracy"
+LOW_ACCURACY, LABELS_OWED = "low_accuracy", "labels_owed"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def check_labels(
         )
     if unreached:
         notes.append(_note_on_unreached(unreached, network.nodes, labels.share is not None))
+    notes += _notes_on_the_sample(labelling, network.voters)
     pinned = labelling.pinned_share
     if labels.share is None:
         notes.append(
@@ -64,6 +66,31 @@ def check_labels(
             )
         )
     return LabelChecks(accuracy, unreached, notes)
+
+
+def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:
+    notes = []
+    if owed := labelling.owed(voters & labelling.estimated).sum():
+        notes.append(
+            Note(
+                LABELS_OWED,
+                "The sample was drawn from other accounts than these: {owed:,} voters belong in "
+                "it, but were not there to be drawn. Until you label them, ranges allow for all "
+                "such accounts to be on one side. `sample={owed}` adds them to the form.",
+                owed=owed,
+            )
+        )
+    if unchecked := np.count_nonzero(labelling.unchecked & voters):
+        notes.append(
+            Note(
+                "sample_unchecked",
+                "For {count:,} sampled accounts there is no record of the draw, so we cannot check "
+                "that they are a random sample of this graph. They are not if accounts have "
+                "joined since, or if they were drawn from a part of it.",
+                count=unchecked,
+            )
+        )
+    return notes
 
 
 def _note_on_unreached(count: int, nodes: int, has_share: bool) -> Note:
