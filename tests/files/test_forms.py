@@ -162,9 +162,6 @@ def test_a_saved_result_is_replaced_but_not_a_table_of_labels():
 
 def test_a_workbook_has_text_ids_links_posts_and_a_list():
     run("estimate", *POSTS, *SIDES, "--sample", 5, "--show-posts", "--output", "form.xlsx")
-    book = openpyxl.load_workbook("form.xlsx")
-    book.active["C2"] = "=TRUE()"  # as LibreOffice saves it
-    book.save("form.xlsx")
     run("estimate", *POSTS, *SIDES, "--sample", 2, "--output", "form.xlsx")
     book = openpyxl.load_workbook("form.xlsx")
     headings, *rows = book.worksheets[0].iter_rows()
@@ -177,6 +174,15 @@ def test_a_workbook_has_text_ids_links_posts_and_a_list():
     lists = book.worksheets[0].data_validations.dataValidation
     assert [str(each.sqref) for each in lists] == ["B2:B6", "B7:B8"]
     assert [row[0] for row in book.worksheets[1].values][::4] == ["firmly No", "firmly Yes"]
+
+
+def test_the_formula_that_libreoffice_saves_for_true_takes_a_top_up():
+    run("estimate", *POSTS, "--sample", 5, "--output", "form.xlsx")
+    book = openpyxl.load_workbook("form.xlsx")
+    book.active["C2"] = "=TRUE()"
+    book.save("form.xlsx")
+    run("estimate", *POSTS, "--sample", 2, "--output", "form.xlsx")
+    assert openpyxl.load_workbook("form.xlsx").active["C2"].value is True
 
 
 def test_a_workbook_with_formulas_is_left_as_it_is():
