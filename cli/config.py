@@ -19,9 +19,8 @@ _REFUSED = {
     *("--uri", "--env-file", "--username", "--password", "--database", "--scheduler", "--browser"),
     *("--output", "--write", "--yes", "--replace", "--merge", "--prefix", "--run", "--config"),
 }
-_REACHES_OUT = re.compile(r"://|\bLOAD\b[\s\S]*\bCSV\b|\bapoc\b|\\u", re.IGNORECASE)
 _PATHS = ("--edges", "--nodes", "--stooges")
-_OF_FILES = ("--edges", "--format", "--source", "--target")
+_OF_FILES = ("--edges", "--format", "--source", "--target", "--post", "--parent")
 _OF_NEO4J = ("--where", "--node-query", "--edge-query", "--param")
 _APPLIED_AT_EACH_READING = ("--exclude",)
 _WITH_A_STORED_RUN = (
@@ -43,7 +42,7 @@ def saved_options(
     for key, value in _read(path).items():
         option = _checked(path, key, value, set(_spellings(root)))
         is_for_later = command.name == "import" and option in _APPLIED_AT_EACH_READING
-        if option in own and not (is_for_later or _gives_way(option, typed)):
+        if option in own and not (is_for_later or _gives_way(option, typed, command.name)):
             saved[option] = _as_typed(path, key, own[option], value)
     if "--replace" in typed and "--label" in saved and "--label" not in typed:
         raise InputError(
@@ -59,9 +58,12 @@ def _read(path: Path) -> dict[str, Any]:
         return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check --config.") from None
+    except RecursionError:
+        raise InputError(f"{path} nests too deeply. Write one option on each line.") from None
     except ValueError as error:
         raise InputError(
-            f"{path} is not valid TOML ({error}). Write each option like opinion = 'stance'."
+            f"{path} is not valid TOML ({error}). Write each option like opinion = 'stance'. "
+            "A path with backslashes needs those single quotes."
         ) from None
 
 
@@ -90,20 +92,22 @@ def _checked(path: Path, key: str, value: object, known: Collection[str]) -> str
             else hint
         )
         raise InputError(f"{path} has the key {key!r}, which no command knows. {hint}")
-    if option in _OF_NEO4J and _REACHES_OUT.search(str(value)):
+    # Cypher is checked by its plan, but a query that the user types may fetch what a value names.
+    if option == "--param" and "://" in str(value):
         raise InputError(
             f"In {path}, {key!r} could reach another address. Give it on the command line."
         )
     return option
 
 
-def _gives_way(option: str, typed: Collection[str]) -> bool:
+def _gives_way(option: str, typed: Collection[str], command: str | None) -> bool:
     """Where the command line names another source, the file's description of its own lapses."""
     if "--run" in typed:
         return option not in _WITH_A_STORED_RUN
     if "--edges" in typed or "file" in typed:
         return option in (*_OF_NEO4J, "--edges")
-    return option in _OF_FILES and any(each in typed for each in _OF_NEO4J)
+    names_a_source = "--label" in typed and command != "import"  # there it names the destination
+    return option in _OF_FILES and (names_a_source or any(each in typed for each in _OF_NEO4J))
 
 
 def _as_typed(path: Path, key: str, option: click.Parameter, value: Any) -> Any:
@@ -114,6 +118,8 @@ def _as_typed(path: Path, key: str, option: click.Parameter, value: Any) -> Any:
         for each in (value if isinstance(value, list) else [value])
     ]
     spelling = option.opts[0]
+    if spelling in (*_PATHS, "--flagged"):
+        _refuse_escapes(path, key, items)
     if spelling in _PATHS or (spelling == "--flagged" and (path.parent / str(value)).is_file()):
         items = [str(path.parent / str(each)) for each in items]
     if option.multiple or option.nargs > 1:
@@ -121,3 +127,21 @@ def _as_typed(path: Path, key: str, option: click.Parameter, value: Any) -> Any:
     if len(items) != 1:
         raise InputError(f"In {path}, {key!r} takes one value, not a list.")
     return items[0]
+
+
+def _refuse_escapes(path: Path, key: str, items: list[Any]) -> None:
+    """Between double quotes, TOML reads the start of a Windows path's part as an escape."""
+    for item in items:
+        if found := re.search(r"[\t\n\r\b\f]", str(item)):
+            character = {"\t": "a tab", "\n": "a line break"}.get(found[0], "a control character")
+            raise InputError(
+                f"In {path}, the path of {key!r} holds {character}, since TOML reads "
+                f"{json.dumps(found[0])} so. Put the path in single quotes, or write / for \\."
+            )
+
+
+def saved_among(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick out the values of the running command that came from the file, and were not typed."""
+    source_of = click.get_current_context().get_parameter_source
+    saved = click.core.ParameterSource.DEFAULT_MAP
+    return {name: value for name, value in values.items() if source_of(name) == saved}

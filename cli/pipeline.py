@@ -13,6 +13,7 @@ from fjneo.options import DEFAULT_LABEL, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
+from .config import saved_among
 from .option_groups import options_given
 
 if TYPE_CHECKING:
@@ -45,7 +46,10 @@ class Source:
     @property
     def database(self) -> "Database":
         if self._database is None:
+            from fjneo.database.database import distrust_cypher
+
             self._database = connect(self.connection)
+            distrust_cypher(self._database, str(self.config), saved_among(self.subgraph))
         return self._database
 
     @property

@@ -9,11 +9,12 @@ import ssl
 from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, Final, TypeVar
+from typing import Any, Final, TypeVar, cast
 
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
+from fjneo.database.plain_reading import Guard, GuardedTransaction
 from fjneo.errors import DatabaseError, FJError, InputError
 
 T = TypeVar("T")
@@ -58,6 +59,7 @@ class Connection:
     def __init__(self, driver: neo4j.Driver, address: Address) -> None:
         """Checks the server with no retry, so that a refused port is reported at once."""
         self.driver, self.address = driver, address
+        self.guard: Guard | None = None
         self._options: dict[str, Any] = {"database": address.database, "fetch_size": 20_000}
         try:
             with driver.session(
@@ -113,6 +115,8 @@ class Connection:
             nonlocal reached_commit
             if reached_commit and _can_shrink.get():  # the driver hides why, but it is often memory
                 raise TooLargeError("Neo4j could not commit a batch of that size.")
+            if self.guard is not None:
+                tx = cast(Transaction, GuardedTransaction(tx, self.guard))
             try:
                 outcome, reached_commit = work(tx), True
                 return outcome

@@ -13,6 +13,7 @@ from fjneo.database.connection import Address, Connection, quoted
 from fjneo.database.importing import import_graph
 from fjneo.database.loading import load_network, read_graph
 from fjneo.database.overview import overview, paths_through_posts
+from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
 from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import browser_links, run_query
@@ -269,3 +270,11 @@ class Database:
 def count_nodes(database: Database, label: str) -> int:
     """For the command line, which asks before it deletes them."""
     return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
+
+
+def distrust_cypher(database: Database, file: str, saved: Mapping[str, Any]) -> None:
+    """From now on, let the Cypher among a file's `saved` keywords do nothing but read."""
+    queries = [saved[name] for name in ("node_query", "edge_query") if name in saved]
+    conditions = [Projection.of(where=saved["where"]).condition] if saved.get("where") else []
+    if queries or conditions:
+        database._connection.guard = Guard(file, queries, conditions)

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import http.client
 import os
+import re
 import shutil
 import ssl
 import time
@@ -89,6 +90,13 @@ def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
     return [jar.path(cache) for jar in jars]
 
 
+def _login_and_place(address: str) -> tuple[str, str]:
+    """Split off a login. Where the address starts with a host and a path, an @ is in the path."""
+    # A password may hold a slash, so the first slash alone does not show where the host ends.
+    start = re.search(r"(^|@)(\[[0-9a-fA-F:]+\]|[^@:/]+)(:[0-9]+)?(/|$)", address)
+    return (address[: start.start()], address[start.start(2) :]) if start else ("", address)
+
+
 def _request(jar: Jar) -> urllib.request.Request:
     mirror = os.environ.get("FJNEO_MAVEN_MIRROR", "").rstrip("/")
     if not mirror:
@@ -97,7 +105,7 @@ def _request(jar: Jar) -> urllib.request.Request:
         package = f"pkg:maven/{jar.group}/{jar.name}@{jar.version}?classifier={jar.classifier}"
         return urllib.request.Request(get_download_url(package), headers={"User-Agent": "fjneo"})
     scheme, _, rest = mirror.partition("://")
-    login, _, place = rest.rpartition("@")
+    login, place = _login_and_place(rest)
     request = urllib.request.Request(f"{scheme}://{place}/{jar.path(Path()).as_posix()}")
     if login:
         token = base64.b64encode(unquote(login).encode()).decode()

@@ -50,7 +50,10 @@ def test_posts_with_a_window(tmp_path, monkeypatch):
         ("opinion = stance", "not valid TOML"),
         ("threshold = [1, 2]", "one value"),
         ("threshold = 'high'", "--threshold"),
-        ("edge_query = 'LOAD CSV FROM $x AS row RETURN row'", "another address"),
+        ("param = {x = 'http://127.0.0.1/'}", "another address"),
+        pytest.param("sides = " + "[" * 5000 + "]" * 5000, "nests too deeply", id="deep"),
+        (r'nodes = "data\tables.csv"', "holds a tab"),
+        (r'nodes = "C:\Users\ann.csv"', "single quotes"),
         *(
             (f"{key} = 'x'", f"may not hold '{key}'")
             for key in ("password", "uri", "env_file", "env-file", "output", "write", "yes")

@@ -144,3 +144,9 @@ def test_the_machines_own_java_is_used_if_it_suits(tmp_path, monkeypatch):
         "needs Java 21 or 25, and this machine has only Java 17"
         in run("db", "start", code=1).stderr
     )
+
+
+@pytest.mark.parametrize("login", ["", "me:pass", "me@work:p@ss", "me:a/b"])
+def test_an_at_sign_in_the_path_of_a_mirror_is_no_login(login):
+    place = "127.0.0.1:8081/repository/team@local"
+    assert jars._login_and_place(f"{login}@{place}".removeprefix("@")) == (login, place)
