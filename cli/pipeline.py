@@ -68,7 +68,7 @@ class Source:
         return with_origin(network, input=input_record(network) | {"config": self.config})
 
     def refuse_to_replace_input(self, output: str | None, tops_up: bool = False) -> None:
-        from fjneo.files.form_files import refuse_own_input
+        from fjneo.io.output.form_files import refuse_own_input
 
         inputs = self.files or self.subgraph
         if output is not None:
@@ -109,14 +109,14 @@ def confirm_replacing(database: "Database", storing: dict[str, Any]) -> None:
 
 def flag_properties(values: dict[str, Any]) -> list[str]:
     """What must be read from Neo4j for --flagged."""
-    from fjneo.files.flag_lists import is_file
+    from fjneo.io.flag_lists import is_file
 
     return [] if values["flagged"] is None or is_file(values["flagged"]) else [values["flagged"]]
 
 
 def check_output(path: str | None, **allowed: bool) -> None:
     if path is not None:
-        from fjneo.files.export import check_table_path
+        from fjneo.io.output.export import check_table_path
 
         check_table_path(path, **allowed)
 
@@ -125,7 +125,7 @@ def save_rows(rows: Any, path: str | None) -> None:
     if path is not None:
         import pandas as pd
 
-        from fjneo.files.export import write_table
+        from fjneo.io.output.export import write_table
 
         write_table(pd.DataFrame(rows), path)
 

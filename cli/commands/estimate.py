@@ -60,8 +60,8 @@ def estimate(**values: Any) -> None:
 
 def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
     """A top-up must know whom the form holds already."""
-    from fjneo.files.content import FileOptions
-    from fjneo.files.form_files import form_in
+    from fjneo.io.output.form_files import form_in
+    from fjneo.io.read_options import FileOptions
 
     output = values["output"]
     dialect = FileOptions(encoding=values["encoding"], separator=values["separator"])

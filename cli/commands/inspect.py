@@ -21,7 +21,7 @@ def inspect(json: bool, **values: Any) -> None:
     source = Source(values)
     with terminal.progress() as progress:
         if source.files:
-            from fjneo.files.load import inspect_files
+            from fjneo.io.load import inspect_files
 
             found = inspect_files(**source.file_keywords)
         else:

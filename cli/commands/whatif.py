@@ -33,7 +33,7 @@ def whatif(ids: tuple[str, ...], file: str | None, **values: Any) -> None:
         raise click.UsageError("Name the accounts with --stooge ID or --stooges FILE.")
     stooges: list[Any] = list(ids)
     if file:
-        from fjneo.files.stooge_lists import read_stooges
+        from fjneo.io.stooge_lists import read_stooges
 
         stooges += read_stooges(file)
     analyse(values, lambda network, _, **keywords: fjneo.whatif(network, stooges, **keywords))

@@ -15,10 +15,10 @@ from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LIS
 from fjneo.database.projection import Projection
 from fjneo.database.scan import Adjacency, read_adjacency, scan_columns
 from fjneo.errors import InputError
+from fjneo.io.tables.times import as_times
+from fjneo.io.tables.values import Column, as_words
 from fjneo.network.keys import Keys, as_keys, as_text, first_repeat, plain_handles, positions, shown
 from fjneo.network.timeline import Links, Scores
-from fjneo.network.times import as_times
-from fjneo.network.values import Column, as_words
 from fjneo.progress import Progress
 
 

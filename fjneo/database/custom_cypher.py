@@ -13,12 +13,12 @@ from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LIS
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import telling_properties
 from fjneo.errors import InputError
+from fjneo.io.ingest.raw import Edges
+from fjneo.io.read_options import NODE_ROLES
+from fjneo.io.tables.times import as_times
+from fjneo.io.tables.values import Column
 from fjneo.network.keys import Keys, positions, shown
 from fjneo.network.notes import note
-from fjneo.network.raw import Edges
-from fjneo.network.read_options import NODE_ROLES
-from fjneo.network.times import as_times
-from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 _REPORT_EVERY = 20_000

@@ -19,7 +19,8 @@ from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import browser_links, run_query
 from fjneo.database.targets import require_own_input_kept, require_right_to_write
 from fjneo.errors import InputError
-from fjneo.files.load import read_files, split_options
+from fjneo.io.ingest.graph_summary import survey
+from fjneo.io.load import read_files, split_options
 from fjneo.keywords import (
     FileKeywords,
     Paths,
@@ -28,7 +29,6 @@ from fjneo.keywords import (
     checks_keywords,
 )
 from fjneo.network import Network
-from fjneo.network.survey import survey
 from fjneo.options import (
     BATCH_SIZE,
     DEFAULT_LABEL,

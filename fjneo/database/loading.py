@@ -21,17 +21,16 @@ from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.database.stored_estimate import with_estimate
 from fjneo.errors import InputError
-from fjneo.files.content import FileOptions
-from fjneo.files.load import read_node_tables
-from fjneo.files.node_columns import with_table
+from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.prepare import assemble
+from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
+from fjneo.io.ingest.selection import POSTED
+from fjneo.io.load import read_node_tables
+from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
+from fjneo.io.tables.values import Column
 from fjneo.network import Network, Origin
-from fjneo.network.assembly import assemble
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note
-from fjneo.network.raw import Edges, Provenance, RawGraph, by_name
-from fjneo.network.read_options import NODE_ROLES, ReadOptions
-from fjneo.network.selection import POSTED
-from fjneo.network.values import Column
 from fjneo.progress import Progress
 
 _SAMPLE = 200

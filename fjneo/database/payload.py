@@ -11,20 +11,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask, Sparse
-from fjneo.files.cells import typed
+from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
+from fjneo.io.ingest.input_checks import doubt_edges, doubt_nodes
+from fjneo.io.ingest.label_columns import find_marks, read_labelling
+from fjneo.io.ingest.prepare import column_for, node_values
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.selection import POSTED, selected
+from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.cells import typed
+from fjneo.io.tables.values import as_flags, missing_rows
 from fjneo.network import Network, graph_of
-from fjneo.network.arcs import Arcs, arcs, largest_component
-from fjneo.network.assembly import column_for, node_values
-from fjneo.network.doubts import doubt_edges, doubt_nodes
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.lookups import telling_values
-from fjneo.network.marks import find_marks, read_labelling
 from fjneo.network.notes import note
-from fjneo.network.raw import RawGraph
-from fjneo.network.read_options import ReadOptions
-from fjneo.network.selection import POSTED, selected
 from fjneo.network.timeline import Links, Scores, merged_links, renumbering
-from fjneo.network.values import as_flags, missing_rows
 
 SCORE_LISTS = ("opinion_times", "opinion_scores")
 """Where a node keeps the scores of which its opinion is the mean, with their times."""

@@ -8,8 +8,8 @@ from fjneo.database.connection import Connection, quoted
 from fjneo.database.own_names import is_own_label
 from fjneo.database.parameters import from_json, to_json
 from fjneo.errors import InputError
+from fjneo.io.read_options import ReadOptions
 from fjneo.keywords import DialectKeywords, Paths, path_list
-from fjneo.network.read_options import ReadOptions
 from fjneo.options import ACTS, DEFAULT_LABEL, DEFAULT_TYPE, act_named, check_type_weights
 
 BY_ELEMENT_ID = "elementId()"

@@ -22,7 +22,7 @@ from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
 from fjneo.database.scan import element_ids
 from fjneo.errors import InputError
-from fjneo.files.load import as_given
+from fjneo.io.load import as_given
 from fjneo.keywords import path_list
 from fjneo.progress import Progress
 

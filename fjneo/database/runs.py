@@ -18,10 +18,10 @@ from fjneo.database.run_format import migrate, successors
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
 from fjneo.errors import DatabaseError, InputError
-from fjneo.files.load import load_network as load_files
+from fjneo.io.load import load_network as load_files
+from fjneo.io.read_options import ReadOptions
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
-from fjneo.network.read_options import ReadOptions
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress, as_callback, silent
 

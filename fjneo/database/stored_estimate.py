@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from fjneo.database.connection import Connection
 from fjneo.database.projection import Projection
-from fjneo.network.marks import mark_names
+from fjneo.io.ingest.label_columns import mark_names
+from fjneo.io.read_options import ReadOptions
 from fjneo.network.notes import note
-from fjneo.network.read_options import ReadOptions
 from fjneo.network.staleness import size_signature
 from fjneo.options import ESTIMATE_PREFIX
 

@@ -18,8 +18,8 @@ from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, requ
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
 from fjneo.errors import InputError
+from fjneo.io.read_options import NODE_ROLES
 from fjneo.network.keys import positions
-from fjneo.network.read_options import NODE_ROLES
 from fjneo.progress import Progress
 
 

@@ -1,4 +1,4 @@
-"""`Network`, and the one path from raw values, whatever their source, to a checked one."""
+"""`Network`, with its keys, its periods and what is known of where it came from."""
 
 from fjneo.network.network import Network, graph_of
 from fjneo.network.origin import Origin

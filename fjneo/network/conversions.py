@@ -34,7 +34,7 @@ class Conversions:
         Each node needs an attribute "opinion", from 0 to 1. The keywords name other attributes,
         as in `opinion="stance"`, and give defaults, as in `default_resistance=0.3`.
         """
-        from fjneo.network.from_networkx import from_networkx
+        from fjneo.io.from_networkx import from_networkx
 
         return from_networkx(graph, **reading)
 
@@ -49,7 +49,7 @@ class Conversions:
         is an export of posts. `nodes` has "id" and "opinion". The keywords name other columns, as
         in `opinion="stance"`, and give defaults, as in `default_resistance=0.3`.
         """
-        from fjneo.files.frames import from_frames
+        from fjneo.io.frames import from_frames
 
         return from_frames(edges, nodes, **reading)
 
@@ -64,19 +64,19 @@ class Conversions:
         them, name columns, as in `opinion="stance"`, and say how to read the edges, as in
         `orientation="undirected"`.
         """
-        from fjneo.files.load import load_network
+        from fjneo.io.load import load_network
 
         return load_network(edges, nodes, **options)
 
     def to_pandas(self) -> "tuple[pd.DataFrame, pd.DataFrame]":
         """A frame of edges and a frame of nodes, as `from_pandas` takes them."""
-        from fjneo.files.export import edge_frame, node_frame
+        from fjneo.io.output.export import edge_frame, node_frame
 
         return edge_frame(self._network), node_frame(self._network)
 
     def to_networkx(self) -> "nx.DiGraph[Key]":
         """A directed NetworkX graph, with the opinions and other values on its nodes."""
-        from fjneo.files.rich_formats import as_networkx
+        from fjneo.io.output.rich_formats import as_networkx
 
         edges, nodes = self.to_pandas()
         return as_networkx(nodes, edges)
@@ -89,7 +89,7 @@ class Conversions:
 
     def to_files(self, edges: PathLike, nodes: PathLike) -> None:
         """Write a table of edges and one of nodes: Parquet if a name ends so, and else CSV."""
-        from fjneo.files.export import write_network
+        from fjneo.io.output.export import write_network
 
         write_network(self._network, edges, nodes)
 

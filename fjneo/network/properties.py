@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fjneo.errors import InputError
+from fjneo.network.headings import folded
 from fjneo.network.keys import Keys, positions, shown
-from fjneo.network.table import folded
 
 
 @dataclass(frozen=True)

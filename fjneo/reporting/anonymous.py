@@ -21,12 +21,12 @@ import numpy as np
 from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints
-from fjneo.files.post_layouts import LAYOUTS
+from fjneo.io.detect.post_layouts import LAYOUTS
+from fjneo.io.read_options import NODE_ROLES
 from fjneo.keywords import AuditKeywords
 from fjneo.network.input_record import InputRecord
 from fjneo.network.lookups import with_origin
 from fjneo.network.properties import Properties
-from fjneo.network.read_options import NODE_ROLES
 from fjneo.notes import Note, holds_only_numbers
 from fjneo.options import FORMATS, METHODS
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.files.export import replacing
+from fjneo.io.output.export import replacing
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.reporting import charts, story

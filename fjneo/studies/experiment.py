@@ -13,7 +13,7 @@ import pandas as pd
 from fjneo.analyses.shared.own_method import AnyMethod, portable
 from fjneo.errors import InputError
 from fjneo.executor import run_tasks
-from fjneo.files.export import write_table
+from fjneo.io.output.export import write_table
 from fjneo.keywords import PathLike, checks_keywords
 from fjneo.network import Network
 from fjneo.options import (

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import cast
 
 from fjneo.errors import InputError
-from fjneo.files.content import decode, read_bytes
+from fjneo.io.detect.content import decode, read_bytes
 from fjneo.network import Network
 from fjneo.options import Distribution, Kind, Orientation
 from fjneo.problem.ceiling import ceiling

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fjneo.files.export import write_table
+from fjneo.io.output.export import write_table
 
 _WEEKS, _POSTS_EACH = 4, 14
 _FIRST_MONDAY = np.datetime64("2030-01-07T00:00:00")

@@ -69,7 +69,8 @@ def test_every_query_gives_what_the_result_says(db):
     db.write(defence := fjneo.harden(network, 2, effort="low", intervention="both"))
     assert column(query("protected")) == defence.protected
     db.write(robustness := fjneo.robustness(network, samples=2, intervention="both"))
-    assert column(query("chosen")) == column(robustness.top)
+    shares = dict(zip(network.keys.tolist(), robustness.chosen, strict=True))
+    assert [shares[key] for key in column(query("chosen"))] == column(robustness.top, "chosen")
     db.write(impact := fjneo.impact(network, stooges, push="high", **asked))
     swayed = np.flatnonzero(impact.swayed).tolist()
     assert swayed

@@ -67,7 +67,7 @@ def test_an_archive_may_hold_both_tables_and_a_doubtful_one_is_refused(tmp_path)
 
 @pytest.mark.parametrize("kind", ["zip", "tar.bz2", "mat"])
 def test_a_bomb_is_refused(tmp_path, kind, monkeypatch):
-    monkeypatch.setattr("fjneo.files.content._ALWAYS_INFLATED", 10_000)
+    monkeypatch.setattr("fjneo.io.detect.content._ALWAYS_INFLATED", 10_000)
     data = {
         "zip": lambda: zipped({"edges.csv": b"0" * 10**6}),
         "tar.bz2": lambda: tarred({"edges.csv": b"0" * 10**6}, "w:bz2"),

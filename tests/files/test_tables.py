@@ -21,7 +21,9 @@ EDGES += "1234567890123456789,7,0.5\n007,7,3\nZoë,7,1\n"
 
 @pytest.fixture(params=["careful", "bulk"])
 def load(request, tmp_path, monkeypatch):
-    monkeypatch.setattr("fjneo.files.delimited.BULK_FROM", 0 if request.param == "bulk" else 10**9)
+    monkeypatch.setattr(
+        "fjneo.io.formats.delimited.BULK_FROM", 0 if request.param == "bulk" else 10**9
+    )
 
     def read(edges=EDGES, nodes=NODES, **options):
         return Network.from_files(

@@ -5,9 +5,9 @@ import pyarrow as pa
 import pytest
 
 import fjneo
+from fjneo.io.tables.times import as_times
+from fjneo.io.tables.values import Column
 from fjneo.network.timeline import NO_TIME
-from fjneo.network.times import as_times
-from fjneo.network.values import Column
 
 MOMENT = 1539202764000  # 20:19:24 on 10 October 2018, in UTC
 

@@ -17,15 +17,15 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
-from fjneo.files.export import is_picture
-from fjneo.files.form_writing import save_form
+from fjneo.io.ingest.label_columns import MARKS, mark_names
+from fjneo.io.output.export import is_picture
+from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import PathLike, checks_keywords
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, shown
 from fjneo.network.label_words import steps_between
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, telling_values, with_origin
-from fjneo.network.marks import MARKS, mark_names
 from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number

@@ -7,15 +7,15 @@ import numpy as np
 from fjneo.analyses.shared.result import Columns
 from fjneo.arrays import Ints, Mask
 from fjneo.errors import InputError
-from fjneo.files.forms import POST_COLUMNS
-from fjneo.files.post_layouts import profile_link
-from fjneo.files.post_texts import posts_of
+from fjneo.io.detect.post_layouts import profile_link
+from fjneo.io.ingest.forms import POST_COLUMNS
+from fjneo.io.ingest.label_columns import MARKS
+from fjneo.io.output.post_texts import posts_of
+from fjneo.io.tables.values import as_words
 from fjneo.network import Network
+from fjneo.network.headings import folded
 from fjneo.network.lookups import input_record, labelling_of, names_of, with_origin
-from fjneo.network.marks import MARKS
 from fjneo.network.sampling import RandomSample, random_numbers
-from fjneo.network.table import folded
-from fjneo.network.values import as_words
 
 
 def with_larger_sample(

@@ -12,7 +12,7 @@ from fjneo.analyses.impact.takedown import take_down
 from fjneo.analyses.shared.intervals import range_of, with_slack
 from fjneo.analyses.shared.result import common_fields
 from fjneo.arrays import Mask
-from fjneo.files.flag_lists import find_flagged
+from fjneo.io.flag_lists import find_flagged
 from fjneo.keywords import Flagged, checks_keywords
 from fjneo.network import Network
 from fjneo.network.lookups import with_strength

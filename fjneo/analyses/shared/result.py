@@ -18,9 +18,9 @@ from fjneo.analyses.shared.attackers import attacker_in, which_attacker
 from fjneo.analyses.shared.summary import Summary, as_html
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import TOLERANCE
+from fjneo.io.ingest.input_checks import NO_LINKS
 from fjneo.keywords import PathLike
 from fjneo.network import Network
-from fjneo.network.doubts import NO_LINKS
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.network.lookups import input_record, labelling_of, names_of
@@ -148,7 +148,7 @@ class Result:
         CSV and Parquet hold the table alone. GEXF, GraphML, JSON and xlsx hold the edges too, with
         the table's columns on the nodes, which suits Gephi. PNG, SVG and PDF hold `plot`'s chart.
         """
-        from fjneo.files.export import is_picture, write_result, write_table
+        from fjneo.io.output.export import is_picture, write_result, write_table
 
         if is_picture(path):
             from fjneo.reporting.notebook import save_plot
@@ -163,8 +163,8 @@ class Result:
 
     def to_networkx(self) -> "nx.DiGraph[Key]":
         """The graph as a directed NetworkX graph, with this result's values on its nodes."""
-        from fjneo.files.export import edge_frame, node_frame
-        from fjneo.files.rich_formats import as_networkx
+        from fjneo.io.output.export import edge_frame, node_frame
+        from fjneo.io.output.rich_formats import as_networkx
 
         frame = self.to_frame()
         nodes = frame if self._has_node_rows(frame) else node_frame(self.network)

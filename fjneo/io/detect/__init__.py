@@ -1,0 +1,1 @@
+"""Finds out a file's format, its encoding, its header and the meaning of its columns."""

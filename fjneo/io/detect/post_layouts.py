@@ -1,0 +1,144 @@
+"""The columns in which each exporter gives its posts. To add an exporter, add a layout."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from urllib.parse import quote
+
+from fjneo.network.headings import folded
+from fjneo.options import Act
+
+
+class Who(NamedTuple):
+    """The columns of an account's lasting id and of its handle. A space divides alternatives."""
+
+    id: str = ""
+    handle: str = ""
+
+
+@dataclass(frozen=True)
+class PostLayout:
+    name: str
+    platform: str
+    """Exports of one platform share their ids, and so can be read together."""
+    post: str
+    time: str
+    author: Who
+    acts: Mapping[Act, Who] = field(default_factory=dict)
+    parent: str = ""
+    """Where a reply names only the post that it answers."""
+    reposter: Who = Who()  # noqa: RUF009
+    """Where a repost is the original's row again, with the account that reposted it."""
+    repost_time: str = ""
+    text: str = "text"
+    """Read only for a form of labels, and only on request."""
+    telling: str = ""
+    """Columns by which to know an export that holds no acts."""
+
+    @property
+    def act_columns(self) -> list[str]:
+        accounts = (*self.acts.values(), self.reposter)
+        return " ".join([self.parent, *(name for who in accounts for name in who)]).split()
+
+    @property
+    def columns(self) -> list[str]:
+        """All that is read. The text of a post is never among them."""
+        return [
+            *" ".join([self.post, self.time, self.repost_time, *self.author]).split(),
+            *self.act_columns,
+        ]
+
+
+LAYOUTS = (
+    PostLayout(
+        "twarc",
+        "X",
+        "id",
+        "created_at",
+        Who("author_id author.id", "author.username"),
+        {
+            "retweet": Who("retweeted_user_id", "retweeted_username"),
+            "quote": Who("quoted_user_id", "quoted_username"),
+            "reply": Who("in_reply_to_user_id", "in_reply_to_username"),
+            "mention": Who("", "entities.mentions"),
+        },
+    ),
+    PostLayout(
+        "twitwi",
+        "X",
+        "id",
+        "timestamp_utc",
+        Who("user_id", "user_screen_name"),
+        {
+            "retweet": Who("retweeted_user_id", "retweeted_user"),
+            "quote": Who("quoted_user_id", "quoted_user"),
+            "reply": Who("to_userid", "to_username"),
+            "mention": Who("mentioned_ids", "mentioned_names"),
+        },
+    ),
+    PostLayout(
+        "bluesky",
+        "Bluesky",
+        "uri",
+        "timestamp_utc",
+        Who("user_did", "user_handle"),
+        {
+            "quote": Who("quoted_user_did", "quoted_user_handle"),
+            "reply": Who("to_user_did"),
+            "mention": Who("mentioned_user_dids", "mentioned_user_handles"),
+        },
+        reposter=Who("repost_by_user_did", "repost_by_user_handle"),
+        repost_time="repost_timestamp_utc",
+    ),
+    PostLayout(
+        "4cat",
+        "X",
+        "id",
+        "unix_timestamp timestamp",
+        Who("author_id", "author"),
+        {
+            "retweet": Who("", "retweeted_user"),
+            "quote": Who("", "quoted_user quote_author"),
+            "reply": Who("", "replied_user"),
+            "mention": Who("", "mentions"),
+        },
+        text="body",
+    ),
+    PostLayout(
+        "reddit",
+        "Reddit",
+        "id",
+        "created_utc unix_timestamp timestamp published_date",
+        Who("author"),
+        parent="parent_id parent",
+        text="title body selftext",
+        telling="title selftext",
+    ),
+)
+
+
+def profile_link(platform: str | None, key: str) -> str | None:
+    """Return the address of an account's profile. It goes by id, since handles change hands."""
+    safe = quote(key, safe=":")
+    if platform == "X":
+        return f"https://x.com/i/user/{safe}" if key.isdecimal() else f"https://x.com/{safe}"
+    if platform == "Bluesky":
+        return f"https://bsky.app/profile/{safe}"
+    return f"https://www.reddit.com/user/{safe}" if platform == "Reddit" else None
+
+
+def layout_of(headings: Iterable[str]) -> PostLayout | None:
+    """The one that has the most of these columns, among those that have all that they need."""
+    names = {folded(heading) for heading in headings}
+
+    def count(columns: Iterable[str]) -> int:
+        return sum(folded(column) in names for column in columns)
+
+    def fits(layout: PostLayout) -> bool:
+        needs = (layout.post, layout.time, " ".join(layout.author))
+        has_acts = count([*layout.act_columns, *layout.telling.split()])
+        return bool(has_acts) and all(count(need.split()) for need in needs)
+
+    if {"source", "target"} <= names:  # a table of edges, whatever else it has
+        return None
+    return max(filter(fits, LAYOUTS), key=lambda layout: count(layout.columns), default=None)

@@ -1,0 +1,1 @@
+"""Reads bytes into tables or graphs, with a module for each format."""

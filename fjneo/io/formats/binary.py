@@ -1,0 +1,116 @@
+"""Parquet files and Excel workbooks."""
+
+import io
+import warnings
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from fjneo.errors import InputError
+from fjneo.io.detect.content import MOST_BYTES, check_size
+from fjneo.io.detect.header import SAMPLE, Expected, Row, filled, find_layout, from_rows
+from fjneo.io.formats.matrices import matrix_in
+from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.table import Table
+
+_EXCEL_DIGITS = 1e15
+_NODE_SHEETS = ("nodes", "vertices")
+
+
+def read_parquet(path: Path, data: bytes) -> Table:
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns, MOST_BYTES)
+        table = file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(
+            f"{path} is not a readable Parquet file ({error}). Export it again."
+        ) from None
+    return from_arrow(str(path), table)
+
+
+def from_arrow(title: str, table: pa.Table) -> Table:
+    columns = [
+        column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+        for column in table.columns
+    ]
+    return Table(title, list(table.column_names), columns, unit="row")
+
+
+def read_edge_sheet(path: Path, data: bytes, expected: Expected) -> GraphFile:
+    title, rows = _choose(path, _sheets(path, data), expected, ("edges",))
+    if expected.header is None and (matrix := matrix_in(title, rows, stated=False)):
+        return matrix
+    return GraphFile(_table(title, rows, expected), format="xlsx")
+
+
+def read_node_sheet(path: Path, data: bytes, expected: Expected) -> Table:
+    return _table(*_choose(path, _sheets(path, data), expected, _NODE_SHEETS), expected)
+
+
+def sheet_of_opinions(path: Path, data: bytes, expected: Expected) -> Table | None:
+    """The sheet of nodes beside a sheet of edges, if there is one and it has the opinions."""
+    sheets = _sheets(path, data, _NODE_SHEETS)
+    if not sheets:
+        return None
+    table = _table(*_choose(path, sheets, expected, _NODE_SHEETS), expected)
+    return table if table.has_header and table.find(expected.default_names[1]) is not None else None
+
+
+def _sheets(path: Path, data: bytes, only: tuple[str, ...] = ()) -> dict[str, list[Row]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(path, sum(part.file_size for part in archive.infolist()), len(data))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets: dict[str, list[Row]] = {}
+            for sheet in book.worksheets:
+                if only and sheet.title.strip().lower() not in only:
+                    continue
+                sheet.reset_dimensions()
+                cells = (
+                    [_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)
+                )
+                sheets[sheet.title] = [(n, row[: filled(row)]) for n, row in enumerate(cells, 1)]
+    except InputError:
+        raise
+    except Exception:  # openpyxl raises every kind for a damaged file
+        raise InputError(
+            f"{path} is not a readable xlsx workbook. Save it as xlsx or CSV."
+        ) from None
+    return sheets
+
+
+def _choose(
+    path: Path, sheets: dict[str, list[Row]], expected: Expected, names: tuple[str, ...]
+) -> tuple[str, list[Row]]:
+    """The sheet of such a name, else the first with a fitting header, else the first with cells."""
+
+    def fit(name: str) -> tuple[bool, bool, bool]:
+        rows = [cells for _, cells in sheets[name][:30] if cells]
+        return name.strip().lower() in names, any(map(expected.is_header, rows)), bool(rows)
+
+    chosen = max(sheets, key=fit, default="")
+    return f"{path}, sheet {chosen}", sheets.get(chosen, [])
+
+
+def _table(title: str, rows: list[Row], expected: Expected) -> Table:
+    layout = find_layout(title, rows[:SAMPLE], expected)
+    if layout.names[:1] in (["Vertex 1"], ["Vertex"]):  # NodeXL numbers its spare rows too
+        rows = [(line, cells) for line, cells in rows if cells and cells[0]]
+    return replace(from_rows(title, rows, layout, "row"), is_text=False)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if abs(value) >= _EXCEL_DIGITS:
+            return f"{value:.15E}"  # Excel has rounded it, and as an id this form is refused
+        return str(int(value)) if float(value).is_integer() else repr(value)
+    return "" if value is None else str(value)

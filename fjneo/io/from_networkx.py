@@ -1,0 +1,59 @@
+"""Reads a NetworkX graph. Its nodes keep their types as ids."""
+
+from itertools import islice
+from typing import Unpack
+
+import networkx as nx
+import numpy as np
+
+from fjneo.errors import InputError
+from fjneo.io.ingest.prepare import assemble
+from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
+from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.tables.values import Column
+from fjneo.keywords import ReadKeywords
+from fjneo.network.keys import Key, as_keys, shown
+from fjneo.network.network import Network
+from fjneo.network.notes import collecting_notes
+from fjneo.network.origin import Origin
+
+_SAMPLE = 2000
+
+
+@collecting_notes()
+def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Network:
+    reading, nodes = ReadOptions(**options), list(graph)
+    place = {node: number for number, node in enumerate(nodes)}
+    keys = as_keys(
+        nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]
+    )
+    if reading.key != "id" and any(key is None for key in keys):
+        raise InputError(
+            f"Some nodes have no attribute {shown(reading.key)}. Name another as the key."
+        )
+    roles = {
+        role: Column(
+            [graph.nodes[node].get(reading.column(role)) for node in nodes],
+            lambda n: f"Node {shown(keys[n])}",
+        )
+        for role in NODE_ROLES
+    }
+    links: list[tuple[Key, Key, object]] = list(graph.edges(data=reading.column("weight")))
+    sources, targets = (
+        np.array([place[link[end]] for link in links], dtype=np.int64) for end in (0, 1)
+    )
+    weight = Column([link[2] for link in links], lambda row: f"The edge {shown(links[row][:2])}")
+    names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
+    edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
+    known = f"The node attributes are: {', '.join(names) or 'none'}."
+    used = [reading.column(role) for role in ("weight", *NODE_ROLES)]
+    properties = by_name([graph.nodes[node] for node in nodes])
+    provenance = Provenance(
+        "networkx",
+        states_direction=True,
+        spare_edge_values=by_name([d for *_, d in islice(graph.edges(data=True), _SAMPLE)], *used),
+        spare_node_values={k: values for k, values in properties.items() if k not in used},
+    )
+    return assemble(
+        RawGraph(keys, roles, [edges], provenance, known, properties), reading, Origin()
+    )

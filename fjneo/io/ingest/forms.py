@@ -1,0 +1,81 @@
+"""Tells a form of labels from other tables of nodes, and what a person wrote in it."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fjneo.errors import InputError
+from fjneo.io.detect.columns import KEY_NAMES
+from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.tables import cells
+from fjneo.io.tables.table import Table
+from fjneo.io.tables.values import Column, as_flags, as_words, count_missing
+from fjneo.network.headings import folded
+from fjneo.network.keys import shown
+
+POST_COLUMNS = ("post_1", "post_2", "post_3")
+_WRITTEN_BY_US = {
+    folded(name)
+    for name in (*KEY_NAMES, *POST_COLUMNS, "name", "profile", "known", "sampled", "sample_ticket")
+}
+_OF_RESULTS = ("equilibrium", "with_flagged", "estimated_on")
+MENTIONS_A_FORM = re.compile("sampled|known", re.IGNORECASE)
+"""Every form has one of these headings, so a file with neither word need not be parsed."""
+
+
+def is_saved_result(table: Table) -> bool:
+    """A saved estimate has the marks of a form, but opinions for both known and other accounts."""
+    if table.find(*_OF_RESULTS) is not None:
+        return True
+    known, opinion = table.find("known"), table.find("opinion")
+    if known is None or opinion is None:
+        return False
+    has_opinion = np.asarray(pc.not_equal(as_words(table.columns[opinion]), ""))
+    return bool(has_opinion.all()) and {0, 1} <= set(as_flags(table.columns[known])[0])
+
+
+def is_form(table: Table) -> bool:
+    mark = table.find("sampled", "known")
+    return mark is not None and not is_saved_result(table)
+
+
+def written_columns(table: Table) -> list[int]:
+    """List the columns of a form in which a person has written something."""
+    return [
+        place
+        for place, name in enumerate(table.names)
+        if folded(name) not in _WRITTEN_BY_US
+        and pc.any(
+            pc.not_equal(pc.utf8_trim_whitespace(as_words(table.columns[place])), "")
+        ).as_py()
+    ]
+
+
+def without_posts(table: Table) -> Table:
+    """The text of posts stands in a form for the labeller's eyes, and goes nowhere else."""
+    posts = {table.find(name) for name in POST_COLUMNS}
+    if posts == {None} or not is_form(table):
+        return table
+    return table.only([place for place in range(len(table.names)) if place not in posts])
+
+
+def require_labels_in_their_column(table: Table, decimal: str | None, reading: ReadOptions) -> None:
+    """Refuse a form whose labels all stand in another column than the one that is read."""
+    if not reading.partial or not is_form(table):
+        return
+    written = written_columns(table)
+    if table.find(reading.column("opinion"), "opinion") in written:
+        return
+    roles = {table.find(reading.column(role)) for role in NODE_ROLES}
+    for place in written:
+        if place in roles or not table.names[place].strip():
+            continue
+        column = Column(cells.numbers(table, place, decimal), table.where)
+        missing, unusable = count_missing("opinion", column, reading)
+        if unusable < (len(table) - missing) / 2:
+            heading = table.heading(place)
+            raise InputError(
+                f"In {table.title}, no opinion is filled in, but {shown(heading)} seems to hold "
+                f"labels. Give `opinion=\"{heading}\"`, or move them to the column 'opinion'."
+            )

@@ -1,0 +1,49 @@
+"""What a graph would be if it were loaded, without stopping at bad values."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from fjneo.io.ingest.arcs import arcs
+from fjneo.io.ingest.prepare import column_for
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.selection import selected
+from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.tables.values import Column, count_missing
+
+# Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
+_BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90
+
+
+def memory_needed(nodes: int, edges: int) -> int:
+    return int(_BASE_BYTES + _BYTES_A_NODE * nodes + _BYTES_AN_ARC * edges)
+
+
+def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
+    raw = selected(raw, reading)
+    merged = arcs(raw, replace(reading, unweighted=True))
+    count, component = csgraph.connected_components(merged.matrix, connection="weak")
+    sizes = np.bincount(component)
+
+    def gaps(role: str, column: Column | None, size: int) -> tuple[int, int]:
+        return (size, 0) if column is None else count_missing(role, column, reading)
+
+    counts = {
+        role: gaps(role, column_for(role, raw, reading), raw.keys.size) for role in NODE_ROLES
+    }
+    by_type = [gaps("weight", edges.weight, edges.sources.size) for edges in raw.edges]
+    counts["weight"] = (sum(pair[0] for pair in by_type), sum(pair[1] for pair in by_type))
+    return {
+        "nodes": raw.keys.size,
+        "edges": merged.matrix.nnz,
+        "merged_edges": merged.merged,
+        "self_loops": int(np.count_nonzero(merged.matrix.diagonal())),
+        "components": count,
+        "largest_component": int(sizes.max()),
+        "isolated_nodes": int(np.count_nonzero(sizes == 1)),
+        "missing": {role: pair[0] for role, pair in counts.items()},
+        "unusable": {role: pair[1] for role, pair in counts.items()},
+        "memory_bytes": memory_needed(raw.keys.size, merged.matrix.nnz),
+    }

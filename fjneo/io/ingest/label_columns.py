@@ -1,0 +1,113 @@
+"""Reads a `Labelling` from the columns or properties that stand beside the opinions."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fjneo.arrays import Floats, Mask
+from fjneo.errors import InputError
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.values import RawValues, as_flags, as_numbers, as_words, missing_rows
+from fjneo.network.headings import folded
+from fjneo.network.keys import Keys, shown
+from fjneo.network.labelling import Labelling
+from fjneo.network.notes import note
+from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
+from fjneo.network.staleness import SIGNATURE
+
+MARKS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
+
+
+def mark_names(opinion: str) -> dict[str, str]:
+    """The marks of `fj_estimate_opinion` are `fj_estimate_known` and its like."""
+    prefix = opinion[: -len("opinion")] if opinion.lower().endswith("opinion") else ""
+    return {mark: prefix + mark for mark in MARKS}
+
+
+def find_marks(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
+    """The name of each mark that is there."""
+    names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
+    wanted = mark_names(opinion)
+    if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
+        wanted = {
+            mark: mark for mark in ("sampled", "sample_ticket")
+        }  # the others speak of the column "opinion"
+    return {
+        mark: names[folded(name)]
+        for mark, name in wanted.items()
+        if folded(name) in names and mark not in reading.ignore
+    }
+
+
+def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
+    """Refuse an estimate that lacks some accounts, as after a merge that brought new ones."""
+    if reading.allows_gaps or "estimated_on" not in find_marks(raw.properties, reading):
+        return
+    size = raw.keys.size
+    if lacking := missing_rows("opinion", raw.roles.get("opinion"), size, reading).sum():
+        raise InputError(
+            f"The estimate was made on another graph, and lacks {lacking:,} of these {size:,} "
+            "accounts. Run `fjneo estimate` again, with your labels as `nodes=`. "
+            "It will say how many of the new accounts to label."
+        )
+
+
+def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
+    size, names = raw.keys.size, find_marks(raw.properties, reading)
+    if not names:
+        return Labelling.blank(size)
+    has_opinion = ~missing_rows("opinion", raw.roles.get("opinion"), size, reading)
+    known, sampled = (_flags(raw, names, mark) for mark in ("known", "sampled"))
+    # The list of accounts to label says false in every row, and still does once it is filled in.
+    is_form = not (known == 1).any() and (reading.partial or not has_opinion.all())
+    estimated: Mask = (known == 0) & has_opinion & (not is_form)
+    if estimated.any() and reading.opinion_range is not None:
+        note(
+            "estimate_rescaled",
+            "These opinions are an estimate, which runs from 0 to 1 already. Unless you have "
+            "rescaled it, leave out `opinion_range=`.",
+        )
+    pinned = None
+    if "pinned_share" in names and estimated.any():
+        written = as_words(raw.properties[names["pinned_share"]]).unique().to_pylist()
+        shares = as_numbers([text.replace(",", ".") for text in written if text])
+        pinned = float(shares[0]) if shares.size == 1 and 0 < shares[0] < 1 else None
+    labelling = Labelling(estimated, sampled == 1, pinned)
+    if "estimated_on" in names:
+        written = as_words(raw.properties[names["estimated_on"]]).unique().to_pylist()
+        signature = next(filter(SIGNATURE.fullmatch, written), None)
+        labelling = replace(labelling, estimated_on=signature)
+    if "sample_ticket" in names:
+        labelling = _with_sample(labelling, raw.keys, raw.properties[names["sample_ticket"]])
+    return labelling
+
+
+def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelling:
+    """A ticket that is not the account's own, as in a row that was copied, is no random draw."""
+    tickets = read_tickets(as_words(column).to_pylist())
+    if (seed := usual_seed(tickets)) is None:
+        return labelling
+    numbers = random_numbers(keys, seed)
+    written = np.array([each.number if each and each.seed == seed else -1 for each in tickets])
+    sampled = labelling.sampled & ((written == numbers) | (written < 0))
+    sample = RandomSample(seed, numbers, sampled & (written == numbers))
+    return replace(labelling, sampled=sampled, sample=sample)
+
+
+def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:
+    """1, 0, or NaN for a blank."""
+    if mark in names:
+        flags, odd = as_flags(raw.properties[names[mark]])
+        if not odd.any():
+            return flags
+        note(
+            "unreadable_mark",
+            "{column} is neither true nor false for the node {node}, so it was not taken to tell "
+            'which opinions are {mark}. If it does, correct it. If not, give `ignore="{mark}"`.',
+            column=shown(names[mark]),
+            node=shown(raw.keys[np.argmax(odd)]),
+            mark=mark,
+        )
+    return np.full(raw.keys.size, np.nan)

@@ -1,0 +1,184 @@
+"""Lays a table of nodes over a graph, by id."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.arrays import Arrow, Mask
+from fjneo.errors import InputError
+from fjneo.io.ingest import forms, node_tables
+from fjneo.io.ingest.damaged_ids import with_recovered_ids
+from fjneo.io.ingest.label_columns import find_marks
+from fjneo.io.ingest.node_tables import Listing
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
+from fjneo.io.tables import cells
+from fjneo.io.tables.table import Table
+from fjneo.io.tables.times import as_times
+from fjneo.io.tables.values import (
+    Column,
+    RawValues,
+    as_flags,
+    as_numbers,
+    as_words,
+    missing_rows,
+    on_final_scale,
+)
+from fjneo.network.headings import plain_name
+from fjneo.network.keys import (
+    Keys,
+    as_text,
+    first_misspelling,
+    plain_handles,
+    positions,
+    shown,
+    spelling_hint,
+)
+from fjneo.network.notes import note
+from fjneo.network.timeline import Scores
+
+
+def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
+    """For a graph whose nodes are fixed, as in Neo4j. The table's other rows are left out."""
+    table = with_recovered_ids(table, raw.keys, raw.properties.get("name"), reading)
+    listing = node_tables.listing_of(table, None, options, reading)
+    keys = by_handle(listing.keys, raw.keys, raw.properties.get("name"))
+    strays = np.flatnonzero(positions(keys, raw.keys) < 0)
+    misspelt = first_misspelling(keys.take(strays), raw.keys) if strays.size else None
+    if strays.size and (strays.size == len(keys) or misspelt is not None):
+        row = int(strays[misspelt or 0])
+        key = keys[row].as_py()
+        remedy = spelling_hint(key, raw.keys) or (
+            f"The graph's ids look like {shown(raw.keys[0])}: check the table, and `key=`."
+        )
+        raise InputError(f"{table.where(row)} names the unknown node {shown(key)}. {remedy}")
+    if strays.size:
+        note(
+            "rows_without_node",
+            "{count:,} of the rows name no node of the graph, and were left out. {first} is the "
+            "first.",
+            count=strays.size,
+            first=table.where(int(strays[0])),
+        )
+    return laid_over(raw, listing._replace(keys=keys), options, reading)
+
+
+def by_handle(ids: Arrow, keys: Keys, names: "RawValues | None") -> Arrow:
+    """An id that is no key, but an account's handle, gives way to that account's key."""
+    unknown = positions(ids, keys) < 0
+    if names is None or not unknown.any():
+        return ids
+    places = positions(plain_handles(ids), plain_handles(as_words(names)))
+    owners = as_text(keys).take(pa.array(places, mask=~unknown | (places < 0)))
+    return pc.coalesce(owners, ids)
+
+
+def laid_over(
+    raw: RawGraph,
+    listing: Listing,
+    options: FileOptions,
+    reading: ReadOptions,
+    whole_columns: bool = False,
+) -> RawGraph:
+    """A blank cell leaves the value that is there, unless `whole_columns` are replaced."""
+    table, rows = listing.table, positions(raw.keys, listing.keys)
+    forms.require_labels_in_their_column(table, options.decimal, reading)
+    aligned = pa.array(rows, mask=rows < 0)
+
+    def where(node: int) -> str:
+        place = table.where(int(rows[node])) if rows[node] >= 0 else f"not in {table.title}"
+        return f"Node {shown(raw.keys[node])} ({place})"
+
+    places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
+    if places["opinion"] is None and node_tables.is_our_own(table):
+        places["opinion"] = table.find("opinion")
+    renamed = {listing.key_place, node_tables.time_column(table, reading)}
+    roles, labelled = dict(raw.roles), np.zeros(rows.size, dtype=bool)
+    for role, place in places.items():
+        if place is not None and role not in reading.ignore:
+            values = cells.numbers(table, place, options.decimal).take(aligned)
+            roles[role] = column = Column(values, where, table.heading(place))
+            if role == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
+                means = scores.means(rows.size)
+                roles[role] = column = replace(column, values=means, is_final=True)
+                raw = replace(raw, scores=scores)
+            given = ~missing_rows(role, column, rows.size, reading)
+            if role in raw.roles and not whole_columns:
+                roles[role] = _coalesced(role, column, given, raw.roles[role], reading)
+            labelled |= given & (role == "opinion")
+            is_usual = place == table.find(role)
+            renamed |= {place} if is_usual else set()
+    added = {
+        name: table.columns[place].take(aligned)
+        for place, name in enumerate(map(plain_name, table.names))
+        if place not in renamed and name and not name.startswith(":")
+    }
+    if not whole_columns:
+        added = _with_labels_known(raw, added, labelled, reading)
+        for name in added.keys() & raw.properties.keys():
+            given = np.asarray(pc.not_equal(as_words(added[name]), ""))
+            added[name] = _either(given, added[name], raw.properties[name])
+    spare = {
+        **raw.provenance.spare_node_values,
+        **table.without(listing.key_place, *places.values()),
+    }
+    return replace(
+        raw,
+        roles=roles,
+        provenance=replace(raw.provenance, spare_node_values=spare),
+        known=f"{raw.known} {table.known}".strip(),
+        properties={**raw.properties, **added},
+    )
+
+
+def _either(first: Mask, over: RawValues, under: RawValues) -> Arrow:
+    return pc.if_else(first, as_words(over), as_words(under))
+
+
+def _scores(
+    raw: RawGraph, listing: Listing, place: int, options: FileOptions, reading: ReadOptions
+) -> Scores | None:
+    """From a table that has a row for each node and time."""
+    table, timed = listing.table, node_tables.time_column(listing.table, reading)
+    if timed is None:
+        return None
+    column = on_final_scale(
+        Column(cells.numbers(table, place, options.decimal), table.where), reading
+    )
+    times = as_times(Column(table.columns[timed], table.where))
+    scores = Scores(positions(listing.keys, raw.keys), times, np.asarray(column.values, np.float64))
+    return scores.take((scores.nodes >= 0) & ~np.isnan(scores.values))
+
+
+def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: ReadOptions) -> Column:
+    if is_final := over.is_final or under.is_final:
+        over, under = on_final_scale(over, reading), on_final_scale(under, reading)
+    gaps = np.abs(as_numbers(over.values) - as_numbers(under.values))
+    if (differing := np.flatnonzero(gaps > 1e-9)).size:
+        note(
+            "given_twice",
+            "For {count:,} of the nodes, the {role} is given twice and differs, so the later "
+            "table counts. {first} is the first.",
+            count=differing.size,
+            role=role,
+            first=over.where(int(differing[0])),
+        )
+    values = _either(given, over.values, under.values)
+    return Column(
+        values, lambda node: (over if given[node] else under).where(node), over.name, is_final
+    )
+
+
+def _with_labels_known(
+    raw: RawGraph, added: dict[str, Arrow], labelled: Mask, reading: ReadOptions
+) -> dict[str, Arrow]:
+    """A label that takes the place of a guess is known, though its table may not say so."""
+    under, over = (find_marks(each, reading).get("known") for each in (raw.properties, added))
+    if under is None:
+        return added
+    marks = pa.array(labelled, mask=~labelled)
+    if over is not None and (as_flags(added[over])[0] == 1).any():
+        marks = added[over]
+    return {name: column for name, column in added.items() if name != over} | {under: marks}

@@ -1,0 +1,179 @@
+"""The one path from raw values to a network, shared by Neo4j, files, pandas and NetworkX."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fjneo.arrays import Floats, Ints, Mask
+from fjneo.errors import InputError
+from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
+from fjneo.io.ingest.input_checks import doubt_edges, doubt_links, doubt_nodes, doubt_protection
+from fjneo.io.ingest.label_columns import read_labelling, require_everyone_estimated
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.selection import selected, warn_of_silent_voters
+from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.tables.values import (
+    Column,
+    final_default,
+    missing_rows,
+    or_default,
+    role_values,
+)
+from fjneo.network.input_record import Filled, InputRecord, TimeRecord
+from fjneo.network.keys import key_order
+from fjneo.network.lookups import with_origin
+from fjneo.network.network import Network
+from fjneo.network.notes import collected_notes
+from fjneo.network.origin import Origin
+from fjneo.network.properties import Properties
+from fjneo.network.staleness import check_freshness
+from fjneo.network.timeline import Timeline, renumbering, spelt
+
+
+def node_values(raw: RawGraph, reading: ReadOptions) -> dict[str, Floats | None]:
+    size = raw.keys.size
+    return {
+        r: role_values(r, column_for(r, raw, reading), size, reading, raw.known) for r in NODE_ROLES
+    }
+
+
+def column_for(role: str, raw: RawGraph, reading: ReadOptions) -> Column | None:
+    return None if role in reading.ignore else raw.roles.get(role)
+
+
+def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
+    if not raw.keys.size:
+        where = f" in {raw.provenance.title}" if raw.provenance.title else ""
+        raise InputError(f"The graph{where} is empty. Give at least one node.")
+    raw = selected(raw, reading)
+    require_everyone_estimated(raw, reading)
+    values, merged = node_values(raw, reading), arcs(raw, reading)
+    opinions = values.pop("opinion")
+    if opinions is None:
+        raise InputError(
+            "No node has an opinion. Name its property or column with `opinion=`, "
+            f"give a node file with `nodes=`, or start with `fjneo estimate`. {raw.known}".strip()
+        )
+    matrix, keys, keep = merged.matrix, raw.keys, np.ones(raw.keys.size, dtype=bool)
+    if reading.largest_component:
+        keep = largest_component(matrix, keys)
+        matrix, keys, opinions = matrix[keep][:, keep], keys[keep], opinions[keep]
+        values = {role: None if array is None else array[keep] for role, array in values.items()}
+    record = _input_record(raw, reading, merged, keep)
+    doubt_edges(raw, reading, merged.matrix)
+    doubt_links(matrix)
+    filled = record["defaults"].get("opinion")
+    doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
+    doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
+    if raw.posted is not None:
+        silent = ~raw.posted[keep]
+        voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1
+        record["never_posted"] = int(np.count_nonzero(silent & voters))
+        warn_of_silent_voters(silent, voters, reading)
+    properties = Properties(raw.keys, raw.properties)
+    name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
+    origin = replace(
+        origin,
+        merged_edges=merged.merged,
+        nodes_read=raw.keys.size,
+        properties=properties,
+        name=name and properties.find(name, "name"),
+        timeline=_timeline(raw, merged, np.flatnonzero(keep)[key_order(keys)]),
+        strength=reading.strength,
+        platform=raw.provenance.platform,
+        sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
+    )
+    if (labelling := read_labelling(raw, reading)).columns():
+        origin = replace(origin, labelling=labelling.take(keep).take(key_order(keys)))
+    if reading.allows_gaps:
+        known = ~missing_rows("opinion", raw.roles.get("opinion"), keep.size, reading)[keep]
+        partial = reading.default_opinion is None and not known.all()
+        origin = replace(origin, known=known[key_order(keys)], partial=partial)
+    network = Network(
+        matrix,
+        opinions,
+        resistances=or_default("resistance", values["resistance"]),
+        voters=or_default("voter", values["voter"]),
+        costs=or_default("cost", values["cost"]),
+        protected=or_default("protected", values["protected"]),
+        keys=keys,
+        origin=origin,
+    )
+    # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
+    record["estimate"] = check_freshness(network, warn=not reading.partial)
+    return with_origin(network, input=record, notes=collected_notes())
+
+
+def _timeline(raw: RawGraph, merged: Arcs, nodes: Ints) -> Timeline | None:
+    if not merged.links:
+        return None
+    numbers = renumbering(nodes, raw.keys.size)
+    links = [each.renumbered(numbers) for each in merged.links]
+    return Timeline(links, raw.scores and raw.scores.renumbered(numbers))
+
+
+def _time_record(raw: RawGraph, merged: Arcs) -> TimeRecord | None:
+    if not merged.links or not (times := Timeline(merged.links, None).times).size:
+        return None
+    first, last = spelt(int(times.min())), spelt(int(times.max()))
+    found = raw.provenance
+    return TimeRecord(name=found.time, first=first, last=last, unscored=found.unscored)
+
+
+def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask) -> InputRecord:
+    def name_if_read(role: str, column: Column | None) -> str | None:
+        if column is None or missing_rows(role, column, 0, reading).all():
+            return None
+        return column.name or reading.column(role)
+
+    columns = {role: column_for(role, raw, reading) for role in NODE_ROLES}
+    missing = {
+        role: int(missing_rows(role, column, kept.size, reading)[kept].sum())
+        for role, column in columns.items()
+        if reading.default(role) is not None
+    }
+    weight = None
+    if not reading.drops_weights:
+        weight = next(filter(None, (name_if_read("weight", e.weight) for e in raw.edges)), None)
+        if reading.default_weight is not None:
+            gaps = (missing_rows("weight", e.weight, e.sources.size, reading) for e in raw.edges)
+            missing["weight"] = sum(int(gap.sum()) for gap in gaps)
+    both_ways = [np.broadcast_to(edges.undirected, edges.sources.shape) for edges in raw.edges]
+    some, every = any(map(np.any, both_ways)), all(map(np.all, both_ways))
+    found, resistance = raw.provenance, name_if_read("resistance", columns["resistance"])
+    return InputRecord(
+        format=found.format,
+        header=found.header,
+        orientation=reading.orientation
+        or ("natural" if not some else "undirected" if every else "mixed"),
+        orientation_from="option"
+        if reading.orientation
+        else ("input" if found.states_direction else "default"),
+        source=found.source,
+        target=found.target,
+        weight=weight or ("type" if any(e.factor is not None for e in raw.edges) else "unweighted"),
+        dropped_edges=merged.dropped,
+        opinion=name_if_read("opinion", columns["opinion"]),
+        resistance=resistance,
+        resistance_from="input" if resistance else "default",
+        voters=0,
+        protected=0,
+        estimated=0,
+        sampled=0,
+        pinned_share=None,
+        strength="given",
+        pushed=None,
+        estimate=None,
+        never_posted=0,
+        defaults={
+            role: Filled(count=count, value=final_default(role, reading))
+            for role, count in missing.items()
+            if count
+        },
+        ignored=list(reading.ignore),
+        types=list(found.types),
+        posts=found.posts,
+        scored_posts=found.scored_posts,
+        time=_time_record(raw, merged),
+        config=None,
+    )

@@ -1,0 +1,65 @@
+"""Chooses the accounts and links of a raw graph that are to be analysed, whatever its source."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fjneo.arrays import Mask
+from fjneo.errors import InputError
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.window import windowed
+from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.values import Column, as_words
+from fjneo.network.keys import find_accounts, shown
+from fjneo.network.notes import note
+
+POSTED = "posted"
+"""As `voter`, this lets only the accounts that wrote something vote."""
+
+
+def selected(raw: RawGraph, reading: ReadOptions) -> RawGraph:
+    """Apply `exclude`, the window of time, and `voter="posted"`."""
+    raw = windowed(_without_excluded(raw, reading), reading)
+    if raw.posted is None:
+        return raw
+    posted = raw.posted
+    if reading.voter == POSTED and "voter" not in raw.roles:
+        raw = replace(raw, roles={**raw.roles, "voter": Column(posted, str, POSTED)})
+    # An account that never posted is only in the graph because somebody addressed it.
+    is_kept = posted.copy()
+    for each in raw.edges:
+        is_kept[each.sources] = is_kept[each.targets] = True
+    return raw if is_kept.all() or reading.keeps_unheard else raw.take(np.flatnonzero(is_kept))
+
+
+def _without_excluded(raw: RawGraph, reading: ReadOptions) -> RawGraph:
+    if not reading.exclude:
+        return raw
+    handles = raw.properties.get(reading.name or "name")
+    places = find_accounts(
+        reading.exclude, raw.keys, None if handles is None else as_words(handles)
+    )
+    if (places < 0).any():
+        note(
+            "excluded_not_found",
+            "{account} of `exclude=` is no account of this graph. Check its spelling.",
+            account=shown(reading.exclude[int(np.argmax(places < 0))]),
+        )
+    is_kept = np.ones(raw.keys.size, dtype=bool)
+    is_kept[places[places >= 0]] = False
+    if not is_kept.any():
+        raise InputError("`exclude=` leaves no account. Name fewer.")
+    edges = [e.take(np.flatnonzero(is_kept[e.sources] & is_kept[e.targets])) for e in raw.edges]
+    return replace(raw, edges=edges).take(np.flatnonzero(is_kept))
+
+
+def warn_of_silent_voters(silent: Mask, voters: Mask, reading: ReadOptions) -> None:
+    if (count := np.count_nonzero(silent & voters)) and "voter" not in reading.ignore:
+        note(
+            "voters_never_posted",
+            "{count:,} of the {voters:,} voters never posted: others only mentioned, answered or "
+            'retweeted them. Leave them out of the vote with `voter="posted"`, or confirm that '
+            'they vote with `ignore="voter"`.',
+            count=count,
+            voters=np.count_nonzero(voters),
+        )

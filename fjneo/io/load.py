@@ -1,0 +1,276 @@
+"""Reads files of edges or posts and tables of nodes, whatever their formats, into one raw graph."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.errors import InputError
+from fjneo.io.detect.columns import KEY_NAMES, has_end_headings
+from fjneo.io.detect.content import decode
+from fjneo.io.detect.file_format import format_of
+from fjneo.io.detect.header import Expected
+from fjneo.io.detect.post_layouts import layout_of
+from fjneo.io.formats import adjacency_lists, binary, edge_lists, json_lines, node_link
+from fjneo.io.formats.archives import Package
+from fjneo.io.formats.array_files import read_arrays
+from fjneo.io.formats.delimited import read_delimited, rows_if_square
+from fjneo.io.formats.gdf import read_gdf
+from fjneo.io.formats.gml import read_gml
+from fjneo.io.formats.matrices import doubt_near_matrix, matrix_in
+from fjneo.io.formats.streams import stream_posts
+from fjneo.io.formats.xml_graphs import read_xml_graph
+from fjneo.io.ingest import edge_rows, forms
+from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
+from fjneo.io.ingest.graph_summary import survey
+from fjneo.io.ingest.joining import join
+from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.node_tables import ids_in
+from fjneo.io.ingest.posts import graph_of_posts
+from fjneo.io.ingest.prepare import assemble
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.tables import cells
+from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.table import Table
+from fjneo.keywords import FileKeywords, Paths, path_list
+from fjneo.network import Network, Origin
+from fjneo.network.headings import folded
+from fjneo.network.keys import concatenated
+from fjneo.network.notes import collecting_notes, note
+from fjneo.options import act_named
+
+
+def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
+    own = {each.name for each in fields(FileOptions)}
+    return (
+        FileOptions(**{k: v for k, v in options.items() if k in own}, key_given="key" in options),
+        ReadOptions(**{k: v for k, v in options.items() if k not in own}),
+    )
+
+
+@collecting_notes()
+def load_network(edges: Paths, nodes: Paths | None, **options: Unpack[FileKeywords]) -> Network:
+    file_options, reading = split_options(options)
+    given = {"edges": as_given(edges), "nodes": as_given(nodes), **options}
+    files = {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
+    files |= {} if file_options.header is None else {"header": file_options.header}
+    raw = read_files(edges, nodes, file_options, reading)
+    return assemble(raw, reading, Origin(files=files | reading.keywords()))
+
+
+def inspect_files(
+    edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
+) -> dict[str, Any]:
+    file_options, reading = split_options(options)
+    return {"projection": survey(read_files(edges, nodes, file_options, reading), reading)}
+
+
+def read_files(
+    edges: Paths | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    graphs: list[GraphFile] = []
+    tables: list[Table | None] = []
+    for name in path_list(edges):
+        graph, own_nodes = read_edge_file(name, options, reading, wants_nodes=not nodes)
+        graphs.append(graph)
+        tables.append(own_nodes)
+    tables += read_node_tables(nodes, options, reading)
+    nothing = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
+    given = [table for table in tables if table is not None]
+    return combine(graphs or [nothing], given, options, reading)
+
+
+def read_edge_file(
+    name: str,
+    options: FileOptions,
+    reading: ReadOptions,
+    further_columns: Sequence[str] = (),
+    wants_nodes: bool = False,
+) -> tuple[GraphFile, Table | None]:
+    """Read one file of edges or posts, and on request a table of nodes that is packed with it."""
+    columns = [*reading.post_columns, *further_columns]
+    if not options.names_ends and (posts := stream_posts(Path(name), options, columns)) is not None:
+        return GraphFile(posts), None
+    package = Package(Path(name))
+    path, data = package.open("edges")
+    graph = _read_graph(path, data, options, reading)
+    if wants_nodes and package.offers("nodes"):
+        return graph, read_nodes(*package.open("nodes"), options, reading)
+    if wants_nodes and graph.format == "xlsx":
+        return graph, binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))
+    return graph, None
+
+
+def combine(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    layouts = [
+        None if options.names_ends or graph.nodes is not None else layout_of(graph.edges.all_names)
+        for graph in graphs
+    ]
+    kinds = [f"posts from {each.platform}" if each else "edges" for each in layouts]
+    if (odd := next((n for n, kind in enumerate(kinds) if kind != kinds[0]), None)) is not None:
+        raise InputError(
+            f"{graphs[0].edges.title} holds {kinds[0]} and {graphs[odd].edges.title} holds "
+            f"{kinds[odd]}, going by the headings in row 1 of each, so their accounts do not fit "
+            "together. Give files of one kind, or name their columns with `source=` and `target=`."
+        )
+    exports = [(graph.edges, each) for graph, each in zip(graphs, layouts, strict=True) if each]
+    if not exports:
+        _doubt_types(options)
+        return _of_plain_edges(graphs, tables, options, reading)
+    raw = graph_of_posts(exports, options, reading)
+    for table in tables:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _of_plain_edges(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    """A table of nodes may add accounts that have no link. A form of a sample adds nobody."""
+    samples = [t for t in tables if t.find("sample_ticket") is not None and forms.is_form(t)]
+    samples = samples if any(len(graph.edges) for graph in graphs) else []
+    listings = [table for table in tables if all(table is not each for each in samples)]
+    if any(may_be_damaged(table, reading) for table in listings):
+        ids = pc.unique(concatenated([ids_in(graph, options) for graph in graphs]))
+        listings = [with_recovered_ids(table, ids, None, reading) for table in listings]
+    raw = join(graphs, listings, options, reading)
+    for table in samples:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _doubt_types(options: FileOptions) -> None:
+    if options.type_weights:
+        raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
+    if acts := [name for name in options.types if act_named(name)]:
+        note(
+            "type_unused",
+            "These are plain edges and not posts, so the type {type!r} left none of them out.",
+            type=acts[0],
+        )
+
+
+def read_node_tables(
+    paths: Paths | None, options: FileOptions, reading: ReadOptions
+) -> list[Table]:
+    files = (Package(Path(path)).open("nodes") for path in path_list(paths))
+    return [forms.without_posts(read_nodes(*file, options, reading)) for file in files]
+
+
+def as_given(paths: Paths | None) -> str | list[str] | None:
+    """For a record of the input: one path alone, or a list of several."""
+    listed = path_list(paths)
+    return listed[0] if len(listed) == 1 else listed or None
+
+
+def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> GraphFile:
+    if not data or data.isspace():
+        raise InputError(f"{path} is empty. Export it again; with no edges, give it a header.")
+    kind = options.format or format_of(path, data)
+
+    def is_header(cells: Sequence[str]) -> bool:
+        ends = has_end_headings(cells, options.source, options.first_target)
+        return ends or layout_of(cells) is not None
+
+    expected = Expected(is_header, ("source", "target", "weight"), options.header)
+    if kind in ("graphml", "gexf"):
+        return read_xml_graph(path, data, options.encoding)
+    if kind in ("npz", "mat"):
+        return read_arrays(path, data, matlab=kind == "mat")
+    if kind == "parquet":
+        graph = GraphFile(binary.read_parquet(path, data), format=kind)
+    elif kind == "xlsx":
+        graph = binary.read_edge_sheet(path, data, expected)
+    else:
+        text = decode(path, data, options.encoding)
+        whole = {
+            "mtx": edge_lists.read_matrix_market,
+            "pajek": edge_lists.read_pajek,
+            "gml": read_gml,
+            "gdf": read_gdf,
+        }
+        if kind in whole:
+            return replace(whole[kind](path, text), format=kind)
+        if kind == "jsonl" or (kind == "json" and json_lines.is_json_lines(text)):
+            return GraphFile(json_lines.read_table(str(path), text), format="jsonl")
+        if kind == "json":
+            return node_link.read_json_graph(path, text)
+        if kind == "adjlist":
+            return adjacency_lists.read_adjacency_list(str(path), text, options.delimiter)
+        graph = _read_text_table(path, text, expected, options, reading)
+    if graph.undirected is None:
+        graph.undirected = cells.stated_undirected(graph.edges)
+    return graph
+
+
+def _read_text_table(
+    path: Path, text: str, expected: Expected, options: FileOptions, reading: ReadOptions
+) -> GraphFile:
+    """An edge list, unless its shape shows it to be an adjacency list or a matrix."""
+    title, separator = str(path), options.delimiter
+    named = options.source or options.target or reading.weight
+    unstated = options.format is None and options.header is None and not named
+    ragged = reading.drops_weights or reading.default_weight is not None
+    if unstated and adjacency_lists.is_adjacency_list(text, separator, ragged):
+        note(
+            "adjacency_list",
+            '{path} was read as an adjacency list. Confirm that with `format="adjlist"`. If each '
+            'line is one edge, give `format="table"`.',
+            path=path,
+        )
+        return adjacency_lists.read_adjacency_list(title, text, separator)
+    if unstated or options.format == "matrix":
+        rows = rows_if_square(title, text, separator)
+        if matrix := matrix_in(title, rows, not unstated):
+            return matrix
+        if not unstated:
+            raise InputError(f"{path} is not a square matrix of numbers. Give another `format=`.")
+        doubt_near_matrix(title, rows)
+    graph = edge_lists.read_edge_list(path, text, expected, options, reading.column("weight"))
+    if graph.edges.has_header is False and options.header is None:
+        graph.edges = edge_rows.without_counts(graph.edges)
+    return graph
+
+
+def _expected_nodes(
+    options: FileOptions, reading: ReadOptions, headings: Sequence[str] = ()
+) -> Expected:
+    names = (reading.key, reading.column("opinion"))
+    marks = {folded(name) for name in (*names, *KEY_NAMES, *headings)}
+    # A name such as "column3" gives a place, and leaves the first two columns their usual names.
+    usual = tuple(
+        plain if name.startswith("column") and name[6:].isdecimal() else name
+        for name, plain in zip(names, ("id", "opinion"), strict=True)
+    )
+    return Expected(lambda cells: any(folded(c) in marks for c in cells), usual, options.header)
+
+
+def read_nodes(
+    path: Path,
+    data: bytes,
+    options: FileOptions,
+    reading: ReadOptions,
+    headings: Sequence[str] = (),
+) -> Table:
+    """`headings` are further words by which to know the row of headings."""
+    kind, expected = format_of(path, data), _expected_nodes(options, reading, headings)
+    if kind == "parquet":
+        return binary.read_parquet(path, data)
+    if kind == "xlsx":
+        return binary.read_node_sheet(path, data, expected)
+    if kind not in ("table", "json"):
+        raise InputError(f"{path} is a graph file, not a table of nodes. Give it as `edges=`.")
+    text = decode(path, data, options.encoding)
+    if kind == "json" and json_lines.is_json_lines(text):
+        return json_lines.read_table(str(path), text)
+    if kind == "json":
+        return node_link.read_json_nodes(path, text, reading.key, reading.column("opinion"))
+    return read_delimited(str(path), text, expected, options.delimiter)

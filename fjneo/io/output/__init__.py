@@ -1,0 +1,1 @@
+"""Writes results, graphs and forms of labels to files."""

@@ -1,0 +1,190 @@
+"""Writes a form of labels, or adds rows to one and leaves the rest of it as it is."""
+
+import codecs
+import csv
+import io
+import json
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from fjneo.io.detect.content import sniff_encoding
+from fjneo.io.detect.file_format import format_of
+from fjneo.io.ingest.damaged_ids import with_recovered_ids
+from fjneo.io.ingest.forms import POST_COLUMNS
+from fjneo.io.ingest.node_tables import key_of_table
+from fjneo.io.output import form_workbooks, rich_formats
+from fjneo.io.output.export import guarded, replacing, write_table
+from fjneo.io.output.form_files import form_in
+from fjneo.io.output.form_workbooks import Additions
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.tables.table import Table
+from fjneo.io.tables.values import as_words
+from fjneo.keywords import PathLike
+from fjneo.network import Network
+from fjneo.network.headings import folded
+from fjneo.network.keys import find_accounts, positions
+from fjneo.network.label_words import steps_between
+from fjneo.network.lookups import names_of
+from fjneo.network.notes import collecting_notes
+
+_OF_THE_SAMPLE = ("sampled", "sample_ticket")
+
+
+def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: bool) -> None:
+    """With `tops_up`, a form that the file holds already gets the rows that it lacks."""
+    keywords = network.origin.files or network.origin.projection or {}
+    options = FileOptions(encoding=keywords.get("encoding"), separator=keywords.get("separator"))
+    choices = list(keywords.get("opinion_map") or steps_between(network.origin.sides))
+    form = form_in(path, options) if tops_up else None
+    if form is None and Path(path).suffix.lower() == ".xlsx":
+        with replacing(path) as draft:
+            form_workbooks.write_new(rich_formats.records(rows), [*rows.columns], choices, draft)
+    elif form is None:
+        write_table(rows, path)
+    else:
+        additions, file = _additions(form, rows, network, keywords.get("opinion")), Path(path)
+        data = file.read_bytes()
+        with replacing(path, adds_to_a_form=True) as draft:
+            kind = format_of(file, data)
+            if kind == "xlsx":
+                form_workbooks.top_up(file, form, additions, choices, draft)
+            elif kind == "table":
+                draft.write_bytes(_topped_up_text(data, form, additions, options))
+            else:
+                _top_up_records(data, kind == "parquet", additions, draft)
+
+
+def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str | None) -> Additions:
+    """Work out the columns, rows and cells that the file lacks."""
+    handles = names_of(network, network.keys) if network.origin.name else None
+    with collecting_notes(), warnings.catch_warnings(action="ignore"):
+        sound = with_recovered_ids(form, network.keys, handles, ReadOptions())
+    key = key_of_table(sound, None, "id")
+    accounts = find_accounts(as_words(sound.columns[key]), network.keys, handles)
+    found = positions(positions(rows["id"].to_numpy(), network.keys), accounts)
+    row_in_file = {form.where(row): row for row in range(len(form))}
+
+    # Our columns go under the file's own headings, however it spells them.
+    places = {name: form.find(name) for name in rows.columns} | {"id": key}
+    places["opinion"] = form.find(opinion or "opinion", "opinion")
+    headings = {name: name if at is None else form.names[at] for name, at in places.items()}
+    additions = Additions(list(form.names), [], {})
+    for record, place in zip(rich_formats.records(rows), found.tolist(), strict=True):
+        cells = {headings[name]: value for name, value in record.items() if value not in (None, "")}
+        if place < 0:
+            additions.rows.append(cells)
+            continue
+        row = row_in_file[sound.where(place)]
+        lacking = [name for name in POST_COLUMNS if _is_blank(form, row, name)]
+        if record.get("sample_ticket") and _is_blank(form, row, "sample_ticket"):
+            lacking += _OF_THE_SAMPLE  # it was listed by hand, and has now been drawn
+        wanted = {headings[name] for name in lacking if name in headings}
+        if added := {name: value for name, value in cells.items() if name in wanted}:
+            additions.cells[row] = added
+    used = {name for cells in (*additions.rows, *additions.cells.values()) for name in cells}
+    additions.headings.extend(n for n in headings.values() if n in used and n not in form.names)
+    return additions
+
+
+def _is_blank(form: Table, row: int, name: str) -> bool:
+    place = form.find(name)
+    return place is None or not str(form.columns[place][row].as_py() or "").strip()
+
+
+def _topped_up_text(data: bytes, form: Table, additions: Additions, options: FileOptions) -> bytes:
+    """Keep the text's encoding, separator and line ends, and the bytes of its cells."""
+    encoding, mark = _encoding_of(data, options.encoding)
+    text = data.removeprefix(mark).decode(encoding)
+    newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
+    separator, header = _header_of(text, form, options.delimiter)
+    records = _records(text, separator)
+    width, has_new_columns = len(additions.headings), len(additions.headings) > len(form.names)
+    by_line = {int(line): row for row, line in enumerate([] if form.lines is None else form.lines)}
+
+    def written(cells: Sequence[object]) -> str:
+        line = io.StringIO()
+        csv.writer(line, delimiter=separator, lineterminator="\r\n").writerow(cells)
+        return line.getvalue().removesuffix("\r\n") + newline
+
+    def filled(cells: list[str], values: dict[str, object]) -> str:
+        padded = cells + [""] * (width - len(cells))
+        for name, value in values.items():
+            padded[additions.headings.index(name)] = guarded(str(value))
+        return written(padded)
+
+    pieces = []
+    for line, raw, cells in records:
+        row = by_line.get(line)
+        if line == header and has_new_columns:
+            raw = written([*cells[: len(form.names)], *additions.headings[len(form.names) :]])
+        elif row in additions.cells:
+            raw = filled(cells, additions.cells[row])
+        elif row is not None and has_new_columns:
+            raw = raw.rstrip("\r\n") + separator * (width - len(cells)) + newline
+        pieces.append(raw if raw.endswith(("\n", "\r")) else raw + newline)
+    pieces += [filled([], values) for values in additions.rows]
+    # A character that the file's code page lacks becomes "?". Such an id is told by its ticket.
+    return mark + "".join(pieces).encode(encoding, "replace")
+
+
+def _encoding_of(data: bytes, stated: str | None) -> tuple[str, bytes]:
+    """Return the codec, and the byte-order mark that stands before the text."""
+    for mark, codec in (
+        (codecs.BOM_UTF32_LE, "utf-32-le"),
+        (codecs.BOM_UTF32_BE, "utf-32-be"),
+        (codecs.BOM_UTF8, "utf-8"),
+        (codecs.BOM_UTF16_LE, "utf-16-le"),
+        (codecs.BOM_UTF16_BE, "utf-16-be"),
+    ):
+        if data.startswith(mark):
+            return codec, mark
+    try:
+        data.decode(codec := stated or sniff_encoding(data))
+    except UnicodeDecodeError:
+        return "cp1252", b""
+    return codec, b""
+
+
+def _records(text: str, separator: str) -> list[tuple[int, str, list[str]]]:
+    """Split text into records, each with its first line, its own text and its cells."""
+    lines = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    records, start = [], 0
+    for cells in reader:
+        records.append((start + 1, "".join(lines[start : reader.line_num]), cells))
+        start = reader.line_num
+    return records
+
+
+def _header_of(text: str, form: Table, stated: str | None) -> tuple[str, int]:
+    """Find the separator, and the line of the headings."""
+    wanted = [folded(name) for name in form.names]
+    for separator in [stated] if stated else ",;\t|":
+        for line, _, cells in _records(text, separator):
+            if [folded(cell.lstrip("'")) for cell in cells[: len(wanted)]] == wanted:
+                return separator, line
+    raise form_workbooks.cannot_top_up(form.title, "its layout is unusual")
+
+
+def _top_up_records(data: bytes, is_parquet: bool, additions: Additions, draft: Path) -> None:
+    from pyarrow import parquet
+
+    records = (
+        parquet.read_table(pa.BufferReader(data)).to_pylist() if is_parquet else json.loads(data)
+    )
+    for row, values in additions.cells.items():
+        records[row] |= values
+    records += additions.rows
+    if not is_parquet:
+        rich_formats.write_json(records, draft)
+        return
+    columns = {name: [each.get(name) for each in records] for name in additions.headings}
+    try:
+        parquet.write_table(pa.table(columns), draft)
+    except pa.ArrowException:
+        raise form_workbooks.cannot_top_up("The form", "its columns have other types") from None

@@ -1,0 +1,67 @@
+"""Reads a few posts of some accounts, for a form of labels. Nothing else reads a post's text."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fjneo.errors import InputError
+from fjneo.io.detect.post_layouts import LAYOUTS, layout_of
+from fjneo.io.ingest.forms import POST_COLUMNS
+from fjneo.io.ingest.post_tables import posts_in
+from fjneo.io.load import read_edge_file, split_options
+from fjneo.keywords import path_list
+from fjneo.network import Network
+from fjneo.network.keys import Key, as_keys, find_accounts, positions
+from fjneo.network.lookups import names_of
+from fjneo.network.notes import collecting_notes
+
+_LONGEST = 300  # characters of a post
+_TEXT_COLUMNS = [*dict.fromkeys(name for each in LAYOUTS for name in each.text.split())]
+
+
+def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
+    """Return each account's latest posts. Its own words come before what it only retweeted."""
+    if not (network.origin.files and network.origin.platform):
+        raise InputError(
+            "`show_posts=True` takes the text from an export of posts, and Neo4j holds none. "
+            "Give the exports as `edges=`."
+        )
+    found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
+    with collecting_notes(), warnings.catch_warnings(action="ignore"):  # they were given already
+        for account, is_own, time, text in _posts(network, ids):
+            found[account].append((is_own, time, text))
+    best_first = ([text for *_, text in sorted(posts, reverse=True)] for posts in found)
+    return [[*dict.fromkeys(texts)][: len(POST_COLUMNS)] for texts in best_first]
+
+
+def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, int, str]]:
+    keywords = dict(network.origin.files or {})
+    paths = path_list(keywords.pop("edges"))
+    keywords.pop("nodes", None)
+    options, reading = split_options(keywords)
+    keys, handles = as_keys(ids), names_of(network, ids)
+    for path in paths:
+        table = read_edge_file(path, options, reading, _TEXT_COLUMNS)[0].edges
+        layout = layout_of(table.all_names)
+        assert layout is not None
+        places = [place for name in layout.text.split() if (place := table.find(name)) is not None]
+        if not places:
+            raise InputError(f"`show_posts=True` finds no text of posts. {table.known}")
+        posts = posts_in(table, layout, options, reading)[0]
+        by_id, by_handle = (
+            positions(posts.authors.ids, keys),
+            find_accounts(posts.authors.handles, keys, handles),
+        )
+        has_id = np.asarray(pc.not_equal(posts.authors.ids, ""))
+        accounts = np.where(has_id, by_id, by_handle)
+        retweets = set(posts.acts["retweet"].rows.tolist()) if "retweet" in posts.acts else set()
+        for row in np.flatnonzero(accounts >= 0).tolist():
+            words = " ".join(
+                str(table.columns[place][row].as_py() or "") for place in places
+            ).split()
+            if text := " ".join(words):
+                text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+                text = f"Retweeted: {text}" if row in retweets else text
+                yield int(accounts[row]), row not in retweets, int(posts.times[row]), text

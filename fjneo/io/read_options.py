@@ -1,0 +1,178 @@
+"""The options that say how a file is written, and which property or column means what."""
+
+import datetime
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from fjneo.errors import InputError
+from fjneo.options import (
+    DECIMAL_MARKS,
+    FORMATS,
+    IGNORABLE,
+    ORIENTATIONS,
+    STRENGTHS,
+    DecimalMark,
+    Format,
+    Orientation,
+    Strength,
+    check_type_weights,
+    one_of,
+)
+
+NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """A name left at None is the role's own word, and is used where present."""
+
+    key: str = "id"
+    opinion: str | None = None
+    resistance: str | None = None
+    weight: str | None = None
+    voter: str | None = None
+    cost: str | None = None
+    protected: str | None = None
+    default_opinion: float | None = None
+    default_resistance: float | None = None
+    default_weight: float | None = None
+    default_voter: bool | None = None
+    default_cost: float | None = None
+    default_protected: bool | None = None
+    orientation: Orientation | None = None
+    opinion_range: Sequence[float] | None = None
+    opinion_map: Mapping[str, float] | None = None
+    strength: Strength | None = None
+    unweighted: bool = False
+    largest_component: bool = False
+    ignore: Sequence[str] = ()
+    drop_negative: bool = False
+    partial: bool = False
+    name: str | None = None
+    sides: Sequence[str] | None = None
+    properties: Sequence[str] = ()
+    time: str | None = None
+    since: str | datetime.date | None = None
+    until: str | datetime.date | None = None
+    exclude: Any = ()
+    """One id or several. It becomes a tuple of text."""
+    keeps_unheard: bool = False
+    """For the runs of earlier releases, which kept silent accounts that no chosen act addresses."""
+
+    def __post_init__(self) -> None:
+        if self.orientation is not None:
+            one_of("orientation", self.orientation, ORIENTATIONS)
+        if self.strength is not None:
+            one_of("strength", self.strength, STRENGTHS)
+        if self.opinion_range is not None:
+            span = self.opinion_range
+            if len(span) != 2 or not -math.inf < span[0] < span[1] < math.inf:
+                raise InputError(
+                    f"`opinion_range=` is {span}. Give the lowest value, then the highest."
+                )
+        for end in ("since", "until"):  # as text, which a stored run can hold
+            if getattr(self, end) is not None:
+                object.__setattr__(self, end, str(getattr(self, end)))
+        ignored = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore or ())
+        object.__setattr__(self, "ignore", ignored)
+        wanted = (self.properties,) if isinstance(self.properties, str) else self.properties
+        object.__setattr__(self, "properties", tuple(wanted or ()))
+        excluded = (self.exclude,) if isinstance(self.exclude, str | int) else self.exclude
+        object.__setattr__(self, "exclude", tuple(map(str, () if excluded is None else excluded)))
+        if self.sides is not None and (isinstance(self.sides, str) or len(self.sides) != 2):
+            raise InputError("`sides=` takes two names: the side below the threshold, then above.")
+        for role in ignored:
+            one_of("ignore", role, IGNORABLE)
+            if getattr(self, role, None) is not None:
+                raise InputError(f'`{role}=` and `ignore="{role}"` contradict. Give one of them.')
+
+    @property
+    def drops_weights(self) -> bool:
+        return self.unweighted or "weight" in self.ignore
+
+    @property
+    def allows_gaps(self) -> bool:
+        """Whether some nodes may have no opinion."""
+        return self.partial or self.default_opinion is not None
+
+    @property
+    def uses_time(self) -> bool:
+        return any(each is not None for each in (self.time, self.since, self.until))
+
+    @property
+    def post_columns(self) -> list[str]:
+        """What to read of an export of posts, besides its layout's own columns."""
+        return [self.column("opinion"), self.column("time")]
+
+    def column(self, role: str) -> str:
+        return str(getattr(self, role) or role)
+
+    def is_named(self, role: str) -> bool:
+        """Whether the user asked for a property that must therefore exist."""
+        return self.column(role) != role
+
+    @property
+    def kept(self) -> list[str]:
+        """The properties that are wanted beside those with a role."""
+        return [*self.properties, *filter(None, [self.name])]
+
+    def default(self, role: str) -> float | None:
+        value = getattr(self, f"default_{role}")
+        return None if value is None else float(value)
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that differ from the defaults."""
+        given = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {
+            each.name: given[each.name] for each in fields(self) if given[each.name] != each.default
+        }
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """Each of these is detected where it is left at None."""
+
+    format: Format | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: DecimalMark | None = None
+    header: bool | None = None
+    source: str | None = None
+    target: str | Sequence[str] | None = None
+    types: Sequence[str] = ()
+    type_weights: Mapping[str, float] | None = None
+    key_given: bool = False
+
+    def __post_init__(self) -> None:
+        types = (self.types,) if isinstance(self.types, str) else tuple(self.types or ())
+        object.__setattr__(self, "types", types)
+        check_type_weights(self.type_weights or {})
+        if self.format is not None:
+            one_of("format", self.format, FORMATS)
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, DECIMAL_MARKS)
+        if self.separator is not None and (
+            len(self.delimiter or "") != 1 or self.separator in '"\r\n'
+        ):
+            raise InputError(
+                f"`separator=` is {self.separator!r}. Give one character, tab or space."
+            )
+
+    @property
+    def targets(self) -> Sequence[str]:
+        return (self.target,) if isinstance(self.target, str) else tuple(self.target or ())
+
+    @property
+    def first_target(self) -> str | None:
+        return next(iter(self.targets), None)
+
+    @property
+    def names_ends(self) -> bool:
+        """Then a table is read as the user says, and not in a known layout of posts."""
+        return bool(self.source or self.target)
+
+    @property
+    def delimiter(self) -> str | None:
+        return {"tab": "\t", "\\t": "\t", "space": " "}.get(self.separator or "", self.separator)

@@ -1,0 +1,1 @@
+"""The table that every reader returns, and the rules for its cells: nulls, ids, numbers, times."""

@@ -1,0 +1,246 @@
+"""Turns one raw property or column into numbers, or says exactly what is wrong with it."""
+
+import numbers
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from fjneo.arrays import Arrow, Floats, Ints, Mask
+from fjneo.errors import InputError
+from fjneo.io.read_options import ReadOptions
+from fjneo.network.keys import as_text, positions, shown
+from fjneo.network.label_words import TYPICAL, label_words
+from fjneo.network.lookups import DEFAULTS
+
+RawValues: TypeAlias = "Arrow | NDArray[np.generic] | Sequence[object]"
+NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
+TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
+# As a spreadsheet saves them in its own language.
+TRUTH |= dict.fromkeys(["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"], 1)
+TRUTH |= dict.fromkeys(["falsch", "faux", "falso", "onwaar", "ложь"], 0)
+
+
+@dataclass(frozen=True)
+class Column:
+    values: RawValues
+    """None is a missing value."""
+    where: Callable[[int], str]
+    """Names the node, edge or line of a row."""
+    name: str | None = None
+    """Its heading, where that may differ from the name that was asked for."""
+    is_final: bool = False
+    """Whether these are opinions from 0 to 1 already, which no map or range may change again."""
+
+    def take(self, rows: Ints) -> "Column":
+        where, values = self.where, _as_arrow(self.values).take(rows)
+        return replace(self, values=values, where=lambda n: where(rows[n]))
+
+
+def role_values(
+    role: str, column: Column | None, size: int, reading: ReadOptions, known: str
+) -> Floats | None:
+    """The checked values of a role. None where it has neither values nor a default."""
+    if column is not None and column.is_final:
+        given = None if reading.default_opinion is None else final_default(role, reading)
+        reading = replace(reading, opinion_range=None, opinion_map=None, default_opinion=given)
+    default = reading.default(role)
+    low, high = _allowed(role, reading)
+    if role == "opinion" and reading.partial and default is None:
+        if reading.is_named(role) and missing_rows(role, column, size, reading).all():
+            role_values(role, column, size, replace(reading, partial=False), known)  # the error
+        reading, default = replace(reading, default_opinion=(low + high) / 2), (low + high) / 2
+    if default is not None and not low <= default <= high:
+        raise InputError(f"`default_{role}=` is {default}. Give {_wanted(role, low, high)}.")
+    values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
+    if column is not None:
+        values, missing = _parse(column.values, role, reading)
+    if role == "opinion" and column is not None and not missing.all():
+        _check_map(column, missing, reading)
+    if missing.all() and default is None:
+        if reading.is_named(role) and size:
+            raise InputError(
+                f"There is no {shown(reading.column(role))} to read the {role} from. "
+                f"Name another with `{role}=`. {known}"
+            )
+        return None
+    if column is not None:
+        _check(role, column, values, missing, reading)
+    if missing.any():
+        values[missing] = 0.0 if default is None else default
+    return (values - low) / (high - low) if role == "opinion" else values
+
+
+def on_final_scale(column: Column, reading: ReadOptions) -> Column:
+    """Checked opinions from 0 to 1, with NaN where one is missing."""
+    size, lenient = len(column.values), replace(reading, opinion=None, partial=True)
+    values = np.asarray(role_values("opinion", column, size, lenient, ""))
+    values[missing_rows("opinion", column, size, reading)] = np.nan
+    return replace(column, values=values, is_final=True)
+
+
+def final_default(role: str, reading: ReadOptions) -> float:
+    """The default that was given, after any rescaling."""
+    (low, high), default = _allowed(role, reading), reading.default(role) or 0.0
+    return (default - low) / (high - low) if role == "opinion" else default
+
+
+def as_numbers(raw: RawValues) -> Floats:
+    """With NaN for whatever is no number."""
+    return _parse(raw, "cost", ReadOptions())[0]
+
+
+def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
+    """1 for true, 0 for false and NaN for a blank; and where a value is none of these."""
+    values, missing = _parse(raw, "voter", ReadOptions())
+    return values, ~missing & ~np.isin(values, (0, 1))
+
+
+def as_words(raw: RawValues) -> Arrow:
+    """As text, which is empty where there is no value."""
+    return as_text(_as_arrow(raw)).fill_null("")
+
+
+def or_default(role: str, values: Floats | None) -> Floats | float:
+    return DEFAULTS[role] if values is None else values
+
+
+def missing_rows(role: str, column: Column | None, size: int, reading: ReadOptions) -> Mask:
+    return np.ones(size, dtype=bool) if column is None else _parse(column.values, role, reading)[1]
+
+
+def count_missing(role: str, column: Column, reading: ReadOptions) -> tuple[int, int]:
+    """How many values are missing, and how many others are unusable."""
+    values, missing = _parse(column.values, role, reading)
+    return int(missing.sum()), int((~missing & ~_fits(role, values, reading)).sum())
+
+
+def _allowed(role: str, reading: ReadOptions) -> tuple[float, float]:
+    if role == "opinion" and reading.opinion_range is not None:
+        return float(reading.opinion_range[0]), float(reading.opinion_range[1])
+    return 0.0, 1e280 if role in ("weight", "cost") else 1.0
+
+
+def _wanted(role: str, low: float, high: float) -> str:
+    if role in ("voter", "protected"):
+        return "true or false"
+    return "a finite number of 0 or more" if high == 1e280 else f"a number in [{low:g}, {high:g}]"
+
+
+def _fits(role: str, values: Floats, reading: ReadOptions) -> Mask:
+    low, high = _allowed(role, reading)
+    return (
+        np.isin(values, (0, 1))
+        if role in ("voter", "protected")
+        else (values >= low) & (values <= high)
+    )
+
+
+def _check_map(column: Column, missing: Mask, reading: ReadOptions) -> None:
+    if reading.opinion_map:
+        marked = replace(reading, opinion_map=dict.fromkeys(reading.opinion_map, np.inf))
+        if not np.isinf(_parse(column.values, "opinion", marked)[0]).any():
+            row = int(np.argmin(missing))
+            raise InputError(
+                f"`opinion_map=` matches no opinion. {column.where(row)} has "
+                f"{shown(_as_arrow(column.values)[row].as_py())}. Map the values that occur."
+            )
+
+
+def _check(role: str, column: Column, values: Floats, missing: Mask, reading: ReadOptions) -> None:
+    low, high = _allowed(role, reading)
+    bad = np.flatnonzero(~missing & ~_fits(role, values, reading))
+    if bad.size:
+        row = int(bad[0])
+        raw = column.values[row]
+        fault, remedy = "is negative" if values[row] < 0 == low else "is out of range", ""
+        if np.isnan(values[row]):
+            fault = "is not a number"
+        if role == "opinion":
+            fault = fault if np.isnan(values[row]) else f"is outside [{low:g}, {high:g}]"
+            option = (
+                "words with `sides=` or `opinion_map=`"
+                if np.isnan(values[row])
+                else "the scale with `opinion_range=`"
+            )
+            remedy = f", or state {option}"
+        elif role == "weight" and values[row] < 0:
+            remedy = ", or leave such edges out with `drop_negative=True`"
+        more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
+        raise InputError(
+            f"{column.where(row)} has the {role} "
+            f"{shown(raw.as_py() if hasattr(raw, 'as_py') else raw)}, "
+            f"which {fault}{more}. Give {_wanted(role, low, high)}{remedy}."
+        )
+    if missing.any() and reading.default(role) is None and role != "protected":
+        things = "edges" if role == "weight" else "nodes"
+        remedy = {
+            # A default opinion would decide the vote by itself, so it is not suggested.
+            "opinion": "Fill them in, or infer them with `fjneo estimate`",
+            "weight": "Fill them in, give `default_weight=`, or give `unweighted=True`",
+        }.get(role, f'Fill them in, give `default_{role}=`, or give `ignore="{role}"`')
+        raise InputError(
+            f"The {role} is missing on {missing.sum():,} of {missing.size:,} {things}. "
+            f"{column.where(int(np.argmax(missing)))} is the first. {remedy}."
+        )
+
+
+def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
+    """Numbers with NaN for whatever is none, and where there is no value at all."""
+    words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected", "weight") else {}
+    if role == "opinion" and reading.opinion_map:
+        words = {str(word).strip().lower(): value for word, value in reading.opinion_map.items()}
+    array = _as_arrow(raw)
+    if pa.types.is_boolean(array.type) and role == "opinion" and not words:
+        array = array.cast(pa.int8())
+    mapped = role == "opinion" and bool(words)
+    if not mapped and (pa.types.is_floating(array.type) or pa.types.is_integer(array.type)):
+        values = np.array(array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        return values, np.isnan(values)
+    text = pc.utf8_lower(pc.utf8_trim_whitespace(as_text(array))).fill_null("")
+    numeric = pc.if_else(pc.match_substring_regex(text, NUMBER), text, None)
+    values = np.array(numeric.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    missing = np.array(pc.is_in(text, pa.array(BLANKS, text.type)).to_numpy(zero_copy_only=False))
+    written = values.copy()
+    for word, value in words.items() if mapped or np.isnan(values[~missing]).any() else ():
+        named = pc.equal(text, word).to_numpy(zero_copy_only=False)
+        if re.fullmatch(NUMBER, word):  # the word "1" also means 1.0
+            named = named | (written == float(word))
+        values[named], missing[named] = value, False
+    if role == "opinion" and np.isnan(values[~missing]).any():
+        values = _with_label_words(values, text, reading)
+    return values, missing & np.isnan(values)
+
+
+def _with_label_words(values: Floats, text: Arrow, reading: ReadOptions) -> Floats:
+    """Read the names of the sides, and the steps that a form offers, on the user's own scale."""
+    words, (low, high) = label_words(reading.sides), _allowed("opinion", reading)
+    labels = np.array([*words.values(), np.nan])[positions(text, list(words))]
+    labels[~np.isnan(values)] = np.nan  # a number, or a word of `opinion_map`, stays as it is
+    values = np.where(np.isnan(labels), values, low + labels * (high - low))
+    tells_strength = np.isin(labels, (0, 0.5, 1), invert=True) & ~np.isnan(labels)
+    if tells_strength.any():
+        typical_low, typical_high = (low + each * (high - low) for each in TYPICAL)
+        values = np.select([values == low, values == high], [typical_low, typical_high], values)
+    return values
+
+
+def _as_arrow(raw: RawValues) -> Arrow:
+    """Numbers, booleans or text. Anything else becomes text, and so is reported as no number."""
+    try:
+        array = (
+            raw if isinstance(raw, pa.Array | pa.ChunkedArray) else pa.array(raw, from_pandas=True)
+        )
+        if not (pa.types.is_nested(array.type) or isinstance(array.type, pa.BaseExtensionType)):
+            return array
+        raw = array.to_pylist()
+    except (pa.ArrowException, OverflowError, TypeError):
+        pass
+    plain = [float(v) if isinstance(v, numbers.Real) and not isinstance(v, int) else v for v in raw]
+    return pa.array([None if value is None else str(value) for value in plain], pa.large_string())

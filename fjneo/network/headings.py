@@ -1,0 +1,23 @@
+"""How the names of columns and properties are compared."""
+
+import re
+
+ADMIN_HEADER = re.compile(
+    r"(.*):(id|start_id|end_id|label|type|ignore|int|long|float|double|boolean|byte|short|char"
+    r"|string|point|date|localtime|time|localdatetime|datetime|duration)(\[\]|\(.*\))?(\{.*\})?",
+    re.IGNORECASE,
+)
+
+
+def plain_name(header: str) -> str:
+    """Without the type that neo4j-admin puts after a colon."""
+    match = ADMIN_HEADER.fullmatch(header.strip())
+    if match is None:
+        return header.strip()
+    kind = match[2].lower()
+    return kind if kind.endswith("_id") else match[1] or ("id" if kind == "id" else f":{kind}")
+
+
+def folded(header: str) -> str:
+    """The form in which headers are compared."""
+    return re.sub(r"[\s_\ufeff\u200b-]+", "", plain_name(header)).casefold()
