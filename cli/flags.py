@@ -78,8 +78,10 @@ files = Group(
     option("--separator", "What divides cells: one character, tab or space. [default: detected]"),
     option("--decimal", "The decimal mark in numbers. [default: detected]", allowed.DECIMAL_MARKS),
     option("--header/--no-header", "Whether tables start with headings. [default: detected]"),
-    option("--source", "The column of the account that listens."),
+    option("--source", "The column of the account that listens, or a dotted path to it."),
     option("--target", "The column of the account that is listened to. Repeatable.", multiple=True),
+    option("--post", "In a table of posts, the column of a post's id. It goes with --parent."),
+    option("--parent", "The column in which a post names the post that it answers."),
     heading="Reading files",
 )
 reading = Group(

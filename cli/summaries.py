@@ -69,6 +69,7 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
 
 def describe_inspection(found: dict[str, Any]) -> None:
     from fjneo.analyses.shared import wording
+    from fjneo.network.input_record import links_in_words
 
     for section, heading in (("labels", "label"), ("types", "type")):
         rows = [
@@ -95,6 +96,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
             )
         )
         return
+    opinion = graph["input"]["opinion"]
     say(
         f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; "
         f"{graph['merged_edges']:,} repeated edges merged, {graph['self_loops']:,} self-loops.",
@@ -102,8 +104,22 @@ def describe_inspection(found: dict[str, Any]) -> None:
         f"the largest has {graph['largest_component']:,} nodes, "
         f"and {graph['isolated_nodes']:,} nodes are isolated.",
         f"A flip will need about {graph['memory_bytes'] / 1e9:.1f} GB of memory.",
+        *links_in_words(graph["input"]),
+        f"Opinions: from {opinion!r}." if opinion else "Opinions: none were found.",
         "",
     )
+    if graph["most_heard"]:
+        say("The first links:", *(f"  {each}" for each in graph["examples"]), "")
+        has_names = any(each["name"] for each in graph["most_heard"])
+        table(
+            [
+                {"most heard": each["id"]}
+                | ({"name": each["name"]} if has_names else {})
+                | {"listeners": each["listeners"]}
+                for each in graph["most_heard"]
+            ]
+        )
+        say("")
     table(
         [
             {"value": role, "missing": n, "unusable": graph["unusable"][role]}

@@ -143,9 +143,13 @@ class TableKeywords(ReadKeywords, total=False):
     """For a table of edges."""
 
     source: str | None
-    """The column that holds an edge's start. By default "source", "from" or the like."""
+    """The column of an edge's start, or a dotted path to it. By default "source" or the like."""
     target: str | Sequence[str] | None
     """The column that holds an edge's end, or several. By default "target", "to" or the like."""
+    post: str | None
+    """In a table of posts, the column of a post's id. It goes with `source` and `parent`."""
+    parent: str | None
+    """The column in which a post names the post that it answers."""
     types: str | Sequence[str] | None
     """For posts, the acts that are links, of "retweet", "quote", "reply" and "mention"."""
     type_weights: Mapping[str, float] | None

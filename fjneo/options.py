@@ -45,7 +45,16 @@ Push = Literal["low", "high"]
 Strength = Literal["given", "unknown"]
 Every = Literal["day", "week", "month"]
 Ignorable = Literal[
-    "protected", "resistance", "voter", "cost", "weight", "known", "sampled", "case", "estimate"
+    "protected",
+    "resistance",
+    "voter",
+    "cost",
+    "weight",
+    "known",
+    "sampled",
+    "case",
+    "estimate",
+    "columns",
 ]
 DecimalMark = Literal[".", ","]
 Topology = Literal["grid", "star", "gnp", "tree", "ba", "communities"]
@@ -82,6 +91,8 @@ ACTS: tuple[Act, ...] = get_args(Act)
 PUSHES: tuple[Push, ...] = get_args(Push)
 STRENGTHS: tuple[Strength, ...] = get_args(Strength)
 EVERY: tuple[Every, ...] = get_args(Every)
+MOST_SAMPLES = 100_000
+"""Each sample is a search, so more would take weeks."""
 IGNORABLE: tuple[Ignorable, ...] = get_args(Ignorable)
 DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 TOPOLOGIES: tuple[Topology, ...] = get_args(Topology)
@@ -143,7 +154,9 @@ def one_of(keyword: str, value: object, allowed: Collection[str]) -> None:
         raise InputError(f"`{keyword}=` cannot be {value!r}. Choose from {', '.join(allowed)}.")
 
 
-def whole_number(keyword: str, value: object, least: int) -> None:
+def whole_number(keyword: str, value: object, least: int, most: int | None = None) -> None:
+    if most is not None and isinstance(value, numbers.Integral) and int(value) > most:
+        raise InputError(f"`{keyword}=` is {value}. Give at most {most:,}.")
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"`{keyword}=` is {value}. Give a whole number of {least} or more.")
 

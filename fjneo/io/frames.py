@@ -1,63 +1,58 @@
-"""Frames of posts, or of edges with times or lists, which are read as such files are."""
+"""Reads pandas frames as files are read, except that their ids keep their types."""
 
-from collections.abc import Mapping
+import numbers
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from fjneo.arrays import Arrow
-from fjneo.io.detect.columns import end_columns
-from fjneo.io.detect.post_layouts import layout_of
+from fjneo.io.detect.columns import KEY_NAMES, end_columns
 from fjneo.io.formats.streams import needed_columns
-from fjneo.io.from_pandas import from_pandas
+from fjneo.io.ingest.combining import combine
 from fjneo.io.ingest.forms import without_posts
+from fjneo.io.ingest.node_tables import key_of_table
 from fjneo.io.ingest.prepare import assemble
-from fjneo.io.load import combine, split_options
+from fjneo.io.load import split_options
+from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.graph_file import GraphFile, text_column
-from fjneo.io.tables.table import Table
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network import Network, Origin
-from fjneo.network.keys import as_keys
+from fjneo.network.keys import Keys, as_keys
 from fjneo.network.notes import collecting_notes
 
 
 @collecting_notes()
 def from_frames(edges: pd.DataFrame, nodes: pd.DataFrame | None, **keywords: Any) -> Network:
     options, reading = split_options(keywords)
-    names = [str(name) for name in edges.columns]
-    are_posts = not options.names_ends and layout_of(names) is not None
-    if not are_posts and _is_plain(edges, keywords):
-        return from_pandas(edges, nodes, options.source, options.first_target, reading)
-    wanted = needed_columns(names, reading.post_columns) if are_posts else names
-    links = _table("the edge frame", edges.set_axis(names, axis=1)[wanted])
-    links.unread = [name for name in names if name not in wanted]
-    tables = []
+    links, tables = _edge_table(edges, options, reading), []
     if nodes is not None:
-        indexed = nodes.index.name is not None and reading.key not in nodes
-        tables = [
-            without_posts(_table("the node frame", nodes.reset_index() if indexed else nodes))
-        ]
+        has_key = Table("", list(map(str, nodes.columns)), []).find(reading.key) is not None
+        nodes = nodes if has_key or nodes.index.name is None else nodes.reset_index()
+        tables.append(without_posts(_table("the node frame", nodes)))
     raw = combine([GraphFile(links, format="pandas")], tables, options, reading)
-    source = None if are_posts else end_columns(links, options.source, options.first_target).source
-    numeric = source is not None and pa.types.is_integer(links.columns[source].type)
-    if numeric and all(key.lstrip("-").isdecimal() for key in raw.keys):
-        raw = replace(raw, keys=as_keys(int(key) for key in raw.keys))
+    if raw.provenance.posts is None:
+        columns = _id_columns(edges, links, options)
+        if nodes is not None and (key := _key_column(nodes, reading)) is not None:
+            columns.append(key)
+        raw = replace(raw, keys=_with_own_types(raw.keys, columns))
     return assemble(raw, reading, Origin())
 
 
-def _is_plain(edges: pd.DataFrame, keywords: Mapping[str, Any]) -> bool:
-    """Whether each row is one edge and no more. Then its ids may be of any type."""
-    options, reading = split_options(keywords)
-    headings = Table("the edge frame", [str(name) for name in edges.columns], [])
-    scored = reading.opinion is not None and headings.find(reading.opinion) is not None
-    if len(options.targets) > 1 or reading.uses_time or scored or "case" in reading.ignore:
-        return False
-    targets = edges.iloc[:, end_columns(headings, options.source, options.first_target).target]
-    if pd.api.types.infer_dtype(targets) == "string":
-        return not (targets.hasnans or targets.str.contains(r"^\[.*\]$|\||^$").any())
-    lists = targets.dtype == object and any(hasattr(c, "sort") for c in targets)
-    return not (lists or targets.hasnans)
+def _edge_table(edges: pd.DataFrame, options: FileOptions, reading: ReadOptions) -> Table:
+    """Of an export of posts, copy only the columns that are read, and so not its text."""
+    title, names = "the edge frame", [str(name) for name in edges.columns]
+    wanted = [] if options.names_ends else needed_columns(names, reading.post_columns)
+    if not wanted:
+        return _table(title, edges)
+    is_wanted = np.isin(names, wanted)
+    table, rest = _table(title, edges.loc[:, is_wanted]), edges.iloc[:SAMPLE_ROWS, ~is_wanted]
+    table.unread_sample = _table(title, rest).without()
+    table.unread = list(table.unread_sample)
+    return table
 
 
 def _table(title: str, frame: pd.DataFrame) -> Table:
@@ -66,8 +61,48 @@ def _table(title: str, frame: pd.DataFrame) -> Table:
 
 
 def _column(values: "pd.Series[Any]") -> Arrow:
-    try:
-        column = pa.array(values, from_pandas=True)
-    except (pa.ArrowException, OverflowError):
-        return text_column(None if each is None or each != each else each for each in values)
-    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+    # A tuple is one id, as in NetworkX, where Arrow would take it for a list of them.
+    if not (values.dtype == object and any(isinstance(each, tuple) for each in values)):
+        try:
+            column = pa.array(values, from_pandas=True)
+        except (pa.ArrowException, OverflowError):
+            pass
+        else:
+            is_coded = pa.types.is_dictionary(column.type)
+            return column.cast(column.type.value_type) if is_coded else column
+    is_missing = values.isna().tolist()
+    return text_column(None if gap else each for each, gap in zip(values, is_missing, strict=True))
+
+
+def _id_columns(edges: pd.DataFrame, links: Table, options: FileOptions) -> list["pd.Series[Any]"]:
+    if any(links.find(name) is None for name in options.named_columns):  # dotted paths give text
+        return []
+    targets: Sequence[str | None] = options.targets or (None,)
+    ends = [end_columns(links, options.source, target) for target in targets]
+    return [edges.iloc[:, place] for place in {place for each in ends for place in each[:2]}]
+
+
+def _key_column(nodes: pd.DataFrame, reading: ReadOptions) -> "pd.Series[Any] | None":
+    headings = Table("the node frame", list(map(str, nodes.columns)), [])
+    if headings.find(reading.key, *KEY_NAMES) is None:  # its rows are numbered
+        return None
+    return nodes.iloc[:, key_of_table(headings, None, reading.key)]
+
+
+def _with_own_types(keys: Keys, columns: Iterable["pd.Series[Any]"]) -> Keys:
+    """Turn each key from text back into the value that the frames gave, such as an integer."""
+    originals: dict[str, Any] = {}
+    for column in columns:
+        if pd.api.types.infer_dtype(column) == "string":
+            continue
+        cells = (
+            column.dropna().tolist()
+            if column.dtype == object
+            else column.dropna().unique().tolist()
+        )
+        for cell in cells:
+            for value in cell if isinstance(cell, list | np.ndarray) else [cell]:
+                is_whole = isinstance(value, numbers.Real) and float(value).is_integer()
+                value = int(value) if is_whole and not isinstance(value, bool) else value
+                originals[str(value)] = value
+    return as_keys([originals.get(key, key) for key in keys]) if originals else keys

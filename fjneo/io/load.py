@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from fjneo.errors import InputError
 from fjneo.io.detect.columns import KEY_NAMES, has_end_headings
@@ -24,12 +23,8 @@ from fjneo.io.formats.matrices import doubt_near_matrix, matrix_in
 from fjneo.io.formats.streams import stream_posts
 from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
-from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
+from fjneo.io.ingest.combining import combine
 from fjneo.io.ingest.graph_summary import survey
-from fjneo.io.ingest.joining import join
-from fjneo.io.ingest.node_columns import with_table
-from fjneo.io.ingest.node_tables import ids_in
-from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -39,9 +34,7 @@ from fjneo.io.tables.table import Table
 from fjneo.keywords import FileKeywords, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.headings import folded
-from fjneo.network.keys import concatenated
 from fjneo.network.notes import collecting_notes, note
-from fjneo.options import act_named
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
@@ -74,6 +67,13 @@ def inspect_files(
 def read_files(
     edges: Paths | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
+    return combine(*read_tables(edges, nodes, options, reading), options, reading)
+
+
+def read_tables(
+    edges: Paths | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
+) -> tuple[list[GraphFile], list[Table]]:
+    """Read the files of edges or posts, and the tables of nodes."""
     graphs: list[GraphFile] = []
     tables: list[Table | None] = []
     for name in path_list(edges):
@@ -83,7 +83,7 @@ def read_files(
     tables += read_node_tables(nodes, options, reading)
     nothing = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
     given = [table for table in tables if table is not None]
-    return combine(graphs or [nothing], given, options, reading)
+    return graphs or [nothing], given
 
 
 def read_edge_file(
@@ -107,57 +107,6 @@ def read_edge_file(
     return graph, None
 
 
-def combine(
-    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
-) -> RawGraph:
-    layouts = [
-        None if options.names_ends or graph.nodes is not None else layout_of(graph.edges.all_names)
-        for graph in graphs
-    ]
-    kinds = [f"posts from {each.platform}" if each else "edges" for each in layouts]
-    if (odd := next((n for n, kind in enumerate(kinds) if kind != kinds[0]), None)) is not None:
-        raise InputError(
-            f"{graphs[0].edges.title} holds {kinds[0]} and {graphs[odd].edges.title} holds "
-            f"{kinds[odd]}, going by the headings in row 1 of each, so their accounts do not fit "
-            "together. Give files of one kind, or name their columns with `source=` and `target=`."
-        )
-    exports = [(graph.edges, each) for graph, each in zip(graphs, layouts, strict=True) if each]
-    if not exports:
-        _doubt_types(options)
-        return _of_plain_edges(graphs, tables, options, reading)
-    raw = graph_of_posts(exports, options, reading)
-    for table in tables:
-        raw = with_table(raw, table, options, reading)
-    return raw
-
-
-def _of_plain_edges(
-    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
-) -> RawGraph:
-    """A table of nodes may add accounts that have no link. A form of a sample adds nobody."""
-    samples = [t for t in tables if t.find("sample_ticket") is not None and forms.is_form(t)]
-    samples = samples if any(len(graph.edges) for graph in graphs) else []
-    listings = [table for table in tables if all(table is not each for each in samples)]
-    if any(may_be_damaged(table, reading) for table in listings):
-        ids = pc.unique(concatenated([ids_in(graph, options) for graph in graphs]))
-        listings = [with_recovered_ids(table, ids, None, reading) for table in listings]
-    raw = join(graphs, listings, options, reading)
-    for table in samples:
-        raw = with_table(raw, table, options, reading)
-    return raw
-
-
-def _doubt_types(options: FileOptions) -> None:
-    if options.type_weights:
-        raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
-    if acts := [name for name in options.types if act_named(name)]:
-        note(
-            "type_unused",
-            "These are plain edges and not posts, so the type {type!r} left none of them out.",
-            type=acts[0],
-        )
-
-
 def read_node_tables(
     paths: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> list[Table]:
@@ -177,7 +126,7 @@ def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
     kind = options.format or format_of(path, data)
 
     def is_header(cells: Sequence[str]) -> bool:
-        ends = has_end_headings(cells, options.source, options.first_target)
+        ends = has_end_headings(cells, options.source, options.parent or options.first_target)
         return ends or layout_of(cells) is not None
 
     expected = Expected(is_header, ("source", "target", "weight"), options.header)

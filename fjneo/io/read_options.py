@@ -141,6 +141,8 @@ class FileOptions:
     header: bool | None = None
     source: str | None = None
     target: str | Sequence[str] | None = None
+    post: str | None = None
+    parent: str | None = None
     types: Sequence[str] = ()
     type_weights: Mapping[str, float] | None = None
     key_given: bool = False
@@ -149,6 +151,13 @@ class FileOptions:
         types = (self.types,) if isinstance(self.types, str) else tuple(self.types or ())
         object.__setattr__(self, "types", types)
         check_type_weights(self.type_weights or {})
+        if (self.post or self.parent) and not (self.source and self.post and self.parent):
+            raise InputError(
+                "Give `source=`, `post=` and `parent=` together: the columns of a post's author, "
+                "of its id, and of the id of the post that it answers."
+            )
+        if self.parent and len(self.targets) > 1:
+            raise InputError("With `parent=`, give `target=` at most once, for the mentions.")
         if self.format is not None:
             one_of("format", self.format, FORMATS)
         if self.decimal is not None:
@@ -167,6 +176,10 @@ class FileOptions:
     @property
     def first_target(self) -> str | None:
         return next(iter(self.targets), None)
+
+    @property
+    def named_columns(self) -> list[str]:
+        return [*filter(None, [self.source, *self.targets, self.post, self.parent])]
 
     @property
     def names_ends(self) -> bool:

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.arrays import Ints
 from fjneo.errors import InputError
+from fjneo.io.account_lists import AccountList, accounts_in, read_list
 from fjneo.io.detect.columns import key_column
 from fjneo.io.detect.content import decode
 from fjneo.io.detect.file_format import format_of
 from fjneo.io.formats.archives import Package
-from fjneo.io.load import read_nodes
-from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
-from fjneo.io.tables.values import Column, as_flags, missing_rows, role_values
+from fjneo.io.tables.values import Column, missing_rows, role_values
 from fjneo.keywords import PathLike
-from fjneo.network.keys import shown
-from fjneo.network.notes import note
+from fjneo.network.notes import warn_of
 
-_LIKE_A_SCORE = re.compile("bot|score|prob|flag|label|class|suspic", re.IGNORECASE)
+_ROLES = ("resistance", "opinion")
 
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
@@ -33,7 +33,7 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
             found = json.loads(decode(path, data, None))
             if isinstance(found, dict) and isinstance(found.get("stooges"), list):
                 return list(found["stooges"])
-    table = read_nodes(path, data, FileOptions(), ReadOptions())
+    table = read_list(Path(file))
     if table.has_header is False and len(table.names) > 1:
         raise InputError(f"{path} has several columns and no header. Add one, with 'id'.")
 
@@ -47,35 +47,29 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
         gaps = missing_rows(role, column, len(table), reading)
         return [None if gap else value for value, gap in zip(numbers, gaps, strict=True)]
 
-    ids = cells.ids(table, key_column(table, "id")).to_pylist()
     is_result = table.find("stooge") is not None and table.find("resistance_after") is not None
-    ending = "_after" if is_result else ""
-    rows = zip(ids, *(values(r, r + ending) for r in ("resistance", "opinion")), strict=True)
-    chosen = values("voter", "stooge") if is_result else _marked_rows(table)
-    records = (dict(zip(("id", "resistance", "opinion"), row, strict=True)) for row in rows)
-    return [record for record, wanted in zip(records, chosen, strict=True) if wanted]
+    if is_result:
+        rows: Ints = np.flatnonzero([each == 1 for each in values("voter", "stooge")])
+        ids, ending = cells.ids(table, key_column(table, "id")).take(rows), "_after"
+    else:
+        listed = _accounts(table)
+        rows, ids, ending = listed.rows, listed.ids, ""
+    columns = {role: values(role, role + ending) for role in _ROLES}
+    records = [
+        {"id": key} | {role: column[row] for role, column in columns.items()}
+        for key, row in zip(ids.to_pylist(), rows, strict=True)
+    ]
+    is_of_pairs = np.unique(rows).size < rows.size  # an account then stands once for each partner
+    return [*{each["id"]: each for each in records}.values()] if is_of_pairs else records
 
 
-def _marked_rows(table: Table) -> list[float | None]:
-    """All of them, unless a column says of each account whether it is meant."""
-    others = table.without(key_column(table, "id"), table.find("resistance"), table.find("opinion"))
-    flags = {name: as_flags(column) for name, column in others.items()}
-    marks = {
-        name: each == 1
-        for name, (each, odd) in flags.items()
-        if not odd.any() and (each == 0).any()
-    }
-    scores = [name for name in others if name not in marks and _LIKE_A_SCORE.search(name)]
-    if len(marks) > 1 or (scores and not marks):
-        raise InputError(
-            f"{table.title} has the columns {', '.join(map(shown, [*marks] or scores))}, so it may "
-            "list accounts that are not meant. Keep only the rows of the stooges, and their ids."
-        )
-    for name, marked in marks.items():
-        note(
-            "stooges_by_column",
-            "Only the rows in which {column} is true were taken for stooges.",
-            column=shown(name),
-        )
-        return list(1.0 * marked)
-    return [1.0] * len(table)
+def _accounts(table: Table) -> AccountList:
+    try:
+        listed = accounts_in(table, None, used=_ROLES)
+    except InputError as error:  # stooges have no option for a threshold
+        advice = r"(If those are scores, give|Give) `flag_above=`.*"
+        remedy = "Keep only the rows of the stooges, and their ids."
+        raise InputError(re.sub(advice, remedy, str(error))) from None
+    for each in listed.notes:
+        warn_of(each)
+    return listed

@@ -137,6 +137,11 @@ def in_words(record: InputRecord, nodes: int) -> list[str]:
     return [f"{subject}: {'; '.join(parts)}." for subject, parts in lines.items() if parts]
 
 
+def links_in_words(record: InputRecord) -> list[str]:
+    """Say only how the posts and edges were read, for a graph that may have no opinions yet."""
+    return [line for line in in_words(record, 0) if not line.startswith("Nodes")]
+
+
 def _posts(record: InputRecord) -> list[str]:
     if not (posts := record["posts"]):
         return []

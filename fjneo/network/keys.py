@@ -146,13 +146,16 @@ def spelling_hint(unknown: Key, listed: KeyList) -> str:
 def find_accounts(wanted: KeyList, keys: KeyList, handles: "KeyList | None") -> Ints:
     """Find each account by its id, or else by its handle, in any case and with or without an @.
 
-    Returns its place among the keys, or -1.
+    Returns its place among the keys, or -1. A handle that several accounts have finds none.
     """
     places = np.array(positions(wanted, keys))
     for own in (handles, keys):
         if own is not None and (missing := np.flatnonzero(places < 0)).size:
             spelt = plain_handles(as_text(wanted).take(missing))
             spelt = pc.if_else(pc.equal(spelt, ""), None, spelt)
-            found = pc.index_in(spelt, plain_handles(as_text(own)), skip_nulls=True)
-            places[missing] = found.fill_null(-1).to_numpy(zero_copy_only=False)
+            own_spelt = plain_handles(as_text(own))
+            found = pc.index_in(spelt, own_spelt, skip_nulls=True).fill_null(-1)
+            owners = pc.index_in(own_spelt, spelt, skip_nulls=True).drop_null()
+            counts = np.bincount(np.asarray(owners), minlength=missing.size)
+            places[missing] = np.where(counts[positions(spelt, spelt)] == 1, found, -1)
     return places

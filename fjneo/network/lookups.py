@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.network.input_record import InputRecord, Pushed, from_matrix
-from fjneo.network.keys import Key, Keys, as_keys, positions, shown, spelling_hint
+from fjneo.network.keys import Key, Keys, as_keys, find_accounts, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
 from fjneo.network.network import Network, graph_of
 from fjneo.options import STRENGTHS, Strength, one_of
@@ -49,14 +49,14 @@ def place_of(network: Network, ids: Sequence[Key]) -> Ints:
         places[network.keys[places] != wanted] = -1
     else:
         places = np.array(positions(wanted, network.keys))
-    names = names_of(network, network.keys) if (places < 0).any() else []
-    for row in np.flatnonzero(places < 0).tolist():
-        if names.count(str(ids[row])) != 1:
-            remedy = spelling_hint(ids[row], network.keys) or (
-                f"The graph's ids look like {shown(network.keys[0])}: check it, and `key=`."
-            )
-            raise InputError(f"No node has the id {shown(ids[row])}. {remedy}")
-        places[row] = names.index(str(ids[row]))
+    if (places < 0).any() and network.origin.name:
+        places = find_accounts(wanted, network.keys, names_of(network, network.keys))
+    if (places < 0).any():
+        unknown = ids[int(np.argmax(places < 0))]
+        remedy = spelling_hint(unknown, network.keys) or (
+            f"The graph's ids look like {shown(network.keys[0])}: check it, and `key=`."
+        )
+        raise InputError(f"No node has the id {shown(unknown)}. {remedy}")
     return places
 
 

@@ -151,3 +151,24 @@ def merged_links(links: Links, combine: np.ufunc = np.add) -> Links:
     if links.weights is None or not order.size:
         return distinct
     return replace(distinct, weights=combine.reduceat(weights[order], np.flatnonzero(new)))
+
+
+def places_among(wanted: Links, among: Links) -> Ints:
+    """Find where each wanted arc stands among the others, or -1. Any times must agree too."""
+    ends = (wanted.sources, wanted.targets, among.sources, among.targets)
+    size = 1 + max(int(each.max(initial=0)) for each in ends)
+
+    def pairs(links: Links) -> Ints:
+        is_whole = (links.sources >= 0) & (links.targets >= 0)
+        return np.where(is_whole, links.sources.astype(np.int64) * size + links.targets, -1)
+
+    have, want = pairs(among), pairs(wanted)
+    is_whole = want >= 0
+    if wanted.times is not None and among.times is not None:
+        pair_ranks = np.unique(np.append(have, want), return_inverse=True)[1]
+        time_ranks = np.unique(np.append(among.times, wanted.times), return_inverse=True)[1]
+        have, want = np.split(pair_ranks * time_ranks.size + time_ranks, [have.size])
+    order = np.argsort(have, kind="stable")
+    places = np.searchsorted(have[order], want)
+    is_found = is_whole & (np.append(have[order], -1)[places] == want)
+    return np.where(is_found, np.append(order, -1)[places], -1)

@@ -35,7 +35,7 @@ def with_influx(edges, truth, random, count=200):
 def two_weeks(change, seed):
     """The graph that is sampled, the graph that is then estimated, and everyone's side."""
     edges, nodes = community(seed).to_pandas()
-    truth, random = nodes.set_index("id")["opinion"].round(), np.random.default_rng(seed)
+    truth, random = nodes.set_index("id")["opinion"].round(), np.random.default_rng([seed, 1])
     mostly_high = truth.index[random.random(300) < np.where(truth == 1, 0.9, 0.4)]
     if change == "grows":
         return edges, *with_influx(edges, truth, random)

@@ -69,4 +69,4 @@ def test_no_saved_name_starts_a_formula_and_each_reads_back(tmp_path, separator)
     assert not [cell for row in rows for cell in row if cell.strip().startswith(tuple("=+-@"))]
     again = fjneo.Network.from_files(*files, name="name").to_pandas()[1]
     assert again["id"].tolist() == nodes["id"].tolist()
-    assert again["name"].tolist() == [name.replace("\r", "\n") for name in names]
+    assert again["name"].tolist() == names

@@ -171,20 +171,12 @@ def test_scores_on_another_scale_and_accounts_with_none():
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        (
-            "csv",
-            lambda text: text.replace("2024-03-01T02:00:00.000Z", "noon"),
-            "row 4 has the time 'noon'",
-        ),
+        ("csv", lambda text: text.replace("2024-03-", "noon "), "row 2 has the time 'noon"),
         ("jsonl", lambda text: text + "{cut short" * 1, "line 121 is not a JSON object"),
-        (
-            "jsonl",
-            lambda text: text.replace("retweeted_user_id", "referenced_tweets"),
-            "twarc2 csv",
-        ),
     ],
 )
 def test_bad_posts(tmp_path, name, change, message):
     path = write(tmp_path, "posts", change(FORMS[name](frame_of(random_posts(0), twarc))))
-    refusal = run("equilibrium", "--edges", path, "--opinion", "stance", code=2).stderr
+    window = ("--since", "2024-03-02")
+    refusal = run("equilibrium", "--edges", path, "--opinion", "stance", *window, code=2).stderr
     assert message in refusal and str(path) in refusal and "zq_secret" not in refusal

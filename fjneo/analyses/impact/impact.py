@@ -98,7 +98,7 @@ def impact(
     asked = {"flagged": found.source, "flag_above": flag_above, "push": push, "seed": seed}
     fields = common_fields(status_quo, **asked | ({"strength": strength} if strength else {}))
     del fields["settings"]["direction"]
-    fields["notes"] += filter(None, [found.reading, *draws.notes])
+    fields["notes"] += [*found.notes, *draws.notes]
     return ImpactResult(
         flagged=int(found.mask.sum()),
         not_in_graph=found.not_in_graph,

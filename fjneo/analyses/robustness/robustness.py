@@ -30,7 +30,7 @@ from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.lookups import with_strength
-from fjneo.options import Effort, MethodName, Strength, whole_number
+from fjneo.options import MOST_SAMPLES, Effort, MethodName, Strength, whole_number
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, as_callback, silent
 
@@ -109,7 +109,7 @@ def robustness(
     [1, 1, 1]
     """
     progress = as_callback(progress)
-    whole_number("samples", samples, 1)
+    whole_number("samples", samples, 1, MOST_SAMPLES)
     levels = {
         "opinion_noise": opinion_noise,
         "resistance_noise": resistance_noise,

@@ -60,9 +60,13 @@ def has_end_headings(cells: Sequence[str], source: str | None, target: str | Non
     if telling and len(names) == 2 and not (source or target):
         return True
     return all(
-        folded(given) in names if given else any(n in usual or like.fullmatch(n) for n in names)
+        _is_among(given, names) if given else any(n in usual or like.fullmatch(n) for n in names)
         for given, usual, like in ((source, SOURCE_NAMES, _START), (target, TARGET_NAMES, _END))
     )
+
+
+def _is_among(path: str, headings: Sequence[str]) -> bool:
+    return any(folded(path) == name or folded(path).startswith(f"{name}.") for name in headings)
 
 
 def end_columns(edges: Table, source_name: str | None, target_name: str | None) -> Ends:
@@ -77,6 +81,9 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
             "divided by something unusual, give `separator=`. A list of accounts goes in `nodes=`."
         )
     source, target = find(source_name, SOURCE_NAMES, _START), find(target_name, TARGET_NAMES, _END)
+    for keyword, name, place in (("source", source_name, source), ("target", target_name, target)):
+        if name and place is None:
+            raise InputError(f"There is no column {shown(name)}. Check `{keyword}=`. {edges.known}")
     named = bool(source_name or target_name)
     pair = list(range(edges.starts_with_row_names, len(edges.names)))
     if len(pair) == 3 and edges.find("weight") == pair[2]:

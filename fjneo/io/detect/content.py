@@ -11,6 +11,7 @@ MOST_BYTES = 8 * 2**30
 MOST_NESTING = 64
 _MOST_INFLATION, _ALWAYS_INFLATED = 200, 64 * 2**20
 _MOST_UNLISTED_NODES = 2_000_000
+_QUOTED_CELL = re.compile(r'(?<![^,;|\t\r\n])("[^"]*+(?:""[^"]*+)*+")(?![^,;|\t\r\n])')
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -99,4 +100,20 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
         raise InputError(f"{path} is not a text file. Give its `format=`, or its `encoding=`.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return _with_line_feeds(text)
+
+
+def _with_line_feeds(text: str) -> str:
+    """A carriage return in a quoted cell is part of its text, unless all lines end that way."""
+
+    def with_feeds(part: str) -> str:
+        return part.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    if "\r" not in text:
+        return text
+    returns, feeds = text.count("\r"), text.count("\n")
+    if '"' not in text or not feeds or returns == feeds == text.count("\r\n"):
+        return with_feeds(text)
+    parts = _QUOTED_CELL.split(text)
+    parts[::2] = map(with_feeds, parts[::2])
+    return "".join(parts)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from urllib.parse import quote
 
+from fjneo.io.read_options import FileOptions
 from fjneo.network.headings import folded
 from fjneo.options import Act
 
@@ -27,6 +28,10 @@ class PostLayout:
     acts: Mapping[Act, Who] = field(default_factory=dict)
     parent: str = ""
     """Where a reply names only the post that it answers."""
+    thread: str = ""
+    """The first post of the thread, which a reply with no parent answers."""
+    references: str = ""
+    """Where a post lists the posts that it retweets or quotes, and not their authors."""
     reposter: Who = Who()  # noqa: RUF009
     """Where a repost is the original's row again, with the account that reposted it."""
     repost_time: str = ""
@@ -34,6 +39,8 @@ class PostLayout:
     """Read only for a form of labels, and only on request."""
     telling: str = ""
     """Columns by which to know an export that holds no acts."""
+    required: str = ""
+    """A column that tells it from a layout which is otherwise alike."""
 
     @property
     def act_columns(self) -> list[str]:
@@ -44,7 +51,9 @@ class PostLayout:
     def columns(self) -> list[str]:
         """All that is read. The text of a post is never among them."""
         return [
-            *" ".join([self.post, self.time, self.repost_time, *self.author]).split(),
+            *" ".join(
+                [self.post, self.time, self.repost_time, *self.author, self.thread, self.references]
+            ).split(),
             *self.act_columns,
         ]
 
@@ -60,8 +69,24 @@ LAYOUTS = (
             "retweet": Who("retweeted_user_id", "retweeted_username"),
             "quote": Who("quoted_user_id", "quoted_username"),
             "reply": Who("in_reply_to_user_id", "in_reply_to_username"),
-            "mention": Who("", "entities.mentions"),
+            "mention": Who("mentioned_user_ids", "entities.mentions"),
         },
+        references="referenced_tweets",
+    ),
+    PostLayout(
+        "twarc1",
+        "X",
+        "id_str id",
+        "created_at",
+        Who("user.id_str user.id", "user.screen_name"),
+        {
+            "retweet": Who("retweeted_status.user.id_str", "retweeted_status.user.screen_name"),
+            "quote": Who("quoted_status.user.id_str", "quoted_status.user.screen_name"),
+            "reply": Who("in_reply_to_user_id_str in_reply_to_user_id", "in_reply_to_screen_name"),
+            "mention": Who("entities.user_mentions.id_str", "entities.user_mentions.screen_name"),
+        },
+        text="full_text text",
+        telling="entities.user_mentions retweeted_status.id_str",
     ),
     PostLayout(
         "twitwi",
@@ -99,10 +124,32 @@ LAYOUTS = (
         {
             "retweet": Who("", "retweeted_user"),
             "quote": Who("", "quoted_user quote_author"),
-            "reply": Who("", "replied_user"),
+            "reply": Who("", "replied_user replied_author"),
             "mention": Who("", "mentions"),
         },
         text="body",
+    ),
+    PostLayout(
+        "4cat",
+        "Bluesky",
+        "id",
+        "created_at timestamp",
+        Who("author_id", "author"),
+        {
+            "quote": Who("", "quoted_user"),
+            "reply": Who("", "replied_to_user"),
+            "mention": Who("", "mentions"),
+        },
+        text="body",
+        required="replied_to_user",
+    ),
+    PostLayout(
+        "telegram",
+        "Telegram",
+        "id",
+        "date_unixtime date",
+        Who("from_id", "from"),
+        parent="reply_to_message_id",
     ),
     PostLayout(
         "reddit",
@@ -111,6 +158,7 @@ LAYOUTS = (
         "created_utc unix_timestamp timestamp published_date",
         Who("author"),
         parent="parent_id parent",
+        thread="link_id",
         text="title body selftext",
         telling="title selftext",
     ),
@@ -127,6 +175,23 @@ def profile_link(platform: str | None, key: str) -> str | None:
     return f"https://www.reddit.com/user/{safe}" if platform == "Reddit" else None
 
 
+def layout_for(headings: Iterable[str], options: FileOptions) -> PostLayout | None:
+    """Return the layout that the options describe, or else the one that fits. None for edges."""
+    if not (options.source and options.post and options.parent):
+        return None if options.names_ends else layout_of(headings)
+    # Headings are compared in a form without spaces, which here would divide alternatives.
+    return PostLayout(
+        "named columns",
+        "an unnamed platform",
+        folded(options.post),
+        "created_at created_utc timestamp date",
+        Who(folded(options.source)),
+        {"mention": Who(folded(options.first_target))} if options.first_target else {},
+        parent=folded(options.parent),
+        text="text body",
+    )
+
+
 def layout_of(headings: Iterable[str]) -> PostLayout | None:
     """The one that has the most of these columns, among those that have all that they need."""
     names = {folded(heading) for heading in headings}
@@ -135,7 +200,7 @@ def layout_of(headings: Iterable[str]) -> PostLayout | None:
         return sum(folded(column) in names for column in columns)
 
     def fits(layout: PostLayout) -> bool:
-        needs = (layout.post, layout.time, " ".join(layout.author))
+        needs = filter(None, [layout.post, layout.time, " ".join(layout.author), layout.required])
         has_acts = count([*layout.act_columns, *layout.telling.split()])
         return bool(has_acts) and all(count(need.split()) for need in needs)
 

@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, Literal, cast
+from typing import IO, Any, Literal
 
 import zstandard
 
@@ -23,12 +23,37 @@ from fjneo.network.keys import shown
 Part = Literal["edges", "nodes"]
 
 
+class _ZstandardReader(io.RawIOBase):
+    """The library's own reader takes a file that ends within a frame for a whole one."""
+
+    _PIECE = 2**12  # packed bytes at a time, which can unpack to 128 MiB at most
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._packed, self._ready = file, b"", memoryview(b"")
+        self._library = zstandard.ZstdDecompressor(max_window_size=2**31)  # as Reddit's dumps need
+        self._frame = self._library.decompressobj()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while not self._ready:
+            packed, self._packed = self._packed or self._file.read(self._PIECE), b""
+            if not packed:
+                if not self._frame.eof:
+                    raise EOFError("The file ends within a frame.")
+                return 0
+            if self._frame.eof:
+                self._frame = self._library.decompressobj()
+            self._ready = memoryview(self._frame.decompress(packed))
+            self._packed = self._frame.unused_data
+        size = min(len(buffer), len(self._ready))
+        buffer[:size], self._ready = self._ready[:size], self._ready[size:]
+        return size
+
+
 def _open_zstandard(file: IO[bytes]) -> IO[bytes]:
-    """With the long window that Reddit's dumps need."""
-    reader = zstandard.ZstdDecompressor(max_window_size=2**31).stream_reader(
-        file, read_across_frames=True
-    )
-    return io.BufferedReader(cast(io.RawIOBase, reader))
+    return io.BufferedReader(_ZstandardReader(file))
 
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {

@@ -150,6 +150,7 @@ def _all_rows(title: str, text: str, separator: str) -> list[Row]:
 
 
 def _detect_separator(title: str, head: str, expected: Expected) -> str:
+    head = head.replace("\r", " ")  # in a quoted cell, which a wrong separator would not see
     splits = {
         separator: [c for _, c in islice(_rows(title, head, separator, False), SAMPLE) if filled(c)]
         for separator in _SEPARATORS
@@ -183,8 +184,10 @@ def _bulk(title: str, text: str, separator: str, layout: Layout) -> Table | None
     for _ in range(layout.first_line - 1):
         start = text.find("\n", start) + 1
     body = text[start:].rstrip("\n").encode()
-    irregular = (b"\n# ", b"\n% ", b"\n#\t", b"\n##", b"\n%%", b' "', b"\n\n")
+    irregular = (b"\n# ", b"\n% ", b"\n#\t", b"\n##", b"\n%%", b' "', b"\n\n", b"\r")
     if any(mark in body for mark in irregular) or body[:1] in b"#%":
+        return None
+    if body.count(b'"') % 2:  # a quotation that never closes, perhaps
         return None
     if separator == " " and any(mark in body for mark in (b"\t", b"  ", b"\n ", b" \n")):
         return None

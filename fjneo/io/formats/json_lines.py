@@ -3,17 +3,17 @@
 import itertools
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 import pyarrow as pa
 
 from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import layout_of
+from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import from_records, text_column
-from fjneo.io.tables.table import Table
+from fjneo.io.tables.nested import Record, cell_of, flat_record
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
 
 _BATCH = 2000
-Record = dict[str, Any]
 
 
 def is_json_lines(text: str) -> bool:
@@ -23,7 +23,7 @@ def is_json_lines(text: str) -> bool:
 
 def read_table(title: str, text: str) -> Table:
     rows = list(_records(title, text.split("\n")))
-    table = from_records(title, "line", [_flat(record) for _, record in rows])
+    table = from_records(title, "line", [flat_record(record) for _, record in rows])
     table.lines = [line for line, _ in rows]
     return table
 
@@ -35,9 +35,8 @@ def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table
         batch = list(itertools.islice(records, _BATCH))
     except InputError:  # one JSON value over many lines, perhaps
         return None
-    seen = dict.fromkeys(name for _, record in batch for name in _flat(record))
-    if {"referenced_tweets", "__twarc.url"} & set(seen) and "retweeted_user_id" not in seen:
-        raise InputError(f"{title} is twarc's raw output. Make a table of it with `twarc2 csv`.")
+    sample = [flat_record(record) for _, record in batch]
+    seen = dict.fromkeys(name for record in sample for name in record)
     if (layout := layout_of(seen)) is None:
         return None
     names, numbers = list(dict.fromkeys([*layout.columns, *also])), list[int]()
@@ -45,12 +44,16 @@ def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table
     while batch:
         numbers += [line for line, _ in batch]
         for name in names:
-            chunks[name].append(text_column(_cell(record, name) for _, record in batch))
+            chunks[name].append(text_column(cell_of(record, name) for _, record in batch))
         batch = list(itertools.islice(records, _BATCH))
     columns = {name: pa.chunked_array(parts) for name, parts in chunks.items()}
     columns = {k: v for k, v in columns.items() if k in seen or v.null_count < len(v)}
     table = Table(title, list(columns), list(columns.values()), numbers)
     table.unread = [name for name in seen if name not in columns]
+    table.unread_sample = {
+        name: text_column(record.get(name) for record in sample[:SAMPLE_ROWS])
+        for name in table.unread
+    }
     return table
 
 
@@ -64,24 +67,5 @@ def _records(title: str, lines: Iterable[bytes | str]) -> Iterator[tuple[int, Re
             record = None
         if not isinstance(record, dict):
             raise InputError(f"{title}, line {number} is not a JSON object. Mend or remove it.")
-        yield number, record
-
-
-def _flat(record: Record) -> Record:
-    """An object within it gives columns such as "author.username"."""
-    names = [
-        name
-        for key, value in record.items()
-        for name in ([f"{key}.{inner}" for inner in value] if isinstance(value, dict) else [key])
-    ]
-    return {name: _cell(record, name) for name in names}
-
-
-def _cell(record: Record, name: str) -> object:
-    value = record.get(name)
-    if value is None and "." in name:
-        outer, _, inner = name.partition(".")
-        value = record[outer].get(inner) if isinstance(record.get(outer), dict) else None
-    if isinstance(value, str) and not value.isascii():  # half of a surrogate pair is no text
-        return value.encode(errors="replace").decode()
-    return json.dumps(value) if isinstance(value, list | dict) else value
+        for each in tweets_in(record):
+            yield number, each

@@ -7,7 +7,10 @@ from typing import Any
 from fjneo.errors import InputError
 from fjneo.io.detect.content import too_deep
 from fjneo.io.formats.matrices import matrix_in
+from fjneo.io.formats.telegram import messages_in
+from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import GraphFile, from_records
+from fjneo.io.tables.nested import flat_record
 from fjneo.io.tables.table import Table
 
 
@@ -18,7 +21,11 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
             rows = [(n, [str(cell) for cell in row]) for n, row in enumerate(found, 1)]
             if matrix := matrix_in(str(path), rows, stated=False):
                 return matrix
+        if all(isinstance(row, dict) for row in found):
+            found = [flat_record(each) for row in found for each in tweets_in(row)]
         return GraphFile(_table(path, "edge", found), format="json")
+    if (messages := messages_in(str(path), found)) is not None:
+        return GraphFile(messages, format="json")
     links = found.get("edges", found.get("links")) if isinstance(found, dict) else None
     if not isinstance(links, list):
         raise InputError(

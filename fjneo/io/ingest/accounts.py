@@ -28,6 +28,14 @@ class Accounts(NamedTuple):
     names: Arrow
     numbers: list[Ints]
     """For each reference, a place among the keys, or NOBODY."""
+    owners: "Owners"
+
+
+class Owners(NamedTuple):
+    """Every handle that was seen, in lower case, with the key of the account that it means."""
+
+    handles: Arrow
+    keys: Arrow
 
 
 def identify(references: Sequence[References], times: Ints) -> Accounts:
@@ -39,7 +47,9 @@ def identify(references: Sequence[References], times: Ints) -> Accounts:
     handles, codes = _encoded([plain_handles(spellings)])
     handle_of = np.append(codes, NOBODY)[spelling_codes]
     both = np.flatnonzero((id_codes >= 0) & (handle_of >= 0))
-    both = both[np.argsort(times[np.concatenate([each.rows for each in references])[both]])]
+    both = both[
+        np.argsort(times[np.concatenate([each.rows for each in references])[both]], kind="stable")
+    ]
     owner = np.full(len(handles) + 1, NOBODY, dtype=np.int32)
     owner[handle_of[both]] = id_codes[both]
     unowned = np.flatnonzero(owner[:-1] < 0)
@@ -52,7 +62,7 @@ def identify(references: Sequence[References], times: Ints) -> Accounts:
     names = pc.utf8_ltrim(spellings.take(pa.array(spelling[:-1], mask=spelling[:-1] < 0)), "@")
     ends = np.cumsum([each.rows.size for each in references])[:-1]
     keys = concatenated([ids, handles.take(unowned)])
-    return Accounts(keys, names, np.split(numbers, ends))
+    return Accounts(keys, names, np.split(numbers, ends), Owners(handles, keys.take(owner[:-1])))
 
 
 def _encoded(arrays: list[Arrow]) -> tuple[Arrow, Ints]:

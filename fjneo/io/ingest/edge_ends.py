@@ -9,10 +9,12 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Ints
 from fjneo.io.detect.columns import Ends, end_columns
 from fjneo.io.ingest import edge_rows
+from fjneo.io.ingest.link_checks import check_end
 from fjneo.io.ingest.node_tables import spelt_alike
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells, id_lists
 from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.nested import refuse_records
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import as_text, concatenated, positions
 from fjneo.network.notes import note
@@ -28,6 +30,8 @@ class EdgeEnds:
     ends: list[Arrow]
     idle: Arrow
     """The sources of the rows that have no target."""
+    origins: Ints
+    """For each edge, its place among `rows`."""
 
     @property
     def source(self) -> int:
@@ -44,9 +48,9 @@ def edge_ends(
     places = [end_columns(table, options.source, target) for target in named]
     sources = cells.ids(table, places[0].source)
     if graph.nodes is not None:
-        return EdgeEnds(
-            graph, table, places, [sources, cells.ids(table, places[0].target)], sources[:0]
-        )
+        ends = [sources, cells.ids(table, places[0].target)]
+        return EdgeEnds(graph, table, places, ends, sources[:0], np.arange(len(table)))
+    _refuse_records(table, places[0].source, sources)
     sources = spelt_alike(sources, reading)
     parts = [_targets(table, each.target, sources, listed) for each in places]
     rows = np.concatenate([rows for rows, _ in parts])
@@ -73,13 +77,21 @@ def edge_ends(
         stated = graph.undirected
         undirected = stated[rows] if isinstance(stated, np.ndarray) else stated
         graph = replace(graph, edges=table.take(rows), undirected=undirected)
-    return EdgeEnds(graph, table, places, ends, sources.take(idle))
+    check_end(table, table.heading(places[0].source), ends[0], listed)
+    check_end(table, ", ".join(table.heading(each.target) for each in places), ends[1], listed)
+    return EdgeEnds(graph, table, places, ends, sources.take(idle), rows)
+
+
+def _refuse_records(table: Table, place: int, ids: Arrow) -> None:
+    if cells.has_any(ids, b"{"):
+        refuse_records(table, table.names[place], ids)
 
 
 def _targets(table: Table, place: int, sources: Arrow, listed: Arrow | None) -> tuple[Ints, Arrow]:
     # In a table of two columns, a row that ends early was more likely cut short than left blank.
     cut_short = table.is_text and len(table.names) == 2 and table.columns[place].null_count > 0
     text = cells.ids(table, place, blanks=not cut_short)
+    _refuse_records(table, place, text)
     rows, targets, split = id_lists.split_targets(text, sources, listed)
     if split.any():
         note(

@@ -10,13 +10,11 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
 from fjneo.io.read_options import ReadOptions
-from fjneo.io.tables.cells import first_match, ids
+from fjneo.io.tables.cells import ids
+from fjneo.io.tables.nulls import NULL_WORDS, NULLS_OR_NAMES
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import positions, shown
 from fjneo.network.notes import note
-
-_NULLS = ["null", "NULL", "NaN", r"\N", "<NA>", "N/A", "#N/A", "undefined"]
-_NULLS_OR_NAMES = ["NA", "None", "nan", "nil"]
 
 
 def without_counts(edges: Table) -> Table:
@@ -67,13 +65,14 @@ def settle_first_row(edges: Table, listed: Arrow | None, reading: ReadOptions) -
 
 def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:
     """The words among the ids that stand for "no node". One that a node table lists is a name."""
-    words = [*_NULLS, *_NULLS_OR_NAMES]
-    found = [word for word, at in zip(words, positions(words, mentioned), strict=True) if at >= 0]
+    places = positions(NULL_WORDS, mentioned)
+    found = [word for word, at in zip(NULL_WORDS, places, strict=True) if at >= 0]
     if found and listed is not None:
         return [word for word, at in zip(found, positions(found, listed), strict=True) if at < 0]
-    if doubtful := [word for word in found if word in _NULLS_OR_NAMES]:
+    if doubtful := [word for word in found if word in NULLS_OR_NAMES]:
         others = mentioned.filter(pa.array(positions(mentioned, found) < 0))
-        if first_match(others, r"[^0-9.-]") is not None:
+        # Among numbers it is no name. rtweet writes an x before each of its ids.
+        if not pc.all(pc.match_substring_regex(others, r"^x?[0-9.-]*$"), min_count=0).as_py():
             note(
                 "null_like_id",
                 "{word} was taken for the id of a node. If it means no node, remove those edges. "

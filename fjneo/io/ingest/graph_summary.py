@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
+from fjneo.arrays import Sparse
 from fjneo.io.ingest.arcs import arcs
-from fjneo.io.ingest.prepare import column_for
-from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.prepare import column_for, describe_input
+from fjneo.io.ingest.raw import EXAMPLES, RawGraph
 from fjneo.io.ingest.selection import selected
 from fjneo.io.read_options import NODE_ROLES, ReadOptions
-from fjneo.io.tables.values import Column, count_missing
+from fjneo.io.tables.values import Column, as_words, count_missing
+from fjneo.network.keys import key_order
 
+_MOST_HEARD = 5
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
 _BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90
 
@@ -35,6 +38,10 @@ def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
     }
     by_type = [gaps("weight", edges.weight, edges.sources.size) for edges in raw.edges]
     counts["weight"] = (sum(pair[0] for pair in by_type), sum(pair[1] for pair in by_type))
+    listeners = np.bincount(merged.matrix.indices, minlength=raw.keys.size)
+    in_order = key_order(raw.keys)
+    heard = in_order[np.argsort(-listeners[in_order], kind="stable")[:_MOST_HEARD]]
+    names = raw.properties.get(reading.name or "name")
     return {
         "nodes": raw.keys.size,
         "edges": merged.matrix.nnz,
@@ -46,4 +53,23 @@ def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
         "missing": {role: pair[0] for role, pair in counts.items()},
         "unusable": {role: pair[1] for role, pair in counts.items()},
         "memory_bytes": memory_needed(raw.keys.size, merged.matrix.nnz),
+        "input": describe_input(raw, reading, merged, np.ones(raw.keys.size, dtype=bool)),
+        "most_heard": [
+            {
+                "id": raw.keys[node : node + 1].tolist()[0],
+                "name": None if names is None else as_words(names)[node].as_py() or None,
+                "listeners": int(listeners[node]),
+            }
+            for node in heard.tolist()
+            if listeners[node]
+        ],
+        "examples": list(raw.provenance.examples) or _first_links(raw, merged.matrix),
     }
+
+
+def _first_links(raw: RawGraph, matrix: Sparse) -> list[str]:
+    """For a source that has no rows, such as Neo4j."""
+    places = np.arange(min(matrix.nnz, EXAMPLES))
+    sources = np.searchsorted(matrix.indptr, places, side="right") - 1
+    pairs = zip(raw.keys[sources], raw.keys[matrix.indices[places]], strict=True)
+    return [f"{source} listens to {target}" for source, target in pairs]

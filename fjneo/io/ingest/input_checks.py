@@ -91,7 +91,7 @@ def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
                 name=name,
             )
             break
-        if likely and reading.opinion is None and many:
+        if likely and reading.opinion is None and many and raw.scores is None:
             note(
                 "unused_opinions",
                 '{heading} is unused. If it holds the opinions, give `opinion="{name}"`.',
@@ -155,7 +155,14 @@ def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
     for name, values in spare.items():
         flags, odd = as_flags(values[:_SAMPLE])
         in_words = np.isnan(as_numbers(values[:_SAMPLE])).all()
-        if in_words and not odd.any() and (flags == 0).any() and (flags == 1).any():
+        is_of_posts = re.search("retweet|repost|reblog|quote|reply", name.lower())
+        if (
+            in_words
+            and not is_of_posts
+            and not odd.any()
+            and (flags == 0).any()
+            and (flags == 1).any()
+        ):
             note(
                 "false_links",
                 "Every row was read as a link, though some say false under {heading}. If those "

@@ -13,19 +13,23 @@ from fjneo.errors import InputError
 from fjneo.io.ingest import node_tables
 from fjneo.io.ingest.edge_ends import EdgeEnds, edge_ends
 from fjneo.io.ingest.input_checks import doubt_spellings
+from fjneo.io.ingest.link_checks import check_overlap
 from fjneo.io.ingest.node_columns import laid_over
 from fjneo.io.ingest.node_tables import Listing
 from fjneo.io.ingest.post_tables import scores_in
 from fjneo.io.ingest.posts import with_scores
-from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, first_stray
+from fjneo.io.ingest.raw import EXAMPLES, Edges, Provenance, RawGraph, first_stray
+from fjneo.io.ingest.unread_columns import RowsRead, check_unread_columns
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
-from fjneo.io.tables.table import Table
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
 from fjneo.network.keys import concatenated, positions, shown, spelling_hint
 from fjneo.network.timeline import NO_TIME, Scores
+
+_MANY_LINKS = 20
 
 
 def join(
@@ -53,6 +57,7 @@ def join(
     ]
     provenance = replace(_provenance(files[0], reading), title=title)
     raw = RawGraph(keys.to_numpy(zero_copy_only=False), {}, edges, provenance)
+    _check_tables(files, raw, listed, options, reading)
     if not any(each.find(reading.column("opinion")) is not None for each in tables):
         raw = _with_scores_of_rows(raw, files, options, reading)
     for each in filter(None, own):
@@ -60,6 +65,38 @@ def join(
     for number, each in enumerate(listings):
         raw = laid_over(raw, each, options, reading, whole_columns=not number and any(own))
     return raw
+
+
+def _check_tables(
+    files: Sequence[EdgeEnds],
+    raw: RawGraph,
+    listed: Arrow | None,
+    options: FileOptions,
+    reading: ReadOptions,
+) -> None:
+    """Warn where tables of edges seem to hold other links than those that were read."""
+    tables = [each for each in files if each.graph.nodes is None]
+    for file in tables if "columns" not in reading.ignore else ():
+        if unread := file.rows.without(*_used_columns(file, reading)):
+            read, first = RowsRead(), np.flatnonzero(file.origins < SAMPLE_ROWS)
+            for end in file.ends:
+                read.add(file.origins[first].tolist(), end.take(first).to_pylist(), ["link"])
+            authors = cells.ids(file.rows, file.source)[:SAMPLE_ROWS].to_pylist()
+            read.add(range(len(authors)), authors)
+            check_unread_columns(file.rows, unread, read, raw)
+    is_directed = reading.orientation != "undirected" and not any(
+        np.any(each.undirected) for each in raw.edges
+    )
+    # A few links that nobody named, as in a star, often have no account at both ends.
+    is_telling = options.names_ends or sum(each.sources.size for each in raw.edges) >= _MANY_LINKS
+    if len(tables) == len(files) and is_directed and is_telling:
+        writes = np.zeros(raw.keys.size, dtype=bool)
+        for each in raw.edges:
+            writes[each.sources] = True
+        vouched = [each.idle for each in files] + ([] if listed is None else [listed])
+        if len(known := concatenated(vouched)):
+            writes |= positions(raw.keys, known) >= 0
+        check_overlap(raw, writes)
 
 
 def _keys(
@@ -160,6 +197,16 @@ def _with_scores_of_rows(
     return with_scores(raw, scores.take((scores.nodes >= 0) & ~np.isnan(scores.values)), name or "")
 
 
+def _used_columns(file: EdgeEnds, reading: ReadOptions) -> list[int | None]:
+    edges = file.graph.edges
+    used: list[int | None] = [end for each in file.places for end in each[:2]]
+    used += [edges.find(reading.column("time"))] if reading.uses_time else []
+    used += [edges.find(reading.opinion)] if reading.opinion else []
+    with contextlib.suppress(InputError):
+        used.append(_weight_place(edges, reading))
+    return used
+
+
 def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
     graph, edges, places = file.graph, file.graph.edges, file.places
     names: tuple[str | None, str | None] = (
@@ -171,16 +218,17 @@ def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
     elif graph.format in ("adjlist", "pajek"):
         names = None, None
     time = edges.find(reading.column("time")) if reading.uses_time else None
-    used = [end for each in places for end in each[:2]] + [time]
-    used += [edges.find(reading.opinion)] if reading.opinion else []
-    with contextlib.suppress(InputError):
-        used.append(_weight_place(edges, reading))
+    verb = "is heard by" if reading.orientation == "reverse" else "listens to"
     return Provenance(
         graph.format,
         *names,
         header=edges.has_header if graph.format in ("table", "xlsx") else None,
         states_direction=graph.undirected is not None or all(p.state_direction for p in places),
         ends_by_position=places[0].by_position,
-        spare_edge_values=edges.without(*used),
+        spare_edge_values=edges.without(*_used_columns(file, reading)),
         time=None if time is None else edges.heading(time),
+        examples=[
+            f"{edges.unit} {edges.number_of(row)}: {file.ends[0][row]} {verb} {file.ends[1][row]}"
+            for row in range(min(len(edges), EXAMPLES))
+        ],
     )

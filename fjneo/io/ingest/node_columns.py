@@ -30,8 +30,8 @@ from fjneo.network.headings import plain_name
 from fjneo.network.keys import (
     Keys,
     as_text,
+    find_accounts,
     first_misspelling,
-    plain_handles,
     positions,
     shown,
     spelling_hint,
@@ -67,11 +67,10 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
 
 def by_handle(ids: Arrow, keys: Keys, names: "RawValues | None") -> Arrow:
     """An id that is no key, but an account's handle, gives way to that account's key."""
-    unknown = positions(ids, keys) < 0
-    if names is None or not unknown.any():
+    if names is None:
         return ids
-    places = positions(plain_handles(ids), plain_handles(as_words(names)))
-    owners = as_text(keys).take(pa.array(places, mask=~unknown | (places < 0)))
+    places = find_accounts(ids, keys, as_words(names))
+    owners = as_text(keys).take(pa.array(places, mask=places < 0))
     return pc.coalesce(owners, ids)
 
 
@@ -100,6 +99,8 @@ def laid_over(
         if place is not None and role not in reading.ignore:
             values = cells.numbers(table, place, options.decimal).take(aligned)
             roles[role] = column = Column(values, where, table.heading(place))
+            if role == "opinion" and _is_rescaled_already(table, place):
+                roles[role] = column = replace(column, is_final=True)
             if role == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
                 means = scores.means(rows.size)
                 roles[role] = column = replace(column, values=means, is_final=True)
@@ -110,6 +111,10 @@ def laid_over(
             labelled |= given & (role == "opinion")
             is_usual = place == table.find(role)
             renamed |= {place} if is_usual else set()
+    # A label outranks the scores of posts, even where it happens to equal their mean.
+    has_times = node_tables.time_column(table, reading) is not None
+    if raw.scores and not has_times and not forms.is_saved_result(table):
+        raw = replace(raw, scores=raw.scores.take(~labelled[raw.scores.nodes]))
     added = {
         name: table.columns[place].take(aligned)
         for place, name in enumerate(map(plain_name, table.names))
@@ -131,6 +136,14 @@ def laid_over(
         known=f"{raw.known} {table.known}".strip(),
         properties={**raw.properties, **added},
     )
+
+
+def _is_rescaled_already(table: Table, place: int) -> bool:
+    """Opinions that fjneo saved run from 0 to 1, whatever scale they were read from."""
+    if place != table.find("opinion") or not forms.is_saved_result(table):
+        return False
+    values = as_numbers(cells.numbers(table, place, None))
+    return bool(((values >= 0) & (values <= 1)).all())
 
 
 def _either(first: Mask, over: RawValues, under: RawValues) -> Arrow:

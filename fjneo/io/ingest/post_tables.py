@@ -1,6 +1,6 @@
 """From a table in a known layout to posts: who wrote each, when, and whom it answers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -9,50 +9,82 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import PostLayout, Who
+from fjneo.io.formats.twarc import referenced_accounts
 from fjneo.io.ingest.accounts import References
+from fjneo.io.ingest.post_records import Posts
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells, id_lists
+from fjneo.io.tables.graph_file import from_records
+from fjneo.io.tables.nested import parsed, with_paths
+from fjneo.io.tables.nulls import NULL_WORDS
 from fjneo.io.tables.table import Table
-from fjneo.io.tables.times import as_times
+from fjneo.io.tables.times import as_times, readable_times
 from fjneo.io.tables.values import Column, on_final_scale
 from fjneo.network.keys import as_text, concatenated, shown
-from fjneo.options import Act
-
-_NULLS = ["NA", "N/A", "nan", "NaN", "None", "null", "NULL", "<NA>", "character(0)"]
-
-
-@dataclass
-class Posts:
-    ids: Arrow
-    times: Ints
-    scores: Floats
-    """NaN for a post that has none."""
-    authors: References
-    acts: dict[Act, References] = field(default_factory=dict)
-    parents: Arrow | None = None
+from fjneo.network.notes import note
+from fjneo.network.timeline import NO_TIME
 
 
-def posts_in(
+@dataclass(frozen=True)
+class PostFile:
+    table: Table
+    layout: PostLayout
+    parts: list[Posts]
+    """A post for each row, and apart from those any reposts that share their rows."""
+
+
+def read_posts(
+    table: Table, layout: PostLayout, options: FileOptions, reading: ReadOptions
+) -> PostFile:
+    for name in options.named_columns:
+        if table.find(name) is None:
+            raise InputError(f"There is no column {shown(name)}. Check its name. {table.known}")
+    table = _with_referenced_accounts(with_paths(table, layout.columns), layout)
+    return PostFile(table, layout, _posts_in(table, layout, options, reading))
+
+
+def _with_referenced_accounts(table: Table, layout: PostLayout) -> Table:
+    """Early versions of twarc-csv name the tweet that is retweeted or quoted, but no author."""
+    place = table.find(*layout.references.split())
+    if place is None or table.find("retweeted_user_id") is not None:
+        return table
+    ids, authors = (_text(table, name).to_pylist() for name in (layout.post, layout.author.id))
+    mentions = _text(table, layout.acts["mention"].handle).to_pylist()
+    author_of = dict(zip(ids, authors, strict=True))
+    rows = [
+        referenced_accounts(parsed(references), references and parsed(mentioned), author_of)
+        for references, mentioned in zip(table.columns[place].to_pylist(), mentions, strict=True)
+    ]
+    found = from_records(table.title, table.unit, rows)
+    found = found.only([n for n, name in enumerate(found.names) if table.find(name) is None])
+    return replace(table, names=table.names + found.names, columns=table.columns + found.columns)
+
+
+def _posts_in(
     table: Table, layout: PostLayout, options: FileOptions, reading: ReadOptions
 ) -> list[Posts]:
-    """Its posts, and apart from those any reposts that share their rows."""
     posts = Posts(
         _text(table, layout.post),
-        _times(table, layout.time, reading.time),
+        _times(table, layout.time, reading),
         scores_in(table, options, reading),
         _references(table, layout.author, every_row=True),
     )
     for act, who in layout.acts.items():
         posts.acts[act] = _mentions(table, who) if act == "mention" else _references(table, who)
     if layout.parent:
-        posts.ids, posts.parents = _full_names(posts.ids, _text(table, layout.parent))
+        parents = _text(table, layout.parent)
+        posts.parents = pc.if_else(pc.equal(parents, ""), _text(table, layout.thread), parents)
+    if layout.platform == "Reddit":
+        posts.ids = _full_names(posts.ids, posts.parents)
+    if layout.platform == "Bluesky":
+        posts.acts = {act: _with_dids_as_ids(each) for act, each in posts.acts.items()}
     reposters = _references(table, layout.reposter)
     if not (rows := reposters.rows).size:
         return [posts]
     own_rows, space = np.arange(rows.size), pa.scalar(" ", pa.large_string())
     reposts = Posts(
         pc.binary_join_element_wise(posts.ids.take(rows), reposters.ids, space),
-        _times(table, f"{layout.repost_time} {layout.time}", None)[rows],
+        _times(table, f"{layout.repost_time} {layout.time}", replace(reading, time=None))[rows],
         posts.scores[rows],
         reposters._replace(rows=own_rows),
         {"retweet": References(own_rows, *(each.take(rows) for each in posts.authors[1:]))},
@@ -80,11 +112,29 @@ def _plain_numbers(cells: Arrow) -> Arrow | None:
         return None
 
 
-def _times(table: Table, usual: str, asked: str | None) -> Ints:
-    place = table.find(*filter(None, [asked]), *usual.split())
-    if place is None or (asked not in (None, "time") and table.find(asked or "") is None):
-        raise InputError(f"There is no column {shown(asked)}. Check `time=`. {table.known}")
-    return as_times(Column(table.columns[place], table.where))
+def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
+    """A time that cannot be read costs its post only its place in a window or a period."""
+    if reading.is_named("time") and table.find(reading.column("time")) is None:
+        raise InputError(f"There is no column {shown(reading.time)}. Check `time=`. {table.known}")
+    place = table.find(*filter(None, [reading.time]), *usual.split())
+    if place is None:
+        return np.full(len(table), NO_TIME)
+    column = Column(table.columns[place], table.where)
+    try:
+        times, unreadable = readable_times(column)
+    except InputError:  # the order of day and month is open
+        times, unreadable = np.full(len(table), NO_TIME), np.arange(len(table))
+    if reading.uses_time and 2 * unreadable.size > len(table):
+        return as_times(column)  # the error
+    if unreadable.size:
+        note(
+            "unreadable_times",
+            "{count:,} of the posts have a time that cannot be read. They count, but lie in no "
+            "window or period. {first} is the first. Write times like 2024-03-01T09:00:00Z.",
+            count=unreadable.size,
+            first=table.where(int(unreadable[0])),
+        )
+    return times
 
 
 def _text(table: Table, names: str) -> Arrow:
@@ -95,20 +145,49 @@ def _text(table: Table, names: str) -> Arrow:
     text = cells.ids(table, place, blanks=True)
     if cells.has_any(text, b"."):  # pandas saves a column with gaps as floats
         text = pc.replace_substring_regex(text, r"^([0-9]+)\.0$", r"\1")
-    if not cells.has_any(text, b"Nn("):
+    if not cells.has_any(text, b"Nn("):  # every null word has one of these
         return text
-    null = pc.is_in(text, pa.array(_NULLS, text.type))
+    null = pc.is_in(text, pa.array(NULL_WORDS, text.type))
     return pc.if_else(null, "", text) if pc.any(null).as_py() else text
 
 
 def _references(table: Table, who: Who, every_row: bool = False) -> References:
     if not every_row and table.find(*" ".join(who).split()) is None:
         return References(np.empty(0, dtype=np.int64), as_text([]), as_text([]))
-    ids, handles = _text(table, who.id), _text(table, who.handle)
+    handles = _text(table, who.handle)
+    ids = _text(_without_rounded_ids(table, who.id, handles), who.id)
     if every_row:
         return References(np.arange(len(table)), ids, handles)
     given = pc.or_(pc.not_equal(ids, ""), pc.not_equal(handles, ""))
     return References(np.flatnonzero(np.asarray(given)), ids.filter(given), handles.filter(given))
+
+
+def _without_rounded_ids(table: Table, names: str, handles: Arrow) -> Table:
+    """Blank each id that has lost digits, if a handle beside it tells the account."""
+    place = table.find(*names.split())
+    if place is None or (rounded := cells.rounded_ids(table.columns[place])) is None:
+        return table
+    rounded &= np.asarray(pc.not_equal(handles, ""))
+    if not rounded.any():
+        return table
+    note(
+        "rounded_ids_passed_over",
+        "{count:,} ids in {column} have lost digits, as when they are saved as floats, so those "
+        "accounts go by the handle beside them. {first} is the first. Export the ids as text.",
+        count=np.count_nonzero(rounded),
+        column=shown(table.names[place]),
+        first=table.where(int(np.argmax(rounded))),
+    )
+    columns = list(table.columns)
+    columns[place] = pc.if_else(rounded, None, columns[place])
+    return replace(table, columns=columns)
+
+
+def _with_dids_as_ids(references: References) -> References:
+    """4CAT writes an account's lasting id in place of a handle that it could not look up."""
+    rows, ids, handles = references
+    is_id = pc.starts_with(handles, "did:")
+    return References(rows, pc.if_else(is_id, handles, ids), pc.if_else(is_id, "", handles))
 
 
 def _mentions(table: Table, who: Who) -> References:
@@ -128,8 +207,8 @@ def _mentions(table: Table, who: Who) -> References:
     )
 
 
-def _full_names(ids: Arrow, parents: Arrow) -> tuple[Arrow, Arrow]:
+def _full_names(ids: Arrow, parents: Arrow) -> Arrow:
     """Reddit numbers comments (t1_) and submissions (t3_) apart, so an id alone may be both."""
     kinds = pc.if_else(pc.equal(parents, ""), "t3_", "t1_").cast(pa.large_string())
     prefixed = pc.binary_join_element_wise(kinds, ids, pa.scalar("", pa.large_string()))
-    return pc.if_else(pc.match_substring_regex(ids, "^t[13]_|^$"), ids, prefixed), parents
+    return pc.if_else(pc.match_substring_regex(ids, "^t[13]_|^$"), ids, prefixed)

@@ -10,33 +10,36 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Ints, Mask
 from fjneo.errors import InputError
-from fjneo.io.detect.post_layouts import PostLayout
-from fjneo.io.ingest.accounts import NOBODY, References, identify
-from fjneo.io.ingest.post_tables import Posts, posts_in
-from fjneo.io.ingest.raw import Edges, Provenance, RawGraph
+from fjneo.io.ingest.accounts import NOBODY, Accounts, References, identify
+from fjneo.io.ingest.parents import find_parents
+from fjneo.io.ingest.post_records import Posts, joined
+from fjneo.io.ingest.post_tables import PostFile
+from fjneo.io.ingest.raw import EXAMPLES, Edges, Provenance, RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column
 from fjneo.network.input_record import PostCounts
-from fjneo.network.keys import concatenated, positions, shown
+from fjneo.network.keys import positions, shown
 from fjneo.network.timeline import Scores, renumbering
 from fjneo.options import ACTS, Act, act_named
 
 _MISSING = -2
+_VERBS = {"retweet": "retweeted", "quote": "quoted", "reply": "replied to", "mention": "mentioned"}
 _Aimed = tuple[Ints, Ints]
 """Posts, and the account at which each is aimed."""
 
 
 def graph_of_posts(
-    exports: Sequence[tuple[Table, PostLayout]], options: FileOptions, reading: ReadOptions
+    files: Sequence[PostFile], parts: Sequence[Posts], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
+    """Make the graph of these `parts`: those of the files, or for a merge earlier ones too."""
     chosen = _chosen_acts(options)
     if reading.is_named("weight"):
         raise InputError(
             "In posts each act adds 1 to a link. Leave out `weight=`, or give `type_weights=`."
         )
-    posts = _joined([part for each in exports for part in posts_in(*each, options, reading)])
-    accounts = identify([posts.authors, *posts.acts.values()], posts.times)
+    posts = joined(parts)
+    accounts = _accounts_in(posts)
     author, is_new = accounts.numbers[0], _first_of_each(posts)
     rows = (each.rows for each in posts.acts.values())
     aimed = dict(zip(posts.acts, zip(rows, accounts.numbers[1:], strict=True), strict=True))
@@ -47,7 +50,8 @@ def graph_of_posts(
     for each in (author, *(targets for _, targets in links.values())):
         used[each] = True
     nodes, links = np.flatnonzero(used[:-1]), {act: links[act] for act in chosen}
-    numbers, (table, layout) = renumbering(nodes, used.size), exports[0]
+    numbers, table, layout = renumbering(nodes, used.size), files[0].table, files[0].layout
+    time = table.find(*filter(None, [reading.time]), *layout.time.split())
     edges = [
         Edges(
             numbers[author[rows]],
@@ -70,10 +74,11 @@ def graph_of_posts(
     provenance = Provenance(
         layout.name,
         states_direction=True,
-        title=" and ".join(table.title for table, _ in exports),
+        title=" and ".join(each.table.title for each in files),
         posts=counts,
         platform=layout.platform,
-        time=table.names[table.find(reading.column("time"), *layout.time.split()) or 0],
+        time=None if time is None else table.names[time],
+        examples=_examples(table, links, author, accounts.keys),
     )
     names = accounts.names.take(nodes)
     raw = RawGraph(
@@ -84,6 +89,7 @@ def graph_of_posts(
         table.known,
         {"name": names} if names.null_count < len(names) else {},
         posted=np.isin(nodes, author),
+        owners=accounts.owners,
     )
     scored = np.flatnonzero(is_new & (author >= 0) & ~np.isnan(posts.scores))
     scores = Scores(numbers[author[scored]], posts.times[scored], posts.scores[scored])
@@ -112,25 +118,46 @@ def _chosen_acts(options: FileOptions) -> dict[Act, float | None]:
     return {act: named.get(act) for act in ACTS if act in named or not named}
 
 
-def _joined(parts: Sequence[Posts]) -> Posts:
-    starts = np.cumsum([0, *(each.times.size for each in parts)])
+def _accounts_in(posts: Posts) -> Accounts:
+    """Identify the accounts. On X, a reply that lacks the handle still mentions it first."""
+    accounts = identify([posts.authors, *posts.acts.values()], posts.times)
+    if not {"reply", "mention"} <= posts.acts.keys():
+        return accounts
+    numbers = dict(zip(posts.acts, accounts.numbers[1:], strict=True))
+    replies, mentions, answered = posts.acts["reply"], posts.acts["mention"], numbers["reply"]
+    is_nameless = np.append(np.asarray(accounts.names.is_null()), False)[answered]
+    if not is_nameless.any():
+        return accounts
 
-    def together(own: Sequence[References | None]) -> References:
-        given = [(each, start) for each, start in zip(own, starts, strict=False) if each]
-        return References(
-            np.concatenate([each.rows + start for each, start in given]),
-            *(concatenated([each[column] for each, _ in given]) for column in (1, 2)),
-        )
-
-    acts = [act for act in ACTS if any(act in each.acts for each in parts)]
-    return Posts(
-        concatenated([each.ids for each in parts]),
-        np.concatenate([each.times for each in parts]),
-        np.concatenate([each.scores for each in parts]),
-        together([each.authors for each in parts]),
-        {act: together([each.acts.get(act) for each in parts]) for act in acts},
-        None if parts[0].parents is None else concatenated([each.parents for each in parts]),
+    # Pair each such id with the first mention in its row, if no id is known for that handle.
+    first = np.full(posts.times.size, -1)
+    first[mentions.rows[::-1]] = np.arange(mentions.rows.size)[::-1]
+    first = first[replies.rows]
+    mentioned = np.append(numbers["mention"], NOBODY)[first]
+    lacks_id = np.append(positions(accounts.keys, accounts.owners.handles) >= 0, False)
+    is_on_x = np.asarray(pc.utf8_is_decimal(replies.ids))
+    paired = np.flatnonzero(is_nameless & is_on_x & lacks_id[mentioned])
+    pairs = np.unique(np.stack([answered[paired], mentioned[paired]]), axis=1)
+    for own, side in zip((answered, mentioned), pairs, strict=True):  # only pairs that all agree on
+        paired = paired[np.bincount(side)[own[paired]] == 1] if paired.size else paired
+    guesses = References(
+        replies.rows[paired], replies.ids.take(paired), mentions.handles.take(first[paired])
     )
+    accounts = identify([posts.authors, *posts.acts.values(), guesses], posts.times)
+    return accounts._replace(numbers=accounts.numbers[:-1])
+
+
+def _examples(table: Table, links: dict[Act, _Aimed], author: Ints, keys: Arrow) -> list[str]:
+    first = sorted(
+        (int(row), _VERBS[act], int(target))
+        for act, (rows, targets) in links.items()
+        for row, target in zip(rows[:EXAMPLES], targets, strict=False)
+        if row < len(table)
+    )
+    return [
+        f"{table.unit} {table.number_of(row)}: {keys[author[row]]} {verb} {keys[target]}"
+        for row, verb, target in first[:EXAMPLES]
+    ]
 
 
 def _first_of_each(posts: Posts) -> Mask:
@@ -150,12 +177,7 @@ def _first_of_each(posts: Posts) -> Mask:
 
 def _to_parents(ids: Arrow, parents: Arrow, author: Ints) -> _Aimed:
     rows = np.flatnonzero(np.asarray(pc.not_equal(parents, "")))
-    wanted, found = parents.take(rows), np.full(rows.size, -1)
-    for prefix in ("", "t1_", "t3_"):  # some exports leave it out
-        if (found < 0).any():
-            found = np.where(
-                found < 0, positions(pc.utf8_replace_slice(wanted, 0, 0, prefix), ids), found
-            )
+    found = find_parents(parents.take(rows), ids)
     return rows, np.where(found < 0, _MISSING, author[found])
 
 

@@ -59,7 +59,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         keep = largest_component(matrix, keys)
         matrix, keys, opinions = matrix[keep][:, keep], keys[keep], opinions[keep]
         values = {role: None if array is None else array[keep] for role, array in values.items()}
-    record = _input_record(raw, reading, merged, keep)
+    record = describe_input(raw, reading, merged, keep)
     doubt_edges(raw, reading, merged.matrix)
     doubt_links(matrix)
     filled = record["defaults"].get("opinion")
@@ -120,7 +120,7 @@ def _time_record(raw: RawGraph, merged: Arcs) -> TimeRecord | None:
     return TimeRecord(name=found.time, first=first, last=last, unscored=found.unscored)
 
 
-def _input_record(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask) -> InputRecord:
+def describe_input(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask) -> InputRecord:
     def name_if_read(role: str, column: Column | None) -> str | None:
         if column is None or missing_rows(role, column, 0, reading).all():
             return None

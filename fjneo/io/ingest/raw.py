@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from fjneo.arrays import Ints, Mask
+from fjneo.io.ingest.accounts import Owners
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, RawValues
 from fjneo.network.input_record import PostCounts
 from fjneo.network.keys import KeyList, Keys, first_misspelling
 from fjneo.network.timeline import Scores, renumbering
+
+EXAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,8 @@ class Provenance:
     scored_posts: int = 0
     unscored: int = 0
     """How many accounts have no score within the window, and so take the mean of all theirs."""
+    examples: Sequence[str] = ()
+    """The first rows that gave a link, in words."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,14 @@ class RawGraph:
     scores: Scores | None = None
     posted: Mask | None = None
     """In a graph of posts, whether each account wrote any."""
+    owners: Owners | None = None
+
+    def only(self, is_kept: Mask) -> "RawGraph":
+        """Keep these nodes, and the edges between them."""
+        edges = [
+            e.take(np.flatnonzero(is_kept[e.sources] & is_kept[e.targets])) for e in self.edges
+        ]
+        return replace(self, edges=edges).take(np.flatnonzero(is_kept))
 
     def take(self, nodes: Ints) -> "RawGraph":
         """Only these nodes, among which must be both ends of every edge."""

@@ -49,8 +49,7 @@ def _without_excluded(raw: RawGraph, reading: ReadOptions) -> RawGraph:
     is_kept[places[places >= 0]] = False
     if not is_kept.any():
         raise InputError("`exclude=` leaves no account. Name fewer.")
-    edges = [e.take(np.flatnonzero(is_kept[e.sources] & is_kept[e.targets])) for e in raw.edges]
-    return replace(raw, edges=edges).take(np.flatnonzero(is_kept))
+    return raw.only(is_kept)
 
 
 def warn_of_silent_voters(silent: Mask, voters: Mask, reading: ReadOptions) -> None:

@@ -57,3 +57,11 @@ def _scored_within(raw: RawGraph, reading: ReadOptions, since: int, until: int) 
     return replace(
         raw, roles={**raw.roles, "opinion": column}, scores=scores, provenance=provenance
     )
+
+
+def links_outside(raw: RawGraph, reading: ReadOptions) -> int:
+    """Count the links that the window leaves out."""
+    if (window := window_of(reading)) is None:
+        return 0
+    inside = (during(each.times, *window) for each in raw.edges if each.times is not None)
+    return sum(each.sources.size for each in raw.edges) - sum(int(mask.sum()) for mask in inside)

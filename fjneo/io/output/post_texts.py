@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.errors import InputError
-from fjneo.io.detect.post_layouts import LAYOUTS, layout_of
+from fjneo.io.detect.post_layouts import LAYOUTS
+from fjneo.io.ingest.combining import post_files
 from fjneo.io.ingest.forms import POST_COLUMNS
-from fjneo.io.ingest.post_tables import posts_in
 from fjneo.io.load import read_edge_file, split_options
 from fjneo.keywords import path_list
 from fjneo.network import Network
@@ -43,13 +43,12 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
     options, reading = split_options(keywords)
     keys, handles = as_keys(ids), names_of(network, ids)
     for path in paths:
-        table = read_edge_file(path, options, reading, _TEXT_COLUMNS)[0].edges
-        layout = layout_of(table.all_names)
-        assert layout is not None
+        graph = read_edge_file(path, options, reading, _TEXT_COLUMNS)[0]
+        (file,) = post_files([graph], options, reading)
+        table, layout, posts = file.table, file.layout, file.parts[0]
         places = [place for name in layout.text.split() if (place := table.find(name)) is not None]
         if not places:
             raise InputError(f"`show_posts=True` finds no text of posts. {table.known}")
-        posts = posts_in(table, layout, options, reading)[0]
         by_id, by_handle = (
             positions(posts.authors.ids, keys),
             find_accounts(posts.authors.handles, keys, handles),

@@ -66,6 +66,15 @@ def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
     return text
 
 
+def rounded_ids(column: Arrow) -> Mask | None:
+    """Mark the ids that have lost digits as floats. None where a glance shows that none has."""
+    if pa.types.is_floating(column.type):
+        return np.array(pc.greater(pc.abs(column), 2.0**53).fill_null(False))
+    if column.type not in (pa.string(), pa.large_string()) or not has_any(column, b".,+"):
+        return None
+    return np.array(pc.match_substring_regex(column, ROUNDED).fill_null(False))
+
+
 def unguarded(table: Table) -> Table:
     """Without the apostrophes that kept text from being a formula."""
     columns = [

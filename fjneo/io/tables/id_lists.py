@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Ints, Mask
+from fjneo.io.tables.nested import follow, parsed
 from fjneo.network.keys import as_text, positions
 
 BRACKETED = r"""^(\[\s*(['"{].*['"}]|[0-9\s]*|.*,.*)\s*\]|c\(.*\)|character\(0\))$"""
@@ -18,7 +19,9 @@ def as_cells(column: Arrow) -> Arrow:
     """A column of real lists, as Parquet and pandas have them, written in brackets."""
     if not pa.types.is_nested(column.type):
         return column
-    return as_text([None if each is None else json.dumps(each) for each in column.to_pylist()])
+    return as_text(
+        [None if each is None else json.dumps(each, default=str) for each in column.to_pylist()]
+    )
 
 
 def split_handles(cells: Arrow) -> tuple[Ints, Arrow]:
@@ -26,12 +29,17 @@ def split_handles(cells: Arrow) -> tuple[Ints, Arrow]:
     rows = np.flatnonzero(np.asarray(pc.not_equal(cells, "")))
     cells = cells.take(rows)
     if pc.any(pc.match_substring(cells, "{")).as_py():  # twarc can leave a record for each
-        found = (re.findall(r"""["']username["']: ?["'](\w+)""", c) for c in cells.to_pylist())
-        cells = as_text(["|".join(each) for each in found])
+        cells = as_text([_usernames(cell) if "{" in cell else cell for cell in cells.to_pylist()])
     lists = pc.split_pattern_regex(pc.ascii_trim(cells, "[]'\""), r"""[\s,;|'"]+""")
     items = pc.list_flatten(lists)
     filled = pc.not_equal(items, "")
     return rows[np.asarray(pc.list_parent_indices(lists).filter(filled))], items.filter(filled)
+
+
+def _usernames(records: str) -> str:
+    """Take each record's own handle, and none from the profile that it may hold."""
+    found = follow(parsed(records), ["username"]) or []
+    return "|".join(map(str, found if isinstance(found, list) else [found]))
 
 
 def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[Ints, Arrow, Mask]:
@@ -40,13 +48,18 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
     A cell that is known as an id stays whole. An empty list gives one blank.
     """
     distinct = pc.unique(cells)
-    doubtful = distinct.filter(pc.match_substring_regex(distinct, r"[|,;]| @|^\[|^c(haracter)?\("))
+    doubtful = distinct.filter(pc.match_substring_regex(distinct, r"[|,; ]|^\[|^c(haracter)?\("))
+    if len(doubtful) and pc.any(pc.match_substring(sources, " ")).as_py():  # names have spaces
+        doubtful = doubtful.filter(pc.match_substring_regex(doubtful, r"[|,;]| @|^\[|^c\w*\("))
     rows, unsplit = np.arange(len(cells)), np.zeros(len(cells), dtype=bool)
     if not len(doubtful):
         return rows, cells, unsplit
     known = {*pc.unique(sources).to_pylist(), *(() if listed is None else listed.to_pylist())}
     separator = _separator([c for c in doubtful.to_pylist() if c not in known], known, distinct)
     lists = {c: _items(c, separator) for c in doubtful.to_pylist() if c not in known}
+    # Only where every cell has brackets is `[ann]` a list of one, and no name like `[deleted]`.
+    if pc.all(pc.match_substring_regex(distinct, r"^(\[.*\])?$")).as_py():
+        lists |= {c: [c[1:-1].strip()] for c, items in lists.items() if items == [c]}
     parts = [lists.get(cell, [cell]) or [""] for cell in cells.to_pylist()]
     bare = [c for c, items in lists.items() if len(items) > 1 and not re.match(BRACKETED, c)]
     split = positions(cells, bare) >= 0 if bare else unsplit
@@ -55,9 +68,9 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
 
 
 def _separator(cells: list[str], known: set[str], targets: Arrow) -> str | None:
-    """A comma is common in names, so it needs evidence: a part that is an id elsewhere."""
+    """Commas and spaces are common in names, so they need evidence: parts that are ids."""
     alone = known | set(targets.to_pylist())
-    for separator in ("|", ";", ",", " @"):
+    for separator in ("|", ";", ",", " @", " "):
         parts = [
             part.strip()
             for cell in cells
@@ -65,6 +78,8 @@ def _separator(cells: list[str], known: set[str], targets: Arrow) -> str | None:
             for part in _items(cell, separator)
         ]
         fits = separator in ("|", " @") or 2 * sum(part in alone for part in parts) >= len(parts)
+        if separator == " ":  # ids that are numbers, as rtweet writes them, hold no space
+            fits |= all(re.fullmatch("x?[0-9]+", part) for part in parts)
         if parts and fits and (separator == "|" or not any(separator in each for each in known)):
             return separator
     return None

@@ -11,6 +11,8 @@ from fjneo.errors import InputError
 from fjneo.network.headings import ADMIN_HEADER, folded
 from fjneo.network.keys import shown
 
+SAMPLE_ROWS = 1000
+
 
 @dataclass
 class Table:
@@ -28,12 +30,17 @@ class Table:
     comments: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
     """The headings of further columns, which were passed over."""
+    unread_sample: dict[str, Arrow] = field(default_factory=dict)
+    """The first `SAMPLE_ROWS` cells of those, by which to check that none was needed."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def where(self, row: int) -> str:
-        return f"{self.title}, {self.unit} {row + 1 if self.lines is None else self.lines[row]}"
+        return f"{self.title}, {self.unit} {self.number_of(row)}"
+
+    def number_of(self, row: int) -> int:
+        return row + 1 if self.lines is None else int(self.lines[row])
 
     @property
     def all_names(self) -> list[str]:

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Floats, Ints
 from fjneo.errors import InputError
 from fjneo.io.read_options import ReadOptions
-from fjneo.io.tables.values import BLANKS, Column, as_numbers, as_words
+from fjneo.io.tables.nulls import BLANKS
+from fjneo.io.tables.values import Column, as_numbers, as_words
 from fjneo.network.keys import shown
 from fjneo.network.timeline import END_OF_TIME, NO_TIME, NUMBERED_BELOW
 
@@ -40,26 +41,37 @@ def window_of(reading: ReadOptions) -> tuple[int, int] | None:
 
 
 def as_times(column: Column) -> Ints:
-    """Milliseconds since 1970, and NO_TIME for a blank."""
-    text = as_words(column.values)
+    """Read milliseconds since 1970, with NO_TIME for a blank. Anything else is an error."""
+    times, unreadable = readable_times(column)
+    if unreadable.size:
+        row = int(unreadable[0])
+        raise InputError(
+            f"{column.where(row)} has the time {shown(as_words(column.values)[row].as_py())}, "
+            "which cannot be read. Write it like 2024-03-01T09:00:00Z, or as Unix seconds."
+        )
+    return times
+
+
+def readable_times(column: Column) -> tuple[Ints, Ints]:
+    """Return the times, and the rows that have NO_TIME because theirs cannot be read."""
+    text, no_rows = as_words(column.values), np.empty(0, dtype=np.int64)
     if (times := _plain_iso(text)) is not None:
-        return times
+        return times, no_rows
     text = pc.utf8_trim_whitespace(text)
     blank = pc.is_in(pc.utf8_lower(text), pa.array([*BLANKS, "nat"], text.type))
     text = pc.if_else(blank, None, text)
     if (times := _plain_iso(text)) is not None:
-        return times
+        return times, no_rows
     numbers = as_numbers(text)
     times = _from_numbers(numbers)
     worded = np.flatnonzero(np.isnan(numbers) & ~np.asarray(blank))
     if worded.size:
         times[worded] = _from_text(column.take(worded), text.take(worded))
-    if (bad := np.flatnonzero((times == NO_TIME) & ~np.asarray(blank))).size:
-        raise InputError(
-            f"{column.where(int(bad[0]))} has the time {shown(text[bad[0]].as_py())}, "
-            "which cannot be read. Write it like 2024-03-01T09:00:00Z, or as Unix seconds."
-        )
-    return times
+    # Among dates, a small number such as 0 is a missing time and no period.
+    is_period = (times >= 0) & (times < NUMBERED_BELOW)
+    if is_period.any() and (times[~is_period] != NO_TIME).any():
+        times[is_period] = NO_TIME
+    return times, np.flatnonzero((times == NO_TIME) & ~np.asarray(blank))
 
 
 def _plain_iso(text: Arrow) -> Ints | None:
@@ -73,7 +85,7 @@ def _plain_iso(text: Arrow) -> Ints | None:
 
 
 def _from_numbers(numbers: Floats) -> Ints:
-    """Each kind of number has sizes of its own."""
+    """Infer the unit of time from the size of the numbers."""
     times = np.full(numbers.size, np.nan)
     numbered = (numbers >= 0) & (numbers < NUMBERED_BELOW) & (numbers == np.rint(numbers))
     times[numbered] = numbers[numbered]
@@ -92,8 +104,12 @@ def _from_numbers(numbers: Floats) -> Ints:
 
 
 def _from_text(column: Column, text: Arrow) -> Ints:
-    # Neo4j adds the name of a zone after its offset.
-    text = _with_year_first(column, pc.replace_substring_regex(text, r"\[.*\]$| (UTC|GMT)$", ""))
+    # Neo4j and JavaScript add the name of a zone after its offset.
+    text = pc.replace_substring_regex(text, r"\[.*\]$| \(.*\)$| (UTC|GMT)$", "")
+    # The lenient parser takes GMT+1 as POSIX does, for an hour behind, which no export means.
+    text = pc.replace_substring_regex(text, r" ?(?:UTC|GMT) ?([+-])(\d)(:\d\d)?$", r" \10\2\3")
+    text = pc.replace_substring_regex(text, r" ?(?:UTC|GMT) ?([+-]\d\d)", r" \1")
+    text = _with_year_first(column, text)
     times = np.full(len(text), NO_TIME)
     for pattern, form in (
         (r"^\d{4}-\d\d|^\d{8}T", "ISO8601"),
@@ -113,6 +129,8 @@ def _with_year_first(column: Column, text: Arrow) -> Arrow:
         return text
     a, b, mark, year, rest = (pc.struct_field(parts, n) for n in ("a", "b", "mark", "year", "rest"))
     first, second = as_numbers(a), as_numbers(b)
+    if _has_short_year_first(column, text, first, as_numbers(year)):
+        return _iso_dates(a, b, year, rest, text)
     month_first = bool((second > 12).any())
     day_first = (first > 12).any() or (pc.all(pc.equal(mark, ".")).as_py() and not month_first)
     if day_first == month_first and (open_rows := np.flatnonzero(np.abs(first - second) > 0)).size:
@@ -126,8 +144,30 @@ def _with_year_first(column: Column, text: Arrow) -> Arrow:
             f"{column.where(row)} has the date {shown(text[row].as_py())}, and {fault}. "
             "Save the dates with the year first, like 2024-03-04."
         )
-    month, day = (pc.utf8_lpad(each, 2, "0") for each in ((b, a) if day_first else (a, b)))
+    month, day = (b, a) if day_first else (a, b)
+    return _iso_dates(year, month, day, rest, text)
+
+
+def _has_short_year_first(column: Column, text: Arrow, first: Floats, last: Floats) -> bool:
+    """Dates such as 24-03-14 may begin with the year. A part above 31 settles it."""
+    if (first > 31).any() or (last > 31).any():
+        return not (last > 31).any()
+    is_short = pc.match_substring_regex(text, r"^\d\d-(0\d|1[0-2])-\d\d\b")
+    is_other = np.asarray(pc.invert(is_short)) & ~np.isnan(first)
+    if not is_other.any() and (rows := np.flatnonzero(np.abs(first - last) > 0)).size:
+        row = int(rows[0])
+        raise InputError(
+            f"{column.where(row)} has the date {shown(text[row].as_py())}, whose year may be its "
+            "first part or its last. Save the dates with the whole year first, like 2024-03-14."
+        )
+    return False
+
+
+def _iso_dates(year: Arrow, month: Arrow, day: Arrow, rest: Arrow, text: Arrow) -> Arrow:
+    """Join the parts, or keep the text where there are none. Short years run from 1969 to 2068."""
+    year = pc.replace_substring_regex(year, r"^(69|[7-9]\d)$", r"19\1")
     year = pc.replace_substring_regex(year, r"^(\d\d)$", r"20\1")
+    month, day = pc.utf8_lpad(month, 2, "0"), pc.utf8_lpad(day, 2, "0")
     date = pc.binary_join_element_wise(year, month, day, pa.scalar("-", text.type))
     return pc.coalesce(pc.binary_join_element_wise(date, rest, pa.scalar("", text.type)), text)
 

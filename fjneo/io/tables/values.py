@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.nulls import BLANKS
 from fjneo.network.keys import as_text, positions, shown
 from fjneo.network.label_words import TYPICAL, label_words
 from fjneo.network.lookups import DEFAULTS
 
 RawValues: TypeAlias = "Arrow | NDArray[np.generic] | Sequence[object]"
 NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
-BLANKS = ("", "na", "n/a", "#n/a", "nan", "null", "none")
 TRUTH = {"true": 1, "yes": 1, "y": 1, "t": 1, "false": 0, "no": 0, "n": 0, "f": 0}
 # As a spreadsheet saves them in its own language.
 TRUTH |= dict.fromkeys(["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "истина"], 1)

@@ -1,0 +1,132 @@
+"""Makes one raw graph of all the tables that were read, whether from files or from frames."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from fjneo.errors import InputError
+from fjneo.io.detect.post_layouts import layout_for
+from fjneo.io.ingest import forms
+from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
+from fjneo.io.ingest.joining import join
+from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap
+from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.node_tables import ids_in
+from fjneo.io.ingest.post_tables import PostFile, read_posts
+from fjneo.io.ingest.posts import graph_of_posts
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.unread_columns import RowsRead, check_unread_columns
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.nested import flat_table, refuse_flattened_records, with_paths
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.network.headings import folded
+from fjneo.network.keys import concatenated
+from fjneo.network.notes import note
+from fjneo.options import act_named
+
+
+def combine(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    """Join tables of edges or of posts, and lay the tables of nodes over them."""
+    if files := post_files(graphs, options, reading):
+        parts = [part for each in files for part in each.parts]
+        raw = graph_of_posts(files, parts, options, reading)
+        return finish_posts(raw, files, tables, options, reading)
+    _doubt_types(options)
+    graphs = [replace(each, edges=_unnested(each.edges, options, reading)) for each in graphs]
+    return _of_plain_edges(graphs, tables, options, reading)
+
+
+def post_files(
+    graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
+) -> list[PostFile]:
+    """Read the posts in each table. The list is empty if the tables hold plain edges."""
+    layouts = [
+        layout_for(flat_table(graph.edges).all_names, options) if graph.nodes is None else None
+        for graph in graphs
+    ]
+    kinds = [f"posts from {each.platform}" if each else "edges" for each in layouts]
+    if (odd := next((n for n, kind in enumerate(kinds) if kind != kinds[0]), None)) is not None:
+        raise InputError(
+            f"{graphs[0].edges.title} holds {kinds[0]} and {graphs[odd].edges.title} holds "
+            f"{kinds[odd]}, going by the headings in row 1 of each, so their accounts do not fit "
+            "together. Give files of one kind, or name their columns with `source=` and `target=`."
+        )
+    return [
+        read_posts(_unnested(graph.edges, options, reading), layout, options, reading)
+        for graph, layout in zip(graphs, layouts, strict=True)
+        if layout
+    ]
+
+
+def finish_posts(
+    raw: RawGraph,
+    files: Sequence[PostFile],
+    tables: Sequence[Table],
+    options: FileOptions,
+    reading: ReadOptions,
+) -> RawGraph:
+    """Check a graph of posts against its files, and lay the tables of nodes over it."""
+    for file in files if "columns" not in reading.ignore else ():
+        used = {folded(name) for name in (*file.layout.columns, *reading.post_columns)}
+        places = [n for n, name in enumerate(file.table.names) if folded(name) in used]
+        unread = file.table.without(*places) | file.table.unread_sample
+        check_unread_columns(file.table, unread, _rows_read(file), raw)
+    assert raw.posted is not None
+    check_overlap(raw, raw.posted)
+    check_lost_acts(raw)
+    for table in tables:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _rows_read(file: PostFile) -> RowsRead:
+    read, posts = RowsRead(), file.parts[0]
+    for act, references in [(None, posts.authors), *posts.acts.items()]:
+        first = np.flatnonzero(references.rows < SAMPLE_ROWS)
+        for names in (references.ids, references.handles):
+            rows = references.rows[first].tolist()
+            read.add(rows, names.take(first).to_pylist(), [act] if act else [])
+    if posts.parents is not None:
+        parents = posts.parents[:SAMPLE_ROWS].to_pylist()
+        read.add(range(len(parents)), parents, ["reply"])
+    return read
+
+
+def _unnested(table: Table, options: FileOptions, reading: ReadOptions) -> Table:
+    """Give a column to each dotted path that the options name."""
+    table = with_paths(flat_table(table), options.named_columns, required=True)
+    for name in options.named_columns:
+        refuse_flattened_records(table, name)
+    return with_paths(table, reading.post_columns)
+
+
+def _of_plain_edges(
+    graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
+) -> RawGraph:
+    """A table of nodes may add accounts that have no link. A form of a sample adds nobody."""
+    samples = [t for t in tables if t.find("sample_ticket") is not None and forms.is_form(t)]
+    samples = samples if any(len(graph.edges) for graph in graphs) else []
+    listings = [table for table in tables if all(table is not each for each in samples)]
+    if any(may_be_damaged(table, reading) for table in listings):
+        ids = pc.unique(concatenated([ids_in(graph, options) for graph in graphs]))
+        listings = [with_recovered_ids(table, ids, None, reading) for table in listings]
+    raw = join(graphs, listings, options, reading)
+    for table in samples:
+        raw = with_table(raw, table, options, reading)
+    return raw
+
+
+def _doubt_types(options: FileOptions) -> None:
+    if options.type_weights:
+        raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
+    if acts := [name for name in options.types if act_named(name)]:
+        note(
+            "type_unused",
+            "These are plain edges and not posts, so the type {type!r} left none of them out.",
+            type=acts[0],
+        )

@@ -1,0 +1,94 @@
+"""Checks that the links which were read can be links between accounts, whoever exported them."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.arrays import Arrow, Mask
+from fjneo.errors import InputError
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.tables import cells
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.network.keys import positions, shown
+from fjneo.network.notes import note
+
+OF_ALL_POSTS = ("addressed_never_write", "acts_lost")
+"""The codes of the warnings that a further export can settle."""
+_HANDFUL, _MANY_ROWS = 5, 50
+_MUCH_LOST, _FEW_LOST = 0.25, 10  # a share of the acts, and a count that is not worth a warning
+
+
+def check_end(table: Table, heading: str, end: Arrow, listed: Arrow | None) -> None:
+    """Refuse a column that cannot hold accounts, and warn of one that seems not to.
+
+    An id that a table of nodes lists is taken at its word.
+    """
+
+    def unlisted(ids: Arrow) -> Arrow:
+        return ids if listed is None else ids.filter(pa.array(positions(ids, listed) < 0))
+
+    first = pc.unique(end[:SAMPLE_ROWS])
+    if len(first) <= _HANDFUL and len(unlisted(first)):
+        values = pc.unique(end).to_pylist()
+        if {value.lower() for value in values} <= {"true", "false"}:
+            raise InputError(
+                f"The {shown(heading)} of {table.title} holds true and false, and no accounts. "
+                f"Name the columns of the accounts with `source=` and `target=`. {table.known}"
+            )
+        if len(values) <= _HANDFUL and len(end) >= _MANY_ROWS and len(table.all_names) > 3:
+            note(
+                "few_distinct_ends",
+                "The column {column} has only {count} different values in {rows:,} links, such as "
+                "{example}. If those are no accounts, name other columns with `source=` and "
+                "`target=`. If they are, list them in a table given as `nodes=`.",
+                column=shown(heading),
+                count=len(values),
+                rows=len(end),
+                example=shown(values[0]),
+            )
+    if not cells.has_any(end, b"[]{}"):
+        return
+    odd = unlisted(pc.unique(end.filter(pc.match_substring_regex(end, r"[\[\]{}]"))))
+    if len(odd):
+        note(
+            "ids_with_brackets",
+            "{count:,} ids in {column} hold brackets, such as {example}. If those are pieces of "
+            "lists or records, correct the file. If they mean nobody, leave them out with "
+            "`exclude=`. If they are accounts, list them in a table given as `nodes=`.",
+            count=len(odd),
+            column=shown(heading),
+            example=shown(odd[0].as_py()),
+        )
+
+
+def check_overlap(raw: RawGraph, writes: Mask) -> None:
+    """Warn if nobody who is addressed also writes: the two ends then go by different ids."""
+    is_addressed = np.zeros(raw.keys.size, dtype=bool)
+    for each in raw.edges:
+        is_addressed[each.targets] = True
+    if np.count_nonzero(is_addressed) > 1 and not (is_addressed & writes).any():
+        note(
+            "addressed_never_write",
+            "None of the {count:,} accounts that are addressed is among those who write, so one "
+            "person may have been read as two. If only the authors are hashed, export again "
+            "without that. If the targets are posts, give `source=`, `post=` and `parent=`.",
+            count=np.count_nonzero(is_addressed),
+        )
+
+
+def check_lost_acts(raw: RawGraph) -> None:
+    """Warn if much of an export of posts gave no link."""
+    if (posts := raw.provenance.posts) is None:
+        return
+    lost, kept = posts["outside"] + posts["deleted"], sum(posts["acts"].values())
+    if lost > _MUCH_LOST * (lost + kept) and (lost >= _FEW_LOST or not kept):
+        note(
+            "acts_lost",
+            "{lost:,} acts gave no link, and {kept:,} gave one: {outside:,} answer a post that is "
+            "not in the export, and {deleted:,} are by or to an account that is deleted or not "
+            "named. Add the posts that are answered, such as Reddit's submissions, as `edges=`.",
+            lost=lost,
+            kept=kept,
+            outside=posts["outside"],
+            deleted=posts["deleted"],
+        )
