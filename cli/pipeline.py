@@ -57,6 +57,13 @@ class Source:
         acts = {k: v for k, v in self.subgraph.items() if k in ("types", "type_weights")}
         return self.files | acts | self.reading
 
+    @property
+    def database_keywords(self) -> dict[str, Any]:
+        from fjneo.database.database import without_applied
+
+        keywords = self.subgraph | self.reading
+        return without_applied(self.database, keywords, saved_among(keywords))
+
     def load(self, progress: Progress) -> "Network":
         from fjneo.network.lookups import input_record, with_origin
 
@@ -64,7 +71,7 @@ class Source:
             progress("Reading files", 0, None)
             network = fjneo.Network.from_files(**self.file_keywords)
         else:
-            network = self.database.load(progress=progress, **self.subgraph, **self.reading)
+            network = self.database.load(progress=progress, **self.database_keywords)
         return with_origin(network, input=input_record(network) | {"config": self.config})
 
     def refuse_to_replace_input(self, output: str | None, tops_up: bool = False) -> None:

@@ -7,6 +7,7 @@ import click
 from fjneo.options import act_named
 
 from .. import flags, summaries, terminal
+from ..config import saved_among
 from ..help_layout import Command
 from ..option_groups import options_given
 from ..pipeline import confirm_replacing, connect
@@ -52,4 +53,10 @@ def import_files(
     confirm_replacing(database, given)
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)
+    if counts["edges_outside_window"] and saved_among(given).keys() & {"since", "until"}:
+        terminal.warn(
+            f"{counts['edges_outside_window']:,} links lie outside the window of time that "
+            f"{config} sets, and were not imported. To store them, take the window out of that "
+            "file and import again with --merge."
+        )
     summaries.show_import(counts, json)

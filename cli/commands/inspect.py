@@ -25,5 +25,5 @@ def inspect(json: bool, **values: Any) -> None:
 
             found = inspect_files(**source.file_keywords)
         else:
-            found = source.database.inspect(progress=progress, **source.subgraph, **source.reading)
+            found = source.database.inspect(progress=progress, **source.database_keywords)
     terminal.emit_json(found) if json else summaries.describe_inspection(found)

@@ -1,15 +1,15 @@
 """The public face of a Neo4j connection."""
 
-import dataclasses
 import time
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import own_prefix
 from fjneo.database import payload
 from fjneo.database.connection import Address, Connection, quoted
+from fjneo.database.file_imports import FileImport
+from fjneo.database.import_record import OF_LINKS, read_record
 from fjneo.database.importing import import_graph
 from fjneo.database.loading import load_network, read_graph
 from fjneo.database.overview import overview, paths_through_posts
@@ -20,7 +20,7 @@ from fjneo.database.shipped_queries import browser_links, run_query
 from fjneo.database.targets import require_own_input_kept, require_right_to_write
 from fjneo.errors import InputError
 from fjneo.io.ingest.graph_summary import survey
-from fjneo.io.load import read_files, split_options
+from fjneo.io.load import split_options
 from fjneo.keywords import (
     FileKeywords,
     Paths,
@@ -34,7 +34,6 @@ from fjneo.options import (
     DEFAULT_LABEL,
     DEFAULT_PREFIX,
     DEFAULT_TYPE,
-    act_named,
     whole_number,
 )
 from fjneo.progress import Progress, as_callback, silent
@@ -179,23 +178,8 @@ class Database:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "These are plain edges")  # `type` then names theirs
-            acts: dict[str, Any] = (
-                {"types": [type]} if act_named(type) and not file_options.types else {}
-            )
-            raw = read_files(
-                edges, nodes, dataclasses.replace(file_options, **acts), payload.with_gaps(reading)
-            )
-        graph = payload.from_raw(raw, reading, merge)
-        if graph.are_posts and type != DEFAULT_TYPE and not act_named(type):
-            raise InputError(
-                "Posts are stored under the types RETWEET, QUOTE, REPLY and MENTION. "
-                "Leave out `type=`, or choose among those."
-            )
-        return import_graph(
-            self._connection, graph, label, type, reading.key, merge, replace, batch_size, progress
-        )
+        placing = (label, type, merge, replace, batch_size, progress)
+        return FileImport(self._connection, *placing, file_options, reading).run(edges, nodes)
 
     @checks_keywords
     def import_network(
@@ -278,3 +262,19 @@ def distrust_cypher(database: Database, file: str, saved: Mapping[str, Any]) -> 
     conditions = [Projection.of(where=saved["where"]).condition] if saved.get("where") else []
     if queries or conditions:
         database._connection.guard = Guard(file, queries, conditions)
+
+
+def without_applied(
+    database: Database, keywords: Mapping[str, Any], saved: Collection[str]
+) -> dict[str, Any]:
+    """Leave out the `saved` keywords by which `import` has already turned or weighed links."""
+    own = dict(keywords)
+    if not set(saved) & set(OF_LINKS):
+        return own
+    record = read_record(database._connection, Projection.of(own.get("label")).labels)
+    applied = [name for name in OF_LINKS if name in saved and record.has_applied(name, own[name])]
+    if "orientation" in applied:
+        own["orientation"] = "natural"
+    if "type_weights" in applied:
+        own["types"] = [*own.get("types", ()), *own.pop("type_weights")]
+    return own

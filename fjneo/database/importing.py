@@ -1,20 +1,25 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fjneo.arrays import Ints
-from fjneo.database.comparing import Stored, compare, fitted
+from fjneo.database.comparing import Stored, compare
 from fjneo.database.connection import Connection, TooLargeError, Transaction, in_batches, quoted
+from fjneo.database.corrections import STORED_TIME, TIME_PARAMETERS, Corrections
 from fjneo.database.fence import Fence
+from fjneo.database.import_record import ImportRecord, write_record
+from fjneo.database.merging import fitted
 from fjneo.database.own_names import is_own_label
 from fjneo.database.payload import Payload
+from fjneo.database.post_ledger import forget_posts
 from fjneo.database.projection import ACT_TYPES, Projection
 from fjneo.database.scan import subgraph_ids
 from fjneo.errors import DatabaseError, InputError
-from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links
+from fjneo.network.timeline import Links
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress
 
@@ -36,7 +41,10 @@ def import_graph(
     replace: bool,
     batch_size: int | None,
     progress: Progress,
+    corrections: Corrections | None = None,
+    afterwards: Callable[[Stored], None] | None = None,
 ) -> dict[str, Any]:
+    """`afterwards` gets what the label held before, and runs while the import is still marked."""
     if merge and replace:
         raise InputError(
             "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
@@ -50,8 +58,6 @@ def import_graph(
     types = ACT_TYPES if payload.are_posts else kind
     target = Projection.of(label, types, key=key, time="time" if payload.links else None)
     marker = {"label": label, "type": ", ".join(wanted)}
-    if merge:
-        payload = fitted(connection, payload, target, progress)
     fence, own = (
         Fence(connection, "FJImport", "label", label),
         marker | {"fingerprint": payload.fingerprint},
@@ -70,27 +76,37 @@ def import_graph(
             )
         return stored
 
-    # First without a claim, so that an import which is refused or idle disturbs no other.
-    stored = None if replace else compared(claimed=False)
-    changes = stored.changes if stored else {}
-    if claimed := replace or any(changes.values()):
+    def claim() -> None:
         connection.write(
             "MERGE (i:FJImport {writer: $token}) SET i += $own", token=fence.token, own=own
         )
         connection.transact(fence.claim)
+
+    if corrections:
+        claim()
+        corrections.apply(fence, target)
+    if merge:
+        payload = fitted(connection, payload, target, progress)
+    # First without a claim, so that an import which is refused or idle disturbs no other.
+    stored = None if replace else compared(claimed=False)
+    changes = stored.changes if stored else {}
+    if claimed := bool(replace or corrections or any(changes.values())):
+        claim()
         if replace:
             _delete(fence, target, batch_size or BATCH_SIZE, progress)
         stored = compared(claimed=True)
+        if not stored.nodes:  # what was recorded of an earlier graph no longer holds
+            forget_posts(connection, label)
+            write_record(connection, label, ImportRecord())
         size = batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
         changes = stored.changes  # before the new nodes get their ids
         _store_nodes(fence, target, stored, size, progress)
         _store_arcs(fence, payload, target, stored, size, progress)
-    connection.write(_FINISH, **own, token=fence.token, all=replace, claimed=claimed)
     assert stored is not None
-    totals = {
-        "nodes": payload.keys.size,
-        "edges": sum(each.sources.size for each in wanted.values()),
-        "merged_edges": payload.merged,
+    if afterwards is not None:
+        afterwards(stored)
+    connection.write(_FINISH, **own, token=fence.token, all=replace, claimed=claimed)
+    totals = payload.totals(kind) | {
         "nodes_now": stored.nodes + changes["nodes_created"],
         "edges_now": stored.arcs + changes["edges_created"],
     }
@@ -205,12 +221,10 @@ def _store_arcs(
     key = target.reading.key
     ends = f"UNWIND range(0, size($a_ids) - 1) AS i {_found('a', key)} {_found('b', key)}"
     weights = "".join(f" SET r.{quoted(name)} = $weights[i]" for name in payload.weight_names)
-    time = "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
-    time += "WHEN $times[i] <> $none THEN datetime({epochMillis: $times[i]}) END"
     names = dict.fromkeys(["time", payload.reading.column("time")] if payload.links else [])
     clauses = {
-        "CREATE": "".join(f" SET r.{quoted(name)} = {time}" for name in names),
-        "MATCH": f" WHERE coalesce(r.time, '') = coalesce({time}, '')" if names else "",
+        "CREATE": "".join(f" SET r.{quoted(name)} = {STORED_TIME}" for name in names),
+        "MATCH": f" WHERE coalesce(r.time, '') = coalesce({STORED_TIME}, '')" if names else "",
     }
     for verb, by_type in (("CREATE", stored.new_arcs), ("MATCH", stored.reweighted_arcs)):
         for kind, links in by_type.items():
@@ -230,4 +244,4 @@ def _store_batch(
     for name, array in (("weights", part.weights), ("times", part.times)):
         if f"${name}" in query and array is not None:
             lists[name] = array.tolist()
-    _checked(fence, query, lists | {"numbered": NUMBERED_BELOW, "none": NO_TIME}, stop - start)
+    _checked(fence, query, lists | TIME_PARAMETERS, stop - start)

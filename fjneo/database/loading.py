@@ -14,6 +14,7 @@ from fjneo.database.custom_cypher import (
     query_nodes,
     wanted_values,
 )
+from fjneo.database.import_record import OF_OPINIONS, ImportRecord, read_record
 from fjneo.database.overview import advice, paths_through_posts
 from fjneo.database.parameters import require_comparable
 from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS, stored_scores
@@ -27,10 +28,10 @@ from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.io.ingest.selection import POSTED
 from fjneo.io.load import read_node_tables
 from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
-from fjneo.io.tables.values import Column
+from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
-from fjneo.network.notes import collecting_notes, note
+from fjneo.network.notes import collecting_notes, note, warn_of
 from fjneo.progress import Progress
 
 _SAMPLE = 200
@@ -91,7 +92,44 @@ def read_graph(
         platform = next(filter(None, rows.values[PLATFORM_PROPERTY]), None)
         posted = _who_posted(raw, rows.values[POSTED_PROPERTY], projection.reading)
         raw = replace(raw, posted=posted, provenance=replace(raw.provenance, platform=platform))
-    return _with_values(raw, projection, rows.values), projection
+    record = read_record(connection, projection.labels)
+    _warn_from_record(record, projection)
+    return _with_values(raw, projection, rows.values, record), projection
+
+
+def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
+    reading = projection.reading
+    for warning in record.warnings if projection.are_posts else ():
+        if warning.code != "unread_column" or "columns" not in reading.ignore:
+            warn_of(warning)
+    given = {"orientation": reading.orientation, "type_weights": projection.type_weights}
+    for keyword, value in given.items():
+        if record.has_applied(keyword, value):
+            note(
+                "applied_twice",
+                "The graph was imported with this {keyword}, and it now applies a second time. "
+                "Leave it out, unless you mean that.",
+                keyword=f"`{keyword}=`",
+            )
+
+
+def _is_rescaled_already(values: list[Any], reading: ReadOptions, record: ImportRecord) -> bool:
+    """`import` stores `opinion` from 0 to 1, so its range or map must not apply again."""
+    given = [name for name in OF_OPINIONS if getattr(reading, name)]
+    if not given or reading.column("opinion") != "opinion":
+        return False
+    numbers = as_numbers(values)
+    if np.isnan(numbers).all() or ((numbers < 0) | (numbers > 1)).any():
+        return False
+    if all(record.has_applied(name, getattr(reading, name)) for name in given):
+        return True
+    if reading.opinion_range is not None and reading.opinion_range[0] < 0:
+        note(
+            "maybe_rescaled_twice",
+            "All stored opinions lie from 0 to 1, and `opinion_range=` moves them all towards the "
+            "high side. If `import` has rescaled them already, leave that out.",
+        )
+    return False
 
 
 def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
@@ -116,7 +154,9 @@ def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
     return posted
 
 
-def _with_values(raw: RawGraph, projection: Projection, values: dict[str, list[Any]]) -> RawGraph:
+def _with_values(
+    raw: RawGraph, projection: Projection, values: dict[str, list[Any]], record: ImportRecord
+) -> RawGraph:
     """The nodes' own, and over them those of any tables."""
     reading, keys = projection.reading, raw.keys
     roles = {
@@ -124,6 +164,8 @@ def _with_values(raw: RawGraph, projection: Projection, values: dict[str, list[A
         for role in NODE_ROLES
         if (found := values[reading.column(role)])
     }
+    if "opinion" in roles and _is_rescaled_already(values["opinion"], reading, record):
+        roles["opinion"] = replace(roles["opinion"], is_final=True)
     kept = {name: values[name] for name in reading.kept if any(v is not None for v in values[name])}
     raw, options = (
         replace(raw, roles=roles, properties=kept | dict(raw.properties)),

@@ -22,6 +22,7 @@ _ALWAYS_OURS = (
 """What a run of format 1 may have put on a node. Later runs list their own."""
 ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged")
 MARKER = "FJNode"
+_RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJLane")
 
 
 def marker(prefix: str) -> str:
@@ -54,4 +55,4 @@ def labels_for(prefix: str) -> tuple[str, ...]:
 
 def is_own_label(label: str) -> bool:
     is_marker = re.fullmatch(rf"{MARKER}(_\w+|[0-9a-f]{{16}})?", label)
-    return bool(is_marker) or label in ("FJRun", "FJImport", "FJLane", *ROLE_LABELS)
+    return bool(is_marker) or label in (*_RECORDS, *ROLE_LABELS)

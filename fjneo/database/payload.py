@@ -58,6 +58,10 @@ class Payload:
         arcs = self.matrix.tocoo()
         return {usual: Links(None, arcs.row, arcs.col, None, arcs.data)}
 
+    def totals(self, usual: str) -> dict[str, int]:
+        edges = sum(each.sources.size for each in self.by_type(usual).values())
+        return {"nodes": self.keys.size, "edges": edges, "merged_edges": self.merged}
+
     @cached_property
     def node_values(self) -> dict[str, Arrow]:
         """The properties, with those that follow from the scores."""

@@ -1,0 +1,130 @@
+"""Corrects what earlier imports stored, where new posts show who a handle really is.
+
+An account that was known only by its handle takes its id as its key. If both had a node, the two
+become one. A link that went by a handle moves, if that handle now belongs to another account.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fjneo.arrays import Ints, Mask
+from fjneo.database.connection import quoted
+from fjneo.database.fence import Fence
+from fjneo.database.payload import SCORE_LISTS, Payload
+from fjneo.database.projection import Projection
+from fjneo.io.ingest.accounts import Owners
+from fjneo.network.keys import as_text, positions
+from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links, places_among
+
+STORED_TIME = (
+    "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
+    "WHEN $times[i] <> $none THEN datetime({epochMillis: $times[i]}) END"
+)
+"""Cypher for the `i`th of the `$times`, as a relationship holds it."""
+TIME_PARAMETERS = {"numbered": NUMBERED_BELOW, "none": NO_TIME}
+_BATCH = 2000
+_PAIRS = (
+    "UNWIND range(0, size($first) - 1) AS i MATCH (a) WHERE elementId(a) = $first[i] "
+    "MATCH (b) WHERE elementId(b) = $second[i]"
+)
+# The account keeps its own values and gains the others. A label outranks a mean of scores.
+_ABSORB = f"""{_PAIRS}
+    WITH a, b, properties(a) AS own, coalesce(b.known, true) AND b.opinion IS NOT NULL
+      AND (a.{SCORE_LISTS[1]} IS NOT NULL OR a.known = false) AS has_label
+    SET a += properties(b) SET a += own
+    SET a.opinion = CASE WHEN has_label THEN b.opinion ELSE a.opinion END,
+      a.known = CASE WHEN has_label THEN b.known ELSE a.known END
+    WITH b WHERE NOT EXISTS {{ (b)--() }} DELETE b"""
+
+
+class StoredAccounts(NamedTuple):
+    element_ids: list[str]
+    keys: list[Any]
+    names: list[Any]
+
+
+@dataclass
+class Corrections:
+    renamed: dict[str, str] = field(default_factory=dict)
+    """The new key, by a node's element id."""
+    absorbed: dict[str, str] = field(default_factory=dict)
+    """By the element id of a node that went by a handle, that of the account's other node."""
+    stale: dict[str, tuple[list[str], list[str], list[int]]] = field(default_factory=dict)
+    """By their type, the relationships to delete: both ends' element ids, and their times."""
+
+    def __bool__(self) -> bool:
+        return bool(self.renamed or self.absorbed or self.stale)
+
+    def apply(self, fence: Fence, target: Projection) -> None:
+        """Keys change last, so that an import which is interrupted finds the rest again."""
+        for kind, (sources, targets, times) in self.stale.items():
+            query = (
+                f"{_PAIRS} MATCH (a)-[r:{quoted(kind)}]->(b) "
+                f"WHERE coalesce(r.time, '') = coalesce({STORED_TIME}, '') DELETE r"
+            )
+            _in_batches(fence, query, first=sources, second=targets, times=times)
+        _in_batches(fence, _ABSORB, first=[*self.absorbed.values()], second=[*self.absorbed])
+        rename = (
+            "UNWIND range(0, size($first) - 1) AS i MATCH (a) WHERE elementId(a) = $first[i] "
+            f"SET a.{quoted(target.reading.key)} = $keys[i]"
+        )
+        _in_batches(fence, rename, first=[*self.renamed], keys=[*self.renamed.values()])
+
+
+def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> None:
+    def run(parameters: dict[str, Any]) -> None:
+        fence.transact(lambda tx: tx.run(query, parameters | TIME_PARAMETERS).consume())
+
+    for start in range(0, len(lists["first"]), _BATCH):
+        run({name: values[start : start + _BATCH] for name, values in lists.items()})
+
+
+def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:
+    """Give each node's key, or if that is its handle, the key of the account that now has it."""
+    keys, places = list(map(str, stored.keys)), positions(stored.keys, owners.handles)
+    for node in np.flatnonzero(places >= 0).tolist():
+        if str(stored.names[node]).lower() == keys[node]:
+            keys[node] = owners.keys[int(places[node])].as_py()
+    return keys
+
+
+def corrections_for(
+    stored: StoredAccounts, keys: list[str], before: Payload | None, after: Payload
+) -> Corrections:
+    """`before` is the graph of the earlier posts, and `after` of all. `keys` are `keys_now`."""
+    found = Corrections()
+    node_of = dict(zip(map(str, stored.keys), stored.element_ids, strict=True))
+    element_ids, new_keys = dict(node_of), {}
+    for old, new, element_id in zip(map(str, stored.keys), keys, stored.element_ids, strict=True):
+        if old != new and new in node_of:
+            found.absorbed[element_id] = node_of[new]
+        elif old != new:
+            found.renamed[element_id] = new_keys[old] = new
+            node_of[new] = element_id
+    if before is None:
+        return found
+
+    old_keys = as_text(before.keys).to_pylist()
+    places = positions([new_keys.get(key, key) for key in old_keys], after.keys)
+    nodes = np.array([element_ids.get(key, "") for key in old_keys], dtype=object)
+    wanted: Mapping[str, Links] = after.by_type("")
+    for kind, links in before.by_type("").items():
+        if links.times is None:  # the earlier posts gave no link
+            continue
+        is_stored = (nodes[links.sources] != "") & (nodes[links.targets] != "")
+        gone = links.take(is_stored & ~_among(links, places, wanted.get(kind)))
+        if gone.sources.size:
+            ends = nodes[gone.sources].tolist(), nodes[gone.targets].tolist()
+            found.stale[kind] = (*ends, np.asarray(gone.times).tolist())
+    return found
+
+
+def _among(links: Links, places: Ints, others: Links | None) -> Mask:
+    """Tell which links, with their ends moved to these places, are among the others."""
+    if others is None:
+        return np.zeros(links.sources.size, dtype=bool)
+    moved = replace(links, sources=places[links.sources], targets=places[links.targets])
+    return places_among(moved, others) >= 0
