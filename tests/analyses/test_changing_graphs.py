@@ -63,7 +63,8 @@ def test_the_share_range_holds_before_and_after_the_owed_accounts_are_labelled(c
             widths[when].append(span["high"] - span["low"])
     for held in hits.values():
         assert binomtest(sum(held), len(held), 0.95, alternative="less").pvalue > 0.05
-    assert np.mean(widths["after"]) < min(0.25, np.mean(widths["before"]) + 1e-9)
+    widest = 0.3 if change == "shrinks" else 0.25  # a third of the labels are lost, and none owed
+    assert np.mean(widths["after"]) < min(widest, np.mean(widths["before"]) + 1e-9)
 
 
 def test_an_influx_of_one_camp_never_makes_the_report_name_the_wrong_leader():

@@ -49,6 +49,7 @@ _REFUSED_TEXT = {
     "a DIMACS file": r"(c\b[^\n]*+\n)*+p (edge|sp|col|max) \d+ \d+",
     "a graph6 or sparse6 file": r">>(graph|sparse)6<<",
     "a Cypher script": r"(:begin\s++)?(CREATE|MERGE) ?(\(|CONSTRAINT|INDEX)",
+    "JSON behind a comment or a Markdown fence": r'(#|//|```)[^\n]*+\n\s*+[\[\s]*+\{\s*+"',
     "a Git LFS pointer": r"version https://git-lfs",
 }
 _REFUSED_SUFFIXES = {".metis": "a METIS file", ".lgl": "an LGL file", ".sif": "a SIF file"}

@@ -10,6 +10,7 @@ from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import layout_for
 from fjneo.io.ingest import forms
 from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
+from fjneo.io.ingest.input_checks import doubt_spellings
 from fjneo.io.ingest.joining import join
 from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap
 from fjneo.io.ingest.node_columns import with_table
@@ -23,7 +24,7 @@ from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.nested import flat_table, refuse_flattened_records, with_paths
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network.headings import folded
-from fjneo.network.keys import concatenated
+from fjneo.network.keys import as_text, concatenated
 from fjneo.network.notes import note
 from fjneo.options import act_named
 
@@ -79,6 +80,8 @@ def finish_posts(
     assert raw.posted is not None
     check_overlap(raw, raw.posted)
     check_lost_acts(raw)
+    if options.parent and "case" not in reading.ignore:  # its authors may be handles
+        doubt_spellings(as_text(raw.keys))
     for table in tables:
         raw = with_table(raw, table, options, reading)
     return raw

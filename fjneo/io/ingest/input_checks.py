@@ -175,8 +175,10 @@ def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
 
 
 def doubt_spellings(keys: Arrow) -> None:
-    """Ids that differ only in case, or by an @, are most likely one account."""
+    """Ids that differ only in case, an @ or the coding of a letter are most likely one account."""
     plain = plain_handles(keys)
+    if not pc.all(pc.string_is_ascii(plain)).as_py():
+        plain = pc.utf8_normalize(plain, "NFKD")
     if not pc.all(pc.equal(plain, keys)).as_py() and (row := first_repeat(plain)) is not None:
         other = keys[int(positions(plain[row : row + 1], plain)[0])]
         note(

@@ -11,6 +11,7 @@ from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import PostLayout, Who
 from fjneo.io.formats.twarc import referenced_accounts
 from fjneo.io.ingest.accounts import References
+from fjneo.io.ingest.node_tables import spelt_alike
 from fjneo.io.ingest.post_records import Posts
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells, id_lists
@@ -74,6 +75,8 @@ def _posts_in(
     if layout.parent:
         parents = _text(table, layout.parent)
         posts.parents = pc.if_else(pc.equal(parents, ""), _text(table, layout.thread), parents)
+    if options.parent:
+        posts.authors = posts.authors._replace(ids=spelt_alike(posts.authors.ids, reading))
     if layout.platform == "Reddit":
         posts.ids = _full_names(posts.ids, posts.parents)
     if layout.platform == "Bluesky":
