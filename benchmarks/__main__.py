@@ -26,6 +26,7 @@ SECTIONS = (
     "questions",
     "impact",
     "report",
+    "path",
     "tilings",
     "posts",
     "database",

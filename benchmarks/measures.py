@@ -1,5 +1,8 @@
 """What is timed alike in this version and in the baseline, so it uses only the public interface."""
 
+import contextlib
+import importlib
+import io
 import pickle
 import sys
 import time
@@ -28,6 +31,14 @@ def analyse(
     result = getattr(fjneo, name)(network, **keywords)
     seconds, keys = time.perf_counter() - begun, {} if name == "report" else result.to_dict()
     return seconds, keys | {"protected": list(keys.get("protected", ()))}
+
+
+def command(*arguments: str) -> None:
+    """Run the command line, with nothing printed."""
+    cli = importlib.import_module("fjneo_cli.main").cli
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        if cli(list(arguments), standalone_mode=False):
+            raise RuntimeError(f"fjneo {' '.join(arguments)} failed")
 
 
 if __name__ == "__main__":

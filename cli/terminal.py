@@ -4,7 +4,6 @@ import contextlib
 import itertools
 import json
 import math
-import re
 import shutil
 import sys
 import textwrap
@@ -16,7 +15,7 @@ from typing import Any
 import click
 
 from fjneo.options import as_options
-from fjneo.progress import Bar, Progress
+from fjneo.progress import Bar, Clock, Progress, stage_name
 
 _SECONDS_BETWEEN_NEWS = 10.0
 _GAP, _NARROWEST = "   ", 8
@@ -96,11 +95,12 @@ def _cell(value: Any) -> str:
 def progress() -> Iterator[Progress]:
     """A bar on a terminal; elsewhere a line for each stage that takes a while."""
     if not sys.stderr.isatty():
-        begun, printed = time.monotonic(), dict[str, tuple[str, float]]()
+        begun, printed, clock = time.monotonic(), dict[str, tuple[str, float]](), Clock()
 
         def line(stage: str, done: float, total: float | None) -> None:
-            # What follows a colon or a comma is news of a stage, such as the best cost so far.
-            name, now = re.split("[:,] ", stage)[0], time.monotonic()
+            name, now = stage_name(stage), time.monotonic()
+            if (left := clock.time_left(stage, done, total)) and total:
+                stage = f"{stage}: {done / total:.0%}, {left}"
             text, when = printed.get(name, ("", -math.inf))
             if stage != text and now - when >= _SECONDS_BETWEEN_NEWS and now - begun >= 0.5:
                 printed[name] = stage, now

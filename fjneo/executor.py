@@ -5,7 +5,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
@@ -26,15 +26,35 @@ def run_tasks(
     tasks: Sequence[Task],
     jobs: int = 1,
     scheduler: str | None = None,
+    threads: int = 1,
 ) -> Iterator[tuple[int, T]]:
-    """Yields `(position, function(shared, task))` as tasks end. A worker gets `shared` once."""
+    """Yield `(position, function(shared, task))` as tasks end. A worker gets `shared` once.
+
+    With no other workers, `threads` share the tasks. That pays where kernels do most of the work.
+    """
     whole_number("jobs", jobs, 1)
     if scheduler is not None:
         yield from _on_cluster(function, shared, tasks, scheduler)
     elif jobs > 1 and len(tasks) > 1:
         yield from _in_processes(function, shared, tasks, min(jobs, len(tasks)))
+    elif threads > 1 and len(tasks) > 1:
+        yield from _in_threads(function, shared, tasks, threads)
     else:
         yield from ((place, function(shared, task)) for place, task in enumerate(tasks))
+
+
+def _in_threads(
+    function: Callable[[Shared, Task], T], shared: Shared, tasks: Sequence[Task], threads: int
+) -> Iterator[tuple[int, T]]:
+    pool = ThreadPoolExecutor(threads)
+    try:
+        futures = [pool.submit(function, shared, task) for task in tasks]
+        for place, future in enumerate(futures):
+            while not wait([future], timeout=0.2).done:  # on Windows, only so is Ctrl-C heard
+                pass
+            yield place, future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _receive(shared: object, threads: int) -> None:

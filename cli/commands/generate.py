@@ -30,6 +30,11 @@ from ..pipeline import check_output, confirm_replacing, connect
 )
 @click.option("--cover", type=int, help="set-cover: how many sets may be chosen. [default: half]")
 @click.option("--quantile", type=float, help="set-cover: the quantile to flip. [default: 0.5]")
+@click.option(
+    "--heavy-tails",
+    is_flag=True,
+    help="posts: two camps, in which most accounts post once or twice and a few very often.",
+)
 @click.option("--output", metavar="FOLDER", help="Write edges.csv and nodes.csv there.")
 @click.option("--write", is_flag=True, help="Store the graph in Neo4j.")
 def generate(output: str | None, write: bool, json: bool, **values: Any) -> None:
@@ -62,7 +67,8 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
         if values["kind"] == "posts":
             from fjneo.studies.posts import write_export
 
-            write_export(Path(output), values["size"] or 100, values["seed"] or 0)
+            size, seed = values["size"] or 100, values["seed"] or 0
+            write_export(Path(output), size, seed, values["heavy_tails"])
         else:
             network.to_files(Path(output, "edges.csv"), Path(output, "nodes.csv"))
     if write:

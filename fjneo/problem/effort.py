@@ -4,6 +4,7 @@ Work is counted in visits to matrix entries and not in seconds, so that a seed g
 on any machine. A pass is one visit to every entry.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 
@@ -48,6 +49,8 @@ class Workload:
     """How often harden lets the attacker adapt."""
     exhaustive_attacks: int
     """After this many, harden gives up proving its choice the best."""
+    one_relaxation_from: float = math.inf
+    """On graphs of this many nodes or more, one short relaxation is the whole search for a flip."""
 
 
 WORKLOADS = {
@@ -136,5 +139,9 @@ def without_bound(workload: Workload) -> Workload:
     return replace(workload, bound_trials=1, bound_work=0, influence_work=0)
 
 
-GLANCE = without_bound(ONE_ROUND)
-"""For draws of estimated opinions, which differ by more than a longer search would gain."""
+LARGE_FOR_DRAWS = 5000  # nodes
+FOR_A_DRAW = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_DRAWS)
+"""For draws of the opinions, which differ by more than a longer search would gain.
+
+On smaller graphs a whole round takes only tenths of a second, and luck matters more.
+"""

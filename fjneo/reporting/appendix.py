@@ -106,9 +106,12 @@ def _first_distinct(parts: list[Ints], count: int) -> Ints:
 def listed_accounts(audit: Audit) -> Ints:
     """The nodes of the table, in order."""
     result, marked = audit.main, _marked(audit).values()
-    stooges, swayed = intervention.by_importance(result), intervention.swayed(result)
+    swayed = intervention.swayed(result)
+    stooges: Ints
     if audit.draws and (worth := audit.draws.worth) is not None:
         stooges = np.argsort(-worth, kind="stable")[: np.count_nonzero(audit.draws.chosen)]
+    else:
+        stooges = intervention.by_importance(result)
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [
         stooges[: _MOST_ROWS // 2],

@@ -13,8 +13,9 @@ from fjneo.analyses.harden.harden import defend_against
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.impact.impact import impact
 from fjneo.analyses.impact.result import ImpactResult
+from fjneo.analyses.robustness.copies import Copies
 from fjneo.analyses.robustness.result import Noise, RobustnessResult
-from fjneo.analyses.robustness.robustness import robustness
+from fjneo.analyses.robustness.robustness import for_another_attacker, robustness, was_interrupted
 from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance
 from fjneo.analyses.shared.prices import cost_in
@@ -26,21 +27,23 @@ from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.network.keys import Key
-from fjneo.network.lookups import with_strength
+from fjneo.network.lookups import labelling_of, with_strength
 from fjneo.network.periods import timeline_of
 from fjneo.notes import Note
 from fjneo.options import Intervention, whole_number
+from fjneo.problem.effort import LARGE_FOR_DRAWS
 from fjneo.problem.status_quo import find_status_quo
-from fjneo.progress import Progress
+from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import agreed, agreed_on_resistances, cheaper_from
 from fjneo.reporting.question import VOTE, is_about, one_network, one_question, picked
 from fjneo.reporting.stakes import Stakes
 from fjneo.reporting.stakes_as_given import flip_again, stakes_as_given
-from fjneo.reporting.stakes_over_draws import stakes_over_draws
+from fjneo.reporting.stakes_over_draws import scenarios_over_draws, stakes_over_draws
 
 # An account that is taken over can do all that another stooge can, so "both" is the cheapest.
 _STRONGEST_FIRST: tuple[Intervention, ...] = ("both", "opinion", "resistance")
 _PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
+_DRAWS_FOR_ONE_LINE = 12  # on a large graph; the ends of 9 or more still make an 80% range
 _FLAGGING = ("flagged", "flag_above", "push")
 _DRAWING = ("samples", *Noise.__annotations__)
 _WORKERS = ("jobs", "scheduler")
@@ -86,7 +89,8 @@ def complete_audit(
     auditor.leave_out_results_on_other_opinions()
     asked = auditor.settle_on_an_attack()
     draws = auditor.add_robustness(asked)
-    auditor.add_further_analyses()
+    if not (draws and was_interrupted(draws)):
+        auditor.add_further_analyses()
     return auditor.over_draws(asked, draws) if draws else auditor.as_given(asked)
 
 
@@ -96,7 +100,7 @@ class _Auditor:
     def __init__(
         self, given: Sequence[Result | Network], keywords: Mapping[str, Any], progress: Progress
     ) -> None:
-        self.keywords, self.progress = keywords, progress
+        self.keywords, self.overall = keywords, Overall(progress, "Auditing")
         self.network = with_strength(one_network(given), keywords.get("strength"))
         self.results = [each for each in given if isinstance(each, Result)]
         attacks = [each for each in self.results if isinstance(each, InterventionResult)]
@@ -124,7 +128,7 @@ class _Auditor:
             )
         if flagging:
             vote = picked(self.search, "model", "threshold", "quantile", "seed")
-            found = impact(self.network, progress=self.progress, **flagging, **vote)
+            found = impact(self.network, progress=self.overall.part(0.1), **flagging, **vote)
             self.others["impact"], self.network = found, found.network
 
     def leave_out_results_on_other_opinions(self) -> None:
@@ -154,7 +158,10 @@ class _Auditor:
         if asked is None:
             searches = [each.settings for each in self.others.values() if "effort" in each.settings]
             likewise = {name: each[name] for each in searches for name in ("seed", "effort")}
-            asked = flip(self.network, progress=self.progress, **likewise | self.search)
+            if labelling_of(self.network).estimated.any():  # the page shows draws, not this guess
+                likewise.setdefault("effort", "low")
+            progress = self.overall.part(0.1 if "effort" in likewise else 0.3)
+            asked = flip(self.network, progress=progress, **likewise | self.search)
         is_chosen = bool({"intervention", "norm", "method"} & self.search.keys())
         intervention = asked.intervention if is_chosen else _STRONGEST_FIRST[0]
         self.search |= {"direction": asked.direction, "intervention": intervention}
@@ -167,44 +174,61 @@ class _Auditor:
         is_whole = isinstance(found, RobustnessResult) and found.worth is not None
         if drawing or (is_unsure(asked) and not is_whole):
             settings = (found.settings if found else {}) | self.search | drawing
-            found = robustness(self.network, progress=self.progress, **settings, **self.workers)
+            progress = self.overall.part(0.22)
+            found = robustness(self.network, progress=progress, **settings, **self.workers)
             self.others["robustness"] = found
         return found if isinstance(found, RobustnessResult) and found.lead else None
 
     def add_further_analyses(self) -> None:
-        network, progress, keywords = self.network, self.progress, self.keywords
+        network, part, keywords = self.network, self.overall.part, self.keywords
         if keywords.get("sensitivity"):
-            self.others["sensitivity"] = sensitivity(network, progress=progress, **self.search)
+            self.others["sensitivity"] = sensitivity(network, progress=part(0.5), **self.search)
         # Each group and each period is tipped against the side that leads in it.
         search = self.workers | {k: v for k, v in self.search.items() if k != "direction"}
         if by := keywords.get("by"):
-            self.others["groups"] = groups(network, by, progress=progress, **search)
+            self.others["groups"] = groups(network, by, progress=part(0.3), **search)
         every = keywords.get("every")
         if every or (not self.results and _has_few_periods(network)):
-            self.others["trend"] = trend(network, every=every, progress=progress, **search)
+            self.others["trend"] = trend(network, every=every, progress=part(0.3), **search)
 
     def over_draws(self, asked: InterventionResult, draws: RobustnessResult) -> Audit:
         """The other attackers and the defence meet the very same draws of the opinions."""
-        same = picked(draws.settings, *VOTE, *_DRAWING, "seed", "effort") | self.workers
-        attackers = {
-            each: draws
-            if each == self.search["intervention"]
-            else robustness(self.network, intervention=each, progress=self.progress, **same)
-            for each in _STRONGEST_FIRST
-        }
         assert draws.worth is not None
         count = self.keywords.get("protect", _PROTECTED_UNASKED)
         ranking = leading(self.network, draws.worth * ~self.flagged, count) if count else []
         defence = self._given_defence()
         chosen = [*defence.protected] if defence else [key for key, _ in ranking]
-        stakes = stakes_over_draws(draws, chosen, self.workers, self.progress)
-        return self._audit(asked, asked, attackers, stakes)
+        copies = Copies.behind(draws.network, draws.settings)
+        attackers, scenarios = {self.search["intervention"]: draws}, []
+        try:
+            _stop_if_interrupted(draws)
+            progress = self.overall.part(0.42)
+            scenarios = scenarios_over_draws(draws, copies, chosen, self.workers, progress)
+            is_quick = self.network.nodes >= LARGE_FOR_DRAWS and "samples" not in self.keywords
+            samples = min(draws.samples, _DRAWS_FOR_ONE_LINE) if is_quick else draws.samples
+            lacking = [each for each in _STRONGEST_FIRST if each not in attackers]
+            for kind, share in zip(lacking, (0.45, 0.95), strict=True):
+                progress = self.overall.part(share)
+                found = for_another_attacker(draws, copies, kind, samples, self.workers, progress)
+                attackers[kind] = _stop_if_interrupted(found)
+        except KeyboardInterrupt:
+            self.notes.append(
+                Note(
+                    "report_interrupted",
+                    "Ctrl-C ended the report. Its verdict rests on {count:,} draws, and what was "
+                    "not yet found is left off this page.",
+                    count=draws.samples,
+                )
+            )
+        in_order = {each: attackers[each] for each in _STRONGEST_FIRST if each in attackers}
+        stakes = stakes_over_draws(draws, copies, chosen, scenarios)
+        return self._audit(asked, asked, in_order, stakes)
 
     def as_given(self, asked: InterventionResult) -> Audit:
         if not isinstance(asked, FlipResult):
             defence = self._defence(asked)
             chosen = [*defence.protected] if defence else self._leading_stooges(asked)
-            stakes = stakes_as_given(asked, chosen, None, self.progress)
+            stakes = stakes_as_given(asked, chosen, None, self.overall.part(0.9))
             return self._audit(asked, asked, {}, stakes)
 
         flips = self._flip_of_each_attacker(asked)
@@ -212,7 +236,7 @@ class _Auditor:
         chosen, defended = [], None
         if not self._defence(main) and (chosen := self._leading_stooges(main)):
             effort = main.settings.get("effort", "normal")
-            attack = flip_again(main, None, chosen, effort, self.progress)
+            attack = flip_again(main, None, chosen, effort, self.overall.part(0.6))
             main, defended = cheaper_from(main, attack.stooge), cost_of(attack)
 
         # If any search on the page met a cheaper flip, every figure uses it.
@@ -220,7 +244,7 @@ class _Auditor:
         self.others = {each.analysis: each for each in others}
         if (defence := self._given_defence()) and defence.protected:
             chosen, defended = [*defence.protected], cost_in(defence.curve[-1])
-        stakes = stakes_as_given(main, chosen, defended, self.progress)
+        stakes = stakes_as_given(main, chosen, defended, self.overall.part(0.9))
         if isinstance(sweep := self.others.get("sensitivity"), SensitivityResult):
             stakes, self.others["sensitivity"] = agreed_on_resistances(stakes, sweep)
         if asked is first and asked.method == "auto" and len(main.stooges) != len(first.stooges):
@@ -232,7 +256,7 @@ class _Auditor:
         flips = {
             each: asked
             if each == asked.intervention
-            else flip(self.network, intervention=each, progress=self.progress, **same)
+            else flip(self.network, intervention=each, progress=self.overall.part(0.12), **same)
             for each in _STRONGEST_FIRST
         }
         for weaker in _STRONGEST_FIRST[1:]:
@@ -269,7 +293,8 @@ class _Auditor:
             seed, effort = self.search.get("seed", 0), self.search.get("effort", "normal")
             kind = attack.intervention, attack.norm
             attacker = Attacker(status_quo, *kind, seed, None, self.flagged)
-            self.others["harden"] = defence = defend_against(attacker, count, effort, self.progress)
+            progress = self.overall.part(0.8)
+            self.others["harden"] = defence = defend_against(attacker, count, effort, progress)
         return defence
 
     def _audit(
@@ -282,6 +307,12 @@ class _Auditor:
         others = [self.others[name] for name in sorted(self.others)]
         intervention = self.search["intervention"]
         return Audit(main, intervention, asked, attackers, others, stakes, self.flagged, self.notes)
+
+
+def _stop_if_interrupted(draws: RobustnessResult) -> RobustnessResult:
+    if was_interrupted(draws):
+        raise KeyboardInterrupt
+    return draws
 
 
 def _has_few_periods(network: Network) -> bool:

@@ -15,6 +15,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.executor import run_tasks
 from fjneo.network.keys import Key
 from fjneo.options import Side
+from fjneo.problem.effort import LARGE_FOR_DRAWS
 from fjneo.progress import Progress
 from fjneo.reporting.stakes import (
     USUAL_RESISTANCE,
@@ -27,7 +28,8 @@ from fjneo.reporting.stakes import (
     scenario,
 )
 
-_REPEATED_DRAWS = 9  # for each further scenario, of which the page gives only a median
+# For each further scenario, of which the page gives only a median.
+_REPEATED_DRAWS, _REPEATED_DRAWS_IF_LARGE = 9, 5
 _ATTACKERS_SIDE: dict[str | None, Side] = {"high": "down", "low": "up"}
 
 
@@ -47,15 +49,37 @@ class _Study:
 
 
 def stakes_over_draws(
-    draws: RobustnessResult, chosen: list[Key], workers: Mapping[str, Any], progress: Progress
+    draws: RobustnessResult, copies: Copies, chosen: list[Key], scenarios: list[Scenario]
 ) -> Stakes:
     assert draws.lead is not None
     direction = _ATTACKERS_SIDE.get(draws.leader)
     costs = _costs(draws, direction)
-    numbers = _representative(costs)
-    study = _Study(
-        Copies.behind(draws.network, draws.settings), mask_of(draws.network, chosen), direction
+    opinions = [
+        copies.status_quo(number).network.opinions for number in _representative(costs, draws.nodes)
+    ]
+    least, most = size_of(draws.lead)
+    return Stakes(
+        leader=None if direction is None else _other(direction),
+        leader_by_own_opinions=leader_by_own_opinions(draws, opinions),
+        head_count=int(_middle([_head_count(draws, each, direction) for each in opinions])),
+        headline=Range(estimate=_middle(costs), low=least, high=most, level=draws.lead["level"]),
+        scenarios=scenarios,
+        chosen=chosen,
     )
+
+
+def scenarios_over_draws(
+    draws: RobustnessResult,
+    copies: Copies,
+    chosen: list[Key],
+    workers: Mapping[str, Any],
+    progress: Progress,
+) -> list[Scenario]:
+    """Attack some of the draws again, at other resistances and with the `chosen` protected."""
+    direction = _ATTACKERS_SIDE.get(draws.leader)
+    costs = _costs(draws, direction)
+    numbers = _representative(costs, draws.nodes)
+    study = _Study(copies, mask_of(draws.network, chosen), direction)
 
     # The undefended cost at the verdict's own resistance is known already.
     levels = resistances_to_try(draws)
@@ -67,7 +91,7 @@ def stakes_over_draws(
         for number in numbers
     ]
     found: dict[_Trial, float] = {}
-    for place, cost in run_tasks(_cost_in, study, trials, **workers):
+    for place, cost in run_tasks(_cost_in, study, trials, threads=copies.threads, **workers):
         found[trials[place]] = cost
         progress("Trying other resistances, and the defence", len(found), len(trials))
 
@@ -83,17 +107,7 @@ def stakes_over_draws(
             scenarios.append(Scenario(level, cost, defended and max(defended, cost)))
         else:
             scenarios.append(scenario(level, median_at(level, False), defended))
-
-    opinions = [study.copies.status_quo(number).network.opinions for number in numbers]
-    least, most = size_of(draws.lead)
-    return Stakes(
-        leader=None if direction is None else _other(direction),
-        leader_by_own_opinions=leader_by_own_opinions(draws, opinions),
-        head_count=int(_middle([_head_count(draws, each, direction) for each in opinions])),
-        headline=Range(estimate=estimate, low=least, high=most, level=draws.lead["level"]),
-        scenarios=scenarios,
-        chosen=chosen,
-    )
+    return scenarios
 
 
 def typical_cost(draws: RobustnessResult) -> float:
@@ -117,15 +131,16 @@ def _middle(values: Sequence[float]) -> float:
     return sorted(values)[len(values) // 2]
 
 
-def _representative(costs: Sequence[float]) -> list[int]:
+def _representative(costs: Sequence[float], nodes: int) -> list[int]:
     """Choose draws at even steps from cheap to dear, so that their median is that of all.
 
     A few draws taken at random would often make a firmer community look the easier to tip.
     """
     order = np.argsort(costs, kind="stable")
-    if order.size <= _REPEATED_DRAWS:
+    count = _REPEATED_DRAWS_IF_LARGE if nodes >= LARGE_FOR_DRAWS else _REPEATED_DRAWS
+    if order.size <= count:
         return [*map(int, order)]
-    quantiles = np.arange(1, _REPEATED_DRAWS + 1) / (_REPEATED_DRAWS + 1)
+    quantiles = np.arange(1, count + 1) / (count + 1)
     return [*map(int, order[(quantiles * order.size).astype(int)])]
 
 

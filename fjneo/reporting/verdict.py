@@ -154,17 +154,22 @@ def _range_of(draws: RobustnessResult) -> str:
 
 def other_attackers_of(audit: Audit) -> str:
     """Say in one line what the attackers need whom the verdict is not about."""
+    # The others may have met fewer draws, but none can need less than one who takes accounts over.
+    least = typical_cost(audit.draws) if audit.draws and audit.intervention == "both" else 0
+    least = least if counts_accounts(audit.main) else 0
     parts = [
-        f"who {ATTACKERS[kind].name} {_needs(found)}"
+        f"who {ATTACKERS[kind].name} {_needs(found, least)}"
         for kind, found in audit.attackers.items()
         if kind != audit.intervention
     ]
     return f"An attacker {'; one '.join(parts)}." if parts else ""
 
 
-def _needs(found: FlipResult | RobustnessResult) -> str:
+def _needs(found: FlipResult | RobustnessResult, least: float) -> str:
     if isinstance(found, RobustnessResult):
         cost = typical_cost(found)
+        if found.lead:
+            cost = min(max(cost, least), max(cost, size_of(found.lead)[1]))
         if cost >= out_of_reach(found.network):
             return "found no way in most simulations"
         return f"needs about {price(found, cost)} ({_range_of(found)})"

@@ -40,6 +40,7 @@ def generate(
     sets: Sequence[Collection[Hashable]] | None = None,
     cover: int | None = None,
     quantile: float = 0.5,
+    heavy_tails: bool = False,
 ) -> Network:
     """Make a synthetic network: one of the paper's instances, or a large one for benchmarks.
 
@@ -60,6 +61,8 @@ def generate(
         The mean degree of "gnp", "ba", "communities", "skewed" and "polarised".
     sets, cover, quantile
         For "set-cover": the sets, how many may be chosen, and the quantile to flip.
+    heavy_tails
+        For "posts": two camps, in which most accounts post once or twice and a few very often.
 
     Examples
     --------
@@ -80,7 +83,7 @@ def generate(
     if kind in ("trap", "hard-tree"):
         return gadgets.trap(size) if kind == "trap" else gadgets.hard_tree(size)
     if kind == "posts":
-        tweets = export_of_posts(size, random).tweets
+        tweets = export_of_posts(size, random, heavy_tails).tweets
         return Network.from_pandas(tweets, opinion="stance").replace(resistances=resistance)
     if kind == "set-cover":
         chosen = sets or [

@@ -7,9 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fjneo.arrays import Ints
 from fjneo.io.output.export import write_table
 
 _WEEKS, _POSTS_EACH = 4, 14
+_POSTS_EACH_WITH_TAILS = 5
+_ACTIVITY_TAIL = 0.9  # of a Pareto law; it leaves over half of the accounts with one or two posts
+# The camps' mean opinions, their shares of the accounts, and the spread within each.
+_THREE_CAMPS = ([0.25, 0.45, 0.75], [0.36, 0.3, 0.34], 0.07)
+_TWO_CAMPS = ([0.27, 0.73], [0.58, 0.42], 0.13)
 _FIRST_MONDAY = np.datetime64("2030-01-07T00:00:00")
 _ACTS = {
     "retweeted_user": 0.55,
@@ -28,21 +34,24 @@ class Export(NamedTuple):
     """The truth, which a real export does not have."""
 
 
-def write_export(folder: Path, size: int, seed: int) -> None:
-    export = export_of_posts(size, np.random.default_rng(seed))
+def write_export(folder: Path, size: int, seed: int, heavy_tails: bool = False) -> None:
+    export = export_of_posts(size, np.random.default_rng(seed), heavy_tails)
     for name, table in export._asdict().items():
         write_table(table, folder / f"{name}.csv")
 
 
-def export_of_posts(size: int, random: np.random.Generator) -> Export:
-    """Two camps, a middle that listens to both, and bots that are heard more from week to week."""
+def export_of_posts(size: int, random: np.random.Generator, heavy_tails: bool = False) -> Export:
+    """Make two camps, a middle that listens to both, and bots that are heard more each week.
+
+    With `heavy_tails` the export has the shape of a real one. Most accounts post once or twice
+    and a few post thousands of times, and there is no middle.
+    """
     is_bot = random.permutation(size) < max(size // 25, 1)
-    opinions = np.clip(
-        random.normal(random.choice([0.25, 0.45, 0.75], size, p=[0.36, 0.3, 0.34]), 0.07), 0, 1
-    )
+    camps, shares, spread = _TWO_CAMPS if heavy_tails else _THREE_CAMPS
+    opinions = np.clip(random.normal(random.choice(camps, size, p=shares), spread), 0, 1)
     opinions[is_bot] = 1.0
     appeal = random.permutation((np.arange(size) + 3.0) ** -0.8)
-    authors = np.append(np.arange(size), random.integers(0, size, size * (_POSTS_EACH - 1)))
+    authors = np.append(np.arange(size), _further_authors(size, random, heavy_tails))
     seconds = random.integers(0, _WEEKS * 7 * 86_400, authors.size)
     # Of a few accounts that are popular, one hears that whose opinion is nearest.
     seen = random.choice(size, (authors.size, 3), p=appeal / appeal.sum())
@@ -76,3 +85,11 @@ def export_of_posts(size: int, random: np.random.Generator) -> Export:
         pd.DataFrame({"id": ids[is_bot], "name": handles[is_bot]}),
         pd.DataFrame({"id": ids, "opinion": opinions.round(2)}),
     )
+
+
+def _further_authors(size: int, random: np.random.Generator, heavy_tails: bool) -> Ints:
+    """Choose who writes each post beyond the one that every account has."""
+    if not heavy_tails:
+        return random.integers(0, size, size * (_POSTS_EACH - 1))
+    activity = random.permutation((np.arange(size) + 10.0) ** (-1 / _ACTIVITY_TAIL))
+    return random.choice(size, size * (_POSTS_EACH_WITH_TAILS - 1), p=activity / activity.sum())

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self, cast
 
 import numpy as np
@@ -10,14 +11,17 @@ from fjneo.analyses.estimate.draws import OpinionDraws
 from fjneo.analyses.flip import FlipResult, flip_from
 from fjneo.analyses.robustness.result import Noise, out_of_reach
 from fjneo.analyses.shared.searching import settings_for, unless_interrupted
-from fjneo.arrays import Mask
+from fjneo.arrays import Ints, Mask, Sparse
+from fjneo.dynamics.threads import thread_count
 from fjneo.keywords import SearchKeywords
 from fjneo.network import Network, graph_of
 from fjneo.network.pushing import pushed_like
 from fjneo.options import Intervention, MethodName, Model, Norm
-from fjneo.problem.effort import GLANCE
+from fjneo.problem.effort import FOR_A_DRAW
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+
+_MOST_ENTRIES_AT_ONCE = 30_000_000  # of all the copies' matrices: some gigabytes in all
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,21 @@ class Copies:
             settings_for(settings["seed"], settings["effort"], search),
         )
 
+    @property
+    def threads(self) -> int:
+        """How many copies to work on at once: one for each core, as far as memory allows."""
+        entries = graph_of(self.network).rows.work
+        return max(min(thread_count(), _MOST_ENTRIES_AT_ONCE // entries), 1)
+
+    @cached_property
+    def _links(self) -> tuple[Sparse, Ints]:
+        """The arcs, and for each the number of its link, which it shares with its reverse."""
+        adjacency = graph_of(self.network).adjacency()
+        arcs = adjacency.tocoo()
+        low = np.minimum(arcs.row, arcs.col).astype(np.int64)
+        pairs = low * self.network.nodes + np.maximum(arcs.row, arcs.col)
+        return adjacency, np.unique(pairs, return_inverse=True)[1]
+
     def status_quo(
         self, number: int, resistance: float | None = None, protected: Mask | None = None
     ) -> StatusQuo:
@@ -61,11 +80,10 @@ class Copies:
         random = np.random.default_rng([self.settings.seed, 2, number])
 
         # The two directions of a link are lost together.
-        adjacency = graph_of(network).adjacency().tocoo()
-        low = np.minimum(adjacency.row, adjacency.col).astype(np.int64)
-        high = np.maximum(adjacency.row, adjacency.col)
-        links, link = np.unique(low * network.nodes + high, return_inverse=True)
-        adjacency.data[(random.random(links.size) < noise["drop_edges"])[link]] = 0.0
+        adjacency, link = self._links
+        adjacency = adjacency.copy()
+        is_lost = random.random(int(link.max(initial=-1)) + 1) < noise["drop_edges"]
+        adjacency.data[is_lost[link]] = 0.0
 
         opinions = self.draws.draw(random, noise["opinion_noise"])
         resistances = network.resistances if resistance is None else resistance
@@ -84,7 +102,7 @@ class Copies:
     def attack(self, status_quo: StatusQuo) -> FlipResult:
         is_quick = self.draws.has_range and self.settings.effort == "low"
         attacker = self.method, self.norm, self.intervention
-        workload = GLANCE if is_quick else None
+        workload = FOR_A_DRAW if is_quick else None
         return unless_interrupted(
             flip_from(status_quo, *attacker, self.settings, workload=workload)
         )

@@ -1,11 +1,12 @@
 """robustness: how the findings hold up when the estimates behind them are drawn again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.flip import FlipResult, flip_from
 from fjneo.analyses.robustness.copies import Copies, lead_in
 from fjneo.analyses.robustness.result import (
     ChosenShare,
@@ -29,11 +30,14 @@ from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
-from fjneo.network.lookups import with_strength
-from fjneo.options import MOST_SAMPLES, Effort, MethodName, Strength, whole_number
-from fjneo.problem.status_quo import StatusQuo
+from fjneo.network.lookups import labelling_of, with_strength
+from fjneo.notes import Note, record_of
+from fjneo.options import MOST_SAMPLES, Effort, Intervention, MethodName, Strength, whole_number
+from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
+_FEWEST_DRAWS = 3  # fewer give no range worth showing
 _SLACK = 0.1  # of each end of a lead: for the search's luck, and for all that draws cannot imitate
 
 
@@ -89,7 +93,8 @@ def robustness(
     seed, effort
         The same seed gives the same answer. More effort searches longer, and proves more.
     jobs, scheduler
-        Draw the copies in this many local processes, or on the Dask cluster at this address.
+        Draw the copies in this many local processes, or on the Dask cluster at this address. By
+        default, threads on all cores share them.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
@@ -123,13 +128,44 @@ def robustness(
     status_quo = status_quo_for(network, search)
     keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
     keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
-    found = unless_interrupted(flip(network, progress=progress, **keywords))
-    copies = Copies.behind(network, found.settings | keywords | noise)
-    drawn = {}
-    for place, sample in run_tasks(_sample, (copies, found), range(samples), jobs, scheduler):
-        drawn[place] = sample
-        progress("Noisy copies", len(drawn), samples)
-    ordered = [drawn[place] for place in range(samples)]
+    vote = {"model": status_quo.model, "threshold": status_quo.vote.threshold}
+    copies = Copies.behind(
+        network, vote | {"quantile": status_quo.vote.quantile} | keywords | noise
+    )
+    keywords |= {"strength": strength} if strength else {}
+    workers = {"jobs": jobs, "scheduler": scheduler}
+    return _study(status_quo, copies, samples, keywords, workers, progress)
+
+
+def for_another_attacker(
+    draws: RobustnessResult,
+    copies: Copies,
+    intervention: Intervention,
+    samples: int,
+    workers: Mapping[str, Any],
+    progress: Progress,
+) -> RobustnessResult:
+    """Attack the first `copies` behind these `draws` in another way, by the default search."""
+    settings = Settings(copies.settings.seed, copies.settings.effort)
+    copies = replace(copies, method="auto", norm="l0", intervention=intervention, settings=settings)
+    vote = draws.model, draws.threshold, draws.quantile, draws.direction
+    keywords = {"intervention": intervention, "effort": settings.effort, "seed": settings.seed}
+    status_quo = find_status_quo(draws.network, *vote)
+    return _study(status_quo, copies, samples, keywords, workers, progress)
+
+
+def _study(
+    status_quo: StatusQuo,
+    copies: Copies,
+    samples: int,
+    keywords: Mapping[str, Any],
+    workers: Mapping[str, Any],
+    progress: Progress,
+) -> RobustnessResult:
+    network, noise = copies.network, copies.noise
+    found = _flip_as_given(status_quo, copies, progress)
+    ordered, notes = _draw(copies, found, samples, workers, progress)
+    samples = len(ordered)
 
     stooges = np.concatenate([sample.stooges for sample in ordered])
     chosen = np.bincount(stooges, minlength=network.nodes) / samples
@@ -140,11 +176,10 @@ def robustness(
     lead = None
     if copies.draws.has_range:
         # How often a range holds was measured for the default search, counting accounts.
-        is_measured = copies.draws.is_random and (method, found.norm) == ("auto", "l0")
+        is_measured = copies.draws.is_random and (copies.method, found.norm) == ("auto", "l0")
         lead = with_slack(range_of(leads, is_measured), _SLACK, out_of_reach(network))
-    keywords |= {"strength": strength} if strength else {}
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
-    fields["notes"] += copies.draws.notes
+    fields["notes"] += [*copies.draws.notes, *notes]
     return RobustnessResult(
         samples=samples,
         leader=_leader(lead) if lead else None,
@@ -168,6 +203,44 @@ def robustness(
         chosen=chosen,
         **fields,
     )
+
+
+def _flip_as_given(status_quo: StatusQuo, copies: Copies, progress: Progress) -> FlipResult:
+    """An estimate is one guess among many, and so gets no longer a search than a draw does."""
+    if labelling_of(copies.network).estimated.any() and copies.draws.has_range:
+        return copies.attack(status_quo)
+    attacker = copies.method, copies.norm, copies.intervention
+    return unless_interrupted(flip_from(status_quo, *attacker, copies.settings, progress))
+
+
+def _draw(
+    copies: Copies, found: FlipResult, samples: int, workers: Mapping[str, Any], progress: Progress
+) -> tuple[list[_Sample], list[Note]]:
+    """Attack each copy. Ctrl-C keeps those that are done, with a note, if there are enough."""
+    drawn = {}
+    tasks = run_tasks(_sample, (copies, found), range(samples), threads=copies.threads, **workers)
+    try:
+        for place, sample in tasks:
+            drawn[place] = sample
+            progress("Noisy copies", len(drawn), samples)
+    except KeyboardInterrupt:
+        # Those beyond the first gap were the quick ones, and so are no fair sample.
+        count = next(place for place in range(samples + 1) if place not in drawn)
+        if count < _FEWEST_DRAWS:
+            raise
+        note = Note(
+            "draws_interrupted",
+            "Ctrl-C ended the work after {count:,} of {samples:,} draws, so the figures rest on "
+            "those alone.",
+            count=count,
+            samples=samples,
+        )
+        return [drawn[place] for place in range(count)], [note]
+    return [drawn[place] for place in range(samples)], []
+
+
+def was_interrupted(result: RobustnessResult) -> bool:
+    return any(record_of(note)["code"] == "draws_interrupted" for note in result.notes)
 
 
 def _leader(lead: Range) -> Leader:

@@ -47,6 +47,9 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
             roles, x = prune(search, roles, x, patience=10)
             search.submit(problem.plan(roles), x)
         warm_start(search, search.start)
+    if problem.budget is None and problem.size >= workload.one_relaxation_from:
+        large.one_short_run(search)
+        return
     is_large = problem.budget is None and problem.size >= large.LARGE and not search.optimal
     if is_large and not large.few_will_do(search, _MANY_STOOGES):
         large.start(search, workload)

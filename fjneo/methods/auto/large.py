@@ -9,17 +9,30 @@ import numpy as np
 from fjneo.arrays import Floats
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax, relax_and_round
-from fjneo.methods.shared.rounding import first, ranked
+from fjneo.methods.shared.rounding import first, prune, ranked, shortest_flip
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
 
 LARGE = 20_000  # nodes
 _USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, chase=0.22, by_chance=True)
+# Its soft vote starts wide, which favours the hubs. On draws of five graphs, none of six other
+# settings, of up to twice the work, made the mean cost 1% lower.
+_SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, chase=0.35)
 _FEWEST_STEPS, _MOST_STEPS = 100, 800
 _FIRST_SHARE = 0.002
 _FEWEST_PASSES = 5000  # a shorter annealing does not win back what its heat undoes
 _COOLINGS = (Cooling(0.09, 0.02, 0.02, 0.45, 1.5e-3), Cooling(0.2, 0.02, 0.018, 0.55, 2e-3))
 _TRIAL, _WORTH_MORE = 0.12, 1.003  # a short annealing tells whether a long one would pay
+
+
+def one_short_run(search: Search) -> None:
+    """Grow a flip from nobody in a few steps, for one of many draws, and verify only the last."""
+    problem = search.problem
+    merit, x = relax(search, 0, _FIRST_SHARE * problem.movable, _SHORT, search.random())
+    if found := shortest_flip(search, ranked(problem, merit), int(merit.sum()), x):
+        roles, x = prune(search, *found, patience=3)
+        if not search.submit(problem.plan(roles), x):
+            search.submit(problem.plan(found[0]), found[1])
 
 
 def few_will_do(search: Search, count: int) -> bool:

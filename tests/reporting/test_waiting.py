@@ -1,0 +1,78 @@
+"""What a report does to be quick, and what it shows and keeps while one waits."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fjneo
+from fjneo import progress as progress_module
+from fjneo.analyses.flip import flip_from
+from fjneo.analyses.robustness.copies import Copies
+from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS
+from support import as_sides, community, run
+
+pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
+
+
+def test_the_short_search_of_a_large_draw_is_about_as_cheap_as_a_whole_round():
+    network = as_sides(fjneo.generate("posts", LARGE_FOR_DRAWS, heavy_tails=True, seed=3))
+    settings = fjneo.robustness(network, intervention="both", samples=1).settings
+    copies, ratios = Copies.behind(network, settings), []
+    whole_round = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
+    for number in range(4):
+        draw = copies.status_quo(number, resistance=0.65)
+        slow = flip_from(draw, "auto", "l0", "both", copies.settings, workload=whole_round)
+        ratios.append(copies.attack(draw).cost / slow.cost)
+    assert np.mean(ratios) < 1.05
+
+
+def test_a_seed_gives_the_same_figures_on_any_number_of_cores(monkeypatch):
+    found = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("FJNEO_THREADS", threads)
+        found.append(fjneo.report(as_sides(community(1, 120)), samples=4).verdict)
+    assert found[0] == found[1]
+
+
+def test_the_whole_audit_is_one_stage_that_only_moves_forwards():
+    calls = []
+    fjneo.report(as_sides(community(1, 120)), samples=3, progress=lambda *call: calls.append(call))
+    assert [*dict.fromkeys(stage for stage, *_ in calls)] == ["Auditing", "Drawing the report"]
+    done = [done for stage, done, _ in calls if stage == "Auditing"]
+    assert done == sorted(done)
+    assert 0.9 < done[-1] <= 1
+
+
+@pytest.mark.parametrize(("moment", "is_cut_short"), [(0.37, True), (0.6, False)])
+def test_ctrl_c_writes_the_page_from_the_draws_so_far(tmp_path, moment, is_cut_short):
+    def press_ctrl_c(stage, done, total):
+        if stage == "Auditing" and done > moment:
+            raise KeyboardInterrupt
+
+    network, output = as_sides(community(1, 120)), tmp_path / "audit.html"
+    page = fjneo.report(network, samples=12, output=output, progress=press_ctrl_c)
+    (warning,) = (w for w in page.to_dict()["warnings"] if w["code"] == "report_interrupted")
+    count = warning["fields"]["count"]
+    assert (3 <= count < 12) if is_cut_short else count == 12
+    assert f"rests on {count} draws" in output.read_text(encoding="utf-8")
+    assert page.headline["estimate"] == fjneo.report(network, samples=count).headline["estimate"]
+    assert page.by_resistance is None
+
+
+def test_the_time_left_goes_by_the_pace_of_the_stage(monkeypatch):
+    clock, said = progress_module.Clock(), []
+    for now, stage, done in [(0, "A", 0), (10, "A", 1), (80, "A: news", 8), (81, "B", 5)]:
+        monkeypatch.setattr(progress_module.time, "monotonic", lambda now=now: now)
+        said.append(clock.time_left(stage, done, 10))
+    assert said == ["", "about 2 minutes left", "about 20 seconds left", ""]
+
+
+def test_an_export_with_heavy_tails(tmp_path):
+    run("generate", "posts", "--size", 2000, "--heavy-tails", "--output", tmp_path)
+    posts = pd.read_csv(tmp_path / "tweets.csv")["author_id"].value_counts()
+    assert (posts.size, posts.sum()) == (2000, 10_000)
+    assert posts.median() <= 2
+    assert posts.max() > 100
