@@ -31,7 +31,7 @@ from fjneo.network.lookups import labelling_of, with_strength
 from fjneo.network.periods import timeline_of
 from fjneo.notes import Note
 from fjneo.options import Intervention, whole_number
-from fjneo.problem.effort import LARGE_FOR_DRAWS
+from fjneo.problem.effort import LARGE_FOR_DRAWS, WORKLOADS, without_bound
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import agreed, agreed_on_resistances, cheaper_from
@@ -235,8 +235,8 @@ class _Auditor:
         first = main = flips[self.search["intervention"]]
         chosen, defended = [], None
         if not self._defence(main) and (chosen := self._leading_stooges(main)):
-            effort = main.settings.get("effort", "normal")
-            attack = flip_again(main, None, chosen, effort, self.overall.part(0.6))
+            workload = without_bound(WORKLOADS[main.settings.get("effort", "normal")])
+            attack = flip_again(main, None, chosen, workload, self.overall.part(0.6))
             main, defended = cheaper_from(main, attack.stooge), cost_of(attack)
 
         # If any search on the page met a cheaper flip, every figure uses it.

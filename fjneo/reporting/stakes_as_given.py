@@ -9,8 +9,7 @@ from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shared.wording import is_guess, leader_of
 from fjneo.network.keys import Key
-from fjneo.options import Effort
-from fjneo.problem.effort import WORKLOADS, without_bound
+from fjneo.problem.effort import FOR_A_DRAW, Workload
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress
@@ -52,7 +51,7 @@ def flip_again(
     main: FlipResult,
     resistance: float | None,
     protected: list[Key],
-    effort: Effort,
+    workload: Workload,
     progress: Progress,
 ) -> FlipResult:
     """Ask the question of `main` at another resistance, or with more accounts protected."""
@@ -61,8 +60,8 @@ def flip_again(
         resistances=resistance, protected=network.protected | mask_of(network, protected)
     )
     status_quo = find_status_quo(network, main.model, main.threshold, main.quantile, main.direction)
+    effort = main.settings.get("effort", "normal")
     settings = Settings(main.seed, effort, main.settings.get("time_limit"))
-    workload = without_bound(WORKLOADS[effort])
     attacker = main.norm, main.intervention
     return unless_interrupted(
         flip_from(status_quo, "auto", *attacker, settings, progress, workload=workload)
@@ -72,12 +71,13 @@ def flip_again(
 def _at_resistance(
     main: FlipResult, resistance: float | None, chosen: list[Key], progress: Progress
 ) -> Scenario:
-    attack = flip_again(main, resistance, [], "low", progress)
+    """These figures only show a tendency, so each gets the short search of a draw."""
+    attack = flip_again(main, resistance, [], FOR_A_DRAW, progress)
     if not chosen:
         return Scenario(resistance, cost_of(attack))
     defended = attack
     if (attack.stooge & mask_of(main.network, chosen)).any():
-        defended = flip_again(main, resistance, chosen, "low", progress)
+        defended = flip_again(main, resistance, chosen, FOR_A_DRAW, progress)
     return scenario(resistance, cost_of(attack), cost_of(defended))
 
 
