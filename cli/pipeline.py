@@ -33,6 +33,8 @@ class Source:
         self.config = flags.config.take(values).get("config")
         if "edges" not in self.files:
             usable = {"nodes", *DialectKeywords.__annotations__} if "nodes" in self.files else ()
+            for name in saved_among(self.files).keys() - set(usable):
+                del self.files[name]  # it describes files that this command does not read
             if unused := [name for name in self.files if name not in usable]:
                 raise click.UsageError(f"--{unused[0]} describes files, so give --edges too.")
             self.subgraph, self.files = self.subgraph | self.files, {}

@@ -193,7 +193,7 @@ def test_a_saved_estimate_is_not_rescaled_again():
 
 
 def test_a_typed_label_beats_saved_edges(people):
-    Path("fjneo.toml").write_text("edges = 'saved-options/edges.csv'")
+    Path("fjneo.toml").write_text("edges = 'saved-options/edges.csv'\nseparator = ','")
     assert run_json("equilibrium", "--label", "Person")["input"]["format"] == "neo4j"
 
 
