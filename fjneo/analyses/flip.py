@@ -185,7 +185,7 @@ def flip_from(
     start: Mask | None = None,
     workload: Workload | None = None,
 ) -> FlipResult:
-    """`start` holds the stooges of a similar problem, which the default search mends first."""
+    """`start` holds the stooges of a similar problem, which the default search repairs first."""
     reduction = to_normal_form(status_quo, intervention, norm)
     search = new_search(reduction, method, settings, progress)
     search.workload = workload or search.workload
@@ -212,7 +212,7 @@ def flip_from(
         search.lower_bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
     if status != "impossible":
         bound = _checked_bound(search, cost, fields["notes"])
-    gap = None if cost is None or bound is None else 1 - bound / cost if cost else 0.0
+    gap = _gap(cost, bound)
     return FlipResult(
         **fields,
         status=status,
@@ -223,6 +223,15 @@ def flip_from(
     )
 
 
+def _gap(cost: float | None, bound: float | None) -> float | None:
+    """Return the share of the cost that the bound leaves open."""
+    if cost is None or bound is None:
+        return None
+    if cost == 0:
+        return 0.0
+    return 1 - bound / cost
+
+
 def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> float | None:
     """A bound above the cost of a verified flip is false, and then nothing is proved."""
     bound = search.lower_bound
@@ -231,8 +240,8 @@ def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> floa
             Note(
                 "bound_refuted",
                 "The lower bound {bound:g} is refuted by a flip of cost {cost:g}, and is dropped. "
-                "The flip is verified, but a cheaper one may exist. Please report this as a "
-                "fault.",
+                "The flip is verified, but a cheaper one may exist. This is a fault in fjneo, and "
+                "not in your input.",
                 bound=bound,
                 cost=cost,
             )

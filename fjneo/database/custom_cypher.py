@@ -11,7 +11,7 @@ from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction
 from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
-from fjneo.database.stored_estimate import telling_properties
+from fjneo.database.stored_estimate import estimate_properties
 from fjneo.errors import InputError
 from fjneo.io.ingest.raw import Edges
 from fjneo.io.read_options import NODE_ROLES
@@ -44,7 +44,7 @@ class End(NamedTuple):
 
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
-    names = (*map(reading.column, NODE_ROLES), *reading.kept, *telling_properties(reading))
+    names = (*map(reading.column, NODE_ROLES), *reading.kept, *estimate_properties(reading))
     of_scores = SCORE_LISTS if projection.uses_time else ()
     of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
     return {name: [] for name in (*names, *of_scores, *of_posts)}

@@ -19,7 +19,7 @@ from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import browser_links, run_query
 from fjneo.database.targets import require_own_input_kept, require_right_to_write
 from fjneo.errors import InputError
-from fjneo.io.ingest.graph_summary import survey
+from fjneo.io.ingest.graph_summary import summarise_graph
 from fjneo.io.load import split_options
 from fjneo.keywords import (
     FileKeywords,
@@ -104,7 +104,7 @@ class Database:
         chosen = Projection.of(**projection).resolved(self._connection)
         if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
-                found["projection"] = survey(
+                found["projection"] = summarise_graph(
                     read_graph(self._connection, chosen, progress)[0], chosen.reading
                 )
             except InputError as error:

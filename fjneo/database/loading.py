@@ -83,7 +83,7 @@ def read_graph(
             _typed_edges(projection, name, lists, positions(scanned, among), among, keys)
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
-    _doubt_idle_types(connection, projection, edges)
+    _check_idle_types(connection, projection, edges)
     projection, marks = with_estimate(connection, projection, rows.values)
     scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
     stated = scores.nodes.size if scores and projection.are_posts and not marks else 0
@@ -179,7 +179,7 @@ def _with_values(
     return raw
 
 
-def _doubt_idle_types(connection: Connection, projection: Projection, edges: list[Edges]) -> None:
+def _check_idle_types(connection: Connection, projection: Projection, edges: list[Edges]) -> None:
     idle = [name for name, e in zip(projection.types, edges, strict=False) if not e.sources.size]
     if projection.edge_query or not idle:
         return

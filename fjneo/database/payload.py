@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask, Sparse
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
-from fjneo.io.ingest.input_checks import doubt_edges, doubt_nodes
-from fjneo.io.ingest.label_columns import find_marks, read_labelling
+from fjneo.io.ingest.input_checks import check_edges, check_nodes
+from fjneo.io.ingest.label_columns import find_label_columns, read_labelling
 from fjneo.io.ingest.prepare import column_for, node_values
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.selection import POSTED, selected
@@ -22,7 +22,7 @@ from fjneo.io.tables.cells import typed
 from fjneo.io.tables.values import as_flags, missing_rows
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Keys, as_text
-from fjneo.network.lookups import telling_values
+from fjneo.network.lookups import non_default_values
 from fjneo.network.notes import note
 from fjneo.network.timeline import Links, Scores, merged_links, renumbering
 
@@ -121,7 +121,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         stored = values == 1 if role in ("voter", "protected") else values
         properties[role] = pa.array(stored, mask=missing & is_open)
         defaulted[role] = missing & (not is_open)
-    properties = _with_marks(properties, raw, reading)
+    properties = _with_label_columns(properties, raw, reading)
     if raw.posted is not None:
         properties[POSTED_PROPERTY], defaulted[POSTED_PROPERTY] = pa.array(raw.posted), ~raw.posted
         properties[PLATFORM_PROPERTY] = pa.array([raw.provenance.platform] * raw.keys.size)
@@ -132,8 +132,8 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     if scores and "opinion" in properties:
         scores = scores.behind(properties["opinion"].to_numpy(zero_copy_only=False))
     if not merging:
-        doubt_edges(raw, reading, matrix)
-        doubt_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
+        check_edges(raw, reading, matrix)
+        check_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
     if reading.largest_component:
         keep = largest_component(matrix, keys)
         matrix, keys = matrix[keep][:, keep], keys[keep]
@@ -184,11 +184,11 @@ def with_gaps(reading: ReadOptions) -> ReadOptions:
     return replace(reading, partial=True)
 
 
-def _with_marks(
+def _with_label_columns(
     properties: dict[str, Arrow], raw: RawGraph, reading: ReadOptions
 ) -> dict[str, Arrow]:
     """Under their plain names, where they say just what they said in the file."""
-    marks = find_marks(raw.properties, reading)
+    marks = find_label_columns(raw.properties, reading)
     if "known" in properties and "known" not in marks:  # it speaks of another column
         properties["known_original"] = properties.pop("known")
     labelling = read_labelling(raw, reading)
@@ -218,7 +218,7 @@ def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
 
 
 def from_network(network: Network) -> Payload:
-    values = telling_values(network).items()
+    values = non_default_values(network).items()
     properties = {role: pa.array(column, from_pandas=True) for role, column in values}
     matrix = graph_of(network).adjacency()
     return Payload(

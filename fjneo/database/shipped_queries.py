@@ -99,8 +99,8 @@ def run_query(
     query.check(parameters)
     run = latest_run(connection, prefix)
     stored_format = run["format"] if run else FORMAT
-    if doubt := _doubt(connection, run, prefix, parameters.get("property")):
-        warnings.warn(doubt, FJWarning, stacklevel=2)
+    if caution := _caution_for(connection, run, prefix, parameters.get("property")):
+        warnings.warn(caution, FJWarning, stacklevel=2)
     text = query.for_prefix(prefix, stored_format)
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
@@ -108,7 +108,9 @@ def run_query(
     return [{k: _plain(v, key) for k, v in dict(row).items() if k not in unnamed} for row in rows]
 
 
-def _doubt(connection: Connection, run: dict[str, Any] | None, prefix: str, wanted: object) -> str:
+def _caution_for(
+    connection: Connection, run: dict[str, Any] | None, prefix: str, wanted: object
+) -> str:
     """Why the rows may mislead. A `wanted` property that no node has is an error."""
     if run is None:
         return f"No run has the prefix {prefix!r}. Write a result first."

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fjneo.database.connection import Connection
 from fjneo.database.projection import Projection
-from fjneo.io.ingest.label_columns import mark_names
+from fjneo.io.ingest.label_columns import label_column_names
 from fjneo.io.read_options import ReadOptions
 from fjneo.network.notes import note
 from fjneo.network.staleness import size_signature
@@ -27,9 +27,14 @@ class _Run(NamedTuple):
     signature: str
 
 
-def telling_properties(reading: ReadOptions) -> list[str]:
+def estimate_properties(reading: ReadOptions) -> list[str]:
     opinion = reading.column("opinion")
-    return ["opinion", _ESTIMATE, *mark_names(opinion).values(), *mark_names(_ESTIMATE).values()]
+    return [
+        "opinion",
+        _ESTIMATE,
+        *label_column_names(opinion).values(),
+        *label_column_names(_ESTIMATE).values(),
+    ]
 
 
 def with_estimate(
@@ -46,7 +51,7 @@ def with_estimate(
         reading = replace(reading, opinion_range=None, opinion_map=None)
 
     source = _ESTIMATE if own == guesses else opinion  # it may be a copy under another name
-    names, found = mark_names(opinion), mark_names(source)
+    names, found = label_column_names(opinion), label_column_names(source)
     marks = {names[mark]: present[name] for mark, name in found.items() if name in present}
     if names["known"] in marks and (run := _latest_run(connection, source)):
         # Earlier releases kept these on the run alone.

@@ -83,7 +83,7 @@ def accounts_in(table: Table, above: float | None, used: Collection[str] = ()) -
     ]
     place = _deciding_column(table, others, above)
     if place is None:
-        rows, notes = np.arange(len(table)), _doubt_unused(table, others)
+        rows, notes = np.arange(len(table)), _check_unused_columns(table, others)
     else:
         rows = np.flatnonzero(_meant_rows(table, place, above))
         notes = [
@@ -119,9 +119,9 @@ def _deciding_column(table: Table, others: list[int], above: float | None) -> in
     numbers = [n for n in others if not np.isnan(_numbers(table, n)).all()]
     kinds = [flags, numbers] if above is None else [[n for n in numbers if n not in flags], numbers]
     for kind in kinds:
-        telling = [place for place in kind if _speaks_of_flags(table, place)]
-        chosen = telling or (kind if len(others) == 1 or above is not None else [])
-        is_sure = telling or kind is flags or above is not None or table.has_header is False
+        likely = [place for place in kind if _speaks_of_flags(table, place)]
+        chosen = likely or (kind if len(others) == 1 or above is not None else [])
+        is_sure = likely or kind is flags or above is not None or table.has_header is False
         if len(chosen) == 1 and is_sure:
             return chosen[0]
         if len(chosen) > 1:
@@ -155,7 +155,7 @@ def _meant_rows(table: Table, place: int, above: float | None) -> Mask:
     return np.asarray(as_flags(column.values)[0] == 0)
 
 
-def _doubt_unused(table: Table, others: list[int]) -> list[Note]:
+def _check_unused_columns(table: Table, others: list[int]) -> list[Note]:
     """Every row is about to be taken, so refuse or warn if some column may say otherwise."""
     varying = [n for n in others if len(pc.unique(as_words(table.columns[n]))) > 1]
     for place in varying:

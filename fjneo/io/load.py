@@ -19,12 +19,12 @@ from fjneo.io.formats.array_files import read_arrays
 from fjneo.io.formats.delimited import read_delimited, rows_if_square
 from fjneo.io.formats.gdf import read_gdf
 from fjneo.io.formats.gml import read_gml
-from fjneo.io.formats.matrices import doubt_near_matrix, matrix_in
+from fjneo.io.formats.matrices import matrix_in, warn_of_near_matrix
 from fjneo.io.formats.streams import stream_posts
 from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
 from fjneo.io.ingest.combining import combine
-from fjneo.io.ingest.graph_summary import survey
+from fjneo.io.ingest.graph_summary import summarise_graph
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -61,7 +61,7 @@ def inspect_files(
     edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
 ) -> dict[str, Any]:
     file_options, reading = split_options(options)
-    return {"projection": survey(read_files(edges, nodes, file_options, reading), reading)}
+    return {"projection": summarise_graph(read_files(edges, nodes, file_options, reading), reading)}
 
 
 def read_files(
@@ -182,7 +182,7 @@ def _read_text_table(
             return matrix
         if not unstated:
             raise InputError(f"{path} is not a square matrix of numbers. Give another `format=`.")
-        doubt_near_matrix(title, rows)
+        warn_of_near_matrix(title, rows)
     graph = edge_lists.read_edge_list(path, text, expected, options, reading.column("weight"))
     if graph.edges.has_header is False and options.header is None:
         graph.edges = edge_rows.without_counts(graph.edges)

@@ -49,7 +49,7 @@ def as_text(keys: KeyList) -> Arrow:
 
 
 def concatenated(arrays: Sequence[Arrow]) -> pa.ChunkedArray:
-    """Of text."""
+    """Join Arrow arrays of strings into one."""
     chunks = [chunk for array in arrays for chunk in getattr(array, "chunks", [array])]
     return pa.chunked_array([chunk.cast(pa.large_string()) for chunk in chunks], pa.large_string())
 

@@ -107,7 +107,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     return record
 
 
-def telling_values(network: Network) -> dict[str, NDArray[Any]]:
+def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
     """The opinions with their marks, and other values in which some node is not the default."""
     opinions = network.opinions
     if network.origin.partial:

@@ -1,4 +1,4 @@
-"""Doubts about how the input was read. Each is a warning now, and a note on every result later."""
+"""Warnings about how the input was read. Each is shown now, and kept on every result later."""
 
 import contextlib
 import warnings

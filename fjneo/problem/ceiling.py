@@ -68,11 +68,14 @@ def _policy_iteration(
     for _ in range(_POLICY_ROUNDS):
         roles = np.where(echoes, ECHO, np.where(stooges, HOLD, KEEP)).astype(np.int8)
         settled = settle(graph, innate, problem.plan(roles).resistances, x)
-        x, doubt = settled.opinions, 2 * max(min(settled.error, 1e-6), TOLERANCE)
+        x, error_margin = settled.opinions, 2 * max(min(settled.error, 1e-6), TOLERANCE)
         pull = graph.heard(x) - x
         # A holder who seems indifferent gets one try at echoing, in case the gain is only hidden.
-        undecided = may_echo & ~echoes & (np.abs(pull) <= doubt) & ~tried
-        switching = np.where(echoes, innate > x + doubt, may_echo & (pull > doubt)) | undecided
+        undecided = may_echo & ~echoes & (np.abs(pull) <= error_margin) & ~tried
+        switching = (
+            np.where(echoes, innate > x + error_margin, may_echo & (pull > error_margin))
+            | undecided
+        )
         if not switching.any() or expired():
             break
         echoes, tried = echoes ^ switching, tried | undecided

@@ -15,12 +15,12 @@ class Workload:
     fewest_rounds: int
     """What is left of those on a very large graph."""
     patience: int
-    """The search ends after this many rounds without gain, or half where luck matters little."""
+    """The search ends after this many rounds without gain, or half where restarts all agree."""
     passes_per_round: float
     most_work_per_round: float
     long_relaxation: float
-    """On a large graph, the work of a relaxation. It is then stirred `stirs` times."""
-    stirs: int
+    """On a large graph, the work of a relaxation. It is then perturbed `perturbations` times."""
+    perturbations: int
     long_annealing: float
     tree_work: float
     """After this much, the tree program gives up."""
@@ -61,7 +61,7 @@ WORKLOADS = {
         passes_per_round=1.2e4,
         most_work_per_round=4e8,
         long_relaxation=4e8,
-        stirs=1,
+        perturbations=1,
         long_annealing=0,
         tree_work=1e9,
         milp_nodes=40,
@@ -86,7 +86,7 @@ WORKLOADS = {
         passes_per_round=1.3e4,
         most_work_per_round=4e8,
         long_relaxation=1.5e9,
-        stirs=2,
+        perturbations=2,
         long_annealing=2e10,
         tree_work=2e10,
         milp_nodes=120,
@@ -111,7 +111,7 @@ WORKLOADS = {
         passes_per_round=8e4,
         most_work_per_round=2e9,
         long_relaxation=1e10,
-        stirs=4,
+        perturbations=4,
         long_annealing=5e10,
         tree_work=1e11,
         milp_nodes=250,
@@ -130,7 +130,7 @@ WORKLOADS = {
         exhaustive_attacks=5000,
     ),
 }
-ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, stirs=0)
+ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbations=0)
 """For the many trial attacks that harden makes."""
 
 
@@ -143,5 +143,5 @@ LARGE_FOR_DRAWS = 5000  # nodes
 FOR_A_DRAW = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_DRAWS)
 """For draws of the opinions, which differ by more than a longer search would gain.
 
-On smaller graphs a whole round takes only tenths of a second, and luck matters more.
+On smaller graphs a whole round takes only tenths of a second, and restarts differ more.
 """

@@ -189,11 +189,11 @@ class Problem:
         x = start
         # Most roles are settled by rough solves, which cost a third as much.
         stages = [(rough, 100 * rough)] if rough else [(1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)]
-        for tolerance, doubt in stages:
+        for tolerance, error_margin in stages:
             x = self.estimate(self.plan(roles), x, tolerance)
             while rounds and self.can_echo:
                 _, best, role = self.best_responses(self.graph.heard(x))
-                switching = stooges & (best > x + doubt) & (role != roles)
+                switching = stooges & (best > x + error_margin) & (role != roles)
                 if not switching.any():
                     break
                 roles, rounds = np.where(switching, role, roles), rounds - 1

@@ -123,8 +123,10 @@ class Search:
 
     def _level(self, settled: Settled) -> float:
         """What is certain of it, so that a poorly solved plan cannot pass for the best."""
-        doubt = settled.error + self.problem.error
-        return self.problem.level(settled.opinions) - (doubt if doubt > TOLERANCE else 0.0)
+        error_margin = settled.error + self.problem.error
+        return self.problem.level(settled.opinions) - (
+            error_margin if error_margin > TOLERANCE else 0.0
+        )
 
     def adopt(self, answer: Answer | None) -> bool:
         """Keep an answer that is already verified, if it is better."""

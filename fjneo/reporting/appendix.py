@@ -14,7 +14,7 @@ from fjneo.dynamics.equilibrium import settle
 from fjneo.network import graph_of
 from fjneo.network.input_record import in_words
 from fjneo.options import as_options
-from fjneo.reporting import charts, story
+from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.drawing import as_image
 from fjneo.reporting.stakes import mask_of
@@ -61,9 +61,11 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
     median += f", and the stooges move it to {main.median_after:.4f}." if main.stooges else "."
     pictures = {"opinions": (as_image(partial(charts.opinions, result=main)), median)}
     if main.stooges:
-        rows, curve = story.rows_of(main), _votes_by_budget(main)
-        image = as_image(partial(story.draw, result=main, rows=rows), 7.5, story.height_for(rows))
-        pictures["story"] = image, story.conclusion(main, rows)
+        rows, curve = shift_plot.rows_of(main), _votes_by_budget(main)
+        image = as_image(
+            partial(shift_plot.draw, result=main, rows=rows), 7.5, shift_plot.height_for(rows)
+        )
+        pictures["shift_plot"] = image, shift_plot.conclusion(main, rows)
         unit = "stooges" if counts_accounts(main) else "cost of the stooges"
         image = as_image(partial(charts.votes, result=main, curve=curve, unit=unit))
         pictures["votes"] = image, intervention.sources_of_votes(main)

@@ -7,7 +7,7 @@ from fjneo.analyses.shared.result import Result, summary_of
 from fjneo.io.output.export import replacing
 from fjneo.keywords import PathLike
 from fjneo.network import Network
-from fjneo.reporting import charts, story
+from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.drawing import BLUE, Axes, new_figure
 
 
@@ -21,8 +21,8 @@ def plot_network(network: Network, axes: Axes | None) -> Axes:
 
 def plot_result(result: Result, axes: Axes | None) -> Axes:
     if isinstance(result, InterventionResult) and result.stooges:
-        rows = story.rows_of(result)
-        story.draw(axes := axes or _new_axes(story.height_for(rows)), result, rows)
+        rows = shift_plot.rows_of(result)
+        shift_plot.draw(axes := axes or _new_axes(shift_plot.height_for(rows)), result, rows)
     elif declared := summary_of(result).charts:
         charts.declared(axes := axes or _new_axes(3.8), declared[0])
     else:

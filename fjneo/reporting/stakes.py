@@ -17,7 +17,7 @@ from fjneo.options import Side
 USUAL_RESISTANCE = DEFAULTS["resistance"]
 RESISTANCES = {0.35: "easily swayed", USUAL_RESISTANCE: "middling", 0.8: "firm"}
 """Those that a page tries where nobody has measured any, with its words for them."""
-_SEARCH_LUCK = 1.05  # two searches of one problem can differ by about this factor
+_SEARCH_VARIATION = 1.05  # two searches of one problem can differ by about this factor
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Scenario:
 
     @property
     def defence_helps(self) -> bool:
-        return self.defended is not None and self.defended > _SEARCH_LUCK * self.cost
+        return self.defended is not None and self.defended > _SEARCH_VARIATION * self.cost
 
 
 @dataclass(frozen=True)

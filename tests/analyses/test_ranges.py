@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binomtest
 
 import fjneo
-from fjneo.analyses.estimate.guesses import guesses_behind
+from fjneo.analyses.estimate.imputation import imputation_for
 from fjneo.analyses.shared.intervals import median_interval, range_of, rate_of
 from support import community, estimated
 
@@ -60,7 +60,7 @@ def test_a_range_of_draws_holds_a_further_draw_as_often_as_it_says(draws):
 def test_a_pinned_share_holds_in_every_draw_and_labels_stay():
     network = community(0).replace(voters=np.arange(300) < 200)
     result = estimated(network, 60, 0, share=0.4)
-    guesses, random = guesses_behind(result.network, 0.5, 0)[0], np.random.default_rng(0)
+    guesses, random = imputation_for(result.network, 0.5, 0)[0], np.random.default_rng(0)
     draws = np.array([guesses.draw(result.opinion, random) for _ in range(20)])
     assert ((draws[:, :200] > 0.5).mean(axis=1) == 0.4).all()
     assert (draws[:, result.is_known] == network.opinions[result.is_known]).all()

@@ -11,7 +11,7 @@ import fjneo
 from fjneo.analyses.shared.intervention import by_importance
 from fjneo.analyses.shared.result import summary_of
 from fjneo.analyses.shared.summary import Summary
-from fjneo.reporting import story
+from fjneo.reporting import shift_plot
 from fjneo.reporting.community import community_of
 from support import community, estimated, run, run_json
 
@@ -100,7 +100,7 @@ def test_the_picture_finds_planted_clusters():
 
 def test_the_stooges_drawn_are_those_with_most_votes_lost():
     result = fjneo.flip(fjneo.generate("ba", 600, degree=4), method="degree", threshold=0.56)
-    drawn = [node for node in story.rows_of(result) if result.stooge[node]]
+    drawn = [node for node in shift_plot.rows_of(result) if result.stooge[node]]
     assert 0 < len(drawn) < len(result.stooges)
     assert drawn == by_importance(result)[: len(drawn)].tolist()
 

@@ -17,7 +17,7 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
-from fjneo.io.ingest.label_columns import MARKS, mark_names
+from fjneo.io.ingest.label_columns import MARKS, label_column_names
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import PathLike, checks_keywords
@@ -25,7 +25,7 @@ from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, shown
 from fjneo.network.label_words import steps_between
 from fjneo.network.labelling import Labelling
-from fjneo.network.lookups import labelling_of, telling_values, with_origin
+from fjneo.network.lookups import labelling_of, non_default_values, with_origin
 from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
@@ -97,7 +97,7 @@ class EstimateResult(Result):
         if self.form is not None:
             return self.form
         # Whatever else the input gave goes along, so that this table can take its place.
-        others = telling_values(self.network)
+        others = non_default_values(self.network)
         return {"id": self.network.keys, "opinion": self.opinion, "known": self.is_known} | others
 
     def _node_properties(self) -> Columns:
@@ -317,7 +317,7 @@ def estimate(
 
 
 def _further_columns(network: Network) -> str:
-    ours = {*MARKS, *mark_names(ESTIMATE_PREFIX + "opinion").values(), "name", "profile"}
+    ours = {*MARKS, *label_column_names(ESTIMATE_PREFIX + "opinion").values(), "name", "profile"}
     names = [shown(name) for name in network.origin.properties.columns if name not in ours]
     return f" The other columns are: {', '.join(names)}." if names else ""
 

@@ -66,12 +66,12 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
         return Fit(innate, [])
     if (exact := _by_active_sets(graph, alpha, settled, observed)) is not None:
         return Fit(exact if misfit(exact) < reached - 1e-12 else innate, [])
-    doubt = Note(
+    caution = Note(
         "fit_stopped_short",
         "The fit may have stopped short of least squares: its misfit could be {room:.2g} lower.",
         room=room,
     )
-    return Fit(innate, [doubt])
+    return Fit(innate, [caution])
 
 
 def _by_active_sets(graph: Graph, alpha: Floats, settled: Floats, observed: Mask) -> Floats | None:

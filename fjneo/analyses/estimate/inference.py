@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fjneo.analyses.estimate import sides
-from fjneo.analyses.estimate.guesses import Guesses, is_random
+from fjneo.analyses.estimate.imputation import Imputation, is_random
 from fjneo.analyses.estimate.label_checks import LABELS_OWED, LOW_ACCURACY, check_labels
 from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.arrays import Floats
@@ -41,7 +41,7 @@ def infer(
     progress("Inferring sides", 0, None)
     share_range = None
     if is_random(labelling, network.voters):
-        share_range = Guesses(network, labelling, threshold, seed).share_range()
+        share_range = Imputation(network, labelling, threshold, seed).share_range()
     labels = sides.Labels(network, labelling, share_range, threshold)
     scores = sides.scores(sides.undirected(graph_of(network)), leanings)
     u = sides.pinned(scores, leanings, labels.share, labels.voters)

@@ -105,7 +105,7 @@ class Attacker:
     def try_attack(
         self, chosen: Ints, workload: Workload = ONE_ROUND, recalled: int = 2
     ) -> TrialAttack:
-        """The attacker also mends the earlier attacks that this defence harms least."""
+        """The attacker also repairs the earlier attacks that this defence harms least."""
         with self._searching(chosen) as (reduction, search):
             network = reduction.status_quo.network
 

@@ -38,7 +38,7 @@ from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _FEWEST_DRAWS = 3  # fewer give no range worth showing
-_SLACK = 0.1  # of each end of a lead: for the search's luck, and for all that draws cannot imitate
+_SLACK = 0.1  # of each end of a lead: for the search's randomness, and what draws cannot imitate
 
 
 @dataclass(frozen=True)

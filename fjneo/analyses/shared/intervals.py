@@ -58,7 +58,7 @@ def with_slack(span: Range, slack: float, limit: float) -> Range:
 
 
 def median_interval(values: Sequence[float]) -> tuple[float, float]:
-    """Each value lies below the true median as often as a coin shows heads, whatever their law."""
+    """Return a distribution-free 95% interval for the median, from order statistics."""
     ordered, count = sorted(values), len(values)
     tails = itertools.accumulate(math.comb(count, below) for below in range(count))
     left_out = max(sum(40 * tail <= 2**count for tail in tails) - 1, 0)  # 1 in 40 at each end

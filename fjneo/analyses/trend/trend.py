@@ -14,7 +14,7 @@ from fjneo.analyses.trend.result import PeriodRow, TrendResult
 from fjneo.arrays import Ints
 from fjneo.executor import run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
-from fjneo.methods.auto.mend import mend
+from fjneo.methods.auto.repair import repair
 from fjneo.network import Network
 from fjneo.network.keys import positions
 from fjneo.network.periods import Period, network_during, periods_of, timeline_of
@@ -25,7 +25,9 @@ from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, as_callback, silent
 
-_LUCK = 1.02  # a flip that is no dearer than this, beside the cheapest, is as good for all we know
+_SEARCH_VARIATION = (
+    1.02  # a flip that is no dearer than this, beside the cheapest, is as good for all we know
+)
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
 
 
@@ -54,7 +56,7 @@ def trend(
     """Find the cheapest flip in each period, and which accounts enter and leave its stooges.
 
     Each period keeps the stooges of the one before as far as it can, so that a change is the
-    community's and not the search's luck.
+    community's and not the search's randomness.
 
     Parameters
     ----------
@@ -145,13 +147,16 @@ def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeyword
     """Forwards for continuity, and then backwards, so that a later find helps earlier periods."""
     best = {each.fingerprint: each for each in flips if each.row["status"] == "flipped"}
     steps = list(pairwise(best))  # periods that are just alike share one answer
-    for order, allowance in ((steps, _LUCK), ([step[::-1] for step in steps[::-1]], 1 - 1e-9)):
+    for order, allowance in (
+        (steps, _SEARCH_VARIATION),
+        ([step[::-1] for step in steps[::-1]], 1 - 1e-9),
+    ):
         for before, now in order:
             own = best[now]
             if best[before].row["direction"] == own.row["direction"]:
-                mended = _mended(network, own, best[before].stooges, search)
-                if mended and (mended.row["cost"] or 0) <= allowance * (own.row["cost"] or 0):
-                    best[now] = mended
+                repaired = _repaired(network, own, best[before].stooges, search)
+                if repaired and (repaired.row["cost"] or 0) <= allowance * (own.row["cost"] or 0):
+                    best[now] = repaired
     return [
         replace(each, stooges=its.stooges, row=each.row | {"cost": its.row["cost"]})
         for each in flips
@@ -159,13 +164,13 @@ def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeyword
     ]
 
 
-def _mended(network: Network, own: _Flip, earlier: Ints, asked: SearchKeywords) -> _Flip | None:
+def _repaired(network: Network, own: _Flip, earlier: Ints, asked: SearchKeywords) -> _Flip | None:
     part = network_during(network, own.period)[0]
     assert part is not None
     reduction = to_normal_form(status_quo_for(part, asked), asked.get("intervention", "resistance"))
     search = Search(reduction.problem, Settings())
     places = positions(part.keys, network.keys)[reduction.original_node]
-    mend(search, np.isin(places, earlier), np.isin(places, own.stooges))
+    repair(search, np.isin(places, earlier), np.isin(places, own.stooges))
     if search.best is None:
         return None
     stooges = np.unique(places[reduction.problem.changed(search.best.plan)])

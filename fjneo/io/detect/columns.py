@@ -56,8 +56,8 @@ class Ends(NamedTuple):
 
 def has_end_headings(cells: Sequence[str], source: str | None, target: str | None) -> bool:
     names = [folded(cell) for cell in cells]
-    telling = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
-    if telling and len(names) == 2 and not (source or target):
+    names_a_role = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
+    if names_a_role and len(names) == 2 and not (source or target):
         return True
     return all(
         _is_among(given, names) if given else any(n in usual or like.fullmatch(n) for n in names)

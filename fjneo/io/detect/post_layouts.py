@@ -37,7 +37,7 @@ class PostLayout:
     repost_time: str = ""
     text: str = "text"
     """Read only for a form of labels, and only on request."""
-    telling: str = ""
+    signature: str = ""
     """Columns by which to know an export that holds no acts."""
     required: str = ""
     """A column that tells it from a layout which is otherwise alike."""
@@ -86,7 +86,7 @@ LAYOUTS = (
             "mention": Who("entities.user_mentions.id_str", "entities.user_mentions.screen_name"),
         },
         text="full_text text",
-        telling="entities.user_mentions retweeted_status.id_str",
+        signature="entities.user_mentions retweeted_status.id_str",
     ),
     PostLayout(
         "twitwi",
@@ -160,7 +160,7 @@ LAYOUTS = (
         parent="parent_id parent",
         thread="link_id",
         text="title body selftext",
-        telling="title selftext",
+        signature="title selftext",
     ),
 )
 
@@ -201,7 +201,7 @@ def layout_of(headings: Iterable[str]) -> PostLayout | None:
 
     def fits(layout: PostLayout) -> bool:
         needs = filter(None, [layout.post, layout.time, " ".join(layout.author), layout.required])
-        has_acts = count([*layout.act_columns, *layout.telling.split()])
+        has_acts = count([*layout.act_columns, *layout.signature.split()])
         return bool(has_acts) and all(count(need.split()) for need in needs)
 
     if {"source", "target"} <= names:  # a table of edges, whatever else it has

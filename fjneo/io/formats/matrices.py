@@ -55,7 +55,7 @@ def _with_further_columns(title: str, head: list[str], body: Sequence[Row]) -> G
     return graph
 
 
-def doubt_near_matrix(title: str, rows: Sequence[Row]) -> None:
+def warn_of_near_matrix(title: str, rows: Sequence[Row]) -> None:
     """For rows that will be read as edges. A matrix with one bad cell would pass for such."""
     grid = [cells for _, cells in rows if filled(cells)]
     if len(grid) < 4 or abs(len(grid) - len(grid[0])) > 1 or len(grid[0]) < 3:

@@ -10,7 +10,7 @@ from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import layout_for
 from fjneo.io.ingest import forms
 from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
-from fjneo.io.ingest.input_checks import doubt_spellings
+from fjneo.io.ingest.input_checks import check_spellings
 from fjneo.io.ingest.joining import join
 from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap
 from fjneo.io.ingest.node_columns import with_table
@@ -37,7 +37,7 @@ def combine(
         parts = [part for each in files for part in each.parts]
         raw = graph_of_posts(files, parts, options, reading)
         return finish_posts(raw, files, tables, options, reading)
-    _doubt_types(options)
+    _check_types(options)
     graphs = [replace(each, edges=_unnested(each.edges, options, reading)) for each in graphs]
     return _of_plain_edges(graphs, tables, options, reading)
 
@@ -81,7 +81,7 @@ def finish_posts(
     check_overlap(raw, raw.posted)
     check_lost_acts(raw)
     if options.parent and "case" not in reading.ignore:  # its authors may be handles
-        doubt_spellings(as_text(raw.keys))
+        check_spellings(as_text(raw.keys))
     for table in tables:
         raw = with_table(raw, table, options, reading)
     return raw
@@ -124,7 +124,7 @@ def _of_plain_edges(
     return raw
 
 
-def _doubt_types(options: FileOptions) -> None:
+def _check_types(options: FileOptions) -> None:
     if options.type_weights:
         raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
     if acts := [name for name in options.types if act_named(name)]:

@@ -24,7 +24,7 @@ def memory_needed(nodes: int, edges: int) -> int:
     return int(_BASE_BYTES + _BYTES_A_NODE * nodes + _BYTES_AN_ARC * edges)
 
 
-def survey(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
+def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
     raw = selected(raw, reading)
     merged = arcs(raw, replace(reading, unweighted=True))
     count, component = csgraph.connected_components(merged.matrix, connection="weak")

@@ -31,11 +31,11 @@ _LIKE_AN_OPINION = re.compile(
 _DATES = [(19_000_101, 21_001_231), *((3e8 * 1000**n, 4.2e9 * 1000**n) for n in range(4))]
 
 
-def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
+def check_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
     opinions = raw.roles.get("opinion")
     # Estimating sides takes no account of direction.
     if not reading.partial or missing_rows("opinion", opinions, 1, reading).mean() < 0.5:
-        _doubt_direction(raw, reading, matrix)
+        _check_direction(raw, reading, matrix)
     columns = [edges.weight for edges in raw.edges if edges.weight is not None]
     weights = np.concatenate([np.empty(0), *(as_numbers(each.values) for each in columns)])
     weights = weights[~np.isnan(weights)]
@@ -48,8 +48,8 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
                 negative=negative,
             )
     elif not weights.size and not reading.is_named("weight"):
-        if not _doubt_unused_flag(raw.provenance.spare_edge_values):
-            _doubt_unused_weight(raw.provenance.spare_edge_values)
+        if not _warn_of_unused_flag(raw.provenance.spare_edge_values):
+            _warn_of_unused_weight(raw.provenance.spare_edge_values)
     elif reading.weight is None and _look_like_dates(weights):
         name = columns[0].name or "weight"
         note(
@@ -61,12 +61,12 @@ def doubt_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
         )
 
 
-def doubt_links(matrix: Sparse) -> None:
+def check_links(matrix: Sparse) -> None:
     if np.count_nonzero(matrix.data) == np.count_nonzero(matrix.diagonal()):
         warn_of(NO_LINKS)
 
 
-def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:
+def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:
     """`defaults` of the `nodes` took the default opinion."""
     column, many = raw.roles.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
     if many:
@@ -101,7 +101,7 @@ def doubt_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
             break
 
 
-def doubt_protection(reading: ReadOptions, protected: int) -> None:
+def check_protection(reading: ReadOptions, protected: int) -> None:
     if protected and reading.protected is None and reading.default_protected is None:
         note(
             "protected_column",
@@ -130,7 +130,7 @@ def _sampled_links_are_mutual(matrix: Sparse) -> Floats:
     return np.asarray(matrix[targets[proper], sources[proper]] > 0, dtype=np.float64)
 
 
-def _doubt_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
+def _check_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
     found = raw.provenance
     if reading.orientation is not None or _sampled_links_are_mutual(matrix).all():
         return
@@ -151,7 +151,7 @@ def _doubt_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> Non
         )
 
 
-def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
+def _warn_of_unused_flag(spare: Mapping[str, RawValues]) -> bool:
     for name, values in spare.items():
         flags, odd = as_flags(values[:_SAMPLE])
         in_words = np.isnan(as_numbers(values[:_SAMPLE])).all()
@@ -174,7 +174,7 @@ def _doubt_unused_flag(spare: Mapping[str, RawValues]) -> bool:
     return False
 
 
-def doubt_spellings(keys: Arrow) -> None:
+def check_spellings(keys: Arrow) -> None:
     """Ids that differ only in case, an @ or the coding of a letter are most likely one account."""
     plain = plain_handles(keys)
     if not pc.all(pc.string_is_ascii(plain)).as_py():
@@ -190,7 +190,7 @@ def doubt_spellings(keys: Arrow) -> None:
         )
 
 
-def _doubt_unused_weight(spare: Mapping[str, RawValues]) -> None:
+def _warn_of_unused_weight(spare: Mapping[str, RawValues]) -> None:
     numeric = {
         name: numbers
         for name, values in spare.items()

@@ -12,7 +12,7 @@ from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 from fjneo.io.ingest import node_tables
 from fjneo.io.ingest.edge_ends import EdgeEnds, edge_ends
-from fjneo.io.ingest.input_checks import doubt_spellings
+from fjneo.io.ingest.input_checks import check_spellings
 from fjneo.io.ingest.link_checks import check_overlap
 from fjneo.io.ingest.node_columns import laid_over
 from fjneo.io.ingest.node_tables import Listing
@@ -50,7 +50,7 @@ def join(
         title = " and ".join(filter(None, [title, *(each.title for each in tables)]))
         raise InputError(f"The graph in {title} is empty. Give at least one node.")
     if listed is None and "case" not in reading.ignore:
-        doubt_spellings(keys)
+        check_spellings(keys)
     edges = [
         _edges(each, nodes, keys, (nodes or next(iter(listings), None)), options, reading)
         for each, nodes in zip(files, own, strict=True)
@@ -88,8 +88,10 @@ def _check_tables(
         np.any(each.undirected) for each in raw.edges
     )
     # A few links that nobody named, as in a star, often have no account at both ends.
-    is_telling = options.names_ends or sum(each.sources.size for each in raw.edges) >= _MANY_LINKS
-    if len(tables) == len(files) and is_directed and is_telling:
+    is_worth_checking = (
+        options.names_ends or sum(each.sources.size for each in raw.edges) >= _MANY_LINKS
+    )
+    if len(tables) == len(files) and is_directed and is_worth_checking:
         writes = np.zeros(raw.keys.size, dtype=bool)
         for each in raw.edges:
             writes[each.sources] = True

@@ -20,16 +20,16 @@ from fjneo.network.staleness import SIGNATURE
 MARKS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
 
 
-def mark_names(opinion: str) -> dict[str, str]:
+def label_column_names(opinion: str) -> dict[str, str]:
     """The marks of `fj_estimate_opinion` are `fj_estimate_known` and its like."""
     prefix = opinion[: -len("opinion")] if opinion.lower().endswith("opinion") else ""
     return {mark: prefix + mark for mark in MARKS}
 
 
-def find_marks(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
+def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
     """The name of each mark that is there."""
     names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
-    wanted = mark_names(opinion)
+    wanted = label_column_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
         wanted = {
             mark: mark for mark in ("sampled", "sample_ticket")
@@ -43,7 +43,7 @@ def find_marks(properties: Mapping[str, RawValues], reading: ReadOptions) -> dic
 
 def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
     """Refuse an estimate that lacks some accounts, as after a merge that brought new ones."""
-    if reading.allows_gaps or "estimated_on" not in find_marks(raw.properties, reading):
+    if reading.allows_gaps or "estimated_on" not in find_label_columns(raw.properties, reading):
         return
     size = raw.keys.size
     if lacking := missing_rows("opinion", raw.roles.get("opinion"), size, reading).sum():
@@ -55,7 +55,7 @@ def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
 
 
 def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
-    size, names = raw.keys.size, find_marks(raw.properties, reading)
+    size, names = raw.keys.size, find_label_columns(raw.properties, reading)
     if not names:
         return Labelling.blank(size)
     has_opinion = ~missing_rows("opinion", raw.roles.get("opinion"), size, reading)

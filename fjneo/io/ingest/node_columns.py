@@ -10,7 +10,7 @@ from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest import forms, node_tables
 from fjneo.io.ingest.damaged_ids import with_recovered_ids
-from fjneo.io.ingest.label_columns import find_marks
+from fjneo.io.ingest.label_columns import find_label_columns
 from fjneo.io.ingest.node_tables import Listing
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
@@ -188,7 +188,9 @@ def _with_labels_known(
     raw: RawGraph, added: dict[str, Arrow], labelled: Mask, reading: ReadOptions
 ) -> dict[str, Arrow]:
     """A label that takes the place of a guess is known, though its table may not say so."""
-    under, over = (find_marks(each, reading).get("known") for each in (raw.properties, added))
+    under, over = (
+        find_label_columns(each, reading).get("known") for each in (raw.properties, added)
+    )
     if under is None:
         return added
     marks = pa.array(labelled, mask=~labelled)

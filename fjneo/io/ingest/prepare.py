@@ -7,7 +7,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
-from fjneo.io.ingest.input_checks import doubt_edges, doubt_links, doubt_nodes, doubt_protection
+from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, check_protection
 from fjneo.io.ingest.label_columns import read_labelling, require_everyone_estimated
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.selection import selected, warn_of_silent_voters
@@ -60,11 +60,11 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         matrix, keys, opinions = matrix[keep][:, keep], keys[keep], opinions[keep]
         values = {role: None if array is None else array[keep] for role, array in values.items()}
     record = describe_input(raw, reading, merged, keep)
-    doubt_edges(raw, reading, merged.matrix)
-    doubt_links(matrix)
+    check_edges(raw, reading, merged.matrix)
+    check_links(matrix)
     filled = record["defaults"].get("opinion")
-    doubt_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
-    doubt_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
+    check_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
+    check_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
     if raw.posted is not None:
         silent = ~raw.posted[keep]
         voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1

@@ -18,7 +18,7 @@ from fjneo.io.output.form_files import refuse_filled_form
 from fjneo.io.tables.cells import FORMULA
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
-from fjneo.network.lookups import names_of, telling_values
+from fjneo.network.lookups import names_of, non_default_values
 
 _FORMULA_START = re.compile(rf"^(?!-[0-9]+\Z)({FORMULA})")
 _GRAPH_ONLY = (".gexf", ".graphml")
@@ -141,7 +141,7 @@ def edge_frame(network: Network) -> pd.DataFrame:
 
 
 def node_frame(network: Network) -> pd.DataFrame:
-    frame = pd.DataFrame({"id": network.keys, **telling_values(network)})
+    frame = pd.DataFrame({"id": network.keys, **non_default_values(network)})
     if network.origin.name:
         frame["name"] = pd.Series(names_of(network, network.keys))
     return frame

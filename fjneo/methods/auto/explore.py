@@ -77,12 +77,12 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
         if turn == 0 or not _within(search, standard, search.best, _PROGRESS):
             stalled, standard = 0, search.best
         else:
-            stalled += 1 if _luck_matters(search, leader, chains) else 2
+            stalled += 1 if _restarts_differ(search, leader, chains) else 2
         yield
 
 
-def _luck_matters(search: Search, leader: Answer, chains: list[Search]) -> bool:
-    """Not where every fresh start ends as the best did, nor among so many that it averages out."""
+def _restarts_differ(search: Search, leader: Answer, chains: list[Search]) -> bool:
+    """Tell whether fresh starts end at different costs. Among many stooges, that averages out."""
     if np.count_nonzero(search.problem.changed(leader.plan)) > _MANY_STOOGES:
         return False
     fresh = [chain.best for chain in chains if chain.best is not None and chain.best is not leader]
@@ -134,14 +134,14 @@ def _between(random: np.random.Generator, low: float, high: float) -> float:
 
 def warm_start(search: Search, stooges: Mask) -> None:
     """Make a flip out of one that worked on a slightly different problem."""
-    schedule = Schedule(steps=80, chase=0.03, follow=True, first_tau=35)
+    schedule = Schedule(steps=80, budget_rate=0.03, follow=True, first_tau=35)
     relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
 
 
 def _choose_start(
     search: Search, known: Answer, opening: int | None, chain: int, random: np.random.Generator
 ) -> tuple[float, Floats, Schedule]:
-    """Grow from nobody, shrink from everybody, aim near the best, or stir the best."""
+    """Grow from nobody, shrink from everybody, aim near the best, or perturb the best."""
     problem = search.problem
     nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
     small = max(search.lower_bound, problem.typical_cost * max(1.0, _SMALL_SHARE * problem.size))
@@ -153,20 +153,20 @@ def _choose_start(
                 Schedule(first_tau=10 + 15 * chain),
             )
         steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
-        chase = Schedule(steps=steps, chase=pace, follow=True, first_tau=25 - 15 * chain)
-        return small, everybody if chain else nobody, chase
-    style = random.choice(["grow", "shrink", "aim", "stir"], p=[0.25, 0.2, 0.3, 0.25])
-    chasing = style in ("grow", "shrink") and problem.budget is None
+        schedule = Schedule(steps=steps, budget_rate=pace, follow=True, first_tau=25 - 15 * chain)
+        return small, everybody if chain else nobody, schedule
+    style = random.choice(["grow", "shrink", "aim", "perturb"], p=[0.25, 0.2, 0.3, 0.25])
+    adapts_budget = style in ("grow", "shrink") and problem.budget is None
     schedule = Schedule(
-        steps=400 if chasing else 200,
+        steps=400 if adapts_budget else 200,
         rate=_between(random, 0.05, 0.15),
         first_tau=_between(random, 4, 35),
         last_tau=_between(random, 80, 400),
-        chase=0.05 if chasing else 0.0,
+        budget_rate=0.05 if adapts_budget else 0.0,
         follow=random.random() < 0.7,
         noise=0.6 * random.uniform(0, 1) ** 2,
     )
-    shares = {"shrink": everybody, "stir": 0.9 * problem.changed(known.plan)}.get(style, nobody)
+    shares = {"shrink": everybody, "perturb": 0.9 * problem.changed(known.plan)}.get(style, nobody)
     if problem.budget is not None:
         return problem.budget, shares, schedule
-    return small if chasing else known.cost * random.uniform(0.9, 1.2), shares, schedule
+    return small if adapts_budget else known.cost * random.uniform(0.9, 1.2), shares, schedule

@@ -1,4 +1,4 @@
-"""A flip of a large graph: a few long runs, since among so many stooges luck averages out."""
+"""A flip of a large graph: a few long runs, since among so many stooges chance averages out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,10 +14,10 @@ from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
 
 LARGE = 20_000  # nodes
-_USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, chase=0.22, by_chance=True)
+_USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, budget_rate=0.22, by_chance=True)
 # Its soft vote starts wide, which favours the hubs. On draws of five graphs, none of six other
 # settings, of up to twice the work, made the mean cost 1% lower.
-_SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, chase=0.35)
+_SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, budget_rate=0.35)
 _FEWEST_STEPS, _MOST_STEPS = 100, 800
 _FIRST_SHARE = 0.002
 _FEWEST_PASSES = 5000  # a shorter annealing does not win back what its heat undoes
@@ -36,10 +36,10 @@ def one_short_run(search: Search) -> None:
 
 
 def few_will_do(search: Search, count: int) -> bool:
-    """A glance, which spares the long runs where a handful of hubs tip the vote."""
-    problem, glance = search.problem, Schedule(steps=5, sweeps=1, rate=0.4, last_tau=25)
+    """Try a very short run, which spares the long ones where a handful of hubs tip the vote."""
+    problem, short_run = search.problem, Schedule(steps=5, sweeps=1, rate=0.4, last_tau=25)
     nobody = np.zeros(problem.size)
-    merit, x = relax(search, count * problem.typical_cost, nobody, glance, search.random())
+    merit, x = relax(search, count * problem.typical_cost, nobody, short_run, search.random())
     return problem.flipped(problem.best_roles(first(problem, ranked(problem, merit), count), x)[1])
 
 
@@ -52,16 +52,16 @@ def start(search: Search, workload: Workload) -> None:
 
 
 def improve(search: Search, workload: Workload) -> Iterator[None]:
-    """Stir the best answer, anneal it, and look for another kind. It pauses before each stage."""
+    """Perturb the best answer, anneal it, and look for another kind. It pauses before each stage."""
     steps = _steps(search, workload) // 2
-    for turn in range(workload.stirs):
+    for turn in range(workload.perturbations):
         yield
-        search.report("Searching", turn, workload.stirs + 1)
+        search.report("Searching", turn, workload.perturbations + 1)
         assert search.best is not None
-        stir = partial(_stir, answer=search.best, steps=steps)
-        search.in_branches(*(partial(stir, tau=tau) for tau in (60, 120)))
+        perturb = partial(_perturb, answer=search.best, steps=steps)
+        search.in_branches(*(partial(perturb, tau=tau) for tau in (60, 120)))
     yield from _anneal_while_it_pays(search, workload)
-    if workload.stirs > 1:
+    if workload.perturbations > 1:
         yield
         search.in_branches(*(partial(_seek_group, steps=steps, noise=each) for each in (0, 0.15)))
 
@@ -73,7 +73,7 @@ def _anneal_while_it_pays(search: Search, workload: Workload) -> Iterator[None]:
         return
     for share in (_TRIAL, 1 - _TRIAL):
         yield
-        search.report("Searching", workload.stirs + share, workload.stirs + 1)
+        search.report("Searching", workload.perturbations + share, workload.perturbations + 1)
         assert search.best is not None
         before, cool = search.cost, partial(_anneal, leader=search.best, work=share * work)
         search.in_branches(*(partial(cool, chain=chain) for chain in range(len(_COOLINGS))))
@@ -90,18 +90,18 @@ def _run(search: Search, shares: Floats, schedule: Schedule) -> None:
     relax_and_round(search, 0, shares, schedule, search.random())
 
 
-def _stir(search: Search, answer: Answer, steps: int, tau: float) -> None:
+def _perturb(search: Search, answer: Answer, steps: int, tau: float) -> None:
     shares = 0.95 * search.problem.changed(answer.plan)
-    _run(search, shares, replace(_USUAL, steps=steps, first_tau=tau, chase=0.05))
+    _run(search, shares, replace(_USUAL, steps=steps, first_tau=tau, budget_rate=0.05))
 
 
 def _seek_group(search: Search, steps: int, noise: float) -> None:
-    """A slow shrinking can keep a whole camp that echoes itself. It pays only after stirring."""
-    slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, chase=13 / steps)
+    """A slow shrinking can keep a whole camp that echoes itself. It pays only after perturbing."""
+    slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, budget_rate=13 / steps)
     _run(search, 0.98 * search.problem.movable, replace(slow, noise=noise))
     for tau in (20, 60):
         if search.best is not None:
-            _stir(search, search.best, 2 * steps // 3, tau)
+            _perturb(search, search.best, 2 * steps // 3, tau)
 
 
 def _anneal(search: Search, leader: Answer, work: float, chain: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fjneo.arrays import Floats
 from fjneo.dynamics.threads import work_counter
-from fjneo.methods.auto.chance_steps import take_chance_steps
+from fjneo.methods.auto.frank_wolfe import take_frank_wolfe_steps
 from fjneo.methods.auto.relax_steps import Course, Nodes, State, take_steps
 from fjneo.methods.shared.rounding import affordable, first, prune, ranked, shortest_flip
 from fjneo.problem.search import Search
@@ -26,14 +26,14 @@ class Schedule:
     first_tau: float = 25.0
     last_tau: float = 150.0
     """Sharpness of the soft vote, for opinions that span [0, 1]."""
-    chase: float = 0.0
+    budget_rate: float = 0.0
     """Above 0, the budget shrinks by this share a step while the flip holds, and else grows."""
     follow: bool = False
     """Whether to pull at everyone from the decisive voter up, or only near the threshold."""
     noise: float = 0.0
     """Spread of the random weights on voters, which send runs to different parts of the graph."""
     by_chance: bool = False
-    """Whether a share is the chance of being a whole stooge. For a flip, with a `chase`."""
+    """Whether a share is the chance of being a whole stooge. For a flip, with a `budget_rate`."""
 
 
 def relax_and_round(
@@ -74,7 +74,7 @@ def relax(
         schedule.rate,
         schedule.first_tau / span,
         schedule.last_tau / span,
-        schedule.chase,
+        schedule.budget_rate,
         bool(schedule.follow),
         problem.can_echo,
         is_shift,
@@ -86,7 +86,7 @@ def relax(
     state = State(shares.copy(), base.copy(), heard, *np.zeros((5, problem.size)))
     work = 2 * schedule.sweeps * graph.rows.work + 40 * problem.size
     batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0, problem.cutoff)
-    advance = take_chance_steps if schedule.by_chance else take_steps
+    advance = take_frank_wolfe_steps if schedule.by_chance else take_steps
     for step in range(0, schedule.steps, batch):
         search.check()
         last = min(step + batch, schedule.steps)

@@ -50,7 +50,7 @@ class Course(NamedTuple):
     rate: float
     first_tau: float
     last_tau: float
-    chase: float
+    budget_rate: float
     follow: bool
     can_echo: bool
     is_shift: bool
@@ -94,8 +94,8 @@ def take_steps(
             b[node] = c[node] * score[node]
         sweep(columns, b, c, flow, course.sweeps, sensitivity)
         _score(nodes, course.can_echo, heard, sensitivity, score)
-        if course.chase:
-            change = course.chase * (1.05 - done) / course.rate
+        if course.budget_rate:
+            change = course.budget_rate * (1.05 - done) / course.rate
             budget = spent * math.exp(-change if decisive > high else change) if spent else budget
             budget = max(budget, course.least_budget)
         band = 0.2 * lowest_score

@@ -10,7 +10,7 @@ from fjneo.problem.search import Search
 
 _PRECISION = 1e-3  # of a large set's size: a finer cut is not worth its solves
 _CUT_PRECISION = 1e-2  # the same for a prefix, which is pruned afterwards
-_DOUBT = 10  # times a solve's tolerance: the room that a vote needs to count
+_VOTE_MARGIN = 10  # times a solve's tolerance: the room that a vote needs to count
 
 
 def _tolerance(problem: Problem) -> float:
@@ -53,7 +53,7 @@ def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[I
     while works - fails > max(1, _CUT_PRECISION * fails, (fails - guess) / 3 if found else 0):
         search.check()
         roles, x = problem.best_roles(first(problem, order, count), x, 2, rough)
-        if problem.flipped(x, _DOUBT * rough):
+        if problem.flipped(x, _VOTE_MARGIN * rough):
             works, found = count, (roles, x)
             count = max(count - stride, (fails + works) // 2)
         else:
@@ -75,7 +75,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
         trial = roles.copy()
         trial[order[:batch]] = KEEP
         y = problem.estimate(problem.plan(trial), x, rough)
-        if problem.flipped(y, _DOUBT * rough):
+        if problem.flipped(y, _VOTE_MARGIN * rough):
             roles, x = trial, y
             order = least_useful(problem, roles, x)
             batch += (batch + 1) // 2 if batch > least else 0

@@ -13,7 +13,7 @@ from fjneo.methods.auto.relax_steps import Course, Nodes, State, best_of, blend,
 
 
 @kernel
-def take_chance_steps(
+def take_frank_wolfe_steps(
     first: int,
     last: int,
     rows: tuple[Ints, Ints, Floats],
@@ -50,7 +50,7 @@ def take_chance_steps(
             gain = best - kept_b[node] - kept_d[node] * heard[node]
             value = (score[node] + sensitivity[node] * gain) / max(costs[node], 1e-12)
             score[node] = value if movable[node] & (gain > 1e-12) else 0.0
-        change = course.chase * (1.05 - done) / course.rate
+        change = course.budget_rate * (1.05 - done) / course.rate
         budget = spent * math.exp(-change if votes >= course.needed else change)
         budget, band = max(budget, course.least_budget), 0.2 * lowest_score
         lowest_score = max(best_of(score, costs, budget, lowest_score, band, b, c), 0.0)

@@ -1,9 +1,21 @@
-"""What the labels leave open: the share of each side, and whole sets of opinions that fit them.
+"""Estimates the share of each side from the labels, and draws opinions that fit them.
 
 Accounts are ranked by their score for the high side. A labelled one is ranked while its label is
-hidden, so the labels near a rank show what accounts of that rank really think. The share corrects
-the resulting chances by their mean error on the random sample, which is prediction-powered
-inference (Angelopoulos, Bates, Fannjiang, Jordan and Zrnic, 2023).
+hidden, so the labels near a rank show what accounts of that rank really think. That gives each
+account a chance p of leaning high.
+
+The count of the high side comes from prediction-powered inference. It is the sum of p over the
+unlabelled voters, plus their number times the mean of (label − p) over the random sample.
+
+A draw is a hot-deck imputation: each unlabelled account takes the opinion of a donor, which is a
+labelled account of a similar rank. The donors are weighed anew in each draw by the Bayesian
+bootstrap, and latent noise that is alike among neighbours decides who gets which.
+
+References
+----------
+Angelopoulos, Bates, Fannjiang, Jordan and Zrnic, "Prediction-powered inference", Science, 2023.
+Andridge and Little, "A review of hot deck imputation for survey non-response", International
+Statistical Review, 2010.
 """
 
 import math
@@ -63,10 +75,10 @@ def is_random(labelling: Labelling, voters: Mask) -> bool:
     return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
 
 
-def guesses_behind(
+def imputation_for(
     network: Network, threshold: float, seed: int
-) -> "tuple[Guesses | None, list[Note]]":
-    """For an analysis of estimated opinions, with notes on whatever is amiss."""
+) -> "tuple[Imputation | None, list[Note]]":
+    """Prepare to draw the estimated opinions of a network, with notes on whatever is amiss."""
     labelling, notes = labelling_of(network), []
     if not labelling.estimated.any():
         return None, []
@@ -75,13 +87,13 @@ def guesses_behind(
     high, pinned = network.opinions[network.voters] > threshold, labelling.pinned_share
     if pinned is not None and abs(high.sum() - pinned * high.size) > 1:
         labelling, notes = replace(labelling, pinned_share=None), [_PINNED_SHARE_DROPPED]
-    guesses = Guesses(network, labelling, threshold, seed)
-    share_range = guesses.share_range() if guesses.is_random else None
-    return guesses, notes + check_labels(network, labelling, share_range, threshold, seed).notes
+    imputation = Imputation(network, labelling, threshold, seed)
+    share_range = imputation.share_range() if imputation.is_random else None
+    return imputation, notes + check_labels(network, labelling, share_range, threshold, seed).notes
 
 
-class Guesses:
-    """Needs a label on each side of the threshold."""
+class Imputation:
+    """Draws the unlabelled accounts' opinions. It needs a label on each side of the threshold."""
 
     def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
         self._graph = sides.undirected(graph_of(network))
@@ -94,26 +106,29 @@ class Guesses:
         ranks = _hidden_ranks(self._graph, leanings, known, np.random.default_rng(seed))
         self._band = np.minimum((ranks * _BANDS).astype(np.int64), _BANDS - 1)
         has_both_sides = np.unique(self._high[sampled & known]).size == 2
-        lenders = np.flatnonzero(sampled & known if has_both_sides else known)
-        self._lenders = lenders[np.argsort(network.opinions[lenders], kind="stable")]
-        self._loans = network.opinions[self._lenders]
-        gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._lenders]
-        self._nearness = np.exp(-0.5 * lenders.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
+        donors = np.flatnonzero(sampled & known if has_both_sides else known)
+        self._donors = donors[np.argsort(network.opinions[donors], kind="stable")]
+        self._donor_values = network.opinions[self._donors]
+        gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._donors]
+        self._donor_weights = np.exp(-0.5 * donors.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
         self._owed = labelling.owed(self._unknown & network.voters) & self.is_random
         self._tally = self._count_high(sampled | self._owed if self.is_random else known)
 
     def _count_high(self, sample: Mask) -> Tally:
-        lends_high, bands = self._high[self._lenders], self._band
-        high, total = (self._nearness @ lends_high)[bands], self._nearness.sum(axis=1)[bands]
-        own = self._nearness[bands[self._lenders], np.arange(self._lenders.size)]
-        high[self._lenders] -= own * lends_high  # nobody vouches for itself
-        total[self._lenders] -= own
+        is_high_donor, bands = self._high[self._donors], self._band
+        high, total = (
+            (self._donor_weights @ is_high_donor)[bands],
+            self._donor_weights.sum(axis=1)[bands],
+        )
+        own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
+        high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
+        total[self._donors] -= own
         chance = np.clip(high / total, 0, 1)
         errors = (self._high - chance)[sample & ~self._unknown]
         blanks, open_voters = chance[sample & self._unknown], self._voters & self._unknown
         size, labels = np.count_nonzero(open_voters), errors.size
         certain = np.count_nonzero(self._high & self._voters & ~self._unknown)
-        # One more error than was seen, so that a sample with none still leaves some doubt.
+        # One more error than was seen, so that a sample with none still has some variance.
         variance = (errors @ errors + 1) / labels
         stands_for = (size + labels) / (labels + blanks.size)
         # Each account that is owed a label stands for several, and how many is itself uncertain.
@@ -143,24 +158,36 @@ class Guesses:
         )
 
     def draw(self, opinions: Floats, random: np.random.Generator) -> Floats:
-        """These opinions, in which each unknown account has borrowed that of a labelled one."""
-        unknown, lows = np.flatnonzero(self._unknown), int(np.sum(self._loans <= self._threshold))
+        """Return these opinions, with that of a donor for each unlabelled account."""
+        unknown, lows = (
+            np.flatnonzero(self._unknown),
+            int(np.sum(self._donor_values <= self._threshold)),
+        )
         # Each draw weighs the labels anew: the Bayesian bootstrap.
-        steps = np.cumsum(self._nearness * random.exponential(size=self._loans.size), axis=1)
+        steps = np.cumsum(
+            self._donor_weights * random.exponential(size=self._donor_values.size), axis=1
+        )
         steps /= steps[:, -1:]
-        band, luck = self._band[unknown], _patchy_noise(self._graph, random)[unknown]
-        pull = luck - special.ndtri(np.clip(steps[band, lows - 1], 1e-6, 1 - 1e-6))
+
+        # An account leans high if its noise outweighs the share of low donors near its rank.
+        band = self._band[unknown]
+        latent_noise = _patchy_noise(self._graph, random)[unknown]
+        pull = latent_noise - special.ndtri(np.clip(steps[band, lows - 1], 1e-6, 1 - 1e-6))
+
+        # Move the cut between the sides until the high one has the drawn count of voters.
         count = self._tally.draw(random)
         if self._pinned is not None:
             count = self._pinned * int(self._voters.sum())
         certain = int(np.sum((opinions > self._threshold) & self._voters & ~self._unknown))
         cut = _cut_below(pull[self._voters[unknown]], round(count) - certain)
-        place = special.ndtr(luck - cut)
-        lender = np.searchsorted((steps + np.arange(_BANDS)[:, None]).ravel(), band + place)
-        lender -= band * self._loans.size
-        high, low = np.clip(lender, lows, self._loans.size - 1), np.clip(lender, 0, lows - 1)
+
+        # The noise is a quantile of the donors' opinions, kept to the side that was drawn.
+        place = special.ndtr(latent_noise - cut)
+        donor = np.searchsorted((steps + np.arange(_BANDS)[:, None]).ravel(), band + place)
+        donor -= band * self._donor_values.size
+        high, low = np.clip(donor, lows, self._donor_values.size - 1), np.clip(donor, 0, lows - 1)
         drawn = np.array(opinions)
-        drawn[unknown] = self._loans[np.where(pull > cut, high, low)]
+        drawn[unknown] = self._donor_values[np.where(pull > cut, high, low)]
         return drawn
 
 

@@ -7,7 +7,7 @@ from fjneo.methods.shared.rounding import least_useful, prune, shortest_flip
 from fjneo.problem.search import Search
 
 
-def mend(search: Search, earlier: Mask, spare: Mask) -> None:
+def repair(search: Search, earlier: Mask, spare: Mask) -> None:
     """`spare` is a flip of this problem, from which the most useful are added until it holds."""
     problem = search.problem
     roles, x = problem.best_roles(earlier)
