@@ -29,14 +29,17 @@ from fjneo.analyses.whatif import WhatifResult as WhatifResult
 from fjneo.analyses.whatif import whatif as whatif
 from fjneo.database.connect import connect as connect
 from fjneo.database.database import Database as Database
+from fjneo.database.runs import Runs as Runs
 from fjneo.errors import DatabaseError as DatabaseError
 from fjneo.errors import FJError as FJError
 from fjneo.errors import FJWarning as FJWarning
 from fjneo.errors import InputError as InputError
 from fjneo.errors import ServerError as ServerError
 from fjneo.network import Network as Network
+from fjneo.reporting.report import Report as Report
 from fjneo.reporting.report import report as report
 from fjneo.server.managed import ManagedServer as ManagedServer
+from fjneo.server.managed import ServerInfo as ServerInfo
 from fjneo.studies.compare import compare as compare
 from fjneo.studies.experiment import experiment as experiment
 from fjneo.studies.generate import generate as generate

@@ -3,14 +3,13 @@
 import multiprocessing
 import os
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
 from fjneo.dynamics.threads import thread_count
-from fjneo.errors import FJError, FJWarning, InputError
+from fjneo.errors import FJError, InputError, warn
 from fjneo.options import whole_number
 
 T = TypeVar("T")
@@ -146,9 +145,7 @@ def _await(finished: Any, client: Any, scheduler: str) -> None:
         if not told and time.monotonic() > next_look:
             next_look += _CONNECT_SECONDS
             if told := not client.nthreads():
-                warnings.warn(
+                warn(
                     f"The Dask scheduler has no workers, so the work waits. Start one with "
-                    f"`dask worker {scheduler}`, or press Ctrl-C and use `jobs=`.",
-                    FJWarning,
-                    stacklevel=1,
+                    f"`dask worker {scheduler}`, or press Ctrl-C and use `jobs=`."
                 )

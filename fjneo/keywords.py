@@ -1,11 +1,15 @@
 """The keywords that several public functions share, typed so that an editor can offer them."""
 
+import ast
 import datetime
 import difflib
 import functools
 import inspect
+import itertools
 import os
+import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from fjneo import options
@@ -49,29 +53,45 @@ class MethodKeywords(TypedDict, total=False):
 
 
 class SearchKeywords(MethodKeywords, total=False):
-    """What `flip` takes to describe the vote and the attacker. Its docstring explains each."""
+    """What `flip` takes to describe the vote and the attacker."""
 
     norm: options.Norm
+    """By default "l0", which counts the stooges. "l1" adds up how far their resistances move."""
     intervention: options.Intervention
+    """What a stooge changes: its "resistance", its innate "opinion", or "both"."""
     model: options.Model
+    """By default "generalized". "classic" sets each resistance to 1 / (1 + degree)."""
     threshold: float
+    """The opinion that divides the two sides. By default 0.5."""
     quantile: float
+    """The vote is won when this quantile of the voters passes the threshold. By default 0.5."""
     direction: options.Direction
+    """The way in which the attacker moves the vote. By default "auto", against the leader."""
     time_limit: float | None
+    """After this many seconds, a search returns its best verified answer so far."""
 
 
 class AuditKeywords(SearchKeywords, total=False):
-    """What `report` passes on to the analyses that it runs. Their docstrings explain each."""
+    """What `report` passes on to the analyses that it runs."""
 
     method: options.MethodName
+    """How the stooges are chosen. By default "auto", the strongest search."""
     seed: int
+    """The same seed gives the same answer. By default 0."""
     effort: options.Effort
+    """More effort searches longer, and proves more."""
     samples: int
+    """How many noisy copies `robustness` draws. By default 30."""
     opinion_noise: float
+    """The standard deviation of the noise on each opinion in a copy. By default 0.05."""
     resistance_noise: float
+    """The standard deviation of the noise on each resistance in a copy. By default 0.05."""
     drop_edges: float
+    """The chance that a copy loses a link. By default 0.05."""
     jobs: int
+    """How many local processes share the work."""
     scheduler: str | None
+    """The address of a Dask cluster that shares the work."""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -207,11 +227,13 @@ class UnknownKeywordError(InputError, TypeError):
 
 
 def checks_keywords(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, _Returned]:
-    """Report a misspelt keyword under the function's own name, with the nearest right one."""
+    """Report a misspelt keyword with the nearest right one, and list them all in the docstring."""
     known: list[str] = []
+    kind = None
     for parameter in inspect.signature(function).parameters.values():
         if parameter.kind is parameter.VAR_KEYWORD:
-            known += get_args(parameter.annotation)[0].__annotations__
+            kind = get_args(parameter.annotation)[0]
+            known += kind.__annotations__
         elif parameter.kind is not parameter.VAR_POSITIONAL and parameter.name != "self":
             known.append(parameter.name)
     title = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
@@ -225,4 +247,34 @@ def checks_keywords(function: Callable[_Parameters, _Returned]) -> Callable[_Par
                 raise UnknownKeywordError(f"{title}() has no keyword `{name}=`. {hint}")
         return function(*arguments, **keywords)
 
+    if kind and function.__doc__:
+        texts = _descriptions(kind)
+        entries = (
+            f"{name}\n{textwrap.indent(texts[name], '    ')}" for name in kind.__annotations__
+        )
+        heading = "Other Parameters\n----------------"
+        checked.__doc__ = "\n".join([inspect.cleandoc(function.__doc__), "", heading, *entries])
     return checked
+
+
+def _descriptions(kind: type) -> dict[str, str]:
+    """Collect the description of each keyword of a class in this file, and of its bases."""
+
+    def of_class(definition: ast.ClassDef) -> dict[str, str]:
+        texts: dict[str, str] = {}
+        for base in definition.bases:
+            if (name := ast.unparse(base)) in _definitions():
+                texts |= of_class(_definitions()[name])
+        for field, text in itertools.pairwise(definition.body):
+            if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr):
+                texts[ast.unparse(field.target)] = inspect.cleandoc(ast.literal_eval(text.value))
+        return texts
+
+    return of_class(_definitions()[kind.__name__])
+
+
+@functools.cache
+def _definitions() -> dict[str, ast.ClassDef]:
+    """Parse this file, since Python does not keep the docstrings of a class's fields."""
+    statements = ast.parse(Path(__file__).read_bytes()).body
+    return {each.name: each for each in statements if isinstance(each, ast.ClassDef)}

@@ -12,6 +12,7 @@ import click
 import nbclient
 import nbformat
 import pytest
+from api_reference import api_reference
 from click.testing import CliRunner
 
 import fjneo
@@ -22,7 +23,7 @@ from fjneo_cli.main import cli
 from support import VERSIONS, run
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SHARED = {
     "Connection": flags.connection,
     "Subgraph": flags.subgraph,
@@ -134,7 +135,11 @@ def with_query_table(text):
 
 @pytest.mark.parametrize(
     ("name", "generate"),
-    [("commands.md", lambda _: command_reference()), ("cypher.md", with_query_table)],
+    [
+        ("commands.md", lambda _: command_reference()),
+        ("api.md", lambda _: api_reference()),
+        ("cypher.md", with_query_table),
+    ],
 )
 def test_generated_pages_are_current(name, generate):
     page = ROOT / "docs" / name

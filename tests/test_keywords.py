@@ -2,9 +2,11 @@ import inspect
 import re
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
+from api_reference import public_callables
 
 import fjneo
 from support import run, toy_graphs, write
@@ -68,3 +70,20 @@ def test_whatever_is_public_has_a_docstring(name):
     members = [each for key, each in vars(value).items() if not key.startswith("_")]
     described = [value, *(m for m in members if inspect.isroutine(m) or isinstance(m, property))]
     assert all(each.__doc__ for each in described)
+
+
+@pytest.mark.parametrize(("name", "value"), [*public_callables()], ids=dict(public_callables()))
+def test_help_shows_every_keyword_that_a_signature_hides(name, value):
+    text = inspect.getdoc(value)
+    assert text
+    for parameter in inspect.signature(value).parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD and typing.get_args(parameter.annotation):
+            keywords = typing.get_args(parameter.annotation)[0].__annotations__
+            assert [each for each in keywords if f"\n{each}\n" not in text] == []
+
+
+def test_a_warning_points_at_the_line_of_the_caller(tmp_path):
+    edges = write(tmp_path, "edges.csv", "source,target\na,b\n")
+    with pytest.warns(fjneo.FJWarning) as caught:
+        fjneo.Network.from_files(edges, default_opinion=0)
+    assert {each.filename for each in caught} == {__file__}

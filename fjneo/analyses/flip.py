@@ -1,7 +1,6 @@
 """flip: the cheapest stooges that tip the majority."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -23,7 +22,7 @@ from fjneo.analyses.shared.wording import (
     side,
 )
 from fjneo.arrays import Mask
-from fjneo.errors import FJError, FJWarning
+from fjneo.errors import FJError, warn
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.notes import Note
@@ -246,7 +245,7 @@ def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> floa
                 cost=cost,
             )
         )
-        warnings.warn(notes[-1], FJWarning, stacklevel=2)
+        warn(notes[-1])
         bound = 0.0
     if cost is not None and cost <= bound * (1 + TIE):
         return cost

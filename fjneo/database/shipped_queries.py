@@ -5,7 +5,6 @@ The first comment line of each file describes it, and `// :param` lines give its
 
 import json
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -18,7 +17,7 @@ from fjneo.database.connection import Address, Connection, quoted
 from fjneo.database.own_names import MARKER, ROLE_LABELS, marker
 from fjneo.database.projection import catalogue
 from fjneo.database.run_format import FORMAT
-from fjneo.errors import FJWarning, InputError
+from fjneo.errors import InputError, warn
 from fjneo.options import DEFAULT_PREFIX
 
 _LATEST = """
@@ -100,7 +99,7 @@ def run_query(
     run = latest_run(connection, prefix)
     stored_format = run["format"] if run else FORMAT
     if caution := _caution_for(connection, run, prefix, parameters.get("property")):
-        warnings.warn(caution, FJWarning, stacklevel=2)
+        warn(caution)
     text = query.for_prefix(prefix, stored_format)
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"

@@ -1,6 +1,5 @@
 """Writes a result onto its nodes, and takes a run's values off again."""
 
-import warnings
 from collections.abc import Iterable
 from functools import partial
 
@@ -14,7 +13,7 @@ from fjneo.database.own_names import labels_for, marker, properties_of
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
-from fjneo.errors import DatabaseError, FJWarning
+from fjneo.errors import DatabaseError, warn
 from fjneo.network.keys import positions
 from fjneo.notes import Note
 from fjneo.options import DEFAULT_PREFIX
@@ -161,4 +160,4 @@ def _when(condition: str, change: str) -> str:
 
 def _warn(result: Result, note: Note) -> None:
     result.notes.append(note)
-    warnings.warn(note, FJWarning, stacklevel=2)
+    warn(note)

@@ -8,7 +8,6 @@ which may come from other files. So each cache file gets a digest of all those i
 import hashlib
 import inspect
 import multiprocessing
-import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -18,7 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import is_jitted
 
-from fjneo.errors import FJWarning
+from fjneo.errors import warn
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -40,11 +39,9 @@ def kernel(function: _Function) -> _Function:
 @cache
 def _say_that_nothing_is_cached() -> None:
     if multiprocessing.current_process().name == "MainProcess":
-        warnings.warn(
+        warn(
             "No folder for compiled code is writable, so each run compiles it again. "
-            "To save that time, set NUMBA_CACHE_DIR to a writable folder.",
-            FJWarning,
-            stacklevel=1,
+            "To save that time, set NUMBA_CACHE_DIR to a writable folder."
         )
 
 

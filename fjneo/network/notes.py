@@ -1,12 +1,11 @@
 """Warnings about how the input was read. Each is shown now, and kept on every result later."""
 
 import contextlib
-import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Any
 
-from fjneo.errors import FJWarning
+from fjneo.errors import warn
 from fjneo.notes import Note
 
 _collected: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
@@ -33,7 +32,7 @@ def warn_of(new: Note) -> None:
         if new in notes:
             return
         notes.append(new)
-    warnings.warn(new, FJWarning, stacklevel=3)
+    warn(new)
 
 
 def collected_notes() -> tuple[Note, ...]:

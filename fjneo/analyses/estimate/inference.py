@@ -1,6 +1,5 @@
 """From sides to opinions, with how far they can be trusted."""
 
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +9,7 @@ from fjneo.analyses.estimate.imputation import Imputation, is_random
 from fjneo.analyses.estimate.label_checks import LABELS_OWED, LOW_ACCURACY, check_labels
 from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.arrays import Floats
-from fjneo.errors import FJWarning, InputError
+from fjneo.errors import InputError, warn
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
 from fjneo.progress import Progress
@@ -55,5 +54,5 @@ def infer(
     checks = check_labels(network, labelling, share_range, threshold, seed)
     for note in checks.notes:
         if note.code in (LOW_ACCURACY, LABELS_OWED):
-            warnings.warn(note, FJWarning, stacklevel=2)
+            warn(note)
     return Inference(opinions, checks.accuracy, share_range, checks.unreached, [*checks.notes])

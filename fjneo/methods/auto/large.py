@@ -52,7 +52,7 @@ def start(search: Search, workload: Workload) -> None:
 
 
 def improve(search: Search, workload: Workload) -> Iterator[None]:
-    """Perturb the best answer, anneal it, and look for another kind. It pauses before each stage."""
+    """Perturb the best answer, anneal it, and look for another kind. Pause before each stage."""
     steps = _steps(search, workload) // 2
     for turn in range(workload.perturbations):
         yield

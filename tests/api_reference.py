@@ -1,0 +1,70 @@
+"""Generates `docs/api.md` from the signatures and docstrings of the public names."""
+
+import inspect
+import re
+
+import fjneo
+
+INTRODUCTION = """# Python reference
+
+Generated from the docstrings, which `help()` shows too. [Python](python.md) has examples, and
+[commands](commands.md#json-keys) lists the attributes of each result. A keyword that many
+functions take is described once, [at the end](#shared-keywords).
+"""
+
+
+def public_callables():
+    """Each public function and method, under the name by which it is called."""
+    for name in fjneo.__all__:
+        value = getattr(fjneo, name)
+        if inspect.isfunction(value):
+            yield name, value
+        elif not issubclass(value, BaseException) and not re.fullmatch(r"\w+Result", name):
+            yield name, value
+            for member, method in inspect.getmembers(value, inspect.isfunction):
+                if not member.startswith("_") and method.__module__.startswith("fjneo"):
+                    yield f"{name}.{member}", method
+
+
+def call_of(name, value):
+    """The signature without its types, which the docstring gives in words."""
+    if inspect.isclass(value) and name not in ("Network", "ManagedServer"):
+        return name  # fjneo makes these, and a user does not
+    own = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]
+    plain = [
+        p.replace(annotation=p.empty, default=False if callable(p.default) else p.default)
+        if p.default is not p.empty
+        else p.replace(annotation=p.empty)
+        for p in own
+    ]
+    return f"{name}{inspect.Signature(plain)}"
+
+
+def sections_of(value):
+    """The docstring's opening text, and each section by its heading."""
+    opening, *rest = re.split(r"(?m)^([A-Z][\w ]+)\n-+\n", inspect.getdoc(value) or "")
+    return opening.strip(), dict(zip(rest[::2], rest[1::2], strict=True))
+
+
+def entries_in(section):
+    found = re.findall(r"(?m)^(\S.*)\n((?: .*\n?)+)", section)
+    return [(name, " ".join(text.split())) for name, text in found]
+
+
+def api_reference():
+    text, shared, first_with = INTRODUCTION, {}, {}
+    for name, value in public_callables():
+        opening, sections = sections_of(value)
+        text += f"\n## `{name}`\n\n`{call_of(name, value)}`\n\n{opening}\n"
+        rows = [f"- `{n}`: {about}" for n, about in entries_in(sections.get("Parameters", ""))]
+        rows += [f"- Returns `{n}`: {t}" for n, t in entries_in(sections.get("Returns", ""))]
+        if others := entries_in(sections.get("Other Parameters", "")):
+            listed = ", ".join(n for n, _ in others)
+            first = first_with.setdefault(listed, name)
+            names = f"`{listed}`" if first == name else f"those of `{first}`"
+            rows.append(f"- Shared keywords: {names}.")
+        for keyword, about in others:
+            shared.setdefault(keyword, {})[about] = None
+        text += "\n" + "\n".join(rows) + "\n" if rows else ""
+    rows = [f"- `{keyword}`: {' '.join(texts)}" for keyword, texts in sorted(shared.items())]
+    return text + "\n## Shared keywords\n\n" + "\n".join(rows) + "\n"
