@@ -1,4 +1,9 @@
-"""What turns a computed solution into a proof: residuals with their rounding, and ‖X⁻¹‖∞."""
+"""Bounds the error of a computed equilibrium from its residual.
+
+For X x = b and a guess y, the error is at most ‖X⁻¹‖∞ ‖b − X y‖∞. The residual comes with a bound
+on its own rounding. X⁻¹ has no negative entry, so any z with X z ≥ f > 0 shows that ‖X⁻¹‖∞ ≤ max(z)
+/ f.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""Closed groups with no resistance, which make the system singular."""
+"""Finds where closed groups settle. They make the linear system singular.
+
+In a closed group nobody resists and nobody listens outside, so it follows DeGroot's model. All its
+members get the opinion π · s, where π is the stationary distribution of the group's random walk,
+and s holds the innate opinions.
+"""
 
 from functools import cache
 

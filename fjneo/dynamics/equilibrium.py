@@ -2,6 +2,10 @@
 
 With innate opinions s and resistances α, it solves X x = α s, where X = I − diag(1 − α) W. X⁻¹ has
 no negative entry, so the error of a guess is at most its largest residual times ‖X⁻¹‖∞.
+
+References
+----------
+Friedkin and Johnsen, "Social influence and opinions", Journal of Mathematical Sociology, 1990.
 """
 
 from dataclasses import dataclass, replace

@@ -6,6 +6,13 @@ they work on a `trial` copy, and y changes only if that ends up better.
 On a large graph, a pass waits for scattered reads of the direction in which y is to move. So that
 direction is rounded to single precision, which halves it. Its image is still summed in double
 precision, so y and its residual lose no digit.
+
+Conjugate gradients serves where the system can be made symmetric, and BiCGSTAB elsewhere.
+
+References
+----------
+van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for the solution of
+nonsymmetric linear systems", SIAM Journal on Scientific and Statistical Computing, 1992.
 """
 
 import numpy as np

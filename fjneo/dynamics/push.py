@@ -3,6 +3,12 @@
 A node's residual is the change that it has heard of but not yet made. To push a node is to add its
 residual to its value, and to pass a share to the residual of each listener. A listener is pushed in
 turn once its residual exceeds the tolerance, so the work stays near the change.
+
+This is the push method of personalised PageRank, with a log by which a push can be undone.
+
+References
+----------
+Andersen, Chung and Lang, "Local graph partitioning using PageRank vectors", FOCS, 2006.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Picks the best entries that a budget buys, in linear time and without sorting."""
+"""Picks the best entries that a budget buys, by weighted quickselect, in linear expected time."""
 
 import numpy as np
 
