@@ -1,4 +1,8 @@
-"""For each row of a matrix, the most that a budget of stooges can add to it."""
+"""Bounds what a budget of stooges can add to each row of a matrix, as a fractional knapsack.
+
+For any price p ≥ 0, no choice within the budget B adds more than p B + Σ max(gain − p · cost, 0).
+The best price is the gain for a unit of cost at which the budget runs out.
+"""
 
 import numpy as np
 

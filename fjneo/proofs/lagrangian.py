@@ -8,6 +8,10 @@ over each node's convex hull; at λ = 0 it counts the voters who must be stooges
 A node pays its price for what it hears, earns for what it says, and gets the reward if it votes.
 That is linear in what it hears, so the least lies at a corner: in some role, an end of its range or
 the point where it just votes.
+
+References
+----------
+Geoffrion, "Lagrangean relaxation for integer programming", Mathematical Programming Study 2, 1974.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Lower bounds on the cost of a flip."""
+"""Proves lower bounds on the cost of a flip.
+
+Suppose that some flip costs at most B. That limits how high each opinion can get, and those limits
+give a bound b(B), by counting or by Lagrangian relaxation. So the optimum is at least the lesser of
+B and b(B), and bisection finds the B for which that is greatest.
+"""
 
 import math
 
@@ -11,13 +16,13 @@ from fjneo.proofs.influence import Influence, influence
 from fjneo.proofs.lagrangian import SOFTNESS, Lagrangian
 from fjneo.proofs.opinion_limits import OpinionLimits, injections, lowered, opinion_limits
 
-_FEWEST_ITERATIONS = 5
-_STRIDE = 1.06
+_FEWEST_ITERATIONS = 5  # of the Lagrangian bound; where the work buys fewer, only counting is used
+_STRIDE = 1.06  # each trial by cases supposes this many times the cost that is proved so far
 _LEFT_TO_MILP = 40  # nodes: branch and bound closes such a graph sooner than cases would
 
 
 def rounded_up(problem: Problem, bound: float) -> float:
-    """To the next cost that a plan can have."""
+    """Round a bound up to the next cost that a plan can have."""
     step = problem.cost_step
     if not step or not bound / step < 1e11:
         return bound

@@ -1,4 +1,9 @@
-"""How high each node can get when there are only so many stooges: tighter than the ceiling."""
+"""Limits how high each node can get with a budget of stooges, by bound propagation.
+
+It starts from the ceiling, at which everyone is a stooge. A node hears at most what its neighbours
+say if they are left alone, plus the most that the budget can add among them. That lowers what the
+node can say, and so the limits of its listeners in the next round.
+"""
 
 from typing import NamedTuple
 
@@ -26,7 +31,7 @@ class OpinionLimits(NamedTuple):
 
 
 def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
-    """From the ceiling, and with a budget also from what each node's own neighbours can add."""
+    """Find limits from the ceiling, and with a budget also from what neighbours can add."""
     problem, graph = search.problem, search.problem.graph
     highest, rounding = search.ceiling.upper, _rounding(problem)
     heard = graph.heard(highest) + rounding
@@ -34,12 +39,14 @@ def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits
     limits = _hearing(problem, OpinionLimits(least, heard, highest, highest), heard)
     if budget is None or problem.norm != "l0":
         return limits
-    matrix, (free, prices) = (graph.rows.arrays, graph.rows.cuts), np.zeros((2, problem.size))
+    matrix = graph.rows.arrays, graph.rows.cuts
+    free, prices = np.zeros((2, problem.size))
     for _ in range(int(np.clip(_MOST_WORK / graph.rows.work, 2, _MOST_ROUNDS))):
         # A node hears what its neighbours say as they are, and what a few add as stooges.
         extras = np.maximum(limits.highest - limits.as_kept, 0.0)
         added = graph.scale * most_added(*matrix, free, extras, problem.costs, budget, prices)
-        heard, before = graph.heard(limits.as_kept) + added + rounding, limits
+        before = limits
+        heard = graph.heard(limits.as_kept) + added + rounding
         limits = _hearing(problem, limits, heard)
         if _has_settled(search, before, limits):
             break
@@ -54,10 +61,8 @@ def lowered(
     today = problem.graph.heard(problem.baseline.opinions) + problem.baseline.error
     today += _rounding(problem)
     for _ in range(_MOST_ROUNDS):
-        heard, before = (
-            today + influence.most_added(injections(problem, limits, influence.own), budget),
-            limits,
-        )
+        before = limits
+        heard = today + influence.most_added(injections(problem, limits, influence.own), budget)
         limits = _hearing(problem, limits, heard)
         if _has_settled(search, before, limits):
             break
@@ -79,7 +84,7 @@ def injections(problem: Problem, limits: OpinionLimits, own: Floats | float = 0.
 
 
 def _hearing(problem: Problem, limits: OpinionLimits, heard: Floats) -> OpinionLimits:
-    """The limits, now that nobody is known to hear more than this."""
+    """Lower the limits, now that nobody is known to hear more than this."""
     heard = np.fmin(limits.most_heard, heard)
     kept, best, _ = problem.best_responses(heard)
     highest = np.minimum(limits.highest, np.maximum(kept, best))
