@@ -1,4 +1,9 @@
-"""Lazy greedy on the median (Algorithm 2 of the paper), with each gain from a rank-one update."""
+"""Lazy greedy on the median (Algorithm 2 of the paper), with each gain from a rank-one update.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+"""
 
 import math
 

@@ -1,4 +1,12 @@
-"""Ascent on Huber's M-estimator, a smooth stand-in for the median."""
+"""Ascent on Huber's M-estimator, a smooth stand-in for the median.
+
+The estimate m minimises Σ H(x − m) over the voters, where Huber's loss H is quadratic within c of 0
+and linear beyond. As c shrinks, m becomes the median.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+"""
 
 from functools import partial
 

@@ -1,4 +1,9 @@
-"""Ascent on a soft count of the votes."""
+"""Ascent on a soft count of the votes, Σ σ(τ (x − θ)), where σ is the logistic function.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+"""
 
 from scipy.special import expit
 

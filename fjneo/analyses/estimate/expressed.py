@@ -1,4 +1,9 @@
-"""The innate opinions whose equilibrium comes closest to opinions that were observed."""
+"""Finds the innate opinions whose equilibrium comes closest to opinions that were observed.
+
+This is bound-constrained least squares: minimise ‖x(s) − observed‖² over s in [0, 1], where x(s) is
+the equilibrium. L-BFGS-B solves it with gradients from the adjoint. A small graph on which that
+stops short is solved by active sets.
+"""
 
 from typing import NamedTuple
 

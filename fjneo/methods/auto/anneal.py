@@ -1,7 +1,14 @@
-"""Annealing from a good answer, just below its cost (flip) or just above its level (shift).
+"""Simulated annealing from a good answer, just below its cost (flip) or above its level (shift).
 
 A price per stooge adjusts itself to hold the cost near the target, and the temperature is a share
 of that price, so one schedule suits every graph.
+
+A move adds, drops or switches one stooge. It is kept by the Metropolis rule, on the soft count of
+votes less the price of the stooges. The temperature falls geometrically, from `hot` to `cold`.
+
+References
+----------
+Kirkpatrick, Gelatt and Vecchi, "Optimization by simulated annealing", Science, 1983.
 """
 
 import math
@@ -18,16 +25,22 @@ from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import KEEP, Problem
 from fjneo.problem.search import Search
 
-_SWEEPS_PER_WALK = 150
+_SWEEPS_PER_WALK = 150  # passes' worth of moves between two exact solves, which undo their drift
+# A walk's cost in visits to matrix entries: for each visit of a push, each node, and each call.
+_PUSH_WORK, _NODE_WORK, _CALL_WORK = 3, 100, 300_000
 _LONGEST_STRIDE = 0.02  # of the stooges
 
 
 @dataclass(frozen=True)
 class Cooling:
     hot: float
+    """The first temperature, as a share of one stooge's price. A higher one forgets the start."""
     cold: float
+    """The last temperature."""
     width: float
+    """How far short of the threshold a voter still earns credit, as a share of the span."""
     credit: float
+    """The share of a vote that a voter earns just short of the threshold."""
     tolerance: float
     """Of the pushes. Many rough moves beat a few exact ones, and every answer is verified."""
 
@@ -35,30 +48,37 @@ class Cooling:
 def anneal(
     search: Search, roles: Ints, work: float, cooling: Cooling, random: np.random.Generator
 ) -> None:
+    """Improve on the flip or shift with these roles, until this much work is spent."""
     problem, graph = search.problem, search.problem.graph
     alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
     innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
     lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)
-    span, undo_log, price = search.problem.span, new_undo_log(problem.size), 0.0
-    roles, x, seems_done = roles.astype(np.int8), problem.baseline.opinions, False
-    stride = 1.0
+    undo_log = new_undo_log(problem.size)
+    roles = roles.astype(np.int8)
+    x = problem.baseline.opinions
+    price, stride, seems_done = 0.0, 1.0, False
     begun = work_counter.entries
     while (used := (work_counter.entries - begun) / work) < 1 and not search.optimal:
         search.check()
+
+        # Solve exactly for where the last walk ended, and verify it if it seems an answer.
         plan = problem.plan(roles)
         roles = problem.roles(plan)
         x = problem.estimate(plan, x, 1e-9)
         gained = seems_done and (problem.budget is not None or problem.flipped(x, -1e-7))
         gained = gained and search.submit(plan, x)
+
         # While cheaper flips come easily, aim further below the best.
         longest = _LONGEST_STRIDE * np.count_nonzero(roles)
         stride = max(1.0, min(2 * stride, longest) if gained else stride / 2)
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** used
-        objective = _objective(search, cooling, span, temperature, stride)
+        objective = _objective(search, cooling, problem.span, temperature, stride)
         sensitivity, value = _first_order(problem, plan.resistances, x, objective)
         price = price or _clearing_price(problem, value, objective.target)
         if not price:
             return
+
+        # Make random moves, mostly among the nodes whose first-order value is near the price.
         seems_done, price, effort = walk(
             graph.rows.arrays,
             graph.columns.arrays,
@@ -75,7 +95,7 @@ def anneal(
             random,
             undo_log,
         )
-        work_counter.entries += 3 * effort + 100 * problem.size + 300_000
+        work_counter.entries += _PUSH_WORK * effort + _NODE_WORK * problem.size + _CALL_WORK
 
 
 def _objective(
@@ -122,6 +142,7 @@ def _first_order(
 
 
 def _clearing_price(problem: Problem, value: Floats, target: float) -> float:
+    """Return the value of the last stooge that the target cost would buy, best first."""
     order = np.argsort(-value, kind="stable")[: np.count_nonzero(value)]
     if not order.size:
         return 0.0
@@ -130,7 +151,7 @@ def _clearing_price(problem: Problem, value: Floats, target: float) -> float:
 
 
 def _candidates(value: Floats, price: float, random: np.random.Generator) -> Ints:
-    """A bag of nodes to draw from, with more copies of the promising ones."""
+    """Make a bag of nodes to draw from, with more copies of the promising ones."""
     appeal = np.minimum(value / price, 1.5)
     copies = np.floor(20 * appeal**2 + 0.05 * (value > 0) + random.random(value.size))
     copies[np.argmax(value)] += 1

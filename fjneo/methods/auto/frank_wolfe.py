@@ -1,8 +1,12 @@
-"""The inner loop of the relaxation for large graphs, in which a share is a chance.
+"""Frank-Wolfe steps of the relaxation for large graphs, in which a share is a chance.
 
 The plain relaxation lets a third of a stooge carry itself over the threshold, and so win a whole
 vote for a third of the cost. Among thousands of stooges, rounding that away is the main loss. Here
 a node is a whole stooge with the chance `share`, and its own vote counts by that chance.
+
+References
+----------
+Frank and Wolfe, "An algorithm for quadratic programming", Naval Research Logistics Quarterly, 1956.
 """
 
 import math
@@ -25,15 +29,20 @@ def take_frank_wolfe_steps(
     lowest_score: float,
     decisive: float,
 ) -> tuple[float, float, float]:
-    """As `take_steps`, for a flip. The budget follows the expected votes."""
+    """Do as `take_steps` does, for a flip, with a budget that follows the expected votes."""
     shares, x, heard, flow, score, b, c, sensitivity = state
     kept_b, kept_d, held_b, held_d, scale, costs, pull, movable, voters = nodes
     cutoff = course.cutoff
     for step in range(first, last):
         done = step / max(course.steps - 1, 1)
         tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
-        spent, votes = blend(nodes, course.can_echo, heard, shares, b, c), 0.0
+
+        # Move the opinions towards their equilibrium under these shares.
+        spent = blend(nodes, course.can_echo, heard, shares, b, c)
         sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
+
+        # Count the expected votes, and find the slope of the soft vote at each node.
+        votes = 0.0
         for node in range(x.size):
             heard[node] *= scale[node]
             kept, share = kept_b[node] + kept_d[node] * heard[node], shares[node]
@@ -44,12 +53,16 @@ def take_frank_wolfe_steps(
             score[node] = pull[node] * (vote_best - vote_kept)
             slope = share * slope_best * listens + (1 - share) * slope_kept * kept_d[node]
             b[node] = scale[node] * pull[node] * tau * slope
+
+        # Carry those slopes back to the speakers, and score each as a stooge for its cost.
         sweep(columns, b, c, flow, course.sweeps, sensitivity)
         for node in range(x.size):
             best = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)[0]
             gain = best - kept_b[node] - kept_d[node] * heard[node]
             value = (score[node] + sensitivity[node] * gain) / max(costs[node], 1e-12)
             score[node] = value if movable[node] & (gain > 1e-12) else 0.0
+
+        # Shrink the budget while the flip holds, and step towards the best that it buys.
         change = course.budget_rate * (1.05 - done) / course.rate
         budget = spent * math.exp(-change if votes >= course.needed else change)
         budget, band = max(budget, course.least_budget), 0.2 * lowest_score
@@ -60,7 +73,7 @@ def take_frank_wolfe_steps(
 
 @inlined
 def _as_stooge(held_b: float, held_d: float, heard: float, can_echo: bool) -> tuple[float, float]:
-    """Its opinion in its best role, and the weight that it then gives to what it hears."""
+    """Return a node's opinion in its best role, and the weight that it gives what it hears."""
     held = held_b + held_d * heard
     echoes = can_echo & (heard > held)
     return (heard if echoes else held), (1.0 if echoes else held_d)
@@ -68,6 +81,6 @@ def _as_stooge(held_b: float, held_d: float, heard: float, can_echo: bool) -> tu
 
 @inlined
 def _soft_vote(margin: float) -> tuple[float, float]:
-    """A sigmoid that needs no exponential, and its slope."""
+    """Return a sigmoid that needs no exponential, and its slope."""
     inverse = 1 / math.sqrt(4 + margin * margin)
     return 0.5 * margin * inverse, 2 * inverse * inverse * inverse

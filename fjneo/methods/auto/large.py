@@ -21,7 +21,10 @@ _SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, budget_ra
 _FEWEST_STEPS, _MOST_STEPS = 100, 800
 _FIRST_SHARE = 0.002
 _FEWEST_PASSES = 5000  # a shorter annealing does not win back what its heat undoes
-_COOLINGS = (Cooling(0.09, 0.02, 0.02, 0.45, 1.5e-3), Cooling(0.2, 0.02, 0.018, 0.55, 2e-3))
+_COOLINGS = (
+    Cooling(hot=0.09, cold=0.02, width=0.02, credit=0.45, tolerance=1.5e-3),
+    Cooling(hot=0.2, cold=0.02, width=0.018, credit=0.55, tolerance=2e-3),
+)
 _TRIAL, _WORTH_MORE = 0.12, 1.003  # a short annealing tells whether a long one would pay
 
 

@@ -2,6 +2,12 @@
 
 Each step scores all nodes by one adjoint, then moves the shares part of the way to the best
 choice that the budget buys (a Frank-Wolfe step). It finds stooges that only pay off in groups.
+
+The soft vote grows sharper from step to step, which is called continuation.
+
+References
+----------
+Frank and Wolfe, "An algorithm for quadratic programming", Naval Research Logistics Quarterly, 1956.
 """
 
 from dataclasses import dataclass
