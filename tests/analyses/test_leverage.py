@@ -25,3 +25,5 @@ def test_leverage_ranks_nodes_as_exact_single_changes_do(kind, direction):
     scores = fjneo.leverage(network, direction=direction).leverage
     assert spearmanr(scores.round(12), exact).statistic > 0.98
     assert len({*np.argsort(-scores)[:10]} & {*np.argsort(-exact)[:10]}) >= 8
+    best = np.argsort(-exact)[:10]
+    assert scores[best].sum() == pytest.approx(exact[best].sum(), rel=0.25)

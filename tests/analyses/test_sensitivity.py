@@ -1,4 +1,5 @@
 import math
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -37,3 +38,16 @@ def test_a_larger_margin_is_never_cheaper(method):
 def test_bad_sweeps(asked):
     with pytest.raises(fjneo.InputError, match="from 0 to 1"):
         fjneo.sensitivity(fjneo.generate("star"), **asked)
+
+
+def test_a_bound_for_one_margin_holds_for_every_wider_one(monkeypatch):
+    module, bounds = sys.modules[fjneo.sensitivity.__module__], iter([0, 1, 3, 2])
+    flip_from = module.flip_from
+
+    def with_uneven_bounds(*arguments, **keywords):  # the level comes first, then the widest margin
+        return replace(flip_from(*arguments, **keywords), lower_bound=next(bounds))
+
+    monkeypatch.setattr(module, "flip_from", with_uneven_bounds)
+    network = fjneo.generate("ba", 150, degree=4)
+    result = fjneo.sensitivity(network, levels=[0.5], margins=[0, 0.01, 0.02], method="degree")
+    assert [row["lower_bound"] for row in result.by_margin] == [2, 3, 3]
