@@ -19,7 +19,7 @@ def find_parents(parents: Arrow, ids: Arrow) -> Ints:
 
     # Reddit puts a kind before an id, which an export may keep in one column and not the other.
     has_kind = np.asarray(pc.match_substring_regex(parents, "^t[13]_"))
-    if not pc.all(pc.match_substring_regex(ids[:100], "^t[13]_")).as_py():
+    if not pc.any(pc.match_substring_regex(ids[:1000], "^t[13]_")).as_py():
         rows = np.flatnonzero((found < 0) & has_kind)
         try_again(rows, pc.utf8_slice_codeunits(parents.take(rows), 3))
         return found
