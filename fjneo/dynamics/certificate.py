@@ -17,7 +17,7 @@ WELL_RESISTED = 1e-3
 
 
 def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """How far one more round would move each opinion, and a bound on that figure's rounding."""
+    """Return how far one more round would move each opinion, and a bound on that figure's rounding."""
     residual, rounding = np.empty(graph.size), np.empty(graph.size)
     rows = graph.rows
     arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)
@@ -26,7 +26,7 @@ def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple
 
 
 def inverse_norm_bound(graph: Graph, alpha: Floats) -> float:
-    """An upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
+    """Return an upper bound on ‖X⁻¹‖∞, the longest expected walk before someone resists."""
     least = float(alpha.min())
     simple = 1 / least if least > 0 else np.inf
     if least >= WELL_RESISTED:

@@ -18,7 +18,7 @@ from fjneo.dynamics.kernels import EPSILON
 
 
 def closed_groups(graph: Graph, resistances: Floats) -> list[Ints]:
-    """The members of each group in which nobody resists and nobody listens outside."""
+    """Return the members of each group in which nobody resists and nobody listens outside."""
     if np.count_nonzero(resistances == 0) < 2:
         return []
     component = graph.sink_components
@@ -33,7 +33,8 @@ def closed_groups(graph: Graph, resistances: Floats) -> list[Ints]:
 
 
 def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], float]:
-    """Each group's stationary distribution, and a bound on the error of any average under one.
+    """Return each group's stationary distribution, and a bound on the error of any average under
+    one.
 
     A member's share is that of the visits which a random walk pays it between two returns home.
     """
@@ -63,7 +64,7 @@ def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], f
 
 
 def group_averages(graph: Graph, groups: list[Ints], innate: Floats) -> tuple[Floats, float]:
-    """For each member, the opinion at which its group settles; and a bound on the error."""
+    """Return the opinion at which each member's group settles, and a bound on the error."""
     shares, error = stationary_shares(graph, groups)
     average, c = np.zeros(graph.size), np.zeros(graph.size)
     for group, own in zip(groups, shares, strict=True):

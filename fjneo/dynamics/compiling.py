@@ -46,19 +46,19 @@ def _say_that_nothing_is_cached() -> None:
 
 
 def helper(function: _Function) -> _Function:
-    """A function that only kernels call. With no way in from Python, it compiles sooner."""
+    """Compile a function that only kernels call. With no way in from Python, it compiles sooner."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(_Function, numba.njit(**options)(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """A helper for the inner loop of a kernel, which gets a copy of it in place of a call."""
+    """Compile a helper for the inner loop of a kernel, which gets a copy of it in place of a call."""
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 @cache
 def _digest(module: ModuleType) -> str:
-    """Of a module's source and numbers, and of the kernels and named tuples that it imports."""
+    """Hash a module's source and numbers, and the kernels and named tuples that it imports."""
     digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
     for value in list(vars(module).values()):
         if isinstance(value, int | float):

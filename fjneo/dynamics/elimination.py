@@ -17,7 +17,7 @@ _MOST_NODES = 1000
 
 
 def error_of_elimination(size: int) -> float:
-    """A bound on the relative error of each value, or 1 where the graph is too large to try.
+    """Return a bound on the relative error of each value, or 1 where the graph is too large to try.
 
     A value is a ratio of two polynomials in the entries, with positive terms of a degree up to the
     size m. So a step that rounds each entry m + 3 times moves it by 2 m (m + 3) roundings at most.
@@ -26,7 +26,7 @@ def error_of_elimination(size: int) -> float:
 
 
 def equilibrium_by_elimination(influence: Sparse, innate: Floats, alpha: Floats) -> Floats | None:
-    """None if a number became too small for floating point."""
+    """Solve for the equilibrium. Returns None if a number became too small for floating point."""
     shares = _shares_of(np.column_stack([innate, 1 - innate]), influence, alpha)
     return None if shares is None else shares[:, 0]
 
@@ -39,7 +39,10 @@ def shares_by_elimination(graph: Graph, alpha: Floats) -> Floats | None:
 
 
 def _shares_of(fixed: Floats, influence: Sparse, alpha: Floats) -> Floats | None:
-    """Each column of `fixed` is a further node that never moves. To resist is to listen to them."""
+    """Find how much of each fixed opinion every node takes on.
+
+    Each column of `fixed` is a further node that never moves. To resist is to listen to them.
+    """
     size = alpha.size
     with contextlib.suppress(FloatingPointError), np.errstate(all="raise"):
         listening = (1 - alpha)[:, None] * influence.toarray()
@@ -53,7 +56,7 @@ def _shares_of(fixed: Floats, influence: Sparse, alpha: Floats) -> Floats | None
 
 
 def stationary_by_elimination(influence: Sparse) -> Floats | None:
-    """For one closed group. None if a number left the range of floating point."""
+    """Find a closed group's stationary distribution, or None if floating point cannot hold it."""
     table = influence.toarray()
     shares = np.ones(len(table))
     with contextlib.suppress(FloatingPointError), np.errstate(all="raise"):

@@ -59,7 +59,9 @@ def settle(
 def estimate(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None, tolerance: float = 1e-12
 ) -> Floats:
-    """The equilibrium without a certificate, for effective resistances with no closed group."""
+    """Solve for the equilibrium with no error bound, given effective resistances and no closed
+    group.
+    """
     return solver.solve(graph.rows, alpha * innate, (1 - alpha) * graph.scale, start, tolerance)
 
 

@@ -44,7 +44,9 @@ class Rows:
         return out
 
     def sorted(self) -> "Rows":
-        """With each row in ascending order of its columns, which a reordered graph's are not."""
+        """Return a copy with each row in ascending order of its columns, as a reordered graph's are
+        not.
+        """
         matrix = self.to_scipy()
         matrix.sort_indices()
         return Rows(self.starts, matrix.indices, matrix.data[: self.weights.size].copy())
@@ -125,14 +127,14 @@ class Graph:
         return matrix
 
     def adjacency(self) -> Sparse:
-        """The weights as they were given, up to rounding."""
+        """Return the weights as they were given, up to rounding."""
         matrix = self.rows.to_scipy()
         unit = self.strength if self.weighted else self.strength / np.maximum(self.out_degree, 1)
         matrix.data *= np.repeat(unit, self.out_degree)
         return matrix
 
     def effective(self, resistances: Floats) -> Floats:
-        """A node that listens to nobody behaves as one of resistance 1."""
+        """Give the resistance 1 to each node that listens to nobody, since that is how it behaves."""
         return np.where(self.is_sink, 1.0, resistances)
 
     @cached_property

@@ -26,7 +26,7 @@ def row_length(starts: Ints, row: int) -> int:
 
 @inlined
 def row_sum(starts: Ints, targets: Ints, weights: Floats, y: Floats, row: int) -> float:
-    """One entry of A y. The processor works on four running sums side by side."""
+    """Compute one entry of A y. The processor works on four running sums side by side."""
     arc, end = np.uint64(starts[row]), np.uint64(starts[row + 1])
     first = second = third = fourth = 0.0
     if weights.size:
@@ -155,7 +155,7 @@ def descend(
     y: Floats,
     residual: Floats,
 ) -> tuple[float, float]:
-    """`take_step` for conjugate gradients, which needs the residual's weighted square."""
+    """Do as `take_step` does, and return the residual's weighted square for conjugate gradients."""
     square = largest = 0.0
     for row in range(np.uint64(first), np.uint64(last)):
         y[row] += step * direction[row]
@@ -175,7 +175,7 @@ def turn(
     direction: Floats,
     weighted: Floats,
 ) -> None:
-    """The next direction of conjugate gradients, in place of the last, and that times `weight`."""
+    """Put the next direction of conjugate gradients in place of the last, and that times `weight`."""
     # In separate loops, the compiler can work on several rows at a time.
     for row in range(np.uint64(first), np.uint64(last)):
         direction[row] = residual[row] + beta * direction[row]

@@ -49,7 +49,7 @@ def _keep_if_better(y: Floats, trial: Floats, first: float, left: float) -> floa
 
 
 def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> float:
-    """For an undirected graph, where it needs about two thirds of BiCGSTAB's passes.
+    """Solve on an undirected graph, in about two thirds of BiCGSTAB's passes.
 
     The system is symmetric in the inner product that gives each node the `weight` balance / c. A
     node with c = 0 is solved from the start, and takes no part.
@@ -80,7 +80,7 @@ def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: 
 
 
 def bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> float:
-    """For any graph (van der Vorst, 1992).
+    """Solve on any graph.
 
     Each round makes two steps. The first goes along `direction`, as far as leaves the residual
     orthogonal to a fixed `shadow` vector. The second goes along the residual itself, by the `omega`

@@ -8,7 +8,9 @@ from fjneo.dynamics.graph import Graph
 
 
 def highest_reachable(graph: Graph, values: Floats, listening: Mask) -> Floats:
-    """The highest of each node's own value and those that reach it through `listening` nodes."""
+    """Return the highest of each node's own value and those that reach it through `listening`
+    nodes.
+    """
     order = np.argsort(-values, kind="stable")
     return _spread(graph.columns.starts, graph.columns.targets, values, listening, order)
 

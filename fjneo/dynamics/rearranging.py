@@ -31,7 +31,10 @@ def renumber(
 
 @kernel
 def is_symmetric(starts: Ints, targets: Ints, weights: Floats) -> bool:
-    """For sorted rows. Going through the arcs below the diagonal meets their mirrors in order."""
+    """Tell whether a matrix with sorted rows is symmetric.
+
+    Going through the arcs below the diagonal meets their mirrors in order.
+    """
     mirrors = np.empty(starts.size - 1, np.uint32)  # each row's next arc above the diagonal
     for row in range(mirrors.size):
         arc = np.uint64(starts[row])

@@ -15,7 +15,9 @@ class Removals:
     def __init__(
         self, graph: Graph, innate: Floats, resistances: Floats | None, deaf: Mask
     ) -> None:
-        """With no resistances, each follows from the links that remain, as in the classic model.
+        """Prepare to remove nodes from this graph.
+
+        With no resistances, each follows from the links that remain, as in the classic model.
 
         The `deaf` listen to nobody in either case.
         """
@@ -30,7 +32,10 @@ class Removals:
         return np.where((left > 0) & ~self._deaf, np.asarray(alpha), 1.0)
 
     def settle(self, removed: Mask, start: Floats | None = None) -> Settled:
-        """A removed node gets the opinion 0, which nobody hears."""
+        """Solve for the equilibrium without these nodes.
+
+        A removed node gets the opinion 0, which nobody hears.
+        """
         graph, left = self.graph, self.attention_left(removed)
         alpha = np.where(removed, 1.0, self.resistances(left))
         if alpha.min() >= WELL_RESISTED:  # then the graph need not be built again

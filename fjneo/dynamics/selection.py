@@ -8,7 +8,7 @@ from fjneo.dynamics.compiling import kernel
 
 @kernel
 def cut_off(values: Floats, weights: Floats, count: int, budget: float) -> float:
-    """The value at which the weights, added from the largest value down, reach the budget.
+    """Return the value at which the weights, added from the largest value down, reach the budget.
 
     That is −∞ if they never do. This is quickselect, and reorders the first `count` of both arrays.
     """

@@ -37,7 +37,10 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def side_by_side(*tasks: Callable[[], T]) -> list[T]:
-    """For tasks that release the GIL, as Arrow's functions do, and that use no pool themselves."""
+    """Run tasks on the pool.
+
+    They must release the GIL, as Arrow's functions do, and use no pool themselves.
+    """
     return list(_pool(thread_count(), os.getpid()).map(lambda task: task(), tasks))
 
 
