@@ -38,7 +38,10 @@ class Ceiling:
 def ceiling(
     problem: Problem, stooges: Mask | None = None, expired: Expired = lambda: False
 ) -> Ceiling:
-    """For these stooges, or for all who can be one. Once `expired`, a weaker proof will do."""
+    """Bound every opinion from above, for these stooges or for all who can be one.
+
+    Once `expired`, a weaker proof will do.
+    """
     stooges = problem.movable if stooges is None else stooges & problem.movable
     held = problem.plan(stooges.astype(np.int8))
     echoing = stooges & problem.can_echo
@@ -60,7 +63,10 @@ def ceiling(
 def _policy_iteration(
     problem: Problem, stooges: Mask, reach: Floats, expired: Expired
 ) -> tuple[Ints, Settled]:
-    """It starts with all echoing who could hear better, which carries a view any distance."""
+    """Find every stooge's best role by policy iteration.
+
+    It starts with all echoing who could hear better, which carries a view any distance.
+    """
     innate, graph = problem.opinions, problem.graph
     may_echo = stooges & (innate < reach)
     echoes, tried = may_echo, np.zeros(problem.size, dtype=bool)
@@ -90,7 +96,7 @@ class _Certifier:
     reach: Floats
 
     def upper(self, x: Floats, expired: Expired) -> Floats:
-        """A proved ceiling, as little above x as can be shown."""
+        """Return a proved ceiling, as little above x as can be shown."""
         base = np.minimum(np.maximum(x, self._if_held()), self.reach)
         base = np.where(base > self.reach - 3 * TOLERANCE, self.reach, base)
         excess = self._excess(base)
@@ -125,7 +131,7 @@ class _Certifier:
         return np.where(self.stooges, self.problem.opinions, 0.0)
 
     def _excess(self, x: Floats) -> Floats:
-        """No less than the most that each node would say above x, unless it holds."""
+        """Bound how far above x each node would speak, unless it holds."""
         problem = self.problem
         residual, rounding = residual_of(problem.graph, problem.opinions, self.least_alpha, x)
         return residual + rounding

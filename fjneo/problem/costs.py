@@ -15,7 +15,7 @@ _FINEST_DIVISION = 10_000
 
 
 def typical_cost(costs: Floats) -> float:
-    """The mean, without any that are so large that they stand for "never"."""
+    """Return the mean, without any that are so large that they stand for "never"."""
     positive = costs[costs > 0]
     if not positive.size:
         return 1.0
@@ -23,7 +23,9 @@ def typical_cost(costs: Floats) -> float:
 
 
 def common_step(costs: Floats) -> float:
-    """A number of which every cost is a whole multiple, such as 0.01 for prices in cents; or 0."""
+    """Return a number of which every cost is a whole multiple, such as 0.01 for prices in cents; or
+    0.
+    """
     distinct = np.unique(costs[costs > 0])
     if not distinct.size or (distinct == np.rint(distinct)).all():
         return 1.0

@@ -135,7 +135,7 @@ ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbati
 
 
 def without_bound(workload: Workload) -> Workload:
-    """For a search whose cost is all that is shown."""
+    """Leave the lower bound out of a workload, for a search whose cost is all that is shown."""
     return replace(workload, bound_trials=1, bound_work=0, influence_work=0)
 
 

@@ -11,7 +11,7 @@ MARGIN = 1e-9
 
 
 def exact(quantile: float) -> Fraction:
-    """The fraction that the user meant: 0.9 is 9/10, and 1/3 is a third."""
+    """Return the fraction that the user meant: 0.9 is 9/10, and 1/3 is a third."""
     near = Fraction(quantile).limit_denominator(10**6)
     return near if float(near) == quantile else Fraction(repr(float(quantile)))
 

@@ -116,7 +116,7 @@ class Problem:
         return roles
 
     def without_closed_groups(self, plan: Plan) -> Plan:
-        """Where the plan would close a group, its highest-minded stooge there is left alone."""
+        """Leave alone the stooge of the highest opinion in any group that the plan would close."""
         groups = closed_groups(self.graph, plan.resistances)
         if not groups:
             return plan
@@ -136,7 +136,7 @@ class Problem:
         return float(self.costs[self.changed(plan)].sum())
 
     def prices(self, roles: Ints) -> Floats:
-        """What each node would cost in its role, in this problem's norm."""
+        """Return what each node would cost in its role, in this problem's norm."""
         if self.norm == "l0":
             return np.where(roles == KEEP, 0.0, self.costs)
         moves = np.where(roles == HOLD, 1 - self.resistances, self.resistances)
@@ -153,11 +153,11 @@ class Problem:
         return self.votes(x, error) >= self.needed
 
     def decisive(self, x: Floats) -> float:
-        """The opinion of the voter who completes the majority."""
+        """Return the opinion of the voter who completes the majority."""
         return kth_largest(x[self.voters], self.needed)
 
     def level(self, x: Floats) -> float:
-        """What shift raises: the median, or at another quantile the decisive opinion."""
+        """Return what shift raises: the median, or at another quantile the decisive opinion."""
         return float(np.median(x[self.voters])) if self.even_median else self.decisive(x)
 
     def best_responses(self, heard: Floats) -> tuple[Floats, Floats, Ints]:
@@ -178,7 +178,7 @@ class Problem:
         rounds: int = _POLICY_ROUNDS,
         rough: float = 0.0,
     ) -> tuple[Ints, Floats]:
-        """The roles in which these stooges seem to raise opinions most. It is no proof.
+        """Return the roles in which these stooges seem to raise opinions most. It is no proof.
 
         With `rough`, the opinions are solved only to that tolerance.
         """

@@ -27,7 +27,7 @@ class Reduction:
     """In ℓ1, the resistance that the leader of a closed group takes on."""
 
     def in_network(self, plan: Plan) -> Plan:
-        """A plan of the problem, as resistances and opinions of the user's own nodes."""
+        """Turn a plan of the problem into resistances and opinions of the user's own nodes."""
         status_quo, problem = self.status_quo, self.problem
         alpha, innate = np.array(status_quo.resistances), np.array(status_quo.network.opinions)
         stooges = np.flatnonzero(problem.changed(plan))
@@ -42,7 +42,10 @@ class Reduction:
         return Plan(alpha, innate)
 
     def _keep_one_leader(self, auxiliaries: Ints, alpha: Floats) -> None:
-        """The first leader in a group's chain silences the rest, so they are no stooges."""
+        """Keep only the first leader of each closed group.
+
+        The first leader in a group's chain silences the rest, so they are no stooges.
+        """
         members = self.original_node[auxiliaries]
         if members.size > 1:
             groups = self.status_quo.graph.sink_components[members]
@@ -84,7 +87,10 @@ def to_normal_form(
 
 
 def _without_idle_costs(problem: Problem) -> Problem:
-    """The cost of a node that can never be a stooge must not sway any scale or tolerance."""
+    """Give the least cost to each node that cannot be a stooge.
+
+    The cost of a node that can never be a stooge must not sway any scale or tolerance.
+    """
     least = problem.costs[problem.movable].min() if problem.movable.any() else 1.0
     return replace(problem, costs=np.where(problem.movable, problem.costs, least))
 

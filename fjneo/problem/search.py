@@ -122,7 +122,7 @@ class Search:
         return self.adopt(Answer(plan, cost, self._level(settled), x))
 
     def _level(self, settled: Settled) -> float:
-        """What is certain of it, so that a poorly solved plan cannot pass for the best."""
+        """Return the level that is certain, so that a poorly solved plan cannot pass for the best."""
         error_margin = settled.error + self.problem.error
         return self.problem.level(settled.opinions) - (
             error_margin if error_margin > TOLERANCE else 0.0
@@ -143,7 +143,7 @@ class Search:
         return better
 
     def branch(self, start: Answer | None = None) -> "Search":
-        """A quiet search of the same problem, on the same clock, with an answer of its own."""
+        """Make a quiet search of the same problem, on the same clock, with an answer of its own."""
         _ = self.ceiling
         child = copy.copy(self)
         child.best = start or Search(self.problem, self.settings).best

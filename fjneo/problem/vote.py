@@ -20,7 +20,7 @@ class Vote:
     """Votes that are wanted beyond those that win."""
 
     def mirrored(self, opinions: Floats) -> Floats:
-        """To the upward view, and back."""
+        """Mirror opinions into the upward view, or back out of it."""
         return np.array(opinions) if self.direction == "up" else 1 - opinions
 
     @property
