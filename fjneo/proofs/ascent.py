@@ -19,7 +19,10 @@ _STALL_STEPS, _STALL_GAIN = 25, 1e-4
 def climb(
     function: Callable[[Floats], tuple[float, Floats]], point: Floats, steps: int, enough: float
 ) -> Floats:
-    """`function` gives a value and its gradient. Stops if the value stalls or passes `enough`."""
+    """Maximise a function, starting from this point.
+
+    `function` gives a value and its gradient. Stops if the value stalls or passes `enough`.
+    """
     value, slope = function(point)
     history = deque[tuple[Floats, Floats, float]](maxlen=_MEMORY)
     values = deque([-np.inf], maxlen=_STALL_STEPS)
@@ -47,7 +50,7 @@ def climb(
 
 
 def _direction(slope: Floats, history: deque[tuple[Floats, Floats, float]]) -> Floats:
-    """The two-loop recursion: the slope, times an inverse curvature that fits the last steps."""
+    """Multiply the slope by an inverse curvature that fits the last steps: the two-loop recursion."""
     if not history:
         return slope / (math.sqrt(_dot(slope, slope)) + 1e-300)
     shares = []
@@ -62,5 +65,5 @@ def _direction(slope: Floats, history: deque[tuple[Floats, Floats, float]]) -> F
 
 
 def _dot(one: Floats, other: Floats) -> float:
-    """Not by BLAS, whose sums vary with its threads."""
+    """Compute a dot product without BLAS, whose sums vary with its threads."""
     return float(np.einsum("i,i", one, other))

@@ -40,7 +40,7 @@ class Branching:
         self.splits_left = splits
 
     def bound(self, limits: OpinionLimits, budget: float, enough: float) -> float:
-        """On the cost of a flip within this budget. It stops early once that passes `enough`."""
+        """Bound the cost of a flip within this budget. It stops early once that passes `enough`."""
         limits = lowered(self.search, limits, self.influence, budget)
         found = self.lagrangian.bound(limits, 5 * _ITERATIONS, enough)
         cases = [_Case(found, limits, limits.least_heard, self.lagrangian.point)]
@@ -54,7 +54,9 @@ class Branching:
         return cases[0].bound
 
     def _split(self, case: _Case, budget: float) -> tuple[_Case, _Case]:
-        """At the node whose listeners pay most for its being between the ends of its range."""
+        """Split a case at the node whose listeners pay most for its being between the ends of its
+        range.
+        """
         ranges, self.lagrangian.point = case.ranges(), case.prices
         low, high = ranges.least_heard, ranges.most_heard
         heard, earnings = self.lagrangian.choices(ranges)

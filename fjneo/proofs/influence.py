@@ -49,7 +49,10 @@ class Influence:
 
 
 def influence(search: Search, injections: Floats, stooges: int) -> Influence | None:
-    """For up to about this many stooges. None if it would be too much work for the effort."""
+    """Trace what up to about this many stooges can add.
+
+    None if that is too much work for the effort.
+    """
     problem, graph = search.problem, search.problem.graph
     size, kept = (
         problem.size,
@@ -95,7 +98,7 @@ def _halves(size: int) -> list[int]:
 
 
 def _added_by_all(problem: Problem, injections: Floats) -> Floats:
-    """A proved upper bound on H y."""
+    """Return a proved upper bound on H y."""
     graph, alpha = problem.graph, problem.resistances
     moved = solver.solve(graph.rows, injections, (1 - alpha) * graph.scale, None, 1e-10)
     residual, rounding = residual_of(graph, np.zeros(graph.size), alpha, moved)

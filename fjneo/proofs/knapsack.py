@@ -27,7 +27,7 @@ def most_added(
     budget: float,
     prices: Floats,
 ) -> Floats:
-    """An upper bound on Σ entry · gain, over any speakers whose costs fit the budget.
+    """Return an upper bound on Σ entry · gain, over any speakers whose costs fit the budget.
 
     Speakers that a row leaves out must add no more than its `least_price` for a unit of cost.
     `prices` holds a guess at the best price for each row, and gets a better one.
@@ -55,7 +55,10 @@ def _knapsacks(
     prices: Floats,
     out: Floats,
 ) -> None:
-    """At any price, the budget's worth plus each speaker's surplus over that price is a bound."""
+    """Bound the knapsack of each of these rows.
+
+    At any price, the budget's worth plus each speaker's surplus over that price is a bound.
+    """
     ratios, weights = np.empty(scratch), np.empty(scratch)
     for row in range(first, last):
         price, bought, total = max(prices[row], least_price[row]), 0.0, 0.0

@@ -67,7 +67,7 @@ class Lagrangian:
         return best * self.unit
 
     def choices(self, limits: OpinionLimits) -> tuple[Floats, Floats]:
-        """At the present prices: what each node chooses to hear, and what its words earn."""
+        """Return what each node chooses to hear at the present prices, and what its words earn."""
         problem, scaled = self.search.problem, self.point * self.stretch
         prices, reward = scaled[:-1], float(scaled[-1])
         earnings = problem.graph.columns @ (prices * problem.graph.scale)
@@ -94,7 +94,7 @@ class Lagrangian:
 
 
 def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
-    """For each node and corner: its cost, what it hears, what it says, and its vote."""
+    """List, for each node and corner, its cost, what it hears, what it says, and its vote."""
     low, high, cutoff = limits.least_heard, limits.most_heard, problem.proof_cutoff
     roles = [problem.untouched, problem.held]
     roles += [Plan(np.zeros(problem.size), problem.opinions)] * problem.can_echo
@@ -116,7 +116,7 @@ def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
 
 
 def _part_changes(problem: Problem, costs: Floats, limits: OpinionLimits, prices: Floats) -> Floats:
-    """In ℓ1, a change that just wins the vote: at either end, or where price and cost balance."""
+    """Find the change in ℓ1 that just wins a vote: at either end, or where price and cost balance."""
     innate, cutoff = problem.opinions[:, None], problem.proof_cutoff
     short = np.maximum(cutoff - problem.opinions, 0.0)
     balance = problem.opinions + np.sqrt(costs * short / np.maximum(prices, 1e-200))

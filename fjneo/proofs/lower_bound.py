@@ -46,7 +46,7 @@ def counting_bound(problem: Problem, limits: OpinionLimits) -> float:
 
 
 def _may_be_won(problem: Problem) -> bool:
-    """Whether the vote might be won with no stooge, for all that a poor solve can tell."""
+    """Tell whether the vote might be won with no stooge, for all that a poor solve can tell."""
     highest = problem.baseline.opinions + problem.baseline.error
     return int(np.sum(problem.voters & (highest > problem.proof_cutoff))) >= problem.needed
 
@@ -105,7 +105,10 @@ def _bisect(
 
 
 def _climb_by_cases(search: Search, widest: OpinionLimits, branching: Branching) -> None:
-    """A trial that fails uses up all the splits, so the supposed cost rises in small steps."""
+    """Raise the bound by branching.
+
+    A trial that fails uses up all the splits, so the supposed cost rises in small steps.
+    """
     problem, step = search.problem, int(search.problem.whole_costs)
     while branching.splits_left and not search.optimal:
         search.report("Lower bound")

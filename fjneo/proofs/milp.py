@@ -59,7 +59,7 @@ class _Model:
     def minimise(
         self, search: Search, node_limit: int | None, **objective: Floats
     ) -> tuple[dict[str, Floats] | None, float]:
-        """The best point found, if any, and a bound on the minimum."""
+        """Return the best point found, if any, and a bound on the minimum."""
         sizes = {name: block[0].size for name, block in self.blocks.items()}
         grid = [
             [sparse.csr_array(terms.get(name, (limit.size, size))) for name, size in sizes.items()]
@@ -104,7 +104,7 @@ class _Model:
 
 
 def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
-    """The opinions y that stooges within the budget can bring about."""
+    """Model the opinions y that stooges within the budget can bring about."""
     problem, graph, size = search.problem, search.problem.graph, search.problem.size
     eye, diag, influence = sparse.eye_array(size), sparse.diags_array, graph.to_scipy()
     # HiGHS misjudges tiny coefficients, so one hears the opinion 1 through such links.
@@ -119,7 +119,7 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     }
 
     def lead(one: str, other: str) -> Floats:
-        """The most by which one role's opinion can exceed the other's."""
+        """Return the most by which one role's opinion can exceed the other's."""
         b, d = lines[one][0] - lines[other][0], lines[one][1] - lines[other][1]
         return np.maximum(np.maximum(b + d * ends[0], b + d * ends[1]), 0.0)
 
@@ -150,7 +150,10 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
 
 
 def _shares_of(budget: float, costs: Floats) -> Floats:
-    """On a scale that suits HiGHS, and never rounded up. Nodes over the budget are barred."""
+    """Put costs on a scale that suits HiGHS, and never round up.
+
+    Nodes over the budget are barred.
+    """
     shares = np.where(costs <= budget, costs, 0.0) / (budget or 1.0)
     return np.where(shares < _LOOSE, 0.0, shares)
 

@@ -70,7 +70,7 @@ def lowered(
 
 
 def injections(problem: Problem, limits: OpinionLimits, own: Floats | float = 0.0) -> Floats:
-    """The most that each node says as a stooge beyond what it would have said.
+    """Return the most that each node says as a stooge beyond what it would have said.
 
     A holder adds most when it hears least, but it hears `own` of whatever it adds. An echo adds
     most when it hears most.
