@@ -199,7 +199,7 @@ def _scan(
 def _rise(
     values: Floats, nodes: Ints, g: Floats, step: float, rank: int, even: bool, buffer: Floats
 ) -> float:
-    """How far the value at `rank` rises when step · g is added to the sorted `values`.
+    """Return how far the value at `rank` rises when step · g is added to the sorted `values`.
 
     Values only rise. So if k of them cross the old value at that rank, the new one is the k-th
     smallest of all that now lie above it, and `buffer` need hold only the smallest k + 1.

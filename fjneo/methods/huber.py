@@ -24,7 +24,7 @@ _LEAST_SHARE_INSIDE, _FEWEST_INSIDE = 0.1, 8
 
 
 def m_estimate(values: Floats, c: float, quantile: float = 0.5) -> float:
-    """The argmin of the Huber loss. At other quantiles the two sides weigh differently."""
+    """Return the argmin of the Huber loss. At other quantiles the two sides weigh differently."""
 
     def balance(centre: float) -> float:
         clipped = np.clip(values - centre, -c, c)
@@ -46,7 +46,7 @@ def slope(problem: Problem, c: float, x: Floats) -> Floats:
 
 
 def choose_constant(search: Search) -> float:
-    """The c whose estimate, on slightly perturbed instances, stays nearest the true median."""
+    """Return the c whose estimate, on slightly perturbed instances, stays nearest the true median."""
     problem, random, epsilon = search.problem, search.random(), search.settings.epsilon
     base, quantile = problem.baseline.opinions, _quantile(problem)
     level, distance = problem.level(base), np.zeros(CONSTANTS.size)

@@ -13,7 +13,7 @@ from fjneo.problem.search import Search
 
 
 def slope(x: Floats, voters: Mask, threshold: float, tau: float) -> Floats:
-    """The gradient of Σ σ(τ (x − θ)) over the voters."""
+    """Return the gradient of Σ σ(τ (x − θ)) over the voters."""
     sharp = tau * (x - threshold)
     result: Floats = tau * expit(sharp) * expit(-sharp) * voters
     return result

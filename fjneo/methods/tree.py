@@ -30,7 +30,7 @@ class TooLargeError(Exception):
 
 
 def top_down(graph: Graph) -> tuple[list[int], list[int]]:
-    """The roots, and all nodes with parents first."""
+    """Return the roots, and all nodes with parents first."""
     sources = np.repeat(np.arange(graph.size), graph.out_degree)
     listeners = np.bincount(graph.rows.targets[graph.rows.targets != sources], minlength=graph.size)
     if listeners.max() > 1:
@@ -71,7 +71,7 @@ def run(search: Search, work_limit: float = math.inf) -> None:
 
 
 def _highest(search: Search, program: "_Program", rank: int, budget: float) -> float:
-    """The most that the budget can raise the voter of this rank to."""
+    """Return the most that the budget can raise the voter of this rank to."""
     problem = search.problem
     reached = float(np.sort(problem.baseline.opinions[problem.voters])[-rank])
     beyond, probe_closely = float(np.sort(search.ceiling.upper[problem.voters])[-rank]), False
@@ -101,7 +101,7 @@ class _Program:
         self.roots, self.order = top_down(search.problem.graph)
 
     def cheapest(self, cutoff: float, needed: int, cap: float) -> Ints | None:
-        """The cheapest roles that lift `needed` voters above `cutoff`, if `cap` suffices.
+        """Return the cheapest roles that lift `needed` voters above `cutoff`, if `cap` suffices.
 
         Whoever is within rounding of the cutoff counts as above it, so no true plan is cheaper.
         """
@@ -156,7 +156,7 @@ class _Program:
 def _options(
     problem: Problem, node: int, below: Frontier, away: float, cutoff: float
 ) -> tuple[Frontier, list[int]]:
-    """Each state of the children under each role. `away` is the weight not on a self-loop."""
+    """List each state of the children under each role. `away` is the weight not on a self-loop."""
     lines = {KEEP: (problem.resistances[node], problem.opinions[node])}
     if problem.movable[node]:
         lines[HOLD] = (problem.held.resistances[node], problem.held.opinions[node])

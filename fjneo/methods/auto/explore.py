@@ -35,7 +35,7 @@ def explore(search: Search, workload: Workload) -> None:
 
 
 def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
-    """The search, which pauses after each round."""
+    """Run the heuristic search, and pause after each round."""
     problem = search.problem
     if problem.budget is None:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
@@ -121,7 +121,7 @@ def _polish(search: Search, start: Answer, work: float, random: np.random.Genera
 
 
 def _within(search: Search, own: Answer, leader: Answer, factor: float) -> bool:
-    """Whether the leader is better by no more than this factor."""
+    """Tell whether the leader is better by no more than this factor."""
     if search.problem.budget is None:
         return own.cost <= factor * leader.cost
     start = search.problem.level(search.problem.baseline.opinions)

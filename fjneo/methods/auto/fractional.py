@@ -56,7 +56,9 @@ def _spread_budget(search: Search, budget: float) -> None:
 
 
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
-    """Least cost with the leading voters above the threshold, by an augmented Lagrangian."""
+    """Find the least cost that keeps the leading voters above the threshold, by an augmented
+    Lagrangian.
+    """
     problem, span = search.problem, search.problem.span
     start, unit = problem.resistances, problem.typical_cost
     x = problem.estimate(Plan(alpha, problem.opinions))

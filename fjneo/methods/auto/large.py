@@ -47,7 +47,10 @@ def few_will_do(search: Search, count: int) -> bool:
 
 
 def start(search: Search, workload: Workload) -> None:
-    """One run grows from nobody, which finds hubs. One shrinks from everybody, and finds groups."""
+    """Find a first flip by two relaxations.
+
+    One run grows from nobody, which finds hubs. One shrinks from everybody, and finds groups.
+    """
     search.report("Searching")
     schedule = replace(_USUAL, steps=_steps(search, workload))
     starts = (share * search.problem.movable for share in (_FIRST_SHARE, 0.98))
@@ -99,7 +102,10 @@ def _perturb(search: Search, answer: Answer, steps: int, tau: float) -> None:
 
 
 def _seek_group(search: Search, steps: int, noise: float) -> None:
-    """A slow shrinking can keep a whole camp that echoes itself. It pays only after perturbing."""
+    """Look for a flip of another kind, by shrinking slowly from everybody.
+
+    A slow shrinking can keep a whole camp that echoes itself. It pays only after perturbing.
+    """
     slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, budget_rate=13 / steps)
     _run(search, 0.98 * search.problem.movable, replace(slow, noise=noise))
     for tau in (20, 60):

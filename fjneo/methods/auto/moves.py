@@ -30,7 +30,9 @@ class Objective(NamedTuple):
 
 @inlined
 def worth(opinion: float, cutoff: float, width: float, credit: float) -> float:
-    """1 for a vote. Short of it, `credit` at most, which falls off over about `width`."""
+    """Score a voter: 1 for a vote, and short of it `credit` at most, falling off over about
+    `width`.
+    """
     if opinion > cutoff:
         return 1.0
     half = 1 + (cutoff - opinion) / (4 * width)

@@ -55,7 +55,10 @@ def _whole_stooges(search: Search) -> None:
 
 
 def _search_and_bound(search: Search) -> None:
-    """The bound needs only a rough idea of the cost, so it starts after the first round."""
+    """Run the search and the lower bound side by side.
+
+    The bound needs only a rough idea of the cost, so it starts after the first round.
+    """
     rounds = rounds_of(search, search.workload)
     next(rounds, None)
     if search.problem.budget is not None or search.best is None or search.optimal:
@@ -73,7 +76,7 @@ def _search_and_bound(search: Search) -> None:
 
 
 def _start_from_whole_stooges(search: Search) -> None:
-    """The very search that ℓ0 would run, so that ℓ1 never comes out dearer."""
+    """Run the very search that ℓ0 would run, so that ℓ1 never comes out dearer."""
     problem = dataclasses.replace(search.problem, norm="l0")
     if problem.budget is not None:
         farthest = np.maximum(problem.resistances, 1 - problem.resistances)
@@ -91,7 +94,7 @@ def _start_from_whole_stooges(search: Search) -> None:
 
 
 def _try_paper_methods(search: Search) -> None:
-    """So that shift is never behind one of them."""
+    """Run the paper's methods too, so that shift is never behind one of them."""
     problem = search.problem
     methods: list[Method] = [degree.run, random.run]
     if problem.size <= search.workload.paper_methods_nodes:

@@ -107,7 +107,7 @@ def _line(alpha: Floats, innate: Floats) -> tuple[Floats, Floats]:
 
 
 def _random_field(search: Search, spread: float, random: np.random.Generator) -> Floats:
-    """Positive weights that are alike among neighbours."""
+    """Return positive weights that are alike among neighbours."""
     field = random.standard_normal(search.problem.size)
     for _ in range(3):
         field = 0.4 * field + 0.6 * search.problem.graph.heard(field)

@@ -134,7 +134,7 @@ def sweep(
 
 @helper
 def _soft_slope(x: float, pull: float, low: float, high: float, tau: float) -> float:
-    """A plateau from `low` to `high` with sigmoid sides; where they meet, a sigmoid's slope."""
+    """Return a plateau from `low` to `high` with sigmoid sides; where they meet, a sigmoid's slope."""
     if pull == 0:
         return 0.0
     below, above = min(tau * (low - x), 200.0), min(tau * (x - high), 200.0)
@@ -145,7 +145,10 @@ def _soft_slope(x: float, pull: float, low: float, high: float, tau: float) -> f
 
 @helper
 def _score(nodes: Nodes, can_echo: bool, heard: Floats, passed_on: Floats, score: Floats) -> None:
-    """`score` comes in as the slope of a node's own vote, and `passed_on` is its listeners'."""
+    """Score each node as a stooge, in place.
+
+    `score` comes in as the slope of a node's own vote, and `passed_on` is its listeners'.
+    """
     kept_b, kept_d, held_b, held_d, _, costs, _, movable, _ = nodes
     for node in range(score.size):
         best = max(held_b[node] + held_d[node] * heard[node], heard[node] if can_echo else 0.0)
@@ -164,7 +167,7 @@ def best_of(
     listed: Floats,
     listed_weights: Floats,
 ) -> float:
-    """`cut_off`, which looks first among the few values within a `band` of the `guess`."""
+    """Do as `cut_off` does, but look first among the few values within a `band` of the `guess`."""
     while True:
         count, left = np.int64(0), budget  # a plain 0 would get a compilation of its own
         for node in range(values.size):
@@ -181,7 +184,7 @@ def best_of(
 def move_shares(
     score: Floats, costs: Floats, budget: float, lowest_score: float, rate: float, shares: Floats
 ) -> None:
-    """By `rate`, towards the nodes of the best scores that the budget buys."""
+    """Move the shares by `rate` towards the nodes of the best scores that the budget buys."""
     for node in range(score.size):
         bought = score[node] > lowest_score
         shares[node] += rate * (bought - shares[node])

@@ -8,7 +8,10 @@ from fjneo.problem.search import Search
 
 
 def repair(search: Search, earlier: Mask, spare: Mask) -> None:
-    """`spare` is a flip of this problem, from which the most useful are added until it holds."""
+    """Keep the `earlier` stooges, and add others until the vote flips.
+
+    `spare` is a flip of this problem, from which the most useful are added until it holds.
+    """
     problem = search.problem
     roles, x = problem.best_roles(earlier)
     if not problem.flipped(x):

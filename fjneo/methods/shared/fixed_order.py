@@ -11,7 +11,10 @@ _FULL_SCAN_WORK = 1e8
 
 
 def take_in_order(search: Search, merit: Floats) -> None:
-    """The highest merit comes first. Those who lean the right way hold, and the others echo."""
+    """Make stooges of the nodes in order of merit.
+
+    The highest merit comes first. Those who lean the right way hold, and the others echo.
+    """
     problem = search.problem
     echoes = problem.can_echo & (problem.opinions <= problem.threshold)
     roles = np.where(echoes, ECHO, HOLD).astype(np.int8)
@@ -27,7 +30,10 @@ def take_in_order(search: Search, merit: Floats) -> None:
 
 
 def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
-    """A longer prefix can do worse, so try all lengths where that is cheap, else a fine ladder."""
+    """Submit the shortest prefix of the order that flips the vote.
+
+    A longer prefix can do worse, so try all lengths where that is cheap, else a fine ladder.
+    """
     problem = search.problem
     x = problem.baseline.opinions
 

@@ -21,14 +21,16 @@ _L1_PRECISION = 0.005
 
 
 def gradient(problem: Problem, alpha: Floats, x: Floats, slope: Floats, tolerance: float) -> Floats:
-    """The gradient in the resistances, by one adjoint solve."""
+    """Return the gradient in the resistances, by one adjoint solve."""
     graph = problem.graph
     pull = (problem.opinions - graph.heard(x)) * adjoint(graph, alpha, slope, tolerance)
     return pull * problem.movable
 
 
 def project(point: Floats, centre: Floats, costs: Floats, budget: float) -> Floats:
-    """The nearest point of [0, 1]ⁿ whose weighted ℓ1 distance from `centre` is within budget."""
+    """Return the nearest point of [0, 1]ⁿ whose weighted ℓ1 distance from `centre` is within
+    budget.
+    """
     wish = point - centre
     room = np.where(wish > 0, 1 - centre, centre)
 
@@ -53,7 +55,10 @@ def ascend(
     start: Floats | None = None,
     step: float | None = None,
 ) -> tuple[Plan, Floats]:
-    """The iterate of the highest level. Ends when flipped, settled, or out of iterations."""
+    """Climb the gradient, and return the iterate of the highest level.
+
+    It ends when flipped, settled, or out of iterations.
+    """
     problem, settings = search.problem, search.settings
     alpha = problem.resistances if start is None else start
     alpha = project(alpha, problem.resistances, problem.costs, budget)

@@ -22,7 +22,7 @@ def single(value: float = 0.0) -> Frontier:
 
 @kernel
 def _runs(costs: Floats) -> Ints:
-    """Where each run of equal costs starts, and where the last one ends."""
+    """Return where each run of equal costs starts, and where the last one ends."""
     edges = np.ones(costs.size + 1, np.bool_)
     edges[1:-1] = costs[1:] != costs[:-1]
     return np.flatnonzero(edges)
@@ -32,7 +32,7 @@ def _runs(costs: Floats) -> Ints:
 def combine(
     left: Frontier, right: Frontier, weight: float, cost_cap: float, vote_cap: int
 ) -> tuple[Frontier, Ints, Ints]:
-    """The unbeaten sums of a state from each side, with the two states that each came from.
+    """Return the unbeaten sums of a state from each side, with the two states that each came from.
 
     Sums are visited in order of cost. For each cost, `row` collects the best value for each number
     of votes, and a state is kept if no cheaper one has as many votes and as high a value.

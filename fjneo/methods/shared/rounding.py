@@ -14,7 +14,7 @@ _VOTE_MARGIN = 10  # times a solve's tolerance: the room that a vote needs to co
 
 
 def _tolerance(problem: Problem) -> float:
-    """Enough to tell a flip, which is verified anyway.
+    """Choose a tolerance that is enough to tell a flip, which is verified anyway.
 
     Small resistances magnify a residual. In a large graph, a few votes in doubt cost little.
     """
@@ -45,7 +45,7 @@ def affordable(prices: Floats, order: Ints, budget: float) -> Ints:
 
 
 def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[Ints, Floats] | None:
-    """The shortest prefix that flips. Under best roles a longer one never does worse."""
+    """Return the shortest prefix that flips. Under best roles a longer one never does worse."""
     problem = search.problem
     fails, works, found, rough = 0, order.size + 1, None, _tolerance(problem)
     count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
@@ -88,7 +88,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
 
 
 def least_useful(problem: Problem, roles: Ints, x: Floats) -> Ints:
-    """Stooges by their first-order effect on the votes that are held most narrowly."""
+    """Sort the stooges by their first-order effect on the votes that are held most narrowly."""
     margin = x - problem.cutoff
     holding = problem.voters & (margin > 0) & (problem.baseline.opinions <= problem.cutoff)
     slope = np.zeros(problem.size)
