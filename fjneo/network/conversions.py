@@ -69,13 +69,13 @@ class Conversions:
         return load_network(edges, nodes, **options)
 
     def to_pandas(self) -> "tuple[pd.DataFrame, pd.DataFrame]":
-        """A frame of edges and a frame of nodes, as `from_pandas` takes them."""
+        """Return a frame of edges and a frame of nodes, as `from_pandas` takes them."""
         from fjneo.io.output.export import edge_frame, node_frame
 
         return edge_frame(self._network), node_frame(self._network)
 
     def to_networkx(self) -> "nx.DiGraph[Key]":
-        """A directed NetworkX graph, with the opinions and other values on its nodes."""
+        """Return a directed NetworkX graph, with the opinions and other values on its nodes."""
         from fjneo.io.output.rich_formats import as_networkx
 
         edges, nodes = self.to_pandas()

@@ -10,7 +10,7 @@ ADMIN_HEADER = re.compile(
 
 
 def plain_name(header: str) -> str:
-    """Without the type that neo4j-admin puts after a colon."""
+    """Strip from a heading the type that neo4j-admin puts after a colon."""
     match = ADMIN_HEADER.fullmatch(header.strip())
     if match is None:
         return header.strip()
@@ -19,5 +19,5 @@ def plain_name(header: str) -> str:
 
 
 def folded(header: str) -> str:
-    """The form in which headers are compared."""
+    """Return the form in which headers are compared."""
     return re.sub(r"[\s_\ufeff\u200b-]+", "", plain_name(header)).casefold()

@@ -132,7 +132,7 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
 
 
 def in_words(record: InputRecord, nodes: int) -> list[str]:
-    """One line on any posts, one on the edges, and one on the nodes."""
+    """Return one line on any posts, one on the edges, and one on the nodes."""
     lines = {"Posts": _posts(record), "Edges": _edges(record), "Nodes": _nodes(record, nodes)}
     return [f"{subject}: {'; '.join(parts)}." for subject, parts in lines.items() if parts]
 

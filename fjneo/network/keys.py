@@ -36,7 +36,7 @@ def as_keys(values: Iterable[Key]) -> Keys:
 
 
 def as_text(keys: KeyList) -> Arrow:
-    """An Arrow array of text. Keys from different sources are matched in this form."""
+    """Return an Arrow array of text. Keys from different sources are matched in this form."""
     if isinstance(keys, pa.Array | pa.ChunkedArray):
         return keys.cast(pa.large_string())
     try:
@@ -55,12 +55,12 @@ def concatenated(arrays: Sequence[Arrow]) -> pa.ChunkedArray:
 
 
 def plain_handles(text: Arrow) -> Arrow:
-    """In lower case, and without an @ in front."""
+    """Put handles in lower case, and strip any @ in front."""
     return pc.utf8_lower(pc.utf8_ltrim(text, "@"))
 
 
 def positions(wanted: KeyList, among: KeyList) -> Ints:
-    """Where each wanted key stands among the others, or -1."""
+    """Return where each wanted key stands among the others, or -1."""
     found = pc.index_in(as_text(wanted), value_set=as_text(among))
     return np.asarray(found.fill_null(-1).to_numpy(zero_copy_only=False))
 
@@ -68,14 +68,14 @@ def positions(wanted: KeyList, among: KeyList) -> Ints:
 def with_values_at(
     base: NDArray[_Scalar], keys: Keys, ids: list[Key], values: ArrayLike
 ) -> NDArray[_Scalar]:
-    """A copy of an array in the order of `keys`, with other values for some of them."""
+    """Return a copy of an array in the order of `keys`, with other values for some of them."""
     array = np.array(base)
     array[positions(ids, keys)] = values
     return array
 
 
 def storable(ids: list[Key]) -> list[int] | list[str]:
-    """A list property in Neo4j holds values of one type."""
+    """Give all ids one type, since a list property in Neo4j cannot mix them."""
     return ids if set(map(type, ids)) <= {int} else [str(each) for each in ids]
 
 
@@ -95,7 +95,7 @@ def key_order(keys: Keys) -> Ints:
 
 
 def first_repeat(keys: KeyList) -> int | None:
-    """The first position whose key came before."""
+    """Return the first position whose key came before."""
     repeated = np.flatnonzero(positions(keys, keys) != np.arange(len(keys)))
     return int(repeated[0]) if repeated.size else None
 
@@ -112,13 +112,15 @@ def require_distinct(keys: Keys) -> None:
 
 
 def shown(value: object) -> str:
-    """A value as an error message quotes it."""
+    """Return a value as an error message quotes it."""
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 80 else text[:77] + "..."
 
 
 def first_misspelling(unlisted: KeyList, listed: KeyList) -> int | None:
-    """The first unlisted id that is a listed one but for case, an @, leading zeros or a ".0"."""
+    """Return the first unlisted id that is a listed one but for case, an @, leading zeros or a
+    ".0".
+    """
 
     def loosely(keys: KeyList) -> Arrow:
         text = pc.replace_substring_regex(pc.utf8_lower(as_text(keys)), r"^@|\.0+$", "")
@@ -129,7 +131,10 @@ def first_misspelling(unlisted: KeyList, listed: KeyList) -> int | None:
 
 
 def spelling_hint(unknown: Key, listed: KeyList) -> str:
-    """A sentence on why an id matches none of these, if it nearly matches one. Else empty."""
+    """Return a sentence on why an id matches none of these, if it nearly matches one.
+
+    Else empty.
+    """
     place = first_misspelling(listed, [unknown])
     if place is None:
         return ""

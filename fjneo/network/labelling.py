@@ -45,7 +45,7 @@ class Labelling:
         return self.sampled & ~self.sample.drawn if self.sample else self.sampled
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """Only those that tell something."""
+        """Return the columns that hold more than their defaults."""
         columns: dict[str, NDArray[Any]] = {}
         size = self.estimated.size
         if self.estimated.any():

@@ -31,7 +31,7 @@ def labelling_of(network: Network) -> Labelling:
 
 
 def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
-    """What to show for these nodes. None where no name was given."""
+    """Return what to show for these nodes. None where no name was given."""
     origin = network.origin
     if origin.name is None:
         return [None] * len(ids)
@@ -42,7 +42,7 @@ def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
 
 
 def place_of(network: Network, ids: Sequence[Key]) -> Ints:
-    """Where these nodes stand. Each is given by its id, or by a name that only it has."""
+    """Return where these nodes stand. Each is given by its id, or by a name that only it has."""
     wanted = as_keys(ids)
     if wanted.dtype == network.keys.dtype == np.int64:  # sorted, and so no table is needed
         places = np.minimum(np.searchsorted(network.keys, wanted), network.nodes - 1)
@@ -108,7 +108,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 
 
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
-    """The opinions with their marks, and other values in which some node is not the default."""
+    """Return the opinions with their marks, and other values in which some node is not the default."""
     opinions = network.opinions
     if network.origin.partial:
         opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)

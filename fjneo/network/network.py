@@ -217,7 +217,7 @@ class Network(Conversions):
 
 
 def graph_of(network: Network) -> Graph:
-    """Who listens to whom, in the form that the kernels read. For fjneo's own use."""
+    """Return who listens to whom, in the form that the kernels read. It is for fjneo's own use."""
     return network._graph
 
 

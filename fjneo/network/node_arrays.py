@@ -46,7 +46,7 @@ def node_array(role: str, keys: Keys, given: ByNode, old: Floats | Mask | None) 
 
 
 def by_key(given: Any, keys: Keys, partial: bool) -> tuple[list[Key], ArrayLike] | None:
-    """The ids and values of a mapping or a pandas Series. None for what goes by position."""
+    """Return the ids and values of a mapping or a pandas Series. None for what goes by position."""
     if isinstance(given, Mapping):
         return list(given), list(given.values())
     if not hasattr(given, "to_numpy") or not hasattr(given, "index"):

@@ -79,7 +79,7 @@ class Origin:
 def after_changes(
     origin: Origin, keys: Keys, opinions: Floats, roles: Mapping[str, ByNode]
 ) -> Origin:
-    """What was said of how these values were read no longer holds."""
+    """Drop from an origin what it says of how the changed values were read."""
     record = copy.deepcopy(origin.input)
     if record is not None:
         record["defaults"] = {k: v for k, v in record["defaults"].items() if k not in roles}

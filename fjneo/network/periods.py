@@ -55,7 +55,10 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
 
 
 def network_during(network: Network, period: Period) -> tuple[Network | None, int]:
-    """None if no voter has a link then. Also counts the accounts that take their overall mean."""
+    """Cut out the network of one period, or None if no voter has a link then.
+
+    It also counts the accounts that take their overall mean.
+    """
     timeline = timeline_of(network)
     links = [each.take(during(np.asarray(each.times), *period)) for each in timeline.links]
     nodes = np.unique(np.concatenate([end for e in links for end in (e.sources, e.targets)]))

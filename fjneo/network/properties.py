@@ -29,7 +29,7 @@ class Properties:
         return name if name in self.columns else alike[0]
 
     def values(self, name: str, keys: Keys) -> list[Any]:
-        """For these nodes, with None where one has no value."""
+        """Return a property's values for these nodes, with None where one has no value."""
         column, rows = self.columns[name], positions(keys, self.keys)
         found = (
             column.take(rows).to_pylist()

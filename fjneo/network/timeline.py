@@ -57,7 +57,7 @@ class Links:
         return replace(self, sources=self.targets, targets=self.sources)
 
     def renumbered(self, numbers: Ints) -> "Links":
-        """Without those that have an end whose new number is -1."""
+        """Give the ends new numbers, and drop each link with an end whose new number is -1."""
         moved = replace(self, sources=numbers[self.sources], targets=numbers[self.targets])
         inside = (moved.sources >= 0) & (moved.targets >= 0)
         return moved if inside.all() else moved.take(inside)
@@ -78,17 +78,24 @@ class Scores:
         return replace(self, nodes=numbers[self.nodes]).take(numbers[self.nodes] >= 0)
 
     def means(self, size: int) -> Floats:
-        """NaN for a node with none. Added in order of size, so the order of rows cannot matter."""
+        """Return each node's mean score, or NaN. They are added in order of size, so the order of
+        rows cannot matter.
+        """
         order, counts = np.argsort(self.values), np.bincount(self.nodes, minlength=size)
         sums = np.bincount(self.nodes[order], self.values[order], size)
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
     def behind(self, opinions: Floats) -> "Scores":
-        """Only of the nodes whose opinion is still their mean, and was not replaced by a label."""
+        """Keep the scores of the nodes whose opinion is still their mean, and was not replaced by a
+        label.
+        """
         return self.take((np.abs(self.means(opinions.size) - opinions) < 1e-9)[self.nodes])
 
     def preferring(self, since: int, until: int, size: int) -> tuple["Scores", Mask]:
-        """Those of a period, but all of a node that has none in it. The mask marks such nodes."""
+        """Keep the scores of a period, but all of a node that has none in it.
+
+        The mask marks such nodes.
+        """
         inside = during(self.times, since, until)
         silent = np.bincount(self.nodes, minlength=size) > 0
         silent[self.nodes[inside]] = False
@@ -108,14 +115,17 @@ class Timeline:
 
 
 def renumbering(kept: Ints, size: int) -> Ints:
-    """Each node's place among those that are kept, or -1."""
+    """Return each node's place among those that are kept, or -1."""
     numbers = np.full(size, -1, dtype=np.int32)
     numbers[kept] = np.arange(kept.size)
     return numbers
 
 
 def matrix_of(links: Sequence[Links], size: int) -> Sparse:
-    """The types add up, unless none has weights: then a pair that two of them join counts once."""
+    """Add up links into one matrix.
+
+    The types add up, unless none has weights: then a pair that two of them join counts once.
+    """
     total = sparse.csr_array((size, size))
     for each in links:
         part = summed((each.sources, each.targets), each.weights, size)
@@ -141,7 +151,7 @@ def summed(ends: tuple[Ints, Ints], weights: Floats | None, size: int) -> Sparse
 
 
 def merged_links(links: Links, combine: np.ufunc = np.add) -> Links:
-    """One arc for each pair and time."""
+    """Merge the links into one arc for each pair and time."""
     weights = np.ones(links.sources.size) if links.weights is None else links.weights
     keys = (np.asarray(links.times), links.targets, links.sources)
     order = np.lexsort((weights, *keys))
