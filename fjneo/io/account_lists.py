@@ -156,7 +156,7 @@ def _meant_rows(table: Table, place: int, above: float | None) -> Mask:
 
 
 def _check_unused_columns(table: Table, others: list[int]) -> list[Note]:
-    """Every row is about to be taken, so refuse or warn if some column may say otherwise."""
+    """Refuse or warn if some column may say that not every row is meant."""
     varying = [n for n in others if len(pc.unique(as_words(table.columns[n]))) > 1]
     for place in varying:
         values = _numbers(table, place)

@@ -51,7 +51,10 @@ def find_flagged(network: Network, given: Flagged, above: float | None) -> Found
 
 
 def is_file(name: str | os.PathLike[str]) -> bool:
-    """A name with an ending is meant as a file, so that a missing one is reported as such."""
+    """Tell whether a name means a file, and not a property.
+
+    A name with an ending is meant as a file, so that a missing one is reported as such.
+    """
     endings = r"[/\\]|\.(csv|tsv|txt|jsonl?|xlsx|parquet|graphml|gexf|gz|zip)$"
     return not isinstance(name, str) or Path(name).is_file() or bool(re.search(endings, name))
 
@@ -63,7 +66,7 @@ def _from_property(network: Network, name: str, above: float | None) -> Found:
 
 
 def _from_values(network: Network, given: Any, above: float | None) -> Found:
-    """A mapping or a Series of flags or scores by id, one flag for each node, or ids."""
+    """Read a mapping or a Series of flags or scores by id, one flag for each node, or ids."""
     is_valued = hasattr(given, "items") and (
         above is not None or _are_flags(list(dict(given).values()))
     )
@@ -89,7 +92,7 @@ def _from_file(network: Network, name: str, above: float | None) -> Found:
 
 
 def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | None) -> Found:
-    """By id, or else by handle, whatever its case and with or without an @."""
+    """Match accounts by id, or else by handle, whatever its case and with or without an @."""
     names = names_of(network, network.keys) if network.origin.name else None
     places = find_accounts(ids, network.keys, names)
     if handles is not None:

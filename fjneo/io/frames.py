@@ -43,7 +43,10 @@ def from_frames(edges: pd.DataFrame, nodes: pd.DataFrame | None, **keywords: Any
 
 
 def _edge_table(edges: pd.DataFrame, options: FileOptions, reading: ReadOptions) -> Table:
-    """Of an export of posts, copy only the columns that are read, and so not its text."""
+    """Make a table of the edges.
+
+    Of posts, copy only the columns that are read, and so not their text.
+    """
     title, names = "the edge frame", [str(name) for name in edges.columns]
     wanted = [] if options.names_ends else needed_columns(names, reading.post_columns)
     if not wanted:

@@ -115,7 +115,7 @@ def read_node_tables(
 
 
 def as_given(paths: Paths | None) -> str | list[str] | None:
-    """For a record of the input: one path alone, or a list of several."""
+    """Spell paths for a record of the input: one path alone, or a list of several."""
     listed = path_list(paths)
     return listed[0] if len(listed) == 1 else listed or None
 
@@ -163,7 +163,7 @@ def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
 def _read_text_table(
     path: Path, text: str, expected: Expected, options: FileOptions, reading: ReadOptions
 ) -> GraphFile:
-    """An edge list, unless its shape shows it to be an adjacency list or a matrix."""
+    """Read an edge list, unless its shape shows it to be an adjacency list or a matrix."""
     title, separator = str(path), options.delimiter
     named = options.source or options.target or reading.weight
     unstated = options.format is None and options.header is None and not named
@@ -209,7 +209,10 @@ def read_nodes(
     reading: ReadOptions,
     headings: Sequence[str] = (),
 ) -> Table:
-    """`headings` are further words by which to know the row of headings."""
+    """Read a table of nodes in any format.
+
+    `headings` are further words by which to know the row of headings.
+    """
     kind, expected = format_of(path, data), _expected_nodes(options, reading, headings)
     if kind == "parquet":
         return binary.read_parquet(path, data)

@@ -110,7 +110,7 @@ class ReadOptions:
         return str(getattr(self, role) or role)
 
     def is_named(self, role: str) -> bool:
-        """Whether the user asked for a property that must therefore exist."""
+        """Tell whether the user asked for a property that must therefore exist."""
         return self.column(role) != role
 
     @property
@@ -123,7 +123,7 @@ class ReadOptions:
         return None if value is None else float(value)
 
     def keywords(self) -> dict[str, Any]:
-        """Those that differ from the defaults."""
+        """Return the options that differ from the defaults."""
         given = {each.name: getattr(self, each.name) for each in fields(self)}
         return {
             each.name: given[each.name] for each in fields(self) if given[each.name] != each.default

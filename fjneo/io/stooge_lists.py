@@ -26,7 +26,7 @@ _ROLES = ("resistance", "opinion")
 
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
-    """Records with an `id`, and a `resistance` or an `opinion` where the file gives one."""
+    """Return records with an `id`, and a `resistance` or an `opinion` where the file gives one."""
     path, data = Package(Path(file)).open("nodes")
     if format_of(path, data) == "json":
         with contextlib.suppress(ValueError, RecursionError):  # reported below

@@ -22,7 +22,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
-    """As they are on disk."""
+    """Read a file's bytes as they are on disk."""
     try:
         size = path.stat().st_size
         check_size(path, size, size)
@@ -74,7 +74,7 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def decode(path: Path, data: bytes, encoding: str | None) -> str:
-    """The text, with every kind of line end as a line feed."""
+    """Return the text, with every kind of line end as a line feed."""
     chosen = encoding or sniff_encoding(data)
     try:
         try:
@@ -104,7 +104,10 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
 
 
 def _with_line_feeds(text: str) -> str:
-    """A carriage return in a quoted cell is part of its text, unless all lines end that way."""
+    """Make every line end a line feed.
+
+    A carriage return in a quoted cell is part of its text, unless all lines end that way.
+    """
 
     def with_feeds(part: str) -> str:
         return part.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -56,7 +56,10 @@ _REFUSED_SUFFIXES = {".metis": "a METIS file", ".lgl": "an LGL file", ".sif": "a
 
 
 def format_of(path: Path, data: bytes) -> Format:
-    """A "table" may yet turn out to be a matrix or an adjacency list."""
+    """Tell a file's format from its first bytes.
+
+    A "table" may yet turn out to be a matrix or an adjacency list.
+    """
     head = data[:8192].decode(sniff_encoding(data), "replace").lstrip()
     refused = [name for name, mark in _REFUSED_BINARY.items() if re.match(mark, data, re.S)]
     refused += [name for name, mark in _REFUSED_TEXT.items() if re.match(mark, head, re.I)]

@@ -38,7 +38,7 @@ def is_number(cell: str) -> bool:
 
 
 def filled(cells: Sequence[str]) -> int:
-    """The width without blank cells at the end."""
+    """Return the width without blank cells at the end."""
     return max((place + 1 for place, cell in enumerate(cells) if cell.strip()), default=0)
 
 

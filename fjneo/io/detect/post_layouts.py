@@ -193,7 +193,9 @@ def layout_for(headings: Iterable[str], options: FileOptions) -> PostLayout | No
 
 
 def layout_of(headings: Iterable[str]) -> PostLayout | None:
-    """The one that has the most of these columns, among those that have all that they need."""
+    """Choose the layout that has the most of these columns, among those that have all that they
+    need.
+    """
     names = {folded(heading) for heading in headings}
 
     def count(columns: Iterable[str]) -> int:

@@ -23,7 +23,7 @@ def read_adjacency_list(title: str, text: str, separator: str | None) -> GraphFi
 
 
 def is_adjacency_list(text: str, separator: str | None, ragged_edges: bool) -> bool:
-    """Whether its lines can hardly be edges with further columns.
+    """Tell whether a text's lines can hardly be edges with further columns.
 
     With `ragged_edges`, the user has provided for edges that lack their third column.
     """

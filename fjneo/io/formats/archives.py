@@ -89,7 +89,7 @@ _NOT_ARCHIVES = re.compile(r"\[Content_Types\]\.xml|mimetype|Project_xml|[^/]*\.
 
 @contextlib.contextmanager
 def unpacking(path: Path) -> Iterator[IO[bytes]]:
-    """A file's content as a stream, within the limit on how far it may unpack."""
+    """Open a file's content as a stream, within the limit on how far it may unpack."""
     with path.open("rb") as file:
         head = file.peek(16)
         opener = next((read for mark, read in _COMPRESSIONS.values() if re.match(mark, head)), None)
@@ -122,11 +122,11 @@ class Package:
             self._members = self._list(self._data)
 
     def offers(self, part: Part) -> bool:
-        """Whether it is an archive with one file that is plainly this part."""
+        """Tell whether it is an archive with one file that is plainly this part."""
         return len(self._members or ()) > 1 and len(self._matching(_LIKELY[part][0])) == 1
 
     def open(self, part: Part) -> tuple[Path, bytes]:
-        """The file that holds this part, with a path to name it by."""
+        """Return the file that holds this part, with a path to name it by."""
         if self._members is None:
             return self.path, self._data
         names = list(self._members)

@@ -60,7 +60,7 @@ def read_delimited(title: str, text: str, expected: Expected, separator: str | N
 
 
 def rows_if_square(title: str, text: str, separator: str | None) -> list[Row]:
-    """All rows after any title, if there are about as many as columns, and else none."""
+    """Return all rows after any title, if there are about as many as columns, and else none."""
     text, separator = _after_stated_separator(text, separator)
     head = text[: text.find("\n", _HEAD) + 1 or None]
     separator = separator or _detect_separator(title, head, Expected(lambda _: False, (), False))
@@ -179,7 +179,10 @@ def _detect_separator(title: str, head: str, expected: Expected) -> str:
 
 
 def _bulk(title: str, text: str, separator: str, layout: Layout) -> Table | None:
-    """None where the text is irregular in any way, which the careful parser then handles."""
+    """Parse with Arrow.
+
+    Returns None for any irregular text, which the careful parser then handles.
+    """
     start = 0
     for _ in range(layout.first_line - 1):
         start = text.find("\n", start) + 1

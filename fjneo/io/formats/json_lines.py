@@ -29,7 +29,7 @@ def read_table(title: str, text: str) -> Table:
 
 
 def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table | None:
-    """None unless the first lines are posts in a known layout."""
+    """Read posts in a known layout. Returns None if the first lines are no such posts."""
     records = _records(title, lines)
     try:
         batch = list(itertools.islice(records, _BATCH))

@@ -14,7 +14,7 @@ _SURELY_NO_EDGE_LIST = 6  # columns
 
 
 def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None:
-    """The graph, if these rows are a square matrix, with or without labels."""
+    """Return the graph, if these rows are a square matrix, with or without labels."""
     rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows if filled(cells)]
     if not rows:
         return None
@@ -38,7 +38,7 @@ def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None
 
 
 def _with_further_columns(title: str, head: list[str], body: Sequence[Row]) -> GraphFile | None:
-    """A labelled matrix, beside which some columns describe the nodes."""
+    """Return a labelled matrix, beside which some columns describe the nodes."""
     labels = [cells[0] for _, cells in body]
     places = [place for place, name in enumerate(head) if place and name in labels]
     if len(labels) < 2 or sorted(head[place] for place in places) != sorted(set(labels)):
@@ -56,7 +56,7 @@ def _with_further_columns(title: str, head: list[str], body: Sequence[Row]) -> G
 
 
 def warn_of_near_matrix(title: str, rows: Sequence[Row]) -> None:
-    """For rows that will be read as edges. A matrix with one bad cell would pass for such."""
+    """Warn if rows that will be read as edges may be a matrix with one bad cell."""
     grid = [cells for _, cells in rows if filled(cells)]
     if len(grid) < 4 or abs(len(grid) - len(grid[0])) > 1 or len(grid[0]) < 3:
         return

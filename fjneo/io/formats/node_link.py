@@ -47,7 +47,7 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
 
 
 def read_json_nodes(path: Path, text: str, key: str, opinion: str) -> Table:
-    """A list of records, a graph's "nodes", or an object from id to opinion."""
+    """Read nodes from a list of records, a graph's "nodes", or an object from id to opinion."""
     found = _parse(path, text)
     if isinstance(found, dict):
         pairs = found.items()

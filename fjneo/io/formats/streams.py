@@ -26,7 +26,7 @@ _HEAD = 2**20
 
 
 def stream_posts(path: Path, options: FileOptions, also: Sequence[str]) -> Table | None:
-    """The layout's columns, and those `also` wanted.
+    """Read the columns of a layout of posts, and those `also` wanted.
 
     None for any other file, or one that is irregular, which the careful readers then take.
     """
@@ -48,7 +48,7 @@ def stream_posts(path: Path, options: FileOptions, also: Sequence[str]) -> Table
 
 
 def needed_columns(headings: Sequence[str], also: Sequence[str]) -> list[str]:
-    """Nothing, unless these are the headings of posts."""
+    """List the headings to read. The list is empty unless these are the headings of posts."""
     layout = layout_of(headings)
     wanted = {folded(name) for name in (*layout.columns, *also)} if layout else set()
     holders = {name[:end] for name in wanted for end, mark in enumerate(name) if mark == "."}

@@ -25,7 +25,10 @@ def messages_in(title: str, export: Any) -> Table | None:
 
 
 def _row(chat: object, message: Record) -> Record:
-    """Each chat numbers its own messages, so an id needs its chat's in front."""
+    """Make a row of a message.
+
+    Each chat numbers its own messages, so an id needs its chat's in front.
+    """
     parent, text = message.get("reply_to_message_id"), message.get("text")
     parent_chat = message.get("reply_to_peer_id", chat)
     pieces = text if isinstance(text, list) else [text or ""]  # links and styles are records

@@ -39,7 +39,10 @@ class Owners(NamedTuple):
 
 
 def identify(references: Sequence[References], times: Ints) -> Accounts:
-    """A handle belongs to the id that had it last. One that no id ever had is a key itself."""
+    """Tell which account each reference means.
+
+    A handle belongs to the id that had it last. One that no id ever had is a key itself.
+    """
     (ids, id_codes), (spellings, spelling_codes) = side_by_side(
         lambda: _encoded([each.ids for each in references]),
         lambda: _encoded([each.handles for each in references]),
@@ -66,7 +69,7 @@ def identify(references: Sequence[References], times: Ints) -> Accounts:
 
 
 def _encoded(arrays: list[Arrow]) -> tuple[Arrow, Ints]:
-    """The distinct values that name somebody, and each value's place among them or NOBODY."""
+    """Return the distinct values that name somebody, and each value's place among them or NOBODY."""
     encoded = concatenated(arrays).dictionary_encode()
     if not len(encoded):
         return as_text([]), np.empty(0, dtype=np.int32)

@@ -75,7 +75,10 @@ def _both_ways(edges: Edges, reading: ReadOptions) -> Mask:
 
 
 def _timed(edges: Edges, weights: Floats | None, reading: ReadOptions) -> Links:
-    """An undirected pair that is listed both ways at one time counts once, at the larger weight."""
+    """Turn edges into arcs with their times.
+
+    An undirected pair that is listed both ways at one time counts once, at the larger weight.
+    """
     times = np.full(edges.sources.size, NO_TIME) if edges.times is None else edges.times
     links = Links(edges.kind, edges.sources, edges.targets, times, weights, edges.factor)
     if (both_ways := _both_ways(edges, reading)).any():

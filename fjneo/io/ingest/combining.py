@@ -111,7 +111,10 @@ def _unnested(table: Table, options: FileOptions, reading: ReadOptions) -> Table
 def _of_plain_edges(
     graphs: Sequence[GraphFile], tables: Sequence[Table], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
-    """A table of nodes may add accounts that have no link. A form of a sample adds nobody."""
+    """Join tables of edges with tables of nodes.
+
+    A table of nodes may add accounts that have no link. A form of a sample adds nobody.
+    """
     samples = [t for t in tables if t.find("sample_ticket") is not None and forms.is_form(t)]
     samples = samples if any(len(graph.edges) for graph in graphs) else []
     listings = [table for table in tables if all(table is not each for each in samples)]

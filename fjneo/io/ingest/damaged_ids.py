@@ -114,7 +114,10 @@ def _could_become(key: str, cell: str, is_certain: bool, is_another_account: boo
 
 
 def _without_lost_rows(table: Table, place: int) -> Table:
-    """A form keeps the rows of accounts that have left the graph, and those cannot be recovered."""
+    """Drop the rows of a form whose damaged id fits no account.
+
+    A form keeps the rows of accounts that have left the graph, and those cannot be recovered.
+    """
     is_lost = np.asarray(pc.match_substring_regex(table.columns[place], cells.ROUNDED))
     is_lost = is_lost | np.asarray(pc.match_substring_regex(table.columns[place], _ZEROED)) & (
         positions(table.columns[place], table.columns[place]) != np.arange(len(table))

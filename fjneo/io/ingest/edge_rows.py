@@ -44,7 +44,10 @@ def without_counts(edges: Table) -> Table:
 
 
 def settle_first_row(edges: Table, listed: Arrow | None, reading: ReadOptions) -> Table:
-    """A first row of words that appear nowhere else may be a header, or an edge."""
+    """Decide whether the first row is a header, or raise an error if that is open.
+
+    A first row of words that appear nowhere else may be a header, or an edge.
+    """
     ends = [ids(edges, place, blanks=True) for place in range(min(2, len(edges.names)))]
     first = pa.array([end[0].as_py() for end in ends], pa.large_string())
     complete = listed is not None and not reading.allows_gaps
@@ -64,7 +67,10 @@ def settle_first_row(edges: Table, listed: Arrow | None, reading: ReadOptions) -
 
 
 def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:
-    """The words among the ids that stand for "no node". One that a node table lists is a name."""
+    """Return the words among the ids that stand for "no node".
+
+    One that a node table lists is a name.
+    """
     places = positions(NULL_WORDS, mentioned)
     found = [word for word, at in zip(NULL_WORDS, places, strict=True) if at >= 0]
     if found and listed is not None:

@@ -25,7 +25,10 @@ MENTIONS_A_FORM = re.compile("sampled|known", re.IGNORECASE)
 
 
 def is_saved_result(table: Table) -> bool:
-    """A saved estimate has the marks of a form, but opinions for both known and other accounts."""
+    """Tell whether an analysis saved this table.
+
+    A saved estimate has the marks of a form, but opinions for both known and other accounts.
+    """
     if table.find(*_OF_RESULTS) is not None:
         return True
     known, opinion = table.find("known"), table.find("opinion")
@@ -53,7 +56,10 @@ def written_columns(table: Table) -> list[int]:
 
 
 def without_posts(table: Table) -> Table:
-    """The text of posts stands in a form for the labeller's eyes, and goes nowhere else."""
+    """Drop a form's columns of posts.
+
+    The text of posts stands in a form for the labeller's eyes, and goes nowhere else.
+    """
     posts = {table.find(name) for name in POST_COLUMNS}
     if posts == {None} or not is_form(table):
         return table

@@ -68,7 +68,7 @@ def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
 
 
 def _first_links(raw: RawGraph, matrix: Sparse) -> list[str]:
-    """For a source that has no rows, such as Neo4j."""
+    """Put the first links in words, for a source that has no rows, such as Neo4j."""
     places = np.arange(min(matrix.nnz, EXAMPLES))
     sources = np.searchsorted(matrix.indptr, places, side="right") - 1
     pairs = zip(raw.keys[sources], raw.keys[matrix.indices[places]], strict=True)

@@ -67,7 +67,10 @@ def check_links(matrix: Sparse) -> None:
 
 
 def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:
-    """`defaults` of the `nodes` took the default opinion."""
+    """Warn of many default opinions, and of an unused column that may hold the real ones.
+
+    `defaults` of the `nodes` took the default opinion.
+    """
     column, many = raw.roles.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
     if many:
         note(
@@ -120,7 +123,7 @@ def has_mutual_link(matrix: Sparse) -> bool:
 
 
 def _sampled_links_are_mutual(matrix: Sparse) -> Floats:
-    """1 or 0 for some evenly spaced arcs, self-loops apart."""
+    """Return 1 or 0 for some evenly spaced arcs, self-loops apart."""
     places = np.arange(0, matrix.nnz, matrix.nnz // _SAMPLE + 1)
     sources = np.searchsorted(matrix.indptr, places, side="right") - 1
     targets = matrix.indices[places]

@@ -183,7 +183,7 @@ def _times(edges: Table, reading: ReadOptions) -> Ints | None:
 def _with_scores_of_rows(
     raw: RawGraph, files: Sequence[EdgeEnds], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
-    """Where each row is a post, `opinion` may name a score for it."""
+    """Take opinions from the column of scores that `opinion` names, where each row is a post."""
     name, parts = reading.opinion, []
     for each in files:
         if name and each.graph.nodes is None and each.rows.find(name) is not None:

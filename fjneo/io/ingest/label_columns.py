@@ -21,13 +21,15 @@ MARKS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
 
 
 def label_column_names(opinion: str) -> dict[str, str]:
-    """The marks of `fj_estimate_opinion` are `fj_estimate_known` and its like."""
+    """Name the columns that describe a column of opinions, such as `fj_estimate_known` for
+    `fj_estimate_opinion`.
+    """
     prefix = opinion[: -len("opinion")] if opinion.lower().endswith("opinion") else ""
     return {mark: prefix + mark for mark in MARKS}
 
 
 def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
-    """The name of each mark that is there."""
+    """Find which of the columns that describe the labels are there, and under what names."""
     names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
     wanted = label_column_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
@@ -85,7 +87,10 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
 
 
 def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelling:
-    """A ticket that is not the account's own, as in a row that was copied, is no random draw."""
+    """Add the tickets of a form's sample.
+
+    A ticket that is not the account's own, as in a row that was copied, is no random draw.
+    """
     tickets = read_tickets(as_words(column).to_pylist())
     if (seed := usual_seed(tickets)) is None:
         return labelling
@@ -97,7 +102,7 @@ def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelli
 
 
 def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:
-    """1, 0, or NaN for a blank."""
+    """Read a column of flags as 1, 0, or NaN for a blank."""
     if mark in names:
         flags, odd = as_flags(raw.properties[names[mark]])
         if not odd.any():

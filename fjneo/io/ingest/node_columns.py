@@ -41,7 +41,7 @@ from fjneo.network.timeline import Scores
 
 
 def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
-    """For a graph whose nodes are fixed, as in Neo4j. The table's other rows are left out."""
+    """Lay a table over a graph whose nodes are fixed, as in Neo4j. Its other rows are left out."""
     table = with_recovered_ids(table, raw.keys, raw.properties.get("name"), reading)
     listing = node_tables.listing_of(table, None, options, reading)
     keys = by_handle(listing.keys, raw.keys, raw.properties.get("name"))
@@ -66,7 +66,7 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
 
 
 def by_handle(ids: Arrow, keys: Keys, names: "RawValues | None") -> Arrow:
-    """An id that is no key, but an account's handle, gives way to that account's key."""
+    """Replace each id that is no key, but an account's handle, by that account's key."""
     if names is None:
         return ids
     places = find_accounts(ids, keys, as_words(names))
@@ -81,7 +81,10 @@ def laid_over(
     reading: ReadOptions,
     whole_columns: bool = False,
 ) -> RawGraph:
-    """A blank cell leaves the value that is there, unless `whole_columns` are replaced."""
+    """Give the nodes the values of a table.
+
+    A blank cell leaves the value that is there, unless `whole_columns` are replaced.
+    """
     table, rows = listing.table, positions(raw.keys, listing.keys)
     forms.require_labels_in_their_column(table, options.decimal, reading)
     aligned = pa.array(rows, mask=rows < 0)
@@ -153,7 +156,7 @@ def _either(first: Mask, over: RawValues, under: RawValues) -> Arrow:
 def _scores(
     raw: RawGraph, listing: Listing, place: int, options: FileOptions, reading: ReadOptions
 ) -> Scores | None:
-    """From a table that has a row for each node and time."""
+    """Read the scores of a table that has a row for each node and time."""
     table, timed = listing.table, node_tables.time_column(listing.table, reading)
     if timed is None:
         return None
@@ -187,7 +190,9 @@ def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: Rea
 def _with_labels_known(
     raw: RawGraph, added: dict[str, Arrow], labelled: Mask, reading: ReadOptions
 ) -> dict[str, Arrow]:
-    """A label that takes the place of a guess is known, though its table may not say so."""
+    """Mark as known each label that takes the place of an estimate, though its table may not say
+    so.
+    """
     under, over = (
         find_label_columns(each, reading).get("known") for each in (raw.properties, added)
     )

@@ -32,7 +32,7 @@ def spelt_alike(ids: Arrow, reading: ReadOptions) -> Arrow:
 
 
 def time_column(table: Table, reading: ReadOptions) -> int | None:
-    """For a table that gives a node's opinion at several times."""
+    """Find the column of times, in a table that gives a node's opinion at several."""
     has_opinions = table.find(reading.column("opinion")) is not None
     return table.find(reading.column("time")) if reading.uses_time and has_opinions else None
 
@@ -58,7 +58,7 @@ def ids_in(graph: GraphFile, options: FileOptions) -> Arrow:
 def graph_listing(
     graph: GraphFile, listed: Arrow | None, options: FileOptions, reading: ReadOptions
 ) -> Listing | None:
-    """A graph file's own nodes."""
+    """Return a graph file's own nodes."""
     if graph.nodes is None:
         return None
     place, keys = _graph_keys(graph, listed, reading.key if options.key_given else None)
@@ -77,7 +77,7 @@ def distinct_ids(nodes: Table, place: int) -> Arrow:
 
 
 def with_ids_by_row(table: Table, ids: Callable[[], Arrow], reading: ReadOptions) -> Table:
-    """A table of bare values gets a column of ids: its rows are the nodes 0, 1, … or 1, 2, …."""
+    """Give a table of bare values a column of ids: its rows are the nodes 0, 1, … or 1, 2, …."""
     if table.has_header is False and len(table.names) == 1:
         values = as_numbers(cells.numbers(table, 0, None))
         is_id_list = (
@@ -104,19 +104,22 @@ def with_ids_by_row(table: Table, ids: Callable[[], Arrow], reading: ReadOptions
 
 
 def is_our_own(table: Table) -> bool:
-    """Whether `estimate` saved it, and so named its columns "id" and "opinion"."""
+    """Tell whether `estimate` saved a table, and so named its columns "id" and "opinion"."""
     return all(table.find(*names) is not None for names in (["opinion"], ["sampled", "known"]))
 
 
 def key_of_table(table: Table, graph_nodes: Table | None, key: str) -> int:
-    """Where `key` names an attribute of a graph file, the table may still call it "id"."""
+    """Find the column of a table's keys.
+
+    Where `key` names an attribute of a graph file, the table may still call it "id".
+    """
     of_the_graph = graph_nodes is not None and graph_nodes.find(key) is not None
     plain = table.find(key) is None and (of_the_graph or is_our_own(table))
     return key_column(table, "id" if plain else key)
 
 
 def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tuple[int, Arrow]:
-    """The column by which a graph file's own nodes go, and their keys."""
+    """Return the column by which a graph file's own nodes go, and their keys."""
     assert graph.nodes is not None
     place = graph.nodes.find(key or "id") or 0
     keys = cells.ids(graph.nodes, place) if place else distinct_ids(graph.nodes, place)
@@ -155,7 +158,7 @@ def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tupl
 
 
 def _renumbered(numbers: Arrow, listed: Arrow, title: str) -> Arrow:
-    """A matrix has no ids, so its rows take those of the table."""
+    """Give the rows of a matrix the ids of the table of nodes."""
     size = len(numbers)
     for candidate in (numbers, *(as_text(np.arange(first, first + size)) for first in (0, 1))):
         if (positions(listed, candidate) >= 0).all():

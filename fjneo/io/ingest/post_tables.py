@@ -108,7 +108,7 @@ def scores_in(table: Table, options: FileOptions, reading: ReadOptions) -> Float
 
 
 def _plain_numbers(cells: Arrow) -> Arrow | None:
-    """The usual case, in a tenth of the time."""
+    """Read plain numbers quickly. Returns None if any cell needs the careful parser."""
     try:
         return pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
     except pa.ArrowException:
@@ -116,7 +116,10 @@ def _plain_numbers(cells: Arrow) -> Arrow | None:
 
 
 def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
-    """A time that cannot be read costs its post only its place in a window or a period."""
+    """Read the times of the posts.
+
+    A time that cannot be read costs its post only its place in a window or a period.
+    """
     if reading.is_named("time") and table.find(reading.column("time")) is None:
         raise InputError(f"There is no column {shown(reading.time)}. Check `time=`. {table.known}")
     place = table.find(*filter(None, [reading.time]), *usual.split())
@@ -141,7 +144,7 @@ def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
 
 
 def _text(table: Table, names: str) -> Arrow:
-    """Empty where the table has no such column."""
+    """Read a column of ids or handles. Its cells are empty where the table has no such column."""
     place = table.find(*names.split())
     if place is None:
         return pa.repeat(pa.scalar("", pa.large_string()), len(table))
@@ -187,14 +190,20 @@ def _without_rounded_ids(table: Table, names: str, handles: Arrow) -> Table:
 
 
 def _with_dids_as_ids(references: References) -> References:
-    """4CAT writes an account's lasting id in place of a handle that it could not look up."""
+    """Move each DID from the handles to the ids.
+
+    4CAT writes an account's lasting id in place of a handle that it could not look up.
+    """
     rows, ids, handles = references
     is_id = pc.starts_with(handles, "did:")
     return References(rows, pc.if_else(is_id, handles, ids), pc.if_else(is_id, "", handles))
 
 
 def _mentions(table: Table, who: Who) -> References:
-    """Two lists that run side by side. Where their lengths differ, the ids alone count."""
+    """Read the lists of ids and of handles side by side.
+
+    Where their lengths differ, the ids alone count.
+    """
     (id_rows, ids), (rows, handles) = (id_lists.split_handles(_text(table, name)) for name in who)
     counts, id_counts = (np.bincount(each, minlength=len(table)) for each in (rows, id_rows))
     paired, bare = (counts == id_counts)[rows], (id_counts == 0)[rows]

@@ -97,7 +97,7 @@ def graph_of_posts(
 
 
 def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
-    """Each account's opinion is the mean of its posts."""
+    """Give each account the mean score of its posts as its opinion."""
     keys = raw.keys
 
     def where(node: int) -> str:
@@ -109,7 +109,7 @@ def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
 
 
 def _chosen_acts(options: FileOptions) -> dict[Act, float | None]:
-    """Each with its weight, if it was given one."""
+    """Return the acts that were chosen, each with its weight if it was given one."""
     asked = dict.fromkeys(options.types) | dict(options.type_weights or {})
     for name in asked:
         if act_named(name) is None:
@@ -161,7 +161,7 @@ def _examples(table: Table, links: dict[Act, _Aimed], author: Ints, keys: Arrow)
 
 
 def _first_of_each(posts: Posts) -> Mask:
-    """A post counts once, in a row that has its score if any does."""
+    """Mark one row for each post, and prefer a row that has its score."""
     try:  # numbers are compared far sooner than text is
         posts.ids[:100].cast(pa.int64())  # a failure is slow on a whole column
         codes = np.asarray(posts.ids.cast(pa.int64()))
@@ -184,7 +184,7 @@ def _to_parents(ids: Arrow, parents: Arrow, author: Ints) -> _Aimed:
 def _links(
     aimed: dict[Act, _Aimed], author: Ints, is_new: Mask
 ) -> tuple[dict[Act, _Aimed], Counter[str]]:
-    """Each act once, and how many were left out for each reason."""
+    """Count each act once, and count how many were left out for each reason."""
     nothing = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
     is_retweet, answered = np.zeros(author.size, dtype=bool), np.full(author.size, _MISSING)
     is_retweet[aimed.get("retweet", nothing)[0]] = True

@@ -94,7 +94,7 @@ class RawGraph:
         return replace(self, edges=edges).take(np.flatnonzero(is_kept))
 
     def take(self, nodes: Ints) -> "RawGraph":
-        """Only these nodes, among which must be both ends of every edge."""
+        """Keep only these nodes, among which must be both ends of every edge."""
         numbers = renumbering(nodes, self.keys.size)
         return replace(
             self,
@@ -114,7 +114,7 @@ class RawGraph:
 
 
 def by_name(records: list[Mapping[str, object]], *used: str) -> dict[str, RawValues]:
-    """Records as columns, without those that are used."""
+    """Turn records into columns, without those that are used."""
     names = dict.fromkeys(name for record in records for name in record if name not in used)
     return {str(name): [record.get(name) for record in records] for name in names}
 
@@ -122,7 +122,7 @@ def by_name(records: list[Mapping[str, object]], *used: str) -> dict[str, RawVal
 def first_stray(
     unlisted: KeyList, listed: KeyList, mentioned: int, reading: ReadOptions
 ) -> int | None:
-    """Of the ids that edges mention and a node table lacks, the first that must be a mistake.
+    """Find the first id that edges mention and a node table lacks, if that must be a mistake.
 
     With a default opinion the table may list only some nodes, unless it seems to spell ids its own
     way: then a default would hide that the two do not match.

@@ -30,7 +30,10 @@ def is_picture(path: PathLike) -> bool:
 
 
 def check_writable(path: PathLike, adds_to_a_form: bool = False) -> None:
-    """So that a long search is not lost to a mistyped folder, nor labels to a mistyped name."""
+    """Raise an error now if the file could not, or should not, be written.
+
+    So that a long search is not lost to a mistyped folder, nor labels to a mistyped name.
+    """
     target = Path(path)
     usable = os.access(target, os.W_OK) if target.exists() else os.access(target.parent, os.W_OK)
     if target.is_dir() or not target.parent.is_dir() or not usable:
@@ -57,7 +60,7 @@ def check_table_path(
 
 @contextlib.contextmanager
 def replacing(path: PathLike, adds_to_a_form: bool = False) -> Iterator[Path]:
-    """A draft to write, which takes the file's place on success."""
+    """Give a draft to write, which takes the file's place on success."""
     check_writable(path, adds_to_a_form)
     if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
         yield Path(path)
@@ -118,7 +121,7 @@ def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separato
 def write_result(
     network: Network, nodes: pd.DataFrame, summary: Mapping[str, object], path: PathLike
 ) -> None:
-    """A row for each node, and in the formats that can hold them, the edges."""
+    """Write a row for each node, and in the formats that can hold them, the edges."""
     suffix = Path(path).suffix.lower()
     if suffix not in (*_GRAPH_ONLY, ".xlsx", ".json"):
         write_table(nodes, path)
@@ -134,7 +137,7 @@ def write_result(
 
 
 def edge_frame(network: Network) -> pd.DataFrame:
-    """A row for every arc, with a weight unless all are 1."""
+    """Return a row for every arc, with a weight unless all are 1."""
     arcs = graph_of(network).adjacency().tocoo()
     columns = {"source": network.keys[arcs.row], "target": network.keys[arcs.col]}
     return pd.DataFrame(columns | ({"weight": arcs.data} if (arcs.data != 1).any() else {}))
@@ -148,7 +151,7 @@ def node_frame(network: Network) -> pd.DataFrame:
 
 
 def write_network(network: Network, edges: PathLike, nodes: PathLike) -> None:
-    """Two tables that read back as this network with no option."""
+    """Write two tables that read back as this network with no option."""
     arcs = edge_frame(network)
     if len(arcs) and not has_mutual_link(graph_of(network).adjacency()):
         arcs["type"] = "Directed"  # or it would look like an undirected graph, listed once

@@ -36,7 +36,10 @@ _OF_THE_SAMPLE = ("sampled", "sample_ticket")
 
 
 def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: bool) -> None:
-    """With `tops_up`, a form that the file holds already gets the rows that it lacks."""
+    """Write a form of labels.
+
+    With `tops_up`, a form that the file holds already gets the rows that it lacks.
+    """
     keywords = network.origin.files or network.origin.projection or {}
     options = FileOptions(encoding=keywords.get("encoding"), separator=keywords.get("separator"))
     choices = list(keywords.get("opinion_map") or steps_between(network.origin.sides))

@@ -19,7 +19,7 @@ _IDS = ("id", "source", "target")
 
 
 def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    """With None where a value is missing."""
+    """Turn a frame into records, with None where a value is missing."""
     return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 

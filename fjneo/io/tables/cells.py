@@ -26,13 +26,19 @@ def first_match(text: Arrow, pattern: str) -> int | None:
 
 
 def has_any(text: Arrow, characters: bytes) -> bool:
-    """Whether a cell may hold one of these. A look at the bytes is far quicker than a pattern."""
+    """Tell whether a cell may hold one of these.
+
+    A look at the bytes is far quicker than a pattern.
+    """
     buffers = (chunk.buffers()[2] for chunk in getattr(text, "chunks", [text]))
     return any(mark in data for data in map(bytes, filter(None, buffers)) for mark in characters)
 
 
 def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
-    """With `blanks`, a cell may be empty, or hold a list."""
+    """Read a column as ids, and refuse any that have lost digits.
+
+    With `blanks`, a cell may be empty, or hold a list.
+    """
     column, name = table.columns[place], table.names[place]
     column = as_cells(column) if blanks else column
     if pa.types.is_floating(column.type):
@@ -76,7 +82,7 @@ def rounded_ids(column: Arrow) -> Mask | None:
 
 
 def unguarded(table: Table) -> Table:
-    """Without the apostrophes that kept text from being a formula."""
+    """Remove the apostrophes that kept text from being a formula."""
     columns = [
         pc.replace_substring_regex(each, f"^'({FORMULA})", r"\1") if has_any(each, b"'") else each
         for each in table.columns
@@ -86,7 +92,7 @@ def unguarded(table: Table) -> Table:
 
 
 def numbers(table: Table, place: int, decimal: str | None) -> Arrow:
-    """Text with decimal points and no grouping. Other columns pass through."""
+    """Rewrite text with decimal points and no grouping. Other columns pass through."""
     column = table.columns[place]
     if column.type not in (pa.string(), pa.large_string()):
         return column
@@ -125,7 +131,7 @@ def _decimal_mark(table: Table, text: Arrow) -> str:
 
 
 def typed(column: Arrow) -> Arrow:
-    """For `import`: numbers or booleans where every cell is plainly one, else the text as it is."""
+    """Turn text into numbers or booleans where every cell is plainly one, for `import`."""
     if column.type not in (pa.string(), pa.large_string()):
         return column
     text = pc.utf8_trim(column, _PADDING)

@@ -16,7 +16,7 @@ _ITEM = re.compile(r""""((?:[^"\\]|\\.)*)"|'([^']*)'|([^\s,\[\]]+(?: [^\s,\[\]]+
 
 
 def as_cells(column: Arrow) -> Arrow:
-    """A column of real lists, as Parquet and pandas have them, written in brackets."""
+    """Write in brackets a column of real lists, as Parquet and pandas have them."""
     if not pa.types.is_nested(column.type):
         return column
     return as_text(
@@ -25,7 +25,7 @@ def as_cells(column: Arrow) -> Arrow:
 
 
 def split_handles(cells: Arrow) -> tuple[Ints, Arrow]:
-    """Each id or handle with its row. For exports, where these hold no punctuation."""
+    """Split cells into ids or handles, each with its row. In exports, these hold no punctuation."""
     rows = np.flatnonzero(np.asarray(pc.not_equal(cells, "")))
     cells = cells.take(rows)
     if pc.any(pc.match_substring(cells, "{")).as_py():  # twarc can leave a record for each
@@ -43,7 +43,8 @@ def _usernames(records: str) -> str:
 
 
 def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[Ints, Arrow, Mask]:
-    """For a plain table: each id with its row, and which rows were split at a bare separator.
+    """Split a plain table's targets into ids with their rows, and mark the rows that had no
+    brackets.
 
     A cell that is known as an id stays whole. An empty list gives one blank.
     """

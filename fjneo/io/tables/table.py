@@ -53,7 +53,7 @@ class Table:
         return f"The columns of {self.title} are: {', '.join(map(shown, names))}."
 
     def find(self, *wanted: str) -> int | None:
-        """The first of these that is a column, preferring an exact match."""
+        """Return the first of these that is a column, preferring an exact match."""
         for name in wanted:
             if self.has_header is False and (numbered := re.fullmatch(r"column([1-9]\d?)", name)):
                 return int(numbered[1]) - 1 if int(numbered[1]) <= len(self.names) else None

@@ -75,7 +75,10 @@ def readable_times(column: Column) -> tuple[Ints, Ints]:
 
 
 def _plain_iso(text: Arrow) -> Ints | None:
-    """The usual case, which Arrow reads many times faster than pandas does."""
+    """Read plain ISO times, which Arrow does many times faster than pandas.
+
+    None for anything else.
+    """
     for zone in ("UTC", None):
         with contextlib.suppress(pa.ArrowInvalid):
             text[:100].cast(pa.timestamp("ns", zone))  # a failure is slow on a whole column
@@ -123,7 +126,10 @@ def _from_text(column: Column, text: Arrow) -> Ints:
 
 
 def _with_year_first(column: Column, text: Arrow) -> Arrow:
-    """Whether the day or the month comes first is decided once for the whole column."""
+    """Rewrite dates such as 14/3/2024 with the year first.
+
+    Whether the day or the month comes first is decided once for the whole column.
+    """
     parts = pc.extract_regex(text, _SHORT_DATE)
     if parts.null_count == len(parts):
         return text

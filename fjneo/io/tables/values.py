@@ -46,7 +46,7 @@ class Column:
 def role_values(
     role: str, column: Column | None, size: int, reading: ReadOptions, known: str
 ) -> Floats | None:
-    """The checked values of a role. None where it has neither values nor a default."""
+    """Return the checked values of a role. None where it has neither values nor a default."""
     if column is not None and column.is_final:
         given = None if reading.default_opinion is None else final_default(role, reading)
         reading = replace(reading, opinion_range=None, opinion_map=None, default_opinion=given)
@@ -86,24 +86,24 @@ def on_final_scale(column: Column, reading: ReadOptions) -> Column:
 
 
 def final_default(role: str, reading: ReadOptions) -> float:
-    """The default that was given, after any rescaling."""
+    """Return the default that was given, after any rescaling."""
     (low, high), default = _allowed(role, reading), reading.default(role) or 0.0
     return (default - low) / (high - low) if role == "opinion" else default
 
 
 def as_numbers(raw: RawValues) -> Floats:
-    """With NaN for whatever is no number."""
+    """Read values as numbers, with NaN for whatever is no number."""
     return _parse(raw, "cost", ReadOptions())[0]
 
 
 def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
-    """1 for true, 0 for false and NaN for a blank; and where a value is none of these."""
+    """Read 1 for true, 0 for false and NaN for a blank, and mark the values that are none of these."""
     values, missing = _parse(raw, "voter", ReadOptions())
     return values, ~missing & ~np.isin(values, (0, 1))
 
 
 def as_words(raw: RawValues) -> Arrow:
-    """As text, which is empty where there is no value."""
+    """Read values as text, which is empty where there is no value."""
     return as_text(_as_arrow(raw)).fill_null("")
 
 
@@ -116,7 +116,7 @@ def missing_rows(role: str, column: Column | None, size: int, reading: ReadOptio
 
 
 def count_missing(role: str, column: Column, reading: ReadOptions) -> tuple[int, int]:
-    """How many values are missing, and how many others are unusable."""
+    """Return how many values are missing, and how many others are unusable."""
     values, missing = _parse(column.values, role, reading)
     return int(missing.sum()), int((~missing & ~_fits(role, values, reading)).sum())
 
@@ -192,7 +192,7 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
 
 
 def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
-    """Numbers with NaN for whatever is none, and where there is no value at all."""
+    """Read numbers, with NaN for whatever is none, and mark where there is no value at all."""
     words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected", "weight") else {}
     if role == "opinion" and reading.opinion_map:
         words = {str(word).strip().lower(): value for word, value in reading.opinion_map.items()}
@@ -232,7 +232,10 @@ def _with_label_words(values: Floats, text: Arrow, reading: ReadOptions) -> Floa
 
 
 def _as_arrow(raw: RawValues) -> Arrow:
-    """Numbers, booleans or text. Anything else becomes text, and so is reported as no number."""
+    """Make an array of numbers, booleans or text.
+
+    Anything else becomes text, and so is no number.
+    """
     try:
         array = (
             raw if isinstance(raw, pa.Array | pa.ChunkedArray) else pa.array(raw, from_pandas=True)
