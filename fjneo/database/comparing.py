@@ -111,7 +111,9 @@ def compare(
 
 
 def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:
-    """Where each wanted arc stands among the stored ones, or -1. A time tells arcs apart too."""
+    """Return where each wanted arc stands among the stored ones, or -1. A time tells arcs apart
+    too.
+    """
     if links is None:
         return np.empty(0, dtype=np.int64)
     starts, ends = lists.ends(keys)

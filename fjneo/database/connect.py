@@ -70,7 +70,7 @@ def _resolve(
     password: str | None,
     database: str | None,
 ) -> Address:
-    """The first of: `uri`, the file, `NEO4J_URI`, the managed server if it runs."""
+    """Take the first address of: `uri`, the file, `NEO4J_URI`, the managed server if it runs."""
     settings: Mapping[str, str | None] = os.environ if env_file is None else _read(Path(env_file))
     uri = uri or settings.get("NEO4J_URI")
     if not uri and env_file is not None:
@@ -117,7 +117,10 @@ def _read(path: Path) -> Mapping[str, str | None]:
 
 
 def _without_login(uri: str) -> tuple[str, str]:
-    """The driver would refuse a login in the URI, and print it. A faulty URI is never echoed."""
+    """Take any login out of a URI. The driver would refuse a login in the URI, and print it.
+
+    A faulty URI is never echoed.
+    """
     scheme, _, rest = uri.partition("://")
     login, _, place = rest.rpartition("@")
     clean = f"{scheme}://{place}"

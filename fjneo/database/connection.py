@@ -46,7 +46,7 @@ class TooLargeError(DatabaseError):
 
 
 def quoted(name: str) -> str:
-    """A label, type or property as Cypher text."""
+    """Quote a label, type or property for Cypher."""
     if not isinstance(name, str) or not name or "\\" in name or "\0" in name:
         # Cypher decodes \u0060 even inside backticks.
         raise InputError(
@@ -98,7 +98,7 @@ class Connection:
             raise
 
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[neo4j.Record]:
-        """All rows of a query, which the server keeps from writing."""
+        """Return all rows of a query, which the server keeps from writing."""
         return self.transact(lambda tx: list(tx.run(query, dict(parameters or {}))), write=False)
 
     def write(self, query: str, **parameters: Any) -> list[neo4j.Record]:
@@ -107,7 +107,10 @@ class Connection:
     def transact(
         self, work: Callable[[Transaction], T], write: bool = True, timeout: float | None = None
     ) -> T:
-        """The driver may call `work` again, so it must be safe to repeat."""
+        """Run `work` in a transaction.
+
+        The driver may call `work` again, so it must be safe to repeat.
+        """
         reached_commit = False
 
         @neo4j.unit_of_work({"app": "fjneo"}, timeout)
@@ -141,7 +144,7 @@ class Connection:
 
 @contextlib.contextmanager
 def can_shrink(possible: bool = True) -> Iterator[None]:
-    """Within it, a full memory raises `TooLargeError` at once, for the caller to ask for less."""
+    """Make a full memory raise `TooLargeError` at once, for the caller to ask for less."""
     token = _can_shrink.set(possible)
     try:
         yield
@@ -171,7 +174,7 @@ def in_batches(total: int, size: int, work: Callable[[int, int], T]) -> Iterator
 
 
 def explained(address: Address, error: Exception) -> FJError:
-    """For a request that failed."""
+    """Put a failed request's error in plain words."""
     code = getattr(error, "code", None) or ""
     message = " ".join(str(getattr(error, "message", None) or error).split()).rstrip(".")
     if "OutOfMemory" in code or "MemoryLimit" in code:
@@ -198,7 +201,7 @@ def explained(address: Address, error: Exception) -> FJError:
 
 
 def refusal(address: Address, error: Exception) -> FJError:
-    """For a connection that failed."""
+    """Put a failed connection's error in plain words."""
     code, causes = getattr(error, "code", None) or "", list(_causes(error))
     if "Forbidden" in code or "DatabaseUnavailable" in code:
         return explained(address, error)

@@ -94,7 +94,10 @@ def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:
 def corrections_for(
     stored: StoredAccounts, keys: list[str], before: Payload | None, after: Payload
 ) -> Corrections:
-    """`before` is the graph of the earlier posts, and `after` of all. `keys` are `keys_now`."""
+    """Find what must change among the stored accounts and links.
+
+    `before` is the graph of the earlier posts, and `after` of all. `keys` are `keys_now`.
+    """
     found = Corrections()
     node_of = dict(zip(map(str, stored.keys), stored.element_ids, strict=True))
     element_ids, new_keys = dict(node_of), {}

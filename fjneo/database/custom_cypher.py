@@ -51,7 +51,10 @@ def wanted_values(projection: Projection) -> dict[str, list[Any]]:
 
 
 def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
-    """A row holds a node, columns named like its properties, or both; the columns win."""
+    """Run the user's query of nodes.
+
+    A row holds a node, columns named like its properties, or both; the columns win.
+    """
     reading = projection.reading
 
     def read(tx: Transaction) -> NodeRows:
@@ -115,7 +118,10 @@ def _edge_rows(
 def queried_edges(
     connection: Connection, projection: Projection, keys: Keys, ids: list[str], progress: Progress
 ) -> Edges:
-    """`ids` holds the element id of each key, or nothing if the nodes came as bare values."""
+    """Run the user's query of edges.
+
+    `ids` holds the element id of each key, or nothing if the nodes came as bare values.
+    """
     *ends, values = _edge_rows(connection, projection, progress)
     both = [*ends[0], *ends[1]]
     places = np.array(positions([end.key for end in both], keys))
@@ -150,7 +156,7 @@ def queried_edges(
 
 
 def edges_within(sources: Ints, targets: Ints, values: dict[str, list[Any]], keys: Keys) -> Edges:
-    """Without those that have an end at -1."""
+    """Make edges of these ends, without those that have an end at -1."""
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
         sources, targets = sources[inside], targets[inside]

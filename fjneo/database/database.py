@@ -244,7 +244,8 @@ class Database:
     def browser_links(
         self, browser: str | None = None, *, prefix: str = DEFAULT_PREFIX
     ) -> dict[str, str]:
-        """Two links into Neo4j Browser: `result` shows the latest run, and `style` colours it.
+        """Return two links into Neo4j Browser: `result` shows the latest run, and `style` colours
+        it.
 
         Give Browser's address as `browser` if it is not at the server's usual port.
         """
@@ -252,12 +253,12 @@ class Database:
 
 
 def count_nodes(database: Database, label: str) -> int:
-    """For the command line, which asks before it deletes them."""
+    """Count a label's nodes for the command line, which asks before it deletes them."""
     return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
 
 
 def distrust_cypher(database: Database, file: str, saved: Mapping[str, Any]) -> None:
-    """From now on, let the Cypher among a file's `saved` keywords do nothing but read."""
+    """Let the Cypher among a file's `saved` keywords do nothing but read, from now on."""
     queries = [saved[name] for name in ("node_query", "edge_query") if name in saved]
     conditions = [Projection.of(where=saved["where"]).condition] if saved.get("where") else []
     if queries or conditions:

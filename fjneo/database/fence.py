@@ -26,7 +26,10 @@ class TakenOverError(DatabaseError):
 
 class Fence:
     def __init__(self, connection: Connection, label: str, scope: str, value: str) -> None:
-        """Among the nodes with this label, rivals share the `value` of the property `scope`."""
+        """Make a fence with a token of its own.
+
+        Among the nodes with this label, rivals share the `value` of the property `scope`.
+        """
         self.connection, self.token = connection, secrets.token_hex(8)
         self._rivals = f"MATCH (r:{label} {{{scope}: $value}}) WITH r ORDER BY elementId(r) {LOCK}"
         self._own = f"MATCH (r:{label} {{writer: $token}}) {LOCK} WHERE r.writer = $token"
@@ -40,7 +43,7 @@ class Fence:
         tx.run(f"{self._rivals} WHERE r.writer <> $token REMOVE r.writer", self._parameters)
 
     def lock_all(self, tx: Transaction) -> None:
-        """No batch of any rival runs until this transaction ends."""
+        """Keep every rival's batches from running until this transaction ends."""
         tx.run(f"{self._rivals} RETURN count(r)", self._parameters).consume()
 
     def transact(self, work: Callable[[Transaction], T]) -> T:

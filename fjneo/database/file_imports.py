@@ -112,7 +112,7 @@ class FileImport:
         return graph_of_posts(files, parts, options, with_gaps(self.reading))
 
     def _links(self, graph: RawGraph) -> Payload | None:
-        """What some of the posts would store. None if the options leave nothing of them."""
+        """Return what some of the posts would store. None if the options leave nothing of them."""
         with _quietly(), contextlib.suppress(InputError):
             plain = replace(graph, roles={}, scores=None)
             chosen = ("orientation", "unweighted", "since", "until", "exclude")
@@ -130,7 +130,7 @@ class FileImport:
         return StoredAccounts(*columns)
 
     def _without_removed(self, graph: RawGraph, own: RawGraph, stored_keys: list[str]) -> RawGraph:
-        """An account that was deleted or left out comes back only if the new posts name it."""
+        """Leave out each account that was deleted or left out before, unless the new posts name it."""
         assert graph.owners is not None
         if self.reading.largest_component:  # the rest was left out only until something joins it
             return graph
@@ -148,7 +148,7 @@ class FileImport:
         )
 
     def _record(self, keywords: Sequence[str]) -> ImportRecord:
-        """The label's record, with these keywords of this import where they change anything."""
+        """Return the label's record, with these keywords of this import where they change anything."""
         given = self.reading.keywords() | {"type_weights": self.options.type_weights}
         applied = {
             name: as_recorded(given[name])

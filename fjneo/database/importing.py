@@ -44,7 +44,10 @@ def import_graph(
     corrections: Corrections | None = None,
     afterwards: Callable[[Stored], None] | None = None,
 ) -> dict[str, Any]:
-    """`afterwards` gets what the label held before, and runs while the import is still marked."""
+    """Create and update what the label lacks of the payload, and return the counts.
+
+    `afterwards` gets what the label held before, and runs while the import is still marked.
+    """
     if merge and replace:
         raise InputError(
             "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."

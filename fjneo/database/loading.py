@@ -40,7 +40,9 @@ _SAMPLE = 200
 def read_graph(
     connection: Connection, projection: Projection, progress: Progress
 ) -> tuple[RawGraph, Projection]:
-    """Also returns the projection as it was applied, which may go by element id."""
+    """Read the graph, and return it with the projection as it was applied, which may go by element
+    id.
+    """
     projection = projection.resolved(connection)
     try:
         projection.require_names(connection)
@@ -114,7 +116,9 @@ def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
 
 
 def _is_rescaled_already(values: list[Any], reading: ReadOptions, record: ImportRecord) -> bool:
-    """`import` stores `opinion` from 0 to 1, so its range or map must not apply again."""
+    """Tell whether `import` has applied this range or map to `opinion`, so that it must not apply
+    again.
+    """
     given = [name for name in OF_OPINIONS if getattr(reading, name)]
     if not given or reading.column("opinion") != "opinion":
         return False
@@ -133,7 +137,10 @@ def _is_rescaled_already(values: list[Any], reading: ReadOptions, record: Import
 
 
 def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
-    """Where `import` did not record who posted, that is inferred only if the user asks for it."""
+    """Tell which accounts wrote any post.
+
+    Where `import` did not record who posted, that is inferred only if the user asks for it.
+    """
     stored = stored or [None] * raw.keys.size
     is_recorded = np.array([each is not None for each in stored])
     posted = np.array([each is not False for each in stored])
@@ -157,7 +164,7 @@ def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
 def _with_values(
     raw: RawGraph, projection: Projection, values: dict[str, list[Any]], record: ImportRecord
 ) -> RawGraph:
-    """The nodes' own, and over them those of any tables."""
+    """Give the nodes their own values, and over them those of any tables."""
     reading, keys = projection.reading, raw.keys
     roles = {
         role: Column(found, lambda node: f"Node {shown(keys[node])}")
@@ -231,7 +238,7 @@ def _select_nodes(
 def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
-    """With the names of the nodes' properties. Both are judged by a sample."""
+    """Describe what was read, and name the nodes' properties. Both are judged by a sample."""
     used = [projection.reading.column(role) for role in ("weight", "time", *NODE_ROLES)]
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}

@@ -73,7 +73,10 @@ def _has_scores(payload: Payload) -> Mask:
 
 
 def _with_labels_marked(payload: Payload, stored: _Values) -> Payload:
-    """A label may equal the mean of the stored scores, and would then pass for that mean."""
+    """Mark each label that is given to an account with stored scores.
+
+    A label may equal the mean of the stored scores, and would then pass for that mean.
+    """
     if "opinion" not in payload.properties or "estimated_on" in payload.properties:
         return payload
     is_label = np.asarray(payload.properties["opinion"].is_valid()) & ~_has_scores(payload)
@@ -86,7 +89,10 @@ def _with_labels_marked(payload: Payload, stored: _Values) -> Payload:
 
 
 def _without_scores_of_labelled(payload: Payload, stored: _Values) -> Payload:
-    """A stored opinion that is no guess, no default and no mean of scores is a label, and stays."""
+    """Drop the new scores of each account that has a label.
+
+    A stored opinion that is no guess, no default and no mean of scores is a label, and stays.
+    """
     if payload.scores is None:
         return payload
     size, opinions = payload.keys.size, as_numbers(stored["opinion"])
@@ -107,7 +113,7 @@ def _without_scores_of_labelled(payload: Payload, stored: _Values) -> Payload:
 
 
 def _with_stored_scores(payload: Payload, stored: _Values) -> Payload:
-    """A score that both hold, at one time, counts once."""
+    """Add the stored scores to the new ones. A score that both hold, at one time, counts once."""
     new, earlier = payload.scores, stored_scores(*(stored[name] for name in SCORE_LISTS))
     if new is None or earlier is None:
         return payload

@@ -82,7 +82,7 @@ class _Step(NamedTuple):
 def paths_through_posts(
     connection: Connection, labels: Collection[str] = ()
 ) -> list[dict[str, str]]:
-    """Each with the `label` of the accounts, and an `edge_query` that gives their links."""
+    """Find how posts join accounts, each way with the accounts' `label` and an `edge_query`."""
     steps = list(_steps(connection))
     found = [
         {
@@ -98,7 +98,7 @@ def paths_through_posts(
 
 
 def advice(paths: list[dict[str, str]]) -> str:
-    """With commands that work when they are pasted."""
+    """Say how to read these paths, with commands that work when they are pasted."""
     commands = [
         shlex.join(["fjneo", "flip", "--label", path["label"], "--edge-query", path["edge_query"]])
         for path in paths
@@ -107,7 +107,7 @@ def advice(paths: list[dict[str, str]]) -> str:
 
 
 def _steps(connection: Connection) -> Iterator[_Step]:
-    """Which labels each type joins, going by a sample."""
+    """Return which labels each type joins, going by a sample."""
     for kind in catalogue(connection, "type"):
         if "\\" not in kind:
             match = f"MATCH (a)-[:{quoted(kind)}]->(b)"
@@ -126,7 +126,7 @@ def _own(labels: list[str]) -> list[str]:
 
 
 def _authorships(steps: list[_Step]) -> list[tuple[_Step, str, str]]:
-    """The step that joins an account to its own post, with those two labels."""
+    """Return the step that joins an account to its own post, with those two labels."""
     across = [step for step in steps if step.start != step.end]
     named = [step for step in across if _WRITING.match(step.type)]
     passive = re.compile("by$|^has|(author|creator)$", re.IGNORECASE)

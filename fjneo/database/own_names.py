@@ -26,7 +26,7 @@ _RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJLane")
 
 
 def marker(prefix: str) -> str:
-    """The label of the nodes that hold values under a prefix. It finds them with no scan."""
+    """Return the label of the nodes that hold values under a prefix. It finds them with no scan."""
     if prefix == DEFAULT_PREFIX:
         return MARKER
     plain = re.fullmatch(r"\w{1,100}", prefix, re.ASCII)
@@ -41,7 +41,10 @@ def nodes_of_run(prefix: str, run: str) -> str:
 
 
 def properties_of(connection: Connection, prefix: str) -> list[str]:
-    """All that its runs may have put on a node, without the prefix. Other names are the user's."""
+    """Return all that its runs may have put on a node, without the prefix.
+
+    Other names are the user's.
+    """
     query = (
         "MATCH (r:FJRun {prefix: $prefix}) UNWIND r.node_properties AS name RETURN DISTINCT name"
     )

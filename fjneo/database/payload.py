@@ -97,7 +97,10 @@ class Payload:
 
 
 def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
-    """Each role is stored under its own word, so that later commands need no option."""
+    """Check a raw graph, and make of it what `import` stores.
+
+    Each role is stored under its own word, so that later commands need no option.
+    """
     # Who posted is stored as a fact, and `voter="posted"` applies it at each reading.
     if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.roles:
         reading = replace(reading, voter=None)
@@ -159,7 +162,9 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
 
 
 def _by_act(merged: Arcs) -> list[Links]:
-    """Each with its final weights, and with the links of several files as one."""
+    """Group the links by their act, with their final weights, and with those of several files as
+    one.
+    """
     kinds: dict[str | None, Links] = {}
     for each in merged.links:
         if each.weights is not None and each.factor is not None:
@@ -169,7 +174,7 @@ def _by_act(merged: Arcs) -> list[Links]:
 
 
 def stored_scores(times: list[Any], values: list[Any]) -> Scores | None:
-    """From the nodes' lists."""
+    """Gather scores from the lists that the nodes hold."""
     pairs = [
         (node, a, b) for node, (a, b) in enumerate(zip(times, values, strict=False)) if a and b
     ]
@@ -187,7 +192,9 @@ def with_gaps(reading: ReadOptions) -> ReadOptions:
 def _with_label_columns(
     properties: dict[str, Arrow], raw: RawGraph, reading: ReadOptions
 ) -> dict[str, Arrow]:
-    """Under their plain names, where they say just what they said in the file."""
+    """Store the columns that describe the labels under their plain names, saying just what they
+    said in the file.
+    """
     marks = find_label_columns(raw.properties, reading)
     if "known" in properties and "known" not in marks:  # it speaks of another column
         properties["known_original"] = properties.pop("known")

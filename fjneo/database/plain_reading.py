@@ -41,7 +41,7 @@ class GuardedTransaction:
 
 class Guard:
     def __init__(self, file: str, queries: Collection[str], conditions: Collection[str]) -> None:
-        """`file` gave these whole `queries`, and these `conditions` that are pasted into ours."""
+        """Guard the whole `queries` of a file, and its `conditions` that are pasted into ours."""
         self._file, self._queries, self._conditions = file, queries, conditions
         self._passed: set[str] = set()
 

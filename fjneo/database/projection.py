@@ -72,7 +72,7 @@ class Projection:
         )
 
     def keywords(self) -> dict[str, Any]:
-        """What `of` takes to make this again."""
+        """Return what `of` takes to make this again."""
         names = ("type_weights", "where", "node_query", "edge_query", "parameters", "nodes")
         optional = {name: getattr(self, name) for name in names if getattr(self, name)}
         return (
@@ -100,7 +100,10 @@ class Projection:
         return f"elementId({node})" if key == BY_ELEMENT_ID else f"{node}.{quoted(key)}"
 
     def resolved(self, connection: Connection) -> "Projection":
-        """With the types as the database spells them. Imported posts need no option."""
+        """Return a copy with the types as the database spells them.
+
+        Imported posts need no option.
+        """
         present = catalogue(connection, "type")
 
         def spelt(name: str) -> str:

@@ -41,7 +41,10 @@ def new_id() -> str:
 def to_properties(
     result: Result, run: str, prefix: str, target: Projection, key: str
 ) -> dict[str, Any]:
-    """`key` is the property that shows a node's id."""
+    """Turn a result into the properties of its `FJRun` node.
+
+    `key` is the property that shows a node's id.
+    """
     own, summary = run_properties(result)
     summary["run"] = run
     origin = source_of(result).origin
@@ -76,7 +79,7 @@ def _with_absolute_paths(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def describe(properties: dict[str, Any]) -> dict[str, Any]:
-    """A stored run as plain values. `status` is the write's; a flip's own is `outcome`."""
+    """Turn a stored run into plain values. `status` is the write's; a flip's own is `outcome`."""
     if properties.get("format") not in (1, FORMAT):
         raise InputError(
             f"The run {properties.get('id')} has format {properties.get('format')}, "
@@ -96,7 +99,10 @@ def _json(value: Any) -> str:
 
 
 def successors(connection: Connection) -> dict[str, str]:
-    """For each run, the next that was written with its prefix. Format 1 does not record that."""
+    """Find for each run the next that was written with its prefix.
+
+    Format 1 does not record that.
+    """
     return {run: later for _, runs in connection.read(_WRITTEN) for run, later in pairwise(runs)}
 
 

@@ -68,7 +68,7 @@ class Runs:
         self._connection = connection
 
     def list(self) -> list[dict[str, Any]]:
-        """Each run's id, status and main figures, oldest first."""
+        """Return each run's id, status and main figures, oldest first."""
         names = (*_LISTED, "created", "superseded_by")
         fields = ", ".join(f".{name}" for name in (*_LISTED, "superseded_by"))
         fields += ", created: toString(r.created)"
@@ -87,7 +87,7 @@ class Runs:
         return self._with_successors([run_format.describe(rows[0][0])])[0]
 
     def companions(self, run: str) -> Sequence[str]:
-        """The latest runs that add to a report on this one: of its graph, vote and attacker."""
+        """Return the latest runs that add to a report on this one: of its graph, vote and attacker."""
         same = ("fingerprint", "model", "threshold", "quantile", "direction")
         query = (
             "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE own.analysis <> 'estimate' "
@@ -110,7 +110,7 @@ class Runs:
         return [*{kind: other for other, kind, its in found if its in (attacker, {})}.values()]
 
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
-        """These runs as results, after the first one's companions. `report` takes them."""
+        """Return these runs as results, after the first one's companions. `report` takes them."""
         named = [self.show(run) for run in runs]
         graphs = {each["fingerprint"]: each for each in reversed(named)}
         networks = {mark: self._network(stored, progress) for mark, stored in graphs.items()}
@@ -119,7 +119,10 @@ class Runs:
         return [restore(each, networks[each["fingerprint"]]) for each in (*others, *named)]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
-        """The stored run as a result again. Refused if its graph has changed since."""
+        """Return the stored run as a result again.
+
+        That is refused if its graph has changed since.
+        """
         stored = self.show(run)
         return restore(stored, self._network(stored, progress))
 
@@ -224,7 +227,10 @@ class Runs:
 
 
 def _reinstate_replaced(tx: Transaction, dropped: str, prefix: str) -> None:
-    """A run that was replaced by an unfinished one may still hold all of its values, or some."""
+    """Make current again the run that a dropped one replaced.
+
+    A run that was replaced by an unfinished one may still hold all of its values, or some.
+    """
     query = (
         f"MATCH (r:FJRun {{superseded_by: $id}}) OPTIONAL {nodes_of_run(prefix, 'r.id')} "
         "WITH r, count(n) AS held WHERE held > 0 REMOVE r.superseded_by "

@@ -23,7 +23,9 @@ _CONNECTIONS = 2
 def gather(
     connection: Connection, match: str, expressions: Sequence[str], parameters: Mapping[str, Any]
 ) -> list[list[Any]]:
-    """A list for each expression, which must not be null: in one row if the server can hold it."""
+    """Return a list for each expression, which must not be null: in one row if the server can hold
+    it.
+    """
     try:
         collected = ", ".join(f"collect({expression})" for expression in expressions)
         with can_shrink():
@@ -34,7 +36,7 @@ def gather(
 
 
 def element_ids(connection: Connection, match: str, parameters: Mapping[str, Any]) -> list[str]:
-    """Of the nodes `n` that a MATCH clause finds."""
+    """List the element ids of the nodes `n` that a MATCH clause finds."""
     return gather(connection, match, ["elementId(n)"], parameters)[0]
 
 
@@ -126,7 +128,7 @@ class Adjacency:
         self.targets.append(as_text(list(chain.from_iterable(targets))))
 
     def ends(self, keys: KeyList) -> tuple[Ints, Ints]:
-        """A target that is not among the keys is -1."""
+        """Return the places of each arc's two ends. A target that is not among the keys is -1."""
         sources = np.repeat(np.arange(len(self.degrees), dtype=np.int32), self.degrees)
         return sources, positions(pa.chunked_array(self.targets, pa.large_string()), keys)
 
@@ -138,7 +140,7 @@ def read_adjacency(
     values: dict[str, list[Any]],
     progress: Progress,
 ) -> tuple[list[Any], list[str], list[Adjacency]]:
-    """Each node's key, its element id if an edge query needs that, and its targets' keys.
+    """Return each node's key, its element id if an edge query needs that, and its targets' keys.
 
     The lists in `values` are filled in too. After a node query the keys are element ids:
     a target may have any label there, so it could share its key with a node that was selected.

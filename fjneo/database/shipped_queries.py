@@ -34,7 +34,7 @@ class Query:
     text: str
 
     def for_prefix(self, prefix: str, stored_format: int = FORMAT) -> str:
-        """The text with another prefix, which then comes as the parameter `$prefix`."""
+        """Return the text with another prefix, which then comes as the parameter `$prefix`."""
         # Format 1 has no label to find its nodes by, so there the query scans them all.
         text = self.text.replace(f":{MARKER}", f":{marker(prefix)}" if stored_format > 1 else "")
         if prefix == DEFAULT_PREFIX:
@@ -55,7 +55,7 @@ class Query:
         prefix: str = DEFAULT_PREFIX,
         stored_format: int = FORMAT,
     ) -> str:
-        """One statement, with the parameters filled in."""
+        """Return one statement, with the parameters filled in."""
         self.check(parameters)
         values = {**self.defaults, **parameters, "prefix": prefix}
 
@@ -182,7 +182,10 @@ def browser_links(
 
 
 def usual_browser(uri: str) -> str:
-    """A server has Browser on port 7474, or 7473 with TLS. Aura has it on the web's own port."""
+    """Guess Browser's address from the server's.
+
+    A server has Browser on port 7474, or 7473 with TLS. Aura has it on the web's own port.
+    """
     parts = urlsplit(uri)
     host = re.sub(r":\d+$", "", parts.netloc)
     if "+s" not in parts.scheme:
@@ -191,7 +194,7 @@ def usual_browser(uri: str) -> str:
 
 
 def _style(labels: list[str], key: str) -> dict[str, dict[str, str]]:
-    """The stylesheet, in a form that survives a link: # and & would cut it short."""
+    """Return the stylesheet, in a form that survives a link: # and & would cut it short."""
     text = (resources.files("fjneo_cypher") / "style.grass").read_text(encoding="utf-8")
     text = re.sub(
         r"#(\w{6})", lambda colour: f"rgb{tuple(bytes.fromhex(colour[1]))}".replace(" ", ""), text

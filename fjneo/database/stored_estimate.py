@@ -66,7 +66,10 @@ def with_estimate(
 def _takes_estimate(
     connection: Connection, projection: Projection, own: list[Any], guesses: list[Any]
 ) -> bool:
-    """It fills gaps in the nodes' own opinions, or gives the innate ones behind those."""
+    """Tell whether to read the stored estimate.
+
+    It fills gaps in the nodes' own opinions, or gives the innate ones behind those.
+    """
     reading = projection.reading
     names_other_opinions = projection.nodes or reading.default_opinion is not None
     if names_other_opinions or "estimate" in reading.ignore or reading.opinion == _ESTIMATE:

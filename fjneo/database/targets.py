@@ -42,7 +42,10 @@ class _RollBackError(Exception):
 
 
 def require_own_input_kept(connection: Connection, source: Projection, prefix: str) -> None:
-    """A write clears all that its prefix holds, so a graph must not be read from that."""
+    """Refuse a write that would erase what the graph is read from.
+
+    A write clears all that its prefix holds, so a graph must not be read from that.
+    """
     reading, quoted_prefix = source.reading, quoted(prefix)[1:-1]
     read = {reading.key, *source.labels, *(reading.column(role) for role in NODE_ROLES)}
     cypher = f"{source.where} {source.node_query} {source.edge_query}"

@@ -124,7 +124,10 @@ def write_values(
 def write_query(
     names: Iterable[str], roles: Iterable[str], ours: list[str], guard: str, prefix: str
 ) -> str:
-    """Each name has a list of values, and each role's label a list of true and false."""
+    """Make the Cypher that writes one batch of nodes.
+
+    Each name has a list of values, and each role's label a list of true and false.
+    """
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
     own, *all_roles = labels_for(prefix)
     earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
@@ -144,7 +147,7 @@ def write_query(
 def clear(
     tx: Transaction, ids: list[str], ours: list[str], prefix: str, owner_pattern: str
 ) -> None:
-    """From those of these nodes whose run matches the pattern, or that have none."""
+    """Remove our values from those of these nodes whose run matches the pattern, or that have none."""
     names = [f"n.{quoted(prefix + name)}" for name in ours]
     query = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
