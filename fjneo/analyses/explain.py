@@ -175,7 +175,9 @@ def explain(
 
 
 def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
-    """A row of X⁻¹ diag(α), the mean over the voters of a column, and a bound on their error."""
+    """Return a row of X⁻¹ diag(α), the mean over the voters of a column, and a bound on their
+    error.
+    """
     graph, order = status_quo.graph.reordered, status_quo.graph.order
     order = np.arange(graph.size) if order is None else order
     alpha, own = graph.effective(status_quo.resistances[order]), 1.0 * (order == node)

@@ -184,7 +184,10 @@ def flip_from(
     start: Mask | None = None,
     workload: Workload | None = None,
 ) -> FlipResult:
-    """`start` holds the stooges of a similar problem, which the default search repairs first."""
+    """Find the cheapest flip of a vote that is already set up.
+
+    `start` holds the stooges of a similar problem, which the default search repairs first.
+    """
     reduction = to_normal_form(status_quo, intervention, norm)
     search = new_search(reduction, method, settings, progress)
     search.workload = workload or search.workload
@@ -232,7 +235,10 @@ def _gap(cost: float | None, bound: float | None) -> float | None:
 
 
 def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> float | None:
-    """A bound above the cost of a verified flip is false, and then nothing is proved."""
+    """Return the search's lower bound, unless the flip refutes it.
+
+    A bound above the cost of a verified flip is false, and then nothing is proved.
+    """
     bound = search.lower_bound
     if cost is not None and bound > cost * (1 + SLACK):
         notes.append(

@@ -139,7 +139,9 @@ def scores(status_quo: StatusQuo, tau: float) -> Floats:
 
 
 def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
-    """A rank-one update: (X⁻¹)_uu from walks of two steps, the others' gain by adjoint."""
+    """Estimate each node's gain by a rank-one update: (X⁻¹)_uu from walks of two steps, and the
+    rest by adjoint.
+    """
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
     new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)

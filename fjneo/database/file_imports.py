@@ -130,7 +130,9 @@ class FileImport:
         return StoredAccounts(*columns)
 
     def _without_removed(self, graph: RawGraph, own: RawGraph, stored_keys: list[str]) -> RawGraph:
-        """Leave out each account that was deleted or left out before, unless the new posts name it."""
+        """Leave out each account that was deleted or left out before, unless the
+        new posts name it.
+        """
         assert graph.owners is not None
         if self.reading.largest_component:  # the rest was left out only until something joins it
             return graph
@@ -148,7 +150,9 @@ class FileImport:
         )
 
     def _record(self, keywords: Sequence[str]) -> ImportRecord:
-        """Return the label's record, with these keywords of this import where they change anything."""
+        """Return the label's record, with these keywords of this import where they
+        change anything.
+        """
         given = self.reading.keywords() | {"type_weights": self.options.type_weights}
         applied = {
             name: as_recorded(given[name])

@@ -147,7 +147,9 @@ def write_query(
 def clear(
     tx: Transaction, ids: list[str], ours: list[str], prefix: str, owner_pattern: str
 ) -> None:
-    """Remove our values from those of these nodes whose run matches the pattern, or that have none."""
+    """Remove our values from those of these nodes whose run matches the pattern,
+    or that have none.
+    """
     names = [f"n.{quoted(prefix + name)}" for name in ours]
     query = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "

@@ -17,7 +17,9 @@ WELL_RESISTED = 1e-3
 
 
 def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """Return how far one more round would move each opinion, and a bound on that figure's rounding."""
+    """Return how far one more round would move each opinion, and a bound on that
+    figure's rounding.
+    """
     residual, rounding = np.empty(graph.size), np.empty(graph.size)
     rows = graph.rows
     arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)

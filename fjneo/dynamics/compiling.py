@@ -52,7 +52,9 @@ def helper(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a helper for the inner loop of a kernel, which gets a copy of it in place of a call."""
+    """Compile a helper for the inner loop of a kernel, which gets a copy of it in
+    place of a call.
+    """
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
 
 

@@ -134,7 +134,9 @@ class Graph:
         return matrix
 
     def effective(self, resistances: Floats) -> Floats:
-        """Give the resistance 1 to each node that listens to nobody, since that is how it behaves."""
+        """Give the resistance 1 to each node that listens to nobody, since that is
+        how it behaves.
+        """
         return np.where(self.is_sink, 1.0, resistances)
 
     @cached_property

@@ -175,7 +175,9 @@ def turn(
     direction: Floats,
     weighted: Floats,
 ) -> None:
-    """Put the next direction of conjugate gradients in place of the last, and that times `weight`."""
+    """Put the next direction of conjugate gradients in place of the last, and that
+    times `weight`.
+    """
     # In separate loops, the compiler can work on several rows at a time.
     for row in range(np.uint64(first), np.uint64(last)):
         direction[row] = residual[row] + beta * direction[row]

@@ -46,7 +46,9 @@ def slope(problem: Problem, c: float, x: Floats) -> Floats:
 
 
 def choose_constant(search: Search) -> float:
-    """Return the c whose estimate, on slightly perturbed instances, stays nearest the true median."""
+    """Return the c whose estimate, on slightly perturbed instances, stays nearest
+    the true median.
+    """
     problem, random, epsilon = search.problem, search.random(), search.settings.epsilon
     base, quantile = problem.baseline.opinions, _quantile(problem)
     level, distance = problem.level(base), np.zeros(CONSTANTS.size)

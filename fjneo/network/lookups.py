@@ -108,7 +108,9 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 
 
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
-    """Return the opinions with their marks, and other values in which some node is not the default."""
+    """Return the opinions with their marks, and other values in which some node is
+    not the default.
+    """
     opinions = network.opinions
     if network.origin.partial:
         opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)

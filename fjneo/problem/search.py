@@ -122,7 +122,9 @@ class Search:
         return self.adopt(Answer(plan, cost, self._level(settled), x))
 
     def _level(self, settled: Settled) -> float:
-        """Return the level that is certain, so that a poorly solved plan cannot pass for the best."""
+        """Return the level that is certain, so that a poorly solved plan cannot
+        pass for the best.
+        """
         error_margin = settled.error + self.problem.error
         return self.problem.level(settled.opinions) - (
             error_margin if error_margin > TOLERANCE else 0.0

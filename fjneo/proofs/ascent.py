@@ -50,7 +50,9 @@ def climb(
 
 
 def _direction(slope: Floats, history: deque[tuple[Floats, Floats, float]]) -> Floats:
-    """Multiply the slope by an inverse curvature that fits the last steps: the two-loop recursion."""
+    """Multiply the slope by an inverse curvature that fits the last steps: the
+    two-loop recursion.
+    """
     if not history:
         return slope / (math.sqrt(_dot(slope, slope)) + 1e-300)
     shares = []

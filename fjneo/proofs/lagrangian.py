@@ -116,7 +116,9 @@ def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
 
 
 def _part_changes(problem: Problem, costs: Floats, limits: OpinionLimits, prices: Floats) -> Floats:
-    """Find the change in ℓ1 that just wins a vote: at either end, or where price and cost balance."""
+    """Find the change in ℓ1 that just wins a vote: at either end, or where price
+    and cost balance.
+    """
     innate, cutoff = problem.opinions[:, None], problem.proof_cutoff
     short = np.maximum(cutoff - problem.opinions, 0.0)
     balance = problem.opinions + np.sqrt(costs * short / np.maximum(prices, 1e-200))

@@ -114,7 +114,7 @@ class EstimateResult(Result):
 
     @classmethod
     def _from_run(cls, run: StoredRun, loaded: Network) -> Result:
-        """An estimate is quick and has no search, so it is simply made again."""
+        """Make the estimate again, which is quick and has no search."""
         names = ("share", "expressed", "seed", "model", "threshold")
         result = estimate(loaded, **{name: run["settings"][name] for name in names})
         result.run = run["id"]

@@ -31,7 +31,7 @@ class Fit(NamedTuple):
 
 
 def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed: Mask) -> Fit:
-    """Least squares over the `observed` nodes, within [0, 1]. For others `settled` is a guess."""
+    """Fit the `observed` nodes by least squares, within [0, 1]. For others `settled` is a guess."""
     alpha = graph.effective(resistances)
     if closed_groups(graph, alpha):
         raise InputError(
@@ -80,7 +80,7 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
 
 
 def _by_active_sets(graph: Graph, alpha: Floats, settled: Floats, observed: Mask) -> Floats | None:
-    """Exact, but dense. None for a graph that is too large."""
+    """Solve exactly, with dense matrices. Returns None for a graph that is too large."""
     shares = shares_by_elimination(graph, alpha) if graph.size <= _MOST_DENSE else None
     if shares is None:
         return None

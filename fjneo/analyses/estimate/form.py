@@ -87,7 +87,7 @@ def _aids(network: Network, rows: Ints, show_posts: bool) -> Columns:
 
 
 def _as_written(network: Network, opinion: float) -> float | str:
-    """On the user's own scale, so that the same options read the table again."""
+    """Put an opinion on the user's own scale, so that the same options read the table again."""
     reading = network.origin.files or network.origin.projection or {}
     low, high = reading.get("opinion_range") or (0, 1)
     value = float(f"{low + opinion * (high - low):.15g}")

@@ -71,7 +71,7 @@ class Tally:
 
 
 def is_random(labelling: Labelling, voters: Mask) -> bool:
-    """Whether the labels include a random sample, without which nothing can be promised."""
+    """Tell whether the labels include a random sample, without which nothing can be promised."""
     return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
 
 
@@ -145,7 +145,7 @@ class Imputation:
         )
 
     def share_range(self) -> Range:
-        """The share of the voters on the high side. For a random sample."""
+        """Estimate the share of the voters on the high side, from a random sample."""
         tally, voters = self._tally, int(self._voters.sum())
         half = tally.error * float(special.stdtrit(tally.labels - 1, (1 + _SHARE_LEVEL) / 2))
         least = int(np.sum(self._high & self._voters & ~self._unknown))
@@ -192,7 +192,7 @@ class Imputation:
 
 
 def _ranks(values: Floats) -> Floats:
-    """From 0 to 1. Equal values share a rank."""
+    """Rank values from 0 to 1. Equal values share a rank."""
     _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(counts) - counts / 2)[group] / values.size)
 
@@ -200,7 +200,9 @@ def _ranks(values: Floats) -> Floats:
 def _hidden_ranks(
     graph: Graph, leanings: Floats, known: Mask, random: np.random.Generator
 ) -> Floats:
-    """A known node's rank while its tenth is hidden, and any other's mean over the tenths."""
+    """Return a known node's rank while its tenth is hidden, and any other's mean
+    over the tenths.
+    """
     ranks = np.zeros(graph.size)
     folds: list[Ints] = sides.folds(np.flatnonzero(known), leanings, random)
     for hidden in folds:
@@ -212,7 +214,7 @@ def _hidden_ranks(
 
 
 def _patchy_noise(graph: Graph, random: np.random.Generator) -> Floats:
-    """A standard normal value for each node, alike among neighbours."""
+    """Return a standard normal value for each node, alike among neighbours."""
     field = sides.spread(graph, np.sqrt(graph.strength) * random.normal(size=graph.size), 1e-4)
     field += 1e-9 * random.normal(size=graph.size)  # or isolated nodes would move as one
     weight = random.uniform(*_PATCHINESS)
@@ -221,7 +223,7 @@ def _patchy_noise(graph: Graph, random: np.random.Generator) -> Floats:
 
 
 def _cut_below(values: Floats, count: int) -> float:
-    """A number that this many of the values exceed, as nearly as can be."""
+    """Return a number that this many of the values exceed, as nearly as can be."""
     if not values.size:
         return 0.0
     ordered = np.concatenate([[values.min() - 1], np.sort(values), [values.max() + 1]])

@@ -53,7 +53,10 @@ def spread(graph: Graph, sources: Floats, precision: float = _PRECISION) -> Floa
 
 
 def scores(graph: Graph, leanings: Floats) -> Floats:
-    """Above 0 for the high side. `leanings` is a known opinion less the threshold, and else 0."""
+    """Score each node, above 0 for the high side.
+
+    `leanings` is a known opinion less the threshold, and else 0.
+    """
     b = np.zeros(graph.size)
     for members in (leanings > 0, leanings < 0):  # each side is as loud as the other
         b[members] = leanings[members] / np.abs(leanings[members]).sum()
@@ -68,7 +71,7 @@ def folds(nodes: Ints, leanings: Floats, random: np.random.Generator) -> list[In
 
 
 def held_out_hits(graph: Graph, labels: Labels, random: np.random.Generator) -> list[bool]:
-    """For each known node, whether it gets its side when the tenth that holds it is hidden."""
+    """Tell for each known node whether it gets its side when the tenth that holds it is hidden."""
     hits: list[bool] = []
     leanings = labels.leanings
     for hidden in folds(np.flatnonzero(leanings), leanings, random):

@@ -64,7 +64,7 @@ class Attacker:
         return self.status_quo.network.replace(protected=protected)
 
     def attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
-        """A full search that shares nothing with earlier ones."""
+        """Run a full search that shares nothing with earlier ones."""
         vote = self.status_quo.vote
         result = flip(
             self.protecting(chosen),
@@ -86,14 +86,16 @@ class Attacker:
         return None if math.isinf(self.deadline) else max(self.deadline - time.monotonic(), 1e-9)
 
     def whole_attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
-        """One that was cut short would flatter the defence, so it ends the whole work."""
+        """Run a full search, and end the whole work if it is cut short, which would flatter the
+        defence.
+        """
         result = unless_interrupted(self.attack(chosen, seed, effort))
         if result.interrupted:
             raise OutOfTimeError
         return result
 
     def cheapest_met(self) -> Mask | None:
-        """The stooges of the cheapest attack on any defence, which beats no defence too."""
+        """Return the stooges of the cheapest attack on any defence, which beats no defence too."""
         if not self._known:
             return None
         nodes = min(self._known, key=lambda attack: attack[0])[1]
@@ -105,7 +107,10 @@ class Attacker:
     def try_attack(
         self, chosen: Ints, workload: Workload = ONE_ROUND, recalled: int = 2
     ) -> TrialAttack:
-        """The attacker also repairs the earlier attacks that this defence harms least."""
+        """Run a quick trial attack on a defence.
+
+        The attacker also repairs the earlier attacks that this defence harms least.
+        """
         with self._searching(chosen) as (reduction, search):
             network = reduction.status_quo.network
 
@@ -125,12 +130,12 @@ class Attacker:
         return TrialAttack(search.cost, changed > 0, _reliance(reduction, plan, x, 25))
 
     def reliance(self, chosen: Ints) -> Floats | None:
-        """That of a trial attack, or None if it finds no flip."""
+        """Return how much a trial attack relies on each node, or None if it finds no flip."""
         trial = self.try_attack(chosen)
         return None if math.isinf(trial.cost) else trial.reliance
 
     def ceiling_reliance(self, chosen: Ints) -> Floats | None:
-        """The same for the ceiling, an attack with no budget."""
+        """Return how much an attack with no budget relies on each node."""
         with self._searching(chosen) as (reduction, search):
             ceiling = search.ceiling
             search.check()
@@ -153,7 +158,7 @@ class Attacker:
 
 
 def _reliance(reduction: Reduction, plan: Plan, x: Floats, tau: float) -> Floats:
-    """The soft votes that a plan would lose without each node of the network."""
+    """Return the soft votes that a plan would lose without each node of the network."""
     problem = reduction.problem
     open_voters = problem.voters & (problem.baseline.opinions <= problem.cutoff)
     centre = max(problem.threshold, problem.decisive(x))

@@ -67,7 +67,10 @@ class Selection:
         return self._confirm_leader()
 
     def best_so_far(self) -> Defence | None:
-        """For work that is cut short. Its price may come from a trial attack alone."""
+        """Return the best defence for work that is cut short.
+
+        Its price may come from a trial attack alone.
+        """
         if self.measured:
             return self.measured[max(self.measured, key=self.worth.__getitem__)]
         if not self.worth:
@@ -84,7 +87,10 @@ class Selection:
         )
 
     def _filled(self, chosen: Ints) -> Ints:
-        """A strategy may stop early. Protecting more never helps the attacker."""
+        """Fill a defence up to the number that was asked for.
+
+        A strategy may stop early. Protecting more never helps the attacker.
+        """
         degree = self.attacker.status_quo.graph.out_degree
         return strategies.top(self.attacker, degree + 1e9 * self.first.stooge, self.count, chosen)
 

@@ -11,7 +11,7 @@ from fjneo.arrays import Floats, Ints, Mask
 
 
 def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None) -> Ints:
-    """`taken`, and then the best of the others that may be protected."""
+    """Choose those `taken`, and then the best of the others that may be protected."""
     taken = np.empty(0, dtype=np.int64) if taken is None else taken
     free = attacker.protectable.copy()
     free[taken] = False
@@ -20,7 +20,7 @@ def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None
 
 
 def plain(attacker: Attacker, first_stooges: Mask, count: int) -> dict[str, Ints]:
-    """What an analyst would try first. The stooges go by leverage."""
+    """Return what an analyst would try first. The stooges go by leverage."""
     graph = attacker.status_quo.graph
     leverage = scores(attacker.status_quo, 25.0)
     return {
@@ -80,7 +80,9 @@ def by_regret(
 def exhaustive(
     attacker: Attacker, count: int, most_attacks: int, tick: Callable[[], None]
 ) -> tuple[Ints, bool]:
-    """A better defence must protect one of the cheapest attack's stooges, so branch on those.
+    """Search all defences by branching.
+
+    A better defence must protect one of the cheapest attack's stooges, so branch on those.
 
     Returns the best choice, and whether it is proved the best.
     """

@@ -18,7 +18,10 @@ _LIKENESS = 0.2  # the spread of the logarithm of followers, within which accoun
 def effects_of_like_sets(
     removals: Removals, flagged: Mask, vote: Vote, now: Settled, random: np.random.Generator
 ) -> Iterator[int]:
-    """The votes that each set adds among the others. Nothing, if too few accounts are unflagged."""
+    """Return the votes that each set adds among the others.
+
+    Nothing, if too few accounts are unflagged.
+    """
     graph = removals.graph
     if 2 * int(flagged.sum()) >= flagged.size:
         return
@@ -31,7 +34,7 @@ def effects_of_like_sets(
 
 
 def like_set(followers: Ints, flagged: Mask, random: np.random.Generator) -> Ints:
-    """For each flagged account, another of nearly as many followers, and none twice."""
+    """Return for each flagged account, another of nearly as many followers, and none twice."""
     size = np.log1p(followers)
     others = np.flatnonzero(~flagged)
     blurred = size[others] + random.normal(0, _LIKENESS, others.size)

@@ -21,7 +21,10 @@ class Comparison:
     """Its arrays are in the order of the solver's own copy of the graph, which is quicker."""
 
     def __init__(self, status_quo: StatusQuo, flagged: Mask, innate: Floats | None = None) -> None:
-        """`innate` takes the place of the network's opinions."""
+        """Prepare to compare the graph with and without the flagged accounts.
+
+        `innate` takes the place of the network's opinions.
+        """
         graph, vote = status_quo.graph, status_quo.vote
         self.order = order = np.arange(graph.size) if graph.order is None else graph.order
         self.flagged = flagged[order]

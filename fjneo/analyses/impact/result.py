@@ -168,7 +168,7 @@ class ImpactResult(Result):
         )
 
     def _cannot_tell(self) -> bool:
-        """Where next to nobody can be swayed, an outcome that stays the same shows nothing."""
+        """Tell whether so few can be swayed that an outcome which stays the same shows nothing."""
         is_drawn = self._draws_opinions and tells_only_sides(self)
         return few_can_be_swayed(self, is_drawn) and not (self.decisive or self.decisive_share)
 

@@ -45,7 +45,9 @@ class _Undoing:
         return 0.5 * self.gap(settled) + float(self._sign * soft)
 
     def ranked(self, candidates: Mask, removed: Mask, x: Floats) -> Ints:
-        """By how far each one's removal would move its listeners, times what those are worth."""
+        """Rank accounts by how far each one's removal would move its listeners, times what those
+        are worth.
+        """
         graph, left = self.removals.graph, self.removals.attention_left(removed)
         alpha = np.where(removed, 1.0, self.removals.resistances(left))
         soft = expit((x - self.vote.threshold) / self._width)
@@ -61,7 +63,10 @@ class _Undoing:
 
 
 def take_down(both: Comparison, tick: Callable[[int, int], None]) -> Takedown:
-    """Each step solves for the likeliest few, and takes the best."""
+    """Order the flagged accounts for removal, greedily.
+
+    Each step solves for the likeliest few, and takes the best.
+    """
     removals, flagged, vote, now = both.removals, both.flagged, both.vote, both.now
     undoing, count = _Undoing(removals, vote, now, both.without), int(flagged.sum())
     solves = _WORK / (removals.graph.rows.work + 20_000)
@@ -89,7 +94,7 @@ def take_down(both: Comparison, tick: Callable[[int, int], None]) -> Takedown:
 
 
 def _enough(undoing: _Undoing, flagged: Mask, removed: Mask, now: Settled) -> int:
-    """How many more undo half, by bisection on one ranking. All of them undo everything."""
+    """Return how many more undo half, by bisection on one ranking. All of them undo everything."""
     rest = undoing.ranked(flagged & ~removed, removed, now.opinions)
     fails, works = 0, rest.size
     while works - fails > 1:

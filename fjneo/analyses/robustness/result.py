@@ -33,12 +33,12 @@ Leader = Literal["low", "high", "unclear"]
 
 
 def out_of_reach(network: Network) -> float:
-    """The lead in a copy on which no flip is found: more than all the accounts together."""
+    """Return the lead in a copy on which no flip is found: more than all the accounts together."""
     return math.floor(float(network.costs.sum())) + 1
 
 
 def size_of(lead: Range) -> tuple[float, float]:
-    """The least and the most that it takes to unseat the leader, whichever side that is."""
+    """Return the least and the most that it takes to unseat the leader, whichever side that is."""
     least, most = sorted([abs(lead["low"]), abs(lead["high"])])
     return 0 if lead["low"] <= 0 <= lead["high"] else least, most
 

@@ -206,7 +206,10 @@ def _study(
 
 
 def _flip_as_given(status_quo: StatusQuo, copies: Copies, progress: Progress) -> FlipResult:
-    """An estimate is one guess among many, and so gets no longer a search than a draw does."""
+    """Flip the network with no noise.
+
+    An estimate is one guess among many, and so gets no longer a search than a draw does.
+    """
     if labelling_of(copies.network).estimated.any() and copies.draws.has_range:
         return copies.attack(status_quo)
     attacker = copies.method, copies.norm, copies.intervention
@@ -248,7 +251,7 @@ def _leader(lead: Range) -> Leader:
 
 
 def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[ChosenShare]:
-    """Among those who were chosen equally often, the one that is worth more comes first."""
+    """List the most frequent stooges. Among equals, the one that is worth more comes first."""
     nodes = np.flatnonzero(chosen)
     nodes = nodes[np.lexsort((-worth[nodes], -chosen[nodes]))][:TOP]
     pairs = zip(network.keys[nodes].tolist(), chosen[nodes].tolist(), strict=True)

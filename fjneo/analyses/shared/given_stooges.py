@@ -29,7 +29,7 @@ def plan_of(
 
 
 def _as_given(status_quo: StatusQuo, records: list[Mapping[str, Any]]) -> tuple[Plan, Mask]:
-    """The values that the records state, and the nodes for which they state none."""
+    """Return the values that the records state, and the nodes for which they state none."""
     network = status_quo.network
     if not records or any("id" not in record for record in records):
         raise InputError("Name at least one account, each by its id, as `stooges=`.")

@@ -33,7 +33,10 @@ class Range(TypedDict):
 
 
 def range_of(draws: Sequence[float], promised: bool) -> Range:
-    """From a figure's value in each draw of the opinions. Its estimate is the middle draw."""
+    """Make a range of a figure's values in the draws of the opinions.
+
+    Its estimate is the middle draw.
+    """
     ordered, count = sorted(draws), len(draws)
     # A further draw is as likely to fall in any of the gaps between these, or beyond an end.
     left_out = max(math.floor((count + 1) * _TAIL) - 1, 0)
@@ -72,7 +75,7 @@ def rate_of(outcomes: list[bool]) -> Rate:
 
 
 def wilson(share: float | Floats, trials: int) -> tuple[Floats, Floats]:
-    """The 95% score interval for a share, or for an array of them."""
+    """Return the 95% score interval for a share, or for an array of them."""
     centre = share + _Z**2 / (2 * trials)
     half = _Z * np.sqrt(share * (1 - share) / trials + _Z**2 / (4 * trials**2))
     shrink = 1 + _Z**2 / trials

@@ -189,7 +189,7 @@ class SearchResult(InterventionResult):
 
 
 def by_importance(result: InterventionResult) -> Ints:
-    """The stooges, by the votes that go without each, and then by how far each moves."""
+    """Return the stooges, by the votes that go without each, and then by how far each moves."""
     nodes = np.flatnonzero(result.stooge)
     moves = np.abs(result.after - result.equilibrium)[nodes]
     return nodes[np.lexsort((-moves, -result.votes_lost[nodes]))]
@@ -232,6 +232,6 @@ def _change_of_resistance(was: float, now: float) -> str:
 
 
 def swayed(result: InterventionResult) -> Mask:
-    """The voters whose vote the stooges change."""
+    """Return the voters whose vote the stooges change."""
     vote, error = vote_of(result), result.error_bound
     return np.not_equal(vote.voting(result.after, error), vote.voting(result.equilibrium, error))

@@ -67,7 +67,7 @@ class Portable:
 
 
 def portable(methods: Iterable[AnyMethod]) -> list[AnyMethod]:
-    """The keyword `methods`, checked, and ready for workers."""
+    """Check the keyword `methods`, and make it ready for workers."""
     chosen = [Portable(each) if callable(each) else each for each in methods]
     for name in chosen:
         if not callable(name):
@@ -81,7 +81,10 @@ def name_of(method: AnyMethod) -> str:
 
 
 def run(function: Function, reduction: Reduction, search: Search) -> Plan | None:
-    """An order of ids goes to the search. Stooges in full come back as a plan, if they succeed."""
+    """Run a method of the user's own.
+
+    An order of ids goes to the search. Stooges in full come back as a plan, if they succeed.
+    """
     status_quo, problem = reduction.status_quo, reduction.problem
     question = Question(
         status_quo.vote.direction,
@@ -108,7 +111,7 @@ def run(function: Function, reduction: Reduction, search: Search) -> Plan | None
 
 
 def _in_problem(places: Ints, reduction: Reduction) -> Ints:
-    """Without repeats, and without those that can be no stooge, such as the protected."""
+    """Number nodes as the problem does, without repeats and without those that can be no stooge."""
     rank = np.full(reduction.status_quo.network.nodes, places.size)
     np.minimum.at(rank, places, np.arange(places.size))
     rank = rank[reduction.original_node]
@@ -117,7 +120,10 @@ def _in_problem(places: Ints, reduction: Reduction) -> Ints:
 
 
 def _take_prefix(search: Search, order: Ints) -> None:
-    """In their best roles more stooges never do worse, so the shortest flip is found by halving."""
+    """Submit the shortest prefix of the order that flips the vote.
+
+    In their best roles more stooges never do worse, so the shortest flip is found by halving.
+    """
     problem, x = search.problem, None
     if problem.budget is not None:
         farthest = np.maximum(problem.resistances, 1 - problem.resistances)

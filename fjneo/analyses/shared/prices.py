@@ -31,11 +31,11 @@ class PricesAFlip(Result):
     """Whether each node is in the cheapest flip of the graph as given that the analysis met."""
 
     def _cheapest_cost(self) -> float:
-        """That flip's cost. Infinite if none was found."""
+        """Return that flip's cost. Infinite if none was found."""
         raise NotImplementedError
 
     def _agreeing_with(self, best: Price, stooges: Mask) -> Self:
-        """A copy that quotes this flip, which is no dearer."""
+        """Return a copy that quotes this flip, which is no dearer."""
         raise NotImplementedError
 
     def _run_properties(self) -> dict[str, object]:
@@ -56,7 +56,9 @@ def cost_in(row: Price) -> float:
 
 
 def make_monotone(rows: Sequence[Price]) -> None:
-    """For ever harder problems: a flip solves the easier ones, and a bound holds for the rest."""
+    """Make the prices of ever harder problems agree: a flip solves the easier ones, and a bound
+    holds for the rest.
+    """
     for harder, easier in pairwise(rows[::-1]):
         if harder["cost"] is not None and (
             easier["cost"] is None or easier["cost"] > harder["cost"]
@@ -70,7 +72,7 @@ def make_monotone(rows: Sequence[Price]) -> None:
 
 
 def as_told(result: Result, row: Price) -> Price:
-    """Without its proofs, where those are about a guess and not about the community."""
+    """Leave out a price's proofs, where those are about an estimate and not about the community."""
     if not is_guess(result):
         return row
     status: Status = "not_found" if row["status"] == "impossible" else row["status"]
@@ -78,7 +80,7 @@ def as_told(result: Result, row: Price) -> Price:
 
 
 def price_range(result: Result, row: Price) -> str:
-    """For a cell of a table."""
+    """Write a price for a cell of a table."""
     row = as_told(result, row)
     cost, bound = row["cost"], row["lower_bound"]
     if row["status"] != "flipped" or cost is None:

@@ -10,7 +10,7 @@ TOP = 25
 
 
 def leading(network: Network, values: Floats, most: int = TOP) -> list[tuple[Key, float]]:
-    """The nodes with the highest values above 0, highest first, and ties in key order."""
+    """Return the nodes with the highest values above 0, highest first, and ties in key order."""
     least = np.partition(values, -min(most, values.size))[-min(most, values.size)]
     places = np.flatnonzero((values >= least) & (values > 0))
     places = places[np.argsort(-values[places], kind="stable")[:most]]

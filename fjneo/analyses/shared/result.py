@@ -129,12 +129,14 @@ class Result:
         return [record_of(note) for note in self.notes]
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints: every attribute but the network and the arrays."""
+        """Return the object that `--json` prints: every attribute but the network
+        and the arrays.
+        """
         names = [each.name for each in fields(self) if each.metadata.get("json", True)]
         return {name: self._named(getattr(self, name)) for name in (*names, *self._derived_keys())}
 
     def to_frame(self) -> "pd.DataFrame":
-        """A table with a row for each node: its id, its input values, and what was found."""
+        """Return a table with a row for each node: its id, its input values, and what was found."""
         import pandas as pd
 
         frame = pd.DataFrame(self._columns()).infer_objects()
@@ -162,7 +164,7 @@ class Result:
             write_table(frame, path)
 
     def to_networkx(self) -> "nx.DiGraph[Key]":
-        """The graph as a directed NetworkX graph, with this result's values on its nodes."""
+        """Return the graph as a directed NetworkX graph, with this result's values on its nodes."""
         from fjneo.io.output.export import edge_frame, node_frame
         from fjneo.io.output.rich_formats import as_networkx
 
@@ -184,7 +186,7 @@ class Result:
         return as_html(replace(summary, findings=[*self._preface(), *summary.findings]), self.notes)
 
     def _preface(self) -> list[str]:
-        """What must be said before any finding."""
+        """Return what must be said before any finding."""
         drawn = self._draws_opinions and cautions.tells_only_sides(self)
         estimates = []
         if count := self.input["estimated"]:
@@ -220,12 +222,14 @@ class Result:
         return Summary()
 
     def _node_properties(self) -> Columns:
-        """What each node gets in Neo4j, by name without the prefix."""
+        """Return what each node gets in Neo4j, by name without the prefix."""
         voters = {} if self.network.voters.all() else {"voter": self.network.voters}
         return {"equilibrium": self.equilibrium, **voters}
 
     def _run_properties(self) -> dict[str, object]:
-        """What the `FJRun` node gets as properties of their own, for Cypher and `_restored`."""
+        """Return what the `FJRun` node gets as properties of their own, for Cypher
+        and `_restored`.
+        """
         figures = (
             self._pick("analysis", "nodes", "edges", "threshold", "quantile", "direction", "model")
             | self._pick("median", "mean", "votes", "votes_needed")
@@ -238,7 +242,9 @@ class Result:
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        """The fields that a stored run's summary lacks, solved again but not searched for."""
+        """Return the fields that a stored run's summary lacks, solved again but
+        not searched for.
+        """
         summary = run["summary"]
         return _arrays(status_quo) | {
             "swayable": _swayable(status_quo),
@@ -264,7 +270,7 @@ class Result:
         return [name for base in reversed(cls.__mro__) for name in vars(base).get("_DERIVED", ())]
 
     def _named(self, value: Any) -> Any:
-        """A list of records of nodes, with each one's `name` if the network has names."""
+        """Return a list of records of nodes, with each one's `name` if the network has names."""
         is_records = isinstance(value, list) and value and isinstance(value[0], dict)
         if not (self.network.origin.name and is_records and "id" in value[0]):
             return value
@@ -306,7 +312,7 @@ def preface_of(result: Result) -> list[str]:
 
 
 def table_of(rows: Sequence[Mapping[str, object]]) -> Columns:
-    """For a result whose table has other rows than the nodes."""
+    """Turn rows into columns, for a result whose table has other rows than the nodes."""
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
 
@@ -316,7 +322,7 @@ def vote_of(result: Result) -> Vote:
 
 
 def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:
-    """The fields of `Result` itself. Call it last, because it also stops the clock."""
+    """Return the fields of `Result` itself. Call it last, because it also stops the clock."""
     network, vote, settled = status_quo.network, status_quo.vote, status_quo.settled
     asked = {
         "model": status_quo.model,

@@ -87,7 +87,10 @@ def new_search(
 
 
 def _require_links(network: Network) -> None:
-    """A reading that lost every link would pass for a community that nobody can sway."""
+    """Refuse a graph with no link.
+
+    A reading that lost every link would pass for a community that nobody can sway.
+    """
     record = network.origin.input
     if record is None or not graph_of(network).is_sink.all():
         return
@@ -112,7 +115,7 @@ def settings_for(seed: int, effort: Effort, search: SearchKeywords) -> Settings:
 
 
 def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan | None:
-    """Until it ends, or the time limit or Ctrl-C ends it.
+    """Run a method until it ends, or the time limit or Ctrl-C ends it.
 
     The answer is the search's best, unless a user's method gave a whole plan, which is returned.
     """
@@ -141,7 +144,7 @@ def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan 
 
 
 def unless_interrupted(result: _Result) -> _Result:
-    """For work made of many searches, where Ctrl-C must end the whole and not just one."""
+    """Raise KeyboardInterrupt if Ctrl-C ended this search, so that it ends the whole work."""
     if result.details.get("ended_by") == "user":
         raise KeyboardInterrupt
     return result
@@ -150,7 +153,7 @@ def unless_interrupted(result: _Result) -> _Result:
 def verified_outcome(
     reduction: Reduction, search: Search, method: AnyMethod, given: Plan | None
 ) -> tuple[Settled, dict[str, Any]]:
-    """The equilibrium with the best stooges, and the fields of a `SearchResult`.
+    """Return the equilibrium with the best stooges, and the fields of a `SearchResult`.
 
     It is solved afresh on the user's own network, and shares nothing with the search.
     """
@@ -179,7 +182,9 @@ def outcome(
     norm: Norm,
     settings: Mapping[str, object],
 ) -> tuple[Settled, dict[str, Any]]:
-    """The equilibrium under a plan for the user's network, and an `InterventionResult`'s fields."""
+    """Return the equilibrium under a plan for the user's network, and an `InterventionResult`'s
+    fields.
+    """
     network, vote = status_quo.network, status_quo.vote
     moved = np.abs(plan.resistances - status_quo.resistances)
     stooge = (moved > 0) | (plan.opinions != network.opinions)

@@ -14,7 +14,7 @@ from fjneo.network import Network
 
 @cache
 def _result_classes() -> dict[str, type[Result]]:
-    """By the name of their analysis, from every file of `fjneo.analyses`."""
+    """Find the result classes in every file of `fjneo.analyses`, by the name of their analysis."""
     modules = pkgutil.walk_packages(analyses.__path__, f"{analyses.__name__}.")
     return {
         value.analysis: value
@@ -30,7 +30,7 @@ def analyses_that_join_reports() -> list[str]:
 
 
 def question_of(result: Result) -> dict[str, Any]:
-    """The vote and the attacker that it holds a report to."""
+    """Return the vote and the attacker that it holds a report to."""
     vote = {name: getattr(result, name) for name in result._BINDS if name in result.settings}
     return vote | attacker_in(result.settings)
 
@@ -40,7 +40,7 @@ def own_prefix(result: Result) -> str:
 
 
 def source_of(result: Result) -> Network:
-    """The network as it was loaded, by which a stored run is checked against its graph."""
+    """Return the network as it was loaded, by which a stored run is checked against its graph."""
     return result._source()
 
 
@@ -49,7 +49,7 @@ def node_properties(result: Result) -> Columns:
 
 
 def run_properties(result: Result) -> tuple[dict[str, object], dict[str, Any]]:
-    """The properties of the run's own, and the JSON keys that make up its summary."""
+    """Return the properties of the run's own, and the JSON keys that make up its summary."""
     summary = {k: v for k, v in result.to_dict().items() if k not in result._IN_RUN_LISTS}
     return result._run_properties(), summary
 

@@ -57,7 +57,7 @@ def cell_text(value: object) -> str:
 
 
 def as_html(summary: Summary, notes: Sequence[str]) -> str:
-    """For a notebook."""
+    """Write a summary as HTML, for a notebook."""
     first, *rest = [*map(html.escape, summary.findings)] or [""]
     parts = [f"<p><b>{first}</b> {' '.join(rest)}</p>"]
     for rows in filter(None, summary.tables):

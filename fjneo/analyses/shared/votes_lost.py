@@ -19,7 +19,10 @@ def is_estimated(graph: Graph, stooges: int) -> bool:
 def votes_lost(
     graph: Graph, vote: Vote, before: Plan, after: Plan, stooges: Mask, x: Floats, careful: bool
 ) -> Ints:
-    """`x` is the equilibrium with all of them. Where `careful`, each solve is certified."""
+    """Count the votes that go if each stooge alone is left out.
+
+    `x` is the equilibrium with all of them. Where `careful`, each solve is certified.
+    """
     lost = np.zeros(graph.size, dtype=np.int64)
     if is_estimated(graph, int(stooges.sum())):
         lost[stooges] = _among_neighbours(graph, vote, before, after, stooges, x)
@@ -39,7 +42,10 @@ def votes_lost(
 def _among_neighbours(
     graph: Graph, vote: Vote, before: Plan, after: Plan, stooges: Mask, x: Floats
 ) -> Ints:
-    """Its own vote, and those of its listeners after one round. Later rounds may lose more."""
+    """Count each stooge's own vote, and its listeners' after one round.
+
+    Later rounds may lose more.
+    """
     alpha = graph.effective(before.resistances)
     kept = alpha * before.opinions + (1 - alpha) * graph.heard(x)
     voting = vote.voting(x)

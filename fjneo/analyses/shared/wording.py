@@ -34,7 +34,7 @@ def percent(part: float, whole: float = 1) -> str:
 
 
 def labels(network: Network, ids: Sequence[Key]) -> list[str]:
-    """Each account's name with its id, or the id alone."""
+    """Return each account's name with its id, or the id alone."""
     pairs = zip(names_of(network, ids), ids, strict=True)
     if network.origin.anonymous:
         return [f"account {number}" for number, _ in pairs]
@@ -42,7 +42,7 @@ def labels(network: Network, ids: Sequence[Key]) -> list[str]:
 
 
 def side(result: Result, direction: Side | None = None) -> str:
-    """The name of the side that a vote in this direction is for."""
+    """Return the name of the side that a vote in this direction is for."""
     is_up = (direction or result.direction) == "up"
     return (result.network.origin.sides or ("the low side", "the high side"))[is_up]
 
@@ -66,7 +66,7 @@ def leader_of(result: Result) -> Side | None:
 
 
 def standing(result: Result) -> str:
-    """Who leads, and by how much."""
+    """Say who leads, and by how much."""
     less, more = (percent(votes, result.voters) for votes in sorted(_camps(result)))
     if (leader := leader_of(result)) is None:
         return f"The two sides are level, with {more} of the voters each."
@@ -84,7 +84,10 @@ def tally(result: Result) -> str:
 
 
 def is_guess(result: Result) -> bool:
-    """Then a proof about the numbers is none about the community, and no sentence may offer it."""
+    """Tell whether some opinions are estimated.
+
+    Then a proof about the numbers is none about the community, and no sentence may offer it.
+    """
     return bool(result.input["estimated"])
 
 
@@ -123,7 +126,7 @@ def level_in_words(result: Result, span: Range) -> str:
 
 
 def counts_accounts(result: Result) -> bool:
-    """Whether a cost is simply a number of accounts."""
+    """Tell whether a cost is simply a number of accounts."""
     return result.settings.get("norm", "l0") == "l0" and bool((result.network.costs == 1).all())
 
 

@@ -53,7 +53,9 @@ def read_node_sheet(path: Path, data: bytes, expected: Expected) -> Table:
 
 
 def sheet_of_opinions(path: Path, data: bytes, expected: Expected) -> Table | None:
-    """Return the sheet of nodes beside a sheet of edges, if there is one and it has the opinions."""
+    """Return the sheet of nodes beside a sheet of edges, if there is one and it
+    has the opinions.
+    """
     sheets = _sheets(path, data, _NODE_SHEETS)
     if not sheets:
         return None

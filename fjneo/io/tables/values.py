@@ -97,7 +97,9 @@ def as_numbers(raw: RawValues) -> Floats:
 
 
 def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
-    """Read 1 for true, 0 for false and NaN for a blank, and mark the values that are none of these."""
+    """Read 1 for true, 0 for false and NaN for a blank, and mark the values that
+    are none of these.
+    """
     values, missing = _parse(raw, "voter", ReadOptions())
     return values, ~missing & ~np.isin(values, (0, 1))
 

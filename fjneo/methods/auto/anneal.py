@@ -126,7 +126,9 @@ def _objective(
 def _first_order(
     problem: Problem, alpha: Floats, x: Floats, objective: Objective
 ) -> tuple[Floats, Floats]:
-    """Return the score's slope in each node's equation, and each node's value as a stooge per cost."""
+    """Return the score's slope in each node's equation, and each node's value as a
+    stooge per cost.
+    """
     open_voters = problem.voters & (problem.baseline.opinions <= objective.cutoff)
     slope = (
         open_voters

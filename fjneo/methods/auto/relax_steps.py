@@ -134,7 +134,9 @@ def sweep(
 
 @helper
 def _soft_slope(x: float, pull: float, low: float, high: float, tau: float) -> float:
-    """Return a plateau from `low` to `high` with sigmoid sides; where they meet, a sigmoid's slope."""
+    """Return a plateau from `low` to `high` with sigmoid sides; where they meet, a
+    sigmoid's slope.
+    """
     if pull == 0:
         return 0.0
     below, above = min(tau * (low - x), 200.0), min(tau * (x - high), 200.0)
