@@ -35,7 +35,7 @@ def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list
 
 
 def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
-    """The same question answered from these stooges, if that is cheaper."""
+    """Answer the same question from these stooges, if that is cheaper."""
     is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= cost_of(flip)
     if is_no_cheaper or not stooges.any():
         return flip
@@ -63,7 +63,7 @@ def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
 def agreed_on_resistances(
     stakes: Stakes, sweep: SensitivityResult
 ) -> tuple[Stakes, SensitivityResult]:
-    """Where the page and a sweep tried the same resistance, give both the cheaper flip."""
+    """Give the page and a sweep the cheaper flip, where both tried the same resistance."""
     theirs = {row["resistance"]: cost_in(row) for row in sweep.by_resistance}
     scenarios = [
         replace(each, cost=min(each.cost, theirs.get(each.resistance or -1, math.inf)))

@@ -58,7 +58,7 @@ _WITHHELD = Note(
 
 
 def anonymised(result: _Result, listed: Ints) -> _Result:
-    """A copy whose accounts go by numbers, from 1 for the first of those `listed`."""
+    """Return a copy whose accounts go by numbers, from 1 for the first of those `listed`."""
     rest = np.setdiff1d(np.arange(result.nodes), listed)
     numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
     hidden, origin = copy.copy(result), result.network.origin
@@ -84,7 +84,9 @@ def safe_notes(notes: Sequence[str]) -> list[str]:
 
 
 def anonymous_record(result: Result) -> dict[str, Any]:
-    """Of `to_dict`, the keys that hold no id, with null for what is not a number or a choice."""
+    """Keep the keys of `to_dict` that hold no id, with null for what is not a
+    number or a choice.
+    """
     hidden, kind = anonymised(result, np.empty(0, dtype=np.int64)), type(result)
     types = get_type_hints(kind)
     cleaned = {

@@ -23,7 +23,7 @@ _MOST_ROWS, _LONGEST_NAME, _CURVE_POINTS = 1000, 200, 16
 
 
 def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
-    """The template's values. Beside a range, the stooges of one guess are left out."""
+    """Return the template's values. Beside a range, the stooges of one guess are left out."""
     main, others, marked = audit.main, audit.others, _marked(audit)
     added, shows_attack = [summary_of(each) for each in others], not audit.draws
     own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
@@ -106,7 +106,7 @@ def _first_distinct(parts: list[Ints], count: int) -> Ints:
 
 
 def listed_accounts(audit: Audit) -> Ints:
-    """The nodes of the table, in order."""
+    """Return the nodes of the table, in order."""
     result, marked = audit.main, _marked(audit).values()
     swayed = intervention.swayed(result)
     stooges: Ints

@@ -120,7 +120,10 @@ class _Auditor:
         return pushing.flagged if pushing else np.zeros(self.network.nodes, dtype=bool)
 
     def add_impact(self) -> None:
-        """If the flagged accounts push a side, they do so throughout the page."""
+        """Add the impact of any flagged accounts.
+
+        If the flagged accounts push a side, they do so throughout the page.
+        """
         flagging = picked(self.keywords, *_FLAGGING)
         if flagging and "flagged" not in flagging:
             raise InputError(
@@ -192,7 +195,10 @@ class _Auditor:
             self.others["trend"] = trend(network, every=every, progress=part(0.3), **search)
 
     def over_draws(self, asked: InterventionResult, draws: RobustnessResult) -> Audit:
-        """The other attackers and the defence meet the very same draws of the opinions."""
+        """Finish a page whose figures are taken over draws.
+
+        The other attackers and the defence meet the very same draws of the opinions.
+        """
         assert draws.worth is not None
         count = self.keywords.get("protect", _PROTECTED_UNASKED)
         ranking = leading(self.network, draws.worth * ~self.flagged, count) if count else []
@@ -316,7 +322,7 @@ def _stop_if_interrupted(draws: RobustnessResult) -> RobustnessResult:
 
 
 def _has_few_periods(network: Network) -> bool:
-    """As where a table has a column of periods, and not of moments."""
+    """Tell whether the links' times are a few periods, and not moments."""
     timeline = network.origin.timeline
     is_table = timeline is not None and not any(each.kind for each in timeline.links)
     return is_table and 1 < np.unique(timeline_of(network).times).size <= _PERIODS_UNASKED

@@ -44,7 +44,7 @@ def votes(
 
 
 def declared(axes: Axes, chart: Chart) -> None:
-    """A chart that a result has described."""
+    """Draw a chart that a result has described."""
     places: list[float] = [*chart.histogram]
     for (label, points), style in zip(chart.lines.items(), cycle(("o-", "s--"))):
         x, y = np.array(points, dtype=float).T

@@ -33,7 +33,10 @@ def commands_of(audit: Audit, runs: Sequence[str], keywords: Mapping[str, Any]) 
 
 
 def _can_be_run_alone(result: Result, audit: Audit) -> bool:
-    """Only `impact` and `report` take flagged accounts, and a push or a defence depends on them."""
+    """Tell whether a command of its own would give this result.
+
+    Only `impact` and `report` take flagged accounts, and a push or a defence depends on them.
+    """
     if result.network.origin.pushing:
         return result.analysis == "impact"
     return result.analysis != "harden" or not audit.flagged.any()

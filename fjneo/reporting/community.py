@@ -39,7 +39,10 @@ class Community:
 
 
 def community_of(result: Result, weakness: Floats) -> Community:
-    """`weakness` is 1 for a stooge, or the share of the draws in which a node was one."""
+    """Divide the graph into clusters for the first page's picture.
+
+    `weakness` is 1 for a stooge, or the share of the draws in which a node was one.
+    """
     arcs = graph_of(result.network).adjacency()
     links = ((arcs + arcs.T) > 0).astype(np.float32)
     group, degree = _clusters(links), np.diff(links.indptr)
@@ -56,7 +59,7 @@ def community_of(result: Result, weakness: Floats) -> Community:
 
 
 def _clusters(links: Sparse) -> Ints:
-    """A number for each node, or -1 for the rest."""
+    """Give each node the number of its cluster, or -1 for the rest."""
     size = links.shape[0]
     component = csgraph.connected_components(links, directed=False)[1]
     fewest = max(_SMALLEST * size, 2)
@@ -69,7 +72,9 @@ def _clusters(links: Sparse) -> Ints:
 
 
 def _embedding(links: Sparse) -> Floats:
-    """The leading eigenvectors, roughly: a fixed number of rounds bounds the time on any graph."""
+    """Return the leading eigenvectors, roughly: a fixed number of rounds bounds the time on any
+    graph.
+    """
     degree = np.diff(links.indptr)
     scale = (1 / np.sqrt(degree + degree.mean())).astype(np.float32)[:, None]
     shape = degree.size, min(_MOST_CLUSTERS, degree.size)

@@ -50,7 +50,7 @@ def plain_text(text: str, most: int) -> str:
 
 
 def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3.3) -> str:
-    """An SVG as a data address. Inside an <img>, it can run no script."""
+    """Return an SVG as a data address. Inside an <img>, it can run no script."""
     figure, ((axes,),) = new_figure(width, height)
     buffer = io.BytesIO()
     draw(axes)

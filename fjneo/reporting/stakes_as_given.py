@@ -28,7 +28,10 @@ from fjneo.reporting.stakes import (
 def stakes_as_given(
     main: InterventionResult, chosen: list[Key], defended: float | None, progress: Progress
 ) -> Stakes:
-    """`defended` is what the flip costs with the `chosen` accounts protected."""
+    """Gather the stakes of an attack on opinions as they are given.
+
+    `defended` is what the flip costs with the `chosen` accounts protected.
+    """
     opinions = main.network.opinions
     stakes = Stakes(
         leader=leader_of(main),
@@ -71,7 +74,10 @@ def flip_again(
 def _at_resistance(
     main: FlipResult, resistance: float | None, chosen: list[Key], progress: Progress
 ) -> Scenario:
-    """These figures only show a tendency, so each gets the short search of a draw."""
+    """Find the cost at another resistance.
+
+    These figures only show a tendency, so each gets the short search of a draw.
+    """
     attack = flip_again(main, resistance, [], FOR_A_DRAW, progress)
     if not chosen:
         return Scenario(resistance, cost_of(attack))

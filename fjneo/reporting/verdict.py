@@ -72,7 +72,7 @@ def verdict_of(audit: Audit) -> str:
 
 
 def _side_at_start(result: Result, direction: Side) -> str:
-    """A name that the user gave keeps its own capitals."""
+    """Name a side for the start of a sentence. A name that the user gave keeps its own capitals."""
     name = side(result, direction)
     return name if result.sides else name.capitalize()
 
