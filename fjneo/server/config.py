@@ -24,13 +24,13 @@ def write_private(path: Path, text: str, encoding: str = "utf-8") -> None:
 
 
 def java_arguments(arguments: Iterable[str]) -> str:
-    """The text of a `java @file`, which keeps arguments out of the process list."""
+    """Return the text of a `java @file`, which keeps arguments out of the process list."""
     escaped = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
     return "".join(f'"{argument}"\n' for argument in escaped)
 
 
 def free_ports(wishes: Iterable[int]) -> list[int]:
-    """Each wished port if it is free, else one that the system picks."""
+    """Return each wished port if it is free, else one that the system picks."""
     held: list[socket.socket] = []
     try:
         for wish in wishes:
@@ -55,7 +55,7 @@ def _own_settings(extra: str) -> list[tuple[str, str]]:
 
 
 def folder(name: str, neo4j_home: Path, extra: str) -> Path:
-    """Where Neo4j keeps its "logs" or its "data"."""
+    """Return where Neo4j keeps its "logs" or its "data"."""
     return neo4j_home / dict(_own_settings(extra)).get(f"server.directories.{name}", name)
 
 
@@ -75,7 +75,9 @@ def java_options(extra: str) -> list[str]:
 
 
 def server_settings(version: str, bolt_port: int, http_port: int, extra: str) -> str:
-    """`neo4j.conf`: our defaults, then the user's own lines, then what keeps it on loopback."""
+    """Write `neo4j.conf`: our defaults, then the user's own lines, then what keeps
+    it on loopback.
+    """
     settings = {
         "server.memory.pagecache.size": "1g",
         "db.tx_log.rotation.retention_policy": "keep_none",

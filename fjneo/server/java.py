@@ -10,7 +10,9 @@ from fjneo.errors import ServerError
 
 
 def find_java(neo4j_version: str) -> Path:
-    """The machine's own, if Neo4j supports its release. Else the one that installs with fjneo."""
+    """Find the machine's own Java, if Neo4j supports its release, or else the one that installs
+    with fjneo.
+    """
     supported = ("17", "21") if neo4j_version.startswith("5.") else ("21", "25")
     home, others = os.environ.get("JAVA_HOME"), set()
     for folder in (*([str(Path(home, "bin"))] if home else []), None):
@@ -30,7 +32,7 @@ def find_java(neo4j_version: str) -> Path:
 
 
 def _properties(command: str) -> dict[str, str]:
-    """Empty if it does not run."""
+    """Read a Java's system properties. They are empty if it does not run."""
     try:
         answer = subprocess.run(
             [command, "-XshowSettings:properties", "-version"], capture_output=True, timeout=30

@@ -56,7 +56,7 @@ class ManagedServer:
         self._neo4j = self.home / "neo4j"
 
     def status(self) -> ServerInfo | None:
-        """The address and the login of the server, or None if it is not running."""
+        """Return the address and the login of the server, or None if it is not running."""
         state = self._state()
         if self._process(state) is None:
             return None
@@ -231,7 +231,10 @@ class ManagedServer:
         time.sleep(0.2)
 
     def _wait(self, progress: Progress) -> bool:
-        """Whether it came up. No port is tried, since it may answer for someone else."""
+        """Wait for the server, and tell whether it came up.
+
+        No port is tried, since it may answer for someone else.
+        """
         deadline = time.monotonic() + _START_SECONDS
         while self._process(state := self._state()) is not None:
             if state.get("ready") or "Started." in self._log_text():
