@@ -149,7 +149,7 @@ def run_trial(
 
 
 def jaccard_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """From each method's chosen set to a row for each pair of methods."""
+    """Turn each method's chosen set into a row for each pair of methods."""
     names = ("graph", "opinions", "nodes", "run")
     pairs = []
     for one, other in itertools.product(rows, rows):

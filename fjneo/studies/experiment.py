@@ -162,7 +162,10 @@ def _resume(
     scheduler: str | None,
     progress: Progress,
 ) -> list[list[dict[str, Any]]]:
-    """A run is known by its graph and its settings, so a changed one is never taken for done."""
+    """Run the tasks that the journal lacks.
+
+    A run is known by its graph and its settings, so a changed one is never taken for done.
+    """
     descriptions = [repr((networks[place].fingerprint, *rest, keywords)) for place, *rest in tasks]
     names = [hashlib.sha256(text.encode()).hexdigest()[:24] for text in descriptions]
     done: dict[str, list[dict[str, Any]]] = {}

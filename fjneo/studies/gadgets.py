@@ -44,7 +44,7 @@ def trap(size: int) -> Network:
 
 
 def hard_tree(size: int) -> Network:
-    """A hierarchy whose majority needs two chains lifted, each by two stooges acting together.
+    """Make a hierarchy whose majority needs two chains lifted, each by two stooges acting together.
 
     The median sits in a run of equal leaves that nobody can move. One more vote does not take it
     out of that run, so every gain that greedy sees is zero.
@@ -64,7 +64,7 @@ def hard_tree(size: int) -> Network:
 
 
 def set_cover(sets: Sequence[Collection[Hashable]], k: int, quantile: float) -> Network:
-    """At the threshold 0, k stooges flip this gadget exactly when k sets cover everything.
+    """Make a gadget that k stooges flip, at the threshold 0, exactly when k sets cover everything.
 
     An element hears its sets, and a set hears a source of the opinion 1 once it stops resisting.
     Isolated nodes pad it until n + m + k votes are needed.

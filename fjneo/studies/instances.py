@@ -53,7 +53,7 @@ def _can_flip(network: Network) -> bool:
 
 
 def in_folder(data: Path, orientation: Orientation | None) -> list[Instance]:
-    """Each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may orient them."""
+    """Read each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may orient them."""
     directed: dict[str, str] = {}
     if (reference := data / "reference.csv").is_file():
         rows = csv.DictReader(decode(reference, read_bytes(reference), None).splitlines())

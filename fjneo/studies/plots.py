@@ -134,7 +134,7 @@ def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
 def against_budget(
     axes: Axes, shifts: pd.DataFrame, flips: pd.DataFrame | None = None, threshold: float = 0.5
 ) -> None:
-    """The paper's figure: a line for each method, and a star at the cost of its flip."""
+    """Draw the paper's figure: a line for each method, and a star at the cost of its flip."""
     names = shifts["method"]
     if flips is not None:
         flipped = flips[flips["status"] == "flipped"]

@@ -13,7 +13,7 @@ Random = np.random.Generator
 
 
 def grid(size: int) -> Ends:
-    """As square as `size` allows; the last row may be short."""
+    """Make a grid as square as `size` allows. The last row may be short."""
     width, nodes = math.ceil(math.sqrt(size)), np.arange(size)
     right, down = nodes[:-1][nodes[1:] % width != 0], nodes[nodes + width < size]
     return np.append(right, down), np.append(right + 1, down + width)
@@ -32,7 +32,7 @@ def gnp(size: int, chance: float, random: Random) -> Ends:
 
 
 def communities(size: int, inside: float, between: float, random: Random) -> Ends:
-    """One community of half the nodes, and five of a tenth each."""
+    """Make one community of half the nodes, and five of a tenth each."""
     block = np.maximum(np.arange(size) * 10 // size - 4, 0)
     most = max(inside, between)
     low, high = gnp(size, most, random)
@@ -55,12 +55,12 @@ def preferential(size: int, links: int, seed: int) -> Ends:
 
 
 def org_chart(size: int, random: Random) -> Ends:
-    """Each manager has 2 to 5 subordinates, until the nodes run out."""
+    """Make a tree in which each manager has 2 to 5 subordinates, until the nodes run out."""
     return np.repeat(np.arange(size), random.integers(2, 6, size))[: size - 1], np.arange(1, size)
 
 
 def depth_tree(size: int, random: Random) -> Ends:
-    """Each node hangs from one of the five before it."""
+    """Make a tree in which each node hangs from one of the five before it."""
     children = np.arange(1, size)
     return children - 1 - random.integers(0, np.minimum(children, 5)), children
 
