@@ -33,6 +33,15 @@ def analyse(
     return seconds, keys | {"protected": list(keys.get("protected", ()))}
 
 
+def read_posts(path: str) -> float:
+    seconds = []
+    for _ in range(5):
+        begun = time.perf_counter()
+        fjneo.Network.from_files(path, opinion="stance")
+        seconds.append(time.perf_counter() - begun)
+    return min(seconds)
+
+
 def command(*arguments: str) -> None:
     """Run the command line, with nothing printed."""
     cli = importlib.import_module("fjneo_cli.main").cli

@@ -1,5 +1,6 @@
 """Reading an export of posts, beside `pandas.read_csv` on the same file."""
 
+import sys
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import fjneo
 from fjneo.studies.posts import export_of_posts
 
 from .common import Options, header, in_own_process, row, timed
+from .release import measured
 
 _POSTS_EACH = 14
 
@@ -53,3 +55,8 @@ def run(options: Options) -> None:
                 memory.append(peak - held)
             ratios = seconds[1] / seconds[0], memory[1] / memory[0]
             row(f"{posts:,}", path.stat().st_size / 1e6, *seconds, ratios[0], *memory, ratios[1])
+        if options.baseline:
+            header("Posts", "Seconds", "Baseline", "Ratio")
+            pythons = Path(sys.executable), options.baseline
+            ours, theirs = (measured(each, "read_posts", str(path))[0] for each in pythons)
+            row(f"{options.size:,}", ours, theirs, ours / theirs)
