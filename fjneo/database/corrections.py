@@ -54,9 +54,11 @@ class Corrections:
     """By the element id of a node that went by a handle, that of the account's other node."""
     stale: dict[str, tuple[list[str], list[str], list[int]]] = field(default_factory=dict)
     """By their type, the relationships to delete: both ends' element ids, and their times."""
+    unnamed: list[str] = field(default_factory=list)
+    """The nodes whose handle was inferred from a mention, which later posts contradict."""
 
     def __bool__(self) -> bool:
-        return bool(self.renamed or self.absorbed or self.stale)
+        return bool(self.renamed or self.absorbed or self.stale or self.unnamed)
 
     def apply(self, fence: Fence, target: Projection) -> None:
         """Keys change last, so that an import which is interrupted finds the rest again."""
@@ -67,6 +69,8 @@ class Corrections:
             )
             _in_batches(fence, query, first=sources, second=targets, times=times)
         _in_batches(fence, _ABSORB, first=[*self.absorbed.values()], second=[*self.absorbed])
+        unname = "UNWIND $first AS id MATCH (a) WHERE elementId(a) = id REMOVE a.name"
+        _in_batches(fence, unname, first=self.unnamed)
         rename = (
             "UNWIND range(0, size($first) - 1) AS i MATCH (a) WHERE elementId(a) = $first[i] "
             f"SET a.{quoted(target.reading.key)} = $keys[i]"
@@ -113,6 +117,8 @@ def corrections_for(
     old_keys = as_text(before.keys).to_pylist()
     places = positions([new_keys.get(key, key) for key in old_keys], after.keys)
     nodes = np.array([element_ids.get(key, "") for key in old_keys], dtype=object)
+    has_lost_name = _has_name(before) & (places >= 0) & ~_has_name(after)[places]
+    found.unnamed = nodes[has_lost_name & (nodes != "")].tolist()
     wanted: Mapping[str, Links] = after.by_type("")
     for kind, links in before.by_type("").items():
         if links.times is None:  # the earlier posts gave no link
@@ -123,6 +129,11 @@ def corrections_for(
             ends = nodes[gone.sources].tolist(), nodes[gone.targets].tolist()
             found.stale[kind] = (*ends, np.asarray(gone.times).tolist())
     return found
+
+
+def _has_name(payload: Payload) -> Mask:
+    names = payload.properties.get("name")
+    return np.zeros(payload.keys.size, bool) if names is None else np.asarray(names.is_valid())
 
 
 def _among(links: Links, places: Ints, others: Links | None) -> Mask:

@@ -82,13 +82,15 @@ class FileImport:
         earlier = [*stored_entries(self.connection, self.label, platform)] if self.merge else []
         own = self._graph(files, brought)
         graph, stored, keys = own, self._stored_accounts(), []
+        old_graph = self._graph(files, earlier) if earlier and stored.keys else None
         if stored.keys:
             held = {entry.digest for entry in earlier}
             new = [entry for entry in brought if entry.digest not in held]
             graph = self._graph(files, [*earlier, *new]) if earlier else own
             assert graph.owners is not None
             keys = keys_now(stored, graph.owners)
-            graph = self._without_removed(graph, own, keys)
+            if old_graph is not None:
+                graph = self._without_removed(graph, own, old_graph, keys)
         graph = finish_posts(graph, files, tables, self.options, with_gaps(self.reading))
         payload = from_raw(graph, self.reading, self.merge)
 
@@ -99,7 +101,7 @@ class FileImport:
         if not stored.keys:
             counts = self._store(payload, None, record)
         else:
-            old = self._links(self._graph(files, earlier)) if earlier else None
+            old = self._links(old_graph) if old_graph is not None else None
             counts = self._store(payload, corrections_for(stored, keys, old, payload), record)
             counts |= (self._links(own) or payload).totals(self.type)
         return counts | {"edges_outside_window": links_outside(own, self.reading)}
@@ -129,7 +131,9 @@ class FileImport:
         columns = scan_columns(self.connection, target, expressions, self.progress, stage)
         return StoredAccounts(*columns)
 
-    def _without_removed(self, graph: RawGraph, own: RawGraph, stored_keys: list[str]) -> RawGraph:
+    def _without_removed(
+        self, graph: RawGraph, own: RawGraph, old: RawGraph, stored_keys: list[str]
+    ) -> RawGraph:
         """Leave out each account that was deleted or left out before, unless the
         new posts name it.
         """
@@ -139,6 +143,7 @@ class FileImport:
         handles = positions(own.keys, graph.owners.handles)
         named = [*own.keys, *graph.owners.keys.take(handles[handles >= 0]).to_pylist()]
         is_kept = np.asarray(positions(graph.keys, [*stored_keys, *named]) >= 0)
+        is_kept |= positions(graph.keys, old.keys) < 0  # a handle that has parted from an id
         return graph if is_kept.all() else graph.only(is_kept)
 
     def _store(

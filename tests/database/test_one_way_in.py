@@ -72,7 +72,7 @@ def summary(network, of_the_file=()):
     return sorted(links.itertuples(index=False)), nodes.round(12).fillna("").to_dict("list"), codes
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", [*seeds(12), 26, 41])
 @pytest.mark.parametrize("make", [made_up_tweets, made_up_comments, made_up_edges])
 def test_every_route_gives_one_graph_and_the_same_warnings(db, make, seed):
     random = np.random.default_rng(seed)
