@@ -1,8 +1,7 @@
 """Imports files. A merge of posts stores the graph that all the posts so far give together."""
 
 import contextlib
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,7 +35,7 @@ from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.keywords import Paths
 from fjneo.network.keys import positions
-from fjneo.network.notes import collected_notes, collecting_notes, note
+from fjneo.network.notes import collected_notes, collecting_notes, discarding_notes, note
 from fjneo.options import DEFAULT_TYPE, act_named
 from fjneo.progress import Progress
 
@@ -115,7 +114,7 @@ class FileImport:
 
     def _links(self, graph: RawGraph) -> Payload | None:
         """Return what some of the posts would store. None if the options leave nothing of them."""
-        with _quietly(), contextlib.suppress(InputError):
+        with discarding_notes(), contextlib.suppress(InputError):
             plain = replace(graph, roles={}, scores=None)
             chosen = ("orientation", "unweighted", "since", "until", "exclude")
             reading = ReadOptions(**{name: getattr(self.reading, name) for name in chosen})
@@ -185,9 +184,3 @@ class FileImport:
             latest.pop("unread_column", None)
         record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
         write_record(self.connection, self.label, record)
-
-
-@contextlib.contextmanager
-def _quietly() -> Iterator[None]:
-    with collecting_notes(), warnings.catch_warnings(action="ignore"):
-        yield

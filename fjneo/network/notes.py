@@ -1,6 +1,7 @@
 """Warnings about how the input was read. Each is shown now, and kept on every result later."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Any
@@ -19,6 +20,13 @@ def collecting_notes() -> Iterator[None]:
         yield
     finally:
         _collected.reset(token)
+
+
+@contextlib.contextmanager
+def discarding_notes() -> Iterator[None]:
+    """Read something again without repeating its warnings, or adding them to a network's notes."""
+    with collecting_notes(), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def note(code: str, template: str, /, **fields: Any) -> None:

@@ -1,6 +1,5 @@
 """Looks at a file that is about to be written, in case it holds someone's labels."""
 
-import warnings
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from fjneo.io.load import read_node_tables, read_nodes
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.keywords import PathLike
-from fjneo.network.notes import collecting_notes
+from fjneo.network.notes import discarding_notes
 
 _HEAD = 2**16
 _HOLD_A_WHOLE_GRAPH = (".json", ".gexf", ".graphml", ".xlsx")  # so a result may replace its input
@@ -25,7 +24,7 @@ def form_in(path: PathLike, options: FileOptions | None = None) -> Table | None:
     if not file.is_file() or not _may_be_a_form(file):
         return None
     # Whatever is odd about it is said when it is read for its labels.
-    with collecting_notes(), warnings.catch_warnings(action="ignore"):
+    with discarding_notes():
         table = read_nodes(file, file.read_bytes(), options or FileOptions(), ReadOptions())
     return table if forms.is_form(table) else None
 
@@ -82,7 +81,7 @@ def refuse_own_input(
         return Path(name).is_file() and Path(output).is_file() and Path(name).samefile(output)
 
     if any(map(is_output, nodes)):
-        with collecting_notes(), warnings.catch_warnings(action="ignore"):
+        with discarding_notes():
             table = read_node_tables(output, FileOptions(), ReadOptions())[0]
         if tops_up if forms.is_form(table) else forms.is_saved_result(table):
             return

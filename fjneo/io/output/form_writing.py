@@ -5,7 +5,6 @@ import csv
 import io
 import json
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -30,7 +29,7 @@ from fjneo.network.headings import folded
 from fjneo.network.keys import find_accounts, positions
 from fjneo.network.label_words import steps_between
 from fjneo.network.lookups import names_of
-from fjneo.network.notes import collecting_notes
+from fjneo.network.notes import discarding_notes
 
 _OF_THE_SAMPLE = ("sampled", "sample_ticket")
 
@@ -65,7 +64,7 @@ def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: boo
 def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str | None) -> Additions:
     """Work out the columns, rows and cells that the file lacks."""
     handles = names_of(network, network.keys) if network.origin.name else None
-    with collecting_notes(), warnings.catch_warnings(action="ignore"):
+    with discarding_notes():
         sound = with_recovered_ids(form, network.keys, handles, ReadOptions())
     key = key_of_table(sound, None, "id")
     accounts = find_accounts(as_words(sound.columns[key]), network.keys, handles)

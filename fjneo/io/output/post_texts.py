@@ -1,6 +1,5 @@
 """Reads a few posts of some accounts, for a form of labels. Nothing else reads a post's text."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,7 +14,7 @@ from fjneo.keywords import path_list
 from fjneo.network import Network
 from fjneo.network.keys import Key, as_keys, find_accounts, positions
 from fjneo.network.lookups import names_of
-from fjneo.network.notes import collecting_notes
+from fjneo.network.notes import discarding_notes
 
 _LONGEST = 300  # characters of a post
 _TEXT_COLUMNS = [*dict.fromkeys(name for each in LAYOUTS for name in each.text.split())]
@@ -29,7 +28,7 @@ def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
             "Give the exports as `edges=`."
         )
     found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
-    with collecting_notes(), warnings.catch_warnings(action="ignore"):  # they were given already
+    with discarding_notes():  # they were given already
         for account, is_own, time, text in _posts(network, ids):
             found[account].append((is_own, time, text))
     best_first = ([text for *_, text in sorted(posts, reverse=True)] for posts in found)
