@@ -21,6 +21,10 @@ from fjneo.errors import warn
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Numba counts the references to each array that a function is given, and cannot always drop that
+# count again. Done for every row, it made a pass over a weighted graph several times slower.
+# `_nrt=False` turns it off, at the price that the function cannot create an array.
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 
 
 def kernel(function: _Function) -> _Function:
@@ -46,22 +50,20 @@ def _say_that_nothing_is_cached() -> None:
 
 
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call. With no way in from Python, it compiles sooner."""
-    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
-    return cast(_Function, numba.njit(**options)(function))
+    """Compile a function that only kernels call, and that creates no array."""
+    return cast(_Function, numba.njit(**_HELPER_OPTIONS)(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """Compile a helper for the inner loop of a kernel, which gets a copy of it in
-    place of a call.
-    """
-    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+    """Compile a helper for an inner loop, which gets a copy of it in place of a call."""
+    return cast(_Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 @cache
 def _digest(module: ModuleType) -> str:
     """Hash a module's source and numbers, and the kernels and named tuples that it imports."""
     digest = hashlib.sha256(Path(inspect.getfile(module)).read_bytes())
+    digest.update(repr(_HELPER_OPTIONS).encode())
     for value in list(vars(module).values()):
         if isinstance(value, int | float):
             digest.update(repr(value).encode())

@@ -2,8 +2,11 @@ import os
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 
+from fjneo.dynamics import kernels
 from support import write
 
 HELPER = """
@@ -55,3 +58,13 @@ def test_with_nowhere_to_cache_it_compiles_in_memory_and_says_so_once(tmp_path):
         command, cwd=tmp_path, env=os.environ | homes, capture_output=True, text=True
     )
     assert (done.stdout, done.stderr.count("NUMBA_CACHE_DIR")) == ("21\n", 1)
+
+
+def test_the_sum_of_a_row_counts_no_references_to_its_arrays():
+    uncached = numba.njit(kernels.multiply.py_func)  # so that its helper is compiled here
+    one, out = np.ones(1), np.empty(1)
+    uncached(0, 1, np.array([0, 1], np.uint32), np.zeros(1, np.uint32), one / 2, one, out)
+    assert out[0] == 0.5
+    versions = kernels.row_sum.inspect_llvm().values()
+    assert versions
+    assert not any("NRT_incref" in code for code in versions)
