@@ -102,6 +102,15 @@ class Graph:
         new.balance = None if rows.balance is None else rows.balance[order]
         return other
 
+    def keep_on_one_thread(self) -> None:
+        """Stop sharing passes among threads, for a graph that is one of many solved side by side.
+
+        The solver can then use Gauss-Seidel sweeps, which need about half as many passes.
+        """
+        for graph in (self, self.reordered):
+            for matrix in (graph.rows, graph.columns):
+                matrix.cuts = matrix.few_cuts = [0, self.size]
+
     @cached_property
     def columns(self) -> Rows:
         """Row v lists those who listen to v."""

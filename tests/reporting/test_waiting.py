@@ -11,6 +11,8 @@ import fjneo
 from fjneo import progress as progress_module
 from fjneo.analyses.flip import flip_from
 from fjneo.analyses.robustness.copies import Copies
+from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.threads import work_counter
 from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS
 from support import as_sides, community, run
 
@@ -76,3 +78,20 @@ def test_an_export_with_heavy_tails(tmp_path):
     assert (posts.size, posts.sum()) == (2000, 10_000)
     assert posts.median() <= 2
     assert posts.max() > 100
+
+
+def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
+    network = as_sides(fjneo.generate("posts", 60_000, heavy_tails=True, seed=1))
+    settings = {"model": "generalized", "threshold": 0.5, "quantile": 0.5, "seed": 0}
+    noise = {"opinion_noise": 0.05, "resistance_noise": 0.05, "drop_edges": 0.05}
+    copies = Copies.behind(network, settings | noise | {"effort": "low"})
+
+    def settled_and_work():
+        before = work_counter.entries
+        return copies.status_quo(0).settled.opinions, work_counter.entries - before
+
+    alone, work_alone = settled_and_work()
+    monkeypatch.setattr(Graph, "keep_on_one_thread", lambda graph: None)
+    shared, work_shared = settled_and_work()
+    assert alone == pytest.approx(shared, abs=1e-10)
+    assert work_alone < 0.7 * work_shared

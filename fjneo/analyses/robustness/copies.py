@@ -57,8 +57,11 @@ class Copies:
     @property
     def threads(self) -> int:
         """How many copies to work on at once: one for each core, as far as memory allows."""
-        entries = graph_of(self.network).rows.work
-        return max(min(thread_count(), _MOST_ENTRIES_AT_ONCE // entries), 1)
+        return min(thread_count(), self._most_at_once)
+
+    @property
+    def _most_at_once(self) -> int:
+        return max(_MOST_ENTRIES_AT_ONCE // graph_of(self.network).rows.work, 1)
 
     @cached_property
     def _links(self) -> tuple[Sparse, Ints]:
@@ -97,6 +100,8 @@ class Copies:
             protected=network.protected if protected is None else network.protected | protected,
         )
         copy = pushed_like(copy, network)
+        if self._most_at_once > 1:  # not by `threads`, or the answer would depend on the cores
+            graph_of(copy).keep_on_one_thread()
         return find_status_quo(copy, self.model, self.threshold, self.quantile, "auto")
 
     def attack(self, status_quo: StatusQuo) -> FlipResult:
