@@ -73,15 +73,15 @@ def _spellings(root: click.Command) -> Iterator[str]:
         yield from own if "--config" in own else ()
 
 
-def _checked(path: Path, key: str, value: object, known: Collection[str]) -> str:
+def _checked(path: Path, key: str, value: object, options: Collection[str]) -> str:
     option = option_for(key.replace("-", "_"))
     if option in _REFUSED or re.search("pass|secret|token|^neo4j", key, re.IGNORECASE):
         raise InputError(
             f"{path} may not hold {key!r}, since a saved option must not redirect a login "
             "or change anything. Remove it, and give it on the command line or in the environment."
         )
-    if option not in known:
-        usable = [name[2:].replace("-", "_") for name in known if name not in _REFUSED]
+    if option not in options:
+        usable = [name[2:].replace("-", "_") for name in options if name not in _REFUSED]
         near = difflib.get_close_matches(key, usable, 1)
         hint = (
             f"Did you mean {near[0]!r}?" if near else "`fjneo flip --help-all` lists the options."

@@ -91,9 +91,10 @@ reading = Group(
     ),
     *(
         option(
-            f"--{role}", f"Property or column {what}. Without one, {otherwise}. [default: {role}]"
+            f"--{quantity}",
+            f"Property or column {what}. Without one, {otherwise}. [default: {quantity}]",
         )
-        for role, what, otherwise in (
+        for quantity, what, otherwise in (
             ("resistance", "of the weight on one's own opinion", "it is 0.5"),
             ("weight", "of an edge's weight", "all edges count alike"),
             (
@@ -107,8 +108,8 @@ reading = Group(
     ),
     option("--default-weight", "Weight for edges that have none.", float),
     *(
-        option(f"--default-{role}", f"{role.capitalize()} for nodes that have none.", float)
-        for role in ("opinion", "resistance", "cost")
+        option(f"--default-{quantity}", f"{quantity.capitalize()} for nodes that have none.", float)
+        for quantity in ("opinion", "resistance", "cost")
     ),
     option("--default-voter", "Whether nodes that are not marked vote.", bool),
     option("--default-protected", "Whether nodes that are not marked are protected.", bool),

@@ -122,7 +122,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
         say("")
     table(
         [
-            {"value": role, "missing": n, "unusable": graph["unusable"][role]}
-            for role, n in graph["missing"].items()
+            {"value": quantity, "missing": n, "unusable": graph["unusable"][quantity]}
+            for quantity, n in graph["missing"].items()
         ]
     )

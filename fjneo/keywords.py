@@ -228,22 +228,24 @@ class UnknownKeywordError(InputError, TypeError):
 
 def checks_keywords(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters, _Returned]:
     """Report a misspelt keyword with the nearest right one, and list them all in the docstring."""
-    known: list[str] = []
+    accepted: list[str] = []
     kind = None
     for parameter in inspect.signature(function).parameters.values():
         if parameter.kind is parameter.VAR_KEYWORD:
             kind = get_args(parameter.annotation)[0]
-            known += kind.__annotations__
+            accepted += kind.__annotations__
         elif parameter.kind is not parameter.VAR_POSITIONAL and parameter.name != "self":
-            known.append(parameter.name)
+            accepted.append(parameter.name)
     title = function.__qualname__.removesuffix(".__init__").rpartition(".")[2]
 
     @functools.wraps(function)
     def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Returned:
         for name in keywords:
-            if name not in known:
-                near = difflib.get_close_matches(name, known, 1)
-                hint = f"Did you mean `{near[0]}=`?" if near else f"It takes: {', '.join(known)}."
+            if name not in accepted:
+                near = difflib.get_close_matches(name, accepted, 1)
+                hint = (
+                    f"Did you mean `{near[0]}=`?" if near else f"It takes: {', '.join(accepted)}."
+                )
                 raise UnknownKeywordError(f"{title}() has no keyword `{name}=`. {hint}")
         return function(*arguments, **keywords)
 

@@ -116,7 +116,7 @@ _OPTION_FOR = {
     "margins": "margin",
     "version": "neo4j-version",
 }
-_MARKS = '["]'
+_BRACKETS_AND_QUOTES = '["]'
 _KEYWORD = re.compile(r"""(?<![\w'"])`([a-z][a-z_0-9]*)=([^`]*)`""")
 
 
@@ -144,7 +144,11 @@ def as_options(message: str) -> str:
         option, value = option_for(found[1]), found[2]
         if value == "False":
             return "--no-" + option[2:]
-        return option if value in ("", "True") else f"{option} {shlex.quote(value.strip(_MARKS))}"
+        return (
+            option
+            if value in ("", "True")
+            else f"{option} {shlex.quote(value.strip(_BRACKETS_AND_QUOTES))}"
+        )
 
     return _KEYWORD.sub(spell, message)
 

@@ -61,7 +61,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
         return
     summaries.describe_input(status_quo)
     hidden: tuple[str, ...] = ("notes", "median", "votes", "votes_needed")
-    if status_quo.input["estimated"]:  # a proof about a guess is none about the community
+    if status_quo.input["estimated"]:  # a proof about an estimate is none about the community
         hidden += ("optimal", "lower_bound", "status")
     terminal.table(
         [{name: value for name, value in row.items() if name not in hidden} for row in rows]

@@ -34,7 +34,7 @@ def list_runs(json: bool, **connection: Any) -> None:
         return
     for row in rows:
         if row["estimated"] and row["outcome"] == "impossible":
-            row["outcome"] = "no flip on this guess"
+            row["outcome"] = "no flip on this estimate"
     terminal.table([{k: v for k, v in row.items() if k != "created"} for row in rows])
     if any(row["status"] == "writing" for row in rows):
         terminal.say(

@@ -16,9 +16,9 @@ from fjneo.analyses.shared.wording import (
     cost_unit,
     counted,
     counts_accounts,
-    is_guess,
     number,
     price,
+    rests_on_estimate,
     side,
 )
 from fjneo.arrays import Mask
@@ -64,8 +64,8 @@ class FlipResult(SearchResult):
 
     def _findings(self) -> list[str]:
         goal = "tip the majority" if self.quantile == 0.5 else "win the vote"
-        if is_guess(self):
-            return self._findings_on_a_guess(goal)
+        if rests_on_estimate(self):
+            return self._findings_on_an_estimate(goal)
         if self.status == "already_flipped":
             return [f"That vote is already won for {side(self)}, with no stooge."]
         if self.status == "impossible":
@@ -96,14 +96,14 @@ class FlipResult(SearchResult):
             lines[1] += " A cleverer attacker may need fewer."
         return lines
 
-    def _findings_on_a_guess(self, goal: str) -> list[str]:
+    def _findings_on_an_estimate(self, goal: str) -> list[str]:
         outcome = f"no way was found to {goal} to {side(self)}"
         if self.status == "already_flipped":
             outcome = f"that vote is already won for {side(self)}"
         elif self.cost is not None:
             outcome = f"it takes {price(self, self.cost)} to {goal} to {side(self)}"
         return [
-            f"On this guess, {outcome}.",
+            f"On these estimated opinions, {outcome}.",
             "The real community may be far easier to tip, and even the leader may differ.",
         ]
 

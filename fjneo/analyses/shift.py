@@ -11,7 +11,13 @@ from fjneo.analyses.shared.searching import (
     run_method,
     verified_outcome,
 )
-from fjneo.analyses.shared.wording import cost_unit, counted, counts_accounts, is_guess, number
+from fjneo.analyses.shared.wording import (
+    cost_unit,
+    counted,
+    counts_accounts,
+    number,
+    rests_on_estimate,
+)
 from fjneo.errors import FJError, InputError
 from fjneo.keywords import MethodKeywords, checks_keywords
 from fjneo.network import Network
@@ -45,7 +51,7 @@ class ShiftResult(SearchResult):
             f"Within a budget of {number(self.budget)}, {spent} would move the {what} opinion "
             f"from {self.level:.4f} to {self.level_after:.4f}.",
             "It is proved that no others move it further."
-            if self.optimal and not is_guess(self)
+            if self.optimal and not rests_on_estimate(self)
             else "That is the best that we found. Others may move it further.",
         ]
 

@@ -14,7 +14,7 @@ from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import estimate_properties
 from fjneo.errors import InputError
 from fjneo.io.ingest.raw import Edges
-from fjneo.io.read_options import NODE_ROLES
+from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
 from fjneo.network.keys import Keys, positions, shown
@@ -44,7 +44,7 @@ class End(NamedTuple):
 
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
-    names = (*map(reading.column, NODE_ROLES), *reading.kept, *estimate_properties(reading))
+    names = (*map(reading.column, NODE_QUANTITIES), *reading.kept, *estimate_properties(reading))
     of_scores = SCORE_LISTS if projection.uses_time else ()
     of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
     return {name: [] for name in (*names, *of_scores, *of_posts)}
@@ -101,13 +101,15 @@ def _edge_rows(
             )
         timed = projection.uses_time and reading.column("time") in result.keys()  # noqa: SIM118
         sources, targets = [], []
-        values: dict[str, list[Any]] = {role: [] for role in ("weight", "time")[: 1 + timed]}
+        values: dict[str, list[Any]] = {
+            quantity: [] for quantity in ("weight", "time")[: 1 + timed]
+        }
         for number, record in enumerate(result):
             if record["target"] is not None:
                 sources.append(as_end(record["source"]))
                 targets.append(as_end(record["target"]))
-                for role, column in values.items():
-                    column.append(record.get(reading.column(role)))
+                for quantity, column in values.items():
+                    column.append(record.get(reading.column(quantity)))
             if number % _REPORT_EVERY == 0:
                 progress("Reading edges", number, None)
         return sources, targets, values
@@ -160,7 +162,7 @@ def edges_within(sources: Ints, targets: Ints, values: dict[str, list[Any]], key
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
         sources, targets = sources[inside], targets[inside]
-        values = {role: list(compress(column, inside)) for role, column in values.items()}
+        values = {quantity: list(compress(column, inside)) for quantity, column in values.items()}
 
     def where(row: int) -> str:
         return f"The edge from {shown(keys[sources[row]])} to {shown(keys[targets[row]])}"

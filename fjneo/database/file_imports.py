@@ -115,7 +115,7 @@ class FileImport:
     def _links(self, graph: RawGraph) -> Payload | None:
         """Return what some of the posts would store. None if the options leave nothing of them."""
         with discarding_notes(), contextlib.suppress(InputError):
-            plain = replace(graph, roles={}, scores=None)
+            plain = replace(graph, quantities={}, scores=None)
             chosen = ("orientation", "unweighted", "since", "until", "exclude")
             reading = ReadOptions(**{name: getattr(self.reading, name) for name in chosen})
             return from_raw(plain, reading, merging=True)

@@ -27,7 +27,7 @@ from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.io.ingest.selection import POSTED
 from fjneo.io.load import read_node_tables
-from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
@@ -61,9 +61,9 @@ def read_graph(
     _warn_of_unfinished_import(connection, projection)
     projection, rows = _select_nodes(connection, projection, progress)
     provenance, names = _provenance(connection, projection, rows)
-    known = f"The nodes have: {', '.join(sorted(names)) or 'no properties'}."
+    columns_hint = f"The nodes have: {', '.join(sorted(names)) or 'no properties'}."
     if projection.node_query:
-        keys, ids = _checked_keys(rows.keys, projection, known), rows.element_ids
+        keys, ids = _checked_keys(rows.keys, projection, columns_hint), rows.element_ids
         ids = ids if len(ids) == keys.size else []
         if not (ids or projection.edge_query):
             raise InputError(
@@ -76,7 +76,7 @@ def read_graph(
             connection, projection, rows.element_ids, values, progress
         )
     if not projection.node_query:
-        keys, ids = _checked_keys(scanned, projection, known), ids_scanned
+        keys, ids = _checked_keys(scanned, projection, columns_hint), ids_scanned
     if projection.edge_query:
         edges = [queried_edges(connection, projection, keys, ids, progress)]
     else:
@@ -86,10 +86,18 @@ def read_graph(
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
     _check_idle_types(connection, projection, edges)
-    projection, marks = with_estimate(connection, projection, rows.values)
+    projection, label_columns = with_estimate(connection, projection, rows.values)
     scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
-    stated = scores.nodes.size if scores and projection.are_posts and not marks else 0
-    raw = RawGraph(keys, {}, edges, replace(provenance, scored_posts=stated), known, marks, scores)
+    stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
+    raw = RawGraph(
+        keys,
+        {},
+        edges,
+        replace(provenance, scored_posts=stated),
+        columns_hint,
+        label_columns,
+        scores,
+    )
     if projection.are_posts:
         platform = next(filter(None, rows.values[PLATFORM_PROPERTY]), None)
         posted = _who_posted(raw, rows.values[POSTED_PROPERTY], projection.reading)
@@ -166,23 +174,23 @@ def _with_values(
 ) -> RawGraph:
     """Give the nodes their own values, and over them those of any tables."""
     reading, keys = projection.reading, raw.keys
-    roles = {
-        role: Column(found, lambda node: f"Node {shown(keys[node])}")
-        for role in NODE_ROLES
-        if (found := values[reading.column(role)])
+    quantities = {
+        quantity: Column(found, lambda node: f"Node {shown(keys[node])}")
+        for quantity in NODE_QUANTITIES
+        if (found := values[reading.column(quantity)])
     }
-    if "opinion" in roles and _is_rescaled_already(values["opinion"], reading, record):
-        roles["opinion"] = replace(roles["opinion"], is_final=True)
+    if "opinion" in quantities and _is_rescaled_already(values["opinion"], reading, record):
+        quantities["opinion"] = replace(quantities["opinion"], is_final=True)
     kept = {name: values[name] for name in reading.kept if any(v is not None for v in values[name])}
     raw, options = (
-        replace(raw, roles=roles, properties=kept | dict(raw.properties)),
+        replace(raw, quantities=quantities, properties=kept | dict(raw.properties)),
         FileOptions(**projection.dialect),
     )
     for table in read_node_tables(projection.nodes, options, reading):
         raw = with_table(raw, table, options, reading)
     for name in reading.kept:
         if name not in raw.properties:
-            raise InputError(f"No node has the property {name!r}. Name another. {raw.known}")
+            raise InputError(f"No node has the property {name!r}. Name another. {raw.columns_hint}")
     return raw
 
 
@@ -239,7 +247,9 @@ def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
     """Describe what was read, and name the nodes' properties. Both are judged by a sample."""
-    used = [projection.reading.column(role) for role in ("weight", "time", *NODE_ROLES)]
+    used = [
+        projection.reading.column(quantity) for quantity in ("weight", "time", *NODE_QUANTITIES)
+    ]
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
     nodes = connection.read(f"{match} RETURN properties(n)", sample)
@@ -262,7 +272,7 @@ def _provenance(
     return provenance, rows.names | {name for row in nodes for name in row[0]}
 
 
-def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys:
+def _checked_keys(values: list[Any], projection: Projection, columns_hint: str) -> Keys:
     if not values:
         raise InputError("The graph is empty: no node matches. Widen `where=` or `node_query=`.")
     if not set(map(type, values)) <= {int, str} or "" in values:
@@ -275,7 +285,7 @@ def _checked_keys(values: list[Any], projection: Projection, known: str) -> Keys
         raise InputError(
             f"The key {projection.reading.key!r} is {fault} "
             f"on {len(bad):,} of {len(values):,} nodes. "
-            f"Fill it in, or name another property with `key=`. {known}"
+            f"Fill it in, or name another property with `key=`. {columns_hint}"
         )
     keys = as_keys(values)
     require_distinct(keys)

@@ -48,7 +48,7 @@ def fitted(
         payload = _with_stored_scores(_without_scores_of_labelled(payload, stored), stored)
     if "opinion" not in payload.node_values or not any_node("n.known = false"):
         return payload
-    # A label or a score takes the place of a guess.
+    # A label or a score takes the place of an estimate.
     given = np.asarray(payload.node_values["opinion"].is_valid())
     given = given & ~payload.defaulted.get("opinion", np.False_)
     return replace(payload, properties={"known": pa.array(given, mask=~given)} | payload.properties)
@@ -84,14 +84,14 @@ def _with_labels_marked(payload: Payload, stored: _Values) -> Payload:
     is_label &= np.array([bool(each) for each in stored[SCORE_LISTS[1]]])
     if not is_label.any():
         return payload
-    marks = {LABELLED_PROPERTY: pa.array(is_label, mask=~is_label)}
-    return replace(payload, properties=payload.properties | marks)
+    flags = {LABELLED_PROPERTY: pa.array(is_label, mask=~is_label)}
+    return replace(payload, properties=payload.properties | flags)
 
 
 def _without_scores_of_labelled(payload: Payload, stored: _Values) -> Payload:
     """Drop the new scores of each account that has a label.
 
-    A stored opinion that is no guess, no default and no mean of scores is a label, and stays.
+    A stored opinion that is no estimate, no default and no mean of scores is a label, and stays.
     """
     if payload.scores is None:
         return payload

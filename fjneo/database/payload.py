@@ -99,10 +99,10 @@ class Payload:
 def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     """Check a raw graph, and make of it what `import` stores.
 
-    Each role is stored under its own word, so that later commands need no option.
+    Each quantity is stored under its own word, so that later commands need no option.
     """
     # Who posted is stored as a fact, and `voter="posted"` applies it at each reading.
-    if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.roles:
+    if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.quantities:
         reading = replace(reading, voter=None)
     raw = selected(raw, reading)
     properties = {name: _storable(column) for name, column in raw.properties.items()}
@@ -111,19 +111,21 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         properties["name"] = raw.properties["name"]
     if reading.key != "id" and not merging:
         properties.setdefault("id", as_text(raw.keys))
-    for role in set(reading.ignore) & set(properties):  # or every later command would pick it up
-        properties[f"{role}_original"] = properties.pop(role)
+    for quantity in set(reading.ignore) & set(
+        properties
+    ):  # or every later command would pick it up
+        properties[f"{quantity}_original"] = properties.pop(quantity)
     defaulted = {}
-    for role, values in node_values(raw, with_gaps(reading)).items():
-        missing = missing_rows(role, column_for(role, raw, reading), raw.keys.size, reading)
-        is_open = role == "opinion" and reading.default_opinion is None
+    for quantity, values in node_values(raw, with_gaps(reading)).items():
+        missing = missing_rows(quantity, column_for(quantity, raw, reading), raw.keys.size, reading)
+        is_open = quantity == "opinion" and reading.default_opinion is None
         if values is None or (is_open and missing.all()):
             continue
-        if role in properties:  # the file's own column of that name is kept beside it
-            properties[f"{role}_original"] = properties[role]
-        stored = values == 1 if role in ("voter", "protected") else values
-        properties[role] = pa.array(stored, mask=missing & is_open)
-        defaulted[role] = missing & (not is_open)
+        if quantity in properties:  # the file's own column of that name is kept beside it
+            properties[f"{quantity}_original"] = properties[quantity]
+        stored = values == 1 if quantity in ("voter", "protected") else values
+        properties[quantity] = pa.array(stored, mask=missing & is_open)
+        defaulted[quantity] = missing & (not is_open)
     properties = _with_label_columns(properties, raw, reading)
     if raw.posted is not None:
         properties[POSTED_PROPERTY], defaulted[POSTED_PROPERTY] = pa.array(raw.posted), ~raw.posted
@@ -141,7 +143,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         keep = largest_component(matrix, keys)
         matrix, keys = matrix[keep][:, keep], keys[keep]
         properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
-        defaulted = {role: rows[keep] for role, rows in defaulted.items()}
+        defaulted = {quantity: rows[keep] for quantity, rows in defaulted.items()}
         numbers = renumbering(np.flatnonzero(keep), keep.size)
         links, scores = (
             [e.renumbered(numbers) for e in links],
@@ -195,12 +197,12 @@ def _with_label_columns(
     """Store the columns that describe the labels under their plain names, saying just what they
     said in the file.
     """
-    marks = find_label_columns(raw.properties, reading)
-    if "known" in properties and "known" not in marks:  # it speaks of another column
+    label_columns = find_label_columns(raw.properties, reading)
+    if "known" in properties and "known" not in label_columns:  # it speaks of another column
         properties["known_original"] = properties.pop("known")
     labelling = read_labelling(raw, reading)
-    if "known" in marks and not as_flags(raw.properties[marks["known"]])[1].any():
-        del properties[marks["known"]]
+    if "known" in label_columns and not as_flags(raw.properties[label_columns["known"]])[1].any():
+        del properties[label_columns["known"]]
     return properties | {name: pa.array(column) for name, column in labelling.columns().items()}
 
 
@@ -212,7 +214,7 @@ def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
             "accounts to label. If you have opinions, add them with "
             "`fjneo import --nodes FILE --merge`, "
             "or name their column with `opinion=`.{columns}",
-            columns=f" {raw.known}".rstrip(),
+            columns=f" {raw.columns_hint}".rstrip(),
         )
     elif opinions.null_count:
         note(
@@ -226,7 +228,7 @@ def _warn_of_missing_opinions(opinions: Arrow | None, raw: RawGraph) -> None:
 
 def from_network(network: Network) -> Payload:
     values = non_default_values(network).items()
-    properties = {role: pa.array(column, from_pandas=True) for role, column in values}
+    properties = {quantity: pa.array(column, from_pandas=True) for quantity, column in values}
     matrix = graph_of(network).adjacency()
     return Payload(
         network.keys, properties, matrix, ("weight",) if (matrix.data != 1).any() else ()

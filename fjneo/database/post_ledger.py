@@ -60,9 +60,9 @@ def _packed(posts: Posts, compression: str | None) -> bytes:
     columns = {"ids": posts.ids, "times": pa.array(posts.times), "scores": pa.array(posts.scores)}
     if posts.parents is not None:
         columns["parents"] = posts.parents
-    for role, (rows, ids, handles) in [("author", posts.authors), *posts.acts.items()]:
-        columns[f"{role}_rows"] = pa.array(rows, pa.int64())
-        columns |= {f"{role}_ids": ids, f"{role}_handles": handles}
+    for kind, (rows, ids, handles) in [("author", posts.authors), *posts.acts.items()]:
+        columns[f"{kind}_rows"] = pa.array(rows, pa.int64())
+        columns |= {f"{kind}_ids": ids, f"{kind}_handles": handles}
     row = pa.record_batch({name: _as_one_list(column) for name, column in columns.items()})
     sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression=compression)
     with pa.ipc.new_stream(sink, row.schema, options=options) as writer:
@@ -81,9 +81,9 @@ def _unpacked(packed: bytes) -> Posts:
     row = pa.ipc.open_stream(packed).read_next_batch()
     columns = {name: row[name].values for name in row.schema.names}
 
-    def references(role: str) -> References:
-        rows = np.asarray(columns[f"{role}_rows"])
-        return References(rows, columns[f"{role}_ids"], columns[f"{role}_handles"])
+    def references(kind: str) -> References:
+        rows = np.asarray(columns[f"{kind}_rows"])
+        return References(rows, columns[f"{kind}_ids"], columns[f"{kind}_handles"])
 
     return Posts(
         columns["ids"],

@@ -119,11 +119,11 @@ class Adjacency:
     """The "weight" and the "time" of each relationship, if any has one."""
 
     def add(self, targets: Any, values: Mapping[str, Any]) -> None:
-        for role, lists in values.items():
-            if role not in self.values and any(lists):
-                self.values[role] = [None] * sum(self.degrees)
-            for row, own in zip(targets, lists, strict=True) if role in self.values else ():
-                self.values[role].extend(own or [None] * len(row))
+        for quantity, lists in values.items():
+            if quantity not in self.values and any(lists):
+                self.values[quantity] = [None] * sum(self.degrees)
+            for row, own in zip(targets, lists, strict=True) if quantity in self.values else ():
+                self.values[quantity].extend(own or [None] * len(row))
         self.degrees.extend(map(len, targets))
         self.targets.append(as_text(list(chain.from_iterable(targets))))
 
@@ -156,9 +156,9 @@ def read_adjacency(
     # The driver makes its own temporal values many times slower than it passes text.
     forms = {"weight": "{}"} | ({"time": "toStringOrNull({})"} if projection.uses_time else {})
     extras = {
-        role: form.format(f"fjneo_link.{quoted(reading.column(role))}")
-        for role, form in forms.items()
-        if reading.column(role) in present
+        quantity: form.format(f"fjneo_link.{quoted(reading.column(quantity))}")
+        for quantity, form in forms.items()
+        if reading.column(quantity) in present
     }
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
     types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
@@ -189,5 +189,5 @@ def read_adjacency(
         for name in wanted:
             values[name].extend(next(columns))
         for each in adjacency:
-            each.add(next(columns), {role: next(columns) for role in extras})
+            each.add(next(columns), {quantity: next(columns) for quantity in extras})
     return keys, element_ids, adjacency

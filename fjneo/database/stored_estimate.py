@@ -40,31 +40,33 @@ def estimate_properties(reading: ReadOptions) -> list[str]:
 def with_estimate(
     connection: Connection, projection: Projection, values: Values
 ) -> tuple[Projection, Values]:
-    """Return the projection as it is to be applied, and the properties that mark its opinions."""
+    """Return the projection as it is to be applied, and the properties that column its opinions."""
     present = {name: each for name, each in values.items() if any(v is not None for v in each)}
-    reading, guesses = projection.reading, present.get(_ESTIMATE)
+    reading, estimates = projection.reading, present.get(_ESTIMATE)
     own = present.get(reading.column("opinion"), [])
-    if guesses and _takes_estimate(connection, projection, own, guesses):
+    if estimates and _takes_estimate(connection, projection, own, estimates):
         reading = replace(reading, opinion=_ESTIMATE)
     opinion = reading.column("opinion")
     if opinion == _ESTIMATE:  # it runs from 0 to 1 already
         reading = replace(reading, opinion_range=None, opinion_map=None)
 
-    source = _ESTIMATE if own == guesses else opinion  # it may be a copy under another name
+    source = _ESTIMATE if own == estimates else opinion  # it may be a copy under another name
     names, found = label_column_names(opinion), label_column_names(source)
-    marks = {names[mark]: present[name] for mark, name in found.items() if name in present}
-    if names["known"] in marks and (run := _latest_run(connection, source)):
+    label_columns = {
+        names[column]: present[name] for column, name in found.items() if name in present
+    }
+    if names["known"] in label_columns and (run := _latest_run(connection, source)):
         # Earlier releases kept these on the run alone.
         size = len(values[opinion])
-        marks.setdefault(names["pinned_share"], [run.settings["share"]] * size)
-        marks.setdefault(names["estimated_on"], [run.signature] * size)
+        label_columns.setdefault(names["pinned_share"], [run.settings["share"]] * size)
+        label_columns.setdefault(names["estimated_on"], [run.signature] * size)
     if source != _ESTIMATE and opinion != "opinion" and "opinion" in present:
-        marks["opinion"] = present["opinion"]  # which plain marks then speak of
-    return replace(projection, reading=reading), marks
+        label_columns["opinion"] = present["opinion"]  # which the plain label columns then describe
+    return replace(projection, reading=reading), label_columns
 
 
 def _takes_estimate(
-    connection: Connection, projection: Projection, own: list[Any], guesses: list[Any]
+    connection: Connection, projection: Projection, own: list[Any], estimates: list[Any]
 ) -> bool:
     """Tell whether to read the stored estimate.
 
@@ -89,7 +91,7 @@ def _takes_estimate(
         )
         return False
     is_rescaled = reading.opinion_range or reading.opinion_map
-    if not is_rescaled and any(a not in (None, b) for a, b in zip(own, guesses, strict=True)):
+    if not is_rescaled and any(a not in (None, b) for a, b in zip(own, estimates, strict=True)):
         note(
             "estimate_differs",
             "The stored estimate was read, though some nodes' own opinions differ from it. If you "

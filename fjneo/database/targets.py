@@ -18,7 +18,7 @@ from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, requ
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
 from fjneo.errors import InputError
-from fjneo.io.read_options import NODE_ROLES
+from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.network.keys import positions
 from fjneo.progress import Progress
 
@@ -47,7 +47,11 @@ def require_own_input_kept(connection: Connection, source: Projection, prefix: s
     A write clears all that its prefix holds, so a graph must not be read from that.
     """
     reading, quoted_prefix = source.reading, quoted(prefix)[1:-1]
-    read = {reading.key, *source.labels, *(reading.column(role) for role in NODE_ROLES)}
+    read = {
+        reading.key,
+        *source.labels,
+        *(reading.column(quantity) for quantity in NODE_QUANTITIES),
+    }
     cypher = f"{source.where} {source.node_query} {source.edge_query}"
     for name in (
         *(prefix + each for each in properties_of(connection, prefix)),

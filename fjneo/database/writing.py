@@ -49,7 +49,7 @@ def write_values(
 
     values = node_properties(result)
     final = values.get("after", result.equilibrium)
-    roles = {
+    labels = {
         "FJAbove": final > result.threshold + MARGIN,
         "FJBelow": final < result.threshold - MARGIN,
         **{
@@ -58,7 +58,7 @@ def write_values(
             if name in values
         },
     }
-    roles = roles if prefix == DEFAULT_PREFIX else {}
+    labels = labels if prefix == DEFAULT_PREFIX else {}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
     written = 0
     try:
@@ -66,12 +66,12 @@ def write_values(
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
         ours = properties_of(connection, prefix)
-        query, total = write_query(values, roles, ours, targets.guard, prefix), count + len(stale)
+        query, total = write_query(values, labels, ours, targets.guard, prefix), count + len(stale)
 
         def batch(tx: Transaction, start: int, stop: int) -> int:
             done, rows = 0, targets.rows[start:stop]
             if rows.size:
-                lists = {name: a[rows].tolist() for name, a in (values | roles).items()}
+                lists = {name: a[rows].tolist() for name, a in (values | labels).items()}
                 lists |= {
                     "ids": targets.element_ids[start:stop],
                     "guards": targets.guards[start:stop],
@@ -122,18 +122,18 @@ def write_values(
 
 
 def write_query(
-    names: Iterable[str], roles: Iterable[str], ours: list[str], guard: str, prefix: str
+    names: Iterable[str], labels: Iterable[str], ours: list[str], guard: str, prefix: str
 ) -> str:
     """Make the Cypher that writes one batch of nodes.
 
-    Each name has a list of values, and each role's label a list of true and false.
+    Each name has a list of values, and each label a list of true and false.
     """
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
-    own, *all_roles = labels_for(prefix)
+    own, *all_labels = labels_for(prefix)
     earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
     assignments = ", ".join(f"n.{quoted(prefix + name)} = {value}" for name, value in given.items())
-    labelling = "".join(f"{_when(f'${label}[i]', f'SET n:{label}')} " for label in roles)
-    removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in all_roles)])}"
+    labelling = "".join(f"{_when(f'${label}[i]', f'SET n:{label}')} " for label in labels)
+    removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in all_labels)])}"
     overwriting = f"n.{quoted(prefix + 'run')} IS NOT NULL"
     # The `coalesce` in the guard keeps the planner on the element id.
     return (

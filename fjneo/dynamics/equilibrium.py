@@ -56,7 +56,7 @@ def settle(
     return Settled(np.clip(solved, 0.0, 1.0), min(error + pinned_error, 1.0), len(groups))
 
 
-def estimate(
+def solve_uncertified(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None, tolerance: float = 1e-12
 ) -> Floats:
     """Solve for the equilibrium with no error bound, given effective resistances and no closed

@@ -128,7 +128,7 @@ def _deciding_column(table: Table, others: list[int], above: float | None) -> in
             names = ", ".join(shown(table.heading(place)) for place in chosen)
             raise InputError(f"Any of {names} in {table.title} may be the flag. Keep only one.")
     if above is not None:
-        raise InputError(f"`flag_above=` needs a column of scores. {table.known}")
+        raise InputError(f"`flag_above=` needs a column of scores. {table.columns_hint}")
     return None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fjneo.errors import InputError
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
-from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import Column
 from fjneo.keywords import ReadKeywords
 from fjneo.network.keys import Key, as_keys, shown
@@ -31,12 +31,12 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
         raise InputError(
             f"Some nodes have no attribute {shown(reading.key)}. Name another as the key."
         )
-    roles = {
-        role: Column(
-            [graph.nodes[node].get(reading.column(role)) for node in nodes],
+    quantities = {
+        quantity: Column(
+            [graph.nodes[node].get(reading.column(quantity)) for node in nodes],
             lambda n: f"Node {shown(keys[n])}",
         )
-        for role in NODE_ROLES
+        for quantity in NODE_QUANTITIES
     }
     links: list[tuple[Key, Key, object]] = list(graph.edges(data=reading.column("weight")))
     sources, targets = (
@@ -45,8 +45,8 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
     weight = Column([link[2] for link in links], lambda row: f"The edge {shown(links[row][:2])}")
     names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
     edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
-    known = f"The node attributes are: {', '.join(names) or 'none'}."
-    used = [reading.column(role) for role in ("weight", *NODE_ROLES)]
+    columns_hint = f"The node attributes are: {', '.join(names) or 'none'}."
+    used = [reading.column(quantity) for quantity in ("weight", *NODE_QUANTITIES)]
     properties = by_name([graph.nodes[node] for node in nodes])
     provenance = Provenance(
         "networkx",
@@ -55,5 +55,5 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
         spare_node_values={k: values for k, values in properties.items() if k not in used},
     )
     return assemble(
-        RawGraph(keys, roles, [edges], provenance, known, properties), reading, Origin()
+        RawGraph(keys, quantities, [edges], provenance, columns_hint, properties), reading, Origin()
     )

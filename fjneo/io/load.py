@@ -193,13 +193,13 @@ def _expected_nodes(
     options: FileOptions, reading: ReadOptions, headings: Sequence[str] = ()
 ) -> Expected:
     names = (reading.key, reading.column("opinion"))
-    marks = {folded(name) for name in (*names, *KEY_NAMES, *headings)}
+    wanted = {folded(name) for name in (*names, *KEY_NAMES, *headings)}
     # A name such as "column3" gives a place, and leaves the first two columns their usual names.
     usual = tuple(
         plain if name.startswith("column") and name[6:].isdecimal() else name
         for name, plain in zip(names, ("id", "opinion"), strict=True)
     )
-    return Expected(lambda cells: any(folded(c) in marks for c in cells), usual, options.header)
+    return Expected(lambda cells: any(folded(c) in wanted for c in cells), usual, options.header)
 
 
 def read_nodes(

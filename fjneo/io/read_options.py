@@ -21,12 +21,13 @@ from fjneo.options import (
     one_of,
 )
 
-NODE_ROLES = ("opinion", "resistance", "voter", "cost", "protected")
+NODE_QUANTITIES = ("opinion", "resistance", "voter", "cost", "protected")
+"""The values that the model reads for a node. A link has the quantities "weight" and "time"."""
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """A name left at None is the role's own word, and is used where present."""
+    """A name left at None is the quantity's own word, and is used where present."""
 
     key: str = "id"
     opinion: str | None = None
@@ -83,10 +84,12 @@ class ReadOptions:
         object.__setattr__(self, "exclude", tuple(map(str, () if excluded is None else excluded)))
         if self.sides is not None and (isinstance(self.sides, str) or len(self.sides) != 2):
             raise InputError("`sides=` takes two names: the side below the threshold, then above.")
-        for role in ignored:
-            one_of("ignore", role, IGNORABLE)
-            if getattr(self, role, None) is not None:
-                raise InputError(f'`{role}=` and `ignore="{role}"` contradict. Give one of them.')
+        for quantity in ignored:
+            one_of("ignore", quantity, IGNORABLE)
+            if getattr(self, quantity, None) is not None:
+                raise InputError(
+                    f'`{quantity}=` and `ignore="{quantity}"` contradict. Give one of them.'
+                )
 
     @property
     def drops_weights(self) -> bool:
@@ -106,20 +109,20 @@ class ReadOptions:
         """What to read of an export of posts, besides its layout's own columns."""
         return [self.column("opinion"), self.column("time")]
 
-    def column(self, role: str) -> str:
-        return str(getattr(self, role) or role)
+    def column(self, quantity: str) -> str:
+        return str(getattr(self, quantity) or quantity)
 
-    def is_named(self, role: str) -> bool:
+    def is_named(self, quantity: str) -> bool:
         """Tell whether the user asked for a property that must therefore exist."""
-        return self.column(role) != role
+        return self.column(quantity) != quantity
 
     @property
     def kept(self) -> list[str]:
-        """The properties that are wanted beside those with a role."""
+        """The properties that are wanted beside the model's quantities."""
         return [*self.properties, *filter(None, [self.name])]
 
-    def default(self, role: str) -> float | None:
-        value = getattr(self, f"default_{role}")
+    def default(self, quantity: str) -> float | None:
+        value = getattr(self, f"default_{quantity}")
         return None if value is None else float(value)
 
     def keywords(self) -> dict[str, Any]:

@@ -18,11 +18,11 @@ from fjneo.io.formats.archives import Package
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
-from fjneo.io.tables.values import Column, missing_rows, role_values
+from fjneo.io.tables.values import Column, checked_values, missing_rows
 from fjneo.keywords import PathLike
 from fjneo.network.notes import warn_of
 
-_ROLES = ("resistance", "opinion")
+_QUANTITIES = ("resistance", "opinion")
 
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
@@ -37,14 +37,14 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     if table.has_header is False and len(table.names) > 1:
         raise InputError(f"{path} has several columns and no header. Add one, with 'id'.")
 
-    def values(role: str, *names: str) -> list[float | None]:
+    def values(quantity: str, *names: str) -> list[float | None]:
         place = table.find(*names)
         if place is None:
             return [None] * len(table)
         column = Column(cells.numbers(table, place, None), table.where)
         reading = ReadOptions(default_opinion=0, default_resistance=0, default_voter=False)
-        numbers = np.asarray(role_values(role, column, len(table), reading, "")).tolist()
-        gaps = missing_rows(role, column, len(table), reading)
+        numbers = np.asarray(checked_values(quantity, column, len(table), reading, "")).tolist()
+        gaps = missing_rows(quantity, column, len(table), reading)
         return [None if gap else value for value, gap in zip(numbers, gaps, strict=True)]
 
     is_result = table.find("stooge") is not None and table.find("resistance_after") is not None
@@ -54,9 +54,9 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     else:
         listed = _accounts(table)
         rows, ids, ending = listed.rows, listed.ids, ""
-    columns = {role: values(role, role + ending) for role in _ROLES}
+    columns = {quantity: values(quantity, quantity + ending) for quantity in _QUANTITIES}
     records = [
-        {"id": key} | {role: column[row] for role, column in columns.items()}
+        {"id": key} | {quantity: column[row] for quantity, column in columns.items()}
         for key, row in zip(ids.to_pylist(), rows, strict=True)
     ]
     is_of_pairs = np.unique(rows).size < rows.size  # an account then stands once for each partner
@@ -65,7 +65,7 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
 
 def _accounts(table: Table) -> AccountList:
     try:
-        listed = accounts_in(table, None, used=_ROLES)
+        listed = accounts_in(table, None, used=_QUANTITIES)
     except InputError as error:  # stooges have no option for a threshold
         advice = r"(If those are scores, give|Give) `flag_above=`.*"
         remedy = "Keep only the rows of the stooges, and their ids."

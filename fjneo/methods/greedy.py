@@ -138,7 +138,7 @@ class _State:
             rank_one.update_responses(graph.rows.arrays, graph.scale, self.table, node, delta)
             self.x += amount * self.table[node]
         if not self.dense or self.picks % _PICKS_BETWEEN_SOLVES == 0:
-            self.x = problem.estimate(problem.plan(self.roles), self.x, 1e-14)
+            self.x = problem.solve(problem.plan(self.roles), self.x, 1e-14)
 
 
 @kernel

@@ -56,7 +56,7 @@ def choose_constant(search: Search) -> float:
         search.check()
         noise = epsilon * random.choice([-1.0, 1.0], (2, problem.size))
         alpha = problem.graph.effective(np.clip(problem.resistances + noise[0], 1e-3, 1))
-        x = problem.estimate(Plan(alpha, np.clip(problem.opinions + noise[1], 0, 1)), base, 1e-8)
+        x = problem.solve(Plan(alpha, np.clip(problem.opinions + noise[1], 0, 1)), base, 1e-8)
         distance += [abs(m_estimate(x[problem.voters], c, quantile) - level) for c in CONSTANTS]
     offsets = np.sort(np.abs(base[problem.voters] - level))
     least = offsets[: max(_FEWEST_INSIDE, int(_LEAST_SHARE_INSIDE * offsets.size))][-1]

@@ -81,7 +81,7 @@ def _highest(search: Search, program: "_Program", rank: int, budget: float) -> f
         if roles is None:
             beyond = cutoff
         else:
-            x = problem.estimate(problem.plan(roles))
+            x = problem.solve(problem.plan(roles))
             search.submit(problem.plan(roles), x)
             reached = max(cutoff, float(np.sort(x[problem.voters])[-rank]))
         probe_closely = roles is not None and not probe_closely

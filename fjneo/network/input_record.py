@@ -215,12 +215,14 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
         parts.append(f"resistances from {name!r}" if name else "resistances as given")
     elif "resistance" not in record["defaults"]:
         parts.append("the default resistance 0.5 for all")
-    for role, filled in record["defaults"].items():
-        if role != "weight":
+    for quantity, filled in record["defaults"].items():
+        if quantity != "weight":
             value = (
-                bool(filled["value"]) if role in ("voter", "protected") else f"{filled['value']:g}"
+                bool(filled["value"])
+                if quantity in ("voter", "protected")
+                else f"{filled['value']:g}"
             )
-            parts.append(f"{filled['count']:,} of {nodes:,} took the default {role} {value}")
+            parts.append(f"{filled['count']:,} of {nodes:,} took the default {quantity} {value}")
     parts.append("all vote" if record["voters"] == nodes else f"{record['voters']:,} vote")
     if record["never_posted"]:
         parts.append(f"{record['never_posted']:,} of the voters never posted")

@@ -1,4 +1,4 @@
-"""Which opinions are guesses, and what those rest on. It travels as columns beside the opinions."""
+"""Which opinions are estimated, and from what. It is saved as columns beside the opinions."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,13 +13,13 @@ from fjneo.network.sampling import RandomSample
 @dataclass(frozen=True)
 class Labelling:
     estimated: Mask
-    """Whether each node's opinion is a guess."""
+    """Whether each node's opinion is estimated."""
     sampled: Mask
     """Whether each node was drawn at random, to be labelled."""
     pinned_share: float | None = None
     """The share of the voters on the high side, where a poll gave it."""
     sample: RandomSample | None = None
-    """How they were drawn. None for a form of an earlier release, or the user's own marks."""
+    """How they were drawn. None for a form of an earlier release, or the user's own sample."""
     estimated_on: str | None = None
     """The signature of the graph on which the opinions were estimated."""
 

@@ -108,7 +108,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 
 
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
-    """Return the opinions with their marks, and other values in which some node is
+    """Return the opinions with their label columns, and other values in which some node is
     not the default.
     """
     opinions = network.opinions
@@ -120,5 +120,7 @@ def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
         "cost": network.costs,
         "protected": network.protected,
     }
-    differing = {role: array for role, array in arrays.items() if (array != DEFAULTS[role]).any()}
+    differing = {
+        quantity: array for quantity, array in arrays.items() if (array != DEFAULTS[quantity]).any()
+    }
     return {"opinion": opinions, **labelling_of(network).columns(), **differing}

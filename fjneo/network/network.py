@@ -102,8 +102,8 @@ class Network(Conversions):
         given = (opinions, resistances, voters, costs, protected)
         values = {
             # Without keys, a Series' index says nothing of the matrix's rows.
-            name: node_array(role, names, _by_position(value) if keys is None else value, None)
-            for (role, name), value in zip(ATTRIBUTES.items(), given, strict=True)
+            name: node_array(quantity, names, _by_position(value) if keys is None else value, None)
+            for (quantity, name), value in zip(ATTRIBUTES.items(), given, strict=True)
         }
         order = key_order(names)
         if (np.diff(order) != 1).any():
@@ -176,10 +176,12 @@ class Network(Conversions):
         [0.2, 0.4]
         """
         given = zip(ATTRIBUTES, (opinions, resistances, voters, costs, protected), strict=True)
-        changes = {role: value for role, value in given if value is not None}
+        changes = {quantity: value for quantity, value in given if value is not None}
         state = {name: getattr(self, name) for name in ("keys", "_graph", *ATTRIBUTES.values())}
-        for role, value in changes.items():
-            state[ATTRIBUTES[role]] = node_array(role, self.keys, value, state[ATTRIBUTES[role]])
+        for quantity, value in changes.items():
+            state[ATTRIBUTES[quantity]] = node_array(
+                quantity, self.keys, value, state[ATTRIBUTES[quantity]]
+            )
         changed = object.__new__(Network)
         changed.__setstate__(
             state | {"origin": after_changes(self.origin, self.keys, self.opinions, changes)}

@@ -77,26 +77,26 @@ class Origin:
 
 
 def after_changes(
-    origin: Origin, keys: Keys, opinions: Floats, roles: Mapping[str, ByNode]
+    origin: Origin, keys: Keys, opinions: Floats, quantities: Mapping[str, ByNode]
 ) -> Origin:
     """Drop from an origin what it says of how the changed values were read."""
     record = copy.deepcopy(origin.input)
     if record is not None:
-        record["defaults"] = {k: v for k, v in record["defaults"].items() if k not in roles}
-        if "opinion" in roles:
+        record["defaults"] = {k: v for k, v in record["defaults"].items() if k not in quantities}
+        if "opinion" in quantities:
             record["opinion"], record["scored_posts"] = None, 0
-        if "resistance" in roles:
+        if "resistance" in quantities:
             record["resistance"], record["resistance_from"] = None, "input"
-    notes = tuple(each for each in origin.notes if _NOTE_IS_ABOUT.get(each.code) not in roles)
-    if "opinion" in roles and (origin.known is not None or origin.labelling):
+    notes = tuple(each for each in origin.notes if _NOTE_IS_ABOUT.get(each.code) not in quantities)
+    if "opinion" in quantities and (origin.known is not None or origin.labelling):
         ends = (np.full(keys.size, end) for end in (0.0, 1.0))
-        low, high = (node_array("opinion", keys, roles["opinion"], end) for end in ends)
+        low, high = (node_array("opinion", keys, quantities["opinion"], end) for end in ends)
         named = low == high  # those that were named are the same either way
         if origin.known is not None:
             known = origin.known | named
             origin = replace(origin, known=known, partial=origin.partial and not known.all())
         if labelling := origin.labelling:
-            # A guess that is merely handed back among all the opinions stays a guess.
+            # An estimate that is merely handed back among all the opinions stays an estimate.
             given = named & ((low != opinions) | ~named.all())
             labelling = replace(labelling, estimated=labelling.estimated & ~given)
             origin = replace(origin, labelling=labelling)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.closed_groups import closed_groups
-from fjneo.dynamics.equilibrium import Settled, estimate, settle
+from fjneo.dynamics.equilibrium import Settled, settle, solve_uncertified
 from fjneo.dynamics.graph import Graph
 from fjneo.options import Intervention, Norm
 from fjneo.problem.costs import common_step, typical_cost
@@ -142,9 +142,10 @@ class Problem:
         moves = np.where(roles == HOLD, 1 - self.resistances, self.resistances)
         return np.where(roles == KEEP, 0.0, self.costs * moves)
 
-    def estimate(self, plan: Plan, start: Floats | None = None, tolerance: float = 1e-12) -> Floats:
+    def solve(self, plan: Plan, start: Floats | None = None, tolerance: float = 1e-12) -> Floats:
+        """Solve for the equilibrium under a plan, with no bound on the error."""
         start = self.baseline.opinions if start is None else start
-        return estimate(self.graph, plan.opinions, plan.resistances, start, tolerance)
+        return solve_uncertified(self.graph, plan.opinions, plan.resistances, start, tolerance)
 
     def votes(self, x: Floats, error: float = 0.0) -> int:
         return int(np.count_nonzero(voting(x, self.threshold, error) & self.voters))
@@ -190,13 +191,13 @@ class Problem:
         # Most roles are settled by rough solves, which cost a third as much.
         stages = [(rough, 100 * rough)] if rough else [(1e-6, 1e-4), (1e-12, 2 * _WORTH_SWITCHING)]
         for tolerance, error_margin in stages:
-            x = self.estimate(self.plan(roles), x, tolerance)
+            x = self.solve(self.plan(roles), x, tolerance)
             while rounds and self.can_echo:
                 _, best, role = self.best_responses(self.graph.heard(x))
                 switching = stooges & (best > x + error_margin) & (role != roles)
                 if not switching.any():
                     break
                 roles, rounds = np.where(switching, role, roles), rounds - 1
-                x = self.estimate(self.plan(roles), x, tolerance)
+                x = self.solve(self.plan(roles), x, tolerance)
         assert x is not None
         return roles, x

@@ -169,15 +169,15 @@ def _flip(search: Search, node_limit: int | None) -> None:
         if search.optimal:
             break
         search.report("Exact search")
-        known = search.cost
-        budget = min(known - problem.cost_step * 0.999, float(problem.costs.sum()))
-        budget = min(budget * (1 + SLACK), known * (1 - TIE))
+        incumbent = search.cost
+        budget = min(incumbent - problem.cost_step * 0.999, float(problem.costs.sum()))
+        budget = min(budget * (1 + SLACK), incumbent * (1 - TIE))
         prices = _shares_of(budget, problem.costs)
         model = _flip_model(search, budget, cuts)
         point, share = model.minimise(search, node_limit, hold=prices, echo=prices)
         bound = rounded_up(problem, max(share - _COST_PRECISION, 0.0) * (budget or 1.0))
         # Whatever the model leaves out costs as much as the best flip, or does not flip.
-        search.lower_bound = max(search.lower_bound, min(bound, known))
+        search.lower_bound = max(search.lower_bound, min(bound, incumbent))
         if point is None or not (new := _judge(search, point)) or not model.finished:
             break
         cuts += new

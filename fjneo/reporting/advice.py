@@ -7,7 +7,7 @@ import numpy as np
 from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.shared.attackers import ATTACKERS
-from fjneo.analyses.shared.wording import counted, is_guess, price
+from fjneo.analyses.shared.wording import counted, price, rests_on_estimate
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.names import listed
 from fjneo.reporting.stakes import Scenario
@@ -39,7 +39,7 @@ def advice_of(audit: Audit) -> list[str]:
             if advice
             else "The weak points are flagged accounts: look into those, or take them down."
         )
-    if audit.draws and audit.draws.leader == "unclear" and is_guess(main):
+    if audit.draws and audit.draws.leader == "unclear" and rests_on_estimate(main):
         advice.append("To learn which side leads, label more accounts, drawn at random.")
     return advice
 
@@ -54,7 +54,7 @@ def _nobody(audit: Audit, against: str) -> str:
     if audit.draws.chosen.any() if audit.draws else main.stooges:
         return "No defence was tested. `--protect 10` tests one."
     is_proved = isinstance(main, FlipResult) and main.status == "impossible"
-    if is_proved and not (audit.draws or is_guess(main)):
+    if is_proved and not (audit.draws or rests_on_estimate(main)):
         return f"On that assumption, no account needs protecting from {against}."
     return "Nobody stands out."
 

@@ -22,7 +22,7 @@ from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints
 from fjneo.io.detect.post_layouts import LAYOUTS
-from fjneo.io.read_options import NODE_ROLES
+from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.keywords import AuditKeywords
 from fjneo.network.input_record import InputRecord
 from fjneo.network.lookups import with_origin
@@ -34,7 +34,7 @@ HIDDEN = "HIDDEN"
 _Result = TypeVar("_Result", bound=Result)
 _NUMBERS_AND_CHOICES = {
     *AuditKeywords.__annotations__.keys() - {"scheduler", "method"},
-    *(f"default_{role}" for role in (*NODE_ROLES, "weight")),
+    *(f"default_{quantity}" for quantity in (*NODE_QUANTITIES, "weight")),
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
     *("largest_component", "drop_negative", "partial", "every", "since", "until"),
@@ -42,7 +42,7 @@ _NUMBERS_AND_CHOICES = {
 }
 _OUR_WORDS = {
     *FORMATS,
-    *NODE_ROLES,
+    *NODE_QUANTITIES,
     "neo4j",
     "pandas",
     "networkx",

@@ -23,7 +23,7 @@ _MOST_ROWS, _LONGEST_NAME, _CURVE_POINTS = 1000, 200, 16
 
 
 def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
-    """Return the template's values. Beside a range, the stooges of one guess are left out."""
+    """Return the template's values. Beside a range, no one set of stooges is shown."""
     main, others, marked = audit.main, audit.others, _marked(audit)
     added, shows_attack = [summary_of(each) for each in others], not audit.draws
     own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
@@ -73,8 +73,8 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
 
 
 def _marked(audit: Audit) -> dict[str, Mask]:
-    roles = {word: mask for each in audit.others for word, mask in summary_of(each).roles.items()}
-    return roles | {"to protect": mask_of(audit.main.network, audit.stakes.to_protect)}
+    tags = {word: mask for each in audit.others for word, mask in summary_of(each).tags.items()}
+    return tags | {"to protect": mask_of(audit.main.network, audit.stakes.to_protect)}
 
 
 def _role(result: InterventionResult, node: int) -> list[str]:

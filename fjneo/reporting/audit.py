@@ -161,7 +161,9 @@ class _Auditor:
         if asked is None:
             searches = [each.settings for each in self.others.values() if "effort" in each.settings]
             likewise = {name: each[name] for each in searches for name in ("seed", "effort")}
-            if labelling_of(self.network).estimated.any():  # the page shows draws, not this guess
+            if labelling_of(
+                self.network
+            ).estimated.any():  # the page shows draws, not this estimate
                 likewise.setdefault("effort", "low")
             progress = self.overall.part(0.1 if "effort" in likewise else 0.3)
             asked = flip(self.network, progress=progress, **likewise | self.search)
@@ -293,7 +295,7 @@ class _Auditor:
 
     def _defence(self, attack: InterventionResult) -> HardenResult | None:
         defence, count = self._given_defence(), self.keywords.get("protect")
-        if count and not is_unsure(attack):  # a defence of one guess would be false comfort
+        if count and not is_unsure(attack):  # a defence of a single estimate would be false comfort
             vote = attack.model, attack.threshold, attack.quantile, attack.direction
             status_quo = find_status_quo(self.network, *vote)
             seed, effort = self.search.get("seed", 0), self.search.get("effort", "normal")

@@ -61,7 +61,7 @@ def declared(axes: Axes, chart: Chart) -> None:
         axes.set_yticks(range(len(names)), names, parse_math=False)
         axes.set(xlabel=chart.x_label, ylim=(len(names) - 0.5, -0.5))
         return
-    for label, place in chart.marks.items():
+    for label, place in chart.reference_lines.items():
         axes.axvline(place, color="black", linestyle=":", label=label)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, ylim=(0, None))
     axes.locator_params("x", integer=whole, min_n_ticks=1)

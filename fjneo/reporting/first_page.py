@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fjneo.analyses.shared.attackers import ATTACKERS, Attacker
 from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.analyses.shared.wording import counted, is_guess, percent, side, standing
+from fjneo.analyses.shared.wording import counted, percent, rests_on_estimate, side, standing
 from fjneo.keywords import path_list
 from fjneo.network.input_record import InputRecord
 from fjneo.notes import record_of
@@ -108,7 +108,7 @@ def _graph_name(result: Result) -> str:
 
 def _caption(audit: Audit, community: Community) -> str:
     votes, weak = standing(audit.main), "accounts that the attack takes"
-    if is_guess(audit.main):
+    if rests_on_estimate(audit.main):
         votes = "The bars show the likeliest side of each voter."
     elif audit.draws:
         votes = "The bars show the votes with the opinions as they stand."

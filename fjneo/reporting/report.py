@@ -15,7 +15,7 @@ from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.prices import Price
 from fjneo.analyses.shared.result import Result, preface_of
-from fjneo.analyses.shared.wording import CAVEAT, is_guess
+from fjneo.analyses.shared.wording import CAVEAT, rests_on_estimate
 from fjneo.arrays import Ints
 from fjneo.io.output.export import check_writable, replacing
 from fjneo.keywords import AuditKeywords, Flagged, PathLike, checks_keywords
@@ -109,7 +109,7 @@ class Report:
         found = self._audit.attackers[kind]
         if isinstance(found, FlipResult):
             return dict(price_of(found))
-        if is_guess(found):
+        if rests_on_estimate(found):
             return {"lead": found.lead}
         # Opinions that tell only sides keep the price of their numbers as given, beside the range.
         asked = self.result

@@ -7,7 +7,7 @@ from fjneo.analyses.harden.attacker import cost_of
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.searching import unless_interrupted
-from fjneo.analyses.shared.wording import is_guess, leader_of
+from fjneo.analyses.shared.wording import leader_of, rests_on_estimate
 from fjneo.network.keys import Key
 from fjneo.problem.effort import FOR_A_DRAW, Workload
 from fjneo.problem.settings import Settings
@@ -90,6 +90,6 @@ def _at_resistance(
 def _headline(main: FlipResult) -> Range | None:
     if main.cost is None:
         return None
-    # A bound on one guess at the opinions says nothing of the community.
-    least = 0 if is_guess(main) else main.lower_bound or 0
+    # A bound on a single estimate of the opinions says nothing of the community.
+    least = 0 if rests_on_estimate(main) else main.lower_bound or 0
     return Range(estimate=main.cost, low=least, high=main.cost, level=None)

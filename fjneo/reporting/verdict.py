@@ -11,11 +11,11 @@ from fjneo.analyses.shared.result import Result, headline_of
 from fjneo.analyses.shared.wording import (
     counted,
     counts_accounts,
-    is_guess,
     level_in_words,
     number,
     price,
     price_between,
+    rests_on_estimate,
     side,
 )
 from fjneo.network.lookups import own_resistances
@@ -59,7 +59,11 @@ def verdict_of(audit: Audit) -> str:
     main, attacker = audit.main, ATTACKERS[audit.intervention]
     if audit.draws:
         return f"{who_leads(audit.draws)} {_size_over_draws(audit, audit.draws)}"
-    if not isinstance(main, FlipResult) or is_guess(main) or main.status == "already_flipped":
+    if (
+        not isinstance(main, FlipResult)
+        or rests_on_estimate(main)
+        or main.status == "already_flipped"
+    ):
         return headline_of(main)
     leader = audit.stakes.leader
     start = f"{_side_at_start(main, leader)} leads." if leader else "The two sides are level."
@@ -115,8 +119,8 @@ def claim_of(audit: Audit) -> list[str]:
     if draws and draws.lead:
         drawn = on_strength(draws, tells_only_sides(draws))
         return [f"It may take {_range_of(draws)}.", *drawn, level_in_words(draws, draws.lead)]
-    if is_guess(main):
-        return ["That is one guess: the real community may be far easier to tip."]
+    if rests_on_estimate(main):
+        return ["That rests on a single estimate: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":
         return []
     if main.status == "impossible":
@@ -176,7 +180,9 @@ def _needs(found: FlipResult | RobustnessResult, least: float) -> str:
     if found.cost is not None:
         return f"needs {price(found, found.cost)}"
     return (
-        "cannot tip it" if found.status == "impossible" and not is_guess(found) else "found no way"
+        "cannot tip it"
+        if found.status == "impossible" and not rests_on_estimate(found)
+        else "found no way"
     )
 
 

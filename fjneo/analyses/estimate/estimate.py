@@ -17,7 +17,7 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
-from fjneo.io.ingest.label_columns import MARKS, label_column_names
+from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import PathLike, checks_keywords
@@ -317,7 +317,12 @@ def estimate(
 
 
 def _further_columns(network: Network) -> str:
-    ours = {*MARKS, *label_column_names(ESTIMATE_PREFIX + "opinion").values(), "name", "profile"}
+    ours = {
+        *LABEL_COLUMNS,
+        *label_column_names(ESTIMATE_PREFIX + "opinion").values(),
+        "name",
+        "profile",
+    }
     names = [shown(name) for name in network.origin.properties.columns if name not in ours]
     return f" The other columns are: {', '.join(names)}." if names else ""
 

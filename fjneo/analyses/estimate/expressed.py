@@ -15,7 +15,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import WELL_RESISTED
 from fjneo.dynamics.closed_groups import closed_groups
 from fjneo.dynamics.elimination import shares_by_elimination
-from fjneo.dynamics.equilibrium import adjoint, estimate, settle
+from fjneo.dynamics.equilibrium import adjoint, settle, solve_uncertified
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.notes import Note
@@ -31,7 +31,7 @@ class Fit(NamedTuple):
 
 
 def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed: Mask) -> Fit:
-    """Fit the `observed` nodes by least squares, within [0, 1]. For others `settled` is a guess."""
+    """Fit the `observed` nodes by least squares, within [0, 1]. The others' values are a start."""
     alpha = graph.effective(resistances)
     if closed_groups(graph, alpha):
         raise InputError(
@@ -45,7 +45,7 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
 
     def loss(innate: Floats) -> tuple[float, Floats]:
         nonlocal x
-        x = estimate(graph, innate, alpha, x)
+        x = solve_uncertified(graph, innate, alpha, x)
         misfit = (x - settled) * observed
         return float((misfit**2).sum()) / 2, alpha * adjoint(graph, alpha, misfit, 1e-9)
 

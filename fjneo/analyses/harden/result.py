@@ -17,7 +17,13 @@ from fjneo.analyses.shared.prices import (
 )
 from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, counts_accounts, is_guess, labels, number
+from fjneo.analyses.shared.wording import (
+    counted,
+    counts_accounts,
+    labels,
+    number,
+    rests_on_estimate,
+)
 from fjneo.arrays import Mask
 from fjneo.network.keys import IdList, Key, positions, storable
 from fjneo.problem.costs import SLACK
@@ -114,7 +120,7 @@ class HardenResult(PricesAFlip):
 
     def _caution(self) -> str:
         return (
-            "this defends one guess at the community, which may be far off: "
+            "this defends a single estimate of the community, which may be far off: "
             "`fjneo robustness` gives a range, and the accounts that matter across it"
         )
 
@@ -144,7 +150,9 @@ class HardenResult(PricesAFlip):
             "accounts protected",
             f"{unit} to tip it",
             lines=price_lines(self, [(point["protected"], point) for point in self.curve]),
-            marks={"cannot be flipped": safe[0]} if safe and not is_guess(self) else {},
+            reference_lines={"cannot be flipped": safe[0]}
+            if safe and not rests_on_estimate(self)
+            else {},
         )
         curve = [
             {"protected": p["protected"], f"{unit} to tip it": price_range(self, p)}
@@ -161,7 +169,7 @@ class HardenResult(PricesAFlip):
             remark="A protected account can never be made a stooge. "
             "The attacker is assumed to know who is protected, and to adapt.",
             charts=[chart],
-            roles={"to protect": self.is_protected},
+            tags={"to protect": self.is_protected},
         )
 
     def _price(self, point: Price) -> str:

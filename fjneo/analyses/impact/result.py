@@ -164,7 +164,7 @@ class ImpactResult(Result):
             report_table=rows[:20],
             first_page=[*effect, *takedown],
             columns={"Without the flagged": self.without_flagged},
-            roles={"flagged": self.is_flagged, "swayed by the flagged": self.swayed},
+            tags={"flagged": self.is_flagged, "swayed by the flagged": self.swayed},
         )
 
     def _cannot_tell(self) -> bool:

@@ -15,13 +15,13 @@ from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import (
     counted,
     counts_accounts,
-    is_guess,
     labels,
     level_in_words,
     number,
     percent,
     price,
     price_between,
+    rests_on_estimate,
     side,
 )
 from fjneo.arrays import Floats, Mask
@@ -149,7 +149,10 @@ class RobustnessResult(PricesAFlip):
 
     def _caution(self) -> str:
         if self.lead is None:
-            return "what follows is one guess, and `fjneo robustness` could draw no range for it"
+            return (
+                "what follows rests on a single estimate, "
+                "and `fjneo robustness` could draw no range for it"
+            )
         return f"`fjneo robustness` drew them afresh {counted(self.samples, 'time')} for a range"
 
     def _summary(self) -> Summary:
@@ -162,7 +165,7 @@ class RobustnessResult(PricesAFlip):
             f"{unit} to unseat the leader (below 0, the low side leads)",
             "simulations",
             histogram=self.leads or (),
-            marks={"a tie": 0},
+            reference_lines={"a tie": 0},
         )
         return replace(
             summary,
@@ -190,7 +193,7 @@ class RobustnessResult(PricesAFlip):
 
     def _how_copies_differ(self) -> str:
         noise, changes = self.noise, []
-        if self.lead and is_guess(self):
+        if self.lead and rests_on_estimate(self):
             changes.append("each account with no label takes that of one which is placed like it")
         if self.lead and tells_only_sides(self):
             changes.append("everyone gets a new strength of opinion")
@@ -203,10 +206,14 @@ class RobustnessResult(PricesAFlip):
     def _summary_of_noise(self) -> Summary:
         costs = [cost for cost in self.costs if cost is not None]
         unit = "accounts" if counts_accounts(self) else "cost"
-        marks = {} if self.cost is None else {"on the data as given": self.cost}
+        reference_lines = {} if self.cost is None else {"on the data as given": self.cost}
         findings = self._findings(costs)
         chart = Chart(
-            findings[0], f"{unit} to tip it", "noisy copies", histogram=costs, marks=marks
+            findings[0],
+            f"{unit} to tip it",
+            "noisy copies",
+            histogram=costs,
+            reference_lines=reference_lines,
         )
         names = labels(self.network, [each["id"] for each in self.top])
         rows = [
@@ -257,7 +264,7 @@ def who_leads(draws: RobustnessResult) -> str:
     finding = "it is too close to call"
     if draws.leader != "unclear":
         finding = f"{side(draws, 'up' if draws.leader == 'high' else 'down')} leads"
-    if not is_guess(draws):
+    if not rests_on_estimate(draws):
         return f"Going by everyone's side, {finding}."
     labelled = counted(draws.nodes - draws.input["estimated"], "labelled account")
     return f"Going by {labelled}, {finding}."

@@ -208,7 +208,7 @@ def _study(
 def _flip_as_given(status_quo: StatusQuo, copies: Copies, progress: Progress) -> FlipResult:
     """Flip the network with no noise.
 
-    An estimate is one guess among many, and so gets no longer a search than a draw does.
+    An estimate is no likelier than a draw, and so gets no longer a search than a draw does.
     """
     if labelling_of(copies.network).estimated.any() and copies.draws.has_range:
         return copies.attack(status_quo)

@@ -153,9 +153,9 @@ class InterventionResult(ResultWithDiscord):
             "Before": self.equilibrium,
             "After": self.after,
         }
-        roles = {"stooge": self.stooge, "swayed": swayed(self)}
+        tags = {"stooge": self.stooge, "swayed": swayed(self)}
         findings += [sources_of_votes(self)] if rows else []
-        return Summary(findings, [rows], bool(rows), columns=columns, roles=roles)
+        return Summary(findings, [rows], bool(rows), columns=columns, tags=tags)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

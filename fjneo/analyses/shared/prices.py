@@ -9,7 +9,7 @@ from typing import Literal, Self, TypedDict
 import numpy as np
 
 from fjneo.analyses.shared.result import PER_NODE, Result, StoredRun
-from fjneo.analyses.shared.wording import is_guess, number
+from fjneo.analyses.shared.wording import number, rests_on_estimate
 from fjneo.arrays import Mask
 from fjneo.network.keys import storable, with_values_at
 from fjneo.problem.status_quo import StatusQuo
@@ -73,7 +73,7 @@ def make_monotone(rows: Sequence[Price]) -> None:
 
 def as_told(result: Result, row: Price) -> Price:
     """Leave out a price's proofs, where those are about an estimate and not about the community."""
-    if not is_guess(result):
+    if not rests_on_estimate(result):
         return row
     status: Status = "not_found" if row["status"] == "impossible" else row["status"]
     return Price(status=status, cost=row["cost"], lower_bound=None)
@@ -93,7 +93,7 @@ def price_lines(
     result: Result, points: Sequence[tuple[float, Price]]
 ) -> dict[str, list[tuple[float, float | None]]]:
     costs = [(x, row["cost"]) for x, row in points]
-    if is_guess(result):
-        return {"cheapest flip found, on one guess at the opinions": costs}
+    if rests_on_estimate(result):
+        return {"cheapest flip found, on a single estimate of the opinions": costs}
     bounds = [(x, row["lower_bound"]) for x, row in points]
     return {"cheapest flip found": costs, "proved minimum": bounds}

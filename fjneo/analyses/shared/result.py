@@ -201,7 +201,10 @@ class Result:
         return False
 
     def _caution(self) -> str:
-        return "what follows is one guess, and may be far off: `fjneo robustness` gives a range"
+        return (
+            "what follows rests on a single estimate, and may be far off: "
+            "`fjneo robustness` gives a range"
+        )
 
     def _headline(self) -> str:
         return next(iter(self._summary().findings), f"the median is {self.median:.4f}.")

@@ -13,7 +13,7 @@ Rows = Sequence[Mapping[str, object]]
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines, bars or a histogram, with dotted marks at some places on the horizontal axis."""
+    """Lines, bars or a histogram, with dotted lines at some places on the horizontal axis."""
 
     conclusion: str
     """What it shows, as a sentence."""
@@ -22,7 +22,7 @@ class Chart:
     lines: Mapping[str, Sequence[tuple[float, float | None]]] = field(default_factory=dict)
     histogram: Sequence[float] = ()
     bars: Mapping[str, float] = field(default_factory=dict)
-    marks: Mapping[str, float] = field(default_factory=dict)
+    reference_lines: Mapping[str, float] = field(default_factory=dict)
     x_names: Sequence[str] = ()
     """What to write at 0, 1, 2 and so on, in place of those numbers."""
 
@@ -48,7 +48,7 @@ class Summary:
     report_table: Rows = ()
     columns: Mapping[str, Floats] = field(default_factory=dict)
     """For the report's table of accounts, by heading."""
-    roles: Mapping[str, Mask] = field(default_factory=dict)
+    tags: Mapping[str, Mask] = field(default_factory=dict)
     """The accounts which that table marks with each word."""
 
 

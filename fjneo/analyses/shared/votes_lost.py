@@ -3,7 +3,7 @@
 import numpy as np
 
 from fjneo.arrays import Floats, Ints, Mask
-from fjneo.dynamics.equilibrium import estimate, settle
+from fjneo.dynamics.equilibrium import settle, solve_uncertified
 from fjneo.dynamics.graph import Graph
 from fjneo.problem.majority import voting as is_above
 from fjneo.problem.normal_form import Plan
@@ -34,7 +34,7 @@ def votes_lost(
         if careful:
             without = settle(graph, innate, alpha, x).opinions
         else:
-            without = estimate(graph, innate, graph.effective(alpha), x)
+            without = solve_uncertified(graph, innate, graph.effective(alpha), x)
         lost[node] = votes - np.count_nonzero(vote.voting(without))
     return lost
 

@@ -83,7 +83,7 @@ def tally(result: Result) -> str:
     )
 
 
-def is_guess(result: Result) -> bool:
+def rests_on_estimate(result: Result) -> bool:
     """Tell whether some opinions are estimated.
 
     Then a proof about the numbers is none about the community, and no sentence may offer it.
@@ -93,14 +93,18 @@ def is_guess(result: Result) -> bool:
 
 def is_unsure(result: Result) -> bool:
     """Tell whether the opinions leave something open: they are estimated, or tell only sides."""
-    return is_guess(result) or tells_only_sides(result)
+    return rests_on_estimate(result) or tells_only_sides(result)
 
 
 def caution_beside_a_range(result: Result) -> str:
     """Warn of costs that come from one set of opinions, where those are estimated or only sides."""
     if not is_unsure(result) or draws_opinions(result) or not attacker_in(result.settings):
         return ""
-    basis = "one guess at the opinions" if is_guess(result) else "opinions that tell only sides"
+    basis = (
+        "a single estimate of the opinions"
+        if rests_on_estimate(result)
+        else "opinions that tell only sides"
+    )
     return (
         f"These costs rest on {basis}, and may be several times too high. "
         "Compare them only with each other."
@@ -109,7 +113,7 @@ def caution_beside_a_range(result: Result) -> str:
 
 def level_in_words(result: Result, span: Range) -> str:
     """Say how often such a range holds the answer, and what would narrow it."""
-    if span["level"] is None and is_guess(result) and not result.input["sampled"]:
+    if span["level"] is None and rests_on_estimate(result) and not result.input["sampled"]:
         return (
             "The labels are not a random sample, so nobody can say how often such a range holds "
             "the answer. `fjneo estimate --sample 100` draws one."
@@ -118,7 +122,7 @@ def level_in_words(result: Result, span: Range) -> str:
         return "How often such a range holds the answer has not been measured."
     rate = Fraction(span["level"]).limit_denominator(10)
     times = f"{counted(rate.numerator, 'time')} in {rate.denominator}"
-    remedy = "More labels" if is_guess(result) else "Opinions that say how firm they are"
+    remedy = "More labels" if rests_on_estimate(result) else "Opinions that say how firm they are"
     return (
         f"If the model is right, such a range holds the answer about {times}. "
         f"{remedy} would narrow it."

@@ -11,11 +11,11 @@ from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import (
     caution_beside_a_range,
     counted,
-    is_guess,
     is_unsure,
     labels,
     percent,
     price,
+    rests_on_estimate,
     side,
 )
 from fjneo.network.keys import Key
@@ -66,14 +66,14 @@ class TrendResult(Result):
 
     def _caution(self) -> str:
         return (
-            "each period's figure is one guess, and may be far off: "
+            "each period's figure rests on a single estimate, and may be far off: "
             "`fjneo robustness` gives a range, with --since and --until for one period"
         )
 
     def _summary(self) -> Summary:
         rows, periods = self._rows(), self._comparable()
         lines = {"cheapest flip found": _line(periods, "cost")}
-        if not is_guess(self):
+        if not rests_on_estimate(self):
             lines["fewer are not enough"] = _line(periods, "lower_bound")
         change = [self._change(), *self._turns()]
         names = [each["period"] for each in periods]

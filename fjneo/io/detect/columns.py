@@ -56,8 +56,8 @@ class Ends(NamedTuple):
 
 def has_end_headings(cells: Sequence[str], source: str | None, target: str | None) -> bool:
     names = [folded(cell) for cell in cells]
-    names_a_role = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
-    if names_a_role and len(names) == 2 and not (source or target):
+    names_an_end = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
+    if names_an_end and len(names) == 2 and not (source or target):
         return True
     return all(
         _is_among(given, names) if given else any(n in usual or like.fullmatch(n) for n in names)
@@ -83,7 +83,9 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
     source, target = find(source_name, SOURCE_NAMES, _START), find(target_name, TARGET_NAMES, _END)
     for keyword, name, place in (("source", source_name, source), ("target", target_name, target)):
         if name and place is None:
-            raise InputError(f"There is no column {shown(name)}. Check `{keyword}=`. {edges.known}")
+            raise InputError(
+                f"There is no column {shown(name)}. Check `{keyword}=`. {edges.columns_hint}"
+            )
     named = bool(source_name or target_name)
     pair = list(range(edges.starts_with_row_names, len(edges.names)))
     if len(pair) == 3 and edges.find("weight") == pair[2]:
@@ -95,7 +97,7 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
     if source is None or target is None or source == target:
         raise InputError(
             f"Cannot tell which columns of {edges.title} are an edge's two ends. "
-            f"Name them with `source=` and `target=`, or give `separator=`. {edges.known}"
+            f"Name them with `source=` and `target=`, or give `separator=`. {edges.columns_hint}"
         )
     headings = folded(edges.names[source] + edges.names[target])
     return Ends(source, target, by_position, bool(re.search(f"{_LISTENER}|{_HEARD}", headings)))
@@ -109,6 +111,6 @@ def key_column(nodes: Table, key: str) -> int:
         place = next((choice for choice in choices if choice is not None), None)
     if place is None:
         raise InputError(
-            f"There is no column {shown(key)}. Name the key with `key=`. {nodes.known}"
+            f"There is no column {shown(key)}. Name the key with `key=`. {nodes.columns_hint}"
         )
     return place

@@ -12,7 +12,7 @@ MOST_NESTING = 64
 _MOST_INFLATION, _ALWAYS_INFLATED = 200, 64 * 2**20
 _MOST_UNLISTED_NODES = 2_000_000
 _QUOTED_CELL = re.compile(r'(?<![^,;|\t\r\n])("[^"]*+(?:""[^"]*+)*+")(?![^,;|\t\r\n])')
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -59,7 +59,7 @@ def too_deep(path: Path) -> InputError:
 
 
 def sniff_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:2000]

@@ -42,13 +42,13 @@ def is_adjacency_list(text: str, separator: str | None, ragged_edges: bool) -> b
         return False
     further = [cell for cells in rows for cell in cells[2:]]
     ids = heads | {cells[1] for cells in rows if len(cells) > 1}
-    known = sum(cell in ids for cell in further) / len(further)
+    share_of_ids = sum(cell in ids for cell in further) / len(further)
     if len(widths) == 1:
-        return widths != {3} and known == 1 if is_number(further[0]) else known == 1
+        return widths != {3} and share_of_ids == 1 if is_number(further[0]) else share_of_ids == 1
     if widths == {2, 3} or {len(cells) for cells in rows[1:]} == {3}:
-        return known == 1 and not ragged_edges
+        return share_of_ids == 1 and not ragged_edges
     whole = all(cell.isdecimal() for cells in rows for cell in cells)
-    return known >= 0.5 or (whole and len(widths) > 2)
+    return share_of_ids >= 0.5 or (whole and len(widths) > 2)
 
 
 def _rows(text: str, separator: str | None) -> Iterator[Row]:

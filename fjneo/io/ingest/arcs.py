@@ -13,7 +13,7 @@ from fjneo.io.ingest.raw import Edges, RawGraph
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import (
     as_numbers,
-    role_values,
+    checked_values,
 )
 from fjneo.network.keys import Keys, key_order
 from fjneo.network.timeline import NO_TIME, Links, matrix_of, merged_links, summed
@@ -105,10 +105,10 @@ def _weights(raw: RawGraph, reading: ReadOptions) -> list[Floats | None]:
     if reading.drops_weights:
         return [None] * len(raw.edges)
     optional = replace(reading, weight=None)
-    weights = [role_values("weight", e.weight, e.sources.size, optional, "") for e in raw.edges]
+    weights = [checked_values("weight", e.weight, e.sources.size, optional, "") for e in raw.edges]
     total = sum(edges.sources.size for edges in raw.edges)
     if all(weight is None for weight in weights):
-        role_values("weight", None, total, reading, "")  # an error if one was asked for by name
+        checked_values("weight", None, total, reading, "")  # an error if one was asked for by name
         return weights
     pairs = zip(raw.edges, weights, strict=True)
     lacking = sum(e.sources.size for e, weight in pairs if weight is None and e.factor is None)

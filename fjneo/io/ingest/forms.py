@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from fjneo.errors import InputError
 from fjneo.io.detect.columns import KEY_NAMES
-from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_flags, as_words, count_missing
@@ -27,7 +27,7 @@ MENTIONS_A_FORM = re.compile("sampled|known", re.IGNORECASE)
 def is_saved_result(table: Table) -> bool:
     """Tell whether an analysis saved this table.
 
-    A saved estimate has the marks of a form, but opinions for both known and other accounts.
+    A saved estimate has the columns of a form, but opinions for both known and other accounts.
     """
     if table.find(*_OF_RESULTS) is not None:
         return True
@@ -73,9 +73,9 @@ def require_labels_in_their_column(table: Table, decimal: str | None, reading: R
     written = written_columns(table)
     if table.find(reading.column("opinion"), "opinion") in written:
         return
-    roles = {table.find(reading.column(role)) for role in NODE_ROLES}
+    quantities = {table.find(reading.column(quantity)) for quantity in NODE_QUANTITIES}
     for place in written:
-        if place in roles or not table.names[place].strip():
+        if place in quantities or not table.names[place].strip():
             continue
         column = Column(cells.numbers(table, place, decimal), table.where)
         missing, unusable = count_missing("opinion", column, reading)

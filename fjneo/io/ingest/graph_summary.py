@@ -11,7 +11,7 @@ from fjneo.io.ingest.arcs import arcs
 from fjneo.io.ingest.prepare import column_for, describe_input
 from fjneo.io.ingest.raw import EXAMPLES, RawGraph
 from fjneo.io.ingest.selection import selected
-from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import Column, as_words, count_missing
 from fjneo.network.keys import key_order
 
@@ -30,11 +30,12 @@ def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
     count, component = csgraph.connected_components(merged.matrix, connection="weak")
     sizes = np.bincount(component)
 
-    def gaps(role: str, column: Column | None, size: int) -> tuple[int, int]:
-        return (size, 0) if column is None else count_missing(role, column, reading)
+    def gaps(quantity: str, column: Column | None, size: int) -> tuple[int, int]:
+        return (size, 0) if column is None else count_missing(quantity, column, reading)
 
     counts = {
-        role: gaps(role, column_for(role, raw, reading), raw.keys.size) for role in NODE_ROLES
+        quantity: gaps(quantity, column_for(quantity, raw, reading), raw.keys.size)
+        for quantity in NODE_QUANTITIES
     }
     by_type = [gaps("weight", edges.weight, edges.sources.size) for edges in raw.edges]
     counts["weight"] = (sum(pair[0] for pair in by_type), sum(pair[1] for pair in by_type))
@@ -50,8 +51,8 @@ def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
         "components": count,
         "largest_component": int(sizes.max()),
         "isolated_nodes": int(np.count_nonzero(sizes == 1)),
-        "missing": {role: pair[0] for role, pair in counts.items()},
-        "unusable": {role: pair[1] for role, pair in counts.items()},
+        "missing": {quantity: pair[0] for quantity, pair in counts.items()},
+        "unusable": {quantity: pair[1] for quantity, pair in counts.items()},
         "memory_bytes": memory_needed(raw.keys.size, merged.matrix.nnz),
         "input": describe_input(raw, reading, merged, np.ones(raw.keys.size, dtype=bool)),
         "most_heard": [

@@ -32,7 +32,7 @@ _DATES = [(19_000_101, 21_001_231), *((3e8 * 1000**n, 4.2e9 * 1000**n) for n in 
 
 
 def check_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
-    opinions = raw.roles.get("opinion")
+    opinions = raw.quantities.get("opinion")
     # Estimating sides takes no account of direction.
     if not reading.partial or missing_rows("opinion", opinions, 1, reading).mean() < 0.5:
         _check_direction(raw, reading, matrix)
@@ -71,7 +71,7 @@ def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
 
     `defaults` of the `nodes` took the default opinion.
     """
-    column, many = raw.roles.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
+    column, many = raw.quantities.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
     if many:
         note(
             "many_default_opinions",
@@ -216,9 +216,9 @@ def _warn_of_unused_weight(spare: Mapping[str, RawValues]) -> None:
 
 def _varying_numbers(values: RawValues) -> Floats | None:
     numbers = as_numbers(values[:_SAMPLE])
-    known = numbers[~np.isnan(numbers)]
-    varies = known.size and (known.min() < known.max() or len(values) > _SAMPLE)
-    return known if varies and 2 * known.size > numbers.size else None
+    present = numbers[~np.isnan(numbers)]
+    varies = present.size and (present.min() < present.max() or len(values) > _SAMPLE)
+    return present if varies and 2 * present.size > numbers.size else None
 
 
 def _look_like_dates(numbers: Floats) -> bool:

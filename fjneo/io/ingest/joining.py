@@ -95,9 +95,9 @@ def _check_tables(
         writes = np.zeros(raw.keys.size, dtype=bool)
         for each in raw.edges:
             writes[each.sources] = True
-        vouched = [each.idle for each in files] + ([] if listed is None else [listed])
-        if len(known := concatenated(vouched)):
-            writes |= positions(raw.keys, known) >= 0
+        without_links = [each.idle for each in files] + ([] if listed is None else [listed])
+        if len(named := concatenated(without_links)):
+            writes |= positions(raw.keys, named) >= 0
         check_overlap(raw, writes)
 
 
@@ -176,7 +176,9 @@ def _weight(edges: Table, options: FileOptions, reading: ReadOptions) -> Column 
 def _times(edges: Table, reading: ReadOptions) -> Ints | None:
     place = edges.find(reading.column("time")) if reading.uses_time else None
     if place is None and reading.is_named("time") and len(edges):
-        raise InputError(f"There is no column {shown(reading.time)}. Check `time=`. {edges.known}")
+        raise InputError(
+            f"There is no column {shown(reading.time)}. Check `time=`. {edges.columns_hint}"
+        )
     return None if place is None else as_times(Column(edges.columns[place], edges.where))
 
 

@@ -17,15 +17,16 @@ from fjneo.network.notes import note
 from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
 from fjneo.network.staleness import SIGNATURE
 
-MARKS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
+LABEL_COLUMNS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
 
 
 def label_column_names(opinion: str) -> dict[str, str]:
-    """Name the columns that describe a column of opinions, such as `fj_estimate_known` for
-    `fj_estimate_opinion`.
+    """Name the columns that describe a column of opinions.
+
+    For `fj_estimate_opinion`, one of them is `fj_estimate_known`.
     """
     prefix = opinion[: -len("opinion")] if opinion.lower().endswith("opinion") else ""
-    return {mark: prefix + mark for mark in MARKS}
+    return {column: prefix + column for column in LABEL_COLUMNS}
 
 
 def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
@@ -33,13 +34,12 @@ def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions
     names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
     wanted = label_column_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
-        wanted = {
-            mark: mark for mark in ("sampled", "sample_ticket")
-        }  # the others speak of the column "opinion"
+        # The others describe the column "opinion", and not the one that is read.
+        wanted = {column: column for column in ("sampled", "sample_ticket")}
     return {
-        mark: names[folded(name)]
-        for mark, name in wanted.items()
-        if folded(name) in names and mark not in reading.ignore
+        column: names[folded(name)]
+        for column, name in wanted.items()
+        if folded(name) in names and column not in reading.ignore
     }
 
 
@@ -48,7 +48,7 @@ def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
     if reading.allows_gaps or "estimated_on" not in find_label_columns(raw.properties, reading):
         return
     size = raw.keys.size
-    if lacking := missing_rows("opinion", raw.roles.get("opinion"), size, reading).sum():
+    if lacking := missing_rows("opinion", raw.quantities.get("opinion"), size, reading).sum():
         raise InputError(
             f"The estimate was made on another graph, and lacks {lacking:,} of these {size:,} "
             "accounts. Run `fjneo estimate` again, with your labels as `nodes=`. "
@@ -60,8 +60,8 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
     size, names = raw.keys.size, find_label_columns(raw.properties, reading)
     if not names:
         return Labelling.blank(size)
-    has_opinion = ~missing_rows("opinion", raw.roles.get("opinion"), size, reading)
-    known, sampled = (_flags(raw, names, mark) for mark in ("known", "sampled"))
+    has_opinion = ~missing_rows("opinion", raw.quantities.get("opinion"), size, reading)
+    known, sampled = (_flags(raw, names, column) for column in ("known", "sampled"))
     # The list of accounts to label says false in every row, and still does once it is filled in.
     is_form = not (known == 1).any() and (reading.partial or not has_opinion.all())
     estimated: Mask = (known == 0) & has_opinion & (not is_form)
@@ -101,18 +101,18 @@ def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelli
     return replace(labelling, sampled=sampled, sample=sample)
 
 
-def _flags(raw: RawGraph, names: Mapping[str, str], mark: str) -> Floats:
+def _flags(raw: RawGraph, names: Mapping[str, str], column: str) -> Floats:
     """Read a column of flags as 1, 0, or NaN for a blank."""
-    if mark in names:
-        flags, odd = as_flags(raw.properties[names[mark]])
+    if column in names:
+        flags, odd = as_flags(raw.properties[names[column]])
         if not odd.any():
             return flags
         note(
             "unreadable_mark",
             "{column} is neither true nor false for the node {node}, so it was not taken to tell "
             'which opinions are {mark}. If it does, correct it. If not, give `ignore="{mark}"`.',
-            column=shown(names[mark]),
+            column=shown(names[column]),
             node=shown(raw.keys[np.argmax(odd)]),
-            mark=mark,
+            mark=column,
         )
     return np.full(raw.keys.size, np.nan)

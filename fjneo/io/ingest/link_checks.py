@@ -33,7 +33,8 @@ def check_end(table: Table, heading: str, end: Arrow, listed: Arrow | None) -> N
         if {value.lower() for value in values} <= {"true", "false"}:
             raise InputError(
                 f"The {shown(heading)} of {table.title} holds true and false, and no accounts. "
-                f"Name the columns of the accounts with `source=` and `target=`. {table.known}"
+                "Name the columns of the accounts with `source=` and `target=`. "
+                f"{table.columns_hint}"
             )
         if len(values) <= _HANDFUL and len(end) >= _MANY_ROWS and len(table.all_names) > 3:
             note(

@@ -13,7 +13,7 @@ from fjneo.io.ingest.damaged_ids import with_recovered_ids
 from fjneo.io.ingest.label_columns import find_label_columns
 from fjneo.io.ingest.node_tables import Listing
 from fjneo.io.ingest.raw import RawGraph
-from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times
@@ -93,26 +93,28 @@ def laid_over(
         place = table.where(int(rows[node])) if rows[node] >= 0 else f"not in {table.title}"
         return f"Node {shown(raw.keys[node])} ({place})"
 
-    places = {role: table.find(reading.column(role)) for role in NODE_ROLES}
+    places = {quantity: table.find(reading.column(quantity)) for quantity in NODE_QUANTITIES}
     if places["opinion"] is None and node_tables.is_our_own(table):
         places["opinion"] = table.find("opinion")
     renamed = {listing.key_place, node_tables.time_column(table, reading)}
-    roles, labelled = dict(raw.roles), np.zeros(rows.size, dtype=bool)
-    for role, place in places.items():
-        if place is not None and role not in reading.ignore:
+    quantities, labelled = dict(raw.quantities), np.zeros(rows.size, dtype=bool)
+    for quantity, place in places.items():
+        if place is not None and quantity not in reading.ignore:
             values = cells.numbers(table, place, options.decimal).take(aligned)
-            roles[role] = column = Column(values, where, table.heading(place))
-            if role == "opinion" and _is_rescaled_already(table, place):
-                roles[role] = column = replace(column, is_final=True)
-            if role == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
+            quantities[quantity] = column = Column(values, where, table.heading(place))
+            if quantity == "opinion" and _is_rescaled_already(table, place):
+                quantities[quantity] = column = replace(column, is_final=True)
+            if quantity == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
                 means = scores.means(rows.size)
-                roles[role] = column = replace(column, values=means, is_final=True)
+                quantities[quantity] = column = replace(column, values=means, is_final=True)
                 raw = replace(raw, scores=scores)
-            given = ~missing_rows(role, column, rows.size, reading)
-            if role in raw.roles and not whole_columns:
-                roles[role] = _coalesced(role, column, given, raw.roles[role], reading)
-            labelled |= given & (role == "opinion")
-            is_usual = place == table.find(role)
+            given = ~missing_rows(quantity, column, rows.size, reading)
+            if quantity in raw.quantities and not whole_columns:
+                quantities[quantity] = _coalesced(
+                    quantity, column, given, raw.quantities[quantity], reading
+                )
+            labelled |= given & (quantity == "opinion")
+            is_usual = place == table.find(quantity)
             renamed |= {place} if is_usual else set()
     # A label outranks the scores of posts, even where it happens to equal their mean.
     has_times = node_tables.time_column(table, reading) is not None
@@ -134,9 +136,9 @@ def laid_over(
     }
     return replace(
         raw,
-        roles=roles,
+        quantities=quantities,
         provenance=replace(raw.provenance, spare_node_values=spare),
-        known=f"{raw.known} {table.known}".strip(),
+        columns_hint=f"{raw.columns_hint} {table.columns_hint}".strip(),
         properties={**raw.properties, **added},
     )
 
@@ -168,7 +170,9 @@ def _scores(
     return scores.take((scores.nodes >= 0) & ~np.isnan(scores.values))
 
 
-def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: ReadOptions) -> Column:
+def _coalesced(
+    quantity: str, over: Column, given: Mask, under: Column, reading: ReadOptions
+) -> Column:
     if is_final := over.is_final or under.is_final:
         over, under = on_final_scale(over, reading), on_final_scale(under, reading)
     gaps = np.abs(as_numbers(over.values) - as_numbers(under.values))
@@ -178,7 +182,7 @@ def _coalesced(role: str, over: Column, given: Mask, under: Column, reading: Rea
             "For {count:,} of the nodes, the {role} is given twice and differs, so the later "
             "table counts. {first} is the first.",
             count=differing.size,
-            role=role,
+            role=quantity,
             first=over.where(int(differing[0])),
         )
     values = _either(given, over.values, under.values)
@@ -198,7 +202,7 @@ def _with_labels_known(
     )
     if under is None:
         return added
-    marks = pa.array(labelled, mask=~labelled)
+    flags = pa.array(labelled, mask=~labelled)
     if over is not None and (as_flags(added[over])[0] == 1).any():
-        marks = added[over]
-    return {name: column for name, column in added.items() if name != over} | {under: marks}
+        flags = added[over]
+    return {name: column for name, column in added.items() if name != over} | {under: flags}

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow
 from fjneo.errors import InputError
 from fjneo.io.detect.columns import end_columns, key_column
-from fjneo.io.read_options import NODE_ROLES, FileOptions, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
@@ -86,8 +86,8 @@ def with_ids_by_row(table: Table, ids: Callable[[], Arrow], reading: ReadOptions
         if is_id_list or (np.isnan(values).any() and not reading.opinion_map):
             return table
         table = replace(table, names=[reading.column("opinion")], has_header=None)
-    roles = {table.find(reading.column(role)) for role in NODE_ROLES}
-    if not roles >= set(range(len(table.names))):
+    quantities = {table.find(reading.column(quantity)) for quantity in NODE_QUANTITIES}
+    if not quantities >= set(range(len(table.names))):
         return table
     count = len(table)
     fitting = [

@@ -39,7 +39,9 @@ def read_posts(
 ) -> PostFile:
     for name in options.named_columns:
         if table.find(name) is None:
-            raise InputError(f"There is no column {shown(name)}. Check its name. {table.known}")
+            raise InputError(
+                f"There is no column {shown(name)}. Check its name. {table.columns_hint}"
+            )
     table = _with_referenced_accounts(with_paths(table, layout.columns), layout)
     return PostFile(table, layout, _posts_in(table, layout, options, reading))
 
@@ -121,7 +123,9 @@ def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
     A time that cannot be read costs its post only its place in a window or a period.
     """
     if reading.is_named("time") and table.find(reading.column("time")) is None:
-        raise InputError(f"There is no column {shown(reading.time)}. Check `time=`. {table.known}")
+        raise InputError(
+            f"There is no column {shown(reading.time)}. Check `time=`. {table.columns_hint}"
+        )
     place = table.find(*filter(None, [reading.time]), *usual.split())
     if place is None:
         return np.full(len(table), NO_TIME)

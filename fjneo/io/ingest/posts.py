@@ -86,7 +86,7 @@ def graph_of_posts(
         {},
         edges,
         provenance,
-        table.known,
+        table.columns_hint,
         {"name": names} if names.null_count < len(names) else {},
         posted=np.isin(nodes, author),
         owners=accounts.owners,
@@ -105,7 +105,7 @@ def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
 
     column = Column(scores.means(keys.size), where, name, is_final=True)
     provenance = replace(raw.provenance, scored_posts=scores.nodes.size)
-    return replace(raw, roles={"opinion": column}, scores=scores, provenance=provenance)
+    return replace(raw, quantities={"opinion": column}, scores=scores, provenance=provenance)
 
 
 def _chosen_acts(options: FileOptions) -> dict[Act, float | None]:
@@ -140,10 +140,10 @@ def _accounts_in(posts: Posts) -> Accounts:
     pairs = np.unique(np.stack([answered[paired], mentioned[paired]]), axis=1)
     for own, side in zip((answered, mentioned), pairs, strict=True):  # only pairs that all agree on
         paired = paired[np.bincount(side)[own[paired]] == 1] if paired.size else paired
-    guesses = References(
+    inferred = References(
         replies.rows[paired], replies.ids.take(paired), mentions.handles.take(first[paired])
     )
-    accounts = identify([posts.authors, *posts.acts.values(), guesses], posts.times)
+    accounts = identify([posts.authors, *posts.acts.values(), inferred], posts.times)
     return accounts._replace(numbers=accounts.numbers[:-1])
 
 

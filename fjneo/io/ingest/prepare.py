@@ -11,13 +11,13 @@ from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, 
 from fjneo.io.ingest.label_columns import read_labelling, require_everyone_estimated
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.selection import selected, warn_of_silent_voters
-from fjneo.io.read_options import NODE_ROLES, ReadOptions
+from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import (
     Column,
+    checked_values,
     final_default,
     missing_rows,
     or_default,
-    role_values,
 )
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord
 from fjneo.network.keys import key_order
@@ -33,12 +33,13 @@ from fjneo.network.timeline import Timeline, renumbering, spelt
 def node_values(raw: RawGraph, reading: ReadOptions) -> dict[str, Floats | None]:
     size = raw.keys.size
     return {
-        r: role_values(r, column_for(r, raw, reading), size, reading, raw.known) for r in NODE_ROLES
+        r: checked_values(r, column_for(r, raw, reading), size, reading, raw.columns_hint)
+        for r in NODE_QUANTITIES
     }
 
 
-def column_for(role: str, raw: RawGraph, reading: ReadOptions) -> Column | None:
-    return None if role in reading.ignore else raw.roles.get(role)
+def column_for(quantity: str, raw: RawGraph, reading: ReadOptions) -> Column | None:
+    return None if quantity in reading.ignore else raw.quantities.get(quantity)
 
 
 def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
@@ -52,13 +53,16 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if opinions is None:
         raise InputError(
             "No node has an opinion. Name its property or column with `opinion=`, "
-            f"give a node file with `nodes=`, or start with `fjneo estimate`. {raw.known}".strip()
+            "give a node file with `nodes=`, or start with `fjneo estimate`. "
+            f"{raw.columns_hint}".strip()
         )
     matrix, keys, keep = merged.matrix, raw.keys, np.ones(raw.keys.size, dtype=bool)
     if reading.largest_component:
         keep = largest_component(matrix, keys)
         matrix, keys, opinions = matrix[keep][:, keep], keys[keep], opinions[keep]
-        values = {role: None if array is None else array[keep] for role, array in values.items()}
+        values = {
+            quantity: None if array is None else array[keep] for quantity, array in values.items()
+        }
     record = describe_input(raw, reading, merged, keep)
     check_edges(raw, reading, merged.matrix)
     check_links(matrix)
@@ -86,7 +90,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if (labelling := read_labelling(raw, reading)).columns():
         origin = replace(origin, labelling=labelling.take(keep).take(key_order(keys)))
     if reading.allows_gaps:
-        known = ~missing_rows("opinion", raw.roles.get("opinion"), keep.size, reading)[keep]
+        known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()
         origin = replace(origin, known=known[key_order(keys)], partial=partial)
     network = Network(
@@ -121,16 +125,16 @@ def _time_record(raw: RawGraph, merged: Arcs) -> TimeRecord | None:
 
 
 def describe_input(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask) -> InputRecord:
-    def name_if_read(role: str, column: Column | None) -> str | None:
-        if column is None or missing_rows(role, column, 0, reading).all():
+    def name_if_read(quantity: str, column: Column | None) -> str | None:
+        if column is None or missing_rows(quantity, column, 0, reading).all():
             return None
-        return column.name or reading.column(role)
+        return column.name or reading.column(quantity)
 
-    columns = {role: column_for(role, raw, reading) for role in NODE_ROLES}
+    columns = {quantity: column_for(quantity, raw, reading) for quantity in NODE_QUANTITIES}
     missing = {
-        role: int(missing_rows(role, column, kept.size, reading)[kept].sum())
-        for role, column in columns.items()
-        if reading.default(role) is not None
+        quantity: int(missing_rows(quantity, column, kept.size, reading)[kept].sum())
+        for quantity, column in columns.items()
+        if reading.default(quantity) is not None
     }
     weight = None
     if not reading.drops_weights:
@@ -166,8 +170,8 @@ def describe_input(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask
         estimate=None,
         never_posted=0,
         defaults={
-            role: Filled(count=count, value=final_default(role, reading))
-            for role, count in missing.items()
+            quantity: Filled(count=count, value=final_default(quantity, reading))
+            for quantity, count in missing.items()
             if count
         },
         ignored=list(reading.ignore),

@@ -74,10 +74,10 @@ class Provenance:
 @dataclass(frozen=True)
 class RawGraph:
     keys: Keys
-    roles: Mapping[str, Column]
+    quantities: Mapping[str, Column]
     edges: list[Edges]
     provenance: Provenance
-    known: str = ""
+    columns_hint: str = ""
     """A sentence that lists the properties or columns, for error messages."""
     properties: Mapping[str, Any] = field(default_factory=dict)
     """The further columns, which `import` stores and a network keeps."""
@@ -99,7 +99,9 @@ class RawGraph:
         return replace(
             self,
             keys=self.keys[nodes],
-            roles={role: column.take(nodes) for role, column in self.roles.items()},
+            quantities={
+                quantity: column.take(nodes) for quantity, column in self.quantities.items()
+            },
             edges=[
                 replace(each, sources=numbers[each.sources], targets=numbers[each.targets])
                 for each in self.edges

@@ -23,8 +23,8 @@ def selected(raw: RawGraph, reading: ReadOptions) -> RawGraph:
     if raw.posted is None:
         return raw
     posted = raw.posted
-    if reading.voter == POSTED and "voter" not in raw.roles:
-        raw = replace(raw, roles={**raw.roles, "voter": Column(posted, str, POSTED)})
+    if reading.voter == POSTED and "voter" not in raw.quantities:
+        raw = replace(raw, quantities={**raw.quantities, "voter": Column(posted, str, POSTED)})
     # An account that never posted is only in the graph because somebody addressed it.
     is_kept = posted.copy()
     for each in raw.edges:

@@ -46,16 +46,16 @@ def windowed(raw: RawGraph, reading: ReadOptions) -> RawGraph:
 
 
 def _scored_within(raw: RawGraph, reading: ReadOptions, since: int, until: int) -> RawGraph:
-    if raw.scores is None or "opinion" not in raw.roles:
+    if raw.scores is None or "opinion" not in raw.quantities:
         return raw
-    column = on_final_scale(raw.roles["opinion"], reading)
+    column = on_final_scale(raw.quantities["opinion"], reading)
     opinions = np.asarray(column.values, dtype=np.float64)
     scores, silent = raw.scores.behind(opinions).preferring(since, until, opinions.size)
     means = scores.means(opinions.size)
     column = replace(column, values=np.where(np.isnan(means), opinions, means))
     provenance = replace(raw.provenance, unscored=int(silent.sum()))
     return replace(
-        raw, roles={**raw.roles, "opinion": column}, scores=scores, provenance=provenance
+        raw, quantities={**raw.quantities, "opinion": column}, scores=scores, provenance=provenance
     )
 
 

@@ -47,7 +47,7 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
         table, layout, posts = file.table, file.layout, file.parts[0]
         places = [place for name in layout.text.split() if (place := table.find(name)) is not None]
         if not places:
-            raise InputError(f"`show_posts=True` finds no text of posts. {table.known}")
+            raise InputError(f"`show_posts=True` finds no text of posts. {table.columns_hint}")
         by_id, by_handle = (
             positions(posts.authors.ids, keys),
             find_accounts(posts.authors.handles, keys, handles),

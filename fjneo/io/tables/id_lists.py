@@ -55,9 +55,11 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
     rows, unsplit = np.arange(len(cells)), np.zeros(len(cells), dtype=bool)
     if not len(doubtful):
         return rows, cells, unsplit
-    known = {*pc.unique(sources).to_pylist(), *(() if listed is None else listed.to_pylist())}
-    separator = _separator([c for c in doubtful.to_pylist() if c not in known], known, distinct)
-    lists = {c: _items(c, separator) for c in doubtful.to_pylist() if c not in known}
+    whole_ids = {*pc.unique(sources).to_pylist(), *(() if listed is None else listed.to_pylist())}
+    separator = _separator(
+        [c for c in doubtful.to_pylist() if c not in whole_ids], whole_ids, distinct
+    )
+    lists = {c: _items(c, separator) for c in doubtful.to_pylist() if c not in whole_ids}
     # Only where every cell has brackets is `[ann]` a list of one, and no name like `[deleted]`.
     if pc.all(pc.match_substring_regex(distinct, r"^(\[.*\])?$")).as_py():
         lists |= {c: [c[1:-1].strip()] for c, items in lists.items() if items == [c]}
@@ -68,9 +70,9 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
     return np.repeat(rows, [len(items) for items in parts]), flat, split
 
 
-def _separator(cells: list[str], known: set[str], targets: Arrow) -> str | None:
+def _separator(cells: list[str], whole_ids: set[str], targets: Arrow) -> str | None:
     """Commas and spaces are common in names, so they need evidence: parts that are ids."""
-    alone = known | set(targets.to_pylist())
+    alone = whole_ids | set(targets.to_pylist())
     for separator in ("|", ";", ",", " @", " "):
         parts = [
             part.strip()
@@ -81,7 +83,11 @@ def _separator(cells: list[str], known: set[str], targets: Arrow) -> str | None:
         fits = separator in ("|", " @") or 2 * sum(part in alone for part in parts) >= len(parts)
         if separator == " ":  # ids that are numbers, as rtweet writes them, hold no space
             fits |= all(re.fullmatch("x?[0-9]+", part) for part in parts)
-        if parts and fits and (separator == "|" or not any(separator in each for each in known)):
+        if (
+            parts
+            and fits
+            and (separator == "|" or not any(separator in each for each in whole_ids))
+        ):
             return separator
     return None
 

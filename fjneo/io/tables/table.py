@@ -47,7 +47,7 @@ class Table:
         return [*self.names, *self.unread]
 
     @property
-    def known(self) -> str:
+    def columns_hint(self) -> str:
         names = self.all_names
         names = names if len(names) <= 40 else [*names[:30], "...", *names[-10:]]
         return f"The columns of {self.title} are: {', '.join(map(shown, names))}."

@@ -43,52 +43,56 @@ class Column:
         return replace(self, values=values, where=lambda n: where(rows[n]))
 
 
-def role_values(
-    role: str, column: Column | None, size: int, reading: ReadOptions, known: str
+def checked_values(
+    quantity: str, column: Column | None, size: int, reading: ReadOptions, columns_hint: str
 ) -> Floats | None:
-    """Return the checked values of a role. None where it has neither values nor a default."""
+    """Return the checked values of a quantity. None where it has neither values nor a default."""
     if column is not None and column.is_final:
-        given = None if reading.default_opinion is None else final_default(role, reading)
+        given = None if reading.default_opinion is None else final_default(quantity, reading)
         reading = replace(reading, opinion_range=None, opinion_map=None, default_opinion=given)
-    default = reading.default(role)
-    low, high = _allowed(role, reading)
-    if role == "opinion" and reading.partial and default is None:
-        if reading.is_named(role) and missing_rows(role, column, size, reading).all():
-            role_values(role, column, size, replace(reading, partial=False), known)  # the error
+    default = reading.default(quantity)
+    low, high = _allowed(quantity, reading)
+    if quantity == "opinion" and reading.partial and default is None:
+        if reading.is_named(quantity) and missing_rows(quantity, column, size, reading).all():
+            checked_values(
+                quantity, column, size, replace(reading, partial=False), columns_hint
+            )  # the error
         reading, default = replace(reading, default_opinion=(low + high) / 2), (low + high) / 2
     if default is not None and not low <= default <= high:
-        raise InputError(f"`default_{role}=` is {default}. Give {_wanted(role, low, high)}.")
+        raise InputError(
+            f"`default_{quantity}=` is {default}. Give {_wanted(quantity, low, high)}."
+        )
     values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
     if column is not None:
-        values, missing = _parse(column.values, role, reading)
-    if role == "opinion" and column is not None and not missing.all():
+        values, missing = _parse(column.values, quantity, reading)
+    if quantity == "opinion" and column is not None and not missing.all():
         _check_map(column, missing, reading)
     if missing.all() and default is None:
-        if reading.is_named(role) and size:
+        if reading.is_named(quantity) and size:
             raise InputError(
-                f"There is no {shown(reading.column(role))} to read the {role} from. "
-                f"Name another with `{role}=`. {known}"
+                f"There is no {shown(reading.column(quantity))} to read the {quantity} from. "
+                f"Name another with `{quantity}=`. {columns_hint}"
             )
         return None
     if column is not None:
-        _check(role, column, values, missing, reading)
+        _check(quantity, column, values, missing, reading)
     if missing.any():
         values[missing] = 0.0 if default is None else default
-    return (values - low) / (high - low) if role == "opinion" else values
+    return (values - low) / (high - low) if quantity == "opinion" else values
 
 
 def on_final_scale(column: Column, reading: ReadOptions) -> Column:
     """Checked opinions from 0 to 1, with NaN where one is missing."""
     size, lenient = len(column.values), replace(reading, opinion=None, partial=True)
-    values = np.asarray(role_values("opinion", column, size, lenient, ""))
+    values = np.asarray(checked_values("opinion", column, size, lenient, ""))
     values[missing_rows("opinion", column, size, reading)] = np.nan
     return replace(column, values=values, is_final=True)
 
 
-def final_default(role: str, reading: ReadOptions) -> float:
+def final_default(quantity: str, reading: ReadOptions) -> float:
     """Return the default that was given, after any rescaling."""
-    (low, high), default = _allowed(role, reading), reading.default(role) or 0.0
-    return (default - low) / (high - low) if role == "opinion" else default
+    (low, high), default = _allowed(quantity, reading), reading.default(quantity) or 0.0
+    return (default - low) / (high - low) if quantity == "opinion" else default
 
 
 def as_numbers(raw: RawValues) -> Floats:
@@ -109,37 +113,39 @@ def as_words(raw: RawValues) -> Arrow:
     return as_text(_as_arrow(raw)).fill_null("")
 
 
-def or_default(role: str, values: Floats | None) -> Floats | float:
-    return DEFAULTS[role] if values is None else values
+def or_default(quantity: str, values: Floats | None) -> Floats | float:
+    return DEFAULTS[quantity] if values is None else values
 
 
-def missing_rows(role: str, column: Column | None, size: int, reading: ReadOptions) -> Mask:
-    return np.ones(size, dtype=bool) if column is None else _parse(column.values, role, reading)[1]
+def missing_rows(quantity: str, column: Column | None, size: int, reading: ReadOptions) -> Mask:
+    return (
+        np.ones(size, dtype=bool) if column is None else _parse(column.values, quantity, reading)[1]
+    )
 
 
-def count_missing(role: str, column: Column, reading: ReadOptions) -> tuple[int, int]:
+def count_missing(quantity: str, column: Column, reading: ReadOptions) -> tuple[int, int]:
     """Return how many values are missing, and how many others are unusable."""
-    values, missing = _parse(column.values, role, reading)
-    return int(missing.sum()), int((~missing & ~_fits(role, values, reading)).sum())
+    values, missing = _parse(column.values, quantity, reading)
+    return int(missing.sum()), int((~missing & ~_fits(quantity, values, reading)).sum())
 
 
-def _allowed(role: str, reading: ReadOptions) -> tuple[float, float]:
-    if role == "opinion" and reading.opinion_range is not None:
+def _allowed(quantity: str, reading: ReadOptions) -> tuple[float, float]:
+    if quantity == "opinion" and reading.opinion_range is not None:
         return float(reading.opinion_range[0]), float(reading.opinion_range[1])
-    return 0.0, 1e280 if role in ("weight", "cost") else 1.0
+    return 0.0, 1e280 if quantity in ("weight", "cost") else 1.0
 
 
-def _wanted(role: str, low: float, high: float) -> str:
-    if role in ("voter", "protected"):
+def _wanted(quantity: str, low: float, high: float) -> str:
+    if quantity in ("voter", "protected"):
         return "true or false"
     return "a finite number of 0 or more" if high == 1e280 else f"a number in [{low:g}, {high:g}]"
 
 
-def _fits(role: str, values: Floats, reading: ReadOptions) -> Mask:
-    low, high = _allowed(role, reading)
+def _fits(quantity: str, values: Floats, reading: ReadOptions) -> Mask:
+    low, high = _allowed(quantity, reading)
     return (
         np.isin(values, (0, 1))
-        if role in ("voter", "protected")
+        if quantity in ("voter", "protected")
         else (values >= low) & (values <= high)
     )
 
@@ -155,16 +161,18 @@ def _check_map(column: Column, missing: Mask, reading: ReadOptions) -> None:
             )
 
 
-def _check(role: str, column: Column, values: Floats, missing: Mask, reading: ReadOptions) -> None:
-    low, high = _allowed(role, reading)
-    bad = np.flatnonzero(~missing & ~_fits(role, values, reading))
+def _check(
+    quantity: str, column: Column, values: Floats, missing: Mask, reading: ReadOptions
+) -> None:
+    low, high = _allowed(quantity, reading)
+    bad = np.flatnonzero(~missing & ~_fits(quantity, values, reading))
     if bad.size:
         row = int(bad[0])
         raw = column.values[row]
         fault, remedy = "is negative" if values[row] < 0 == low else "is out of range", ""
         if np.isnan(values[row]):
             fault = "is not a number"
-        if role == "opinion":
+        if quantity == "opinion":
             fault = fault if np.isnan(values[row]) else f"is outside [{low:g}, {high:g}]"
             option = (
                 "words with `sides=` or `opinion_map=`"
@@ -172,36 +180,36 @@ def _check(role: str, column: Column, values: Floats, missing: Mask, reading: Re
                 else "the scale with `opinion_range=`"
             )
             remedy = f", or state {option}"
-        elif role == "weight" and values[row] < 0:
+        elif quantity == "weight" and values[row] < 0:
             remedy = ", or leave such edges out with `drop_negative=True`"
         more = f" (and so do {bad.size - 1:,} more)" if bad.size > 1 else ""
         raise InputError(
-            f"{column.where(row)} has the {role} "
+            f"{column.where(row)} has the {quantity} "
             f"{shown(raw.as_py() if hasattr(raw, 'as_py') else raw)}, "
-            f"which {fault}{more}. Give {_wanted(role, low, high)}{remedy}."
+            f"which {fault}{more}. Give {_wanted(quantity, low, high)}{remedy}."
         )
-    if missing.any() and reading.default(role) is None and role != "protected":
-        things = "edges" if role == "weight" else "nodes"
+    if missing.any() and reading.default(quantity) is None and quantity != "protected":
+        things = "edges" if quantity == "weight" else "nodes"
         remedy = {
             # A default opinion would decide the vote by itself, so it is not suggested.
             "opinion": "Fill them in, or infer them with `fjneo estimate`",
             "weight": "Fill them in, give `default_weight=`, or give `unweighted=True`",
-        }.get(role, f'Fill them in, give `default_{role}=`, or give `ignore="{role}"`')
+        }.get(quantity, f'Fill them in, give `default_{quantity}=`, or give `ignore="{quantity}"`')
         raise InputError(
-            f"The {role} is missing on {missing.sum():,} of {missing.size:,} {things}. "
+            f"The {quantity} is missing on {missing.sum():,} of {missing.size:,} {things}. "
             f"{column.where(int(np.argmax(missing)))} is the first. {remedy}."
         )
 
 
-def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mask]:
+def _parse(raw: RawValues, quantity: str, reading: ReadOptions) -> tuple[Floats, Mask]:
     """Read numbers, with NaN for whatever is none, and mark where there is no value at all."""
-    words: dict[str, float] = dict(TRUTH) if role in ("voter", "protected", "weight") else {}
-    if role == "opinion" and reading.opinion_map:
+    words: dict[str, float] = dict(TRUTH) if quantity in ("voter", "protected", "weight") else {}
+    if quantity == "opinion" and reading.opinion_map:
         words = {str(word).strip().lower(): value for word, value in reading.opinion_map.items()}
     array = _as_arrow(raw)
-    if pa.types.is_boolean(array.type) and role == "opinion" and not words:
+    if pa.types.is_boolean(array.type) and quantity == "opinion" and not words:
         array = array.cast(pa.int8())
-    mapped = role == "opinion" and bool(words)
+    mapped = quantity == "opinion" and bool(words)
     if not mapped and (pa.types.is_floating(array.type) or pa.types.is_integer(array.type)):
         values = np.array(array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
         return values, np.isnan(values)
@@ -215,7 +223,7 @@ def _parse(raw: RawValues, role: str, reading: ReadOptions) -> tuple[Floats, Mas
         if re.fullmatch(NUMBER, word):  # the word "1" also means 1.0
             named = named | (written == float(word))
         values[named], missing[named] = value, False
-    if role == "opinion" and np.isnan(values[~missing]).any():
+    if quantity == "opinion" and np.isnan(values[~missing]).any():
         values = _with_label_words(values, text, reading)
     return values, missing & np.isnan(values)
 

@@ -64,7 +64,7 @@ def anneal(
         # Solve exactly for where the last walk ended, and verify it if it seems an answer.
         plan = problem.plan(roles)
         roles = problem.roles(plan)
-        x = problem.estimate(plan, x, 1e-9)
+        x = problem.solve(plan, x, 1e-9)
         gained = seems_done and (problem.budget is not None or problem.flipped(x, -1e-7))
         gained = gained and search.submit(plan, x)
 

@@ -95,8 +95,8 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
     """Find a fresh start of this chain's own, and anneal that or the best answer so far."""
     begun, attempt, random = work_counter.entries, 0, search.random(turn, chain)
     while not search.optimal:
-        known = leader if search.cost >= leader.cost else search.best or leader
-        start = _choose_start(search, known, attempt if turn == 0 else None, chain, random)
+        incumbent = leader if search.cost >= leader.cost else search.best or leader
+        start = _choose_start(search, incumbent, attempt if turn == 0 else None, chain, random)
         relax_and_round(search, *start, random)
         attempt += 1
         if work_counter.entries - begun > work * (0.4 if turn == 0 else _RELAXING):
@@ -139,7 +139,7 @@ def warm_start(search: Search, stooges: Mask) -> None:
 
 
 def _choose_start(
-    search: Search, known: Answer, opening: int | None, chain: int, random: np.random.Generator
+    search: Search, incumbent: Answer, opening: int | None, chain: int, random: np.random.Generator
 ) -> tuple[float, Floats, Schedule]:
     """Grow from nobody, shrink from everybody, aim near the best, or perturb the best."""
     problem = search.problem
@@ -166,7 +166,9 @@ def _choose_start(
         follow=random.random() < 0.7,
         noise=0.6 * random.uniform(0, 1) ** 2,
     )
-    shares = {"shrink": everybody, "perturb": 0.9 * problem.changed(known.plan)}.get(style, nobody)
+    shares = {"shrink": everybody, "perturb": 0.9 * problem.changed(incumbent.plan)}.get(
+        style, nobody
+    )
     if problem.budget is not None:
         return problem.budget, shares, schedule
-    return small if adapts_budget else known.cost * random.uniform(0.9, 1.2), shares, schedule
+    return small if adapts_budget else incumbent.cost * random.uniform(0.9, 1.2), shares, schedule

@@ -61,7 +61,7 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     """
     problem, span = search.problem, search.problem.span
     start, unit = problem.resistances, problem.typical_cost
-    x = problem.estimate(Plan(alpha, problem.opinions))
+    x = problem.solve(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)
     stiffness = 100 / span**2
     for _ in range(6):
@@ -78,7 +78,7 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
             plan = problem.without_closed_groups(
                 Plan(np.clip(start + way * moves, 0, 1), problem.opinions)
             )
-            x = problem.estimate(plan, x, 1e-10)
+            x = problem.solve(plan, x, 1e-10)
             force = pressure()
             value = (problem.costs * moves).sum() / unit + (force**2).sum() / (2 * stiffness)  # noqa: B023
             pull = gradient(problem, plan.resistances, x, force, 1e-7)
@@ -113,6 +113,6 @@ def _scale_to_flip(search: Search, alpha: Floats) -> None:
     for _ in range(26):
         search.check()
         middle = (fails + works) / 2
-        x = problem.estimate(scaled(middle), x)
+        x = problem.solve(scaled(middle), x)
         fails, works = (fails, middle) if problem.flipped(x, 1e-9) else (middle, works)
     search.submit(scaled(works), x)

@@ -41,7 +41,7 @@ def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
         nonlocal x
         search.report("Taking nodes in order", count, order.size)
         plan: Plan = problem.plan(roles * first(problem, order, count))
-        x = problem.estimate(plan, x)
+        x = problem.solve(plan, x)
         return problem.flipped(x) and search.submit(plan, x)
 
     growth = 1.0 if order.size * problem.graph.rows.work <= _FULL_SCAN_WORK else 1.15

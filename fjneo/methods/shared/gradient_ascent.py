@@ -69,7 +69,7 @@ def ascend(
     for turn in range(1, settings.iterations + 2):
         search.check()
         plan = problem.without_closed_groups(Plan(alpha, problem.opinions))
-        alpha, x = plan.resistances, problem.estimate(plan, x, 1e-9)
+        alpha, x = plan.resistances, problem.solve(plan, x, 1e-9)
         if problem.budget is None and problem.flipped(x, 1e-7):
             return plan, x
         if (level := problem.level(x)) > best_level:

@@ -74,7 +74,7 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
         search.check()
         trial = roles.copy()
         trial[order[:batch]] = KEEP
-        y = problem.estimate(problem.plan(trial), x, rough)
+        y = problem.solve(problem.plan(trial), x, rough)
         if problem.flipped(y, _VOTE_MARGIN * rough):
             roles, x = trial, y
             order = least_useful(problem, roles, x)
