@@ -13,13 +13,13 @@ from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import over_blocks
 
 TOLERANCE = 1e-11
+"""The error that a certified opinion may have."""
 WELL_RESISTED = 1e-3
+"""If no resistance is below this, 1 / min(α) bounds ‖X⁻¹‖∞ well enough, and spares a solve."""
 
 
 def residual_of(graph: Graph, innate: Floats, alpha: Floats, x: Floats) -> tuple[Floats, Floats]:
-    """Return how far one more round would move each opinion, and a bound on that
-    figure's rounding.
-    """
+    """Return how far one more round would move each opinion, and a bound on the rounding."""
     residual, rounding = np.empty(graph.size), np.empty(graph.size)
     rows = graph.rows
     arguments = (*rows.arrays, graph.scale, alpha, innate, x, residual, rounding)

@@ -3,6 +3,10 @@
 In a closed group nobody resists and nobody listens outside, so it follows DeGroot's model. All its
 members get the opinion π · s, where π is the stationary distribution of the group's random walk,
 and s holds the innate opinions.
+
+References
+----------
+DeGroot, "Reaching a consensus", Journal of the American Statistical Association, 1974.
 """
 
 from functools import cache
@@ -33,8 +37,7 @@ def closed_groups(graph: Graph, resistances: Floats) -> list[Ints]:
 
 
 def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], float]:
-    """Return each group's stationary distribution, and a bound on the error of any average under
-    one.
+    """Return each group's stationary distribution, and a bound on the error of its averages.
 
     A member's share is that of the visits which a random walk pays it between two returns home.
     """

@@ -1,8 +1,13 @@
-"""Gaussian elimination with no subtraction (Grassmann, Taksar and Heyman, 1985).
+"""Gaussian elimination with no subtraction, known as the GTH algorithm.
 
 Where weights or resistances differ by many orders of magnitude, 1 − w loses the digits that matter,
 and no iteration can be certified. This method only adds, multiplies and divides positive numbers,
 so its error depends on the size alone. It is dense, and so serves small graphs only.
+
+References
+----------
+Grassmann, Taksar and Heyman, "Regenerative analysis and steady state distributions for Markov
+chains", Operations Research, 1985.
 """
 
 import contextlib
@@ -13,7 +18,7 @@ from fjneo.arrays import Floats, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.kernels import EPSILON
 
-_MOST_NODES = 1000
+_MOST_NODES = 1000  # its time and its error bound both grow with the cube of the size
 
 
 def error_of_elimination(size: int) -> float:
@@ -32,7 +37,7 @@ def equilibrium_by_elimination(influence: Sparse, innate: Floats, alpha: Floats)
 
 
 def shares_by_elimination(graph: Graph, alpha: Floats) -> Floats | None:
-    """Row u has the share of each node's innate opinion in u's settled one. None if too large."""
+    """Find the share of each innate opinion in each settled one. Returns None if too large."""
     if graph.size > _MOST_NODES:
         return None
     return _shares_of(np.eye(graph.size), graph.to_scipy(), alpha)

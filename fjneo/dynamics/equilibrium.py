@@ -19,7 +19,7 @@ from fjneo.dynamics.closed_groups import closed_groups, group_averages
 from fjneo.dynamics.elimination import equilibrium_by_elimination, error_of_elimination
 from fjneo.dynamics.graph import Graph
 
-_REFINEMENTS = 6
+_REFINEMENTS = 6  # at most: they end as soon as one gains nothing
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ def settle(
         x = np.empty(graph.size)
         x[order] = inner.opinions
         return replace(inner, opinions=x)
+
+    # A closed group makes X singular, so its members are pinned at their known consensus.
     alpha, innate = graph.effective(resistances), np.array(innate, dtype=np.float64)
     groups = closed_groups(graph, alpha)
     pinned_error = 0.0
@@ -47,6 +49,8 @@ def settle(
         members = np.concatenate(groups)
         average, pinned_error = group_averages(graph, groups, innate)
         innate[members], alpha[members] = average[members], 1.0
+
+    # Iterate, and where that cannot be certified, eliminate.
     solved, error = _certified(graph, innate, alpha, start)
     if error > max(TOLERANCE, error_of_elimination(graph.size)):
         direct = equilibrium_by_elimination(graph.to_scipy(), innate, alpha)
@@ -59,14 +63,15 @@ def settle(
 def solve_uncertified(
     graph: Graph, innate: Floats, alpha: Floats, start: Floats | None, tolerance: float = 1e-12
 ) -> Floats:
-    """Solve for the equilibrium with no error bound, given effective resistances and no closed
-    group.
+    """Solve for the equilibrium with no bound on the error.
+
+    `alpha` holds effective resistances, which must leave no closed group.
     """
     return solver.solve(graph.rows, alpha * innate, (1 - alpha) * graph.scale, start, tolerance)
 
 
 def adjoint(graph: Graph, alpha: Floats, slope: Floats, tolerance: float = 1e-10) -> Floats:
-    """X⁻ᵀ slope: what an objective gains from a unit added to each node's own equation."""
+    """Return X⁻ᵀ slope: what an objective gains from a unit added to each node's equation."""
     c = (1 - alpha) * graph.scale
     b = c * slope
     flow = solver.solve(graph.columns, b, c, None, tolerance * float(np.abs(b).max()))
@@ -74,7 +79,7 @@ def adjoint(graph: Graph, alpha: Floats, slope: Floats, tolerance: float = 1e-10
 
 
 def trajectory(graph: Graph, innate: Floats, resistances: Floats, rounds: int) -> Floats:
-    """Row t holds the opinions after t rounds, starting from the innate ones."""
+    """Return the opinions after each round, a row for each, starting from the innate ones."""
     alpha = graph.effective(resistances)
     history = np.empty((rounds + 1, graph.size))
     history[0] = innate

@@ -1,4 +1,8 @@
-"""The influence matrix W in the form that the kernels read."""
+"""Holds the influence matrix W in compressed sparse rows, as the kernels read it.
+
+W[u, v] is the share of its attention that u gives to v: the arc's weight over the sum of the
+weights of u's arcs. So (W x)[u] is the mean opinion that u hears.
+"""
 
 import copy
 from functools import cached_property
@@ -13,7 +17,7 @@ from fjneo.dynamics.rearranging import is_symmetric, renumber
 from fjneo.dynamics.threads import over_blocks
 
 _WORK_PER_BLOCK = 400_000  # below this a thread costs more than it saves
-_MOST_BLOCKS = 16
+_MOST_BLOCKS = 16  # and so the most threads that one pass can use
 REORDER_FROM = 200_000  # nodes: about where a vector outgrows the second-level cache
 
 
@@ -44,9 +48,7 @@ class Rows:
         return out
 
     def sorted(self) -> "Rows":
-        """Return a copy with each row in ascending order of its columns, as a reordered graph's are
-        not.
-        """
+        """Return a copy with each row sorted by column, which a reordered graph's are not."""
         matrix = self.to_scipy()
         matrix.sort_indices()
         return Rows(self.starts, matrix.indices, matrix.data[: self.weights.size].copy())
@@ -127,7 +129,7 @@ class Graph:
         return columns
 
     def heard(self, x: Floats) -> Floats:
-        """W x: the average opinion that each node hears."""
+        """Return W x: the average opinion that each node hears."""
         return self.scale * (self.rows @ x)
 
     def to_scipy(self) -> Sparse:
@@ -143,9 +145,7 @@ class Graph:
         return matrix
 
     def effective(self, resistances: Floats) -> Floats:
-        """Give the resistance 1 to each node that listens to nobody, since that is
-        how it behaves.
-        """
+        """Give the resistance 1 to each node that listens to nobody, as it never moves."""
         return np.where(self.is_sink, 1.0, resistances)
 
     @cached_property

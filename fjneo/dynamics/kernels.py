@@ -20,7 +20,7 @@ _RUN = 32  # terms added plainly before the running sum is compensated
 
 @inlined
 def row_length(starts: Ints, row: int) -> int:
-    """Signed: mixed with signed integers, an unsigned one would become a float."""
+    """Count a row's entries, as a signed integer. Numba mixes signed and unsigned as floats."""
     return int(np.int64(starts[row + 1]) - np.int64(starts[row]))
 
 
@@ -68,7 +68,7 @@ def sweep(
     limit: int,
     tolerance: float,
 ) -> tuple[int, float]:
-    """Gauss-Seidel: set each entry of y in turn from the newest values of the others.
+    """Make Gauss-Seidel sweeps, which set each entry of y from the newest values of the rest.
 
     Returns the number of sweeps made, and the largest change in the last.
     """
@@ -139,7 +139,7 @@ def take_step(
 def update_direction(
     first: int, last: int, beta: float, omega: float, residual: Floats, image: Floats, out: Floats
 ) -> None:
-    """BiCGSTAB's next search direction, in place of the last."""
+    """Replace BiCGSTAB's search direction by the next."""
     for row in range(np.uint64(first), np.uint64(last)):
         out[row] = residual[row] + beta * (out[row] - omega * image[row])
 
@@ -175,9 +175,7 @@ def turn(
     direction: Floats,
     weighted: Floats,
 ) -> None:
-    """Put the next direction of conjugate gradients in place of the last, and that
-    times `weight`.
-    """
+    """Replace the direction of conjugate gradients by the next, and fill in `weighted`."""
     # In separate loops, the compiler can work on several rows at a time.
     for row in range(np.uint64(first), np.uint64(last)):
         direction[row] = residual[row] + beta * direction[row]
@@ -199,7 +197,7 @@ def compensated_residual(
     residual: Floats,
     rounding: Floats,
 ) -> None:
-    """α(s − x) + (1 − α) Σ w (x_v − x_u), and a bound on its own rounding error.
+    """Compute α(s − x) + (1 − α) Σ w (x_v − x_u), and a bound on its own rounding error.
 
     Summing differences keeps the rounding small near consensus, which is where small
     resistances lead and where errors are amplified most. Long rows use Kahan's summation, in

@@ -22,7 +22,8 @@ from fjneo.dynamics import kernels
 from fjneo.dynamics.graph import REORDER_FROM, Rows
 from fjneo.dynamics.threads import over_blocks, work_counter
 
-_MOST_PASSES = 800
+_MOST_PASSES = 800  # then the caller restarts, or turns to another method
+_DIVERGED = 1e8  # times the first residual
 
 
 def _new_direction(rows: Rows) -> Floats:
@@ -68,7 +69,7 @@ def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: 
     (rho, first), beta = take_step(0.0), 0.0
     left = first
     for _ in range(_MOST_PASSES):
-        if left <= tolerance or not left < 1e8 * first:
+        if left <= tolerance or not left < _DIVERGED * first:
             break
         over_blocks(rows.few_cuts, kernels.turn, beta, residual, weight, direction, weighted)
         curvature, _ = _apply(rows, c, direction, weighted, image)
@@ -104,7 +105,7 @@ def bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> f
     direction[:] = rounded
     left = first
     for _ in range(_MOST_PASSES // 2):
-        if left <= tolerance or not left < 1e8 * first:
+        if left <= tolerance or not left < _DIVERGED * first:
             break
         cross, _ = _apply(rows, c, direction, shadow, image)
         if cross == 0 or rho == 0:

@@ -6,6 +6,11 @@ Sherman-Morrison formula applies.
 
 A change of α_u by δ that adds `amount` to u's equation moves the equilibrium by
 g · amount / (1 + δ (W g)_u).
+
+References
+----------
+Sherman and Morrison, "Adjustment of an inverse matrix corresponding to a change in one element of a
+given matrix", Annals of Mathematical Statistics, 1950.
 """
 
 import numpy as np
@@ -17,13 +22,13 @@ from fjneo.dynamics.compiling import inlined, kernel
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.kernels import row_sum
 
-DENSE_LIMIT = 4096
+DENSE_LIMIT = 4096  # nodes, whose responses take 134 MB
 CLOSES_A_GROUP = 1e-9
 """A denominator below this means that the change would leave a closed group."""
 
 
 def responses(graph: Graph, alpha: Floats) -> Floats:
-    """Row u is g for node u. Dense, so only for graphs of up to `DENSE_LIMIT` nodes."""
+    """Return each node's response g as a row, for a graph of up to `DENSE_LIMIT` nodes."""
     system = graph.to_scipy().toarray()
     system *= (alpha - 1)[:, None]
     system[np.diag_indices(graph.size)] += 1
@@ -44,7 +49,7 @@ def denominator(
 def update_responses(
     rows: tuple[Ints, Ints, Floats], scale: Floats, table: Floats, node: int, delta: float
 ) -> None:
-    """Sherman-Morrison, in place, for a change of one resistance by `delta`."""
+    """Update all responses in place, by Sherman-Morrison, as one resistance moves by `delta`."""
     g = table[node] / denominator(rows, scale, table[node], node, delta)
     for other in range(g.size):
         response = table[other]

@@ -1,4 +1,8 @@
-"""What each node can hear of, through any chain of listening. No rounding enters it."""
+"""Finds the highest value that each node can hear of, through any chain of listening.
+
+This is a depth-first search from each node in turn, highest value first, so it visits every arc
+once. It only compares values, and so no rounding enters it.
+"""
 
 import numpy as np
 
@@ -8,16 +12,14 @@ from fjneo.dynamics.graph import Graph
 
 
 def highest_reachable(graph: Graph, values: Floats, listening: Mask) -> Floats:
-    """Return the highest of each node's own value and those that reach it through `listening`
-    nodes.
-    """
+    """Return the highest value that each node holds, or hears through `listening` nodes."""
     order = np.argsort(-values, kind="stable")
     return _spread(graph.columns.starts, graph.columns.targets, values, listening, order)
 
 
 @kernel
 def _spread(starts: Ints, listeners: Ints, values: Floats, listening: Mask, order: Ints) -> Floats:
-    """Highest value first, each floods the listeners that no higher one has reached."""
+    """Pass each value on, highest first, to the listeners that no higher one has reached."""
     highest, reached = values.copy(), np.zeros(values.size, np.bool_)
     stack = np.empty(values.size, np.int64)
     for source in order:

@@ -1,4 +1,8 @@
-"""The equilibrium after some nodes are removed with their links."""
+"""Solves for the equilibrium after some nodes are removed with their links.
+
+If the share r of a node's attention went to nodes that remain, its row of W is divided by r. So the
+graph need not be built again: x = α s + (1 − α) (W x) / r, with x = 0 at the removed nodes.
+"""
 
 import numpy as np
 

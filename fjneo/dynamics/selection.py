@@ -1,4 +1,9 @@
-"""Picks the best entries that a budget buys, by weighted quickselect, in linear expected time."""
+"""Picks the best entries that a budget buys, by weighted quickselect, in linear expected time.
+
+References
+----------
+Hoare, "Algorithm 65: Find", Communications of the ACM, 1961.
+"""
 
 import numpy as np
 
@@ -19,16 +24,22 @@ def cut_off(values: Floats, weights: Floats, count: int, budget: float) -> float
         above, place, below = low, low, high
         larger = equal = 0.0
         while place < below:
-            value, weight, other = values[place], weights[place], place
+            value, weight = values[place], weights[place]
+            other = place  # with which this entry is swapped
             if value > pivot:
-                other, above, larger = above, above + 1, larger + weight
+                other = above
+                above += 1
+                larger += weight
             elif value < pivot:
-                other = below = below - 1
+                below -= 1
+                other = below
             else:
                 equal += weight
             values[place], weights[place] = values[other], weights[other]
             values[other], weights[other] = value, weight
             place += not value < pivot
+
+        # Go on in the part in which the budget runs out.
         if larger >= budget and above > low:
             high = above
         elif larger + equal >= budget:

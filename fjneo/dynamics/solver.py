@@ -14,21 +14,20 @@ from fjneo.dynamics import kernels, krylov
 from fjneo.dynamics.graph import Rows
 from fjneo.dynamics.threads import work_counter
 
-_SWEEPS_PER_TRIAL = 8
+_SWEEPS_PER_TRIAL = 8  # enough to judge their pace, and few to lose if it is poor
 _FAST_ENOUGH = 0.02  # the reduction over one trial that makes more sweeps worth while
-_RESTARTS = 25
-_SMALL_ENOUGH_TO_FACTOR = 3000
+_RESTARTS = 25  # of BiCGSTAB; it also ends once a restart gains nothing
+_SMALL_ENOUGH_TO_FACTOR = 3000  # nodes: even dense factors then take under 100 MB
 
 
 def solve(rows: Rows, b: Floats, c: Floats, start: Floats | None, tolerance: float) -> Floats:
     """Stop when no entry of the residual exceeds `tolerance`, or when nothing improves it."""
     y = np.array(b if start is None else start, dtype=np.float64)
-    if len(rows.cuts) == 2 and _sweep_while_fast(rows, b, c, y, tolerance):
+    is_on_one_thread = len(rows.cuts) == 2
+    if is_on_one_thread and _sweep_while_fast(rows, b, c, y, tolerance):
         return y
-    if (
-        rows.balance is not None
-        and krylov.conjugate_gradients(rows, b, c, y, tolerance) <= tolerance
-    ):
+    is_symmetric = rows.balance is not None
+    if is_symmetric and krylov.conjugate_gradients(rows, b, c, y, tolerance) <= tolerance:
         return y
     previous = np.inf
     for _ in range(_RESTARTS):
