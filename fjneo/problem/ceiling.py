@@ -18,7 +18,10 @@ from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.reach import highest_reachable
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
 
-_POLICY_ROUNDS, _DESCENTS, _CORRECTIONS = 200, 200, 3
+# Limits on three loops. To reach one makes the ceiling looser, but never false.
+_POLICY_ROUNDS = 200
+_DESCENTS = 200
+_CORRECTIONS = 3
 _ROOM = 2e-15  # by which each node's inequality is made strict, so that rounding cannot undo it
 Expired = Callable[[], bool]
 
@@ -78,10 +81,9 @@ def _policy_iteration(
         pull = graph.heard(x) - x
         # A holder who seems indifferent gets one try at echoing, in case the gain is only hidden.
         undecided = may_echo & ~echoes & (np.abs(pull) <= error_margin) & ~tried
-        switching = (
-            np.where(echoes, innate > x + error_margin, may_echo & (pull > error_margin))
-            | undecided
-        )
+        would_rather_hold = innate > x + error_margin
+        would_rather_echo = may_echo & (pull > error_margin)
+        switching = np.where(echoes, would_rather_hold, would_rather_echo) | undecided
         if not switching.any() or expired():
             break
         echoes, tried = echoes ^ switching, tried | undecided

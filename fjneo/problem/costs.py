@@ -23,8 +23,9 @@ def typical_cost(costs: Floats) -> float:
 
 
 def common_step(costs: Floats) -> float:
-    """Return a number of which every cost is a whole multiple, such as 0.01 for prices in cents; or
-    0.
+    """Return a number of which every cost is a whole multiple, or else 0.
+
+    For prices in cents, that is 0.01.
     """
     distinct = np.unique(costs[costs > 0])
     if not distinct.size or (distinct == np.rint(distinct)).all():

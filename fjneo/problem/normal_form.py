@@ -17,7 +17,7 @@ from fjneo.problem.majority import MARGIN, kth_largest, voting
 KEEP, HOLD, ECHO = 0, 1, 2
 """A node's role. HOLD sets its resistance, its opinion or both to 1; ECHO its resistance to 0."""
 
-_WORTH_SWITCHING = 1e-11
+_WORTH_SWITCHING = 1e-11  # a smaller gain may be rounding, and roles would then switch for ever
 _POLICY_ROUNDS = 50
 
 
@@ -162,7 +162,7 @@ class Problem:
         return float(np.median(x[self.voters])) if self.even_median else self.decisive(x)
 
     def best_responses(self, heard: Floats) -> tuple[Floats, Floats, Ints]:
-        """Given what each node hears: its opinion if kept, as a stooge, and the stooge's role."""
+        """Return each node's opinion if kept, its opinion as a stooge, and that stooge's role."""
         kept = self.resistances * self.opinions + (1 - self.resistances) * heard
         alpha, innate = self.held
         best = alpha * innate + (1 - alpha) * heard

@@ -116,15 +116,17 @@ def _with_auxiliary_nodes(
                 arcs.append((head, problem.size + len(added), share))
                 added.append((member, problem.opinions[member], 1.0, problem.movable[member]))
             continue
+        # A leader is worth a place only if it is cheaper than all who hold a higher opinion.
         leaders, cheapest = group[problem.movable[group]], np.inf
-        for member in leaders[
-            np.lexsort((problem.costs[leaders], -problem.held.opinions[leaders]))
-        ]:
+        best_first = np.lexsort((problem.costs[leaders], -problem.held.opinions[leaders]))
+        for member in leaders[best_first]:
             if problem.costs[member] < cheapest:
                 cheapest, link = problem.costs[member], problem.size + len(added)
                 arcs.append((link, link + 1, 1.0))
                 added.append((member, problem.opinions[member], 0.0, True))
         added.append((group[0], average[group[0]], 1.0, False))
+
+    # The members' own arcs give way to the new ones.
     members, opinions, resistances, movable = map(np.array, zip(*added, strict=True))
     outside = ~np.isin(np.arange(problem.size), np.concatenate(groups))
     size = problem.size + members.size

@@ -45,7 +45,7 @@ class Step(TypedDict):
 
 
 class Search:
-    """Methods `submit` plans and call `check` often. They return nothing."""
+    """The state of one search. A method calls `submit` with its plans, and `check` often."""
 
     def __init__(self, problem: Problem, settings: Settings, progress: Progress = silent) -> None:
         self.problem, self.settings, self.progress = problem, settings, progress
@@ -122,13 +122,10 @@ class Search:
         return self.adopt(Answer(plan, cost, self._level(settled), x))
 
     def _level(self, settled: Settled) -> float:
-        """Return the level that is certain, so that a poorly solved plan cannot
-        pass for the best.
-        """
+        """Return the level that is certain, so that a poor solve cannot pass for the best plan."""
+        level = self.problem.level(settled.opinions)
         error_margin = settled.error + self.problem.error
-        return self.problem.level(settled.opinions) - (
-            error_margin if error_margin > TOLERANCE else 0.0
-        )
+        return level - error_margin if error_margin > TOLERANCE else level
 
     def adopt(self, answer: Answer | None) -> bool:
         """Keep an answer that is already verified, if it is better."""
