@@ -2,6 +2,10 @@
 
 SciPy's L-BFGS-B gains as much in a step, but its own bookkeeping takes several times as long as the
 function that the bound maximises.
+
+References
+----------
+Nocedal, "Updating quasi-Newton matrices with limited storage", Mathematics of Computation, 1980.
 """
 
 import math
@@ -12,8 +16,13 @@ import numpy as np
 
 from fjneo.arrays import Floats
 
-_MEMORY, _MOST_HALVINGS, _LARGEST = 5, 25, 1e6
-_STALL_STEPS, _STALL_GAIN = 25, 1e-4
+_MEMORY = 5  # the past steps from which the curvature is estimated
+_BACKTRACKING = 0.3  # what is left of a step that gained nothing, for the next try
+_MOST_BACKTRACKS = 25
+_LARGEST = 1e6  # of any entry, so that a function with no maximum does not overflow
+# The ascent has stalled once this many steps together gain less than this share of the value.
+_STALL_STEPS = 25
+_STALL_GAIN = 1e-4
 
 
 def climb(
@@ -29,16 +38,20 @@ def climb(
     for _ in range(steps):
         if value > enough:
             break
+
+        # Step along the entries that are free to move, and shorten the step until it gains.
         free = (point > 0) | (slope > 0)
         direction = _direction(slope * free, history) * free
-        for _ in range(_MOST_HALVINGS):
+        for _ in range(_MOST_BACKTRACKS):
             trial = np.clip(point + direction, 0.0, _LARGEST)
             new_value, new_slope = function(trial)
             if new_value > value:
                 break
-            direction *= 0.3
+            direction *= _BACKTRACKING
         else:
             break
+
+        # Remember how the slope turned over this step.
         moved, turned = trial - point, (slope - new_slope) * free
         if (curvature := _dot(moved, turned)) > 1e-300:
             history.append((moved, turned, curvature))
@@ -50,9 +63,7 @@ def climb(
 
 
 def _direction(slope: Floats, history: deque[tuple[Floats, Floats, float]]) -> Floats:
-    """Multiply the slope by an inverse curvature that fits the last steps: the
-    two-loop recursion.
-    """
+    """Multiply the slope by the estimated inverse Hessian, with the two-loop recursion."""
     if not history:
         return slope / (math.sqrt(_dot(slope, slope)) + 1e-300)
     shares = []

@@ -1,8 +1,13 @@
-"""Tightens the Lagrangian bound by cases: a hub hears at most some level, or at least that.
+"""Tightens the Lagrangian bound by branch and bound, on what a hub hears.
 
 The relaxation lets a hub hear very much for a small share of the time, at that share of the cost.
-Neither case allows this. In the first, all who listen to the hub are limited too, and in the second
-the hub must be lifted in full. The least bound over all cases holds for every plan.
+So there are two cases, neither of which allows that: it hears at most some level, or at least that
+level. In the first, all who listen to the hub are limited too, and in the second the hub must be
+lifted in full. The least bound over all cases holds for every plan.
+
+References
+----------
+Land and Doig, "An automatic method of solving discrete programming problems", Econometrica, 1960.
 """
 
 import heapq
@@ -54,8 +59,9 @@ class Branching:
         return cases[0].bound
 
     def _split(self, case: _Case, budget: float) -> tuple[_Case, _Case]:
-        """Split a case at the node whose listeners pay most for its being between the ends of its
-        range.
+        """Split a case in two, at the node on which the relaxation gains most by mixing.
+
+        That is one whose words earn much, and who hears a value far from both ends of its range.
         """
         ranges, self.lagrangian.point = case.ranges(), case.prices
         low, high = ranges.least_heard, ranges.most_heard

@@ -8,6 +8,7 @@ H is dense. Each row is computed from below, and only its largest entries are ke
 what that leaves out: no dropped entry passes `dropped`, and `missed` is all that the sweeps lacked.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,10 @@ from fjneo.problem.search import Search
 from fjneo.proofs.knapsack import LEAST_COST, ROUNDING, most_added
 
 _WIDTH = 64  # rows of H that are computed together, so that the processor's vectors are full
-_FEWEST_SWEEPS, _MOST_SWEEPS, _CONVERGED = 4, 200, 3e-4
+# Sweeps that stop early leave more to `missed`, which weakens the bound but cannot make it false.
+_FEWEST_SWEEPS = 4
+_MOST_SWEEPS = 200
+_CONVERGED = 3e-4  # a sweep that adds less than this share to the rows is the last
 
 
 @dataclass(frozen=True)
@@ -54,13 +58,10 @@ def influence(search: Search, injections: Floats, stooges: int) -> Influence | N
     None if that is too much work for the effort.
     """
     problem, graph = search.problem, search.problem.graph
-    size, kept = (
-        problem.size,
-        min(problem.size - 1, 2 * stooges + 30, search.workload.influence_entries // problem.size),
-    )
-    sweeps = min(
-        int(search.workload.influence_work / (graph.rows.work * -(-size // _WIDTH))), _MOST_SWEEPS
-    )
+    size, workload = problem.size, search.workload
+    kept = min(size - 1, 2 * stooges + 30, workload.influence_entries // size)  # entries of a row
+    blocks = math.ceil(size / _WIDTH)
+    sweeps = min(int(workload.influence_work / (graph.rows.work * blocks)), _MOST_SWEEPS)
     if sweeps < _FEWEST_SWEEPS or kept < 1:
         return None
     costs = np.maximum(problem.costs, LEAST_COST)
@@ -74,6 +75,7 @@ def influence(search: Search, injections: Floats, stooges: int) -> Influence | N
     dropped, found, own = np.zeros((3, size))
 
     def fill(first: int, last: int) -> None:
+        """Compute these rows of H, and keep the speakers who add most for their cost."""
         for start in range(first, last, _WIDTH):
             search.check()
             rows = slice(start, min(start + _WIDTH, last))
@@ -111,7 +113,10 @@ def _added_by_all(problem: Problem, injections: Floats) -> Floats:
 def _rows_of_h(
     starts: Ints, listeners: Ints, weights: Floats, social: Floats, first: int, sweeps: int
 ) -> Floats:
-    """Column j is row `first + j` of H, by Gauss-Seidel from zero on Z = Wᵀ (I + (1 − α) Z)."""
+    """Compute some rows of H from below, so that column j of the result is row `first + j`.
+
+    This is Gauss-Seidel on Z = Wᵀ (I + (1 − α) Z), starting from zero.
+    """
     heard = np.zeros((social.size, _WIDTH), np.float32)
     passed, total = np.zeros((social.size, _WIDTH), np.float32), np.zeros(_WIDTH, np.float32)
     for node in range(first, min(first + _WIDTH, social.size)):

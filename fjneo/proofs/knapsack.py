@@ -2,6 +2,10 @@
 
 For any price p ≥ 0, no choice within the budget B adds more than p B + Σ max(gain − p · cost, 0).
 The best price is the gain for a unit of cost at which the budget runs out.
+
+References
+----------
+Dantzig, "Discrete-variable extremum problems", Operations Research, 1957.
 """
 
 import numpy as np
@@ -13,7 +17,7 @@ from fjneo.dynamics.threads import over_blocks
 from fjneo.problem.costs import SLACK
 
 LEAST_COST = 1e-200  # stands in for 0, so that every stooge has a gain for a unit of cost
-_NEAR = 0.1
+_NEAR = 0.1  # of the budget: a price that spends it this nearly is kept, which spares a selection
 ROUNDING = 1e-9
 """Relative. It covers a sum of millions of positive terms."""
 

@@ -31,11 +31,14 @@ from fjneo.proofs.opinion_limits import OpinionLimits
 SOFTNESS = (0.03, 0.005, 0.0008)
 """Each smooths the nodes' minima less, and starts from the prices of the one before."""
 _COST, _HEARD, _SAID, _VOTE = range(4)
-_NO_CORNER = 1e300
+_NO_CORNER = 1e300  # the cost of a corner that a node does not have
 
 
 class Lagrangian:
-    """Costs are in units of a typical one. `point` holds the prices, then the reward."""
+    """The dual function, and the best `point` so far: each node's price, and then the reward.
+
+    Costs are in units of a typical one.
+    """
 
     def __init__(self, search: Search) -> None:
         self.search, problem = search, search.problem
@@ -87,7 +90,7 @@ class Lagrangian:
         heard, said = np.empty(problem.size), np.empty(problem.size)
         total, votes = _decide_alone(corners, prices, earnings, reward, softness, heard, said)
         slope = np.append(heard - graph.heard(said), problem.needed - votes) * self.stretch
-        if not softness:
+        if not softness:  # this value is the proof, so it gives up all that rounding may have added
             magnitude = float(prices.sum()) + (reward + 1) * problem.size
             total -= 8 * EPSILON * (problem.size + 10_000) * magnitude
         return total + reward * problem.needed, slope
@@ -116,8 +119,9 @@ def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
 
 
 def _part_changes(problem: Problem, costs: Floats, limits: OpinionLimits, prices: Floats) -> Floats:
-    """Find the change in ℓ1 that just wins a vote: at either end, or where price
-    and cost balance.
+    """List the corners at which a part change of a resistance just wins a vote, in ℓ1.
+
+    The node then hears an end of its range, or the value at which price and cost balance.
     """
     innate, cutoff = problem.opinions[:, None], problem.proof_cutoff
     short = np.maximum(cutoff - problem.opinions, 0.0)

@@ -30,7 +30,7 @@ def rounded_up(problem: Problem, bound: float) -> float:
 
 
 def counting_bound(problem: Problem, limits: OpinionLimits) -> float:
-    """Voters who miss the threshold even when they hear the most possible must be stooges."""
+    """Bound the cost by the voters who can be won only as stooges, whatever they hear."""
     free = problem.voters & (limits.as_kept > problem.proof_cutoff)
     bought = problem.voters & ~free & (limits.highest > problem.proof_cutoff)
     short, prices = problem.needed - int(np.count_nonzero(free)), problem.costs[bought]

@@ -4,6 +4,10 @@ Any y that lies below the update map lies below the equilibrium, so inequalities
 program is a relaxation: it lets ties vote. Each of its answers is checked by a real solve, and a
 false one is cut off by a certified ceiling. So HiGHS's tolerances cannot make a vote, and every
 inequality, the budget's too, gives way by more than they do.
+
+References
+----------
+Land and Doig, "An automatic method of solving discrete programming problems", Econometrica, 1960.
 """
 
 import itertools
@@ -16,7 +20,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.search import Search
@@ -25,7 +29,8 @@ from fjneo.proofs.opinion_limits import OpinionLimits, opinion_limits
 
 _LOOSE = 1e-7  # every inequality gives way by this much, so tolerances cut off nothing true
 _COST_PRECISION = 1e-6  # of the budget: how far HiGHS's bound on the cost is trusted
-_LEVEL_PRECISION = 1e-5
+_LEVEL_PRECISION = 1e-5  # a shift that is this near HiGHS's bound counts as optimal
+_FEASIBLE = 2  # HiGHS's status of a solution
 _MOST_ROUNDS = 12  # under a node limit
 
 
@@ -42,6 +47,17 @@ class _Cut(NamedTuple):
     votes: Floats
     stooges: Floats
     limit: float
+
+
+class _Program(NamedTuple):
+    """Minimise costs · z, where lower ≤ z ≤ upper, matrix z ≤ limits, and z[whole] are integers."""
+
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    whole: Ints
+    matrix: Sparse
+    limits: Floats
 
 
 class _Model:
@@ -71,8 +87,20 @@ class _Model:
         costs = np.concatenate([objective.get(name, np.zeros(n)) for name, n in sizes.items()])
         limits = np.concatenate([limit for _, limit in self.rows])
 
+        point, bound = self._run_highs(
+            search, node_limit, _Program(costs, lower, upper, whole, matrix, limits)
+        )
+        if point is None:
+            return None, bound
+        values = np.split(point, np.cumsum([*sizes.values()])[:-1])
+        return dict(zip(sizes, values, strict=True)), bound
+
+    def _run_highs(
+        self, search: Search, node_limit: int | None, program: _Program
+    ) -> tuple[Floats | None, float]:
         import highspy
 
+        costs, lower, upper, whole, matrix, limits = program
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
         options |= {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-10}
@@ -95,12 +123,9 @@ class _Model:
         self.finished = status.name == "kOptimal"
         sound = status.name in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
         bound = info.mip_dual_bound if sound else -math.inf
-        if info.primal_solution_status != 2:
+        if info.primal_solution_status != _FEASIBLE:
             return None, bound
-        values = np.split(
-            np.array(highs.getSolution().col_value), np.cumsum([*sizes.values()])[:-1]
-        )
-        return dict(zip(sizes, values, strict=True)), bound
+        return np.array(highs.getSolution().col_value), bound
 
 
 def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
@@ -123,6 +148,7 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
         b, d = lines[one][0] - lines[other][0], lines[one][1] - lines[other][1]
         return np.maximum(np.maximum(b + d * ends[0], b + d * ends[1]), 0.0)
 
+    # The columns: each node's opinion y, and whether it holds or echoes.
     model = _Model()
     floor = np.minimum(problem.baseline.opinions - problem.baseline.error, limits.highest)
     model.blocks["y"] = (floor - _LOOSE, limits.highest + _LOOSE, False)
@@ -134,13 +160,18 @@ def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     }
     for role, useful in helps.items():
         model.blocks[role] = (np.zeros(size), 1.0 * (useful & affordable), True)
+
+    # y ≤ b + d (W y) in the node's own role. In any other, a slack lifts the row out of the way.
     for role, (b, d) in lines.items():
         slack = lead("keep", role)
         stooge_terms = {other: diag(slack - lead(other, role)) for other in ("hold", "echo")}
         model.add(b + slack + d * faint + _LOOSE, y=eye - diag(d) @ influence, **stooge_terms)
+
+    # A stooge has one role, and all of them fit the budget.
     model.add(np.ones(size), hold=eye, echo=eye)
     shares = _shares_of(budget, problem.costs)[None]
     model.add(1 + _LOOSE, hold=shares, echo=shares)
+
     # In each group that listens only to itself, somebody must still resist.
     for component in range(int(graph.sink_components.max()) + 1):
         inside = graph.sink_components == component
@@ -194,6 +225,7 @@ def _flip_model(search: Search, budget: float, cuts: list[_Cut]) -> _Model:
         1.0 * (problem.voters & (limits.highest > cutoff)),
         True,
     )
+    # A vote needs y at the cutoff, and one that cannot be won otherwise needs a stooge.
     model.add(-floor, y=-eye, vote=sparse.diags_array(np.maximum(cutoff - _LOOSE - floor, 0)))
     model.add(limits.as_kept > cutoff, vote=eye, hold=-eye, echo=-eye)
     model.add(-problem.needed, vote=-np.ones((1, size)))
@@ -232,6 +264,7 @@ def _shift(search: Search, node_limit: int | None) -> None:
         model.blocks["y"][0],
         range(problem.needed - problem.even_median, problem.needed + 1),
     )
+    # For each rank, a level that at least that many voters reach. The objective is their mean.
     for rank in ranks:
         top = np.sort(limits.highest[problem.voters])[-rank] + _LOOSE
         level, above, gap = f"level{rank}", f"above{rank}", np.maximum(top - floor, 0)

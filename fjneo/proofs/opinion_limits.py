@@ -15,9 +15,11 @@ from fjneo.problem.search import Search
 from fjneo.proofs.influence import Influence
 from fjneo.proofs.knapsack import most_added
 
-_MOST_ROUNDS, _MOST_WORK = 40, 6e8
+# Every round leaves valid limits, so these only trade tightness for time.
+_MOST_ROUNDS = 40
+_MOST_WORK = 6e8
 _SETTLED = 5e-4  # of the span: a round that lowers the limits by less, on average, is the last
-_ROUNDING = 1e-12
+_ROUNDING = 1e-12  # added to each limit, and more for a long row
 
 
 class OpinionLimits(NamedTuple):
@@ -56,7 +58,7 @@ def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits
 def lowered(
     search: Search, limits: OpinionLimits, influence: Influence, budget: float
 ) -> OpinionLimits:
-    """Lower limits on what nodes hear lower what a stooge can add, and that lowers the limits."""
+    """Tighten the limits in rounds. A node that hears less can add less, so others hear less."""
     problem = search.problem
     today = problem.graph.heard(problem.baseline.opinions) + problem.baseline.error
     today += _rounding(problem)
