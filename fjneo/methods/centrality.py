@@ -1,4 +1,12 @@
-"""The baseline that takes nodes by betweenness: how many shortest paths pass through them."""
+"""The baseline that takes nodes by betweenness: how many shortest paths pass through them.
+
+A node's betweenness is Σ σ_st(v) / σ_st over all pairs s and t, where σ_st counts their shortest
+paths and σ_st(v) those through v. On a large graph, the sources s are a random sample.
+
+References
+----------
+Brandes, "A faster algorithm for betweenness centrality", Journal of Mathematical Sociology, 2001.
+"""
 
 import numpy as np
 
@@ -8,7 +16,7 @@ from fjneo.methods.shared.fixed_order import take_in_order
 from fjneo.notes import Note
 from fjneo.problem.search import Search
 
-_EXACT_BETWEENNESS_WORK = 2e9
+_EXACT_BETWEENNESS_WORK = 2e9  # visits to arcs; a graph that needs more gets sampled sources
 
 
 def run(search: Search) -> None:
@@ -36,7 +44,7 @@ def run(search: Search) -> None:
 
 @kernel
 def add_dependencies(starts: Ints, targets: Ints, sources: Ints, centrality: Floats) -> None:
-    """Brandes's algorithm, unweighted: add each source's share of the betweenness.
+    """Add each source's share of the unweighted betweenness, by Brandes's algorithm.
 
     A breadth-first search counts the shortest paths to each node. Then, farthest node first, each
     takes its share of the paths that end beyond it.

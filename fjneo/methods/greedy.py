@@ -1,5 +1,8 @@
 """Lazy greedy on the median (Algorithm 2 of the paper), with each gain from a rank-one update.
 
+Each round adds the stooge that raises the median most for its price. Gains from earlier rounds put
+the candidates in order, so that most need no new look.
+
 References
 ----------
 Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
@@ -19,8 +22,8 @@ from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
 from fjneo.problem.search import Search
 
-_NO_GAIN = 1e-12
-_PUSH_TOLERANCE = 1e-7
+_NO_GAIN = 1e-12  # a smaller rise may be rounding
+_PUSH_TOLERANCE = 1e-7  # of a response, on a graph that is too large for the dense table
 _PICKS_BETWEEN_SOLVES = 64  # keeps rounding from building up in the dense updates
 _SCAN_WORK = 200_000_000  # between two looks at the clock
 

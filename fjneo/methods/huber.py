@@ -20,7 +20,9 @@ from fjneo.problem.search import Search
 
 CONSTANTS = np.geomspace(1e-3, 1.0, 25)
 _PERTURBED_INSTANCES = 8
-_LEAST_SHARE_INSIDE, _FEWEST_INSIDE = 0.1, 8
+# Only voters within c of the estimate get a gradient, so c must take in at least this many.
+_LEAST_SHARE_INSIDE = 0.1
+_FEWEST_INSIDE = 8
 
 
 def m_estimate(values: Floats, c: float, quantile: float = 0.5) -> float:
@@ -46,9 +48,7 @@ def slope(problem: Problem, c: float, x: Floats) -> Floats:
 
 
 def choose_constant(search: Search) -> float:
-    """Return the c whose estimate, on slightly perturbed instances, stays nearest
-    the true median.
-    """
+    """Choose the c whose estimate stays nearest the median on slightly perturbed instances."""
     problem, random, epsilon = search.problem, search.random(), search.settings.epsilon
     base, quantile = problem.baseline.opinions, _quantile(problem)
     level, distance = problem.level(base), np.zeros(CONSTANTS.size)

@@ -2,6 +2,12 @@
 
 A subtree's state is (cost, votes won, the opinion of its root). A higher opinion never hurts, so
 only states that nothing else beats on all three are kept.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+Nemhauser and Ullmann, "Discrete dynamic programming and capital allocation", Management Science,
+1969.
 """
 
 import math
@@ -16,7 +22,7 @@ from fjneo.problem.costs import SLACK
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP, Problem
 from fjneo.problem.search import Search
 
-_PRECISION = 1e-10
+_PRECISION = 1e-10  # to which a shift's level is bisected
 _ROUNDING = 4e-15  # the most that one node's sums, and the states that it drops, can lose
 
 
@@ -107,6 +113,7 @@ class _Program:
         """
         problem = self.search.problem
         cutoff -= _ROUNDING * problem.size
+        # Votes that are won already are left out of the tables, which keeps those small.
         held = problem.voters & (problem.baseline.opinions + problem.baseline.error > cutoff)
         short = max(needed - int(np.count_nonzero(held)), 0)
         tables: dict[int, Frontier] = {}
@@ -122,6 +129,7 @@ class _Program:
                 merges[node].append((child, before, taken))
             return total
 
+        # From the leaves up, make each subtree's frontier from those of its children.
         for done, node in enumerate(reversed(self.order)):
             if done % 256 == 0:
                 self.search.report("Tree program", done, problem.size)
@@ -135,6 +143,8 @@ class _Program:
             tables[node], kept, _ = combine(options, single(), 0.0, cap, short)
             which, state = np.divmod(order[kept], below.costs.size)
             choices[node] = (np.array(roles, dtype=np.int8)[which], state.astype(np.int32))
+
+        # Take the cheapest state of the whole forest that wins, and trace its choices back down.
         enough = np.flatnonzero(gather(-1, [(root, 0.0) for root in self.roots]).votes >= short)
         if not enough.size:
             return None

@@ -28,7 +28,7 @@ from fjneo.problem.search import Search
 _SWEEPS_PER_WALK = 150  # passes' worth of moves between two exact solves, which undo their drift
 # A walk's cost in visits to matrix entries: for each visit of a push, each node, and each call.
 _PUSH_WORK, _NODE_WORK, _CALL_WORK = 3, 100, 300_000
-_LONGEST_STRIDE = 0.02  # of the stooges
+_LONGEST_STRIDE = 0.02  # of the stooges: how far below the best cost a walk may aim
 
 
 @dataclass(frozen=True)
@@ -111,36 +111,29 @@ def _objective(
     else:
         cutoff, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
     return Objective(
-        cutoff,
-        cooling.width * span,
-        cooling.credit,
-        cooling.tolerance * span,
-        problem.needed,
-        float(target * (1 + SLACK)),
-        unit * max(2.0, math.sqrt(max(target, 0) / unit)),
-        temperature,
-        unit,
+        cutoff=cutoff,
+        width=cooling.width * span,
+        credit=cooling.credit,
+        tolerance=cooling.tolerance * span,
+        needed=problem.needed,
+        target=float(target * (1 + SLACK)),
+        spread=unit * max(2.0, math.sqrt(max(target, 0) / unit)),
+        temperature=temperature,
+        unit=unit,
     )
 
 
 def _first_order(
     problem: Problem, alpha: Floats, x: Floats, objective: Objective
 ) -> tuple[Floats, Floats]:
-    """Return the score's slope in each node's equation, and each node's value as a
-    stooge per cost.
-    """
+    """Return the score's slope in each node's equation, and each node's value for its cost."""
     open_voters = problem.voters & (problem.baseline.opinions <= objective.cutoff)
-    slope = (
-        open_voters
-        / (1 + np.abs(x - objective.cutoff) / (4 * objective.width)) ** 4
-        / objective.width
-        / 2
-    )
+    distance = np.abs(x - objective.cutoff) / (4 * objective.width)
+    slope = open_voters / (1 + distance) ** 4 / objective.width / 2
     sensitivity = adjoint(problem.graph, alpha, slope, 1e-3)
     kept, best, _ = problem.best_responses(problem.graph.heard(x))
-    return sensitivity, np.maximum(sensitivity * (best - kept), 0) / np.maximum(
-        problem.costs, 1e-12
-    )
+    gain = np.maximum(sensitivity * (best - kept), 0)
+    return sensitivity, gain / np.maximum(problem.costs, 1e-12)
 
 
 def _clearing_price(problem: Problem, value: Floats, target: float) -> float:

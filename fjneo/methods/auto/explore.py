@@ -2,11 +2,16 @@
 
 There are always two chains, and they count matrix entries and not seconds, so a seed gives the same
 answer on any number of threads.
+
+This is a multi-start local search. In each round a chain relaxes from a fresh start, rounds the
+result, and anneals it. The tuned constants were set by trial. `python -m benchmarks search` shows
+what a change does to cost and time.
 """
 
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +25,17 @@ from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Method, Search
 
 _CHAINS = 2
-_PASSES_PER_RELAXATION = 1000
+_PASSES_PER_RELAXATION = 1000  # about what one takes, with its rounding
 _VERY_LARGE = 300_000  # nodes: among so many, a shorter relaxation does nearly as well
 _SMALL_SHARE = 1e-3  # of the nodes: a budget that starts lower cannot grow enough in time
 _PROGRESS = 1.003  # a round that gains less counts as one without gain
 _RELAXING = 0.3  # of a round after the first: the rest is for annealing
-_MANY_STOOGES = 200
-_WORTH_ANNEALING = 1.35
+_RELAXING_AT_FIRST = 0.4
+_STYLES = {"grow": 0.25, "shrink": 0.2, "aim": 0.3, "perturb": 0.25}  # with their chances
+_NEARLY_WHOLE = 0.98  # everyone's share at first, in a run that shrinks
+_KEPT_SHARE = 0.9  # that of each stooge, in a run from an earlier answer
+_MANY_STOOGES = 200  # beyond this many, fresh starts end at nearly the same cost
+_WORTH_ANNEALING = 1.35  # a start that is this many times worse than the best is given up for it
 
 
 def explore(search: Search, workload: Workload) -> None:
@@ -42,11 +51,7 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
     if search.best is None:
         return
     if search.start is not None:
-        roles, x = problem.best_roles(search.start)
-        if problem.flipped(x):
-            roles, x = prune(search, roles, x, patience=10)
-            search.submit(problem.plan(roles), x)
-        warm_start(search, search.start)
+        _reuse(search, search.start)
     if problem.budget is None and problem.size >= workload.one_relaxation_from:
         large.one_short_run(search)
         return
@@ -56,6 +61,23 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
         if np.count_nonzero(problem.changed(search.best.plan)) > _MANY_STOOGES:
             yield from large.improve(search, workload)
             return
+    yield from _rounds_in_chains(search, workload)
+
+
+def _reuse(search: Search, stooges: Mask) -> None:
+    """Prune the stooges of a similar problem if they flip this one, and relax from them."""
+    problem = search.problem
+    roles, x = problem.best_roles(stooges)
+    if problem.flipped(x):
+        roles, x = prune(search, roles, x, patience=10)
+        search.submit(problem.plan(roles), x)
+    warm_start(search, stooges)
+
+
+def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
+    """Run the chains side by side, round after round, until they stop gaining."""
+    problem = search.problem
+    assert search.best is not None
     work = min(workload.passes_per_round * problem.graph.rows.work, workload.most_work_per_round)
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
@@ -70,6 +92,7 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
             partial(_run_chain, leader=leader, turn=turn, chain=n, work=work)
             for n in range(_CHAINS)
         ]
+        # In every other round, one chain spends all its work on annealing a new leader.
         if turn % 2 and leader is not polished:
             polished, random = leader, search.random(turn, 1)
             methods[1] = partial(_polish, start=leader, work=work, random=random)
@@ -96,10 +119,13 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
     begun, attempt, random = work_counter.entries, 0, search.random(turn, chain)
     while not search.optimal:
         incumbent = leader if search.cost >= leader.cost else search.best or leader
-        start = _choose_start(search, incumbent, attempt if turn == 0 else None, chain, random)
+        if turn == 0 and attempt == 0:
+            start = _first_start(search, chain)
+        else:
+            start = _random_start(search, incumbent, random)
         relax_and_round(search, *start, random)
         attempt += 1
-        if work_counter.entries - begun > work * (0.4 if turn == 0 else _RELAXING):
+        if work_counter.entries - begun > work * (_RELAXING_AT_FIRST if turn == 0 else _RELAXING):
             break
     if search.best is None or not _within(search, search.best, leader, _WORTH_ANNEALING):
         search.adopt(leader)
@@ -129,33 +155,41 @@ def _within(search: Search, own: Answer, leader: Answer, factor: float) -> bool:
 
 
 def _between(random: np.random.Generator, low: float, high: float) -> float:
+    """Draw a number whose logarithm is uniform."""
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
 def warm_start(search: Search, stooges: Mask) -> None:
     """Make a flip out of one that worked on a slightly different problem."""
     schedule = Schedule(steps=80, budget_rate=0.03, follow=True, first_tau=35)
-    relax_and_round(search, 0, 0.9 * (stooges & search.problem.movable), schedule, search.random())
+    relax_and_round(
+        search, 0, _KEPT_SHARE * (stooges & search.problem.movable), schedule, search.random()
+    )
 
 
-def _choose_start(
-    search: Search, incumbent: Answer, opening: int | None, chain: int, random: np.random.Generator
-) -> tuple[float, Floats, Schedule]:
-    """Grow from nobody, shrink from everybody, aim near the best, or perturb the best."""
+class _Start(NamedTuple):
+    """Where a relaxation begins, and how it goes on."""
+
+    budget: float
+    shares: Floats
+    schedule: Schedule
+
+
+def _first_start(search: Search, chain: int) -> _Start:
+    """Let the first chain grow from nobody, and the second shrink from everybody."""
     problem = search.problem
-    nobody, everybody = np.zeros(problem.size), 0.98 * problem.movable
-    small = max(search.lower_bound, problem.typical_cost * max(1.0, _SMALL_SHARE * problem.size))
-    if opening == 0:
-        if problem.budget is not None:
-            return (
-                problem.budget,
-                everybody if chain else nobody,
-                Schedule(first_tau=10 + 15 * chain),
-            )
-        steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
-        schedule = Schedule(steps=steps, budget_rate=pace, follow=True, first_tau=25 - 15 * chain)
-        return small, everybody if chain else nobody, schedule
-    style = random.choice(["grow", "shrink", "aim", "perturb"], p=[0.25, 0.2, 0.3, 0.25])
+    shares = _NEARLY_WHOLE * problem.movable if chain else np.zeros(problem.size)
+    if problem.budget is not None:
+        return _Start(problem.budget, shares, Schedule(first_tau=25 if chain else 10))
+    steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
+    schedule = Schedule(steps=steps, budget_rate=pace, follow=True, first_tau=10 if chain else 25)
+    return _Start(_small_budget(search), shares, schedule)
+
+
+def _random_start(search: Search, incumbent: Answer, random: np.random.Generator) -> _Start:
+    """Grow from nobody, shrink from everybody, aim near the best cost, or perturb the best."""
+    problem = search.problem
+    style = random.choice([*_STYLES], p=[*_STYLES.values()])
     adapts_budget = style in ("grow", "shrink") and problem.budget is None
     schedule = Schedule(
         steps=400 if adapts_budget else 200,
@@ -166,9 +200,19 @@ def _choose_start(
         follow=random.random() < 0.7,
         noise=0.6 * random.uniform(0, 1) ** 2,
     )
-    shares = {"shrink": everybody, "perturb": 0.9 * problem.changed(incumbent.plan)}.get(
-        style, nobody
-    )
+    shares: Floats = np.zeros(problem.size)
+    if style == "shrink":
+        shares = _NEARLY_WHOLE * problem.movable
+    elif style == "perturb":
+        shares = _KEPT_SHARE * problem.changed(incumbent.plan)
+
     if problem.budget is not None:
-        return problem.budget, shares, schedule
-    return small if adapts_budget else incumbent.cost * random.uniform(0.9, 1.2), shares, schedule
+        return _Start(problem.budget, shares, schedule)
+    if adapts_budget:
+        return _Start(_small_budget(search), shares, schedule)
+    return _Start(incumbent.cost * random.uniform(0.9, 1.2), shares, schedule)
+
+
+def _small_budget(search: Search) -> float:
+    stooges = max(1.0, _SMALL_SHARE * search.problem.size)
+    return max(search.lower_bound, search.problem.typical_cost * stooges)

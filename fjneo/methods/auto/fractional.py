@@ -1,4 +1,16 @@
-"""The ℓ1 search: from whole stooges to the part changes that just suffice."""
+"""The ℓ1 search: from whole stooges to the part changes that just suffice.
+
+It minimises Σ cost · |Δα| while the leading voters stay above the threshold. An augmented
+Lagrangian turns those constraints into a penalty, which L-BFGS-B minimises with gradients from the
+adjoint. A last bisection scales the changes until they just flip.
+
+The tuned constants were set by trial. `python -m benchmarks search` shows what a change does to
+cost and time.
+
+References
+----------
+Hestenes, "Multiplier and gradient methods", Journal of Optimization Theory and Applications, 1969.
+"""
 
 import math
 
@@ -12,7 +24,11 @@ from fjneo.methods.shared.gradient_ascent import ascend, gradient
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.search import Search
 
-_PASSES_PER_STEP = 40
+_PASSES_PER_STEP = 40  # about what an equilibrium and its adjoint take
+_SHARPNESSES = (25, 100, 400, 1600, 6400)  # of the soft median, over the span of the opinions
+_PENALTY_ROUNDS = 6
+_FIRST_STIFFNESS = 100  # of the penalty; each round triples it
+_BISECTIONS = 26  # which leave the factor uncertain by 6e-8
 
 
 def refine(search: Search) -> None:
@@ -27,6 +43,8 @@ def refine(search: Search) -> None:
     if steps < 200:
         return
     _trim(search, search.best.plan.resistances, int(min(steps / 40, 60)))
+
+    # Restart from gradient ascents on a somewhat smaller budget, as far as the work allows.
     for attempt in range(min(int(steps / 700), 24)):
         search.report("Refining in ℓ1", attempt)
         random = search.random(10_000, attempt)
@@ -44,7 +62,7 @@ def refine(search: Search) -> None:
 def _spread_budget(search: Search, budget: float) -> None:
     """Ascend on a soft median that sharpens, from the best answer so far."""
     problem, span = search.problem, search.problem.span
-    for tau in (25, 100, 400, 1600, 6400):
+    for tau in _SHARPNESSES:
         search.report("Refining in ℓ1")
         assert search.best is not None
 
@@ -56,15 +74,14 @@ def _spread_budget(search: Search, budget: float) -> None:
 
 
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
-    """Find the least cost that keeps the leading voters above the threshold, by an augmented
-    Lagrangian.
-    """
+    """Seek the least cost that keeps the leading voters above the threshold."""
     problem, span = search.problem, search.problem.span
     start, unit = problem.resistances, problem.typical_cost
     x = problem.solve(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)
-    stiffness = 100 / span**2
-    for _ in range(6):
+    stiffness = _FIRST_STIFFNESS / span**2
+    for _ in range(_PENALTY_ROUNDS):
+        # For this round, fix whose votes to keep, and which way each resistance moves.
         leading = problem.voters & (x >= problem.decisive(x))
         way = np.where(problem.opinions > problem.graph.heard(x), 1.0, -1.0)
         room = np.where(way > 0, 1 - start, start) * problem.movable
@@ -110,7 +127,7 @@ def _scale_to_flip(search: Search, alpha: Floats) -> None:
         return problem.without_closed_groups(Plan(resistances, problem.opinions))
 
     fails, works = 0.0, 4.0
-    for _ in range(26):
+    for _ in range(_BISECTIONS):
         search.check()
         middle = (fails + works) / 2
         x = problem.solve(scaled(middle), x)

@@ -13,7 +13,16 @@ import math
 
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import inlined, kernel
-from fjneo.methods.auto.relax_steps import Course, Nodes, State, best_of, blend, move_shares, sweep
+from fjneo.methods.auto.relax_steps import (
+    FIRST_SWEEPS,
+    Course,
+    Nodes,
+    State,
+    best_of,
+    blend,
+    move_shares,
+    sweep,
+)
 
 
 @kernel
@@ -39,7 +48,7 @@ def take_frank_wolfe_steps(
 
         # Move the opinions towards their equilibrium under these shares.
         spent = blend(nodes, course.can_echo, heard, shares, b, c)
-        sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
+        sweep(rows, b, c, x, course.sweeps * (1 if step else FIRST_SWEEPS), heard)
 
         # Count the expected votes, and find the slope of the soft vote at each node.
         votes = 0.0

@@ -1,4 +1,11 @@
-"""A flip of a large graph: a few long runs, since among so many stooges chance averages out."""
+"""Flips a large graph by a few long runs, since among so many stooges chance averages out.
+
+Each run is a relaxation by the steps of `frank_wolfe`, which is then rounded. Later runs start from
+the best answer with a blurred soft vote, as in iterated local search.
+
+The tuned constants were set by trial. `python -m benchmarks tilings` shows what a change does to
+cost and time.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,14 +25,17 @@ _USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, budget_rate=0
 # Its soft vote starts wide, which favours the hubs. On draws of five graphs, none of six other
 # settings, of up to twice the work, made the mean cost 1% lower.
 _SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, budget_rate=0.35)
-_FEWEST_STEPS, _MOST_STEPS = 100, 800
-_FIRST_SHARE = 0.002
+_FEWEST_STEPS = 100  # of a long run, however large the graph
+_MOST_STEPS = 800
+_FIRST_SHARE = 0.002  # the budget grows by a factor, so a run from nobody cannot start at 0
 _FEWEST_PASSES = 5000  # a shorter annealing does not win back what its heat undoes
 _COOLINGS = (
     Cooling(hot=0.09, cold=0.02, width=0.02, credit=0.45, tolerance=1.5e-3),
     Cooling(hot=0.2, cold=0.02, width=0.018, credit=0.55, tolerance=2e-3),
 )
-_TRIAL, _WORTH_MORE = 0.12, 1.003  # a short annealing tells whether a long one would pay
+# An annealing with this share of the work comes first. The rest follows if it gains this factor.
+_TRIAL = 0.12
+_WORTH_MORE = 1.003
 
 
 def one_short_run(search: Search) -> None:

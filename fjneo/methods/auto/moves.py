@@ -11,6 +11,12 @@ from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import UndoLog, push, undo
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP
 
+_PRICE_RATE = 0.02  # how far the price moves in about one move for each stooge
+# A move is hopeless if this many times its first-order gain would still miss the hurdle. A few
+# are tried all the same, since that gain can be far too low where stooges act together.
+_OPTIMISM = 3
+_SKIPPED_IF_HOPELESS = 0.9
+
 
 class Objective(NamedTuple):
     """The score is the count of votes, with part credit for those who are nearly won."""
@@ -23,16 +29,16 @@ class Objective(NamedTuple):
     target: float
     """The cost to hover around, and at or below which a flip ends the walk."""
     spread: float
+    """How far from the target the cost strays before the price pulls it back hard."""
     temperature: float
     """In units of one stooge's price."""
     unit: float
+    """The cost of a typical stooge."""
 
 
 @inlined
 def worth(opinion: float, cutoff: float, width: float, credit: float) -> float:
-    """Score a voter: 1 for a vote, and short of it `credit` at most, falling off over about
-    `width`.
-    """
+    """Score a voter: 1 for a vote, and else up to `credit`, falling off over about `width`."""
     if opinion > cutoff:
         return 1.0
     half = 1 + (cutoff - opinion) / (4 * width)
@@ -85,13 +91,16 @@ def walk(
         work += 20
         # Stooges get dearer while the cost is above its target, and cheaper below it.
         excess = min(max((cost - objective.target) / objective.spread, -3.0), 3.0)
-        price *= 1 + 0.02 * excess / (count + 20)
+        price *= 1 + _PRICE_RATE * excess / (count + 20)
+
         # Half of the moves change a stooge, and half try a new one.
         place = int(random.random() * count) if count and random.random() < 0.5 else -1
         node = stooges[place] if place >= 0 else candidates[int(random.random() * candidates.size)]
         was = roles[node]
         if place < 0 and was != KEEP:
             continue
+
+        # Give the node its best role, or take its role away.
         heard = row_sum(starts, targets, weights, x, node)
         work += row_length(starts, node)
         echoed, held = c_by_role[ECHO, node] * heard, b_by_role[HOLD, node]
@@ -103,16 +112,18 @@ def walk(
         spend = costs[node] * (int(role != KEEP) - int(was != KEEP))
         if spend > 0 and amount <= 0:
             continue
-        charge = spend * math.exp(
-            min(max((cost + spend / 2 - objective.target) / objective.spread, -5), 5)
-        )
-        hurdle = price * (
-            charge + objective.temperature * objective.unit * math.log(1 - random.random())
-        )
+
+        # Draw the hurdle first, so that a move which cannot reach it need not be pushed.
+        overspent = (cost + spend / 2 - objective.target) / objective.spread
+        charge = spend * math.exp(min(max(overspent, -5), 5))
+        allowance = objective.temperature * objective.unit * math.log(1 - random.random())
+        hurdle = price * (charge + allowance)
         guess = sensitivity[node] * amount
-        hopeless = (3 * guess if guess > 0 else guess / 3) < hurdle
-        if hopeless and random.random() < 0.9:
+        hopeless = (_OPTIMISM * guess if guess > 0 else guess / _OPTIMISM) < hurdle
+        if hopeless and random.random() < _SKIPPED_IF_HOPELESS:
             continue
+
+        # Make the move, and add up what it does to the voters whom it reaches.
         c[node] = c_by_role[role, node]
         reached, effort = push(
             *columns, c, x, residual, node, amount, objective.tolerance, work_limit, undo_log
@@ -124,10 +135,11 @@ def walk(
             if voters[other]:
                 before, after = old_value[index] + old_residual[index], x[other] + residual[other]
                 if before <= cutoff or after <= cutoff:
-                    gain += worth(after, cutoff, width, credit) - worth(
-                        before, cutoff, width, credit
-                    )
+                    worth_before = worth(before, cutoff, width, credit)
+                    gain += worth(after, cutoff, width, credit) - worth_before
                     won += int(after > cutoff) - int(before > cutoff)
+
+        # Undo it, or keep it and bring the list of stooges up to date.
         done = votes + won >= objective.needed and cost + spend <= objective.target
         if gain < hurdle and not done:
             c[node] = c_by_role[was, node]

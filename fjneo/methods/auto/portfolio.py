@@ -12,7 +12,7 @@ from fjneo.problem.search import Method, Search
 from fjneo.proofs import lower_bound, milp
 from fjneo.proofs.opinion_limits import opinion_limits
 
-_MOST_NODES_FOR_GREEDY = 10_000
+_MOST_NODES_FOR_GREEDY = 10_000  # beyond that it would take longer than the search
 
 
 def run(search: Search) -> None:

@@ -26,9 +26,13 @@ _WORK_BETWEEN_CHECKS = 50_000_000
 
 @dataclass(frozen=True)
 class Schedule:
+    """The settings of one relaxation."""
+
     steps: int = 120
     sweeps: int = 2
+    """Of Gauss-Seidel in each step, for the opinions and again for the adjoint."""
     rate: float = 0.1
+    """The part of the way that the shares move in a step."""
     first_tau: float = 25.0
     last_tau: float = 150.0
     """Sharpness of the soft vote, for opinions that span [0, 1]."""
@@ -61,15 +65,16 @@ def relax_and_round(
 def relax(
     search: Search, budget: float, shares: Floats, schedule: Schedule, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Returns each node's merit as a stooge, and the opinions under the final shares."""
+    """Return each node's merit as a stooge, and the opinions under the final shares."""
     problem, graph = search.problem, search.problem.graph
     base = problem.baseline.opinions
     is_shift = problem.budget is not None
-    wanted = problem.voters & (
-        base <= (problem.level(search.ceiling.upper) if is_shift else problem.cutoff)
-    )
-    if not is_shift:
-        wanted &= search.ceiling.upper > problem.cutoff
+
+    # Only voters who are not yet won, and who can be, pull at the stooges.
+    if is_shift:
+        wanted = problem.voters & (base <= problem.level(search.ceiling.upper))
+    else:
+        wanted = problem.voters & (base <= problem.cutoff) & (search.ceiling.upper > problem.cutoff)
     pull = wanted * _random_field(search, schedule.noise, random)
     span = search.problem.span
     lines = (*_line(*problem.untouched), *_line(*problem.held))
@@ -90,6 +95,8 @@ def relax(
     )
     heard = graph.heard(search.ceiling.opinions if shares.any() else base)
     state = State(shares.copy(), base.copy(), heard, *np.zeros((5, problem.size)))
+
+    # Take the steps in batches, between which Ctrl-C and the time limit are heard.
     work = 2 * schedule.sweeps * graph.rows.work + 40 * problem.size
     batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0, problem.cutoff)
     advance = take_frank_wolfe_steps if schedule.by_chance else take_steps
@@ -99,6 +106,8 @@ def relax(
         matrices = graph.rows.arrays, graph.columns.arrays
         carried = advance(step, last, *matrices, nodes, course, state, *carried)
     work_counter.entries += schedule.steps * work + 100_000
+
+    # The last scores break ties between equal shares.
     return state.shares + 1e-3 * state.score / (state.score + carried[1] + 1e-300), state.x
 
 

@@ -1,4 +1,4 @@
-"""The compiled inner loop of the relaxation."""
+"""The compiled inner loop of the relaxation that `relax` describes."""
 
 import math
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from fjneo.dynamics.compiling import helper, kernel
 from fjneo.dynamics.kernels import row_sum
 from fjneo.dynamics.selection import cut_off
 
+FIRST_SWEEPS = 16  # times the usual number, since the first step starts far from the equilibrium
 _FAR = 20.0  # beyond this many widths, a sigmoid's side is flat
 
 
@@ -43,7 +44,7 @@ class State(NamedTuple):
 
 
 class Course(NamedTuple):
-    """See `Schedule`. Here the sharpness is in the problem's own units."""
+    """A `Schedule` and the vote, as a kernel takes them. Sharpness is in the problem's units."""
 
     steps: int
     sweeps: int
@@ -81,9 +82,13 @@ def take_steps(
     for step in range(first, last):
         done = step / max(course.steps - 1, 1)
         tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+
+        # Move the opinions towards their equilibrium under these shares.
         spent = blend(nodes, course.can_echo, heard, shares, b, c)
-        sweep(rows, b, c, x, course.sweeps * (1 if step else 16), heard)
-        # b and `sensitivity` are free until the adjoint, and serve as scratch space.
+        sweep(rows, b, c, x, course.sweeps * (1 if step else FIRST_SWEEPS), heard)
+
+        # Find the deciding voter, with b and `sensitivity` as scratch space, and the soft vote's
+        # slope at each node.
         needed, band = float(course.needed), 0.3 / tau
         decisive = best_of(x, nodes.voters, needed, decisive, band, b, sensitivity)
         high = decisive if course.is_shift else course.cutoff
@@ -92,11 +97,16 @@ def take_steps(
             heard[node] *= nodes.scale[node]
             score[node] = _soft_slope(x[node], nodes.pull[node], low, high, tau)
             b[node] = c[node] * score[node]
+
+        # Carry those slopes back to the speakers, and score each as a stooge for its cost.
         sweep(columns, b, c, flow, course.sweeps, sensitivity)
         _score(nodes, course.can_echo, heard, sensitivity, score)
+
+        # Shrink the budget while the flip holds, and step towards the best that it buys.
         if course.budget_rate:
             change = course.budget_rate * (1.05 - done) / course.rate
-            budget = spent * math.exp(-change if decisive > high else change) if spent else budget
+            if spent:
+                budget = spent * math.exp(-change if decisive > high else change)
             budget = max(budget, course.least_budget)
         band = 0.2 * lowest_score
         lowest_score = max(best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
@@ -124,7 +134,7 @@ def blend(
 def sweep(
     matrix: tuple[Ints, Ints, Floats], b: Floats, c: Floats, y: Floats, count: int, sums: Floats
 ) -> None:
-    """Gauss-Seidel. It leaves A y in `sums`, nearly, which spares a pass."""
+    """Make Gauss-Seidel sweeps. They leave nearly A y in `sums`, which spares a pass."""
     starts, targets, weights = matrix
     for _ in range(count):
         for row in range(y.size):
@@ -134,9 +144,7 @@ def sweep(
 
 @helper
 def _soft_slope(x: float, pull: float, low: float, high: float, tau: float) -> float:
-    """Return a plateau from `low` to `high` with sigmoid sides; where they meet, a
-    sigmoid's slope.
-    """
+    """Return the soft vote's slope: a plateau from `low` to `high`, with sigmoid sides."""
     if pull == 0:
         return 0.0
     below, above = min(tau * (low - x), 200.0), min(tau * (x - high), 200.0)

@@ -1,4 +1,9 @@
-"""What the paper's baselines share: make stooges of the nodes in a fixed order."""
+"""What the paper's baselines share: make stooges of the nodes in a fixed order.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+"""
 
 import numpy as np
 
@@ -7,7 +12,8 @@ from fjneo.methods.shared.rounding import affordable, first, ranked
 from fjneo.problem.normal_form import ECHO, HOLD, Plan
 from fjneo.problem.search import Search
 
-_FULL_SCAN_WORK = 1e8
+_FULL_SCAN_WORK = 1e8  # up to which every length of prefix is tried
+_LADDER = 1.15  # beyond it, each length is this many times the last
 
 
 def take_in_order(search: Search, merit: Floats) -> None:
@@ -44,7 +50,7 @@ def _shortest_prefix(search: Search, order: Ints, roles: Ints) -> None:
         x = problem.solve(plan, x)
         return problem.flipped(x) and search.submit(plan, x)
 
-    growth = 1.0 if order.size * problem.graph.rows.work <= _FULL_SCAN_WORK else 1.15
+    growth = 1.0 if order.size * problem.graph.rows.work <= _FULL_SCAN_WORK else _LADDER
     fails, works = 0, min(1, order.size)
     while not flips(works):
         if works == order.size:

@@ -1,4 +1,12 @@
-"""Projected gradient ascent on the resistances: the optimiser of `huber` and `sigmoid`."""
+"""Projected gradient ascent on the resistances: the optimiser of `huber` and `sigmoid`.
+
+For an objective f of the opinions, ∂f/∂α = (s − W x) · X⁻ᵀ ∇f. Each step moves the resistances
+along that gradient, and projects them back onto the budget's ℓ1 ball.
+
+References
+----------
+Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2025.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,9 +23,9 @@ from fjneo.problem.search import Search
 Slope = Callable[[Floats], Floats]
 """An objective's gradient in the opinions."""
 
-_DEFAULT_STEP = {"plain": 0.5, "adam": 0.05}
-_SETTLED = 1e-5
-_L1_PRECISION = 0.005
+_DEFAULT_STEP = {"plain": 0.5, "adam": 0.05}  # about how far a resistance first moves
+_SETTLED = 1e-5  # a step that moves no resistance further is the last
+_L1_PRECISION = 0.005  # the share of the budget at which the bisection ends
 
 
 def gradient(problem: Problem, alpha: Floats, x: Floats, slope: Floats, tolerance: float) -> Floats:
@@ -28,9 +36,7 @@ def gradient(problem: Problem, alpha: Floats, x: Floats, slope: Floats, toleranc
 
 
 def project(point: Floats, centre: Floats, costs: Floats, budget: float) -> Floats:
-    """Return the nearest point of [0, 1]ⁿ whose weighted ℓ1 distance from `centre` is within
-    budget.
-    """
+    """Return the nearest point of [0, 1]ⁿ within the budget's weighted ℓ1 ball at `centre`."""
     wish = point - centre
     room = np.where(wish > 0, 1 - centre, centre)
 

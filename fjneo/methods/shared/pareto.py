@@ -1,4 +1,13 @@
-"""The states of the tree program that no other state beats on cost, votes and opinion at once."""
+"""Keeps the Pareto frontier of the tree program's states.
+
+A state has a cost, votes and an opinion. It is dropped if another costs no more, and has at least
+its votes and its opinion.
+
+References
+----------
+Nemhauser and Ullmann, "Discrete dynamic programming and capital allocation", Management Science,
+1969.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""From a ranking of nodes to a set of stooges, and from a set to a smaller one."""
+"""Rounds a ranking of nodes to a set of stooges, and prunes a set to a smaller one.
+
+Rounding finds the shortest prefix of the ranking that flips, by a galloping search. Pruning is
+backward elimination: it drops the stooges of the least first-order effect while the flip holds.
+"""
 
 import numpy as np
 
