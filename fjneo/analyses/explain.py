@@ -175,9 +175,7 @@ def explain(
 
 
 def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
-    """Return a row of X⁻¹ diag(α), the mean over the voters of a column, and a bound on their
-    error.
-    """
+    """Return a row of X⁻¹ diag(α), the voters' mean of a column, and a bound on the error."""
     graph, order = status_quo.graph.reordered, status_quo.graph.order
     order = np.arange(graph.size) if order is None else order
     alpha, own = graph.effective(status_quo.resistances[order]), 1.0 * (order == node)

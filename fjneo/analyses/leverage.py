@@ -139,8 +139,9 @@ def scores(status_quo: StatusQuo, tau: float) -> Floats:
 
 
 def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
-    """Estimate each node's gain by a rank-one update: (X⁻¹)_uu from walks of two steps, and the
-    rest by adjoint.
+    """Estimate each node's gain by a rank-one update.
+
+    (X⁻¹)_uu comes from walks of two steps, and the rest from the adjoint.
     """
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
@@ -187,7 +188,7 @@ def _neighbourhood(
     feedback: Floats,
     uptake: Floats,
 ) -> None:
-    """Fills in two figures for each node, from its direct neighbours.
+    """Fill in two figures for each node, from its direct neighbours.
 
     `feedback` is the share of the node's own move that it hears back in the next round. `uptake` is
     the share of it that a typical listener takes on. Whom it hears and who hears it are both

@@ -200,17 +200,21 @@ def sensitivity(
             met.append((result.cost, result.stooge))
         return unless_interrupted(result)
 
-    by_resistance, by_margin = list[AtResistance](), list[AtMargin]()
+    by_resistance: list[AtResistance] = []
     for level in levels:
         asked = (vote.threshold, vote.quantile, vote.direction)
         at_level = find_status_quo(network.replace(resistances=level), "generalized", *asked)
         result = flip_next(at_level, bool(by_resistance))
         by_resistance.append({"resistance": level, "votes": result.votes, **price_of(result)})
+
+    # The widest margin comes first, since its flip also wins by any narrower one.
+    by_margin: list[AtMargin] = []
     for margin in reversed(margins):
         wider = replace(vote, extra=math.ceil(exact(margin) * vote.count))
         result = flip_next(replace(status_quo, vote=wider), bool(by_margin))
         by_margin.insert(0, {"margin": margin, "votes_needed": wider.needed, **price_of(result)})
     make_monotone(by_margin)
+
     keywords: dict[str, Any] = {**search, "direction": vote.direction}
     fields = common_fields(
         status_quo,

@@ -243,7 +243,6 @@ def estimate(
     [False, False, True, True]
     """
     progress = as_callback(progress)
-    begun = time.perf_counter()
     whole_number("seed", seed, 0)
     if share is not None and not 0 < share < 1:
         raise InputError(f"`share=` is {share}. Give a number between 0 and 1, such as 0.45.")
@@ -265,6 +264,22 @@ def estimate(
     if sample is not None or not is_known.any():
         return _to_label(network, is_known, sample, show_posts, seed, model, threshold)
     share = earlier.pinned_share if share is None else share
+    return _estimated(network, is_known, share, expressed, seed, model, threshold, progress)
+
+
+def _estimated(
+    network: Network,
+    is_known: Mask,
+    share: float | None,
+    expressed: bool,
+    seed: int,
+    model: Model,
+    threshold: float,
+    progress: Progress,
+) -> EstimateResult:
+    """Infer the opinions that are not known, and if they are `expressed` the innate ones."""
+    begun = time.perf_counter()
+    earlier = labelling_of(network)
     changes_opinions = expressed or not is_known.all()
     labelling = replace(
         earlier,

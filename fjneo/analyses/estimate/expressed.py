@@ -3,6 +3,11 @@
 This is bound-constrained least squares: minimise ‖x(s) − observed‖² over s in [0, 1], where x(s) is
 the equilibrium. L-BFGS-B solves it with gradients from the adjoint. A small graph on which that
 stops short is solved by active sets.
+
+References
+----------
+Byrd, Lu, Nocedal and Zhu, "A limited memory algorithm for bound constrained optimization", SIAM
+Journal on Scientific Computing, 1995.
 """
 
 from typing import NamedTuple
@@ -20,9 +25,11 @@ from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.notes import Note
 
-_MOST_WORK, _MOST_STEPS, _FEWEST_STEPS = 2e8, 2000, 15
-_CLOSE_ENOUGH = 1e-6
-_MOST_DENSE = 300
+_MOST_WORK = 2e8  # matrix entries times steps, which sets the steps between the next two
+_FEWEST_STEPS = 15
+_MOST_STEPS = 2000
+_CLOSE_ENOUGH = 1e-6  # a misfit that is proved this near the least gets no warning
+_MOST_DENSE = 300  # nodes, for active sets
 
 
 class Fit(NamedTuple):
@@ -56,6 +63,7 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
             loss, start, jac=True, method="L-BFGS-B", bounds=optimize.Bounds(0, 1), options=options
         )
     innate = np.asarray(np.clip(fit.x, 0, 1))
+
     # The loss is convex, so it lies above its tangent throughout the box.
     half_squares, slope = loss(innate)
     least = max(half_squares - slope @ innate + np.minimum(slope, 0).sum(), 0)

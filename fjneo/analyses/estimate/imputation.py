@@ -36,7 +36,9 @@ from fjneo.notes import Note
 
 _BANDS = 200  # of rank, within which accounts are treated alike
 _KERNEL_WIDTH = 0.35  # over the root of the number of labels, on ranks from 0 to 1
-_PATCHINESS = 0.8, 1.0  # the labels cannot tell how far errors cluster, so each draw takes its own
+# The weight of the noise that neighbours share. The labels cannot tell how far errors cluster, so
+# each draw takes its own from this range.
+_PATCHINESS = 0.8, 1.0
 _SHARE_LEVEL = 0.95
 _ONE_SIDE_UNLABELLED = Note(
     "one_side_unlabelled",
@@ -102,9 +104,13 @@ class Imputation:
         self._pinned = labelling.pinned_share
         known, sampled = ~self._unknown, labelling.sampled & network.voters
         self.is_random = is_random(labelling, network.voters)
+
+        # Rank every account by its score, without the help of its own label.
         leanings = np.where(known, network.opinions - threshold, 0.0)
         ranks = _hidden_ranks(self._graph, leanings, known, np.random.default_rng(seed))
         self._band = np.minimum((ranks * _BANDS).astype(np.int64), _BANDS - 1)
+
+        # For each band of ranks, weigh the donors by a Gaussian kernel on their own ranks.
         has_both_sides = np.unique(self._high[sampled & known]).size == 2
         donors = np.flatnonzero(sampled & known if has_both_sides else known)
         self._donors = donors[np.argsort(network.opinions[donors], kind="stable")]
@@ -115,15 +121,17 @@ class Imputation:
         self._tally = self._count_high(sampled | self._owed if self.is_random else known)
 
     def _count_high(self, sample: Mask) -> Tally:
+        """Count the high side's voters by prediction-powered inference from this sample."""
+        # Predict each account's chance of leaning high, from the donors near its rank.
         is_high_donor, bands = self._high[self._donors], self._band
-        high, total = (
-            (self._donor_weights @ is_high_donor)[bands],
-            self._donor_weights.sum(axis=1)[bands],
-        )
+        high = (self._donor_weights @ is_high_donor)[bands]
+        total = self._donor_weights.sum(axis=1)[bands]
         own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
         high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
         total[self._donors] -= own
         chance = np.clip(high / total, 0, 1)
+
+        # The sample shows how far those predictions err.
         errors = (self._high - chance)[sample & ~self._unknown]
         blanks, open_voters = chance[sample & self._unknown], self._voters & self._unknown
         size, labels = np.count_nonzero(open_voters), errors.size
@@ -134,9 +142,9 @@ class Imputation:
         # Each account that is owed a label stands for several, and how many is itself uncertain.
         owed = chance[self._owed]
         of_owed = max(stands_for * (stands_for - 1), 0) * np.sum(np.maximum(owed, 1 - owed) ** 2)
+        predicted = chance[open_voters].sum() + size * errors.mean()
         return Tally(
-            count=float(np.clip(chance[open_voters].sum() + size * errors.mean(), 0, size))
-            + certain,
+            count=float(np.clip(predicted, 0, size)) + certain,
             error=float(np.sqrt(variance * size * (1 + size / labels) + of_owed)),
             labels=labels,
             fewer=float(stands_for * blanks.sum()),
@@ -200,8 +208,9 @@ def _ranks(values: Floats) -> Floats:
 def _hidden_ranks(
     graph: Graph, leanings: Floats, known: Mask, random: np.random.Generator
 ) -> Floats:
-    """Return a known node's rank while its tenth is hidden, and any other's mean
-    over the tenths.
+    """Rank the nodes by their scores under ten-fold cross-validation.
+
+    A known node gets its rank while its label is hidden, and any other its mean over the folds.
     """
     ranks = np.zeros(graph.size)
     folds: list[Ints] = sides.folds(np.flatnonzero(known), leanings, random)

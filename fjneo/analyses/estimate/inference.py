@@ -1,4 +1,8 @@
-"""From sides to opinions, with how far they can be trusted."""
+"""Turns the scores of Poisson learning into opinions, and says how far those can be trusted.
+
+An account with the score u gets the opinion θ + tanh(2 |u| / median |u|) · m, where θ is the
+threshold, and m is the mean of (opinion − θ) over the known accounts of its side.
+"""
 
 from dataclasses import dataclass, field
 

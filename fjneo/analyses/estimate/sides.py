@@ -1,9 +1,14 @@
-"""Which side each node is on, by Poisson learning (Calder, Cook, Thorpe and Slepčev, 2020).
+"""Finds which side each node is on, by Poisson learning.
 
 Plain label propagation pins the known nodes and averages. With few of them, everyone else then gets
 nearly the same value. Here each is a source or a sink instead: (L + ε D) u = b, where b is
 positive on one side and negative on the other. L is the Laplacian of the graph without its
 directions, and D holds the degrees. The sign of u is the side.
+
+References
+----------
+Calder, Cook, Thorpe and Slepčev, "Poisson learning: graph based semi-supervised learning at very
+low label rates", ICML, 2020.
 """
 
 import numpy as np
@@ -43,7 +48,7 @@ def undirected(graph: Graph) -> Graph:
 
 
 def spread(graph: Graph, sources: Floats, precision: float = _PRECISION) -> Floats:
-    """u, for the sources b."""
+    """Solve (L + ε D) u = b for these sources, up to a common factor."""
     b = np.divide(sources, graph.strength, out=np.zeros(graph.size), where=graph.strength > 0)
     inner, order = graph.reordered, np.arange(graph.size) if graph.order is None else graph.order
     u = np.empty(graph.size)
@@ -64,7 +69,7 @@ def scores(graph: Graph, leanings: Floats) -> Floats:
 
 
 def folds(nodes: Ints, leanings: Floats, random: np.random.Generator) -> list[Ints]:
-    """Tenths of these nodes, dealt out by side so that each has both."""
+    """Split these nodes into tenths, stratified so that each has both sides."""
     nodes = random.permutation(nodes)
     nodes = nodes[np.argsort(leanings[nodes] > 0, kind="stable")]
     return [nodes[fold::_FOLDS] for fold in range(min(_FOLDS, nodes.size))]
@@ -83,7 +88,7 @@ def held_out_hits(graph: Graph, labels: Labels, random: np.random.Generator) -> 
 
 
 def worth_labelling(graph: Graph, count: int) -> Ints:
-    """Greedily, those who hold the most of the attention that no earlier choice is near."""
+    """Choose greedily those who are most heard by accounts that no earlier choice is near."""
     uncovered, chosen = np.ones(graph.size), list[int]()
     for _ in range(min(count, graph.size)):
         gain = graph.columns @ (uncovered * graph.scale) + 1e-9 * graph.out_degree
@@ -95,7 +100,7 @@ def worth_labelling(graph: Graph, count: int) -> Ints:
 
 
 def pinned(u: Floats, leanings: Floats, share: float | None, voters: Mask) -> Floats:
-    """Shifted so that this share of the voters is on the high side, the known ones included."""
+    """Shift the scores until this share of the voters leans high, the known ones included."""
     free = np.flatnonzero(voters & (leanings == 0))
     if share is None or not free.size:
         return u

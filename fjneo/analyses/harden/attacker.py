@@ -86,8 +86,9 @@ class Attacker:
         return None if math.isinf(self.deadline) else max(self.deadline - time.monotonic(), 1e-9)
 
     def whole_attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
-        """Run a full search, and end the whole work if it is cut short, which would flatter the
-        defence.
+        """Run a full search.
+
+        One that is cut short would flatter the defence, so it ends the whole work.
         """
         result = unless_interrupted(self.attack(chosen, seed, effort))
         if result.interrupted:

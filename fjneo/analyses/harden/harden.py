@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fjneo.analyses.flip import price_of
 from fjneo.analyses.harden.attacker import Attacker
 from fjneo.analyses.harden.result import CurvePoint, HardenResult, is_dearer
 from fjneo.analyses.harden.selection import Defence, Selection
-from fjneo.analyses.shared.prices import make_monotone
+from fjneo.analyses.shared.prices import cost_in, make_monotone
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import ENDED_EARLY
 from fjneo.analyses.shared.wording import number
@@ -97,34 +98,27 @@ def defend_against(
     attacker: Attacker, protect: int, effort: Effort, progress: Progress
 ) -> HardenResult:
     """Choose the defence, and measure what a flip costs as its accounts are protected in turn."""
-    status_quo, seed, norm = attacker.status_quo, attacker.seed, attacker.norm
-    network = status_quo.network
     attacks = itertools.count()
     selection = None
 
     def tick() -> None:
-        stage = "Attack and defence"
-        if selection is not None and selection.worth:
-            best = max(selection.worth.values())
-            worth = "no flip is found" if math.isinf(best) else f"a flip costs {number(best)}"
-            stage += f": against the best defence so far, {worth}"
-        progress(stage, next(attacks), None)
+        progress(_stage(selection), next(attacks), None)
 
     tick()
-    before = attacker.attack(_NOBODY, seed, effort)
+    before = attacker.attack(_NOBODY, attacker.seed, effort)
     count = min(protect, int(np.count_nonzero(attacker.protectable)))
     defence = Defence("none", _NOBODY, price_of(before), proved=before.status != "not_found")
     curve: list[CurvePoint] = [{"protected": 0, **price_of(before)}]
     ended_by = before.details.get("ended_by")
     if before.status == "flipped" and count and not ended_by:
-        selection, winner = Selection(attacker, before, count, effort, tick), None
+        selection = Selection(attacker, before, count, effort, tick)
+        winner = None
         try:
             winner = selection.winner()
-            for size in np.unique(
-                np.linspace(0, winner.chosen.size, _CURVE_POINTS + 1).astype(int)
-            )[1:-1]:
+            sizes = np.unique(np.linspace(0, winner.chosen.size, _CURVE_POINTS + 1).astype(int))
+            for size in sizes[1:-1]:  # both ends are priced already
                 tick()
-                attack = attacker.whole_attack(winner.chosen[:size], seed + 1, "low")
+                attack = attacker.whole_attack(winner.chosen[:size], attacker.seed + 1, "low")
                 curve.append({"protected": int(size), **price_of(attack)})
         except (KeyboardInterrupt, OutOfTimeError) as stop:
             ended_by = "user" if isinstance(stop, KeyboardInterrupt) else "time_limit"
@@ -132,19 +126,38 @@ def defend_against(
     if defence.chosen.size:
         curve.append({"protected": defence.chosen.size, **defence.price})
     make_monotone(curve)
+    settings = {"protect": protect, "seed": attacker.seed, "effort": effort}
+    return _result(attacker, defence, curve, before.lower_bound, ended_by, settings)
+
+
+def _stage(selection: Selection | None) -> str:
+    if selection is None or not selection.worth:
+        return "Attack and defence"
+    best = max(selection.worth.values())
+    worth = "no flip is found" if math.isinf(best) else f"a flip costs {number(best)}"
+    return f"Attack and defence: against the best defence so far, {worth}"
+
+
+def _result(
+    attacker: Attacker,
+    defence: Defence,
+    curve: list[CurvePoint],
+    lower_bound_before: float | None,
+    ended_by: object,
+    settings: Mapping[str, object],
+) -> HardenResult:
+    network = attacker.status_quo.network
     first, last = curve[0], curve[-1]
-    settings: dict[str, object] = {"protect": protect, "seed": seed, "effort": effort, "norm": norm}
-    settings |= {"intervention": attacker.intervention}
-    seen = defence.cheapest_seen if norm == "l0" else math.inf
+    seen = defence.cheapest_seen if attacker.norm == "l0" else math.inf
+    cost_after = cost_in(last)
+    settings = {**settings, "norm": attacker.norm, "intervention": attacker.intervention}
     result = HardenResult(
         protected=IdList(network.keys[defence.chosen].tolist()),
         is_protected=np.isin(np.arange(network.nodes), defence.chosen),
-        helps=is_dearer(
-            first["cost"], min(seen, math.inf if last["cost"] is None else last["cost"])
-        ),
+        helps=is_dearer(first["cost"], min(seen, cost_after)),
         status_before=first["status"],
         cost_before=first["cost"],
-        lower_bound_before=before.lower_bound,
+        lower_bound_before=lower_bound_before,
         status_after=last["status"],
         cost_after=last["cost"],
         lower_bound_after=last["lower_bound"],
@@ -153,14 +166,14 @@ def defend_against(
         strategy=defence.strategy,
         curve=curve,
         cheapest_stooges=attacker.cheapest_met(),
-        **common_fields(status_quo, **settings),
+        **common_fields(attacker.status_quo, **settings),
     )
     if ended_by:
         result.notes += [
-            ENDED_EARLY[ended_by],
+            ENDED_EARLY[str(ended_by)],
             Note("defence_unfinished", "A longer attack may beat this defence more cheaply."),
         ]
-    if is_dearer(seen, math.inf if last["cost"] is None else last["cost"]):
+    if is_dearer(seen, cost_after):
         result.notes.append(
             Note(
                 "defence_beaten",

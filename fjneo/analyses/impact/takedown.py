@@ -45,8 +45,9 @@ class _Undoing:
         return 0.5 * self.gap(settled) + float(self._sign * soft)
 
     def ranked(self, candidates: Mask, removed: Mask, x: Floats) -> Ints:
-        """Rank accounts by how far each one's removal would move its listeners, times what those
-        are worth.
+        """Rank accounts by the first-order effect of removing each.
+
+        That is how far its listeners would move, times what those are worth.
         """
         graph, left = self.removals.graph, self.removals.attention_left(removed)
         alpha = np.where(removed, 1.0, self.removals.resistances(left))

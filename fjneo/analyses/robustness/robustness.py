@@ -247,7 +247,9 @@ def was_interrupted(result: RobustnessResult) -> bool:
 
 
 def _leader(lead: Range) -> Leader:
-    return "high" if lead["low"] > 0 else "low" if lead["high"] < 0 else "unclear"
+    if lead["low"] > 0:
+        return "high"
+    return "low" if lead["high"] < 0 else "unclear"
 
 
 def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[ChosenShare]:

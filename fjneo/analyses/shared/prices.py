@@ -56,8 +56,9 @@ def cost_in(row: Price) -> float:
 
 
 def make_monotone(rows: Sequence[Price]) -> None:
-    """Make the prices of ever harder problems agree: a flip solves the easier ones, and a bound
-    holds for the rest.
+    """Make the prices of a series of ever harder problems agree, in place.
+
+    A flip also solves every easier problem, and a bound also holds for every harder one.
     """
     for harder, easier in pairwise(rows[::-1]):
         if harder["cost"] is not None and (

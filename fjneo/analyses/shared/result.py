@@ -129,9 +129,7 @@ class Result:
         return [record_of(note) for note in self.notes]
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the object that `--json` prints: every attribute but the network
-        and the arrays.
-        """
+        """Return what `--json` prints: every attribute but the network and the arrays."""
         names = [each.name for each in fields(self) if each.metadata.get("json", True)]
         return {name: self._named(getattr(self, name)) for name in (*names, *self._derived_keys())}
 
@@ -230,9 +228,7 @@ class Result:
         return {"equilibrium": self.equilibrium, **voters}
 
     def _run_properties(self) -> dict[str, object]:
-        """Return what the `FJRun` node gets as properties of their own, for Cypher
-        and `_restored`.
-        """
+        """Return the values that become properties of the `FJRun` node, for Cypher to read."""
         figures = (
             self._pick("analysis", "nodes", "edges", "threshold", "quantile", "direction", "model")
             | self._pick("median", "mean", "votes", "votes_needed")
@@ -245,9 +241,7 @@ class Result:
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        """Return the fields that a stored run's summary lacks, solved again but
-        not searched for.
-        """
+        """Return the fields that a stored run lacks. They may need a solve, but no search."""
         summary = run["summary"]
         return _arrays(status_quo) | {
             "swayable": _swayable(status_quo),

@@ -54,7 +54,7 @@ def status_quo_for(network: Network, search: SearchKeywords) -> StatusQuo:
 def new_search(
     reduction: Reduction, method: AnyMethod, settings: Settings, progress: Progress
 ) -> Search:
-    """Refuses a method that cannot solve this problem."""
+    """Start a search, or refuse a method that cannot solve this problem."""
     norm, intervention = reduction.problem.norm, reduction.problem.intervention
     _require_links(reduction.status_quo.network)
     if not callable(method):
@@ -182,9 +182,7 @@ def outcome(
     norm: Norm,
     settings: Mapping[str, object],
 ) -> tuple[Settled, dict[str, Any]]:
-    """Return the equilibrium under a plan for the user's network, and an `InterventionResult`'s
-    fields.
-    """
+    """Return the equilibrium under a plan, and the fields of an `InterventionResult`."""
     network, vote = status_quo.network, status_quo.vote
     moved = np.abs(plan.resistances - status_quo.resistances)
     stooge = (moved > 0) | (plan.opinions != network.opinions)

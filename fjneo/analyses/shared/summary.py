@@ -53,7 +53,9 @@ class Summary:
 
 
 def cell_text(value: object) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
+    if value is None:
+        return ""
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def as_html(summary: Summary, notes: Sequence[str]) -> str:

@@ -62,7 +62,9 @@ def _camps(result: Result) -> tuple[int, int]:
 
 def leader_of(result: Result) -> Side | None:
     up, down = _camps(result)
-    return None if up == down else "up" if up > down else "down"
+    if up == down:
+        return None
+    return "up" if up > down else "down"
 
 
 def standing(result: Result) -> str:

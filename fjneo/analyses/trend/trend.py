@@ -144,7 +144,7 @@ def _empty(period: Period) -> _Flip:
 
 
 def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeywords) -> list[_Flip]:
-    """Forwards for continuity, and then backwards, so that a later find helps earlier periods."""
+    """Carry stooges forwards through the periods, and then back, so that each find helps all."""
     best = {each.fingerprint: each for each in flips if each.row["status"] == "flipped"}
     steps = list(pairwise(best))  # periods that are just alike share one answer
     for order, allowance in (
