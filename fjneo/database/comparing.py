@@ -111,9 +111,7 @@ def compare(
 
 
 def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:
-    """Return where each wanted arc stands among the stored ones, or -1. A time tells arcs apart
-    too.
-    """
+    """Find each wanted arc among the stored ones, by its ends and its time, or else give -1."""
     if links is None:
         return np.empty(0, dtype=np.int64)
     starts, ends = lists.ends(keys)

@@ -57,7 +57,7 @@ def quoted(name: str) -> str:
 
 class Connection:
     def __init__(self, driver: neo4j.Driver, address: Address) -> None:
-        """Checks the server with no retry, so that a refused port is reported at once."""
+        """Check the server once, so that a refused port is reported with no delay."""
         self.driver, self.address = driver, address
         self.guard: Guard | None = None
         self._options: dict[str, Any] = {"database": address.database, "fetch_size": 20_000}

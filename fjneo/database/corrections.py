@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fjneo.arrays import Ints, Mask
-from fjneo.database.connection import quoted
+from fjneo.database.connection import in_batches, quoted
 from fjneo.database.fence import Fence
 from fjneo.database.payload import SCORE_LISTS, Payload
 from fjneo.database.projection import Projection
 from fjneo.io.ingest.accounts import Owners
 from fjneo.network.keys import as_text, positions
 from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links, places_among
+from fjneo.options import BATCH_SIZE
 
 STORED_TIME = (
     "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
@@ -25,7 +26,6 @@ STORED_TIME = (
 )
 """Cypher for the `i`th of the `$times`, as a relationship holds it."""
 TIME_PARAMETERS = {"numbered": NUMBERED_BELOW, "none": NO_TIME}
-_BATCH = 2000
 _PAIRS = (
     "UNWIND range(0, size($first) - 1) AS i MATCH (a) WHERE elementId(a) = $first[i] "
     "MATCH (b) WHERE elementId(b) = $second[i]"
@@ -61,7 +61,7 @@ class Corrections:
         return bool(self.renamed or self.absorbed or self.stale or self.unnamed)
 
     def apply(self, fence: Fence, target: Projection) -> None:
-        """Keys change last, so that an import which is interrupted finds the rest again."""
+        """Make the corrections. Keys change last, so an interrupted import finds the rest."""
         for kind, (sources, targets, times) in self.stale.items():
             query = (
                 f"{_PAIRS} MATCH (a)-[r:{quoted(kind)}]->(b) "
@@ -79,11 +79,12 @@ class Corrections:
 
 
 def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> None:
-    def run(parameters: dict[str, Any]) -> None:
-        fence.transact(lambda tx: tx.run(query, parameters | TIME_PARAMETERS).consume())
+    def run(start: int, stop: int) -> None:
+        parameters = {name: values[start:stop] for name, values in lists.items()} | TIME_PARAMETERS
+        fence.transact(lambda tx: tx.run(query, parameters).consume())
 
-    for start in range(0, len(lists["first"]), _BATCH):
-        run({name: values[start : start + _BATCH] for name, values in lists.items()})
+    for _ in in_batches(len(lists["first"]), BATCH_SIZE, run):
+        pass
 
 
 def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:

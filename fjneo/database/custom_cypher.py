@@ -80,7 +80,7 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
 def _edge_rows(
     connection: Connection, projection: Projection, progress: Progress
 ) -> tuple[list[End], list[End], dict[str, list[Any]]]:
-    """Sources, targets, and their weights and times. A row with a null target is no edge."""
+    """Read the sources, targets, weights and times. A row with a null target is no edge."""
     reading, key = projection.reading, projection.reading.key
     seen: dict[str, End] = {}
 

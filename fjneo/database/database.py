@@ -244,8 +244,9 @@ class Database:
     def browser_links(
         self, browser: str | None = None, *, prefix: str = DEFAULT_PREFIX
     ) -> dict[str, str]:
-        """Return two links into Neo4j Browser: `result` shows the latest run, and `style` colours
-        it.
+        """Return two links into Neo4j Browser.
+
+        `result` shows the latest run, and `style` colours it.
 
         Give Browser's address as `browser` if it is not at the server's usual port.
         """

@@ -79,31 +79,46 @@ class FileImport:
         platform = files[0].layout.platform
         brought = entries_of([part for each in files for part in each.parts])
         earlier = [*stored_entries(self.connection, self.label, platform)] if self.merge else []
-        own = self._graph(files, brought)
-        graph, stored, keys = own, self._stored_accounts(), []
-        old_graph = self._graph(files, earlier) if earlier and stored.keys else None
-        if stored.keys:
-            held = {entry.digest for entry in earlier}
-            new = [entry for entry in brought if entry.digest not in held]
-            graph = self._graph(files, [*earlier, *new]) if earlier else own
-            assert graph.owners is not None
-            keys = keys_now(stored, graph.owners)
-            if old_graph is not None:
-                graph = self._without_removed(graph, own, old_graph, keys)
-        graph = finish_posts(graph, files, tables, self.options, with_gaps(self.reading))
-        payload = from_raw(graph, self.reading, self.merge)
+        own, stored = self._graph(files, brought), self._stored_accounts()
+
+        def payload_of(graph: RawGraph) -> Payload:
+            graph = finish_posts(graph, files, tables, self.options, with_gaps(self.reading))
+            return from_raw(graph, self.reading, self.merge)
 
         def record(before: Stored) -> None:
             add_entries(self.connection, self.label, platform, brought)
             self._record_posts(before, has_ledger=bool(earlier))
 
-        if not stored.keys:
-            counts = self._store(payload, None, record)
-        else:
+        if stored.keys:
+            graph, old_graph, keys = self._with_earlier_posts(files, own, brought, earlier, stored)
+            payload = payload_of(graph)
             old = self._links(old_graph) if old_graph is not None else None
             counts = self._store(payload, corrections_for(stored, keys, old, payload), record)
-            counts |= (self._links(own) or payload).totals(self.type)
+            counts |= (self._links(own) or payload).totals(self.type)  # of these files alone
+        else:
+            counts = self._store(payload_of(own), None, record)
         return counts | {"edges_outside_window": links_outside(own, self.reading)}
+
+    def _with_earlier_posts(
+        self,
+        files: Sequence[PostFile],
+        own: RawGraph,
+        brought: Sequence[Entry],
+        earlier: Sequence[Entry],
+        stored: StoredAccounts,
+    ) -> tuple[RawGraph, RawGraph | None, list[str]]:
+        """Return the graph of all posts, that of any earlier ones, and the stored keys now."""
+        if not earlier:
+            assert own.owners is not None
+            return own, None, keys_now(stored, own.owners)
+        old_graph = self._graph(files, earlier)
+        held = {entry.digest for entry in earlier}
+        graph = self._graph(
+            files, [*earlier, *(each for each in brought if each.digest not in held)]
+        )
+        assert graph.owners is not None
+        keys = keys_now(stored, graph.owners)
+        return self._without_removed(graph, own, old_graph, keys), old_graph, keys
 
     def _graph(self, files: Sequence[PostFile], entries: Sequence[Entry]) -> RawGraph:
         options = self.options
@@ -133,9 +148,7 @@ class FileImport:
     def _without_removed(
         self, graph: RawGraph, own: RawGraph, old: RawGraph, stored_keys: list[str]
     ) -> RawGraph:
-        """Leave out each account that was deleted or left out before, unless the
-        new posts name it.
-        """
+        """Leave out each account that was deleted or left out before, unless new posts name it."""
         assert graph.owners is not None
         if self.reading.largest_component:  # the rest was left out only until something joins it
             return graph
@@ -154,9 +167,7 @@ class FileImport:
         )
 
     def _record(self, keywords: Sequence[str]) -> ImportRecord:
-        """Return the label's record, with these keywords of this import where they
-        change anything.
-        """
+        """Return the label's record, with those of these keywords that this import applied."""
         given = self.reading.keywords() | {"type_weights": self.options.type_weights}
         applied = {
             name: as_recorded(given[name])

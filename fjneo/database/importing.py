@@ -1,6 +1,6 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -48,26 +48,18 @@ def import_graph(
 
     `afterwards` gets what the label held before, and runs while the import is still marked.
     """
-    if merge and replace:
-        raise InputError(
-            "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
-        )
-    if is_own_label(label):
-        raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
     wanted = payload.by_type(kind)
-    for name in (label, kind, key, *payload.node_values, *payload.weight_names):
-        quoted(name)
-    whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
+    names = kind, key, *payload.node_values, *payload.weight_names
+    _check_request(label, names, merge, replace, batch_size)
     types = ACT_TYPES if payload.are_posts else kind
     target = Projection.of(label, types, key=key, time="time" if payload.links else None)
     marker = {"label": label, "type": ", ".join(wanted)}
-    fence, own = (
-        Fence(connection, "FJImport", "label", label),
-        marker | {"fingerprint": payload.fingerprint},
-    )
+    own = marker | {"fingerprint": payload.fingerprint}
+    fence = Fence(connection, "FJImport", "label", label)
     twin = "MATCH (i:FJImport {label: $label, type: $type, fingerprint: $fingerprint})"
 
     def compared(claimed: bool) -> Stored:
+        """Read what the label holds, and refuse another graph unless an option allows it."""
         stored = compare(connection, payload, wanted, target, progress)
         resuming = connection.read(f"{twin} RETURN count(i)", own)[0][0] > claimed
         if stored.nodes and stored.differs and not (merge or replace or resuming):
@@ -80,6 +72,7 @@ def import_graph(
         return stored
 
     def claim() -> None:
+        """Mark the label as being imported, which stops any other import into it."""
         connection.write(
             "MERGE (i:FJImport {writer: $token}) SET i += $own", token=fence.token, own=own
         )
@@ -90,7 +83,8 @@ def import_graph(
         corrections.apply(fence, target)
     if merge:
         payload = fitted(connection, payload, target, progress)
-    # First without a claim, so that an import which is refused or idle disturbs no other.
+
+    # Compare first without a claim, so that an import which is refused or idle disturbs no other.
     stored = None if replace else compared(claimed=False)
     changes = stored.changes if stored else {}
     if claimed := bool(replace or corrections or any(changes.values())):
@@ -105,6 +99,7 @@ def import_graph(
         changes = stored.changes  # before the new nodes get their ids
         _store_nodes(fence, target, stored, size, progress)
         _store_arcs(fence, payload, target, stored, size, progress)
+
     assert stored is not None
     if afterwards is not None:
         afterwards(stored)
@@ -116,8 +111,22 @@ def import_graph(
     return marker | totals | changes
 
 
+def _check_request(
+    label: str, names: Iterable[str], merge: bool, replace: bool, batch_size: int | None
+) -> None:
+    if merge and replace:
+        raise InputError(
+            "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
+        )
+    if is_own_label(label):
+        raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
+    for name in (label, *names):
+        quoted(name)  # which refuses a name that Cypher cannot hold
+    whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
+
+
 def _delete(fence: Fence, target: Projection, size: int, progress: Progress) -> None:
-    """Relationships go first and in batches of their own, since one node may have millions."""
+    """Delete a graph. Relationships get batches of their own, since a node may have millions."""
     ids = subgraph_ids(fence.connection, target)
     nodes = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
@@ -146,7 +155,7 @@ def _delete(fence: Fence, target: Projection, size: int, progress: Progress) -> 
 
 
 def _found(node: str, key: str) -> str:
-    """Finds a node by its element id, which needs no index, and checks it against its key."""
+    """Write Cypher that finds a node by its element id, with no index, and checks its key."""
     return (
         f"MATCH ({node}) WHERE elementId({node}) = ${node}_ids[i] "
         f"AND coalesce({node}.{quoted(key)} = ${node}_keys[i], false)"

@@ -37,31 +37,33 @@ from fjneo.progress import Progress
 _SAMPLE = 200
 
 
-def read_graph(
-    connection: Connection, projection: Projection, progress: Progress
-) -> tuple[RawGraph, Projection]:
-    """Read the graph, and return it with the projection as it was applied, which may go by element
-    id.
-    """
+def _checked(connection: Connection, projection: Projection) -> Projection:
+    """Fit a projection to the database, and refuse it if it names what is not there."""
     projection = projection.resolved(connection)
     try:
         projection.require_names(connection)
     except InputError as error:
         raise InputError(f"{error} {_other_ways(connection, projection)}".strip()) from None
-    if (
-        projection.are_posts
-        and projection.reading.name is None
-        and connection.read(
-            f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL RETURN 1 LIMIT 1"
-        )
-    ):
-        projection = replace(projection, reading=replace(projection.reading, name="name"))
+    if projection.are_posts and projection.reading.name is None:
+        any_name = f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL RETURN 1 LIMIT 1"
+        if connection.read(any_name):
+            projection = replace(projection, reading=replace(projection.reading, name="name"))
     cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     _warn_of_unfinished_import(connection, projection)
+    return projection
+
+
+def read_graph(
+    connection: Connection, projection: Projection, progress: Progress
+) -> tuple[RawGraph, Projection]:
+    """Read the graph. Also returns the projection as applied, which may go by element id."""
+    projection = _checked(connection, projection)
     projection, rows = _select_nodes(connection, projection, progress)
     provenance, names = _provenance(connection, projection, rows)
     columns_hint = f"The nodes have: {', '.join(sorted(names)) or 'no properties'}."
+
+    # Nodes and links each come from the user's query, or else from one scan of the label.
     if projection.node_query:
         keys, ids = _checked_keys(rows.keys, projection, columns_hint), rows.element_ids
         ids = ids if len(ids) == keys.size else []
@@ -86,6 +88,8 @@ def read_graph(
             for name, lists in zip(projection.types, adjacency, strict=True)
         ]
     _check_idle_types(connection, projection, edges)
+
+    # A stored estimate, or the scores of posts, may stand behind the opinions.
     projection, label_columns = with_estimate(connection, projection, rows.values)
     scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
     stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
@@ -124,9 +128,7 @@ def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
 
 
 def _is_rescaled_already(values: list[Any], reading: ReadOptions, record: ImportRecord) -> bool:
-    """Tell whether `import` has applied this range or map to `opinion`, so that it must not apply
-    again.
-    """
+    """Tell whether `import` has applied this range or map, so that it must not apply again."""
     given = [name for name in OF_OPINIONS if getattr(reading, name)]
     if not given or reading.column("opinion") != "opinion":
         return False

@@ -96,24 +96,19 @@ class Payload:
         return digest.hexdigest()
 
 
-def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
-    """Check a raw graph, and make of it what `import` stores.
-
-    Each quantity is stored under its own word, so that later commands need no option.
-    """
-    # Who posted is stored as a fact, and `voter="posted"` applies it at each reading.
-    if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.quantities:
-        reading = replace(reading, voter=None)
-    raw = selected(raw, reading)
+def _node_properties(
+    raw: RawGraph, reading: ReadOptions, merging: bool
+) -> tuple[dict[str, Arrow], dict[str, Mask]]:
+    """Return the properties to store, and for some of them the nodes that took a default."""
     properties = {name: _storable(column) for name, column in raw.properties.items()}
     properties.pop(reading.key, None)
     if raw.provenance.posts and "name" in properties:  # a handle of digits is still text
         properties["name"] = raw.properties["name"]
     if reading.key != "id" and not merging:
         properties.setdefault("id", as_text(raw.keys))
-    for quantity in set(reading.ignore) & set(
-        properties
-    ):  # or every later command would pick it up
+
+    # An ignored column is renamed, or every later command would pick it up.
+    for quantity in set(reading.ignore) & set(properties):
         properties[f"{quantity}_original"] = properties.pop(quantity)
     defaulted = {}
     for quantity, values in node_values(raw, with_gaps(reading)).items():
@@ -128,8 +123,22 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         defaulted[quantity] = missing & (not is_open)
     properties = _with_label_columns(properties, raw, reading)
     if raw.posted is not None:
-        properties[POSTED_PROPERTY], defaulted[POSTED_PROPERTY] = pa.array(raw.posted), ~raw.posted
+        properties[POSTED_PROPERTY] = pa.array(raw.posted)
         properties[PLATFORM_PROPERTY] = pa.array([raw.provenance.platform] * raw.keys.size)
+        defaulted[POSTED_PROPERTY] = ~raw.posted
+    return properties, defaulted
+
+
+def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
+    """Check a raw graph, and make of it what `import` stores.
+
+    Each quantity is stored under its own word, so that later commands need no option.
+    """
+    # Who posted is stored as a fact, and `voter="posted"` applies it at each reading.
+    if raw.posted is not None and reading.voter == POSTED and "voter" not in raw.quantities:
+        reading = replace(reading, voter=None)
+    raw = selected(raw, reading)
+    properties, defaulted = _node_properties(raw, reading, merging)
     if not merging:
         _warn_of_missing_opinions(properties.get("opinion"), raw)
     merged, keys = arcs(raw, reading), raw.keys
@@ -145,10 +154,8 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
         defaulted = {quantity: rows[keep] for quantity, rows in defaulted.items()}
         numbers = renumbering(np.flatnonzero(keep), keep.size)
-        links, scores = (
-            [e.renumbered(numbers) for e in links],
-            scores and scores.renumbered(numbers),
-        )
+        links = [each.renumbered(numbers) for each in links]
+        scores = scores and scores.renumbered(numbers)
     names = tuple(dict.fromkeys(["weight", reading.column("weight")])) if merged.weighted else ()
     return Payload(
         keys,
@@ -164,9 +171,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
 
 
 def _by_act(merged: Arcs) -> list[Links]:
-    """Group the links by their act, with their final weights, and with those of several files as
-    one.
-    """
+    """Group the links of all files by their act, and give them their final weights."""
     kinds: dict[str | None, Links] = {}
     for each in merged.links:
         if each.weights is not None and each.factor is not None:
@@ -187,16 +192,14 @@ def stored_scores(times: list[Any], values: list[Any]) -> Scores | None:
 
 
 def with_gaps(reading: ReadOptions) -> ReadOptions:
-    """Opinions may be missing, since `estimate` can fill them in later."""
+    """Allow missing opinions, since `estimate` can fill them in later."""
     return replace(reading, partial=True)
 
 
 def _with_label_columns(
     properties: dict[str, Arrow], raw: RawGraph, reading: ReadOptions
 ) -> dict[str, Arrow]:
-    """Store the columns that describe the labels under their plain names, saying just what they
-    said in the file.
-    """
+    """Give the label columns their plain names, and keep what they said in the file."""
     label_columns = find_label_columns(raw.properties, reading)
     if "known" in properties and "known" not in label_columns:  # it speaks of another column
         properties["known_original"] = properties.pop("known")

@@ -107,7 +107,10 @@ def successors(connection: Connection) -> dict[str, str]:
 
 
 def migrate(connection: Connection, prefix: str, size: int, progress: Progress) -> int:
-    """Returns how many runs it changed. It scans all nodes once, and is safe to interrupt."""
+    """Bring stored runs to the current format, and return how many were changed.
+
+    It scans all nodes once, and is safe to interrupt.
+    """
     old = "MATCH (r:FJRun {prefix: $prefix, format: 1})"
     runs = [row[0] for row in connection.read(f"{old} RETURN r.id", {"prefix": prefix})]
     if not runs:

@@ -87,9 +87,7 @@ class Runs:
         return self._with_successors([run_format.describe(rows[0][0])])[0]
 
     def companions(self, run: str) -> Sequence[str]:
-        """Return the latest runs that add to a report on this one: of its graph,
-        vote and attacker.
-        """
+        """Return the latest runs on the same graph, vote and attacker, which a report can add."""
         same = ("fingerprint", "model", "threshold", "quantile", "direction")
         query = (
             "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE own.analysis <> 'estimate' "

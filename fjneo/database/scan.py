@@ -23,8 +23,9 @@ _CONNECTIONS = 2
 def gather(
     connection: Connection, match: str, expressions: Sequence[str], parameters: Mapping[str, Any]
 ) -> list[list[Any]]:
-    """Return a list for each expression, which must not be null: in one row if the server can hold
-    it.
+    """Return the values of each expression, none of which may be null.
+
+    They come in one row if the server can hold it.
     """
     try:
         collected = ", ".join(f"collect({expression})" for expression in expressions)
@@ -53,7 +54,7 @@ def scan(
     stage: str,
     prelude: str = "",
 ) -> Iterator[list[Any]]:
-    """Batches of columns, one for each expression on the node `fjneo_node`."""
+    """Yield batches of columns, one for each expression on the node `fjneo_node`."""
     # Ids are reused, so membership is checked again. `coalesce` keeps the planner on the id.
     member = (
         "true"

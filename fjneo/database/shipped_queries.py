@@ -140,7 +140,7 @@ def _caution_for(
 
 
 def _plain(value: Any, key: str) -> Any:
-    """Nodes and paths, which Browser draws, become their keys."""
+    """Replace nodes and paths, which Browser would draw, by their keys."""
     if isinstance(value, Node):
         return value.get(key)
     if isinstance(value, Path | Relationship):

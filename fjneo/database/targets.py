@@ -66,7 +66,7 @@ def require_own_input_kept(connection: Connection, source: Projection, prefix: s
 
 
 def require_right_to_write(connection: Connection, target: Projection, prefix: str) -> None:
-    """Makes each kind of change once, and rolls it back."""
+    """Check the user's privileges, by making each kind of change once and rolling it back."""
     query = (
         "CREATE (r:FJRun {prefix: $prefix}) WITH r "
         f"OPTIONAL MATCH (n:{target.label_pattern}) WITH r, n LIMIT 1 "

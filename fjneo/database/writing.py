@@ -1,12 +1,14 @@
 """Writes a result onto its nodes, and takes a run's values off again."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import node_properties
+from fjneo.arrays import Mask
 from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
 from fjneo.database.own_names import labels_for, marker, properties_of
@@ -40,7 +42,7 @@ def write_values(
     size: int,
     progress: Progress,
 ) -> None:
-    """Values first, then the removal of stale ones. The last batch marks the run complete."""
+    """Write a result's values, and then remove stale ones. The last batch completes the run."""
     connection, count = fence.connection, targets.rows.size
 
     def begin(tx: Transaction) -> list[dict[str, object]]:
@@ -48,17 +50,7 @@ def write_values(
         return tx.run(_BEGIN, run=run, names=list(values)).data()
 
     values = node_properties(result)
-    final = values.get("after", result.equilibrium)
-    labels = {
-        "FJAbove": final > result.threshold + MARGIN,
-        "FJBelow": final < result.threshold - MARGIN,
-        **{
-            f"FJ{name.title()}": values[name]
-            for name in ("swayed", "stooge", "flagged")
-            if name in values
-        },
-    }
-    labels = labels if prefix == DEFAULT_PREFIX else {}
+    labels = _node_labels(result, values) if prefix == DEFAULT_PREFIX else {}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
     written = 0
     try:
@@ -84,9 +76,10 @@ def write_values(
             return done
 
         progress("Writing", 0, total)
-        for stop, done in in_batches(
+        batches = in_batches(
             total, size, lambda a, b: fence.transact(partial(batch, start=a, stop=b))
-        ):
+        )
+        for stop, done in batches:
             written += done
             progress("Writing", stop, total)
     except DatabaseError as error:
@@ -98,16 +91,32 @@ def write_values(
         ) from None
     for old in replaced:
         if held and (not old["same"] or len(stale) == len(held)):
-            _warn(
-                result,
-                Note(
-                    "run_replaced",
-                    "This replaced the run {run} on other nodes: a prefix holds one result. "
-                    "`fjneo runs resume {run}` brings it back. "
-                    "To keep both, give another `prefix=`.",
-                    run=old["id"],
-                ),
-            )
+            _warn_of_replaced_run(result, old["id"])
+    _warn_if_nodes_differ(result, written, targets)
+
+
+def _node_labels(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
+    """Return the nodes that get each of the labels by which Browser colours them."""
+    final = values.get("after", result.equilibrium)
+    labels = {
+        "FJAbove": final > result.threshold + MARGIN,
+        "FJBelow": final < result.threshold - MARGIN,
+    }
+    flags = [name for name in ("swayed", "stooge", "flagged") if name in values]
+    return labels | {f"FJ{name.title()}": values[name] for name in flags}
+
+
+def _warn_of_replaced_run(result: Result, run: object) -> None:
+    note = Note(
+        "run_replaced",
+        "This replaced the run {run} on other nodes: a prefix holds one result. "
+        "`fjneo runs resume {run}` brings it back. To keep both, give another `prefix=`.",
+        run=run,
+    )
+    _warn(result, note)
+
+
+def _warn_if_nodes_differ(result: Result, written: int, targets: Targets) -> None:
     if written < result.nodes or targets.added:
         _warn(
             result,
@@ -147,9 +156,7 @@ def write_query(
 def clear(
     tx: Transaction, ids: list[str], ours: list[str], prefix: str, owner_pattern: str
 ) -> None:
-    """Remove our values from those of these nodes whose run matches the pattern,
-    or that have none.
-    """
+    """Remove our values from each of these nodes whose run matches the pattern, or is absent."""
     names = [f"n.{quoted(prefix + name)}" for name in ours]
     query = (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
