@@ -193,8 +193,9 @@ def layout_for(headings: Iterable[str], options: FileOptions) -> PostLayout | No
 
 
 def layout_of(headings: Iterable[str]) -> PostLayout | None:
-    """Choose the layout that has the most of these columns, among those that have all that they
-    need.
+    """Choose the layout of posts that fits these columns best.
+
+    That is the one with the most of them, among those that have all that they need.
     """
     names = {folded(heading) for heading in headings}
 

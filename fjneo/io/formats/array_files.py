@@ -25,7 +25,7 @@ _USUAL_NAMES = ("a", "adj", "adjacency", "network", "w")
 
 
 def read_arrays(path: Path, data: bytes, matlab: bool) -> GraphFile:
-    """Nodes are numbered as their own program numbers rows: from 0, or in MATLAB from 1."""
+    """Read a NumPy or MATLAB file. Nodes are numbered from 0, or for MATLAB from 1."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

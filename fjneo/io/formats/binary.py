@@ -53,9 +53,7 @@ def read_node_sheet(path: Path, data: bytes, expected: Expected) -> Table:
 
 
 def sheet_of_opinions(path: Path, data: bytes, expected: Expected) -> Table | None:
-    """Return the sheet of nodes beside a sheet of edges, if there is one and it
-    has the opinions.
-    """
+    """Return the sheet of nodes beside a sheet of edges, if there is one with opinions."""
     sheets = _sheets(path, data, _NODE_SHEETS)
     if not sheets:
         return None
@@ -93,9 +91,7 @@ def _sheets(path: Path, data: bytes, only: tuple[str, ...] = ()) -> dict[str, li
 def _choose(
     path: Path, sheets: dict[str, list[Row]], expected: Expected, names: tuple[str, ...]
 ) -> tuple[str, list[Row]]:
-    """Return the sheet of such a name, else the first with a fitting header, else the first with
-    cells.
-    """
+    """Choose a sheet by its name, else by its header, else as the first that has cells."""
 
     def fit(name: str) -> tuple[bool, bool, bool]:
         rows = [cells for _, cells in sheets[name][:30] if cells]

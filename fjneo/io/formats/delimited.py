@@ -71,13 +71,13 @@ def rows_if_square(title: str, text: str, separator: str | None) -> list[Row]:
 
 
 def _after_stated_separator(text: str, separator: str | None) -> tuple[str, str | None]:
-    """Excel's first line, such as "sep=;", gives way to an empty one."""
+    """Take the separator from a first line such as Excel's "sep=;", and blank that line."""
     stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     return (text[stated.end() - 1 :], separator or stated[1]) if stated else (text, separator)
 
 
 def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout | None:
-    """R's write.table starts each row with a name that has no heading."""
+    """Allow for the row names of R's write.table, which have no heading."""
     if len(sample) < 2 or {len(cells) for _, cells in sample[1:]} != {len(sample[0][1]) + 1}:
         return None
     (line, headings), lines = sample[0], head.split("\n")
@@ -94,7 +94,7 @@ def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout
 
 
 def _marked(cells: Sequence[str]) -> bool:
-    """Starts with # or %: a comment if it does not fit the table, else an id such as a hashtag."""
+    """Tell whether a row starts with # or %, as a comment does, or an id such as a hashtag."""
     return cells[0].startswith(("#", "%"))
 
 
@@ -107,9 +107,9 @@ def _header_in_comment(
     head: str, separator: str, layout: Layout, expected: Expected
 ) -> Layout | None:
     above = head.split("\n", layout.first_line)[: layout.first_line - 1]
-    cells = (
-        above[-1].lstrip("#% \t").split(None if separator == " " else separator) if above else []
-    )
+    if not above:
+        return None
+    cells = above[-1].lstrip("#% \t").split(None if separator == " " else separator)
     if len(cells) == len(layout.names) and expected.is_header(cells):
         return Layout([cell.strip() for cell in cells], layout.first_line)
     return None

@@ -41,9 +41,10 @@ def read_edge_list(
             f"{path} is bipartite: its two columns number different things. "
             f"Give each side ids of its own, and remove the first line."
         )
+    if konect:
+        return GraphFile(edges, undirected=konect[1] == "sym")
     stated = re.search(r"(?im)^#\s*(un)?directed", remarks)
-    undirected = konect[1] == "sym" if konect else bool(stated[1]) if stated else None
-    return GraphFile(edges, undirected=undirected)
+    return GraphFile(edges, undirected=bool(stated[1]) if stated else None)
 
 
 def _without_attributes(text: str, weight: str) -> str:
@@ -83,7 +84,7 @@ def read_matrix_market(path: Path, text: str) -> GraphFile:
 
 
 def read_pajek(path: Path, text: str) -> GraphFile:
-    """Nodes go by their labels where these are distinct, else by their numbers."""
+    """Read a Pajek file. Nodes go by their labels if these are distinct, and else by number."""
     labels: dict[str, str] = {}
     rows: list[Row] = []
     undirected: list[bool] = []

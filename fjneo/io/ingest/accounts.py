@@ -69,9 +69,7 @@ def identify(references: Sequence[References], times: Ints) -> Accounts:
 
 
 def _encoded(arrays: list[Arrow]) -> tuple[Arrow, Ints]:
-    """Return the distinct values that name somebody, and each value's place among
-    them or NOBODY.
-    """
+    """Return the distinct ids or handles, and each value's place among them or NOBODY."""
     encoded = concatenated(arrays).dictionary_encode()
     if not len(encoded):
         return as_text([]), np.empty(0, dtype=np.int32)

@@ -178,7 +178,7 @@ def _warn_of_unused_flag(spare: Mapping[str, RawValues]) -> bool:
 
 
 def check_spellings(keys: Arrow) -> None:
-    """Ids that differ only in case, an @ or the coding of a letter are most likely one account."""
+    """Warn of ids that differ only in case, an @ or the coding of a letter."""
     plain = plain_handles(keys)
     if not pc.all(pc.string_is_ascii(plain)).as_py():
         plain = pc.utf8_normalize(plain, "NFKD")

@@ -99,27 +99,30 @@ def laid_over(
     renamed = {listing.key_place, node_tables.time_column(table, reading)}
     quantities, labelled = dict(raw.quantities), np.zeros(rows.size, dtype=bool)
     for quantity, place in places.items():
-        if place is not None and quantity not in reading.ignore:
-            values = cells.numbers(table, place, options.decimal).take(aligned)
-            quantities[quantity] = column = Column(values, where, table.heading(place))
-            if quantity == "opinion" and _is_rescaled_already(table, place):
-                quantities[quantity] = column = replace(column, is_final=True)
-            if quantity == "opinion" and (scores := _scores(raw, listing, place, options, reading)):
-                means = scores.means(rows.size)
-                quantities[quantity] = column = replace(column, values=means, is_final=True)
+        if place is None or quantity in reading.ignore:
+            continue
+        values = cells.numbers(table, place, options.decimal).take(aligned)
+        column = Column(values, where, table.heading(place))
+        if quantity == "opinion":
+            column = replace(column, is_final=_is_rescaled_already(table, place))
+            if scores := _scores(raw, listing, place, options, reading):
+                column = replace(column, values=scores.means(rows.size), is_final=True)
                 raw = replace(raw, scores=scores)
-            given = ~missing_rows(quantity, column, rows.size, reading)
-            if quantity in raw.quantities and not whole_columns:
-                quantities[quantity] = _coalesced(
-                    quantity, column, given, raw.quantities[quantity], reading
-                )
-            labelled |= given & (quantity == "opinion")
-            is_usual = place == table.find(quantity)
-            renamed |= {place} if is_usual else set()
+        given = ~missing_rows(quantity, column, rows.size, reading)
+        if quantity == "opinion":
+            labelled = given
+        if quantity in raw.quantities and not whole_columns:
+            column = _coalesced(quantity, column, given, raw.quantities[quantity], reading)
+        quantities[quantity] = column
+        if place == table.find(quantity):
+            renamed.add(place)
+
     # A label outranks the scores of posts, even where it happens to equal their mean.
     has_times = node_tables.time_column(table, reading) is not None
     if raw.scores and not has_times and not forms.is_saved_result(table):
         raw = replace(raw, scores=raw.scores.take(~labelled[raw.scores.nodes]))
+
+    # The other columns become properties.
     added = {
         name: table.columns[place].take(aligned)
         for place, name in enumerate(map(plain_name, table.names))
@@ -144,7 +147,7 @@ def laid_over(
 
 
 def _is_rescaled_already(table: Table, place: int) -> bool:
-    """Opinions that fjneo saved run from 0 to 1, whatever scale they were read from."""
+    """Tell whether fjneo saved these opinions, which then run from 0 to 1 already."""
     if place != table.find("opinion") or not forms.is_saved_result(table):
         return False
     values = as_numbers(cells.numbers(table, place, None))
@@ -194,9 +197,7 @@ def _coalesced(
 def _with_labels_known(
     raw: RawGraph, added: dict[str, Arrow], labelled: Mask, reading: ReadOptions
 ) -> dict[str, Arrow]:
-    """Mark as known each label that takes the place of an estimate, though its table may not say
-    so.
-    """
+    """Mark as known each label that replaces an estimate, even if its table does not say so."""
     under, over = (
         find_label_columns(each, reading).get("known") for each in (raw.properties, added)
     )

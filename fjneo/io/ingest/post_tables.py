@@ -47,7 +47,7 @@ def read_posts(
 
 
 def _with_referenced_accounts(table: Table, layout: PostLayout) -> Table:
-    """Early versions of twarc-csv name the tweet that is retweeted or quoted, but no author."""
+    """Look up the author of each retweeted or quoted tweet, which early twarc-csv leaves out."""
     place = table.find(*layout.references.split())
     if place is None or table.find("retweeted_user_id") is not None:
         return table

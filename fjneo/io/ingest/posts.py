@@ -38,6 +38,8 @@ def graph_of_posts(
         raise InputError(
             "In posts each act adds 1 to a link. Leave out `weight=`, or give `type_weights=`."
         )
+
+    # Find who wrote each post, and at whom each of its acts is aimed.
     posts = joined(parts)
     accounts = _accounts_in(posts)
     author, is_new = accounts.numbers[0], _first_of_each(posts)
@@ -46,6 +48,8 @@ def graph_of_posts(
     if posts.parents is not None:
         aimed["reply"] = _to_parents(posts.ids, posts.parents, author)
     links, left_out = _links(aimed, author, is_new)
+
+    # An account is a node if any act involves it, whether or not that act was chosen.
     used = np.zeros(len(accounts.keys) + 1, dtype=bool)
     for each in (author, *(targets for _, targets in links.values())):
         used[each] = True
@@ -63,6 +67,8 @@ def graph_of_posts(
         )
         for act, (rows, targets) in links.items()
     ]
+
+    # Record what was read and what was left out, for the summary and the warnings.
     counts = PostCounts(
         read=int(is_new.sum()),
         repeated=int(np.sum(~is_new)),

@@ -1,10 +1,12 @@
 """The one path from raw values to a network, shared by Neo4j, files, pandas and NetworkX."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
 from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, check_protection
@@ -19,7 +21,7 @@ from fjneo.io.tables.values import (
     missing_rows,
     or_default,
 )
-from fjneo.network.input_record import Filled, InputRecord, TimeRecord
+from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
 from fjneo.network.keys import key_order
 from fjneo.network.lookups import with_origin
 from fjneo.network.network import Network
@@ -64,35 +66,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
             quantity: None if array is None else array[keep] for quantity, array in values.items()
         }
     record = describe_input(raw, reading, merged, keep)
-    check_edges(raw, reading, merged.matrix)
-    check_links(matrix)
-    filled = record["defaults"].get("opinion")
-    check_nodes(raw, reading, filled["count"] if filled else 0, keys.size)
-    check_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
-    if raw.posted is not None:
-        silent = ~raw.posted[keep]
-        voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1
-        record["never_posted"] = int(np.count_nonzero(silent & voters))
-        warn_of_silent_voters(silent, voters, reading)
-    properties = Properties(raw.keys, raw.properties)
-    name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
-    origin = replace(
-        origin,
-        merged_edges=merged.merged,
-        nodes_read=raw.keys.size,
-        properties=properties,
-        name=name and properties.find(name, "name"),
-        timeline=_timeline(raw, merged, np.flatnonzero(keep)[key_order(keys)]),
-        strength=reading.strength,
-        platform=raw.provenance.platform,
-        sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
-    )
-    if (labelling := read_labelling(raw, reading)).columns():
-        origin = replace(origin, labelling=labelling.take(keep).take(key_order(keys)))
-    if reading.allows_gaps:
-        known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
-        partial = reading.default_opinion is None and not known.all()
-        origin = replace(origin, known=known[key_order(keys)], partial=partial)
+    _warn_of_doubtful_input(raw, reading, merged, matrix, record, values, keep)
+    origin = _with_reading(origin, raw, reading, merged, keep)
     network = Network(
         matrix,
         opinions,
@@ -106,6 +81,55 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
     record["estimate"] = check_freshness(network, warn=not reading.partial)
     return with_origin(network, input=record, notes=collected_notes())
+
+
+def _warn_of_doubtful_input(
+    raw: RawGraph,
+    reading: ReadOptions,
+    merged: Arcs,
+    matrix: Sparse,
+    record: InputRecord,
+    values: Mapping[str, Floats | None],
+    keep: Mask,
+) -> None:
+    """Run the checks on the nodes that are kept, and count in `record` those who never posted."""
+    check_edges(raw, reading, merged.matrix)
+    check_links(matrix)
+    filled = record["defaults"].get("opinion")
+    check_nodes(raw, reading, filled["count"] if filled else 0, int(keep.sum()))
+    check_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
+    if raw.posted is not None:
+        silent = ~raw.posted[keep]
+        voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1
+        record["never_posted"] = int(np.count_nonzero(silent & voters))
+        warn_of_silent_voters(silent, voters, reading)
+
+
+def _with_reading(
+    origin: Origin, raw: RawGraph, reading: ReadOptions, merged: Arcs, keep: Mask
+) -> Origin:
+    """Add what was read beside the model's values, in the order of the network's nodes."""
+    order = key_order(raw.keys[keep])
+    properties = Properties(raw.keys, raw.properties)
+    name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
+    origin = replace(
+        origin,
+        merged_edges=merged.merged,
+        nodes_read=raw.keys.size,
+        properties=properties,
+        name=name and properties.find(name, "name"),
+        timeline=_timeline(raw, merged, np.flatnonzero(keep)[order]),
+        strength=reading.strength,
+        platform=raw.provenance.platform,
+        sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
+    )
+    if (labelling := read_labelling(raw, reading)).columns():
+        origin = replace(origin, labelling=labelling.take(keep).take(order))
+    if reading.allows_gaps:
+        known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
+        partial = reading.default_opinion is None and not known.all()
+        origin = replace(origin, known=known[order], partial=partial)
+    return origin
 
 
 def _timeline(raw: RawGraph, merged: Arcs, nodes: Ints) -> Timeline | None:
@@ -142,42 +166,43 @@ def describe_input(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask
         if reading.default_weight is not None:
             gaps = (missing_rows("weight", e.weight, e.sources.size, reading) for e in raw.edges)
             missing["weight"] = sum(int(gap.sum()) for gap in gaps)
-    both_ways = [np.broadcast_to(edges.undirected, edges.sources.shape) for edges in raw.edges]
-    some, every = any(map(np.any, both_ways)), all(map(np.all, both_ways))
-    found, resistance = raw.provenance, name_if_read("resistance", columns["resistance"])
-    return InputRecord(
-        format=found.format,
-        header=found.header,
-        orientation=reading.orientation
-        or ("natural" if not some else "undirected" if every else "mixed"),
-        orientation_from="option"
-        if reading.orientation
-        else ("input" if found.states_direction else "default"),
-        source=found.source,
-        target=found.target,
-        weight=weight or ("type" if any(e.factor is not None for e in raw.edges) else "unweighted"),
-        dropped_edges=merged.dropped,
-        opinion=name_if_read("opinion", columns["opinion"]),
-        resistance=resistance,
-        resistance_from="input" if resistance else "default",
-        voters=0,
-        protected=0,
-        estimated=0,
-        sampled=0,
-        pinned_share=None,
-        strength="given",
-        pushed=None,
-        estimate=None,
-        never_posted=0,
-        defaults={
+    found = raw.provenance
+    resistance = name_if_read("resistance", columns["resistance"])
+    has_type_weights = any(edges.factor is not None for edges in raw.edges)
+
+    # The counts of voters and of estimates stay as they start, until the network fills them in.
+    return from_matrix(weighted=False, default_resistance=not resistance) | {
+        "format": found.format,
+        "header": found.header,
+        "orientation": reading.orientation or _orientation_of(raw),
+        "orientation_from": _orientation_from(raw, reading),
+        "source": found.source,
+        "target": found.target,
+        "weight": weight or ("type" if has_type_weights else "unweighted"),
+        "dropped_edges": merged.dropped,
+        "opinion": name_if_read("opinion", columns["opinion"]),
+        "resistance": resistance,
+        "defaults": {
             quantity: Filled(count=count, value=final_default(quantity, reading))
             for quantity, count in missing.items()
             if count
         },
-        ignored=list(reading.ignore),
-        types=list(found.types),
-        posts=found.posts,
-        scored_posts=found.scored_posts,
-        time=_time_record(raw, merged),
-        config=None,
-    )
+        "ignored": list(reading.ignore),
+        "types": list(found.types),
+        "posts": found.posts,
+        "scored_posts": found.scored_posts,
+        "time": _time_record(raw, merged),
+    }
+
+
+def _orientation_of(raw: RawGraph) -> Literal["natural", "undirected", "mixed"]:
+    both_ways = [np.broadcast_to(edges.undirected, edges.sources.shape) for edges in raw.edges]
+    if not any(map(np.any, both_ways)):
+        return "natural"
+    return "undirected" if all(map(np.all, both_ways)) else "mixed"
+
+
+def _orientation_from(raw: RawGraph, reading: ReadOptions) -> Literal["option", "input", "default"]:
+    if reading.orientation:
+        return "option"
+    return "input" if raw.provenance.states_direction else "default"

@@ -146,7 +146,7 @@ def typed(column: Arrow) -> Arrow:
 
 
 def stated_undirected(table: Table) -> Mask | None:
-    """Gephi's `Type` column."""
+    """Read from Gephi's `Type` column which edges are undirected."""
     place = table.find("type")
     if place is None or table.columns[place].type not in (pa.string(), pa.large_string()):
         return None

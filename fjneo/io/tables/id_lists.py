@@ -43,8 +43,9 @@ def _usernames(records: str) -> str:
 
 
 def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[Ints, Arrow, Mask]:
-    """Split a plain table's targets into ids with their rows, and mark the rows that had no
-    brackets.
+    """Split cells that list targets into ids with their rows.
+
+    Also marks the rows that had no brackets.
 
     A cell that is known as an id stays whole. An empty list gives one blank.
     """
@@ -71,7 +72,10 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
 
 
 def _separator(cells: list[str], whole_ids: set[str], targets: Arrow) -> str | None:
-    """Commas and spaces are common in names, so they need evidence: parts that are ids."""
+    """Find what separates the ids in these cells, if anything does.
+
+    Commas and spaces are common in names, so they need evidence: parts that are ids.
+    """
     alone = whole_ids | set(targets.to_pylist())
     for separator in ("|", ";", ",", " @", " "):
         parts = [

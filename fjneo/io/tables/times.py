@@ -155,7 +155,7 @@ def _with_year_first(column: Column, text: Arrow) -> Arrow:
 
 
 def _has_short_year_first(column: Column, text: Arrow, first: Floats, last: Floats) -> bool:
-    """Dates such as 24-03-14 may begin with the year. A part above 31 settles it."""
+    """Tell whether dates such as 24-03-14 begin with the year. A part above 31 settles it."""
     if (first > 31).any() or (last > 31).any():
         return not (last > 31).any()
     is_short = pc.match_substring_regex(text, r"^\d\d-(0\d|1[0-2])-\d\d\b")

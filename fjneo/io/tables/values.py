@@ -82,7 +82,7 @@ def checked_values(
 
 
 def on_final_scale(column: Column, reading: ReadOptions) -> Column:
-    """Checked opinions from 0 to 1, with NaN where one is missing."""
+    """Check opinions and scale them to [0, 1], with NaN where one is missing."""
     size, lenient = len(column.values), replace(reading, opinion=None, partial=True)
     values = np.asarray(checked_values("opinion", column, size, lenient, ""))
     values[missing_rows("opinion", column, size, reading)] = np.nan
@@ -101,9 +101,7 @@ def as_numbers(raw: RawValues) -> Floats:
 
 
 def as_flags(raw: RawValues) -> tuple[Floats, Mask]:
-    """Read 1 for true, 0 for false and NaN for a blank, and mark the values that
-    are none of these.
-    """
+    """Read true as 1, false as 0 and a blank as NaN. Also marks the values that are none."""
     values, missing = _parse(raw, "voter", ReadOptions())
     return values, ~missing & ~np.isin(values, (0, 1))
 
