@@ -32,7 +32,10 @@ _WITH_A_STORED_RUN = (
 def saved_options(
     command: click.Command, given: Mapping[str, Any], root: click.Command
 ) -> dict[str, Any]:
-    """By the names of this command's parameters. `given` holds those on the command line."""
+    """Read the saved options, by the names of this command's parameters.
+
+    `given` holds those on the command line.
+    """
     path = Path(given.get("config", USUAL_NAME))
     if "config" not in given and not path.is_file():
         return {}
@@ -101,7 +104,7 @@ def _checked(path: Path, key: str, value: object, options: Collection[str]) -> s
 
 
 def _gives_way(option: str, typed: Collection[str], command: str | None) -> bool:
-    """Where the command line names another source, the file's description of its own lapses."""
+    """Tell whether a saved option lapses, as it does if the command line names another source."""
     if "--run" in typed:
         return option not in _WITH_A_STORED_RUN
     if "--edges" in typed or "file" in typed:
@@ -130,7 +133,7 @@ def _as_typed(path: Path, key: str, option: click.Parameter, value: Any) -> Any:
 
 
 def _refuse_escapes(path: Path, key: str, items: list[Any]) -> None:
-    """Between double quotes, TOML reads the start of a Windows path's part as an escape."""
+    """Refuse a Windows path between double quotes, in which TOML has read an escape."""
     for item in items:
         if found := re.search(r"[\t\n\r\b\f]", str(item)):
             character = {"\t": "a tab", "\n": "a line break"}.get(found[0], "a control character")

@@ -100,12 +100,12 @@ class Source:
 
 
 def connect(connection: dict[str, Any]) -> "Database":
-    """Closed when the command ends."""
+    """Connect to Neo4j until the command ends."""
     return click.get_current_context().with_resource(fjneo.connect(**connection))
 
 
 def confirm_replacing(database: "Database", storing: dict[str, Any]) -> None:
-    """On a terminal, ask before --replace deletes. Takes --yes out of the options."""
+    """Ask on a terminal before --replace deletes, and take --yes out of the options."""
     if not storing.pop("yes", False) and storing.get("replace") and terminal.is_interactive():
         from fjneo.database.database import count_nodes
 
@@ -117,7 +117,7 @@ def confirm_replacing(database: "Database", storing: dict[str, Any]) -> None:
 
 
 def flag_properties(values: dict[str, Any]) -> list[str]:
-    """What must be read from Neo4j for --flagged."""
+    """Name the properties that must be read from Neo4j for --flagged."""
     from fjneo.io.flag_lists import is_file
 
     return [] if values["flagged"] is None or is_file(values["flagged"]) else [values["flagged"]]

@@ -67,35 +67,43 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
     )
 
 
-def describe_inspection(found: dict[str, Any]) -> None:
-    from fjneo.analyses.shared import wording
-    from fjneo.network.input_record import links_in_words
+def _describe_properties(entries: dict[str, Any], heading: str) -> None:
+    """List each label or type of the database, with a row for each of its properties."""
+    rows = [
+        {heading: name, "count": entry["count"], "property": key}
+        | {
+            "in sample": f"{use['present']} of {entry['sampled']}" if key else "",
+            "usable as": use.get("usable_as"),
+        }
+        for name, entry in entries.items()
+        for key, use in (entry["properties"] or {"": {}}).items()
+    ]
+    if rows:
+        table(rows)
+    else:
+        say(f"The database has no {heading}s.")
+    say("")
 
-    for section, heading in (("labels", "label"), ("types", "type")):
-        rows = [
-            {heading: name, "count": entry["count"], "property": key}
-            | {
-                "in sample": f"{use['present']} of {entry['sampled']}" if key else "",
-                "usable as": use.get("usable_as"),
-            }
-            for name, entry in found.get(section, {}).items()
-            for key, use in (entry["properties"] or {"": {}}).items()
-        ]
-        if section in found:
-            table(rows) if rows else say(f"The database has no {section}.")
-            say("")
+
+def describe_inspection(found: dict[str, Any]) -> None:
+    for heading in ("label", "type"):
+        if f"{heading}s" in found:
+            _describe_properties(found[f"{heading}s"], heading)
     if found.get("through_posts"):
         from fjneo.database.overview import advice
 
         say(advice(found["through_posts"]), "")
-    graph = found["projection"]
-    if graph is None:
-        say(
-            as_options(
-                found.get("problem", "Give --label and --type to see a subgraph's size and gaps.")
-            )
-        )
-        return
+    if found["projection"] is None:
+        remedy = "Give --label and --type to see a subgraph's size and gaps."
+        say(as_options(found.get("problem", remedy)))
+    else:
+        _describe_graph(found["projection"])
+
+
+def _describe_graph(graph: dict[str, Any]) -> None:
+    from fjneo.analyses.shared import wording
+    from fjneo.network.input_record import links_in_words
+
     opinion = graph["input"]["opinion"]
     say(
         f"{graph['nodes']:,} nodes and {graph['edges']:,} arcs; "

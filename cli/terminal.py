@@ -22,7 +22,7 @@ _GAP, _NARROWEST = "   ", 8
 
 
 def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Replace control characters, so that users' text cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
@@ -36,7 +36,7 @@ def say(*lines: str) -> None:
 
 
 def warnings_shown() -> set[str]:
-    """In this run of a command, so that its summary need not repeat them."""
+    """Return the warnings that this command has shown, so that its summary can skip them."""
     context = click.get_current_context(silent=True)
     return context.meta.setdefault("warnings", set()) if context else set()
 
@@ -56,7 +56,7 @@ def emit_json(value: Any) -> None:
 
 
 def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> None:
-    """On a terminal, the widest columns are wrapped until the table fits."""
+    """Print rows as a table. On a terminal, the widest columns are wrapped until it fits."""
     if not rows:
         say("No rows.")
         return
@@ -93,7 +93,7 @@ def _cell(value: Any) -> str:
 
 @contextlib.contextmanager
 def progress() -> Iterator[Progress]:
-    """A bar on a terminal; elsewhere a line for each stage that takes a while."""
+    """Show a bar on a terminal, and elsewhere a line for each stage that takes a while."""
     if not sys.stderr.isatty():
         begun, printed, clock = time.monotonic(), dict[str, tuple[str, float]](), Clock()
 

@@ -138,7 +138,7 @@ def _on_cluster(
 
 
 def _await(finished: Any, client: Any, scheduler: str) -> None:
-    """A cluster may be about to get workers, so having none is no error."""
+    """Wait for a task to end. A cluster with no workers gets a warning, as it may get some."""
     next_look, told = time.monotonic() + _CONNECT_SECONDS, False
     while not finished.has_ready():
         time.sleep(0.01)

@@ -121,7 +121,8 @@ _KEYWORD = re.compile(r"""(?<![\w'"])`([a-z][a-z_0-9]*)=([^`]*)`""")
 
 
 def act_named(name: str) -> Act | None:
-    """
+    """Return the act that a type of link stands for, if any.
+
     >>> [act_named(name) for name in ("RETWEETS", "repost", "replies", "FOLLOWS")]
     ['retweet', 'retweet', 'reply', None]
     """
@@ -134,7 +135,7 @@ def option_for(keyword: str) -> str:
 
 
 def as_options(message: str) -> str:
-    """The message for the command line.
+    """Reword a message for the command line, with options in place of keywords.
 
     >>> as_options('Give `time_limit=`, `norm="l0"`, `merge=True` or `header=False`.')
     'Give --time-limit, --norm l0, --merge or --no-header.'

@@ -11,12 +11,14 @@ Progress = Callable[[str, float, float | None], None]
 
 
 def silent(stage: str, done: float, total: float | None) -> None:
-    """The default progress callback."""
+    """Ignore progress. This is the default callback."""
 
 
 def as_callback(progress: Progress | bool) -> Progress:
-    """True asks for a bar."""
-    return progress if callable(progress) else Bar() if progress else silent
+    """Turn True into a bar, and False into silence."""
+    if callable(progress):
+        return progress
+    return Bar() if progress else silent
 
 
 class Overall:
@@ -61,7 +63,7 @@ class Clock:
 
 
 def stage_name(stage: str) -> str:
-    """What follows a colon or a comma is news of a stage, such as the best cost so far."""
+    """Return a stage's name without any news after a colon or a comma, such as a cost."""
     return re.split("[:,] ", stage)[0]
 
 

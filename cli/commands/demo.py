@@ -75,7 +75,7 @@ def demo(json: bool) -> None:
 
 
 def _import(database: "fjneo.Database", club: "fjneo.Network") -> str:
-    """Under the first label that is empty or holds the club as it is, so nothing is deleted."""
+    """Import the club under the first label that is empty or holds it, so nothing is deleted."""
     for label in (f"{LABEL}{n if n > 1 else ''}" for n in range(1, 100)):
         with contextlib.suppress(fjneo.InputError):
             database.import_network(club, label=label, type=TYPE)
@@ -84,7 +84,7 @@ def _import(database: "fjneo.Database", club: "fjneo.Network") -> str:
 
 
 def _write(database: "fjneo.Database", result: "fjneo.FlipResult") -> str:
-    """Under the first prefix that is free or holds this very result, so nothing is replaced."""
+    """Write under the first prefix that is free or holds this result, so nothing is replaced."""
     current = {run["prefix"]: run["id"] for run in database.runs.list() if not run["superseded_by"]}
     prefix, others = DEFAULT_PREFIX, (f"demo{n}_" for n in itertools.count(1))
     while prefix in current:

@@ -59,7 +59,7 @@ def estimate(**values: Any) -> None:
 
 
 def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
-    """A top-up must know whom the form holds already."""
+    """Add the form that is being topped up to the nodes, so that nobody is drawn twice."""
     from fjneo.io.output.form_files import form_in
     from fjneo.io.read_options import FileOptions
 

@@ -49,7 +49,10 @@ def import_files(
     given = options_given(values)
     if len(types) > 1 and not all(map(act_named, types)):
         raise click.UsageError("Relationships get one type. Give --type once.")
-    given |= {"types": types} if len(types) > 1 else {"type": types[0]} if types else {}
+    if len(types) > 1:
+        given["types"] = types
+    elif types:
+        given["type"] = types[0]
     confirm_replacing(database, given)
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)

@@ -15,7 +15,9 @@ def plain_name(header: str) -> str:
     if match is None:
         return header.strip()
     kind = match[2].lower()
-    return kind if kind.endswith("_id") else match[1] or ("id" if kind == "id" else f":{kind}")
+    if kind.endswith("_id"):
+        return kind
+    return match[1] or ("id" if kind == "id" else f":{kind}")
 
 
 def folded(header: str) -> str:

@@ -118,8 +118,9 @@ def shown(value: object) -> str:
 
 
 def first_misspelling(unlisted: KeyList, listed: KeyList) -> int | None:
-    """Return the first unlisted id that is a listed one but for case, an @, leading zeros or a
-    ".0".
+    """Find an unlisted id that nearly matches a listed one.
+
+    They may differ in case, an @, leading zeros or a ".0".
     """
 
     def loosely(keys: KeyList) -> Arrow:

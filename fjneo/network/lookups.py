@@ -108,9 +108,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 
 
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
-    """Return the opinions with their label columns, and other values in which some node is
-    not the default.
-    """
+    """Return the opinions and their label columns, and any other values that are not default."""
     opinions = network.opinions
     if network.origin.partial:
         opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)

@@ -25,7 +25,10 @@ _HIGHEST = {"opinion": 1.0, "resistance": 1.0, "cost": 1e290}
 def node_array(
     quantity: str, keys: Keys, given: ByNode, old: Floats | Mask | None
 ) -> Floats | Mask:
-    """Checked, and in the order of `keys`. Nodes that are not named keep their `old` value."""
+    """Check the nodes' values, and put them in the order of `keys`.
+
+    Nodes that are not named keep their `old` value.
+    """
     values: Any = given
     if quantity not in _HIGHEST and isinstance(given, Set | IdList):
         values = np.zeros(keys.size) if old is None or isinstance(given, Set) else 1.0 * old

@@ -30,7 +30,10 @@ def timeline_of(network: Network) -> Timeline:
 
 
 def periods_of(network: Network, every: Every | None) -> list[Period]:
-    """Days, weeks from Monday, or months, in UTC. Without `every`, each distinct time."""
+    """Split the time into days, weeks from Monday, or months, in UTC.
+
+    Without `every`, each distinct time is a period.
+    """
     times = np.unique(timeline_of(network).times)
     starts, ends = times, times + 1
     if every is not None:

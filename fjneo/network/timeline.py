@@ -19,7 +19,8 @@ def during(times: Ints, since: int, until: int) -> Mask:
 
 
 def spelt(time: int) -> str:
-    """
+    """Write a period's number, or a time in milliseconds, as people read it.
+
     >>> [spelt(each) for each in (3, 86_400_000, 90_000_000)]
     ['3', '1970-01-02', '1970-01-02T01:00:00Z']
     """
@@ -78,17 +79,16 @@ class Scores:
         return replace(self, nodes=numbers[self.nodes]).take(numbers[self.nodes] >= 0)
 
     def means(self, size: int) -> Floats:
-        """Return each node's mean score, or NaN. They are added in order of size, so the order of
-        rows cannot matter.
+        """Return each node's mean score, or NaN.
+
+        Scores are added in order of size, so that the order of the rows cannot matter.
         """
         order, counts = np.argsort(self.values), np.bincount(self.nodes, minlength=size)
         sums = np.bincount(self.nodes[order], self.values[order], size)
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
     def behind(self, opinions: Floats) -> "Scores":
-        """Keep the scores of the nodes whose opinion is still their mean, and was not replaced by a
-        label.
-        """
+        """Keep the scores of the nodes whose opinion is still their mean, and not a label."""
         return self.take((np.abs(self.means(opinions.size) - opinions) < 1e-9)[self.nodes])
 
     def preferring(self, since: int, until: int, size: int) -> tuple["Scores", Mask]:
@@ -136,7 +136,7 @@ def matrix_of(links: Sequence[Links], size: int) -> Sparse:
 
 
 def summed(ends: tuple[Ints, Ints], weights: Floats | None, size: int) -> Sparse:
-    """Repeats count once without weights, and add up with them."""
+    """Merge repeated links. They count once without weights, and add up with them."""
     values = np.ones(ends[0].size) if weights is None else weights
     matrix = sparse.csr_array((values, ends), shape=(size, size))
     if weights is None:

@@ -84,9 +84,7 @@ def safe_notes(notes: Sequence[str]) -> list[str]:
 
 
 def anonymous_record(result: Result) -> dict[str, Any]:
-    """Keep the keys of `to_dict` that hold no id, with null for what is not a
-    number or a choice.
-    """
+    """Keep the keys of `to_dict` that hold no id, and blank what is not a number or a choice."""
     hidden, kind = anonymised(result, np.empty(0, dtype=np.int64)), type(result)
     types = get_type_hints(kind)
     cleaned = {

@@ -72,9 +72,7 @@ def _clusters(links: Sparse) -> Ints:
 
 
 def _embedding(links: Sparse) -> Floats:
-    """Return the leading eigenvectors, roughly: a fixed number of rounds bounds the time on any
-    graph.
-    """
+    """Approximate the leading eigenvectors, in a fixed number of rounds that bounds the time."""
     degree = np.diff(links.indptr)
     scale = (1 / np.sqrt(degree + degree.mean())).astype(np.float32)[:, None]
     shape = degree.size, min(_MOST_CLUSTERS, degree.size)

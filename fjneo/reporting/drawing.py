@@ -66,7 +66,7 @@ def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3
 
 
 def place_nodes(adjacency: Sparse) -> Floats:
-    """Points in the unit square. Direction and weights are ignored."""
+    """Place the nodes in the unit square, ignoring direction and weights."""
     import networkx as nx
 
     links = ((adjacency + adjacency.T) > 0).astype(np.float64)

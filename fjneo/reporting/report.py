@@ -86,8 +86,7 @@ class Report:
         return safe_notes(notes) if self._anonymous else notes
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the keys of the result that it is about, with the `verdict` and the page's own
-        figures.
+        """Return the keys of the main result, with the `verdict` and the page's own figures.
 
         Where opinions are drawn, `leader` and `lead` hold the range for that result's attacker.
         """

@@ -15,9 +15,7 @@ _MOST_TRACED = 20_000
 
 
 def rows_of(result: InterventionResult) -> list[int]:
-    """Return the stooges that matter most, each followed by a few of the voters
-    whom it moves most.
-    """
+    """Return the leading stooges, each followed by a few of the voters whom it moves most."""
     graph, change = graph_of(result.network), np.abs(result.after - result.equilibrium)
     others = np.flatnonzero(swayed(result) & ~result.stooge)
     by_cause: dict[int, list[int]] = {}

@@ -173,17 +173,15 @@ def _needs(found: FlipResult | RobustnessResult, least: float) -> str:
     if isinstance(found, RobustnessResult):
         cost = typical_cost(found)
         if found.lead:
-            cost = min(max(cost, least), max(cost, size_of(found.lead)[1]))
+            # A weaker attacker is not shown to need less than `least`, as far as its range allows.
+            cost = max(cost, min(least, size_of(found.lead)[1]))
         if cost >= out_of_reach(found.network):
             return "found no way in most simulations"
         return f"needs about {price(found, cost)} ({_range_of(found)})"
     if found.cost is not None:
         return f"needs {price(found, found.cost)}"
-    return (
-        "cannot tip it"
-        if found.status == "impossible" and not rests_on_estimate(found)
-        else "found no way"
-    )
+    is_proved = found.status == "impossible" and not rests_on_estimate(found)
+    return "cannot tip it" if is_proved else "found no way"
 
 
 def bars_of(audit: Audit) -> list[Bar]:

@@ -60,7 +60,7 @@ def folder(name: str, neo4j_home: Path, extra: str) -> Path:
 
 
 def java_options(extra: str) -> list[str]:
-    """Neo4j leaves these settings to its start script, whose place we take."""
+    """Return the options that Neo4j's start script would give Java, since we take its place."""
     options = []
     for name, value in _own_settings(extra):
         if flag := _HEAP_SETTINGS.get(name):
@@ -75,9 +75,7 @@ def java_options(extra: str) -> list[str]:
 
 
 def server_settings(version: str, bolt_port: int, http_port: int, extra: str) -> str:
-    """Write `neo4j.conf`: our defaults, then the user's own lines, then what keeps
-    it on loopback.
-    """
+    """Write `neo4j.conf`: our defaults, the user's own lines, and what keeps it on loopback."""
     settings = {
         "server.memory.pagecache.size": "1g",
         "db.tx_log.rotation.retention_policy": "keep_none",

@@ -137,7 +137,7 @@ class ManagedServer:
             return {}
 
     def _process(self, state: dict[str, Any]) -> psutil.Process | None:
-        """Process ids are reused, so ours is known by the launch file on its command line."""
+        """Find the server's process. Ids are reused, so its command line must name our launch file."""
         with contextlib.suppress(psutil.Error, KeyError):
             process = psutil.Process(state["pid"])
             if process.cmdline()[1:] == [f"@{self._launch_file}"]:

@@ -49,19 +49,15 @@ def default_instances(name: str, quick: bool, runs: int | None, size: int | None
         case "runtime":
             return product(TOPOLOGIES[: 2 if quick else 6], ["normal"], [usual], 1)
         case "scaling":
-            sizes = (
-                [size // 4, size // 2, size]
-                if size
-                else [50, 100]
-                if quick
-                else [100, 300, 1000, 3000]
-            )
+            sizes = [50, 100] if quick else [100, 300, 1000, 3000]
+            if size:
+                sizes = [size // 4, size // 2, size]
             return product(["grid"] if quick else ["grid", "ba", "tree"], ["normal"], sizes, 1)
         case "phi":
             return product(["grid"], ["normal"], [size or (64 if quick else 529)], 1)
         case "trees":
-            sizes = [size] if size else [15, 30] if quick else [25, 50, 100, 200]
-            return product(HIERARCHIES, ["normal"], sizes, 2 if quick else 10)
+            sizes = [15, 30] if quick else [25, 50, 100, 200]
+            return product(HIERARCHIES, ["normal"], [size] if size else sizes, 2 if quick else 10)
         case "pictures":
             return [
                 Instance("hard-tree", "normal", 15),

@@ -117,7 +117,7 @@ def draw_opinions(distribution: str, size: int, random: np.random.Generator) -> 
 
 
 def karate_club() -> Network:
-    """Zachary's club, unweighted: 0.1 for those who sided with the instructor, 0.6 for the others.
+    """Make Zachary's karate club, with the opinion 0.1 on the instructor's side, and else 0.6.
 
     NetworkX records only the split, 17 against 17. The opinions are our choice.
     """
