@@ -61,7 +61,9 @@ def timed_in_turn(works: list[Callable[[], object]], repeats: int) -> list[float
 
 
 def _watched(work: Callable[..., T], *arguments: Any) -> tuple[T, float]:
-    process, done, peak = psutil.Process(), threading.Event(), 0
+    process = psutil.Process()
+    done = threading.Event()
+    peak = 0
 
     def watch() -> None:
         nonlocal peak

@@ -12,7 +12,8 @@ from fjneo.server import ServerInfo
 
 from .common import Options, header, in_own_process, row, timed
 
-_SAMPLE, _TURNS = 500, 7
+_SAMPLE = 500
+_TURNS = 7
 _WRITTEN = ("equilibrium", "after", "stooge", "resistance_after")
 
 
@@ -99,7 +100,8 @@ def _among_others(server: ServerInfo, others: int) -> None:
 
 def run(options: Options) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, managed = Path(scratch), fjneo.ManagedServer(Path(scratch, "home"))
+        folder = Path(scratch)
+        managed = fjneo.ManagedServer(Path(scratch, "home"))
         files = (folder / "edges.csv", folder / "nodes.csv")
         server = managed.start()
         try:

@@ -24,7 +24,8 @@ def run(options: Options) -> None:
     plain = ("Degree", "Leverage", "Own stooges")
     before = ("Baseline's harden", "Its seconds")
     header("Graph", "Undefended", "K", *plain, "harden", "Seconds", *before)
-    ratios, seconds = [], np.zeros(2)
+    ratios = []
+    seconds = np.zeros(2)
     for reference, network in options.real_graphs():
         if network.nodes > _MOST_NODES:
             continue

@@ -48,7 +48,8 @@ def _solvers(
     alpha = np.where(degrees > 0, network.resistances, 1.0)
     social = sparse.csr_array(sparse.diags_array(1 - alpha) @ network.W)
     system = sparse.csr_array(sparse.eye_array(network.nodes) - social)
-    own, start = alpha * network.opinions, np.array(network.opinions)
+    own = alpha * network.opinions
+    start = np.array(network.opinions)
 
     def krylov(method: Any, matrix: Any, scale: Any, steps: int, note: Any = None) -> Floats:
         told = note and (lambda y: note(y / scale))
@@ -108,7 +109,8 @@ def _compare(network: fjneo.Network, directed: bool) -> list[object]:
 
 
 def run(options: Options) -> None:
-    opinions, builds = np.random.default_rng(0).random(options.size), []
+    opinions = np.random.default_rng(0).random(options.size)
+    builds = []
     header("Graph", "Resistance", "fjneo, ms", "SciPy, ms", "Ratio", "On MKL, ms", "Ratio")
     for kind in ("undirected", "directed"):
         adjacency = _adjacency(options.size, kind == "directed")

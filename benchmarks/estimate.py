@@ -13,7 +13,8 @@ from fjneo.network import graph_of
 
 from .common import Options, header, row
 
-_DRAWS, _KNOWN_A_SIDE = 10, 10
+_DRAWS = 10
+_KNOWN_A_SIDE = 10
 _GRAPHS = (
     "congress vax-retweet beefban-f brexit twitter-small baltimore-r twitter-large reddit-politics"
 )
@@ -51,7 +52,8 @@ def _graphs(options: Options) -> Iterator[tuple[str, fjneo.Network]]:
 
 def _peers(network: fjneo.Network, signs: Floats) -> tuple[Mask, Mask]:
     links = graph_of(network).adjacency()
-    degrees, free = np.asarray(links.sum(axis=1)), signs == 0
+    degrees = np.asarray(links.sum(axis=1))
+    free = signs == 0
     laplacian = sparse.csr_array(sparse.diags_array(degrees) - links)
     harmonic = np.array(signs)
     harmonic[free] = cg(laplacian[free][:, free], (links @ signs)[free], rtol=1e-10)[0]
@@ -60,7 +62,8 @@ def _peers(network: fjneo.Network, signs: Floats) -> tuple[Mask, Mask]:
 
 
 def _draw(network: fjneo.Network, seed: int) -> list[float]:
-    random, truth = np.random.default_rng(seed), np.sign(network.opinions - 0.5)
+    random = np.random.default_rng(seed)
+    truth = np.sign(network.opinions - 0.5)
     signs = np.zeros(network.nodes)
     for side in (1, -1):
         signs[random.choice(np.flatnonzero(truth == side), _KNOWN_A_SIDE, replace=False)] = side
@@ -68,7 +71,8 @@ def _draw(network: fjneo.Network, seed: int) -> list[float]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = fjneo.estimate(network, known)
-    judged, ours = (signs == 0) & (truth != 0), result.opinion > 0.5
+    judged = (signs == 0) & (truth != 0)
+    ours = result.opinion > 0.5
     right = [np.mean((high == (truth > 0))[judged]) for high in (*_peers(network, signs), ours)]
     claimed = result.accuracy["estimate"] if result.accuracy else np.nan
     return [*map(float, right), claimed, abs(ours.mean() - np.mean(truth > 0)), bool(caught)]

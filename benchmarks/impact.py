@@ -37,7 +37,8 @@ def _cases(options: Options) -> Iterator[tuple[str, ImpactResult]]:
 
 def _by_followers(result: ImpactResult) -> list[int]:
     """The others' votes after each removal, with the accounts taken out of the matrix."""
-    network, links = result.network, graph_of(result.network).adjacency()
+    network = result.network
+    links = graph_of(result.network).adjacency()
     flagged = np.flatnonzero(result.is_flagged)
     order = flagged[np.argsort(-(links > 0).sum(axis=0)[flagged], kind="stable")]
     votes = []
@@ -66,6 +67,7 @@ def run(options: Options) -> None:
     header("Graph", "The comparison, in solves", "All of `impact`, in solves")
     for kind in ("polarised", "skewed"):
         network = fjneo.generate(kind, options.size)
-        flagged, solve = _planted(network, 0.01), timed(partial(fjneo.equilibrium, network), 3)[0]
+        flagged = _planted(network, 0.01)
+        solve = timed(partial(fjneo.equilibrium, network), 3)[0]
         parts = (partial(each, network, flagged) for each in (_compare, fjneo.impact))
         row(kind, *(timed(part, 1)[0] / solve for part in parts))

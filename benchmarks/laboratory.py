@@ -40,14 +40,17 @@ def run(options: Options) -> None:
     header("Network", "Trials", "Majority right: model", "No change", "Shrinking", *errors_cut)
     for kind in ("star", "regular"):
         trials = answers[answers["network"] == kind].groupby(["group", "task"])
-        count, right, errors = 0, np.zeros(3, dtype=int), np.zeros(3)
+        count = 0
+        right = np.zeros(3, dtype=int)
+        errors = np.zeros(3)
         for (group, task), trial in trials:
             ties = edges.loc[edges["group"] == group, ["source", "target"]]
             ties = ties[ties.isin(set(trial["id"])).all(axis=1)]
             if ties.empty:  # the centre of the star gave no answer
                 continue
             count += 1
-            answered, threshold = trial["last"].notna().to_numpy(), thresholds[str(task)]
+            answered = trial["last"].notna().to_numpy()
+            threshold = thresholds[str(task)]
             last = trial["last"].to_numpy()[answered]
             predictions = [each[answered] for each in _predictions(trial, ties)]
             outcome = _majority(last, threshold)

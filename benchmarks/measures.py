@@ -29,7 +29,8 @@ def analyse(
     network = fjneo.Network(adjacency, **values)
     begun = time.perf_counter()
     result = getattr(fjneo, name)(network, **keywords)
-    seconds, keys = time.perf_counter() - begun, {} if name == "report" else result.to_dict()
+    seconds = time.perf_counter() - begun
+    keys = {} if name == "report" else result.to_dict()
     return seconds, keys | {"protected": list(keys.get("protected", ()))}
 
 

@@ -24,7 +24,8 @@ from .common import Options, header, row, timed
 from .release import measured
 
 _SIZES = (10_000, 100_000, 1_000_000)
-_LABELS, _COMPARED_DRAWS = 400, 6
+_LABELS = 400
+_COMPARED_DRAWS = 6
 _LARGEST_BESIDE_BASELINE = 100_000  # its report takes a quarter of an hour there
 _OURS = Path(sys.executable)
 
@@ -48,7 +49,8 @@ def _report(folder: Path, python: Path = _OURS) -> tuple[float, float]:
 
 
 def _from_files(folder: Path) -> tuple[list[float], tuple[float, float]]:
-    posts, form = ("--edges", folder / "tweets.csv"), folder / "form.csv"
+    posts = ("--edges", folder / "tweets.csv")
+    form = folder / "form.csv"
     steps = [
         _run("inspect", *posts),
         _run("estimate", *posts, "--sample", _LABELS, "--output", form),
@@ -73,10 +75,8 @@ def _dearer_by(folder: Path) -> float:
     """Return the mean cost of taking over some draws, over that by a whole round of the search."""
     network = fjneo.Network.from_files(folder / "tweets.csv", folder / "estimate.csv")
     settings = fjneo.robustness(network, intervention="both", samples=1).settings
-    copies, whole = (
-        Copies.behind(network, settings),
-        replace(FOR_A_DRAW, one_relaxation_from=math.inf),
-    )
+    copies = Copies.behind(network, settings)
+    whole = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
     ratios = []
     for number in range(_COMPARED_DRAWS):
         draw = copies.status_quo(number)
@@ -86,7 +86,8 @@ def _dearer_by(folder: Path) -> float:
 
 
 def run(options: Options) -> None:
-    sizes, compared = [size for size in _SIZES if size <= options.size], []
+    sizes = [size for size in _SIZES if size <= options.size]
+    compared = []
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FJNEO_HOME"] = str(Path(scratch, "home"))
         server = fjneo.ManagedServer(Path(scratch, "home"))
@@ -108,8 +109,6 @@ def run(options: Options) -> None:
         for size, folder, (taken, peak) in compared:
             if size <= _LARGEST_BESIDE_BASELINE:
                 theirs, their_peak = _report(folder, options.baseline)
-                times, memory = (
-                    (taken, theirs, taken / theirs),
-                    (peak, their_peak, peak / their_peak),
-                )
+                times = (taken, theirs, taken / theirs)
+                memory = (peak, their_peak, peak / their_peak)
                 row(f"{size:,}", *times, *memory, _dearer_by(folder))

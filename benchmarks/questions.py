@@ -14,7 +14,8 @@ def run(options: Options) -> None:
     header("Graph", "Equilibrium, seconds", "`estimate`", "`whatif`", "`explain`")
     warnings.simplefilter("ignore", fjneo.FJWarning)
     for kind in ("polarised", "skewed"):
-        network, random = fjneo.generate(kind, options.size), np.random.default_rng(0)
+        network = fjneo.generate(kind, options.size)
+        random = np.random.default_rng(0)
         sides = (np.flatnonzero(side) for side in (network.opinions > 0.5, network.opinions < 0.5))
         chosen = np.concatenate([random.choice(side, 10, replace=False) for side in sides])
         known = dict(zip(network.keys[chosen], network.opinions[chosen], strict=True))

@@ -21,7 +21,8 @@ def measured(python: Path, name: str, *arguments: object) -> tuple[Any, float]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "exchange")
         file.write_bytes(pickle.dumps((name, arguments)))
-        script, peak = Path(__file__).with_name("measures.py"), 0
+        script = Path(__file__).with_name("measures.py")
+        peak = 0
         process = psutil.Popen([str(python), "-I", str(script), str(file)])
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):

@@ -37,7 +37,8 @@ def run(options: Options) -> None:
 def _figures(
     network: fjneo.Network, flip: dict[str, float], peak: float, page: int
 ) -> dict[str, object]:
-    influence, x = network.W, np.array(network.opinions)
+    influence = network.W
+    x = np.array(network.opinions)
     product = timed(lambda: influence @ x, 10)[0]
     solve = timed(lambda: fjneo.equilibrium(network), 3)[0]
     leverage = timed(lambda: fjneo.leverage(network), 2)[0]

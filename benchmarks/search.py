@@ -27,11 +27,14 @@ def _variations(options: Options) -> Iterator[Instance]:
 def _table(options: Options, instances: Iterator[Instance], known: dict[str, str]) -> None:
     before = ("Baseline's cost", "Its bound", "Its seconds")
     header("Graph", "Nodes", "Best known", "Cost", "Bound", "Cost / bound", "Seconds", *before)
-    gaps, ratios, seconds = [], [], np.zeros(2)
+    gaps = []
+    ratios = []
+    seconds = np.zeros(2)
     for name, network, asked in instances:
         runs = side_by_side(options, "flip", network, effort=options.effort, **asked)
         cells = [(keys["cost"], keys["lower_bound"], time) for time, keys in runs]
-        (cost, bound, time), start = cells[0], (name, f"{network.nodes:,}", known.get(name, ""))
+        cost, bound, time = cells[0]
+        start = (name, f"{network.nodes:,}", known.get(name, ""))
         gap = cost / bound if bound else np.nan
         row(*start, cost, bound, gap, time, *(cells[1] if options.baseline else [""] * 3))
         gaps += [gap] if bound and cost > 1 else []

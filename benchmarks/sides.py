@@ -18,7 +18,9 @@ from fjneo.options import Intervention
 from .common import Options, header, row
 
 _CALIBRATED = "twitter-small", "congress", "reddit-politics", "brexit"
-_BOTS, _LABELS, _TRIALS = 0.05, 100, 16
+_BOTS = 0.05
+_LABELS = 100
+_TRIALS = 16
 _ATTACKERS: tuple[Intervention, ...] = ("both", "opinion", "resistance")
 Graphs = dict[str, fjneo.Network]
 
@@ -83,7 +85,8 @@ def _from_sides_alone(title: str, graphs: Graphs) -> None:
     factors = []
     for name, graded in graphs.items():
         sides = as_sides(graded)
-        cost, effect = abs(true_lead(graded, "both")), _effect(graded, 0)
+        cost = abs(true_lead(graded, "both"))
+        effect = _effect(graded, 0)
         headline = fjneo.report(sides, protect=0).to_dict()["headline"]["estimate"]
         drawn = _effect_range(sides, 0)["estimate"]
         row(name, cost, abs(true_lead(sides, "both")), headline, effect, _effect(sides, 0), drawn)

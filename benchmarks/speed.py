@@ -22,10 +22,8 @@ def _ndlib(network: fjneo.Network) -> None:
     from ndlib.models import ModelConfig, opinions
 
     ours, result = timed(lambda: fjneo.equilibrium(network), 20)
-    model, settings = (
-        opinions.FJModel(nx.from_scipy_sparse_array(network.W)),
-        ModelConfig.Configuration(),
-    )
+    model = opinions.FJModel(nx.from_scipy_sparse_array(network.W))
+    settings = ModelConfig.Configuration()
     for node in range(network.nodes):
         settings.add_node_configuration("stubbornness", node, 0.5)
     model.set_initial_status(settings)
@@ -44,7 +42,8 @@ def _ndlib(network: fjneo.Network) -> None:
 def _greedy(network: fjneo.Network) -> None:
     """The paper's algorithm evaluates the same candidates, each by a dense solve."""
     ours, result = timed(lambda: fjneo.flip(network, method="greedy"), 5)
-    influence, random = network.W.toarray(), np.random.default_rng(0)
+    influence = network.W.toarray()
+    random = np.random.default_rng(0)
 
     def candidate() -> float:
         alpha = np.array(network.resistances)
@@ -53,7 +52,8 @@ def _greedy(network: fjneo.Network) -> None:
         return float(np.median(np.linalg.solve(system, alpha * network.opinions)))
 
     each = float(np.median([timed(candidate)[0] for _ in range(30)]))
-    theirs, stooges = each * result.details["evaluations"], len(result.stooges)
+    theirs = each * result.details["evaluations"]
+    stooges = len(result.stooges)
     _compared(
         "greedy per stooge, beefban-f",
         "a dense LU solve for each candidate",

@@ -18,7 +18,8 @@ _WEAK = 1e-6  # the weight of a link between copies
 def tiling(tile: fjneo.Network, size: int) -> tuple[fjneo.Network, int]:
     """Shuffled copies, joined into one connected graph, and the cost of a verified flip of it."""
     best = min((fjneo.flip(tile, seed=seed) for seed in range(2)), key=lambda each: each.cost or 0)
-    copies, random = round(size / tile.nodes), np.random.default_rng(0)
+    copies = round(size / tile.nodes)
+    random = np.random.default_rng(0)
     links = sparse.block_diag([graph_of(tile).adjacency()] * copies, format="csr")
     part = sparse.csgraph.connected_components(links, directed=False)[1]
     ends = np.unique(part, return_index=True)[1]

@@ -25,10 +25,8 @@ class Source:
 
     def __init__(self, values: dict[str, Any], **reading: Any) -> None:
         self.connection, self.subgraph = flags.connection.take(values), flags.subgraph.take(values)
-        self.files, self.reading = (
-            flags.files.take(values),
-            (flags.reading + flags.naming).take(values),
-        )
+        self.files = flags.files.take(values)
+        self.reading = (flags.reading + flags.naming).take(values)
         self.reading |= reading
         self.config = flags.config.take(values).get("config")
         if "edges" not in self.files:
@@ -37,7 +35,8 @@ class Source:
                 del self.files[name]  # it describes files that this command does not read
             if unused := [name for name in self.files if name not in usable]:
                 raise click.UsageError(f"--{unused[0]} describes files, so give --edges too.")
-            self.subgraph, self.files = self.subgraph | self.files, {}
+            self.subgraph = self.subgraph | self.files
+            self.files = {}
         if self.files and (selecting := set(self.subgraph) - {"label", "types", "type_weights"}):
             raise click.UsageError(
                 f"--edges reads files, and {option_for(min(selecting))} selects from Neo4j. "
@@ -146,11 +145,9 @@ def analyse(
 
     Only a result `by_node`, with a row for each node, can be saved as a graph.
     """
-    source, placing, wanted = (
-        Source(values, **reading),
-        flags.placing.take(values),
-        flags.destination.take(values),
-    )
+    source = Source(values, **reading)
+    placing = flags.placing.take(values)
+    wanted = flags.destination.take(values)
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
     tops_up = values.get("sample") is not None

@@ -18,7 +18,8 @@ from fjneo.options import as_options
 from fjneo.progress import Bar, Clock, Progress, stage_name
 
 _SECONDS_BETWEEN_NEWS = 10.0
-_GAP, _NARROWEST = "   ", 8
+_GAP = "   "
+_NARROWEST = 8
 
 
 def printable(text: str) -> str:
@@ -95,10 +96,13 @@ def _cell(value: Any) -> str:
 def progress() -> Iterator[Progress]:
     """Show a bar on a terminal, and elsewhere a line for each stage that takes a while."""
     if not sys.stderr.isatty():
-        begun, printed, clock = time.monotonic(), dict[str, tuple[str, float]](), Clock()
+        begun = time.monotonic()
+        printed = dict[str, tuple[str, float]]()
+        clock = Clock()
 
         def line(stage: str, done: float, total: float | None) -> None:
-            name, now = stage_name(stage), time.monotonic()
+            name = stage_name(stage)
+            now = time.monotonic()
             if (left := clock.time_left(stage, done, total)) and total:
                 stage = f"{stage}: {done / total:.0%}, {left}"
             text, when = printed.get(name, ("", -math.inf))

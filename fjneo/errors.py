@@ -34,5 +34,6 @@ def warn(message: str) -> None:
     while frame is not None:  # a decorator of the standard library may stand between our frames
         if frame.f_code.co_filename.startswith(package):
             outermost = level
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, FJWarning, stacklevel=outermost + 1)

@@ -139,7 +139,8 @@ def _on_cluster(
 
 def _await(finished: Any, client: Any, scheduler: str) -> None:
     """Wait for a task to end. A cluster with no workers gets a warning, as it may get some."""
-    next_look, told = time.monotonic() + _CONNECT_SECONDS, False
+    next_look = time.monotonic() + _CONNECT_SECONDS
+    told = False
     while not finished.has_ready():
         time.sleep(0.01)
         if not told and time.monotonic() > next_look:

@@ -34,7 +34,8 @@ class Note(str):
     @classmethod
     def _with_text(cls, text: str, code: str, fields: Mapping[str, Field]) -> Self:
         note = str.__new__(cls, text)
-        note.code, note.fields = code, dict(fields)
+        note.code = code
+        note.fields = dict(fields)
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -100,7 +100,9 @@ HIERARCHIES: tuple[Hierarchy, ...] = get_args(Hierarchy)
 KINDS: tuple[Kind, ...] = get_args(Kind)
 DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
 EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
-DEFAULT_LABEL, DEFAULT_TYPE, DEFAULT_PREFIX = "Person", "FOLLOWS", "fj_"
+DEFAULT_LABEL = "Person"
+DEFAULT_TYPE = "FOLLOWS"
+DEFAULT_PREFIX = "fj_"
 ESTIMATE_PREFIX = "fj_estimate_"
 BATCH_SIZE = 2000
 """How many of the user's nodes one transaction locks."""
@@ -142,7 +144,8 @@ def as_options(message: str) -> str:
     """
 
     def spell(found: re.Match[str]) -> str:
-        option, value = option_for(found[1]), found[2]
+        option = option_for(found[1])
+        value = found[2]
         if value == "False":
             return "--no-" + option[2:]
         return (

@@ -51,7 +51,8 @@ class Clock:
 
     def time_left(self, stage: str, done: float, total: float | None) -> str:
         """Return words such as "about 3 minutes left", or nothing while that is not known."""
-        name, now = stage_name(stage), time.monotonic()
+        name = stage_name(stage)
+        now = time.monotonic()
         if name != self._stage or done < self._first:
             self._stage, self._begun, self._first = name, now, done
         if not total or done <= self._first or now - self._begun < self._SOON:
@@ -75,13 +76,15 @@ class Bar:
             from tqdm.auto import tqdm
 
         self._bar = tqdm(leave=False, bar_format="Working", dynamic_ncols=True, miniters=0)
-        self._stage, self._clock = "", Clock()
+        self._stage = ""
+        self._clock = Clock()
 
     def __call__(self, stage: str, done: float, total: float | None) -> None:
         bar = self._bar
         bar.bar_format = "{desc} " + "{percentage:3.0f}%|{bar}| " * bool(total) + "{elapsed}"
         bar.bar_format += f", {left}" if (left := self._clock.time_left(stage, done, total)) else ""
-        bar.total, bar.n = total, min(done, total or done)
+        bar.total = total
+        bar.n = min(done, total or done)
         bar.set_description_str(stage, refresh=stage != self._stage or done == total)
         bar.update(0)  # redraws at most ten times a second
         self._stage = stage

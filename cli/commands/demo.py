@@ -15,7 +15,8 @@ from ..help_layout import Command
 from ..pipeline import connect
 from .db import LOGIN
 
-LABEL, TYPE = "FJDemoMember", "KNOWS"
+LABEL = "FJDemoMember"
+TYPE = "KNOWS"
 
 
 @flags.as_json
@@ -86,7 +87,8 @@ def _import(database: "fjneo.Database", club: "fjneo.Network") -> str:
 def _write(database: "fjneo.Database", result: "fjneo.FlipResult") -> str:
     """Write under the first prefix that is free or holds this result, so nothing is replaced."""
     current = {run["prefix"]: run["id"] for run in database.runs.list() if not run["superseded_by"]}
-    prefix, others = DEFAULT_PREFIX, (f"demo{n}_" for n in itertools.count(1))
+    prefix = DEFAULT_PREFIX
+    others = (f"demo{n}_" for n in itertools.count(1))
     while prefix in current:
         stored = database.runs.show(current[prefix])
         same = {"fingerprint": result.network.fingerprint, "settings": result.settings}

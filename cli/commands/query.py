@@ -23,7 +23,8 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     """
     from fjneo.database import shipped_queries
 
-    parameters, prefix = values.pop("parameters") or {}, flags.prefix.take(values)
+    parameters = values.pop("parameters") or {}
+    prefix = flags.prefix.take(values)
     check_output(output)
     if name is None:
         shipped = shipped_queries.shipped().items()

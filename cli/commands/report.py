@@ -60,9 +60,11 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     needed = {"properties": properties} if properties and not run_ids else {}
     if values["every"] and not run_ids:
         values["time"] = values["time"] or "time"
-    source, placing = Source(values, **needed), flags.placing.take(values)
+    source = Source(values, **needed)
+    placing = flags.placing.take(values)
     source.refuse_to_replace_input(output)
-    wanted, asked = flags.destination.take(values), options_given(values)
+    wanted = flags.destination.take(values)
+    asked = options_given(values)
     writing = wanted.get("write") and not run_ids
     question = (flags.method + flags.attack + flags.vote + flags.tuning).take(dict(asked))
     if run_ids and (question or source.files or source.subgraph or source.reading):

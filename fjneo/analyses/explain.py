@@ -26,7 +26,8 @@ from fjneo.options import Direction, Model
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
 _MOST_LISTED = 1000
-_EXACT, _WORTH_A_NOTE = 1e-9, 1e-4
+_EXACT = 1e-9  # a larger error is worth the dense elimination
+_WORTH_A_NOTE = 1e-4  # a larger one could show in the printed shares
 
 
 class Source(TypedDict):
@@ -144,9 +145,11 @@ def explain(
     [0.5, 0.25, 0.25]
     """
     status_quo = find_status_quo(network, model, threshold, quantile, direction)
-    node, graph = int(place_of(network, [id])[0]), status_quo.graph
+    node = int(place_of(network, [id])[0])
+    graph = status_quo.graph
     shares, of_mean, error = _shares(status_quo, node)
-    attention, arcs = np.zeros(graph.size), slice(*graph.rows.starts[node : node + 2])
+    attention = np.zeros(graph.size)
+    arcs = slice(*graph.rows.starts[node : node + 2])
     attention[graph.rows.targets[arcs]] = (
         graph.rows.weights[arcs] if graph.weighted else graph.scale[node]
     )
@@ -178,12 +181,14 @@ def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
     """Return a row of X⁻¹ diag(α), the voters' mean of a column, and a bound on the error."""
     graph, order = status_quo.graph.reordered, status_quo.graph.order
     order = np.arange(graph.size) if order is None else order
-    alpha, own = graph.effective(status_quo.resistances[order]), 1.0 * (order == node)
+    alpha = graph.effective(status_quo.resistances[order])
+    own = 1.0 * (order == node)
     groups = closed_groups(graph, alpha)
     within = stationary_shares(graph, groups)[0] if groups else []
     spoken = alpha * own
     for group, stationary in zip(groups, within, strict=True):  # a group speaks as one
-        alpha[group], spoken[group] = 1.0, stationary @ own[group]
+        alpha[group] = 1.0
+        spoken[group] = stationary @ own[group]
     row, column, error = _row_and_column(graph, alpha, own, spoken)
     for group, stationary in zip(groups, within, strict=True):
         row[group] = row[group].sum() * stationary
@@ -197,7 +202,8 @@ def _row_and_column(
 ) -> tuple[Floats, Floats, float]:
     # Seven digits are plenty for a share, and on a large graph they halve the time.
     tolerance = 1e-12 if graph.size < 50_000 else 1e-7
-    flow, c = adjoint(graph, alpha, own, tolerance), (1 - alpha) * graph.scale
+    flow = adjoint(graph, alpha, own, tolerance)
+    c = (1 - alpha) * graph.scale
     column = solver.solve(graph.rows, spoken, c, None, tolerance * spoken.max())
     # Each row of shares adds up to 1, so no share is further off than the sum of the residuals.
     residual = own + graph.columns @ (c * flow) - flow
@@ -205,7 +211,8 @@ def _row_and_column(
     if alpha.min() < WELL_RESISTED:
         innate = np.divide(spoken, alpha, out=np.zeros(graph.size), where=alpha > 0)
         settled = settle(graph, innate, alpha, column)
-        column, error = settled.opinions, max(error, settled.error)
+        column = settled.opinions
+        error = max(error, settled.error)
     exact = shares_by_elimination(graph, alpha) if error > _EXACT else None
     if exact is not None:
         return own @ exact, column, error_of_elimination(graph.size)

@@ -37,7 +37,7 @@ from fjneo.progress import Progress, as_callback, silent
 from fjneo.proofs.lower_bound import counting_bound, rounded_up
 from fjneo.proofs.opinion_limits import opinion_limits
 
-_WEAK_BOUND = 10
+_WEAK_BOUND = 10  # a bound this many times below the cost is not worth quoting as a range
 
 
 def says_little(bound: float, cost: float) -> bool:
@@ -74,7 +74,8 @@ class FlipResult(SearchResult):
                 f"It cannot be flipped. However many stooges of this kind there were, {side(self)} "
                 f"would get at most {most}, and it needs {self.votes_needed:,}."
             ]
-        least, cost = self.lower_bound or 0, self.cost
+        least = self.lower_bound or 0
+        cost = self.cost
         if cost is None:
             bound = f" None can cost less than {number(least)}." if least else ""
             return [f"The method {self.method} found no flip, though none is ruled out.{bound}"]
@@ -192,7 +193,9 @@ def flip_from(
     search = new_search(reduction, method, settings, progress)
     search.workload = workload or search.workload
     search.start = None if start is None or not start.any() else start[reduction.original_node]
-    problem, vote, given = reduction.problem, status_quo.vote, None
+    problem = reduction.problem
+    vote = status_quo.vote
+    given = None
     status: Status = "already_flipped"
     if not vote.won(status_quo.settled):
         status = "impossible"
@@ -209,7 +212,8 @@ def flip_from(
         )
     if status in ("impossible", "not_found"):
         fields["cost"] = None
-    cost, bound = fields["cost"], None
+    cost = fields["cost"]
+    bound = None
     if norm == "l1" and status_quo.settled.closed_groups:
         search.lower_bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
     if status != "impossible":

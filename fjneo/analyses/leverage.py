@@ -127,7 +127,8 @@ def leverage(
 
 def scores(status_quo: StatusQuo, tau: float) -> Floats:
     reduction = to_normal_form(status_quo)
-    problem, x = reduction.problem, status_quo.vote.mirrored(status_quo.settled.opinions)
+    problem = reduction.problem
+    x = status_quo.vote.mirrored(status_quo.settled.opinions)
     x = (
         problem.baseline.opinions
         if status_quo.settled.closed_groups
@@ -207,4 +208,5 @@ def _neighbourhood(
                 echo += (weights[arc] if weights.size else scale[node]) * (
                     1.0 if other == node else taken
                 )
-        feedback[node], uptake[node] = echo, square / total if total else 0.0
+        feedback[node] = echo
+        uptake[node] = square / total if total else 0.0

@@ -185,7 +185,9 @@ def sensitivity(
             raise InputError(f"`{name}=` is {list(values)}. Give one or more numbers from 0 to 1.")
     levels, margins = (sorted(set(map(float, values))) for values in (levels, margins))
     status_quo = status_quo_for(network, search)
-    vote, last, done = status_quo.vote, None, itertools.count()
+    vote = status_quo.vote
+    last = None
+    done = itertools.count()
     settings = settings_for(seed, effort, search)
     attack = search.get("norm", "l0"), search.get("intervention", "resistance")
 

@@ -39,7 +39,8 @@ class WhatifResult(InterventionResult):
         return super()._columns() | {"swayed": swayed(self)}
 
     def _findings(self) -> list[str]:
-        who, short = counted(len(self.stooges), "stooge"), self.votes_needed - self.votes_after
+        who = counted(len(self.stooges), "stooge")
+        short = self.votes_needed - self.votes_after
         outcome = "is won" if self.flipped else f"still falls {counted(short, 'vote')} short"
         verdict = f"With {who}, the vote for {side(self)} {outcome}."
         median = f"The median opinion goes from {self.median:.4f} to {self.median_after:.4f}."

@@ -61,7 +61,8 @@ def compare(
     target: Projection,
     progress: Progress,
 ) -> Stored:
-    size, names = payload.keys.size, [target.reading.key, *payload.node_values]
+    size = payload.keys.size
+    names = [target.reading.key, *payload.node_values]
     expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in names)]
     ids, keys, *columns = scan_columns(
         connection, target, expressions, progress, "Checking what is there"
@@ -74,10 +75,12 @@ def compare(
             "Remove the duplicates, or use `replace=True`."
         )
     element_ids: list[Any] = [None] * size
-    own_keys, outdated = payload.keys.tolist(), np.zeros(size, dtype=bool)
+    own_keys = payload.keys.tolist()
+    outdated = np.zeros(size, dtype=bool)
     for place in matched:
         element_ids[rows[place]], own_keys[rows[place]] = ids[place], keys[place]
-    properties, has_other_values = dict(payload.node_values), False
+    properties = dict(payload.node_values)
+    has_other_values = False
     for have, name in zip(columns, payload.node_values, strict=True):
         if name in payload.defaulted:
             filled = np.zeros(size, dtype=bool)
@@ -90,7 +93,10 @@ def compare(
         has_other_values |= any(differs) and name not in (POSTED_PROPERTY, PLATFORM_PROPERTY)
 
     sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
-    new_arcs, reweighted, arcs, has_more = {}, {}, 0, matched.size < len(ids)
+    new_arcs = {}
+    reweighted = {}
+    arcs = 0
+    has_more = matched.size < len(ids)
     others = 0
     for kind, lists in zip(target.types, by_type, strict=True):
         places = _places(wanted.get(kind), lists, positions(sources, payload.keys), payload.keys)

@@ -97,7 +97,8 @@ def _resolve(
     password = password or unquote(secret) or settings.get("NEO4J_PASSWORD") or None
     browser = None
     if managed and uri.partition("://")[2].rstrip("/") == managed.uri.partition("://")[2]:
-        password, browser = password or managed.password, managed.browser
+        password = password or managed.password
+        browser = managed.browser
     return Address(
         uri,
         username or "neo4j",

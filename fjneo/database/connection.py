@@ -121,7 +121,8 @@ class Connection:
             if self.guard is not None:
                 tx = cast(Transaction, GuardedTransaction(tx, self.guard))
             try:
-                outcome, reached_commit = work(tx), True
+                outcome = work(tx)
+                reached_commit = True
                 return outcome
             except Neo4jError as error:
                 # The driver retries at the same size. That helps only if others fill the memory.
@@ -202,7 +203,8 @@ def explained(address: Address, error: Exception) -> FJError:
 
 def refusal(address: Address, error: Exception) -> FJError:
     """Put a failed connection's error in plain words."""
-    code, causes = getattr(error, "code", None) or "", list(_causes(error))
+    code = getattr(error, "code", None) or ""
+    causes = list(_causes(error))
     if "Forbidden" in code or "DatabaseUnavailable" in code:
         return explained(address, error)
     if isinstance(error, AuthError) or ".Security." in code:

@@ -89,7 +89,8 @@ def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> None:
 
 def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:
     """Give each node's key, or if that is its handle, the key of the account that now has it."""
-    keys, places = list(map(str, stored.keys)), positions(stored.keys, owners.handles)
+    keys = list(map(str, stored.keys))
+    places = positions(stored.keys, owners.handles)
     for node in np.flatnonzero(places >= 0).tolist():
         if str(stored.names[node]).lower() == keys[node]:
             keys[node] = owners.keys[int(places[node])].as_py()
@@ -105,7 +106,8 @@ def corrections_for(
     """
     found = Corrections()
     node_of = dict(zip(map(str, stored.keys), stored.element_ids, strict=True))
-    element_ids, new_keys = dict(node_of), {}
+    element_ids = dict(node_of)
+    new_keys = {}
     for old, new, element_id in zip(map(str, stored.keys), keys, stored.element_ids, strict=True):
         if old != new and new in node_of:
             found.absorbed[element_id] = node_of[new]

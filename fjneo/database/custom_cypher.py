@@ -81,7 +81,8 @@ def _edge_rows(
     connection: Connection, projection: Projection, progress: Progress
 ) -> tuple[list[End], list[End], dict[str, list[Any]]]:
     """Read the sources, targets, weights and times. A row with a null target is no edge."""
-    reading, key = projection.reading, projection.reading.key
+    reading = projection.reading
+    key = projection.reading.key
     seen: dict[str, End] = {}
 
     def as_end(value: object) -> End:

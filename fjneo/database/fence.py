@@ -30,7 +30,8 @@ class Fence:
 
         Among the nodes with this label, rivals share the `value` of the property `scope`.
         """
-        self.connection, self.token = connection, secrets.token_hex(8)
+        self.connection = connection
+        self.token = secrets.token_hex(8)
         self._rivals = f"MATCH (r:{label} {{{scope}: $value}}) WITH r ORDER BY elementId(r) {LOCK}"
         self._own = f"MATCH (r:{label} {{writer: $token}}) {LOCK} WHERE r.writer = $token"
         self._parameters = {"value": value, "token": self.token}

@@ -79,7 +79,8 @@ class FileImport:
         platform = files[0].layout.platform
         brought = entries_of([part for each in files for part in each.parts])
         earlier = [*stored_entries(self.connection, self.label, platform)] if self.merge else []
-        own, stored = self._graph(files, brought), self._stored_accounts()
+        own = self._graph(files, brought)
+        stored = self._stored_accounts()
 
         def payload_of(graph: RawGraph) -> Payload:
             graph = finish_posts(graph, files, tables, self.options, with_gaps(self.reading))
@@ -141,7 +142,8 @@ class FileImport:
             return StoredAccounts([], [], [])
         key = quoted(self.reading.key)
         expressions = ["elementId(fjneo_node)", f"fjneo_node.{key}", "fjneo_node.name"]
-        target, stage = Projection.of(self.label), "Checking what is there"
+        target = Projection.of(self.label)
+        stage = "Checking what is there"
         columns = scan_columns(self.connection, target, expressions, self.progress, stage)
         return StoredAccounts(*columns)
 

@@ -8,7 +8,8 @@ from typing import Any
 from fjneo.database.connection import Connection
 from fjneo.notes import Note, record_of, restored_notes
 
-OF_OPINIONS, OF_LINKS = ("opinion_range", "opinion_map"), ("orientation", "type_weights")
+OF_OPINIONS = ("opinion_range", "opinion_map")
+OF_LINKS = ("orientation", "type_weights")
 """The keywords that change what is stored, and would change it again at each reading."""
 
 

@@ -185,7 +185,8 @@ def _store_nodes(
     fence: Fence, target: Projection, stored: Stored, size: int, progress: Progress
 ) -> None:
     new = stored.new_nodes
-    key, each = target.reading.key, "UNWIND range(0, size($n_keys) - 1) AS i"
+    key = target.reading.key
+    each = "UNWIND range(0, size($n_keys) - 1) AS i"
     names = [quoted(name) for name in stored.properties]
     values = "".join(
         f" SET n.{name} = coalesce($v{place}[i], n.{name})" for place, name in enumerate(names)

@@ -65,7 +65,8 @@ def read_graph(
 
     # Nodes and links each come from the user's query, or else from one scan of the label.
     if projection.node_query:
-        keys, ids = _checked_keys(rows.keys, projection, columns_hint), rows.element_ids
+        keys = _checked_keys(rows.keys, projection, columns_hint)
+        ids = rows.element_ids
         ids = ids if len(ids) == keys.size else []
         if not (ids or projection.edge_query):
             raise InputError(
@@ -78,7 +79,8 @@ def read_graph(
             connection, projection, rows.element_ids, values, progress
         )
     if not projection.node_query:
-        keys, ids = _checked_keys(scanned, projection, columns_hint), ids_scanned
+        keys = _checked_keys(scanned, projection, columns_hint)
+        ids = ids_scanned
     if projection.edge_query:
         edges = [queried_edges(connection, projection, keys, ids, progress)]
     else:
@@ -175,7 +177,8 @@ def _with_values(
     raw: RawGraph, projection: Projection, values: dict[str, list[Any]], record: ImportRecord
 ) -> RawGraph:
     """Give the nodes their own values, and over them those of any tables."""
-    reading, keys = projection.reading, raw.keys
+    reading = projection.reading
+    keys = raw.keys
     quantities = {
         quantity: Column(found, lambda node: f"Node {shown(keys[node])}")
         for quantity in NODE_QUANTITIES
@@ -184,10 +187,8 @@ def _with_values(
     if "opinion" in quantities and _is_rescaled_already(values["opinion"], reading, record):
         quantities["opinion"] = replace(quantities["opinion"], is_final=True)
     kept = {name: values[name] for name in reading.kept if any(v is not None for v in values[name])}
-    raw, options = (
-        replace(raw, quantities=quantities, properties=kept | dict(raw.properties)),
-        FileOptions(**projection.dialect),
-    )
+    raw = replace(raw, quantities=quantities, properties=kept | dict(raw.properties))
+    options = FileOptions(**projection.dialect)
     for table in read_node_tables(projection.nodes, options, reading):
         raw = with_table(raw, table, options, reading)
     for name in reading.kept:

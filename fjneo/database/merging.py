@@ -59,7 +59,8 @@ def _under_stored_keys(payload: Payload, keys: list[Any], handles: list[Any]) ->
     own = as_text(payload.keys)
     is_handle = np.asarray(pc.equal(own, pc.utf8_lower(as_words(payload.properties["name"]))))
     places = find_accounts(own, keys, as_words(handles))
-    taken, renamed = set(own.to_pylist()), payload.keys.tolist()
+    taken = set(own.to_pylist())
+    renamed = payload.keys.tolist()
     for row in np.flatnonzero(is_handle & (places >= 0)):
         if (key := str(keys[places[row]])) not in taken:
             renamed[row] = key
@@ -95,7 +96,8 @@ def _without_scores_of_labelled(payload: Payload, stored: _Values) -> Payload:
     """
     if payload.scores is None:
         return payload
-    size, opinions = payload.keys.size, as_numbers(stored["opinion"])
+    size = payload.keys.size
+    opinions = as_numbers(stored["opinion"])
     earlier = stored_scores(*(stored[name] for name in SCORE_LISTS))
     means = earlier.means(size) if earlier else np.full(size, np.nan)
     is_label = ~np.isnan(opinions) & ~(np.abs(opinions - means) < 1e-9)
@@ -114,7 +116,8 @@ def _without_scores_of_labelled(payload: Payload, stored: _Values) -> Payload:
 
 def _with_stored_scores(payload: Payload, stored: _Values) -> Payload:
     """Add the stored scores to the new ones. A score that both hold, at one time, counts once."""
-    new, earlier = payload.scores, stored_scores(*(stored[name] for name in SCORE_LISTS))
+    new = payload.scores
+    earlier = stored_scores(*(stored[name] for name in SCORE_LISTS))
     if new is None or earlier is None:
         return payload
     both = _counted(new) | _counted(earlier.take(_has_scores(payload)[earlier.nodes]))

@@ -11,7 +11,9 @@ from fjneo.database.connection import Connection, quoted
 from fjneo.database.own_names import is_own_label, properties_of
 from fjneo.database.projection import catalogue
 
-_SAMPLE, _LINK_SAMPLE, _MOST_PATHS = 2000, 500, 6
+_SAMPLE = 2000
+_LINK_SAMPLE = 500
+_MOST_PATHS = 6
 _WRITING = re.compile("^(has_?)?(post|wr[io]t|author|creat|tweet|sen[dt]|publish|made|by)", re.I)
 
 
@@ -54,7 +56,8 @@ def _describe(connection: Connection, pattern: str, is_node: bool) -> dict[str, 
 
 
 def _uses(values: list[Any], sampled: int, is_node: bool) -> list[str]:
-    kinds, uses = set(map(type, values)), []
+    kinds = set(map(type, values))
+    uses = []
     numeric = kinds <= {int, float}
     if not is_node:
         return ["weight"] if numeric and min(values) >= 0 else []

@@ -12,7 +12,8 @@ from neo4j import spatial, time
 from fjneo.database.connection import Connection
 from fjneo.errors import InputError
 
-_PROPERTY, _OPERATOR = r"(\w+|`[^`]+`)", r"\s*(?:[<>]=?|=|<>|\bIN\b)\s*"
+_PROPERTY = r"(\w+|`[^`]+`)"
+_OPERATOR = r"\s*(?:[<>]=?|=|<>|\bIN\b)\s*"
 _COMPARISON = re.compile(rf"\w\.{_PROPERTY}{_OPERATOR}\$(\w+)(?![\w.\[])", re.I)
 _REVERSED = re.compile(rf"\$(\w+){_OPERATOR}\w+\.{_PROPERTY}(?![\w.\[])", re.I)
 _NEARBY = """
@@ -86,7 +87,8 @@ def require_comparable(
         rows = connection.read(f"MATCH (n:{labels}) {_NEARBY}", {"name": name.strip("`")})
         stored = {_kind(each) for row in rows for each in row} - {None}
         if stored and kinds - {None} and not stored & kinds:
-            (has, remedy), kind = _REMEDIES[min(filter(None, stored))], min(filter(None, kinds))
+            has, remedy = _REMEDIES[min(filter(None, stored))]
+            kind = min(filter(None, kinds))
             raise InputError(
                 f"The property {name} holds {has}, and ${parameter} is {_REMEDIES[kind][0]}, "
                 f"so the two can never match. {remedy.replace('$', '$' + parameter)}"

@@ -141,8 +141,11 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     properties, defaulted = _node_properties(raw, reading, merging)
     if not merging:
         _warn_of_missing_opinions(properties.get("opinion"), raw)
-    merged, keys = arcs(raw, reading), raw.keys
-    matrix, links, scores = merged.matrix, _by_act(merged), raw.scores
+    merged = arcs(raw, reading)
+    keys = raw.keys
+    matrix = merged.matrix
+    links = _by_act(merged)
+    scores = raw.scores
     if scores and "opinion" in properties:
         scores = scores.behind(properties["opinion"].to_numpy(zero_copy_only=False))
     if not merging:

@@ -64,7 +64,8 @@ def _packed(posts: Posts, compression: str | None) -> bytes:
         columns[f"{kind}_rows"] = pa.array(rows, pa.int64())
         columns |= {f"{kind}_ids": ids, f"{kind}_handles": handles}
     row = pa.record_batch({name: _as_one_list(column) for name, column in columns.items()})
-    sink, options = pa.BufferOutputStream(), pa.ipc.IpcWriteOptions(compression=compression)
+    sink = pa.BufferOutputStream()
+    options = pa.ipc.IpcWriteOptions(compression=compression)
     with pa.ipc.new_stream(sink, row.schema, options=options) as writer:
         writer.write_batch(row)
     return bytes(sink.getvalue())

@@ -49,7 +49,8 @@ def write_run(
 ) -> str:
     targets = locate(connection, result, target, prefix, progress)
     migrate(connection, prefix, size, progress)
-    run, fence = run_format.new_id(), Fence(connection, "FJRun", "prefix", prefix)
+    run = run_format.new_id()
+    fence = Fence(connection, "FJRun", "prefix", prefix)
     key = target.reading.key if targets.keys_are_own else prefix + "key"
     connection.write(
         "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token",
@@ -95,7 +96,8 @@ class Runs:
             + "".join(f"AND r.{name} = own.{name} " for name in same)
             + "RETURN r.id, r.analysis, r.settings, r.push ORDER BY r.created"
         )
-        own, joining = self.show(run), analyses_that_join_reports()
+        own = self.show(run)
+        joining = analyses_that_join_reports()
         if push_of(own):  # it is about other opinions than any other run
             return []
         rows = self._connection.read(query, {"id": own["id"], "analyses": joining})
@@ -133,9 +135,11 @@ class Runs:
         """Write a stored run again, to finish an interrupted one or bring back a replaced one."""
         progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
-        stored, connection = self.show(run), self._connection
+        stored = self.show(run)
+        connection = self._connection
         result = restore(stored, self._network(stored, progress))
-        target, prefix = Projection.of(**stored["source"]["target"]), stored["prefix"]
+        target = Projection.of(**stored["source"]["target"])
+        prefix = stored["prefix"]
         targets = locate(connection, result, target, prefix, progress)
         migrate(connection, prefix, batch_size, progress)
         fence = Fence(connection, "FJRun", "prefix", prefix)
@@ -152,17 +156,16 @@ class Runs:
         """Remove a run and the values that it still owns. Returns from how many nodes."""
         progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
-        stored, connection = self.show(run), self._connection
+        stored = self.show(run)
+        connection = self._connection
         run, prefix = stored["id"], stored["prefix"]
         migrate(connection, prefix, batch_size, progress)
         connection.write(
             "MATCH (r:FJRun {id: $id}) SET r.status = 'writing' REMOVE r.writer", id=run
         )
         ids = element_ids(connection, nodes_of_run(prefix, "$run"), {"run": run})
-        fence, ours = (
-            Fence(connection, "FJRun", "prefix", prefix),
-            properties_of(connection, prefix),
-        )
+        fence = Fence(connection, "FJRun", "prefix", prefix)
+        ours = properties_of(connection, prefix)
 
         def unless_resumed(tx: Transaction, nodes: Sequence[str] | None) -> None:
             # A drop takes nothing over, so it holds off every writer of the prefix for a batch.
@@ -201,7 +204,8 @@ class Runs:
         return [r | {"superseded_by": r.get("superseded_by") or later.get(r["id"])} for r in runs]
 
     def _network(self, stored: dict[str, Any], progress: Progress) -> Network:
-        source, cause = stored["source"], ""
+        source = stored["source"]
+        cause = ""
         try:
             # Since the run, an estimate may have been stored, or the release may have changed.
             for as_it_was in (False, True):

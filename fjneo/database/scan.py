@@ -16,7 +16,7 @@ from fjneo.database.projection import Projection, catalogue
 from fjneo.network.keys import KeyList, as_text, positions
 from fjneo.progress import Progress
 
-_BATCH = 5000
+_BATCH = 5000  # nodes in a request, unless the server's memory is short
 _CONNECTIONS = 2
 
 
@@ -146,7 +146,8 @@ def read_adjacency(
     The lists in `values` are filled in too. After a node query the keys are element ids:
     a target may have any label there, so it could share its key with a node that was selected.
     """
-    reading, present = projection.reading, set(catalogue(connection, "property"))
+    reading = projection.reading
+    present = set(catalogue(connection, "property"))
     wanted = [name for name in values if name in present]
     own, key = (
         f"elementId({node})" if projection.node_query else projection.key_of(node)
@@ -162,7 +163,8 @@ def read_adjacency(
         if reading.column(quantity) in present
     }
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
-    types, lists = () if projection.edge_query else projection.types, ["fjneo_node"]
+    types = () if projection.edge_query else projection.types
+    lists = ["fjneo_node"]
     for number, name in enumerate(types):
         pattern = (
             f"(fjneo_node)-[fjneo_link:{quoted(name)}]->({target}) WHERE {projection.condition}"
@@ -180,7 +182,8 @@ def read_adjacency(
             expressions.append(f"[{pattern} | {key}]")
     keys: list[Any] = []
     element_ids: list[str] = []
-    adjacency, prelude = [Adjacency() for _ in types], f"WITH {', '.join(lists)}"
+    adjacency = [Adjacency() for _ in types]
+    prelude = f"WITH {', '.join(lists)}"
     for batch in scan(
         connection, projection, ids, expressions, progress, "Reading the graph", prelude
     ):

@@ -162,7 +162,8 @@ def browser_links(
         raise InputError(
             "Your own driver does not tell where Browser is. Give its address as `browser`."
         )
-    page, login = browser or "", ""
+    page = browser or ""
+    login = ""
     if address is not None:
         parts = urlsplit(address.uri)
         page = browser or address.browser or usual_browser(address.uri)

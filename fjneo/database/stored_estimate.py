@@ -42,7 +42,8 @@ def with_estimate(
 ) -> tuple[Projection, Values]:
     """Return the projection as it is to be applied, and the properties that column its opinions."""
     present = {name: each for name, each in values.items() if any(v is not None for v in each)}
-    reading, estimates = projection.reading, present.get(_ESTIMATE)
+    reading = projection.reading
+    estimates = present.get(_ESTIMATE)
     own = present.get(reading.column("opinion"), [])
     if estimates and _takes_estimate(connection, projection, own, estimates):
         reading = replace(reading, opinion=_ESTIMATE)

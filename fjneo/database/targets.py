@@ -46,7 +46,8 @@ def require_own_input_kept(connection: Connection, source: Projection, prefix: s
 
     A write clears all that its prefix holds, so a graph must not be read from that.
     """
-    reading, quoted_prefix = source.reading, quoted(prefix)[1:-1]
+    reading = source.reading
+    quoted_prefix = quoted(prefix)[1:-1]
     read = {
         reading.key,
         *source.labels,
@@ -85,7 +86,8 @@ def require_right_to_write(connection: Connection, target: Projection, prefix: s
 def locate(
     connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
 ) -> Targets:
-    network, names = result.network, [*node_properties(result)]
+    network = result.network
+    names = [*node_properties(result)]
     names += ["key"] if target.node_query or target.reading.key == BY_ELEMENT_ID else []
     progress("Finding the nodes", 0, None)
     queried = query_nodes(connection, target, progress) if target.node_query else None
@@ -93,7 +95,8 @@ def locate(
     if not ids:
         require(connection, "label", target.labels)
     match = "UNWIND $fjneo_ids AS id MATCH (n) WHERE elementId(n) = id" if ids else target.match
-    owner, present = f"n.{quoted(prefix + 'run')}", set(catalogue(connection, "property"))
+    owner = f"n.{quoted(prefix + 'run')}"
+    present = set(catalogue(connection, "property"))
     ours = properties_of(connection, prefix)
 
     def any_set(among: Iterable[str]) -> str:

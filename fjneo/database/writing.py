@@ -43,7 +43,8 @@ def write_values(
     progress: Progress,
 ) -> None:
     """Write a result's values, and then remove stale ones. The last batch completes the run."""
-    connection, count = fence.connection, targets.rows.size
+    connection = fence.connection
+    count = targets.rows.size
 
     def begin(tx: Transaction) -> list[dict[str, object]]:
         fence.claim(tx)
@@ -58,10 +59,12 @@ def write_values(
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
         ours = properties_of(connection, prefix)
-        query, total = write_query(values, labels, ours, targets.guard, prefix), count + len(stale)
+        query = write_query(values, labels, ours, targets.guard, prefix)
+        total = count + len(stale)
 
         def batch(tx: Transaction, start: int, stop: int) -> int:
-            done, rows = 0, targets.rows[start:stop]
+            done = 0
+            rows = targets.rows[start:stop]
             if rows.size:
                 lists = {name: a[rows].tolist() for name, a in (values | labels).items()}
                 lists |= {

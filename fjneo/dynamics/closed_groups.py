@@ -41,10 +41,13 @@ def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], f
 
     A member's share is that of the visits which a random walk pays it between two returns home.
     """
-    homes, members = [group[0] for group in groups], np.concatenate(groups)
-    alpha, b = np.ones(graph.size), np.zeros(graph.size)
+    homes = [group[0] for group in groups]
+    members = np.concatenate(groups)
+    alpha = np.ones(graph.size)
+    b = np.zeros(graph.size)
     alpha[members] = 0.0
-    alpha[homes], b[homes] = 1.0, graph.scale[homes]
+    alpha[homes] = 1.0
+    b[homes] = graph.scale[homes]
     visits = solver.solve(graph.columns, b, (1 - alpha) * graph.scale, None, 1e-17) / graph.scale
     visits = np.clip(np.nan_to_num(visits), 1e-300, 1e290)
     # An average errs by at most the shares' imbalance times the longest expected walk home.
@@ -53,7 +56,8 @@ def stationary_shares(graph: Graph, groups: list[Ints]) -> tuple[list[Floats], f
     imbalance = np.abs(arriving - visits) + EPSILON * terms * (arriving + visits)
     longest = inverse_norm_bound(graph, alpha)
     influence = cache(graph.to_scipy)
-    shares, worst = [], 0.0
+    shares = []
+    worst = 0.0
     for group in groups:
         total = visits[group].sum()
         own, error = visits[group] / total, min(longest * float(imbalance[group].sum() / total), 1)

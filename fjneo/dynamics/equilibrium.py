@@ -48,7 +48,8 @@ def settle(
     if groups:
         members = np.concatenate(groups)
         average, pinned_error = group_averages(graph, groups, innate)
-        innate[members], alpha[members] = average[members], 1.0
+        innate[members] = average[members]
+        alpha[members] = 1.0
 
     # Iterate, and where that cannot be certified, eliminate.
     solved, error = _certified(graph, innate, alpha, start)

@@ -92,7 +92,8 @@ class Graph:
             self.reordered = self._in_order(self.order)
 
     def _in_order(self, order: Ints) -> "Graph":
-        other, rows = copy.copy(self), self.rows
+        other = copy.copy(self)
+        rows = self.rows
         other.out_degree, other.strength = self.out_degree[order], self.strength[order]
         other.scale, other.is_sink = self.scale[order], self.is_sink[order]
         other.order, other.reordered = None, other

@@ -13,7 +13,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import inlined, kernel
 
-EPSILON = 2.0**-53
+EPSILON = 2.0**-53  # the unit roundoff of float64
 _ONE, _TWO, _THREE, _FOUR = map(np.uint64, (1, 2, 3, 4))
 _RUN = 32  # terms added plainly before the running sum is compensated
 

@@ -58,7 +58,9 @@ def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: 
     assert rows.balance is not None
     weight = np.divide(rows.balance, c, out=np.zeros(rows.size), where=c > 1e-100)
     np.copyto(y, b, where=weight == 0)
-    trial, direction, (weighted, image) = y.copy(), _new_direction(rows), np.empty((2, rows.size))
+    trial = y.copy()
+    direction = _new_direction(rows)
+    weighted, image = np.empty((2, rows.size))
     _apply(rows, c, y, y, image)
     residual = b - image
 
@@ -66,7 +68,8 @@ def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: 
         arrays = (direction, image, weight, trial, residual)
         return _sum_and_largest(over_blocks(rows.few_cuts, kernels.descend, step, *arrays))
 
-    (rho, first), beta = take_step(0.0), 0.0
+    rho, first = take_step(0.0)
+    beta = 0.0
     left = first
     for _ in range(_MOST_PASSES):
         if left <= tolerance or not left < _DIVERGED * first:
@@ -76,7 +79,8 @@ def conjugate_gradients(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: 
         if not (curvature > 0 and rho > 0):
             break
         next_rho, left = take_step(rho / curvature)
-        beta, rho = next_rho / rho, next_rho
+        beta = next_rho / rho
+        rho = next_rho
     return _keep_if_better(y, trial, first, left)
 
 
@@ -95,12 +99,10 @@ def bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> f
     image, second = np.empty(rows.size), np.empty(rows.size)
     _apply(rows, c, y, y, image)
     residual = b - image
-    shadow, trial, direction, rounded = (
-        residual.copy(),
-        y.copy(),
-        _new_direction(rows),
-        _new_direction(rows),
-    )
+    shadow = residual.copy()
+    trial = y.copy()
+    direction = _new_direction(rows)
+    rounded = _new_direction(rows)
     rho, first = take_step(0.0, direction, image)
     direction[:] = rounded
     left = first
@@ -119,7 +121,8 @@ def bicgstab(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> f
             break
         omega = cross / square
         next_rho, left = take_step(omega, rounded, second)
-        beta, rho = next_rho / rho * step / omega, next_rho
+        beta = next_rho / rho * step / omega
+        rho = next_rho
         over_blocks(
             rows.few_cuts, kernels.update_direction, beta, omega, residual, image, direction
         )

@@ -64,7 +64,10 @@ def push(
     old_value[0], old_residual[0] = y[origin], residual[origin]
     residual[origin] += amount
     queue[0] = origin
-    count, head, tail, work = np.uint64(1), np.uint64(0), np.uint64(1), 0
+    count = np.uint64(1)
+    head = np.uint64(0)
+    tail = np.uint64(1)
+    work = 0
     ring = np.uint64(queue.size - 1)
     while head != tail:
         node = queue[head & ring]
@@ -81,7 +84,9 @@ def push(
         for arc in range(starts[node], starts[node + 1]):
             listener = listeners[arc]
             waiting = residual[listener]
-            touched[count], old_value[count], old_residual[count] = listener, y[listener], waiting
+            touched[count] = listener
+            old_value[count] = y[listener]
+            old_residual[count] = waiting
             count += np.uint64(not seen[listener])
             seen[listener] = True
             waiting += c[listener] * moved * (weights[arc] if weights.size else 1.0)

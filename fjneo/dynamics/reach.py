@@ -20,7 +20,8 @@ def highest_reachable(graph: Graph, values: Floats, listening: Mask) -> Floats:
 @kernel
 def _spread(starts: Ints, listeners: Ints, values: Floats, listening: Mask, order: Ints) -> Floats:
     """Pass each value on, highest first, to the listeners that no higher one has reached."""
-    highest, reached = values.copy(), np.zeros(values.size, np.bool_)
+    highest = values.copy()
+    reached = np.zeros(values.size, np.bool_)
     stack = np.empty(values.size, np.int64)
     for source in order:
         if reached[source]:
@@ -31,7 +32,8 @@ def _spread(starts: Ints, listeners: Ints, values: Floats, listening: Mask, orde
             node = stack[waiting]
             for listener in listeners[starts[node] : starts[node + 1]]:
                 if listening[listener] and not reached[listener]:
-                    reached[listener], highest[listener] = True, values[source]
+                    reached[listener] = True
+                    highest[listener] = values[source]
                     stack[waiting] = listener
                     waiting += 1
     return highest

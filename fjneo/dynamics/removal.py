@@ -25,7 +25,10 @@ class Removals:
 
         The `deaf` listen to nobody in either case.
         """
-        self.graph, self.innate, self._resistances, self._deaf = graph, innate, resistances, deaf
+        self.graph = graph
+        self.innate = innate
+        self._resistances = resistances
+        self._deaf = deaf
 
     def attention_left(self, removed: Mask) -> Floats:
         return self.graph.heard(1.0 * ~removed)
@@ -40,19 +43,19 @@ class Removals:
 
         A removed node gets the opinion 0, which nobody hears.
         """
-        graph, left = self.graph, self.attention_left(removed)
+        graph = self.graph
+        left = self.attention_left(removed)
         alpha = np.where(removed, 1.0, self.resistances(left))
         if alpha.min() >= WELL_RESISTED:  # then the graph need not be built again
-            b, c = (
-                alpha * self.innate * ~removed,
-                (1 - alpha) * graph.scale / np.maximum(left, 1e-300),
-            )
+            b = alpha * self.innate * ~removed
+            c = (1 - alpha) * graph.scale / np.maximum(left, 1e-300)
             warm = None if start is None else start * ~removed
             x = solver.solve(graph.rows, b, c, warm, 0.5 * TOLERANCE * float(alpha.min()))
             error = float(np.abs(b + c * (graph.rows @ x) - x).max() / alpha.min())
             if error <= TOLERANCE:
                 return Settled(np.clip(x, 0, 1), TOLERANCE)
-        kept, x = np.flatnonzero(~removed), np.zeros(graph.size)
+        kept = np.flatnonzero(~removed)
+        x = np.zeros(graph.size)
         rest = graph.adjacency()[kept][:, kept]
         rest.sort_indices()
         settled = settle(Graph(rest), self.innate[kept], alpha[kept])

@@ -45,5 +45,6 @@ def cut_off(values: Floats, weights: Floats, count: int, budget: float) -> float
         elif larger + equal >= budget:
             return float(pivot)
         else:
-            low, budget = below, budget - larger - equal
+            low = below
+            budget = budget - larger - equal
     return -np.inf

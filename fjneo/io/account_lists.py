@@ -83,7 +83,8 @@ def accounts_in(table: Table, above: float | None, used: Collection[str] = ()) -
     ]
     place = _deciding_column(table, others, above)
     if place is None:
-        rows, notes = np.arange(len(table)), _check_unused_columns(table, others)
+        rows = np.arange(len(table))
+        notes = _check_unused_columns(table, others)
     else:
         rows = np.flatnonzero(_meant_rows(table, place, above))
         notes = [

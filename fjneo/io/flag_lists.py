@@ -60,7 +60,8 @@ def is_file(name: str | os.PathLike[str]) -> bool:
 
 
 def _from_property(network: Network, name: str, above: float | None) -> Found:
-    properties, keys = network.origin.properties, network.keys
+    properties = network.origin.properties
+    keys = network.keys
     values = properties.values(properties.find(name, "flagged"), keys)
     return Found(marked(Column(values, lambda n: f"Node {shown(keys[n])}", name), above), 0, name)
 
@@ -71,7 +72,8 @@ def _from_values(network: Network, given: Any, above: float | None) -> Found:
         above is not None or _are_flags(list(dict(given).values()))
     )
     if is_valued and (pairs := by_key(given, network.keys, partial=True)):
-        ids, scores = pairs[0], np.asarray(pairs[1]).tolist()
+        ids = pairs[0]
+        scores = np.asarray(pairs[1]).tolist()
         is_flagged = marked(Column(scores, lambda n: f"The id {shown(ids[n])}", "value"), above)
         return _matched(network, as_text(as_keys(ids)).filter(is_flagged), None, None)
     values = list(given)

@@ -28,7 +28,8 @@ from fjneo.network.notes import collecting_notes
 @collecting_notes()
 def from_frames(edges: pd.DataFrame, nodes: pd.DataFrame | None, **keywords: Any) -> Network:
     options, reading = split_options(keywords)
-    links, tables = _edge_table(edges, options, reading), []
+    links = _edge_table(edges, options, reading)
+    tables = []
     if nodes is not None:
         has_key = Table("", list(map(str, nodes.columns)), []).find(reading.key) is not None
         nodes = nodes if has_key or nodes.index.name is None else nodes.reset_index()
@@ -47,12 +48,14 @@ def _edge_table(edges: pd.DataFrame, options: FileOptions, reading: ReadOptions)
 
     Of posts, copy only the columns that are read, and so not their text.
     """
-    title, names = "the edge frame", [str(name) for name in edges.columns]
+    title = "the edge frame"
+    names = [str(name) for name in edges.columns]
     wanted = [] if options.names_ends else needed_columns(names, reading.post_columns)
     if not wanted:
         return _table(title, edges)
     is_wanted = np.isin(names, wanted)
-    table, rest = _table(title, edges.loc[:, is_wanted]), edges.iloc[:SAMPLE_ROWS, ~is_wanted]
+    table = _table(title, edges.loc[:, is_wanted])
+    rest = edges.iloc[:SAMPLE_ROWS, ~is_wanted]
     table.unread_sample = _table(title, rest).without()
     table.unread = list(table.unread_sample)
     return table

@@ -22,7 +22,8 @@ _SAMPLE = 2000
 
 @collecting_notes()
 def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Network:
-    reading, nodes = ReadOptions(**options), list(graph)
+    reading = ReadOptions(**options)
+    nodes = list(graph)
     place = {node: number for number, node in enumerate(nodes)}
     keys = as_keys(
         nodes if reading.key == "id" else [graph.nodes[n].get(reading.key) for n in nodes]

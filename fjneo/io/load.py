@@ -164,7 +164,8 @@ def _read_text_table(
     path: Path, text: str, expected: Expected, options: FileOptions, reading: ReadOptions
 ) -> GraphFile:
     """Read an edge list, unless its shape shows it to be an adjacency list or a matrix."""
-    title, separator = str(path), options.delimiter
+    title = str(path)
+    separator = options.delimiter
     named = options.source or options.target or reading.weight
     unstated = options.format is None and options.header is None and not named
     ragged = reading.drops_weights or reading.default_weight is not None
@@ -213,7 +214,8 @@ def read_nodes(
 
     `headings` are further words by which to know the row of headings.
     """
-    kind, expected = format_of(path, data), _expected_nodes(options, reading, headings)
+    kind = format_of(path, data)
+    expected = _expected_nodes(options, reading, headings)
     if kind == "parquet":
         return binary.read_parquet(path, data)
     if kind == "xlsx":

@@ -50,10 +50,13 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     is_result = table.find("stooge") is not None and table.find("resistance_after") is not None
     if is_result:
         rows: Ints = np.flatnonzero([each == 1 for each in values("voter", "stooge")])
-        ids, ending = cells.ids(table, key_column(table, "id")).take(rows), "_after"
+        ids = cells.ids(table, key_column(table, "id")).take(rows)
+        ending = "_after"
     else:
         listed = _accounts(table)
-        rows, ids, ending = listed.rows, listed.ids, ""
+        rows = listed.rows
+        ids = listed.ids
+        ending = ""
     columns = {quantity: values(quantity, quantity + ending) for quantity in _QUANTITIES}
     records = [
         {"id": key} | {quantity: column[row] for quantity, column in columns.items()}

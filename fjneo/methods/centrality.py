@@ -50,7 +50,8 @@ def add_dependencies(starts: Ints, targets: Ints, sources: Ints, centrality: Flo
     takes its share of the paths that end beyond it.
     """
     size = centrality.size
-    distance, visited = np.full(size, -1, np.int32), np.empty(size, np.uint32)
+    distance = np.full(size, -1, np.int32)
+    visited = np.empty(size, np.uint32)
     paths, dependency = np.zeros(size), np.zeros(size)
     for source in sources:
         visited[0], distance[source], paths[source] = source, 0, 1.0
@@ -60,13 +61,15 @@ def add_dependencies(starts: Ints, targets: Ints, sources: Ints, centrality: Flo
             head += 1
             for other in targets[starts[node] : starts[node + 1]]:
                 if distance[other] < 0:
-                    distance[other], paths[other] = distance[node] + 1, 0.0
+                    distance[other] = distance[node] + 1
+                    paths[other] = 0.0
                     visited[tail] = other
                     tail += 1
                 if distance[other] == distance[node] + 1:
                     paths[other] += paths[node]
         for place in range(tail - 1, 0, -1):
-            node, total = visited[place], 0.0
+            node = visited[place]
+            total = 0.0
             for other in targets[starts[node] : starts[node + 1]]:
                 if distance[other] == distance[node] + 1:
                     total += paths[node] / paths[other] * (1 + dependency[other])

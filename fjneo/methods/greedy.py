@@ -64,7 +64,8 @@ class _State:
     """Move m gives node m // 2 the role HOLD (m even) or ECHO (m odd)."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, size = problem, problem.size
+        self.problem = problem
+        size = problem.size
         self.roles = np.zeros(size, dtype=np.int8)
         self.x, self.alpha = problem.baseline.opinions.copy(), problem.resistances.copy()
         self.gains = np.full(2 * size, math.inf)
@@ -81,7 +82,8 @@ class _State:
         self.table = (
             rank_one.responses(problem.graph, self.alpha) if self.dense else np.empty((0, 0))
         )
-        self.undo_log, self.voters = new_undo_log(size), np.flatnonzero(problem.voters)
+        self.undo_log = new_undo_log(size)
+        self.voters = np.flatnonzero(problem.voters)
 
     def moves_left(self) -> bool:
         budget = self.problem.budget
@@ -92,7 +94,9 @@ class _State:
         return True
 
     def pick(self, search: Search) -> bool:
-        problem, graph, phi = self.problem, self.problem.graph, float(search.settings.phi)
+        problem = self.problem
+        graph = self.problem.graph
+        phi = float(search.settings.phi)
         heard = np.repeat(graph.heard(self.x), 2)
         amounts = self.new_own + (1 - self.new_alpha) * heard - np.repeat(self.x, 2)
         helpful = self.allowed & (amounts > _NO_GAIN)
@@ -132,10 +136,14 @@ class _State:
         return best >= 0
 
     def _apply(self, move: int, amount: float) -> None:
-        problem, graph, node = self.problem, self.problem.graph, move // 2
+        problem = self.problem
+        graph = self.problem.graph
+        node = move // 2
         delta = self.new_alpha[move] - self.alpha[node]
-        self.roles[node], self.alpha[node] = HOLD + move % 2, self.new_alpha[move]
-        self.paid[node], self.gains[move] = self.prices[move], 0.0
+        self.roles[node] = HOLD + move % 2
+        self.alpha[node] = self.new_alpha[move]
+        self.paid[node] = self.prices[move]
+        self.gains[move] = 0.0
         self.picks += 1
         if self.dense:
             rank_one.update_responses(graph.rows.arrays, graph.scale, self.table, node, delta)
@@ -171,14 +179,19 @@ def _scan(
     `phi` times the best new one. A node's response comes from the dense `table` if there is one,
     and else from a push. Returns the best move, its gain, and how many moves were scanned.
     """
-    c, pushed, residual = (1 - alpha) * scale, np.zeros(x.size), np.zeros(x.size)
-    values, buffer = x[ascending], np.empty(ascending.size + 1)
+    c = (1 - alpha) * scale
+    pushed = np.zeros(x.size)
+    residual = np.zeros(x.size)
+    values = x[ascending]
+    buffer = np.empty(ascending.size + 1)
     scanned = work = 0
     for move in queue:
         if phi * best_gain >= gains[move] or work > _SCAN_WORK:
             break
         scanned += 1
-        node, gains[move], reached = move // 2, 0.0, 0
+        node = move // 2
+        gains[move] = 0.0
+        reached = 0
         if amounts[move] <= _NO_GAIN:
             continue
         if not table.size:
@@ -207,7 +220,8 @@ def _rise(
     Values only rise. So if k of them cross the old value at that rank, the new one is the k-th
     smallest of all that now lie above it, and `buffer` need hold only the smallest k + 1.
     """
-    old, crossed = values[rank], 0
+    old = values[rank]
+    crossed = 0
     for place in range(rank + 1):
         value = values[place] + step * g[nodes[place]]
         if value > old:
@@ -219,7 +233,8 @@ def _rise(
     for place in range(rank + 1, values.size):
         if values[place] >= buffer[crossed]:
             break
-        value, slot = values[place] + step * g[nodes[place]], crossed
+        value = values[place] + step * g[nodes[place]]
+        slot = crossed
         if value < buffer[crossed]:
             while slot and buffer[slot - 1] > value:
                 buffer[slot] = buffer[slot - 1]

@@ -49,9 +49,13 @@ def slope(problem: Problem, c: float, x: Floats) -> Floats:
 
 def choose_constant(search: Search) -> float:
     """Choose the c whose estimate stays nearest the median on slightly perturbed instances."""
-    problem, random, epsilon = search.problem, search.random(), search.settings.epsilon
-    base, quantile = problem.baseline.opinions, _quantile(problem)
-    level, distance = problem.level(base), np.zeros(CONSTANTS.size)
+    problem = search.problem
+    random = search.random()
+    epsilon = search.settings.epsilon
+    base = problem.baseline.opinions
+    quantile = _quantile(problem)
+    level = problem.level(base)
+    distance = np.zeros(CONSTANTS.size)
     for _ in range(_PERTURBED_INSTANCES):
         search.check()
         noise = epsilon * random.choice([-1.0, 1.0], (2, problem.size))

@@ -20,5 +20,6 @@ def slope(x: Floats, voters: Mask, threshold: float, tau: float) -> Floats:
 
 
 def run(search: Search) -> None:
-    problem, tau = search.problem, search.settings.tau
+    problem = search.problem
+    tau = search.settings.tau
     optimise(search, "Sigmoid", [lambda x: slope(x, problem.voters, problem.threshold, tau)])

@@ -80,7 +80,8 @@ def _highest(search: Search, program: "_Program", rank: int, budget: float) -> f
     """Return the most that the budget can raise the voter of this rank to."""
     problem = search.problem
     reached = float(np.sort(problem.baseline.opinions[problem.voters])[-rank])
-    beyond, probe_closely = float(np.sort(search.ceiling.upper[problem.voters])[-rank]), False
+    beyond = float(np.sort(search.ceiling.upper[problem.voters])[-rank])
+    probe_closely = False
     while beyond - reached > 2 * _PRECISION:
         cutoff = reached + _PRECISION if probe_closely else (reached + beyond) / 2
         roles = program.cheapest(cutoff, rank, budget * (1 + SLACK))
@@ -121,7 +122,8 @@ class _Program:
         choices: dict[int, tuple[Ints, Ints]] = {}
 
         def gather(node: int, children: list[tuple[int, float]]) -> Frontier:
-            total, merges[node] = single(), []
+            total = single()
+            merges[node] = []
             for child, weight in children:
                 table = tables.pop(child)
                 self._spend(total.costs.size * table.costs.size)
@@ -148,7 +150,8 @@ class _Program:
         enough = np.flatnonzero(gather(-1, [(root, 0.0) for root in self.roots]).votes >= short)
         if not enough.size:
             return None
-        chosen, pending = np.zeros(problem.size, dtype=np.int8), [(-1, int(enough[0]))]
+        chosen = np.zeros(problem.size, dtype=np.int8)
+        pending = [(-1, int(enough[0]))]
         for node, place in pending:
             for child, before, taken in reversed(merges[node]):
                 chosen[child] = choices[child][0][taken[place]]

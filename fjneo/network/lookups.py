@@ -68,7 +68,8 @@ def own_resistances(network: Network) -> Floats:
 
 def has_own_opinion(network: Network) -> Mask:
     """Mark the nodes whose opinion the input gave, and is no estimate, default or push."""
-    origin, given = network.origin, ~labelling_of(network).estimated
+    origin = network.origin
+    given = ~labelling_of(network).estimated
     if origin.known is not None:
         given &= origin.known
     if origin.pushing:
@@ -100,8 +101,10 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     record["voters"], record["protected"] = int(network.voters.sum()), int(network.protected.sum())
     labelling = labelling_of(network)
     record["estimated"] = int(labelling.estimated.sum())
-    record["sampled"], record["pinned_share"] = int(labelling.sampled.sum()), labelling.pinned_share
-    record["strength"], record["pushed"] = strength_of(network, threshold), None
+    record["sampled"] = int(labelling.sampled.sum())
+    record["pinned_share"] = labelling.pinned_share
+    record["strength"] = strength_of(network, threshold)
+    record["pushed"] = None
     if pushing := network.origin.pushing:
         record["pushed"] = Pushed(count=int(pushing.flagged.sum()), side=pushing.side)
     return record

@@ -11,7 +11,7 @@ from fjneo.network.timeline import NUMBERED_BELOW, Timeline, during, matrix_of, 
 from fjneo.options import EVERY, Every, one_of
 
 MOST_PERIODS = 750
-_DAY = 86_400_000
+_DAY = 86_400_000  # milliseconds
 
 
 class Period(NamedTuple):
@@ -35,7 +35,8 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
     Without `every`, each distinct time is a period.
     """
     times = np.unique(timeline_of(network).times)
-    starts, ends = times, times + 1
+    starts = times
+    ends = times + 1
     if every is not None:
         one_of("every", every, EVERY)
         if times[0] >= 0 and times[-1] < NUMBERED_BELOW:
@@ -67,11 +68,13 @@ def network_during(network: Network, period: Period) -> tuple[Network | None, in
     nodes = np.unique(np.concatenate([end for e in links for end in (e.sources, e.targets)]))
     if not network.voters[nodes].any():
         return None, 0
-    opinions, unscored = network.opinions, 0
+    opinions = network.opinions
+    unscored = 0
     if timeline.scores is not None:
         scores, silent = timeline.scores.behind(opinions).preferring(*period, network.nodes)
         means = scores.means(network.nodes)
-        opinions, unscored = np.where(np.isnan(means), opinions, means), int(silent[nodes].sum())
+        opinions = np.where(np.isnan(means), opinions, means)
+        unscored = int(silent[nodes].sum())
     numbers = renumbering(nodes, network.nodes)
     part = Network(
         matrix_of([each.renumbered(numbers) for each in links], nodes.size),

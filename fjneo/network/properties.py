@@ -30,7 +30,8 @@ class Properties:
 
     def values(self, name: str, keys: Keys) -> list[Any]:
         """Return a property's values for these nodes, with None where one has no value."""
-        column, rows = self.columns[name], positions(keys, self.keys)
+        column = self.columns[name]
+        rows = positions(keys, self.keys)
         found = (
             column.take(rows).to_pylist()
             if hasattr(column, "to_pylist")

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 
-NO_TIME, END_OF_TIME = int(np.iinfo(np.int64).min), int(np.iinfo(np.int64).max)
+NO_TIME = int(np.iinfo(np.int64).min)
+END_OF_TIME = int(np.iinfo(np.int64).max)
 NUMBERED_BELOW = 1900
 """A smaller whole number is no year but the number of a period, and stands for itself."""
 
@@ -83,7 +84,8 @@ class Scores:
 
         Scores are added in order of size, so that the order of the rows cannot matter.
         """
-        order, counts = np.argsort(self.values), np.bincount(self.nodes, minlength=size)
+        order = np.argsort(self.values)
+        counts = np.bincount(self.nodes, minlength=size)
         sums = np.bincount(self.nodes[order], self.values[order], size)
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 

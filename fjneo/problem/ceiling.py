@@ -72,12 +72,14 @@ def _policy_iteration(
     """
     innate, graph = problem.opinions, problem.graph
     may_echo = stooges & (innate < reach)
-    echoes, tried = may_echo, np.zeros(problem.size, dtype=bool)
+    echoes = may_echo
+    tried = np.zeros(problem.size, dtype=bool)
     x = reach
     for _ in range(_POLICY_ROUNDS):
         roles = np.where(echoes, ECHO, np.where(stooges, HOLD, KEEP)).astype(np.int8)
         settled = settle(graph, innate, problem.plan(roles).resistances, x)
-        x, error_margin = settled.opinions, 2 * max(min(settled.error, 1e-6), TOLERANCE)
+        x = settled.opinions
+        error_margin = 2 * max(min(settled.error, 1e-6), TOLERANCE)
         pull = graph.heard(x) - x
         # A holder who seems indifferent gets one try at echoing, in case the gain is only hidden.
         undecided = may_echo & ~echoes & (np.abs(pull) <= error_margin) & ~tried
@@ -103,7 +105,8 @@ class _Certifier:
         base = np.where(base > self.reach - 3 * TOLERANCE, self.reach, base)
         excess = self._excess(base)
         fixed = (base == self.reach) | (self.stooges & (excess < -100 * TOLERANCE))
-        upper, failing = base, base < self.reach
+        upper = base
+        failing = base < self.reach
         for _ in range(_CORRECTIONS):
             if not failing.any() or expired():
                 break

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjneo.arrays import Floats, Mask
 
-MARGIN = 1e-9
+MARGIN = 1e-9  # by which a vote must pass the threshold, so that rounding decides no tie
 
 
 def exact(quantile: float) -> Fraction:

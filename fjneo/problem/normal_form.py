@@ -197,7 +197,8 @@ class Problem:
                 switching = stooges & (best > x + error_margin) & (role != roles)
                 if not switching.any():
                     break
-                roles, rounds = np.where(switching, role, roles), rounds - 1
+                roles = np.where(switching, role, roles)
+                rounds = rounds - 1
                 x = self.solve(self.plan(roles), x, tolerance)
         assert x is not None
         return roles, x

@@ -77,7 +77,8 @@ def to_normal_form(
     )
     if not status_quo.settled.closed_groups:
         return Reduction(status_quo, _without_idle_costs(problem), nodes)
-    groups, token = closed_groups(graph, problem.resistances), TOKEN_RESISTANCE
+    groups = closed_groups(graph, problem.resistances)
+    token = TOKEN_RESISTANCE
     if budget:  # so that even a tiny one pays for a leader in every group
         members = np.concatenate(groups)
         token /= max(1.0, 2 * token * problem.costs[members] @ problem.movable[members] / budget)
@@ -117,11 +118,13 @@ def _with_auxiliary_nodes(
                 added.append((member, problem.opinions[member], 1.0, problem.movable[member]))
             continue
         # A leader is worth a place only if it is cheaper than all who hold a higher opinion.
-        leaders, cheapest = group[problem.movable[group]], np.inf
+        leaders = group[problem.movable[group]]
+        cheapest = np.inf
         best_first = np.lexsort((problem.costs[leaders], -problem.held.opinions[leaders]))
         for member in leaders[best_first]:
             if problem.costs[member] < cheapest:
-                cheapest, link = problem.costs[member], problem.size + len(added)
+                cheapest = problem.costs[member]
+                link = problem.size + len(added)
                 arcs.append((link, link + 1, 1.0))
                 added.append((member, problem.opinions[member], 0.0, True))
         added.append((group[0], average[group[0]], 1.0, False))

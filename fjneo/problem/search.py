@@ -146,7 +146,10 @@ class Search:
         _ = self.ceiling
         child = copy.copy(self)
         child.best = start or Search(self.problem, self.settings).best
-        child.progress, child.notes, child.details, child.steps = silent, [], {}, []
+        child.progress = silent
+        child.notes = []
+        child.details = {}
+        child.steps = []
         return child
 
     def in_background(self, *tasks: Callable[[], object]) -> None:

@@ -54,7 +54,8 @@ class Branching:
             for case in self._split(heapq.heappop(cases), budget):
                 self.lagrangian.point = case.prices
                 found = self.lagrangian.bound(case.ranges(), _ITERATIONS, enough)
-                case.bound, case.prices = max(case.bound, found), self.lagrangian.point
+                case.bound = max(case.bound, found)
+                case.prices = self.lagrangian.point
                 heapq.heappush(cases, case)
         return cases[0].bound
 
@@ -63,7 +64,8 @@ class Branching:
 
         That is one whose words earn much, and who hears a value far from both ends of its range.
         """
-        ranges, self.lagrangian.point = case.ranges(), case.prices
+        ranges = case.ranges()
+        self.lagrangian.point = case.prices
         low, high = ranges.least_heard, ranges.most_heard
         heard, earnings = self.lagrangian.choices(ranges)
         hub = int(np.argmax(earnings * (high - heard) * (heard - low) / (high - low + 1e-12)))

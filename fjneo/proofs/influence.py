@@ -45,7 +45,8 @@ class Influence:
     """Carried from call to call, which only saves time."""
 
     def most_added(self, injections: Floats, budget: float) -> Floats:
-        gains, cuts = np.minimum(injections, self.injections), _halves(self.costs.size)
+        gains = np.minimum(injections, self.injections)
+        cuts = _halves(self.costs.size)
         return (
             most_added(self.matrix, cuts, self.dropped, gains, self.costs, budget, self.prices)
             + self.missed
@@ -57,8 +58,10 @@ def influence(search: Search, injections: Floats, stooges: int) -> Influence | N
 
     None if that is too much work for the effort.
     """
-    problem, graph = search.problem, search.problem.graph
-    size, workload = problem.size, search.workload
+    problem = search.problem
+    graph = search.problem.graph
+    size = problem.size
+    workload = search.workload
     kept = min(size - 1, 2 * stooges + 30, workload.influence_entries // size)  # entries of a row
     blocks = math.ceil(size / _WIDTH)
     sweeps = min(int(workload.influence_work / (graph.rows.work * blocks)), _MOST_SWEEPS)
@@ -86,7 +89,8 @@ def influence(search: Search, injections: Floats, stooges: int) -> Influence | N
             added /= costs
             order = np.argpartition(added, size - kept - 1, axis=1)[:, size - kept - 1 :]
             dropped[rows] = np.take_along_axis(added, order[:, :1], 1)[:, 0]
-            speakers[rows], entries[rows] = order[:, 1:], np.take_along_axis(block, order[:, 1:], 1)
+            speakers[rows] = order[:, 1:]
+            entries[rows] = np.take_along_axis(block, order[:, 1:], 1)
 
     over_blocks(_halves(size), fill)
     missed = _added_by_all(problem, injections) - found * (1 - ROUNDING) + 1e-20
@@ -131,7 +135,8 @@ def _rows_of_h(
                 for j in range(_WIDTH):
                     total[j] += weight * passed[listener, j]
             for j in range(_WIDTH):
-                heard[node, j], passed[node, j] = total[j], social[node] * total[j]
+                heard[node, j] = total[j]
+                passed[node, j] = social[node] * total[j]
             if first <= node < first + _WIDTH:
                 passed[node, node - first] += np.float32(1)
         mass = 0.0

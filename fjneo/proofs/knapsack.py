@@ -37,7 +37,8 @@ def most_added(
     `prices` holds a guess at the best price for each row, and gets a better one.
     """
     budget = budget * (1 + SLACK) + LEAST_COST * costs.size
-    out, costs = np.empty(costs.size), np.maximum(costs, LEAST_COST)
+    out = np.empty(costs.size)
+    costs = np.maximum(costs, LEAST_COST)
     yields = np.where(costs <= budget, gains / costs, 0.0)
     scratch = int(np.diff(matrix[0]).max())
     over_blocks(cuts, _knapsacks, *matrix, least_price, yields, costs, budget, scratch, prices, out)
@@ -65,12 +66,15 @@ def _knapsacks(
     """
     ratios, weights = np.empty(scratch), np.empty(scratch)
     for row in range(first, last):
-        price, bought, total = max(prices[row], least_price[row]), 0.0, 0.0
+        price = max(prices[row], least_price[row])
+        bought = 0.0
+        total = 0.0
         listed = int(np.int64(0))
         for place in range(starts[row], starts[row + 1]):
             speaker = speakers[place]
             ratio = yields[speaker] * (entries[place] if entries.size else 1.0)
-            ratios[listed], weights[listed] = ratio, costs[speaker]
+            ratios[listed] = ratio
+            weights[listed] = costs[speaker]
             listed += ratio > least_price[row]
             bought += costs[speaker] * (ratio > price)
             total += costs[speaker] * max(ratio - price, 0.0)

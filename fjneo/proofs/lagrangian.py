@@ -41,7 +41,8 @@ class Lagrangian:
     """
 
     def __init__(self, search: Search) -> None:
-        self.search, problem = search, search.problem
+        self.search = search
+        problem = search.problem
         self.unit = problem.typical_cost
         self.costs = problem.costs / self.unit
         # Evens out the curvature: hubs need large prices, and the reward acts on every node.
@@ -71,19 +72,24 @@ class Lagrangian:
 
     def choices(self, limits: OpinionLimits) -> tuple[Floats, Floats]:
         """Return what each node chooses to hear at the present prices, and what its words earn."""
-        problem, scaled = self.search.problem, self.point * self.stretch
-        prices, reward = scaled[:-1], float(scaled[-1])
+        problem = self.search.problem
+        scaled = self.point * self.stretch
+        prices = scaled[:-1]
+        reward = float(scaled[-1])
         earnings = problem.graph.columns @ (prices * problem.graph.scale)
-        corners, (heard, said) = _corners(problem, self.costs, limits), np.empty((2, problem.size))
+        corners = _corners(problem, self.costs, limits)
+        heard, said = np.empty((2, problem.size))
         _decide_alone(corners, prices, earnings, reward, SOFTNESS[1], heard, said)
         return heard, earnings
 
     def _evaluate(
         self, limits: OpinionLimits, corners: Floats, softness: float, point: Floats
     ) -> tuple[float, Floats]:
-        problem, graph = self.search.problem, self.search.problem.graph
+        problem = self.search.problem
+        graph = self.search.problem.graph
         scaled = point * self.stretch
-        prices, reward = scaled[:-1], float(scaled[-1])
+        prices = scaled[:-1]
+        reward = float(scaled[-1])
         if problem.norm == "l1":
             corners[:, -3:] = _part_changes(problem, self.costs, limits, prices)
         earnings = graph.columns @ (prices * graph.scale)
@@ -98,13 +104,16 @@ class Lagrangian:
 
 def _corners(problem: Problem, costs: Floats, limits: OpinionLimits) -> Floats:
     """List, for each node and corner, its cost, what it hears, what it says, and its vote."""
-    low, high, cutoff = limits.least_heard, limits.most_heard, problem.proof_cutoff
+    low = limits.least_heard
+    high = limits.most_heard
+    cutoff = problem.proof_cutoff
     roles = [problem.untouched, problem.held]
     roles += [Plan(np.zeros(problem.size), problem.opinions)] * problem.can_echo
     corners: list[tuple[ArrayLike, ...]] = []
     for role, (alpha, innate) in enumerate(roles):
         cost = costs * (np.abs(alpha - problem.resistances) if problem.norm == "l1" else role > 0)
-        cost, own = np.where(problem.movable | (role == 0), cost, _NO_CORNER), alpha * innate
+        cost = np.where(problem.movable | (role == 0), cost, _NO_CORNER)
+        own = alpha * innate
         least, most = own + (1 - alpha) * low, own + (1 - alpha) * high
         corners.append((cost, low, least, problem.voters & (least > cutoff)))
         if (alpha < 1).any():  # else what it hears makes no difference, and the least is cheapest
@@ -123,7 +132,8 @@ def _part_changes(problem: Problem, costs: Floats, limits: OpinionLimits, prices
 
     The node then hears an end of its range, or the value at which price and cost balance.
     """
-    innate, cutoff = problem.opinions[:, None], problem.proof_cutoff
+    innate = problem.opinions[:, None]
+    cutoff = problem.proof_cutoff
     short = np.maximum(cutoff - problem.opinions, 0.0)
     balance = problem.opinions + np.sqrt(costs * short / np.maximum(prices, 1e-200))
     low, high = limits.least_heard, limits.most_heard

@@ -33,7 +33,8 @@ def counting_bound(problem: Problem, limits: OpinionLimits) -> float:
     """Bound the cost by the voters who can be won only as stooges, whatever they hear."""
     free = problem.voters & (limits.as_kept > problem.proof_cutoff)
     bought = problem.voters & ~free & (limits.highest > problem.proof_cutoff)
-    short, prices = problem.needed - int(np.count_nonzero(free)), problem.costs[bought]
+    short = problem.needed - int(np.count_nonzero(free))
+    prices = problem.costs[bought]
     if short > prices.size:
         return math.inf
     if problem.norm == "l1":
@@ -81,8 +82,10 @@ def _bisect(
 
     So the optimum is above B or at least b(B). Bisect for the B where the two meet.
     """
-    problem, step = search.problem, int(search.problem.whole_costs)
-    lagrangian, trials = Lagrangian(search), search.workload.bound_trials
+    problem = search.problem
+    step = int(search.problem.whole_costs)
+    lagrangian = Lagrangian(search)
+    trials = search.workload.bound_trials
     high = search.cost - step  # the highest B that is still worth supposing
     for trial in range(trials):
         low = search.lower_bound
@@ -101,7 +104,8 @@ def _bisect(
         found = rounded_up(problem, found)
         search.lower_bound = max(low, min(found, supposed + step))
         if found <= supposed:
-            high, at_high = supposed - step, limits
+            high = supposed - step
+            at_high = limits
 
 
 def _climb_by_cases(search: Search, widest: OpinionLimits, branching: Branching) -> None:
@@ -109,7 +113,8 @@ def _climb_by_cases(search: Search, widest: OpinionLimits, branching: Branching)
 
     A trial that fails uses up all the splits, so the supposed cost rises in small steps.
     """
-    problem, step = search.problem, int(search.problem.whole_costs)
+    problem = search.problem
+    step = int(search.problem.whole_costs)
     while branching.splits_left and not search.optimal:
         search.report("Lower bound")
         low = search.lower_bound

@@ -117,7 +117,8 @@ class _Model:
         highs.cbMipInterrupt += lambda event: event.interrupt(search.expired)
         search.in_background(highs.run)
 
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status = highs.getModelStatus()
+        info = highs.getInfo()
         if status == highspy.HighsModelStatus.kInfeasible:
             return None, math.inf
         self.finished = status.name == "kOptimal"
@@ -130,8 +131,12 @@ class _Model:
 
 def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     """Model the opinions y that stooges within the budget can bring about."""
-    problem, graph, size = search.problem, search.problem.graph, search.problem.size
-    eye, diag, influence = sparse.eye_array(size), sparse.diags_array, graph.to_scipy()
+    problem = search.problem
+    graph = search.problem.graph
+    size = search.problem.size
+    eye = sparse.eye_array(size)
+    diag = sparse.diags_array
+    influence = graph.to_scipy()
     # HiGHS misjudges tiny coefficients, so one hears the opinion 1 through such links.
     influence.data[influence.data < _LOOSE] = 0.0
     influence.eliminate_zeros()
@@ -195,7 +200,8 @@ def _stooges(point: dict[str, Floats]) -> Mask:
 
 def _flip(search: Search, node_limit: int | None) -> None:
     """Seek a flip cheaper than the best, until there is none. Each round rules out one answer."""
-    problem, cuts = search.problem, list[_Cut]()
+    problem = search.problem
+    cuts = list[_Cut]()
     for _ in itertools.count() if node_limit is None else range(_MOST_ROUNDS):
         if search.optimal:
             break
@@ -216,9 +222,12 @@ def _flip(search: Search, node_limit: int | None) -> None:
 
 
 def _flip_model(search: Search, budget: float, cuts: list[_Cut]) -> _Model:
-    problem, size = search.problem, search.problem.size
-    limits, cutoff = opinion_limits(search, budget), problem.proof_cutoff
-    model, eye = _dynamics(search, limits, budget), sparse.eye_array(size)
+    problem = search.problem
+    size = search.problem.size
+    limits = opinion_limits(search, budget)
+    cutoff = problem.proof_cutoff
+    model = _dynamics(search, limits, budget)
+    eye = sparse.eye_array(size)
     floor = model.blocks["y"][0]
     model.blocks["vote"] = (
         np.zeros(size),
@@ -237,7 +246,8 @@ def _flip_model(search: Search, budget: float, cuts: list[_Cut]) -> _Model:
 
 def _judge(search: Search, point: dict[str, Floats]) -> list[_Cut]:
     """Check an answer by a real solve, and rule it out. Gives nothing if it stays in doubt."""
-    problem, stooges = search.problem, _stooges(point)
+    problem = search.problem
+    stooges = _stooges(point)
     best = ceiling(problem, stooges, lambda: search.expired)
     search.submit(problem.plan(best.roles), best.opinions)
     # Nodes that cost next to nothing are left out, or each choice of them would take a round.
@@ -245,7 +255,8 @@ def _judge(search: Search, point: dict[str, Floats]) -> list[_Cut]:
     if problem.costs[stooges].sum() >= search.cost * (1 - TIE):
         dear = 1.0 * (stooges & ~needless)
         return [_Cut(np.zeros(problem.size), dear, dear.sum() - 1)]
-    cuts, influence = [], problem.graph.to_scipy()
+    cuts = []
+    influence = problem.graph.to_scipy()
     for voter in np.flatnonzero((point["vote"] > 0.5) & (best.upper <= problem.proof_cutoff)):
         # These stooges cannot win this voter, so it needs another that it can hear.
         others = np.zeros(problem.size)
@@ -256,18 +267,20 @@ def _judge(search: Search, point: dict[str, Floats]) -> list[_Cut]:
 
 
 def _shift(search: Search, node_limit: int | None) -> None:
-    problem, size = search.problem, search.problem.size
+    problem = search.problem
+    size = search.problem.size
     assert problem.budget is not None
     limits = opinion_limits(search, problem.budget)
-    model, objective = _dynamics(search, limits, problem.budget * (1 + SLACK)), {}
-    floor, ranks = (
-        model.blocks["y"][0],
-        range(problem.needed - problem.even_median, problem.needed + 1),
-    )
+    model = _dynamics(search, limits, problem.budget * (1 + SLACK))
+    objective = {}
+    floor = model.blocks["y"][0]
+    ranks = range(problem.needed - problem.even_median, problem.needed + 1)
     # For each rank, a level that at least that many voters reach. The objective is their mean.
     for rank in ranks:
         top = np.sort(limits.highest[problem.voters])[-rank] + _LOOSE
-        level, above, gap = f"level{rank}", f"above{rank}", np.maximum(top - floor, 0)
+        level = f"level{rank}"
+        above = f"above{rank}"
+        gap = np.maximum(top - floor, 0)
         model.blocks[level] = (np.array([-1.0]), np.array([top]), False)
         model.blocks[above] = (np.zeros(size), 1.0 * problem.voters, True)
         terms = {level: np.ones((size, 1)), above: sparse.diags_array(gap)}

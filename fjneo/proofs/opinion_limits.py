@@ -34,8 +34,10 @@ class OpinionLimits(NamedTuple):
 
 def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
     """Find limits from the ceiling, and with a budget also from what neighbours can add."""
-    problem, graph = search.problem, search.problem.graph
-    highest, rounding = search.ceiling.upper, _rounding(problem)
+    problem = search.problem
+    graph = search.problem.graph
+    highest = search.ceiling.upper
+    rounding = _rounding(problem)
     heard = graph.heard(highest) + rounding
     least = graph.heard(problem.baseline.opinions) - problem.baseline.error - rounding
     limits = _hearing(problem, OpinionLimits(least, heard, highest, highest), heard)

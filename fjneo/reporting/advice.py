@@ -64,7 +64,8 @@ def _verdicts(audit: Audit) -> Scenario:
 
 
 def _gain(audit: Audit, against: str) -> list[str]:
-    own, main = _verdicts(audit), audit.main
+    own = _verdicts(audit)
+    main = audit.main
     sentences = []
     if own.defence_helps and own.defended is not None:
         gain = f"no way to win was found for {against}"

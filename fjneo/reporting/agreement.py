@@ -40,7 +40,8 @@ def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
     if is_no_cheaper or not stooges.any():
         return flip
     vote = flip.model, flip.threshold, flip.quantile, flip.direction
-    status_quo, settings = find_status_quo(flip.network, *vote), Settings(flip.seed, "low")
+    status_quo = find_status_quo(flip.network, *vote)
+    settings = Settings(flip.seed, "low")
     found = flip_from(status_quo, "auto", flip.norm, flip.intervention, settings, start=stooges)
     if found.cost is None or found.cost >= cost_of(flip):
         return flip

@@ -61,7 +61,8 @@ def anonymised(result: _Result, listed: Ints) -> _Result:
     """Return a copy whose accounts go by numbers, from 1 for the first of those `listed`."""
     rest = np.setdiff1d(np.arange(result.nodes), listed)
     numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
-    hidden, origin = copy.copy(result), result.network.origin
+    hidden = copy.copy(result)
+    origin = result.network.origin
     hidden.network = with_origin(
         result.network,
         properties=Properties(result.network.keys, {"alias": numbers}),
@@ -71,7 +72,8 @@ def anonymised(result: _Result, listed: Ints) -> _Result:
         files=origin.files and safe_keywords(origin.files),
         projection=origin.projection and safe_keywords(origin.projection),
     )
-    hidden.settings, hidden.input = safe_keywords(result.settings), _safe_input(result.input)
+    hidden.settings = safe_keywords(result.settings)
+    hidden.input = _safe_input(result.input)
     if isinstance(hidden, SearchResult):
         hidden.method = hidden.settings["method"]
     hidden.notes = safe_notes(result.notes)
@@ -85,7 +87,8 @@ def safe_notes(notes: Sequence[str]) -> list[str]:
 
 def anonymous_record(result: Result) -> dict[str, Any]:
     """Keep the keys of `to_dict` that hold no id, and blank what is not a number or a choice."""
-    hidden, kind = anonymised(result, np.empty(0, dtype=np.int64)), type(result)
+    hidden = anonymised(result, np.empty(0, dtype=np.int64))
+    kind = type(result)
     types = get_type_hints(kind)
     cleaned = {
         name: getattr(hidden, name, None)
@@ -131,10 +134,12 @@ def safe_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _safe_input(record: InputRecord) -> InputRecord:
-    safe, given = _by_type(record, InputRecord), dict(record)
+    safe = _by_type(record, InputRecord)
+    given = dict(record)
     for name, value in given.items():
         if isinstance(value, str) and safe[name] is None:
             safe[name] = value if value in _OUR_WORDS else HIDDEN
     ours = {name: given[name] for name in ("defaults", "ignored", "posts", "pushed")}
-    ours["time"], ours["types"] = record["time"] and record["time"] | {"name": HIDDEN}, []
+    ours["time"] = record["time"] and record["time"] | {"name": HIDDEN}
+    ours["types"] = []
     return cast(InputRecord, safe | ours)

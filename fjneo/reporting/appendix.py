@@ -19,13 +19,18 @@ from fjneo.reporting.audit import Audit
 from fjneo.reporting.drawing import as_image
 from fjneo.reporting.stakes import mask_of
 
-_MOST_ROWS, _LONGEST_NAME, _CURVE_POINTS = 1000, 200, 16
+_MOST_ROWS = 1000
+_LONGEST_NAME = 200
+_CURVE_POINTS = 16
 
 
 def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
     """Return the template's values. Beside a range, no one set of stooges is shown."""
-    main, others, marked = audit.main, audit.others, _marked(audit)
-    added, shows_attack = [summary_of(each) for each in others], not audit.draws
+    main = audit.main
+    others = audit.others
+    marked = _marked(audit)
+    added = [summary_of(each) for each in others]
+    shows_attack = not audit.draws
     own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
     columns = dict(summary_of(main).columns) if shows_attack else own
     columns |= {name: values for each in added for name, values in each.columns.items()}
@@ -61,7 +66,8 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
     median += f", and the stooges move it to {main.median_after:.4f}." if main.stooges else "."
     pictures = {"opinions": (as_image(partial(charts.opinions, result=main)), median)}
     if main.stooges:
-        rows, curve = shift_plot.rows_of(main), _votes_by_budget(main)
+        rows = shift_plot.rows_of(main)
+        curve = _votes_by_budget(main)
         image = as_image(
             partial(shift_plot.draw, result=main, rows=rows), 7.5, shift_plot.height_for(rows)
         )
@@ -87,8 +93,11 @@ def _role(result: InterventionResult, node: int) -> list[str]:
 
 
 def _votes_by_budget(result: InterventionResult) -> list[tuple[float, int]]:
-    vote, stooges = vote_of(result), intervention.by_importance(result)
-    network, curve, x = result.network, [], result.equilibrium
+    vote = vote_of(result)
+    stooges = intervention.by_importance(result)
+    network = result.network
+    curve = []
+    x = result.equilibrium
     alpha, innate = np.array(result.resistance), np.array(network.opinions)
     prices = network.costs * (np.abs(result.resistance_after - alpha) if result.norm == "l1" else 1)
     for count in np.unique(np.linspace(0, stooges.size, _CURVE_POINTS + 1).round().astype(int)):
@@ -107,7 +116,8 @@ def _first_distinct(parts: list[Ints], count: int) -> Ints:
 
 def listed_accounts(audit: Audit) -> Ints:
     """Return the nodes of the table, in order."""
-    result, marked = audit.main, _marked(audit).values()
+    result = audit.main
+    marked = _marked(audit).values()
     swayed = intervention.swayed(result)
     stooges: Ints
     if audit.draws and (worth := audit.draws.worth) is not None:

@@ -42,7 +42,8 @@ from fjneo.reporting.stakes_over_draws import scenarios_over_draws, stakes_over_
 
 # An account that is taken over can do all that another stooge can, so "both" is the cheapest.
 _STRONGEST_FIRST: tuple[Intervention, ...] = ("both", "opinion", "resistance")
-_PROTECTED_UNASKED, _PERIODS_UNASKED = 10, 24
+_PROTECTED_UNASKED = 10
+_PERIODS_UNASKED = 24
 _DRAWS_FOR_ONE_LINE = 12  # on a large graph; the ends of 9 or more still make an 80% range
 _FLAGGING = ("flagged", "flag_above", "push")
 _DRAWING = ("samples", *Noise.__annotations__)
@@ -100,7 +101,8 @@ class _Auditor:
     def __init__(
         self, given: Sequence[Result | Network], keywords: Mapping[str, Any], progress: Progress
     ) -> None:
-        self.keywords, self.overall = keywords, Overall(progress, "Auditing")
+        self.keywords = keywords
+        self.overall = Overall(progress, "Auditing")
         self.network = with_strength(one_network(given), keywords.get("strength"))
         self.results = [each for each in given if isinstance(each, Result)]
         attacks = [each for each in self.results if isinstance(each, InterventionResult)]
@@ -132,7 +134,8 @@ class _Auditor:
         if flagging:
             vote = picked(self.search, "model", "threshold", "quantile", "seed")
             found = impact(self.network, progress=self.overall.part(0.1), **flagging, **vote)
-            self.others["impact"], self.network = found, found.network
+            self.others["impact"] = found
+            self.network = found.network
 
     def leave_out_results_on_other_opinions(self) -> None:
         results = [*filter(None, [self.attack]), *self.others.values()]
@@ -174,7 +177,8 @@ class _Auditor:
 
     def add_robustness(self, asked: InterventionResult) -> RobustnessResult | None:
         """Return its result if that holds a range, which then leads the page."""
-        found, drawing = self.others.get("robustness"), picked(self.keywords, *_DRAWING)
+        found = self.others.get("robustness")
+        drawing = picked(self.keywords, *_DRAWING)
         # A stored run lacks the stooges' worth, and one of an earlier release drew no strengths.
         is_whole = isinstance(found, RobustnessResult) and found.worth is not None
         if drawing or (is_unsure(asked) and not is_whole):
@@ -185,7 +189,9 @@ class _Auditor:
         return found if isinstance(found, RobustnessResult) and found.lead else None
 
     def add_further_analyses(self) -> None:
-        network, part, keywords = self.network, self.overall.part, self.keywords
+        network = self.network
+        part = self.overall.part
+        keywords = self.keywords
         if keywords.get("sensitivity"):
             self.others["sensitivity"] = sensitivity(network, progress=part(0.5), **self.search)
         # Each group and each period is tipped against the side that leads in it.
@@ -207,7 +213,8 @@ class _Auditor:
         defence = self._given_defence()
         chosen = [*defence.protected] if defence else [key for key, _ in ranking]
         copies = Copies.behind(draws.network, draws.settings)
-        attackers, scenarios = {self.search["intervention"]: draws}, []
+        attackers = {self.search["intervention"]: draws}
+        scenarios = []
         try:
             _stop_if_interrupted(draws)
             progress = self.overall.part(0.42)
@@ -241,17 +248,20 @@ class _Auditor:
 
         flips = self._flip_of_each_attacker(asked)
         first = main = flips[self.search["intervention"]]
-        chosen, defended = [], None
+        chosen = []
+        defended = None
         if not self._defence(main) and (chosen := self._leading_stooges(main)):
             workload = without_bound(WORKLOADS[main.settings.get("effort", "normal")])
             attack = flip_again(main, None, chosen, workload, self.overall.part(0.6))
-            main, defended = cheaper_from(main, attack.stooge), cost_of(attack)
+            main = cheaper_from(main, attack.stooge)
+            defended = cost_of(attack)
 
         # If any search on the page met a cheaper flip, every figure uses it.
         main, others = agreed(main, [*self.others.values()])
         self.others = {each.analysis: each for each in others}
         if (defence := self._given_defence()) and defence.protected:
-            chosen, defended = [*defence.protected], cost_in(defence.curve[-1])
+            chosen = [*defence.protected]
+            defended = cost_in(defence.curve[-1])
         stakes = stakes_as_given(main, chosen, defended, self.overall.part(0.9))
         if isinstance(sweep := self.others.get("sensitivity"), SensitivityResult):
             stakes, self.others["sensitivity"] = agreed_on_resistances(stakes, sweep)
@@ -294,7 +304,8 @@ class _Auditor:
         return None
 
     def _defence(self, attack: InterventionResult) -> HardenResult | None:
-        defence, count = self._given_defence(), self.keywords.get("protect")
+        defence = self._given_defence()
+        count = self.keywords.get("protect")
         if count and not is_unsure(attack):  # a defence of a single estimate would be false comfort
             vote = attack.model, attack.threshold, attack.quantile, attack.direction
             status_quo = find_status_quo(self.network, *vote)

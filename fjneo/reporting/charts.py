@@ -12,7 +12,8 @@ from fjneo.reporting.drawing import BLUE, GREY, Axes, legend_above, plain_text
 
 
 def opinions(axes: Axes, result: Result) -> None:
-    voters, bins = result.network.voters, np.linspace(0, 1, 41).tolist()
+    voters = result.network.voters
+    bins = np.linspace(0, 1, 41).tolist()
     changed = isinstance(result, InterventionResult) and bool(result.stooges)
     counts = np.histogram(result.equilibrium[voters], bins)[0]
     axes.stairs(counts, bins, fill=True, color=GREY, label="as it stands" if changed else "voters")

@@ -16,7 +16,8 @@ from fjneo.arrays import Floats, Ints, Sparse
 from fjneo.network import graph_of
 from fjneo.problem.majority import MARGIN
 
-_MOST_CLUSTERS, _ROUNDS = 6, 40
+_MOST_CLUSTERS = 6
+_ROUNDS = 40  # of subspace iteration
 _SMALLEST = 0.01  # of the accounts: a smaller component or cluster goes with the rest
 
 
@@ -45,16 +46,19 @@ def community_of(result: Result, weakness: Floats) -> Community:
     """
     arcs = graph_of(result.network).adjacency()
     links = ((arcs + arcs.T) > 0).astype(np.float32)
-    group, degree = _clusters(links), np.diff(links.indptr)
+    group = _clusters(links)
+    degree = np.diff(links.indptr)
     offsets = np.where(result.network.voters, result.equilibrium - result.threshold, 0)
-    margin, clusters = MARGIN + result.error_bound, []
+    margin = MARGIN + result.error_bound
+    clusters = []
     for number in np.unique(group):
         members = np.flatnonzero(group == number)
         hub = None if number < 0 else int(members[np.argmax(degree[members])])
         low, high = (int(np.sum(sign * offsets[members] > margin)) for sign in (-1, 1))
         clusters.append(Cluster(hub, low, high, float(weakness[members].sum())))
     clusters.sort(key=lambda each: (each.hub is None, each.high / max(each.low + each.high, 1)))
-    start, end = np.repeat(group, degree), group[links.indices]
+    start = np.repeat(group, degree)
+    end = group[links.indices]
     return Community(clusters, float(np.sum((start == end) & (end >= 0)) / max(links.nnz, 1)))
 
 

@@ -24,7 +24,9 @@ except ImportError:
     ) from None
 
 # From Okabe and Ito's palette, which the colour-blind can tell apart.
-BLUE, ORANGE, YELLOW = "#0072B2", "#E69F00", "#F0E442"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+YELLOW = "#F0E442"
 GREY = "#BBBBBB"
 OPINIONS = LinearSegmentedColormap.from_list("opinions", [ORANGE, "#FFFFFF", BLUE])
 _MOST_FOR_STRESS_LAYOUT = 400
@@ -70,7 +72,8 @@ def place_nodes(adjacency: Sparse) -> Floats:
     import networkx as nx
 
     links = ((adjacency + adjacency.T) > 0).astype(np.float64)
-    graph, size = nx.from_scipy_sparse_array(links), adjacency.shape[0]
+    graph = nx.from_scipy_sparse_array(links)
+    size = adjacency.shape[0]
     if size > _MOST_FOR_STRESS_LAYOUT:
         placed = nx.spring_layout(graph, seed=0, iterations=60)
     else:

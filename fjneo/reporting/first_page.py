@@ -107,7 +107,8 @@ def _graph_name(result: Result) -> str:
 
 
 def _caption(audit: Audit, community: Community) -> str:
-    votes, weak = standing(audit.main), "accounts that the attack takes"
+    votes = standing(audit.main)
+    weak = "accounts that the attack takes"
     if rests_on_estimate(audit.main):
         votes = "The bars show the likeliest side of each voter."
     elif audit.draws:

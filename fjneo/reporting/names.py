@@ -7,11 +7,13 @@ from fjneo.analyses.shared.wording import labels
 from fjneo.network.keys import Key
 from fjneo.network.lookups import names_of
 
-_MOST_NAMED, _LONGEST_NAME = 10, 36
+_MOST_NAMED = 10
+_LONGEST_NAME = 36
 
 
 def listed(result: Result, ids: list[Key]) -> str:
-    network, shown = result.network, ids[:_MOST_NAMED]
+    network = result.network
+    shown = ids[:_MOST_NAMED]
     names = labels(network, shown)
     if not network.origin.anonymous:
         handles = names_of(network, shown)

@@ -186,7 +186,8 @@ def report(
     runs, keywords = _to_repeat(results, found, keywords)
     if anonymise:
         keywords = safe_keywords(keywords | {"anonymise": True})
-    first, commands = first_page_of(audit), commands_of(audit, runs, keywords)
+    first = first_page_of(audit)
+    commands = commands_of(audit, runs, keywords)
     page = _render(first=first, result=audit.main, commands=commands, **appendix_of(audit, listed))
     if output is not None:
         with replacing(output) as draft:

@@ -10,13 +10,16 @@ from fjneo.network import graph_of
 from fjneo.reporting.charts import mark_threshold
 from fjneo.reporting.drawing import BLUE, GREY, Axes, legend_above, plain_text
 
-_MOST_ROWS, _SWAYED_EACH, _LONGEST_CHAIN = 26, 3, 8
+_MOST_ROWS = 26
+_SWAYED_EACH = 3
+_LONGEST_CHAIN = 8
 _MOST_TRACED = 20_000
 
 
 def rows_of(result: InterventionResult) -> list[int]:
     """Return the leading stooges, each followed by a few of the voters whom it moves most."""
-    graph, change = graph_of(result.network), np.abs(result.after - result.equilibrium)
+    graph = graph_of(result.network)
+    change = np.abs(result.after - result.equilibrium)
     others = np.flatnonzero(swayed(result) & ~result.stooge)
     by_cause: dict[int, list[int]] = {}
     for node in others[np.argsort(-change[others], kind="stable")][:_MOST_TRACED].tolist():
@@ -65,7 +68,8 @@ def conclusion(result: InterventionResult, rows: list[int]) -> str:
 
 
 def draw(axes: Axes, result: InterventionResult, rows: list[int]) -> None:
-    nodes, y = np.array(rows), np.arange(len(rows))
+    nodes = np.array(rows)
+    y = np.arange(len(rows))
     before, after, is_stooge = result.equilibrium[nodes], result.after[nodes], result.stooge[nodes]
     axes.hlines(y, before, after, color=GREY, linewidth=2.5, label="its move", zorder=1)
     axes.scatter(before, y, s=28, c="white", edgecolors="#555555", label="as it stands", zorder=2)

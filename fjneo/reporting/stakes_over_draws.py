@@ -29,7 +29,8 @@ from fjneo.reporting.stakes import (
 )
 
 # For each further scenario, of which the page gives only a median.
-_REPEATED_DRAWS, _REPEATED_DRAWS_IF_LARGE = 9, 5
+_REPEATED_DRAWS = 9
+_REPEATED_DRAWS_IF_LARGE = 5
 _ATTACKERS_SIDE: dict[str | None, Side] = {"high": "down", "low": "up"}
 
 

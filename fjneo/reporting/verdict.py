@@ -39,7 +39,8 @@ class Bar:
 
 def alerts_of(audit: Audit) -> list[str]:
     """Say what must come even before the verdict."""
-    subject, stakes = audit.draws or audit.main, audit.stakes
+    subject = audit.draws or audit.main
+    stakes = audit.stakes
     alerts = on_swaying(subject, bool(audit.draws) and tells_only_sides(subject))
     own, settled = stakes.leader_by_own_opinions, stakes.leader
     if own and settled and own != settled:
@@ -56,7 +57,8 @@ def alerts_of(audit: Audit) -> list[str]:
 
 
 def verdict_of(audit: Audit) -> str:
-    main, attacker = audit.main, ATTACKERS[audit.intervention]
+    main = audit.main
+    attacker = ATTACKERS[audit.intervention]
     if audit.draws:
         return f"{who_leads(audit.draws)} {_size_over_draws(audit, audit.draws)}"
     if (
@@ -82,7 +84,8 @@ def _side_at_start(result: Result, direction: Side) -> str:
 
 
 def _by_doing(audit: Audit, cost: float, about: str = "") -> str:
-    doing, main = ATTACKERS[audit.intervention].doing, audit.main
+    doing = ATTACKERS[audit.intervention].doing
+    main = audit.main
     if counts_accounts(main):
         return f"by {doing} {about}{price(main, cost)}"
     return f"by {doing} accounts, at a cost of {about}{number(cost)}"

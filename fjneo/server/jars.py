@@ -79,7 +79,8 @@ def fetch(jars: list[Jar], cache: Path, progress: Progress) -> list[Path]:
         ) from None
     with lock:
         missing = [jar for jar in jars if not jar.is_intact(cache)]
-        done, total = 0, sum(jar.size for jar in missing)
+        done = 0
+        total = sum(jar.size for jar in missing)
         pool = ThreadPoolExecutor(4)
         try:
             for size in pool.map(lambda jar: _download(jar, cache), missing):

@@ -12,7 +12,8 @@ from fjneo.errors import ServerError
 def find_java(neo4j_version: str) -> Path:
     """Find the machine's own Java if Neo4j supports it, or else the one installed with fjneo."""
     supported = ("17", "21") if neo4j_version.startswith("5.") else ("21", "25")
-    home, others = os.environ.get("JAVA_HOME"), set()
+    home = os.environ.get("JAVA_HOME")
+    others = set()
     for folder in (*([str(Path(home, "bin"))] if home else []), None):
         if (command := shutil.which("java", path=folder)) and (facts := _properties(command)):
             if facts["specification.version"] in supported:

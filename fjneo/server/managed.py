@@ -23,7 +23,8 @@ from fjneo.progress import Progress, as_callback, silent
 from fjneo.server import config, jars
 from fjneo.server.java import find_java
 
-_START_SECONDS, _STOP_SECONDS = 240, 120
+_START_SECONDS = 240
+_STOP_SECONDS = 120
 _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
 
 
@@ -137,7 +138,7 @@ class ManagedServer:
             return {}
 
     def _process(self, state: dict[str, Any]) -> psutil.Process | None:
-        """Find the server's process. Ids are reused, so its command line must name our launch file."""
+        """Find the server's process. Ids are reused, so it must name our launch file too."""
         with contextlib.suppress(psutil.Error, KeyError):
             process = psutil.Process(state["pid"])
             if process.cmdline()[1:] == [f"@{self._launch_file}"]:
@@ -213,7 +214,8 @@ class ManagedServer:
     def _launch(
         self, version: str, java: Path, class_path: list[Path], bolt: int, http: int
     ) -> None:
-        conf, extra = self._neo4j / "conf", self._extra()
+        conf = self._neo4j / "conf"
+        extra = self._extra()
         conf.mkdir(parents=True, exist_ok=True)
         config.write_private(
             conf / "neo4j.conf", config.server_settings(version, bolt, http, extra)

@@ -90,7 +90,8 @@ def compare(
     """
     import pandas as pd
 
-    report, wants_picture = as_callback(progress), output is not None and is_picture(output)
+    report = as_callback(progress)
+    wants_picture = output is not None and is_picture(output)
     if output is not None:
         (check_writable if wants_picture else check_table_path)(output)
     if wants_picture or ax is not None:

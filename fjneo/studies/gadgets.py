@@ -35,10 +35,8 @@ def trap(size: int) -> Network:
     # Two pairs whose votes are for sale, above a bloc that votes already.
     for first in (trapped, trapped + 2):
         arcs += [(first, first + 1), (first + 1, first)]
-        opinions, resistances = (
-            [*opinions, 0.8, 0.0],
-            [*resistances, 0.5, 1.0 if first == trapped else 0.5],
-        )
+        opinions = [*opinions, 0.8, 0.0]
+        resistances = [*resistances, 0.5, 1.0 if first == trapped else 0.5]
     rest = size - len(opinions)
     return _network(arcs, opinions + [0.9] * rest, resistances + [0.5] * rest)
 
@@ -49,7 +47,8 @@ def hard_tree(size: int) -> Network:
     The median sits in a run of equal leaves that nobody can move. One more vote does not take it
     out of that run, so every gain that greedy sees is zero.
     """
-    arcs, opinions = [], [0.0]
+    arcs = []
+    opinions = [0.0]
     for _ in range(2):
         manager = len(opinions)
         arcs += [(0, manager), (manager, manager + 1), (manager + 1, manager + 2)]

@@ -23,8 +23,10 @@ from fjneo.options import (
 from fjneo.studies import gadgets, topologies
 from fjneo.studies.posts import export_of_posts
 
-_MEAN, _DEVIATION = 0.45, 0.1
-_PAPER_SIZE, _DENSE_UP_TO = 100, 1000
+_MEAN = 0.45
+_DEVIATION = 0.1
+_PAPER_SIZE = 100
+_DENSE_UP_TO = 1000
 _MOST_EDGES = 500_000_000
 
 
@@ -92,7 +94,8 @@ def generate(
         return gadgets.set_cover(
             chosen, math.ceil(len(chosen) / 2) if cover is None else cover, quantile
         )
-    innate, sides = draw_opinions(opinions, size, random), None
+    innate = draw_opinions(opinions, size, random)
+    sides = None
     if kind == "polarised":
         sides = (random.random(size) < 0.48).astype(np.int8)
         innate = np.clip(random.normal(0.25 + 0.5 * sides, 0.1), 0, 1)

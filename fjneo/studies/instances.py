@@ -14,7 +14,8 @@ from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.studies.generate import generate, karate_club
 
-_MOST_DRAWS, _SEEDS_APART = 200, 10_000
+_MOST_DRAWS = 200
+_SEEDS_APART = 10_000
 
 
 @dataclass(frozen=True)

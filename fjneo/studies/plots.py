@@ -90,7 +90,8 @@ def _statistics(frame: pd.DataFrame) -> Figure:
 
 
 def _bars(frame: pd.DataFrame, value: str, unit: str, title: str, log: bool = False) -> Figure:
-    graphs, groups = frame["graph"].unique(), frame.groupby("series", sort=False)
+    graphs = frame["graph"].unique()
+    groups = frame.groupby("series", sort=False)
     figure, ((axes,),) = new_figure(max(9, 1.3 * len(graphs)), 4.5)
     width = 0.85 / len(groups)
     for number, (series, part) in enumerate(groups):
@@ -246,7 +247,8 @@ def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
         for m, p in runs.items()
     ]
     for axes, (title, part, column) in zip(panels, views, strict=True):
-        nodes, size = part.iloc[shown], float(np.clip(5000 / shown.size, 6, 200))
+        nodes = part.iloc[shown]
+        size = float(np.clip(5000 / shown.size, 6, 200))
         reach = max(float((frame[["equilibrium", "after"]] - 0.5).abs().max().max()), 1e-3)
         draw_edges(axes, adjacency, points)
         dots = axes.scatter(

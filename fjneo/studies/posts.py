@@ -10,7 +10,8 @@ import pandas as pd
 from fjneo.arrays import Ints
 from fjneo.io.output.export import write_table
 
-_WEEKS, _POSTS_EACH = 4, 14
+_WEEKS = 4
+_POSTS_EACH = 14
 _POSTS_EACH_WITH_TAILS = 5
 _ACTIVITY_TAIL = 0.9  # of a Pareto law; it leaves over half of the accounts with one or two posts
 # The camps' mean opinions, their shares of the accounts, and the spread within each.
@@ -61,7 +62,8 @@ def export_of_posts(size: int, random: np.random.Generator, heavy_tails: bool = 
         opinions[authors] > 0.35
     )
     heard[lured] = random.choice(np.flatnonzero(is_bot), int(lured.sum()))
-    ids, handles = 1000 + np.arange(size), np.array([f"synthetic_{n}" for n in range(size)])
+    ids = 1000 + np.arange(size)
+    handles = np.array([f"synthetic_{n}" for n in range(size)])
     tweets = pd.DataFrame(
         {
             "id": 500_000 + np.arange(authors.size),

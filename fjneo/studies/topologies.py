@@ -14,7 +14,8 @@ Random = np.random.Generator
 
 def grid(size: int) -> Ends:
     """Make a grid as square as `size` allows. The last row may be short."""
-    width, nodes = math.ceil(math.sqrt(size)), np.arange(size)
+    width = math.ceil(math.sqrt(size))
+    nodes = np.arange(size)
     right, down = nodes[:-1][nodes[1:] % width != 0], nodes[nodes + width < size]
     return np.append(right, down), np.append(right + 1, down + width)
 

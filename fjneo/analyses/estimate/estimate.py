@@ -310,11 +310,13 @@ def _estimated(
             marked = with_origin(marked, input=marked.origin.input | {"estimate": "current"})
         return replace(find_status_quo(marked, model, threshold, 0.5, "auto"), begun=begun)
 
-    status_quo, misfit = settled(found.opinions), None
+    status_quo = settled(found.opinions)
+    misfit = None
     if expressed:
         progress("Fitting innate opinions", 0, None)
         fit = innate_opinions(status_quo.graph, status_quo.resistances, found.opinions, is_known)
-        status_quo, found.notes = settled(fit.opinions), found.notes + fit.notes
+        status_quo = settled(fit.opinions)
+        found.notes = found.notes + fit.notes
         gaps = (status_quo.settled.opinions - found.opinions)[is_known]
         misfit = float(np.sqrt((gaps**2).mean()))
     fields = _fields(status_quo, is_known, share=share, expressed=expressed, seed=seed)
@@ -351,14 +353,16 @@ def _to_label(
     model: Model,
     threshold: float,
 ) -> EstimateResult:
-    marked, asked = network, {}
+    marked = network
+    asked = {}
     if sample is None:
         chosen = sides.worth_labelling(sides.undirected(graph_of(network)), _TO_LABEL)
         table = starter_form(network, chosen)
     else:
         whole_number("sample", sample, 1)
         marked, chosen = with_larger_sample(network, known, sample, seed)
-        table, asked = sample_form(marked, known, chosen, show_posts), {"sample": sample}
+        table = sample_form(marked, known, chosen, show_posts)
+        asked = {"sample": sample}
     neutral = marked.replace(opinions=np.where(known, network.opinions, threshold))
     earlier = labelling_of(marked)
     labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
@@ -381,7 +385,8 @@ def _to_label(
 
 def _fields(status_quo: StatusQuo, known: Mask, **settings: object) -> dict[str, Any]:
     fields = common_fields(status_quo, **settings)
-    labelling, voters = labelling_of(status_quo.network), status_quo.network.voters
+    labelling = labelling_of(status_quo.network)
+    voters = status_quo.network.voters
     sampled = labelling.sampled
     del fields["settings"]["quantile"], fields["settings"]["direction"]
     return fields | {

@@ -48,7 +48,8 @@ def innate_opinions(graph: Graph, resistances: Floats, settled: Floats, observed
     # Each node's own equation, solved for its innate opinion, is exact wherever that is in range.
     own = settled - (1 - alpha) * graph.heard(settled)
     direct = np.divide(own, alpha, out=settled.copy(), where=alpha > 0)
-    start, x = np.clip(direct, 0, 1), settled
+    start = np.clip(direct, 0, 1)
+    x = settled
 
     def loss(innate: Floats) -> tuple[float, Floats]:
         nonlocal x

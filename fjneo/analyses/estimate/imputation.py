@@ -81,14 +81,17 @@ def imputation_for(
     network: Network, threshold: float, seed: int
 ) -> "tuple[Imputation | None, list[Note]]":
     """Prepare to draw the estimated opinions of a network, with notes on whatever is amiss."""
-    labelling, notes = labelling_of(network), []
+    labelling = labelling_of(network)
+    notes = []
     if not labelling.estimated.any():
         return None, []
     if np.unique(network.opinions[~labelling.estimated] > threshold).size < 2:
         return None, [_ONE_SIDE_UNLABELLED]
-    high, pinned = network.opinions[network.voters] > threshold, labelling.pinned_share
+    high = network.opinions[network.voters] > threshold
+    pinned = labelling.pinned_share
     if pinned is not None and abs(high.sum() - pinned * high.size) > 1:
-        labelling, notes = replace(labelling, pinned_share=None), [_PINNED_SHARE_DROPPED]
+        labelling = replace(labelling, pinned_share=None)
+        notes = [_PINNED_SHARE_DROPPED]
     imputation = Imputation(network, labelling, threshold, seed)
     share_range = imputation.share_range() if imputation.is_random else None
     return imputation, notes + check_labels(network, labelling, share_range, threshold, seed).notes
@@ -99,10 +102,13 @@ class Imputation:
 
     def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
         self._graph = sides.undirected(graph_of(network))
-        self._threshold, self._voters = threshold, network.voters
-        self._unknown, self._high = labelling.estimated, network.opinions > threshold
+        self._threshold = threshold
+        self._voters = network.voters
+        self._unknown = labelling.estimated
+        self._high = network.opinions > threshold
         self._pinned = labelling.pinned_share
-        known, sampled = ~self._unknown, labelling.sampled & network.voters
+        known = ~self._unknown
+        sampled = labelling.sampled & network.voters
         self.is_random = is_random(labelling, network.voters)
 
         # Rank every account by its score, without the help of its own label.
@@ -123,7 +129,8 @@ class Imputation:
     def _count_high(self, sample: Mask) -> Tally:
         """Count the high side's voters by prediction-powered inference from this sample."""
         # Predict each account's chance of leaning high, from the donors near its rank.
-        is_high_donor, bands = self._high[self._donors], self._band
+        is_high_donor = self._high[self._donors]
+        bands = self._band
         high = (self._donor_weights @ is_high_donor)[bands]
         total = self._donor_weights.sum(axis=1)[bands]
         own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
@@ -133,8 +140,10 @@ class Imputation:
 
         # The sample shows how far those predictions err.
         errors = (self._high - chance)[sample & ~self._unknown]
-        blanks, open_voters = chance[sample & self._unknown], self._voters & self._unknown
-        size, labels = np.count_nonzero(open_voters), errors.size
+        blanks = chance[sample & self._unknown]
+        open_voters = self._voters & self._unknown
+        size = np.count_nonzero(open_voters)
+        labels = errors.size
         certain = np.count_nonzero(self._high & self._voters & ~self._unknown)
         # One more error than was seen, so that a sample with none still has some variance.
         variance = (errors @ errors + 1) / labels
@@ -154,7 +163,8 @@ class Imputation:
 
     def share_range(self) -> Range:
         """Estimate the share of the voters on the high side, from a random sample."""
-        tally, voters = self._tally, int(self._voters.sum())
+        tally = self._tally
+        voters = int(self._voters.sum())
         half = tally.error * float(special.stdtrit(tally.labels - 1, (1 + _SHARE_LEVEL) / 2))
         least = int(np.sum(self._high & self._voters & ~self._unknown))
         most = least + int(np.sum(self._voters & self._unknown))
@@ -167,10 +177,8 @@ class Imputation:
 
     def draw(self, opinions: Floats, random: np.random.Generator) -> Floats:
         """Return these opinions, with that of a donor for each unlabelled account."""
-        unknown, lows = (
-            np.flatnonzero(self._unknown),
-            int(np.sum(self._donor_values <= self._threshold)),
-        )
+        unknown = np.flatnonzero(self._unknown)
+        lows = int(np.sum(self._donor_values <= self._threshold))
         # Each draw weighs the labels anew: the Bayesian bootstrap.
         steps = np.cumsum(
             self._donor_weights * random.exponential(size=self._donor_values.size), axis=1
@@ -215,7 +223,9 @@ def _hidden_ranks(
     ranks = np.zeros(graph.size)
     folds: list[Ints] = sides.folds(np.flatnonzero(known), leanings, random)
     for hidden in folds:
-        rest, ranked, own = leanings.copy(), ~known, np.zeros(graph.size)
+        rest = leanings.copy()
+        ranked = ~known
+        own = np.zeros(graph.size)
         rest[hidden], ranked[hidden] = 0.0, True
         own[ranked] = _ranks(sides.scores(graph, rest)[ranked])
         ranks += np.where(known, own, own / len(folds))

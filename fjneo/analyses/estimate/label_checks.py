@@ -12,7 +12,8 @@ from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
 from fjneo.notes import Note
 
-LOW_ACCURACY, LABELS_OWED = "low_accuracy", "labels_owed"
+LOW_ACCURACY = "low_accuracy"
+LABELS_OWED = "labels_owed"
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ def check_labels(
 ) -> LabelChecks:
     """Cross-validate the labels, and find the accounts that they do not reach."""
     labels = sides.Labels(network, labelling, share_range, threshold)
-    leanings, graph = labels.leanings, sides.undirected(graph_of(network))
+    leanings = labels.leanings
+    graph = sides.undirected(graph_of(network))
     accuracy = rate_of(sides.held_out_hits(graph, labels, np.random.default_rng(seed)))
     reached = highest_reachable(graph, 1.0 * (leanings != 0), np.ones(graph.size, dtype=bool)) > 0
     unreached = int(np.count_nonzero(~reached & labelling.estimated))

@@ -22,7 +22,7 @@ from fjneo.network.labelling import Labelling
 
 LEAK = 0.05  # ε: with less, the one weakest cut of the graph decides everything
 _FOLDS = 10
-_PRECISION = 1e-9
+_PRECISION = 1e-9  # of a solve, relative to the largest source
 
 
 class Labels:
@@ -50,7 +50,8 @@ def undirected(graph: Graph) -> Graph:
 def spread(graph: Graph, sources: Floats, precision: float = _PRECISION) -> Floats:
     """Solve (L + ε D) u = b for these sources, up to a common factor."""
     b = np.divide(sources, graph.strength, out=np.zeros(graph.size), where=graph.strength > 0)
-    inner, order = graph.reordered, np.arange(graph.size) if graph.order is None else graph.order
+    inner = graph.reordered
+    order = np.arange(graph.size) if graph.order is None else graph.order
     u = np.empty(graph.size)
     c = inner.scale / (1 + LEAK)
     u[order] = solver.solve(inner.rows, b[order], c, None, precision * float(np.abs(b).max()))
@@ -89,7 +90,8 @@ def held_out_hits(graph: Graph, labels: Labels, random: np.random.Generator) -> 
 
 def worth_labelling(graph: Graph, count: int) -> Ints:
     """Choose greedily those who are most heard by accounts that no earlier choice is near."""
-    uncovered, chosen = np.ones(graph.size), list[int]()
+    uncovered = np.ones(graph.size)
+    chosen = list[int]()
     for _ in range(min(count, graph.size)):
         gain = graph.columns @ (uncovered * graph.scale) + 1e-9 * graph.out_degree
         gain[chosen] = -1.0

@@ -11,7 +11,7 @@ import numpy as np
 from fjneo.arrays import Floats
 from fjneo.dynamics.graph import Graph
 
-_MEAN = 0.44, 0.73
+_MEAN = 0.44, 0.73  # the range of a side's mean strength
 _GAP_BETWEEN_SIDES = 0.05  # the standard deviation of one side's mean less the other's
 _CONCENTRATION = 1.0, 10.0  # the beta's a + b: at 1 strengths crowd at both ends, at 10 in a hump
 # Those whose neighbours agree with them tend to hold their side more strongly. Without this
@@ -27,7 +27,8 @@ def draw_strengths(
 ) -> Floats:
     """Return opinions on the same sides as these, each with a new strength."""
     side = np.sign(opinions - threshold)
-    mean, gap = random.uniform(*_MEAN), random.normal(0, _GAP_BETWEEN_SIDES)
+    mean = random.uniform(*_MEAN)
+    gap = random.normal(0, _GAP_BETWEEN_SIDES)
     concentration = np.exp(random.uniform(*np.log(_CONCENTRATION)))
     latent = _latent_strengths(graph, side, random)
 

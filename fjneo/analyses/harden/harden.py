@@ -25,7 +25,7 @@ from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
-_CURVE_POINTS = 4
+_CURVE_POINTS = 4  # each costs one more attack
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
 
 

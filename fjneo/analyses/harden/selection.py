@@ -13,9 +13,10 @@ from fjneo.arrays import Ints
 from fjneo.options import Effort
 from fjneo.problem.effort import WORKLOADS
 
-_EXHAUSTIVE_NODES = 40
-_RETRIALS, _MOST_MEASURED = 2, 3
-_NEARLY_EQUAL = 0.98
+_EXHAUSTIVE_NODES = 40  # on larger graphs, too few attacks are proved the cheapest
+_RETRIALS = 2  # further trial attacks on a defence that leads, in case it was lucky
+_MOST_MEASURED = 3  # defences that get a full attack
+_NEARLY_EQUAL = 0.98  # a defence this near one that is measured gets none
 
 
 @dataclass(frozen=True)

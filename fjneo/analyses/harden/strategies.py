@@ -57,8 +57,10 @@ def by_regret(
     """
     network = attacker.status_quo.network
     random = np.random.default_rng([attacker.seed, 1])
-    total, weight = np.zeros(network.nodes), np.full(network.nodes, 1e-9)
-    chosen, found = start, []
+    total = np.zeros(network.nodes)
+    weight = np.full(network.nodes, 1e-9)
+    chosen = start
+    found = []
     for turn in range(rounds):
         tick()
         held = chosen[random.random(chosen.size) > 0.35 - 0.2 * turn / rounds]
@@ -86,7 +88,9 @@ def exhaustive(
 
     Returns the best choice, and whether it is proved the best.
     """
-    best, best_cost, proved = np.empty(0, dtype=np.int64), -1.0, True
+    best = np.empty(0, dtype=np.int64)
+    best_cost = -1.0
+    proved = True
     pending: list[tuple[list[int], set[int]]] = [([], set())]
     for done, (chosen, barred) in enumerate(pending):
         if done == most_attacks:
@@ -95,7 +99,8 @@ def exhaustive(
         result = attacker.whole_attack(np.array(chosen, dtype=np.int64), attacker.seed, "low")
         proved &= result.optimal or result.status == "impossible"
         if cost_of(result) > best_cost:
-            best, best_cost = np.array(chosen, dtype=np.int64), cost_of(result)
+            best = np.array(chosen, dtype=np.int64)
+            best_cost = cost_of(result)
         if result.status == "impossible":
             return best, True
         if len(chosen) < count:

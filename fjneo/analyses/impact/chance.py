@@ -10,17 +10,18 @@ from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
 from fjneo.problem.vote import Vote
 
-_WORK = 2e7
-_FEWEST, _MOST = 19, 99  # of 19 sets, none does as much by chance one time in 20
+_WORK = 2e7  # matrix entries times sets, which sets their number between the next two
+_FEWEST = 19  # random sets; by chance alone, the flagged beat all 19 one time in 20
+_MOST = 99
 _LIKENESS = 0.2  # the spread of the logarithm of followers, within which accounts are alike
 
 
 def effects_of_like_sets(
     removals: Removals, flagged: Mask, vote: Vote, now: Settled, random: np.random.Generator
 ) -> Iterator[int]:
-    """Return the votes that each set adds among the others.
+    """Yield the effect on the vote of random sets that are like the flagged accounts.
 
-    Nothing, if too few accounts are unflagged.
+    This is a permutation test. It yields nothing if too few accounts are unflagged.
     """
     graph = removals.graph
     if 2 * int(flagged.sum()) >= flagged.size:
@@ -34,11 +35,12 @@ def effects_of_like_sets(
 
 
 def like_set(followers: Ints, flagged: Mask, random: np.random.Generator) -> Ints:
-    """Return for each flagged account, another of nearly as many followers, and none twice."""
+    """Match each flagged account with another of nearly as many followers, and none twice."""
     size = np.log1p(followers)
     others = np.flatnonzero(~flagged)
     blurred = size[others] + random.normal(0, _LIKENESS, others.size)
-    order, turn = np.argsort(blurred), np.arange(int(flagged.sum()))
+    order = np.argsort(blurred)
+    turn = np.arange(int(flagged.sum()))
     places = np.searchsorted(blurred[order], np.sort(size[flagged]))
     places = np.minimum(np.maximum.accumulate(places - turn), others.size - turn.size) + turn
     return others[order[places]]

@@ -56,7 +56,8 @@ class Comparison:
         figures: dict[str, Any] = {"others": self.vote.count}
         ends = zip(("with", "without"), (self.now, self.without), self.winners, strict=True)
         for name, settled, winner in ends:
-            figures[f"votes_{name}"], figures[f"winner_{name}"] = self.vote.votes(settled), winner
+            figures[f"votes_{name}"] = self.vote.votes(settled)
+            figures[f"winner_{name}"] = winner
             figures[f"mean_{name}"] = float(settled.opinions[self.vote.voters].mean())
         return figures | {"decisive": figures["winner_with"] != figures["winner_without"]}
 

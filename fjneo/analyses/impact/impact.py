@@ -129,7 +129,8 @@ def _over_draws(
     def compared(number: int) -> Comparison:
         return Comparison(status_quo, flagged, draws.draw(np.random.default_rng([seed, 6, number])))
 
-    effects, decisive = [], 0
+    effects = []
+    decisive = 0
     for number in range(DRAWS):
         progress("Drawing the unknown opinions", number, DRAWS)
         drawn = compared(number)

@@ -19,7 +19,7 @@ from fjneo.network.pushing import without_push
 from fjneo.options import Side
 from fjneo.problem.status_quo import StatusQuo
 
-DRAWS = 30
+DRAWS = 30  # of the opinions, behind a range
 CLAIM = "A flag is the detector's claim, and the effect is the model's."
 
 
@@ -146,9 +146,13 @@ class ImpactResult(Result):
             "with none of them": [(x, shown["votes_without"]) for x in (0, len(rows))],
         }
         if self._cannot_tell():
-            effect, further, takedown, charts = self._without_swaying(), [], [], []
+            effect = self._without_swaying()
+            further = []
+            takedown = []
+            charts = []
         else:
-            effect, further = self._effect(), [*self._details(), *self._against_chance()]
+            effect = self._effect()
+            further = [*self._details(), *self._against_chance()]
             takedown = [self._halving()]
             axes = "flagged accounts removed", "other voters above the threshold"
             charts = [Chart(takedown[0], *axes, lines)]
@@ -180,7 +184,8 @@ class ImpactResult(Result):
         ]
 
     def _effect(self) -> list[str]:
-        who, high = f"The {counted(self.flagged, 'flagged account')}", side(self, "up")
+        who = f"The {counted(self.flagged, 'flagged account')}"
+        high = side(self, "up")
         others = counted(self.others, "other voter")
         if span := self.effect_range:
             gainer = side(self, "up" if span["estimate"] >= 0 else "down")

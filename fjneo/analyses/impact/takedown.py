@@ -13,7 +13,9 @@ from fjneo.dynamics.removal import Removals
 from fjneo.problem.vote import Vote
 
 _WORK = 4e7  # entries in one pass for each solve: a second or two in all
-_FEWEST_STEPS, _MOST_STEPS, _MOST_TRIED = 20, 300, 8
+_FEWEST_STEPS = 20
+_MOST_STEPS = 300
+_MOST_TRIED = 8  # candidates whose removal is solved for in one step
 _SOFTNESS = 0.15  # of the typical move of those who were swayed
 
 
@@ -29,7 +31,9 @@ class _Undoing:
     """A voter who only comes nearer to its own side counts in part, so that there is a slope."""
 
     def __init__(self, removals: Removals, vote: Vote, start: Settled, goal: Settled) -> None:
-        self.removals, self.vote, self.target = removals, vote, vote.votes(goal)
+        self.removals = removals
+        self.vote = vote
+        self.target = vote.votes(goal)
         self.effect = vote.votes(start) - self.target
         moves = (start.opinions - goal.opinions)[vote.voters]
         self._sign = np.sign(self.effect or moves.sum() or 1)
@@ -49,7 +53,8 @@ class _Undoing:
 
         That is how far its listeners would move, times what those are worth.
         """
-        graph, left = self.removals.graph, self.removals.attention_left(removed)
+        graph = self.removals.graph
+        left = self.removals.attention_left(removed)
         alpha = np.where(removed, 1.0, self.removals.resistances(left))
         soft = expit((x - self.vote.threshold) / self._width)
         # The adjoint takes whole rows, so those that lost links are scaled to match. It is damped
@@ -68,12 +73,17 @@ def take_down(both: Comparison, tick: Callable[[int, int], None]) -> Takedown:
 
     Each step solves for the likeliest few, and takes the best.
     """
-    removals, flagged, vote, now = both.removals, both.flagged, both.vote, both.now
-    undoing, count = _Undoing(removals, vote, now, both.without), int(flagged.sum())
+    removals = both.removals
+    flagged = both.flagged
+    vote = both.vote
+    now = both.now
+    undoing = _Undoing(removals, vote, now, both.without)
+    count = int(flagged.sum())
     solves = _WORK / (removals.graph.rows.work + 20_000)
     steps = min(count, int(np.clip(solves / 3, _FEWEST_STEPS, _MOST_STEPS)))
     followers = np.diff(removals.graph.columns.starts.astype(np.int64))
-    removed, found = np.zeros(flagged.size, dtype=bool), Takedown([], [], None)
+    removed = np.zeros(flagged.size, dtype=bool)
+    found = Takedown([], [], None)
     for step in range(steps):
         tick(step, steps)
         ranking = undoing.ranked(flagged & ~removed, removed, now.opinions)

@@ -129,7 +129,8 @@ class RobustnessResult(PricesAFlip):
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        network, never = status_quo.network, np.zeros(status_quo.network.nodes)
+        network = status_quo.network
+        never = np.zeros(status_quo.network.nodes)
         return super()._restored(run, status_quo) | {
             "stooges": restored_stooges(run, network),
             "chosen": with_values_at(never, network.keys, run["chosen_ids"], run["chosen_shares"]),
@@ -192,7 +193,8 @@ class RobustnessResult(PricesAFlip):
         return [who_leads(self), size, level_in_words(self, lead)]
 
     def _how_copies_differ(self) -> str:
-        noise, changes = self.noise, []
+        noise = self.noise
+        changes = []
         if self.lead and rests_on_estimate(self):
             changes.append("each account with no label takes that of one which is placed like it")
         if self.lead and tells_only_sides(self):

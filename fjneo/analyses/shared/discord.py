@@ -37,7 +37,8 @@ def polarisation(x: Floats) -> float:
 
 def disagreement(network: Network, x: Floats) -> float:
     """Half of Σ w (x_u − x_v)² over the arcs, so that an undirected edge counts once."""
-    graph, x = graph_of(network), x - x.mean()
+    graph = graph_of(network)
+    x = x - x.mean()
     squares = x * x - 2 * x * graph.heard(x) + graph.heard(x * x)
     return float((graph.strength * np.maximum(squares, 0.0)).sum() / 2)
 

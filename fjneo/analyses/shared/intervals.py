@@ -9,9 +9,9 @@ import numpy as np
 
 from fjneo.arrays import Floats
 
-_Z = 1.959964
+_Z = 1.959964  # the normal quantile for a 95% interval
 _LEVEL = 0.8
-_TAIL = 0.1
+_TAIL = 0.1  # the share of the draws that a range leaves out at each end
 
 
 class Rate(TypedDict):
@@ -37,7 +37,8 @@ def range_of(draws: Sequence[float], promised: bool) -> Range:
 
     Its estimate is the middle draw.
     """
-    ordered, count = sorted(draws), len(draws)
+    ordered = sorted(draws)
+    count = len(draws)
     # A further draw is as likely to fall in any of the gaps between these, or beyond an end.
     left_out = max(math.floor((count + 1) * _TAIL) - 1, 0)
     level = min(_LEVEL, math.floor(100 * (count - 1) / (count + 1)) / 100)
@@ -62,7 +63,8 @@ def with_slack(span: Range, slack: float, limit: float) -> Range:
 
 def median_interval(values: Sequence[float]) -> tuple[float, float]:
     """Return a distribution-free 95% interval for the median, from order statistics."""
-    ordered, count = sorted(values), len(values)
+    ordered = sorted(values)
+    count = len(values)
     tails = itertools.accumulate(math.comb(count, below) for below in range(count))
     left_out = max(sum(40 * tail <= 2**count for tail in tails) - 1, 0)  # 1 in 40 at each end
     return float(ordered[left_out]), float(ordered[-1 - left_out])

@@ -63,7 +63,8 @@ class InterventionResult(ResultWithDiscord):
     @property
     def votes_from_stooges(self) -> int:
         """How many of the new votes are the stooges' own."""
-        vote, error = vote_of(self), self.error_bound
+        vote = vote_of(self)
+        error = self.error_bound
         before, after = (
             vote.voting(x, error) & self.stooge for x in (self.equilibrium, self.after)
         )
@@ -120,7 +121,8 @@ class InterventionResult(ResultWithDiscord):
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        network, ids = status_quo.network, run["stooge_ids"]
+        network = status_quo.network
+        ids = run["stooge_ids"]
         alpha = with_values_at(status_quo.resistances, network.keys, ids, run["stooge_resistances"])
         innate = network.opinions
         if "stooge_opinions" in run:
@@ -233,5 +235,6 @@ def _change_of_resistance(was: float, now: float) -> str:
 
 def swayed(result: InterventionResult) -> Mask:
     """Return the voters whose vote the stooges change."""
-    vote, error = vote_of(result), result.error_bound
+    vote = vote_of(result)
+    error = result.error_bound
     return np.not_equal(vote.voting(result.after, error), vote.voting(result.equilibrium, error))

@@ -124,14 +124,17 @@ def _take_prefix(search: Search, order: Ints) -> None:
 
     In their best roles more stooges never do worse, so the shortest flip is found by halving.
     """
-    problem, x = search.problem, None
+    problem = search.problem
+    x = None
     if problem.budget is not None:
         farthest = np.maximum(problem.resistances, 1 - problem.resistances)
         prices = problem.costs * (farthest if problem.norm == "l1" else 1)
         count = int(np.sum(np.cumsum(prices[order]) <= problem.budget * (1 + SLACK)))
         search.submit(problem.plan(problem.best_roles(first(problem, order, count))[0]))
         return
-    fails, works, count = 0, order.size + 1, order.size
+    fails = 0
+    works = order.size + 1
+    count = order.size
     while count > fails:
         search.check()
         roles, x = problem.best_roles(first(problem, order, count), x)
@@ -143,7 +146,8 @@ def _take_prefix(search: Search, order: Ints) -> None:
 
 def _verified(records: list[Mapping[str, Any]], reduction: Reduction) -> Plan | None:
     status_quo, problem = reduction.status_quo, reduction.problem
-    network, plan = status_quo.network, plan_of(status_quo, records, problem.intervention)
+    network = status_quo.network
+    plan = plan_of(status_quo, records, problem.intervention)
     moved = np.abs(plan.resistances - status_quo.resistances)
     changes = {"resistance": moved > 0, "opinion": plan.opinions != network.opinions}
     for value, changed in changes.items():

@@ -46,7 +46,8 @@ class PricesAFlip(Result):
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        keys, ids = status_quo.network.keys, run.get("cheapest_ids", run.get("stooge_ids"))
+        keys = status_quo.network.keys
+        ids = run.get("cheapest_ids", run.get("stooge_ids"))
         stooges = with_values_at(np.zeros(keys.size, bool), keys, ids, True) if ids else None
         return super()._restored(run, status_quo) | {"cheapest_stooges": stooges}
 

@@ -357,7 +357,8 @@ def _arrays(status_quo: StatusQuo) -> dict[str, object]:
 
 
 def _swayable(status_quo: StatusQuo) -> int:
-    network, threshold = status_quo.network, status_quo.vote.threshold
+    network = status_quo.network
+    threshold = status_quo.vote.threshold
     return count_swayable(network, network.opinions, status_quo.resistances, threshold)
 
 
@@ -370,7 +371,8 @@ def _input(status_quo: StatusQuo) -> InputRecord:
 
 
 def _notes(status_quo: StatusQuo) -> list[str]:
-    settled, notes = status_quo.settled, list[str](status_quo.network.origin.notes)
+    settled = status_quo.settled
+    notes = list[str](status_quo.network.origin.notes)
     if status_quo.network.origin.input is None and status_quo.graph.is_sink.all():
         notes.append(NO_LINKS)
     if (record := status_quo.network.origin.input) and record["scored_posts"]:

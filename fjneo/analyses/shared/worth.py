@@ -13,7 +13,8 @@ _LEAST_RESISTANCE = 1e-3  # so that the solve ends quickly even where a group on
 
 def worth_of_stooges(result: InterventionResult) -> Floats:
     """Share out the votes that an attack wins, by how far each stooge moves those voters."""
-    graph, vote = graph_of(result.network), vote_of(result)
+    graph = graph_of(result.network)
+    vote = vote_of(result)
     won = vote.voting(result.after) & ~vote.voting(result.equilibrium)
     if not won.any():
         return np.zeros(result.nodes)

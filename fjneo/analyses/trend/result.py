@@ -71,7 +71,8 @@ class TrendResult(Result):
         )
 
     def _summary(self) -> Summary:
-        rows, periods = self._rows(), self._comparable()
+        rows = self._rows()
+        periods = self._comparable()
         lines = {"cheapest flip found": _line(periods, "cost")}
         if not rests_on_estimate(self):
             lines["fewer are not enough"] = _line(periods, "lower_bound")

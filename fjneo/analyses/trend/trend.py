@@ -87,7 +87,8 @@ def trend(
     4
     """
     progress = as_callback(progress)
-    status_quo, periods = status_quo_for(network, search), periods_of(network, every)
+    status_quo = status_quo_for(network, search)
+    periods = periods_of(network, every)
     keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
     # One backdated post can make thousands of periods, most of them empty.
     times = np.unique(timeline_of(network).times)
@@ -180,7 +181,8 @@ def _repaired(network: Network, own: _Flip, earlier: Ints, asked: SearchKeywords
 
 
 def _rows(network: Network, flips: Sequence[_Flip]) -> list[PeriodRow]:
-    rows, before = [], _NOBODY
+    rows = []
+    before = _NOBODY
     for each in flips:
         row = each.row.copy()
         if row["status"] != "empty":

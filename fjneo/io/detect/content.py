@@ -9,7 +9,8 @@ from fjneo.network.notes import note
 
 MOST_BYTES = 8 * 2**30
 MOST_NESTING = 64
-_MOST_INFLATION, _ALWAYS_INFLATED = 200, 64 * 2**20
+_MOST_INFLATION = 200  # times the packed size, beyond which a file is taken for a zip bomb
+_ALWAYS_INFLATED = 64 * 2**20
 _MOST_UNLISTED_NODES = 2_000_000
 _QUOTED_CELL = re.compile(r'(?<![^,;|\t\r\n])("[^"]*+(?:""[^"]*+)*+")(?![^,;|\t\r\n])')
 _BYTE_ORDER_MARKS = (

@@ -13,7 +13,7 @@ from fjneo.network.notes import note
 Row = tuple[int, Sequence[str]]
 """A line number and its cells."""
 
-SAMPLE = 200
+SAMPLE = 200  # rows from which the layout is judged
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,8 @@ def _warn_skipped(title: str, first: int, last: int) -> None:
 
 
 def _words_over_numbers(rows: Sequence[Row]) -> bool:
-    first, rest = rows[0][1], [cells for _, cells in rows[1:]]
+    first = rows[0][1]
+    rest = [cells for _, cells in rows[1:]]
     if not rest or any(map(is_number, first)):
         return False
     return any(

@@ -37,7 +37,8 @@ def is_adjacency_list(text: str, separator: str | None, ragged_edges: bool) -> b
     if len({cells[0] for cells in rows}) < len(rows) or max(map(len, rows)) < 3:
         return False
     rows = [cells for _, cells in _rows(text, separator)]
-    heads, widths = {cells[0] for cells in rows}, set(map(len, rows))
+    heads = {cells[0] for cells in rows}
+    widths = set(map(len, rows))
     if len(heads) < len(rows) or any(len(set(cells[1:])) < len(cells) - 1 for cells in rows):
         return False
     further = [cell for cells in rows for cell in cells[2:]]

@@ -29,7 +29,9 @@ class _ZstandardReader(io.RawIOBase):
     _PIECE = 2**12  # packed bytes at a time, which can unpack to 128 MiB at most
 
     def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._packed, self._ready = file, b"", memoryview(b"")
+        self._file = file
+        self._packed = b""
+        self._ready = memoryview(b"")
         self._library = zstandard.ZstdDecompressor(max_window_size=2**31)  # as Reddit's dumps need
         self._frame = self._library.decompressobj()
 
@@ -38,7 +40,8 @@ class _ZstandardReader(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         while not self._ready:
-            packed, self._packed = self._packed or self._file.read(self._PIECE), b""
+            packed = self._packed or self._file.read(self._PIECE)
+            self._packed = b""
             if not packed:
                 if not self._frame.eof:
                     raise EOFError("The file ends within a frame.")
@@ -98,7 +101,10 @@ def unpacking(path: Path) -> Iterator[IO[bytes]]:
 
 class _Limited(io.RawIOBase):
     def __init__(self, path: Path, stream: IO[bytes]) -> None:
-        self._path, self._stream, self._size, self._packed = path, stream, 0, path.stat().st_size
+        self._path = path
+        self._stream = stream
+        self._size = 0
+        self._packed = path.stat().st_size
 
     def readable(self) -> bool:
         return True
@@ -115,7 +121,8 @@ class Package:
     """A file that may be compressed, and may be an archive of several."""
 
     def __init__(self, path: Path) -> None:
-        self.path, data = path, read_bytes(path)
+        self.path = path
+        data = read_bytes(path)
         self._packed = len(data)
         self._data = self._inflate(data)
         with self._reading("archive"):
@@ -174,7 +181,8 @@ class Package:
         return data
 
     def _drain(self, stream: IO[bytes] | None) -> bytes:
-        chunks, size = [], 0
+        chunks = []
+        size = 0
         while stream and (chunk := stream.read(2**24)):
             size += len(chunk)
             check_size(self.path, size, self._packed)

@@ -95,8 +95,10 @@ def _check_matlab_size(path: Path, data: bytes) -> None:
     while place + 8 <= len(data):
         kind, length = struct.unpack_from("<II" if data[126:128] == b"IM" else ">II", data, place)
         if kind == 15:
-            stream, rest = zlib.decompressobj(), data[place + 8 : place + 8 + length]
+            stream = zlib.decompressobj()
+            rest = data[place + 8 : place + 8 + length]
             while rest and not stream.eof:
-                size, rest = size + len(stream.decompress(rest, 2**24)), stream.unconsumed_tail
+                size = size + len(stream.decompress(rest, 2**24))
+                rest = stream.unconsumed_tail
                 check_size(path, size, len(data))
         place += 8 + length

@@ -15,7 +15,7 @@ from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
 
-_EXCEL_DIGITS = 1e15
+_EXCEL_DIGITS = 1e15  # Excel keeps 15 digits, so a larger number may be a damaged id
 _NODE_SHEETS = ("nodes", "vertices")
 
 

@@ -27,7 +27,7 @@ from fjneo.io.tables.table import Table
 from fjneo.network.notes import note
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_HEAD = 2**18
+_HEAD = 2**18  # characters from which the dialect is judged
 BULK_FROM = 2**20
 """Larger texts go through Arrow's parser, if they are regular."""
 _PLAIN_COMMENT = re.compile(r"[#%]($|[\s#%])")
@@ -80,7 +80,8 @@ def _after_row_names(head: str, separator: str, sample: Sequence[Row]) -> Layout
     """Allow for the row names of R's write.table, which have no heading."""
     if len(sample) < 2 or {len(cells) for _, cells in sample[1:]} != {len(sample[0][1]) + 1}:
         return None
-    (line, headings), lines = sample[0], head.split("\n")
+    line, headings = sample[0]
+    lines = head.split("\n")
     quoted = all(lines[number - 1].startswith('"') for number, _ in sample)
     counting = [cells[0] for _, cells in sample[1:]] == [str(n) for n in range(1, len(sample))]
     if any(map(is_number, headings)) or not (quoted or (counting and separator in " \t")):
@@ -133,7 +134,8 @@ def _rows(title: str, text: str, separator: str, strict: bool) -> Iterator[Row]:
         for cells in reader:
             if cells:
                 yield line, cells
-            line, between_rows = reader.line_num + 1, True
+            line = reader.line_num + 1
+            between_rows = True
     except csv.Error as error:
         if "expected after" in str(error):
             raise

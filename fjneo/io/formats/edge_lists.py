@@ -94,7 +94,8 @@ def read_pajek(path: Path, text: str) -> GraphFile:
         if not cells or cells[0].startswith("%"):
             continue
         if cells[0].startswith("*"):
-            section, matrix_row = cells[0].lower(), 0
+            section = cells[0].lower()
+            matrix_row = 0
             if section == "*vertices" and not labels:
                 if len(cells) < 2 or not re.fullmatch(r"[0-9]{1,30}", cells[1]):
                     raise InputError(f"{path}, line {number} lacks the number of vertices. Add it.")

@@ -39,7 +39,8 @@ def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table
     seen = dict.fromkeys(name for record in sample for name in record)
     if (layout := layout_of(seen)) is None:
         return None
-    names, numbers = list(dict.fromkeys([*layout.columns, *also])), list[int]()
+    names = list(dict.fromkeys([*layout.columns, *also]))
+    numbers = list[int]()
     chunks: dict[str, list[pa.Array]] = {name: [] for name in names}
     while batch:
         numbers += [line for line, _ in batch]

@@ -18,7 +18,9 @@ def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None
     rows = [(line, [cell.strip() for cell in cells]) for line, cells in rows if filled(cells)]
     if not rows:
         return None
-    head, body, size = list(rows[0][1]), rows[1:], len(rows) - 1
+    head = list(rows[0][1])
+    body = rows[1:]
+    size = len(rows) - 1
     labels = head[: filled(head)][-size:]
     if size and filled(head) <= size + 1 and sorted(labels) == sorted(c[0] for _, c in body):
         # Bare numbers could match by chance, unless the corner is empty.
@@ -95,7 +97,8 @@ def _is_grid(rows: Sequence[Row], size: int, blanks: bool = False) -> bool:
 
 
 def _unlike_an_edge_list(rows: Sequence[Row]) -> bool:
-    size, grid = len(rows), [cells for _, cells in rows]
+    size = len(rows)
+    grid = [cells for _, cells in rows]
     return (
         size >= _SURELY_NO_EDGE_LIST
         or all(_ZERO.fullmatch(grid[n][n]) for n in range(size))

@@ -22,7 +22,7 @@ from fjneo.io.tables.cells import unguarded
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network.headings import folded
 
-_HEAD = 2**20
+_HEAD = 2**20  # bytes from which the dialect is judged
 
 
 def stream_posts(path: Path, options: FileOptions, also: Sequence[str]) -> Table | None:

@@ -77,7 +77,8 @@ def _events(path: Path, data: bytes, encoding: str | None) -> Iterator[tuple[str
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data)
     if declared and sniff_encoding(data) == "utf-8" and not declared[1].lower().startswith(b"utf"):
         encoding = encoding or declared[1].decode()
-    depth, text = 0, decode(path, data, encoding).lstrip()
+    depth = 0
+    text = decode(path, data, encoding).lstrip()
     try:
         for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
             if not depth and _local(element) not in ("graphml", "gexf"):

@@ -32,7 +32,8 @@ class Arcs:
 
 def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
     """Merge repeats, apply the orientation, and add up the relationship types."""
-    size, listed = raw.keys.size, sum(edges.sources.size for edges in raw.edges)
+    size = raw.keys.size
+    listed = sum(edges.sources.size for edges in raw.edges)
     if reading.drop_negative:
         raw = replace(raw, edges=[_without_negative(edges) for edges in raw.edges])
     weights = _weights(raw, reading)
@@ -43,7 +44,8 @@ def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
         links = [_timed(*each, reading) for each in zip(raw.edges, weights, strict=True)]
         matrix = matrix_of(links, size)
         return Arcs(matrix, additive, max(listed - dropped - matrix.nnz, 0), dropped, links)
-    total, merged = sparse.csr_array((size, size)), 0
+    total = sparse.csr_array((size, size))
+    merged = 0
     for edges, weight in zip(raw.edges, weights, strict=True):
         both_ways = _both_ways(edges, reading)
         for symmetric in (False, True):
@@ -59,7 +61,8 @@ def arcs(raw: RawGraph, reading: ReadOptions) -> Arcs:
             merged += ends[0].size - ((matrix.nnz + loops) // 2 if symmetric else matrix.nnz)
             if edges.factor is not None:
                 matrix.data *= edges.factor
-            expected, total = total.nnz + matrix.nnz, total + matrix if total.nnz else matrix
+            expected = total.nnz + matrix.nnz
+            total = total + matrix if total.nnz else matrix
             merged += (expected - total.nnz) // (2 if symmetric else 1)
     if not additive:
         total.data[:] = 1.0

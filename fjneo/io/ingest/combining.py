@@ -88,7 +88,8 @@ def finish_posts(
 
 
 def _rows_read(file: PostFile) -> RowsRead:
-    read, posts = RowsRead(), file.parts[0]
+    read = RowsRead()
+    posts = file.parts[0]
     for act, references in [(None, posts.authors), *posts.acts.items()]:
         first = np.flatnonzero(references.rows < SAMPLE_ROWS)
         for names in (references.ids, references.handles):

@@ -43,7 +43,8 @@ def with_recovered_ids(
         return table
     place = table.find(reading.key, "id") or 0
     written = pc.utf8_trim_whitespace(as_words(table.columns[place]))
-    ids, own = written.to_pylist(), as_text(keys)
+    ids = written.to_pylist()
+    own = as_text(keys)
     as_written = find_accounts(written, own, None if handles is None else as_words(handles))
     is_recovered = np.zeros(len(table), dtype=bool)
 

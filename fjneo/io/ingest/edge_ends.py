@@ -73,7 +73,8 @@ def edge_ends(
     if words := edge_rows.null_words(pc.unique(concatenated(ends)), listed):
         given &= ~edge_rows.rows_with(words, ends, table.take(rows))
     if rows.size != len(table) or not given.all():
-        rows, ends = rows[given], [end.filter(given) for end in ends]
+        rows = rows[given]
+        ends = [end.filter(given) for end in ends]
         stated = graph.undirected
         undirected = stated[rows] if isinstance(stated, np.ndarray) else stated
         graph = replace(graph, edges=table.take(rows), undirected=undirected)

@@ -17,7 +17,9 @@ from fjneo.network.keys import key_order
 
 _MOST_HEARD = 5
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
-_BASE_BYTES, _BYTES_A_NODE, _BYTES_AN_ARC = 400e6, 600, 90
+_BASE_BYTES = 400e6
+_BYTES_A_NODE = 600
+_BYTES_AN_ARC = 90
 
 
 def memory_needed(nodes: int, edges: int) -> int:

@@ -17,7 +17,7 @@ from fjneo.notes import Note
 
 NO_LINKS = Note("no_links", "The graph has no links, so nobody influences anybody.")
 _SAMPLE = 2000
-_MANY_DEFAULTS = 0.2
+_MANY_DEFAULTS = 0.2  # of the nodes: so many default opinions get a warning
 _LIKE_A_WEIGHT = re.compile(
     r".*(weight|count|strength|freq|rating|score|interaction).*|n|w|wt|num|times|value|sign"
 )
@@ -71,7 +71,8 @@ def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
 
     `defaults` of the `nodes` took the default opinion.
     """
-    column, many = raw.quantities.get("opinion"), defaults >= _MANY_DEFAULTS * nodes
+    column = raw.quantities.get("opinion")
+    many = defaults >= _MANY_DEFAULTS * nodes
     if many:
         note(
             "many_default_opinions",

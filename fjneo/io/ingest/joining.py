@@ -78,7 +78,8 @@ def _check_tables(
     tables = [each for each in files if each.graph.nodes is None]
     for file in tables if "columns" not in reading.ignore else ():
         if unread := file.rows.without(*_used_columns(file, reading)):
-            read, first = RowsRead(), np.flatnonzero(file.origins < SAMPLE_ROWS)
+            read = RowsRead()
+            first = np.flatnonzero(file.origins < SAMPLE_ROWS)
             for end in file.ends:
                 read.add(file.origins[first].tolist(), end.take(first).to_pylist(), ["link"])
             authors = cells.ids(file.rows, file.source)[:SAMPLE_ROWS].to_pylist()
@@ -127,7 +128,8 @@ def _edges(
     options: FileOptions,
     reading: ReadOptions,
 ) -> Edges:
-    table, title = file.graph.edges, listing.table.title if listing else ""
+    table = file.graph.edges
+    title = listing.table.title if listing else ""
     # A graph file's edges use its own ids, even where `key` picks a label.
     among = keys if own is None else node_tables.distinct_ids(own.table, 0)
     sources, targets = (_locate(table, end, among, title) for end in file.ends)
@@ -186,7 +188,8 @@ def _with_scores_of_rows(
     raw: RawGraph, files: Sequence[EdgeEnds], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
     """Take opinions from the column of scores that `opinion` names, where each row is a post."""
-    name, parts = reading.opinion, []
+    name = reading.opinion
+    parts = []
     for each in files:
         if name and each.graph.nodes is None and each.rows.find(name) is not None:
             times = _times(each.rows, reading)
@@ -212,7 +215,9 @@ def _used_columns(file: EdgeEnds, reading: ReadOptions) -> list[int | None]:
 
 
 def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
-    graph, edges, places = file.graph, file.graph.edges, file.places
+    graph = file.graph
+    edges = file.graph.edges
+    places = file.places
     names: tuple[str | None, str | None] = (
         edges.heading(places[0].source),
         ", ".join(edges.heading(each.target) for each in places),

@@ -31,7 +31,8 @@ def label_column_names(opinion: str) -> dict[str, str]:
 
 def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions) -> dict[str, str]:
     """Find which of the columns that describe the labels are there, and under what names."""
-    names, opinion = {folded(name): name for name in properties}, reading.column("opinion")
+    names = {folded(name): name for name in properties}
+    opinion = reading.column("opinion")
     wanted = label_column_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
         # The others describe the column "opinion", and not the one that is read.
@@ -57,7 +58,8 @@ def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
 
 
 def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
-    size, names = raw.keys.size, find_label_columns(raw.properties, reading)
+    size = raw.keys.size
+    names = find_label_columns(raw.properties, reading)
     if not names:
         return Labelling.blank(size)
     has_opinion = ~missing_rows("opinion", raw.quantities.get("opinion"), size, reading)

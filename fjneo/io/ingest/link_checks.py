@@ -14,8 +14,10 @@ from fjneo.network.notes import note
 
 OF_ALL_POSTS = ("addressed_never_write", "acts_lost")
 """The codes of the warnings that a further export can settle."""
-_HANDFUL, _MANY_ROWS = 5, 50
-_MUCH_LOST, _FEW_LOST = 0.25, 10  # a share of the acts, and a count that is not worth a warning
+_HANDFUL = 5
+_MANY_ROWS = 50
+_MUCH_LOST = 0.25  # of the acts
+_FEW_LOST = 10  # acts, which are not worth a warning
 
 
 def check_end(table: Table, heading: str, end: Arrow, listed: Arrow | None) -> None:
@@ -81,7 +83,8 @@ def check_lost_acts(raw: RawGraph) -> None:
     """Warn if much of an export of posts gave no link."""
     if (posts := raw.provenance.posts) is None:
         return
-    lost, kept = posts["outside"] + posts["deleted"], sum(posts["acts"].values())
+    lost = posts["outside"] + posts["deleted"]
+    kept = sum(posts["acts"].values())
     if lost > _MUCH_LOST * (lost + kept) and (lost >= _FEW_LOST or not kept):
         note(
             "acts_lost",

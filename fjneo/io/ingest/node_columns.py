@@ -85,7 +85,8 @@ def laid_over(
 
     A blank cell leaves the value that is there, unless `whole_columns` are replaced.
     """
-    table, rows = listing.table, positions(raw.keys, listing.keys)
+    table = listing.table
+    rows = positions(raw.keys, listing.keys)
     forms.require_labels_in_their_column(table, options.decimal, reading)
     aligned = pa.array(rows, mask=rows < 0)
 
@@ -97,7 +98,8 @@ def laid_over(
     if places["opinion"] is None and node_tables.is_our_own(table):
         places["opinion"] = table.find("opinion")
     renamed = {listing.key_place, node_tables.time_column(table, reading)}
-    quantities, labelled = dict(raw.quantities), np.zeros(rows.size, dtype=bool)
+    quantities = dict(raw.quantities)
+    labelled = np.zeros(rows.size, dtype=bool)
     for quantity, place in places.items():
         if place is None or quantity in reading.ignore:
             continue
@@ -162,7 +164,8 @@ def _scores(
     raw: RawGraph, listing: Listing, place: int, options: FileOptions, reading: ReadOptions
 ) -> Scores | None:
     """Read the scores of a table that has a row for each node and time."""
-    table, timed = listing.table, node_tables.time_column(listing.table, reading)
+    table = listing.table
+    timed = node_tables.time_column(listing.table, reading)
     if timed is None:
         return None
     column = on_final_scale(

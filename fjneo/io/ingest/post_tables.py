@@ -86,7 +86,8 @@ def _posts_in(
     reposters = _references(table, layout.reposter)
     if not (rows := reposters.rows).size:
         return [posts]
-    own_rows, space = np.arange(rows.size), pa.scalar(" ", pa.large_string())
+    own_rows = np.arange(rows.size)
+    space = pa.scalar(" ", pa.large_string())
     reposts = Posts(
         pc.binary_join_element_wise(posts.ids.take(rows), reposters.ids, space),
         _times(table, f"{layout.repost_time} {layout.time}", replace(reading, time=None))[rows],
@@ -133,7 +134,8 @@ def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
     try:
         times, unreadable = readable_times(column)
     except InputError:  # the order of day and month is open
-        times, unreadable = np.full(len(table), NO_TIME), np.arange(len(table))
+        times = np.full(len(table), NO_TIME)
+        unreadable = np.arange(len(table))
     if reading.uses_time and 2 * unreadable.size > len(table):
         return as_times(column)  # the error
     if unreadable.size:

@@ -23,7 +23,7 @@ from fjneo.network.keys import positions, shown
 from fjneo.network.timeline import Scores, renumbering
 from fjneo.options import ACTS, Act, act_named
 
-_MISSING = -2
+_MISSING = -2  # in place of an account: the post that is answered is not in the export
 _VERBS = {"retweet": "retweeted", "quote": "quoted", "reply": "replied to", "mention": "mentioned"}
 _Aimed = tuple[Ints, Ints]
 """Posts, and the account at which each is aimed."""
@@ -42,7 +42,8 @@ def graph_of_posts(
     # Find who wrote each post, and at whom each of its acts is aimed.
     posts = joined(parts)
     accounts = _accounts_in(posts)
-    author, is_new = accounts.numbers[0], _first_of_each(posts)
+    author = accounts.numbers[0]
+    is_new = _first_of_each(posts)
     rows = (each.rows for each in posts.acts.values())
     aimed = dict(zip(posts.acts, zip(rows, accounts.numbers[1:], strict=True), strict=True))
     if posts.parents is not None:
@@ -53,8 +54,11 @@ def graph_of_posts(
     used = np.zeros(len(accounts.keys) + 1, dtype=bool)
     for each in (author, *(targets for _, targets in links.values())):
         used[each] = True
-    nodes, links = np.flatnonzero(used[:-1]), {act: links[act] for act in chosen}
-    numbers, table, layout = renumbering(nodes, used.size), files[0].table, files[0].layout
+    nodes = np.flatnonzero(used[:-1])
+    links = {act: links[act] for act in chosen}
+    numbers = renumbering(nodes, used.size)
+    table = files[0].table
+    layout = files[0].layout
     time = table.find(*filter(None, [reading.time]), *layout.time.split())
     edges = [
         Edges(
@@ -173,7 +177,8 @@ def _first_of_each(posts: Posts) -> Mask:
         codes = np.asarray(posts.ids.cast(pa.int64()))
     except pa.ArrowInvalid:
         codes = positions(posts.ids, posts.ids)
-    is_new, ordered = np.ones(codes.size, dtype=bool), np.sort(codes)
+    is_new = np.ones(codes.size, dtype=bool)
+    ordered = np.sort(codes)
     if (ordered[1:] == ordered[:-1]).any():
         order = np.lexsort((np.isnan(posts.scores), codes))
         is_new[order[1:]] = ordered[1:] != ordered[:-1]
@@ -192,10 +197,12 @@ def _links(
 ) -> tuple[dict[Act, _Aimed], Counter[str]]:
     """Count each act once, and count how many were left out for each reason."""
     nothing = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
-    is_retweet, answered = np.zeros(author.size, dtype=bool), np.full(author.size, _MISSING)
+    is_retweet = np.zeros(author.size, dtype=bool)
+    answered = np.full(author.size, _MISSING)
     is_retweet[aimed.get("retweet", nothing)[0]] = True
     answered[aimed.get("reply", nothing)[0]] = aimed.get("reply", nothing)[1]
-    links, left_out = {}, Counter[str]()
+    links = {}
+    left_out = Counter[str]()
     for act in ACTS:
         rows, targets = aimed.get(act, nothing)
         # A retweet brings along whatever its original quotes, answers and mentions.

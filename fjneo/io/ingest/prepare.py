@@ -50,7 +50,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         raise InputError(f"The graph{where} is empty. Give at least one node.")
     raw = selected(raw, reading)
     require_everyone_estimated(raw, reading)
-    values, merged = node_values(raw, reading), arcs(raw, reading)
+    values = node_values(raw, reading)
+    merged = arcs(raw, reading)
     opinions = values.pop("opinion")
     if opinions is None:
         raise InputError(
@@ -58,7 +59,9 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
             "give a node file with `nodes=`, or start with `fjneo estimate`. "
             f"{raw.columns_hint}".strip()
         )
-    matrix, keys, keep = merged.matrix, raw.keys, np.ones(raw.keys.size, dtype=bool)
+    matrix = merged.matrix
+    keys = raw.keys
+    keep = np.ones(raw.keys.size, dtype=bool)
     if reading.largest_component:
         keep = largest_component(matrix, keys)
         matrix, keys, opinions = matrix[keep][:, keep], keys[keep], opinions[keep]

@@ -101,7 +101,8 @@ def _words(heading: str, cell: str) -> list[str]:
 
 
 def _accounts(words: set[str], raw: RawGraph) -> dict[str, int]:
-    listed, handles = list(words), raw.properties.get("name")
+    listed = list(words)
+    handles = raw.properties.get("name")
     places = find_accounts(listed, raw.keys, handles if raw.provenance.posts else None).tolist()
     return {word: place for word, place in zip(listed, places, strict=True) if place >= 0}
 

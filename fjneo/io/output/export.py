@@ -77,7 +77,8 @@ def replacing(path: PathLike, adds_to_a_form: bool = False) -> Iterator[Path]:
 
 
 def write_table(frame: pd.DataFrame, path: PathLike) -> None:
-    suffix, frame = Path(path).suffix.lower(), frame.copy(deep=False)
+    suffix = Path(path).suffix.lower()
+    frame = frame.copy(deep=False)
     check_table_path(path)
     if suffix in (".xlsx", ".json"):
         with replacing(path) as draft:

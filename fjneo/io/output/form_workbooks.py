@@ -73,7 +73,8 @@ def top_up(file: Path, form: Table, additions: Additions, choices: list[str], dr
             raise cannot_top_up(str(file), f"its cell {cell.coordinate} is a formula")
         cell.value = _TRUTH_AS_FORMULAS[cell.value]
 
-    headings, lines = additions.headings, [*map(int, [] if form.lines is None else form.lines)]
+    headings = additions.headings
+    lines = [*map(int, [] if form.lines is None else form.lines)]
     header = next(
         line
         for line, values in enumerate(sheet.iter_rows(values_only=True), 1)
@@ -121,7 +122,8 @@ def _write_cells(
             row = sheet.row_dimensions[line]
             row.height = max(row.height or 0, needed)
         if name == "profile" and text.startswith("https://"):
-            cell.hyperlink, cell.font = text, Font(color="0563C1", underline="single")
+            cell.hyperlink = text
+            cell.font = Font(color="0563C1", underline="single")
 
 
 def _offer(sheet: "Worksheet", choices: list[str], column: int, lines: range) -> None:

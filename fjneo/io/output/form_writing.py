@@ -49,7 +49,8 @@ def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: boo
     elif form is None:
         write_table(rows, path)
     else:
-        additions, file = _additions(form, rows, network, keywords.get("opinion")), Path(path)
+        additions = _additions(form, rows, network, keywords.get("opinion"))
+        file = Path(path)
         data = file.read_bytes()
         with replacing(path, adds_to_a_form=True) as draft:
             kind = format_of(file, data)
@@ -105,7 +106,8 @@ def _topped_up_text(data: bytes, form: Table, additions: Additions, options: Fil
     newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
     separator, header = _header_of(text, form, options.delimiter)
     records = _records(text, separator)
-    width, has_new_columns = len(additions.headings), len(additions.headings) > len(form.names)
+    width = len(additions.headings)
+    has_new_columns = len(additions.headings) > len(form.names)
     by_line = {int(line): row for row, line in enumerate([] if form.lines is None else form.lines)}
 
     def written(cells: Sequence[object]) -> str:
@@ -156,7 +158,8 @@ def _records(text: str, separator: str) -> list[tuple[int, str, list[str]]]:
     """Split text into records, each with its first line, its own text and its cells."""
     lines = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    records, start = [], 0
+    records = []
+    start = 0
     for cells in reader:
         records.append((start + 1, "".join(lines[start : reader.line_num]), cells))
         start = reader.line_num

@@ -40,18 +40,19 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
     paths = path_list(keywords.pop("edges"))
     keywords.pop("nodes", None)
     options, reading = split_options(keywords)
-    keys, handles = as_keys(ids), names_of(network, ids)
+    keys = as_keys(ids)
+    handles = names_of(network, ids)
     for path in paths:
         graph = read_edge_file(path, options, reading, _TEXT_COLUMNS)[0]
         (file,) = post_files([graph], options, reading)
-        table, layout, posts = file.table, file.layout, file.parts[0]
+        table = file.table
+        layout = file.layout
+        posts = file.parts[0]
         places = [place for name in layout.text.split() if (place := table.find(name)) is not None]
         if not places:
             raise InputError(f"`show_posts=True` finds no text of posts. {table.columns_hint}")
-        by_id, by_handle = (
-            positions(posts.authors.ids, keys),
-            find_accounts(posts.authors.handles, keys, handles),
-        )
+        by_id = positions(posts.authors.ids, keys)
+        by_handle = find_accounts(posts.authors.handles, keys, handles)
         has_id = np.asarray(pc.not_equal(posts.authors.ids, ""))
         accounts = np.where(has_id, by_id, by_handle)
         retweets = set(posts.acts["retweet"].rows.tolist()) if "retweet" in posts.acts else set()

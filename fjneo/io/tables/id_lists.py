@@ -53,7 +53,8 @@ def split_targets(cells: Arrow, sources: Arrow, listed: Arrow | None) -> tuple[I
     doubtful = distinct.filter(pc.match_substring_regex(distinct, r"[|,; ]|^\[|^c(haracter)?\("))
     if len(doubtful) and pc.any(pc.match_substring(sources, " ")).as_py():  # names have spaces
         doubtful = doubtful.filter(pc.match_substring_regex(doubtful, r"[|,;]| @|^\[|^c\w*\("))
-    rows, unsplit = np.arange(len(cells)), np.zeros(len(cells), dtype=bool)
+    rows = np.arange(len(cells))
+    unsplit = np.zeros(len(cells), dtype=bool)
     if not len(doubtful):
         return rows, cells, unsplit
     whole_ids = {*pc.unique(sources).to_pylist(), *(() if listed is None else listed.to_pylist())}

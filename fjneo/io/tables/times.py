@@ -14,7 +14,7 @@ from fjneo.io.tables.values import Column, as_numbers, as_words
 from fjneo.network.keys import shown
 from fjneo.network.timeline import END_OF_TIME, NO_TIME, NUMBERED_BELOW
 
-_DAY = 86_400_000
+_DAY = 86_400_000  # milliseconds
 _SPREADSHEET_1970 = 25_569
 _SHORT_DATE = (
     r"^(?P<a>\d{1,2})(?P<mark>[/.-])(?P<b>\d{1,2})[/.-](?P<year>\d{4}|\d\d)\b,?(?P<rest>.*)$"
@@ -54,7 +54,8 @@ def as_times(column: Column) -> Ints:
 
 def readable_times(column: Column) -> tuple[Ints, Ints]:
     """Return the times, and the rows that have NO_TIME because theirs cannot be read."""
-    text, no_rows = as_words(column.values), np.empty(0, dtype=np.int64)
+    text = as_words(column.values)
+    no_rows = np.empty(0, dtype=np.int64)
     if (times := _plain_iso(text)) is not None:
         return times, no_rows
     text = pc.utf8_trim_whitespace(text)

@@ -39,7 +39,8 @@ class Column:
     """Whether these are opinions from 0 to 1 already, which no map or range may change again."""
 
     def take(self, rows: Ints) -> "Column":
-        where, values = self.where, _as_arrow(self.values).take(rows)
+        where = self.where
+        values = _as_arrow(self.values).take(rows)
         return replace(self, values=values, where=lambda n: where(rows[n]))
 
 
@@ -57,12 +58,14 @@ def checked_values(
             checked_values(
                 quantity, column, size, replace(reading, partial=False), columns_hint
             )  # the error
-        reading, default = replace(reading, default_opinion=(low + high) / 2), (low + high) / 2
+        reading = replace(reading, default_opinion=(low + high) / 2)
+        default = (low + high) / 2
     if default is not None and not low <= default <= high:
         raise InputError(
             f"`default_{quantity}=` is {default}. Give {_wanted(quantity, low, high)}."
         )
-    values, missing = np.full(size, np.nan), np.ones(size, dtype=bool)
+    values = np.full(size, np.nan)
+    missing = np.ones(size, dtype=bool)
     if column is not None:
         values, missing = _parse(column.values, quantity, reading)
     if quantity == "opinion" and column is not None and not missing.all():
@@ -83,7 +86,8 @@ def checked_values(
 
 def on_final_scale(column: Column, reading: ReadOptions) -> Column:
     """Check opinions and scale them to [0, 1], with NaN where one is missing."""
-    size, lenient = len(column.values), replace(reading, opinion=None, partial=True)
+    size = len(column.values)
+    lenient = replace(reading, opinion=None, partial=True)
     values = np.asarray(checked_values("opinion", column, size, lenient, ""))
     values[missing_rows("opinion", column, size, reading)] = np.nan
     return replace(column, values=values, is_final=True)
@@ -91,7 +95,8 @@ def on_final_scale(column: Column, reading: ReadOptions) -> Column:
 
 def final_default(quantity: str, reading: ReadOptions) -> float:
     """Return the default that was given, after any rescaling."""
-    (low, high), default = _allowed(quantity, reading), reading.default(quantity) or 0.0
+    low, high = _allowed(quantity, reading)
+    default = reading.default(quantity) or 0.0
     return (default - low) / (high - low) if quantity == "opinion" else default
 
 
@@ -167,7 +172,8 @@ def _check(
     if bad.size:
         row = int(bad[0])
         raw = column.values[row]
-        fault, remedy = "is negative" if values[row] < 0 == low else "is out of range", ""
+        fault = "is negative" if values[row] < 0 == low else "is out of range"
+        remedy = ""
         if np.isnan(values[row]):
             fault = "is not a number"
         if quantity == "opinion":
@@ -228,7 +234,8 @@ def _parse(raw: RawValues, quantity: str, reading: ReadOptions) -> tuple[Floats,
 
 def _with_label_words(values: Floats, text: Arrow, reading: ReadOptions) -> Floats:
     """Read the names of the sides, and the steps that a form offers, on the user's own scale."""
-    words, (low, high) = label_words(reading.sides), _allowed("opinion", reading)
+    words = label_words(reading.sides)
+    low, high = _allowed("opinion", reading)
     labels = np.array([*words.values(), np.nan])[positions(text, list(words))]
     labels[~np.isnan(values)] = np.nan  # a number, or a word of `opinion_map`, stays as it is
     values = np.where(np.isnan(labels), values, low + labels * (high - low))

@@ -27,7 +27,9 @@ from fjneo.problem.search import Search
 
 _SWEEPS_PER_WALK = 150  # passes' worth of moves between two exact solves, which undo their drift
 # A walk's cost in visits to matrix entries: for each visit of a push, each node, and each call.
-_PUSH_WORK, _NODE_WORK, _CALL_WORK = 3, 100, 300_000
+_PUSH_WORK = 3
+_NODE_WORK = 100
+_CALL_WORK = 300_000
 _LONGEST_STRIDE = 0.02  # of the stooges: how far below the best cost a walk may aim
 
 
@@ -49,7 +51,8 @@ def anneal(
     search: Search, roles: Ints, work: float, cooling: Cooling, random: np.random.Generator
 ) -> None:
     """Improve on the flip or shift with these roles, until this much work is spent."""
-    problem, graph = search.problem, search.problem.graph
+    problem = search.problem
+    graph = search.problem.graph
     alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
     innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
     lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)
@@ -107,9 +110,11 @@ def _objective(
     unit = float(np.median(spending)) if spending.size else problem.typical_cost
     if problem.budget is None:
         step = (1 if problem.whole_costs else 1e-3 * unit) + (int(stride) - 1) * unit
-        cutoff, target = problem.cutoff, best.cost - step
+        cutoff = problem.cutoff
+        target = best.cost - step
     else:
-        cutoff, target = problem.decisive(best.opinions) + 1e-4 * span, problem.budget
+        cutoff = problem.decisive(best.opinions) + 1e-4 * span
+        target = problem.budget
     return Objective(
         cutoff=cutoff,
         width=cooling.width * span,

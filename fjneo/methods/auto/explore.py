@@ -82,7 +82,9 @@ def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
     # On a graph so large that one relaxation overruns a round, there are fewer rounds.
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
     rounds = max(workload.fewest_rounds, int(workload.rounds / overrun))
-    stalled, standard, polished = 0, search.best, None
+    stalled = 0
+    standard = search.best
+    polished = None
     for turn in range(rounds):
         if search.optimal or stalled >= workload.patience:
             break
@@ -94,11 +96,13 @@ def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
         ]
         # In every other round, one chain spends all its work on annealing a new leader.
         if turn % 2 and leader is not polished:
-            polished, random = leader, search.random(turn, 1)
+            polished = leader
+            random = search.random(turn, 1)
             methods[1] = partial(_polish, start=leader, work=work, random=random)
         chains = search.in_branches(*methods)
         if turn == 0 or not _within(search, standard, search.best, _PROGRESS):
-            stalled, standard = 0, search.best
+            stalled = 0
+            standard = search.best
         else:
             stalled += 1 if _restarts_differ(search, leader, chains) else 2
         yield
@@ -116,7 +120,9 @@ def _restarts_differ(search: Search, leader: Answer, chains: list[Search]) -> bo
 
 def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: float) -> None:
     """Find a fresh start of this chain's own, and anneal that or the best answer so far."""
-    begun, attempt, random = work_counter.entries, 0, search.random(turn, chain)
+    begun = work_counter.entries
+    attempt = 0
+    random = search.random(turn, chain)
     while not search.optimal:
         incumbent = leader if search.cost >= leader.cost else search.best or leader
         if turn == 0 and attempt == 0:

@@ -61,7 +61,8 @@ def refine(search: Search) -> None:
 
 def _spread_budget(search: Search, budget: float) -> None:
     """Ascend on a soft median that sharpens, from the best answer so far."""
-    problem, span = search.problem, search.problem.span
+    problem = search.problem
+    span = search.problem.span
     for tau in _SHARPNESSES:
         search.report("Refining in ℓ1")
         assert search.best is not None
@@ -75,7 +76,8 @@ def _spread_budget(search: Search, budget: float) -> None:
 
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     """Seek the least cost that keeps the leading voters above the threshold."""
-    problem, span = search.problem, search.problem.span
+    problem = search.problem
+    span = search.problem.span
     start, unit = problem.resistances, problem.typical_cost
     x = problem.solve(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)
@@ -112,14 +114,16 @@ def _trim(search: Search, alpha: Floats, iterations: int) -> None:
             ).x
         loss(moves)
         alpha = np.clip(start + way * moves, 0, 1)
-        multipliers, stiffness = pressure(), 3 * stiffness
+        multipliers = pressure()
+        stiffness = 3 * stiffness
     _scale_to_flip(search, alpha)
 
 
 def _scale_to_flip(search: Search, alpha: Floats) -> None:
     """Submit the least multiple of these changes that flips."""
     problem = search.problem
-    change, x = alpha - problem.resistances, problem.baseline.opinions
+    change = alpha - problem.resistances
+    x = problem.baseline.opinions
     change[np.abs(change) < 1e-9] = 0.0
 
     def scaled(factor: float) -> Plan:

@@ -54,7 +54,8 @@ def take_frank_wolfe_steps(
         votes = 0.0
         for node in range(x.size):
             heard[node] *= scale[node]
-            kept, share = kept_b[node] + kept_d[node] * heard[node], shares[node]
+            kept = kept_b[node] + kept_d[node] * heard[node]
+            share = shares[node]
             best, listens = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)
             votes += voters[node] * (share * (best > cutoff) + (1 - share) * (kept > cutoff))
             vote_kept, slope_kept = _soft_vote(tau * (kept - cutoff))
@@ -74,7 +75,8 @@ def take_frank_wolfe_steps(
         # Shrink the budget while the flip holds, and step towards the best that it buys.
         change = course.budget_rate * (1.05 - done) / course.rate
         budget = spent * math.exp(-change if votes >= course.needed else change)
-        budget, band = max(budget, course.least_budget), 0.2 * lowest_score
+        budget = max(budget, course.least_budget)
+        band = 0.2 * lowest_score
         lowest_score = max(best_of(score, costs, budget, lowest_score, band, b, c), 0.0)
         move_shares(score, costs, budget, lowest_score, course.rate, shares)
     return budget, lowest_score, decisive

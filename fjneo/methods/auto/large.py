@@ -50,7 +50,8 @@ def one_short_run(search: Search) -> None:
 
 def few_will_do(search: Search, count: int) -> bool:
     """Try a very short run, which spares the long ones where a handful of hubs tip the vote."""
-    problem, short_run = search.problem, Schedule(steps=5, sweeps=1, rate=0.4, last_tau=25)
+    problem = search.problem
+    short_run = Schedule(steps=5, sweeps=1, rate=0.4, last_tau=25)
     nobody = np.zeros(problem.size)
     merit, x = relax(search, count * problem.typical_cost, nobody, short_run, search.random())
     return problem.flipped(problem.best_roles(first(problem, ranked(problem, merit), count), x)[1])
@@ -91,7 +92,8 @@ def _anneal_while_it_pays(search: Search, workload: Workload) -> Iterator[None]:
         yield
         search.report("Searching", workload.perturbations + share, workload.perturbations + 1)
         assert search.best is not None
-        before, cool = search.cost, partial(_anneal, leader=search.best, work=share * work)
+        before = search.cost
+        cool = partial(_anneal, leader=search.best, work=share * work)
         search.in_branches(*(partial(cool, chain=chain) for chain in range(len(_COOLINGS))))
         if before < _WORTH_MORE * search.cost:
             return

@@ -77,9 +77,13 @@ def walk(
     starts, targets, weights = rows
     cutoff, width, credit = objective.cutoff, objective.width, objective.credit
     touched, old_value, old_residual = undo_log.touched, undo_log.old_value, undo_log.old_residual
-    residual, c = np.zeros(x.size), np.empty(x.size)
+    residual = np.zeros(x.size)
+    c = np.empty(x.size)
     stooges = np.empty(x.size, np.int64)
-    count, votes, cost, work = 0, 0, 0.0, 4 * x.size
+    count = 0
+    votes = 0
+    cost = 0.0
+    work = 4 * x.size
     for node in range(x.size):
         c[node] = c_by_role[roles[node], node]
         votes += voters[node] and x[node] > cutoff
@@ -103,7 +107,8 @@ def walk(
         # Give the node its best role, or take its role away.
         heard = row_sum(starts, targets, weights, x, node)
         work += row_length(starts, node)
-        echoed, held = c_by_role[ECHO, node] * heard, b_by_role[HOLD, node]
+        echoed = c_by_role[ECHO, node] * heard
+        held = b_by_role[HOLD, node]
         role = ECHO if can_echo and echoed > held else HOLD
         if was != KEEP and (role == was or random.random() < 0.5):
             role = KEEP
@@ -145,7 +150,9 @@ def walk(
             c[node] = c_by_role[was, node]
             undo(x, residual, reached, undo_log)
             continue
-        roles[node], votes, cost = role, votes + won, cost + spend
+        roles[node] = role
+        votes = votes + won
+        cost = cost + spend
         if was == KEEP:
             stooges[count] = node
             count += 1

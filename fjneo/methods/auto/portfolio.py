@@ -16,7 +16,8 @@ _MOST_NODES_FOR_GREEDY = 10_000  # beyond that it would take longer than the sea
 
 
 def run(search: Search) -> None:
-    problem, effort = search.problem, search.settings.effort
+    problem = search.problem
+    effort = search.settings.effort
     if problem.norm == "l1":
         with search.step("whole stooges"):
             _start_from_whole_stooges(search)

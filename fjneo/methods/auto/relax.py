@@ -66,7 +66,8 @@ def relax(
     search: Search, budget: float, shares: Floats, schedule: Schedule, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Return each node's merit as a stooge, and the opinions under the final shares."""
-    problem, graph = search.problem, search.problem.graph
+    problem = search.problem
+    graph = search.problem.graph
     base = problem.baseline.opinions
     is_shift = problem.budget is not None
 
@@ -98,7 +99,8 @@ def relax(
 
     # Take the steps in batches, between which Ctrl-C and the time limit are heard.
     work = 2 * schedule.sweeps * graph.rows.work + 40 * problem.size
-    batch, carried = max(1, _WORK_BETWEEN_CHECKS // work), (float(budget), 0.0, problem.cutoff)
+    batch = max(1, _WORK_BETWEEN_CHECKS // work)
+    carried = (float(budget), 0.0, problem.cutoff)
     advance = take_frank_wolfe_steps if schedule.by_chance else take_steps
     for step in range(0, schedule.steps, batch):
         search.check()

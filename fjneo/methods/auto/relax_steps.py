@@ -89,7 +89,8 @@ def take_steps(
 
         # Find the deciding voter, with b and `sensitivity` as scratch space, and the soft vote's
         # slope at each node.
-        needed, band = float(course.needed), 0.3 / tau
+        needed = float(course.needed)
+        band = 0.3 / tau
         decisive = best_of(x, nodes.voters, needed, decisive, band, b, sensitivity)
         high = decisive if course.is_shift else course.cutoff
         low = min(decisive, high) if course.follow else high
@@ -179,7 +180,8 @@ def best_of(
 ) -> float:
     """Do as `cut_off` does, but look first among the few values within a `band` of the `guess`."""
     while True:
-        count, left = np.int64(0), budget  # a plain 0 would get a compilation of its own
+        count = np.int64(0)  # a plain 0 would get a compilation of its own
+        left = budget
         for node in range(values.size):
             listed[count], listed_weights[count] = values[node], weights[node]
             count += (values[node] >= guess - band) & (values[node] <= guess + band)

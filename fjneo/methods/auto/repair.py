@@ -16,10 +16,8 @@ def repair(search: Search, earlier: Mask, spare: Mask) -> None:
     roles, x = problem.best_roles(earlier)
     if not problem.flipped(x):
         roles, x = problem.best_roles(earlier | spare)
-        kept, useful = (
-            np.flatnonzero(earlier & problem.movable),
-            least_useful(problem, roles, x)[::-1],
-        )
+        kept = np.flatnonzero(earlier & problem.movable)
+        useful = least_useful(problem, roles, x)[::-1]
         order = np.append(kept, useful[~earlier[useful]])
         roles, x = shortest_flip(search, order, kept.size, x) or (roles, x)
     if search.submit(problem.plan(roles), x):

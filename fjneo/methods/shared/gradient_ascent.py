@@ -71,11 +71,14 @@ def ascend(
     step = step or settings.step or _DEFAULT_STEP[optimiser]
     mean, square = np.zeros(problem.size), np.zeros(problem.size)
     x = problem.baseline.opinions
-    best, best_level, moved = (problem.untouched, x), -math.inf, math.inf
+    best = (problem.untouched, x)
+    best_level = -math.inf
+    moved = math.inf
     for turn in range(1, settings.iterations + 2):
         search.check()
         plan = problem.without_closed_groups(Plan(alpha, problem.opinions))
-        alpha, x = plan.resistances, problem.solve(plan, x, 1e-9)
+        alpha = plan.resistances
+        x = problem.solve(plan, x, 1e-9)
         if problem.budget is None and problem.flipped(x, 1e-7):
             return plan, x
         if (level := problem.level(x)) > best_level:
@@ -99,7 +102,8 @@ def ascend(
 
 def optimise(search: Search, name: str, slopes: Sequence[Slope]) -> None:
     """Solve the search's problem with each objective and each chosen optimiser in turn."""
-    problem, chosen = search.problem, search.settings.optimiser
+    problem = search.problem
+    chosen = search.settings.optimiser
     for slope in slopes:
         for optimiser in ("plain", "adam") if chosen == "both" else (chosen,):
 

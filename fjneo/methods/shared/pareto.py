@@ -52,7 +52,8 @@ def combine(
     pairs = np.flatnonzero(sums <= cost_cap)
     pairs = pairs[np.argsort(sums[pairs], kind="mergesort")]
     beaten = np.full(vote_cap + 1, -1.0)  # the best value so far with at least this many votes
-    row, origin = np.full(vote_cap + 1, -1.0), np.empty((vote_cap + 1, 2), np.int64)
+    row = np.full(vote_cap + 1, -1.0)
+    origin = np.empty((vote_cap + 1, 2), np.int64)
     kept = [(0.0, 0, 0.0, 0, 0) for _ in range(0)]
     fewest, most = vote_cap, 0
     for place, pair in enumerate(pairs):
@@ -66,7 +67,8 @@ def combine(
         if place + 1 < pairs.size and sums[pairs[place + 1]] == sums[pair]:
             continue
         for votes in range(most, fewest - 1, -1):
-            value, row[votes] = row[votes], -1.0
+            value = row[votes]
+            row[votes] = -1.0
             if value > beaten[votes] + 1e-15:
                 kept.append((sums[pair], votes, value, origin[votes, 0], origin[votes, 1]))
                 lower = votes

@@ -39,20 +39,26 @@ def first(problem: Problem, order: Ints, count: int) -> Mask:
 
 def affordable(prices: Floats, order: Ints, budget: float) -> Ints:
     """Go down the ranking, passing over whoever costs more than is left."""
-    taken, left = [], budget * (1 + SLACK)
+    taken = []
+    left = budget * (1 + SLACK)
     while (order := order[prices[order] <= left]).size:
         spent = np.cumsum(prices[order])
         count = int(np.searchsorted(spent, left, side="right"))
         taken.append(order[:count])
-        order, left = order[count:], left - spent[count - 1]
+        order = order[count:]
+        left = left - spent[count - 1]
     return np.concatenate(taken) if taken else order
 
 
 def shortest_flip(search: Search, order: Ints, guess: int, x: Floats) -> tuple[Ints, Floats] | None:
     """Return the shortest prefix that flips. Under best roles a longer one never does worse."""
     problem = search.problem
-    fails, works, found, rough = 0, order.size + 1, None, _tolerance(problem)
-    count, stride = min(max(guess, 1), order.size), max(1, guess // 50)
+    fails = 0
+    works = order.size + 1
+    found = None
+    rough = _tolerance(problem)
+    count = min(max(guess, 1), order.size)
+    stride = max(1, guess // 50)
     # A cut far beyond the guess will be pruned hard anyway.
     while works - fails > max(1, _CUT_PRECISION * fails, (fails - guess) / 3 if found else 0):
         search.check()
@@ -72,7 +78,8 @@ def prune(search: Search, roles: Ints, x: Floats, patience: int) -> tuple[Ints, 
     problem = search.problem
     count = int(np.count_nonzero(roles))
     batch, least = max(1, count // 16), max(1, int(_PRECISION * count / 4))
-    spared, rough = np.zeros(problem.size, dtype=bool), _tolerance(problem)
+    spared = np.zeros(problem.size, dtype=bool)
+    rough = _tolerance(problem)
     order = least_useful(problem, roles, x)
     while patience and (order := order[~spared[order]]).size:
         search.check()
