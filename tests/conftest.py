@@ -22,6 +22,16 @@ def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="Also run the tests that take longest.")
 
 
+def pytest_make_parametrize_id(val):
+    """Name a case by its options or keywords, where pytest would only number it."""
+    plain = str | int | float
+    if isinstance(val, list) and val and all(isinstance(each, plain) for each in val):
+        return " ".join(map(str, val))
+    if isinstance(val, dict) and val and all(isinstance(v, plain | list) for v in val.values()):
+        return " ".join(f"{key}={value}" for key, value in val.items())
+    return None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Leave out what only `--full` runs, and keep the users of one server in one process."""

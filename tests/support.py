@@ -16,6 +16,16 @@ from fjneo_cli.main import cli
 VERSIONS = ("2026.08.1", "5.26.30")
 
 
+def cases(arguments, rows):
+    """Run a test on each value of a dict, under its key as the name."""
+    return pytest.mark.parametrize(arguments, [*rows.values()], ids=[*rows])
+
+
+def refusals(arguments, rows):
+    """Run a test on each row, under the name of the message that ends the row."""
+    return pytest.mark.parametrize(arguments, rows, ids=[row[-1] for row in rows])
+
+
 def run(*arguments, code=0, typed=None):
     result = CliRunner().invoke(
         cli, [str(each) for each in arguments], typed, catch_exceptions=False

@@ -9,7 +9,7 @@ import pytest
 from api_reference import public_callables
 
 import fjneo
-from support import run, toy_graphs, write
+from support import refusals, run, toy_graphs, write
 
 SCRIPT = """import fjneo
 
@@ -35,7 +35,7 @@ def test_mypy_rejects_the_wrong_lines_of_a_users_script_and_no_others(tmp_path):
     assert rejected == {n for n, line in enumerate(SCRIPT.splitlines(), 1) if "# wrong" in line}
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("call", "message"),
     [
         (

@@ -9,7 +9,7 @@ from scipy import optimize
 import fjneo
 import reference
 from fjneo.analyses.estimate import sides
-from support import run, run_json, seeds, write
+from support import refusals, run, run_json, seeds, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
 
@@ -119,7 +119,7 @@ def test_from_a_bare_graph_to_a_flip(edges, tmp_path):
     assert run_json("flip", *edges, "--nodes", table, "--method", "degree")["status"] == "flipped"
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("known", "options", "message"),
     [
         ("id,opinion\n1,0.9\n2,0.8\n", [], "one side is missing"),

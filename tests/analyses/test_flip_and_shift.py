@@ -6,7 +6,7 @@ import pytest
 import fjneo
 from fjneo.options import PAPER_METHODS
 from reference import random_case
-from support import seeds
+from support import refusals, seeds
 
 
 @pytest.mark.parametrize("method", ["auto", *PAPER_METHODS])
@@ -107,7 +107,7 @@ def test_the_time_limit_gives_the_best_answer_so_far():
     assert (result.status, result.details["ended_by"]) == ("flipped", "time_limit")
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("keywords", "message"),
     [
         ({"method": "magic"}, "Choose from auto"),

@@ -5,7 +5,7 @@ import pytest
 
 import fjneo
 import reference
-from support import seeds
+from support import refusals, seeds
 
 
 @pytest.mark.parametrize("seed", seeds(30))
@@ -37,7 +37,7 @@ def test_voters_without_a_group_are_counted():
     assert any("8 of the voters are in no group" in note for note in result.notes)
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("by", "message"),
     [(range(2000), "2,000 groups.*min_voters"), ("state", "state"), ([1, 2], "one each")],
 )

@@ -9,7 +9,7 @@ import fjneo
 import reference
 from fjneo.analyses.impact.chance import like_set
 from fjneo.network import graph_of
-from support import community, estimated, run, run_json, seeds, write
+from support import cases, community, estimated, refusals, run, run_json, seeds, write
 
 
 def without(adjacency, opinions, resistances, removed):
@@ -110,18 +110,30 @@ def test_real_bots(data):
     assert found.to_numpy() == pytest.approx(expected.to_numpy(), abs=1e-8)
 
 
-@pytest.mark.parametrize(
+@cases(
     ("name", "content", "options"),
-    [
-        ("ids.txt", "3\n7\n999\n", []),
-        ("handles.csv", "handle\n@member 3\nMEMBER 7\nnobody\n", []),
-        ("ids.json", json.dumps([3, "7", 999]), []),
-        ("flags.csv", "user_id,is_bot\n3,True\n4,False\n7,True\n999,True\n", []),
-        ("verdicts.csv", "id,label\n3,bot\n4,human\n7,bot\n999,bot\n", []),
-        ("scores.csv", "id,posts,cap\n3,1,.9\n4,9,.2\n7,1,.8\n999,1,1\n", ["--flag-above", 0.5]),
-        ("coortweet.csv", '"","account_id","total_posts"\n"1",3,5\n"2",7,1\n"3",999,2\n', []),
-        ("toolkit.graphml", "".join(nx.generate_graphml(nx.DiGraph([(3, 7), (7, 999)]))), []),
-    ],
+    {
+        "bare ids": ("ids.txt", "3\n7\n999\n", []),
+        "handles": ("handles.csv", "handle\n@member 3\nMEMBER 7\nnobody\n", []),
+        "a JSON list": ("ids.json", json.dumps([3, "7", 999]), []),
+        "true and false": ("flags.csv", "user_id,is_bot\n3,True\n4,False\n7,True\n999,True\n", []),
+        "verdicts in words": ("verdicts.csv", "id,label\n3,bot\n4,human\n7,bot\n999,bot\n", []),
+        "scores": (
+            "scores.csv",
+            "id,posts,cap\n3,1,.9\n4,9,.2\n7,1,.8\n999,1,1\n",
+            ["--flag-above", 0.5],
+        ),
+        "CooRTweet": (
+            "coortweet.csv",
+            '"","account_id","total_posts"\n"1",3,5\n"2",7,1\n"3",999,2\n',
+            [],
+        ),
+        "a graph of accounts": (
+            "toolkit.graphml",
+            "".join(nx.generate_graphml(nx.DiGraph([(3, 7), (7, 999)]))),
+            [],
+        ),
+    },
 )
 def test_files_as_detectors_write_them(named_files, tmp_path, name, content, options):
     flags, table = write(tmp_path, name, content), tmp_path / "out.csv"
@@ -130,7 +142,7 @@ def test_files_as_detectors_write_them(named_files, tmp_path, name, content, opt
     assert pd.read_csv(table).query("flagged")["id"].tolist() == [3, 7]
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("content", "message"),
     [
         ("id\n998\n999\n", "None of the 2 flagged ids"),

@@ -7,7 +7,7 @@ import fjneo
 import reference
 from fjneo.analyses.shared import votes_lost
 from fjneo.analyses.shared.intervention import role_of
-from support import run, run_json, seeds, write
+from support import refusals, run, run_json, seeds, write
 
 
 @pytest.mark.parametrize("seed", seeds(80))
@@ -68,7 +68,7 @@ def test_what_a_flip_saved_is_replayed(files, tmp_path, saved):
     assert run_json("whatif", *files, "--stooges", path)["flipped"]
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("table", "message"),
     [
         ("id\nnobody\n", "nobody"),

@@ -8,7 +8,7 @@ import pytest
 
 from fjneo_cli import terminal
 from fjneo_cli.main import cli
-from support import run, run_json, write
+from support import refusals, run, run_json, write
 
 EVERY = {
     "nodes",
@@ -102,7 +102,7 @@ def test_compare_and_inspect(files):
     assert "1 component" in run("inspect", *files).stdout
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("arguments", "message"),
     [
         (["flip"], "fjneo db start"),

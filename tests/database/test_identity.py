@@ -3,7 +3,7 @@
 import pytest
 
 import fjneo
-from support import toy_graphs
+from support import cases, toy_graphs
 
 pytestmark = toy_graphs
 GRAPH = """
@@ -20,7 +20,14 @@ def _graph(cypher):
     cypher(GRAPH)
 
 
-@pytest.mark.parametrize("nodes", [None, PEOPLE, f"{PEOPLE}.id AS id, n.opinion AS opinion"])
+@cases(
+    "nodes",
+    {
+        "no node query": None,
+        "a query of nodes": PEOPLE,
+        "a query of values": f"{PEOPLE}.id AS id, n.opinion AS opinion",
+    },
+)
 def test_an_edge_query_invents_no_edge(db, nodes):
     with pytest.warns(fjneo.FJWarning, match="1 rows of `edge_query=` join a node that was not"):
         network = db.load(node_query=nodes, edge_query=LINKS)

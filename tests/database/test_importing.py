@@ -4,6 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fjneo
+from fjneo.database.corrections import Corrections
+from fjneo.database.fence import Fence
+from fjneo.database.projection import Projection
+from fjneo.database.scan import subgraph_ids
 from support import run, run_json, snapshot, write
 
 
@@ -129,6 +133,21 @@ def test_replace_gets_past_a_supernode_in_tight_memory(strict_server):
         db.import_network(fjneo.generate("star", 15_000), label="Star")
         db.import_network(fjneo.generate("star", 3), label="Star", replace=True)
         assert db.load("Star").nodes == 3
+
+
+def test_corrections_take_smaller_batches_in_tight_memory(strict_server):
+    with fjneo.connect() as db:
+        db.import_network(fjneo.generate("star", 1000), label="Renamed")
+        connection, target = db._connection, Projection.of("Renamed")
+        long_keys = {
+            element_id: f"{number:020000}"
+            for number, element_id in enumerate(subgraph_ids(connection, target))
+        }
+        fence = Fence(connection, "FJImport", "label", "Renamed")
+        connection.write("CREATE (:FJImport {label: 'Renamed', writer: $token})", token=fence.token)
+        Corrections(renamed=long_keys).apply(fence, Projection.of("Renamed", key="long"))
+        assert connection.read("MATCH (n:Renamed) RETURN sum(size(n.long))")[0][0] == 20_000_000
+        connection.write("MATCH (i:FJImport {label: 'Renamed'}) DELETE i")
 
 
 def test_on_a_terminal_replace_asks_first(people, cypher, files, monkeypatch):

@@ -3,7 +3,7 @@ import pytest
 
 import fjneo
 from fjneo.network import graph_of
-from support import run, run_json, snapshot, toy_graphs
+from support import refusals, run, run_json, snapshot, toy_graphs
 
 pytestmark = toy_graphs
 
@@ -81,7 +81,7 @@ def test_opinions_by_range_and_by_word():
     np.testing.assert_allclose([by_range["mean"], by_word["mean"]], [1.75 / 3, 2 / 3])
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("change", "options", "message"),
     [
         ("", ["--label", "Nobody"], "no label 'Nobody'. Choose with --label from: Page, User."),

@@ -7,7 +7,7 @@ import pytest
 
 import fjneo
 from fjneo import Network
-from support import arcs_of, run, run_json, snapshot
+from support import arcs_of, cases, run, run_json, snapshot
 
 QUESTIONS = [
     {},
@@ -78,15 +78,15 @@ def test_periods_of_a_plain_table(db, tmp_path):
     assert db.load(since=2).opinions.tolist() == [0.3, 0.8]
 
 
-@pytest.mark.parametrize(
+@cases(
     "time",
-    [
-        "datetime({year: 2024, month: 3, day: 1 + n, timezone: 'Europe/Lisbon'})",
-        "localdatetime({year: 2024, month: 3, day: 1 + n})",
-        "date({year: 2024, month: 3, day: 1 + n})",
-        "1709251200 + 86400 * n",
-        "'2024-03-0' + (1 + n)",
-    ],
+    {
+        "datetime": "datetime({year: 2024, month: 3, day: 1 + n, timezone: 'Europe/Lisbon'})",
+        "localdatetime": "localdatetime({year: 2024, month: 3, day: 1 + n})",
+        "date": "date({year: 2024, month: 3, day: 1 + n})",
+        "seconds since 1970": "1709251200 + 86400 * n",
+        "text": "'2024-03-0' + (1 + n)",
+    },
 )
 def test_neo4js_own_times(db, cypher, time):
     people = "(:Person {id: n, opinion: 0.1})", "(:Person {id: 10 + n, opinion: 0.9})"

@@ -14,69 +14,112 @@ def column(rows, name="id"):
     return [row[name] for row in rows]
 
 
-def test_every_query_gives_what_the_result_says(db):
+THRESHOLD = 0.48
+
+
+@pytest.fixture
+def network(db):
     db.import_network(fjneo.generate("org-chart", 80).replace(voters=np.arange(80) % 7 > 0))
-    network, asked, seen = db.load(orientation="natural"), {"threshold": 0.48}, set()
+    return db.load(orientation="natural")
 
-    def query(name, **parameters):
-        seen.add(name)
-        assert "run_status" in run("query", name).stdout
-        return db.query(name, **parameters)
 
-    other, result = (
-        fjneo.shift(network, 4, method=m, intervention="both", **asked)
-        for m in ("random", "greedy")
-    )
-    db.write(other)
+def shifted(db, network, method="greedy"):
+    """Write a shift by four stooges, and return it."""
+    result = fjneo.shift(network, 4, method=method, intervention="both", threshold=THRESHOLD)
     db.write(result)
-    stooges, influence = column(result.stooges), network.W.toarray()
-    swayed = np.flatnonzero(
-        network.voters & ((result.after > 0.48) != (result.equilibrium > 0.48))
-    ).tolist()
-    assert column(query("stooges")) == stooges
-    assert column(query("swayed")) == swayed
-    (tally,) = query("tally")
-    assert (tally["voters"], tally["votes_before"], tally["votes_after"]) == (
-        result.voters,
-        result.votes,
-        result.votes_after,
-    )
-    assert sum(column(query("tally_by", property="fj_stooge"), "votes_after")) == result.votes_after
-    assert {row["id"]: row["audience"] for row in query("audience")} == {
-        u: (influence[:, u] > 0).sum() for u in stooges
+    return result
+
+
+def swayed_in(result):
+    changed = (result.after > THRESHOLD) != (result.equilibrium > THRESHOLD)
+    return np.flatnonzero(result.network.voters & changed).tolist()
+
+
+def test_the_command_lists_every_query_and_runs_it(db, network):
+    stooges = column(shifted(db, network).stooges)
+    shifted(db, network, "random")
+    later = {
+        "leverage": lambda: fjneo.leverage(network),
+        "protected": lambda: fjneo.harden(network, 2, effort="low", intervention="both"),
+        "chosen": lambda: fjneo.robustness(network, samples=2, intervention="both"),
+        "flagged": lambda: fjneo.impact(network, stooges, push="high", threshold=THRESHOLD),
     }
-    distance = np.where(network.voters, np.abs(result.equilibrium - 0.48), 9)
-    assert column(query("nearest", limit=3)) == np.argsort(distance)[:3].tolist()
-    paths = column(query("paths"), "path")
-    assert paths
-    assert all(
-        p[0] in stooges and p[-1] in swayed and all(influence[v, u] for u, v in pairwise(p))
-        for p in paths
-    )
+    assert set(shipped()) == set(column(run_json("query")["rows"], "name"))
+    for name in sorted(shipped(), key=later.__contains__):
+        if name in later:
+            db.write(later[name]())
+        assert "run_status" in run("query", name).stdout
+
+
+def test_queries_list_the_stooges_and_the_swayed(db, network):
+    result = shifted(db, network)
+    assert column(db.query("stooges")) == column(result.stooges)
+    assert column(db.query("swayed")) == swayed_in(result)
+
+
+def test_queries_count_the_votes(db, network):
+    result = shifted(db, network)
+    (tally,) = db.query("tally")
+    assert tally["voters"] == result.voters
+    assert (tally["votes_before"], tally["votes_after"]) == (result.votes, result.votes_after)
+    groups = db.query("tally_by", property="fj_stooge")
+    assert sum(column(groups, "votes_after")) == result.votes_after
+
+
+def test_queries_show_how_the_opinions_lie(db, network):
+    result = shifted(db, network)
+    distance = np.where(network.voters, np.abs(result.equilibrium - THRESHOLD), 9)
+    assert column(db.query("nearest", limit=3)) == np.argsort(distance)[:3].tolist()
     counts = np.histogram(result.after, 10, (0, 1))[0]
-    assert [n for n in column(query("histogram"), "after") if n] == counts[counts > 0].tolist()
-    shared = (other.stooge & result.stooge).sum() / (other.stooge | result.stooge).sum()
-    assert query("overlap")[0]["jaccard"] == shared
-    assert query("overlap", first=result.run)[0]["second"] == other.run
-    picture = query("picture")
+    assert [n for n in column(db.query("histogram"), "after") if n] == counts[counts > 0].tolist()
+
+
+def test_queries_follow_the_links_from_the_stooges(db, network):
+    result = shifted(db, network)
+    stooges, influence = column(result.stooges), network.W.toarray()
+    audiences = {row["id"]: row["audience"] for row in db.query("audience")}
+    assert audiences == {u: (influence[:, u] > 0).sum() for u in stooges}
+    paths = column(db.query("paths"), "path")
+    assert paths
+    for path in paths:
+        assert path[0] in stooges
+        assert path[-1] in swayed_in(result)
+        assert all(influence[v, u] for u, v in pairwise(path))
+
+
+def test_the_picture_joins_the_stooges_to_those_whom_they_sway(db, network):
+    result = shifted(db, network)
+    stooges, picture = column(result.stooges), db.query("picture")
     assert sorted(row["n"] for row in picture if not row["link"]) == stooges
     links = [row["link"] for row in picture if row["link"]]
     assert links
-    assert all(listener in swayed and heard in stooges for listener, heard in links)
+    assert all(listener in swayed_in(result) and heard in stooges for listener, heard in links)
 
+
+def test_a_query_compares_two_runs(db, network):
+    other, result = shifted(db, network, "random"), shifted(db, network)
+    shared = (other.stooge & result.stooge).sum() / (other.stooge | result.stooge).sum()
+    assert db.query("overlap")[0]["jaccard"] == shared
+    assert db.query("overlap", first=result.run)[0]["second"] == other.run
+
+
+def test_queries_give_the_rankings_of_other_analyses(db, network):
     db.write(leverage := fjneo.leverage(network))
-    assert column(query("leverage")) == column(leverage.top)
+    assert column(db.query("leverage")) == column(leverage.top)
     db.write(defence := fjneo.harden(network, 2, effort="low", intervention="both"))
-    assert column(query("protected")) == defence.protected
+    assert column(db.query("protected")) == defence.protected
     db.write(robustness := fjneo.robustness(network, samples=2, intervention="both"))
     shares = dict(zip(network.keys.tolist(), robustness.chosen, strict=True))
-    assert [shares[key] for key in column(query("chosen"))] == column(robustness.top, "chosen")
-    db.write(impact := fjneo.impact(network, stooges, push="high", **asked))
+    assert [shares[key] for key in column(db.query("chosen"))] == column(robustness.top, "chosen")
+
+
+def test_queries_show_the_flagged_and_those_whom_they_sway(db, network):
+    flagged = column(shifted(db, network).stooges)
+    db.write(impact := fjneo.impact(network, flagged, push="high", threshold=THRESHOLD))
     swayed = np.flatnonzero(impact.swayed).tolist()
     assert swayed
-    assert column(query("flagged")) == stooges + swayed
-    assert sorted(row["n"] for row in query("picture") if not row["link"]) == stooges
-    assert seen == set(shipped()) == set(column(run_json("query")["rows"], "name"))
+    assert column(db.query("flagged")) == flagged + swayed
+    assert sorted(row["n"] for row in db.query("picture") if not row["link"]) == flagged
 
 
 @pytest.mark.parametrize("version", ["2026.08.1"], indirect=True)

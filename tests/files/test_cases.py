@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import fjneo
-from support import arcs_of, run, run_json, write
+from support import arcs_of, refusals, run, run_json, write
 
 CASES = Path(__file__).parent / "cases"
 NODES = CASES / "nodes.csv"
@@ -147,7 +147,7 @@ def test_a_matrix_with_a_further_column():
     assert {each["group"] for each in fjneo.groups(network, "party").groups} == {"Red", "Blue"}
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("command", "message"),
     [
         ("equilibrium --edges one-column/edges.csv", "only one column"),

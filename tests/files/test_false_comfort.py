@@ -6,13 +6,21 @@ import pandas as pd
 import pytest
 
 import fjneo
-from support import run, run_json, write
+from support import cases, run, run_json, write
 
 NODES = "id,opinion\nann,0.9\nbob,0.2\ncat,0.4\n"
 
 
 @pytest.mark.parametrize("command", ["flip", "harden --protect 1", "report --output page.html"])
-@pytest.mark.parametrize("rows", ["", "ann,bob,0\n", "ann,ann,1\n", "ann,bob,-1\n"])
+@cases(
+    "rows",
+    {
+        "no rows": "",
+        "a weight of 0": "ann,bob,0\n",
+        "a self-loop": "ann,ann,1\n",
+        "a negative weight": "ann,bob,-1\n",
+    },
+)
 def test_a_graph_that_lost_its_links_is_refused(tmp_path, monkeypatch, command, rows):
     monkeypatch.chdir(tmp_path)
     write(tmp_path, "e.csv", "source,target,weight\n" + rows), write(tmp_path, "n.csv", NODES)

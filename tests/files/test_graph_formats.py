@@ -7,7 +7,7 @@ import scipy.io
 
 from fjneo import InputError, Network
 from fjneo.network import graph_of
-from support import toy_graphs, write
+from support import cases, refusals, toy_graphs, write
 
 pytestmark = toy_graphs
 
@@ -48,22 +48,22 @@ def test_what_scipy_writes(tmp_path, symmetric):
     np.testing.assert_allclose(graph_of(network).adjacency().toarray(), matrix)
 
 
-@pytest.mark.parametrize(
+@cases(
     ("text", "nodes", "arcs"),
-    [
-        ("# Undirected graph\n# FromNodeId\tToNodeId\n1\t2\n2 3\n3\t4\n", 4, 6),
-        ("% sym unweighted\n% 2 3 3\n1 2 1 99\n2 3 1 98\n", 3, 4),
-        ("% asym posweighted\n1 2 5\n2 3 1\n", 3, 2),
-        ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", 3, 3),
-        ("since:DATE|:START_ID(P)|:END_ID(P)\n2020-01-01|1|2\n", 2, 1),
-        ("*Vertices 4\n*Arcslist\n1 2 3\n*Edges\n3 2\n", 4, 4),
-        (
+    {
+        "SNAP": ("# Undirected graph\n# FromNodeId\tToNodeId\n1\t2\n2 3\n3\t4\n", 4, 6),
+        "KONECT undirected": ("% sym unweighted\n% 2 3 3\n1 2 1 99\n2 3 1 98\n", 3, 4),
+        "KONECT weighted": ("% asym posweighted\n1 2 5\n2 3 1\n", 3, 2),
+        "Gephi's Type": ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", 3, 3),
+        "neo4j-admin": ("since:DATE|:START_ID(P)|:END_ID(P)\n2020-01-01|1|2\n", 2, 1),
+        "Pajek's lists": ("*Vertices 4\n*Arcslist\n1 2 3\n*Edges\n3 2\n", 4, 4),
+        "GML with a repeated edge": (
             "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] edge [ "
             "source 1 target 2 ] ]",
             2,
             1,
         ),
-    ],
+    },
 )
 def test_dialects(tmp_path, text, nodes, arcs):
     network = Network.from_files(write(tmp_path, "graph", text), default_opinion=0)
@@ -76,7 +76,7 @@ def test_a_node_table_adds_opinions_to_a_graph_file(tmp_path):
     assert (network.opinions.tolist(), network.W[0, 1]) == ([0, 1], 1)
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("content", "message"),
     [
         (

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from support import run, write
+from support import cases, refusals, run, write
 
 STAR = "id,opinion\n1,0.9\n2,0.4\n3,0.4\n4,0.4\n"
 FIVE = "id,opinion\n1,0.4\n2,0.4\n3,0.4\n4,0.9\n5,0.9\n"
@@ -44,34 +44,106 @@ def analyse(tmp_path):
     return with_files
 
 
-@pytest.mark.parametrize(
+@cases(
     ("edges", "nodes", "options", "arcs", "median"),
-    [
-        ("followee_id,follower_id\n1,2\n1,3\n1,4\n", STAR, "", 3, 0.65),
-        ("user,follower\n1,2\n1,3\n1,4\n", STAR, "", 3, 0.65),
-        ("to_user_id,from_user_id\n1,2\n1,3\n1,4\n", STAR, "--orientation natural", 3, 0.65),
-        ('"from" "to"\n"1" 2 1\n"2" 3 1\n"3" 4 1\n', STAR, "--orientation natural", 3, 0.65),
-        ('"","V1","V2"\n"1",2,1\n"2",3,1\n"3",4,1\n', STAR, "--orientation natural", 3, 0.65),
-        (",0,1\n0,2,1\n1,3,1\n2,4,1\n", STAR, "--orientation natural", 3, 0.65),
-        (RENUMBERED, BY_LABEL, "--key label", 8, 0.5667),
-        (RENUMBERED, BY_LABEL, "--key id", 8, 0.4208),
-        (MATRIX, table(range(5), CENTRE), "", 8, 0.5667),
-        (MATRIX, table(range(1, 6), CENTRE), "", 8, 0.5667),
-        ("sep=;\nFriends\n" + MATRIX.replace(",", ";"), table(range(5), CENTRE), "", 8, 0.5667),
-        (MATRIX, table("edcba", CENTRE), "", 8, 0.5667),
-        (MATRIX, "0.9\n0.4\n0.4\n0.4\n0.4\n", "", 8, 0.5667),
-        (TIMES, THREE, "--model classic --unweighted", 4, 0.525),
-        (TIMES, THREE, "--model classic --ignore weight", 4, 0.525),
-        ("1\t2\n2\t3\n3\t4\n", TICKS, "--opinion column3 --orientation natural", 3, 0.6787),
-        (MUTUAL, "id,opinion\n1,1.0\n2,1.0\n", "--opinion-map 1=0,0=1", 2, 0),
-        ("0 1\n1 2\n2 3\n", "0.1\n0.9\n0.4\n0.7\n", "--orientation natural", 3, 0.625),
-        ("1 2\n2 3\n3 4\n", "opinion\n0.1\n0.9\n0.4\n0.7\n", "--orientation natural", 3, 0.625),
-        ("1,2,4\n2,1,1\n1,3,-10\n", THREE, "--unweighted --drop-negative", 2, 0.6667),
-        ("source,target,count\n1,2,9\n2,1,1\n", PAIR, "--weight count", 2, 0.5),
-        ("source,target,year,edge_id\n1,2,2020,5\n2,1,2021,6\n", PAIR, "", 2, 0.5),
-        ("a,b\n1,2\n2,1\n", "id,opinion,age,protected\n1,0.2,30,no\n2,0.8,40,no\n", "", 2, 0.5),
-        ("source,target\nnull,1\n1,null\n", "id,opinion\n1,0.2\nnull,0.8\n", "", 2, 0.5),
-    ],
+    {
+        "followee first": ("followee_id,follower_id\n1,2\n1,3\n1,4\n", STAR, "", 3, 0.65),
+        "user and follower": ("user,follower\n1,2\n1,3\n1,4\n", STAR, "", 3, 0.65),
+        "to before from": (
+            "to_user_id,from_user_id\n1,2\n1,3\n1,4\n",
+            STAR,
+            "--orientation natural",
+            3,
+            0.65,
+        ),
+        "R's write.table": (
+            '"from" "to"\n"1" 2 1\n"2" 3 1\n"3" 4 1\n',
+            STAR,
+            "--orientation natural",
+            3,
+            0.65,
+        ),
+        "R's write.csv": (
+            '"","V1","V2"\n"1",2,1\n"2",3,1\n"3",4,1\n',
+            STAR,
+            "--orientation natural",
+            3,
+            0.65,
+        ),
+        "pandas' index": (",0,1\n0,2,1\n1,3,1\n2,4,1\n", STAR, "--orientation natural", 3, 0.65),
+        "GML by label": (RENUMBERED, BY_LABEL, "--key label", 8, 0.5667),
+        "GML by id": (RENUMBERED, BY_LABEL, "--key id", 8, 0.4208),
+        "matrix, ids from 0": (MATRIX, table(range(5), CENTRE), "", 8, 0.5667),
+        "matrix, ids from 1": (MATRIX, table(range(1, 6), CENTRE), "", 8, 0.5667),
+        "matrix with a title": (
+            "sep=;\nFriends\n" + MATRIX.replace(",", ";"),
+            table(range(5), CENTRE),
+            "",
+            8,
+            0.5667,
+        ),
+        "matrix, ids in letters": (MATRIX, table("edcba", CENTRE), "", 8, 0.5667),
+        "matrix, bare opinions": (MATRIX, "0.9\n0.4\n0.4\n0.4\n0.4\n", "", 8, 0.5667),
+        "times, unweighted": (TIMES, THREE, "--model classic --unweighted", 4, 0.525),
+        "times, weight ignored": (TIMES, THREE, "--model classic --ignore weight", 4, 0.525),
+        "opinions in a third column": (
+            "1\t2\n2\t3\n3\t4\n",
+            TICKS,
+            "--opinion column3 --orientation natural",
+            3,
+            0.6787,
+        ),
+        "one opinion, mapped": (
+            MUTUAL,
+            "id,opinion\n1,1.0\n2,1.0\n",
+            "--opinion-map 1=0,0=1",
+            2,
+            0,
+        ),
+        "bare opinions, ids from 0": (
+            "0 1\n1 2\n2 3\n",
+            "0.1\n0.9\n0.4\n0.7\n",
+            "--orientation natural",
+            3,
+            0.625,
+        ),
+        "bare opinions, ids from 1": (
+            "1 2\n2 3\n3 4\n",
+            "opinion\n0.1\n0.9\n0.4\n0.7\n",
+            "--orientation natural",
+            3,
+            0.625,
+        ),
+        "negative weights dropped": (
+            "1,2,4\n2,1,1\n1,3,-10\n",
+            THREE,
+            "--unweighted --drop-negative",
+            2,
+            0.6667,
+        ),
+        "weights by name": ("source,target,count\n1,2,9\n2,1,1\n", PAIR, "--weight count", 2, 0.5),
+        "years are no weights": (
+            "source,target,year,edge_id\n1,2,2020,5\n2,1,2021,6\n",
+            PAIR,
+            "",
+            2,
+            0.5,
+        ),
+        "nobody is protected": (
+            "a,b\n1,2\n2,1\n",
+            "id,opinion,age,protected\n1,0.2,30,no\n2,0.8,40,no\n",
+            "",
+            2,
+            0.5,
+        ),
+        "an account named null": (
+            "source,target\nnull,1\n1,null\n",
+            "id,opinion\n1,0.2\nnull,0.8\n",
+            "",
+            2,
+            0.5,
+        ),
+    },
 )
 def test_read_rightly_and_quietly(analyse, edges, nodes, options, arcs, median):
     answer = analyse(edges, nodes, options)
@@ -79,31 +151,79 @@ def test_read_rightly_and_quietly(analyse, edges, nodes, options, arcs, median):
     assert answer["median"] == pytest.approx(median, abs=1e-4)
 
 
-@pytest.mark.parametrize(
+@cases(
     ("edges", "nodes", "options", "arcs", "advice"),
-    [
-        ("source,target\n1,2\n", PAIR, "", 1, "--orientation undirected"),
-        ("u,v\n1,2\n2,1\n3,1\n", THREE, "", 3, "'u' was taken to listen to 'v'"),
-        (RENUMBERED, BY_LABEL, "", 8, "--key label"),
-        (TIMES, THREE, "", 4, "--unweighted"),
-        ("source,target,count\n1,2,9\n2,1,1\n", PAIR, "", 2, "--weight count"),
-        ("1 2 {'value': 9}\n2 1 {'value': 1}\n", PAIR, "", 2, "--weight value"),
-        ("1\t2\n2\t1\n3\t4\n", TICKS, "", 3, "--opinion column3"),
-        ("1,2,4\n2,1,1\n1,3,-10\n", THREE, "--unweighted", 3, "--drop-negative"),
-        (MUTUAL, "id,opinion\n1,0.2\n", "--default-opinion 0.5", 2, "1 of 2 opinions"),
-        (MUTUAL, "id,opinion,protected\n1,0.2,True\n2,1,False\n", "", 2, "--ignore protected"),
-        (
+    {
+        "no link is mutual": ("source,target\n1,2\n", PAIR, "", 1, "--orientation undirected"),
+        "ends named u and v": (
+            "u,v\n1,2\n2,1\n3,1\n",
+            THREE,
+            "",
+            3,
+            "'u' was taken to listen to 'v'",
+        ),
+        "GML labels are numbers too": (RENUMBERED, BY_LABEL, "", 8, "--key label"),
+        "times taken for weights": (TIMES, THREE, "", 4, "--unweighted"),
+        "an unread count": ("source,target,count\n1,2,9\n2,1,1\n", PAIR, "", 2, "--weight count"),
+        "an unread NetworkX value": (
+            "1 2 {'value': 9}\n2 1 {'value': 1}\n",
+            PAIR,
+            "",
+            2,
+            "--weight value",
+        ),
+        "a constant second column": ("1\t2\n2\t1\n3\t4\n", TICKS, "", 3, "--opinion column3"),
+        "negative weights, unweighted": (
+            "1,2,4\n2,1,1\n1,3,-10\n",
+            THREE,
+            "--unweighted",
+            3,
+            "--drop-negative",
+        ),
+        "many default opinions": (
+            MUTUAL,
+            "id,opinion\n1,0.2\n",
+            "--default-opinion 0.5",
+            2,
+            "1 of 2 opinions",
+        ),
+        "Twitter's protected flag": (
+            MUTUAL,
+            "id,opinion,protected\n1,0.2,True\n2,1,False\n",
+            "",
+            2,
+            "--ignore protected",
+        ),
+        "a matrix with a stray cell": (
             MATRIX.replace("1\n", "?\n"),
             table(range(5), CENTRE),
             "--orientation natural",
             1,
             "nearly a square",
         ),
-        ("3 4\n1 2\n2 1\n2 3\n3 2\n", THREE, "", 4, "--no-header"),
-        ("source,target\n1,2\n2,1\n1,null\n", PAIR, "", 2, "'null' for an end"),
-        ("1 2 5 4\n2 3 5 4\n3 1 5 4\n4 5 1 2\n5 4 1 2\n", FIVE, "", 15, "--format adjlist"),
-        ("1 2 5 4\n2 3\n3 1 5 4\n4 5 1 2\n5 4 1 2\n", FIVE, "", 13, "--format adjlist"),
-    ],
+        "a first line of counts": ("3 4\n1 2\n2 1\n2 3\n3 2\n", THREE, "", 4, "--no-header"),
+        "an end that is null": (
+            "source,target\n1,2\n2,1\n1,null\n",
+            PAIR,
+            "",
+            2,
+            "'null' for an end",
+        ),
+        "an adjacency list of even rows": (
+            "1 2 5 4\n2 3 5 4\n3 1 5 4\n4 5 1 2\n5 4 1 2\n",
+            FIVE,
+            "",
+            15,
+            "--format adjlist",
+        ),
+        "an adjacency list with one short row": (
+            "1 2 5 4\n2 3\n3 1 5 4\n4 5 1 2\n5 4 1 2\n",
+            FIVE,
+            "",
+            13,
+            "--format adjlist",
+        ),
+    },
 )
 def test_a_doubt_is_one_warning_that_names_its_remedy(analyse, edges, nodes, options, arcs, advice):
     answer = analyse(edges, nodes, options)
@@ -112,7 +232,7 @@ def test_a_doubt_is_one_warning_that_names_its_remedy(analyse, edges, nodes, opt
     assert answer["edges"] == arcs
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("edges", "nodes", "options", "message"),
     [
         (MUTUAL, PAIR, "--opinion-map left=0", "--opinion-map matches no opinion"),

@@ -12,7 +12,7 @@ import zstandard
 
 import fjneo
 from fjneo import Network
-from support import arcs_of, run, seeds, write
+from support import arcs_of, refusals, run, seeds, write
 
 START, TEXT = 1709251200, 'zq_secret, "quoted"\nand a second line'
 
@@ -168,7 +168,7 @@ def test_scores_on_another_scale_and_accounts_with_none():
         assert fjneo.estimate(network).known == 11
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("name", "change", "message"),
     [
         ("csv", lambda text: text.replace("2024-03-", "noon "), "row 2 has the time 'noon"),

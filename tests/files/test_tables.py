@@ -8,7 +8,7 @@ import pytest
 import fjneo
 from fjneo import FJWarning, InputError, Network
 from fjneo.network import graph_of
-from support import toy_graphs, write
+from support import refusals, toy_graphs, write
 
 pytestmark = toy_graphs
 
@@ -91,7 +91,7 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
     )
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("edges", "nodes", "message"),
     [
         (
@@ -178,7 +178,7 @@ def test_exported_ids_are_no_formulas_and_read_back_the_same(tmp_path, suffix):
         assert [key for key in pd.read_csv(nodes)["id"] if key[0] in "=+-@"] == ["-5"]
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("edges", "nodes", "cause"),
     [
         ("101,102", "id,opinion\n101.0,0.2\n102.0,0.7", r"node '101\.0'.*added \"\.0\""),

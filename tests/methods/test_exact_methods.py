@@ -5,7 +5,7 @@ from scipy import sparse
 import fjneo
 from fjneo.studies.generate import karate_club
 from reference import random_case
-from support import seeds
+from support import refusals, seeds
 
 
 def assert_optimal_flip(case, result):
@@ -65,7 +65,7 @@ def test_tree_has_no_recursion_limit():
     assert result.cost == size // 2 + 1 - result.votes
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("adjacency", "message"),
     [
         ([[0, 0, 1], [0, 0, 1], [0, 0, 0]], "'c' has 2 listeners"),

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import fjneo
 from reference import random_case
-from support import run, seeds
+from support import refusals, run, seeds
 
 
 def nearest_first(network, question):
@@ -58,7 +58,7 @@ def test_stooges_in_full_are_only_verified(network):
     assert (too_few.status, too_few.stooges) == ("not_found", [])
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("answer", "message"),
     [
         ([999], "No node has the id 999"),

@@ -8,14 +8,14 @@ import pytest
 import fjneo
 from fjneo import InputError, Network
 from fjneo.network import graph_of
-from support import toy_graphs
+from support import cases, refusals, toy_graphs
 
 pytestmark = toy_graphs
 
 PAIR = [[0, 1], [1, 0]]
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("adjacency", "keywords", "message"),
     [
         (PAIR, {"opinions": [0, 1.5]}, r"Node 1 has the opinion 1.5.*\[0, 1\]"),
@@ -74,14 +74,14 @@ def test_networkx_nodes_may_be_anything():
     assert fjneo.equilibrium(network).to_frame()["id"].tolist() == [(0, 0), (0, 1), (1, 0), (1, 1)]
 
 
-@pytest.mark.parametrize(
+@cases(
     ("weights", "orientation", "expected", "merged"),
-    [
-        (None, "natural", [[0, 1, 1], [1, 0, 0], [0, 0, 0]], 1),
-        ([1, 2, 5, 1], "natural", [[0, 3, 1], [5, 0, 0], [0, 0, 0]], 1),
-        ([1, 2, 5, 1], "reverse", [[0, 5, 0], [3, 0, 0], [1, 0, 0]], 1),
-        ([1, 2, 5, 1], "undirected", [[0, 5, 1], [5, 0, 0], [1, 0, 0]], 2),
-    ],
+    {
+        "unweighted": (None, "natural", [[0, 1, 1], [1, 0, 0], [0, 0, 0]], 1),
+        "weights add up": ([1, 2, 5, 1], "natural", [[0, 3, 1], [5, 0, 0], [0, 0, 0]], 1),
+        "reversed": ([1, 2, 5, 1], "reverse", [[0, 5, 0], [3, 0, 0], [1, 0, 0]], 1),
+        "undirected": ([1, 2, 5, 1], "undirected", [[0, 5, 1], [5, 0, 0], [1, 0, 0]], 2),
+    },
 )
 def test_repeated_edges(weights, orientation, expected, merged):
     edges = pd.DataFrame({"source": list("aaba"), "target": list("bbac"), "weight": weights})
@@ -97,15 +97,15 @@ def test_every_public_name_loads():
 NAMED = Network(np.ones((3, 3)), [0.1, 0.2, 0.3], keys="abc", protected=[True, False, False])
 
 
-@pytest.mark.parametrize(
+@cases(
     ("given", "expected"),
-    [
-        (pd.Series({"c": 0.9, "a": 0.7, "b": 0.8}), [0.7, 0.8, 0.9]),
-        (pd.Series([0.9, 0.7, 0.8]), [0.9, 0.7, 0.8]),
-        (pd.Series({"a": 1.0}), [1, 0.2, 0.3]),
-        ({"b": 1.0}, [0.1, 1, 0.3]),
-        (np.array([[0.9], [0.7], [0.8]]), [0.9, 0.7, 0.8]),
-    ],
+    {
+        "a Series by key": (pd.Series({"c": 0.9, "a": 0.7, "b": 0.8}), [0.7, 0.8, 0.9]),
+        "a Series by position": (pd.Series([0.9, 0.7, 0.8]), [0.9, 0.7, 0.8]),
+        "part of a Series": (pd.Series({"a": 1.0}), [1, 0.2, 0.3]),
+        "a dict": ({"b": 1.0}, [0.1, 1, 0.3]),
+        "a column vector": (np.array([[0.9], [0.7], [0.8]]), [0.9, 0.7, 0.8]),
+    },
 )
 def test_replace_goes_by_key_where_there_is_one(given, expected):
     assert NAMED.replace(opinions=given).opinions.tolist() == expected

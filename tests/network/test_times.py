@@ -8,6 +8,7 @@ import fjneo
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
 from fjneo.network.timeline import NO_TIME
+from support import refusals
 
 MOMENT = 1539202764000  # 20:19:24 on 10 October 2018, in UTC
 
@@ -62,7 +63,7 @@ def test_dates():
     assert read(2024, "2024-01") == read("2024-01-01") * 2
 
 
-@pytest.mark.parametrize(
+@refusals(
     ("values", "message"),
     [
         (

@@ -20,52 +20,65 @@ from fjneo.server.java import find_java
 from support import run, run_json, write
 
 
-@pytest.mark.slow
-def test_a_life_cycle(tmp_path, monkeypatch):
-    monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "a home"))
-    managed, command = (
-        fjneo.ManagedServer(),
-        [sys.executable, "-m", "fjneo_cli", "db", "start", "--json"],
-    )
-    no_java = {"PATH": "", "JAVA_HOME": ""}
+@pytest.fixture(scope="module")
+def started_twice(tmp_path_factory):
+    """A server that two commands started at once, with no Java on the PATH, and their answers."""
+    managed = fjneo.ManagedServer(tmp_path_factory.mktemp("server") / "a home")
+    command = [sys.executable, "-m", "fjneo_cli", "db", "start", "--json"]
+    environment = os.environ | {"PATH": "", "JAVA_HOME": "", "FJNEO_HOME": str(managed.home)}
     try:
-        starts = [
-            subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | no_java)
-            for _ in range(2)
-        ]
-        first, second = (json.loads(start.communicate()[0]) for start in starts)
-        assert first == second == run_json("db", "status")
-
-        process, password = psutil.Process(first["pid"]), managed.status().password
-        listening = [
-            c.laddr.ip
-            for c in process.net_connections()
-            if c.status == "LISTEN" or c.type == socket.SOCK_DGRAM
-        ]
-        assert {ip.removeprefix("::ffff:") for ip in listening} == {"127.0.0.1"}
-        assert f"NEO4J_PASSWORD={password}\n" in run("db", "env").stdout
-        holders = [
-            f
-            for f in managed.home.rglob("*")
-            if f.is_file() and password.encode() in f.read_bytes()
-        ]
-        assert holders == [managed.home / "password"]
-        assert os.name == "nt" or stat.S_IMODE(holders[0].stat().st_mode) == 0o600
-
-        with monkeypatch.context() as elsewhere:
-            elsewhere.setenv("NEO4J_URI", "not even an address")
-            demo = run("demo").stdout
-        assert "exactly 9 accounts to tip the majority" in demo
-        assert "fjneo db stop" in demo
-        assert password not in demo + " ".join(process.cmdline())
-
-        assert "stopped" in run("db", "stop").stdout
-        assert not run_json("db", "status")["running"]
-        with socket.create_server(("127.0.0.1", int(first["uri"].rpartition(":")[2]))):
-            assert run_json("db", "start")["uri"] != first["uri"]
-        assert run_json("query", "tally")["rows"][0]["votes_after"] == 18
+        starts = [subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) for _ in "12"]
+        yield managed, [json.loads(start.communicate()[0]) for start in starts]
     finally:
         managed.stop()
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("life-cycle")
+class TestALifeCycle:
+    """These share one server. The last restarts it."""
+
+    @pytest.fixture(autouse=True)
+    def managed(self, started_twice, monkeypatch):
+        monkeypatch.setenv("FJNEO_HOME", str(started_twice[0].home))
+        return started_twice[0]
+
+    def test_two_starts_at_once_give_one_server(self, started_twice):
+        first, second = started_twice[1]
+        assert first == second == run_json("db", "status")
+
+    def test_it_listens_on_loopback_only(self, managed):
+        listening = [
+            each.laddr.ip
+            for each in psutil.Process(managed.status().pid).net_connections()
+            if each.status == "LISTEN" or each.type == socket.SOCK_DGRAM
+        ]
+        assert {ip.removeprefix("::ffff:") for ip in listening} == {"127.0.0.1"}
+
+    def test_its_password_is_in_one_private_file(self, managed):
+        info = managed.status()
+        assert f"NEO4J_PASSWORD={info.password}\n" in run("db", "env").stdout
+        files = (each for each in managed.home.rglob("*") if each.is_file())
+        holders = [each for each in files if info.password.encode() in each.read_bytes()]
+        assert holders == [managed.home / "password"]
+        assert os.name == "nt" or stat.S_IMODE(holders[0].stat().st_mode) == 0o600
+        assert info.password not in " ".join(psutil.Process(info.pid).cmdline())
+
+    def test_the_demo_uses_it_whatever_other_server_is_named(self, managed, monkeypatch):
+        monkeypatch.setenv("NEO4J_URI", "not even an address")
+        demo = run("demo").stdout
+        assert "exactly 9 accounts to tip the majority" in demo
+        assert "fjneo db stop" in demo
+        assert managed.status().password not in demo
+
+    def test_its_data_survives_a_restart_on_another_port(self, managed):
+        run("demo")
+        uri = managed.status().uri
+        assert "stopped" in run("db", "stop").stdout
+        assert not run_json("db", "status")["running"]
+        with socket.create_server(("127.0.0.1", int(uri.rpartition(":")[2]))):
+            assert run_json("db", "start")["uri"] != uri
+        assert run_json("query", "tally")["rows"][0]["votes_after"] == 18
 
 
 def test_stop_spares_a_process_that_is_not_ours():
