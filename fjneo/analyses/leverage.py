@@ -128,12 +128,10 @@ def leverage(
 def scores(status_quo: StatusQuo, tau: float) -> Floats:
     reduction = to_normal_form(status_quo)
     problem = reduction.problem
-    x = status_quo.vote.mirrored(status_quo.settled.opinions)
-    x = (
-        problem.baseline.opinions
-        if status_quo.settled.closed_groups
-        else x[reduction.original_node]
-    )
+    if status_quo.settled.closed_groups:  # the problem then has nodes of its own
+        x = problem.baseline.opinions
+    else:
+        x = status_quo.vote.mirrored(status_quo.settled.opinions)[reduction.original_node]
     values = np.zeros(status_quo.network.nodes)
     np.maximum.at(values, reduction.original_node, _soft_gains(problem, x, tau))
     return values
@@ -144,6 +142,7 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
 
     (X⁻¹)_uu comes from walks of two steps, and the rest from the adjoint.
     """
+    # Find how far each node's own opinion moves in its best role, with what it hears back.
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
     new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)
@@ -160,6 +159,7 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
     def soft(opinions: Floats) -> Floats:
         return np.asarray(expit(tau * (opinions - problem.threshold)) * problem.voters)
 
+    # Add the soft votes of everyone else to its own.
     now = soft(x)
     gains = soft(x + own) - now
     for step, share in zip(_STEPS, np.eye(len(_STEPS)), strict=True):

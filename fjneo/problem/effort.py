@@ -3,8 +3,8 @@
 Work is counted in visits to matrix entries and not in seconds, so that a seed gives the same answer
 on any machine. A pass is one visit to every entry.
 
-The tuned constants were set by trial. `python -m benchmarks search` shows what a change does to
-cost and time.
+The tuned constants were set by trial on the real graphs of docs/benchmarks.md. `python -m
+benchmarks search` shows what a change does to cost and time.
 """
 
 import math

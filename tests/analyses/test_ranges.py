@@ -68,7 +68,7 @@ def test_a_pinned_share_holds_in_every_draw_and_labels_stay():
     assert len({row.tobytes() for row in draws}) == 20
 
 
-def test_chosen_labels_carry_no_promise_and_stay_out_of_a_sample():
+def test_chosen_labels_give_a_range_with_no_level_and_stay_out_of_a_sample():
     network = community(1)
     ends = np.argsort(network.opinions)[[*range(5), *range(-60, 0)]]
     chosen = dict(zip(ends.tolist(), network.opinions[ends], strict=True))

@@ -20,7 +20,9 @@ from fjneo.dynamics.graph import Graph
 from fjneo.network import Network
 from fjneo.network.labelling import Labelling
 
-LEAK = 0.05  # ε: with less, the one weakest cut of the graph decides everything
+# ε. With much less, the one weakest cut of the graph decides everything. From 0.02 to 0.1, the mean
+# accuracy in `python -m benchmarks estimate` is the same.
+LEAK = 0.05
 _FOLDS = 10
 _PRECISION = 1e-9  # of a solve, relative to the largest source
 

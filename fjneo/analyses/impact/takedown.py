@@ -28,7 +28,10 @@ class Takedown:
 
 
 class _Undoing:
-    """A voter who only comes nearer to its own side counts in part, so that there is a slope."""
+    """Measures how much of the flagged accounts' effect is left, as some of them are removed.
+
+    A voter who only comes nearer to its own side counts in part, so that there is a slope.
+    """
 
     def __init__(self, removals: Removals, vote: Vote, start: Settled, goal: Settled) -> None:
         self.removals = removals

@@ -36,7 +36,7 @@ def polarisation(x: Floats) -> float:
 
 
 def disagreement(network: Network, x: Floats) -> float:
-    """Half of Σ w (x_u − x_v)² over the arcs, so that an undirected edge counts once."""
+    """Return half of Σ w (x_u − x_v)² over the arcs, so that an undirected edge counts once."""
     graph = graph_of(network)
     x = x - x.mean()
     squares = x * x - 2 * x * graph.heard(x) + graph.heard(x * x)

@@ -32,10 +32,10 @@ class Range(TypedDict):
     """The share of cases in which it should hold the truth. None where that was not measured."""
 
 
-def range_of(draws: Sequence[float], promised: bool) -> Range:
+def range_of(draws: Sequence[float], is_calibrated: bool) -> Range:
     """Make a range of a figure's values in the draws of the opinions.
 
-    Its estimate is the middle draw.
+    Its estimate is the middle draw. It has a level only if its coverage was measured.
     """
     ordered = sorted(draws)
     count = len(draws)
@@ -46,7 +46,7 @@ def range_of(draws: Sequence[float], promised: bool) -> Range:
         estimate=ordered[count // 2],
         low=ordered[left_out],
         high=ordered[-1 - left_out],
-        level=level if promised else None,
+        level=level if is_calibrated else None,
     )
 
 

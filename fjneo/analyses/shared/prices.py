@@ -62,9 +62,7 @@ def make_monotone(rows: Sequence[Price]) -> None:
     A flip also solves every easier problem, and a bound also holds for every harder one.
     """
     for harder, easier in pairwise(rows[::-1]):
-        if harder["cost"] is not None and (
-            easier["cost"] is None or easier["cost"] > harder["cost"]
-        ):
+        if cost_in(harder) < cost_in(easier):
             easier["cost"], easier["status"] = harder["cost"], harder["status"]
     for easier, harder in pairwise(rows):
         if easier["status"] == "impossible" and harder["cost"] is None:

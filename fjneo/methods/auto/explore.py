@@ -4,8 +4,8 @@ There are always two chains, and they count matrix entries and not seconds, so a
 answer on any number of threads.
 
 This is a multi-start local search. In each round a chain relaxes from a fresh start, rounds the
-result, and anneals it. The tuned constants were set by trial. `python -m benchmarks search` shows
-what a change does to cost and time.
+result, and anneals it. The tuned constants were set by trial on the real graphs of
+docs/benchmarks.md. `python -m benchmarks search` shows what a change does to cost and time.
 """
 
 import math
