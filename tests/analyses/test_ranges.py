@@ -52,7 +52,7 @@ def test_the_lead_holds(trials):
 @pytest.mark.parametrize("draws", [1, 3, 9, 14, 30, 200])
 def test_a_range_of_draws_holds_a_further_draw_as_often_as_it_says(draws):
     values = np.random.default_rng(0).normal(size=(2000, draws + 1))
-    spans = [range_of(row[1:].tolist(), promised=True) for row in values]
+    spans = [range_of(row[1:].tolist(), is_calibrated=True) for row in values]
     held = np.mean([s["low"] <= row[0] <= s["high"] for s, row in zip(spans, values, strict=True)])
     assert spans[0]["level"] - 0.02 <= held <= spans[0]["level"] + 0.09
 

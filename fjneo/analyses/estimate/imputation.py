@@ -73,7 +73,7 @@ class Tally:
 
 
 def is_random(labelling: Labelling, voters: Mask) -> bool:
-    """Tell whether the labels include a random sample, without which nothing can be promised."""
+    """Tell whether the labels include a random sample, without which no range has a level."""
     return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
 
 
