@@ -104,10 +104,10 @@ class Imputation:
         self._graph = sides.undirected(graph_of(network))
         self._threshold = threshold
         self._voters = network.voters
-        self._unknown = labelling.estimated
+        self._estimated = labelling.estimated
         self._high = network.opinions > threshold
         self._pinned = labelling.pinned_share
-        known = ~self._unknown
+        known = ~self._estimated
         sampled = labelling.sampled & network.voters
         self.is_random = is_random(labelling, network.voters)
 
@@ -123,7 +123,7 @@ class Imputation:
         self._donor_values = network.opinions[self._donors]
         gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._donors]
         self._donor_weights = np.exp(-0.5 * donors.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
-        self._owed = labelling.owed(self._unknown & network.voters) & self.is_random
+        self._owed = labelling.owed(self._estimated & network.voters) & self.is_random
         self._tally = self._count_high(sampled | self._owed if self.is_random else known)
 
     def _count_high(self, sample: Mask) -> Tally:
@@ -131,30 +131,35 @@ class Imputation:
         # Predict each account's chance of leaning high, from the donors near its rank.
         is_high_donor = self._high[self._donors]
         bands = self._band
-        high = (self._donor_weights @ is_high_donor)[bands]
-        total = self._donor_weights.sum(axis=1)[bands]
+        weight_of_high = (self._donor_weights @ is_high_donor)[bands]
+        weight_of_all = self._donor_weights.sum(axis=1)[bands]
         own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
-        high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
-        total[self._donors] -= own
-        chance = np.clip(high / total, 0, 1)
+        weight_of_high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
+        weight_of_all[self._donors] -= own
+        chance = np.clip(weight_of_high / weight_of_all, 0, 1)
 
         # The sample shows how far those predictions err.
-        errors = (self._high - chance)[sample & ~self._unknown]
-        blanks = chance[sample & self._unknown]
-        open_voters = self._voters & self._unknown
-        size = np.count_nonzero(open_voters)
+        errors = (self._high - chance)[sample & ~self._estimated]
+        blanks = chance[sample & self._estimated]
+        open_voters = self._voters & self._estimated
+        unlabelled = np.count_nonzero(open_voters)
         labels = errors.size
-        certain = np.count_nonzero(self._high & self._voters & ~self._unknown)
+        certain = np.count_nonzero(self._high & self._voters & ~self._estimated)
         # One more error than was seen, so that a sample with none still has some variance.
         variance = (errors @ errors + 1) / labels
-        stands_for = (size + labels) / (labels + blanks.size)
+        # `stands_for` is the sampling weight: how many voters each sampled account represents.
+        stands_for = (unlabelled + labels) / (labels + blanks.size)
         # Each account that is owed a label stands for several, and how many is itself uncertain.
         owed = chance[self._owed]
-        of_owed = max(stands_for * (stands_for - 1), 0) * np.sum(np.maximum(owed, 1 - owed) ** 2)
-        predicted = chance[open_voters].sum() + size * errors.mean()
+        variance_of_owed = max(stands_for * (stands_for - 1), 0) * np.sum(
+            np.maximum(owed, 1 - owed) ** 2
+        )
+        predicted = chance[open_voters].sum() + unlabelled * errors.mean()
         return Tally(
-            count=float(np.clip(predicted, 0, size)) + certain,
-            error=float(np.sqrt(variance * size * (1 + size / labels) + of_owed)),
+            count=float(np.clip(predicted, 0, unlabelled)) + certain,
+            error=float(
+                np.sqrt(variance * unlabelled * (1 + unlabelled / labels) + variance_of_owed)
+            ),
             labels=labels,
             fewer=float(stands_for * blanks.sum()),
             more=float(stands_for * (1 - blanks).sum()),
@@ -166,8 +171,8 @@ class Imputation:
         tally = self._tally
         voters = int(self._voters.sum())
         half = tally.error * float(special.stdtrit(tally.labels - 1, (1 + _SHARE_LEVEL) / 2))
-        least = int(np.sum(self._high & self._voters & ~self._unknown))
-        most = least + int(np.sum(self._voters & self._unknown))
+        least = int(np.sum(self._high & self._voters & ~self._estimated))
+        most = least + int(np.sum(self._voters & self._estimated))
         return Range(
             estimate=round(tally.count) / voters,
             low=max(math.floor(tally.count - half - tally.fewer), least) / voters,
@@ -177,7 +182,7 @@ class Imputation:
 
     def draw(self, opinions: Floats, random: np.random.Generator) -> Floats:
         """Return these opinions, with that of a donor for each unlabelled account."""
-        unknown = np.flatnonzero(self._unknown)
+        unknown = np.flatnonzero(self._estimated)
         lows = int(np.sum(self._donor_values <= self._threshold))
         # Each draw weighs the labels anew: the Bayesian bootstrap.
         steps = np.cumsum(
@@ -194,7 +199,7 @@ class Imputation:
         count = self._tally.draw(random)
         if self._pinned is not None:
             count = self._pinned * int(self._voters.sum())
-        certain = int(np.sum((opinions > self._threshold) & self._voters & ~self._unknown))
+        certain = int(np.sum((opinions > self._threshold) & self._voters & ~self._estimated))
         cut = _cut_below(pull[self._voters[unknown]], round(count) - certain)
 
         # The noise is a quantile of the donors' opinions, kept to the side that was drawn.

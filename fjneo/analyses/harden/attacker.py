@@ -14,7 +14,7 @@ from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
-from fjneo.methods.auto.explore import explore, warm_start
+from fjneo.methods.auto.explore import explore, relax_from
 from fjneo.network import Network
 from fjneo.options import Effort, Intervention, Norm
 from fjneo.problem.effort import ONE_ROUND, Workload
@@ -121,7 +121,7 @@ class Attacker:
             if search.ceiling.votes >= search.problem.needed:
                 earlier = sorted(self._known, key=likely_cost)[:recalled]
                 starts = [np.isin(reduction.original_node, nodes) for _, nodes in earlier]
-                search.in_branches(*(partial(warm_start, stooges=start) for start in starts))
+                search.in_branches(*(partial(relax_from, stooges=start) for start in starts))
                 explore(search, workload)
         if search.best is None:
             return TrialAttack(math.inf, np.zeros(network.nodes, bool), np.zeros(network.nodes))

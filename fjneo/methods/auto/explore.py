@@ -1,39 +1,33 @@
-"""The heuristic ℓ0 search: rounds of varied relaxations and annealing, in two chains.
+"""The heuristic ℓ0 search, which is a multi-start local search.
 
-There are always two chains, and they count matrix entries and not seconds, so a seed gives the same
-answer on any number of threads.
+A chain is a line of work that one thread can follow. In each round it relaxes from a fresh start,
+rounds the result to whole stooges, and anneals that. There are always two chains, and they count
+matrix entries and not seconds, so a seed gives the same answer on any number of threads.
 
-This is a multi-start local search. In each round a chain relaxes from a fresh start, rounds the
-result, and anneals it. The tuned constants were set by trial on the real graphs of
-docs/benchmarks.md. `python -m benchmarks search` shows what a change does to cost and time.
+The tuned constants were set by trial on the real graphs of docs/benchmarks.md.
+`python -m benchmarks search` shows what a change does to cost and time.
 """
 
-import math
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Mask
 from fjneo.dynamics.threads import work_counter
 from fjneo.methods.auto import large
 from fjneo.methods.auto.anneal import Cooling, anneal
-from fjneo.methods.auto.relax import Schedule, relax_and_round
+from fjneo.methods.auto.relax import relax_and_round
+from fjneo.methods.auto.starts import first_start, log_uniform, random_start, warm_start
 from fjneo.methods.shared.rounding import prune
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Method, Search
 
 _CHAINS = 2
 _PASSES_PER_RELAXATION = 1000  # about what one takes, with its rounding
-_VERY_LARGE = 300_000  # nodes: among so many, a shorter relaxation does nearly as well
-_SMALL_SHARE = 1e-3  # of the nodes: a budget that starts lower cannot grow enough in time
 _PROGRESS = 1.003  # a round that gains less counts as one without gain
 _RELAXING = 0.3  # of a round after the first: the rest is for annealing
 _RELAXING_AT_FIRST = 0.4
-_STYLES = {"grow": 0.25, "shrink": 0.2, "aim": 0.3, "perturb": 0.25}  # with their chances
-_NEARLY_WHOLE = 0.98  # everyone's share at first, in a run that shrinks
-_KEPT_SHARE = 0.9  # that of each stooge, in a run from an earlier answer
 _MANY_STOOGES = 200  # beyond this many, fresh starts end at nearly the same cost
 _WORTH_ANNEALING = 1.35  # a start that is this many times worse than the best is given up for it
 
@@ -52,6 +46,8 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
         return
     if search.start is not None:
         _reuse(search, search.start)
+
+    # A large graph has searches of its own, unless a few stooges are enough to flip it.
     if problem.budget is None and problem.size >= workload.one_relaxation_from:
         large.one_short_run(search)
         return
@@ -71,7 +67,12 @@ def _reuse(search: Search, stooges: Mask) -> None:
     if problem.flipped(x):
         roles, x = prune(search, roles, x, patience=10)
         search.submit(problem.plan(roles), x)
-    warm_start(search, stooges)
+    relax_from(search, stooges)
+
+
+def relax_from(search: Search, stooges: Mask) -> None:
+    """Make a flip out of one that worked on a slightly different problem."""
+    relax_and_round(search, *warm_start(search, stooges), search.random())
 
 
 def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
@@ -83,7 +84,7 @@ def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
     overrun = max(1.0, _PASSES_PER_RELAXATION * problem.graph.rows.work / work)
     rounds = max(workload.fewest_rounds, int(workload.rounds / overrun))
     stalled = 0
-    standard = search.best
+    last_gain = search.best  # the answer as of the last round that gained enough
     polished = None
     for turn in range(rounds):
         if search.optimal or stalled >= workload.patience:
@@ -100,9 +101,9 @@ def _rounds_in_chains(search: Search, workload: Workload) -> Iterator[None]:
             random = search.random(turn, 1)
             methods[1] = partial(_polish, start=leader, work=work, random=random)
         chains = search.in_branches(*methods)
-        if turn == 0 or not _within(search, standard, search.best, _PROGRESS):
+        if turn == 0 or not _within(search, last_gain, search.best, _PROGRESS):
             stalled = 0
-            standard = search.best
+            last_gain = search.best
         else:
             stalled += 1 if _restarts_differ(search, leader, chains) else 2
         yield
@@ -126,9 +127,9 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
     while not search.optimal:
         incumbent = leader if search.cost >= leader.cost else search.best or leader
         if turn == 0 and attempt == 0:
-            start = _first_start(search, chain)
+            start = first_start(search, chain)
         else:
-            start = _random_start(search, incumbent, random)
+            start = random_start(search, incumbent, random)
         relax_and_round(search, *start, random)
         attempt += 1
         if work_counter.entries - begun > work * (_RELAXING_AT_FIRST if turn == 0 else _RELAXING):
@@ -140,14 +141,15 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
 
 
 def _polish(search: Search, start: Answer, work: float, random: np.random.Generator) -> None:
+    """Anneal an answer, with a cooling schedule that is drawn at random."""
     search.adopt(start)
     if work > 0:
         cooling = Cooling(
-            hot=_between(random, 0.15, 0.45),
-            cold=_between(random, 0.03, 0.08),
-            width=_between(random, 0.015, 0.1),
+            hot=log_uniform(random, 0.15, 0.45),
+            cold=log_uniform(random, 0.03, 0.08),
+            width=log_uniform(random, 0.015, 0.1),
             credit=random.uniform(0.55, 0.9),
-            tolerance=_between(random, 8e-4, 6e-3),
+            tolerance=log_uniform(random, 8e-4, 6e-3),
         )
         anneal(search, search.problem.roles(start.plan), work, cooling, random)
 
@@ -158,67 +160,3 @@ def _within(search: Search, own: Answer, leader: Answer, factor: float) -> bool:
         return own.cost <= factor * leader.cost
     start = search.problem.level(search.problem.baseline.opinions)
     return factor * (own.level - start) >= leader.level - start
-
-
-def _between(random: np.random.Generator, low: float, high: float) -> float:
-    """Draw a number whose logarithm is uniform."""
-    return math.exp(random.uniform(math.log(low), math.log(high)))
-
-
-def warm_start(search: Search, stooges: Mask) -> None:
-    """Make a flip out of one that worked on a slightly different problem."""
-    schedule = Schedule(steps=80, budget_rate=0.03, follow=True, first_tau=35)
-    relax_and_round(
-        search, 0, _KEPT_SHARE * (stooges & search.problem.movable), schedule, search.random()
-    )
-
-
-class _Start(NamedTuple):
-    """Where a relaxation begins, and how it goes on."""
-
-    budget: float
-    shares: Floats
-    schedule: Schedule
-
-
-def _first_start(search: Search, chain: int) -> _Start:
-    """Let the first chain grow from nobody, and the second shrink from everybody."""
-    problem = search.problem
-    shares = _NEARLY_WHOLE * problem.movable if chain else np.zeros(problem.size)
-    if problem.budget is not None:
-        return _Start(problem.budget, shares, Schedule(first_tau=25 if chain else 10))
-    steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
-    schedule = Schedule(steps=steps, budget_rate=pace, follow=True, first_tau=10 if chain else 25)
-    return _Start(_small_budget(search), shares, schedule)
-
-
-def _random_start(search: Search, incumbent: Answer, random: np.random.Generator) -> _Start:
-    """Grow from nobody, shrink from everybody, aim near the best cost, or perturb the best."""
-    problem = search.problem
-    style = random.choice([*_STYLES], p=[*_STYLES.values()])
-    adapts_budget = style in ("grow", "shrink") and problem.budget is None
-    schedule = Schedule(
-        steps=400 if adapts_budget else 200,
-        rate=_between(random, 0.05, 0.15),
-        first_tau=_between(random, 4, 35),
-        last_tau=_between(random, 80, 400),
-        budget_rate=0.05 if adapts_budget else 0.0,
-        follow=random.random() < 0.7,
-        noise=0.6 * random.uniform(0, 1) ** 2,
-    )
-    shares: Floats = np.zeros(problem.size)
-    if style == "shrink":
-        shares = _NEARLY_WHOLE * problem.movable
-    elif style == "perturb":
-        shares = _KEPT_SHARE * problem.changed(incumbent.plan)
-
-    if problem.budget is not None:
-        return _Start(problem.budget, shares, schedule)
-    if adapts_budget:
-        return _Start(_small_budget(search), shares, schedule)
-    return _Start(incumbent.cost * random.uniform(0.9, 1.2), shares, schedule)
-
-
-def _small_budget(search: Search) -> float:
-    stooges = max(1.0, _SMALL_SHARE * search.problem.size)
-    return max(search.lower_bound, search.problem.typical_cost * stooges)

@@ -11,6 +11,7 @@ from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import UndoLog, push, undo
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP
 
+_MOVE_WORK = 20  # what drawing a move costs, in visits to matrix entries
 _PRICE_RATE = 0.02  # how far the price moves in about one move for each stooge
 # A move is hopeless if this many times its first-order gain would still miss the hurdle. A few
 # are tried all the same, since that gain can be far too low where stooges act together.
@@ -37,13 +38,13 @@ class Objective(NamedTuple):
 
 
 @inlined
-def worth(opinion: float, cutoff: float, width: float, credit: float) -> float:
+def soft_vote(opinion: float, cutoff: float, width: float, credit: float) -> float:
     """Score a voter: 1 for a vote, and else up to `credit`, falling off over about `width`."""
     if opinion > cutoff:
         return 1.0
-    half = 1 + (cutoff - opinion) / (4 * width)
-    half *= half
-    return credit / (half * half)
+    falloff = 1 + (cutoff - opinion) / (4 * width)
+    falloff *= falloff
+    return credit / (falloff * falloff)
 
 
 @kernel
@@ -77,6 +78,8 @@ def walk(
     starts, targets, weights = rows
     cutoff, width, credit = objective.cutoff, objective.width, objective.credit
     touched, old_value, old_residual = undo_log.touched, undo_log.old_value, undo_log.old_residual
+
+    # List the stooges, and count the votes and the cost from which the walk starts.
     residual = np.zeros(x.size)
     c = np.empty(x.size)
     stooges = np.empty(x.size, np.int64)
@@ -91,8 +94,10 @@ def walk(
             stooges[count] = node
             count += 1
             cost += costs[node]
+
     while work < work_limit:
-        work += 20
+        work += _MOVE_WORK
+
         # Stooges get dearer while the cost is above its target, and cheaper below it.
         excess = min(max((cost - objective.target) / objective.spread, -3.0), 3.0)
         price *= 1 + _PRICE_RATE * excess / (count + 20)
@@ -140,8 +145,8 @@ def walk(
             if voters[other]:
                 before, after = old_value[index] + old_residual[index], x[other] + residual[other]
                 if before <= cutoff or after <= cutoff:
-                    worth_before = worth(before, cutoff, width, credit)
-                    gain += worth(after, cutoff, width, credit) - worth_before
+                    vote_before = soft_vote(before, cutoff, width, credit)
+                    gain += soft_vote(after, cutoff, width, credit) - vote_before
                     won += int(after > cutoff) - int(before > cutoff)
 
         # Undo it, or keep it and bring the list of stooges up to date.
@@ -151,8 +156,8 @@ def walk(
             undo(x, residual, reached, undo_log)
             continue
         roles[node] = role
-        votes = votes + won
-        cost = cost + spend
+        votes += won
+        cost += spend
         if was == KEEP:
             stooges[count] = node
             count += 1
