@@ -100,9 +100,7 @@ class ManagedServer:
                     return self._running()
                 if "already in use" not in self._log_text():
                     break
-            causes = re.findall(r"(?m)^(?:Caused by: |.*ERROR |Error)(.*)", self._log_text())
-            cause = f" ({causes[-1][:300]})" if causes else ""
-            raise ServerError(f"Neo4j stopped while starting{cause}. {self._where_to_look()}")
+            raise self._failure("Neo4j stopped while starting")
 
     def stop(self) -> bool:
         """Stop the server and keep its data. Returns whether it was running."""
@@ -167,8 +165,16 @@ class ManagedServer:
     def _neo4j_log(self) -> Path:
         return config.folder("logs", self._neo4j, self._extra()) / "neo4j.log"
 
+    def _failure(self, what: str) -> ServerError:
+        """Make an error that quotes the last cause in the logs."""
+        causes = re.findall(r"(?m)^(?:Caused by: |.*ERROR |(?=Error))(.*)", self._log_text())
+        cause = f" ({causes[-1][:300]})" if causes else ""
+        return ServerError(f"{what}{cause}. {self._where_to_look()}")
+
     def _where_to_look(self) -> str:
-        return f"See {self.log} and {self._neo4j_log}."
+        if self._neo4j_log.exists():
+            return f"See {self.log} and {self._neo4j_log}."
+        return f"See {self.log}."
 
     def _log_text(self) -> str:
         logs = [log for log in (self.log, self._neo4j_log) if log.exists()]
@@ -208,7 +214,7 @@ class ManagedServer:
             file.unlink(missing_ok=True)
         if failed:
             config.write_private(self.log, self._log_text().replace(password, "***"))
-            raise ServerError(f"Could not set Neo4j's first password. See {self.log}.")
+            raise self._failure("Neo4j could not be set up")
         config.write_private(self._password_file, password + "\n")
 
     def _launch(

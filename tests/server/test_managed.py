@@ -163,3 +163,10 @@ def test_the_machines_own_java_is_used_if_it_suits(tmp_path, monkeypatch):
 def test_an_at_sign_in_the_path_of_a_mirror_is_no_login(login):
     place = "127.0.0.1:8081/repository/team@local"
     assert jars._login_and_place(f"{login}@{place}".removeprefix("@")) == (login, place)
+
+
+@pytest.mark.slow
+def test_a_start_that_fails_names_the_cause_and_the_logs(tmp_path):
+    write(tmp_path, "extra.conf", "server.memory.pagecache.size=plenty\n")
+    with pytest.raises(fjneo.ServerError, match=r"pagecache.size'\. 'plenty' is not.*\. See "):
+        fjneo.ManagedServer(tmp_path).start()
