@@ -174,3 +174,11 @@ def test_only_voters_with_no_label_are_sampled():
     form = fjneo.estimate(network.replace(voters=voters), chosen, sample=500).to_frame()
     assert set(form["id"][form["sampled"]]) == set(np.flatnonzero(voters)) - set(chosen)
     assert form.dropna().set_index("id")["opinion"].to_dict() == chosen
+
+
+def test_labels_in_an_unnamed_column_lead_to_its_name():
+    ends = pd.DataFrame({"source": ["a", "b"], "target": ["b", "a"]})
+    form = pd.DataFrame({"id": ["a", "b"], "sampled": True, "camp": ["left", "right"]})
+    network = fjneo.Network.from_pandas(ends, form, partial=True)
+    with pytest.raises(fjneo.InputError, match=r"no label yet.*The other columns are: 'camp'"):
+        fjneo.estimate(network)

@@ -7,6 +7,7 @@ import pytest
 
 import fjneo
 import reference
+from fjneo.analyses.impact import takedown
 from fjneo.analyses.impact.chance import like_set
 from fjneo.network import graph_of
 from support import cases, community, estimated, refusals, run, run_json, seeds, write
@@ -186,3 +187,27 @@ def test_a_written_run_comes_back(people, db, tmp_path):
     assert restored.to_dict()["takedown"] == written["takedown"]
     assert np.flatnonzero(restored.is_flagged).tolist() == [1, 2, 5]
     assert run_json("impact", "--flagged", "fj_flagged")["flagged"] == 3
+
+
+def test_past_the_listed_steps_the_number_that_halves_the_effect_is_still_near(monkeypatch):
+    network, flagged = planted(0)
+    step_by_step = fjneo.impact(network, flagged, push="high")
+    monkeypatch.setattr(takedown, "_FEWEST_STEPS", 1)
+    monkeypatch.setattr(takedown, "_MOST_STEPS", 1)
+    cut_short = fjneo.impact(network, flagged, push="high")
+    assert len(cut_short.takedown) == 1 < step_by_step.removals_for_half
+    assert cut_short.removals_for_half == pytest.approx(step_by_step.removals_for_half, abs=2)
+
+
+@cases(
+    "flagged",
+    {
+        "a dict of flags": {3: True, 4: False, 7: True},
+        "a Series of 0 and 1": pd.Series({3: 1, 4: 0, 7: 1}),
+        "a flag for each node": np.isin(np.arange(50), [3, 7]),
+        "ids": [3, 7],
+    },
+)
+def test_flags_as_python_holds_them(flagged):
+    result = fjneo.impact(fjneo.generate("ba", 50), flagged)
+    assert np.flatnonzero(result.is_flagged).tolist() == [3, 7]

@@ -5,8 +5,10 @@ import time
 
 import neo4j
 import pytest
+from neo4j.exceptions import ServiceUnavailable
 
 import fjneo
+from fjneo.database.connection import Address, refusal
 from fjneo.database.shipped_queries import usual_browser
 from support import run, run_json, write
 
@@ -38,6 +40,12 @@ def test_a_self_signed_certificate_shows_as_the_cause(strict_server, monkeypatch
         fjneo.connect(uri)
     monkeypatch.setenv("SSL_CERT_FILE", str(strict_server.home / "public.crt"))
     fjneo.connect(uri).close()
+
+
+def test_a_routing_error_that_hides_its_cause_is_traced_by_a_direct_connection(strict_server):
+    address = Address(strict_server.status().uri.replace("bolt", "neo4j+s"))
+    error = ServiceUnavailable("Unable to retrieve routing information")  # as older drivers say
+    assert "certificate" in str(refusal(address, error))
 
 
 def test_a_database_that_does_not_exist(cypher):

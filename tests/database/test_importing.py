@@ -196,3 +196,12 @@ def test_real_graphs_end_to_end(db, cypher, references, name):
     )
     assert stooges == cost
     assert votes >= int(row["votes_needed"])
+
+
+def test_an_import_of_the_largest_component_leaves_out_the_rest(db, tmp_path):
+    edges = write(tmp_path, "e.csv", "follower,followee\na,b\nb,a\nb,c\nx,y\n")
+    nodes = write(tmp_path, "n.csv", "id,opinion\nx,0.9\ny,0.8\na,0.1\nb,0.2\nc,0.3\n")
+    db.import_files(edges, nodes, largest_component=True)
+    network = db.load()
+    assert dict(zip(network.keys, network.opinions, strict=True)) == {"a": 0.1, "b": 0.2, "c": 0.3}
+    assert network.edges == 3

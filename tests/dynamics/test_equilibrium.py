@@ -118,3 +118,11 @@ def test_the_rank_one_update_equals_a_new_inverse():
     alpha[7] = 0
     expected = np.linalg.inv(np.eye(30) - (1 - alpha)[:, None] * graph.to_scipy().toarray())
     np.testing.assert_allclose(table.T, expected, atol=1e-12)
+
+
+def test_a_closed_group_whose_halves_barely_hear_each_other_settles_exactly():
+    weak = 1e-13  # the walk between the halves is too long for an iteration to be certified
+    links = np.array([[0, 1, 0, 0], [1, 0, weak, 0], [0, 3 * weak, 0, 1], [0, 0, 1, 0]])
+    result = fjneo.equilibrium(fjneo.Network(links, [1, 1, 0, 0], resistances=0))
+    assert result.error_bound < 1e-11
+    assert result.equilibrium == pytest.approx(0.75, abs=1e-11)  # 3 parts flow left for 1 right

@@ -63,6 +63,14 @@ def test_what_scipy_writes(tmp_path, symmetric):
             2,
             1,
         ),
+        "Pajek's matrix": ("*Vertices 3\n*Matrix\n0 1 2.5\n0 0 0\n1 0.0 0\n", 3, 3),
+        "a matrix in JSON": ("[[0, 1, 1, 0], [1, 0, 0, 0], [1, 0, 0, 1], [0, 0, 1, 0]]", 4, 6),
+        "D3 by places": (
+            '{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}], "directed": true, '
+            '"links": [{"source": 0, "target": 1}]}',
+            3,
+            1,
+        ),
     },
 )
 def test_dialects(tmp_path, text, nodes, arcs):

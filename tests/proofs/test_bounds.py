@@ -4,17 +4,20 @@ import numpy as np
 import pytest
 
 import fjneo
+from fjneo.analyses.flip import flip_from
+from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.proofs import lower_bound
+from fjneo.proofs.ascent import climb
 from fjneo.proofs.branching import Branching
 from fjneo.proofs.influence import influence
 from fjneo.proofs.lagrangian import Lagrangian
 from fjneo.proofs.opinion_limits import injections, lowered, opinion_limits
 from reference import extreme_case, flippable, random_case, settle
-from support import seeds
+from support import cases, seeds
 
 
 def search_of(case, norm="l0"):
@@ -77,6 +80,40 @@ def test_cases_prove_more_than_the_relaxation_alone():
     reach = influence(search, injections(search.problem, limits), 50)
     plain, split = (Branching(search, reach, n).bound(limits, 50, 50) for n in (0, 10))
     assert split > 1.01 * plain
+
+
+def bound_with(**changes):
+    """The bound that a low-effort search proves on one graph, with its workload changed so."""
+    status_quo = find_status_quo(fjneo.generate("ba", 300), "generalized", 0.5, 0.5, "up")
+    workload = replace(WORKLOADS["low"], bound_iterations=100, bound_trials=7, bound_precision=0.01)
+    search = "auto", "l0", "resistance", Settings(0, "low")
+    result = flip_from(status_quo, *search, workload=replace(workload, **changes))
+    assert result.lower_bound <= result.cost
+    return result.lower_bound
+
+
+@cases(
+    ("changes", "factor"),
+    {
+        "following influence through the whole graph": ({"influence_work": 0}, 1.15),
+        "bisecting on the budget": ({"bound_trials": 1}, 1.5),
+    },
+)
+def test_each_part_of_the_bound_proves_more(changes, factor):
+    assert bound_with() > factor * bound_with(**changes)
+
+
+def test_at_high_effort_cases_raise_the_bound():
+    assert bound_with(bound_splits=30, bound_work=5e9) > bound_with(bound_work=5e9)
+
+
+def test_the_ascent_learns_the_curvature_of_a_narrow_ridge():
+    curvatures = np.geomspace(1, 1000, 30)
+
+    def ridge(point):
+        return -float(curvatures @ (point - 1) ** 2), -2 * curvatures * (point - 1)
+
+    assert climb(ridge, np.zeros(30), 150, np.inf) == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize("kind", ["ba", "polarised"])

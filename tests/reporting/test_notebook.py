@@ -1,3 +1,4 @@
+import html
 import re
 
 import matplotlib
@@ -56,3 +57,10 @@ def test_a_network_comes_back_from_pandas_and_networkx(network):
 def test_a_bar_needs_no_callback(capsys):
     fjneo.robustness(fjneo.generate("ba", 30), samples=2, method="degree", progress=True)
     assert "Noisy copies" in capsys.readouterr().err
+
+
+def test_a_report_shows_itself_in_a_frame_of_its_own():
+    page = fjneo.report(fjneo.generate("ba", 40), protect=0, effort="low")
+    assert re.fullmatch(r"<Report of [\d,]+ kB>", repr(page))
+    frame = re.fullmatch(r'<iframe sandbox=[^<]* srcdoc="([^"]*)"></iframe>', page._repr_html_())
+    assert html.unescape(frame[1]) == page.html
