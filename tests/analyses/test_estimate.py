@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize
+from scipy import optimize, sparse
 
 import fjneo
 import reference
@@ -182,3 +182,9 @@ def test_labels_in_an_unnamed_column_lead_to_its_name():
     network = fjneo.Network.from_pandas(ends, form, partial=True)
     with pytest.raises(fjneo.InputError, match=r"no label yet.*The other columns are: 'camp'"):
         fjneo.estimate(network)
+
+
+def test_the_first_to_label_are_the_hubs_of_different_parts():
+    stars = sparse.block_diag([nx.to_scipy_sparse_array(nx.star_graph(n)) for n in (30, 20, 10)])
+    chosen = fjneo.estimate(fjneo.Network(stars, 0.5), {}).worth_labelling
+    assert chosen[:3] == [0, 31, 52]

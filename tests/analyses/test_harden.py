@@ -6,7 +6,8 @@ import pytest
 
 import fjneo
 import reference
-from support import seeds
+from fjneo.network import graph_of
+from support import community, seeds
 
 
 @pytest.mark.parametrize("seed", seeds(50))
@@ -67,3 +68,16 @@ def test_the_time_limit_ends_it():
     result = fjneo.harden(fjneo.generate("ba", 2000), 20, effort="high", time_limit=1e-3)
     assert (result.interrupted, result.helps) == (True, False)
     assert any("time limit" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("seed", [2, 5])  # on most such graphs, a plain defence does as well
+def test_adapting_to_the_attacker_can_beat_the_plain_defences(seed):
+    network = community(seed, 200)
+    first = fjneo.flip(network, effort="low")
+    count = first.cost // 2
+    scores = fjneo.leverage(network).leverage
+    merits = graph_of(network).out_degree, scores, first.stooge + scores / (1 + scores.max())
+    plain = [set(np.argsort(-merit, kind="stable")[:count].tolist()) for merit in merits]
+    best = max(fjneo.flip(network.replace(protected=each), effort="low").cost for each in plain)
+    defended = fjneo.harden(network, count, effort="low").cost_after
+    assert defended is None or defended > 1.1 * best

@@ -211,3 +211,15 @@ def test_past_the_listed_steps_the_number_that_halves_the_effect_is_still_near(m
 def test_flags_as_python_holds_them(flagged):
     result = fjneo.impact(fjneo.generate("ba", 50), flagged)
     assert np.flatnonzero(result.is_flagged).tolist() == [3, 7]
+
+
+def test_with_one_try_a_step_the_takedown_is_still_nearly_as_good(monkeypatch):
+    network, flagged = planted(1)
+
+    def votes_left():
+        result = fjneo.impact(network, flagged, push="high")
+        return sum(step["votes_after"] - result.votes_without for step in result.takedown[:10])
+
+    with_several = votes_left()
+    monkeypatch.setattr(takedown, "_MOST_TRIED", 1)  # as on a large graph
+    assert votes_left() < 1.1 * with_several

@@ -102,3 +102,29 @@ def test_the_interval_of_the_median_cost_holds(copies):
     samples = np.random.default_rng(0).lognormal(np.log(40), 0.4, (2000, copies))
     held = [low <= 40 <= high for low, high in map(median_interval, samples)]
     assert 0.945 <= np.mean(held) <= 0.98
+
+
+def test_the_share_range_is_narrower_than_that_of_the_sample_alone():
+    spans = [estimated(community(seed, 1000), 100, seed).share_range for seed in range(10)]
+    alone = rate_of([True, False] * 50)
+    assert np.mean([each["high"] - each["low"] for each in spans]) < alone["high"] - alone["low"]
+
+
+def test_the_sample_corrects_a_share_that_is_predicted_wrongly():
+    network = community(0, 1000)
+    result = estimated(network, 100, 0)
+    imputation = imputation_for(result.network, 0.5, 0)[0]
+    is_high = imputation._donor_values > 0.5
+    imputation._donor_weights = imputation._donor_weights * np.where(is_high, 20, 1)
+    tally = imputation._count_high(result.is_known)
+    assert tally.count == pytest.approx(np.sum(network.opinions > 0.5), abs=2 * tally.error)
+
+
+def test_neighbours_tend_to_err_together_in_a_draw():
+    network = community(0)
+    result = estimated(network, 30, 0)
+    imputation, random = imputation_for(result.network, 0.5, 0)[0], np.random.default_rng(0)
+    draws = np.array([imputation.draw(result.opinion, random) for _ in range(40)])
+    errors = draws - draws.mean(axis=0)
+    ends = network.W.nonzero()
+    assert np.corrcoef(errors[:, ends[0]].ravel(), errors[:, ends[1]].ravel())[0, 1] > 0.2

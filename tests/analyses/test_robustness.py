@@ -3,7 +3,9 @@ import pytest
 from scipy.stats import binomtest
 
 import fjneo
-from fjneo.analyses.shared.intervals import wilson
+from fjneo.analyses.shared.intervals import range_of, wilson
+from fjneo.analyses.shared.worth import worth_of_stooges
+from support import as_sides, community
 
 
 def test_without_noise_every_copy_is_the_graph_itself():
@@ -38,3 +40,27 @@ def test_the_interval_is_wilsons(successes):
     assert wilson(successes / 30, 30) == pytest.approx(
         binomtest(successes, 30).proportion_ci(method="wilson")
     )
+
+
+def test_noise_on_the_resistances_turns_a_vote_as_often_as_it_should():
+    pair = fjneo.Network([[0, 1], [0, 0]], [0.8, 0.0], voters=[True, False])
+    noise = {"opinion_noise": 0, "resistance_noise": 0.125, "drop_edges": 0}
+    result = fjneo.robustness(pair, samples=300, strength="given", method="degree", **noise)
+    rate = result.flips_by_itself  # 0.8 α passes 0.5 at α = 0.625: one standard deviation
+    assert rate["low"] < 0.1587 < rate["high"]
+
+
+def test_a_stooge_is_worth_the_votes_that_it_wins():
+    links = np.zeros((12, 12))
+    links[2:9, 0] = links[9:, 1] = 1  # seven listen to one hub, and three to another
+    network = fjneo.Network(links, [0.0, 0.0] + [0.3] * 10, voters=np.arange(12) > 1)
+    attack = fjneo.whatif(network, [0, 1], intervention="both", direction="up")
+    assert worth_of_stooges(attack)[:2] == pytest.approx([7, 3], rel=0.01)
+
+
+def test_the_lead_reaches_a_tenth_beyond_the_draws():
+    result = fjneo.robustness(as_sides(community(1)), samples=9)
+    plain = range_of(result.leads, is_calibrated=True)
+    assert result.lead["low"] == plain["low"] - round(abs(plain["low"]) / 10)
+    assert result.lead["high"] == plain["high"] + round(abs(plain["high"]) / 10)
+    assert result.lead != plain

@@ -173,3 +173,11 @@ def test_every_answer_with_a_cost_names_its_attacker():
         fjneo.harden(network, 1, effort="low", intervention="opinion"),
     ):
         assert "an attacker who persuades accounts" in " ".join(summary_of(result).findings)
+
+
+def test_those_whose_neighbours_agree_are_drawn_firmer():
+    network = as_sides(community(0))
+    draws, random = OpinionDraws(network, 0.5, 0), np.random.default_rng(0)
+    strengths = np.mean([np.abs(draws.draw(random) - 0.5) for _ in range(40)], axis=0)
+    sides = np.sign(network.opinions - 0.5)
+    assert np.corrcoef(strengths, sides * (network.W @ sides))[0, 1] > 0.4

@@ -5,6 +5,7 @@ import pytest
 import fjneo
 from fjneo import Network
 from fjneo.analyses.shared.result import summary_of
+from fjneo.analyses.trend import trend as trend_module
 from support import run, run_json
 
 
@@ -126,3 +127,18 @@ def test_sparse_data_folds_empty_periods_and_compares_only_periods_of_like_size(
         *("2001-01-01", "2001-01-08", "2030-01-07", "2030-01-14")
     ]
     assert "2001" not in summary.findings[0] and "leaves out 1 period" in summary.findings[1]
+
+
+def test_a_later_periods_cheaper_stooges_serve_an_earlier_one(monkeypatch):
+    same = community(3)
+    nudged = same.replace(opinions={149: same.opinions[149] + 1e-6})
+    network = Network.from_pandas(*tables(same, nudged), time="when")
+    search = trend_module.flip
+
+    def poor_at_first(part, **asked):
+        is_first = part.fingerprint == same.fingerprint
+        return search(part, **asked | ({"method": "degree"} if is_first else {}))
+
+    monkeypatch.setattr(trend_module, "flip", poor_at_first)
+    first, second = fjneo.trend(network).periods
+    assert first["cost"] == second["cost"] < fjneo.flip(same, method="degree").cost

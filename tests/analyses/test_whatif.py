@@ -110,3 +110,13 @@ def test_a_role_names_every_value_that_changed(values, role):
 def test_with_no_stooge_no_vote_is_new(direction, status):
     flip = fjneo.flip(fjneo.Network([[0, 1], [1, 0]], [0.1, 0.2]), direction=direction)
     assert (flip.status, flip.votes_from_stooges, flip.votes_from_others) == (status, 0, 0)
+
+
+def test_where_nobody_listens_to_a_listener_the_estimate_of_votes_lost_is_exact(monkeypatch):
+    links = np.zeros((12, 12))
+    links[2:9, 0] = links[9:, 1] = 1  # seven listen to one hub, and three to another
+    network = fjneo.Network(links, [0.0, 0.0] + [0.3] * 10)
+    monkeypatch.setattr(votes_lost, "_MOST_WORK", 0)
+    result = fjneo.whatif(network, [0, 1], intervention="both", direction="up")
+    assert result.votes_lost_is_estimate
+    assert result.votes_lost[:2].tolist() == [8, 4]

@@ -9,6 +9,7 @@ import reference
 from fjneo.dynamics import krylov
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.graph import Graph
+from fjneo.dynamics.threads import work_counter
 from fjneo.network import graph_of
 from support import seeds
 
@@ -83,3 +84,16 @@ def test_leverage_finds_the_same_mutual_links_in_the_new_order(request, seed):
     plain = scores()
     request.getfixturevalue("all_graphs_are_large")
     np.testing.assert_allclose(scores(), plain, atol=1e-2, rtol=1e-2)
+
+
+def test_an_undirected_graph_settles_in_fewer_passes_by_its_symmetry():
+    network = fjneo.generate("polarised", 40_000, seed=1).replace(resistances=0.02)
+
+    def work_to_settle():
+        before = work_counter.entries
+        fjneo.equilibrium(network)
+        return work_counter.entries - before
+
+    with_symmetry = work_to_settle()
+    graph_of(network).rows.balance = None
+    assert with_symmetry < 0.9 * work_to_settle()

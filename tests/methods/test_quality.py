@@ -8,7 +8,8 @@ from scipy import sparse
 
 import fjneo
 from fjneo.analyses.flip import flip_from
-from fjneo.methods.auto import explore, fractional, large, relax
+from fjneo.methods.auto import explore, fractional, large, portfolio, relax
+from fjneo.methods.auto.repair import repair
 from fjneo.methods.shared.rounding import prune
 from fjneo.network import graph_of
 from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS, WORKLOADS, without_bound
@@ -108,3 +109,21 @@ class TestTheSearchForLargeGraphs:
         with_it = costs(tilings, workload)
         monkeypatch.setattr(large, "_seek_group", lambda *_, **__: None)
         assert with_it.sum() < 0.93 * costs(tilings, workload).sum()
+
+
+def test_a_repair_keeps_most_of_the_earlier_stooges():
+    network = fjneo.generate("ba", 300, seed=2)
+    nudged = network.replace(opinions=np.clip(network.opinions - 0.002, 0, 1))
+    earlier = fjneo.flip(network, method="sigmoid").stooge
+    spare = fjneo.flip(nudged, effort="low").stooge
+    search = Search(to_normal_form(status_quo_of(nudged)).problem, Settings())
+    repair(search, earlier, spare)
+    found = search.problem.changed(search.best.plan)
+    assert np.sum(found & ~earlier) < 0.5 * np.sum(spare & ~earlier)
+
+
+def test_shift_falls_back_on_the_papers_methods(monkeypatch):
+    network = fjneo.generate("ba", 150, seed=1)
+    monkeypatch.setattr(portfolio, "_whole_stooges", lambda _: None)
+    greedy = fjneo.shift(network, 5, method="greedy")
+    assert fjneo.shift(network, 5, effort="low").median_after >= greedy.median_after > greedy.median

@@ -15,6 +15,7 @@ from fjneo.proofs.ascent import climb
 from fjneo.proofs.branching import Branching
 from fjneo.proofs.influence import influence
 from fjneo.proofs.lagrangian import Lagrangian
+from fjneo.proofs.lower_bound import rounded_up
 from fjneo.proofs.opinion_limits import injections, lowered, opinion_limits
 from reference import extreme_case, flippable, random_case, settle
 from support import cases, seeds
@@ -153,3 +154,17 @@ def test_the_relaxation_is_stronger_than_counting():
     counted = fjneo.flip(network, method="degree").lower_bound
     result = fjneo.flip(network, effort="low")
     assert 2 * counted < result.lower_bound <= result.cost
+
+
+@cases(
+    ("cost", "bound", "rounded"),
+    {
+        "whole costs": (1, 3.2, 4),
+        "a bound that is whole but for rounding": (1, 3 + 1e-9, 3),
+        "costs in quarters": (0.25, 3.2, 3.25),
+    },
+)
+def test_a_bound_rises_to_the_next_cost_that_a_plan_can_have(cost, bound, rounded):
+    network = fjneo.generate("ba", 30).replace(costs=cost)
+    problem = to_normal_form(find_status_quo(network, "generalized", 0.5, 0.5, "up")).problem
+    assert rounded_up(problem, bound) == rounded

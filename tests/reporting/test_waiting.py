@@ -14,6 +14,7 @@ from fjneo.analyses.robustness.copies import Copies
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
 from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS
+from fjneo.reporting.stakes_over_draws import _representative
 from support import as_sides, community, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
@@ -95,3 +96,12 @@ def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     shared, work_shared = settled_and_work()
     assert alone == pytest.approx(shared, abs=1e-10)
     assert work_alone < 0.7 * work_shared
+
+
+@pytest.mark.parametrize("nodes", [100, LARGE_FOR_DRAWS])
+def test_the_few_draws_behind_a_bar_have_the_median_of_all(nodes):
+    costs = np.random.default_rng(0).permutation(31).tolist()
+    chosen = [costs[number] for number in _representative(costs, nodes)]
+    assert len(chosen) < 10
+    assert np.median(chosen) == 15
+    assert min(chosen) < 8 < 22 < max(chosen)
