@@ -26,7 +26,7 @@ def advice_of(audit: Audit) -> list[str]:
     if not stakes.chosen:
         advice = [] if _flagged_weak_points(audit) else [_nobody(audit, against)]
     elif not stakes.scenarios:
-        untested = f"What that buys against {against}, who may turn to others, was not tested."
+        untested = f"It was not tested how much that helps: {against} may turn to others."
         advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, untested]
     elif stakes.to_protect:
         advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, *_gain(audit, against)]

@@ -15,7 +15,12 @@ from fjneo.analyses.impact.impact import impact
 from fjneo.analyses.impact.result import ImpactResult
 from fjneo.analyses.robustness.copies import Copies
 from fjneo.analyses.robustness.result import Noise, RobustnessResult
-from fjneo.analyses.robustness.robustness import for_another_attacker, robustness, was_interrupted
+from fjneo.analyses.robustness.robustness import (
+    for_another_attacker,
+    is_about_interrupted_draws,
+    robustness,
+    was_interrupted,
+)
 from fjneo.analyses.sensitivity import SensitivityResult, sensitivity
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance
 from fjneo.analyses.shared.prices import cost_in
@@ -77,7 +82,9 @@ class Audit:
     @property
     def all_notes(self) -> list[str]:
         results = self.main, *self.others
-        return [*dict.fromkeys([*self.notes, *(note for each in results for note in each.notes)])]
+        notes = [*self.notes, *(note for each in results for note in each.notes)]
+        # The report's own note on Ctrl-C says the same, and more.
+        return [each for each in dict.fromkeys(notes) if not is_about_interrupted_draws(each)]
 
 
 def complete_audit(

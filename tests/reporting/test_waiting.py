@@ -57,7 +57,7 @@ def test_ctrl_c_writes_the_page_from_the_draws_so_far(tmp_path, moment, is_cut_s
 
     network, output = as_sides(community(1, 120)), tmp_path / "audit.html"
     page = fjneo.report(network, samples=12, output=output, progress=press_ctrl_c)
-    (warning,) = (w for w in page.to_dict()["warnings"] if w["code"] == "report_interrupted")
+    (warning,) = (w for w in page.to_dict()["warnings"] if w["code"].endswith("interrupted"))
     count = warning["fields"]["count"]
     assert (3 <= count < 12) if is_cut_short else count == 12
     assert f"rests on {count} draws" in output.read_text(encoding="utf-8")

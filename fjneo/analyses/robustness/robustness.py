@@ -243,7 +243,11 @@ def _draw(
 
 
 def was_interrupted(result: RobustnessResult) -> bool:
-    return any(record_of(note)["code"] == "draws_interrupted" for note in result.notes)
+    return any(map(is_about_interrupted_draws, result.notes))
+
+
+def is_about_interrupted_draws(note: str) -> bool:
+    return record_of(note)["code"] == "draws_interrupted"
 
 
 def _leader(lead: Range) -> Leader:
