@@ -45,6 +45,7 @@ def two_weeks(change, seed):
 
 
 @pytest.mark.parametrize("change", ["grows", "shrinks", "was windowed"])
+@pytest.mark.slow
 def test_the_share_range_holds_before_and_after_the_owed_accounts_are_labelled(change):
     hits, widths = {"before": [], "after": []}, {"before": [], "after": []}
     for seed in range(40):
@@ -67,6 +68,7 @@ def test_the_share_range_holds_before_and_after_the_owed_accounts_are_labelled(c
     assert np.mean(widths["after"]) < min(widest, np.mean(widths["before"]) + 1e-9)
 
 
+@pytest.mark.slow
 def test_an_influx_of_one_camp_never_makes_the_report_name_the_wrong_leader():
     edges, nodes = community(0).to_pandas()
     truth = (nodes.set_index("id")["opinion"] > 0.25) * 1.0

@@ -130,6 +130,7 @@ def test_a_notebook_says_so_too(guess):
     )
 
 
+@pytest.mark.slow
 def test_the_path_in_neo4j(cypher, truth, edges, tmp_path):
     form, page = tmp_path / "to-label.csv", tmp_path / "audit.html"
     run("import", "--edges", edges, "--orientation", "natural")

@@ -32,6 +32,7 @@ def compute(x):
     [("helper.py", HELPER.replace("2 * x", "30 * x"), 301), ("constant.py", "OFFSET = 50", 70)],
     ids=["kernel", "constant"],
 )
+@pytest.mark.slow
 def test_a_change_in_another_file_renews_the_compiled_copy(tmp_path, name, text, value):
     def value_and_cache_hits():
         code = "from caller import compute; print(compute(10), len(compute.stats.cache_hits))"

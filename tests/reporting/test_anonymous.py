@@ -67,6 +67,7 @@ def test_from_files(marked, tmp_path):
     assert not leaks(*asked, "--anonymise", folder=tmp_path)
 
 
+@pytest.mark.slow
 def test_from_stored_runs(cypher, marked, tmp_path):
     run("import", *marked, "--label", "zq_Person", "--type", "zq_LINK", "--weight", "zq_w")
     cypher("MATCH (n:zq_Person) SET n.id = toInteger(n.id)")

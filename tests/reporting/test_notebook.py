@@ -59,6 +59,7 @@ def test_a_bar_needs_no_callback(capsys):
     assert "Noisy copies" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_report_shows_itself_in_a_frame_of_its_own():
     page = fjneo.report(fjneo.generate("ba", 40), protect=0, effort="low")
     assert re.fullmatch(r"<Report of [\d,]+ kB>", repr(page))

@@ -27,6 +27,7 @@ def results():
 
 
 @pytest.mark.parametrize("width", [1300, 360])
+@pytest.mark.slow
 def test_in_a_browser(results, page, tmp_path, width):
     fjneo.report(*results, output=tmp_path / "report.html")
     page.set_viewport_size({"width": width, "height": 800})
@@ -118,6 +119,7 @@ def test_results_about_different_attackers_are_refused(results):
             fjneo.report(bots, other)
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_joined_and_defended_only_against_its_own_attacker(people, db, tmp_path):
     other = run_json("harden", "--protect", 3, "--effort", "low", "--write")
     stored = run_json("flip", "--intervention", "both", "--effort", "low", "--write")["run"]
