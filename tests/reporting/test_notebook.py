@@ -16,7 +16,7 @@ ANALYSES = {
     "whatif": lambda network: fjneo.whatif(network, network.keys[:3]),
     "explain": lambda network: fjneo.explain(network, network.keys[0]),
     "leverage": fjneo.leverage,
-    "groups": lambda network: fjneo.groups(network, ["<b>", "$x^$"] * 15, method="degree"),
+    "groups": lambda network: fjneo.groups(network, ["<b>", "$x^$"] * 25, method="degree"),
     "sensitivity": lambda network: fjneo.sensitivity(network, levels=[0.5], method="degree"),
     "harden": lambda network: fjneo.harden(network, 1, effort="low"),
     "robustness": lambda network: fjneo.robustness(network, samples=2, method="degree"),
@@ -25,8 +25,8 @@ ANALYSES = {
 
 @pytest.fixture(scope="module")
 def network():
-    plain = fjneo.generate("ba", 30, degree=4)
-    return fjneo.Network(plain.W > 0, plain.opinions, keys=[f"<b>{n}$x^$" for n in range(30)])
+    plain = fjneo.generate("ba", 50, degree=4)  # on fewer, `harden` tries every defence
+    return fjneo.Network(plain.W > 0, plain.opinions, keys=[f"<b>{n}$x^$" for n in range(50)])
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
