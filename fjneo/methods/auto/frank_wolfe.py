@@ -21,6 +21,7 @@ from fjneo.methods.auto.relax_steps import (
     best_of,
     blend,
     move_shares,
+    settings_at,
     sweep,
 )
 
@@ -43,8 +44,7 @@ def take_frank_wolfe_steps(
     kept_b, kept_d, held_b, held_d, scale, costs, pull, movable, voters = nodes
     cutoff = course.cutoff
     for step in range(first, last):
-        done = step / max(course.steps - 1, 1)
-        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+        tau, change = settings_at(course, step)
 
         # Move the opinions towards their equilibrium under these shares.
         spent = blend(nodes, course.can_echo, heard, shares, b, c)
@@ -73,7 +73,6 @@ def take_frank_wolfe_steps(
             score[node] = value if movable[node] & (gain > 1e-12) else 0.0
 
         # Shrink the budget while the flip holds, and step towards the best that it buys.
-        change = course.budget_rate * (1.05 - done) / course.rate
         budget = spent * math.exp(-change if votes >= course.needed else change)
         budget = max(budget, course.least_budget)
         band = 0.2 * lowest_score

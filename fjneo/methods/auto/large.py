@@ -16,6 +16,7 @@ import numpy as np
 from fjneo.arrays import Floats
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import Schedule, relax, relax_and_round
+from fjneo.methods.auto.starts import NEARLY_WHOLE
 from fjneo.methods.shared.rounding import first, prune, ranked, shortest_flip
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Search
@@ -64,7 +65,7 @@ def start(search: Search, workload: Workload) -> None:
     """
     search.report("Searching")
     schedule = replace(_USUAL, steps=_steps(search, workload))
-    starts = (share * search.problem.movable for share in (_FIRST_SHARE, 0.98))
+    starts = (share * search.problem.movable for share in (_FIRST_SHARE, NEARLY_WHOLE))
     search.in_branches(*(partial(_run, shares=each, schedule=schedule) for each in starts))
 
 
@@ -119,7 +120,7 @@ def _seek_group(search: Search, steps: int, noise: float) -> None:
     A slow shrinking can keep a whole camp that echoes itself. It pays only after perturbing.
     """
     slow = replace(_USUAL, steps=3 * steps // 2, rate=0.07, first_tau=25, budget_rate=13 / steps)
-    _run(search, 0.98 * search.problem.movable, replace(slow, noise=noise))
+    _run(search, NEARLY_WHOLE * search.problem.movable, replace(slow, noise=noise))
     for tau in (20, 60):
         if search.best is not None:
             _perturb(search, search.best, 2 * steps // 3, tau)

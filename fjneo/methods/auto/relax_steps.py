@@ -80,8 +80,7 @@ def take_steps(
     """
     shares, x, heard, flow, score, b, c, sensitivity = state
     for step in range(first, last):
-        done = step / max(course.steps - 1, 1)
-        tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+        tau, change = settings_at(course, step)
 
         # Move the opinions towards their equilibrium under these shares.
         spent = blend(nodes, course.can_echo, heard, shares, b, c)
@@ -105,7 +104,6 @@ def take_steps(
 
         # Shrink the budget while the flip holds, and step towards the best that it buys.
         if course.budget_rate:
-            change = course.budget_rate * (1.05 - done) / course.rate
             if spent:
                 budget = spent * math.exp(-change if decisive > high else change)
             budget = max(budget, course.least_budget)
@@ -113,6 +111,14 @@ def take_steps(
         lowest_score = max(best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
         move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
     return budget, lowest_score, decisive
+
+
+@helper
+def settings_at(course: Course, step: int) -> tuple[float, float]:
+    """Return the soft vote's sharpness at a step, and the log of the budget's factor of change."""
+    done = step / max(course.steps - 1, 1)
+    tau = course.first_tau * math.exp(done * math.log(course.last_tau / course.first_tau))
+    return tau, course.budget_rate * (1.05 - done) / course.rate
 
 
 @helper

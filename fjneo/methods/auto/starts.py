@@ -15,7 +15,7 @@ from fjneo.problem.search import Answer, Search
 _VERY_LARGE = 300_000  # nodes: among so many, a shorter relaxation does nearly as well
 _SMALL_SHARE = 1e-3  # of the nodes: a budget that starts lower cannot grow enough in time
 _STYLES = {"grow": 0.25, "shrink": 0.2, "aim": 0.3, "perturb": 0.25}  # with their chances
-_NEARLY_WHOLE = 0.98  # everyone's share at first, in a run that shrinks
+NEARLY_WHOLE = 0.98  # everyone's share at first, in a run that shrinks
 _KEPT_SHARE = 0.9  # that of each stooge, in a run from an earlier answer
 
 
@@ -30,7 +30,7 @@ class Start(NamedTuple):
 def first_start(search: Search, chain: int) -> Start:
     """Let the first chain grow from nobody, and the second shrink from everybody."""
     problem = search.problem
-    shares = _NEARLY_WHOLE * problem.movable if chain else np.zeros(problem.size)
+    shares = NEARLY_WHOLE * problem.movable if chain else np.zeros(problem.size)
     if problem.budget is not None:
         return Start(problem.budget, shares, Schedule(first_tau=25 if chain else 10))
     steps, pace = (200, 0.06) if problem.size < _VERY_LARGE else (80, 0.18)
@@ -54,7 +54,7 @@ def random_start(search: Search, incumbent: Answer, random: np.random.Generator)
     )
     shares: Floats = np.zeros(problem.size)
     if style == "shrink":
-        shares = _NEARLY_WHOLE * problem.movable
+        shares = NEARLY_WHOLE * problem.movable
     elif style == "perturb":
         shares = _KEPT_SHARE * problem.changed(incumbent.plan)
 
