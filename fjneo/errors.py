@@ -35,5 +35,5 @@ def warn(message: str) -> None:
         if frame.f_code.co_filename.startswith(package):
             outermost = level
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, FJWarning, stacklevel=outermost + 1)

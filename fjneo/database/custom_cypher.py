@@ -82,7 +82,7 @@ def _edge_rows(
 ) -> tuple[list[End], list[End], dict[str, list[Any]]]:
     """Read the sources, targets, weights and times. A row with a null target is no edge."""
     reading = projection.reading
-    key = projection.reading.key
+    key = reading.key
     seen: dict[str, End] = {}
 
     def as_end(value: object) -> End:

@@ -95,7 +95,7 @@ class _State:
 
     def pick(self, search: Search) -> bool:
         problem = self.problem
-        graph = self.problem.graph
+        graph = problem.graph
         phi = float(search.settings.phi)
         heard = np.repeat(graph.heard(self.x), 2)
         amounts = self.new_own + (1 - self.new_alpha) * heard - np.repeat(self.x, 2)
@@ -137,7 +137,7 @@ class _State:
 
     def _apply(self, move: int, amount: float) -> None:
         problem = self.problem
-        graph = self.problem.graph
+        graph = problem.graph
         node = move // 2
         delta = self.new_alpha[move] - self.alpha[node]
         self.roles[node] = HOLD + move % 2

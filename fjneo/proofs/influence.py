@@ -59,7 +59,7 @@ def influence(search: Search, injections: Floats, stooges: int) -> Influence | N
     None if that is too much work for the effort.
     """
     problem = search.problem
-    graph = search.problem.graph
+    graph = problem.graph
     size = problem.size
     workload = search.workload
     kept = min(size - 1, 2 * stooges + 30, workload.influence_entries // size)  # entries of a row

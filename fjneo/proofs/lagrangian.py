@@ -86,7 +86,7 @@ class Lagrangian:
         self, limits: OpinionLimits, corners: Floats, softness: float, point: Floats
     ) -> tuple[float, Floats]:
         problem = self.search.problem
-        graph = self.search.problem.graph
+        graph = problem.graph
         scaled = point * self.stretch
         prices = scaled[:-1]
         reward = float(scaled[-1])

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fjneo.arrays import Floats, Ints, Mask, Sparse
+from fjneo.arrays import Floats, Mask
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.search import Search
@@ -49,17 +49,6 @@ class _Cut(NamedTuple):
     limit: float
 
 
-class _Program(NamedTuple):
-    """Minimise costs · z, where lower ≤ z ≤ upper, matrix z ≤ limits, and z[whole] are integers."""
-
-    costs: Floats
-    lower: Floats
-    upper: Floats
-    whole: Ints
-    matrix: Sparse
-    limits: Floats
-
-
 class _Model:
     """Columns come in named blocks. Each row says: a sum over blocks ≤ a limit."""
 
@@ -76,6 +65,7 @@ class _Model:
         self, search: Search, node_limit: int | None, **objective: Floats
     ) -> tuple[dict[str, Floats] | None, float]:
         """Return the best point found, if any, and a bound on the minimum."""
+        # Lay the blocks of columns side by side.
         sizes = {name: block[0].size for name, block in self.blocks.items()}
         grid = [
             [sparse.csr_array(terms.get(name, (limit.size, size))) for name, size in sizes.items()]
@@ -87,20 +77,9 @@ class _Model:
         costs = np.concatenate([objective.get(name, np.zeros(n)) for name, n in sizes.items()])
         limits = np.concatenate([limit for _, limit in self.rows])
 
-        point, bound = self._run_highs(
-            search, node_limit, _Program(costs, lower, upper, whole, matrix, limits)
-        )
-        if point is None:
-            return None, bound
-        values = np.split(point, np.cumsum([*sizes.values()])[:-1])
-        return dict(zip(sizes, values, strict=True)), bound
-
-    def _run_highs(
-        self, search: Search, node_limit: int | None, program: _Program
-    ) -> tuple[Floats | None, float]:
         import highspy
 
-        costs, lower, upper, whole, matrix, limits = program
+        # Hand the program to HiGHS, which runs on another thread so that Ctrl-C is heard.
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7}
         options |= {"mip_feasibility_tolerance": 1e-8, "small_matrix_value": 1e-10}
@@ -126,14 +105,16 @@ class _Model:
         bound = info.mip_dual_bound if sound else -math.inf
         if info.primal_solution_status != _FEASIBLE:
             return None, bound
-        return np.array(highs.getSolution().col_value), bound
+        point = np.array(highs.getSolution().col_value)
+        values = np.split(point, np.cumsum([*sizes.values()])[:-1])
+        return dict(zip(sizes, values, strict=True)), bound
 
 
 def _dynamics(search: Search, limits: OpinionLimits, budget: float) -> _Model:
     """Model the opinions y that stooges within the budget can bring about."""
     problem = search.problem
-    graph = search.problem.graph
-    size = search.problem.size
+    graph = problem.graph
+    size = problem.size
     eye = sparse.eye_array(size)
     diag = sparse.diags_array
     influence = graph.to_scipy()
@@ -223,7 +204,7 @@ def _flip(search: Search, node_limit: int | None) -> None:
 
 def _flip_model(search: Search, budget: float, cuts: list[_Cut]) -> _Model:
     problem = search.problem
-    size = search.problem.size
+    size = problem.size
     limits = opinion_limits(search, budget)
     cutoff = problem.proof_cutoff
     model = _dynamics(search, limits, budget)
@@ -268,7 +249,7 @@ def _judge(search: Search, point: dict[str, Floats]) -> list[_Cut]:
 
 def _shift(search: Search, node_limit: int | None) -> None:
     problem = search.problem
-    size = search.problem.size
+    size = problem.size
     assert problem.budget is not None
     limits = opinion_limits(search, problem.budget)
     model = _dynamics(search, limits, problem.budget * (1 + SLACK))

@@ -35,7 +35,7 @@ class OpinionLimits(NamedTuple):
 def opinion_limits(search: Search, budget: float | None = None) -> OpinionLimits:
     """Find limits from the ceiling, and with a budget also from what neighbours can add."""
     problem = search.problem
-    graph = search.problem.graph
+    graph = problem.graph
     highest = search.ceiling.upper
     rounding = _rounding(problem)
     heard = graph.heard(highest) + rounding

@@ -171,9 +171,8 @@ class _Auditor:
         if asked is None:
             searches = [each.settings for each in self.others.values() if "effort" in each.settings]
             likewise = {name: each[name] for each in searches for name in ("seed", "effort")}
-            if labelling_of(
-                self.network
-            ).estimated.any():  # the page shows draws, not this estimate
+            # The page then shows draws, and not this flip.
+            if labelling_of(self.network).estimated.any():
                 likewise.setdefault("effort", "low")
             progress = self.overall.part(0.1 if "effort" in likewise else 0.3)
             asked = flip(self.network, progress=progress, **likewise | self.search)

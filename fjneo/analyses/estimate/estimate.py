@@ -316,7 +316,7 @@ def _estimated(
         progress("Fitting innate opinions", 0, None)
         fit = innate_opinions(status_quo.graph, status_quo.resistances, found.opinions, is_known)
         status_quo = settled(fit.opinions)
-        found.notes = found.notes + fit.notes
+        found.notes += fit.notes
         gaps = (status_quo.settled.opinions - found.opinions)[is_known]
         misfit = float(np.sqrt((gaps**2).mean()))
     fields = _fields(status_quo, is_known, share=share, expressed=expressed, seed=seed)

@@ -216,7 +216,7 @@ def _used_columns(file: EdgeEnds, reading: ReadOptions) -> list[int | None]:
 
 def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
     graph = file.graph
-    edges = file.graph.edges
+    edges = graph.edges
     places = file.places
     names: tuple[str | None, str | None] = (
         edges.heading(places[0].source),

@@ -52,7 +52,7 @@ def anneal(
 ) -> None:
     """Improve on the flip or shift with these roles, until this much work is spent."""
     problem = search.problem
-    graph = search.problem.graph
+    graph = problem.graph
     alphas = np.array([problem.resistances, problem.held.resistances, np.zeros(problem.size)])
     innates = np.array([problem.opinions, problem.held.opinions, problem.opinions])
     lines = (alphas * innates, (1 - alphas) * graph.scale, problem.can_echo)

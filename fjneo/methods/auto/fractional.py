@@ -62,7 +62,7 @@ def refine(search: Search) -> None:
 def _spread_budget(search: Search, budget: float) -> None:
     """Ascend on a soft median that sharpens, from the best answer so far."""
     problem = search.problem
-    span = search.problem.span
+    span = problem.span
     for tau in _SHARPNESSES:
         search.report("Refining in ℓ1")
         assert search.best is not None
@@ -77,7 +77,7 @@ def _spread_budget(search: Search, budget: float) -> None:
 def _trim(search: Search, alpha: Floats, iterations: int) -> None:
     """Seek the least cost that keeps the leading voters above the threshold."""
     problem = search.problem
-    span = search.problem.span
+    span = problem.span
     start, unit = problem.resistances, problem.typical_cost
     x = problem.solve(Plan(alpha, problem.opinions))
     multipliers: Floats = np.zeros(problem.size)

@@ -67,7 +67,7 @@ def relax(
 ) -> tuple[Floats, Floats]:
     """Return each node's merit as a stooge, and the opinions under the final shares."""
     problem = search.problem
-    graph = search.problem.graph
+    graph = problem.graph
     base = problem.baseline.opinions
     is_shift = problem.budget is not None
 
