@@ -1,8 +1,10 @@
 """Helpers that tests share."""
 
+import base64
 import contextlib
 import json
 import shutil
+from datetime import datetime
 
 import numpy as np
 import psutil
@@ -59,6 +61,30 @@ def snapshot(cypher):
         "MATCH (a)-[r]->(b) RETURN elementId(r), elementId(a), elementId(b), properties(r)"
     )
     return {row[0]: row[1:] for row in nodes}, {row[0]: row[1:] for row in links}
+
+
+def read_dump(folder):
+    """Read what a release stored in Neo4j, with the answers that it gave."""
+    text = (folder / "database.json").read_text(encoding="utf-8")
+    return json.loads(text.replace("FOLDER", folder.as_posix()))
+
+
+def load_dump(cypher, dump):
+    def decoded(properties):
+        readers = {"datetime": datetime.fromisoformat, "base64": base64.b64decode}
+        return properties | {
+            name: readers[kind](text)
+            for name, value in properties.items()
+            if isinstance(value, dict)
+            for kind, text in value.items()
+        }
+
+    for labels, properties in dump["nodes"]:
+        cypher(f"CREATE (n:{':'.join(labels)}) SET n = $values", values=decoded(properties))
+    for label, source, kind, target, properties in dump["links"]:
+        ends = f"MATCH (a:{label} {{id: $source}}) WITH a MATCH (b:{label} {{id: $target}})"
+        link = f"CREATE (a)-[r:{kind}]->(b) SET r = $values"
+        cypher(f"{ends} {link}", source=source, target=target, values=decoded(properties))
 
 
 @contextlib.contextmanager
