@@ -76,7 +76,7 @@ class Source:
         return with_origin(network, input=input_record(network) | {"config": self.config})
 
     def refuse_to_replace_input(self, output: str | None, tops_up: bool = False) -> None:
-        from fjneo.io.output.form_files import refuse_own_input
+        from fjneo.io.output.replacing import refuse_own_input
 
         inputs = self.files or self.subgraph
         if output is not None:
@@ -161,6 +161,9 @@ def analyse(
         loading = time.perf_counter() - begun
         result = analysis(network, progress, **options_given(values))
         result.seconds["load"] = loading
+        is_form = getattr(result, "form", None) is not None
+        if is_form and "output" in wanted:  # its summary says to fill in the saved table
+            result.save(wanted.pop("output"))
         afterwards.callback(show, result, bool(wanted.get("json")))  # even if storing it fails
         if "output" in wanted:
             result.save(wanted["output"])

@@ -40,7 +40,8 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
       fjneo compare --method auto --method greedy --method degree
     """
     from fjneo.analyses.shared.attackers import which_attacker
-    from fjneo.io.output.export import check_writable, is_picture
+    from fjneo.io.output.export import is_picture
+    from fjneo.io.output.replacing import check_writable
 
     source = Source(values)
     source.refuse_to_replace_input(output)

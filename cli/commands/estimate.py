@@ -60,12 +60,12 @@ def estimate(**values: Any) -> None:
 
 def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
     """Add the form that is being topped up to the nodes, so that nobody is drawn twice."""
-    from fjneo.io.output.form_files import form_in
+    from fjneo.io.output.form_writing import form_to_top_up
     from fjneo.io.read_options import FileOptions
 
     output = values["output"]
     dialect = FileOptions(encoding=values["encoding"], separator=values["separator"])
-    if output is None or form_in(output, dialect) is None:
+    if output is None or form_to_top_up(output, dialect) is None:
         return nodes
     is_read = any(Path(each).resolve() == Path(output).resolve() for each in nodes)
     return nodes if is_read else (*nodes, output)

@@ -52,7 +52,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     Example:
       fjneo report --flagged bots.csv --output audit.html
     """
-    from fjneo.io.output.export import check_writable
+    from fjneo.io.output.replacing import check_writable
     from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)

@@ -110,8 +110,12 @@ def read_edge_file(
 def read_node_tables(
     paths: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> list[Table]:
-    files = (Package(Path(path)).open("nodes") for path in path_list(paths))
-    return [forms.without_posts(read_nodes(*file, options, reading)) for file in files]
+    tables = (read_node_file(Path(path), options, reading) for path in path_list(paths))
+    return [forms.without_posts(table) for table in tables]
+
+
+def read_node_file(path: Path, options: FileOptions, reading: ReadOptions) -> Table:
+    return read_nodes(*Package(path).open("nodes"), options, reading)
 
 
 def as_given(paths: Paths | None) -> str | list[str] | None:

@@ -4,12 +4,17 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Sparse
 from fjneo.errors import InputError
+from fjneo.io.output.own_results import PICTURE_CREATOR
+from fjneo.io.output.replacing import replacing
+from fjneo.keywords import PathLike
 
 try:
     import jinja2  # noqa: F401
@@ -65,6 +70,12 @@ def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3
             metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]),
         )
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def save_figure(figure: Figure, path: PathLike, **settings: Any) -> None:
+    field = "Software" if Path(path).suffix.lower() == ".png" else "Creator"
+    with replacing(path) as draft:
+        figure.savefig(draft, metadata={field: PICTURE_CREATOR}, **settings)
 
 
 def place_nodes(adjacency: Sparse) -> Floats:

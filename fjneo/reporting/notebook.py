@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.io.output.export import replacing
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.reporting import charts, shift_plot
-from fjneo.reporting.drawing import BLUE, Axes, new_figure
+from fjneo.reporting.drawing import BLUE, Axes, new_figure, save_figure
 
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:
@@ -33,8 +32,7 @@ def plot_result(result: Result, axes: Axes | None) -> Axes:
 def save_plot(draw: Callable[[Axes], object], path: PathLike) -> None:
     figure, ((axes,),) = new_figure(7.5, 5)
     draw(axes)
-    with replacing(path) as draft:
-        figure.savefig(draft, dpi=150, bbox_inches="tight")
+    save_figure(figure, path, dpi=150, bbox_inches="tight")
 
 
 def _new_axes(height: float) -> Axes:

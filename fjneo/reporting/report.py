@@ -17,7 +17,7 @@ from fjneo.analyses.shared.prices import Price
 from fjneo.analyses.shared.result import Result, preface_of
 from fjneo.analyses.shared.wording import CAVEAT, rests_on_estimate
 from fjneo.arrays import Ints
-from fjneo.io.output.export import check_writable, replacing
+from fjneo.io.output.replacing import check_writable, replacing
 from fjneo.keywords import AuditKeywords, Flagged, PathLike, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key

@@ -9,7 +9,8 @@ from fjneo.analyses.shared.own_method import AnyMethod, portable
 from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shift import ShiftResult, shift
 from fjneo.executor import run_tasks
-from fjneo.io.output.export import check_table_path, check_writable, is_picture, write_table
+from fjneo.io.output.export import check_table_path, is_picture, write_table
+from fjneo.io.output.replacing import check_writable
 from fjneo.keywords import PathLike, SearchKeywords, checks_keywords
 from fjneo.methods import by_name, tree
 from fjneo.network import Network, graph_of

@@ -12,7 +12,15 @@ from scipy import sparse
 
 from fjneo.analyses.shared.wording import number as in_words
 from fjneo.network import Network, graph_of
-from fjneo.reporting.drawing import BLUE, OPINIONS, ORANGE, draw_edges, new_figure, place_nodes
+from fjneo.reporting.drawing import (
+    BLUE,
+    OPINIONS,
+    ORANGE,
+    draw_edges,
+    new_figure,
+    place_nodes,
+    save_figure,
+)
 
 _COLOURS = {
     "huber": "#0072B2",
@@ -37,7 +45,7 @@ def _colour(method: str, frame: pd.DataFrame) -> str:
 def draw(name: str, frame: pd.DataFrame, networks: dict[str, Network], folder: Path) -> None:
     def save(figure: Figure, *parts: object) -> None:
         stem = "-".join([name, *(re.sub(r"\W+", "-", str(part)) for part in parts)])
-        figure.savefig(folder / f"{stem}.png", dpi=110)
+        save_figure(figure, folder / f"{stem}.png", dpi=110)
 
     if "norm" in frame:
         frame = frame.assign(

@@ -3,6 +3,7 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,9 +15,11 @@ from fjneo.io.detect.header import SAMPLE, Expected, Row, filled, find_layout, f
 from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
+from fjneo.network.headings import folded
 
 _EXCEL_DIGITS = 1e15  # Excel keeps 15 digits, so a larger number may be a damaged id
 _NODE_SHEETS = ("nodes", "vertices")
+_OF_A_FORM = {"sampled", "sampleticket"}
 
 
 def read_parquet(path: Path, data: bytes) -> Table:
@@ -75,10 +78,7 @@ def _sheets(path: Path, data: bytes, only: tuple[str, ...] = ()) -> dict[str, li
                 if only and sheet.title.strip().lower() not in only:
                     continue
                 sheet.reset_dimensions()
-                cells = (
-                    [_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)
-                )
-                sheets[sheet.title] = [(n, row[: filled(row)]) for n, row in enumerate(cells, 1)]
+                sheets[sheet.title] = [*_filled_rows(sheet.iter_rows(values_only=True))]
     except InputError:
         raise
     except Exception:  # openpyxl raises every kind for a damaged file
@@ -88,14 +88,27 @@ def _sheets(path: Path, data: bytes, only: tuple[str, ...] = ()) -> dict[str, li
     return sheets
 
 
+def _filled_rows(rows: Iterable[Sequence[object]]) -> Iterator[Row]:
+    """Number the rows that hold something. One formatted cell can stretch a sheet to its limits."""
+    for line, values in enumerate(rows, 1):
+        if values.count(None) < len(values):
+            cells = [_cell(value) for value in values]
+            yield line, cells[: filled(cells)]
+
+
 def _choose(
     path: Path, sheets: dict[str, list[Row]], expected: Expected, names: tuple[str, ...]
 ) -> tuple[str, list[Row]]:
-    """Choose a sheet by its name, else by its header, else as the first that has cells."""
+    """Choose a sheet by its name, else by its header, else as the first that has cells.
 
-    def fit(name: str) -> tuple[bool, bool, bool]:
+    Of several with a header, a form of labels comes first.
+    """
+
+    def fit(name: str) -> tuple[bool, ...]:
         rows = [cells for _, cells in sheets[name][:30] if cells]
-        return name.strip().lower() in names, any(map(expected.is_header, rows)), bool(rows)
+        header = next(filter(expected.is_header, rows), None)
+        is_form = not _OF_A_FORM.isdisjoint(map(folded, header or ()))
+        return name.strip().lower() in names, is_form, header is not None, bool(rows)
 
     chosen = max(sheets, key=fit, default="")
     return f"{path}, sheet {chosen}", sheets.get(chosen, [])

@@ -1,7 +1,5 @@
 """Tells a form of labels from other tables of nodes, and what a person wrote in it."""
 
-import re
-
 import numpy as np
 import pyarrow.compute as pc
 
@@ -15,13 +13,12 @@ from fjneo.network.headings import folded
 from fjneo.network.keys import shown
 
 POST_COLUMNS = ("post_1", "post_2", "post_3")
+FORM_HEADINGS = ("sampled", "known", "sample_ticket")
+"""Every form has one of these."""
 _WRITTEN_BY_US = {
-    folded(name)
-    for name in (*KEY_NAMES, *POST_COLUMNS, "name", "profile", "known", "sampled", "sample_ticket")
+    folded(name) for name in (*KEY_NAMES, *POST_COLUMNS, *FORM_HEADINGS, "name", "profile")
 }
 _OF_RESULTS = ("equilibrium", "with_flagged", "estimated_on")
-MENTIONS_A_FORM = re.compile("sampled|known", re.IGNORECASE)
-"""Every form has one of these headings, so a file with neither word need not be parsed."""
 
 
 def is_saved_result(table: Table) -> bool:
@@ -39,7 +36,7 @@ def is_saved_result(table: Table) -> bool:
 
 
 def is_form(table: Table) -> bool:
-    mark = table.find("sampled", "known")
+    mark = table.find(*FORM_HEADINGS)
     return mark is not None and not is_saved_result(table)
 
 

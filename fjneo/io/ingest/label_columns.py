@@ -64,6 +64,10 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
         return Labelling.blank(size)
     has_opinion = ~missing_rows("opinion", raw.quantities.get("opinion"), size, reading)
     known, sampled = (_flags(raw, names, column) for column in ("known", "sampled"))
+    if "sample_ticket" in names and "sampled" not in (*names, *reading.ignore):
+        # That column is lost, so the tickets alone tell.
+        tickets = read_tickets(as_words(raw.properties[names["sample_ticket"]]).to_pylist())
+        sampled = np.array([each is not None for each in tickets], dtype=float)
     # The list of accounts to label says false in every row, and still does once it is filled in.
     is_form = not (known == 1).any() and (reading.partial or not has_opinion.all())
     estimated: Mask = (known == 0) & has_opinion & (not is_form)

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow
 from fjneo.errors import InputError
 from fjneo.io.detect.columns import end_columns, key_column
+from fjneo.io.ingest.forms import FORM_HEADINGS
 from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
@@ -105,7 +106,7 @@ def with_ids_by_row(table: Table, ids: Callable[[], Arrow], reading: ReadOptions
 
 def is_our_own(table: Table) -> bool:
     """Tell whether `estimate` saved a table, and so named its columns "id" and "opinion"."""
-    return all(table.find(*names) is not None for names in (["opinion"], ["sampled", "known"]))
+    return all(table.find(*names) is not None for names in (["opinion"], FORM_HEADINGS))
 
 
 def key_of_table(table: Table, graph_nodes: Table | None, key: str) -> int:

@@ -1,20 +1,21 @@
-"""Writes tables and results. A file is replaced whole or not at all, and text stays text."""
+"""Writes tables and results, in the format that a file's name ends in. Text stays text."""
 
-import contextlib
+import bz2
 import csv
-import os
+import gzip
+import lzma
 import re
-import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
+import zstandard
 
 from fjneo.errors import InputError
 from fjneo.io.ingest.input_checks import has_mutual_link
 from fjneo.io.output import rich_formats
-from fjneo.io.output.form_files import refuse_filled_form
+from fjneo.io.output.replacing import check_writable, replacing
 from fjneo.io.tables.cells import FORMULA
 from fjneo.keywords import PathLike
 from fjneo.network import Network, graph_of
@@ -22,26 +23,19 @@ from fjneo.network.lookups import names_of, non_default_values
 
 _FORMULA_START = re.compile(rf"^(?!-[0-9]+\Z)({FORMULA})")
 _GRAPH_ONLY = (".gexf", ".graphml")
+_NOT_PACKED = (*_GRAPH_ONLY, ".xlsx", ".parquet", ".pq", ".png", ".svg", ".pdf")
+JSON_LINES = (".jsonl", ".ndjson")
+COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": gzip.compress,
+    ".bz2": bz2.compress,
+    ".xz": lzma.compress,
+    ".zst": zstandard.compress,
+}
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
 
 
 def is_picture(path: PathLike) -> bool:
     return Path(path).suffix.lower() in (".png", ".svg", ".pdf")
-
-
-def check_writable(path: PathLike, adds_to_a_form: bool = False) -> None:
-    """Raise an error now if the file could not, or should not, be written.
-
-    So that a long search is not lost to a mistyped folder, nor labels to a mistyped name.
-    """
-    target = Path(path)
-    usable = os.access(target, os.W_OK) if target.exists() else os.access(target.parent, os.W_OK)
-    if target.is_dir() or not target.parent.is_dir() or not usable:
-        raise InputError(
-            f"Cannot write {path}. Name a file in a folder that exists and is writable."
-        )
-    if not adds_to_a_form:
-        refuse_filled_form(path)
 
 
 def check_table_path(
@@ -50,7 +44,8 @@ def check_table_path(
     check_writable(path, adds_to_a_form)
     suffix = Path(path).suffix.lower()
     refused = _NOT_WRITTEN + (() if with_graph else _GRAPH_ONLY)
-    if suffix in refused or (is_picture(path) and not with_chart):
+    is_packed_binary = suffix in COMPRESSORS and _format_in(path) in (*_NOT_WRITTEN, *_NOT_PACKED)
+    if suffix in refused or is_packed_binary or (is_picture(path) and not with_chart):
         graphs = ", .gexf, .graphml" * with_graph + ", .png" * with_chart
         raise InputError(
             f"Cannot write {path} in that format. "
@@ -58,44 +53,40 @@ def check_table_path(
         )
 
 
-@contextlib.contextmanager
-def replacing(path: PathLike, adds_to_a_form: bool = False) -> Iterator[Path]:
-    """Give a draft to write, which takes the file's place on success."""
-    check_writable(path, adds_to_a_form)
-    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
-        yield Path(path)
-        return
-    target = Path(path).resolve()
-    draft = target.with_name(f".{os.getpid()}.{target.name}")
-    try:
-        yield draft
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def write_table(frame: pd.DataFrame, path: PathLike) -> None:
-    suffix = Path(path).suffix.lower()
-    frame = frame.copy(deep=False)
+def write_table(frame: pd.DataFrame, path: PathLike, is_result: bool = True) -> None:
     check_table_path(path)
-    if suffix in (".xlsx", ".json"):
-        with replacing(path) as draft:
-            if suffix == ".xlsx":
-                rich_formats.write_workbook({"table": frame}, draft)
-            else:
-                rich_formats.write_json(rich_formats.records(frame), draft)
+    with replacing(path, is_result) as draft:
+        _write_table(frame.copy(deep=False), _format_in(path), draft)
+
+
+def _format_in(path: PathLike) -> str:
+    """Return the ending that names the format, such as ".tsv" for "a.tsv.gz"."""
+    name = Path(str(path).lower())
+    return Path(name.stem).suffix if name.suffix in COMPRESSORS else name.suffix
+
+
+def _write_table(frame: pd.DataFrame, suffix: str, draft: Path) -> None:
+    if suffix == ".xlsx":
+        rich_formats.write_workbook({"table": frame}, draft)
+        return
+    if suffix in (".json", *JSON_LINES):
+        text = rich_formats.json_of_records(rich_formats.records(frame), suffix in JSON_LINES)
+        draft.write_bytes(packed(text, draft))
         return
     kinds = ("string", "mixed", "mixed-integer", "categorical")
     texts = [name for name in frame.columns if pd.api.types.infer_dtype(frame[name]) in kinds]
     for name in texts:
         frame[name] = frame[name].astype(object).map(str, na_action="ignore")
-    with replacing(path) as draft:
-        if suffix in (".parquet", ".pq"):
-            frame.to_parquet(draft, index=False)
-        else:
-            _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
+    if suffix in (".parquet", ".pq"):
+        frame.to_parquet(draft, index=False)
+    else:
+        _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
+
+
+def packed(data: bytes, path: Path) -> bytes:
+    """Compress the bytes of a file, if its name ends as a compressed one does."""
+    compress = COMPRESSORS.get(path.suffix.lower())
+    return compress(data) if compress else data
 
 
 def guarded(text: str) -> str:

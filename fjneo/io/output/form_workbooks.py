@@ -59,26 +59,28 @@ def write_new(
     book.save(path)
 
 
-def top_up(file: Path, form: Table, additions: Additions, choices: list[str], draft: Path) -> None:
+def top_up(file: Path, data: bytes, form: Table, additions: Additions, choices: list[str]) -> bytes:
     import openpyxl
 
-    data = file.read_bytes()
     if any(name.startswith(_NOT_KEPT) for name in zipfile.ZipFile(io.BytesIO(data)).namelist()):
         raise cannot_top_up(str(file), "it holds charts, pictures, threads of comments or macros")
     book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
     sheet = next(each for each in book.worksheets if form.title == f"{file}, sheet {each.title}")
     # A saved workbook has no values for its formulas until a spreadsheet has opened it again.
-    for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
-        if cell.value not in _TRUTH_AS_FORMULAS:
-            raise cannot_top_up(str(file), f"its cell {cell.coordinate} is a formula")
-        cell.value = _TRUTH_AS_FORMULAS[cell.value]
+    for place, formula in _formulas(data, sheet.title):
+        if formula not in _TRUTH_AS_FORMULAS:
+            raise cannot_top_up(str(file), f"its cell {place} is a formula")
+        sheet[place] = _TRUTH_AS_FORMULAS[formula]
 
     headings = additions.headings
     lines = [*map(int, [] if form.lines is None else form.lines)]
+    top = sheet.iter_rows(
+        max_row=min(lines, default=None), max_col=len(form.names), values_only=True
+    )
     header = next(
         line
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1)
-        if [str(each or "").strip() for each in values[: len(form.names)]] == form.names
+        for line, values in enumerate(top, 1)
+        if [str("" if each is None else each).strip() for each in values] == form.names
     )
     _write_headings(sheet, header, headings, first=len(form.names))
     for row, values in additions.cells.items():
@@ -88,7 +90,19 @@ def top_up(file: Path, form: Table, additions: Additions, choices: list[str], dr
         _write_cells(sheet, line, headings, values)
     if (opinion := form.find("opinion")) is not None:
         _offer(sheet, choices, opinion + 1, range(start, start + len(additions.rows)))
-    book.save(draft)
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def _formulas(data: bytes, title: str) -> list[tuple[str, object]]:
+    """List a sheet's formulas. Only a read-only sheet can be walked without making its cells."""
+    import openpyxl
+
+    sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
+    sheet.reset_dimensions()
+    cells = (cell for row in sheet.iter_rows() for cell in row)
+    return [(cell.coordinate, cell.value) for cell in cells if cell.data_type == "f"]
 
 
 def _write_headings(sheet: "Worksheet", line: int, headings: list[str], first: int) -> None:

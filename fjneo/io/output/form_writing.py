@@ -7,19 +7,23 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from fjneo.io.detect.content import sniff_encoding
+from fjneo.errors import InputError
+from fjneo.io.detect.content import decode, sniff_encoding
 from fjneo.io.detect.file_format import format_of
+from fjneo.io.formats import json_lines
+from fjneo.io.formats.archives import unpacking
 from fjneo.io.ingest.damaged_ids import with_recovered_ids
-from fjneo.io.ingest.forms import POST_COLUMNS
+from fjneo.io.ingest.forms import POST_COLUMNS, is_form
 from fjneo.io.ingest.node_tables import key_of_table
 from fjneo.io.output import form_workbooks, rich_formats
-from fjneo.io.output.export import guarded, replacing, write_table
-from fjneo.io.output.form_files import form_in
+from fjneo.io.output.export import COMPRESSORS, guarded, packed, write_table
 from fjneo.io.output.form_workbooks import Additions
+from fjneo.io.output.replacing import check_writable, drafting, holds_anything, replacing, table_in
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import as_words
@@ -37,29 +41,69 @@ _OF_THE_SAMPLE = ("sampled", "sample_ticket")
 def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: bool) -> None:
     """Write a form of labels.
 
-    With `tops_up`, a form that the file holds already gets the rows that it lacks.
+    With `tops_up`, a file that holds anything must be a form, which gets the rows that it lacks.
     """
     keywords = network.origin.files or network.origin.projection or {}
     options = FileOptions(encoding=keywords.get("encoding"), separator=keywords.get("separator"))
     choices = list(keywords.get("opinion_map") or steps_between(network.origin.sides))
-    form = form_in(path, options) if tops_up else None
-    if form is None and Path(path).suffix.lower() == ".xlsx":
-        with replacing(path) as draft:
-            form_workbooks.write_new(rich_formats.records(rows), [*rows.columns], choices, draft)
-    elif form is None:
-        write_table(rows, path)
-    else:
+    is_blank = bool(rows["opinion"].isna().all())
+    if tops_up and (form := form_to_top_up(path, options)) is not None:
         additions = _additions(form, rows, network, keywords.get("opinion"))
-        file = Path(path)
-        data = file.read_bytes()
-        with replacing(path, adds_to_a_form=True) as draft:
-            kind = format_of(file, data)
-            if kind == "xlsx":
-                form_workbooks.top_up(file, form, additions, choices, draft)
-            elif kind == "table":
-                draft.write_bytes(_topped_up_text(data, form, additions, options))
-            else:
-                _top_up_records(data, kind == "parquet", additions, draft)
+        with drafting(path) as draft:
+            draft.write_bytes(_topped_up(Path(path), form, additions, options, choices))
+    elif Path(path).suffix.lower() == ".xlsx":
+        with replacing(path, is_result=is_blank) as draft:
+            form_workbooks.write_new(rich_formats.records(rows), [*rows.columns], choices, draft)
+    else:
+        write_table(rows, path, is_result=is_blank)
+
+
+def form_to_top_up(path: PathLike, options: FileOptions) -> Table | None:
+    """Read the form that a file holds, or None if it holds nothing. Anything else is refused."""
+    file = Path(path)
+    if not holds_anything(file):
+        return None
+    check_writable(file, adds_to_a_form=True)
+    for lock in (f"~${file.name}", f".~lock.{file.name}#"):  # Excel's, and LibreOffice's
+        if (found := file.resolve().with_name(lock)).exists():
+            raise InputError(
+                f"{file} is open in a spreadsheet, whose next save would drop the new rows. Save "
+                f"and close it, and run this again. If no program has it open, delete {found}."
+            )
+    left = f"{file} was left as it is, since rows can be added only to a form of labels"
+    try:
+        form = table_in(file, options)
+    except InputError as error:
+        raise InputError(
+            f"{left}, and it cannot be read. If it is a form, save it again with no password. If "
+            f"not, name a new file as `output=`. The reader says: {error}"
+        ) from None
+    if not is_form(form):
+        raise InputError(
+            f"{left}, which has a column 'sampled' or 'sample_ticket'. Name a new file as "
+            f"`output=`, and if this one holds labels, give it as `nodes=`. {form.columns_hint}"
+        )
+    return form
+
+
+def _topped_up(
+    file: Path, form: Table, additions: Additions, options: FileOptions, choices: list[str]
+) -> bytes:
+    with unpacking(file) as stream:
+        data = stream.read()
+    is_compressed = data != file.read_bytes()
+    if form.title.startswith(f"{file}/") or is_compressed != (file.suffix.lower() in COMPRESSORS):
+        raise form_workbooks.cannot_top_up(str(file), "it is an archive, or not packed as named")
+    kind = format_of(file, data)
+    if kind == "xlsx":
+        data = form_workbooks.top_up(file, data, form, additions, choices)
+    elif kind == "table":
+        data = _topped_up_text(data, form, additions, options)
+    elif kind == "parquet":
+        data = _topped_up_parquet(data, form, additions)
+    else:
+        data = _topped_up_json(decode(file, data, options.encoding), form, additions)
+    return packed(data, file)
 
 
 def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str | None) -> Additions:
@@ -76,6 +120,8 @@ def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str |
     places = {name: form.find(name) for name in rows.columns} | {"id": key}
     places["opinion"] = form.find(opinion or "opinion", "opinion")
     headings = {name: name if at is None else form.names[at] for name, at in places.items()}
+    if places.get("sampled") is None and places.get("sample_ticket") is not None:
+        rows = rows.drop(columns="sampled")  # or its blanks would take the old rows off the sample
     additions = Additions(list(form.names), [], {})
     for record, place in zip(rich_formats.records(rows), found.tolist(), strict=True):
         cells = {headings[name]: value for name, value in record.items() if value not in (None, "")}
@@ -102,7 +148,10 @@ def _is_blank(form: Table, row: int, name: str) -> bool:
 def _topped_up_text(data: bytes, form: Table, additions: Additions, options: FileOptions) -> bytes:
     """Keep the text's encoding, separator and line ends, and the bytes of its cells."""
     encoding, mark = _encoding_of(data, options.encoding)
-    text = data.removeprefix(mark).decode(encoding)
+    try:
+        text = data.removeprefix(mark).decode(encoding)
+    except UnicodeDecodeError:
+        raise form_workbooks.cannot_top_up(form.title, "its text is damaged") from None
     newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
     separator, header = _header_of(text, form, options.delimiter)
     records = _records(text, separator)
@@ -176,20 +225,33 @@ def _header_of(text: str, form: Table, stated: str | None) -> tuple[str, int]:
     raise form_workbooks.cannot_top_up(form.title, "its layout is unusual")
 
 
-def _top_up_records(data: bytes, is_parquet: bool, additions: Additions, draft: Path) -> None:
+def _topped_up_parquet(data: bytes, form: Table, additions: Additions) -> bytes:
     from pyarrow import parquet
 
-    records = (
-        parquet.read_table(pa.BufferReader(data)).to_pylist() if is_parquet else json.loads(data)
-    )
+    records = _with_additions(parquet.read_table(pa.BufferReader(data)).to_pylist(), additions)
+    columns = {name: [each.get(name) for each in records] for name in additions.headings}
+    saved = pa.BufferOutputStream()
+    try:
+        parquet.write_table(pa.table(columns), saved)
+    except pa.ArrowException:
+        raise form_workbooks.cannot_top_up(form.title, "its columns have other types") from None
+    return bytes(saved.getvalue())
+
+
+def _topped_up_json(text: str, form: Table, additions: Additions) -> bytes:
+    by_line = json_lines.is_json_lines(text)
+    try:
+        lines = filter(str.strip, text.split("\n"))
+        records = [json.loads(line) for line in lines] if by_line else json.loads(text)
+    except ValueError:
+        records = []
+    is_table = isinstance(records, list) and all(isinstance(each, dict) for each in records)
+    if not is_table or len(records) != len(form):
+        raise form_workbooks.cannot_top_up(form.title, "its layout is unusual")
+    return rich_formats.json_of_records(_with_additions(records, additions), by_line)
+
+
+def _with_additions(records: list[dict[str, Any]], additions: Additions) -> list[dict[str, Any]]:
     for row, values in additions.cells.items():
         records[row] |= values
-    records += additions.rows
-    if not is_parquet:
-        rich_formats.write_json(records, draft)
-        return
-    columns = {name: [each.get(name) for each in records] for name in additions.headings}
-    try:
-        parquet.write_table(pa.table(columns), draft)
-    except pa.ArrowException:
-        raise form_workbooks.cannot_top_up("The form", "its columns have other types") from None
+    return records + [dict.fromkeys(additions.headings) | row for row in additions.rows]

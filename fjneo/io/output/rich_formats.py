@@ -23,15 +23,18 @@ def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
-def write_json(value: object, path: Path) -> None:
-    path.write_text(json.dumps(value, default=str), encoding="utf-8")
+def json_of_records(rows: list[dict[Any, Any]], by_line: bool) -> bytes:
+    if by_line:
+        return "".join(json.dumps(row, default=str) + "\n" for row in rows).encode()
+    return json.dumps(rows, default=str).encode()
 
 
 def write_node_link(
     nodes: pd.DataFrame, edges: pd.DataFrame, summary: Mapping[str, object], path: Path
 ) -> None:
     kind = {"directed": True, "multigraph": False, "graph": summary}
-    write_json(kind | {"nodes": records(nodes), "edges": records(edges)}, path)
+    whole = kind | {"nodes": records(nodes), "edges": records(edges)}
+    path.write_text(json.dumps(whole, default=str), encoding="utf-8")
 
 
 def as_networkx(nodes: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[Any]":
