@@ -71,13 +71,17 @@ def read_files(
 
 
 def read_tables(
-    edges: Paths | None, nodes: Paths | None, options: FileOptions, reading: ReadOptions
+    edges: Paths | None,
+    nodes: Paths | None,
+    options: FileOptions,
+    reading: ReadOptions,
+    further_columns: Sequence[str] = (),
 ) -> tuple[list[GraphFile], list[Table]]:
     """Read the files of edges or posts, and the tables of nodes."""
     graphs: list[GraphFile] = []
     tables: list[Table | None] = []
     for name in path_list(edges):
-        graph, own_nodes = read_edge_file(name, options, reading, wants_nodes=not nodes)
+        graph, own_nodes = read_edge_file(name, options, reading, further_columns, not nodes)
         graphs.append(graph)
         tables.append(own_nodes)
     tables += read_node_tables(nodes, options, reading)

@@ -61,6 +61,8 @@ class ReadOptions:
     """One id or several. It becomes a tuple of text."""
     keeps_unheard: bool = False
     """For the runs of earlier releases, which kept silent accounts that no chosen act addresses."""
+    keeps_first_score: bool = False
+    """For the runs of earlier releases, in which a post that came twice kept its first score."""
 
     def __post_init__(self) -> None:
         if self.orientation is not None:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fjneo.arrays import Arrow, Ints
+from fjneo.arrays import Arrow, Ints, Mask
 from fjneo.dynamics.threads import side_by_side
 from fjneo.network.keys import as_text, concatenated, plain_handles
 
@@ -74,6 +74,11 @@ def _encoded(arrays: list[Arrow]) -> tuple[Arrow, Ints]:
     if not len(encoded):
         return as_text([]), np.empty(0, dtype=np.int32)
     values = encoded.chunks[-1].dictionary
-    real = ~np.asarray(pc.is_in(pc.utf8_lower(values), pa.array(_PLACEHOLDERS, values.type)))
+    real = ~is_placeholder(values)
     places = np.where(real, np.cumsum(real) - 1, NOBODY).astype(np.int32)
     return values.filter(real), places[np.concatenate([c.indices for c in encoded.chunks])]
+
+
+def is_placeholder(names: Arrow) -> Mask:
+    """Mark the ids or handles that mean nobody."""
+    return np.asarray(pc.is_in(pc.utf8_lower(names), pa.array(_PLACEHOLDERS, names.type)), bool)

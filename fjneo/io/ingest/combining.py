@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.errors import InputError
-from fjneo.io.detect.post_layouts import layout_for
+from fjneo.io.detect.post_layouts import PostLayout, layout_for
 from fjneo.io.ingest import forms
 from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
 from fjneo.io.ingest.input_checks import check_spellings
@@ -46,6 +46,14 @@ def post_files(
     graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
 ) -> list[PostFile]:
     """Read the posts in each table. The list is empty if the tables hold plain edges."""
+    return [
+        read_posts(_unnested(graph.edges, options, reading), layout, options, reading)
+        for graph, layout in zip(graphs, post_layouts(graphs, options), strict=False)
+    ]
+
+
+def post_layouts(graphs: Sequence[GraphFile], options: FileOptions) -> list[PostLayout]:
+    """Find each table's layout of posts. The list is empty if the tables hold plain edges."""
     layouts = [
         layout_for(flat_table(graph.edges).all_names, options) if graph.nodes is None else None
         for graph in graphs
@@ -57,11 +65,7 @@ def post_files(
             f"{kinds[odd]}, going by the headings in row 1 of each, so their accounts do not fit "
             "together. Give files of one kind, or name their columns with `source=` and `target=`."
         )
-    return [
-        read_posts(_unnested(graph.edges, options, reading), layout, options, reading)
-        for graph, layout in zip(graphs, layouts, strict=True)
-        if layout
-    ]
+    return [*filter(None, layouts)]
 
 
 def finish_posts(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fjneo.arrays import Arrow, Floats, Ints
+from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.io.ingest.accounts import References
 from fjneo.network.keys import concatenated
 from fjneo.options import ACTS, Act
@@ -34,6 +34,24 @@ class Posts:
                 {act: _within(each, rows) for act, each in self.acts.items()},
                 None if self.parents is None else self.parents[rows],
             )
+
+    def only(self, is_kept: Mask | np.bool) -> "Posts":
+        kept = np.array(np.broadcast_to(is_kept, self.times.shape))
+        numbers = np.cumsum(kept) - 1
+
+        def of_kept(references: References) -> References:
+            inside = kept[references.rows]
+            ids, handles = references.ids.filter(inside), references.handles.filter(inside)
+            return References(numbers[references.rows[inside]], ids, handles)
+
+        return Posts(
+            self.ids.filter(kept),
+            self.times[kept],
+            self.scores[kept],
+            of_kept(self.authors),
+            {act: of_kept(each) for act, each in self.acts.items()},
+            None if self.parents is None else self.parents.filter(kept),
+        )
 
 
 def _within(references: References, rows: slice) -> References:

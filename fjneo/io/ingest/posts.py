@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fjneo.arrays import Arrow, Ints, Mask
+from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.accounts import NOBODY, Accounts, References, identify
 from fjneo.io.ingest.parents import find_parents
@@ -32,8 +32,8 @@ _Aimed = tuple[Ints, Ints]
 def graph_of_posts(
     files: Sequence[PostFile], parts: Sequence[Posts], options: FileOptions, reading: ReadOptions
 ) -> RawGraph:
-    """Make the graph of these `parts`: those of the files, or for a merge earlier ones too."""
-    chosen = _chosen_acts(options)
+    """Make the graph of these `parts`: those of the files, or stored ones, which have no file."""
+    chosen = chosen_acts(options)
     if reading.is_named("weight"):
         raise InputError(
             "In posts each act adds 1 to a link. Leave out `weight=`, or give `type_weights=`."
@@ -41,9 +41,9 @@ def graph_of_posts(
 
     # Find who wrote each post, and at whom each of its acts is aimed.
     posts = joined(parts)
-    accounts = _accounts_in(posts)
+    accounts = accounts_in(posts)
     author = accounts.numbers[0]
-    is_new = _first_of_each(posts)
+    is_new, latest_scores = _first_of_each(posts)
     rows = (each.rows for each in posts.acts.values())
     aimed = dict(zip(posts.acts, zip(rows, accounts.numbers[1:], strict=True), strict=True))
     if posts.parents is not None:
@@ -57,14 +57,11 @@ def graph_of_posts(
     nodes = np.flatnonzero(used[:-1])
     links = {act: links[act] for act in chosen}
     numbers = renumbering(nodes, used.size)
-    table = files[0].table
-    layout = files[0].layout
-    time = table.find(*filter(None, [reading.time]), *layout.time.split())
     edges = [
         Edges(
             numbers[author[rows]],
             numbers[targets],
-            Column(np.ones(rows.size), table.where, "acts"),
+            Column(np.ones(rows.size), str, "acts"),
             factor=chosen[act],
             times=posts.times[rows],
             kind=act,
@@ -81,29 +78,48 @@ def graph_of_posts(
         outside=left_out["outside"],
         to_oneself=left_out["to_oneself"],
     )
-    provenance = Provenance(
-        layout.name,
-        states_direction=True,
-        title=" and ".join(each.table.title for each in files),
-        posts=counts,
-        platform=layout.platform,
-        time=None if time is None else table.names[time],
-        examples=_examples(table, links, author, accounts.keys),
-    )
+    provenance = Provenance("posts", states_direction=True, posts=counts)
+    if files:
+        examples = _examples(files[0].table, links, author, accounts.keys)
+        provenance = replace(_with_files(provenance, files, reading), examples=examples)
     names = accounts.names.take(nodes)
     raw = RawGraph(
         accounts.keys.take(nodes).to_numpy(zero_copy_only=False),
         {},
         edges,
         provenance,
-        table.columns_hint,
+        files[0].table.columns_hint if files else "",
         {"name": names} if names.null_count < len(names) else {},
         posted=np.isin(nodes, author),
         owners=accounts.owners,
     )
     scored = np.flatnonzero(is_new & (author >= 0) & ~np.isnan(posts.scores))
-    scores = Scores(numbers[author[scored]], posts.times[scored], posts.scores[scored])
+    values = posts.scores if reading.keeps_first_score else latest_scores
+    scores = Scores(numbers[author[scored]], posts.times[scored], values[scored])
     return with_scores(raw, scores, reading.column("opinion")) if scored.size else raw
+
+
+def _with_files(
+    provenance: Provenance, files: Sequence[PostFile], reading: ReadOptions
+) -> Provenance:
+    table, layout = files[0].table, files[0].layout
+    time = table.find(*filter(None, [reading.time]), *layout.time.split())
+    return replace(
+        provenance,
+        format=layout.name,
+        title=" and ".join(each.table.title for each in files),
+        platform=layout.platform,
+        time=None if time is None else table.names[time],
+    )
+
+
+def count_rescored(earlier: Sequence[Posts], later: Sequence[Posts]) -> int:
+    """Count the earlier posts to which the later ones give another score."""
+    if not (earlier and later and any((~np.isnan(each.scores)).any() for each in later)):
+        return 0
+    is_first, scores = _first_of_each(joined(earlier))
+    scores_now = _first_of_each(joined([*earlier, *later]))[1][: scores.size]
+    return int(np.sum(is_first & ~np.isnan(scores) & (scores != scores_now)))
 
 
 def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
@@ -118,7 +134,7 @@ def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
     return replace(raw, quantities={"opinion": column}, scores=scores, provenance=provenance)
 
 
-def _chosen_acts(options: FileOptions) -> dict[Act, float | None]:
+def chosen_acts(options: FileOptions) -> dict[Act, float | None]:
     """Return the acts that were chosen, each with its weight if it was given one."""
     asked = dict.fromkeys(options.types) | dict(options.type_weights or {})
     for name in asked:
@@ -128,7 +144,7 @@ def _chosen_acts(options: FileOptions) -> dict[Act, float | None]:
     return {act: named.get(act) for act in ACTS if act in named or not named}
 
 
-def _accounts_in(posts: Posts) -> Accounts:
+def accounts_in(posts: Posts) -> Accounts:
     """Identify the accounts. On X, a reply that lacks the handle still mentions it first."""
     accounts = identify([posts.authors, *posts.acts.values()], posts.times)
     if not {"reply", "mention"} <= posts.acts.keys():
@@ -170,20 +186,28 @@ def _examples(table: Table, links: dict[Act, _Aimed], author: Ints, keys: Arrow)
     ]
 
 
-def _first_of_each(posts: Posts) -> Mask:
-    """Mark one row for each post, and prefer a row that has its score."""
+def _first_of_each(posts: Posts) -> tuple[Mask, Floats]:
+    """Mark one row for each post, and prefer a row that has a score.
+
+    Also gives each row the last score of its post, since a post may have been scored again.
+    """
     try:  # numbers are compared far sooner than text is
         posts.ids[:100].cast(pa.int64())  # a failure is slow on a whole column
         codes = np.asarray(posts.ids.cast(pa.int64()))
     except pa.ArrowInvalid:
         codes = positions(posts.ids, posts.ids)
     is_new = np.ones(codes.size, dtype=bool)
+    has_no_id = np.asarray(pc.equal(posts.ids, ""), dtype=bool)
+    scores = posts.scores
     ordered = np.sort(codes)
     if (ordered[1:] == ordered[:-1]).any():
         order = np.lexsort((np.isnan(posts.scores), codes))
         is_new[order[1:]] = ordered[1:] != ordered[:-1]
-    is_new[np.asarray(pc.equal(posts.ids, ""), dtype=bool)] = True
-    return is_new
+        scored = order[~np.isnan(scores[order]) & ~has_no_id[order]]
+        last = np.searchsorted(codes[scored], codes[scored], side="right") - 1
+        scores = scores.copy()
+        scores[scored] = posts.scores[scored[last]]
+    return is_new | has_no_id, scores
 
 
 def _to_parents(ids: Arrow, parents: Arrow, author: Ints) -> _Aimed:

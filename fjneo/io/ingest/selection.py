@@ -1,5 +1,6 @@
 """Chooses the accounts and links of a raw graph that are to be analysed, whatever its source."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ POSTED = "posted"
 
 def selected(raw: RawGraph, reading: ReadOptions) -> RawGraph:
     """Apply `exclude`, the window of time, and `voter="posted"`."""
-    raw = windowed(_without_excluded(raw, reading), reading)
+    raw = windowed(without_accounts(raw, reading.exclude, reading.exclude, reading.name), reading)
     if raw.posted is None:
         return raw
     posted = raw.posted
@@ -32,18 +33,20 @@ def selected(raw: RawGraph, reading: ReadOptions) -> RawGraph:
     return raw if is_kept.all() or reading.keeps_unheard else raw.take(np.flatnonzero(is_kept))
 
 
-def _without_excluded(raw: RawGraph, reading: ReadOptions) -> RawGraph:
-    if not reading.exclude:
+def without_accounts(
+    raw: RawGraph, accounts: Sequence[str], expected: Sequence[str], name: str | None = None
+) -> RawGraph:
+    """Leave out some accounts, and warn if any of those that are `expected` is not there."""
+    if not accounts:
         return raw
-    handles = raw.properties.get(reading.name or "name")
-    places = find_accounts(
-        reading.exclude, raw.keys, None if handles is None else as_words(handles)
-    )
-    if (places < 0).any():
+    handles = raw.properties.get(name or "name")
+    places = find_accounts(accounts, raw.keys, None if handles is None else as_words(handles))
+    missing = [each for each, place in zip(accounts, places, strict=True) if place < 0]
+    if misspelt := [each for each in missing if each in expected]:
         note(
             "excluded_not_found",
             "{account} of `exclude=` is no account of this graph. Check its spelling.",
-            account=shown(reading.exclude[int(np.argmax(places < 0))]),
+            account=shown(misspelt[0]),
         )
     is_kept = np.ones(raw.keys.size, dtype=bool)
     is_kept[places[places >= 0]] = False
