@@ -18,6 +18,7 @@ USUAL_NAME = "fjneo.toml"
 _REFUSED = {
     *("--uri", "--env-file", "--username", "--password", "--database", "--scheduler", "--browser"),
     *("--output", "--write", "--yes", "--replace", "--merge", "--prefix", "--run", "--config"),
+    "--before",
 }
 _PATHS = ("--edges", "--nodes", "--stooges")
 _OF_FILES = ("--edges", "--format", "--source", "--target", "--post", "--parent")
@@ -47,10 +48,10 @@ def saved_options(
         is_for_later = command.name == "import" and option in _APPLIED_AT_EACH_READING
         if option in own and not (is_for_later or _gives_way(option, typed, command.name)):
             saved[option] = _as_typed(path, key, own[option], value)
-    if "--replace" in typed and "--label" in saved and "--label" not in typed:
-        raise InputError(
-            f"{path} names the label, and --replace would delete it. Give --label too."
-        )
+    deletes = "--replace" in typed or command.name == "forget"
+    if deletes and "--label" in saved and "--label" not in typed:
+        how = "--replace would delete it" if "--replace" in typed else "this would delete from it"
+        raise InputError(f"{path} names the label, and {how}. Give --label too.")
     return {str(own[option].name): value for option, value in saved.items()}
 
 

@@ -16,7 +16,7 @@ from .help_layout import TaskGroup
 
 _TASKS = {
     "Start": ("demo", "db"),
-    "Get a graph ready": ("inspect", "import", "estimate", "generate"),
+    "Get a graph ready": ("inspect", "import", "estimate", "forget", "generate"),
     "See where opinion stands": ("equilibrium", "impact", "explain"),
     "Find how it could be swayed": ("flip", "shift", "whatif", "leverage", "groups", "trend"),
     "Test the finding, and defend": ("sensitivity", "robustness", "harden"),

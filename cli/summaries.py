@@ -65,6 +65,15 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
         f"{counts['label']} now has {counts['nodes_now']:,} nodes, "
         f"and {counts['edges_now']:,} relationships of type {counts['type']}.",
     )
+    if kept := counts.get("kept_options"):
+        from fjneo.database.label_options import spelt
+
+        say(as_options(f"Kept the options that it was imported with: {spelt(kept)}."))
+    if rescored := counts.get("posts_rescored"):
+        say(f"Posts that came again with another score, and took the newer one: {rescored:,}.")
+    for name in ("posts", "edges"):
+        if count := counts.get(f"{name}_forgotten"):
+            say(f"Left out, since `fjneo forget` covers them: {count:,} of the {name}.")
 
 
 def _describe_properties(entries: dict[str, Any], heading: str) -> None:

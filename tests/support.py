@@ -13,6 +13,8 @@ from click.testing import CliRunner
 from scipy import sparse
 
 import fjneo
+from fjneo.database.connection import Connection
+from fjneo.studies.posts import export_of_posts
 from fjneo_cli.main import cli
 
 VERSIONS = ("2026.08.1", "5.26.30")
@@ -144,3 +146,44 @@ def estimated(network, labels, seed, labelled=lambda opinion: True, **keywords):
     drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
     known = {k: network.opinions[k] for k in drawn.worth_labelling if labelled(network.opinions[k])}
     return fjneo.estimate(drawn.network, known, **keywords)
+
+
+def weekly_exports(folder, weeks, size=40, seed=0):
+    """Write made-up tweets as `week-1.csv` and so on, from Monday 2030-01-07. Returns them all."""
+    random = np.random.default_rng(seed)
+    posts = export_of_posts(size, random, heavy_tails=True).tweets.astype(str)
+    days = np.sort(random.integers(0, 7 * weeks, len(posts)))
+    posts["created_at"] = (np.datetime64("2030-01-07T12:00") + days * 1440).astype(str)
+    for week, rows in posts.groupby(days // 7):
+        rows.to_csv(folder / f"week-{week + 1}.csv", index=False)
+    return posts
+
+
+def stored_graph(cypher, label="Person"):
+    """A label's nodes and relationships by their ids, without the values of runs."""
+    nodes = {
+        node["id"]: {
+            name: round(value, 9) if isinstance(value, float) else value
+            for name, value in node.items()
+            if not name.startswith("fj_")
+        }
+        for (node,) in cypher(f"MATCH (n:{label}) RETURN properties(n)")
+    }
+    links = cypher(f"MATCH (a:{label})-[r]->(b) RETURN a.id, type(r), b.id, properties(r)")
+    return nodes, sorted(map(str, ([*ends, sorted(values.items())] for *ends, values in links)))
+
+
+@contextlib.contextmanager
+def stopping_after(transactions):
+    """Stop a command as a kill would, when it has committed this many transactions."""
+    transact, left = Connection.transact, [transactions]
+
+    def counted(self, work, write=True, timeout=None):
+        left[0] -= write
+        if left[0] < 0:
+            raise KeyboardInterrupt
+        return transact(self, work, write, timeout)
+
+    with pytest.MonkeyPatch.context() as patch, contextlib.suppress(KeyboardInterrupt):
+        patch.setattr(Connection, "transact", counted)
+        yield

@@ -36,12 +36,15 @@ def import_files(
 ) -> None:
     """Load posts or graph files into Neo4j. FILE is the same as --edges.
 
-    Running it twice changes nothing, and finishes an interrupted import.
+    Running it twice changes nothing, and finishes an interrupted import. A merge keeps the options
+    that the label was imported with.
 
     \b
     Example:
       fjneo import --edges edges.csv --nodes nodes.csv --orientation undirected
     """
+    from fjneo.database.database import let_saved_options_give_way
+
     if file is not None and values["edges"]:
         raise click.UsageError("Give the edges as FILE or as --edges, not both.")
     values["edges"] = file or values["edges"]
@@ -54,12 +57,20 @@ def import_files(
     elif types:
         given["type"] = types[0]
     confirm_replacing(database, given)
+    let_saved_options_give_way(database, saved_among(given | {"types": types}).keys())
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)
-    if counts["edges_outside_window"] and saved_among(given).keys() & {"since", "until"}:
+    window = {"since", "until"}
+    is_typed = bool(window & given.keys() - saved_among(given).keys())
+    if counts["edges_outside_window"] and not is_typed:
+        setter = (
+            "the label was imported with"
+            if window & counts["kept_options"].keys()
+            else f"{config} sets"
+        )
         terminal.warn(
             f"{counts['edges_outside_window']:,} links lie outside the window of time that "
-            f"{config} sets, and were not imported. To store them, take the window out of that "
-            "file and import again with --merge."
+            f"{setter}, and were not imported. To store them, import all the exports again with "
+            "--replace, and with no window."
         )
     summaries.show_import(counts, json)

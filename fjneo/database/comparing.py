@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, Payload
+from fjneo.database.payload import BOOKKEEPING, Payload
 from fjneo.database.projection import Projection
 from fjneo.database.scan import Adjacency, read_adjacency, scan_columns
 from fjneo.errors import InputError
@@ -38,6 +38,7 @@ class Stored:
     """Whether the label holds another graph than the payload."""
     other_arcs: int
     """How many of the stored relationships are not in the payload."""
+    other_nodes: int
 
     @property
     def new_nodes(self) -> Ints:
@@ -90,7 +91,7 @@ def compare(
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
         # Earlier releases did not store these, so their lack shows no other graph.
-        has_other_values |= any(differs) and name not in (POSTED_PROPERTY, PLATFORM_PROPERTY)
+        has_other_values |= any(differs) and name not in BOOKKEEPING
 
     sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
     new_arcs = {}
@@ -108,12 +109,23 @@ def compare(
             changed = weights[places] != wanted[kind].weights if payload.weight_names else False
             new_arcs[kind] = wanted[kind].take(places < 0)
             reweighted[kind] = wanted[kind].take((places >= 0) & changed)
-    changes = np.flatnonzero(outdated), new_arcs, reweighted
     lacks_some = matched.size < size or any(
         each.sources.size for each in (*new_arcs.values(), *reweighted.values())
     )
     is_another = bool(has_more or others or has_other_values or lacks_some)
-    return Stored(element_ids, own_keys, properties, *changes, len(ids), arcs, is_another, others)
+    return Stored(
+        element_ids,
+        own_keys,
+        properties,
+        np.flatnonzero(outdated),
+        new_arcs,
+        reweighted,
+        nodes=len(ids),
+        arcs=arcs,
+        differs=is_another,
+        other_arcs=others,
+        other_nodes=len(ids) - matched.size,
+    )
 
 
 def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:

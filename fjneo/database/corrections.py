@@ -10,15 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fjneo.arrays import Ints, Mask
-from fjneo.database.connection import in_batches, quoted
+from fjneo.arrays import Mask
+from fjneo.database.comparing import Stored
+from fjneo.database.connection import Connection, in_batches, quoted
 from fjneo.database.fence import Fence
-from fjneo.database.payload import SCORE_LISTS, Payload
+from fjneo.database.payload import LABELLED_PROPERTY, SCORE_LISTS, Payload
 from fjneo.database.projection import Projection
+from fjneo.database.scan import scan_columns
 from fjneo.io.ingest.accounts import Owners
 from fjneo.network.keys import as_text, positions
 from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links, places_among
 from fjneo.options import BATCH_SIZE
+from fjneo.progress import Progress
 
 STORED_TIME = (
     "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
@@ -33,10 +36,12 @@ _PAIRS = (
 # The account keeps its own values and gains the others. A label outranks a mean of scores.
 _ABSORB = f"""{_PAIRS}
     WITH a, b, properties(a) AS own, coalesce(b.known, true) AND b.opinion IS NOT NULL
-      AND (a.{SCORE_LISTS[1]} IS NOT NULL OR a.known = false) AS has_label
+      AND coalesce(b.{LABELLED_PROPERTY}, true) AND NOT coalesce(a.{LABELLED_PROPERTY},
+        a.{SCORE_LISTS[1]} IS NULL AND coalesce(a.known, true)) AS has_label
     SET a += properties(b) SET a += own
     SET a.opinion = CASE WHEN has_label THEN b.opinion ELSE a.opinion END,
-      a.known = CASE WHEN has_label THEN b.known ELSE a.known END
+      a.known = CASE WHEN has_label THEN b.known ELSE a.known END,
+      a.{LABELLED_PROPERTY} = CASE WHEN has_label THEN true ELSE a.{LABELLED_PROPERTY} END
     WITH b WHERE NOT EXISTS {{ (b)--() }} DELETE b"""
 
 
@@ -56,18 +61,37 @@ class Corrections:
     """By their type, the relationships to delete: both ends' element ids, and their times."""
     unnamed: list[str] = field(default_factory=list)
     """The nodes whose handle was inferred from a mention, which later posts contradict."""
+    carried: dict[str, Links] = field(default_factory=dict)
+    """By their type, the links that should be stored already, numbered as in the new graph."""
 
     def __bool__(self) -> bool:
         return bool(self.renamed or self.absorbed or self.stale or self.unnamed)
 
-    def apply(self, fence: Fence, target: Projection) -> None:
-        """Make the corrections. Keys change last, so an interrupted import finds the rest."""
+    def add_stale(self, other: "Corrections") -> None:
+        for kind, (sources, targets, times) in other.stale.items():
+            own = self.stale.get(kind, ([], [], []))
+            self.stale[kind] = own[0] + sources, own[1] + targets, own[2] + times
+        self.unnamed += other.unnamed
+
+    def were_carried(self, kind: str, links: Links) -> Mask:
+        return _among(links, self.carried.get(kind))
+
+    def count_restored(self, stored: Stored) -> int:
+        """Count the links that are to be created, though they should be there already."""
+        return sum(int(self.were_carried(*each).sum()) for each in stored.new_arcs.items())
+
+    def apply(self, fence: Fence, target: Projection) -> int:
+        """Make the corrections, and count the links that go.
+
+        Keys change last, so an interrupted import finds the rest.
+        """
+        deleted = 0
         for kind, (sources, targets, times) in self.stale.items():
             query = (
                 f"{_PAIRS} MATCH (a)-[r:{quoted(kind)}]->(b) "
                 f"WHERE coalesce(r.time, '') = coalesce({STORED_TIME}, '') DELETE r"
             )
-            _in_batches(fence, query, first=sources, second=targets, times=times)
+            deleted += _in_batches(fence, query, first=sources, second=targets, times=times)
         _in_batches(fence, _ABSORB, first=[*self.absorbed.values()], second=[*self.absorbed])
         unname = "UNWIND $first AS id MATCH (a) WHERE elementId(a) = id REMOVE a.name"
         _in_batches(fence, unname, first=self.unnamed)
@@ -76,15 +100,23 @@ class Corrections:
             f"SET a.{quoted(target.reading.key)} = $keys[i]"
         )
         _in_batches(fence, rename, first=[*self.renamed], keys=[*self.renamed.values()])
+        return deleted
 
 
-def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> None:
-    def run(start: int, stop: int) -> None:
-        parameters = {name: values[start:stop] for name, values in lists.items()} | TIME_PARAMETERS
-        fence.transact(lambda tx: tx.run(query, parameters).consume())
+def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> int:
+    def run(start: int, stop: int) -> int:
+        parts = {name: values[start:stop] for name, values in lists.items()}
+        return fence.write(query, **parts, **TIME_PARAMETERS)
 
-    for _ in in_batches(len(lists["first"]), BATCH_SIZE, run):
-        pass
+    return sum(deleted for _, deleted in in_batches(len(lists["first"]), BATCH_SIZE, run))
+
+
+def stored_accounts(
+    connection: Connection, nodes: Projection, progress: Progress
+) -> StoredAccounts:
+    expressions = ["elementId(fjneo_node)", nodes.key_of("fjneo_node"), "fjneo_node.name"]
+    columns = scan_columns(connection, nodes, expressions, progress, "Checking what is there")
+    return StoredAccounts(*columns)
 
 
 def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:
@@ -120,14 +152,16 @@ def corrections_for(
     old_keys = as_text(before.keys).to_pylist()
     places = positions([new_keys.get(key, key) for key in old_keys], after.keys)
     nodes = np.array([element_ids.get(key, "") for key in old_keys], dtype=object)
-    has_lost_name = _has_name(before) & (places >= 0) & ~_has_name(after)[places]
+    has_lost_name = _has_name(before) & ~np.append(_has_name(after), True)[places]
     found.unnamed = nodes[has_lost_name & (nodes != "")].tolist()
     wanted: Mapping[str, Links] = after.by_type("")
     for kind, links in before.by_type("").items():
         if links.times is None:  # the earlier posts gave no link
             continue
         is_stored = (nodes[links.sources] != "") & (nodes[links.targets] != "")
-        gone = links.take(is_stored & ~_among(links, places, wanted.get(kind)))
+        moved = replace(links, sources=places[links.sources], targets=places[links.targets])
+        found.carried[kind] = moved
+        gone = links.take(is_stored & ~_among(moved, wanted.get(kind)))
         if gone.sources.size:
             ends = nodes[gone.sources].tolist(), nodes[gone.targets].tolist()
             found.stale[kind] = (*ends, np.asarray(gone.times).tolist())
@@ -139,9 +173,7 @@ def _has_name(payload: Payload) -> Mask:
     return np.zeros(payload.keys.size, bool) if names is None else np.asarray(names.is_valid())
 
 
-def _among(links: Links, places: Ints, others: Links | None) -> Mask:
-    """Tell which links, with their ends moved to these places, are among the others."""
+def _among(links: Links, others: Links | None) -> Mask:
     if others is None:
         return np.zeros(links.sources.size, dtype=bool)
-    moved = replace(links, sources=places[links.sources], targets=places[links.targets])
-    return places_among(moved, others) >= 0
+    return places_among(links, others) >= 0

@@ -9,7 +9,12 @@ from neo4j.graph import Node
 
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction
-from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS
+from fjneo.database.payload import (
+    LABELLED_PROPERTY,
+    PLATFORM_PROPERTY,
+    POSTED_PROPERTY,
+    SCORE_LISTS,
+)
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
 from fjneo.database.stored_estimate import estimate_properties
 from fjneo.errors import InputError
@@ -45,7 +50,7 @@ class End(NamedTuple):
 def wanted_values(projection: Projection) -> dict[str, list[Any]]:
     reading = projection.reading
     names = (*map(reading.column, NODE_QUANTITIES), *reading.kept, *estimate_properties(reading))
-    of_scores = SCORE_LISTS if projection.uses_time else ()
+    of_scores = (*SCORE_LISTS, LABELLED_PROPERTY) if projection.uses_time else ()
     of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
     return {name: [] for name in (*names, *of_scores, *of_posts)}
 

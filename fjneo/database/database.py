@@ -1,5 +1,6 @@
 """The public face of a Neo4j connection."""
 
+import datetime
 import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
@@ -8,16 +9,18 @@ from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import own_prefix
 from fjneo.database import payload
 from fjneo.database.connection import Address, Connection, quoted
-from fjneo.database.file_imports import FileImport
+from fjneo.database.file_imports import import_files, import_plain
+from fjneo.database.forgetting import Forgetting
 from fjneo.database.import_record import OF_LINKS, read_record
-from fjneo.database.importing import import_graph
+from fjneo.database.importing import Placing
 from fjneo.database.loading import load_network, read_graph
 from fjneo.database.overview import overview, paths_through_posts
 from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
+from fjneo.database.run_values import require_own_input_kept
 from fjneo.database.runs import Runs, write_run
 from fjneo.database.shipped_queries import browser_links, run_query
-from fjneo.database.targets import require_own_input_kept, require_right_to_write
+from fjneo.database.targets import require_right_to_write
 from fjneo.errors import InputError
 from fjneo.io.ingest.graph_summary import summarise_graph
 from fjneo.io.load import split_options
@@ -47,6 +50,7 @@ class Database:
 
     def __init__(self, connection: Connection, address: Address | None) -> None:
         self._connection, self._address = connection, address
+        self._saved: Collection[str] = ()
         self.runs = Runs(connection)
         """The results that were written: list, show, restore, resume or drop them."""
 
@@ -171,15 +175,18 @@ class Database:
 
         The files are checked whole first, and only what is missing is created. If the label holds
         another graph, `merge` adds to it and `replace` deletes it first. The other keywords say
-        how to read the files, as in `opinion="stance"` or `orientation="undirected"`.
+        how to read the files, as in `opinion="stance"` or `orientation="undirected"`. A merge keeps
+        those that the label was imported with.
         """
         progress = as_callback(progress)
         if edges is None and nodes is None:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
-        placing = (label, type, merge, replace, batch_size, progress)
-        return FileImport(self._connection, *placing, file_options, reading).run(edges, nodes)
+        placing = Placing(label, type, reading.key, merge, replace, batch_size, progress)
+        return import_files(
+            self._connection, placing, edges, nodes, file_options, reading, self._saved
+        )
 
     @checks_keywords
     def import_network(
@@ -198,18 +205,43 @@ class Database:
         Only what is missing is created. If the label holds another graph, `merge` adds to it and
         `replace` deletes it first.
         """
-        progress = as_callback(progress)
-        return import_graph(
-            self._connection,
-            payload.from_network(network),
-            label,
-            type,
-            "id",
-            merge,
-            replace,
-            batch_size,
-            progress,
-        )
+        placing = Placing(label, type, "id", merge, replace, batch_size, as_callback(progress))
+        return import_plain(self._connection, payload.from_network(network), placing, "a network")
+
+    @checks_keywords
+    def forget(
+        self,
+        accounts: str | int | Collection[Any] = (),
+        *,
+        before: str | datetime.date | None = None,
+        label: str = DEFAULT_LABEL,
+        key: str | None = None,
+        batch_size: int | None = None,
+        progress: Progress | bool = silent,
+    ) -> dict[str, Any]:
+        """Remove accounts, or old posts, from an imported label and from all that fjneo keeps.
+
+        Later imports leave them out too. Returns how many `accounts`, `links` and `posts` went.
+        If it is interrupted, call it again.
+
+        Parameters
+        ----------
+        accounts
+            Ids or handles. Each goes with its links and its posts, and stored runs lose its id.
+        before
+            A time such as "2024-03-01", in UTC. Older posts go, and so do the accounts that are
+            then left with nothing and have no label.
+        label
+            The label under which the graph was imported.
+        key
+            The property that identifies a node. By default that of the import, or "id".
+        batch_size
+            How many nodes one transaction locks and changes.
+        progress
+            True shows a bar. A function is called with the stage, the amount done, and any total.
+        """
+        plan = Forgetting(self._connection, accounts, before, label, key, batch_size)
+        return plan.run(as_callback(progress))
 
     @overload
     def query(
@@ -256,6 +288,23 @@ class Database:
 def count_nodes(database: Database, label: str) -> int:
     """Count a label's nodes for the command line, which asks before it deletes them."""
     return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
+
+
+def plan_forgetting(
+    database: Database,
+    accounts: Collection[str],
+    before: str | None = None,
+    label: str = DEFAULT_LABEL,
+    key: str | None = None,
+    batch_size: int | None = None,
+) -> Forgetting:
+    """Find what `forget` would remove, for the command line, which asks first."""
+    return Forgetting(database._connection, accounts, before, label, key, batch_size)
+
+
+def let_saved_options_give_way(database: Database, names: Collection[str]) -> None:
+    """Let a label's own options overrule these in a merge, since they came from a file."""
+    database._saved = names
 
 
 def distrust_cypher(database: Database, file: str, saved: Mapping[str, Any]) -> None:

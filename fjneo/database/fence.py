@@ -8,7 +8,7 @@ values never mix. No clock enters it, so a slow writer is safe and a dead one is
 
 import secrets
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fjneo.database.connection import Connection, Transaction
 from fjneo.errors import DatabaseError
@@ -53,6 +53,11 @@ class Fence:
             return work(tx)
 
         return self.connection.transact(fenced, timeout=BATCH_SECONDS)
+
+    def write(self, query: str, /, **parameters: Any) -> int:
+        """Run one query as a batch. Returns how many relationships it deleted."""
+        summary = self.transact(lambda tx: tx.run(query, parameters).consume())
+        return summary.counters.relationships_deleted
 
     def _check(self, tx: Transaction) -> None:
         if not tx.run(f"{self._own} RETURN count(r)", self._parameters).single(strict=True)[0]:

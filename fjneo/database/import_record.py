@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjneo.database.connection import Connection
 from fjneo.notes import Note, record_of, restored_notes
+from fjneo.options import act_named
 
 OF_OPINIONS = ("opinion_range", "opinion_map")
 OF_LINKS = ("orientation", "type_weights")
@@ -21,9 +22,28 @@ class ImportRecord:
     """About the posts, which cannot be checked again from the graph."""
     lacks_posts: bool = False
     """Whether the label holds links whose posts are not in the ledger."""
+    options: Mapping[str, dict[str, Any]] = field(default_factory=dict)
+    """The options that a merge keeps, by the platform of the posts or the type of plain edges."""
+
+    def with_options(self, source: str, options: dict[str, Any]) -> "ImportRecord":
+        applied = {
+            name: options[name]
+            for name in (*OF_OPINIONS, *OF_LINKS)
+            if options.get(name) not in (None, "natural", "undirected")
+        }
+        everyone = {**self.options, source: options}
+        return replace(self, applied={**self.applied, **applied}, options=everyone)
 
     def has_applied(self, keyword: str, value: object) -> bool:
-        return value is not None and self.applied.get(keyword) == as_recorded(value)
+        if value is None or keyword not in self.applied:
+            return False
+        if keyword == "type_weights":  # an act has several spellings
+            return _by_act(self.applied[keyword]) == _by_act(as_recorded(value))
+        return bool(self.applied[keyword] == as_recorded(value))
+
+
+def _by_act(weights: Mapping[str, float]) -> dict[str, float]:
+    return {act_named(name) or name: weight for name, weight in weights.items()}
 
 
 def as_recorded(value: object) -> Any:
@@ -35,18 +55,19 @@ def as_recorded(value: object) -> Any:
 def read_record(connection: Connection, labels: Sequence[str]) -> ImportRecord:
     query = (
         "MATCH (i:FJImported) WHERE i.label IN $labels "
-        "RETURN i.applied, i.notes, i.warnings, i.lacks_posts ORDER BY i.label LIMIT 1"
+        "RETURN i.applied, i.notes, i.warnings, i.lacks_posts, i.options ORDER BY i.label LIMIT 1"
     )
-    for applied, notes, warnings, lacks_posts in connection.read(query, {"labels": list(labels)}):
+    rows = connection.read(query, {"labels": list(labels)})
+    for applied, notes, warnings, lacks_posts, options in rows:
         restored = restored_notes(notes, json.loads(warnings))
         coded = [each for each in restored if isinstance(each, Note)]
-        return ImportRecord(json.loads(applied), coded, lacks_posts)
+        return ImportRecord(json.loads(applied), coded, lacks_posts, json.loads(options or "{}"))
     return ImportRecord()
 
 
 def write_record(connection: Connection, label: str, record: ImportRecord) -> None:
     """Store it in an `FJImported` node, unless there is nothing to tell."""
-    if not (record.applied or record.warnings or record.lacks_posts):
+    if not (record.applied or record.warnings or record.lacks_posts or record.options):
         connection.write("MATCH (i:FJImported {label: $label}) DELETE i", label=label)
         return
     values = {
@@ -54,6 +75,7 @@ def write_record(connection: Connection, label: str, record: ImportRecord) -> No
         "notes": [str(each) for each in record.warnings],
         "warnings": json.dumps([record_of(each) for each in record.warnings]),
         "lacks_posts": record.lacks_posts,
+        "options": json.dumps(record.options),
     }
     query = "MERGE (i:FJImported {label: $label}) SET i += $values"
     connection.write(query, label=label, values=values)

@@ -1,6 +1,7 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -11,11 +12,12 @@ from fjneo.database.comparing import Stored, compare
 from fjneo.database.connection import Connection, TooLargeError, Transaction, in_batches, quoted
 from fjneo.database.corrections import STORED_TIME, TIME_PARAMETERS, Corrections
 from fjneo.database.fence import Fence
-from fjneo.database.import_record import ImportRecord, write_record
+from fjneo.database.import_marks import ImportMark, Sources
+from fjneo.database.import_record import ImportRecord, read_record, write_record
 from fjneo.database.merging import fitted
 from fjneo.database.own_names import is_own_label
-from fjneo.database.payload import Payload
-from fjneo.database.post_ledger import forget_posts
+from fjneo.database.payload import CREATED_PROPERTY, Payload
+from fjneo.database.post_ledger import delete_entries
 from fjneo.database.projection import ACT_TYPES, Projection
 from fjneo.database.scan import subgraph_ids
 from fjneo.errors import DatabaseError, InputError
@@ -24,46 +26,78 @@ from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.progress import Progress
 
 _NEW_GRAPH_BATCH = 20_000  # nobody else uses those nodes yet, so their locks are in nobody's way
-_FINISH = """
-    MATCH (i:FJImport {label: $label})
-    WHERE i.fingerprint = $fingerprint AND i.type = $type AND NOT $claimed
-      OR coalesce(i.writer, $token) = $token AND ($all OR i.type = $type)
-    DELETE i"""
+
+
+@dataclass(frozen=True)
+class Placing:
+    """Where a graph goes, and what becomes of one that is there."""
+
+    label: str
+    type: str
+    key: str
+    merge: bool
+    replace: bool
+    batch_size: int | None
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        if self.merge and self.replace:
+            raise InputError(
+                "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
+            )
+        if is_own_label(self.label):
+            raise InputError(f"fjneo uses the label {self.label} itself. Give another `label=`.")
+        for name in (self.label, self.type, self.key):
+            quoted(name)  # which refuses a name that Cypher cannot hold
+        whole_number("batch_size", 1 if self.batch_size is None else self.batch_size, 1)
+
+    @property
+    def nodes(self) -> Projection:
+        return Projection.of(self.label, key=self.key)
+
+    def target_of(self, payload: Payload) -> Projection:
+        types = ACT_TYPES if payload.are_posts else self.type
+        time = "time" if payload.links else None
+        return Projection.of(self.label, types, key=self.key, time=time)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """What an import does around the storing of its graph."""
+
+    sources: Sources
+    position: int | None = None
+    """For posts, that of the ledger's last entry."""
+    corrections: Corrections = field(default_factory=Corrections)
+    begin: Callable[[Stored], None] = lambda _: None
+    """It gets what the label holds, before any node or link is stored."""
+    end: Callable[[Stored], None] = lambda _: None
+    """It gets the same afterwards, while the import is still marked."""
+
+
+def holds_nodes(connection: Connection, label: str) -> bool:
+    return bool(connection.read(f"MATCH (n:{quoted(label)}) RETURN 1 LIMIT 1"))
 
 
 def import_graph(
-    connection: Connection,
-    payload: Payload,
-    label: str,
-    kind: str,
-    key: str,
-    merge: bool,
-    replace: bool,
-    batch_size: int | None,
-    progress: Progress,
-    corrections: Corrections | None = None,
-    afterwards: Callable[[Stored], None] | None = None,
+    connection: Connection, payload: Payload, placing: Placing, steps: Steps
 ) -> dict[str, Any]:
-    """Create and update what the label lacks of the payload, and return the counts.
+    """Create and update what the label lacks of the payload, and return the counts."""
+    label, progress = placing.label, placing.progress
+    for name in (*payload.node_values, *payload.weight_names):
+        quoted(name)
+    wanted = payload.by_type(placing.type)
+    target = placing.target_of(payload)
+    kinds = ", ".join(wanted)
+    traits = {"type": kinds, "fingerprint": payload.fingerprint, "position": steps.position}
+    mark = ImportMark(connection, label, steps.sources, replacing=placing.replace or None, **traits)
 
-    `afterwards` gets what the label held before, and runs while the import is still marked.
-    """
-    wanted = payload.by_type(kind)
-    names = kind, key, *payload.node_values, *payload.weight_names
-    _check_request(label, names, merge, replace, batch_size)
-    types = ACT_TYPES if payload.are_posts else kind
-    target = Projection.of(label, types, key=key, time="time" if payload.links else None)
-    marker = {"label": label, "type": ", ".join(wanted)}
-    own = marker | {"fingerprint": payload.fingerprint}
-    fence = Fence(connection, "FJImport", "label", label)
-    twin = "MATCH (i:FJImport {label: $label, type: $type, fingerprint: $fingerprint})"
-
-    def compared(claimed: bool) -> Stored:
+    def compared() -> Stored:
         """Read what the label holds, and refuse another graph unless an option allows it."""
         stored = compare(connection, payload, wanted, target, progress)
-        resuming = connection.read(f"{twin} RETURN count(i)", own)[0][0] > claimed
-        if stored.nodes and stored.differs and not (merge or replace or resuming):
-            connection.write("MATCH (i:FJImport {writer: $token}) DELETE i", token=fence.token)
+        is_allowed = placing.merge or placing.replace or mark.resumes_another()
+        if stored.nodes and stored.differs and not is_allowed:
+            mark.withdraw()
             raise InputError(
                 f"The label {label!r} holds another graph, of {stored.nodes:,} nodes. "
                 "Add to it with `merge=True`, delete it first with `replace=True`, "
@@ -71,87 +105,98 @@ def import_graph(
             )
         return stored
 
-    def claim() -> None:
-        """Mark the label as being imported, which stops any other import into it."""
-        connection.write(
-            "MERGE (i:FJImport {writer: $token}) SET i += $own", token=fence.token, own=own
-        )
-        connection.transact(fence.claim)
-
-    if corrections:
-        claim()
-        corrections.apply(fence, target)
-    if merge:
-        payload = fitted(connection, payload, target, progress)
+    if steps.corrections:
+        mark.claim()
+        steps.corrections.apply(mark.fence, target)
+    if placing.merge:
+        has_ledger = steps.position is not None and steps.position >= 0
+        holds_all_posts = has_ledger and not read_record(connection, [label]).lacks_posts
+        payload = fitted(connection, payload, target, holds_all_posts, progress)
 
     # Compare first without a claim, so that an import which is refused or idle disturbs no other.
-    stored = None if replace else compared(claimed=False)
-    changes = stored.changes if stored else {}
-    if claimed := bool(replace or corrections or any(changes.values())):
-        claim()
-        if replace:
-            _delete(fence, target, batch_size or BATCH_SIZE, progress)
-        stored = compared(claimed=True)
+    stored = None if placing.replace else compared()
+    if stored is None or steps.corrections or any(stored.changes.values()):
+        mark.claim()
+        if placing.replace:
+            ids = subgraph_ids(connection, target)
+            delete_nodes(mark.fence, ids, placing, "Deleting the old graph")
+        stored = compared()
         if not stored.nodes:  # what was recorded of an earlier graph no longer holds
-            forget_posts(connection, label)
+            delete_entries(connection, label)
             write_record(connection, label, ImportRecord())
-        size = batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
-        changes = stored.changes  # before the new nodes get their ids
-        _store_nodes(fence, target, stored, size, progress)
-        _store_arcs(fence, payload, target, stored, size, progress)
-
-    assert stored is not None
-    if afterwards is not None:
-        afterwards(stored)
-    connection.write(_FINISH, **own, token=fence.token, all=replace, claimed=claimed)
-    totals = payload.totals(kind) | {
+            mark.note_that_label_is_empty()
+    changes = stored.changes  # before the new nodes get their ids
+    steps.begin(stored)
+    store_changes(mark.fence, payload, stored, placing)
+    steps.end(stored)
+    mark.finish(holds_nothing_else=not (stored.other_arcs or stored.other_nodes))
+    totals = payload.totals(placing.type) | {
         "nodes_now": stored.nodes + changes["nodes_created"],
         "edges_now": stored.arcs + changes["edges_created"],
     }
-    return marker | totals | changes
+    return {"label": label, "type": kinds} | totals | changes
 
 
-def _check_request(
-    label: str, names: Iterable[str], merge: bool, replace: bool, batch_size: int | None
-) -> None:
-    if merge and replace:
-        raise InputError(
-            "`merge=True` keeps what is there and `replace=True` deletes it. Give one of them."
-        )
-    if is_own_label(label):
-        raise InputError(f"fjneo uses the label {label} itself. Give another `label=`.")
-    for name in (label, *names):
-        quoted(name)  # which refuses a name that Cypher cannot hold
-    whole_number("batch_size", 1 if batch_size is None else batch_size, 1)
+def store_changes(fence: Fence, payload: Payload, stored: Stored, placing: Placing) -> None:
+    size = placing.batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
+    _store_nodes(fence, placing.nodes, stored, size, placing.progress)
+    _store_arcs(fence, payload, placing.nodes, stored, size, placing.progress)
 
 
-def _delete(fence: Fence, target: Projection, size: int, progress: Progress) -> None:
-    """Delete a graph. Relationships get batches of their own, since a node may have millions."""
-    ids = subgraph_ids(fence.connection, target)
-    nodes = (
-        "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
-        f"AND coalesce(n:{target.label_pattern}, false)"
+def delete_links(
+    fence: Fence,
+    ids: list[str],
+    placing: Placing,
+    stage: str,
+    condition: str = "true",
+    **parameters: Any,
+) -> int:
+    """Delete the relationships `r` between these nodes and any `other`, if a condition holds.
+
+    They get batches of their own, since a node may have millions. Returns how many went.
+    """
+    query = (
+        f"{_among(placing)} MATCH (n)-[r]-(other) WHERE {condition} "
+        "WITH DISTINCT r LIMIT $most DELETE r"
     )
-    links = f"{nodes} MATCH (n)-[r]-() WITH DISTINCT r LIMIT $most DELETE r RETURN count(*)"
+    size = placing.batch_size or BATCH_SIZE
     most = 10 * size
-
-    def run(query: str, part: list[str]) -> list[Any]:
-        return fence.transact(lambda tx: tx.run(query, ids=part, most=most).value())
+    deleted = 0
 
     def batch(start: int, stop: int) -> None:
-        nonlocal most
+        nonlocal most, deleted
         while True:
             try:
-                if run(links, ids[start:stop])[0] < most:
-                    break
+                count = fence.write(query, ids=ids[start:stop], most=most, **parameters)
             except TooLargeError:
                 if most == 1:
                     raise
                 most = max(most // 3, 1)
-        run(f"{nodes} DETACH DELETE n", ids[start:stop])
+                continue
+            deleted += count
+            if count < most:
+                return
 
     for stop, _ in in_batches(len(ids), size, batch):
-        progress("Deleting the old graph", stop, len(ids))
+        placing.progress(stage, stop, len(ids))
+    return deleted
+
+
+def delete_nodes(fence: Fence, ids: list[str], placing: Placing, stage: str) -> int:
+    """Delete some of a label's nodes. Returns how many relationships went with them."""
+    deleted = delete_links(fence, ids, placing, "Deleting links")
+    query = f"{_among(placing)} DETACH DELETE n"
+    size = placing.batch_size or BATCH_SIZE
+    for stop, _ in in_batches(len(ids), size, lambda a, b: fence.write(query, ids=ids[a:b])):
+        placing.progress(stage, stop, len(ids))
+    return deleted
+
+
+def _among(placing: Placing) -> str:
+    return (
+        "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
+        f"AND coalesce(n:{quoted(placing.label)}, false)"
+    )
 
 
 def _found(node: str, key: str) -> str:
@@ -201,7 +246,8 @@ def _store_nodes(
     def create(start: int, stop: int) -> None:
         pairs = "".join(f", {name}: $v{place}[i]" for place, name in enumerate(names))
         node = f"(n:{target.label_pattern} {{{quoted(key)}: $n_keys[i]{pairs}}})"
-        query = f"{each} CREATE {node} RETURN collect([i, elementId(n)])"
+        created = f"CREATE {node} SET n.{CREATED_PROPERTY} = true"
+        query = f"{each} {created} RETURN collect([i, elementId(n)])"
         for place, element_id in fence.transact(
             lambda tx: tx.run(query, lists(new[start:stop])).value()[0]
         ):

@@ -14,11 +14,19 @@ from fjneo.database.custom_cypher import (
     query_nodes,
     wanted_values,
 )
+from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.import_record import OF_OPINIONS, ImportRecord, read_record
 from fjneo.database.overview import advice, paths_through_posts
 from fjneo.database.parameters import require_comparable
-from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS, stored_scores
+from fjneo.database.payload import (
+    LABELLED_PROPERTY,
+    PLATFORM_PROPERTY,
+    POSTED_PROPERTY,
+    SCORE_LISTS,
+    stored_scores,
+)
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
+from fjneo.database.run_values import require_finished_runs
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.database.stored_estimate import with_estimate
 from fjneo.errors import InputError
@@ -32,6 +40,7 @@ from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note, warn_of
+from fjneo.network.timeline import Scores
 from fjneo.progress import Progress
 
 _SAMPLE = 200
@@ -50,7 +59,7 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
             projection = replace(projection, reading=replace(projection.reading, name="name"))
     cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
-    _warn_of_unfinished_import(connection, projection)
+    warn_of_marks(connection, projection.labels)
     return projection
 
 
@@ -93,7 +102,8 @@ def read_graph(
 
     # A stored estimate, or the scores of posts, may stand behind the opinions.
     projection, label_columns = with_estimate(connection, projection, rows.values)
-    scores = stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS))
+    require_finished_runs(connection, projection)
+    scores = _scores_behind_opinions(rows.values)
     stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
     raw = RawGraph(
         keys,
@@ -111,6 +121,15 @@ def read_graph(
     record = read_record(connection, projection.labels)
     _warn_from_record(record, projection)
     return _with_values(raw, projection, rows.values, record), projection
+
+
+def _scores_behind_opinions(values: dict[str, list[Any]]) -> Scores | None:
+    """Gather the stored scores, but for those that a label has since outranked."""
+    scores = stored_scores(*(values.get(name, []) for name in SCORE_LISTS))
+    if scores is None or not values[LABELLED_PROPERTY]:
+        return scores
+    is_label = np.array([each is True for each in values[LABELLED_PROPERTY]])
+    return scores.take(~is_label[scores.nodes])
 
 
 def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
@@ -309,16 +328,6 @@ def _typed_edges(
     edges = edges_within(scanned[sources], targets, lists.values, keys)
     act = name.lower() if projection.are_posts else None
     return replace(edges, factor=projection.type_weights.get(name), kind=act)
-
-
-def _warn_of_unfinished_import(connection: Connection, projection: Projection) -> None:
-    query = "MATCH (i:FJImport) WHERE i.label IN $labels RETURN i.label LIMIT 1"
-    for (label,) in connection.read(query, {"labels": list(projection.labels)}):
-        note(
-            "unfinished_import",
-            "An import into {label!r} has not finished, so the graph may be partial. Run it again.",
-            label=label,
-        )
 
 
 @collecting_notes()

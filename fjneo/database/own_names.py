@@ -22,7 +22,7 @@ _ALWAYS_OURS = (
 """What a run of format 1 may have put on a node. Later runs list their own."""
 ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged")
 MARKER = "FJNode"
-_RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJLane")
+_RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJForgotten", "FJLane")
 
 
 def marker(prefix: str) -> str:

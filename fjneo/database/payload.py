@@ -24,12 +24,17 @@ from fjneo.network import Network, graph_of
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.lookups import non_default_values
 from fjneo.network.notes import note
-from fjneo.network.timeline import Links, Scores, merged_links, renumbering
+from fjneo.network.timeline import Links, Scores, matrix_of, merged_links, renumbering
 
 SCORE_LISTS = ("opinion_times", "opinion_scores")
 """Where a node keeps the scores of which its opinion is the mean, with their times."""
 POSTED_PROPERTY, PLATFORM_PROPERTY = "import_posted", "import_platform"
 """Whether an account wrote any of the posts, and where those were written."""
+LABELLED_PROPERTY = "import_labelled"
+"""Beside posts or scores: true if an opinion is a label, false if it is their mean or a default."""
+CREATED_PROPERTY = "import_created"
+"""True if an import made the node, and false if it only added posts to one of the user's."""
+BOOKKEEPING = (POSTED_PROPERTY, PLATFORM_PROPERTY, LABELLED_PROPERTY, CREATED_PROPERTY)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,51 @@ class Payload:
     @property
     def are_posts(self) -> bool:
         return any(each.kind for each in self.links)
+
+    @property
+    def is_linked(self) -> Mask:
+        ends = [end for each in self.by_type("").values() for end in (each.sources, each.targets)]
+        return np.bincount(np.concatenate(ends), minlength=self.keys.size) > 0
+
+    @property
+    def has_scores(self) -> Mask:
+        nodes = self.scores.nodes if self.scores else np.empty(0, dtype=np.int64)
+        return np.bincount(nodes, minlength=self.keys.size) > 0
+
+    @property
+    def has_own_opinion(self) -> Mask:
+        """Mark the nodes that have an opinion, other than the default."""
+        if "opinion" not in self.properties:
+            return np.zeros(self.keys.size, dtype=bool)
+        given = np.asarray(self.properties["opinion"].is_valid())
+        return np.asarray(given & ~self.defaulted.get("opinion", np.False_))
+
+    def only(self, is_kept: Mask) -> "Payload":
+        """Keep these nodes, and the arcs between them."""
+        if is_kept.all():
+            return self
+        numbers = renumbering(np.flatnonzero(is_kept), is_kept.size)
+        scores = self.scores and self.scores.renumbered(numbers)
+        return replace(
+            self,
+            keys=self.keys[is_kept],
+            properties={
+                k: column.filter(pa.array(is_kept)) for k, column in self.properties.items()
+            },
+            matrix=self.matrix[is_kept][:, is_kept],
+            defaulted={quantity: rows[is_kept] for quantity, rows in self.defaulted.items()},
+            links=[each.renumbered(numbers) for each in self.links],
+            scores=scores if scores and scores.nodes.size else None,
+        )
+
+    def with_links(self, links: Sequence[Links], scores: Scores | None) -> "Payload":
+        """Return a copy with fewer links and scores. An opinion goes with its last score."""
+        scores = scores if scores and scores.nodes.size else None
+        rest = replace(self, links=links, matrix=matrix_of(links, self.keys.size), scores=scores)
+        if not (lost := self.has_scores & ~rest.has_scores).any():
+            return rest
+        opinions = pc.if_else(lost, None, self.properties["opinion"])
+        return replace(rest, properties=self.properties | {"opinion": opinions})
 
     def by_type(self, usual: str) -> dict[str, Links]:
         if self.links:
@@ -87,7 +137,8 @@ class Payload:
 
     @property
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(repr((sorted(self.properties), self.weight_names)).encode())
+        names = sorted(self.properties.keys() - {LABELLED_PROPERTY, CREATED_PROPERTY})
+        digest = hashlib.sha256(repr((names, self.weight_names)).encode())
         digest.update("\0".join(as_text(self.keys).to_pylist()).encode())
         for array in (self.matrix.indptr, self.matrix.indices, self.matrix.data):
             digest.update(array.data)
@@ -151,25 +202,30 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
     if not merging:
         check_edges(raw, reading, matrix)
         check_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
-    if reading.largest_component:
-        keep = largest_component(matrix, keys)
-        matrix, keys = matrix[keep][:, keep], keys[keep]
-        properties = {name: column.filter(pa.array(keep)) for name, column in properties.items()}
-        defaulted = {quantity: rows[keep] for quantity, rows in defaulted.items()}
-        numbers = renumbering(np.flatnonzero(keep), keep.size)
-        links = [each.renumbered(numbers) for each in links]
-        scores = scores and scores.renumbered(numbers)
     names = tuple(dict.fromkeys(["weight", reading.column("weight")])) if merged.weighted else ()
-    return Payload(
-        keys,
-        properties,
-        matrix,
-        names,
-        merged.merged,
-        defaulted if merging else {},
-        links,
-        scores if scores and scores.nodes.size else None,
-        reading,
+    scores = scores if scores and scores.nodes.size else None
+    payload = Payload(
+        keys, properties, matrix, names, merged.merged, defaulted, links, scores, reading
+    )
+    if raw.posted is not None or scores:
+        payload = with_labels_marked(payload)
+    payload = payload if merging else replace(payload, defaulted={})
+    return payload.only(largest_component(matrix, keys)) if reading.largest_component else payload
+
+
+def with_labels_marked(payload: Payload) -> Payload:
+    """Record which opinions are labels, since a label may happen to equal a mean of scores."""
+    if "opinion" not in payload.properties:
+        return payload
+    is_label = payload.has_own_opinion & ~payload.has_scores
+    if "known" in payload.properties:  # an estimate is no label
+        is_label &= as_flags(payload.properties["known"])[0] != 0
+    flags = pa.array(is_label, mask=np.asarray(payload.properties["opinion"].is_null()))
+    is_default = payload.defaulted.get("opinion", np.zeros_like(is_label))
+    return replace(
+        payload,
+        properties=payload.properties | {LABELLED_PROPERTY: flags},
+        defaulted=payload.defaulted | {LABELLED_PROPERTY: is_default},
     )
 
 

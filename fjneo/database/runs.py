@@ -37,6 +37,12 @@ _LISTED = (
     "outcome",
     "cost",
 )
+_EARLIER_READINGS: tuple[dict[str, Any], ...] = (
+    {},
+    {"keeps_first_score": True},
+    {"keeps_first_score": True, "keeps_unheard": True, "ignore": ["estimate"]},
+    {"ignore": ["estimate"]},
+)
 
 
 def write_run(
@@ -204,11 +210,16 @@ class Runs:
         return [r | {"superseded_by": r.get("superseded_by") or later.get(r["id"])} for r in runs]
 
     def _network(self, stored: dict[str, Any], progress: Progress) -> Network:
+        if stored.get("forgotten"):
+            raise InputError(
+                f"The run {stored['id']} was about accounts that have since been forgotten, so it "
+                "no longer holds. Run the analysis again, or drop the run."
+            )
         source = stored["source"]
         cause = ""
         try:
             # Since the run, an estimate may have been stored, or the release may have changed.
-            for as_it_was in (False, True):
+            for as_it_was in _EARLIER_READINGS:
                 network = self._read(source, as_it_was, progress)
                 if network.fingerprint == stored["fingerprint"]:
                     return network
@@ -220,11 +231,12 @@ class Runs:
             f"so its values no longer hold.{cause} Run the analysis again, or drop the run."
         )
 
-    def _read(self, source: dict[str, Any], as_it_was: bool, progress: Progress) -> Network:
+    def _read(
+        self, source: dict[str, Any], as_it_was: dict[str, Any], progress: Progress
+    ) -> Network:
         keywords = dict(source.get("files") or source["projection"] or source["target"])
-        if as_it_was:
-            ignored = ReadOptions(ignore=keywords.get("ignore", ())).ignore
-            keywords |= {"ignore": [*ignored, "estimate"], "keeps_unheard": True}
+        ignored = ReadOptions(ignore=keywords.get("ignore", ())).ignore
+        keywords |= as_it_was | {"ignore": [*ignored, *as_it_was.get("ignore", ())]}
         if source.get("files"):
             return load_files(keywords.pop("edges"), keywords.pop("nodes", None), **keywords)
         return load_network(self._connection, Projection.of(**keywords), progress)

@@ -14,6 +14,7 @@ from urllib.parse import quote, urlsplit
 from neo4j.graph import Node, Path, Relationship
 
 from fjneo.database.connection import Address, Connection, quoted
+from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.own_names import MARKER, ROLE_LABELS, marker
 from fjneo.database.projection import catalogue
 from fjneo.database.run_format import FORMAT
@@ -23,7 +24,7 @@ from fjneo.options import DEFAULT_PREFIX
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
     RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format,
-      r.estimated AS estimated
+      r.estimated AS estimated, r.labels AS labels, r.forgotten AS forgotten
     ORDER BY r.written DESC LIMIT 1"""
 
 
@@ -100,6 +101,7 @@ def run_query(
     stored_format = run["format"] if run else FORMAT
     if caution := _caution_for(connection, run, prefix, parameters.get("property")):
         warn(caution)
+    warn_of_marks(connection, run["labels"] if run else ())
     text = query.for_prefix(prefix, stored_format)
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
@@ -130,6 +132,11 @@ def _caution_for(
     if wanted is not None and not connection.read(having, run | {"wanted": str(wanted)}):
         raise InputError(
             f"No analysed node has the property {wanted!r}. `fjneo inspect` lists them."
+        )
+    if run["forgotten"]:
+        return (
+            f"Some accounts of the run {run['id']} have since been forgotten, so these values are "
+            "partial. Run the analysis again."
         )
     if run["estimated"]:
         return (
@@ -162,6 +169,8 @@ def browser_links(
         raise InputError(
             "Your own driver does not tell where Browser is. Give its address as `browser`."
         )
+    if run["status"] != "complete" or run["forgotten"]:
+        warn(_caution_for(connection, run, prefix, None))
     page = browser or ""
     login = ""
     if address is not None:

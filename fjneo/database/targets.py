@@ -1,7 +1,6 @@
 """Where a result will be written, and whether it may be."""
 
 import contextlib
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -13,12 +12,11 @@ from fjneo.analyses.shared.stored import node_properties
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
-from fjneo.database.own_names import labels_for, marker, properties_of
+from fjneo.database.own_names import marker, properties_of
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, require
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
 from fjneo.errors import InputError
-from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.network.keys import positions
 from fjneo.progress import Progress
 
@@ -39,31 +37,6 @@ class Targets:
 
 class _RollBackError(Exception):
     pass
-
-
-def require_own_input_kept(connection: Connection, source: Projection, prefix: str) -> None:
-    """Refuse a write that would erase what the graph is read from.
-
-    A write clears all that its prefix holds, so a graph must not be read from that.
-    """
-    reading = source.reading
-    quoted_prefix = quoted(prefix)[1:-1]
-    read = {
-        reading.key,
-        *source.labels,
-        *(reading.column(quantity) for quantity in NODE_QUANTITIES),
-    }
-    cypher = f"{source.where} {source.node_query} {source.edge_query}"
-    for name in (
-        *(prefix + each for each in properties_of(connection, prefix)),
-        *labels_for(prefix),
-    ):
-        spelt = re.escape(name.replace(prefix, quoted_prefix, 1))
-        if name in read or re.search(rf"[.:|&!{{,\[]\s*[`'\"]?{spelt}\b", cypher):
-            raise InputError(
-                f"Nothing was written: the graph is read from {name}, "
-                "which this write would erase. Give another `prefix=`."
-            )
 
 
 def require_right_to_write(connection: Connection, target: Projection, prefix: str) -> None:

@@ -26,7 +26,10 @@ def test_what_is_stored_and_that_a_second_import_changes_nothing(cypher, files):
     run("import", *files, "--orientation", "undirected")
     first = snapshot(cypher)
     assert cypher("MATCH (n {id: '007'}) RETURN properties(n)") == [
-        [{"id": "007", "opinion": 0.1, "party": "red", "age": 30, "zip": "01", "known": True}]
+        [
+            {"id": "007", "opinion": 0.1, "party": "red", "age": 30, "zip": "01", "known": True}
+            | {"import_created": True}
+        ]
     ]
     assert cypher("MATCH (a)-[r]->({id: '007'}) RETURN a.id, r.weight") == [["7", 2.0]]
     assert run_json("import", *files, "--orientation", "undirected")["edges_created"] == 0

@@ -38,6 +38,7 @@ def test_what_a_flip_writes(db, people, cypher):
             "opinion": node.opinion,
             "fj_run": result.run,
             "fj_swayed": swayed,
+            "import_created": True,
         }
         assert stored == expected | {
             f"fj_{k}": getattr(node, k)

@@ -1,0 +1,136 @@
+"""`FJImport` nodes, which mark a label while an import or a `forget` is changing it.
+
+A mark lists the files that are being imported, and stays until each of them has been stored whole,
+whatever else is imported meanwhile. Every reading of the label warns of it.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from fjneo.database.connection import Connection, Transaction
+from fjneo.database.fence import Fence
+from fjneo.network.notes import note
+
+Sources = Mapping[str, str]
+"""The name of each file that an import reads, by a digest of what it holds."""
+_OF_LABELS = "MATCH (i:FJImport) WHERE i.label IN $labels"
+
+
+def marks_on(connection: Connection, labels: Sequence[str]) -> list[dict[str, Any]]:
+    rows = connection.read(f"{_OF_LABELS} RETURN properties(i)", {"labels": list(labels)})
+    return [row[0] for row in rows]
+
+
+class Mark:
+    def __init__(self, connection: Connection, label: str, **properties: Any) -> None:
+        self.fence = Fence(connection, "FJImport", "label", label)
+        self.is_claimed = False
+        self._connection = connection
+        self._own = {"label": label, **properties}
+
+    def claim(self) -> None:
+        """Mark the label, which stops any other import into it."""
+        self._write("MERGE (i:FJImport {writer: $token}) SET i += $own", own=self._own)
+        self._connection.transact(self.fence.claim)
+        self.is_claimed = True
+
+    def withdraw(self) -> None:
+        self._write("MATCH (i:FJImport {writer: $token}) DELETE i")
+
+    def _write(self, query: str, **parameters: Any) -> None:
+        self._connection.write(query, token=self.fence.token, **parameters)
+
+
+class ForgetMark(Mark):
+    def __init__(self, connection: Connection, label: str) -> None:
+        super().__init__(connection, label, forgets=True)
+
+    def finish(self) -> None:
+        """Remove earlier marks too, since each `forget` does whatever those left undone."""
+        query = "MATCH (i:FJImport {label: $label, forgets: true}) DELETE i"
+        self.fence.write(query, label=self._own["label"])
+
+
+class ImportMark(Mark):
+    def __init__(
+        self, connection: Connection, label: str, sources: Sources, **properties: Any
+    ) -> None:
+        listed = {"digests": [*sources], "files": [*sources.values()]}
+        super().__init__(connection, label, **listed, **properties)
+
+    def resumes_another(self) -> bool:
+        """Tell whether an import of these same files has been begun and not finished."""
+        return any(
+            mark.get("writer") != self.fence.token and not self._still_owed(mark)
+            for mark in marks_on(self._connection, [self._own["label"]])
+        )
+
+    def note_that_label_is_empty(self) -> None:
+        """Remove the marks of a graph that is gone, and that of its deletion."""
+        query = (
+            "MATCH (i:FJImport {label: $label}) WHERE i.forgets IS NULL REMOVE i.replacing "
+            "WITH i WHERE i.writer IS NULL DELETE i"
+        )
+        self.fence.write(query, label=self._own["label"])
+
+    def finish(self, holds_nothing_else: bool) -> None:
+        """Take these files off every mark, and delete each mark that has none left.
+
+        An earlier release's mark names no file. It goes if the label `holds_nothing_else`.
+        """
+
+        def update(tx: Transaction) -> None:
+            found = tx.run(
+                f"{_OF_LABELS} RETURN elementId(i), properties(i)", labels=[self._own["label"]]
+            )
+            for element_id, mark in found.values():
+                has_taken_over = self.is_claimed and mark.get("writer") not in (None, token)
+                if has_taken_over or mark.get("forgets") or mark.get("replacing"):
+                    continue
+                owed = self._still_owed(mark)
+                match = "MATCH (i:FJImport) WHERE elementId(i) = $id"
+                if not owed or (holds_nothing_else and "digests" not in mark):
+                    tx.run(f"{match} DELETE i", id=element_id).consume()
+                elif "digests" in mark:
+                    query = f"{match} SET i.digests = $digests, i.files = $files"
+                    tx.run(query, id=element_id, digests=[*owed], files=[*owed.values()]).consume()
+
+        token = self.fence.token
+        self._connection.transact(update)
+
+    def _still_owed(self, mark: Mapping[str, Any]) -> Sources:
+        if "digests" not in mark:
+            is_twin = all(mark.get(name) == self._own[name] for name in ("type", "fingerprint"))
+            return {} if is_twin else {"": "an unknown file"}
+        pairs = zip(mark["digests"], mark["files"], strict=True)
+        return {digest: name for digest, name in pairs if digest not in self._own["digests"]}
+
+
+def interrupted_at(marks: Sequence[Mapping[str, Any]], digests: Collection[str]) -> set[int]:
+    """Tell how far the ledger went each time that a merge of these files was interrupted."""
+    return {
+        mark["position"]
+        for mark in marks
+        if "position" in mark and not set(mark["digests"]).isdisjoint(digests)
+    }
+
+
+def warn_of_marks(connection: Connection, labels: Sequence[str]) -> None:
+    for mark in marks_on(connection, labels):
+        if mark.get("forgets"):
+            note(
+                "unfinished_forget",
+                "`fjneo forget` has not finished on {label!r}, so the graph may hold some of what "
+                "was to be removed. Run it again.",
+                label=mark["label"],
+            )
+            continue
+        files = " and ".join(dict.fromkeys(mark.get("files", ())))
+        note(
+            "unfinished_import",
+            "An import{of_files} into {label!r} has not finished, so the graph may be partial. "
+            "Run it again{how}.",
+            label=mark["label"],
+            of_files=f" of {files}" if files else "",
+            how=", with `replace=True`" if mark.get("replacing") else ", with `merge=True`",
+        )

@@ -1,0 +1,98 @@
+"""Takes the ids and handles of forgotten accounts out of what runs and imports have recorded."""
+
+import json
+import re
+from collections.abc import Collection
+from typing import Any
+
+from fjneo.database.connection import quoted
+from fjneo.database.fence import Fence
+from fjneo.database.own_names import labels_for, properties_of
+
+PLACEHOLDER = "(forgotten)"
+_NAMING = ("id", "name", "account")
+# Any other list may hold accounts. So an analysis that adds one is covered with no change here.
+_LISTS_OF_OTHER_THINGS = {
+    *("label", "labels", "types", "sides", "ignore", "ignored", "properties", "node_properties"),
+    *("edges", "nodes", "target", "opinion_range", "levels", "margins"),
+}
+_IN_JSON = ("summary", "settings", "source", "options", "warnings")
+_QUOTED = re.compile(r"'([^'\s]+)'|\"([^\"\s]+)\"")
+
+
+class Scrubber:
+    def __init__(self, ids: Collection[str], handles: Collection[str]) -> None:
+        self._ids, self._handles = set(ids), {each.lower() for each in handles}
+
+    def changes(self, properties: dict[str, Any]) -> dict[str, Any]:
+        """Return those of a record's properties that name any of the accounts, without them."""
+        changed: dict[str, Any] = {}
+        for name, value in properties.items():
+            if name in _IN_JSON:
+                clean = self._scrubbed(old := json.loads(value), name)
+                changed |= {name: json.dumps(clean)} if clean != old else {}
+            elif isinstance(value, list) and (clean := self._scrubbed(value, name)) != value:
+                changed[name] = [str(each) for each in clean]  # a stored list has one type
+        return changed
+
+    def _scrubbed(self, value: Any, key: str) -> Any:
+        if isinstance(value, dict):
+            is_theirs = self._is_one(value.get("id"))
+            return {
+                name: PLACEHOLDER
+                if name in _NAMING and (is_theirs or self._is_one(each))
+                else self._scrubbed(each, name)
+                for name, each in value.items()
+            }
+        if isinstance(value, list) and key not in _LISTS_OF_OTHER_THINGS:
+            return [PLACEHOLDER if self._is_one(e) else self._scrubbed(e, key) for e in value]
+        if isinstance(value, str):  # a message, or Cypher
+            return _QUOTED.sub(
+                lambda found: (
+                    f"'{PLACEHOLDER}'" if self._is_one(found[1] or found[2]) else found[0]
+                ),
+                value,
+            )
+        return value
+
+    def _is_one(self, value: object) -> bool:
+        if type(value) not in (str, int):
+            return False
+        return str(value) in self._ids or str(value).lstrip("@").lower() in self._handles
+
+
+def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]) -> int:
+    """Scrub the label's runs and its record of the accounts that have these nodes.
+
+    Each run that was about any of them is marked as `forgotten`. Returns how many there are.
+    """
+    connection = fence.connection
+    found = (
+        "MATCH (r:FJRun) WHERE $label IN r.labels RETURN elementId(r), properties(r) UNION ALL "
+        "MATCH (r:FJImported {label: $label}) RETURN elementId(r), properties(r)"
+    )
+    records = connection.read(found, {"label": label})
+    among = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
+    prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
+    holding = f"{among} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
+    runs = {row[0] for row in connection.read(holding, {"ids": nodes, "prefixes": prefixes})}
+    count = 0
+    for element_id, properties in records:
+        changed = scrubber.changes(properties)
+        if "id" in properties and (changed or properties["id"] in runs):
+            changed["forgotten"] = True
+            count += 1
+        if changed:
+            fence.write(f"{among} SET n += $values", ids=[element_id], values=changed)
+    return count
+
+
+def clear_run_values(fence: Fence, nodes: list[str]) -> None:
+    """Take every run's values off some nodes that stay."""
+    for (prefix,) in fence.connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix"):
+        names = [f"n.{quoted(prefix + name)}" for name in properties_of(fence.connection, prefix)]
+        query = (
+            f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND {names[0]} IS NOT NULL "
+            f"REMOVE {', '.join(names)}, n:{':'.join(labels_for(prefix))}"
+        )
+        fence.write(query, ids=nodes)
