@@ -164,7 +164,8 @@ def test_links_lead_somewhere_and_commands_parse(page):
         for line in re.findall(r"(?m)^(?:uv run )?(fjneo (?:'[^']*'|\\\n|.)*)", block):
             words = shlex.split(line.replace("\\\n", "").partition(" > ")[0], comments=True)
             depth = 2 if " ".join(words[:2]) in commands else 3
-            assert commands[" ".join(words[:depth])].make_context("fjneo", words[depth:])
+            command = commands[" ".join(words[:depth])]
+            assert command.make_context("fjneo", words[depth:], **cli.context_settings)
 
 
 def follow(page, names):

@@ -12,7 +12,7 @@ from fjneo.database.comparing import Stored, compare
 from fjneo.database.connection import Connection, TooLargeError, Transaction, in_batches, quoted
 from fjneo.database.corrections import STORED_TIME, TIME_PARAMETERS, Corrections
 from fjneo.database.fence import Fence
-from fjneo.database.import_marks import ImportMark, Sources
+from fjneo.database.import_marks import ImportMark, Sources, warn_of_marks
 from fjneo.database.import_record import ImportRecord, read_record, write_record
 from fjneo.database.merging import fitted
 from fjneo.database.own_names import is_own_label
@@ -130,6 +130,7 @@ def import_graph(
     store_changes(mark.fence, payload, stored, placing)
     steps.end(stored)
     mark.finish(holds_nothing_else=not (stored.other_arcs or stored.other_nodes))
+    warn_of_marks(connection, [label])  # a scheduled merge may be all that anyone runs
     totals = payload.totals(placing.type) | {
         "nodes_now": stored.nodes + changes["nodes_created"],
         "edges_now": stored.arcs + changes["edges_created"],

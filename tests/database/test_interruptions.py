@@ -30,6 +30,14 @@ def warned_of(read):
     return found, said if "has not finished" in said or "still writing" in said else ""
 
 
+def test_a_later_merge_names_the_export_that_is_not_whole(db, tmp_path):
+    weekly_exports(tmp_path, 3, size=20)
+    db.import_files("week-1.csv", opinion="stance")
+    with stopping_after(3):
+        db.import_files("week-2.csv", merge=True, **SMALL)
+    assert "week-2.csv" in warned_of(lambda: db.import_files("week-3.csv", merge=True))[1]
+
+
 @pytest.mark.parametrize("seed", seeds(8))
 def test_imports_and_forgetting(db, cypher, tmp_path, seed):
     random = np.random.default_rng(seed)
