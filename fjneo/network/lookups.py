@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.network.input_record import InputRecord, Pushed, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, find_accounts, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import Network, graph_of
+from fjneo.network.network import Network, graph_of, premises_of
 from fjneo.options import STRENGTHS, Strength, one_of
 
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
@@ -26,8 +26,14 @@ def with_origin(network: Network, **changes: Any) -> Network:
     return changed
 
 
+def with_premises(network: Network, **changes: Any) -> Network:
+    changed = object.__new__(Network)
+    changed.__setstate__(vars(network) | {"_premises": replace(premises_of(network), **changes)})
+    return changed
+
+
 def labelling_of(network: Network) -> Labelling:
-    return network.origin.labelling or Labelling.blank(network.nodes)
+    return premises_of(network).labelling or Labelling.blank(network.nodes)
 
 
 def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
@@ -62,25 +68,25 @@ def place_of(network: Network, ids: Sequence[Key]) -> Ints:
 
 def own_resistances(network: Network) -> Floats:
     """Return the resistances of all nodes but those that are taken to push a side."""
-    pushing = network.origin.pushing
+    pushing = premises_of(network).pushing
     return network.resistances[~pushing.flagged] if pushing else network.resistances
 
 
 def has_own_opinion(network: Network) -> Mask:
     """Mark the nodes whose opinion the input gave, and is no estimate, default or push."""
-    origin = network.origin
+    premises = premises_of(network)
     given = ~labelling_of(network).estimated
-    if origin.known is not None:
-        given &= origin.known
-    if origin.pushing:
-        given &= ~origin.pushing.flagged
+    if premises.known is not None:
+        given &= premises.known
+    if premises.pushing:
+        given &= ~premises.pushing.flagged
     return given
 
 
 def strength_of(network: Network, threshold: float) -> Strength:
     """Tell whether the opinions say how strongly they are held, or only on which side."""
-    if network.origin.strength:
-        return network.origin.strength
+    if stated := premises_of(network).strength:
+        return stated
     opinions = network.opinions[has_own_opinion(network)]
     sides = opinions[opinions < threshold], opinions[opinions > threshold]
     spreads = [np.ptp(each) for each in sides if each.size]
@@ -92,7 +98,7 @@ def with_strength(network: Network, strength: Strength | None) -> Network:
     if strength is None:
         return network
     one_of("strength", strength, STRENGTHS)
-    return with_origin(network, strength=strength)
+    return with_premises(network, strength=strength)
 
 
 def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
@@ -105,7 +111,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     record["pinned_share"] = labelling.pinned_share
     record["strength"] = strength_of(network, threshold)
     record["pushed"] = None
-    if pushing := network.origin.pushing:
+    if pushing := premises_of(network).pushing:
         record["pushed"] = Pushed(count=int(pushing.flagged.sum()), side=pushing.side)
     return record
 
@@ -113,8 +119,8 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
     """Return the opinions and their label columns, and any other values that are not default."""
     opinions = network.opinions
-    if network.origin.partial:
-        opinions = np.where(np.asarray(network.origin.known), opinions, np.nan)
+    if premises_of(network).partial:
+        opinions = np.where(np.asarray(premises_of(network).known), opinions, np.nan)
     arrays: dict[str, Floats | Mask] = {
         "resistance": network.resistances,
         "voter": network.voters,

@@ -27,6 +27,7 @@ from fjneo.network.keys import (
 )
 from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
 from fjneo.network.origin import Origin, after_changes
+from fjneo.network.premises import Premises
 
 Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
 _MOST_ARCS = 2**31 - 1
@@ -77,6 +78,7 @@ class Network(Conversions):
     origin: Origin
     """Where the graph came from."""
     _graph: Graph
+    _premises: Premises
 
     @checks_keywords
     def __init__(
@@ -111,9 +113,8 @@ class Network(Conversions):
             values = {name: array[order] for name, array in values.items()}
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        self.__setstate__(
-            values | {"keys": names, "_graph": Graph(matrix), "origin": origin or Origin()}
-        )
+        own = {"keys": names, "_graph": Graph(matrix), "_premises": Premises()}
+        self.__setstate__(values | own | {"origin": origin or Origin()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for value in state.values():
@@ -182,9 +183,12 @@ class Network(Conversions):
             state[ATTRIBUTES[quantity]] = node_array(
                 quantity, self.keys, value, state[ATTRIBUTES[quantity]]
             )
+        premises = self._premises
+        if opinions is not None:
+            premises = premises.after_new_opinions(self.keys, self.opinions, opinions)
         changed = object.__new__(Network)
         changed.__setstate__(
-            state | {"origin": after_changes(self.origin, self.keys, self.opinions, changes)}
+            state | {"origin": after_changes(self.origin, changes), "_premises": premises}
         )
         return changed
 
@@ -221,6 +225,11 @@ class Network(Conversions):
 def graph_of(network: Network) -> Graph:
     """Return who listens to whom, in the form that the kernels read. It is for fjneo's own use."""
     return network._graph
+
+
+def premises_of(network: Network) -> Premises:
+    """Return what is taken to be true of the opinions. It is for fjneo's own use."""
+    return network._premises
 
 
 def _by_position(values: ArrayLike) -> ArrayLike:

@@ -1,21 +1,14 @@
 """What a network remembers of its source."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from fjneo.arrays import Floats, Mask
 from fjneo.network.input_record import InputRecord
-from fjneo.network.keys import Keys
-from fjneo.network.labelling import Labelling
-from fjneo.network.node_arrays import ByNode, node_array
 from fjneo.network.properties import Properties
 from fjneo.network.timeline import Timeline
 from fjneo.notes import Note
-from fjneo.options import Push, Strength
 
 # A note on how a node value was read lapses when that value is replaced.
 _NOTE_IS_ABOUT = {
@@ -24,18 +17,6 @@ _NOTE_IS_ABOUT = {
     "opinions_by_position": "opinion",
     "protected_column": "protected",
 }
-
-
-@dataclass(frozen=True)
-class Pushing:
-    """Flagged accounts that are taken to hold an extreme opinion, and to listen to nobody."""
-
-    flagged: Mask
-    side: Push
-    own_opinions: Floats
-    """Everyone's opinions as the input gave them."""
-    own_resistances: Floats
-    was_partial: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,15 +36,6 @@ class Origin:
     """How it was read. None if it was made from a matrix."""
     notes: tuple[Note, ...] = ()
     """Doubts about that reading."""
-    known: Mask | None = None
-    """Which nodes had an opinion of their own. None if all did."""
-    partial: bool = False
-    """Whether the others have none, so that what `opinions` holds for them means nothing."""
-    labelling: Labelling | None = None
-    """Which opinions are estimates, and which nodes were sampled. None if neither."""
-    strength: Strength | None = None
-    """Whether the opinions tell how strongly they are held, if the user has said so."""
-    pushing: Pushing | None = None
     platform: str | None = None
     """For posts, where they were written, such as "Reddit"."""
     timeline: Timeline | None = None
@@ -76,9 +48,7 @@ class Origin:
     """Whether that name is a number that stands in for the id, which must not be shown."""
 
 
-def after_changes(
-    origin: Origin, keys: Keys, opinions: Floats, quantities: Mapping[str, ByNode]
-) -> Origin:
+def after_changes(origin: Origin, quantities: Collection[str]) -> Origin:
     """Drop from an origin what it says of how the changed values were read."""
     record = copy.deepcopy(origin.input)
     if record is not None:
@@ -88,16 +58,4 @@ def after_changes(
         if "resistance" in quantities:
             record["resistance"], record["resistance_from"] = None, "input"
     notes = tuple(each for each in origin.notes if _NOTE_IS_ABOUT.get(each.code) not in quantities)
-    if "opinion" in quantities and (origin.known is not None or origin.labelling):
-        ends = (np.full(keys.size, end) for end in (0.0, 1.0))
-        low, high = (node_array("opinion", keys, quantities["opinion"], end) for end in ends)
-        named = low == high  # those that were named are the same either way
-        if origin.known is not None:
-            known = origin.known | named
-            origin = replace(origin, known=known, partial=origin.partial and not known.all())
-        if labelling := origin.labelling:
-            # An estimate that is merely handed back among all the opinions stays an estimate.
-            given = named & ((low != opinions) | ~named.all())
-            labelling = replace(labelling, estimated=labelling.estimated & ~given)
-            origin = replace(origin, labelling=labelling)
     return replace(origin, files=None, input=record, notes=notes)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fjneo.arrays import Ints, Mask
-from fjneo.network.network import Network
-from fjneo.network.origin import Origin, Pushing
+from fjneo.network.network import Network, premises_of
+from fjneo.network.premises import Premises, Pushing
 from fjneo.options import PUSHES, Push, one_of
 
 
@@ -21,34 +21,36 @@ def with_push(network: Network, flagged: Mask, side: Push | None) -> Network:
         return network
     one_of("push", side, PUSHES)
     network = without_push(network)
-    origin = network.origin
-    others_lack_opinions = origin.partial and not (np.asarray(origin.known) | flagged).all()
-    pushing = Pushing(flagged, side, network.opinions, network.resistances, origin.partial)
-    origin = replace(origin, pushing=pushing, partial=others_lack_opinions)
-    return _changed(network, flagged, float(side == "high"), 1.0, origin)
+    premises = premises_of(network)
+    others_lack_opinions = premises.partial and not (np.asarray(premises.known) | flagged).all()
+    pushing = Pushing(flagged, side, network.opinions, network.resistances, premises.partial)
+    premises = replace(premises, pushing=pushing, partial=others_lack_opinions)
+    return _changed(network, flagged, float(side == "high"), 1.0, premises)
 
 
 def without_push(network: Network) -> Network:
     """Return the network as the input gave it."""
-    if (pushing := network.origin.pushing) is None:
+    if (pushing := premises_of(network).pushing) is None:
         return network
-    origin = replace(network.origin, pushing=None, partial=pushing.was_partial)
-    return _changed(network, pushing.flagged, pushing.own_opinions, pushing.own_resistances, origin)
+    premises = replace(premises_of(network), pushing=None, partial=pushing.was_partial)
+    return _changed(
+        network, pushing.flagged, pushing.own_opinions, pushing.own_resistances, premises
+    )
 
 
 def pushed_like(copy: Network, network: Network, nodes: Ints | slice = slice(None)) -> Network:
     """Give a copy of a network, or of some of its nodes, the push that the network has."""
-    pushing = network.origin.pushing
+    pushing = premises_of(network).pushing
     return with_push(copy, pushing.flagged[nodes], pushing.side) if pushing else copy
 
 
 def _changed(
-    network: Network, nodes: Mask, opinions: ArrayLike, resistances: ArrayLike, origin: Origin
+    network: Network, nodes: Mask, opinions: ArrayLike, resistances: ArrayLike, premises: Premises
 ) -> Network:
     """Unlike `Network.replace`, this does not take the new values for the user's own."""
     state = {name: value for name, value in vars(network).items() if name != "fingerprint"}
     state["opinions"] = np.where(nodes, opinions, network.opinions)
     state["resistances"] = np.where(nodes, resistances, network.resistances)
     changed = object.__new__(Network)
-    changed.__setstate__(state | {"origin": origin})
+    changed.__setstate__(state | {"_premises": premises})
     return changed

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fjneo.network.keys import as_text
-from fjneo.network.network import Network, graph_of
+from fjneo.network.network import Network, graph_of, premises_of
 from fjneo.network.notes import note
 
 Freshness = Literal["current", "stale", "unchecked"]
@@ -31,7 +31,7 @@ def signature_of(network: Network) -> str:
 
 def check_freshness(network: Network, warn: bool) -> Freshness | None:
     """Warn if the opinions were estimated on another graph. None if they are no estimate."""
-    labelling = network.origin.labelling
+    labelling = premises_of(network).labelling
     if labelling is None or not (labelling.estimated.any() or labelling.estimated_on):
         return None
     if not (then := SIGNATURE.fullmatch(labelling.estimated_on or "")):

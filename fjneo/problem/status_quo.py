@@ -9,7 +9,7 @@ from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
-from fjneo.network import Network, graph_of
+from fjneo.network import Network, graph_of, premises_of
 from fjneo.options import DIRECTIONS, MODELS, Direction, Model, one_of
 from fjneo.problem.vote import Vote
 
@@ -39,7 +39,7 @@ def find_status_quo(
             f"A {type(network).__name__} is not a Network. Make one with Network.from_networkx, "
             "from_pandas, from_scipy or from_files, or with Database.load."
         )
-    if network.origin.partial:
+    if premises_of(network).partial:
         raise InputError(
             "Some nodes have no opinion. Give this network to `estimate`, "
             "and analyse the `network` of its result."
@@ -52,7 +52,7 @@ def find_status_quo(
         raise InputError(f"`quantile=` is {quantile}. Give a number between 0 and 1.")
     graph = graph_of(network)
     resistances = 1 / (1 + graph.strength) if model == "classic" else network.resistances
-    if pushing := network.origin.pushing:
+    if pushing := premises_of(network).pushing:
         resistances = np.where(pushing.flagged, 1.0, resistances)
     settled = settle(graph, network.opinions, resistances)
     vote = Vote(network.voters, float(threshold), float(quantile), "up")

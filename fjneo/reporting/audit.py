@@ -30,7 +30,7 @@ from fjneo.analyses.shared.wording import is_unsure
 from fjneo.analyses.trend.trend import trend
 from fjneo.arrays import Mask
 from fjneo.errors import InputError
-from fjneo.network import Network
+from fjneo.network import Network, premises_of
 from fjneo.network.keys import Key
 from fjneo.network.lookups import labelling_of, with_strength
 from fjneo.network.periods import timeline_of
@@ -125,7 +125,7 @@ class _Auditor:
     def flagged(self) -> Mask:
         if isinstance(found := self.others.get("impact"), ImpactResult):
             return found.is_flagged
-        pushing = self.network.origin.pushing
+        pushing = premises_of(self.network).pushing
         return pushing.flagged if pushing else np.zeros(self.network.nodes, dtype=bool)
 
     def add_impact(self) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
+from fjneo.network import premises_of
 from fjneo.options import option_for
 from fjneo.reporting.anonymous import HIDDEN
 from fjneo.reporting.audit import Audit
@@ -37,7 +38,7 @@ def _can_be_run_alone(result: Result, audit: Audit) -> bool:
 
     Only `impact` and `report` take flagged accounts, and a push or a defence depends on them.
     """
-    if result.network.origin.pushing:
+    if premises_of(result.network).pushing:
         return result.analysis == "impact"
     return result.analysis != "harden" or not audit.flagged.any()
 
@@ -45,7 +46,7 @@ def _can_be_run_alone(result: Result, audit: Audit) -> bool:
 def _source_of(result: Result) -> dict[str, Any]:
     origin = result.network.origin
     source = origin.files or origin.projection or {"edges": "EDGES", "nodes": "NODES"}
-    return {**source, "strength": origin.strength}
+    return {**source, "strength": premises_of(result.network).strength}
 
 
 def _command_for(result: Result) -> str:

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result, summary_of
 from fjneo.keywords import PathLike
-from fjneo.network import Network
+from fjneo.network import Network, premises_of
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.drawing import BLUE, Axes, new_figure, save_figure
 
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:
     axes = axes or _new_axes(3.5)
-    known = network.origin.known if network.origin.partial else slice(None)
+    known = premises_of(network).known if premises_of(network).partial else slice(None)
     axes.hist(network.opinions[known], bins=40, range=(0, 1), color=BLUE)
     axes.set(xlabel="innate opinion", ylabel="nodes")
     return axes

@@ -6,7 +6,7 @@ from typing import Any
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import question_of
 from fjneo.errors import InputError
-from fjneo.network import Network
+from fjneo.network import Network, premises_of
 from fjneo.network.lookups import strength_of
 from fjneo.network.pushing import without_push
 
@@ -22,7 +22,7 @@ def one_network(given: Sequence[Result | Network]) -> Network:
     networks = [each if isinstance(each, Network) else each.network for each in given]
     if len({without_push(network).fingerprint for network in networks}) != 1:
         raise InputError("A report needs results on one graph. Give only results that share it.")
-    return next((network for network in networks if network.origin.pushing), networks[0])
+    return next((network for network in networks if premises_of(network).pushing), networks[0])
 
 
 def is_about(result: Result, network: Network) -> bool:

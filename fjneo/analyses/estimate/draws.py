@@ -5,7 +5,7 @@ import numpy as np
 from fjneo.analyses.estimate.imputation import imputation_for
 from fjneo.analyses.estimate.strengths import draw_strengths
 from fjneo.arrays import Floats
-from fjneo.network import Network, graph_of
+from fjneo.network import Network, graph_of, premises_of
 from fjneo.network.lookups import has_own_opinion, labelling_of, strength_of
 from fjneo.network.pushing import without_push
 
@@ -39,6 +39,6 @@ class OpinionDraws:
         if draws_strengths:
             drawn = draw_strengths(graph_of(self._network), opinions, self._threshold, random)
             opinions = np.where(self._has_side, drawn, opinions)
-        if pushing := self._network.origin.pushing:
+        if pushing := premises_of(self._network).pushing:
             opinions = np.where(pushing.flagged, self._network.opinions, opinions)
         return opinions

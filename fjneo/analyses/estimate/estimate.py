@@ -21,11 +21,11 @@ from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import PathLike, checks_keywords
-from fjneo.network import Network, graph_of
+from fjneo.network import Network, graph_of, premises_of
 from fjneo.network.keys import Key, shown
 from fjneo.network.label_words import steps_between
 from fjneo.network.labelling import Labelling
-from fjneo.network.lookups import labelling_of, non_default_values, with_origin
+from fjneo.network.lookups import labelling_of, non_default_values, with_origin, with_premises
 from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
@@ -251,9 +251,10 @@ def estimate(
     if known is not None:
         nobody = np.zeros(network.nodes, dtype=bool)
         given = known.dropna() if hasattr(known, "dropna") else known
-        network = with_origin(network, known=nobody).replace(opinions=given)
+        network = with_premises(network, known=nobody).replace(opinions=given)
     earlier = labelling_of(network)
-    is_known = ~earlier.estimated & (True if network.origin.known is None else network.origin.known)
+    stated = premises_of(network).known
+    is_known = ~earlier.estimated & (True if stated is None else stated)
     if show_posts and sample is None:
         raise InputError("`show_posts=True` adds posts to the form of a sample. Give `sample=`.")
     if sample is None and earlier.sampled.any() and not is_known.any():
@@ -305,7 +306,7 @@ def _estimated(
         )
 
     def settled(opinions: Floats) -> StatusQuo:
-        marked = with_origin(network.replace(opinions=opinions), labelling=labelling)
+        marked = with_premises(network.replace(opinions=opinions), labelling=labelling)
         if changes_opinions and marked.origin.input:
             marked = with_origin(marked, input=marked.origin.input | {"estimate": "current"})
         return replace(find_status_quo(marked, model, threshold, 0.5, "auto"), begun=begun)
@@ -366,10 +367,10 @@ def _to_label(
     neutral = marked.replace(opinions=np.where(known, network.opinions, threshold))
     earlier = labelling_of(marked)
     labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
-    neutral = with_origin(neutral, labelling=labelling)
+    neutral = with_premises(neutral, labelling=labelling)
     status_quo = find_status_quo(neutral, model, threshold, 0.5, "auto")
     fields = _fields(status_quo, known, share=None, expressed=False, seed=seed, **asked)
-    fields["network"] = with_origin(marked, labelling=labelling, known=known, partial=True)
+    fields["network"] = with_premises(marked, labelling=labelling, known=known, partial=True)
     return EstimateResult(
         share=None,
         share_range=None,

@@ -14,7 +14,7 @@ from fjneo.io.output.post_texts import posts_of
 from fjneo.io.tables.values import as_words
 from fjneo.network import Network
 from fjneo.network.headings import folded
-from fjneo.network.lookups import input_record, labelling_of, names_of, with_origin
+from fjneo.network.lookups import input_record, labelling_of, names_of, with_premises
 from fjneo.network.sampling import RandomSample, random_numbers
 
 
@@ -36,7 +36,7 @@ def with_larger_sample(
     is_new = np.isin(np.arange(network.nodes), drawn)
     sample = replace(sample, drawn=sample.drawn | is_new)
     labelling = replace(labelling, sampled=labelling.sampled | is_new, sample=sample)
-    return with_origin(network, labelling=labelling), drawn
+    return with_premises(network, labelling=labelling), drawn
 
 
 def starter_form(network: Network, chosen: Ints) -> Columns:

@@ -13,6 +13,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
 from fjneo.errors import InputError
+from fjneo.network import premises_of
 from fjneo.options import Side
 from fjneo.problem.status_quo import StatusQuo
 
@@ -33,7 +34,7 @@ class Comparison:
             raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
         opinions = (status_quo.network.opinions if innate is None else innate)[order]
         resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
-        deaf = self.flagged & bool(status_quo.network.origin.pushing)
+        deaf = self.flagged & bool(premises_of(status_quo.network).pushing)
         self.removals = Removals(graph.reordered, opinions, resistances, deaf)
         self.now = replace(status_quo.settled, opinions=status_quo.settled.opinions[order])
         if innate is not None:

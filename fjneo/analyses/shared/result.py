@@ -20,7 +20,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.io.ingest.input_checks import NO_LINKS
 from fjneo.keywords import PathLike
-from fjneo.network import Network
+from fjneo.network import Network, premises_of
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.network.lookups import input_record, labelling_of, names_of
@@ -234,7 +234,7 @@ class Result:
             | self._pick("median", "mean", "votes", "votes_needed")
             | {"estimated": self.input["estimated"]}
         )
-        if pushing := self.network.origin.pushing:
+        if pushing := premises_of(self.network).pushing:
             ids = storable(self.network.keys[pushing.flagged].tolist())
             return figures | {"flagged_ids": ids, "push": pushing.side}
         return figures

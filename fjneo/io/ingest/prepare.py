@@ -23,7 +23,7 @@ from fjneo.io.tables.values import (
 )
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
 from fjneo.network.keys import key_order
-from fjneo.network.lookups import with_origin
+from fjneo.network.lookups import with_origin, with_premises
 from fjneo.network.network import Network
 from fjneo.network.notes import collected_notes
 from fjneo.network.origin import Origin
@@ -81,6 +81,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         keys=keys,
         origin=origin,
     )
+    network = _with_premises(network, raw, reading, keep)
     # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
     record["estimate"] = check_freshness(network, warn=not reading.partial)
     return with_origin(network, input=record, notes=collected_notes())
@@ -115,24 +116,28 @@ def _with_reading(
     order = key_order(raw.keys[keep])
     properties = Properties(raw.keys, raw.properties)
     name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
-    origin = replace(
+    return replace(
         origin,
         merged_edges=merged.merged,
         nodes_read=raw.keys.size,
         properties=properties,
         name=name and properties.find(name, "name"),
         timeline=_timeline(raw, merged, np.flatnonzero(keep)[order]),
-        strength=reading.strength,
         platform=raw.provenance.platform,
         sides=(str(reading.sides[0]), str(reading.sides[1])) if reading.sides else None,
     )
+
+
+def _with_premises(network: Network, raw: RawGraph, reading: ReadOptions, keep: Mask) -> Network:
+    order = key_order(raw.keys[keep])
+    network = with_premises(network, strength=reading.strength)
     if (labelling := read_labelling(raw, reading)).columns():
-        origin = replace(origin, labelling=labelling.take(keep).take(order))
+        network = with_premises(network, labelling=labelling.take(keep).take(order))
     if reading.allows_gaps:
         known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()
-        origin = replace(origin, known=known[order], partial=partial)
-    return origin
+        network = with_premises(network, known=known[order], partial=partial)
+    return network
 
 
 def _timeline(raw: RawGraph, merged: Arcs, nodes: Ints) -> Timeline | None:
