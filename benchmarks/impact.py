@@ -12,6 +12,7 @@ from fjneo.analyses.impact.result import ImpactResult
 from fjneo.arrays import Mask
 from fjneo.network import graph_of
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 
 from .common import Options, header, row, timed
 
@@ -54,7 +55,7 @@ def _by_followers(result: ImpactResult) -> list[int]:
 
 
 def _compare(network: fjneo.Network, flagged: Mask) -> None:
-    Comparison(find_status_quo(network, "generalized", 0.5, 0.5, "auto"), flagged)
+    Comparison(find_status_quo(network, VoteRule()), flagged)
 
 
 def run(options: Options) -> None:

@@ -16,7 +16,8 @@ import pandas as pd
 
 import fjneo
 from fjneo.analyses.flip import flip_from
-from fjneo.analyses.robustness.copies import Copies
+from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.simulations import NoisyCopies, noise_among
 from fjneo.problem.effort import FOR_A_DRAW
 from fjneo.studies.posts import write_export
 
@@ -75,12 +76,12 @@ def _dearer_by(folder: Path) -> float:
     """Return the mean cost of taking over some draws, over that by a whole round of the search."""
     network = fjneo.Network.from_files(folder / "tweets.csv", folder / "estimate.csv")
     settings = fjneo.robustness(network, intervention="both", samples=1).settings
-    copies = Copies.behind(network, settings)
+    copies = NoisyCopies.of(network, Ask.among(settings), noise_among(settings))
     whole = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
     ratios = []
     for number in range(_COMPARED_DRAWS):
         draw = copies.status_quo(number)
-        before = flip_from(draw, "auto", "l0", "both", copies.settings, workload=whole).cost
+        before = flip_from(draw, copies.ask, workload=whole).cost
         ratios.append((copies.attack(draw).cost or 1) / (before or 1))
     return float(np.mean(ratios))
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from .config import saved_options
+from .idle_options import warn_of_repeats
 from .terminal import printable
 
 COMMON = (
@@ -53,8 +54,11 @@ class Command(click.Command):
         return [*super().get_params(ctx), _HELP_ALL]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if any(each.name == "config" for each in self.params) and not ctx.resilient_parsing:
-            parsed, _, order = self.make_parser(ctx).parse_args(list(args))
+        if ctx.resilient_parsing:
+            return super().parse_args(ctx, args)
+        parsed, _, order = self.make_parser(ctx).parse_args(list(args))
+        warn_of_repeats(order)
+        if any(each.name == "config" for each in self.params):
             given = {str(each.name): parsed.get(str(each.name)) for each in order}
             given = {
                 name: value

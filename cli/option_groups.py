@@ -26,6 +26,10 @@ class Group:
         command.params.extend(self.options)
         return command
 
+    @property
+    def names(self) -> list[str]:
+        return [str(option.name) for option in self.options]
+
     def without(self, name: str) -> "Group":
         return Group(*(option for option in self.options if option.name != name))
 

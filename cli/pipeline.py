@@ -9,21 +9,23 @@ import click
 
 import fjneo
 from fjneo.keywords import DialectKeywords
-from fjneo.options import DEFAULT_LABEL, option_for, whole_number
+from fjneo.options import DEFAULT_LABEL, act_named, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
 from .config import saved_among
+from .idle_options import warn_if_typed
 from .option_groups import options_given
 
 if TYPE_CHECKING:
-    from fjneo import Database, Network, Result
+    from fjneo import Database, Network, Report, Result
 
 
 class Source:
     """Takes the source options out of a command's keywords. Connects only when it must."""
 
     def __init__(self, values: dict[str, Any], **reading: Any) -> None:
+        self._writes = bool(values.get("write"))
         self.connection, self.subgraph = flags.connection.take(values), flags.subgraph.take(values)
         self.files = flags.files.take(values)
         self.reading = (flags.reading + flags.naming).take(values)
@@ -42,6 +44,13 @@ class Source:
                 f"--edges reads files, and {option_for(min(selecting))} selects from Neo4j. "
                 "Give one of them."
             )
+        if not self._writes:
+            warn_if_typed(flags.placing.names, "nothing is stored without --write")
+        if self.files and not self._writes:
+            idle = [*flags.connection.names, "label"]
+            warn_if_typed(idle, "--edges reads files, and nothing is stored without --write")
+        if "edge_query" in self.subgraph:
+            warn_if_typed(["types"], "--edge-query gives the links")
         self._database: Database | None = None
 
     @property
@@ -56,6 +65,8 @@ class Source:
     @property
     def file_keywords(self) -> dict[str, Any]:
         acts = {k: v for k, v in self.subgraph.items() if k in ("types", "type_weights")}
+        if self._writes and not any(map(act_named, acts.get("types", ()))):
+            acts.pop("types", None)  # they name the relationships in Neo4j
         return self.files | acts | self.reading
 
     @property
@@ -88,7 +99,7 @@ class Source:
         source = self._target if self.files else self.subgraph | self.reading
         self.database.check_write(**prefix, **source)
 
-    def write(self, result: "Result", progress: Progress, **placing: Any) -> None:
+    def write(self, result: "Result | Report", progress: Progress, **placing: Any) -> None:
         self.database.write(result, progress=progress, **placing, **self._target)
 
     @property

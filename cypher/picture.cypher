@@ -2,15 +2,19 @@
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
 // A run with no stooges leads with the nodes that it singles out, or those nearest the threshold.
-MATCH (lead:FJNode) WHERE lead.fj_run = run.id
-  AND (coalesce(lead.fj_stooge, lead.fj_flagged, true) OR run.stooge_ids = [])
+MATCH (lead:FJNode) WHERE lead.fj_run = run.id AND CASE run.analysis
+  WHEN 'report' THEN lead.fj_protect OR lead.fj_chosen > 0 OR run.chosen_ids = []
+  ELSE coalesce(lead.fj_stooge, lead.fj_flagged, true) OR run.stooge_ids = [] END
 WITH run, lead, [
-  (lead)-[link]-(other) WHERE coalesce(lead.fj_stooge, lead.fj_flagged)
-    AND other.fj_swayed AND NOT coalesce(other.fj_stooge, false)
+  (lead)-[link]-(other) WHERE (run.analysis = 'report' OR coalesce(lead.fj_stooge, lead.fj_flagged)
+      AND other.fj_swayed AND NOT coalesce(other.fj_stooge, false))
     AND other.fj_run = run.id AND type(link) IN run.types
     AND (run.orientation = 'undirected' OR (endNode(link) = lead) = (run.orientation = 'natural'))
   | link] AS links
-ORDER BY size(links) DESC, coalesce(lead.fj_protected, false) DESC,
+ORDER BY [place IN range(0, size(coalesce(run.protect_ids, [])) - 1)
+    WHERE toString(run.protect_ids[place]) = toString(lead[run.key])][0],
+  CASE run.analysis WHEN 'report' THEN lead.fj_chosen END DESC, size(links) DESC,
+  coalesce(lead.fj_protected, false) DESC,
   coalesce(lead.fj_leverage, lead.fj_chosen, abs(lead.fj_after - lead.fj_equilibrium), 0) DESC,
   abs(lead.fj_equilibrium - run.threshold)
 LIMIT 10

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from fjneo.dynamics.threads import thread_count
@@ -17,6 +18,32 @@ Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 _CONNECT_SECONDS = 5
 _held: list[Any] = []  # in a worker process: what every task shares
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Who shares the work: this many local processes, or the Dask cluster at an address."""
+
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        whole_number("jobs", self.jobs, 1)
+
+    def map(
+        self,
+        function: Callable[[Shared, Task], T],
+        shared: Shared,
+        tasks: Sequence[Task],
+        done: Callable[[int, int], object],
+        threads: int = 1,
+    ) -> list[T]:
+        """Return each task's outcome, in order. `done` hears how many have ended, of how many."""
+        found: dict[int, T] = {}
+        for place, each in run_tasks(function, shared, tasks, self.jobs, self.scheduler, threads):
+            found[place] = each
+            done(len(found), len(tasks))
+        return [found[place] for place in range(len(tasks))]
 
 
 def run_tasks(

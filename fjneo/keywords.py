@@ -27,6 +27,11 @@ def path_list(paths: Paths | None) -> list[str]:
     return [os.fspath(path) for path in several]
 
 
+def fields_among(kind: type, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of the keywords that a dataclass or a typed dictionary has as fields."""
+    return {name: keywords[name] for name in kind.__annotations__ if name in keywords}
+
+
 class MethodKeywords(TypedDict, total=False):
     """The settings of the paper's methods."""
 

@@ -78,6 +78,8 @@ Experiment = Literal[
 
 PAPER_METHODS: tuple[PaperMethod, ...] = get_args(PaperMethod)
 METHODS: tuple[MethodName, ...] = get_args(MethodName)
+NEED_RESISTANCE: tuple[MethodName, ...] = ("huber", "sigmoid")
+"""The methods that can change only resistances."""
 MODELS: tuple[Model, ...] = get_args(Model)
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 ORIENTATIONS: tuple[Orientation, ...] = get_args(Orientation)
@@ -104,6 +106,7 @@ DEFAULT_LABEL = "Person"
 DEFAULT_TYPE = "FOLLOWS"
 DEFAULT_PREFIX = "fj_"
 ESTIMATE_PREFIX = "fj_estimate_"
+REPORT_PREFIX = "fj_report_"
 BATCH_SIZE = 2000
 """How many of the user's nodes one transaction locks."""
 
@@ -130,6 +133,11 @@ def act_named(name: str) -> Act | None:
     """
     plain = name.lower().replace("repost", "retweet").replace("replies", "reply").removesuffix("s")
     return next((act for act in ACTS if act == plain), None)
+
+
+def verdict_prefix(prefix: str) -> str:
+    """Return where a report that is written with this prefix keeps its verdict."""
+    return prefix + REPORT_PREFIX.removeprefix(DEFAULT_PREFIX)
 
 
 def option_for(keyword: str) -> str:

@@ -39,7 +39,7 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     Example:
       fjneo compare --method auto --method greedy --method degree
     """
-    from fjneo.analyses.shared.attackers import which_attacker
+    from fjneo.analyses.shared.attackers import try_a_stronger_attacker, which_attacker
     from fjneo.io.output.export import is_picture
     from fjneo.io.output.replacing import check_writable
 
@@ -58,9 +58,12 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     if json:
         shared = summaries.as_json(status_quo)
         names = ("nodes", "edges", "swayable", "input", "notes", "warnings")
-        terminal.emit_json({name: shared[name] for name in names} | {"results": rows})
+        own = {"settings": options_given(values), "results": rows}
+        terminal.emit_json({name: shared[name] for name in names} | own)
         return
     summaries.describe_input(status_quo)
+    if all(row["cost"] is None for row in rows):
+        terminal.say(*try_a_stronger_attacker(options_given(values)))
     hidden: tuple[str, ...] = ("notes", "median", "votes", "votes_needed")
     if status_quo.input["estimated"]:  # a proof about an estimate is none about the community
         hidden += ("optimal", "lower_bound", "status")

@@ -7,6 +7,7 @@ import click
 import fjneo
 
 from .. import flags, terminal
+from ..help_layout import Command
 
 if TYPE_CHECKING:
     from fjneo.server import ServerInfo
@@ -38,7 +39,7 @@ def _show(server: "fjneo.ManagedServer", info: "ServerInfo | None", as_json: boo
 
 
 @flags.as_json
-@db.command()
+@db.command(cls=Command)
 @click.option(
     "--neo4j-version", "version", help="For a new home: 2026.08.1 or 5.26.30. [default: 2026.08.1]"
 )
@@ -55,7 +56,7 @@ def start(version: str | None, json: bool) -> None:
     _show(server, info, json)
 
 
-@db.command()
+@db.command(cls=Command)
 def stop() -> None:
     """Stop the local Neo4j. Its data stays.
 
@@ -67,7 +68,7 @@ def stop() -> None:
 
 
 @flags.as_json
-@db.command()
+@db.command(cls=Command)
 def status(json: bool) -> None:
     """Say whether the local Neo4j runs, and where.
 
@@ -79,7 +80,7 @@ def status(json: bool) -> None:
     _show(server, server.status(), json)
 
 
-@db.command()
+@db.command(cls=Command)
 def env() -> None:
     """Print the local Neo4j's address, user and password.
 

@@ -9,6 +9,7 @@ from fjneo import options as allowed
 
 from .. import flags, terminal
 from ..help_layout import Command
+from ..idle_options import warn_if_typed
 from ..option_groups import options_given
 
 
@@ -45,6 +46,10 @@ def experiment(
     Example:
       fjneo experiment flip --quick --output experiments
     """
+    if values["data"] is None:
+        warn_if_typed(["orientation"], "it describes the graphs of --data")
+    else:
+        warn_if_typed(["size"], "the graphs of --data have their own")
     counts = {}
     for each in allowed.EXPERIMENTS if name == "all" else [name]:
         with terminal.progress() as progress:

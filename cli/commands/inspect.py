@@ -23,7 +23,12 @@ def inspect(json: bool, **values: Any) -> None:
         if source.files:
             from fjneo.io.load import inspect_files
 
-            found = inspect_files(**source.file_keywords)
+            settings = source.file_keywords
+            found = inspect_files(**settings)
         else:
-            found = source.database.inspect(progress=progress, **source.database_keywords)
-    terminal.emit_json(found) if json else summaries.describe_inspection(found)
+            settings = source.database_keywords
+            found = source.database.inspect(progress=progress, **settings)
+    if json:
+        terminal.emit_json(found | {"settings": settings})
+    else:
+        summaries.describe_inspection(found)

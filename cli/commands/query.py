@@ -6,6 +6,7 @@ import click
 
 from .. import flags, terminal
 from ..help_layout import Command
+from ..idle_options import warn_if_typed
 from ..option_groups import options_given
 from ..pipeline import check_output, connect, save_rows
 
@@ -27,12 +28,16 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     prefix = flags.prefix.take(values)
     check_output(output)
     if name is None:
+        warn_if_typed(
+            ["as_text", "parameters", "prefix", *flags.connection.names], "no query is named"
+        )
         shipped = shipped_queries.shipped().items()
         rows = [
             {"name": n, "parameters": list(q.defaults), "description": q.description}
             for n, q in shipped
         ]
     elif as_text:
+        warn_if_typed(["json", "output", *flags.connection.names], "--show only prints the Cypher")
         terminal.say(shipped_queries.named(name).for_browser(parameters, **prefix))
         return
     else:

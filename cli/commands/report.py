@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import fjneo
+from fjneo.options import DEFAULT_PREFIX, verdict_prefix
 
 from .. import flags, summaries, terminal
 from ..help_layout import Command
@@ -46,7 +47,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
 
     A stored run brings along the latest runs that add to it, such as harden's, on the same
-    graph, vote and attacker. --write stores the flip.
+    graph, vote and attacker. --write stores the verdict, and unless --run is given the flip.
 
     \b
     Example:
@@ -65,14 +66,14 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     source.refuse_to_replace_input(output)
     wanted = flags.destination.take(values)
     asked = options_given(values)
-    writing = wanted.get("write") and not run_ids
     question = (flags.method + flags.attack + flags.vote + flags.tuning).take(dict(asked))
     if run_ids and (question or source.files or source.subgraph or source.reading):
         raise click.UsageError(
             "A stored run brings its own graph and settings. Give those, or --run."
         )
-    if writing:
-        source.check_write(placing)
+    if wanted.get("write") and not run_ids:
+        for prefix in (own := placing.get("prefix", DEFAULT_PREFIX), verdict_prefix(own)):
+            source.check_write(placing | {"prefix": prefix})
     with terminal.progress() as progress:
         given: Sequence[Any] = (
             source.database.runs.with_companions(*run_ids, progress=progress)
@@ -80,12 +81,20 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
             else [source.load(progress)]
         )
         page = fjneo.report(*given, output=output, progress=progress, **asked)
-        if writing:
+        if wanted.get("write") and run_ids:
+            stored = source.database.runs.show(run_ids[0])["source"]
+            target = {} if stored["projection"] else stored["target"]
+            source.database.write(page, progress=progress, **placing, **target)
+        elif wanted.get("write"):
             source.write(page.result, progress, **placing)
-    if wanted.get("json"):
-        terminal.emit_json(summaries.with_options(page.to_dict()) | {"output": output})
+            source.write(page, progress, **placing)
+        record = page.to_dict() if wanted.get("json") else None
+    if record:
+        terminal.emit_json(summaries.with_options(record) | {"output": output})
     else:
         for note in page.notes:
             if note not in terminal.warnings_shown():
                 terminal.warn(note)
         terminal.say(*page.verdict, f"Wrote {output}.")
+        if page.verdict_run:
+            terminal.say(f"The verdict is in Neo4j, as the run {page.verdict_run}.")

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from .. import flags, terminal
+from ..help_layout import Command
 from ..option_groups import options_given
 from ..pipeline import connect, show
 
@@ -20,7 +21,7 @@ def runs() -> None:
 
 
 @flags.on_database
-@runs.command("list")
+@runs.command("list", cls=Command)
 def list_runs(json: bool, **connection: Any) -> None:
     """List the runs, oldest first.
 
@@ -32,10 +33,7 @@ def list_runs(json: bool, **connection: Any) -> None:
     if json:
         terminal.emit_json({"runs": rows})
         return
-    for row in rows:
-        if row["estimated"] and row["outcome"] == "impossible":
-            row["outcome"] = "no flip on this estimate"
-    terminal.table([{k: v for k, v in row.items() if k != "created"} for row in rows])
+    terminal.table([_for_a_reader(row) for row in rows])
     if any(row["status"] == "writing" for row in rows):
         terminal.say(
             "A run that is writing has partial values. "
@@ -43,8 +41,23 @@ def list_runs(json: bool, **connection: Any) -> None:
         )
 
 
+def _for_a_reader(run: dict[str, Any]) -> dict[str, Any]:
+    from fjneo.analyses.shared.wording import number
+
+    outcome, cost = run["outcome"], run["cost"]
+    if run["estimated"] and outcome == "impossible":
+        outcome = "no flip on this estimate"
+    if run["clear"] is False:
+        outcome = "no clear effect"
+    if (span := run["headline"]) and cost and span["low"] != span["high"]:
+        cost = f"{number(cost)} ({number(span['low'])} to {number(span['high'])})"
+    names = ("id", "status", "analysis", "prefix", "labels", "nodes", "estimated", "method")
+    shown = {name: run[name] for name in (*names, "attacker", "direction")}
+    return shown | {"outcome": outcome, "cost": cost, "superseded_by": run["superseded_by"]}
+
+
 @flags.on_database
-@runs.command("show")
+@runs.command("show", cls=Command)
 @click.argument("run", metavar="ID")
 def show_run(run: str, json: bool, **connection: Any) -> None:
     """Show a run's settings and summary.
@@ -63,7 +76,7 @@ def show_run(run: str, json: bool, **connection: Any) -> None:
 
 
 @(flags.batch_size + flags.on_database)
-@runs.command()
+@runs.command(cls=Command)
 @click.argument("run", metavar="ID")
 def resume(run: str, json: bool, **connection: Any) -> None:
     """Write a stored run again, unless its graph has changed.
@@ -80,7 +93,7 @@ def resume(run: str, json: bool, **connection: Any) -> None:
 
 
 @(flags.batch_size + flags.on_database)
-@runs.command()
+@runs.command(cls=Command)
 @click.argument("run", metavar="ID")
 @click.option("--yes", is_flag=True, help="Do not ask.")
 def drop(run: str, yes: bool, json: bool, **connection: Any) -> None:
@@ -109,7 +122,7 @@ def drop(run: str, yes: bool, json: bool, **connection: Any) -> None:
 
 
 @(flags.batch_size + flags.on_database)
-@runs.command()
+@runs.command(cls=Command)
 def migrate(json: bool, **connection: Any) -> None:
     """Bring runs that an earlier fjneo stored up to date. Any write does this for its prefix.
 

@@ -16,6 +16,7 @@ from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.options import Direction, Model, whole_number
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 
 _MOST_HISTORY_VALUES = 500_000_000
 
@@ -89,7 +90,7 @@ def equilibrium(
     >>> equilibrium(pair).equilibrium.round(6).tolist()
     [0.3, 0.6]
     """
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
     if rounds is None:
         return EquilibriumResult(**common_fields(status_quo))
     whole_number("rounds", rounds, 0)

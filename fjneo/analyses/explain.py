@@ -24,6 +24,7 @@ from fjneo.network.lookups import place_of
 from fjneo.notes import Note
 from fjneo.options import Direction, Model
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.vote import VoteRule
 
 _MOST_LISTED = 1000
 _EXACT = 1e-9  # a larger error is worth the dense elimination
@@ -144,7 +145,7 @@ def explain(
     >>> explain(chain, 0).share.tolist()
     [0.5, 0.25, 0.25]
     """
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
     node = int(place_of(network, [id])[0])
     graph = status_quo.graph
     shares, of_mean, error = _shares(status_quo, node)

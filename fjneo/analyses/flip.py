@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Unpack
 
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.own_method import AnyMethod
 from fjneo.analyses.shared.prices import Price, Status
@@ -33,6 +34,7 @@ from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.proofs.lower_bound import counting_bound, rounded_up
 from fjneo.proofs.opinion_limits import opinion_limits
@@ -61,6 +63,9 @@ class FlipResult(SearchResult):
 
     def _run_properties(self) -> dict[str, object]:
         return super()._run_properties() | {"lower_bound": self.lower_bound, "outcome": self.status}
+
+    def _lacks_a_flip(self) -> bool:
+        return self.cost is None
 
     def _findings(self) -> list[str]:
         goal = "tip the majority" if self.quantile == 0.5 else "win the vote"
@@ -169,28 +174,28 @@ def flip(
     >>> result.status, result.cost, result.optimal
     ('flipped', 1, True)
     """
-    progress = as_callback(progress)
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
-    settings = Settings(seed, effort, time_limit, **tuning)
-    return flip_from(status_quo, method, norm, intervention, settings, progress)
+    vote = VoteRule(model, threshold, quantile, direction)
+    ask = Ask(vote, intervention, norm, method, Settings(seed, effort, time_limit, **tuning))
+    return flip_of(network, ask, as_callback(progress))
+
+
+def flip_of(network: Network, ask: Ask, progress: Progress = silent) -> FlipResult:
+    return flip_from(find_status_quo(network, ask.vote), ask, progress)
 
 
 def flip_from(
     status_quo: StatusQuo,
-    method: AnyMethod,
-    norm: Norm,
-    intervention: Intervention,
-    settings: Settings,
+    ask: Ask,
     progress: Progress = silent,
     start: Mask | None = None,
     workload: Workload | None = None,
 ) -> FlipResult:
-    """Find the cheapest flip of a vote that is already set up.
+    """Find the cheapest flip of a vote that is already set up, in place of the ask's own.
 
     `start` holds the stooges of a similar problem, which the default search repairs first.
     """
-    reduction = to_normal_form(status_quo, intervention, norm)
-    search = new_search(reduction, method, settings, progress)
+    reduction = to_normal_form(status_quo, ask.intervention, ask.norm)
+    search = new_search(reduction, ask, progress)
     search.workload = workload or search.workload
     search.start = None if start is None or not start.any() else start[reduction.original_node]
     problem = reduction.problem
@@ -203,9 +208,9 @@ def flip_from(
             search.lower_bound = rounded_up(
                 problem, counting_bound(problem, opinion_limits(search))
             )
-            given = run_method(reduction, search, method)
+            given = run_method(reduction, search, ask.method)
             status = "not_found" if search.best is None and given is None else "flipped"
-    after, fields = verified_outcome(reduction, search, method, given)
+    after, fields = verified_outcome(reduction, search, ask.method, given)
     if status == "flipped" and not vote.won(after):
         raise FJError(
             "The answer failed its final check, so none is reported. Try another `seed=`."
@@ -214,7 +219,7 @@ def flip_from(
         fields["cost"] = None
     cost = fields["cost"]
     bound = None
-    if norm == "l1" and status_quo.settled.closed_groups:
+    if ask.norm == "l1" and status_quo.settled.closed_groups:
         search.lower_bound = 0.0  # a closed group can be led at a cost as near 0 as one likes
     if status != "impossible":
         bound = _checked_bound(search, cost, fields["notes"])
@@ -266,3 +271,7 @@ def _checked_bound(search: Search, cost: float | None, notes: list[str]) -> floa
 
 def price_of(result: FlipResult) -> Price:
     return Price(status=result.status, cost=result.cost, lower_bound=result.lower_bound)
+
+
+def cost_of(result: FlipResult) -> float:
+    return math.inf if result.cost is None else result.cost

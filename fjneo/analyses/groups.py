@@ -2,19 +2,21 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from fjneo.analyses.flip import flip
+from fjneo.analyses.flip import flip_of
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import Price, price_range
 from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
-from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, counts_accounts, percent, price, side
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
-from fjneo.executor import run_tasks
+from fjneo.executor import Workers
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
@@ -22,6 +24,7 @@ from fjneo.network.lookups import place_of
 from fjneo.network.node_arrays import by_key
 from fjneo.notes import Note
 from fjneo.options import Effort, MethodName, Side, whole_number
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _MOST_GROUPS = 500
@@ -47,7 +50,10 @@ class GroupsResult(Result):
     """A record for each group, the most fragile first: by cost as a share of its voters."""
 
     _JOINS_REPORTS = True
-    _BINDS = ("model", "threshold", "quantile")  # each group has a direction of its own
+    _BINDS = Result._BINDS - {"direction"}  # each group has one of its own
+
+    def _lacks_a_flip(self) -> bool:
+        return any(each["cost"] is None for each in self.groups)
 
     def _columns(self) -> Columns:
         return table_of(self.groups)
@@ -137,9 +143,15 @@ def groups(
     >>> [(each["group"], each["status"]) for each in groups(chain, ["a", "a", "b"]).groups]
     [('a', 'flipped'), ('b', 'impossible')]
     """
-    progress = as_callback(progress)
     whole_number("min_voters", min_voters, 1)
-    status_quo = status_quo_for(network, search)
+    ask = Ask.among(search, method=method, seed=seed, effort=effort)
+    return groups_of(network, by, ask, Workers(jobs, scheduler), as_callback(progress), min_voters)
+
+
+def groups_of(
+    network: Network, by: Any, ask: Ask, workers: Workers, progress: Progress, min_voters: int = 1
+) -> GroupsResult:
+    status_quo = find_status_quo(network, ask.vote)
     members: dict[Hashable, list[int]] = {}
     for node, group in enumerate(_memberships(network, by)):
         if group is not None and network.voters[node]:
@@ -153,19 +165,13 @@ def groups(
             f"and there must be from 1 to {_MOST_GROUPS}. "
             "Give another `by=`, or another `min_voters=`."
         )
-    keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
     tasks = [(name, np.array(members[name])) for name in names]
-    found: dict[int, Group] = {}
-    for place, row in run_tasks(_flip_group, (network, keywords), tasks, jobs, scheduler):
-        found[place] = row
-        progress("Flipping each group", len(found), len(tasks))
-    rows = [found[place] for place in range(len(tasks))]
+    rows = workers.map(_flip_group, (network, ask), tasks, partial(progress, "Flipping each group"))
     rows.sort(
         key=lambda row: (row["share"] is None, row["share"] or 0, row["status"] == "impossible")
     )
     asked = {"by": by} if isinstance(by, str) else {}
-    keywords["direction"] = search.get("direction", "auto")
-    fields = common_fields(status_quo, **asked, min_voters=min_voters, **keywords)
+    fields = common_fields(status_quo, **asked, min_voters=min_voters, **ask.keywords())
     if left_out := status_quo.vote.count - sum(row["voters"] for row in rows):
         fields["notes"].append(
             Note(
@@ -193,10 +199,10 @@ def _memberships(network: Network, by: Any) -> list[Any]:
     return [None if each != each else each for each in np.array(by, dtype=object).tolist()]
 
 
-def _flip_group(shared: tuple[Network, dict[str, Any]], task: tuple[Hashable, Ints]) -> Group:
-    (network, keywords), (name, voters) = shared, task
+def _flip_group(shared: tuple[Network, Ask], task: tuple[Hashable, Ints]) -> Group:
+    (network, ask), (name, voters) = shared, task
     own = network.replace(voters=np.isin(np.arange(network.nodes), voters))
-    result = unless_interrupted(flip(own, **keywords))
+    result = unless_interrupted(flip_of(own, ask))
     return Group(
         group=name if isinstance(name, str | int | float) else str(name),
         voters=result.voters,

@@ -24,6 +24,7 @@ from fjneo.options import Direction, Model
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.vote import VoteRule
 
 _STEPS = (0.0, 0.06, 0.25)  # listeners' moves at which the soft vote's slope is taken
 
@@ -119,7 +120,7 @@ def leverage(
     """
     if not 0 < tau < math.inf:
         raise InputError(f"`tau=` is {tau}. Give a number above 0.")
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
     values = scores(status_quo, tau)
     top = [Score(id=key, leverage=value) for key, value in leading(network, values)]
     return LeverageResult(top=top, leverage=values, **common_fields(status_quo, tau=tau))

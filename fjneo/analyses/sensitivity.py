@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self, Unpack
+from typing import Self, Unpack
 
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip_from, price_of
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import (
     Price,
     PricesAFlip,
@@ -19,7 +20,7 @@ from fjneo.analyses.shared.prices import (
     price_range,
 )
 from fjneo.analyses.shared.result import Columns, common_fields, table_of
-from fjneo.analyses.shared.searching import settings_for, status_quo_for, unless_interrupted
+from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import counted, counts_accounts, number, percent, side
 from fjneo.arrays import Mask
@@ -31,6 +32,9 @@ from fjneo.options import Effort, MethodName
 from fjneo.problem.majority import exact
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
+
+_LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_MARGINS = (0.0, 0.01, 0.02, 0.05, 0.1)
 
 
 class AtResistance(Price):
@@ -77,6 +81,9 @@ class SensitivityResult(PricesAFlip):
             ],
             by_margin=[row if row["margin"] else {**row, **best} for row in self.by_margin],
         )
+
+    def _lacks_a_flip(self) -> bool:
+        return any(row["cost"] is None for row in (*self.by_resistance, *self.by_margin))
 
     def _summary(self) -> Summary:
         unit = "accounts" if counts_accounts(self) else "cost"
@@ -140,8 +147,8 @@ class SensitivityResult(PricesAFlip):
 def sensitivity(
     network: Network,
     *,
-    levels: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
-    margins: Sequence[float] = (0.0, 0.01, 0.02, 0.05, 0.1),
+    levels: Sequence[float] = _LEVELS,
+    margins: Sequence[float] = _MARGINS,
     method: MethodName = "auto",
     seed: int = 0,
     effort: Effort = "low",
@@ -179,24 +186,31 @@ def sensitivity(
     >>> [row["cost"] for row in sensitivity(chain, levels=[0.1, 0.5]).by_resistance]
     [0, 1]
     """
-    progress = as_callback(progress)
     for name, values in (("levels", levels), ("margins", margins)):
         if not len(values) or not all(0 <= value <= 1 for value in values):
             raise InputError(f"`{name}=` is {list(values)}. Give one or more numbers from 0 to 1.")
+    ask = Ask.among(search, method=method, seed=seed, effort=effort)
+    return sensitivity_of(network, ask, as_callback(progress), levels, margins)
+
+
+def sensitivity_of(
+    network: Network,
+    ask: Ask,
+    progress: Progress,
+    levels: Sequence[float] = _LEVELS,
+    margins: Sequence[float] = _MARGINS,
+) -> SensitivityResult:
     levels, margins = (sorted(set(map(float, values))) for values in (levels, margins))
-    status_quo = status_quo_for(network, search)
+    status_quo = find_status_quo(network, ask.vote)
     vote = status_quo.vote
     last = None
     done = itertools.count()
-    settings = settings_for(seed, effort, search)
-    attack = search.get("norm", "l0"), search.get("intervention", "resistance")
-
     met: list[tuple[float, Mask]] = []  # flips of the graph as given
 
     def flip_next(problem: StatusQuo, warm: bool) -> FlipResult:
         nonlocal last
         progress("Flipping under other assumptions", next(done), len(levels) + len(margins))
-        result = flip_from(problem, method, *attack, settings, start=last if warm else None)
+        result = flip_from(problem, ask, start=last if warm else None)
         last = result.stooge
         if np.array_equal(problem.resistances, status_quo.resistances) and result.cost:
             met.append((result.cost, result.stooge))
@@ -204,8 +218,8 @@ def sensitivity(
 
     by_resistance: list[AtResistance] = []
     for level in levels:
-        asked = (vote.threshold, vote.quantile, vote.direction)
-        at_level = find_status_quo(network.replace(resistances=level), "generalized", *asked)
+        rule = replace(status_quo.rule, model="generalized")
+        at_level = find_status_quo(network.replace(resistances=level), rule)
         result = flip_next(at_level, bool(by_resistance))
         by_resistance.append({"resistance": level, "votes": result.votes, **price_of(result)})
 
@@ -217,16 +231,8 @@ def sensitivity(
         by_margin.insert(0, {"margin": margin, "votes_needed": wider.needed, **price_of(result)})
     make_monotone(by_margin)
 
-    keywords: dict[str, Any] = {**search, "direction": vote.direction}
-    fields = common_fields(
-        status_quo,
-        levels=levels,
-        margins=margins,
-        method=method,
-        seed=seed,
-        effort=effort,
-        **keywords,
-    )
+    keywords = ask.towards(vote.direction).keywords()
+    fields = common_fields(status_quo, levels=levels, margins=margins, **keywords)
     if np.ptp(status_quo.resistances) > 0:
         fields["notes"].append(
             Note(

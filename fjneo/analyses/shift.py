@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Unpack
 
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.own_method import AnyMethod
 from fjneo.analyses.shared.searching import (
@@ -26,6 +27,7 @@ from fjneo.problem.costs import SLACK
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 
@@ -121,9 +123,11 @@ def shift(
     progress = as_callback(progress)
     if not 0 <= budget < math.inf:
         raise InputError(f"`budget=` is {budget}. Give a number of 0 or more.")
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    vote = VoteRule(model, threshold, quantile, direction)
+    ask = Ask(vote, intervention, norm, method, Settings(seed, effort, time_limit, **tuning))
+    status_quo = find_status_quo(network, vote)
     reduction = to_normal_form(status_quo, intervention, norm, float(budget))
-    search = new_search(reduction, method, Settings(seed, effort, time_limit, **tuning), progress)
+    search = new_search(reduction, ask, progress)
     problem = reduction.problem
     affordable = problem.costs * (norm == "l0") <= budget * (1 + SLACK)
     search.proved = not (problem.movable & affordable).any()

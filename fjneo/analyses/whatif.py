@@ -15,6 +15,7 @@ from fjneo.network.keys import Key
 from fjneo.notes import Note
 from fjneo.options import INTERVENTIONS, Direction, Intervention, Model, one_of
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 
 _MOST_SWAYED_LISTED = 1000
 
@@ -95,7 +96,7 @@ def whatif(
     (True, [0])
     """
     one_of("intervention", intervention, INTERVENTIONS)
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
+    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
     given = [stooges] if isinstance(stooges, str | int) else list(stooges)
     records = [each if isinstance(each, Mapping) else {"id": each} for each in given]
     plan = plan_of(status_quo, records, intervention)

@@ -37,12 +37,15 @@ from fjneo.options import (
     DEFAULT_LABEL,
     DEFAULT_PREFIX,
     DEFAULT_TYPE,
+    verdict_prefix,
     whole_number,
 )
 from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fjneo.reporting.report import Report
 
 
 class Database:
@@ -133,7 +136,7 @@ class Database:
     @checks_keywords
     def write(
         self,
-        result: Result,
+        result: "Result | Report",
         *,
         prefix: str = DEFAULT_PREFIX,
         batch_size: int = BATCH_SIZE,
@@ -144,9 +147,14 @@ class Database:
 
         The properties' names start with `prefix`, and a prefix holds one result at a time. If the
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
-        One transaction locks and writes `batch_size` nodes.
+        One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is stored,
+        with `report_` after the prefix.
         """
         progress = as_callback(progress)
+        if not isinstance(result, Result):
+            from fjneo.reporting.report import verdict_of
+
+            result, prefix = verdict_of(result), verdict_prefix(prefix)
         begun = time.perf_counter()
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
         projection = projection.resolved(self._connection)
@@ -278,7 +286,7 @@ class Database:
     ) -> dict[str, str]:
         """Return two links into Neo4j Browser.
 
-        `result` shows the latest run, and `style` colours it.
+        `result` shows the latest run or report, and `style` colours it.
 
         Give Browser's address as `browser` if it is not at the server's usual port.
         """

@@ -1,5 +1,6 @@
 """From a projection to a network."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -59,6 +60,9 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
             projection = replace(projection, reading=replace(projection.reading, name="name"))
     cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
+    for name in projection.parameters:
+        if not re.search(rf"\$`?{re.escape(name)}(?!\w)", cypher):
+            note("parameter_unused", "No Cypher that you gave uses ${name}.", name=name)
     warn_of_marks(connection, projection.labels)
     return projection
 

@@ -20,19 +20,24 @@ _ALWAYS_OURS = (
     "chosen",
 )
 """What a run of format 1 may have put on a node. Later runs list their own."""
-ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged")
+ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged", "FJProtect")
+"""Browser colours nodes by these."""
 MARKER = "FJNode"
 _RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJForgotten", "FJLane")
 
 
 def marker(prefix: str) -> str:
     """Return the label of the nodes that hold values under a prefix. It finds them with no scan."""
+    return under_prefix(MARKER, prefix)
+
+
+def under_prefix(label: str, prefix: str) -> str:
+    """Return one of fjneo's labels as a prefix has it, such as FJStooge_a_ for the prefix a_."""
     if prefix == DEFAULT_PREFIX:
-        return MARKER
-    plain = re.fullmatch(r"\w{1,100}", prefix, re.ASCII)
-    return (
-        f"{MARKER}_{prefix}" if plain else MARKER + hashlib.sha256(prefix.encode()).hexdigest()[:16]
-    )
+        return label
+    if re.fullmatch(r"\w{1,100}", prefix, re.ASCII):
+        return f"{label}_{prefix}"
+    return label + hashlib.sha256(prefix.encode()).hexdigest()[:16]
 
 
 def nodes_of_run(prefix: str, run: str) -> str:
@@ -53,9 +58,9 @@ def properties_of(connection: Connection, prefix: str) -> list[str]:
 
 
 def labels_for(prefix: str) -> tuple[str, ...]:
-    return (marker(prefix), *(ROLE_LABELS if prefix == DEFAULT_PREFIX else ()))
+    return tuple(under_prefix(label, prefix) for label in (MARKER, *ROLE_LABELS))
 
 
 def is_own_label(label: str) -> bool:
-    is_marker = re.fullmatch(rf"{MARKER}(_\w+|[0-9a-f]{{16}})?", label)
-    return bool(is_marker) or label in (*_RECORDS, *ROLE_LABELS)
+    stems = "|".join((MARKER, *ROLE_LABELS))
+    return label in _RECORDS or bool(re.fullmatch(rf"({stems})(_\w+|[0-9a-f]{{16}})?", label))

@@ -23,6 +23,7 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
 from fjneo.options import BATCH_SIZE, whole_number
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _LISTED = (
@@ -37,6 +38,7 @@ _LISTED = (
     "outcome",
     "cost",
 )
+_HEADLINE = {"estimate": "headline", "low": "headline_low", "high": "headline_high"}
 _EARLIER_READINGS: tuple[dict[str, Any], ...] = (
     {},
     {"keeps_first_score": True},
@@ -75,13 +77,16 @@ class Runs:
         self._connection = connection
 
     def list(self) -> list[dict[str, Any]]:
-        """Return each run's id, status and main figures, oldest first."""
-        names = (*_LISTED, "created", "superseded_by")
-        fields = ", ".join(f".{name}" for name in (*_LISTED, "superseded_by"))
-        fields += ", created: toString(r.created)"
+        """Return each run's id, status, attacker, direction and main figures, oldest first.
+
+        The row of a report has its `headline`.
+        """
+        names = (*_LISTED, "superseded_by", "clear")
+        stored = (*names, "settings", "attacker", "attack_direction", *_HEADLINE.values())
+        fields = ", ".join(f".{name}" for name in stored) + ", created: toString(r.created)"
         query = f"MATCH (r:FJRun) WITH r ORDER BY r.created RETURN r {{{fields}}}"
         rows = self._with_successors([row[0] for row in self._connection.read(query)])
-        return [{name: row[name] for name in names} for row in rows]
+        return [{name: row[name] for name in (*names, "created")} | _asked_in(row) for row in rows]
 
     def show(self, run: str) -> dict[str, Any]:
         """Everything that is stored of a run."""
@@ -95,9 +100,10 @@ class Runs:
 
     def companions(self, run: str) -> Sequence[str]:
         """Return the latest runs on the same graph, vote and attacker, which a report can add."""
-        same = ("fingerprint", "model", "threshold", "quantile", "direction")
+        same = ("fingerprint", *VoteRule.__annotations__)
         query = (
-            "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE own.analysis <> 'estimate' "
+            "MATCH (own:FJRun {id: $id}), (r:FJRun) "
+            "WHERE NOT own.analysis IN ['estimate', 'report'] "
             "AND r.analysis IN $analyses AND r.analysis <> own.analysis "
             + "".join(f"AND r.{name} = own.{name} " for name in same)
             + "RETURN r.id, r.analysis, r.settings, r.push ORDER BY r.created"
@@ -120,10 +126,12 @@ class Runs:
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
         """Return these runs as results, after the first one's companions. `report` takes them."""
         named = [self.show(run) for run in runs]
+        parts = [part for each in named for part in each["summary"].get("made_from", ())]
+        named = [*map(self.show, parts), *named]
         graphs = {each["fingerprint"]: each for each in reversed(named)}
         networks = {mark: self._network(stored, progress) for mark, stored in graphs.items()}
-        ids = {each["id"] for each in named}
-        others = [self.show(run) for run in self.companions(runs[0]) if run not in ids]
+        kinds = {each["analysis"] for each in named}
+        others = [e for e in map(self.show, self.companions(runs[0])) if e["analysis"] not in kinds]
         return [restore(each, networks[each["fingerprint"]]) for each in (*others, *named)]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
@@ -240,6 +248,18 @@ class Runs:
         if source.get("files"):
             return load_files(keywords.pop("edges"), keywords.pop("nodes", None), **keywords)
         return load_network(self._connection, Projection.of(**keywords), progress)
+
+
+def _asked_in(run: dict[str, Any]) -> dict[str, Any]:
+    """Return a run's attacker and direction. Earlier releases kept the first in its settings."""
+    settings = json.loads(run["settings"] or "{}")
+    is_report = run["analysis"] == "report"
+    headline = {end: run[name] for end, name in _HEADLINE.items()}
+    return {
+        "attacker": run["attacker"] or attacker_in(settings).get("intervention"),
+        "direction": run["attack_direction"] or "auto" if is_report else settings.get("direction"),
+        "headline": None if run["headline"] is None else headline,
+    }
 
 
 def _reinstate_replaced(tx: Transaction, dropped: str, prefix: str) -> None:

@@ -15,16 +15,17 @@ from neo4j.graph import Node, Path, Relationship
 
 from fjneo.database.connection import Address, Connection, quoted
 from fjneo.database.import_marks import warn_of_marks
-from fjneo.database.own_names import MARKER, ROLE_LABELS, marker
+from fjneo.database.own_names import labels_for, marker, under_prefix
 from fjneo.database.projection import catalogue
 from fjneo.database.run_format import FORMAT
 from fjneo.errors import InputError, warn
-from fjneo.options import DEFAULT_PREFIX
+from fjneo.options import DEFAULT_PREFIX, REPORT_PREFIX, verdict_prefix
 
 _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
     RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format,
-      r.estimated AS estimated, r.labels AS labels, r.forgotten AS forgotten
+      r.estimated AS estimated, r.labels AS labels, r.forgotten AS forgotten,
+      r.analysis AS analysis, r.written AS written
     ORDER BY r.written DESC LIMIT 1"""
 
 
@@ -34,16 +35,27 @@ class Query:
     defaults: dict[str, Any]
     text: str
 
+    @property
+    def own_prefix(self) -> str:
+        """The prefix that the text is written for."""
+        return REPORT_PREFIX if f"'{REPORT_PREFIX}'" in self.text else DEFAULT_PREFIX
+
+    def prefix_to_read(self, given: str) -> str:
+        """Return the prefix of its run, for a user who wrote with the `given` one."""
+        is_named = given.endswith(verdict_prefix(""))
+        return verdict_prefix(given) if self.own_prefix == REPORT_PREFIX and not is_named else given
+
     def for_prefix(self, prefix: str, stored_format: int = FORMAT) -> str:
         """Return the text with another prefix, which then comes as the parameter `$prefix`."""
+        own = self.own_prefix
         # Format 1 has no label to find its nodes by, so there the query scans them all.
-        text = self.text.replace(f":{MARKER}", f":{marker(prefix)}" if stored_format > 1 else "")
-        if prefix == DEFAULT_PREFIX:
-            return text
-        text = text.replace(f"'{DEFAULT_PREFIX}'", "$prefix")
-        return re.sub(
-            rf"\.{DEFAULT_PREFIX}(\w+)", lambda found: "." + quoted(prefix + found[1]), text
+        text = self.text.replace(
+            f":{marker(own)}", f":{marker(prefix)}" if stored_format > 1 else ""
         )
+        if prefix == own:
+            return text
+        text = text.replace(f"'{own}'", "$prefix")
+        return re.sub(rf"\.{own}(\w+)", lambda found: "." + quoted(prefix + found[1]), text)
 
     def check(self, parameters: Mapping[str, Any]) -> None:
         if unknown := set(parameters) - set(self.defaults):
@@ -58,6 +70,7 @@ class Query:
     ) -> str:
         """Return one statement, with the parameters filled in."""
         self.check(parameters)
+        prefix = self.prefix_to_read(prefix)
         values = {**self.defaults, **parameters, "prefix": prefix}
 
         def literal(found: re.Match[str]) -> str:
@@ -97,6 +110,7 @@ def run_query(
 ) -> list[dict[str, Any]]:
     query = named(name)
     query.check(parameters)
+    prefix = query.prefix_to_read(prefix)
     run = latest_run(connection, prefix)
     stored_format = run["format"] if run else FORMAT
     if caution := _caution_for(connection, run, prefix, parameters.get("property")):
@@ -138,7 +152,7 @@ def _caution_for(
             f"Some accounts of the run {run['id']} have since been forgotten, so these values are "
             "partial. Run the analysis again."
         )
-    if run["estimated"]:
+    if run["estimated"] and run["analysis"] != "report":
         return (
             f"The run {run['id']} rests on {run['estimated']:,} estimated opinions, "
             "so its values are guesses. `fjneo robustness` gives a range."
@@ -161,6 +175,9 @@ def browser_links(
     connection: Connection, address: Address | None, browser: str | None, prefix: str
 ) -> dict[str, str]:
     run = latest_run(connection, prefix)
+    verdict = latest_run(connection, verdict_prefix(prefix))
+    if verdict and (run is None or verdict["written"] > run["written"]):
+        run, prefix = verdict, verdict_prefix(prefix)
     if run is None:
         raise InputError(
             "There is no result to show. Make one first, such as with `fjneo flip --write`."
@@ -182,7 +199,8 @@ def browser_links(
         "result": " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split()),
         "style": ":style "
         + json.dumps(
-            _style(catalogue(connection, "label"), run["name"] or run["key"]), separators=(",", ":")
+            _style(catalogue(connection, "label"), run["name"] or run["key"], prefix),
+            separators=(",", ":"),
         ),
     }
     return {
@@ -203,12 +221,13 @@ def usual_browser(uri: str) -> str:
     return f"https://{host}{'' if host.lower().endswith('.neo4j.io') else ':7473'}/browser/"
 
 
-def _style(labels: list[str], key: str) -> dict[str, dict[str, str]]:
+def _style(labels: list[str], key: str, prefix: str) -> dict[str, dict[str, str]]:
     """Return the stylesheet, in a form that survives a link: # and & would cut it short."""
     text = (resources.files("fjneo_cypher") / "style.grass").read_text(encoding="utf-8")
     text = re.sub(
         r"#(\w{6})", lambda colour: f"rgb{tuple(bytes.fromhex(colour[1]))}".replace(" ", ""), text
     )
+    text = re.sub(r"(?<=node\.)\w+", lambda label: under_prefix(label[0], prefix), text)
     caption = f"{{{key}}}" if re.fullmatch(r"[\w .-]+", key) else "<id>"
     rules = {
         selector: {
@@ -219,7 +238,9 @@ def _style(labels: list[str], key: str) -> dict[str, dict[str, str]]:
     }
     # Later rules win, and Browser appends one of its own for any label that has none.
     own = [
-        label for label in labels if label not in ROLE_LABELS and re.fullmatch(r"[\w -]+", label)
+        label
+        for label in labels
+        if label not in labels_for(prefix) and re.fullmatch(r"[\w -]+", label)
     ]
     neutral = {name: rules["node"][name] for name in ("color", "border-color", "caption")}
     return {"node": rules["node"]} | {f"node.{label}": neutral for label in own} | rules

@@ -11,14 +11,13 @@ from fjneo.analyses.shared.stored import node_properties
 from fjneo.arrays import Mask
 from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
-from fjneo.database.own_names import labels_for, marker, properties_of
+from fjneo.database.own_names import labels_for, marker, properties_of, under_prefix
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
 from fjneo.errors import DatabaseError, warn
 from fjneo.network.keys import positions
 from fjneo.notes import Note
-from fjneo.options import DEFAULT_PREFIX
 from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
 
@@ -51,7 +50,7 @@ def write_values(
         return tx.run(_BEGIN, run=run, names=list(values)).data()
 
     values = node_properties(result)
-    labels = _node_labels(result, values) if prefix == DEFAULT_PREFIX else {}
+    labels = {under_prefix(name, prefix): who for name, who in _roles(result, values).items()}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
     written = 0
     try:
@@ -98,14 +97,18 @@ def write_values(
     _warn_if_nodes_differ(result, written, targets)
 
 
-def _node_labels(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
+def _roles(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
     """Return the nodes that get each of the labels by which Browser colours them."""
+    if result.analysis == "estimate":  # it is an input of other runs, and is never drawn
+        return {}
     final = values.get("after", result.equilibrium)
     labels = {
         "FJAbove": final > result.threshold + MARGIN,
         "FJBelow": final < result.threshold - MARGIN,
     }
-    flags = [name for name in ("swayed", "stooge", "flagged") if name in values]
+    flags = [name for name in ("swayed", "stooge", "flagged", "protect") if name in values]
+    if "chosen" in values:
+        labels["FJStooge"] = values["chosen"] >= 0.5
     return labels | {f"FJ{name.title()}": values[name] for name in flags}
 
 

@@ -26,16 +26,18 @@ from fjneo.network.node_arrays import by_key
 from fjneo.notes import Note
 
 
-class Found(NamedTuple):
+class Flags(NamedTuple):
     mask: Mask
     not_in_graph: int
     source: str | None
     """The file or the property."""
     notes: Sequence[Note] = ()
     """How a table was read."""
+    above: float | None = None
+    """The score above which an account is flagged, if they came with scores."""
 
 
-def find_flagged(network: Network, given: Flagged, above: float | None) -> Found:
+def find_flagged(network: Network, given: Flagged, above: float | None) -> Flags:
     if isinstance(given, str | os.PathLike):
         name = os.fspath(given)
         found = (
@@ -47,7 +49,7 @@ def find_flagged(network: Network, given: Flagged, above: float | None) -> Found
         found = _from_values(network, given, above)
     if not found.mask.any():
         raise InputError("No account is flagged. Check `flagged=`, and any `flag_above=`.")
-    return found
+    return found._replace(above=above)
 
 
 def is_file(name: str | os.PathLike[str]) -> bool:
@@ -59,14 +61,14 @@ def is_file(name: str | os.PathLike[str]) -> bool:
     return not isinstance(name, str) or Path(name).is_file() or bool(re.search(endings, name))
 
 
-def _from_property(network: Network, name: str, above: float | None) -> Found:
+def _from_property(network: Network, name: str, above: float | None) -> Flags:
     properties = network.origin.properties
     keys = network.keys
     values = properties.values(properties.find(name, "flagged"), keys)
-    return Found(marked(Column(values, lambda n: f"Node {shown(keys[n])}", name), above), 0, name)
+    return Flags(marked(Column(values, lambda n: f"Node {shown(keys[n])}", name), above), 0, name)
 
 
-def _from_values(network: Network, given: Any, above: float | None) -> Found:
+def _from_values(network: Network, given: Any, above: float | None) -> Flags:
     """Read a mapping or a Series of flags or scores by id, one flag for each node, or ids."""
     is_valued = hasattr(given, "items") and (
         above is not None or _are_flags(list(dict(given).values()))
@@ -78,7 +80,7 @@ def _from_values(network: Network, given: Any, above: float | None) -> Found:
         return _matched(network, as_text(as_keys(ids)).filter(is_flagged), None, None)
     values = list(given)
     if len(values) == network.nodes and (above is not None or _are_flags(values)):
-        return Found(marked(Column(values, "Entry {}".format, "values"), above), 0, None)
+        return Flags(marked(Column(values, "Entry {}".format, "values"), above), 0, None)
     return _matched(network, as_text(as_keys(values)), None, None)
 
 
@@ -88,12 +90,12 @@ def _are_flags(values: list[Any]) -> bool:
     )
 
 
-def _from_file(network: Network, name: str, above: float | None) -> Found:
+def _from_file(network: Network, name: str, above: float | None) -> Flags:
     listed = accounts_in(read_list(Path(name)), above)
     return _matched(network, listed.ids, listed.handles, name)._replace(notes=listed.notes)
 
 
-def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | None) -> Found:
+def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | None) -> Flags:
     """Match accounts by id, or else by handle, whatever its case and with or without an @."""
     names = names_of(network, network.keys) if network.origin.name else None
     places = find_accounts(ids, network.keys, names)
@@ -106,4 +108,4 @@ def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | 
         )
     mask = np.zeros(network.nodes, dtype=bool)
     mask[places[places >= 0]] = True
-    return Found(mask, len(pc.unique(ids.filter(places < 0))), source)
+    return Flags(mask, len(pc.unique(ids.filter(places < 0))), source)

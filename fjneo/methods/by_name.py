@@ -16,4 +16,3 @@ METHODS: dict[str, Method] = {
     "exact": exact.run,
 }
 NEED_L0 = ("tree", "exact")
-NEED_RESISTANCE = ("huber", "sigmoid")

@@ -93,6 +93,13 @@ def strength_of(network: Network, threshold: float) -> Strength:
     return "unknown" if spreads and not any(spreads) else "given"
 
 
+def leaves_opinions_open(network: Network, threshold: float) -> bool:
+    """Tell whether the opinions are estimated, or tell only sides, and so must be simulated."""
+    return (
+        bool(labelling_of(network).estimated.any()) or strength_of(network, threshold) == "unknown"
+    )
+
+
 def with_strength(network: Network, strength: Strength | None) -> Network:
     """Apply the keyword `strength` of an analysis, which overrules that of the reader."""
     if strength is None:

@@ -1,7 +1,8 @@
 """The parameters of the methods. `fjneo.keywords` and `flip` explain each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from fjneo.errors import InputError
 from fjneo.options import (
@@ -51,3 +52,8 @@ class Settings:
             raise InputError(
                 "`beta1=` and `beta2=` are decay rates. Give numbers from 0 to below 1."
             )
+
+    def keywords(self) -> dict[str, Any]:
+        """Return the seed, and whatever else is not at its default."""
+        defaults = asdict(Settings())
+        return {k: v for k, v in asdict(self).items() if v != defaults[k] or k == "seed"}

@@ -10,8 +10,8 @@ from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
 from fjneo.network import Network, graph_of, premises_of
-from fjneo.options import DIRECTIONS, MODELS, Direction, Model, one_of
-from fjneo.problem.vote import Vote
+from fjneo.options import Model, Side
+from fjneo.problem.vote import Vote, VoteRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,26 @@ class StatusQuo:
     def graph(self) -> Graph:
         return graph_of(self.network)
 
+    @property
+    def rule(self) -> VoteRule:
+        """The rule of the vote, with its direction settled."""
+        return VoteRule(self.model, self.vote.threshold, self.vote.quantile, self.vote.direction)
 
-def find_status_quo(
-    network: Network, model: Model, threshold: float, quantile: float, direction: Direction
-) -> StatusQuo:
-    """Check the question, solve the equilibrium, and decide what the direction "auto" means."""
+    def towards(self, direction: Side) -> "StatusQuo":
+        return replace(self, vote=replace(self.vote, direction=direction))
+
+    def against_the_leader(self) -> "StatusQuo":
+        """Take the direction "auto": down if the upward vote is won already, and else up."""
+        upward = self.towards("up")
+        return self.towards("down") if upward.vote.won(self.settled) else upward
+
+    def timed_afresh(self) -> "StatusQuo":
+        """Return the same for another analysis, whose seconds start now."""
+        return replace(self, begun=time.perf_counter())
+
+
+def find_status_quo(network: Network, rule: VoteRule) -> StatusQuo:
+    """Solve the equilibrium, and decide what the direction "auto" means."""
     begun = time.perf_counter()
     if not isinstance(network, Network):
         raise InputError(
@@ -44,18 +59,13 @@ def find_status_quo(
             "Some nodes have no opinion. Give this network to `estimate`, "
             "and analyse the `network` of its result."
         )
-    one_of("model", model, MODELS)
-    one_of("direction", direction, DIRECTIONS)
-    if not 0 <= threshold <= 1:
-        raise InputError(f"`threshold=` is {threshold}. Give a number from 0 to 1.")
-    if not 0 < quantile < 1:
-        raise InputError(f"`quantile=` is {quantile}. Give a number between 0 and 1.")
     graph = graph_of(network)
-    resistances = 1 / (1 + graph.strength) if model == "classic" else network.resistances
+    resistances = 1 / (1 + graph.strength) if rule.model == "classic" else network.resistances
     if pushing := premises_of(network).pushing:
         resistances = np.where(pushing.flagged, 1.0, resistances)
     settled = settle(graph, network.opinions, resistances)
-    vote = Vote(network.voters, float(threshold), float(quantile), "up")
-    if direction == "down" or (direction == "auto" and vote.won(settled)):
-        vote = replace(vote, direction="down")
-    return StatusQuo(network, model, resistances, settled, vote, begun)
+    vote = Vote(network.voters, float(rule.threshold), float(rule.quantile), "up")
+    status_quo = StatusQuo(network, rule.model, resistances, settled, vote, begun)
+    if rule.direction == "auto":
+        return status_quo.against_the_leader()
+    return status_quo.towards(rule.direction)

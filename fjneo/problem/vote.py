@@ -1,13 +1,42 @@
 """The vote that the user asks about. Down is mirrored into up here, and nowhere else."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.equilibrium import Settled
-from fjneo.options import Side
+from fjneo.errors import InputError
+from fjneo.keywords import fields_among
+from fjneo.options import DIRECTIONS, MODELS, Direction, Model, Side, one_of
 from fjneo.problem.majority import exact, kth_largest, votes_needed, voting
+
+
+@dataclass(frozen=True)
+class VoteRule:
+    """How opinions settle, and when their vote is won. It holds for any network."""
+
+    model: Model = "generalized"
+    threshold: float = 0.5
+    quantile: float = 0.5
+    direction: Direction = "auto"
+
+    def __post_init__(self) -> None:
+        one_of("model", self.model, MODELS)
+        one_of("direction", self.direction, DIRECTIONS)
+        if not 0 <= self.threshold <= 1:
+            raise InputError(f"`threshold=` is {self.threshold}. Give a number from 0 to 1.")
+        if not 0 < self.quantile < 1:
+            raise InputError(f"`quantile=` is {self.quantile}. Give a number between 0 and 1.")
+
+    @classmethod
+    def among(cls, keywords: Mapping[str, Any]) -> Self:
+        return cls(**fields_among(cls, keywords))
+
+    def towards(self, direction: Direction) -> Self:
+        return replace(self, direction=direction)
 
 
 @dataclass(frozen=True, eq=False)

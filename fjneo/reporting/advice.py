@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult
-from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.shared.attackers import ATTACKERS
 from fjneo.analyses.shared.wording import counted, price, rests_on_estimate
 from fjneo.reporting.audit import Audit
@@ -23,13 +22,14 @@ def advice_of(audit: Audit) -> list[str]:
     """Return whole sentences. The first is the advice itself."""
     stakes, main = audit.stakes, audit.main
     against = f"an attacker who {ATTACKERS[audit.intervention].name}"
-    if not stakes.chosen:
+    chosen = main.network.keys[audit.defence.chosen].tolist()
+    if not chosen:
         advice = [] if _flagged_weak_points(audit) else [_nobody(audit, against)]
     elif not stakes.scenarios:
         untested = f"It was not tested how much that helps: {against} may turn to others."
-        advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, untested]
-    elif stakes.to_protect:
-        advice = [f"Protect {listed(main, stakes.chosen)}.", _PROTECTING, *_gain(audit, against)]
+        advice = [f"Protect {listed(main, chosen)}.", _PROTECTING, untested]
+    elif audit.to_protect.size:
+        advice = [f"Protect {listed(main, chosen)}.", _PROTECTING, *_gain(audit, against)]
     else:
         advice = _futile(audit, against)
     if count := _flagged_weak_points(audit):
@@ -45,13 +45,12 @@ def advice_of(audit: Audit) -> list[str]:
 
 
 def _flagged_weak_points(audit: Audit) -> int:
-    weakness = audit.draws.chosen if audit.draws else audit.main.stooge
-    return round(float(np.sum(weakness[audit.flagged])))
+    return round(float(np.sum(audit.attacked.weakness[audit.question.flagged])))
 
 
 def _nobody(audit: Audit, against: str) -> str:
     main = audit.main
-    if audit.draws.chosen.any() if audit.draws else main.stooges:
+    if audit.attacked.weakness.any():
         return "No defence was tested. `--protect 10` tests one."
     is_proved = isinstance(main, FlipResult) and main.status == "impossible"
     if is_proved and not (audit.draws or rests_on_estimate(main)):
@@ -86,9 +85,9 @@ def _gain(audit: Audit, against: str) -> list[str]:
 
 
 def _futile(audit: Audit, against: str) -> list[str]:
-    whom = counted(len(audit.stakes.chosen), "account")
+    whom = counted(audit.defence.chosen.size, "account")
     remedy = "`--protect 10` searches for a better choice."
-    if audit.draws or any(isinstance(each, HardenResult) for each in audit.others):
+    if audit.defence.is_searched:
         remedy = "Give `--protect` a larger number to try more."
     where = ", whether people are easily swayed or firm" if len(audit.stakes.scenarios) > 1 else ""
     return [

@@ -1,14 +1,14 @@
 """Makes the results on one page agree: where any search met a cheaper flip, all of them use it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
-from fjneo.analyses.flip import FlipResult, flip_from, price_of
-from fjneo.analyses.harden.attacker import cost_of
+from fjneo.analyses.flip import FlipResult, cost_of, flip_from, price_of
 from fjneo.analyses.sensitivity import SensitivityResult
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import PricesAFlip, cost_in
-from fjneo.analyses.shared.result import Result
+from fjneo.analyses.shared.result import Result, rule_of
 from fjneo.arrays import Mask
 from fjneo.notes import Note
 from fjneo.problem.settings import Settings
@@ -16,7 +16,10 @@ from fjneo.problem.status_quo import find_status_quo
 from fjneo.reporting.stakes import Stakes
 
 
-def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list[Result]]:
+def with_cheapest_flip(
+    flip: FlipResult, results: Mapping[str, Result]
+) -> tuple[FlipResult, dict[str, Result]]:
+    others = results.values()
     for each in others:
         if isinstance(each, PricesAFlip) and each.cheapest_stooges is not None:
             flip = cheaper_from(flip, each.cheapest_stooges)
@@ -28,10 +31,12 @@ def agreed(flip: FlipResult, others: Sequence[Result]) -> tuple[FlipResult, list
             cost=least,
         )
         flip = replace(flip, cost=least, status="flipped", notes=[*flip.notes, note])
-    return flip, [
-        each._agreeing_with(price_of(flip), flip.stooge) if isinstance(each, PricesAFlip) else each
-        for each in others
-    ]
+    return flip, {
+        name: each._agreeing_with(price_of(flip), flip.stooge)
+        if isinstance(each, PricesAFlip)
+        else each
+        for name, each in results.items()
+    }
 
 
 def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
@@ -39,10 +44,8 @@ def cheaper_from(flip: FlipResult, stooges: Mask) -> FlipResult:
     is_no_cheaper = flip.norm == "l0" and flip.network.costs[stooges].sum() >= cost_of(flip)
     if is_no_cheaper or not stooges.any():
         return flip
-    vote = flip.model, flip.threshold, flip.quantile, flip.direction
-    status_quo = find_status_quo(flip.network, *vote)
-    settings = Settings(flip.seed, "low")
-    found = flip_from(status_quo, "auto", flip.norm, flip.intervention, settings, start=stooges)
+    ask = Ask(rule_of(flip), flip.intervention, flip.norm, settings=Settings(flip.seed, "low"))
+    found = flip_from(find_status_quo(flip.network, ask.vote), ask, start=stooges)
     if found.cost is None or found.cost >= cost_of(flip):
         return flip
     bound = min(max(found.lower_bound or 0, flip.lower_bound or 0), found.cost)

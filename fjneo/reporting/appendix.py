@@ -1,5 +1,6 @@
 """What follows the first page: charts, assumptions, accounts, and commands that repeat it."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from fjneo.options import as_options
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.drawing import as_image
-from fjneo.reporting.stakes import mask_of
+from fjneo.reporting.verdict import other_attackers_of
 
 _MOST_ROWS = 1000
 _LONGEST_NAME = 200
@@ -26,29 +27,33 @@ _CURVE_POINTS = 16
 
 def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
     """Return the template's values. Beside a range, no one set of stooges is shown."""
-    main = audit.main
-    others = audit.others
+    main, attack = audit.main, audit.attack
+    others = audit.sections
     marked = _marked(audit)
     added = [summary_of(each) for each in others]
-    shows_attack = not audit.draws
     own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
-    columns = dict(summary_of(main).columns) if shows_attack else own
+    columns = dict(summary_of(attack).columns) if attack else own
     columns |= {name: values for each in added for name, values in each.columns.items()}
     names = wording.labels(main.network, main.network.keys[listed].tolist())
     rows = [
         (
             name[:_LONGEST_NAME],
-            [*_role(main, node) * shows_attack, *(word for word in marked if marked[word][node])],
+            [*_role(attack, node), *(word for word in marked if marked[word][node])],
             ["" if np.isnan(each[node]) else f"{each[node]:.4g}" for each in columns.values()],
         )
         for name, node in zip(names, listed.tolist(), strict=True)
     ]
     return {
-        "pictures": _pictures(main) if shows_attack else {},
+        "pictures": _pictures(attack) if attack else {},
+        "other_attackers": other_attackers_of(audit),
         "sections": [
-            (summary, caution_beside_a_range(result), [*map(_drawn, summary.charts)])
+            (
+                replace(summary, heading=summary.heading or f"Also asked: {result.analysis}"),
+                caution_beside_a_range(result),
+                [*map(_drawn, summary.charts)],
+            )
             for result, summary in zip(others, added, strict=True)
-            if summary.heading
+            if summary.findings
         ],
         "assumptions": _assumptions(audit),
         "headers": list(columns),
@@ -79,11 +84,13 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
 
 
 def _marked(audit: Audit) -> dict[str, Mask]:
-    tags = {word: mask for each in audit.others for word, mask in summary_of(each).tags.items()}
-    return tags | {"to protect": mask_of(audit.main.network, audit.stakes.to_protect)}
+    tags = {word: mask for each in audit.sections for word, mask in summary_of(each).tags.items()}
+    return tags | {"to protect": np.isin(np.arange(audit.main.nodes), audit.to_protect)}
 
 
-def _role(result: InterventionResult, node: int) -> list[str]:
+def _role(result: InterventionResult | None, node: int) -> list[str]:
+    if result is None:
+        return []
     if result.stooge[node]:
         return [f"stooge: {intervention.role_of(result, node)}"]
     before, after = (x[node] - result.threshold for x in (result.equilibrium, result.after))
@@ -118,12 +125,10 @@ def listed_accounts(audit: Audit) -> Ints:
     """Return the nodes of the table, in order."""
     result = audit.main
     marked = _marked(audit).values()
-    swayed = intervention.swayed(result)
-    stooges: Ints
-    if audit.draws and (worth := audit.draws.worth) is not None:
-        stooges = np.argsort(-worth, kind="stable")[: np.count_nonzero(audit.draws.chosen)]
-    else:
-        stooges = intervention.by_importance(result)
+    swayed = intervention.swayed(audit.attack) if audit.attack else np.zeros(result.nodes, bool)
+    stooges = audit.attacked.weak_points
+    if audit.attack and audit.draws:
+        stooges = np.append(intervention.by_importance(audit.attack), stooges)
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [
         stooges[: _MOST_ROWS // 2],

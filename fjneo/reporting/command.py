@@ -3,21 +3,17 @@
 import json
 import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.network import premises_of
 from fjneo.options import option_for
+from fjneo.problem.vote import VoteRule
 from fjneo.reporting.anonymous import HIDDEN
 from fjneo.reporting.audit import Audit
 
-_DEFAULTS = {
-    "model": "generalized",
-    "threshold": 0.5,
-    "quantile": 0.5,
-    "norm": "l0",
-    "intervention": "resistance",
-}
+_DEFAULTS = {**asdict(VoteRule()), "norm": "l0", "intervention": "resistance", "method": "auto"}
 
 
 def commands_of(audit: Audit, runs: Sequence[str], keywords: Mapping[str, Any]) -> list[str]:
@@ -25,11 +21,15 @@ def commands_of(audit: Audit, runs: Sequence[str], keywords: Mapping[str, Any]) 
 
     `runs` are the stored runs that the page was made of, and `keywords` those of `report`.
     """
-    results = [audit.asked, *audit.attackers.values(), *audit.others]
+    results = [
+        *filter(None, [audit.asked]),
+        *audit.further,
+        *audit.rivals.values(),
+        *audit.sections,
+    ]
     parts = [_command_for(each) for each in results if _can_be_run_alone(each, audit)]
-    own = {name: value for name, value in keywords.items() if name not in ("jobs", "scheduler")}
     source = {"run": runs} if runs else _source_of(audit.main)
-    whole = _command("report", {**source, **own, "output": "audit.html"}, {})
+    whole = _command("report", {**source, **keywords, "output": "audit.html"}, {})
     return [*dict.fromkeys(parts), whole]
 
 
@@ -40,7 +40,7 @@ def _can_be_run_alone(result: Result, audit: Audit) -> bool:
     """
     if premises_of(result.network).pushing:
         return result.analysis == "impact"
-    return result.analysis != "harden" or not audit.flagged.any()
+    return result.analysis != "harden" or not audit.question.flagged.any()
 
 
 def _source_of(result: Result) -> dict[str, Any]:

@@ -1,12 +1,21 @@
 """The report's first page, which holds the whole decision."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 
-from fjneo.analyses.shared.attackers import ATTACKERS, Attacker
-from fjneo.analyses.shared.result import Result, summary_of
-from fjneo.analyses.shared.wording import counted, percent, rests_on_estimate, side, standing
+from fjneo.analyses.shared.attackers import ATTACKERS, AttackerWords, which_attacker
+from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.result import Result, headline_of, rule_of, summary_of
+from fjneo.analyses.shared.wording import (
+    counted,
+    is_unsure,
+    percent,
+    rests_on_estimate,
+    side,
+    standing,
+)
 from fjneo.keywords import path_list
 from fjneo.network.input_record import InputRecord
 from fjneo.notes import record_of
@@ -31,20 +40,28 @@ _DETAILS = {
 
 
 @dataclass(frozen=True)
+class Finding:
+    """What an analysis adds to the verdict, such as the effect of flagged accounts."""
+
+    heading: str
+    sentences: Sequence[str]
+    is_clear: bool
+    """Whether the first sentence may stand in bold."""
+
+
+@dataclass(frozen=True)
 class FirstPage:
     graph: str
     alerts: list[str]
     """What must be said even before the verdict."""
     verdict: str
     assumption: str
-    attacker: Attacker
+    attacker: AttackerWords
     bars: list[Bar]
     claim: list[str]
     """What the verdict's figure does and does not claim."""
-    other_attackers: str
     warnings: list[str]
-    findings: list[tuple[str, list[str]]]
-    """Of flagged accounts and of periods, by heading."""
+    findings: list[Finding]
     advice: list[str]
     sides: tuple[str, str]
     community: Community
@@ -56,15 +73,15 @@ class FirstPage:
         """Return the page from the verdict on, for the terminal and for JSON."""
         rows = "; ".join(f"{bar.label}, {bar.amount}" for bar in self.bars)
         chart = rows and f"For an attacker who {self.attacker.name}, if people are {rows}."
-        findings = [line for _, lines in self.findings for line in lines]
-        sentences = [self.verdict, self.assumption, chart, *self.claim, self.other_attackers]
+        findings = [line for each in self.findings for line in each.sentences]
+        sentences = [self.verdict, self.assumption, chart, *self.claim]
         return [*filter(None, sentences), *findings, *self.advice]
 
 
 def first_page_of(audit: Audit) -> FirstPage:
     main = audit.main
-    community = community_of(main, audit.draws.chosen if audit.draws else main.stooge * 1.0)
-    summaries = map(summary_of, audit.others)
+    community = community_of(main, audit.attacked.weakness)
+    summaries = map(summary_of, audit.sections)
     return FirstPage(
         graph=_graph_name(main),
         alerts=verdict.alerts_of(audit),
@@ -73,11 +90,13 @@ def first_page_of(audit: Audit) -> FirstPage:
         attacker=ATTACKERS[audit.intervention],
         bars=verdict.bars_of(audit),
         claim=verdict.claim_of(audit),
-        other_attackers=verdict.other_attackers_of(audit),
         warnings=[
             as_options(note) for note in audit.all_notes if record_of(note)["code"] not in _DETAILS
         ],
-        findings=[(each.heading, [*each.first_page]) for each in summaries if each.first_page],
+        findings=[
+            *(Finding(e.heading, e.first_page, e.is_clear) for e in summaries if e.first_page),
+            *(_further(each, main) for each in audit.further),
+        ],
         advice=advice_of(audit),
         sides=(side(main, "down"), side(main, "up")),
         community=community,
@@ -90,6 +109,17 @@ def first_page_of(audit: Audit) -> FirstPage:
         community_caption=_caption(audit, community),
         grounds=_grounds(audit),
     )
+
+
+def _further(attack: InterventionResult, main: Result) -> Finding:
+    """Tell an attack that was given beside the first, with whatever sets it apart."""
+    sentences = [headline_of(attack), which_attacker(attack.intervention)]
+    own, usual = asdict(rule_of(attack)), asdict(rule_of(main))
+    if differing := [f"the {name} {own[name]}" for name in own if own[name] != usual[name]]:
+        sentences.append(f"It takes another vote, with {' and '.join(differing)}.")
+    if is_unsure(attack):
+        sentences.append("It takes the opinions as they stand, and may be far off.")
+    return Finding(f"Also asked: a {attack.analysis}", sentences, not is_unsure(attack))
 
 
 def _graph_name(result: Result) -> str:
@@ -122,7 +152,7 @@ def _caption(audit: Audit, community: Community) -> str:
 
 
 def _grounds(audit: Audit) -> list[str]:
-    added = [line for each in audit.others for line in summary_of(each).grounds]
+    added = [line for each in audit.sections for line in summary_of(each).grounds]
     return [_opinions(audit.main), _dates(audit.main.input), *added]
 
 

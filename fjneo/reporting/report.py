@@ -1,22 +1,24 @@
 """report: one page for the decision, and an appendix."""
 
 import html
-import math
-import os
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, TypedDict, Unpack
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Unpack, cast
 
 from fjneo import __version__
 from fjneo.analyses.flip import FlipResult, price_of
+from fjneo.analyses.robustness.result import Leader
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.prices import Price
 from fjneo.analyses.shared.result import Result, preface_of
 from fjneo.analyses.shared.wording import CAVEAT, rests_on_estimate
+from fjneo.analyses.verdict import CostAtResistance, FlaggedEffect, VerdictResult
 from fjneo.arrays import Ints
+from fjneo.errors import warn
 from fjneo.io.output.replacing import check_writable, replacing
 from fjneo.keywords import AuditKeywords, Flagged, PathLike, checks_keywords
 from fjneo.network import Network
@@ -25,87 +27,123 @@ from fjneo.notes import record_of
 from fjneo.options import Every, Intervention, Push, Strength
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.reporting.anonymous import anonymised, anonymous_record, safe_keywords, safe_notes
-from fjneo.reporting.audit import Audit, complete_audit
+from fjneo.reporting.audit import Audit, asked_attack, complete_audit
 from fjneo.reporting.command import commands_of
 from fjneo.reporting.first_page import first_page_of
-from fjneo.reporting.question import picked
+from fjneo.reporting.question import ReportKeywords, resolve
+from fjneo.reporting.rivals import Rivals, range_of_each
+from fjneo.reporting.verdict_data import verdict_data
 
-
-class CostAtResistance(TypedDict):
-    resistance: float
-    cost: float | None
-
-
-def _finite(cost: float) -> float | None:
-    return cost if math.isfinite(cost) else None
+_VERDICT_KEYS = (
+    "attacker",
+    "leader",
+    "headline",
+    "head_count",
+    "protect",
+    "impact",
+    "verdict",
+    "verdict_run",
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A page for a reader. A notebook shows it inline."""
+    """A page for a reader. A notebook shows it inline, and `Database.write` stores its verdict."""
 
     html: str
     """The whole page."""
     verdict: list[str]
     """Its main finding, in sentences."""
-    result: InterventionResult
-    """The flip, shift or whatif that was given, or else the flip that `flip` would have sought."""
-    _subject: Result
+    _data: VerdictResult
     _audit: Audit
+    _last_given: Result | None
     _anonymous: bool
+    _progress: Progress
+
+    @property
+    def attacker(self) -> Intervention:
+        """Whom the verdict is about. "both" takes accounts over."""
+        return self._data.attacker
+
+    @property
+    def leader(self) -> Leader:
+        """The side that leads once opinions settle: "low", "high" or "unclear"."""
+        return self._data.leader
 
     @property
     def headline(self) -> Range | None:
-        """What the verdict's attacker needs. With no draws, it runs from the bound to the cost."""
-        return self._audit.stakes.headline
+        """What that attacker needs. With no simulations, it runs from the bound to the cost."""
+        return self._data.headline
 
     @property
     def by_resistance(self) -> list[CostAtResistance] | None:
         """That attacker's cost at three resistances. None if the user gave resistances."""
-        rows = [
-            CostAtResistance(resistance=each.resistance, cost=_finite(each.cost))
-            for each in self._audit.stakes.scenarios
-            if each.resistance is not None
-        ]
-        return rows or None
+        return self._data.by_resistance
 
     @property
     def head_count(self) -> int:
         """The votes that the attacker's side lacks if nobody can be swayed."""
-        return self._audit.stakes.head_count
+        return self._data.head_count
 
     @property
     def protect(self) -> list[Key] | None:
         """The ids that the page says to protect. None if it is anonymised."""
-        return None if self._anonymous else self._audit.stakes.to_protect
+        return None if self._anonymous else self._data.protect
+
+    @property
+    def impact(self) -> FlaggedEffect | None:
+        """How many accounts are `flagged`, their `effect` in votes, and whether that is `clear`."""
+        return self._data.impact
+
+    @property
+    def verdict_run(self) -> str | None:
+        """The id under which Neo4j holds the verdict, once it is written."""
+        return self._data.run
+
+    @cached_property
+    def result(self) -> InterventionResult:
+        """The flip, shift or whatif that was given, or else the flip that `flip` would seek.
+
+        A page of simulations has no need of that flip, so there it is sought on first use.
+        """
+        return self._audit.asked or asked_attack(self._audit.question, self._progress)
 
     @property
     def notes(self) -> list[str]:
         """The warnings of all the results on the page."""
-        notes = [*dict.fromkeys([*self._subject.notes, *self._audit.all_notes])]
-        return safe_notes(notes) if self._anonymous else notes
+        return self._with_notes_of(self._last_given or self._audit.asked)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the keys of the main result, with the `verdict` and the page's own figures.
+        """Return the verdict's keys, after those of the `result` or of the last analysis given.
 
-        Where opinions are drawn, `leader` and `lead` hold the range for that result's attacker.
+        Read `attacker`, `leader` and `headline` first: the result may be about another attacker.
+        Where opinions are simulated, `lead` holds the range for the result's own.
         """
-        record = anonymous_record(self._subject) if self._anonymous else self._subject.to_dict()
-        draws = self._audit.attackers.get(self.result.intervention)
-        record |= {name: getattr(draws, name, None) for name in ("leader", "lead")}
+        subject = self._last_given or self.result
+        record = anonymous_record(subject) if self._anonymous else subject.to_dict()
         record.setdefault("by_resistance", self.by_resistance)  # `sensitivity` has a fuller one
+        notes = self._with_notes_of(subject)
         return record | {
-            "verdict": self.verdict,
-            "headline": self.headline,
-            "head_count": self.head_count,
-            "protect": self.protect,
-            "attackers": {kind: self._figures_of(kind) for kind in self._audit.attackers},
-            "notes": self.notes,
-            "warnings": [record_of(note) for note in self.notes],
+            **{name: getattr(self, name) for name in _VERDICT_KEYS},
+            "lead": getattr(self._rivals.get(self.result.intervention), "lead", None),
+            "attackers": {kind: self._figures_of(kind) for kind in self._rivals},
+            "notes": notes,
+            "warnings": [record_of(note) for note in notes],
         }
 
+    def _with_notes_of(self, result: Result | None) -> list[str]:
+        notes = [*dict.fromkeys([*(result.notes if result else ()), *self._data.notes])]
+        return safe_notes(notes) if self._anonymous else notes
+
+    @cached_property
+    def _rivals(self) -> Rivals:
+        audit = self._audit
+        if audit.draws and audit.copies and len(audit.rivals) == 1 and not audit.notes:
+            return range_of_each(audit.question, audit.copies, audit.draws, self._progress)
+        return audit.rivals
+
     def _figures_of(self, kind: Intervention) -> dict[str, Any]:
-        found = self._audit.attackers[kind]
+        found = self._rivals[kind]
         if isinstance(found, FlipResult):
             return dict(price_of(found))
         if rests_on_estimate(found):
@@ -122,6 +160,11 @@ class Report:
     def _repr_html_(self) -> str:
         frame = '<iframe sandbox="allow-scripts" style="width: 100%; height: 50rem; border: 0" '
         return f'{frame}srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def verdict_of(page: Report) -> VerdictResult:
+    """Return what a database stores of a page."""
+    return page._data
 
 
 @checks_keywords
@@ -147,13 +190,14 @@ def report(
     *results
         Results on one network, one vote and one attacker. The first flip, shift or whatif leads
         the page, and the others add to it. Given only a network, the cheapest of the three
-        attackers leads. Where opinions are estimated, or tell only sides, each figure is drawn.
+        attackers leads. Where opinions are estimated, or tell only sides, each figure is a
+        median over simulations.
     output
         The file to write, if any.
     anonymise
         Whether to hide all the text that came from you, such as ids, names and the graph's source.
     protect
-        How many accounts `harden` chooses to protect. By default the 10 leading stooges are tested.
+        For how many accounts a defence is searched. By default the 10 leading stooges are tested.
     sensitivity, by, every
         Whether to add `sensitivity`, the property for `groups`, and the period for `trend`.
     flagged, flag_above, push
@@ -175,19 +219,20 @@ def report(
     progress = as_callback(progress)
     if output is not None:
         check_writable(output)
-    added = {"protect": protect, "sensitivity": sensitivity, "by": by, "every": every}
+        if Path(output).suffix.lower() not in (".html", ".htm", ""):
+            warn(f"A report is always HTML, though {output} ends otherwise. Name it .html.")
+    added = {"protect": protect, "sensitivity": sensitivity or None, "by": by, "every": every}
     flags = {"flagged": flagged, "flag_above": flag_above, "push": push, "strength": strength}
     keywords = {k: v for k, v in {**search, **added, **flags}.items() if v is not None}
-    found = complete_audit(results, keywords, progress)
+    found = complete_audit(resolve(results, cast(ReportKeywords, keywords)), progress)
+    data = verdict_data(found, results)
 
     progress("Drawing the report", 0, None)
     listed = listed_accounts(found)
     audit = _anonymised(found, listed) if anonymise else found
-    runs, keywords = _to_repeat(results, found, keywords)
-    if anonymise:
-        keywords = safe_keywords(keywords | {"anonymise": True})
     first = first_page_of(audit)
-    commands = commands_of(audit, runs, keywords)
+    repeating = safe_keywords(data.settings | {"anonymise": True}) if anonymise else data.settings
+    commands = commands_of(audit, data.made_from, repeating)
     page = _render(first=first, result=audit.main, commands=commands, **appendix_of(audit, listed))
     if output is not None:
         with replacing(output) as draft:
@@ -195,37 +240,23 @@ def report(
 
     preface = preface_of(audit.draws or audit.main)
     verdict = [*dict.fromkeys([*first.alerts, *preface, *first.in_sentences()])]
-    subject = results[-1] if isinstance(results[-1], Result) else found.asked
-    return Report(page, verdict, found.asked, subject, found, anonymise)
+    # An attack gives the JSON its keys only if it leads the page.
+    last = results[-1]
+    is_further = isinstance(last, Network | InterventionResult | VerdictResult)
+    last_given = last if isinstance(last, Result) and not is_further else None
+    return Report(page, verdict, data, found, last_given, anonymise, progress)
 
 
 def _anonymised(audit: Audit, listed: Ints) -> Audit:
     return replace(
         audit,
-        main=anonymised(audit.main, listed),
-        asked=anonymised(audit.asked, listed),
-        attackers={kind: anonymised(each, listed) for kind, each in audit.attackers.items()},
-        others=[anonymised(each, listed) for each in audit.others],
+        attack=audit.attack and anonymised(audit.attack, listed),
+        draws=audit.draws and anonymised(audit.draws, listed),
+        asked=audit.asked and anonymised(audit.asked, listed),
+        further=[anonymised(each, listed) for each in audit.further],
+        rivals={kind: anonymised(each, listed) for kind, each in audit.rivals.items()},
+        others={name: anonymised(each, listed) for name, each in audit.others.items()},
     )
-
-
-def _to_repeat(
-    given: Sequence[Result | Network], audit: Audit, keywords: dict[str, Any]
-) -> tuple[list[str], dict[str, Any]]:
-    """Return the stored runs and the keywords with which the command line makes the same page."""
-    if "flagged" in keywords and not isinstance(keywords["flagged"], str | os.PathLike):
-        keywords = keywords | {"flagged": "FLAGGED"}
-    results = [each for each in given if isinstance(each, Result)]
-    runs = [each.run for each in results if each.run]
-    if len(runs) == len(given):
-        return runs[::-1], keywords  # the run that was asked for comes after its companions
-    if not results:
-        return [], keywords
-    # Results from Python become the options that would have found them.
-    settings = {
-        name: value for each in (*results, audit.asked) for name, value in each.settings.items()
-    }
-    return [], picked(settings, *AuditKeywords.__annotations__, "flagged", "push") | keywords
 
 
 def _render(**values: object) -> str:

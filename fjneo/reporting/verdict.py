@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from fjneo.analyses.flip import FlipResult, says_little
-from fjneo.analyses.robustness.result import RobustnessResult, out_of_reach, size_of, who_leads
+from fjneo.analyses.robustness.result import RobustnessResult, out_of_reach, who_leads
 from fjneo.analyses.shared.attackers import ATTACKERS
 from fjneo.analyses.shared.cautions import on_strength, on_swaying, tells_only_sides
-from fjneo.analyses.shared.result import Result, headline_of
+from fjneo.analyses.shared.intervals import Range
+from fjneo.analyses.shared.result import Result, headline_of, on_a_stronger_attacker, rule_of
 from fjneo.analyses.shared.wording import (
     counted,
     counts_accounts,
@@ -20,9 +21,11 @@ from fjneo.analyses.shared.wording import (
 )
 from fjneo.network.lookups import own_resistances
 from fjneo.options import Side
+from fjneo.reporting.attacked import Attacked
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.stakes import RESISTANCES, Scenario, resistances_to_try
-from fjneo.reporting.stakes_over_draws import typical_cost
+
+_ON_ONE_SET_OF_OPINIONS = "That takes the opinions as they stand, and may be far off."
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def alerts_of(audit: Audit) -> list[str]:
     subject = audit.draws or audit.main
     stakes = audit.stakes
     alerts = on_swaying(subject, bool(audit.draws) and tells_only_sides(subject))
-    own, settled = stakes.leader_by_own_opinions, stakes.leader
+    own, settled = stakes.leader_by_own_opinions, audit.attacked.leader
     if own and settled and own != settled:
         alerts.append(
             f"By people's own opinions {side(subject, own)} leads, "
@@ -59,15 +62,15 @@ def alerts_of(audit: Audit) -> list[str]:
 def verdict_of(audit: Audit) -> str:
     main = audit.main
     attacker = ATTACKERS[audit.intervention]
-    if audit.draws:
-        return f"{who_leads(audit.draws)} {_size_over_draws(audit, audit.draws)}"
+    if audit.draws and not audit.attack:
+        return _verdict_over_draws(audit, audit.draws)
     if (
         not isinstance(main, FlipResult)
         or rests_on_estimate(main)
         or main.status == "already_flipped"
     ):
         return headline_of(main)
-    leader = audit.stakes.leader
+    leader = audit.attacked.leader
     start = f"{_side_at_start(main, leader)} leads." if leader else "The two sides are level."
     goal = f"tip the vote to {side(main)}"
     if main.cost is not None:
@@ -91,19 +94,23 @@ def _by_doing(audit: Audit, cost: float, about: str = "") -> str:
     return f"by {doing} accounts, at a cost of {about}{number(cost)}"
 
 
-def _size_over_draws(audit: Audit, draws: RobustnessResult) -> str:
-    cost = typical_cost(draws)
-    if cost >= out_of_reach(draws.network):
+def _verdict_over_draws(audit: Audit, draws: RobustnessResult) -> str:
+    cost, aim = audit.attacked.cost, audit.question.aim
+    goal = f"tip it to {side(draws, aim)}" if aim else "tip it"
+    start = "An attacker" if audit.attacked.direction else "Whichever side leads, an attacker"
+    size = f"{start} could {goal} {_by_doing(audit, cost, 'about ')}."
+    if math.isinf(cost):
         who = f"an attacker who {ATTACKERS[audit.intervention].name}"
-        return f"In most simulations we found no way for {who} to tip it."
-    start = "Whichever side leads, an attacker" if draws.leader == "unclear" else "An attacker"
-    return f"{start} could tip it {_by_doing(audit, cost, 'about ')}."
+        size = f"In most simulations we found no way for {who} to {goal}."
+    elif not cost:
+        size = f"In most simulations the vote goes to {side(draws, aim)} with no attacker."
+    return f"{who_leads(draws)} {size}"
 
 
 def assumption_of(audit: Audit) -> str:
     """Say which resistance the verdict takes, and where that comes from."""
     main = audit.main
-    if len(resistances_to_try(main)) > 1:
+    if len(resistances_to_try(main.network, rule_of(main))) > 1:
         return (
             "That is if people give their own view half the weight, as they roughly did in a "
             "laboratory study. Nobody has measured it here."
@@ -118,10 +125,19 @@ def assumption_of(audit: Audit) -> str:
 
 def claim_of(audit: Audit) -> list[str]:
     """Say what the verdict's figure does and does not claim."""
-    main, draws = audit.main, audit.draws
-    if draws and draws.lead:
+    return [*_claim(audit), *on_a_stronger_attacker(audit.draws or audit.main)]
+
+
+def _claim(audit: Audit) -> list[str]:
+    main, draws, headline = audit.main, audit.draws, audit.attacked.headline
+    if draws and headline:
+        sentences = []
+        if audit.attack:
+            sentences = [_ON_ONE_SET_OF_OPINIONS, _verdict_over_draws(audit, draws)]
+        if headline["high"]:
+            sentences.append(f"It may take {_range_of(draws, headline)}.")
         drawn = on_strength(draws, tells_only_sides(draws))
-        return [f"It may take {_range_of(draws)}.", *drawn, level_in_words(draws, draws.lead)]
+        return [*sentences, *drawn, level_in_words(draws, headline)]
     if rests_on_estimate(main):
         return ["That rests on a single estimate: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":
@@ -149,9 +165,8 @@ def _gap_to_the_proof(main: FlipResult, cost: float) -> str:
     return f"{too_few} enough, by proof, so the cleverest attacker needs {span}."
 
 
-def _range_of(draws: RobustnessResult) -> str:
-    assert draws.lead is not None
-    least, most = size_of(draws.lead)
+def _range_of(draws: RobustnessResult, span: Range) -> str:
+    least, most = span["low"], span["high"]
     if least >= out_of_reach(draws.network):
         return "more accounts than there are, though real opinions may differ"
     if most >= out_of_reach(draws.network):
@@ -162,25 +177,27 @@ def _range_of(draws: RobustnessResult) -> str:
 def other_attackers_of(audit: Audit) -> str:
     """Say in one line what the attackers need whom the verdict is not about."""
     # The others may have met fewer draws, but none can need less than one who takes accounts over.
-    least = typical_cost(audit.draws) if audit.draws and audit.intervention == "both" else 0
+    least = audit.attacked.cost if audit.draws and audit.intervention == "both" else 0
     least = least if counts_accounts(audit.main) else 0
     parts = [
-        f"who {ATTACKERS[kind].name} {_needs(found, least)}"
-        for kind, found in audit.attackers.items()
+        f"who {ATTACKERS[kind].name} {_needs(found, least, audit.question.aim)}"
+        for kind, found in audit.rivals.items()
         if kind != audit.intervention
     ]
     return f"An attacker {'; one '.join(parts)}." if parts else ""
 
 
-def _needs(found: FlipResult | RobustnessResult, least: float) -> str:
+def _needs(found: FlipResult | RobustnessResult, least: float, aim: Side | None) -> str:
     if isinstance(found, RobustnessResult):
-        cost = typical_cost(found)
-        if found.lead:
-            # A weaker attacker is not shown to need less than `least`, as far as its range allows.
-            cost = max(cost, min(least, size_of(found.lead)[1]))
+        span = Attacked.simulated(found, aim).headline
+        assert span is not None
+        # A weaker attacker is not shown to need less than `least`, as far as its range allows.
+        cost = max(span["estimate"], min(least, span["high"]))
         if cost >= out_of_reach(found.network):
             return "found no way in most simulations"
-        return f"needs about {price(found, cost)} ({_range_of(found)})"
+        return (
+            f"needs about {price(found, cost)} ({_range_of(found, span)})" if cost else "needs none"
+        )
     if found.cost is not None:
         return f"needs {price(found, found.cost)}"
     is_proved = found.status == "impossible" and not rests_on_estimate(found)
@@ -188,12 +205,11 @@ def _needs(found: FlipResult | RobustnessResult, least: float) -> str:
 
 
 def bars_of(audit: Audit) -> list[Bar]:
-    """Chart the cost at each resistance, and then the head count."""
+    """Chart the cost at each resistance, and then where nobody is swayed."""
     main, stakes = audit.main, audit.stakes
-    if not stakes.scenarios:
+    if (unswayed := stakes.unswayed) is None:
         return []
-    heads = stakes.head_count if counts_accounts(main) else 0  # else it has another unit
-    longest = max([heads, *(each.cost for each in stakes.scenarios if each.cost < math.inf)]) or 1
+    longest = max(filter(math.isfinite, [0, unswayed, *(e.cost for e in stakes.scenarios)])) or 1
     bars = [
         Bar(
             label=people_are(each),
@@ -204,8 +220,7 @@ def bars_of(audit: Audit) -> list[Bar]:
         )
         for each in stakes.scenarios
     ]
-    amount = counted(stakes.head_count, "account") if stakes.head_count else _amount(main, 0)
-    return [*bars, Bar("not swayed at all", amount, heads / longest)]
+    return [*bars, Bar("not swayed at all", _amount(main, unswayed), min(unswayed / longest, 1))]
 
 
 def people_are(scenario: Scenario) -> str:
@@ -221,6 +236,6 @@ def _amount(result: Result, cost: float) -> str:
 
 
 def _defended(audit: Audit, scenario: Scenario) -> str:
-    if not audit.stakes.to_protect or scenario.defended is None:
+    if not audit.to_protect.size or scenario.defended is None:
         return ""
     return "no way found" if math.isinf(scenario.defended) else number(scenario.defended)

@@ -12,9 +12,9 @@ from fjneo.executor import run_tasks
 from fjneo.io.output.export import check_table_path, is_picture, write_table
 from fjneo.io.output.replacing import check_writable
 from fjneo.keywords import PathLike, SearchKeywords, checks_keywords
-from fjneo.methods import by_name, tree
+from fjneo.methods import tree
 from fjneo.network import Network, graph_of
-from fjneo.options import PAPER_METHODS, Effort, MethodName
+from fjneo.options import NEED_RESISTANCE, PAPER_METHODS, Effort, MethodName
 from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ def _applicable(network: Network, keywords: SearchKeywords) -> list[MethodName]:
     by_resistance = keywords.get("intervention", "resistance") == "resistance"
     methods: list[MethodName] = [
         "auto",
-        *(m for m in PAPER_METHODS if by_resistance or m not in by_name.NEED_RESISTANCE),
+        *(m for m in PAPER_METHODS if by_resistance or m not in NEED_RESISTANCE),
     ]
     try:
         tree.top_down(graph_of(network))

@@ -12,6 +12,7 @@ from fjneo.options import Distribution, Kind, Orientation
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.studies.generate import generate, karate_club
 
 _MOST_DRAWS = 200
@@ -49,7 +50,7 @@ class Instance:
 
 
 def _can_flip(network: Network) -> bool:
-    problem = to_normal_form(find_status_quo(network, "generalized", 0.5, 0.5, "auto")).problem
+    problem = to_normal_form(find_status_quo(network, VoteRule())).problem
     return ceiling(problem).votes >= problem.needed
 
 

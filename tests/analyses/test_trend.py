@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -133,12 +135,12 @@ def test_a_later_periods_cheaper_stooges_serve_an_earlier_one(monkeypatch):
     same = community(3)
     nudged = same.replace(opinions={149: same.opinions[149] + 1e-6})
     network = Network.from_pandas(*tables(same, nudged), time="when")
-    search = trend_module.flip
+    search = trend_module.flip_of
 
-    def poor_at_first(part, **asked):
+    def poor_at_first(part, ask):
         is_first = part.fingerprint == same.fingerprint
-        return search(part, **asked | ({"method": "degree"} if is_first else {}))
+        return search(part, replace(ask, method="degree") if is_first else ask)
 
-    monkeypatch.setattr(trend_module, "flip", poor_at_first)
+    monkeypatch.setattr(trend_module, "flip_of", poor_at_first)
     first, second = fjneo.trend(network).periods
     assert first["cost"] == second["cost"] < fjneo.flip(same, method="degree").cost

@@ -42,6 +42,7 @@ def test_the_command_lists_every_query_and_runs_it(db, network):
         "leverage": lambda: fjneo.leverage(network),
         "protected": lambda: fjneo.harden(network, 2, effort="low", intervention="both"),
         "chosen": lambda: fjneo.robustness(network, samples=2, intervention="both"),
+        "verdict": lambda: fjneo.report(network, effort="low"),
         "flagged": lambda: fjneo.impact(network, stooges, push="high", threshold=THRESHOLD),
     }
     assert set(shipped()) == set(column(run_json("query")["rows"], "name"))

@@ -12,6 +12,7 @@ from fjneo.methods.shared.gradient_ascent import gradient, project
 from fjneo.network import graph_of
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 
 
 @pytest.mark.parametrize("objective", ["huber", "sigmoid"])
@@ -19,7 +20,7 @@ from fjneo.problem.status_quo import find_status_quo
 def test_gradients_agree_with_finite_differences(objective, seed):
     case, random = reference.random_case(seed, 15), np.random.default_rng(seed)
     case.resistances, case.protected = random.uniform(0.1, 0.9, 15), np.zeros(15, bool)
-    problem = to_normal_form(find_status_quo(case.network, "generalized", 0.5, 0.5, "up")).problem
+    problem = to_normal_form(find_status_quo(case.network, VoteRule(direction="up"))).problem
 
     def value(alpha):
         x = reference.settle(case.adjacency, case.opinions, alpha)[case.voters]
@@ -42,7 +43,7 @@ def test_gradients_agree_with_finite_differences(objective, seed):
 
 def test_huber_widens_a_constant_that_holds_nobody():
     network = fjneo.Network([[0, 1], [1, 0]], [0.0, 0.9])
-    problem = to_normal_form(find_status_quo(network, "generalized", 0.5, 0.5, "up")).problem
+    problem = to_normal_form(find_status_quo(network, VoteRule(direction="up"))).problem
     assert huber.slope(problem, 1e-9, problem.baseline.opinions).sum() == pytest.approx(1)
 
 

@@ -8,6 +8,7 @@ from scipy import sparse
 
 import fjneo
 from fjneo.analyses.flip import flip_from
+from fjneo.analyses.shared.ask import Ask
 from fjneo.methods.auto import explore, fractional, large, portfolio, relax
 from fjneo.methods.auto.repair import repair
 from fjneo.methods.shared.rounding import prune
@@ -17,19 +18,20 @@ from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from support import community
 
 LOW = without_bound(WORKLOADS["low"])
 
 
 def status_quo_of(network):
-    return find_status_quo(network, "generalized", 0.5, 0.5, "auto")
+    return find_status_quo(network, VoteRule())
 
 
 def costs(networks, workload):
     votes = map(status_quo_of, networks)
-    search = "auto", "l0", "resistance", Settings(0, "low")
-    return np.array([flip_from(each, *search, workload=workload).cost for each in votes])
+    search = Ask(settings=Settings(0, "low"))
+    return np.array([flip_from(each, search, workload=workload).cost for each in votes])
 
 
 def test_annealing_makes_flips_cheaper(monkeypatch):
@@ -64,7 +66,7 @@ def test_later_rounds_make_flips_cheaper():
 
 def test_a_short_search_keeps_what_a_long_one_found():
     status_quo = status_quo_of(fjneo.generate("tree", 400, seed=1))
-    asked = status_quo, "auto", "l0", "resistance", Settings(0, "low")
+    asked = status_quo, Ask(settings=Settings(0, "low"))
     short = replace(LOW, rounds=1, passes_per_round=1e3, tree_work=0)
     long = flip_from(*asked, workload=replace(LOW, rounds=4))
     assert flip_from(*asked, workload=short).cost > long.cost

@@ -5,11 +5,13 @@ import pytest
 
 import fjneo
 from fjneo.analyses.flip import flip_from
+from fjneo.analyses.shared.ask import Ask
 from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.proofs import lower_bound
 from fjneo.proofs.ascent import climb
 from fjneo.proofs.branching import Branching
@@ -23,9 +25,7 @@ from support import cases, seeds
 
 def search_of(case, norm="l0"):
     asked = case.asked
-    status_quo = find_status_quo(
-        case.network, "generalized", asked["threshold"], asked["quantile"], asked["direction"]
-    )
+    status_quo = find_status_quo(case.network, VoteRule.among(asked))
     return Search(to_normal_form(status_quo, asked["intervention"], norm).problem, Settings())
 
 
@@ -75,7 +75,7 @@ def test_no_split_into_cases_loses_the_cheapest_flip(seed):
 
 
 def test_cases_prove_more_than_the_relaxation_alone():
-    status_quo = find_status_quo(fjneo.generate("ba", 300), "generalized", 0.5, 0.5, "up")
+    status_quo = find_status_quo(fjneo.generate("ba", 300), VoteRule(direction="up"))
     search = Search(to_normal_form(status_quo).problem, Settings())
     limits = opinion_limits(search)
     reach = influence(search, injections(search.problem, limits), 50)
@@ -85,10 +85,10 @@ def test_cases_prove_more_than_the_relaxation_alone():
 
 def bound_with(**changes):
     """The bound that a low-effort search proves on one graph, with its workload changed so."""
-    status_quo = find_status_quo(fjneo.generate("ba", 300), "generalized", 0.5, 0.5, "up")
+    status_quo = find_status_quo(fjneo.generate("ba", 300), VoteRule(direction="up"))
     workload = replace(WORKLOADS["low"], bound_iterations=100, bound_trials=7, bound_precision=0.01)
-    search = "auto", "l0", "resistance", Settings(0, "low")
-    result = flip_from(status_quo, *search, workload=replace(workload, **changes))
+    search = Ask(settings=Settings(0, "low"))
+    result = flip_from(status_quo, search, workload=replace(workload, **changes))
     assert result.lower_bound <= result.cost
     return result.lower_bound
 
@@ -120,7 +120,7 @@ def test_the_ascent_learns_the_curvature_of_a_narrow_ridge():
 @pytest.mark.parametrize("kind", ["ba", "polarised"])
 def test_the_limits_equal_those_of_a_dense_inverse(kind):
     network = fjneo.generate(kind, 300)
-    status_quo = find_status_quo(network, "generalized", 0.5, 0.5, "up")
+    status_quo = find_status_quo(network, VoteRule(direction="up"))
     search = Search(to_normal_form(status_quo).problem, Settings())
     most = injections(search.problem, opinion_limits(search))
     w = network.W.toarray()
@@ -166,5 +166,5 @@ def test_the_relaxation_is_stronger_than_counting():
 )
 def test_a_bound_rises_to_the_next_cost_that_a_plan_can_have(cost, bound, rounded):
     network = fjneo.generate("ba", 30).replace(costs=cost)
-    problem = to_normal_form(find_status_quo(network, "generalized", 0.5, 0.5, "up")).problem
+    problem = to_normal_form(find_status_quo(network, VoteRule(direction="up"))).problem
     assert rounded_up(problem, bound) == rounded

@@ -8,6 +8,7 @@ import fjneo
 from fjneo.problem.ceiling import ceiling
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from reference import extreme_case
 from support import seeds
 
@@ -137,5 +138,5 @@ def test_the_ceiling_of_a_long_chain_against_exact_arithmetic(seed):
     case.asked = {"threshold": 0.5, "quantile": 0.5, "direction": "up"}
     best = case.highest_opinions()
     assert fjneo.flip(case.network, method="degree", **case.asked).max_votes >= case.votes(best)
-    problem = to_normal_form(find_status_quo(case.network, "generalized", 0.5, 0.5, "up")).problem
+    problem = to_normal_form(find_status_quo(case.network, VoteRule(direction="up"))).problem
     assert (ceiling(problem).upper >= best - 1e-15).all()

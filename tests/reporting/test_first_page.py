@@ -78,8 +78,11 @@ def test_a_cheaper_flip_from_any_search_is_used_everywhere():
 
 
 def test_an_estimate_gives_each_attacker_a_range():
-    page = fjneo.report(estimated(community(3, 120), 40, 0).network, samples=4)
-    found, text = page.to_dict(), first_page(page)
+    network = estimated(community(3, 120), 40, 0).network
+    page = fjneo.report(network, samples=4, sensitivity=True)
+    found, text = page.to_dict(), page.html
+    assert "who nudges" not in first_page(page)
+    assert fjneo.report(network, samples=4).to_dict()["attackers"] == found["attackers"]
     assert found["lead"] == found["attackers"]["resistance"]["lead"]
     assert len(re.findall(r"It may take |needs about \d+ accounts? \(|found no way", text)) == 3
     assert "80 of the 120 opinions are estimated" in text

@@ -10,11 +10,12 @@ import pytest
 import fjneo
 from fjneo import progress as progress_module
 from fjneo.analyses.flip import flip_from
-from fjneo.analyses.robustness.copies import Copies
+from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.simulations import NoisyCopies, noise_among
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
 from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS
-from fjneo.reporting.stakes_over_draws import _representative
+from fjneo.reporting.attacked import Attacked
 from support import as_sides, community, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
@@ -22,12 +23,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 
 def test_the_short_search_of_a_large_draw_is_about_as_cheap_as_a_whole_round():
     network = as_sides(fjneo.generate("posts", LARGE_FOR_DRAWS, heavy_tails=True, seed=3))
-    settings = fjneo.robustness(network, intervention="both", samples=1).settings
-    copies, ratios = Copies.behind(network, settings), []
+    ask = Ask.among({"intervention": "both", "effort": "low"})
+    copies, ratios = NoisyCopies.of(network, ask, noise_among({})), []
     whole_round = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
     for number in range(4):
         draw = copies.status_quo(number, resistance=0.65)
-        slow = flip_from(draw, "auto", "l0", "both", copies.settings, workload=whole_round)
+        slow = flip_from(draw, ask, workload=whole_round)
         ratios.append(copies.attack(draw).cost / slow.cost)
     assert np.mean(ratios) < 1.05
 
@@ -49,7 +50,7 @@ def test_the_whole_audit_is_one_stage_that_only_moves_forwards():
     assert 0.9 < done[-1] <= 1
 
 
-@pytest.mark.parametrize(("moment", "is_cut_short"), [(0.37, True), (0.6, False)])
+@pytest.mark.parametrize(("moment", "is_cut_short"), [(0.2, True), (0.6, False)])
 def test_ctrl_c_writes_the_page_from_the_draws_so_far(tmp_path, moment, is_cut_short):
     def press_ctrl_c(stage, done, total):
         if stage == "Auditing" and done > moment:
@@ -83,9 +84,7 @@ def test_an_export_with_heavy_tails(tmp_path):
 
 def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     network = as_sides(fjneo.generate("posts", 60_000, heavy_tails=True, seed=1))
-    settings = {"model": "generalized", "threshold": 0.5, "quantile": 0.5, "seed": 0}
-    noise = {"opinion_noise": 0.05, "resistance_noise": 0.05, "drop_edges": 0.05}
-    copies = Copies.behind(network, settings | noise | {"effort": "low"})
+    copies = NoisyCopies.of(network, Ask.among({"effort": "low"}), noise_among({}))
 
     def settled_and_work():
         before = work_counter.entries
@@ -101,7 +100,8 @@ def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
 @pytest.mark.parametrize("nodes", [100, LARGE_FOR_DRAWS])
 def test_the_few_draws_behind_a_bar_have_the_median_of_all(nodes):
     costs = np.random.default_rng(0).permutation(31).tolist()
-    chosen = [costs[number] for number in _representative(costs, nodes)]
+    attacked = Attacked(None, None, costs, None, np.zeros(nodes), np.empty(0))
+    chosen = [costs[number] for number in attacked.representative]
     assert len(chosen) < 10
     assert np.median(chosen) == 15
     assert min(chosen) < 8 < 22 < max(chosen)

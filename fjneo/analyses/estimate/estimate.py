@@ -16,7 +16,7 @@ from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, c
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
-from fjneo.errors import InputError
+from fjneo.errors import InputError, warn
 from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
@@ -30,6 +30,7 @@ from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _TO_LABEL = 20
@@ -69,7 +70,7 @@ class EstimateResult(Result):
     """The columns of the table to fill in, if that is what this result is."""
 
     _PREFIX = ESTIMATE_PREFIX
-    _BINDS = ()  # it only supplies the opinions
+    _BINDS = frozenset()  # it only supplies the opinions
 
     @property
     def opinion(self) -> Floats:
@@ -246,8 +247,7 @@ def estimate(
     whole_number("seed", seed, 0)
     if share is not None and not 0 < share < 1:
         raise InputError(f"`share=` is {share}. Give a number between 0 and 1, such as 0.45.")
-    if not 0 <= threshold <= 1:
-        raise InputError(f"`threshold=` is {threshold}. Give a number from 0 to 1.")
+    rule = VoteRule(model, threshold)
     if known is not None:
         nobody = np.zeros(network.nodes, dtype=bool)
         given = known.dropna() if hasattr(known, "dropna") else known
@@ -263,9 +263,11 @@ def estimate(
             f"labels stand in another, name it with `opinion=`.{_further_columns(network)}"
         )
     if sample is not None or not is_known.any():
-        return _to_label(network, is_known, sample, show_posts, seed, model, threshold)
+        for idle in ["`share=`"] * (share is not None) + ["`expressed=True`"] * expressed:
+            warn(f"{idle} makes no difference here, since nothing is estimated yet.")
+        return _to_label(network, is_known, sample, show_posts, seed, rule)
     share = earlier.pinned_share if share is None else share
-    return _estimated(network, is_known, share, expressed, seed, model, threshold, progress)
+    return _estimated(network, is_known, share, expressed, seed, rule, progress)
 
 
 def _estimated(
@@ -274,8 +276,7 @@ def _estimated(
     share: float | None,
     expressed: bool,
     seed: int,
-    model: Model,
-    threshold: float,
+    rule: VoteRule,
     progress: Progress,
 ) -> EstimateResult:
     """Infer the opinions that are not known, and if they are `expressed` the innate ones."""
@@ -290,7 +291,7 @@ def _estimated(
     )
     found = Inference(network.opinions)
     if not is_known.all():
-        found = infer(network, labelling, threshold, seed, progress)
+        found = infer(network, labelling, rule.threshold, seed, progress)
     elif not expressed:
         found.notes.append(
             Note("nothing_to_estimate", "Every opinion is known already, so none was changed.")
@@ -309,7 +310,7 @@ def _estimated(
         marked = with_premises(network.replace(opinions=opinions), labelling=labelling)
         if changes_opinions and marked.origin.input:
             marked = with_origin(marked, input=marked.origin.input | {"estimate": "current"})
-        return replace(find_status_quo(marked, model, threshold, 0.5, "auto"), begun=begun)
+        return replace(find_status_quo(marked, rule), begun=begun)
 
     status_quo = settled(found.opinions)
     misfit = None
@@ -323,7 +324,7 @@ def _estimated(
     fields = _fields(status_quo, is_known, share=share, expressed=expressed, seed=seed)
     fields["notes"] += found.notes
     return EstimateResult(
-        share=float((status_quo.network.opinions[network.voters] > threshold).mean()),
+        share=float((status_quo.network.opinions[network.voters] > rule.threshold).mean()),
         share_range=found.share_range,
         accuracy=found.accuracy,
         unreached=found.unreached,
@@ -351,8 +352,7 @@ def _to_label(
     sample: int | None,
     show_posts: bool,
     seed: int,
-    model: Model,
-    threshold: float,
+    rule: VoteRule,
 ) -> EstimateResult:
     marked = network
     asked = {}
@@ -364,11 +364,11 @@ def _to_label(
         marked, chosen = with_larger_sample(network, known, sample, seed)
         table = sample_form(marked, known, chosen, show_posts)
         asked = {"sample": sample}
-    neutral = marked.replace(opinions=np.where(known, network.opinions, threshold))
+    neutral = marked.replace(opinions=np.where(known, network.opinions, rule.threshold))
     earlier = labelling_of(marked)
     labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
     neutral = with_premises(neutral, labelling=labelling)
-    status_quo = find_status_quo(neutral, model, threshold, 0.5, "auto")
+    status_quo = find_status_quo(neutral, rule)
     fields = _fields(status_quo, known, share=None, expressed=False, seed=seed, **asked)
     fields["network"] = with_premises(marked, labelling=labelling, known=known, partial=True)
     return EstimateResult(

@@ -9,14 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.flip import FlipResult, flip_of
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, relax_from
 from fjneo.network import Network
-from fjneo.options import Effort, Intervention, Norm
+from fjneo.options import Effort
 from fjneo.problem.effort import ONE_ROUND, Workload
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction, to_normal_form
@@ -35,24 +36,12 @@ class TrialAttack:
     """What the attack would lose without each of its stooges."""
 
 
-def cost_of(result: FlipResult) -> float:
-    return math.inf if result.cost is None else result.cost
-
-
 class Attacker:
-    def __init__(
-        self,
-        status_quo: StatusQuo,
-        intervention: Intervention,
-        norm: Norm,
-        seed: int,
-        time_limit: float | None,
-        flagged: Mask | None = None,
-    ) -> None:
-        self.status_quo, self.seed = status_quo, seed
-        self.intervention: Intervention = intervention
-        self.norm: Norm = norm
-        self.deadline = time.monotonic() + (time_limit or math.inf)
+    def __init__(self, status_quo: StatusQuo, ask: Ask, flagged: Mask | None = None) -> None:
+        self.status_quo = status_quo
+        self.ask = replace(ask, vote=status_quo.rule, method="auto")
+        self.seed = ask.settings.seed
+        self.deadline = time.monotonic() + (ask.settings.time_limit or math.inf)
         protected = status_quo.network.protected
         self.protectable: Mask = ~protected if flagged is None else ~protected & ~flagged
         """Whom a defence may choose. A flagged account is one to take down, not to protect."""
@@ -65,19 +54,8 @@ class Attacker:
 
     def attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
         """Run a full search that shares nothing with earlier ones."""
-        vote = self.status_quo.vote
-        result = flip(
-            self.protecting(chosen),
-            norm=self.norm,
-            intervention=self.intervention,
-            model=self.status_quo.model,
-            threshold=vote.threshold,
-            quantile=vote.quantile,
-            direction=vote.direction,
-            seed=seed,
-            effort=effort,
-            time_limit=self._seconds_left(),
-        )
+        settings = Settings(seed, effort, self._seconds_left())
+        result = flip_of(self.protecting(chosen), replace(self.ask, settings=settings))
         if result.stooges:
             self._remember(float(self.status_quo.network.costs[result.stooge].sum()), result.stooge)
         return result
@@ -147,7 +125,7 @@ class Attacker:
     @contextmanager
     def _searching(self, chosen: Ints) -> Iterator[tuple[Reduction, Search]]:
         status_quo = replace(self.status_quo, network=self.protecting(chosen))
-        reduction = to_normal_form(status_quo, self.intervention)
+        reduction = to_normal_form(status_quo, self.ask.intervention)
         search = Search(reduction.problem, Settings(seed=self.seed + 1000 + len(self._known)))
         search.deadline = self.deadline
         try:

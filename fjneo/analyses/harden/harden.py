@@ -10,6 +10,7 @@ from fjneo.analyses.flip import price_of
 from fjneo.analyses.harden.attacker import Attacker
 from fjneo.analyses.harden.result import CurvePoint, HardenResult, is_dearer
 from fjneo.analyses.harden.selection import Defence, Selection
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import cost_in, make_monotone
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import ENDED_EARLY
@@ -23,6 +24,7 @@ from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_nu
 from fjneo.problem.search import OutOfTimeError
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _CURVE_POINTS = 4  # each costs one more attack
@@ -86,18 +88,14 @@ def harden(
     """
     progress = as_callback(progress)
     whole_number("protect", protect, 0)
-    status_quo = find_status_quo(network, model, threshold, quantile, direction)
-    Settings(seed, effort, time_limit)  # checks them
-    attacker = Attacker(status_quo, intervention, norm, seed, time_limit)
-    result = defend_against(attacker, protect, effort, progress)
-    result.settings |= {"time_limit": time_limit} if time_limit else {}
-    return result
+    vote = VoteRule(model, threshold, quantile, direction)
+    ask = Ask(vote, intervention, norm, settings=Settings(seed, effort, time_limit))
+    return defend_against(Attacker(find_status_quo(network, vote), ask), protect, progress)
 
 
-def defend_against(
-    attacker: Attacker, protect: int, effort: Effort, progress: Progress
-) -> HardenResult:
+def defend_against(attacker: Attacker, protect: int, progress: Progress) -> HardenResult:
     """Choose the defence, and measure what a flip costs as its accounts are protected in turn."""
+    effort = attacker.ask.settings.effort
     attacks = itertools.count()
     selection = None
 
@@ -126,7 +124,7 @@ def defend_against(
     if defence.chosen.size:
         curve.append({"protected": defence.chosen.size, **defence.price})
     make_monotone(curve)
-    settings = {"protect": protect, "seed": attacker.seed, "effort": effort}
+    settings = {"protect": protect, "effort": effort, **attacker.ask.settings.keywords()}
     return _result(attacker, defence, curve, before.lower_bound, ended_by, settings)
 
 
@@ -148,9 +146,9 @@ def _result(
 ) -> HardenResult:
     network = attacker.status_quo.network
     first, last = curve[0], curve[-1]
-    seen = defence.cheapest_seen if attacker.norm == "l0" else math.inf
+    seen = defence.cheapest_seen if attacker.ask.norm == "l0" else math.inf
     cost_after = cost_in(last)
-    settings = {**settings, "norm": attacker.norm, "intervention": attacker.intervention}
+    settings = {**settings, "norm": attacker.ask.norm, "intervention": attacker.ask.intervention}
     result = HardenResult(
         protected=IdList(network.keys[defence.chosen].tolist()),
         is_protected=np.isin(np.arange(network.nodes), defence.chosen),

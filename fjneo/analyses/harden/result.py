@@ -118,6 +118,9 @@ class HardenResult(PricesAFlip):
             helps=self.helps and is_dearer(best["cost"], cost_in(curve[-1])),
         )
 
+    def _lacks_a_flip(self) -> bool:
+        return self.cost_before is None or self.cost_after is None
+
     def _caution(self) -> str:
         return (
             "this defends a single estimate of the community, which may be far off: "

@@ -52,7 +52,7 @@ class Selection:
         # The plain ones come first, so that there soon is a best so far.
         for name, chosen in strategies.plain(attacker, self.first.stooge, count).items():
             self._enter(name, chosen)
-        if self.first.nodes <= _EXHAUSTIVE_NODES and attacker.norm == "l0":
+        if self.first.nodes <= _EXHAUSTIVE_NODES and attacker.ask.norm == "l0":
             best, proved = strategies.exhaustive(attacker, count, workload.exhaustive_attacks, tick)
             if proved:
                 return self._measure("exhaustive", self._filled(best), proved=True)
@@ -77,7 +77,7 @@ class Selection:
         if not self.worth:
             return None
         name = self._leader()
-        cost = self.worth[name] if self.attacker.norm == "l0" else math.inf
+        cost = self.worth[name] if self.attacker.ask.norm == "l0" else math.inf
         price = Price(status="not_found", cost=None, lower_bound=0)
         if math.isfinite(cost):
             price = Price(
@@ -119,7 +119,7 @@ class Selection:
             else:
                 measured[name] = self._measure(name, self.candidates[name])
                 found = measured[name].price["cost"]
-                cost = math.inf if found is None or self.attacker.norm == "l1" else found
+                cost = math.inf if found is None or self.attacker.ask.norm == "l1" else found
             self.worth[name] = min(self.worth[name], cost)
         return measured[max(measured, key=self.worth.__getitem__)]
 

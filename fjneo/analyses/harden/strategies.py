@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fjneo.analyses.harden.attacker import Attacker, cost_of
+from fjneo.analyses.flip import cost_of
+from fjneo.analyses.harden.attacker import Attacker
 from fjneo.analyses.leverage import scores
 from fjneo.arrays import Floats, Ints, Mask
 

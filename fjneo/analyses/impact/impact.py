@@ -12,13 +12,14 @@ from fjneo.analyses.impact.takedown import take_down
 from fjneo.analyses.shared.intervals import range_of, with_slack
 from fjneo.analyses.shared.result import common_fields
 from fjneo.arrays import Mask
-from fjneo.io.flag_lists import find_flagged
+from fjneo.io.flag_lists import Flags, find_flagged
 from fjneo.keywords import Flagged, checks_keywords
-from fjneo.network import Network
+from fjneo.network import Network, premises_of
 from fjneo.network.lookups import with_strength
-from fjneo.network.pushing import with_push
+from fjneo.network.pushing import with_push, without_push
 from fjneo.options import Model, Push, Strength, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _SLACK = 0.3  # of each end of the range. The plain percentiles held the effect too seldom
@@ -78,15 +79,23 @@ def impact(
     >>> result.votes_with, result.votes_without, result.decisive
     (2, 0, True)
     """
-    progress = as_callback(progress)
     whole_number("seed", seed, 0)
     network = with_strength(network, strength)
     found = find_flagged(network, flagged, flag_above)
     pushed = with_push(network, found.mask, push)
-    status_quo = find_status_quo(pushed, model, threshold, quantile, "auto")
+    rule = VoteRule(model, threshold, quantile)
+    result = impact_of(find_status_quo(pushed, rule), found, seed, as_callback(progress))
+    result.settings |= {"strength": strength} if strength else {}
+    return result
+
+
+def impact_of(status_quo: StatusQuo, found: Flags, seed: int, progress: Progress) -> ImpactResult:
+    """Compare the votes. If the flagged accounts push a side, the network says so already."""
+    network = status_quo.network
+    pushing = premises_of(network).pushing
     as_given = typical = Comparison(status_quo, found.mask)
 
-    draws = OpinionDraws(pushed, status_quo.vote.threshold, seed)
+    draws = OpinionDraws(network, status_quo.vote.threshold, seed)
     ranges: dict[str, Any] = dict.fromkeys(["effect_range", "decisive_share", "typical_draw"])
     if draws.has_range:
         ranges, typical = _over_draws(draws, status_quo, found.mask, seed, progress)
@@ -95,8 +104,8 @@ def impact(
     chance = _by_chance(typical, seed)
     steps = take_down(typical, lambda done, total: progress("Ordering the takedown", done, total))
     ids = network.keys[typical.order[steps.order]].tolist()
-    asked = {"flagged": found.source, "flag_above": flag_above, "push": push, "seed": seed}
-    fields = common_fields(status_quo, **asked | ({"strength": strength} if strength else {}))
+    asked = {"flagged": found.source, "flag_above": found.above, "push": pushing and pushing.side}
+    fields = common_fields(status_quo, **asked, seed=seed)
     del fields["settings"]["direction"]
     fields["notes"] += [*found.notes, *draws.notes]
     return ImpactResult(
@@ -107,7 +116,7 @@ def impact(
             Removal(id=k, votes_after=v) for k, v in zip(ids, steps.votes_after, strict=True)
         ],
         removals_for_half=steps.halving,
-        given=network,
+        given=without_push(network),
         **ranges | as_given.figures() | as_given.arrays() | fields,
     )
 

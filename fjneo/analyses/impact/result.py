@@ -1,7 +1,7 @@
 """What impact returns."""
 
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import ClassVar, TypedDict
 
 import numpy as np
 
@@ -92,6 +92,24 @@ class ImpactResult(Result):
     """The network before any flagged account was made to push a side."""
 
     _JOINS_REPORTS = True
+    _DERIVED: ClassVar[tuple[str, ...]] = ("effect", "clear")
+
+    @property
+    def effect(self) -> Range:
+        """How many of the other voters they moved to the high side: `effect_range`, or exactly."""
+        votes = self.votes_with - self.votes_without
+        return self.effect_range or Range(estimate=votes, low=votes, high=votes, level=None)
+
+    @property
+    def clear(self) -> bool:
+        """Whether the `effect` is clear of zero, and of what like accounts do by `chance`."""
+        return self._beats_chance and not self.effect["low"] <= 0 <= self.effect["high"]
+
+    @property
+    def _beats_chance(self) -> bool:
+        """Whether at most one in 20 of all the sets, with the flagged one, did as much."""
+        chance = self.chance
+        return chance is not None and 20 * (chance["as_large"] + 1) <= chance["samples"] + 1
 
     @property
     def with_flagged(self) -> Floats:
@@ -112,7 +130,10 @@ class ImpactResult(Result):
     def _run_properties(self) -> dict[str, object]:
         ids = storable(self.network.keys[self.is_flagged].tolist())
         outcome = "decisive" if self.decisive else "not decisive"
-        own = self._pick("votes_with", "votes_without") | {"flagged_ids": ids, "outcome": outcome}
+        own = self._pick("votes_with", "votes_without", "clear") | {
+            "flagged_ids": ids,
+            "outcome": outcome,
+        }
         return super()._run_properties() | own
 
     @classmethod
@@ -145,20 +166,24 @@ class ImpactResult(Result):
             "after each removal": list(enumerate(votes)),
             "with none of them": [(x, shown["votes_without"]) for x in (0, len(rows))],
         }
+        charts = []
         if self._cannot_tell():
-            effect = self._without_swaying()
-            further = []
-            takedown = []
-            charts = []
-        else:
-            effect = self._effect()
-            further = [*self._details(), *self._against_chance()]
-            takedown = [self._halving()]
+            findings = first_page = self._without_swaying()
+        elif self.clear:
+            first_page = [*self._effect(), self._halving()]
+            findings = [*self._effect(), *self._details(), *self._against_chance(), self._halving()]
             axes = "flagged accounts removed", "other voters above the threshold"
-            charts = [Chart(takedown[0], *axes, lines)]
-        findings = [*effect, *further, *takedown]
+            charts = [Chart(self._halving(), *axes, lines)]
+        else:
+            first_page = self._no_clear_effect()
+            findings = [*first_page, *self._details()]
+        if not charts:
+            rows = []  # nobody is put in an order of takedown for no effect
         if self.not_in_graph:
-            findings.append(f"{self.not_in_graph:,} of the flagged ids are not in the graph.")
+            findings = [
+                *findings,
+                f"{self.not_in_graph:,} of the flagged ids are not in the graph.",
+            ]
         return Summary(
             [*findings, CLAIM],
             [rows],
@@ -166,7 +191,8 @@ class ImpactResult(Result):
             heading="What the flagged accounts did",
             charts=charts,
             report_table=rows[:20],
-            first_page=[*effect, *takedown],
+            first_page=first_page,
+            is_clear=bool(charts),
             columns={"Without the flagged": self.without_flagged},
             tags={"flagged": self.is_flagged, "swayed by the flagged": self.swayed},
         )
@@ -183,9 +209,31 @@ class ImpactResult(Result):
             self._mean_opinions(),
         ]
 
+    def _no_clear_effect(self) -> list[str]:
+        finding = f"We found no clear effect of the {counted(self.flagged, 'flagged account')}."
+        low, high = self.effect["low"], self.effect["high"]
+        if not low <= 0 <= high:
+            size = self._effect()[0] if self.effect_range else self._votes_either_way()
+            return [finding, size, *self._against_chance()]
+        if not self.effect_range:
+            return [finding, self._votes_either_way()]
+        moves = [
+            f"up to {counted(abs(end), 'voter')} to {side(self, 'up' if end > 0 else 'down')}"
+            for end in (low, high)
+            if end
+        ]
+        if not moves:
+            return [finding, "In most simulations they moved nobody."]
+        return [finding, f"They may have moved {', or '.join([*moves, 'nobody'][:2])}."]
+
+    def _votes_either_way(self) -> str:
+        return (
+            f"Of {counted(self.others, 'other voter')}, {self.votes_with:,} vote for "
+            f"{side(self, 'up')} with them, and {self.votes_without:,} without."
+        )
+
     def _effect(self) -> list[str]:
         who = f"The {counted(self.flagged, 'flagged account')}"
-        high = side(self, "up")
         others = counted(self.others, "other voter")
         if span := self.effect_range:
             gainer = side(self, "up" if span["estimate"] >= 0 else "down")
@@ -206,16 +254,12 @@ class ImpactResult(Result):
                 f"changed the outcome among the others: {winner} wins with them, "
                 f"and {otherwise} without"
             )
-        return [
-            f"{who} {outcome}.",
-            f"Of {others}, {self.votes_with:,} vote for {high} with them, "
-            f"and {self.votes_without:,} without.",
-        ]
+        return [f"{who} {outcome}.", self._votes_either_way()]
 
     def _how_often_decisive(self) -> str:
         times = round((self.decisive_share or 0) * DRAWS)
         if not times:
-            return f"They decided the others' vote in none of the {DRAWS} simulations."
+            return f"They did not decide the vote in any of {DRAWS} simulations."
         likelihood = "probably decided" if 2 * times > DRAWS else "may have decided"
         return f"They {likelihood} the others' vote: they did in {times} of {DRAWS} simulations."
 
@@ -232,11 +276,11 @@ class ImpactResult(Result):
 
     def _against_chance(self) -> list[str]:
         if not (chance := self.chance):
-            return []
-        rare = 20 * (chance["as_large"] + 1) <= chance["samples"] + 1
+            return ["So many accounts are flagged that no random set can be compared with them."]
         subject = "In a typical simulation, their effect" if self.effect_range else "Their effect"
+        more = "more" if self._beats_chance else "not clearly more"
         return [
-            f"{subject} is {'more' if rare else 'not clearly more'} than any such group's: of "
+            f"{subject} is {more} than any such group's: of "
             f"{chance['samples']} random sets of as many accounts with as many followers, "
             f"{chance['as_large'] or 'none'} moved as many votes."
         ]

@@ -1,13 +1,14 @@
 """What robustness returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self, TypedDict
 
 import numpy as np
 
 from fjneo.analyses.shared.cautions import tells_only_sides
-from fjneo.analyses.shared.intervals import Range, Rate, wilson
+from fjneo.analyses.shared.intervals import Range, Rate, range_of, wilson, with_slack
 from fjneo.analyses.shared.prices import Price, PricesAFlip, Status
 from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
@@ -24,12 +25,14 @@ from fjneo.analyses.shared.wording import (
     rests_on_estimate,
     side,
 )
+from fjneo.analyses.simulations import Noise
 from fjneo.arrays import Floats, Mask
 from fjneo.network import Network
 from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.problem.status_quo import StatusQuo
 
 Leader = Literal["low", "high", "unclear"]
+_SLACK = 0.1  # of each end of a range: for the search's randomness, and what draws cannot imitate
 
 
 def out_of_reach(network: Network) -> float:
@@ -37,16 +40,15 @@ def out_of_reach(network: Network) -> float:
     return math.floor(float(network.costs.sum())) + 1
 
 
+def range_of_costs(costs: Sequence[float], is_measured: bool, network: Network) -> Range:
+    """Make a range of each simulation's cost or lead."""
+    return with_slack(range_of(costs, is_measured), _SLACK, out_of_reach(network))
+
+
 def size_of(lead: Range) -> tuple[float, float]:
     """Return the least and the most that it takes to unseat the leader, whichever side that is."""
     least, most = sorted([abs(lead["low"]), abs(lead["high"])])
     return 0 if lead["low"] <= 0 <= lead["high"] else least, most
-
-
-class Noise(TypedDict):
-    opinion_noise: float
-    resistance_noise: float
-    drop_edges: float
 
 
 class CostSpread(TypedDict):
@@ -148,6 +150,9 @@ class RobustnessResult(PricesAFlip):
     def _draws_opinions(self) -> bool:
         return self.lead is not None
 
+    def _lacks_a_flip(self) -> bool:
+        return self.no_flip_found["estimate"] > 0
+
     def _caution(self) -> str:
         if self.lead is None:
             return (
@@ -190,7 +195,14 @@ class RobustnessResult(PricesAFlip):
             size = f"It takes about {price(self, least)} or more to tip it."
         else:
             size = f"It takes about {price_between(self, least, most)} to tip it."
-        return [who_leads(self), size, level_in_words(self, lead)]
+        return [who_leads(self), size, *self._for_the_side_asked(), level_in_words(self, lead)]
+
+    def _for_the_side_asked(self) -> list[str]:
+        """Answer for `direction`, unless that goes against a clear leader, as the lead does."""
+        if self.leader == {"up": "low", "down": "high"}[self.direction]:
+            return []
+        won = self._in_words(self.flips_by_itself)
+        return [f"The vote goes to {side(self)} with no stooge in {won}."]
 
     def _how_copies_differ(self) -> str:
         noise = self.noise

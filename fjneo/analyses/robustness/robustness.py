@@ -1,44 +1,48 @@
 """robustness: how the findings hold up when the estimates behind them are drawn again."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Unpack, cast
+from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip_from
-from fjneo.analyses.robustness.copies import Copies, lead_in
 from fjneo.analyses.robustness.result import (
     ChosenShare,
     CostSpread,
     Leader,
-    Noise,
     RobustnessResult,
     out_of_reach,
+    range_of_costs,
 )
-from fjneo.analyses.shared.intervals import Range, median_interval, range_of, rate_of, with_slack
+from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.shared.intervals import Range, median_interval, rate_of
 from fjneo.analyses.shared.ranking import TOP
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import (
-    status_quo_for,
     unless_interrupted,
 )
 from fjneo.analyses.shared.worth import worth_of_stooges
+from fjneo.analyses.simulations import USUAL_NOISE, USUAL_SAMPLES, NoisyCopies, noise_among
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import settle
-from fjneo.errors import InputError
-from fjneo.executor import run_tasks
+from fjneo.executor import Workers, run_tasks
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.lookups import labelling_of, with_strength
 from fjneo.notes import Note, record_of
-from fjneo.options import MOST_SAMPLES, Effort, Intervention, MethodName, Strength, whole_number
-from fjneo.problem.settings import Settings
+from fjneo.options import MOST_SAMPLES, Effort, MethodName, Strength, whole_number
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _FEWEST_DRAWS = 3  # fewer give no range worth showing
-_SLACK = 0.1  # of each end of a lead: for the search's randomness, and what draws cannot imitate
+
+
+@dataclass(frozen=True)
+class _Study:
+    copies: NoisyCopies
+    found: FlipResult
+    """On the network as given."""
+    is_aimed: bool
 
 
 @dataclass(frozen=True)
@@ -56,10 +60,10 @@ class _Sample:
 def robustness(
     network: Network,
     *,
-    samples: int = 30,
-    opinion_noise: float = 0.05,
-    resistance_noise: float = 0.05,
-    drop_edges: float = 0.05,
+    samples: int = USUAL_SAMPLES,
+    opinion_noise: float = USUAL_NOISE,
+    resistance_noise: float = USUAL_NOISE,
+    drop_edges: float = USUAL_NOISE,
     strength: Strength | None = None,
     method: MethodName = "auto",
     seed: int = 0,
@@ -113,58 +117,37 @@ def robustness(
     >>> robustness(chain, samples=3, opinion_noise=0.01, drop_edges=0).costs
     [1, 1, 1]
     """
-    progress = as_callback(progress)
     whole_number("samples", samples, 1, MOST_SAMPLES)
     levels = {
         "opinion_noise": opinion_noise,
         "resistance_noise": resistance_noise,
         "drop_edges": drop_edges,
     }
-    for name, value in levels.items():
-        if not 0 <= value <= 1:
-            raise InputError(f"`{name}=` is {value}. Give a number from 0 to 1.")
-    noise = cast(Noise, levels)
-    network = with_strength(network, strength)
-    status_quo = status_quo_for(network, search)
-    keywords: dict[str, Any] = {**search} | ({} if method == "auto" else {"method": method})
-    keywords |= {"direction": status_quo.vote.direction, "effort": effort, "seed": seed}
-    vote = {"model": status_quo.model, "threshold": status_quo.vote.threshold}
-    copies = Copies.behind(
-        network, vote | {"quantile": status_quo.vote.quantile} | keywords | noise
-    )
-    keywords |= {"strength": strength} if strength else {}
-    workers = {"jobs": jobs, "scheduler": scheduler}
-    return _study(status_quo, copies, samples, keywords, workers, progress)
+    ask = Ask.among(search, method=method, seed=seed, effort=effort)
+    workers, noise = Workers(jobs, scheduler), noise_among(levels)
+    status_quo = find_status_quo(with_strength(network, strength), ask.vote)
+    copies = NoisyCopies.of(status_quo.network, ask, noise)
+    result = robustness_of(status_quo, copies, samples, workers, as_callback(progress))
+    result.settings |= {"strength": strength} if strength else {}
+    return result
 
 
-def for_another_attacker(
-    draws: RobustnessResult,
-    copies: Copies,
-    intervention: Intervention,
-    samples: int,
-    workers: Mapping[str, Any],
-    progress: Progress,
-) -> RobustnessResult:
-    """Attack the first `copies` behind these `draws` in another way, by the default search."""
-    settings = Settings(copies.settings.seed, copies.settings.effort)
-    copies = replace(copies, method="auto", norm="l0", intervention=intervention, settings=settings)
-    vote = draws.model, draws.threshold, draws.quantile, draws.direction
-    keywords = {"intervention": intervention, "effort": settings.effort, "seed": settings.seed}
-    status_quo = find_status_quo(draws.network, *vote)
-    return _study(status_quo, copies, samples, keywords, workers, progress)
-
-
-def _study(
+def robustness_of(
     status_quo: StatusQuo,
-    copies: Copies,
+    copies: NoisyCopies,
     samples: int,
-    keywords: Mapping[str, Any],
-    workers: Mapping[str, Any],
+    workers: Workers,
     progress: Progress,
+    is_aimed: bool = False,
 ) -> RobustnessResult:
+    """Attack the first of these copies.
+
+    The stooges that are counted are those that unseat each copy's leader, or if the attack
+    `is_aimed`, those that win the vote of the `status_quo`.
+    """
     network, noise = copies.network, copies.noise
     found = _flip_as_given(status_quo, copies, progress)
-    ordered, notes = _draw(copies, found, samples, workers, progress)
+    ordered, notes = _draw(_Study(copies, found, is_aimed), samples, workers, progress)
     samples = len(ordered)
 
     stooges = np.concatenate([sample.stooges for sample in ordered])
@@ -176,8 +159,9 @@ def _study(
     lead = None
     if copies.draws.has_range:
         # How often a range holds was measured for the default search, counting accounts.
-        is_measured = copies.draws.is_random and (copies.method, found.norm) == ("auto", "l0")
-        lead = with_slack(range_of(leads, is_measured), _SLACK, out_of_reach(network))
+        is_measured = copies.draws.is_random and (copies.ask.method, found.norm) == ("auto", "l0")
+        lead = range_of_costs(leads, is_measured, network)
+    keywords = copies.ask.towards(found.direction).keywords()
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
     fields["notes"] += [*copies.draws.notes, *notes]
     return RobustnessResult(
@@ -205,23 +189,24 @@ def _study(
     )
 
 
-def _flip_as_given(status_quo: StatusQuo, copies: Copies, progress: Progress) -> FlipResult:
+def _flip_as_given(status_quo: StatusQuo, copies: NoisyCopies, progress: Progress) -> FlipResult:
     """Flip the network with no noise.
 
     An estimate is no likelier than a draw, and so gets no longer a search than a draw does.
     """
     if labelling_of(copies.network).estimated.any() and copies.draws.has_range:
         return copies.attack(status_quo)
-    attacker = copies.method, copies.norm, copies.intervention
-    return unless_interrupted(flip_from(status_quo, *attacker, copies.settings, progress))
+    return unless_interrupted(flip_from(status_quo, copies.ask, progress))
 
 
 def _draw(
-    copies: Copies, found: FlipResult, samples: int, workers: Mapping[str, Any], progress: Progress
+    study: _Study, samples: int, workers: Workers, progress: Progress
 ) -> tuple[list[_Sample], list[Note]]:
     """Attack each copy. Ctrl-C keeps those that are done, with a note, if there are enough."""
     drawn = {}
-    tasks = run_tasks(_sample, (copies, found), range(samples), threads=copies.threads, **workers)
+    tasks = run_tasks(
+        _sample, study, range(samples), workers.jobs, workers.scheduler, study.copies.threads
+    )
     try:
         for place, sample in tasks:
             drawn[place] = sample
@@ -264,21 +249,28 @@ def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[Chosen
     return [ChosenShare(id=key, chosen=share) for key, share in pairs]
 
 
-def _sample(study: tuple[Copies, FlipResult], number: int) -> _Sample:
-    copies, found = study
+def _sample(study: _Study, number: int) -> _Sample:
+    copies, found = study.copies, study.found
     contest = copies.status_quo(number)
-    asked = replace(contest, vote=replace(contest.vote, direction=found.direction))
+    asked = contest.towards(found.direction)
     again = unseating = copies.attack(asked)
     if copies.draws.has_range and contest.vote.direction != found.direction:
         unseating = copies.attack(contest)
+    counted = again if study.is_aimed else unseating
     return _Sample(
         by_itself=asked.vote.won(asked.settled),
         still_flips=_still_flips(found, asked),
         cost=again.cost,
-        lead=lead_in(unseating),
-        stooges=np.flatnonzero(unseating.stooge),
-        worth=worth_of_stooges(unseating)[unseating.stooge],
+        lead=_lead_in(unseating),
+        stooges=np.flatnonzero(counted.stooge),
+        worth=worth_of_stooges(counted)[counted.stooge],
     )
+
+
+def _lead_in(unseating: FlipResult) -> float:
+    """Give the cost of unseating a copy's leader a sign: above 0 if the high side leads."""
+    cost = out_of_reach(unseating.network) if unseating.cost is None else unseating.cost
+    return cost if unseating.direction == "down" else -cost
 
 
 def _still_flips(found: FlipResult, copy: StatusQuo) -> bool:

@@ -32,6 +32,11 @@ class Range(TypedDict):
     """The share of cases in which it should hold the truth. None where that was not measured."""
 
 
+def middle(values: Sequence[float]) -> float:
+    """Return the median, as one of the values themselves: of an even number, the higher."""
+    return sorted(values)[len(values) // 2]
+
+
 def range_of(draws: Sequence[float], is_calibrated: bool) -> Range:
     """Make a range of a figure's values in the draws of the opinions.
 
@@ -43,7 +48,7 @@ def range_of(draws: Sequence[float], is_calibrated: bool) -> Range:
     left_out = max(math.floor((count + 1) * _TAIL) - 1, 0)
     level = min(_LEVEL, math.floor(100 * (count - 1) / (count + 1)) / 100)
     return Range(
-        estimate=ordered[count // 2],
+        estimate=middle(ordered),
         low=ordered[left_out],
         high=ordered[-1 - left_out],
         level=level if is_calibrated else None,

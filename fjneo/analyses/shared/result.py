@@ -7,14 +7,14 @@ words in `_summary`, and what Neo4j holds of it in `_node_properties`, `_run_pro
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fjneo.analyses.shared import cautions
-from fjneo.analyses.shared.attackers import attacker_in, which_attacker
+from fjneo.analyses.shared.attackers import attacker_in, try_a_stronger_attacker, which_attacker
 from fjneo.analyses.shared.summary import Summary, as_html
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.certificate import TOLERANCE
@@ -29,7 +29,7 @@ from fjneo.notes import Note, WarningRecord, record_of, restored_notes
 from fjneo.options import DEFAULT_PREFIX, Model, Push, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.swayable import count_swayable
-from fjneo.problem.vote import Vote
+from fjneo.problem.vote import Vote, VoteRule
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -115,7 +115,7 @@ class Result:
     """The JSON keys that `_run_properties` stores as lists, in place of the run's summary."""
     _JOINS_REPORTS: ClassVar[bool] = False
     """Whether a report on another stored run of the same vote brings this one along."""
-    _BINDS: ClassVar[tuple[str, ...]] = ("model", "threshold", "quantile", "direction")
+    _BINDS: ClassVar[frozenset[str]] = frozenset(VoteRule.__annotations__)
     """The settings of the vote in which all else on a report must agree with it."""
 
     @property
@@ -191,7 +191,12 @@ class Result:
             estimates = [
                 f"{count:,} of the {self.nodes:,} opinions are estimated, so {self._caution()}."
             ]
-        return [*cautions.on_swaying(self, drawn), *estimates, *cautions.on_strength(self, drawn)]
+        doubts = [*cautions.on_swaying(self, drawn), *estimates, *cautions.on_strength(self, drawn)]
+        return [*doubts, *on_a_stronger_attacker(self)]
+
+    def _lacks_a_flip(self) -> bool:
+        """Tell whether it sought a flip somewhere, and has none to show."""
+        return False
 
     @property
     def _draws_opinions(self) -> bool:
@@ -233,6 +238,7 @@ class Result:
             self._pick("analysis", "nodes", "edges", "threshold", "quantile", "direction", "model")
             | self._pick("median", "mean", "votes", "votes_needed")
             | {"estimated": self.input["estimated"]}
+            | {"attacker": attacker_in(self.settings).get("intervention")}
         )
         if pushing := premises_of(self.network).pushing:
             ids = storable(self.network.keys[pushing.flagged].tolist())
@@ -252,10 +258,9 @@ class Result:
     @classmethod
     def _from_run(cls, run: StoredRun, loaded: Network) -> "Result":
         summary = {k: v for k, v in run["summary"].items() if k not in cls._derived_keys()}
-        asked = (summary[name] for name in ("model", "threshold", "quantile", "direction"))
         if push := push_of(run):
             loaded = with_push(loaded, flagged_in(run, loaded), push)
-        restored = cls._restored(run, find_status_quo(loaded, *asked))
+        restored = cls._restored(run, find_status_quo(loaded, VoteRule.among(summary)))
         values: dict[str, Any] = summary | {"settings": run["settings"]} | restored
         return cls(**values)
 
@@ -291,9 +296,14 @@ def flagged_in(run: StoredRun, network: Network) -> Mask:
 def summary_of(result: Result) -> Summary:
     """Return the result in words, with a sentence on the attacker if it has figures of cost."""
     summary = result._summary()
+    summary = replace(summary, charts=[each for each in summary.charts if not each.is_empty])
     if not (attacker := attacker_in(result.settings)):
         return summary
     return replace(summary, findings=[*summary.findings, which_attacker(attacker["intervention"])])
+
+
+def on_a_stronger_attacker(result: Result) -> list[str]:
+    return try_a_stronger_attacker(result.settings) if result._lacks_a_flip() else []
 
 
 def headline_of(result: Result) -> str:
@@ -314,6 +324,10 @@ def table_of(rows: Sequence[Mapping[str, object]]) -> Columns:
     return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
 
 
+def rule_of(result: Result) -> VoteRule:
+    return VoteRule.among(vars(result))
+
+
 def vote_of(result: Result) -> Vote:
     return Vote(result.network.voters, result.threshold, result.quantile, result.direction)
 
@@ -321,12 +335,7 @@ def vote_of(result: Result) -> Vote:
 def common_fields(status_quo: StatusQuo, **settings: object) -> dict[str, Any]:
     """Return the fields of `Result` itself. Call it last, because it also stops the clock."""
     network, vote, settled = status_quo.network, status_quo.vote, status_quo.settled
-    asked = {
-        "model": status_quo.model,
-        "threshold": vote.threshold,
-        "quantile": vote.quantile,
-        "direction": vote.direction,
-    }
+    asked = asdict(status_quo.rule)
     return {
         **asked,
         **_arrays(status_quo),

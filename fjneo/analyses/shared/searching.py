@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fjneo.analyses.shared import own_method
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.own_method import AnyMethod, name_of
 from fjneo.analyses.shared.result import common_fields
@@ -15,18 +16,16 @@ from fjneo.analyses.shared.stooges import stooge_records
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.errors import InputError
-from fjneo.keywords import MethodKeywords, SearchKeywords
 from fjneo.methods import by_name, exact
 from fjneo.methods.tree import NotAHierarchyError, top_down
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import shown
 from fjneo.notes import Note
-from fjneo.options import INTERVENTIONS, NORMS, Effort, Intervention, Norm, one_of
+from fjneo.options import NEED_RESISTANCE, Intervention, Norm, one_of
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction
 from fjneo.problem.search import OutOfTimeError, Search
-from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress
 
 _Result = TypeVar("_Result", bound=SearchResult)
@@ -41,31 +40,17 @@ ENDED_EARLY = {
 }
 
 
-def status_quo_for(network: Network, search: SearchKeywords) -> StatusQuo:
-    return find_status_quo(
-        network,
-        search.get("model", "generalized"),
-        search.get("threshold", 0.5),
-        search.get("quantile", 0.5),
-        search.get("direction", "auto"),
-    )
-
-
-def new_search(
-    reduction: Reduction, method: AnyMethod, settings: Settings, progress: Progress
-) -> Search:
+def new_search(reduction: Reduction, ask: Ask, progress: Progress) -> Search:
     """Start a search, or refuse a method that cannot solve this problem."""
-    norm, intervention = reduction.problem.norm, reduction.problem.intervention
+    norm, intervention, method, settings = ask.norm, ask.intervention, ask.method, ask.settings
     _require_links(reduction.status_quo.network)
     if not callable(method):
         one_of("method", method, by_name.METHODS)
-    one_of("norm", norm, NORMS)
-    one_of("intervention", intervention, INTERVENTIONS)
     if norm == "l1" and method in by_name.NEED_L0:
         raise InputError(
             f'The method {method} is exact only in ℓ0. Use `norm="l0"`, or another method.'
         )
-    if intervention != "resistance" and (norm == "l1" or method in by_name.NEED_RESISTANCE):
+    if intervention != "resistance" and (norm == "l1" or method in NEED_RESISTANCE):
         what = '`norm="l1"`' if norm == "l1" else f"The method {method}"
         raise InputError(
             f"{what} changes resistances only. "
@@ -105,13 +90,6 @@ def _require_links(network: Network) -> None:
         "No link between two accounts was read, so there is no influence to audit. "
         f"Check {causes}. A link of weight 0, or from an account to itself, does not count."
     )
-
-
-def settings_for(seed: int, effort: Effort, search: SearchKeywords) -> Settings:
-    tuning: dict[str, Any] = {
-        k: v for k, v in search.items() if k in MethodKeywords.__annotations__
-    }
-    return Settings(seed, effort, search.get("time_limit"), **tuning)
 
 
 def run_method(reduction: Reduction, search: Search, method: AnyMethod) -> Plan | None:
@@ -160,9 +138,7 @@ def verified_outcome(
     status_quo, problem = reduction.status_quo, reduction.problem
     found = problem.untouched if search.best is None else search.best.plan
     plan = reduction.in_network(found) if given is None else given
-    defaults = asdict(Settings())
-    tuned = {k: v for k, v in asdict(search.settings).items() if v != defaults[k] or k == "seed"}
-    asked = {"method": name_of(method), "norm": problem.norm} | tuned
+    asked = {"method": name_of(method), "norm": problem.norm} | search.settings.keywords()
     after, fields = outcome(status_quo, plan, problem.intervention, problem.norm, asked)
     fields["notes"] += search.notes
     return after, fields | {

@@ -31,7 +31,9 @@ def analyses_that_join_reports() -> list[str]:
 
 def question_of(result: Result) -> dict[str, Any]:
     """Return the vote and the attacker that it holds a report to."""
-    vote = {name: getattr(result, name) for name in result._BINDS if name in result.settings}
+    vote = {
+        name: getattr(result, name) for name in sorted(result._BINDS) if name in result.settings
+    }
     return vote | attacker_in(result.settings)
 
 

@@ -26,6 +26,11 @@ class Chart:
     x_names: Sequence[str] = ()
     """What to write at 0, 1, 2 and so on, in place of those numbers."""
 
+    @property
+    def is_empty(self) -> bool:
+        has_points = any(y is not None for line in self.lines.values() for _, y in line)
+        return not (has_points or self.histogram or self.bars)
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -41,6 +46,8 @@ class Summary:
     """With one, the report gives the findings, the `remark` and the `charts` a section."""
     first_page: Sequence[str] = ()
     """What the report's first page says under that heading, if anything."""
+    is_clear: bool = True
+    """Whether the first of those sentences is a finding, and so may stand in bold."""
     grounds: Sequence[str] = ()
     """What it adds there to the list of what the verdict rests on."""
     remark: str = ""

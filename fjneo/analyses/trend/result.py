@@ -56,7 +56,10 @@ class TrendResult(Result):
     """A record for each period, in the order of time."""
 
     _JOINS_REPORTS = True
-    _BINDS = ("model", "threshold", "quantile")  # each period has a direction of its own
+    _BINDS = Result._BINDS - {"direction"}  # each period has one of its own
+
+    def _lacks_a_flip(self) -> bool:
+        return any(each["voters"] and each["cost"] is None for each in self.periods)
 
     def _columns(self) -> Columns:
         def cell(value: object) -> object:
@@ -79,6 +82,9 @@ class TrendResult(Result):
         change = [self._change(), *self._turns()]
         names = [each["period"] for each in periods]
         chart = Chart(change[0], "", "cost, in % of the voters", lines, x_names=names)
+        if not self._priced():  # the votes are all that there is to show
+            votes = {"votes for the side that is behind": _line(periods, "votes")}
+            chart = Chart(change[0], "", "% of the voters", votes, x_names=names)
         findings = [*change, *self._gaps()]
         return Summary(
             findings,
@@ -173,7 +179,7 @@ def _empty_row(periods: list[PeriodRow]) -> dict[str, object]:
 
 
 def _line(
-    periods: list[PeriodRow], name: Literal["cost", "lower_bound"]
+    periods: list[PeriodRow], name: Literal["cost", "lower_bound", "votes"]
 ) -> list[tuple[float, float | None]]:
     values = [(each[name], each["voters"]) for each in periods]
     return [(n, None if v is None else 100 * v / voters) for n, (v, voters) in enumerate(values)]

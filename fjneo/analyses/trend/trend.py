@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
-from fjneo.analyses.flip import flip
+from fjneo.analyses.flip import flip_of
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import common_fields
-from fjneo.analyses.shared.searching import status_quo_for, unless_interrupted
+from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.trend.result import PeriodRow, TrendResult
 from fjneo.arrays import Ints
-from fjneo.executor import run_tasks
+from fjneo.executor import Workers
 from fjneo.keywords import SearchKeywords, checks_keywords
 from fjneo.methods.auto.repair import repair
 from fjneo.network import Network
@@ -23,6 +25,7 @@ from fjneo.options import Effort, Every, MethodName
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
+from fjneo.problem.status_quo import find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _SEARCH_VARIATION = (
@@ -86,33 +89,37 @@ def trend(
     >>> len(trend(fjneo.generate("posts", 60), every="week", method="degree").periods)
     4
     """
-    progress = as_callback(progress)
-    status_quo = status_quo_for(network, search)
+    ask = Ask.among(search, method=method, seed=seed, effort=effort)
+    return trend_of(network, every, ask, Workers(jobs, scheduler), as_callback(progress))
+
+
+def trend_of(
+    network: Network, every: Every | None, ask: Ask, workers: Workers, progress: Progress
+) -> TrendResult:
+    status_quo = find_status_quo(network, ask.vote)
     periods = periods_of(network, every)
-    keywords: dict[str, Any] = {**search, "method": method, "seed": seed, "effort": effort}
     # One backdated post can make thousands of periods, most of them empty.
     times = np.unique(timeline_of(network).times)
     firsts, ends = np.searchsorted(times, np.transpose(periods))
     occupied = [period for period, count in zip(periods, ends - firsts, strict=True) if count]
-    found: dict[Period, _Flip] = {}
-    for _, each in run_tasks(_flip_period, (network, keywords), occupied, jobs, scheduler):
-        found[each.period] = each
-        progress("Flipping each period", len(found), len(occupied))
+    done = partial(progress, "Flipping each period")
+    found = {
+        each.period: each for each in workers.map(_flip_period, (network, ask), occupied, done)
+    }
     flips = [found.get(period) or _empty(period) for period in periods]
-    if method == "auto" and search.get("norm", "l0") == "l0":
+    if ask.method == "auto" and ask.norm == "l0":
         progress("Carrying stooges between periods", 0, None)
-        flips = _made_continuous(network, flips, search)
-    keywords["direction"] = search.get("direction", "auto")
-    fields = common_fields(status_quo, every=every, **keywords)
+        flips = _made_continuous(network, flips, ask)
+    fields = common_fields(status_quo, every=every, **ask.keywords())
     return TrendResult(periods=_rows(network, flips), **fields)
 
 
-def _flip_period(shared: tuple[Network, dict[str, Any]], period: Period) -> _Flip:
-    network, keywords = shared
+def _flip_period(shared: tuple[Network, Ask], period: Period) -> _Flip:
+    network, ask = shared
     part, unscored = network_during(network, period)
     if part is None:
         return _empty(period)
-    result = unless_interrupted(flip(part, **keywords))
+    result = unless_interrupted(flip_of(part, ask))
     row = _empty(period).row | {
         "voters": result.voters,
         "votes": result.votes,
@@ -144,7 +151,7 @@ def _empty(period: Period) -> _Flip:
     return _Flip(period, "", row, _NOBODY)
 
 
-def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeywords) -> list[_Flip]:
+def _made_continuous(network: Network, flips: list[_Flip], ask: Ask) -> list[_Flip]:
     """Carry stooges forwards through the periods, and then back, so that each find helps all."""
     best = {each.fingerprint: each for each in flips if each.row["status"] == "flipped"}
     steps = list(pairwise(best))  # periods that are just alike share one answer
@@ -155,7 +162,7 @@ def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeyword
         for before, now in order:
             own = best[now]
             if best[before].row["direction"] == own.row["direction"]:
-                repaired = _repaired(network, own, best[before].stooges, search)
+                repaired = _repaired(network, own, best[before].stooges, ask)
                 if repaired and (repaired.row["cost"] or 0) <= allowance * (own.row["cost"] or 0):
                     best[now] = repaired
     return [
@@ -165,10 +172,10 @@ def _made_continuous(network: Network, flips: list[_Flip], search: SearchKeyword
     ]
 
 
-def _repaired(network: Network, own: _Flip, earlier: Ints, asked: SearchKeywords) -> _Flip | None:
+def _repaired(network: Network, own: _Flip, earlier: Ints, ask: Ask) -> _Flip | None:
     part = network_during(network, own.period)[0]
     assert part is not None
-    reduction = to_normal_form(status_quo_for(part, asked), asked.get("intervention", "resistance"))
+    reduction = to_normal_form(find_status_quo(part, ask.vote), ask.intervention)
     search = Search(reduction.problem, Settings())
     places = positions(part.keys, network.keys)[reduction.original_node]
     repair(search, np.isin(places, earlier), np.isin(places, own.stooges))

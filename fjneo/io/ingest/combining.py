@@ -26,7 +26,6 @@ from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network.headings import folded
 from fjneo.network.keys import as_text, concatenated
 from fjneo.network.notes import note
-from fjneo.options import act_named
 
 
 def combine(
@@ -135,9 +134,9 @@ def _of_plain_edges(
 def _check_types(options: FileOptions) -> None:
     if options.type_weights:
         raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
-    if acts := [name for name in options.types if act_named(name)]:
+    if options.types:
         note(
             "type_unused",
             "These are plain edges and not posts, so the type {type!r} left none of them out.",
-            type=acts[0],
+            type=options.types[0],
         )

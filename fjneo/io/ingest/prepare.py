@@ -25,7 +25,7 @@ from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_mat
 from fjneo.network.keys import key_order
 from fjneo.network.lookups import with_origin, with_premises
 from fjneo.network.network import Network
-from fjneo.network.notes import collected_notes
+from fjneo.network.notes import collected_notes, note
 from fjneo.network.origin import Origin
 from fjneo.network.properties import Properties
 from fjneo.network.staleness import check_freshness
@@ -69,6 +69,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
             quantity: None if array is None else array[keep] for quantity, array in values.items()
         }
     record = describe_input(raw, reading, merged, keep)
+    if reading.is_named("time") and not record["time"]:
+        note("time_unused", "No link has a time under {name!r}. Check `time=`.", name=reading.time)
     _warn_of_doubtful_input(raw, reading, merged, matrix, record, values, keep)
     origin = _with_reading(origin, raw, reading, merged, keep)
     network = Network(

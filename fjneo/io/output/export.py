@@ -12,7 +12,7 @@ from typing import Literal
 import pandas as pd
 import zstandard
 
-from fjneo.errors import InputError
+from fjneo.errors import InputError, warn
 from fjneo.io.ingest.input_checks import has_mutual_link
 from fjneo.io.output import rich_formats
 from fjneo.io.output.replacing import check_writable, replacing
@@ -24,6 +24,7 @@ from fjneo.network.lookups import names_of, non_default_values
 _FORMULA_START = re.compile(rf"^(?!-[0-9]+\Z)({FORMULA})")
 _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_PACKED = (*_GRAPH_ONLY, ".xlsx", ".parquet", ".pq", ".png", ".svg", ".pdf")
+_DELIMITED = (".csv", ".tsv", ".txt", "")
 JSON_LINES = (".jsonl", ".ndjson")
 COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.compress,
@@ -80,6 +81,8 @@ def _write_table(frame: pd.DataFrame, suffix: str, draft: Path) -> None:
     if suffix in (".parquet", ".pq"):
         frame.to_parquet(draft, index=False)
     else:
+        if suffix not in _DELIMITED:
+            warn(f"fjneo knows no format by the ending {suffix}, so that file holds CSV.")
         _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
 
 

@@ -1,0 +1,145 @@
+"""The one source of a network's simulations, and the attack on one of them.
+
+Opinions that are known and graded are the case of one simulation. Otherwise there are many noisy
+copies, each of which depends only on its number and the seed.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, TypedDict, cast
+
+import numpy as np
+
+from fjneo.analyses.estimate.draws import OpinionDraws
+from fjneo.analyses.flip import FlipResult, flip_from
+from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.shared.searching import unless_interrupted
+from fjneo.arrays import Ints, Mask, Sparse
+from fjneo.dynamics.threads import thread_count
+from fjneo.errors import InputError
+from fjneo.keywords import fields_among
+from fjneo.network import Network, graph_of
+from fjneo.network.pushing import pushed_like
+from fjneo.options import Direction
+from fjneo.problem.effort import FOR_A_DRAW, Workload
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
+
+USUAL_SAMPLES = 30
+USUAL_NOISE = 0.05
+_MOST_ENTRIES_AT_ONCE = 30_000_000  # of all the copies' matrices: some gigabytes in all
+
+
+class Noise(TypedDict):
+    opinion_noise: float
+    resistance_noise: float
+    drop_edges: float
+
+
+def noise_among(keywords: Mapping[str, Any]) -> Noise:
+    levels = dict.fromkeys(Noise.__annotations__, USUAL_NOISE) | fields_among(Noise, keywords)
+    for name, value in levels.items():
+        if not 0 <= value <= 1:
+            raise InputError(f"`{name}=` is {value}. Give a number from 0 to 1.")
+    return cast(Noise, levels)
+
+
+@dataclass(frozen=True)
+class Simulations(ABC):
+    network: Network
+    ask: Ask
+    workload: Workload | None
+    """Of each attack, in place of that of the ask's effort."""
+
+    @property
+    def threads(self) -> int:
+        """How many simulations to work on at once."""
+        return 1
+
+    @abstractmethod
+    def network_in(self, number: int, resistance: float | None = None) -> Network:
+        """Return a simulation's network. `resistance` takes the place of everyone's own."""
+
+    def status_quo(
+        self,
+        number: int,
+        resistance: float | None = None,
+        protected: Mask | None = None,
+        direction: Direction | None = None,
+    ) -> StatusQuo:
+        """Settle a simulation. By default its vote goes against whichever side leads in it.
+
+        `protected` adds to the accounts that are protected already.
+        """
+        network = self.network_in(number, resistance)
+        if protected is not None:
+            network = network.replace(protected=network.protected | protected)
+        return find_status_quo(network, self.ask.vote.towards(direction or "auto"))
+
+    def attack(self, status_quo: StatusQuo) -> FlipResult:
+        return unless_interrupted(flip_from(status_quo, self.ask, workload=self.workload))
+
+    def asking(self, ask: Ask) -> Self:
+        """Return the same simulations for another attacker."""
+        return replace(self, ask=ask)
+
+
+@dataclass(frozen=True)
+class AsGiven(Simulations):
+    def network_in(self, number: int, resistance: float | None = None) -> Network:
+        return self.network if resistance is None else self.network.replace(resistances=resistance)
+
+
+@dataclass(frozen=True)
+class NoisyCopies(Simulations):
+    draws: OpinionDraws
+    noise: Noise
+
+    @classmethod
+    def of(cls, network: Network, ask: Ask, noise: Noise) -> Self:
+        draws = OpinionDraws(network, ask.vote.threshold, ask.settings.seed)
+        is_quick = draws.has_range and ask.settings.effort == "low"
+        return cls(network, ask, FOR_A_DRAW if is_quick else None, draws, noise)
+
+    @property
+    def threads(self) -> int:
+        return min(thread_count(), self._most_at_once)
+
+    @property
+    def _most_at_once(self) -> int:
+        return max(_MOST_ENTRIES_AT_ONCE // graph_of(self.network).rows.work, 1)
+
+    @cached_property
+    def _links(self) -> tuple[Sparse, Ints]:
+        """The arcs, and for each the number of its link, which it shares with its reverse."""
+        adjacency = graph_of(self.network).adjacency()
+        arcs = adjacency.tocoo()
+        low = np.minimum(arcs.row, arcs.col).astype(np.int64)
+        pairs = low * self.network.nodes + np.maximum(arcs.row, arcs.col)
+        return adjacency, np.unique(pairs, return_inverse=True)[1]
+
+    def network_in(self, number: int, resistance: float | None = None) -> Network:
+        network, noise = self.network, self.noise
+        random = np.random.default_rng([self.ask.settings.seed, 2, number])
+
+        # The two directions of a link are lost together.
+        adjacency, link = self._links
+        adjacency = adjacency.copy()
+        is_lost = random.random(int(link.max(initial=-1)) + 1) < noise["drop_edges"]
+        adjacency.data[is_lost[link]] = 0.0
+
+        opinions = self.draws.draw(random, noise["opinion_noise"])
+        resistances = network.resistances if resistance is None else resistance
+        resistances = resistances + random.normal(0, noise["resistance_noise"], network.nodes)
+        copy = Network(
+            adjacency,
+            opinions,
+            resistances=np.clip(resistances, 0, 1),
+            voters=network.voters,
+            costs=network.costs,
+            protected=network.protected,
+        )
+        if self._most_at_once > 1:  # not by `threads`, or the answer would depend on the cores
+            graph_of(copy).keep_on_one_thread()
+        return pushed_like(copy, network)

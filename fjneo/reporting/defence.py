@@ -1,0 +1,89 @@
+"""Whom a page would protect, and what a flip then costs at the verdict's own resistance."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fjneo.analyses.flip import cost_of
+from fjneo.analyses.harden.attacker import Attacker
+from fjneo.analyses.harden.harden import defend_against
+from fjneo.analyses.harden.result import HardenResult
+from fjneo.analyses.shared.intervals import middle
+from fjneo.analyses.shared.prices import cost_in
+from fjneo.analyses.simulations import Simulations
+from fjneo.arrays import Ints, Mask
+from fjneo.network.keys import positions
+from fjneo.options import Effort, Side
+from fjneo.problem.status_quo import StatusQuo
+from fjneo.progress import Progress
+from fjneo.reporting.attacked import Attacked
+from fjneo.reporting.question import Question
+
+_PROTECTED_UNASKED = 10
+
+
+@dataclass(frozen=True)
+class Defence:
+    chosen: Ints
+    """The accounts whose protection is tested, the most valuable to the attacker first."""
+    nodes: int
+    is_searched: bool = False
+    """Whether a search chose them. Else they are the leading weak points."""
+    cost: float | None = None
+    """Of a flip with them protected, if that was tested. Infinite if no way was found."""
+
+    @property
+    def is_chosen(self) -> Mask:
+        return np.isin(np.arange(self.nodes), self.chosen)
+
+
+def leading_weak_points(question: Question, attacked: Attacked) -> Defence:
+    count = _PROTECTED_UNASKED if question.protect is None else question.protect
+    unflagged = attacked.weak_points[~question.flagged[attacked.weak_points]]
+    return Defence(unflagged[:count], question.network.nodes)
+
+
+def chosen_by(result: HardenResult) -> Defence:
+    chosen = positions(result.protected, result.network.keys)
+    return Defence(chosen, result.nodes, True, cost_in(result.curve[-1]) if chosen.size else None)
+
+
+def search_defence(
+    question: Question, status_quo: StatusQuo, usual: Effort, progress: Progress
+) -> HardenResult:
+    assert question.protect is not None
+    ask = question.verdict.by_default_search(question.effort or usual)
+    return defend_against(Attacker(status_quo, ask, question.flagged), question.protect, progress)
+
+
+def best_over_simulations(
+    question: Question,
+    simulations: Simulations,
+    attacked: Attacked,
+    given: HardenResult | None,
+    progress: Progress,
+) -> Defence:
+    """Choose a defence, and give it the median cost over some of the simulations.
+
+    A search sees only the typical simulation, so the weak points of them all may do better.
+    """
+    numbers = attacked.representative
+    candidates = [chosen_by(given) if given else leading_weak_points(question, attacked)]
+    if question.protect:
+        typical = simulations.status_quo(numbers[len(numbers) // 2], direction=attacked.direction)
+        candidates.append(chosen_by(search_defence(question, typical, "low", progress)))
+    tested = []
+    for each in candidates:
+        if each.chosen.size:
+            study = simulations, each.is_chosen, attacked.direction
+            done = partial(progress, "Testing the defence")
+            costs = question.workers.map(_defended_cost, study, numbers, done, simulations.threads)
+            tested.append(replace(each, cost=max(middle(costs), attacked.cost)))
+    best = max(tested, key=lambda each: each.cost or 0, default=candidates[0])
+    return replace(best, is_searched=bool(given or question.protect))
+
+
+def _defended_cost(study: tuple[Simulations, Mask, Side | None], number: int) -> float:
+    simulations, protected, direction = study
+    return cost_of(simulations.attack(simulations.status_quo(number, None, protected, direction)))
