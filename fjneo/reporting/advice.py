@@ -23,7 +23,12 @@ def advice_of(audit: Audit) -> list[str]:
     stakes, main = audit.stakes, audit.main
     against = f"an attacker who {ATTACKERS[audit.intervention].name}"
     chosen = main.network.keys[audit.defence.chosen].tolist()
-    if not chosen:
+    if audit.attacked.is_won_already:
+        advice = [
+            "That side needs no attacker, so there is nothing to defend against.",
+            "Without `--direction`, the report asks what would unseat it.",
+        ]
+    elif not chosen:
         advice = [] if _flagged_weak_points(audit) else [_nobody(audit, against)]
     elif not stakes.scenarios:
         untested = f"It was not tested how much that helps: {against} may turn to others."

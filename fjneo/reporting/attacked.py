@@ -78,6 +78,10 @@ class Attacked:
         return middle(self.costs)
 
     @property
+    def is_won_already(self) -> bool:
+        return bool(self.costs) and self.cost == 0
+
+    @property
     def representative(self) -> list[int]:
         """Simulations at even steps from cheap to dear, so that their median is that of all.
 

@@ -134,10 +134,11 @@ def _claim(audit: Audit) -> list[str]:
         sentences = []
         if audit.attack:
             sentences = [_ON_ONE_SET_OF_OPINIONS, _verdict_over_draws(audit, draws)]
-        if headline["high"]:
-            sentences.append(f"It may take {_range_of(draws, headline)}.")
         drawn = on_strength(draws, tells_only_sides(draws))
-        return [*sentences, *drawn, level_in_words(draws, headline)]
+        if not headline["high"]:
+            return [*sentences, *drawn]
+        span = f"It may take {_range_of(draws, headline)}."
+        return [*sentences, span, *drawn, level_in_words(draws, headline)]
     if rests_on_estimate(main):
         return ["That rests on a single estimate: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":
