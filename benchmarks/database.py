@@ -1,5 +1,6 @@
 """Moving data to and from a scratch Neo4j."""
 
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from fjneo.database.shipped_queries import shipped
 from fjneo.server import ServerInfo
 
 from .common import Options, header, in_own_process, row, timed
+from .release import measured
 
 _SAMPLE = 500
 _TURNS = 7
@@ -70,6 +72,19 @@ def _against_naive(server: ServerInfo, label: str) -> None:
         row("write, nodes a second", 1 / theirs, 1 / ours, theirs / ours)
 
 
+def against_baseline(server: ServerInfo, baseline: Path) -> None:
+    with _connect(server) as db:
+        db.import_network(fjneo.generate("polarised", 20_000), label="Queried")
+    arguments = "load_and_write", server.uri, server.password, "Queried"
+    # In turns, so that neither version gets the warmer server.
+    pythons = [Path(sys.executable), baseline] * 2
+    turns = [measured(python, *arguments)[0] for python in pythons]
+    header("20,000 nodes, 200,000 arcs", "Seconds", "The baseline's", "Ratio")
+    for place, name in enumerate(("load by an edge query", "write a flip")):
+        ours, theirs = (min(each[place] for each in turns[start::2]) for start in (0, 1))
+        row(name, ours, theirs, ours / theirs)
+
+
 def _among_others(server: ServerInfo, others: int) -> None:
     """The same work on 1,000 nodes, before and after the database gets many others."""
     driver = neo4j.GraphDatabase.driver(server.uri, auth=(server.username, server.password))
@@ -105,6 +120,8 @@ def run(options: Options) -> None:
         files = (folder / "edges.csv", folder / "nodes.csv")
         server = managed.start()
         try:
+            if options.baseline:
+                against_baseline(server, options.baseline)
             _among_others(server, 1_000_000)
             header("50,000 nodes, 500,000 arcs", "A row or a query each", "fjneo", "Ratio")
             fjneo.generate("polarised", 50_000).to_files(*files)

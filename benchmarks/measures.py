@@ -43,6 +43,24 @@ def read_posts(path: str) -> float:
     return min(seconds)
 
 
+def load_and_write(uri: str, password: str, label: str) -> tuple[float, float]:
+    """The seconds to load by an edge query, and to write a flip on nodes that have no values."""
+    query = f"MATCH (a:{label})-[:FOLLOWS]->(b:{label}) RETURN a AS source, b AS target"
+    loads, writes = [], []
+    with fjneo.connect(uri, username="neo4j", password=password) as db:
+        for _ in range(3):
+            begun = time.perf_counter()
+            network = db.load(label, edge_query=query)
+            loads.append(time.perf_counter() - begun)
+        for _ in range(7):
+            result = fjneo.flip(network, intervention="both", method="degree")
+            begun = time.perf_counter()
+            run = db.write(result)
+            writes.append(time.perf_counter() - begun)
+            db.runs.drop(run)
+    return min(loads), min(writes)
+
+
 def command(*arguments: str) -> None:
     """Run the command line, with nothing printed."""
     cli = importlib.import_module("fjneo_cli.main").cli

@@ -18,11 +18,11 @@ USUAL_NAME = "fjneo.toml"
 _REFUSED = {
     *("--uri", "--env-file", "--username", "--password", "--database", "--scheduler", "--browser"),
     *("--output", "--write", "--yes", "--replace", "--merge", "--prefix", "--run", "--config"),
-    "--before",
+    *("--before", "--write-links"),
 }
 _PATHS = ("--edges", "--nodes", "--stooges")
 _OF_FILES = ("--edges", "--format", "--source", "--target", "--post", "--parent")
-_OF_NEO4J = ("--where", "--node-query", "--edge-query", "--param")
+_OF_NEO4J = ("--where", "--node-query", "--edge-query", "--post-query", "--param")
 _APPLIED_AT_EACH_READING = ("--exclude",)
 _WITH_A_STORED_RUN = (
     *("--protect", "--by", "--anonymise", "--sensitivity", "--samples"),
@@ -110,6 +110,8 @@ def _gives_way(option: str, typed: Collection[str], command: str | None) -> bool
         return option not in _WITH_A_STORED_RUN
     if "--edges" in typed or "file" in typed:
         return option in (*_OF_NEO4J, "--edges")
+    if option == "--edge-query":
+        return bool({"--type", "--type-weight"} & set(typed))
     names_a_source = "--label" in typed and command != "import"  # there it names the destination
     return option in _OF_FILES and (names_a_source or any(each in typed for each in _OF_NEO4J))
 

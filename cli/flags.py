@@ -49,7 +49,15 @@ subgraph = Group(
     ),
     option(
         "--edge-query",
-        "Read-only Cypher that returns source, target and any weight, in place of --type.",
+        "Read-only Cypher that returns source, target and any weight and time, in place of --type. "
+        "Repeatable: the links add up.",
+        multiple=True,
+        metavar="CYPHER",
+    ),
+    option(
+        "--post-query",
+        "Read-only Cypher that returns each post and its author, and any time and text, for scores "
+        "on posts and --show-posts. [default: the one that inspect finds]",
         metavar="CYPHER",
     ),
     *parameters.options,
@@ -352,6 +360,10 @@ batch_size = Group(
 )
 placing = Group(*(prefix + batch_size).options, heading="Writing to Neo4j")
 destination = Group(switch("--write", "Store the result in Neo4j.")) + placing + as_json + output
+links = Group(
+    switch("--write-links", "Store the result with relationships that show who swayed whom."),
+    heading="Writing to Neo4j",
+)
 search = source + method + attack + vote + destination + tuning
 on_database = as_json + connection
 storing = batch_size + Group(

@@ -9,7 +9,7 @@ import click
 
 import fjneo
 from fjneo.keywords import DialectKeywords
-from fjneo.options import DEFAULT_LABEL, act_named, option_for, whole_number
+from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, act_named, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
@@ -29,6 +29,7 @@ class Source:
         self.connection, self.subgraph = flags.connection.take(values), flags.subgraph.take(values)
         self.files = flags.files.take(values)
         self.reading = (flags.reading + flags.naming).take(values)
+        self._may_be_partial = reading.pop("may_be_partial", False)
         self.reading |= reading
         self.config = flags.config.take(values).get("config")
         if "edges" not in self.files:
@@ -77,6 +78,16 @@ class Source:
         return without_applied(self.database, keywords, saved_among(keywords))
 
     def load(self, progress: Progress) -> "Network":
+        try:
+            return self._load(progress)
+        except fjneo.InputError:
+            if not self._may_be_partial:
+                raise
+        # Only now, since a partial reading would pass over a stored estimate.
+        self.reading["partial"] = True
+        return self._load(progress)
+
+    def _load(self, progress: Progress) -> "Network":
         from fjneo.network.lookups import input_record, with_origin
 
         if self.files:
@@ -95,9 +106,9 @@ class Source:
 
     def check_write(self, placing: dict[str, Any]) -> None:
         whole_number("batch_size", placing.get("batch_size", 1), 1)
-        prefix = {name: value for name, value in placing.items() if name == "prefix"}
+        asked = {name: value for name, value in placing.items() if name != "batch_size"}
         source = self._target if self.files else self.subgraph | self.reading
-        self.database.check_write(**prefix, **source)
+        self.database.check_write(**asked, **source)
 
     def write(self, result: "Result | Report", progress: Progress, **placing: Any) -> None:
         self.database.write(result, progress=progress, **placing, **self._target)
@@ -150,14 +161,20 @@ def save_rows(rows: Any, path: str | None) -> None:
 
 
 def analyse(
-    values: dict[str, Any], analysis: Callable[..., "Result"], by_node: bool = True, **reading: Any
+    values: dict[str, Any],
+    analysis: Callable[..., "Result"],
+    by_node: bool = True,
+    usual_prefix: str = DEFAULT_PREFIX,
+    **reading: Any,
 ) -> None:
     """Call `analysis(network, progress, **keywords)` with the options that are left over.
 
     Only a result `by_node`, with a row for each node, can be saved as a graph.
     """
+    links = flags.links.take(values)
+    values["write"] = values["write"] or links.get("write_links")
     source = Source(values, **reading)
-    placing = flags.placing.take(values)
+    placing = flags.placing.take(values) | links
     wanted = flags.destination.take(values)
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
@@ -165,7 +182,7 @@ def analyse(
     check_output(wanted.get("output"), with_graph=by_node, with_chart=True, adds_to_a_form=tops_up)
     source.refuse_to_replace_input(wanted.get("output"), tops_up)
     if wanted.get("write"):
-        source.check_write(placing)
+        source.check_write({"prefix": usual_prefix} | placing)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:
         begun = time.perf_counter()
         network = source.load(progress)

@@ -98,8 +98,8 @@ def describe_inspection(found: dict[str, Any]) -> None:
     for heading in ("label", "type"):
         if f"{heading}s" in found:
             _describe_properties(found[f"{heading}s"], heading)
-    if found.get("through_posts"):
-        from fjneo.database.overview import advice
+    if found.get("through_posts") and "edge_query" not in found.get("settings", ()):
+        from fjneo.database.schema import advice
 
         say(advice(found["through_posts"]), "")
     if found["projection"] is None:
@@ -107,6 +107,8 @@ def describe_inspection(found: dict[str, Any]) -> None:
         say(as_options(found.get("problem", remedy)))
     else:
         _describe_graph(found["projection"])
+    if "output" in found:
+        say("", *found["remarks"], f"Saved these options as {found['output']}.")
 
 
 def _describe_graph(graph: dict[str, Any]) -> None:

@@ -1,12 +1,10 @@
-// The stooges by how many listen to them, and how many of those were swayed.
+// The stooges by how many listen to them, and how many voters each of them swayed.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
 WITH run ORDER BY run.written DESC LIMIT 1
-MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_stooge
-OPTIONAL MATCH (n)-[link]-(listener)
-WHERE type(link) IN run.types AND listener.fj_run = run.id AND listener <> n
-  AND (run.orientation = 'undirected' OR (endNode(link) = n) = (run.orientation = 'natural'))
-RETURN n[run.key] AS id, n[run.name] AS name,
-  count(DISTINCT listener) AS audience,
-  count(DISTINCT CASE WHEN listener.fj_swayed THEN listener END) AS swayed,
+MATCH (n:FJNode) WHERE n.fj_run = run.id AND (n.fj_stooge OR n.fj_swayed)
+WITH run, coalesce(n.fj_swayed_by, n[run.key]) AS id,
+  head(collect(CASE WHEN n.fj_stooge THEN n END)) AS stooge, count(n.fj_swayed_by) AS swayed
+WHERE stooge IS NOT NULL
+RETURN id, stooge[run.name] AS name, stooge.fj_audience AS audience, swayed,
   run.status AS run_status
 ORDER BY audience DESC, id

@@ -210,8 +210,12 @@ class SubgraphKeywords(ReadKeywords, DialectKeywords, total=False):
     """A Cypher condition on the node `n`, such as "n.country = $country"."""
     node_query: str | None
     """Read-only Cypher that returns the nodes, or their values, in place of the labels."""
-    edge_query: str | None
-    """Read-only Cypher that returns `source`, `target` and any `weight`, in place of the types."""
+    edge_query: str | Sequence[str] | None
+    """Read-only Cypher that returns `source`, `target` and any `weight` and `time`, in place of the
+    types. The links of several queries add up."""
+    post_query: str | None
+    """Read-only Cypher that returns each `post` with its `author`, and any `time` and `text`. It is
+    run for an `opinion` that is a score on the posts. By default `inspect` finds it."""
     parameters: Mapping[str, Any] | None
     """Values for the parameters in your Cypher."""
     nodes: Paths | None

@@ -5,6 +5,7 @@ import contextlib
 import json
 import shutil
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -87,6 +88,13 @@ def load_dump(cypher, dump):
         ends = f"MATCH (a:{label} {{id: $source}}) WITH a MATCH (b:{label} {{id: $target}})"
         link = f"CREATE (a)-[r:{kind}]->(b) SET r = $values"
         cypher(f"{ends} {link}", source=source, target=target, values=decoded(properties))
+
+
+def load_own_schema(cypher):
+    """Make the manual's database of users who are joined only through their tweets."""
+    text = (Path(__file__).parent.parent / "docs/own-schema.cypher").read_text(encoding="utf-8")
+    for statement in text.split(";")[:-1]:
+        cypher(statement)
 
 
 @contextlib.contextmanager

@@ -20,7 +20,7 @@ from fjneo.database.shipped_queries import shipped
 from fjneo.network.input_record import InputRecord
 from fjneo_cli import flags
 from fjneo_cli.main import cli
-from support import VERSIONS, run
+from support import VERSIONS, load_own_schema, run
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -187,17 +187,27 @@ def test_the_examples_run(cypher, tmp_path, monkeypatch):
     assert "Going by 100 labelled accounts" in Path("audit.html").read_text(encoding="utf-8")
     assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[0])
     for page in PAGES:
-        if page.name != "tutorial.md":
+        if page.name not in ("tutorial.md", "own-database.md"):
             follow(page, names)
     assert isinstance(names["again"], fjneo.FlipResult)
 
 
-def test_the_five_accounts_of_the_readme():
+@pytest.mark.slow
+def test_the_page_on_ones_own_database_runs(cypher, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    load_own_schema(cypher)
+    follow(ROOT / "docs/own-database.md", names := {})
+    assert names["users"].nodes == 300
+    assert cypher(blocks(ROOT / "README.md", "cypher")[0])
+
+
+def test_the_five_accounts_of_the_model_page():
     links = [[0, 1, 0, 0, 0], [0, 0, 0, 0, 1], [0, 1, 0, 0, 0], [0, 1, 0, 0, 0], [0] * 5]
     result = fjneo.flip(fjneo.Network(links, [0.4, 0.9, 0.4, 0.4, 0], keys=list("ABCDE")))
     assert result.stooges == [{"id": "B", "resistance": 1}]
     rows = re.findall(
-        r"(?m)^\| ([A-E])\b.* ([\d.]+) \|.* ([\d.]+) \|$", PAGES[0].read_text("utf-8")
+        r"(?m)^\| ([A-E])\b.* ([\d.]+) \|.* ([\d.]+) \|$",
+        (ROOT / "docs/model.md").read_text("utf-8"),
     )
     assert len(rows) == 3
     for account, *shown in rows:

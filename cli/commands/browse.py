@@ -33,6 +33,8 @@ def browse(browser: str | None, launch: bool, json: bool, **connection: Any) -> 
     terminal.say(
         "1. Open this, log in and press Run. It loads the colours, which Browser then remembers:",
         links["style"],
+        "They replace your own. To keep those, first run :style there and export the file, which",
+        "you can drop on Browser later. :style reset brings back Browser's defaults.",
         "",
         "2. Open this and press Run. It shows the leading accounts and those whom they sway:",
         links["result"],

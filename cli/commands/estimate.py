@@ -23,9 +23,7 @@ from ..pipeline import analyse
 @click.option(
     "--sample", type=int, metavar="N", help="Draw N more voters at random, for you to label."
 )
-@click.option(
-    "--show-posts", is_flag=True, help="Put a few posts of each account in that form, from --edges."
-)
+@click.option("--show-posts", is_flag=True, help="Put a few posts of each account in that form.")
 @click.option("--share", type=float, help="The share of the voters on the high side, from a poll.")
 @click.option(
     "--expressed",
@@ -43,7 +41,6 @@ def estimate(**values: Any) -> None:
       fjneo estimate --sample 100 --output to-label.xlsx
       fjneo estimate --nodes to-label.xlsx --write
     """
-    values["prefix"] = values["prefix"] or ESTIMATE_PREFIX
     if values["sample"] is not None:
         if values["write"]:
             raise click.UsageError("--sample lists accounts to label. Give --output, not --write.")
@@ -54,6 +51,7 @@ def estimate(**values: Any) -> None:
             network, progress=progress, **keywords
         ),
         by_node=values["sample"] is None,
+        usual_prefix=ESTIMATE_PREFIX,
         partial=True,
     )
 

@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@flags.search
+@(flags.search + flags.links)
 @click.command(cls=Command)
 def flip(**values: Any) -> None:
     """Find the fewest stooges that would tip the majority.

@@ -29,5 +29,5 @@ def impact(**values: Any) -> None:
         values,
         lambda network, progress, **keywords: fjneo.impact(network, progress=progress, **keywords),
         properties=flag_properties(values),
-        partial=values["push"] is not None,
+        may_be_partial=values["push"] is not None,
     )

@@ -1,5 +1,7 @@
 """The command `fjneo inspect`."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 import click
@@ -7,18 +9,28 @@ import click
 from .. import flags, summaries, terminal
 from ..help_layout import Command
 from ..pipeline import Source
+from ..saving_options import require_new, save_options
 
 
 @(flags.as_json + flags.source)
 @click.command(cls=Command)
-def inspect(json: bool, **values: Any) -> None:
+@click.option(
+    "--output", metavar="FILE.toml", help="Save the options that read this database, as a new file."
+)
+def inspect(json: bool, output: str | None, **values: Any) -> None:
     """Show labels, types and usable properties, and a subgraph's size and gaps.
 
     \b
     Example:
-      fjneo inspect --label Person --type FOLLOWS
+      fjneo inspect --label User --output fjneo.toml
     """
     source = Source(values)
+    if output is not None:
+        if source.files:
+            raise click.UsageError(
+                "--output saves the options that read Neo4j, so leave out --edges."
+            )
+        require_new(output)
     with terminal.progress() as progress:
         if source.files:
             from fjneo.io.load import inspect_files
@@ -26,9 +38,23 @@ def inspect(json: bool, **values: Any) -> None:
             settings = source.file_keywords
             found = inspect_files(**settings)
         else:
+            from fjneo.database.database import options_for
+
             settings = source.database_keywords
+            if output is not None:
+                settings, remarks = options_for(source.database, settings)
             found = source.database.inspect(progress=progress, **settings)
+            if output is not None:
+                save_options(output, _relative_to(output, settings), remarks)
+                found |= {"remarks": remarks, "output": output}
+    found["settings"] = settings
     if json:
-        terminal.emit_json(found | {"settings": settings})
+        terminal.emit_json(found)
     else:
         summaries.describe_inspection(found)
+
+
+def _relative_to(output: str, options: dict[str, Any]) -> dict[str, Any]:
+    """A saved path counts from the folder of its file."""
+    paths = [os.path.relpath(each, Path(output).parent) for each in options.get("nodes", ())]
+    return options | ({"nodes": paths} if paths else {})

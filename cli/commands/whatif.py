@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.source + flags.intervention + flags.vote + flags.destination)
+@(flags.source + flags.intervention + flags.vote + flags.destination + flags.links)
 @click.command(cls=Command)
 @click.option("--stooge", "ids", multiple=True, metavar="ID", help="An account. Repeatable.")
 @click.option(

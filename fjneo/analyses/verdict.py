@@ -13,7 +13,7 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import labels, price, price_between
 from fjneo.arrays import Floats, Mask
 from fjneo.network.keys import Key, positions, storable, with_values_at
-from fjneo.options import REPORT_PREFIX, Intervention, Side
+from fjneo.options import Intervention, Side
 from fjneo.problem.status_quo import StatusQuo
 
 
@@ -61,7 +61,6 @@ class VerdictResult(Result):
     is_flagged: Mask = field(metadata=PER_NODE)
     """Whether each node is flagged."""
 
-    _PREFIX = REPORT_PREFIX
     _IN_RUN_LISTS = ("protect",)
 
     def keywords_of_its_page(self) -> dict[str, Any]:

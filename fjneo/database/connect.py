@@ -11,7 +11,8 @@ from urllib.parse import unquote
 from dotenv import dotenv_values
 from neo4j import Driver
 
-from fjneo.database.connection import OWN_DRIVER, Address, Connection
+from fjneo.database.connection import Connection
+from fjneo.database.driver_errors import OWN_DRIVER, Address
 from fjneo.errors import InputError
 from fjneo.keywords import PathLike, checks_keywords
 from fjneo.server.managed import ManagedServer

@@ -1,5 +1,6 @@
 """Nodes and edges from the user's own Cypher."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any, NamedTuple
@@ -16,7 +17,6 @@ from fjneo.database.payload import (
     SCORE_LISTS,
 )
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
-from fjneo.database.stored_estimate import estimate_properties
 from fjneo.errors import InputError
 from fjneo.io.ingest.raw import Edges
 from fjneo.io.read_options import NODE_QUANTITIES
@@ -47,15 +47,17 @@ class End(NamedTuple):
     has_label: bool = False
 
 
-def wanted_values(projection: Projection) -> dict[str, list[Any]]:
+def wanted_values(projection: Projection, further: Sequence[str] = ()) -> dict[str, list[Any]]:
     reading = projection.reading
-    names = (*map(reading.column, NODE_QUANTITIES), *reading.kept, *estimate_properties(reading))
+    names = (*map(reading.column, NODE_QUANTITIES), *reading.kept, *further)
     of_scores = (*SCORE_LISTS, LABELLED_PROPERTY) if projection.uses_time else ()
     of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
     return {name: [] for name in (*names, *of_scores, *of_posts)}
 
 
-def query_nodes(connection: Connection, projection: Projection, progress: Progress) -> NodeRows:
+def query_nodes(
+    connection: Connection, projection: Projection, progress: Progress, further: Sequence[str] = ()
+) -> NodeRows:
     """Run the user's query of nodes.
 
     A row holds a node, columns named like its properties, or both; the columns win.
@@ -63,7 +65,7 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
     reading = projection.reading
 
     def read(tx: Transaction) -> NodeRows:
-        rows = NodeRows(values=wanted_values(projection))
+        rows = NodeRows(values=wanted_values(projection, further))
         for number, record in enumerate(
             tx.run(projection.node_query or "", dict(projection.parameters))
         ):
@@ -83,7 +85,7 @@ def query_nodes(connection: Connection, projection: Projection, progress: Progre
 
 
 def _edge_rows(
-    connection: Connection, projection: Projection, progress: Progress
+    connection: Connection, projection: Projection, query: str, progress: Progress
 ) -> tuple[list[End], list[End], dict[str, list[Any]]]:
     """Read the sources, targets, weights and times. A row with a null target is no edge."""
     reading = projection.reading
@@ -99,13 +101,15 @@ def _edge_rows(
         return seen[value.element_id]
 
     def read(tx: Transaction) -> tuple[list[End], list[End], dict[str, list[Any]]]:
-        result = tx.run(projection.edge_query or "", dict(projection.parameters))
+        result = tx.run(query, dict(projection.parameters))
         if not {"source", "target"} <= set(result.keys()):
             raise InputError(
                 f"`edge_query=` returns {', '.join(result.keys()) or 'nothing'}. "
                 "Make it return `source` and `target`, as nodes or keys, and any `weight`."
             )
-        timed = projection.uses_time and reading.column("time") in result.keys()  # noqa: SIM118
+        # A pair that is listed both ways counts once at each time, so there times change weights.
+        wants_times = projection.uses_time or reading.orientation != "undirected"
+        timed = wants_times and reading.column("time") in result.keys()  # noqa: SIM118
         sources, targets = [], []
         values: dict[str, list[Any]] = {
             quantity: [] for quantity in ("weight", "time")[: 1 + timed]
@@ -124,13 +128,18 @@ def _edge_rows(
 
 
 def queried_edges(
-    connection: Connection, projection: Projection, keys: Keys, ids: list[str], progress: Progress
+    connection: Connection,
+    projection: Projection,
+    query: str,
+    keys: Keys,
+    ids: list[str],
+    progress: Progress,
 ) -> Edges:
-    """Run the user's query of edges.
+    """Run one of the user's queries of edges.
 
     `ids` holds the element id of each key, or nothing if the nodes came as bare values.
     """
-    *ends, values = _edge_rows(connection, projection, progress)
+    *ends, values = _edge_rows(connection, projection, query, progress)
     both = [*ends[0], *ends[1]]
     places = np.array(positions([end.key for end in both], keys))
     is_node = np.array([end.element_id is not None for end in both], dtype=bool)
@@ -160,7 +169,14 @@ def queried_edges(
             "out. Keep the query to the selected nodes.",
             outside=outside,
         )
-    return edges_within(sources, targets, values, keys)
+    try:
+        return edges_within(sources, targets, values, keys)
+    except InputError:
+        if projection.uses_time:
+            raise
+        return edges_within(
+            sources, targets, {"weight": values["weight"]}, keys
+        )  # none were asked for
 
 
 def edges_within(sources: Ints, targets: Ints, values: dict[str, list[Any]], keys: Keys) -> Edges:

@@ -6,20 +6,26 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import own_prefix
+from fjneo.analyses.shared.stored import node_references, source_of
 from fjneo.database import payload
-from fjneo.database.connection import Address, Connection, quoted
+from fjneo.database.browser import browser_links
+from fjneo.database.connection import Connection, quoted
+from fjneo.database.driver_errors import Address
 from fjneo.database.file_imports import import_files, import_plain
 from fjneo.database.forgetting import Forgetting
 from fjneo.database.import_record import OF_LINKS, read_record
 from fjneo.database.importing import Placing
 from fjneo.database.loading import load_network, read_graph
-from fjneo.database.overview import overview, paths_through_posts
+from fjneo.database.overview import overview
 from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
+from fjneo.database.run_links import require_named_types
 from fjneo.database.run_values import require_own_input_kept
 from fjneo.database.runs import Runs, write_run
-from fjneo.database.shipped_queries import browser_links, run_query
+from fjneo.database.schema import paths_through_posts
+from fjneo.database.shipped_queries import run_query
+from fjneo.database.stored_estimate import prefix_for_estimate
+from fjneo.database.suggestion import suggest_options
 from fjneo.database.targets import require_right_to_write
 from fjneo.errors import InputError
 from fjneo.io.ingest.graph_summary import summarise_graph
@@ -102,13 +108,18 @@ class Database:
         """Describe the database: its `labels` and `types`, and the uses of their properties.
 
         Keywords such as `label` and `types` select a subgraph. Its size, its missing values and
-        the memory that it needs then stand under `projection`. `through_posts` has queries for a
-        database in which only posts join the accounts.
+        the memory that it needs then stand under `projection`. Where only posts join the accounts,
+        `through_posts` has a query for each way in which they do. `options` has keywords with which
+        `load` reads them all, and `remarks` says why, and what else was seen.
         """
         progress = as_callback(progress)
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
         found["through_posts"] = paths_through_posts(self._connection)
+        found["options"], found["remarks"] = suggest_options(self._connection, projection)
         chosen = Projection.of(**projection).resolved(self._connection)
+        names_links = bool({"types", "type_weights", "edge_query"} & projection.keys())
+        if projection and not names_links and chosen.types[0] not in found["types"]:
+            chosen = Projection.of(**found["options"]).resolved(self._connection)
         if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
                 found["projection"] = summarise_graph(
@@ -122,7 +133,11 @@ class Database:
 
     @checks_keywords
     def check_write(
-        self, *, prefix: str = DEFAULT_PREFIX, **source: Unpack[ProjectionKeywords]
+        self,
+        *,
+        prefix: str = DEFAULT_PREFIX,
+        write_links: bool = False,
+        **source: Unpack[ProjectionKeywords],
     ) -> None:
         """Raise an error now, before a long search, if its result could not be written.
 
@@ -130,6 +145,8 @@ class Database:
         the graph must not be read from properties that a write with this prefix would erase.
         """
         projection = Projection.of(**source)
+        if write_links:
+            require_named_types(projection, "leave out `write_links=True`")
         require_own_input_kept(self._connection, projection, prefix)
         require_right_to_write(self._connection, projection, prefix)
 
@@ -139,6 +156,7 @@ class Database:
         result: "Result | Report",
         *,
         prefix: str = DEFAULT_PREFIX,
+        write_links: bool = False,
         batch_size: int = BATCH_SIZE,
         progress: Progress | bool = silent,
         **target: Unpack[ProjectionKeywords],
@@ -148,7 +166,8 @@ class Database:
         The properties' names start with `prefix`, and a prefix holds one result at a time. If the
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
         One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is stored,
-        with `report_` after the prefix.
+        with `report_` after the prefix. For a flip, shift or whatif, `write_links` also stores who
+        swayed whom as `FJ_HEARS` relationships, which Browser can draw.
         """
         progress = as_callback(progress)
         if not isinstance(result, Result):
@@ -159,9 +178,18 @@ class Database:
         projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
         projection = projection.resolved(self._connection)
         whole_number("batch_size", batch_size, 1)
-        prefix = own_prefix(result) if prefix == DEFAULT_PREFIX else prefix
+        if prefix == DEFAULT_PREFIX and result.analysis == "estimate":
+            prefix = prefix_for_estimate(self._connection, projection, source_of(result).origin)
+        if write_links:
+            if not node_references(result):
+                raise InputError(
+                    "`write_links=True` needs a flip, a shift or a whatif. Leave it out."
+                )
+            require_named_types(projection, "leave out `write_links=True`")
         require_own_input_kept(self._connection, projection, prefix)
-        result.run = write_run(self._connection, result, projection, prefix, batch_size, progress)
+        result.run = write_run(
+            self._connection, result, projection, prefix, batch_size, progress, write_links
+        )
         result.seconds["write"] = time.perf_counter() - begun
         return result.run
 
@@ -298,6 +326,17 @@ def count_nodes(database: Database, label: str) -> int:
     return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
 
 
+def options_for(database: Database, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """Choose the options that the command line saves, or say that nothing joins any accounts."""
+    options, remarks = suggest_options(database._connection, given)
+    if not {"types", "type_weights", "edge_query"} & options.keys():
+        raise InputError(
+            f"There are no options to save. {' '.join(remarks[:2])} "
+            "Give `label=`, and your own `edge_query=`."
+        )
+    return options, remarks
+
+
 def plan_forgetting(
     database: Database,
     accounts: Collection[str],
@@ -317,8 +356,9 @@ def let_saved_options_give_way(database: Database, names: Collection[str]) -> No
 
 def distrust_cypher(database: Database, file: str, saved: Mapping[str, Any]) -> None:
     """Let the Cypher among a file's `saved` keywords do nothing but read, from now on."""
-    queries = [saved[name] for name in ("node_query", "edge_query") if name in saved]
+    queries = [*filter(None, [saved.get("node_query")]), *saved.get("edge_query", ())]
     conditions = [Projection.of(where=saved["where"]).condition] if saved.get("where") else []
+    conditions += filter(None, [saved.get("post_query")])  # which is pasted into a query too
     if queries or conditions:
         database._connection.guard = Guard(file, queries, conditions)
 

@@ -22,6 +22,7 @@ from fjneo.database.import_marks import ForgetMark
 from fjneo.database.import_record import read_record, write_record
 from fjneo.database.importing import Placing, delete_links, delete_nodes, store_changes
 from fjneo.database.label_options import with_options
+from fjneo.database.own_names import HEARS
 from fjneo.database.payload import POSTED_PROPERTY, Payload
 from fjneo.database.post_graphs import PostGraphs, under_stored_keys, without_deleted
 from fjneo.database.post_ledger import (
@@ -249,7 +250,7 @@ class Forgetting:
         return _Change(links, was_there, is_there, had_posted & ~has_posted)
 
     def _is_unlinked(self) -> Mask:
-        match = f"{self._placing.nodes.match} AND NOT EXISTS {{ (n)--() }}"
+        match = f"{self._placing.nodes.match} AND NOT EXISTS {{ (n)-[:!{HEARS}]-() }}"
         unlinked = element_ids(self._connection, match, {})
         return positions(self._rows.accounts.element_ids, unlinked) >= 0
 

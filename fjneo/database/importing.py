@@ -9,8 +9,9 @@ import numpy as np
 
 from fjneo.arrays import Ints
 from fjneo.database.comparing import Stored, compare
-from fjneo.database.connection import Connection, TooLargeError, Transaction, in_batches, quoted
+from fjneo.database.connection import Connection, Transaction, in_batches, quoted
 from fjneo.database.corrections import STORED_TIME, TIME_PARAMETERS, Corrections
+from fjneo.database.driver_errors import TooLargeError
 from fjneo.database.fence import Fence
 from fjneo.database.import_marks import ImportMark, Sources, warn_of_marks
 from fjneo.database.import_record import ImportRecord, read_record, write_record

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,31 +18,33 @@ from fjneo.database.custom_cypher import (
 )
 from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.import_record import OF_OPINIONS, ImportRecord, read_record
-from fjneo.database.overview import advice, paths_through_posts
+from fjneo.database.opinions import Opinions, find_opinions
+from fjneo.database.own_posts import read_texts, who_posted
 from fjneo.database.parameters import require_comparable
 from fjneo.database.payload import (
-    LABELLED_PROPERTY,
     PLATFORM_PROPERTY,
     POSTED_PROPERTY,
-    SCORE_LISTS,
-    stored_scores,
 )
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
+from fjneo.database.run_links import require_own_links_unread
 from fjneo.database.run_values import require_finished_runs
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
-from fjneo.database.stored_estimate import with_estimate
+from fjneo.database.schema import advice, paths_through_posts
+from fjneo.database.stored_estimate import estimate_properties, find_estimate
 from fjneo.errors import InputError
 from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.posts import with_scores
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.io.ingest.selection import POSTED
 from fjneo.io.load import read_node_tables
 from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
+from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.notes import collecting_notes, note, warn_of
-from fjneo.network.timeline import Scores
+from fjneo.network.origin import TextReader
 from fjneo.progress import Progress
 
 _SAMPLE = 200
@@ -58,21 +61,24 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
         any_name = f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL RETURN 1 LIMIT 1"
         if connection.read(any_name):
             projection = replace(projection, reading=replace(projection.reading, name="name"))
-    cypher = f"{projection.where} {projection.node_query} {projection.edge_query}"
+    cypher = projection.cypher
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     for name in projection.parameters:
         if not re.search(rf"\$`?{re.escape(name)}(?!\w)", cypher):
             note("parameter_unused", "No Cypher that you gave uses ${name}.", name=name)
+    require_own_links_unread(connection, projection)
     warn_of_marks(connection, projection.labels)
     return projection
 
 
 def read_graph(
     connection: Connection, projection: Projection, progress: Progress
-) -> tuple[RawGraph, Projection]:
-    """Read the graph. Also returns the projection as applied, which may go by element id."""
+) -> tuple[RawGraph, Opinions]:
+    """Read the graph. Also says where its opinions come from, with the projection as applied."""
     projection = _checked(connection, projection)
-    projection, rows = _select_nodes(connection, projection, progress)
+    estimate = find_estimate(connection, projection)
+    further = estimate_properties(projection.reading, estimate)
+    projection, rows = _select_nodes(connection, projection, further, progress)
     provenance, names = _provenance(connection, projection, rows)
     columns_hint = f"The nodes have: {', '.join(sorted(names)) or 'no properties'}."
 
@@ -81,21 +87,28 @@ def read_graph(
         keys = _checked_keys(rows.keys, projection, columns_hint)
         ids = rows.element_ids
         ids = ids if len(ids) == keys.size else []
-        if not (ids or projection.edge_query):
+        if not (ids or projection.edge_queries):
             raise InputError(
                 "`node_query=` returns no nodes, so their relationships cannot be followed. "
                 "Return the node as well, or give an `edge_query=`."
             )
-    if not (projection.node_query and projection.edge_query):
+    if not (projection.node_query and projection.edge_queries):
         values = {} if projection.node_query else rows.values
+        # Posts and the rows of a query name an account by its element id.
+        reading = projection.reading
+        may_read_posts = reading.column("opinion") not in names or reading.voter == POSTED
+        with_ids = bool(projection.edge_queries) or (may_read_posts and not projection.are_posts)
         scanned, ids_scanned, adjacency = read_adjacency(
-            connection, projection, rows.element_ids, values, progress
+            connection, projection, rows.element_ids, values, progress, with_ids
         )
     if not projection.node_query:
         keys = _checked_keys(scanned, projection, columns_hint)
-        ids = ids_scanned
-    if projection.edge_query:
-        edges = [queried_edges(connection, projection, keys, ids, progress)]
+        ids = ids_scanned if with_ids else []
+    if projection.edge_queries:
+        edges = [
+            queried_edges(connection, projection, query, keys, ids, progress)
+            for query in projection.edge_queries
+        ]
     else:
         among = ids if projection.node_query else keys
         edges = [
@@ -105,35 +118,26 @@ def read_graph(
     _check_idle_types(connection, projection, edges)
 
     # A stored estimate, or the scores of posts, may stand behind the opinions.
-    projection, label_columns = with_estimate(connection, projection, rows.values)
-    require_finished_runs(connection, projection)
-    scores = _scores_behind_opinions(rows.values)
-    stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
-    raw = RawGraph(
-        keys,
-        {},
-        edges,
-        replace(provenance, scored_posts=stated),
-        columns_hint,
-        label_columns,
-        scores,
+    tables = read_node_tables(
+        projection.nodes, FileOptions(**projection.dialect), projection.reading
     )
+    opinions = find_opinions(connection, projection, estimate, (keys, ids, rows.values), tables)
+    projection, label_columns, scores = opinions.projection, opinions.label_columns, opinions.scores
+    require_finished_runs(connection, projection)
+    stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
+    provenance = replace(provenance, scored_posts=stated)
+    raw = RawGraph(keys, {}, edges, provenance, columns_hint, label_columns, scores)
+    if scores and opinions.are_mean_scores:
+        raw = with_scores(raw, scores, projection.reading.column("opinion"))
     if projection.are_posts:
         platform = next(filter(None, rows.values[PLATFORM_PROPERTY]), None)
         posted = _who_posted(raw, rows.values[POSTED_PROPERTY], projection.reading)
         raw = replace(raw, posted=posted, provenance=replace(raw.provenance, platform=platform))
+    elif projection.reading.voter == POSTED and ids and POSTED not in names:
+        raw = replace(raw, posted=who_posted(connection, projection, ids))
     record = read_record(connection, projection.labels)
     _warn_from_record(record, projection)
-    return _with_values(raw, projection, rows.values, record), projection
-
-
-def _scores_behind_opinions(values: dict[str, list[Any]]) -> Scores | None:
-    """Gather the stored scores, but for those that a label has since outranked."""
-    scores = stored_scores(*(values.get(name, []) for name in SCORE_LISTS))
-    if scores is None or not values[LABELLED_PROPERTY]:
-        return scores
-    is_label = np.array([each is True for each in values[LABELLED_PROPERTY]])
-    return scores.take(~is_label[scores.nodes])
+    return _with_values(raw, projection, rows.values, record, tables), opinions
 
 
 def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
@@ -197,7 +201,11 @@ def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
 
 
 def _with_values(
-    raw: RawGraph, projection: Projection, values: dict[str, list[Any]], record: ImportRecord
+    raw: RawGraph,
+    projection: Projection,
+    values: dict[str, list[Any]],
+    record: ImportRecord,
+    tables: list[Table],
 ) -> RawGraph:
     """Give the nodes their own values, and over them those of any tables."""
     reading = projection.reading
@@ -210,10 +218,11 @@ def _with_values(
     if "opinion" in quantities and _is_rescaled_already(values["opinion"], reading, record):
         quantities["opinion"] = replace(quantities["opinion"], is_final=True)
     kept = {name: values[name] for name in reading.kept if any(v is not None for v in values[name])}
-    raw = replace(raw, quantities=quantities, properties=kept | dict(raw.properties))
-    options = FileOptions(**projection.dialect)
-    for table in read_node_tables(projection.nodes, options, reading):
-        raw = with_table(raw, table, options, reading)
+    raw = replace(
+        raw, quantities=quantities | dict(raw.quantities), properties=kept | dict(raw.properties)
+    )
+    for table in tables:
+        raw = with_table(raw, table, FileOptions(**projection.dialect), reading)
     for name in reading.kept:
         if name not in raw.properties:
             raise InputError(f"No node has the property {name!r}. Name another. {raw.columns_hint}")
@@ -222,7 +231,7 @@ def _with_values(
 
 def _check_idle_types(connection: Connection, projection: Projection, edges: list[Edges]) -> None:
     idle = [name for name, e in zip(projection.types, edges, strict=False) if not e.sources.size]
-    if projection.edge_query or not idle:
+    if projection.edge_queries or not idle:
         return
     fault = f"The type {idle[0]!r} joins none of the selected nodes."
     other_ways = _other_ways(connection, projection)
@@ -245,13 +254,15 @@ def _other_ways(connection: Connection, projection: Projection) -> str:
 
 
 def _select_nodes(
-    connection: Connection, projection: Projection, progress: Progress
+    connection: Connection, projection: Projection, further: list[str], progress: Progress
 ) -> tuple[Projection, NodeRows]:
     if projection.node_query:
-        rows = query_nodes(connection, projection, progress)
+        rows = query_nodes(connection, projection, progress, further)
         keyless = len(rows.element_ids) == len(rows.keys) and "id" not in rows.names
     else:
-        rows = NodeRows([], wanted_values(projection), subgraph_ids(connection, projection))
+        rows = NodeRows(
+            [], wanted_values(projection, further), subgraph_ids(connection, projection)
+        )
         keyed = f"{projection.match} AND n.id IS NOT NULL RETURN 1 LIMIT 1"
         keyless = projection.reading.key == "id" and not connection.read(
             keyed, projection.parameters
@@ -280,17 +291,17 @@ def _provenance(
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
     nodes = connection.read(f"{match} RETURN properties(n)", sample)
     links = []
-    if not projection.edge_query:
+    if not projection.edge_queries:
         pattern = f"(n)-[r:{'|'.join(map(quoted, projection.types))}]->()"
         query = f"{match} MATCH {pattern} RETURN properties(r) LIMIT {10 * _SAMPLE}"
         links = connection.read(query, sample)
     provenance = Provenance(
         "neo4j",
-        source="source" if projection.edge_query else None,
-        target="target" if projection.edge_query else None,
+        source="source" if projection.edge_queries else None,
+        target="target" if projection.edge_queries else None,
         states_direction=projection.are_posts,
         title="Neo4j",
-        types=() if projection.edge_query else projection.types,
+        types=() if projection.edge_queries else projection.types,
         time=projection.reading.column("time"),
         spare_edge_values=by_name([row[0] for row in links], *used),
         spare_node_values=by_name([row[0] for row in nodes], *used),
@@ -336,5 +347,11 @@ def _typed_edges(
 
 @collecting_notes()
 def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
-    raw, projection = read_graph(connection, projection, progress)
-    return assemble(raw, projection.reading, Origin(projection=projection.keywords()))
+    raw, opinions = read_graph(connection, projection, progress)
+    applied = opinions.projection
+    origin = Origin(
+        projection=applied.keywords(),
+        read_texts=TextReader(partial(read_texts, connection, applied)),
+        labels_digest=opinions.digest,
+    )
+    return assemble(raw, applied.reading, origin)

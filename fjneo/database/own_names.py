@@ -23,6 +23,8 @@ _ALWAYS_OURS = (
 ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged", "FJProtect")
 """Browser colours nodes by these."""
 MARKER = "FJNode"
+HEARS = "FJ_HEARS"
+"""The type of the relationships that `write_links` stores."""
 _RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJForgotten", "FJLane")
 
 
@@ -55,6 +57,12 @@ def properties_of(connection: Connection, prefix: str) -> list[str]:
     )
     listed = sorted(row[0] for row in connection.read(query, {"prefix": prefix}))
     return list(dict.fromkeys([*_ALWAYS_OURS, *listed]))
+
+
+def result_properties(connection: Connection) -> set[str]:
+    """Return the whole names of all that any run may have put on a node."""
+    prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
+    return {prefix + name for prefix in prefixes for name in properties_of(connection, prefix)}
 
 
 def labels_for(prefix: str) -> tuple[str, ...]:

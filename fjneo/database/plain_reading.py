@@ -13,6 +13,7 @@ import neo4j
 
 from fjneo.errors import InputError
 
+_EXPLAINING = "EXPLAIN\n"
 _READING_STEP = re.compile(
     r"(?!Show).*(Scan|Seek|Expand|Apply|Join|Aggregation|Distinct|Union|CountStore|ShortestPath"
     r"|Sort|Top\d?|Limit)(ByRange|WithTies)?"
@@ -49,7 +50,7 @@ class Guard:
         is_untrusted = query in self._queries or any(each in query for each in self._conditions)
         if not is_untrusted or query in self._passed:
             return
-        summary = tx.run(f"EXPLAIN {query}", parameters).consume()
+        summary = tx.run(f"EXPLAIN {query.removeprefix(_EXPLAINING)}", parameters).consume()
         built_in = tx.run("SHOW BUILT IN FUNCTIONS YIELD name RETURN toLower(name)").value()
         faults = _faults(summary.plan, built_in) if summary.plan else iter(["a command"])
         if fault := next(faults, None):

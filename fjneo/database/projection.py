@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.own_names import is_own_label
+from fjneo.database.own_names import HEARS, is_own_label
 from fjneo.database.parameters import from_json, to_json
 from fjneo.errors import InputError
 from fjneo.io.read_options import ReadOptions
@@ -26,12 +26,13 @@ class Projection:
     type_weights: Mapping[str, float]
     where: str | None
     node_query: str | None
-    edge_query: str | None
+    edge_queries: tuple[str, ...]
     parameters: Mapping[str, Any]
     reading: ReadOptions
     nodes: tuple[str, ...] = ()
     """The paths of tables to lay over the nodes."""
     dialect: Mapping[str, Any] = field(default_factory=dict)
+    post_query: str | None = None
 
     @classmethod
     def of(
@@ -41,7 +42,8 @@ class Projection:
         type_weights: Mapping[str, float] | None = None,
         where: str | None = None,
         node_query: str | None = None,
-        edge_query: str | None = None,
+        edge_query: str | Sequence[str] | None = None,
+        post_query: str | None = None,
         parameters: Mapping[str, Any] | None = None,
         nodes: Paths | None = None,
         **reading: Any,
@@ -52,13 +54,14 @@ class Projection:
             raise InputError(
                 "`where=` filters labels, not a `node_query=`. Put the filter in the query."
             )
-        if weights and edge_query:
+        edge_queries = tuple(filter(None, _names(edge_query)))
+        if weights and edge_queries:
             raise InputError(
                 "`type_weights=` does not apply to an `edge_query=`. Return a weight from it."
             )
         names = tuple(dict.fromkeys([*_names(types), *weights]))
         # As they will come back from a stored run. The driver can also crash on a `ZoneInfo`.
-        queries = (node_query, edge_query, from_json(to_json(dict(parameters or {}))))
+        queries = (node_query, edge_queries, from_json(to_json(dict(parameters or {}))))
         dialect = {k: reading.pop(k) for k in DialectKeywords.__annotations__ if k in reading}
         return cls(
             _names(label) or (DEFAULT_LABEL,),
@@ -69,18 +72,27 @@ class Projection:
             ReadOptions(**reading),
             tuple(path_list(nodes)),
             dialect,
+            post_query,
         )
 
     def keywords(self) -> dict[str, Any]:
         """Return what `of` takes to make this again."""
-        names = ("type_weights", "where", "node_query", "edge_query", "parameters", "nodes")
+        names = ("type_weights", "where", "node_query", "post_query", "parameters", "nodes")
         optional = {name: getattr(self, name) for name in names if getattr(self, name)}
+        if queries := self.edge_queries:
+            optional["edge_query"] = queries[0] if len(queries) == 1 else list(queries)
         return (
             {"label": list(self.labels), "types": list(self.types)}
             | optional
             | dict(self.dialect)
             | self.reading.keywords()
         )
+
+    @property
+    def cypher(self) -> str:
+        """All the Cypher that the user gave, as one text to search."""
+        parts = self.where, self.node_query, *self.edge_queries, self.post_query
+        return "\n".join(filter(None, parts))
 
     @property
     def label_pattern(self) -> str:
@@ -127,7 +139,7 @@ class Projection:
 
     @property
     def are_posts(self) -> bool:
-        return not self.edge_query and bool(self.types) and set(self.types) <= set(ACT_TYPES)
+        return not self.edge_queries and bool(self.types) and set(self.types) <= set(ACT_TYPES)
 
     @property
     def uses_time(self) -> bool:
@@ -136,7 +148,7 @@ class Projection:
     def require_names(self, connection: Connection) -> None:
         if not self.node_query:
             require(connection, "label", self.labels)
-        if not self.edge_query:  # an export may simply have had no act of some kind
+        if not self.edge_queries:  # an export may simply have had no act of some kind
             has_acts = self.are_posts and set(self.types) & set(catalogue(connection, "type"))
             require(connection, "type", () if has_acts else self.types)
 
@@ -151,7 +163,7 @@ def require(connection: Connection, kind: str, names: Sequence[str]) -> None:
     for name in names:
         quoted(name)
         if name not in present:
-            others = [each for each in present if not is_own_label(each)]
+            others = [each for each in present if not is_own_label(each) and each != HEARS]
             keyword = "types" if kind == "type" else kind
             remedy = f"Choose with `{keyword}=` from: {', '.join(others)}."
             remedy = remedy if others else f"It has no {kind}s: load a graph with `fjneo import`."

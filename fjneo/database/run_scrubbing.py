@@ -7,7 +7,7 @@ from typing import Any
 
 from fjneo.database.connection import quoted
 from fjneo.database.fence import Fence
-from fjneo.database.own_names import labels_for, properties_of
+from fjneo.database.own_names import HEARS, labels_for, marker, properties_of
 
 PLACEHOLDER = "(forgotten)"
 _NAMING = ("id", "name", "account")
@@ -22,7 +22,7 @@ _QUOTED = re.compile(r"'([^'\s]+)'|\"([^\"\s]+)\"")
 
 class Scrubber:
     def __init__(self, ids: Collection[str], handles: Collection[str]) -> None:
-        self._ids, self._handles = set(ids), {each.lower() for each in handles}
+        self.ids, self._handles = set(ids), {each.lower() for each in handles}
 
     def changes(self, properties: dict[str, Any]) -> dict[str, Any]:
         """Return those of a record's properties that name any of the accounts, without them."""
@@ -58,7 +58,7 @@ class Scrubber:
     def _is_one(self, value: object) -> bool:
         if type(value) not in (str, int):
             return False
-        return str(value) in self._ids or str(value).lstrip("@").lower() in self._handles
+        return str(value) in self.ids or str(value).lstrip("@").lower() in self._handles
 
 
 def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]) -> int:
@@ -76,6 +76,8 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
     holding = f"{among} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
     runs = {row[0] for row in connection.read(holding, {"ids": nodes, "prefixes": prefixes})}
+    for prefix in prefixes:
+        _clear_references(fence, prefix, scrubber.ids)
     count = 0
     for element_id, properties in records:
         changed = scrubber.changes(properties)
@@ -87,12 +89,26 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     return count
 
 
+def _clear_references(fence: Fence, prefix: str, ids: Collection[str]) -> None:
+    """Cut the chains that name these accounts on other nodes."""
+    via, end = (f"n.{quoted(prefix + name)}" for name in ("via", "swayed_by"))
+    if ids and "via" in properties_of(fence.connection, prefix):
+        fence.write(
+            f"MATCH (n:{marker(prefix)}) WHERE toString({via}) IN $ids OR toString({end}) IN $ids "
+            f"OPTIONAL MATCH (n)-[link:{HEARS} {{run: n.{quoted(prefix + 'run')}}}]->() "
+            f"DELETE link REMOVE {via}, {end}",
+            ids=sorted(ids),
+        )
+
+
 def clear_run_values(fence: Fence, nodes: list[str]) -> None:
     """Take every run's values off some nodes that stay."""
+    among = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
+    fence.write(f"{among} MATCH (n)-[link:{HEARS}]-() DELETE link", ids=nodes)
     for (prefix,) in fence.connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix"):
         names = [f"n.{quoted(prefix + name)}" for name in properties_of(fence.connection, prefix)]
         query = (
-            f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND {names[0]} IS NOT NULL "
+            f"{among} AND {names[0]} IS NOT NULL "
             f"REMOVE {', '.join(names)}, n:{':'.join(labels_for(prefix))}"
         )
         fence.write(query, ids=nodes)

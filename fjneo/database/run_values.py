@@ -46,7 +46,7 @@ def _read_from(
     reading = source.reading
     quoted_prefix = quoted(prefix)[1:-1]
     read = {reading.key, *source.labels, *map(reading.column, NODE_QUANTITIES), *further}
-    cypher = f"{source.where} {source.node_query} {source.edge_query}"
+    cypher = source.cypher
     properties = (prefix + each for each in properties_of(connection, prefix))
     for name in (*properties, *labels_for(prefix)):
         spelt = re.escape(name.replace(prefix, quoted_prefix, 1))

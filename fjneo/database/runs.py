@@ -15,6 +15,7 @@ from fjneo.database.loading import load_network
 from fjneo.database.own_names import nodes_of_run, properties_of
 from fjneo.database.projection import Projection
 from fjneo.database.run_format import migrate, successors
+from fjneo.database.run_links import delete_links
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
 from fjneo.errors import DatabaseError, InputError
@@ -54,6 +55,7 @@ def write_run(
     prefix: str,
     size: int,
     progress: Progress,
+    with_links: bool,
 ) -> str:
     targets = locate(connection, result, target, prefix, progress)
     migrate(connection, prefix, size, progress)
@@ -63,10 +65,11 @@ def write_run(
     connection.write(
         "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token",
         id=run,
-        values=run_format.to_properties(result, run, prefix, target, key),
+        values=run_format.to_properties(result, run, prefix, target, key)
+        | {"has_links": with_links or None},
         token=fence.token,
     )
-    writing.write_values(fence, run, result, targets, prefix, size, progress)
+    writing.write_values(fence, run, result, targets, prefix, size, progress, with_links)
     return run
 
 
@@ -160,7 +163,8 @@ class Runs:
         connection.write(
             "MATCH (r:FJRun {id: $id}) SET r.writer = $token", id=stored["id"], token=fence.token
         )
-        writing.write_values(fence, stored["id"], result, targets, prefix, batch_size, progress)
+        how = batch_size, progress, stored.get("has_links", False)
+        writing.write_values(fence, stored["id"], result, targets, prefix, *how)
         return result
 
     @checks_keywords
@@ -190,6 +194,7 @@ class Runs:
             ):
                 raise DatabaseError(f"The run {run} was resumed meanwhile, so it was not dropped.")
             if nodes is not None:
+                delete_links(tx, nodes, [run] if stored.get("has_links") else [])
                 writing.clear(tx, [*nodes], ours, prefix, run)
             else:
                 _reinstate_replaced(tx, run, prefix)

@@ -11,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Ints
-from fjneo.database.connection import Connection, TooLargeError, can_shrink, in_batches, quoted
+from fjneo.database.connection import Connection, can_shrink, in_batches, quoted
+from fjneo.database.driver_errors import TooLargeError
 from fjneo.database.projection import Projection, catalogue
 from fjneo.network.keys import KeyList, as_text, positions
 from fjneo.progress import Progress
@@ -140,8 +141,9 @@ def read_adjacency(
     ids: list[str],
     values: dict[str, list[Any]],
     progress: Progress,
+    with_ids: bool = False,
 ) -> tuple[list[Any], list[str], list[Adjacency]]:
-    """Return each node's key, its element id if an edge query needs that, and its targets' keys.
+    """Return each node's key, its element id if that is asked for, and its targets' keys.
 
     The lists in `values` are filled in too. After a node query the keys are element ids:
     a target may have any label there, so it could share its key with a node that was selected.
@@ -153,7 +155,7 @@ def read_adjacency(
         f"elementId({node})" if projection.node_query else projection.key_of(node)
         for node in ("fjneo_node", "n")
     )
-    expressions = [own, "elementId(fjneo_node)" if projection.edge_query else "null"]
+    expressions = [own, "elementId(fjneo_node)" if with_ids else "null"]
     expressions += [f"fjneo_node.{quoted(name)}" for name in wanted]
     # The driver makes its own temporal values many times slower than it passes text.
     forms = {"weight": "{}"} | ({"time": "toStringOrNull({})"} if projection.uses_time else {})
@@ -163,7 +165,7 @@ def read_adjacency(
         if reading.column(quantity) in present
     }
     target = "n" if projection.node_query else f"n:{projection.label_pattern}"
-    types = () if projection.edge_query else projection.types
+    types = () if projection.edge_queries else projection.types
     lists = ["fjneo_node"]
     for number, name in enumerate(types):
         pattern = (

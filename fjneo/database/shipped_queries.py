@@ -1,4 +1,4 @@
-"""The queries in `cypher/`, and links that open them in Neo4j Browser.
+"""The queries in `cypher/`.
 
 The first comment line of each file describes it, and `// :param` lines give its defaults.
 """
@@ -9,14 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
 from typing import Any
-from urllib.parse import quote, urlsplit
 
 from neo4j.graph import Node, Path, Relationship
 
-from fjneo.database.connection import Address, Connection, quoted
+from fjneo.database.connection import Connection, quoted
 from fjneo.database.import_marks import warn_of_marks
-from fjneo.database.own_names import labels_for, marker, under_prefix
-from fjneo.database.projection import catalogue
+from fjneo.database.own_names import marker
 from fjneo.database.run_format import FORMAT
 from fjneo.errors import InputError, warn
 from fjneo.options import DEFAULT_PREFIX, REPORT_PREFIX, verdict_prefix
@@ -25,7 +23,9 @@ _LATEST = """
     MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
     RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format,
       r.estimated AS estimated, r.labels AS labels, r.forgotten AS forgotten,
-      r.analysis AS analysis, r.written AS written
+      r.analysis AS analysis, r.written AS written, r.stooge_ids AS stooges,
+      coalesce('via' IN r.node_properties, false) AS has_chains,
+      r.source CONTAINS '"edge_query"' AS by_query
     ORDER BY r.written DESC LIMIT 1"""
 
 
@@ -86,9 +86,11 @@ def named(name: str) -> Query:
     return queries[name]
 
 
-def shipped() -> dict[str, Query]:
+def shipped(folder: str = "") -> dict[str, Query]:
     queries = {}
-    for file in sorted(resources.files("fjneo_cypher").iterdir(), key=lambda file: file.name):
+    for file in sorted(
+        (resources.files("fjneo_cypher") / folder).iterdir(), key=lambda file: file.name
+    ):
         if file.name.endswith(".cypher"):
             text = file.read_text(encoding="utf-8")
             defaults = {
@@ -113,17 +115,35 @@ def run_query(
     prefix = query.prefix_to_read(prefix)
     run = latest_run(connection, prefix)
     stored_format = run["format"] if run else FORMAT
-    if caution := _caution_for(connection, run, prefix, parameters.get("property")):
+    if caution := caution_for(connection, run, prefix, parameters.get("property")):
         warn(caution)
     warn_of_marks(connection, run["labels"] if run else ())
+    if run and run["stooges"] is not None and not run["has_chains"]:
+        query = _for_a_run_without_chains(name, run) or query
     text = query.for_prefix(prefix, stored_format)
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
+    if name == "overlap" and rows and (differing := rows[0]["differing"]):
+        warn(
+            f"These runs differ in their {' and '.join(differing)}, so they answer other "
+            "questions, and their stooges need not overlap."
+        )
     unnamed = () if run and run["name"] else ("name",)
     return [{k: _plain(v, key) for k, v in dict(row).items() if k not in unnamed} for row in rows]
 
 
-def _caution_for(
+def _for_a_run_without_chains(name: str, run: dict[str, Any]) -> Query | None:
+    """An earlier release stored no chains, so there a query follows the run's own types."""
+    query = shipped("earlier").get(name)
+    if query and run["by_query"]:
+        raise InputError(
+            f"The run {run['id']} took its links from a query, and an earlier release stored it "
+            f"without who swayed whom. `fjneo runs resume {run['id']}` adds that."
+        )
+    return query
+
+
+def caution_for(
     connection: Connection, run: dict[str, Any] | None, prefix: str, wanted: object
 ) -> str:
     """Why the rows may mislead. A `wanted` property that no node has is an error."""
@@ -169,78 +189,3 @@ def _plain(value: Any, key: str) -> Any:
     if isinstance(value, list):
         return [_plain(item, key) for item in value]
     return value if value is None or isinstance(value, bool | int | float | str) else str(value)
-
-
-def browser_links(
-    connection: Connection, address: Address | None, browser: str | None, prefix: str
-) -> dict[str, str]:
-    run = latest_run(connection, prefix)
-    verdict = latest_run(connection, verdict_prefix(prefix))
-    if verdict and (run is None or verdict["written"] > run["written"]):
-        run, prefix = verdict, verdict_prefix(prefix)
-    if run is None:
-        raise InputError(
-            "There is no result to show. Make one first, such as with `fjneo flip --write`."
-        )
-    if address is None and browser is None:
-        raise InputError(
-            "Your own driver does not tell where Browser is. Give its address as `browser`."
-        )
-    if run["status"] != "complete" or run["forgotten"]:
-        warn(_caution_for(connection, run, prefix, None))
-    page = browser or ""
-    login = ""
-    if address is not None:
-        parts = urlsplit(address.uri)
-        page = browser or address.browser or usual_browser(address.uri)
-        login = f"dbms={quote(f'{parts.scheme}://{address.username}@{parts.netloc}', safe='')}&"
-        login += f"db={quote(address.database, safe='')}&" if address.database else ""
-    commands = {
-        "result": " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split()),
-        "style": ":style "
-        + json.dumps(
-            _style(catalogue(connection, "label"), run["name"] or run["key"], prefix),
-            separators=(",", ":"),
-        ),
-    }
-    return {
-        name: f"{page}?{login}cmd=edit&arg={quote(text, safe='')}"
-        for name, text in commands.items()
-    }
-
-
-def usual_browser(uri: str) -> str:
-    """Guess Browser's address from the server's.
-
-    A server has Browser on port 7474, or 7473 with TLS. Aura has it on the web's own port.
-    """
-    parts = urlsplit(uri)
-    host = re.sub(r":\d+$", "", parts.netloc)
-    if "+s" not in parts.scheme:
-        return f"http://{host}:7474/browser/"
-    return f"https://{host}{'' if host.lower().endswith('.neo4j.io') else ':7473'}/browser/"
-
-
-def _style(labels: list[str], key: str, prefix: str) -> dict[str, dict[str, str]]:
-    """Return the stylesheet, in a form that survives a link: # and & would cut it short."""
-    text = (resources.files("fjneo_cypher") / "style.grass").read_text(encoding="utf-8")
-    text = re.sub(
-        r"#(\w{6})", lambda colour: f"rgb{tuple(bytes.fromhex(colour[1]))}".replace(" ", ""), text
-    )
-    text = re.sub(r"(?<=node\.)\w+", lambda label: under_prefix(label[0], prefix), text)
-    caption = f"{{{key}}}" if re.fullmatch(r"[\w .-]+", key) else "<id>"
-    rules = {
-        selector: {
-            name: caption if name == "caption" else value
-            for name, value in re.findall(r"([\w-]+): (.*);", body)
-        }
-        for selector, body in re.findall(r"(?ms)^([\w.]+) \{$(.*?)^\}", text)
-    }
-    # Later rules win, and Browser appends one of its own for any label that has none.
-    own = [
-        label
-        for label in labels
-        if label not in labels_for(prefix) and re.fullmatch(r"[\w -]+", label)
-    ]
-    neutral = {name: rules["node"][name] for name in ("color", "border-color", "caption")}
-    return {"node": rules["node"]} | {f"node.{label}": neutral for label in own} | rules

@@ -1,114 +1,231 @@
-"""Finds what `estimate` wrote, so that its opinions need no option and stay marked."""
+"""Finds what `estimate` wrote, so that its opinions need no option and stay marked.
 
+An estimate belongs to its community, which is the nodes that were selected, and to its topic,
+which is the property of the labels that it was made from.
+"""
+
+import hashlib
+import itertools
 import json
-from dataclasses import replace
-from typing import Any, NamedTuple
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-from fjneo.database.connection import Connection
+import numpy as np
+
+from fjneo.database.connection import Connection, quoted
+from fjneo.database.own_names import marker
+from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
+from fjneo.errors import InputError
 from fjneo.io.ingest.label_columns import label_column_names
 from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.values import Column, on_final_scale
+from fjneo.network import Origin
 from fjneo.network.notes import note
 from fjneo.network.staleness import size_signature
 from fjneo.options import ESTIMATE_PREFIX
 
-_ESTIMATE = ESTIMATE_PREFIX + "opinion"
-_LATEST_RUN = """
-    MATCH (r:FJRun {prefix: $prefix, analysis: 'estimate'}) WHERE r.written IS NOT NULL
-    RETURN r.settings, r.source, r.nodes, r.edges ORDER BY r.written DESC LIMIT 1"""
+_LATEST_OF_EACH_PREFIX = """
+    MATCH (r:FJRun) WHERE r.written IS NOT NULL WITH r ORDER BY r.written DESC
+    WITH r.prefix AS prefix, head(collect(r)) AS r WHERE r.analysis = 'estimate'
+    RETURN prefix, r.settings, r.source, r.nodes, r.edges, r.labels_digest
+    ORDER BY r.written DESC"""
+_SCALE = ("opinion_range", "opinion_map", "sides")
 Values = dict[str, list[Any]]
 """By the name of each property, with None for a node that lacks it. Empty if all do."""
 
 
-class _Run(NamedTuple):
-    settings: dict[str, Any]
-    opinion: str
-    """The property or column of the opinions that it started from."""
+@dataclass(frozen=True)
+class StoredEstimate:
+    prefix: str
+    settings: Mapping[str, Any]
+    reading: Mapping[str, Any]
+    """The keywords with which its labels were read."""
+    community: str
+    labels: frozenset[str]
     signature: str
+    labels_digest: str | None
+    """None if it was made from files, or by an earlier release."""
+
+    @property
+    def topic(self) -> str:
+        return str(self.reading.get("opinion", "opinion"))
+
+    @property
+    def opinion(self) -> str:
+        """The property that holds it."""
+        return self.prefix + "opinion"
+
+    def on_its_scale(self, reading: ReadOptions) -> ReadOptions:
+        """Read labels as it did."""
+        scale: dict[str, Any] = {name: self.reading.get(name) for name in _SCALE}
+        return replace(reading, **scale)
 
 
-def estimate_properties(reading: ReadOptions) -> list[str]:
-    opinion = reading.column("opinion")
-    return [
-        "opinion",
-        _ESTIMATE,
-        *label_column_names(opinion).values(),
-        *label_column_names(_ESTIMATE).values(),
-    ]
+def stored_estimates(connection: Connection) -> list[StoredEstimate]:
+    """List the estimates whose values are on the nodes, the latest first."""
+    found = []
+    for prefix, settings, source, nodes, arcs, digest in connection.read(_LATEST_OF_EACH_PREFIX):
+        read = json.loads(source)
+        target = read["target"]
+        reading = read.get("files") or read["projection"] or {}
+        where = _community(target), frozenset(target["label"]), size_signature(nodes, arcs)
+        found.append(StoredEstimate(prefix, json.loads(settings), reading, *where, digest))
+    return found
 
 
-def with_estimate(
-    connection: Connection, projection: Projection, values: Values
-) -> tuple[Projection, Values]:
-    """Return the projection as it is to be applied, and the properties that column its opinions."""
-    present = {name: each for name, each in values.items() if any(v is not None for v in each)}
-    reading = projection.reading
-    estimates = present.get(_ESTIMATE)
-    own = present.get(reading.column("opinion"), [])
-    if estimates and _takes_estimate(connection, projection, own, estimates):
-        reading = replace(reading, opinion=_ESTIMATE)
-    opinion = reading.column("opinion")
-    if opinion == _ESTIMATE:  # it runs from 0 to 1 already
-        reading = replace(reading, opinion_range=None, opinion_map=None)
-
-    source = _ESTIMATE if own == estimates else opinion  # it may be a copy under another name
-    names, found = label_column_names(opinion), label_column_names(source)
-    label_columns = {
-        names[column]: present[name] for column, name in found.items() if name in present
-    }
-    if names["known"] in label_columns and (run := _latest_run(connection, source)):
-        # Earlier releases kept these on the run alone.
-        size = len(values[opinion])
-        label_columns.setdefault(names["pinned_share"], [run.settings["share"]] * size)
-        label_columns.setdefault(names["estimated_on"], [run.signature] * size)
-    if source != _ESTIMATE and opinion != "opinion" and "opinion" in present:
-        label_columns["opinion"] = present["opinion"]  # which the plain label columns then describe
-    return replace(projection, reading=reading), label_columns
+def _community(keywords: Mapping[str, Any]) -> str:
+    selecting = {name: keywords.get(name) for name in ("where", "node_query")}
+    values = to_json(dict(keywords.get("parameters") or {}))
+    used = {name: each for name, each in values.items() if f"${name}" in str(selecting)}
+    return json.dumps([sorted(keywords["label"]), selecting, used], sort_keys=True, default=str)
 
 
-def _takes_estimate(
-    connection: Connection, projection: Projection, own: list[Any], estimates: list[Any]
-) -> bool:
-    """Tell whether to read the stored estimate.
+def prefix_for_estimate(connection: Connection, target: Projection, origin: Origin) -> str:
+    """Return the prefix of this community's estimate on this topic, or else one that is free."""
+    estimates = stored_estimates(connection)
+    topic = (origin.files or origin.projection or {}).get("opinion", "opinion")
+    topic = next((each.topic for each in estimates if each.opinion == topic), topic)
+    own = _community(target.keywords()), topic
+    for each in estimates:
+        if (each.community, each.topic) == own and each.prefix.startswith(ESTIMATE_PREFIX):
+            return each.prefix
+    label, topic = (re.sub(r"(?a)\W", "", each)[:30] for each in (target.labels[0], topic))
+    named = [f"{topic}_"] * (topic != "opinion") + [f"{label}_", f"{label}_{topic}_"]
+    endings = itertools.chain([""], named, (f"{number}_" for number in itertools.count(2)))
+    taken = {each.prefix for each in estimates}
+    return next(ESTIMATE_PREFIX + each for each in endings if ESTIMATE_PREFIX + each not in taken)
 
-    It fills gaps in the nodes' own opinions, or gives the innate ones behind those.
+
+def find_estimate(connection: Connection, projection: Projection) -> StoredEstimate | None:
+    """Find the estimate that the opinions to be read are, or that may stand in for them."""
+    wanted = projection.reading.column("opinion")
+    community, labels = _community(projection.keywords()), set(projection.labels)
+
+    def among_its_nodes(each: StoredEstimate, condition: str) -> bool:
+        selected = f"n:{projection.label_pattern} AND {projection.condition}"
+        selected = "true" if projection.node_query else selected
+        query = f"MATCH (n:{marker(each.prefix)}) WHERE {selected} AND {condition} RETURN 1 LIMIT 1"
+        return bool(connection.read(query, projection.parameters))
+
+    def has_wanted(each: StoredEstimate) -> bool:
+        return among_its_nodes(each, f"n.{quoted(wanted)} IS NOT NULL")
+
+    def is_wanted(each: StoredEstimate, name: str) -> bool:
+        """`import` keeps a column under two names, and a user may copy a property."""
+        a, b = f"n.{quoted(name)}", f"n.{quoted(wanted)}"
+        differs = f"NOT coalesce({a} = {b}, {a} IS NULL AND {b} IS NULL)"
+        return name == wanted or (has_wanted(each) and not among_its_nodes(each, differs))
+
+    estimates = [each for each in stored_estimates(connection) if among_its_nodes(each, "true")]
+    estimates.sort(key=lambda each: (each.community != community, each.labels != labels))
+    for each in estimates:
+        if each.opinion == wanted:
+            return each
+    for each in estimates:
+        if is_wanted(each, each.topic) or is_wanted(each, each.opinion):
+            return each
+    if projection.reading.opinion is not None or not estimates or has_wanted(estimates[0]):
+        return None
+    return estimates[0]
+
+
+def estimate_properties(reading: ReadOptions, estimate: StoredEstimate | None) -> list[str]:
+    own = ["opinion", *label_column_names(reading.column("opinion")).values()]
+    if estimate is None:
+        return own
+    return [*own, estimate.topic, estimate.opinion, *label_column_names(estimate.opinion).values()]
+
+
+def digest_of_labels(keys: Iterable[Any], values: Iterable[Any]) -> str:
+    pairs = sorted(f"{k}\0{v!r}" for k, v in zip(keys, values, strict=False) if v is not None)
+    return hashlib.sha256("\0".join(pairs).encode(errors="replace")).hexdigest()
+
+
+def is_taken(estimate: StoredEstimate, reading: ReadOptions, own: Sequence[Any]) -> bool:
+    """Tell whether to read the estimate in place of the nodes' `own` opinions.
+
+    It fills gaps in those, or gives the innate ones behind them.
     """
-    reading = projection.reading
-    names_other_opinions = projection.nodes or reading.default_opinion is not None
-    if names_other_opinions or "estimate" in reading.ignore or reading.opinion == _ESTIMATE:
+    if reading.default_opinion is not None or "estimate" in reading.ignore:
         return False
-    if not own:
-        return reading.opinion is None
+    if all(each is None for each in own):
+        return True
     if reading.partial:  # `estimate` itself starts from the nodes' own
         return False
-    run = _latest_run(connection, _ESTIMATE)
-    if run and run.settings["expressed"] and reading.opinion in (None, run.opinion):
+    if estimate.settings["expressed"] or None in own:
         return True
-    if None not in own:
+    note(
+        "estimate_unused",
+        "The nodes' own opinions were read, and not the stored estimate. To use that, give "
+        '`opinion="{name}"`. To confirm this, give `ignore="estimate"`.',
+        name=estimate.opinion,
+    )
+    return False
+
+
+def reading_of(
+    connection: Connection, estimate: StoredEstimate, projection: Projection
+) -> ReadOptions:
+    """Return the options that read an estimate, which runs from 0 to 1 already."""
+    reading = projection.reading
+    others = {e.topic for e in stored_estimates(connection) if e.community == estimate.community}
+    if reading.opinion is None and estimate.topic != "opinion" and len(others) > 1:
         note(
-            "estimate_unused",
-            "The nodes' own opinions were read, and not the stored estimate. To use that, give "
-            '`opinion="fj_estimate_opinion"`. To confirm this, give `ignore="estimate"`.',
+            "several_estimates",
+            "These accounts have estimates on {topics}. The latest was read, which is of "
+            "{topic!r}. Name the one that you mean with `opinion=`.",
+            topics=" and ".join(map(repr, sorted(others))),
+            topic=estimate.topic,
         )
-        return False
-    is_rescaled = reading.opinion_range or reading.opinion_map
-    if not is_rescaled and any(a not in (None, b) for a, b in zip(own, estimates, strict=True)):
+    sides = reading.sides or estimate.reading.get("sides")
+    return replace(
+        reading, opinion=estimate.opinion, opinion_range=None, opinion_map=None, sides=sides
+    )
+
+
+def warn_of_changed_labels(
+    estimate: StoredEstimate, projection: Projection, values: Values, digest: str | None
+) -> None:
+    """`digest` is that of the topic's labels as they are now, if they were read."""
+    is_comparable = estimate.community == _community(projection.keywords())
+    if estimate.labels_digest and digest and is_comparable:
+        has_changed = digest != estimate.labels_digest
+    else:
+        has_changed = _differs_from_labels(estimate, projection.reading, values)
+    if has_changed:
         note(
             "estimate_differs",
-            "The stored estimate was read, though some nodes' own opinions differ from it. If you "
-            "have changed those since, run `fjneo estimate --write` again.",
+            "The stored estimate was read, though the nodes' own opinions have changed since it "
+            "was made. Run `fjneo estimate --write` again.",
         )
-    return True
 
 
-def _latest_run(connection: Connection, opinion: str) -> _Run | None:
-    """Find the run of `estimate` that wrote this property."""
-    rows = connection.read(_LATEST_RUN, {"prefix": opinion.removesuffix("opinion")})
-    if not rows:
-        return None
-    settings, source, nodes, arcs = rows[0]
-    read = json.loads(source)
-    keywords = read.get("files") or read["projection"] or {}
-    return _Run(
-        json.loads(settings), keywords.get("opinion", "opinion"), size_signature(nodes, arcs)
-    )
+def _differs_from_labels(estimate: StoredEstimate, reading: ReadOptions, values: Values) -> bool:
+    own, estimates = values.get(estimate.topic), values[estimate.opinion]
+    if not (own and estimates) or estimate.settings["expressed"]:
+        return False
+    try:
+        labels = on_final_scale(Column(own, str), estimate.on_its_scale(reading)).values
+    except InputError:  # they could be read when it was made
+        return True
+    return bool((np.abs(np.asarray(labels, float) - np.asarray(estimates, float)) > 1e-9).any())
+
+
+def label_columns_of(opinion: str, estimate: StoredEstimate | None, values: Values) -> Values:
+    """Return the properties that say of the `opinion` which is read how it was labelled."""
+    present = {name: each for name, each in values.items() if any(v is not None for v in each)}
+    is_estimate = estimate and present.get(opinion, []) == present.get(estimate.opinion)
+    source = estimate.opinion if estimate and is_estimate else opinion
+    names, found = label_column_names(opinion), label_column_names(source)
+    columns = {names[column]: present[name] for column, name in found.items() if name in present}
+    if estimate and is_estimate and names["known"] in columns:
+        # Earlier releases kept these on the run alone.
+        size = len(values[opinion])
+        columns.setdefault(names["pinned_share"], [estimate.settings["share"]] * size)
+        columns.setdefault(names["estimated_on"], [estimate.signature] * size)
+    if not is_estimate and opinion != "opinion" and "opinion" in present:
+        columns["opinion"] = present["opinion"]  # which the plain label columns then describe
+    return columns

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import node_properties
+from fjneo.analyses.shared.stored import node_properties, node_references
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
@@ -60,7 +60,7 @@ def locate(
     connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
 ) -> Targets:
     network = result.network
-    names = [*node_properties(result)]
+    names = [*node_properties(result), *node_references(result)]
     names += ["key"] if target.node_query or target.reading.key == BY_ELEMENT_ID else []
     progress("Finding the nodes", 0, None)
     queried = query_nodes(connection, target, progress) if target.node_query else None

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import node_properties
-from fjneo.arrays import Mask
+from fjneo.analyses.shared.result import Columns, Result
+from fjneo.analyses.shared.stored import node_properties, node_references
+from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
 from fjneo.database.own_names import labels_for, marker, properties_of, under_prefix
 from fjneo.database.run_format import ID_PATTERN
+from fjneo.database.run_links import create_links, delete_links, runs_with_links
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import Targets
 from fjneo.errors import DatabaseError, warn
 from fjneo.network.keys import positions
+from fjneo.network.timeline import renumbering
 from fjneo.notes import Note
 from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
@@ -40,6 +42,7 @@ def write_values(
     prefix: str,
     size: int,
     progress: Progress,
+    with_links: bool,
 ) -> None:
     """Write a result's values, and then remove stale ones. The last batch completes the run."""
     connection = fence.connection
@@ -47,11 +50,13 @@ def write_values(
 
     def begin(tx: Transaction) -> list[dict[str, object]]:
         fence.claim(tx)
-        return tx.run(_BEGIN, run=run, names=list(values)).data()
+        return tx.run(_BEGIN, run=run, names=[*values, *rare]).data()
 
     values = node_properties(result)
     labels = {under_prefix(name, prefix): who for name, who in _roles(result, values).items()}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
+    rare, heard = _rare_values(result, values, targets)
+    values = {name: each for name, each in values.items() if name not in rare}
     written = 0
     try:
         replaced = connection.transact(begin)
@@ -59,11 +64,14 @@ def write_values(
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
         ours = properties_of(connection, prefix)
         query = write_query(values, labels, ours, targets.guard, prefix)
-        total = count + len(stale)
+        linked_runs = runs_with_links(connection, prefix)
+        everyone = [*targets.element_ids, *stale]
+        total = len(everyone)
 
         def batch(tx: Transaction, start: int, stop: int) -> int:
             done = 0
             rows = targets.rows[start:stop]
+            delete_links(tx, everyone[start:stop], linked_runs)
             if rows.size:
                 lists = {name: a[rows].tolist() for name, a in (values | labels).items()}
                 lists |= {
@@ -71,6 +79,10 @@ def write_values(
                     "guards": targets.guards[start:stop],
                 }
                 done = tx.run(query, lists, run=run).single(strict=True)[0]
+                _write_rare(tx, rare, targets, slice(start, stop), prefix, run)
+            if with_links and rows.size:
+                own = zip(targets.element_ids[start:stop], heard[start:stop], strict=True)
+                create_links(tx, [(n, targets.element_ids[v]) for n, v in own if v >= 0], run)
             if stop > count:
                 clear(tx, stale[max(start - count, 0) : stop - count], ours, prefix, ID_PATTERN)
             if stop == total:
@@ -95,6 +107,42 @@ def write_values(
         if held and (not old["same"] or len(stale) == len(held)):
             _warn_of_replaced_run(result, old["id"])
     _warn_if_nodes_differ(result, written, targets)
+
+
+def _rare_values(result: Result, values: Columns, targets: Targets) -> tuple[Columns, Ints]:
+    """Return the properties that few nodes get, in the order of the targets.
+
+    Also gives the place among those of the account through which each was swayed, or -1.
+    """
+    rare = {name: values[name][targets.rows] for name in ("audience",) if name in values}
+    place_of = np.append(renumbering(targets.rows, result.nodes), -1)
+    places = {
+        name: place_of[nodes[targets.rows]] for name, nodes in node_references(result).items()
+    }
+    if places:
+        # Ids are spelt as the database has them, though a file may have given 7 for "7".
+        ids = targets.guards if targets.keys_are_own else result.network.keys[targets.rows].tolist()
+        spelt = np.array([*ids, None], dtype=object)
+        rare |= {name: spelt[each] for name, each in places.items()}
+    return rare, places.get("via", np.full(targets.rows.size, -1))
+
+
+def _write_rare(
+    tx: Transaction, rare: Columns, targets: Targets, batch: slice, prefix: str, run: str
+) -> None:
+    """Write these apart from the rest, since setting a null costs nearly as much as a value."""
+    some = np.flatnonzero(np.any([each[batch] != np.array(None) for each in rare.values()], axis=0))
+    if not some.size:
+        return
+    assignments = ", ".join(f"n.{quoted(prefix + name)} = ${name}[i]" for name in rare)
+    ids = targets.element_ids[batch]
+    tx.run(
+        "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE elementId(n) = $ids[i] "
+        f"AND coalesce(n.{quoted(prefix + 'run')}, '') = $run SET {assignments}",
+        {name: each[batch][some].tolist() for name, each in rare.items()},
+        ids=[ids[place] for place in some],
+        run=run,
+    ).consume()
 
 
 def _roles(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:

@@ -1,11 +1,12 @@
 """What a network remembers of its source."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjneo.network.input_record import InputRecord
+from fjneo.network.keys import Key
 from fjneo.network.properties import Properties
 from fjneo.network.timeline import Timeline
 from fjneo.notes import Note
@@ -19,13 +20,23 @@ _NOTE_IS_ABOUT = {
 }
 
 
+class TextReader:
+    """Returns some accounts' posts, each as its author's place, its time and its text."""
+
+    def __init__(self, read: Callable[[Sequence[Key]], list[tuple[int, int, str]]] | None) -> None:
+        self.read = read
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TextReader, (None,)  # a connection cannot go to another process
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a network came from, so that a run can be written back and loaded again."""
 
     merged_edges: int = 0
     nodes_read: int | None = None
-    """Before any were left out for lying outside the largest component."""
+    """Before any were excluded, or left out for lying outside a window or the largest component."""
     projection: Mapping[str, Any] | None = None
     """The keywords of `Database.load` that give this network."""
     files: Mapping[str, Any] | None = None
@@ -38,6 +49,10 @@ class Origin:
     """Doubts about that reading."""
     platform: str | None = None
     """For posts, where they were written, such as "Reddit"."""
+    read_texts: TextReader | None = field(default=None, compare=False)
+    """For a database of posts, what fetches their texts while the connection is open."""
+    labels_digest: str | None = None
+    """Of the opinions that a database held, so that an estimate can tell when they change."""
     timeline: Timeline | None = None
     """The links with their times, where they have any."""
     properties: Properties = field(default_factory=Properties)

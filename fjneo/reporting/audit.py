@@ -85,7 +85,11 @@ class Audit:
         """The chosen accounts, unless the tests showed that protecting them never helps."""
         scenarios = self.stakes.scenarios
         is_futile = scenarios and not any(each.defence_helps for each in scenarios)
-        return self.defence.chosen[:0] if is_futile or self.attacked.is_won_already else self.defence.chosen
+        return (
+            self.defence.chosen[:0]
+            if is_futile or self.attacked.is_won_already
+            else self.defence.chosen
+        )
 
     @property
     def sections(self) -> list[Result]:

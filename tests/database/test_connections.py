@@ -8,8 +8,8 @@ import pytest
 from neo4j.exceptions import ServiceUnavailable
 
 import fjneo
-from fjneo.database.connection import Address, refusal
-from fjneo.database.shipped_queries import usual_browser
+from fjneo.database.browser import usual_browser
+from fjneo.database.driver_errors import Address, explained, refusal
 from support import run, run_json, write
 
 
@@ -162,6 +162,42 @@ def test_a_wrong_password_on_your_own_driver(cypher, server):
         pytest.raises(fjneo.DatabaseError, match=r"wrong user name or password.*`auth`"),
     ):
         fjneo.connect(driver)
+
+
+@pytest.mark.parametrize("explain", [refusal, explained])
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("TransientError.Request.NoThreadsAvailable", "runs, but is busy"),
+        ("TransientError.General.DatabaseUnavailable", "runs, but is busy"),
+        ("TransientError.Security.AuthProviderTimeout", "login provider"),
+        ("TransientError.Security.AuthProviderFailed", "login provider"),
+        ("ClientError.General.ForbiddenOnReadOnlyDatabase", "is read-only"),
+        ("ClientError.General.WriteOnReadOnlyAccessDatabase", "is read-only"),
+        ("ClientError.Security.Forbidden", "privilege"),
+    ],
+)
+def test_an_error_of_the_server_gives_its_real_cause(explain, code, cause):
+    error = neo4j.exceptions.Neo4jError._hydrate_neo4j(code=f"Neo.{code}", message="Its own words.")
+    said = str(explain(Address("bolt://127.0.0.1:1", password="secret"), error))
+    assert cause in said and "Its own words" in said
+
+
+def test_a_full_pool_is_named(cypher, server):
+    info, small = (
+        server.status(),
+        {"max_connection_pool_size": 1, "connection_acquisition_timeout": 0.2},
+    )
+    with (
+        neo4j.GraphDatabase.driver(
+            info.uri, auth=(info.username, info.password), **small
+        ) as driver,
+        fjneo.connect(driver) as db,
+        driver.session() as session,
+        session.begin_transaction(),
+        pytest.raises(fjneo.DatabaseError, match=r"came free.*from the pool"),
+    ):
+        db.runs.list()
 
 
 def test_the_tests_speak_both_cyphers(cypher, version):

@@ -193,3 +193,14 @@ def test_it_works_on_what_an_earlier_release_imported(db, cypher):
     db.import_files("old.csv", RELEASE / "label.csv", label="Fresh", **options)
     stored, fresh = (db.load(label, default_opinion=0.3) for label in ("Scored", "Fresh"))
     assert stored.fingerprint == fresh.fingerprint
+
+
+def test_a_forgotten_stooge_is_named_on_no_chain(db, cypher):
+    db.import_network(fjneo.Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.4, 0.4, 0.3]))
+    db.write(
+        fjneo.whatif(db.load(orientation="natural"), [2], intervention="both"), write_links=True
+    )
+    assert cypher("MATCH (n) RETURN count(n.fj_swayed_by)") == [[2]]
+    db.forget(2)
+    assert cypher("MATCH (n) RETURN count(n.fj_swayed_by), count(n.fj_via)") == [[0, 0]]
+    assert cypher("MATCH ()-[link:FJ_HEARS]->() RETURN count(link)") == [[0]]

@@ -7,7 +7,7 @@ import pytest
 
 import fjneo
 from fjneo.database.shipped_queries import shipped
-from support import run, run_json
+from support import load_own_schema, run, run_json
 
 
 def column(rows, name="id"):
@@ -125,9 +125,14 @@ def test_queries_show_the_flagged_and_those_whom_they_sway(db, network):
 
 @pytest.mark.parametrize("version", ["2026.08.1"], indirect=True)
 @pytest.mark.slow
-def test_the_colours_in_the_real_browser(db, server, cypher, page):
-    run("demo")
-    links = run_json("browse")
+def test_the_colours_in_the_real_browser(db, server, cypher, page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    load_own_schema(cypher)
+    run("inspect", "--output", "fjneo.toml")
+    run("estimate", "--opinion", "stanceGuns", "--sides", "anti", "pro", "--write")
+    run("flip", "--intervention", "both", "--write-links", "--prefix", "a_")
+    run("whatif", "--stooge", "user299", "--intervention", "both", "--write")  # in other colours
+    links = run_json("browse", "--prefix", "a_")
 
     def open_and_run(link, log_in):
         page.goto(link)
@@ -155,14 +160,19 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page):
         "FJAbove": "rgb(0, 114, 178)",
         "FJBelow": "rgb(230, 159, 0)",
     }
-    drawn = column(db.query("picture"), "n")
-    labels = [row[0] for row in cypher("MATCH (n) WHERE n.id IN $ids RETURN labels(n)", ids=drawn)]
+    drawn = column(db.query("picture", prefix="a_"), "n")
+    labels = [
+        row[0]
+        for row in cypher("MATCH (n) WHERE n.screen_name IN $ids RETURN labels(n)", ids=drawn)
+    ]
     expected = Counter(
-        next(colour for name, colour in colours.items() if name in own) for own in labels
+        next(colour for name, colour in colours.items() if f"{name}_a_" in own) for own in labels
     )
     assert Counter(fills) == expected
-    assert len(expected) == 2
+    assert len(expected) >= 2
     if os.environ.get("FJNEO_SCREENSHOT"):
+        page.click("[aria-label=zoom-to-fit]")
+        page.wait_for_timeout(1000)
         page.screenshot(
             path=os.environ["FJNEO_SCREENSHOT"], clip=dict(x=0, y=0, width=1300, height=612)
         )

@@ -69,7 +69,6 @@ class EstimateResult(Result):
     form: Columns | None = field(default=None, metadata=PER_NODE)
     """The columns of the table to fill in, if that is what this result is."""
 
-    _PREFIX = ESTIMATE_PREFIX
     _BINDS = frozenset()  # it only supplies the opinions
 
     @property
@@ -212,7 +211,8 @@ def estimate(
         table lists them after those labelled or drawn before, and its `network` marks them. Any
         voters who are `owed` a label come first.
     show_posts
-        Whether that table also shows a few posts of each account, from the files of edges.
+        Whether that table also shows a few posts of each account, from the files of edges or
+        from a database of posts.
     share
         The share of the voters above the threshold, if a poll tells it. Without it or a random
         sample, the estimated share can be off by 0.2, and the cost of a flip depends on it greatly.

@@ -9,7 +9,7 @@ from fjneo.arrays import Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import profile_link
 from fjneo.io.ingest.forms import POST_COLUMNS
-from fjneo.io.ingest.label_columns import LABEL_COLUMNS
+from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
 from fjneo.io.output.post_texts import posts_of
 from fjneo.io.tables.values import as_words
 from fjneo.network import Network
@@ -58,9 +58,9 @@ def sample_form(network: Network, known: Mask, drawn: Ints, show_posts: bool) ->
         **_aids(network, rows, show_posts),
     }
     properties = network.origin.properties
-    taken = {
-        folded(name) for name in (*form, *LABEL_COLUMNS, input_record(network)["opinion"] or "id")
-    }
+    opinion = input_record(network)["opinion"] or "id"
+    ours = (*form, *LABEL_COLUMNS, opinion, *label_column_names(opinion).values())
+    taken = {folded(name) for name in ours}
     for name, column in properties.columns.items():
         if folded(name) not in taken:
             values = properties.values(name, form["id"])

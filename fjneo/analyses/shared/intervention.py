@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fjneo.analyses.shared import discord
+from fjneo.analyses.shared.chains import Chains, chains_of, listeners_of
 from fjneo.analyses.shared.discord import ResultWithDiscord
 from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun, vote_of
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
@@ -113,7 +114,17 @@ class InterventionResult(ResultWithDiscord):
         return super()._columns() | self._changes() | {"votes_lost": self.votes_lost}
 
     def _node_properties(self) -> Columns:
-        return super()._node_properties() | self._changes() | {"swayed": swayed(self)}
+        audience = np.where(self.stooge, listeners_of(graph_of(self.network)), np.array(None))
+        own = {"swayed": swayed(self), "audience": audience}
+        return super()._node_properties() | self._changes() | own
+
+    def _node_references(self) -> dict[str, Ints]:
+        return {"via": self._chains.via, "swayed_by": self._chains.stooge}
+
+    @cached_property
+    def _chains(self) -> Chains:
+        moves, error = self.after - self.equilibrium, 4 * max(self.error_bound, TOLERANCE)
+        return chains_of(graph_of(self.network), moves, self.stooge, swayed(self), error)
 
     def _run_properties(self) -> dict[str, object]:
         figures = self._pick("norm", "cost", "median_after", "votes_after")

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fjneo.analyses.shared import cautions
 from fjneo.analyses.shared.attackers import attacker_in, try_a_stronger_attacker, which_attacker
 from fjneo.analyses.shared.summary import Summary, as_html
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.io.ingest.input_checks import NO_LINKS
 from fjneo.keywords import PathLike
@@ -26,7 +26,7 @@ from fjneo.network.keys import Key, storable, with_values_at
 from fjneo.network.lookups import input_record, labelling_of, names_of
 from fjneo.network.pushing import with_push, without_push
 from fjneo.notes import Note, WarningRecord, record_of, restored_notes
-from fjneo.options import DEFAULT_PREFIX, Model, Push, Side
+from fjneo.options import Model, Push, Side
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.problem.swayable import count_swayable
 from fjneo.problem.vote import Vote, VoteRule
@@ -107,8 +107,6 @@ class Result:
     equilibrium: Floats = field(metadata=PER_NODE)
     """Where each node's opinion settles, with no stooge."""
 
-    _PREFIX: ClassVar[str] = DEFAULT_PREFIX
-    """Where it is written, unless the user names another prefix."""
     _DERIVED: ClassVar[tuple[str, ...]] = ("sides", "warnings")
     """This class's own JSON keys that are properties, computed on first use."""
     _IN_RUN_LISTS: ClassVar[tuple[str, ...]] = ()
@@ -231,6 +229,10 @@ class Result:
         """Return what each node gets in Neo4j, by name without the prefix."""
         voters = {} if self.network.voters.all() else {"voter": self.network.voters}
         return {"equilibrium": self.equilibrium, **voters}
+
+    def _node_references(self) -> dict[str, Ints]:
+        """Return the further properties whose value is another node, or -1 for none."""
+        return {}
 
     def _run_properties(self) -> dict[str, object]:
         """Return the values that become properties of the `FJRun` node, for Cypher to read."""

@@ -8,6 +8,7 @@ from typing import Any
 from fjneo import analyses
 from fjneo.analyses.shared.attackers import attacker_in
 from fjneo.analyses.shared.result import Columns, Result, StoredRun
+from fjneo.arrays import Ints
 from fjneo.errors import InputError
 from fjneo.network import Network
 
@@ -37,10 +38,6 @@ def question_of(result: Result) -> dict[str, Any]:
     return vote | attacker_in(result.settings)
 
 
-def own_prefix(result: Result) -> str:
-    return result._PREFIX
-
-
 def source_of(result: Result) -> Network:
     """Return the network as it was loaded, by which a stored run is checked against its graph."""
     return result._source()
@@ -48,6 +45,10 @@ def source_of(result: Result) -> Network:
 
 def node_properties(result: Result) -> Columns:
     return result._node_properties()
+
+
+def node_references(result: Result) -> dict[str, Ints]:
+    return result._node_references()
 
 
 def run_properties(result: Result) -> tuple[dict[str, object], dict[str, Any]]:

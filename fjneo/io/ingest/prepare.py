@@ -48,6 +48,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
         where = f" in {raw.provenance.title}" if raw.provenance.title else ""
         raise InputError(f"The graph{where} is empty. Give at least one node.")
+    origin = replace(origin, nodes_read=raw.keys.size)
     raw = selected(raw, reading)
     require_everyone_estimated(raw, reading)
     values = node_values(raw, reading)
@@ -121,7 +122,6 @@ def _with_reading(
     return replace(
         origin,
         merged_edges=merged.merged,
-        nodes_read=raw.keys.size,
         properties=properties,
         name=name and properties.find(name, "name"),
         timeline=_timeline(raw, merged, np.flatnonzero(keep)[order]),

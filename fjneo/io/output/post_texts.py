@@ -22,15 +22,20 @@ _TEXT_COLUMNS = [*dict.fromkeys(name for each in LAYOUTS for name in each.text.s
 
 def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
     """Return each account's latest posts. Its own words come before what it only retweeted."""
-    if not (network.origin.files and network.origin.platform):
+    origin = network.origin
+    found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
+    if origin.read_texts and origin.read_texts.read:
+        for account, time, text in origin.read_texts.read(ids):
+            found[account].append((True, time, _shortened(text)))
+    elif origin.files and origin.platform:
+        with discarding_notes():  # they were given already
+            for account, is_own, time, text in _posts(network, ids):
+                found[account].append((is_own, time, text))
+    else:
         raise InputError(
-            "`show_posts=True` takes the text from an export of posts, and Neo4j holds none. "
+            "`show_posts=True` takes the text from an export of posts, or from a database of them. "
             "Give the exports as `edges=`."
         )
-    found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
-    with discarding_notes():  # they were given already
-        for account, is_own, time, text in _posts(network, ids):
-            found[account].append((is_own, time, text))
     best_first = ([text for *_, text in sorted(posts, reverse=True)] for posts in found)
     return [[*dict.fromkeys(texts)][: len(POST_COLUMNS)] for texts in best_first]
 
@@ -57,10 +62,12 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
         accounts = np.where(has_id, by_id, by_handle)
         retweets = set(posts.acts["retweet"].rows.tolist()) if "retweet" in posts.acts else set()
         for row in np.flatnonzero(accounts >= 0).tolist():
-            words = " ".join(
-                str(table.columns[place][row].as_py() or "") for place in places
-            ).split()
-            if text := " ".join(words):
-                text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+            cells = (str(table.columns[place][row].as_py() or "") for place in places)
+            if text := _shortened(" ".join(cells)):
                 text = f"Retweeted: {text}" if row in retweets else text
                 yield int(accounts[row]), row not in retweets, int(posts.times[row]), text
+
+
+def _shortened(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
