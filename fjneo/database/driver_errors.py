@@ -35,10 +35,10 @@ def explained(address: Address, error: Exception) -> FJError:
     """Put a failed request's error in plain words."""
     code = getattr(error, "code", None) or ""
     message = _message(error)
-    if isinstance(error, ConnectionPoolError):
+    if _may_be_a_full_pool(address, error):
         return DatabaseError(
-            f"No connection to Neo4j came free in time ({message}). Close sessions that are left "
-            "open, or give the driver a larger `max_connection_pool_size`."
+            f"No connection to Neo4j came free in time ({message}). If the server answers, close "
+            "sessions that are left open, or give the driver a larger `max_connection_pool_size`."
         )
     if "OutOfMemory" in code or "MemoryLimit" in code:
         wait = ", or wait until other queries end" * is_shared_pool(error)
@@ -82,7 +82,7 @@ def refusal(address: Address, error: Exception) -> FJError:
     """Put a failed connection's error in plain words."""
     code = getattr(error, "code", None) or ""
     causes = list(_causes(error))
-    is_passing = ".TransientError." in code or isinstance(error, ConnectionPoolError)
+    is_passing = ".TransientError." in code or _may_be_a_full_pool(address, error)
     if is_passing or "Forbidden" in code or "AuthProvider" in code:
         return explained(address, error)
     if isinstance(error, AuthError) or ".Security." in code:
@@ -117,6 +117,11 @@ def refusal(address: Address, error: Exception) -> FJError:
         "Check that it runs, its Bolt port, and whether it wants TLS (bolt+s://). "
         "`fjneo db start` starts a local one."
     )
+
+
+def _may_be_a_full_pool(address: Address, error: Exception) -> bool:
+    """A silent server gives the same error, and fjneo never fills the pool of its own driver."""
+    return isinstance(error, ConnectionPoolError) and address.uri == OWN_DRIVER
 
 
 def _message(error: BaseException) -> str:

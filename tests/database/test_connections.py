@@ -71,7 +71,7 @@ def test_a_faulty_uri_is_not_echoed(uri):
 @pytest.mark.parametrize("silent", [False, True], ids=["refusing", "silent"])
 def test_an_unreachable_server(scheme, silent, monkeypatch):
     if silent:  # a refused port needs no such help, as it fails at once
-        monkeypatch.setattr("fjneo.database.connection._CONNECT_SECONDS", 0.5)
+        monkeypatch.setattr("fjneo.database.connection._ACQUIRE_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if silent:

@@ -32,7 +32,8 @@ def test_no_statement_scans_the_whole_database(db, people, cypher, monkeypatch, 
         db.check_write(prefix=prefix)
         db.write(fjneo.equilibrium(people), prefix=prefix)
         part = db.load(node_query="MATCH (n:Person) WHERE n.id < 50 RETURN n")
-        stored = db.write(fjneo.flip(part, method="degree"), prefix=prefix)
+        stored = db.write(fjneo.flip(part, method="degree"), prefix=prefix, write_links=True)
+        db.write(fjneo.report(people, method="degree", protect=0), prefix=prefix)
         for name in shipped():
             db.query(name, prefix=prefix)
         db.runs.resume(stored)
@@ -85,4 +86,4 @@ def test_a_read_only_database_is_refused_before_the_search(version, tmp_path, mo
         (tmp_path / "extra.conf").write_text("server.databases.default_to_read_only=true\n")
         managed.start()
         monkeypatch.setenv("FJNEO_HOME", str(tmp_path))
-        assert "accepted the login, but forbids" in run("flip", "--write", code=1).stderr
+        assert "is read-only, whatever your privileges" in run("flip", "--write", code=1).stderr

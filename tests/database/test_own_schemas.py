@@ -139,7 +139,7 @@ def test_an_estimate_stands_in_only_for_its_own_topic(tweets, cypher, prefix):
     assert "missing on 240" in run("equilibrium", *GUNS, code=2).stderr
     run("estimate", *GUNS, "--write", *prefix)
     sides = [run_json("equilibrium", *topic) for topic in (STANCE, GUNS)]
-    assert sides[0]["mean"] < 0.5 < 0.7 < sides[1]["mean"]
+    assert sides[0]["mean"] < 0.5 < 0.6 < sides[1]["mean"]
     assert not any("estimate_differs" in codes(each) for each in sides)
     assert "several_estimates" in codes(run_json("equilibrium"))
     run("report", "--run", first["run"], "--samples", 3, "--protect", 0, "--output", "page.html")

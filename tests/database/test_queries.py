@@ -125,6 +125,7 @@ def test_queries_show_the_flagged_and_those_whom_they_sway(db, network):
 
 @pytest.mark.parametrize("version", ["2026.08.1"], indirect=True)
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The run .* rests on")
 def test_the_colours_in_the_real_browser(db, server, cypher, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     load_own_schema(cypher)

@@ -40,6 +40,9 @@ def test_what_a_flip_writes(db, people, cypher):
             "fj_swayed": swayed,
             "import_created": True,
         }
+        assert (stored.pop("fj_audience", None) is not None) == node.stooge
+        chain = [stored.pop(name, None) for name in ("fj_via", "fj_swayed_by")]
+        assert None not in chain or node.stooge or not swayed
         assert stored == expected | {
             f"fj_{k}": getattr(node, k)
             for k in ("equilibrium", "stooge", "resistance_after", "after")
