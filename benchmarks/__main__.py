@@ -22,6 +22,7 @@ SECTIONS = (
     "estimate",
     "ranges",
     "sides",
+    "weeks",
     "laboratory",
     "questions",
     "impact",

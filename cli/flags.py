@@ -345,6 +345,14 @@ noise = Group(
     ),
     option("--drop-edges", "The share of the links that each copy loses. [default: 0.05]", float),
 )
+simulating = Group(
+    option(
+        "--samples",
+        "How many simulations to take, where opinions are estimated or tell only sides. "
+        "[default: 9]",
+        int,
+    )
+)
 as_json = Group(switch("--json", "Print one JSON object in place of the summary."))
 output = Group(
     option(

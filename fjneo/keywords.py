@@ -214,8 +214,8 @@ class SubgraphKeywords(ReadKeywords, DialectKeywords, total=False):
     """Read-only Cypher that returns `source`, `target` and any `weight` and `time`, in place of the
     types. The links of several queries add up."""
     post_query: str | None
-    """Read-only Cypher that returns each `post` with its `author`, and any `time` and `text`. It is
-    run for an `opinion` that is a score on the posts. By default `inspect` finds it."""
+    """Read-only Cypher that returns each `post` with its `author`, and any `time`, `text` and the
+    text that it `answers`. It serves for scores and texts. By default `inspect` finds it."""
     parameters: Mapping[str, Any] | None
     """Values for the parameters in your Cypher."""
     nodes: Paths | None

@@ -62,6 +62,7 @@ Hierarchy = Literal["org-chart", "depth-tree", "hierarchy"]
 Kind = Literal[
     Topology, Hierarchy, "skewed", "polarised", "trap", "hard-tree", "set-cover", "posts"
 ]
+Planted = Literal["none", "hubs", "newcomers"]
 Distribution = Literal["normal", "lognormal", "bimodal"]
 Experiment = Literal[
     "statistics",
@@ -100,6 +101,7 @@ DECIMAL_MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 TOPOLOGIES: tuple[Topology, ...] = get_args(Topology)
 HIERARCHIES: tuple[Hierarchy, ...] = get_args(Hierarchy)
 KINDS: tuple[Kind, ...] = get_args(Kind)
+PLANTED: tuple[Planted, ...] = get_args(Planted)
 DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
 EXPERIMENTS: tuple[Experiment, ...] = get_args(Experiment)
 DEFAULT_LABEL = "Person"

@@ -10,11 +10,12 @@ from fjneo.options import ESTIMATE_PREFIX
 
 from .. import flags
 from ..help_layout import Command
-from ..pipeline import analyse
+from ..pipeline import analyse, flag_properties
 
 
 @(
     flags.source
+    + flags.flagging.without("push")
     + flags.seed
     + flags.vote.without("quantile").without("direction")
     + flags.destination
@@ -53,6 +54,7 @@ def estimate(**values: Any) -> None:
         by_node=values["sample"] is None,
         usual_prefix=ESTIMATE_PREFIX,
         partial=True,
+        properties=flag_properties(values),
     )
 
 

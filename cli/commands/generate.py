@@ -21,7 +21,7 @@ _ONLY_FOR: dict[str, set[str]] = {
     "resistance": _KINDS - _GADGETS,
     "seed": _KINDS - {"trap", "hard-tree"},
     "degree": {"gnp", "ba", "communities", "skewed", "polarised"},
-    "heavy_tails": {"posts"},
+    **{name: {"posts"} for name in ("heavy_tails", "change")},
     **{name: {"set-cover"} for name in ("sets", "cover", "quantile")},
 }
 
@@ -46,6 +46,11 @@ _ONLY_FOR: dict[str, set[str]] = {
     "--heavy-tails",
     is_flag=True,
     help="posts: two camps, in which most accounts post once or twice and a few very often.",
+)
+@click.option(
+    "--change",
+    type=click.Choice(allowed.PLANTED),
+    help="posts: weeks that differ only by chance, but for this change in the last.",
 )
 @click.option("--output", metavar="FOLDER", help="Write edges.csv and nodes.csv there.")
 @click.option("--write", is_flag=True, help="Store the graph in Neo4j.")
@@ -87,7 +92,7 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
             if not write:
                 warn_if_typed(["resistance"], "an export of posts holds no resistances")
             size, seed = values["size"] or 100, values["seed"] or 0
-            write_export(Path(output), size, seed, values["heavy_tails"])
+            write_export(Path(output), size, seed, values["heavy_tails"], values["change"])
         else:
             network.to_files(Path(output, "edges.csv"), Path(output, "nodes.csv"))
     if write:

@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.search + flags.workers)
+@(flags.search + flags.workers + flags.simulating)
 @click.command(cls=Command)
 @click.option(
     "--by", required=True, metavar="PROPERTY", help="Property or column of each node's group."

@@ -32,6 +32,11 @@ from ..pipeline import confirm_replacing, connect
     help="The type to give the relationships. "
     "For posts, an act to keep: repeatable. [default: FOLLOWS]",
 )
+@click.option(
+    "--by",
+    metavar="COLUMN",
+    help="Keep this column of the posts for `groups`. One such as subreddit is kept anyway.",
+)
 def import_files(
     file: str | None, json: bool, config: str | None, types: tuple[str, ...], **values: Any
 ) -> None:
@@ -52,6 +57,8 @@ def import_files(
     warn_if_typed(["strength"], "it is not stored: give it to each analysis")
     database = connect(flags.connection.take(values))
     given = options_given(values)
+    if by := given.pop("by", None):
+        given["properties"] = [by]
     if len(types) > 1 and not all(map(act_named, types)):
         raise click.UsageError("Relationships get one type. Give --type once.")
     if len(types) > 1:

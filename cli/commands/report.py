@@ -13,6 +13,8 @@ from ..help_layout import Command
 from ..option_groups import options_given
 from ..pipeline import Source, flag_properties
 
+_ALERT = 3  # the exit code; 1 is a failure, and 2 bad input
+
 
 @(
     flags.flagging
@@ -41,7 +43,10 @@ from ..pipeline import Source, flag_properties
     help="Search for this many accounts to protect. [default: test the 10 leading stooges]",
 )
 @click.option("--sensitivity", is_flag=True, help="Also try other resistances and wider margins.")
-@click.option("--by", metavar="PROPERTY", help="Also rank the groups that this property gives.")
+@click.option("--by", metavar="PROPERTY", help="Also rank the groups of this property or column.")
+@click.option(
+    "--alert-below", type=float, metavar="N", help="Exit with 3 if the verdict's cost is below N."
+)
 @click.option("--anonymise", "--anonymize", "anonymise", is_flag=True, help="Hide ids and names.")
 def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
@@ -98,3 +103,6 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
         terminal.say(*page.verdict, f"Wrote {output}.")
         if page.verdict_run:
             terminal.say(f"The verdict is in Neo4j, as the run {page.verdict_run}.")
+    if page.alert:
+        terminal.warn("The verdict's cost is below --alert-below.")
+        click.get_current_context().exit(_ALERT)

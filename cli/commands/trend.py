@@ -11,12 +11,12 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.every + flags.search + flags.workers)
+@(flags.every + flags.search + flags.workers + flags.simulating)
 @click.command(cls=Command)
 def trend(**values: Any) -> None:
     """Find whether the community is getting easier to tip.
 
-    It runs a flip for each period, and shows which accounts enter and leave its stooges. For the
+    It runs a flip for each period, and says whether that has clearly changed. For the
     chart, give --output a name that ends in .png, .svg or .pdf.
 
     \b

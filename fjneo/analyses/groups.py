@@ -7,13 +7,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fjneo.analyses.flip import flip_of
+from fjneo.analyses.priced import Outcome, Priced, outcome_in, priced, restored_rows
 from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.shared.prices import Price, price_range
-from fjneo.analyses.shared.result import Columns, Result, common_fields, table_of
-from fjneo.analyses.shared.searching import unless_interrupted
+from fjneo.analyses.shared.prices import simulated_price
+from fjneo.analyses.shared.result import Columns, StoredRun, common_fields, table_of
+from fjneo.analyses.shared.simulated_rows import ResultWithRows, tipped_to
 from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, counts_accounts, percent, price, side
+from fjneo.analyses.shared.wording import counted, counts_accounts, percent, price
+from fjneo.analyses.simulations import FOR_EACH_ROW, Simulations, simulations_of
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
 from fjneo.executor import Workers
@@ -23,25 +24,22 @@ from fjneo.network.keys import Key
 from fjneo.network.lookups import place_of
 from fjneo.network.node_arrays import by_key
 from fjneo.notes import Note
-from fjneo.options import Effort, MethodName, Side, whole_number
-from fjneo.problem.status_quo import find_status_quo
+from fjneo.options import MOST_SAMPLES, Effort, MethodName, whole_number
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
 from fjneo.progress import Progress, as_callback, silent
 
 _MOST_GROUPS = 500
+_NAMED = 4
 
 
-class Group(Price):
+class Group(Priced):
     group: Any
-    voters: int
-    votes: int
-    votes_needed: int
-    direction: Side
-    share: float | None
-    """The cost, over the number of the group's voters."""
+    is_level: bool
+    """Whether its range, as a share of its voters, overlaps that of the first group."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class GroupsResult(Result):
+class GroupsResult(ResultWithRows):
     """A flip of each group's own vote. The other attributes describe the whole graph's vote."""
 
     analysis: str = "groups"
@@ -49,51 +47,68 @@ class GroupsResult(Result):
     groups: list[Group]
     """A record for each group, the most fragile first: by cost as a share of its voters."""
 
-    _JOINS_REPORTS = True
-    _BINDS = Result._BINDS - {"direction"}  # each group has one of its own
-
     def _lacks_a_flip(self) -> bool:
         return any(each["cost"] is None for each in self.groups)
 
     def _columns(self) -> Columns:
         return table_of(self.groups)
 
+    @classmethod
+    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
+        rows = restored_rows(run, "groups", is_level=False)
+        return super()._restored(run, status_quo) | {"groups": rows}
+
     def _summary(self) -> Summary:
         shown = self.groups
         if self.network.origin.anonymous:
             shown = [each | {"group": f"group {n}"} for n, each in enumerate(shown, 1)]
         open_groups = [each for each in shown if each["status"] == "flipped"]
-        finding = f"No flip was found in any of the {counted(len(self.groups), 'group')}."
-        if open_groups:
-            first = open_groups[0]
-            finding = (
-                f"Of {counted(len(self.groups), 'group')}, {first['group']} is the most fragile: "
-                f"{price(self, first['cost'] or 0)} would tip its "
-                f"{counted(first['voters'], 'voter')} to {side(self, first['direction'])}."
-            )
+        level = [each for each in open_groups if each["is_level"]]
+        findings = self._findings(open_groups, level)
         rows = [
             {
                 "group": each["group"],
                 "voters": each["voters"],
-                "tipped to": side(self, each["direction"]),
+                "tipped to": tipped_to(self, each),
                 "votes short": max(each["votes_needed"] - each["votes"], 0),
-                "cost": price_range(self, each),
+                "cost": simulated_price(self, each, each["range"]),
                 "share of its voters": "" if each["share"] is None else percent(each["share"]),
             }
             for each in shown
         ]
         bars = {str(each["group"]): 1 / each["share"] for each in open_groups[:12] if each["share"]}
         unit = "stooge" if counts_accounts(self) else "unit of cost"
-        chart = Chart(finding, f"fragility: voters for each {unit} of a flip", "", bars=bars)
-        remark = "Each group votes on its own. Its stooges may be anywhere in the graph."
+        chart = Chart(findings[0], f"fragility: voters for each {unit} of a flip", "", bars=bars)
         return Summary(
-            [finding],
+            findings,
             [rows],
             heading="Which group is the most fragile",
-            remark=remark,
-            charts=[chart] if bars else [],
+            first_page=findings,
+            is_clear=len(level) < 2,
+            remark="Each group votes on its own. Its stooges may be anywhere in the graph.",
+            charts=[chart],
             report_table=rows,
         )
+
+    def _findings(self, open_groups: list[Group], level: list[Group]) -> list[str]:
+        count = counted(len(self.groups), "group")
+        if not open_groups:
+            return [f"No flip was found in any of the {count}."]
+        first = open_groups[0]
+        finding = f"Of {count}, {first['group']} is the most fragile."
+        if len(level) > 1:
+            names = [str(each["group"]) for each in level[:_NAMED]]
+            names += [f"{len(level) - _NAMED:,} more"] * (len(level) > _NAMED)
+            finding = (
+                f"Of {count}, {', '.join(names[:-1])} and {names[-1]} are level: "
+                "their ranges do not tell which is the most fragile."
+            )
+        about = "about " * self._draws_opinions
+        costs = [
+            f"{about}{price(self, each['cost'] or 0)} for the {each['voters']:,} of {each['group']}"
+            for each in open_groups[:_NAMED]
+        ]
+        return [finding, f"To tip a group's voters takes {'; '.join(costs)}."]
 
 
 @checks_keywords
@@ -102,6 +117,7 @@ def groups(
     by: str | Mapping[Key, Hashable] | Sequence[Hashable],
     *,
     min_voters: int = 1,
+    samples: int = FOR_EACH_ROW,
     method: MethodName = "auto",
     seed: int = 0,
     effort: Effort = "low",
@@ -118,9 +134,12 @@ def groups(
         The graph, with each node's innate opinion and resistance.
     by
         The property that holds each node's group; or the groups themselves, by id or in the order
-        of `keys`. From Neo4j, load the property too: `db.load(properties=["district"])`.
+        of `keys`. From Neo4j, load the property too: `db.load(properties=["district"])`. A list
+        puts a node in several groups, as a column of posts such as "subreddit" does.
     min_voters
         Groups with fewer voters are left out.
+    samples
+        How many simulations to take, where opinions are estimated or tell only sides.
     method, seed, effort
         How each flip is sought. The same seed gives the same answer.
     jobs, scheduler
@@ -145,19 +164,23 @@ def groups(
     """
     whole_number("min_voters", min_voters, 1)
     ask = Ask.among(search, method=method, seed=seed, effort=effort)
-    return groups_of(network, by, ask, Workers(jobs, scheduler), as_callback(progress), min_voters)
+    whole_number("samples", samples, 1, MOST_SAMPLES)
+    status_quo = find_status_quo(network, ask.vote)
+    work = samples, Workers(jobs, scheduler), as_callback(progress)
+    return groups_of(status_quo, simulations_of(network, ask), by, *work, min_voters)
 
 
 def groups_of(
-    network: Network, by: Any, ask: Ask, workers: Workers, progress: Progress, min_voters: int = 1
+    status_quo: StatusQuo,
+    simulations: Simulations,
+    by: Any,
+    samples: int,
+    workers: Workers,
+    progress: Progress,
+    min_voters: int = 1,
 ) -> GroupsResult:
-    status_quo = find_status_quo(network, ask.vote)
-    members: dict[Hashable, list[int]] = {}
-    for node, group in enumerate(_memberships(network, by)):
-        if group is not None and network.voters[node]:
-            members.setdefault(group if isinstance(group, Hashable) else str(group), []).append(
-                node
-            )
+    network = status_quo.network
+    members = _members(network, by)
     names = sorted((name for name in members if len(members[name]) >= min_voters), key=str)
     if not 0 < len(names) <= _MOST_GROUPS:
         raise InputError(
@@ -165,14 +188,28 @@ def groups_of(
             f"and there must be from 1 to {_MOST_GROUPS}. "
             "Give another `by=`, or another `min_voters=`."
         )
-    tasks = [(name, np.array(members[name])) for name in names]
-    rows = workers.map(_flip_group, (network, ask), tasks, partial(progress, "Flipping each group"))
+    count = simulations.counted(samples) or 1
+    tasks = [(np.array(members[name]), number) for name in names for number in range(count)]
+    done = partial(progress, "Flipping each group")
+    found = workers.map(_flip_group, simulations, tasks, done, simulations.threads)
+    rows = [
+        Group(
+            group=name if isinstance(name, str | int | float) else str(name),
+            **priced(simulations, found[place * count : (place + 1) * count]),
+            is_level=False,
+        )
+        for place, name in enumerate(names)
+    ]
     rows.sort(
         key=lambda row: (row["share"] is None, row["share"] or 0, row["status"] == "impossible")
     )
+    _mark_level(rows)
     asked = {"by": by} if isinstance(by, str) else {}
-    fields = common_fields(status_quo, **asked, min_voters=min_voters, **ask.keywords())
-    if left_out := status_quo.vote.count - sum(row["voters"] for row in rows):
+    fields = common_fields(
+        status_quo, **asked, min_voters=min_voters, samples=samples, **simulations.ask.keywords()
+    )
+    fields["notes"] += simulations.notes
+    if left_out := status_quo.vote.count - len({node for name in names for node in members[name]}):
         fields["notes"].append(
             Note(
                 "voters_in_no_group",
@@ -180,7 +217,29 @@ def groups_of(
                 left_out=left_out,
             )
         )
-    return GroupsResult(groups=rows, **fields)
+    return GroupsResult(groups=rows, simulations=simulations.counted(samples), **fields)
+
+
+def _mark_level(rows: list[Group]) -> None:
+    spans = [(row, row["range"]) for row in rows if row["status"] == "flipped"]
+    ends = [
+        (row, span["low"] / row["voters"], span["high"] / row["voters"])
+        for row, span in spans
+        if span
+    ]
+    for row, low, _ in ends:
+        row["is_level"] = low <= ends[0][2]
+
+
+def _members(network: Network, by: Any) -> dict[Hashable, list[int]]:
+    """List each group's voters."""
+    members: dict[Hashable, list[int]] = {}
+    for node, own in enumerate(_memberships(network, by)):
+        for group in dict.fromkeys(own) if isinstance(own, list) else [own]:
+            if group is not None and network.voters[node]:
+                name = group if isinstance(group, Hashable) else str(group)
+                members.setdefault(name, []).append(node)
+    return members
 
 
 def _memberships(network: Network, by: Any) -> list[Any]:
@@ -199,18 +258,6 @@ def _memberships(network: Network, by: Any) -> list[Any]:
     return [None if each != each else each for each in np.array(by, dtype=object).tolist()]
 
 
-def _flip_group(shared: tuple[Network, Ask], task: tuple[Hashable, Ints]) -> Group:
-    (network, ask), (name, voters) = shared, task
-    own = network.replace(voters=np.isin(np.arange(network.nodes), voters))
-    result = unless_interrupted(flip_of(own, ask))
-    return Group(
-        group=name if isinstance(name, str | int | float) else str(name),
-        voters=result.voters,
-        votes=result.votes,
-        votes_needed=result.votes_needed,
-        direction=result.direction,
-        status=result.status,
-        cost=result.cost,
-        lower_bound=result.lower_bound,
-        share=None if result.cost is None else result.cost / result.voters,
-    )
+def _flip_group(simulations: Simulations, task: tuple[Ints, int]) -> Outcome:
+    voters, number = task
+    return outcome_in(simulations, number, np.isin(np.arange(simulations.network.nodes), voters))

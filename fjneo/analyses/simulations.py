@@ -20,13 +20,17 @@ from fjneo.arrays import Ints, Mask, Sparse
 from fjneo.dynamics.threads import thread_count
 from fjneo.errors import InputError
 from fjneo.keywords import fields_among
-from fjneo.network import Network, graph_of
+from fjneo.network import Network, graph_of, whole_of
+from fjneo.network.lookups import leaves_opinions_open
 from fjneo.network.pushing import pushed_like
+from fjneo.notes import Note
 from fjneo.options import Direction
 from fjneo.problem.effort import FOR_A_DRAW, Workload
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
 USUAL_SAMPLES = 30
+FOR_EACH_ROW = 9
+"""For each period or group: the fewest whose ends make an 80% range."""
 USUAL_NOISE = 0.05
 _MOST_ENTRIES_AT_ONCE = 30_000_000  # of all the copies' matrices: some gigabytes in all
 
@@ -57,6 +61,20 @@ class Simulations(ABC):
         """How many simulations to work on at once."""
         return 1
 
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether it has been measured how often a range over these holds the truth."""
+        return False
+
+    @property
+    def notes(self) -> list[Note]:
+        """On whatever is amiss with the labels behind them."""
+        return []
+
+    def counted(self, wanted: int) -> int | None:
+        """Return how many are taken where this many are wanted. None for opinions as given."""
+        return None
+
     @abstractmethod
     def network_in(self, number: int, resistance: float | None = None) -> Network:
         """Return a simulation's network. `resistance` takes the place of everyone's own."""
@@ -67,14 +85,17 @@ class Simulations(ABC):
         resistance: float | None = None,
         protected: Mask | None = None,
         direction: Direction | None = None,
+        voters: Mask | None = None,
     ) -> StatusQuo:
         """Settle a simulation. By default its vote goes against whichever side leads in it.
 
-        `protected` adds to the accounts that are protected already.
+        `protected` adds to the accounts that are protected already. `voters` replace the voters.
         """
         network = self.network_in(number, resistance)
         if protected is not None:
             network = network.replace(protected=network.protected | protected)
+        if voters is not None:
+            network = network.replace(voters=voters)
         return find_status_quo(network, self.ask.vote.towards(direction or "auto"))
 
     def attack(self, status_quo: StatusQuo) -> FlipResult:
@@ -83,6 +104,10 @@ class Simulations(ABC):
     def asking(self, ask: Ask) -> Self:
         """Return the same simulations for another attacker."""
         return replace(self, ask=ask)
+
+    def on(self, network: Network) -> Self:
+        """Return the same simulations for another period of the graph, or for all of it."""
+        return replace(self, network=network)
 
 
 @dataclass(frozen=True)
@@ -107,6 +132,17 @@ class NoisyCopies(Simulations):
         return min(thread_count(), self._most_at_once)
 
     @property
+    def is_calibrated(self) -> bool:
+        return self.draws.is_random and (self.ask.method, self.ask.norm) == ("auto", "l0")
+
+    @property
+    def notes(self) -> list[Note]:
+        return self.draws.notes
+
+    def counted(self, wanted: int) -> int | None:
+        return wanted
+
+    @property
     def _most_at_once(self) -> int:
         return max(_MOST_ENTRIES_AT_ONCE // graph_of(self.network).rows.work, 1)
 
@@ -129,7 +165,10 @@ class NoisyCopies(Simulations):
         is_lost = random.random(int(link.max(initial=-1)) + 1) < noise["drop_edges"]
         adjacency.data[is_lost[link]] = 0.0
 
-        opinions = self.draws.draw(random, noise["opinion_noise"])
+        # All periods get the same opinions, however many links each has, so that they compare.
+        if whole_of(network) is not network:
+            random = np.random.default_rng([self.ask.settings.seed, 7, number])
+        opinions = self.draws.draw(network, random, noise["opinion_noise"])
         resistances = network.resistances if resistance is None else resistance
         resistances = resistances + random.normal(0, noise["resistance_noise"], network.nodes)
         copy = Network(
@@ -143,3 +182,12 @@ class NoisyCopies(Simulations):
         if self._most_at_once > 1:  # not by `threads`, or the answer would depend on the cores
             graph_of(copy).keep_on_one_thread()
         return pushed_like(copy, network)
+
+
+def simulations_of(network: Network, ask: Ask) -> Simulations:
+    """Return noisy copies if the opinions leave something open, and else the network as given."""
+    if leaves_opinions_open(network, ask.vote.threshold):
+        copies = NoisyCopies.of(network, ask, noise_among({}))
+        if copies.draws.has_range:
+            return copies
+    return AsGiven(network, ask, None)

@@ -5,12 +5,13 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from fjneo.analyses.robustness.result import Leader
 from fjneo.analyses.shared.intervals import Range
+from fjneo.analyses.shared.leads import Leader
 from fjneo.analyses.shared.prices import Status
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, flagged_in
 from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import labels, price, price_between
+from fjneo.analyses.trend.result import PeriodRow
 from fjneo.arrays import Floats, Mask
 from fjneo.network.keys import Key, positions, storable, with_values_at
 from fjneo.options import Intervention, Side
@@ -54,6 +55,10 @@ class VerdictResult(Result):
     """What any flagged accounts did."""
     protect: list[Key]
     """The ids that the page says to protect, the most urgent first."""
+    latest: PeriodRow | None = None
+    """The row of the trend that the page is about, or else its latest, if it has a trend."""
+    alert: bool | None = None
+    """Whether the headline is below the level that was given, if one was."""
     made_from: list[str]
     """The stored runs that the page was made of, if it was."""
     chosen: Floats = field(metadata=PER_NODE)
@@ -87,7 +92,8 @@ class VerdictResult(Result):
         keys, headline = self.network.keys, self.headline
         has_cost = headline and self.status != "not_found"
         return super()._run_properties() | {
-            **self._pick("attacker", "leader", "attack_direction", "head_count"),
+            **self._pick("attacker", "leader", "attack_direction", "head_count", "alert"),
+            **{name: self.latest and self.latest.get(name) for name in ("period", "finding")},
             "outcome": self.status,
             "cost": headline["estimate"] if headline and has_cost else None,
             "headline": headline and headline["estimate"],

@@ -14,7 +14,7 @@ from fjneo.database.projection import Projection
 from fjneo.database.scan import Adjacency, read_adjacency, scan_columns
 from fjneo.errors import InputError
 from fjneo.io.tables.times import as_times
-from fjneo.io.tables.values import Column
+from fjneo.io.tables.values import Column, is_list_column
 from fjneo.network.keys import Keys, first_repeat, positions, shown
 from fjneo.network.timeline import Links, places_among
 from fjneo.progress import Progress
@@ -91,7 +91,8 @@ def compare(
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
         # Earlier releases did not store these, so their lack shows no other graph.
-        has_other_values |= any(differs) and name not in BOOKKEEPING
+        is_new_kind = name in BOOKKEEPING or is_list_column(properties[name])
+        has_other_values |= any(differs) and not is_new_kind
 
     sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
     new_arcs = {}

@@ -114,12 +114,17 @@ def _edge_rows(
         values: dict[str, list[Any]] = {
             quantity: [] for quantity in ("weight", "time")[: 1 + timed]
         }
+        # A record finds a column by its place several times sooner than by its name.
+        places = {name: place for place, name in enumerate(result.keys())}
+        source, target = places["source"], places["target"]
+        columns = [(values[each], places.get(reading.column(each))) for each in values]
         for number, record in enumerate(result):
-            if record["target"] is not None:
-                sources.append(as_end(record["source"]))
-                targets.append(as_end(record["target"]))
-                for quantity, column in values.items():
-                    column.append(record.get(reading.column(quantity)))
+            cells = tuple(record)
+            if cells[target] is not None:
+                sources.append(as_end(cells[source]))
+                targets.append(as_end(cells[target]))
+                for column, place in columns:
+                    column.append(None if place is None else cells[place])
             if number % _REPORT_EVERY == 0:
                 progress("Reading edges", number, None)
         return sources, targets, values

@@ -15,6 +15,7 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.times import readable_times
 from fjneo.io.tables.values import Column, on_final_scale
 from fjneo.network.keys import Key, Keys, positions, shown
+from fjneo.network.origin import PostText
 from fjneo.network.timeline import Scores
 
 
@@ -67,12 +68,12 @@ def who_posted(connection: Connection, projection: Projection, ids: list[str]) -
 
 def read_texts(
     connection: Connection, projection: Projection, keys: Sequence[Key]
-) -> list[tuple[int, int, str]]:
-    """Return the posts of these accounts, each as its author's place, its time and its text."""
+) -> list[PostText]:
     projection = with_post_query(connection, projection)
     key = projection.key_of("author")
     ending = (
-        f"WHERE {key} IN $fjneo_keys AND text IS NOT NULL RETURN {key}, toStringOrNull(time), text"
+        f"WHERE {key} IN $fjneo_keys AND text IS NOT NULL "
+        f"RETURN {key}, toStringOrNull(time), toString(text), toString(answers)"
     )
     rows = projection.post_query and _about_posts(
         connection, projection, ending, fjneo_keys=[*keys]
@@ -84,7 +85,7 @@ def read_texts(
         )
     authors = positions([row[0] for row in rows], [*keys]).tolist()
     times = readable_times(Column([row[1] for row in rows], str))[0].tolist()
-    return [(a, time, str(row[2])) for a, time, row in zip(authors, times, rows, strict=True)]
+    return [PostText(a, time, *row[2:]) for a, time, row in zip(authors, times, rows, strict=True)]
 
 
 def _about_posts(
@@ -98,9 +99,11 @@ def _about_posts(
     if not {"author", "post"} <= set(columns):
         raise InputError(
             f"`post_query=` returns {', '.join(columns) or 'nothing'}. "
-            "Make it return the nodes `author` and `post`, and any `time` and `text`."
+            "Make it return the nodes `author` and `post`, and any `time`, `text` and `answers`."
         )
-    given = ", ".join(name if name in columns else f"null AS {name}" for name in ("time", "text"))
+    given = ", ".join(
+        name if name in columns else f"null AS {name}" for name in ("time", "text", "answers")
+    )
     return connection.read(
         f"{connection.subquery(query)} WITH author, post, {given} {ending}", parameters
     )

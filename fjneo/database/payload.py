@@ -19,7 +19,7 @@ from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.selection import POSTED, selected
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.cells import typed
-from fjneo.io.tables.values import as_flags, missing_rows
+from fjneo.io.tables.values import as_flags, is_list_column, missing_rows
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.lookups import non_default_values
@@ -299,6 +299,8 @@ def from_network(network: Network) -> Payload:
 
 def _storable(column: Arrow) -> Arrow:
     kind = column.type
+    if is_list_column(column):
+        return column
     if pa.types.is_boolean(kind) or pa.types.is_signed_integer(kind) or pa.types.is_floating(kind):
         return column
     return typed(

@@ -22,6 +22,7 @@ from fjneo.network.keys import concatenated
 from fjneo.options import ACTS
 
 _POSTS_IN_A_NODE = 20_000  # about a megabyte at most, which any server's transaction can hold
+_VENUE = "venue:"
 _ADD = """
     OPTIONAL MATCH (other:FJPosts {label: $label})
     WITH coalesce(max(other.position), -1) + 1 AS position
@@ -103,6 +104,7 @@ def _packed(posts: Posts, compression: str | None) -> bytes:
     columns = {"ids": posts.ids, "times": pa.array(posts.times), "scores": pa.array(posts.scores)}
     if posts.parents is not None:
         columns["parents"] = posts.parents
+    columns |= {_VENUE + name: each for name, each in posts.venues.items()}
     for kind, (rows, ids, handles) in [("author", posts.authors), *posts.acts.items()]:
         columns[f"{kind}_rows"] = pa.array(rows, pa.int64())
         columns |= {f"{kind}_ids": ids, f"{kind}_handles": handles}
@@ -136,4 +138,5 @@ def _unpacked(packed: bytes) -> Posts:
         references("author"),
         {act: references(act) for act in ACTS if f"{act}_rows" in columns},
         columns.get("parents"),
+        {name.removeprefix(_VENUE): columns[name] for name in columns if name.startswith(_VENUE)},
     )

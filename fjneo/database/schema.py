@@ -243,8 +243,22 @@ class Schema:
                     for name in (_time_among(sample), _text_among(sample))
                 )
                 pattern = self._wrote("author", account, "post", post)
-                parts.append(f"MATCH {pattern} RETURN author, post, {time} AS time, {text} AS text")
+                columns = (
+                    f"{time} AS time, {text} AS text, {self._answered(account, post)} AS answers"
+                )
+                parts.append(f"MATCH {pattern} RETURN author, post, {columns}")
         return " UNION ALL ".join(parts) or None
+
+    def _answered(self, account: str, post: str) -> str:
+        """Return Cypher for the text of the post that `post` answers."""
+        for path in self.paths:
+            is_reply = len(path.posts) == 2 and _ANSWERING.search(path.step.type)
+            if is_reply and (path.account, path.posts[0]) == (account, post):
+                kind = name_in_cypher(path.step.type)
+                hop = f"<-[:{kind}]-" if _PASSIVE.search(path.step.type) else f"-[:{kind}]->"
+                if text := _text_among(self.sample_of_label(path.posts[1])):
+                    return f"head([(post){hop}(other) | other.{name_in_cypher(text)}])"
+        return "null"
 
     def sample_of_label(self, label: str) -> Sample:
         return self._sample(f"(x:{quoted(label)})")

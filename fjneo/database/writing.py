@@ -63,7 +63,7 @@ def write_values(
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
         ours = properties_of(connection, prefix)
-        query = write_query(values, labels, ours, targets.guard, prefix)
+        query = write_query(values, [*rare], labels, ours, targets.guard, prefix)
         linked_runs = runs_with_links(connection, prefix)
         everyone = [*targets.element_ids, *stale]
         total = len(everyone)
@@ -74,12 +74,12 @@ def write_values(
             delete_links(tx, everyone[start:stop], linked_runs)
             if rows.size:
                 lists = {name: a[rows].tolist() for name, a in (values | labels).items()}
+                lists |= {name: each[start:stop].tolist() for name, each in rare.items()}
                 lists |= {
                     "ids": targets.element_ids[start:stop],
                     "guards": targets.guards[start:stop],
                 }
                 done = tx.run(query, lists, run=run).single(strict=True)[0]
-                _write_rare(tx, rare, targets, slice(start, stop), prefix, run)
             if with_links and rows.size:
                 own = zip(targets.element_ids[start:stop], heard[start:stop], strict=True)
                 create_links(tx, [(n, targets.element_ids[v]) for n, v in own if v >= 0], run)
@@ -127,24 +127,6 @@ def _rare_values(result: Result, values: Columns, targets: Targets) -> tuple[Col
     return rare, places.get("via", np.full(targets.rows.size, -1))
 
 
-def _write_rare(
-    tx: Transaction, rare: Columns, targets: Targets, batch: slice, prefix: str, run: str
-) -> None:
-    """Write these apart from the rest, since setting a null costs nearly as much as a value."""
-    some = np.flatnonzero(np.any([each[batch] != np.array(None) for each in rare.values()], axis=0))
-    if not some.size:
-        return
-    assignments = ", ".join(f"n.{quoted(prefix + name)} = ${name}[i]" for name in rare)
-    ids = targets.element_ids[batch]
-    tx.run(
-        "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE elementId(n) = $ids[i] "
-        f"AND coalesce(n.{quoted(prefix + 'run')}, '') = $run SET {assignments}",
-        {name: each[batch][some].tolist() for name, each in rare.items()},
-        ids=[ids[place] for place in some],
-        run=run,
-    ).consume()
-
-
 def _roles(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
     """Return the nodes that get each of the labels by which Browser colours them."""
     if result.analysis == "estimate":  # it is an input of other runs, and is never drawn
@@ -185,17 +167,27 @@ def _warn_if_nodes_differ(result: Result, written: int, targets: Targets) -> Non
 
 
 def write_query(
-    names: Iterable[str], labels: Iterable[str], ours: list[str], guard: str, prefix: str
+    names: Iterable[str],
+    rare: list[str],
+    labels: Iterable[str],
+    ours: list[str],
+    guard: str,
+    prefix: str,
 ) -> str:
     """Make the Cypher that writes one batch of nodes.
 
-    Each name has a list of values, and each label a list of true and false.
+    Each name has a list of values, and each label a list of true and false. The `rare` names are
+    set only where a node has any, since setting a null costs nearly as much as a value.
     """
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
     own, *all_labels = labels_for(prefix)
     earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
     assignments = ", ".join(f"n.{quoted(prefix + name)} = {value}" for name, value in given.items())
     labelling = "".join(f"{_when(f'${label}[i]', f'SET n:{label}')} " for label in labels)
+    if rare:
+        has_any = f"coalesce({', '.join(f'${name}[i]' for name in rare)}) IS NOT NULL"
+        setting = ", ".join(f"n.{quoted(prefix + name)} = ${name}[i]" for name in rare)
+        labelling += _when(has_any, f"SET {setting}") + " "
     removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in all_labels)])}"
     overwriting = f"n.{quoted(prefix + 'run')} IS NOT NULL"
     # The `coalesce` in the guard keeps the planner on the element id.

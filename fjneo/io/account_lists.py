@@ -1,5 +1,6 @@
 """Reads a file that lists accounts, and finds which of its rows are meant."""
 
+import codecs
 import contextlib
 import json
 import re
@@ -56,6 +57,15 @@ class AccountList(NamedTuple):
     rows: Ints
     """For each id, its row in the table."""
     notes: list[Note]
+
+
+def is_empty_list(file: Path) -> bool:
+    """Tell whether a file lists nothing, as a detector's does after a clean week."""
+    return (
+        file.is_file()
+        and file.stat().st_size < 16
+        and file.read_bytes().lstrip(codecs.BOM_UTF8).strip() in (b"", b"[]")
+    )
 
 
 def read_list(file: Path) -> Table:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
-from fjneo.io.account_lists import accounts_in, marked, read_list
+from fjneo.io.account_lists import accounts_in, is_empty_list, marked, read_list
 from fjneo.io.tables.values import Column
 from fjneo.keywords import Flagged
 from fjneo.network import Network
@@ -24,6 +24,11 @@ from fjneo.network.keys import (
 from fjneo.network.lookups import names_of
 from fjneo.network.node_arrays import by_key
 from fjneo.notes import Note
+
+_NOBODY_FLAGGED = Note(
+    "nobody_flagged",
+    "No account is flagged. If some should be, check `flagged=` and `flag_above=`.",
+)
 
 
 class Flags(NamedTuple):
@@ -48,7 +53,7 @@ def find_flagged(network: Network, given: Flagged, above: float | None) -> Flags
     else:
         found = _from_values(network, given, above)
     if not found.mask.any():
-        raise InputError("No account is flagged. Check `flagged=`, and any `flag_above=`.")
+        found = found._replace(notes=[*found.notes, _NOBODY_FLAGGED])
     return found._replace(above=above)
 
 
@@ -91,7 +96,9 @@ def _are_flags(values: list[Any]) -> bool:
 
 
 def _from_file(network: Network, name: str, above: float | None) -> Flags:
-    listed = accounts_in(read_list(Path(name)), above)
+    if is_empty_list(Path(name)) or not len(table := read_list(Path(name))):
+        return Flags(np.zeros(network.nodes, dtype=bool), 0, name)
+    listed = accounts_in(table, above)
     return _matched(network, listed.ids, listed.handles, name)._replace(notes=listed.notes)
 
 

@@ -23,6 +23,7 @@ from fjneo.options import (
 
 NODE_QUANTITIES = ("opinion", "resistance", "voter", "cost", "protected")
 """The values that the model reads for a node. A link has the quantities "weight" and "time"."""
+_VENUES = ("subreddit", "community", "forum", "board", "channel", "chat", "room", "group")
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,12 @@ class ReadOptions:
     @property
     def post_columns(self) -> list[str]:
         """What to read of an export of posts, besides its layout's own columns."""
-        return [self.column("opinion"), self.column("time")]
+        return [self.column("opinion"), self.column("time"), *self.venue_columns]
+
+    @property
+    def venue_columns(self) -> list[str]:
+        """The columns of posts whose values each account keeps, so that `groups` can go by them."""
+        return [*dict.fromkeys([*_VENUES, *self.properties])]
 
     def column(self, quantity: str) -> str:
         return str(getattr(self, quantity) or quantity)

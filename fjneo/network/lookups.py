@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.network.input_record import InputRecord, Pushed, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, find_accounts, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import Network, graph_of, premises_of
+from fjneo.network.network import Network, graph_of, premises_of, whole_of
 from fjneo.options import STRENGTHS, Strength, one_of
 
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
@@ -29,6 +29,12 @@ def with_origin(network: Network, **changes: Any) -> Network:
 def with_premises(network: Network, **changes: Any) -> Network:
     changed = object.__new__(Network)
     changed.__setstate__(vars(network) | {"_premises": replace(premises_of(network), **changes)})
+    return changed
+
+
+def as_part_of(part: Network, whole: Network) -> Network:
+    changed = object.__new__(Network)
+    changed.__setstate__(vars(part) | {"_whole": whole_of(whole)})
     return changed
 
 
@@ -87,6 +93,7 @@ def strength_of(network: Network, threshold: float) -> Strength:
     """Tell whether the opinions say how strongly they are held, or only on which side."""
     if stated := premises_of(network).strength:
         return stated
+    network = whole_of(network)
     opinions = network.opinions[has_own_opinion(network)]
     sides = opinions[opinions < threshold], opinions[opinions > threshold]
     spreads = [np.ptp(each) for each in sides if each.size]
@@ -105,6 +112,8 @@ def with_strength(network: Network, strength: Strength | None) -> Network:
     if strength is None:
         return network
     one_of("strength", strength, STRENGTHS)
+    if whole_of(network) is not network:
+        network = as_part_of(network, with_premises(whole_of(network), strength=strength))
     return with_premises(network, strength=strength)
 
 

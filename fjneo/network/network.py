@@ -79,6 +79,7 @@ class Network(Conversions):
     """Where the graph came from."""
     _graph: Graph
     _premises: Premises
+    _whole: "Network | None" = None
 
     @checks_keywords
     def __init__(
@@ -186,6 +187,8 @@ class Network(Conversions):
         premises = self._premises
         if opinions is not None:
             premises = premises.after_new_opinions(self.keys, self.opinions, opinions)
+        else:
+            state["_whole"] = self._whole
         changed = object.__new__(Network)
         changed.__setstate__(
             state | {"origin": after_changes(self.origin, changes), "_premises": premises}
@@ -230,6 +233,11 @@ def graph_of(network: Network) -> Graph:
 def premises_of(network: Network) -> Premises:
     """Return what is taken to be true of the opinions. It is for fjneo's own use."""
     return network._premises
+
+
+def whole_of(network: Network) -> Network:
+    """Return the network of which this is a period, and whose opinions it shares. Or itself."""
+    return network._whole or network
 
 
 def _by_position(values: ArrayLike) -> ArrayLike:

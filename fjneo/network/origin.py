@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key
@@ -20,10 +20,19 @@ _NOTE_IS_ABOUT = {
 }
 
 
-class TextReader:
-    """Returns some accounts' posts, each as its author's place, its time and its text."""
+class PostText(NamedTuple):
+    author: int
+    """By its place among the accounts that were asked for."""
+    time: int
+    text: str
+    answered: str | None
+    """The text of the post that it answers."""
 
-    def __init__(self, read: Callable[[Sequence[Key]], list[tuple[int, int, str]]] | None) -> None:
+
+class TextReader:
+    """Returns the posts of some accounts."""
+
+    def __init__(self, read: Callable[[Sequence[Key]], list[PostText]] | None) -> None:
         self.read = read
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from fjneo.arrays import Floats, Mask
 from fjneo.network.keys import Keys
 from fjneo.network.labelling import Labelling
 from fjneo.network.node_arrays import ByNode, node_array
+from fjneo.network.relabelling import Relabelled
 from fjneo.options import Push, Strength
 
 
@@ -37,6 +38,7 @@ class Premises:
     strength: Strength | None = None
     """Whether the opinions tell how strongly they are held, if the user has said so."""
     pushing: Pushing | None = None
+    relabelled: Relabelled | None = None
 
     def after_new_opinions(self, keys: Keys, old: Floats, new: ByNode) -> "Premises":
         """Count the opinions that the user has named or changed as known."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fjneo.arrays import Floats
+from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.errors import InputError
@@ -69,3 +69,13 @@ def find_status_quo(network: Network, rule: VoteRule) -> StatusQuo:
     if rule.direction == "auto":
         return status_quo.against_the_leader()
     return status_quo.towards(rule.direction)
+
+
+def sides_in(status_quo: StatusQuo) -> Ints:
+    """Return 1 for each node that votes for the high side, -1 for the low, and else 0."""
+    settled = status_quo.settled
+    up, down = (
+        status_quo.towards(way).vote.voting(settled.opinions, settled.error)
+        for way in ("up", "down")
+    )
+    return np.asarray(up.astype(np.int8) - down)

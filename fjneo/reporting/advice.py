@@ -8,6 +8,7 @@ from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.shared.attackers import ATTACKERS
 from fjneo.analyses.shared.wording import counted, price, rests_on_estimate
 from fjneo.reporting.audit import Audit
+from fjneo.reporting.latest_period import on_the_earlier_list
 from fjneo.reporting.names import listed
 from fjneo.reporting.stakes import Scenario
 from fjneo.reporting.verdict import people_are
@@ -37,6 +38,8 @@ def advice_of(audit: Audit) -> list[str]:
         advice = [f"Protect {listed(main, chosen)}.", _PROTECTING, *_gain(audit, against)]
     else:
         advice = _futile(audit, against)
+    if advice and not audit.attacked.is_won_already:
+        advice += on_the_earlier_list(audit)
     if count := _flagged_weak_points(audit):
         advice.append(
             f"The attack also takes {counted(count, 'flagged account')}. "
@@ -44,7 +47,7 @@ def advice_of(audit: Audit) -> list[str]:
             if advice
             else "The weak points are flagged accounts: look into those, or take them down."
         )
-    if audit.draws and audit.draws.leader == "unclear" and rests_on_estimate(main):
+    if audit.draws and audit.draws.leader == "unclear" and audit.draws.doubt == "labels":
         advice.append("To learn which side leads, label more accounts, drawn at random.")
     return advice
 

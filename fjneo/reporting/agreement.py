@@ -3,16 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 from fjneo.analyses.flip import FlipResult, cost_of, flip_from, price_of
+from fjneo.analyses.priced import price_at
 from fjneo.analyses.sensitivity import SensitivityResult
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import PricesAFlip, cost_in
 from fjneo.analyses.shared.result import Result, rule_of
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared
 from fjneo.arrays import Mask
 from fjneo.notes import Note
 from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
+from fjneo.reporting.attacked import LEADERS, Attacked
+from fjneo.reporting.question import Question
 from fjneo.reporting.stakes import Stakes
 
 
@@ -79,3 +84,22 @@ def agreed_on_resistances(
         if (cost := ours.get(row["resistance"], math.inf)) < cost_in(row):
             row["status"], row["cost"] = "flipped", cost
     return replace(stakes, scenarios=scenarios), replace(sweep, by_resistance=rows)
+
+
+def with_latest_period(
+    question: Question, results: Mapping[str, Result], attacked: Attacked
+) -> Mapping[str, Result]:
+    """Give the trend's latest row the page's own figure, which rests on more work."""
+    trend = results.get("trend")
+    if not (question.is_about_a_period and isinstance(trend, TrendResult) and attacked.headline):
+        return results
+    latest, cost, span = compared(trend)[-1], attacked.cost, attacked.headline
+    row = (
+        latest
+        | cast(PeriodRow, price_at(cost))
+        | {"range": span, "leader": LEADERS[attacked.leader]}
+    )
+    row["share"] = None if row["cost"] is None else cost / row["voters"]
+    row["lower_bound"] = None if trend.simulations else span["low"]
+    rows = [row if each is latest else each for each in trend.periods]
+    return {**results, "trend": replace(trend, periods=rows)}

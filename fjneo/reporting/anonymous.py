@@ -20,11 +20,13 @@ import numpy as np
 
 from fjneo.analyses.shared.intervention import SearchResult
 from fjneo.analyses.shared.result import Result
-from fjneo.arrays import Ints
+from fjneo.analyses.trend.result import PeriodRow
 from fjneo.io.detect.post_layouts import LAYOUTS
 from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.keywords import AuditKeywords
+from fjneo.network import Network
 from fjneo.network.input_record import InputRecord
+from fjneo.network.keys import Keys, positions
 from fjneo.network.lookups import with_origin
 from fjneo.network.properties import Properties
 from fjneo.notes import Note, holds_only_numbers
@@ -38,7 +40,7 @@ _NUMBERS_AND_CHOICES = {
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
     *("largest_component", "drop_negative", "partial", "every", "since", "until"),
-    *("flag_above", "push", "strength", "sensitivity", "anonymise"),
+    *("flag_above", "push", "strength", "sensitivity", "anonymise", "alert_below"),
 }
 _OUR_WORDS = {
     *FORMATS,
@@ -57,15 +59,24 @@ _WITHHELD = Note(
 )
 
 
-def anonymised(result: _Result, listed: Ints) -> _Result:
-    """Return a copy whose accounts go by numbers, from 1 for the first of those `listed`."""
-    rest = np.setdiff1d(np.arange(result.nodes), listed)
-    numbers = np.argsort(np.append(listed, np.random.default_rng(0).permutation(rest))) + 1
+def aliases_of(network: Network, listed: Keys) -> Properties:
+    """Number the accounts, from 1 for the first of those `listed`, and the others at random."""
+    first = positions(listed, network.keys)
+    rest = np.random.default_rng(0).permutation(np.setdiff1d(np.arange(network.nodes), first))
+    return Properties(network.keys, {"alias": np.argsort(np.append(first, rest)) + 1})
+
+
+def without_accounts(row: PeriodRow) -> PeriodRow:
+    return row | {"gained": [], "entered": [], "left": []}
+
+
+def anonymised(result: _Result, aliases: Properties) -> _Result:
+    """Return a copy whose accounts go by their numbers."""
     hidden = copy.copy(result)
     origin = result.network.origin
     hidden.network = with_origin(
         result.network,
-        properties=Properties(result.network.keys, {"alias": numbers}),
+        properties=aliases,
         name="alias",
         sides=None,
         anonymous=True,
@@ -87,7 +98,7 @@ def safe_notes(notes: Sequence[str]) -> list[str]:
 
 def anonymous_record(result: Result) -> dict[str, Any]:
     """Keep the keys of `to_dict` that hold no id, and blank what is not a number or a choice."""
-    hidden = anonymised(result, np.empty(0, dtype=np.int64))
+    hidden = anonymised(result, aliases_of(result.network, result.network.keys[:0]))
     kind = type(result)
     types = get_type_hints(kind)
     cleaned = {

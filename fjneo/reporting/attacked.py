@@ -8,14 +8,14 @@ from typing import Self
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult
-from fjneo.analyses.robustness.result import (
-    RobustnessResult,
-    out_of_reach,
-    range_of_costs,
-    size_of,
-)
+from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.shared.intervals import Range, middle
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance
+from fjneo.analyses.shared.leads import (
+    Leader,
+    cost_to_unseat,
+    cost_to_win,
+)
 from fjneo.analyses.shared.wording import leader_of, rests_on_estimate
 from fjneo.arrays import Floats, Ints
 from fjneo.options import Side
@@ -24,8 +24,8 @@ from fjneo.problem.effort import LARGE_FOR_DRAWS
 # For each further scenario, of which the page gives only a median.
 _REPEATED = 9
 _REPEATED_IF_LARGE = 5
+LEADERS: dict[Side | None, Leader] = {"up": "high", "down": "low", None: "unclear"}
 _SIDES: dict[str | None, Side] = {"high": "up", "low": "down"}
-_AGAINST: dict[Side | None, Side] = {"up": "down", "down": "up"}
 
 
 @dataclass(frozen=True)
@@ -57,20 +57,11 @@ class Attacked:
     @classmethod
     def simulated(cls, draws: RobustnessResult, aim: Side | None) -> Self:
         assert draws.lead is not None and draws.leads is not None and draws.worth is not None
-        never = out_of_reach(draws.network)
-        leader = _SIDES.get(draws.leader)
-        direction = aim or _AGAINST.get(leader)
+        found = cost_to_unseat(draws.leads, draws.lead, draws.network)
         if aim:
-            costs = [never if each is None else each for each in draws.costs]
-            span = range_of_costs(costs, False, draws.network)
-            least, most = span["low"], span["high"]
-        else:
-            costs = [_to_unseat(lead, direction) for lead in draws.leads]
-            least, most = size_of(draws.lead)
-        headline = Range(estimate=middle(costs), low=least, high=most, level=draws.lead["level"])
-        costs = [math.inf if each >= never else each for each in costs]
+            found = cost_to_win(draws.costs, aim, draws.lead["level"], draws.network)
         weak_points = np.argsort(-draws.worth, kind="stable")[: np.count_nonzero(draws.worth)]
-        return cls(leader, direction, costs, headline, draws.chosen, weak_points)
+        return cls(_SIDES.get(draws.leader), *found, draws.chosen, weak_points)
 
     @property
     def cost(self) -> float:
@@ -93,10 +84,3 @@ class Attacked:
             return [*map(int, order)]
         quantiles = np.arange(1, count + 1) / (count + 1)
         return [*map(int, order[(quantiles * order.size).astype(int)])]
-
-
-def _to_unseat(lead: float, direction: Side | None) -> float:
-    """Return a simulation's cost. It is 0 if the attacker's side has won there already."""
-    if direction is None:
-        return abs(lead)
-    return max(lead if direction == "down" else -lead, 0)

@@ -18,14 +18,20 @@ from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.wording import is_unsure
-from fjneo.analyses.simulations import AsGiven, NoisyCopies
+from fjneo.analyses.simulations import FOR_EACH_ROW, AsGiven, NoisyCopies, Simulations
 from fjneo.analyses.trend.trend import trend_of
 from fjneo.arrays import Ints
 from fjneo.notes import Note
 from fjneo.options import Intervention
 from fjneo.problem.effort import FOR_A_DRAW, WORKLOADS, without_bound
+from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Overall, Progress
-from fjneo.reporting.agreement import agreed_on_resistances, cheaper_from, with_cheapest_flip
+from fjneo.reporting.agreement import (
+    agreed_on_resistances,
+    cheaper_from,
+    with_cheapest_flip,
+    with_latest_period,
+)
 from fjneo.reporting.attacked import Attacked
 from fjneo.reporting.defence import (
     Defence,
@@ -33,6 +39,7 @@ from fjneo.reporting.defence import (
     chosen_by,
     leading_weak_points,
     search_defence,
+    with_earlier_list,
 )
 from fjneo.reporting.question import Question
 from fjneo.reporting.rivals import Rivals, flip_of_each, range_of_each
@@ -108,35 +115,42 @@ def complete_audit(question: Question, progress: Progress) -> Audit:
     status_quo, verdict = question.status_quo, question.verdict
     others = dict(question.others)
 
-    if question.flags:
-        as_it_stands = status_quo.against_the_leader()
-        seed = verdict.settings.seed
-        others["impact"] = impact_of(as_it_stands, question.flags, seed, overall.part(0.1))
+    copies = NoisyCopies.of(question.network, verdict, question.noise) if question.samples else None
 
-    copies = None
-    if question.samples:
-        copies = NoisyCopies.of(question.network, verdict, question.noise)
-        if "robustness" not in others:
-            study = question.samples, question.workers, overall.part(0.4)
-            others["robustness"] = robustness_of(status_quo, copies, *study, bool(question.aim))
+    if question.flags:
+        prepared = copies.draws if copies else None
+        study = question.flags, verdict.settings.seed, overall.part(0.1), prepared
+        others["impact"] = impact_of(status_quo.against_the_leader(), *study)
+    if copies and question.samples and "robustness" not in others:
+        work = question.samples, question.workers, overall.part(0.4)
+        others["robustness"] = robustness_of(status_quo, copies, *work, bool(question.aim))
 
     draws = others.get("robustness")
     if copies and isinstance(draws, RobustnessResult) and draws.lead:
         return _simulated(question, others, copies, draws, overall)
-    return _as_given(question, {**others, **_further_analyses(question, overall)}, overall)
+    further = _further_analyses(question, AsGiven(question.network, verdict, None), [0], overall)
+    return _as_given(question, {**others, **further}, overall)
 
 
-def _further_analyses(question: Question, overall: Overall) -> Results:
-    network, workers = question.network, question.workers
+def _further_analyses(
+    question: Question, simulations: Simulations, numbers: Sequence[int], overall: Overall
+) -> Results:
+    """A trend takes the simulations of these `numbers`, whose median is the headline's."""
     found: dict[str, Result] = {}
     if question.sensitivity:
-        found["sensitivity"] = sensitivity_of(network, question.verdict, overall.part(0.5))
+        found["sensitivity"] = sensitivity_of(question.network, question.verdict, overall.part(0.5))
     # Unless it has an aim, the attacker goes against the side that leads in each group or period.
-    ask = question.verdict.towards(question.aim or "auto")
+    simulations = simulations.asking(question.verdict.towards(question.aim or "auto"))
+    work = min(question.samples or FOR_EACH_ROW, FOR_EACH_ROW), question.workers
     if question.by:
-        found["groups"] = groups_of(network, question.by, ask, workers, overall.part(0.3))
+        found["groups"] = groups_of(
+            question.status_quo, simulations, question.by, *work, overall.part(0.3)
+        )
     if question.has_trend:
-        found["trend"] = trend_of(network, question.every, ask, workers, overall.part(0.3))
+        whole = simulations.on(question.whole.network)
+        found["trend"] = trend_of(
+            question.whole, whole, question.every, numbers, question.workers, overall.part(0.5)
+        )
     return found
 
 
@@ -158,8 +172,10 @@ def _simulated(
     try:
         if was_interrupted(draws):
             raise KeyboardInterrupt
-        others = {**others, **_further_analyses(question, overall)}
+        others = {**others, **_further_analyses(question, copies, attacked.representative, overall)}
+        others = with_latest_period(question, others, attacked)
         defence = best_over_simulations(question, copies, attacked, given, overall.part(0.2))
+        defence = with_earlier_list(question, copies, attacked, others, defence)
         share = 0.4 if question.sensitivity else 1
         stakes = stakes_of(copies, attacked, defence, question.workers, overall.part(share))
         if question.sensitivity:
@@ -184,7 +200,7 @@ def _simulated(
 
 def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
     """Finish a page on which one search gives each figure."""
-    asked = attack = first = asked_attack(question, overall.part(0.3))
+    asked = attack = first = _leading_attack(question, question.status_quo, overall.part(0.3))
     flips = {}
     if isinstance(asked, FlipResult):
         flips = flip_of_each(question, asked, overall.part(0.25))
@@ -215,6 +231,8 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
         defence = chosen_by(given)
 
     attacked = Attacked.as_given(attack)
+    others = with_latest_period(question, others, attacked)
+    defence = with_earlier_list(question, simulation, attacked, others, defence)
     stakes = stakes_of(simulation, attacked, defence, question.workers, overall.part(1))
     if stakes.scenarios and isinstance(sweep := others.get("sensitivity"), SensitivityResult):
         stakes, sweep = agreed_on_resistances(stakes, sweep)
@@ -228,7 +246,7 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
         stakes=stakes,
         others=others,
         further=question.attacks[1:],
-        asked=asked,
+        asked=None if question.is_about_a_period else asked,
         rivals=flips,
         notes=notes,
     )
@@ -236,9 +254,15 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
 
 def asked_attack(question: Question, progress: Progress) -> InterventionResult:
     """Return the attack that was given, or else the flip that `flip` would find."""
+    return _leading_attack(question, question.whole, progress)
+
+
+def _leading_attack(
+    question: Question, status_quo: StatusQuo, progress: Progress
+) -> InterventionResult:
     if question.attacks:
         return question.attacks[0]
-    return flip_from(question.status_quo.timed_afresh(), question.flip, progress)
+    return flip_from(status_quo.timed_afresh(), question.flip, progress)
 
 
 def _given_defence(others: Results) -> HardenResult | None:

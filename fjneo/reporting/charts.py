@@ -51,6 +51,9 @@ def declared(axes: Axes, chart: Chart) -> None:
         x, y = np.array(points, dtype=float).T
         axes.plot(x, y, style, label=label)
         places += x.tolist()
+    if chart.ranges:
+        at, lows, highs = zip(*chart.ranges, strict=True)
+        axes.vlines(at, lows, highs, color=BLUE, alpha=0.3, linewidth=7, label="their range")
     whole = all(float(place).is_integer() for place in places)
     if chart.histogram:
         low, high = min(places), max(places)

@@ -14,7 +14,6 @@ from scipy.sparse import csgraph
 from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Floats, Ints, Sparse
 from fjneo.network import graph_of
-from fjneo.problem.majority import MARGIN
 
 _MOST_CLUSTERS = 6
 _ROUNDS = 40  # of subspace iteration
@@ -26,7 +25,7 @@ class Cluster:
     hub: int | None
     """The node with the most links. None for the rest, which is no cluster."""
     low: int
-    """How many of its voters settle below the threshold."""
+    """How many of its voters are expected to settle below the threshold."""
     high: int
     weak_points: float
 
@@ -39,23 +38,22 @@ class Community:
     """The share of the links that stay inside a cluster."""
 
 
-def community_of(result: Result, weakness: Floats) -> Community:
+def community_of(result: Result, weakness: Floats, high: Floats, low: Floats) -> Community:
     """Divide the graph into clusters for the first page's picture.
 
-    `weakness` is 1 for a stooge, or the share of the draws in which a node was one.
+    The arrays hold the share of the simulations in which each node is a stooge, and in which it
+    votes for each side.
     """
     arcs = graph_of(result.network).adjacency()
     links = ((arcs + arcs.T) > 0).astype(np.float32)
     group = _clusters(links)
     degree = np.diff(links.indptr)
-    offsets = np.where(result.network.voters, result.equilibrium - result.threshold, 0)
-    margin = MARGIN + result.error_bound
     clusters = []
     for number in np.unique(group):
         members = np.flatnonzero(group == number)
         hub = None if number < 0 else int(members[np.argmax(degree[members])])
-        low, high = (int(np.sum(sign * offsets[members] > margin)) for sign in (-1, 1))
-        clusters.append(Cluster(hub, low, high, float(weakness[members].sum())))
+        votes = (round(float(each[members].sum())) for each in (low, high))
+        clusters.append(Cluster(hub, next(votes), next(votes), float(weakness[members].sum())))
     clusters.sort(key=lambda each: (each.hub is None, each.high / max(each.low + each.high, 1)))
     start = np.repeat(group, degree)
     end = group[links.indices]

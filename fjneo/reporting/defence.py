@@ -1,5 +1,6 @@
 """Whom a page would protect, and what a flip then costs at the verdict's own resistance."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,7 +12,9 @@ from fjneo.analyses.harden.harden import defend_against
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.shared.intervals import middle
 from fjneo.analyses.shared.prices import cost_in
+from fjneo.analyses.shared.result import Result
 from fjneo.analyses.simulations import Simulations
+from fjneo.analyses.trend.result import TrendResult, compared
 from fjneo.arrays import Ints, Mask
 from fjneo.network.keys import positions
 from fjneo.options import Effort, Side
@@ -32,6 +35,8 @@ class Defence:
     """Whether a search chose them. Else they are the leading weak points."""
     cost: float | None = None
     """Of a flip with them protected, if that was tested. Infinite if no way was found."""
+    cost_with_earlier_list: float | None = None
+    """On a page about a period, the same for the weak points of the period before."""
 
     @property
     def is_chosen(self) -> Mask:
@@ -82,6 +87,33 @@ def best_over_simulations(
             tested.append(replace(each, cost=max(middle(costs), attacked.cost)))
     best = max(tested, key=lambda each: each.cost or 0, default=candidates[0])
     return replace(best, is_searched=bool(given or question.protect))
+
+
+def with_earlier_list(
+    question: Question,
+    simulations: Simulations,
+    attacked: Attacked,
+    results: Mapping[str, Result],
+    defence: Defence,
+) -> Defence:
+    """Test the defence on time: what would the period before's list have bought in this one?"""
+    trend = results.get("trend")
+    if not (question.is_about_a_period and isinstance(trend, TrendResult) and defence.chosen.size):
+        return defence
+    if len(periods := compared(trend)) < 2:
+        return defence
+    earlier = trend.network.keys[trend.weak_points[periods[-2]["period"]]]
+    places = positions(earlier, question.network.keys)
+    # One that is silent now still took a place on that list.
+    listed = places[(places < 0) | ~question.flagged[places]][: defence.chosen.size]
+    if not listed.size:
+        return defence
+    study = simulations, np.isin(np.arange(defence.nodes), listed), attacked.direction
+    numbers = attacked.representative
+    costs = question.workers.map(
+        _defended_cost, study, numbers, lambda *_: None, simulations.threads
+    )
+    return replace(defence, cost_with_earlier_list=max(middle(costs), attacked.cost))
 
 
 def _defended_cost(study: tuple[Simulations, Mask, Side | None], number: int) -> float:

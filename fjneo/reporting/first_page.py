@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from fjneo.analyses.shared.attackers import ATTACKERS, AttackerWords, which_attacker
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result, headline_of, rule_of, summary_of
@@ -14,22 +16,25 @@ from fjneo.analyses.shared.wording import (
     percent,
     rests_on_estimate,
     side,
-    standing,
 )
 from fjneo.keywords import path_list
+from fjneo.network import whole_of
 from fjneo.network.input_record import InputRecord
+from fjneo.network.lookups import labelling_of
 from fjneo.notes import record_of
 from fjneo.options import as_options
 from fjneo.reporting import verdict
 from fjneo.reporting.advice import advice_of
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.community import Community, community_of
+from fjneo.reporting.latest_period import LatestPeriod, latest_period_of
 from fjneo.reporting.names import listed
 from fjneo.reporting.verdict import Bar
 
 # These warnings do not bear on the verdict, and stand in the appendix alone. Any other does.
 _DETAILS = {
     "flag_column",
+    "nobody_flagged",
     "flip_from_another_search",
     "sampled_betweenness",
     "one_level_for_all",
@@ -54,7 +59,9 @@ class FirstPage:
     graph: str
     alerts: list[str]
     """What must be said even before the verdict."""
+    latest: LatestPeriod | None
     verdict: str
+    margin: str
     assumption: str
     attacker: AttackerWords
     bars: list[Bar]
@@ -74,18 +81,22 @@ class FirstPage:
         rows = "; ".join(f"{bar.label}, {bar.amount}" for bar in self.bars)
         chart = rows and f"For an attacker who {self.attacker.name}, if people are {rows}."
         findings = [line for each in self.findings for line in each.sentences]
-        sentences = [self.verdict, self.assumption, chart, *self.claim]
+        opening = [self.latest.opening, *self.latest.sentences] if self.latest else []
+        sentences = [*opening, self.verdict, self.assumption, self.margin, chart, *self.claim]
         return [*filter(None, sentences), *findings, *self.advice]
 
 
 def first_page_of(audit: Audit) -> FirstPage:
     main = audit.main
-    community = community_of(main, audit.attacked.weakness)
-    summaries = map(summary_of, audit.sections)
+    community = community_of(main, audit.attacked.weakness, *verdict.votes_of(audit))
+    latest = latest_period_of(audit)
+    summaries = [summary_of(e) for e in audit.sections if not (latest and e.analysis == "trend")]
     return FirstPage(
         graph=_graph_name(main),
         alerts=verdict.alerts_of(audit),
+        latest=latest,
         verdict=verdict.verdict_of(audit),
+        margin=verdict.margin_of(audit),
         assumption=verdict.assumption_of(audit),
         attacker=ATTACKERS[audit.intervention],
         bars=verdict.bars_of(audit),
@@ -137,14 +148,14 @@ def _graph_name(result: Result) -> str:
 
 
 def _caption(audit: Audit, community: Community) -> str:
-    votes = standing(audit.main)
+    votes = "The bars show the votes."
     weak = "accounts that the attack takes"
-    if rests_on_estimate(audit.main):
-        votes = "The bars show the likeliest side of each voter."
-    elif audit.draws:
-        votes = "The bars show the votes with the opinions as they stand."
     if audit.draws:
-        weak += ", on average over the simulations"
+        votes = "The bars show the votes that are expected over the simulations."
+    elif rests_on_estimate(audit.main):
+        votes = "The bars show the likeliest side of each voter."
+    if audit.draws:
+        weak += ", on average"
     return (
         f"{votes} A cluster is a group of closely linked accounts: "
         f"{percent(community.links_within)} of the links stay inside one. Weak points are {weak}."
@@ -164,9 +175,10 @@ def _opinions(main: Result) -> str:
     if record["estimate"]:
         text = "The opinions are the innate ones that `fjneo estimate` fitted to those stated."
     if record["estimated"]:
+        labelled = int(np.sum(~labelling_of(whole_of(main.network)).estimated))
         text = (
             f"{record['estimated']:,} of the {main.nodes:,} opinions are estimated, from the links "
-            f"and {counted(main.nodes - record['estimated'], 'label')}."
+            f"and {counted(labelled, 'label')}."
         )
     if filled := record["defaults"].get("opinion"):
         text += f" {filled['count']:,} were missing, and took a default."

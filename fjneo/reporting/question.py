@@ -1,5 +1,6 @@
 """Settles, once, what a page is about: one network, one vote and one attacker."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, cast
@@ -21,7 +22,9 @@ from fjneo.executor import Workers
 from fjneo.io.flag_lists import Flags, find_flagged
 from fjneo.keywords import AuditKeywords, Flagged, fields_among
 from fjneo.network import Network, premises_of
+from fjneo.network.keys import positions
 from fjneo.network.lookups import labelling_of, leaves_opinions_open, strength_of, with_strength
+from fjneo.network.periods import comparable_periods, network_during, periods_of
 from fjneo.network.pushing import with_push, without_push
 from fjneo.notes import Note
 from fjneo.options import MOST_SAMPLES, Effort, Every, Push, Side, Strength, whole_number
@@ -42,6 +45,7 @@ class ReportKeywords(AuditKeywords, total=False):
     flag_above: float
     push: Push
     strength: Strength
+    alert_below: float
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Question:
 
     status_quo: StatusQuo
     """Of the network as the whole page takes it, with any push and strength."""
+    whole: StatusQuo
+    """The same, unless the page is about the latest period. Then this has all the periods."""
     flip: Ask
     """What `fjneo flip` would be asked. The top-level keys of the JSON answer that."""
     verdict: Ask
@@ -65,6 +71,7 @@ class Question:
     """The other results that were given and still hold, by the name of their analysis."""
 
     flagged: Mask
+    flagged_in_whole: Mask
     flags: Flags | None
     """Those whose impact is still to be found."""
     samples: int | None
@@ -75,6 +82,7 @@ class Question:
     by: str | None
     every: Every | None
     has_trend: bool
+    alert_below: float | None
     workers: Workers
 
     keywords: ReportKeywords
@@ -84,6 +92,10 @@ class Question:
     @property
     def network(self) -> Network:
         return self.status_quo.network
+
+    @property
+    def is_about_a_period(self) -> bool:
+        return self.status_quo is not self.whole
 
 
 def resolve(given: Sequence[Result | Network], keywords: ReportKeywords) -> Question:
@@ -125,8 +137,9 @@ def resolve(given: Sequence[Result | Network], keywords: ReportKeywords) -> Ques
     }
     others = {name: each for name, each in latest.items() if not is_run_afresh.get(name)}
     notes += _on_results_left_out(len(results), len(holding), len(attacks) + len(latest))
-    return Question(
+    question = Question(
         status_quo=status_quo,
+        whole=status_quo,
         flip=flip,
         verdict=verdict,
         effort=keywords.get("effort"),
@@ -134,6 +147,7 @@ def resolve(given: Sequence[Result | Network], keywords: ReportKeywords) -> Ques
         attacks=attacks,
         others=others,
         flagged=flagged,
+        flagged_in_whole=flagged,
         flags=flags,
         samples=sampling.get("samples", USUAL_SAMPLES) if has_copies else None,
         noise=noise_among(sampling),
@@ -142,10 +156,40 @@ def resolve(given: Sequence[Result | Network], keywords: ReportKeywords) -> Ques
         by=keywords.get("by"),
         every=keywords.get("every"),
         has_trend="every" in keywords or (not results and _has_few_periods(network)),
+        alert_below=_alert_level(keywords, attacks),
         workers=Workers(**fields_among(Workers, keywords)),
         keywords=keywords,
         notes=tuple(notes),
     )
+    # Results that were given are about the whole graph, and so is their page.
+    has_results = attacks or others.keys() - {"estimate"}
+    return _about_the_latest_period(question) if question.every and not has_results else question
+
+
+def _about_the_latest_period(question: Question) -> Question:
+    whole = question.network
+    periods = comparable_periods(whole, periods_of(whole, question.every))
+    if not periods or (period := network_during(whole, periods[-1])[0]) is None:
+        return question
+    status_quo = find_status_quo(period, question.verdict.vote.towards(question.aim or "auto"))
+    flagged = question.flagged[positions(period.keys, whole.keys)]
+    return replace(
+        question,
+        status_quo=status_quo,
+        verdict=question.verdict.towards(status_quo.vote.direction),
+        flagged=flagged,
+        flags=question.flags and question.flags._replace(mask=flagged),
+    )
+
+
+def _alert_level(keywords: ReportKeywords, attacks: Sequence[InterventionResult]) -> float | None:
+    if (level := keywords.get("alert_below")) is None:
+        return None
+    if not 0 < level < math.inf:
+        raise InputError(f"`alert_below=` is {level}. Give a number above 0.")
+    if attacks and attacks[0].analysis != "flip":
+        raise InputError("`alert_below=` needs the cost of a flip. Give a flip first, or no run.")
+    return level
 
 
 def _with_stored_verdicts(

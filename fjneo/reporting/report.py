@@ -10,12 +10,13 @@ from typing import Any, Unpack, cast
 
 from fjneo import __version__
 from fjneo.analyses.flip import FlipResult, price_of
-from fjneo.analyses.robustness.result import Leader
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.leads import Leader
 from fjneo.analyses.shared.prices import Price
 from fjneo.analyses.shared.result import Result, preface_of
 from fjneo.analyses.shared.wording import CAVEAT, rests_on_estimate
+from fjneo.analyses.trend.result import PeriodRow
 from fjneo.analyses.verdict import CostAtResistance, FlaggedEffect, VerdictResult
 from fjneo.arrays import Ints
 from fjneo.errors import warn
@@ -26,7 +27,15 @@ from fjneo.network.keys import Key
 from fjneo.notes import record_of
 from fjneo.options import Every, Intervention, Push, Strength
 from fjneo.progress import Progress, as_callback, silent
-from fjneo.reporting.anonymous import anonymised, anonymous_record, safe_keywords, safe_notes
+from fjneo.reporting.account_table import listed_accounts
+from fjneo.reporting.anonymous import (
+    aliases_of,
+    anonymised,
+    anonymous_record,
+    safe_keywords,
+    safe_notes,
+    without_accounts,
+)
 from fjneo.reporting.audit import Audit, asked_attack, complete_audit
 from fjneo.reporting.command import commands_of
 from fjneo.reporting.first_page import first_page_of
@@ -43,6 +52,8 @@ _VERDICT_KEYS = (
     "impact",
     "verdict",
     "verdict_run",
+    "latest",
+    "alert",
 )
 
 
@@ -94,6 +105,17 @@ class Report:
     def impact(self) -> FlaggedEffect | None:
         """How many accounts are `flagged`, their `effect` in votes, and whether that is `clear`."""
         return self._data.impact
+
+    @property
+    def latest(self) -> PeriodRow | None:
+        """With a trend, the row of its latest whole period, with its `change` and `finding`."""
+        row = self._data.latest
+        return without_accounts(row) if row and self._anonymous else row
+
+    @property
+    def alert(self) -> bool | None:
+        """Whether the headline's estimate is below `alert_below`, if that was given."""
+        return self._data.alert
 
     @property
     def verdict_run(self) -> str | None:
@@ -150,7 +172,8 @@ class Report:
             return {"lead": found.lead}
         # Opinions that tell only sides keep the price of their numbers as given, beside the range.
         asked = self.result
-        as_given = asked if isinstance(asked, FlipResult) and asked.intervention == kind else found
+        is_its = asked.intervention == kind and not self._audit.question.is_about_a_period
+        as_given = asked if isinstance(asked, FlipResult) and is_its else found
         names = Price.__annotations__
         return {name: getattr(as_given, name) for name in names} | {"lead": found.lead}
 
@@ -180,6 +203,7 @@ def report(
     flag_above: float | None = None,
     push: Push | None = None,
     strength: Strength | None = None,
+    alert_below: float | None = None,
     progress: Progress | bool = silent,
     **search: Unpack[AuditKeywords],
 ) -> Report:
@@ -199,11 +223,14 @@ def report(
     protect
         For how many accounts a defence is searched. By default the 10 leading stooges are tested.
     sensitivity, by, every
-        Whether to add `sensitivity`, the property for `groups`, and the period for `trend`.
+        Whether to add `sensitivity`, the property for `groups`, and the period for `trend`. With
+        `every`, and no results given, the page is about the latest whole period.
     flagged, flag_above, push
         The accounts whose `impact` is added, as that takes them. A `push` holds for the whole page.
     strength
         Whether the opinions tell how strongly they are held, as `robustness` takes it.
+    alert_below
+        The cost below which the verdict sets `alert`, for a scheduled job.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
     **search
@@ -214,14 +241,20 @@ def report(
     Report
         The page, which a notebook shows inline. Its text is `html`.
     """
-    from fjneo.reporting.appendix import appendix_of, listed_accounts
+    from fjneo.reporting.appendix import appendix_of
 
     progress = as_callback(progress)
     if output is not None:
         check_writable(output)
         if Path(output).suffix.lower() not in (".html", ".htm", ""):
             warn(f"A report is always HTML, though {output} ends otherwise. Name it .html.")
-    added = {"protect": protect, "sensitivity": sensitivity or None, "by": by, "every": every}
+    added = {
+        "protect": protect,
+        "sensitivity": sensitivity or None,
+        "by": by,
+        "every": every,
+        "alert_below": alert_below,
+    }
     flags = {"flagged": flagged, "flag_above": flag_above, "push": push, "strength": strength}
     keywords = {k: v for k, v in {**search, **added, **flags}.items() if v is not None}
     found = complete_audit(resolve(results, cast(ReportKeywords, keywords)), progress)
@@ -248,14 +281,15 @@ def report(
 
 
 def _anonymised(audit: Audit, listed: Ints) -> Audit:
+    aliases = aliases_of(audit.question.whole.network, audit.main.network.keys[listed])
     return replace(
         audit,
-        attack=audit.attack and anonymised(audit.attack, listed),
-        draws=audit.draws and anonymised(audit.draws, listed),
-        asked=audit.asked and anonymised(audit.asked, listed),
-        further=[anonymised(each, listed) for each in audit.further],
-        rivals={kind: anonymised(each, listed) for kind, each in audit.rivals.items()},
-        others={name: anonymised(each, listed) for name, each in audit.others.items()},
+        attack=audit.attack and anonymised(audit.attack, aliases),
+        draws=audit.draws and anonymised(audit.draws, aliases),
+        asked=audit.asked and anonymised(audit.asked, aliases),
+        further=[anonymised(each, aliases) for each in audit.further],
+        rivals={kind: anonymised(each, aliases) for kind, each in audit.rivals.items()},
+        others={name: anonymised(each, aliases) for name, each in audit.others.items()},
     )
 
 

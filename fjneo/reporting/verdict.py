@@ -4,21 +4,25 @@ import math
 from dataclasses import dataclass
 
 from fjneo.analyses.flip import FlipResult, says_little
-from fjneo.analyses.robustness.result import RobustnessResult, out_of_reach, who_leads
+from fjneo.analyses.robustness.result import RobustnessResult, who_leads
 from fjneo.analyses.shared.attackers import ATTACKERS
 from fjneo.analyses.shared.cautions import on_strength, on_swaying, tells_only_sides
 from fjneo.analyses.shared.intervals import Range
+from fjneo.analyses.shared.leads import out_of_reach
 from fjneo.analyses.shared.result import Result, headline_of, on_a_stronger_attacker, rule_of
 from fjneo.analyses.shared.wording import (
+    camps_of,
     counted,
     counts_accounts,
     level_in_words,
     number,
+    percent,
     price,
     price_between,
     rests_on_estimate,
     side,
 )
+from fjneo.arrays import Floats
 from fjneo.network.lookups import own_resistances
 from fjneo.options import Side
 from fjneo.reporting.attacked import Attacked
@@ -104,7 +108,31 @@ def _verdict_over_draws(audit: Audit, draws: RobustnessResult) -> str:
         size = f"In most simulations we found no way for {who} to {goal}."
     elif not cost:
         size = f"In most simulations the vote goes to {side(draws, aim)} with no attacker."
-    return f"{who_leads(draws)} {size}"
+    return f"{who_leads(draws, draws.leader)} {size}"
+
+
+def votes_of(audit: Audit) -> tuple[Floats, Floats]:
+    """Return each account's expected vote for the high side, and for the low."""
+    draws = audit.draws
+    if draws and draws.votes_high is not None and draws.votes_low is not None:
+        return draws.votes_high, draws.votes_low
+    high, low = camps_of(audit.main)
+    return high * 1.0, low * 1.0
+
+
+def margin_of(audit: Audit) -> str:
+    """Say by how much the leading side leads."""
+    main = audit.main
+    high, low = (float(each.sum()) / main.voters for each in votes_of(audit))
+    (more, first), (less, second) = sorted([(high, side(main, "up")), (low, side(main, "down"))])[
+        ::-1
+    ]
+    if audit.draws:
+        return f"On average, {more:.0%} of the voters are for {first}, and {less:.0%} for {second}."
+    start = "On this estimate, " * rests_on_estimate(main)
+    return (
+        f"{start}{percent(more)} of the voters are for {first}, and {percent(less)} for {second}."
+    )
 
 
 def assumption_of(audit: Audit) -> str:
@@ -138,7 +166,7 @@ def _claim(audit: Audit) -> list[str]:
         if not headline["high"]:
             return [*sentences, *drawn]
         span = f"It may take {_range_of(draws, headline)}."
-        return [*sentences, span, *drawn, level_in_words(draws, headline)]
+        return [*sentences, span, *drawn, level_in_words(draws, headline, draws.doubt)]
     if rests_on_estimate(main):
         return ["That rests on a single estimate: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":

@@ -5,20 +5,21 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.impact.result import ImpactResult
-from fjneo.analyses.robustness.result import Leader
 from fjneo.analyses.shared.prices import Status
 from fjneo.analyses.shared.result import Result, common_fields
+from fjneo.analyses.trend.result import TrendResult, compared
 from fjneo.analyses.verdict import CostAtResistance, FlaggedEffect, VerdictResult
 from fjneo.executor import Workers
 from fjneo.keywords import AuditKeywords, fields_among
 from fjneo.network import Network
-from fjneo.options import Side
+from fjneo.network.keys import positions
+from fjneo.reporting.attacked import LEADERS
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.question import Question
-
-_LEADERS: dict[Side | None, Leader] = {"up": "high", "down": "low", None: "unclear"}
 
 
 def verdict_data(audit: Audit, given: Sequence[Result | Network]) -> VerdictResult:
@@ -34,11 +35,18 @@ def verdict_data(audit: Audit, given: Sequence[Result | Network]) -> VerdictResu
     if isinstance(impact := audit.others.get("impact"), ImpactResult):
         effect = FlaggedEffect(flagged=impact.flagged, effect=impact.effect, clear=impact.clear)
     runs, keywords = _to_repeat(given, question)
-    fields = common_fields(question.status_quo)
+    fields = common_fields(question.whole)
     fields.update(settings=keywords, notes=audit.all_notes)
+    trend = audit.others.get("trend")
+    periods = compared(trend) if isinstance(trend, TrendResult) else []
+
+    # The page may be about a period, and the stored verdict is on the nodes of the whole graph.
+    whole = question.whole.network
+    chosen = np.zeros(whole.nodes)
+    chosen[positions(question.network.keys, whole.keys)] = attacked.weakness
     return VerdictResult(
         attacker=audit.intervention,
-        leader=_LEADERS[attacked.leader],
+        leader=LEADERS[attacked.leader],
         attack_direction=attacked.direction,
         status=_status(audit),
         headline=attacked.headline,
@@ -47,10 +55,21 @@ def verdict_data(audit: Audit, given: Sequence[Result | Network]) -> VerdictResu
         impact=effect,
         protect=question.network.keys[audit.to_protect].tolist(),
         made_from=runs,
-        chosen=attacked.weakness,
-        is_flagged=question.flagged,
+        chosen=chosen,
+        is_flagged=question.flagged_in_whole,
+        latest=periods[-1] if periods else None,
+        alert=_alert(audit),
         **fields,
     )
+
+
+def _alert(audit: Audit) -> bool | None:
+    if (level := audit.question.alert_below) is None:
+        return None
+    attack = audit.attack
+    if isinstance(attack, FlipResult) and attack.status == "not_found":
+        return (attack.lower_bound or 0) < level  # a flip that cheap is not ruled out
+    return audit.attacked.cost < level
 
 
 def _status(audit: Audit) -> Status | None:

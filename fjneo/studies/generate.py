@@ -15,13 +15,15 @@ from fjneo.options import (
     DISTRIBUTIONS,
     HIERARCHIES,
     KINDS,
+    PLANTED,
     Distribution,
     Kind,
+    Planted,
     one_of,
     whole_number,
 )
 from fjneo.studies import gadgets, topologies
-from fjneo.studies.posts import export_of_posts
+from fjneo.studies.posts import made_up_export
 
 _MEAN = 0.45
 _DEVIATION = 0.1
@@ -43,6 +45,7 @@ def generate(
     cover: int | None = None,
     quantile: float = 0.5,
     heavy_tails: bool = False,
+    change: Planted | None = None,
 ) -> Network:
     """Make a synthetic network: one of the paper's instances, or a large one for benchmarks.
 
@@ -65,6 +68,9 @@ def generate(
         For "set-cover": the sets, how many may be chosen, and the quantile to flip.
     heavy_tails
         For "posts": two camps, in which most accounts post once or twice and a few very often.
+    change
+        For "posts": weeks that differ only by chance, with "none", or in the last of which
+        attention gathers on a few "hubs", or "newcomers" of the smaller side arrive.
 
     Examples
     --------
@@ -73,6 +79,7 @@ def generate(
     """
     one_of("kind", kind, KINDS)
     one_of("opinions", opinions, DISTRIBUTIONS)
+    one_of("change", change or "none", PLANTED)
     whole_number("size", size, 2)
     whole_number("seed", seed, 0)
     if degree is not None and not degree > 0:
@@ -85,7 +92,7 @@ def generate(
     if kind in ("trap", "hard-tree"):
         return gadgets.trap(size) if kind == "trap" else gadgets.hard_tree(size)
     if kind == "posts":
-        tweets = export_of_posts(size, random, heavy_tails).tweets
+        tweets = made_up_export(size, random, heavy_tails, change).tweets
         return Network.from_pandas(tweets, opinion="stance").replace(resistances=resistance)
     if kind == "set-cover":
         chosen = sets or [

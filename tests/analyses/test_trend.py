@@ -6,8 +6,8 @@ import pytest
 
 import fjneo
 from fjneo import Network
+from fjneo.analyses import simulations
 from fjneo.analyses.shared.result import summary_of
-from fjneo.analyses.trend import trend as trend_module
 from support import run, run_json
 
 
@@ -128,19 +128,19 @@ def test_sparse_data_folds_empty_periods_and_compares_only_periods_of_like_size(
     assert [row["period"][:10] for row in summary.tables[0]] == [
         *("2001-01-01", "2001-01-08", "2030-01-07", "2030-01-14")
     ]
-    assert "2001" not in summary.findings[0] and "leaves out 1 period" in summary.findings[1]
+    assert "2001" not in summary.findings[0] and "leaves out 1 period" in " ".join(summary.findings)
 
 
 def test_a_later_periods_cheaper_stooges_serve_an_earlier_one(monkeypatch):
     same = community(3)
     nudged = same.replace(opinions={149: same.opinions[149] + 1e-6})
     network = Network.from_pandas(*tables(same, nudged), time="when")
-    search = trend_module.flip_of
+    search = simulations.flip_from
 
-    def poor_at_first(part, ask):
-        is_first = part.fingerprint == same.fingerprint
-        return search(part, replace(ask, method="degree") if is_first else ask)
+    def poor_at_first(status_quo, ask, **more):
+        is_first = status_quo.network.fingerprint == same.fingerprint
+        return search(status_quo, replace(ask, method="degree") if is_first else ask, **more)
 
-    monkeypatch.setattr(trend_module, "flip_of", poor_at_first)
+    monkeypatch.setattr(simulations, "flip_from", poor_at_first)
     first, second = fjneo.trend(network).periods
     assert first["cost"] == second["cost"] < fjneo.flip(same, method="degree").cost

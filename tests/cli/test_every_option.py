@@ -137,6 +137,8 @@ USES = {
     "--set": "a,b",
     "--cover": "1",
     "--heavy-tails": "",
+    "--change": "hubs",
+    "--alert-below": "99",
     "--data": "nosuch",
     "--graph": "grid",
     "--runs": "2",

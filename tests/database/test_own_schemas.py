@@ -125,7 +125,7 @@ def test_a_form_shows_posts_and_none_of_our_columns(tweets):
     run("estimate", *STANCE, "--write")
     run("estimate", "--sample", 5, "--show-posts", "--output", "form.csv")
     form = pd.read_csv("form.csv")
-    assert (form["post_1"] == "Words of Name " + form["id"].str.removeprefix("user")).all()
+    assert all(text.endswith(f"Name {key[4:]}") for key, text in form[["id", "post_1"]].to_numpy())
     assert not [name for name in form if name.startswith("fj_")]
 
 

@@ -11,8 +11,10 @@ import fjneo
 from fjneo.analyses.shared.intervention import by_importance
 from fjneo.analyses.shared.result import summary_of
 from fjneo.analyses.shared.summary import Summary
+from fjneo.analyses.shared.wording import camps_of
 from fjneo.reporting import shift_plot
 from fjneo.reporting.community import community_of
+from fjneo.studies.posts import steady_weeks
 from support import community, estimated, run, run_json
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
@@ -33,9 +35,20 @@ def fullest():
     return fjneo.report(network, flagged=range(8), samples=2, method="degree", threshold=0.53)
 
 
-def test_nothing_overflows_and_it_prints_on_one_sheet(fullest, page):
-    page.set_content(fullest.html)
-    assert {"What the flagged accounts did", "From period to period", "What to do"} <= set(
+@pytest.fixture(scope="module")
+def weekly():
+    tweets = steady_weeks(150, np.random.default_rng(0), "hubs", 4, weeks=9).tweets
+    tweets["author.username"] += "_with_a_long_handle"
+    tweets["subreddit"] = "a_long_name_of_a_forum_" + (tweets["author_id"] % 5).astype(str)
+    network = fjneo.Network.from_pandas(tweets, opinion="stance", strength="unknown")
+    return fjneo.report(network, flagged=range(1000, 1008), samples=3, every="week", by="subreddit")
+
+
+@pytest.mark.parametrize("kind", ["fullest", pytest.param("weekly", marks=pytest.mark.slow)])
+def test_nothing_overflows_and_it_prints_on_one_sheet(kind, request, page):
+    page.set_content(request.getfixturevalue(kind).html)
+    own = {"fullest": "From period to period", "weekly": "Which group is the most fragile"}[kind]
+    assert {"What the flagged accounts did", own, "What to do"} <= set(
         page.locator("#decision h2").all_inner_texts()
     )
     overflowing = """[...document.querySelectorAll('html, #decision *')].filter(each =>
@@ -93,7 +106,7 @@ def test_the_picture_finds_planted_clusters():
     random, camp = np.random.default_rng(0), np.repeat([0, 1, 2], [300, 200, 100])
     links = sparse.triu(random.random((600, 600)) < np.where(camp[:, None] == camp, 0.1, 0.002), 1)
     result = fjneo.equilibrium(fjneo.Network(links + links.T, np.where(camp == 1, 0.9, 0.1)))
-    found = community_of(result, (camp == 2) * 0.5).clusters
+    found = community_of(result, (camp == 2) * 0.5, *camps_of(result)).clusters
     assert sorted((c.low, c.high, c.weak_points) for c in found) == [
         (0, 200, 0),
         (100, 0, 50),

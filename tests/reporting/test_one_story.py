@@ -185,15 +185,6 @@ def test_the_estimates_own_warnings_reach_the_first_page(anonymise):
     assert warning in page.to_dict()["warnings"]
 
 
-def test_a_trend_on_unsure_opinions_names_its_attacker_and_is_not_given_as_exact():
-    network = as_sides(fjneo.generate("posts", 50))
-    text = first_page(fjneo.report(network, every="week", samples=2, protect=0).html)
-    assert (
-        "For an attacker who takes accounts over, the cheapest flip found went from roughly" in text
-    )
-    assert "may be several times too high" in text
-
-
 def test_sides_keep_the_shape_that_the_json_had():
     attackers = fjneo.report(as_sides(community(0, 60)), samples=2).to_dict()["attackers"]
     assert all(

@@ -17,15 +17,17 @@ from fjneo.analyses.shared.summary import Summary
 from fjneo.analyses.shared.wording import counted, labels, percent, side
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError, warn
+from fjneo.io.flag_lists import find_flagged
 from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
-from fjneo.keywords import PathLike, checks_keywords
+from fjneo.keywords import Flagged, PathLike, checks_keywords
 from fjneo.network import Network, graph_of, premises_of
 from fjneo.network.keys import Key, shown
 from fjneo.network.label_words import steps_between
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, non_default_values, with_origin, with_premises
+from fjneo.network.relabelling import Agreement
 from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
 from fjneo.options import ESTIMATE_PREFIX, Model, whole_number
@@ -34,6 +36,7 @@ from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _TO_LABEL = 20
+_NAMED = 30
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -62,6 +65,8 @@ class EstimateResult(Result):
     """The ids that `sample` drew. Else, if nobody is known, about twenty that many listen to."""
     misfit: float | None
     """For expressed opinions, the root mean square gap between them and the new equilibrium."""
+    agreement: Agreement | None = None
+    """Where two tables label the same accounts: how well they agree, and on whom they do not."""
     is_known: Mask = field(metadata=PER_NODE)
     """Whether each node had an opinion to start from."""
     given: Network = field(metadata=PER_NODE)
@@ -128,7 +133,14 @@ class EstimateResult(Result):
         findings = [f"From {counted(self.known, 'known account')}, we estimate that {held}."]
         if self.settings.get("share") is not None:
             findings = [f"As you asked, {held}."]
-        if span := self.share_range:
+        if (span := self.share_range) and self.share in (0, 1):
+            missing = side(self, "down" if self.share else "up")
+            most = percent(1 - span["low"] if self.share else span["high"])
+            findings = [
+                f"No labelled account leans to {missing}. Going by the random sample, that side "
+                f"has at most {most} of the voters (at 95%)."
+            ]
+        elif span:
             findings.append(
                 f"Going by the random sample, that share is from {percent(span['low'])} "
                 f"to {percent(span['high'])} (a 95% range)."
@@ -149,6 +161,7 @@ class EstimateResult(Result):
                 f"{rate['estimate']:.0%} get the right side "
                 f"(95% interval {rate['low']:.0%} to {rate['high']:.0%})."
             )
+        findings += self._on_agreement()
         if self.misfit is not None:
             findings.append(
                 "The equilibrium of the fitted innate opinions misses the expressed ones "
@@ -156,6 +169,19 @@ class EstimateResult(Result):
             )
         findings.append("These are guesses about people. Treat them as sensitive data.")
         return Summary(findings, heading="Where the opinions came from", has_vote=False)
+
+    def _on_agreement(self) -> list[str]:
+        if not (found := self.agreement):
+            return []
+        kappa = "" if found["kappa"] is None else f", and Cohen's kappa is {found['kappa']:.2f}"
+        sentences = [
+            f"Two tables label {counted(found['compared'], 'account')} both. They put "
+            f"{percent(found['same_side'])} on the same side{kappa}. The later table counts."
+        ]
+        if conflicts := labels(self.network, found["conflicts"]):
+            more = f", and {len(conflicts) - _NAMED:,} more" * (len(conflicts) > _NAMED)
+            sentences.append(f"They differ on {', '.join(conflicts[:_NAMED])}{more}.")
+        return sentences
 
     def _advice(self) -> list[str]:
         if "sample" not in self.settings:
@@ -165,15 +191,20 @@ class EstimateResult(Result):
                 "and that matters most: `fjneo estimate --sample 100 --output to-label.xlsx`."
             ]
         steps = list(steps_between(self.sides))
+        sampled = self.network.keys[labelling_of(self.network).sampled].tolist()
+        flagged = len({*self.worth_labelling} - {*sampled})
         advice = [
-            f"We drew {counted(len(self.worth_labelling), 'voter')} at random. The sample now "
-            f"has {self.sampled:,}, of which {self.unlabelled:,} are still to be labelled.",
+            f"We drew {counted(len(self.worth_labelling) - flagged, 'voter')} at random. "
+            f"The sample now has {self.sampled:,}, of which {self.unlabelled:,} are still to be "
+            "labelled.",
             "In the saved table, fill in each opinion from what the account says in public: "
             f"{', '.join(steps[:-1])} or {steps[-1]}. A bare side, as 0 or 1, will do. "
             "Then give that table to `fjneo estimate --nodes`.",
             "If nobody can label an account, leave its opinion blank and keep its row. "
             "Do not put another in its place.",
         ]
+        if flagged:
+            advice.insert(1, f"The table also has {counted(flagged, 'flagged account')} to label.")
         if self.owed:
             advice.append(
                 f"The sample still lacks {counted(self.owed, 'account')} that it is owed."
@@ -188,6 +219,8 @@ def estimate(
     *,
     sample: int | None = None,
     show_posts: bool = False,
+    flagged: Flagged | None = None,
+    flag_above: float | None = None,
     share: float | None = None,
     expressed: bool = False,
     seed: int = 0,
@@ -213,6 +246,8 @@ def estimate(
     show_posts
         Whether that table also shows a few posts of each account, from the files of edges or
         from a database of posts.
+    flagged, flag_above
+        Accounts to put on that table as well, outside the sample, as `impact` takes them.
     share
         The share of the voters above the threshold, if a poll tells it. Without it or a random
         sample, the estimated share can be off by 0.2, and the cost of a flip depends on it greatly.
@@ -257,6 +292,10 @@ def estimate(
     is_known = ~earlier.estimated & (True if stated is None else stated)
     if show_posts and sample is None:
         raise InputError("`show_posts=True` adds posts to the form of a sample. Give `sample=`.")
+    if sample is None and flagged is not None:
+        warn("`flagged=` makes no difference here, since only `sample=` makes a form.")
+    if flagged is None and flag_above is not None:
+        raise InputError("`flag_above=` describes flagged accounts. Give `flagged=`.")
     if sample is None and earlier.sampled.any() and not is_known.any():
         raise InputError(
             "The sample has no label yet. Fill in the column 'opinion' of the form, or if the "
@@ -265,7 +304,10 @@ def estimate(
     if sample is not None or not is_known.any():
         for idle in ["`share=`"] * (share is not None) + ["`expressed=True`"] * expressed:
             warn(f"{idle} makes no difference here, since nothing is estimated yet.")
-        return _to_label(network, is_known, sample, show_posts, seed, rule)
+        further = np.zeros(network.nodes, dtype=bool)
+        if flagged is not None:
+            further = find_flagged(network, flagged, flag_above).mask
+        return _to_label(network, is_known, sample, further, show_posts, seed, rule)
     share = earlier.pinned_share if share is None else share
     return _estimated(network, is_known, share, expressed, seed, rule, progress)
 
@@ -350,6 +392,7 @@ def _to_label(
     network: Network,
     known: Mask,
     sample: int | None,
+    flagged: Mask,
     show_posts: bool,
     seed: int,
     rule: VoteRule,
@@ -362,8 +405,10 @@ def _to_label(
     else:
         whole_number("sample", sample, 1)
         marked, chosen = with_larger_sample(network, known, sample, seed)
-        table = sample_form(marked, known, chosen, show_posts)
+        table = sample_form(marked, known, chosen, flagged, show_posts)
         asked = {"sample": sample}
+        unlabelled = flagged & ~known & ~labelling_of(marked).sampled
+        chosen = np.append(chosen, np.flatnonzero(unlabelled))
     neutral = marked.replace(opinions=np.where(known, network.opinions, rule.threshold))
     earlier = labelling_of(marked)
     labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
@@ -388,7 +433,7 @@ def _fields(status_quo: StatusQuo, known: Mask, **settings: object) -> dict[str,
     fields = common_fields(status_quo, **settings)
     labelling = labelling_of(status_quo.network)
     voters = status_quo.network.voters
-    sampled = labelling.sampled
+    sampled, relabelled = labelling.sampled, premises_of(status_quo.network).relabelled
     del fields["settings"]["quantile"], fields["settings"]["direction"]
     return fields | {
         "known": int(known.sum()),
@@ -396,4 +441,6 @@ def _fields(status_quo: StatusQuo, known: Mask, **settings: object) -> dict[str,
         "unlabelled": int(np.sum(sampled & ~known)),
         "owed": int(labelling.owed(voters & ~known).sum()),
         "is_known": known,
+        "agreement": relabelled
+        and relabelled.agreement(status_quo.network.keys, status_quo.vote.threshold),
     }

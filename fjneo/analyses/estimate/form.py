@@ -46,10 +46,16 @@ def starter_form(network: Network, chosen: Ints) -> Columns:
     return form | _aids(network, chosen, show_posts=False)
 
 
-def sample_form(network: Network, known: Mask, drawn: Ints, show_posts: bool) -> Columns:
-    """Earlier rows come first, with their labels and whatever else was written beside them."""
+def sample_form(
+    network: Network, known: Mask, drawn: Ints, flagged: Mask, show_posts: bool
+) -> Columns:
+    """Earlier rows come first, with their labels and whatever else was written beside them.
+
+    The flagged are not marked, so that the flag does not sway whoever labels them.
+    """
     labelling = labelling_of(network)
     rows = np.append(np.setdiff1d(np.flatnonzero(known | labelling.sampled), drawn), drawn)
+    rows = np.append(rows, np.setdiff1d(np.flatnonzero(flagged), rows))
     labels = [_as_written(network, network.opinions[row]) if known[row] else None for row in rows]
     form = {
         "id": network.keys[rows],

@@ -7,6 +7,7 @@ threshold, and m is the mean of (opinion − θ) over the known accounts of its 
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import special
 
 from fjneo.analyses.estimate import sides
 from fjneo.analyses.estimate.imputation import Imputation, is_random
@@ -16,6 +17,7 @@ from fjneo.arrays import Floats
 from fjneo.errors import InputError, warn
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
+from fjneo.notes import Note
 from fjneo.progress import Progress
 
 _LEAST_CONFIDENCE = 0.05  # keeps an inferred opinion clear of the threshold
@@ -36,6 +38,8 @@ def infer(
     known = ~labelling.estimated
     leanings = np.where(known, network.opinions - threshold, 0.0)
     for where, members in (("above", leanings > 0), ("below", leanings < 0)):
+        if not members.any() and leanings.any() and is_random(labelling, network.voters):
+            return _all_on_one_side(network, labelling, threshold)
         if not members.any():
             raise InputError(
                 f"No known account has an opinion {where} {threshold:g}, so one side is missing. "
@@ -60,3 +64,22 @@ def infer(
         if note.code in (LOW_ACCURACY, LABELS_OWED):
             warn(note)
     return Inference(opinions, checks.accuracy, share_range, checks.unreached, [*checks.notes])
+
+
+def _all_on_one_side(network: Network, labelling: Labelling, threshold: float) -> Inference:
+    """A random sample with only one side in it still bounds the other, by Clopper and Pearson."""
+    known = ~labelling.estimated
+    typical = network.opinions[known & (network.opinions != threshold)].mean()
+    sample = labelling.sampled | labelling.owed(labelling.estimated & network.voters)
+    size = int(np.sum(sample & network.voters))
+    # A sampled account with no label, or a neutral one, may be on the other side.
+    unsure = int(np.sum(sample & network.voters & (~known | (network.opinions == threshold))))
+    most = float(special.betaincinv(unsure + 1, size - unsure, 0.975)) if unsure < size else 1.0
+    low, share, high = (1 - most, 1.0, 1.0) if typical > threshold else (0.0, 0.0, most)
+    note = Note(
+        "one_sided_sample",
+        "All the labels are on one side, so every other account was put there too. Nobody can "
+        "tell which of them are not, so a flip may be cheaper than it then looks.",
+    )
+    span = Range(estimate=share, low=low, high=high, level=0.95)
+    return Inference(np.where(known, network.opinions, typical), None, span, 0, [note])

@@ -14,6 +14,7 @@ from fjneo.notes import Note
 
 LOW_ACCURACY = "low_accuracy"
 LABELS_OWED = "labels_owed"
+_ENOUGH_TO_TELL = 100  # labels, which give the accuracy to within a tenth
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def check_labels(
             Note(
                 LOW_ACCURACY,
                 "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
-                "not follow these sides. Label more accounts before you rely on this.",
+                "not follow these sides. "
+                + _remedy_for_low_accuracy(int(np.count_nonzero(leanings))),
                 chance=chance,
             )
         )
@@ -68,6 +70,12 @@ def check_labels(
             )
         )
     return LabelChecks(accuracy, unreached, notes)
+
+
+def _remedy_for_low_accuracy(labels: int) -> str:
+    if labels < _ENOUGH_TO_TELL:
+        return "Label more accounts before you rely on this."
+    return "So rely on the sides' shares and on ranges, and not on any one account's side."
 
 
 def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:

@@ -89,19 +89,28 @@ def impact(
     return result
 
 
-def impact_of(status_quo: StatusQuo, found: Flags, seed: int, progress: Progress) -> ImpactResult:
-    """Compare the votes. If the flagged accounts push a side, the network says so already."""
+def impact_of(
+    status_quo: StatusQuo,
+    found: Flags,
+    seed: int,
+    progress: Progress,
+    draws: OpinionDraws | None = None,
+) -> ImpactResult:
+    """Compare the votes. If the flagged accounts push a side, the network says so already.
+
+    `draws` are those of its opinions, if they have been prepared.
+    """
     network = status_quo.network
     pushing = premises_of(network).pushing
     as_given = typical = Comparison(status_quo, found.mask)
 
-    draws = OpinionDraws(network, status_quo.vote.threshold, seed)
+    draws = draws or OpinionDraws(network, status_quo.vote.threshold, seed)
     ranges: dict[str, Any] = dict.fromkeys(["effect_range", "decisive_share", "typical_draw"])
     if draws.has_range:
         ranges, typical = _over_draws(draws, status_quo, found.mask, seed, progress)
 
     progress("Comparing with random sets", 0, None)
-    chance = _by_chance(typical, seed)
+    chance = _by_chance(typical, seed) if found.mask.any() else None
     steps = take_down(typical, lambda done, total: progress("Ordering the takedown", done, total))
     ids = network.keys[typical.order[steps.order]].tolist()
     asked = {"flagged": found.source, "flag_above": found.above, "push": pushing and pushing.side}
@@ -136,7 +145,8 @@ def _over_draws(
     """Return the result's keys about the draws, and the draw whose effect is the median."""
 
     def compared(number: int) -> Comparison:
-        return Comparison(status_quo, flagged, draws.draw(np.random.default_rng([seed, 6, number])))
+        opinions = draws.draw(status_quo.network, np.random.default_rng([seed, 6, number]))
+        return Comparison(status_quo, flagged, opinions)
 
     effects = []
     decisive = 0

@@ -167,7 +167,9 @@ class ImpactResult(Result):
             "with none of them": [(x, shown["votes_without"]) for x in (0, len(rows))],
         }
         charts = []
-        if self._cannot_tell():
+        if not self.flagged:
+            findings = first_page = ["No account in this graph is flagged."]
+        elif self._cannot_tell():
             findings = first_page = self._without_swaying()
         elif self.clear:
             first_page = [*self._effect(), self._halving()]
@@ -177,6 +179,7 @@ class ImpactResult(Result):
         else:
             first_page = self._no_clear_effect()
             findings = [*first_page, *self._details()]
+        findings, first_page = [*findings, *self._guesses()], [*first_page, *self._guesses()]
         if not charts:
             rows = []  # nobody is put in an order of takedown for no effect
         if self.not_in_graph:
@@ -196,6 +199,16 @@ class ImpactResult(Result):
             columns={"Without the flagged": self.without_flagged},
             tags={"flagged": self.is_flagged, "swayed by the flagged": self.swayed},
         )
+
+    def _guesses(self) -> list[str]:
+        guessed = int(np.sum(labelling_of(self.network).estimated & self.is_flagged))
+        if not guessed or self.input["pushed"]:
+            return []
+        count = "all" if guessed == self.flagged else f"{guessed:,}"
+        return [
+            f"The sides of {count} of them are guesses: "
+            "`fjneo estimate --sample N --flagged LIST` puts them on the form."
+        ]
 
     def _cannot_tell(self) -> bool:
         """Tell whether so few can be swayed that an outcome which stays the same shows nothing."""

@@ -1,19 +1,20 @@
 """What robustness returns."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self, TypedDict
+from typing import Self, TypedDict
 
 import numpy as np
 
 from fjneo.analyses.shared.cautions import tells_only_sides
-from fjneo.analyses.shared.intervals import Range, Rate, range_of, wilson, with_slack
+from fjneo.analyses.shared.intervals import Range, Rate, wilson
+from fjneo.analyses.shared.leads import Leader, out_of_reach, size_of
 from fjneo.analyses.shared.prices import Price, PricesAFlip, Status
-from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun
 from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
 from fjneo.analyses.shared.summary import Chart, Summary
 from fjneo.analyses.shared.wording import (
+    Doubt,
     counted,
     counts_accounts,
     labels,
@@ -27,28 +28,10 @@ from fjneo.analyses.shared.wording import (
 )
 from fjneo.analyses.simulations import Noise
 from fjneo.arrays import Floats, Mask
-from fjneo.network import Network
+from fjneo.network import whole_of
 from fjneo.network.keys import Key, storable, with_values_at
+from fjneo.network.lookups import labelling_of
 from fjneo.problem.status_quo import StatusQuo
-
-Leader = Literal["low", "high", "unclear"]
-_SLACK = 0.1  # of each end of a range: for the search's randomness, and what draws cannot imitate
-
-
-def out_of_reach(network: Network) -> float:
-    """Return the lead in a copy on which no flip is found: more than all the accounts together."""
-    return math.floor(float(network.costs.sum())) + 1
-
-
-def range_of_costs(costs: Sequence[float], is_measured: bool, network: Network) -> Range:
-    """Make a range of each simulation's cost or lead."""
-    return with_slack(range_of(costs, is_measured), _SLACK, out_of_reach(network))
-
-
-def size_of(lead: Range) -> tuple[float, float]:
-    """Return the least and the most that it takes to unseat the leader, whichever side that is."""
-    least, most = sorted([abs(lead["low"]), abs(lead["high"])])
-    return 0 if lead["low"] <= 0 <= lead["high"] else least, most
 
 
 class CostSpread(TypedDict):
@@ -104,6 +87,12 @@ class RobustnessResult(PricesAFlip):
     """There, the cost of unseating the leader: above 0 if the high side leads, else below."""
     leads: list[float] | None = None
     """That figure on each copy."""
+    doubt: Doubt | None = None
+    """There, what would narrow the range most: more "labels", or their "strengths"."""
+    votes_high: Floats | None = field(default=None, metadata=PER_NODE)
+    """The share of the copies in which each node votes for the high side. Not stored."""
+    votes_low: Floats | None = field(default=None, metadata=PER_NODE)
+    """The same for the low side."""
     chosen: Floats = field(metadata=PER_NODE)
     """The share of the copies in which each node was a stooge."""
     worth: Floats | None = field(default=None, metadata=PER_NODE)
@@ -195,7 +184,12 @@ class RobustnessResult(PricesAFlip):
             size = f"It takes about {price(self, least)} or more to tip it."
         else:
             size = f"It takes about {price_between(self, least, most)} to tip it."
-        return [who_leads(self), size, *self._for_the_side_asked(), level_in_words(self, lead)]
+        return [
+            who_leads(self, self.leader),
+            size,
+            *self._for_the_side_asked(),
+            level_in_words(self, lead, self.doubt),
+        ]
 
     def _for_the_side_asked(self) -> list[str]:
         """Answer for `direction`, unless that goes against a clear leader, as the lead does."""
@@ -273,12 +267,14 @@ class RobustnessResult(PricesAFlip):
         )
 
 
-def who_leads(draws: RobustnessResult) -> str:
+def who_leads(draws: Result, leader: Leader | None) -> str:
     """Say in a sentence which side leads throughout the draws, if one does."""
     finding = "it is too close to call"
-    if draws.leader != "unclear":
-        finding = f"{side(draws, 'up' if draws.leader == 'high' else 'down')} leads"
+    if leader != "unclear":
+        finding = f"{side(draws, 'up' if leader == 'high' else 'down')} leads"
     if not rests_on_estimate(draws):
         return f"Going by everyone's side, {finding}."
-    labelled = counted(draws.nodes - draws.input["estimated"], "labelled account")
+    labelled = counted(
+        int(np.sum(~labelling_of(whole_of(draws.network)).estimated)), "labelled account"
+    )
     return f"Going by {labelled}, {finding}."

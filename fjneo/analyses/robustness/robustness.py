@@ -6,21 +6,16 @@ from typing import Unpack
 import numpy as np
 
 from fjneo.analyses.flip import FlipResult, flip_from
-from fjneo.analyses.robustness.result import (
-    ChosenShare,
-    CostSpread,
-    Leader,
-    RobustnessResult,
-    out_of_reach,
-    range_of_costs,
-)
+from fjneo.analyses.robustness.result import ChosenShare, CostSpread, RobustnessResult
 from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.shared.intervals import Range, median_interval, rate_of
+from fjneo.analyses.shared.intervals import median_interval, rate_of
+from fjneo.analyses.shared.leads import lead_of, leader_in, range_of_costs
 from fjneo.analyses.shared.ranking import TOP
 from fjneo.analyses.shared.result import common_fields
 from fjneo.analyses.shared.searching import (
     unless_interrupted,
 )
+from fjneo.analyses.shared.wording import Doubt
 from fjneo.analyses.shared.worth import worth_of_stooges
 from fjneo.analyses.simulations import USUAL_NOISE, USUAL_SAMPLES, NoisyCopies, noise_among
 from fjneo.arrays import Floats, Ints
@@ -31,10 +26,11 @@ from fjneo.network import Network
 from fjneo.network.lookups import labelling_of, with_strength
 from fjneo.notes import Note, record_of
 from fjneo.options import MOST_SAMPLES, Effort, MethodName, Strength, whole_number
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.problem.status_quo import StatusQuo, find_status_quo, sides_in
 from fjneo.progress import Progress, as_callback, silent
 
 _FEWEST_DRAWS = 3  # fewer give no range worth showing
+_EXPLAINED = 0.5  # of the variance
 
 
 @dataclass(frozen=True)
@@ -54,6 +50,10 @@ class _Sample:
     stooges: Ints
     worth: Floats
     """What each of those is worth to the attacker."""
+    sides: Ints
+    """For each node, 1 if it votes for the high side, -1 if for the low, and else 0."""
+    leaning_high: int
+    """How many voters have an innate opinion on the high side."""
 
 
 @checks_keywords
@@ -158,17 +158,18 @@ def robustness_of(
     leads = [sample.lead for sample in ordered]
     lead = None
     if copies.draws.has_range:
-        # How often a range holds was measured for the default search, counting accounts.
-        is_measured = copies.draws.is_random and (copies.ask.method, found.norm) == ("auto", "l0")
-        lead = range_of_costs(leads, is_measured, network)
+        lead = range_of_costs(leads, copies.is_calibrated, network)
     keywords = copies.ask.towards(found.direction).keywords()
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
     fields["notes"] += [*copies.draws.notes, *notes]
     return RobustnessResult(
         samples=samples,
-        leader=_leader(lead) if lead else None,
+        leader=leader_in(lead) if lead else None,
         lead=lead,
         leads=leads if lead else None,
+        doubt=_doubt(copies, ordered) if lead else None,
+        votes_high=np.mean([sample.sides > 0 for sample in ordered], axis=0),
+        votes_low=np.mean([sample.sides < 0 for sample in ordered], axis=0),
         noise=noise,
         status=found.status,
         cost=found.cost,
@@ -235,10 +236,14 @@ def is_about_interrupted_draws(note: str) -> bool:
     return record_of(note)["code"] == "draws_interrupted"
 
 
-def _leader(lead: Range) -> Leader:
-    if lead["low"] > 0:
-        return "high"
-    return "low" if lead["high"] < 0 else "unclear"
+def _doubt(copies: NoisyCopies, samples: list[_Sample]) -> Doubt | None:
+    """Tell what most of the range comes from, by how far the size of the sides explains it."""
+    sizes, leads = np.array([(each.leaning_high, each.lead) for each in samples]).T
+    if np.ptp(sizes) and np.ptp(leads) and copies.draws.has_estimates:
+        explained = np.corrcoef(sizes, np.argsort(np.argsort(leads)))[0, 1] ** 2
+        if explained >= _EXPLAINED or not copies.draws.draws_strengths:
+            return "labels" if explained >= _EXPLAINED else None
+    return "strengths" if copies.draws.draws_strengths else None
 
 
 def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[ChosenShare]:
@@ -261,16 +266,12 @@ def _sample(study: _Study, number: int) -> _Sample:
         by_itself=asked.vote.won(asked.settled),
         still_flips=_still_flips(found, asked),
         cost=again.cost,
-        lead=_lead_in(unseating),
+        lead=lead_of(unseating.cost, unseating.direction, unseating.network),
         stooges=np.flatnonzero(counted.stooge),
         worth=worth_of_stooges(counted)[counted.stooge],
+        sides=sides_in(contest),
+        leaning_high=int(contest.towards("up").vote.voting(contest.network.opinions).sum()),
     )
-
-
-def _lead_in(unseating: FlipResult) -> float:
-    """Give the cost of unseating a copy's leader a sign: above 0 if the high side leads."""
-    cost = out_of_reach(unseating.network) if unseating.cost is None else unseating.cost
-    return cost if unseating.direction == "down" else -cost
 
 
 def _still_flips(found: FlipResult, copy: StatusQuo) -> bool:

@@ -322,8 +322,22 @@ def preface_of(result: Result) -> list[str]:
 
 def table_of(rows: Sequence[Mapping[str, object]]) -> Columns:
     """Turn rows into columns, for a result whose table has other rows than the nodes."""
+    rows = [_flat(row) for row in rows]
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
+
+
+def _flat(row: Mapping[str, object]) -> dict[str, object]:
+    """Give each end of a range a column of its own."""
+    flat: dict[str, object] = {}
+    for name, value in row.items():
+        if name in ("range", "change"):
+            span = value if isinstance(value, Mapping) else {}
+            flat |= {name: span.get("estimate")} if name == "change" else {}
+            flat |= {f"{name}_{end}": span.get(end) for end in ("low", "high")}
+        else:
+            flat[name] = value
+    return flat
 
 
 def rule_of(result: Result) -> VoteRule:

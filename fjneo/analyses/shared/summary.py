@@ -20,6 +20,8 @@ class Chart:
     x_label: str
     y_label: str
     lines: Mapping[str, Sequence[tuple[float, float | None]]] = field(default_factory=dict)
+    ranges: Sequence[tuple[float, float, float]] = ()
+    """For places on the horizontal axis, the two ends of an upright line."""
     histogram: Sequence[float] = ()
     bars: Mapping[str, float] = field(default_factory=dict)
     reference_lines: Mapping[str, float] = field(default_factory=dict)

@@ -1,7 +1,9 @@
 """Numbers, counts, accounts and the vote, as sentences give them."""
 
 from collections.abc import Sequence
+from datetime import date
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
@@ -9,12 +11,19 @@ from fjneo.analyses.shared.attackers import attacker_in
 from fjneo.analyses.shared.cautions import tells_only_sides
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.result import Result, draws_opinions
+from fjneo.arrays import Mask
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import names_of
-from fjneo.options import Norm, Side
+from fjneo.options import Every, Norm, Side
 from fjneo.problem.majority import MARGIN
 
+Doubt = Literal["labels", "strengths"]
+_NARROWING: dict[Doubt, str] = {
+    "labels": "More labels would narrow it.",
+    "strengths": "Much of the doubt is in how firmly people hold their side, so labels in the "
+    "form's five steps would narrow it.",
+}
 CAVEAT = "This is a model. A stooge is a point of weakness, not an accused account."
 
 
@@ -24,6 +33,10 @@ def number(value: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def upper_first(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def percent(part: float, whole: float = 1) -> str:
@@ -41,6 +54,12 @@ def labels(network: Network, ids: Sequence[Key]) -> list[str]:
     return [f"{name} ({key})" if name and name != str(key) else str(key) for name, key in pairs]
 
 
+def short_label(network: Network, key: Key) -> str:
+    """Return an account's name alone if it has one, for a sentence."""
+    name = None if network.origin.anonymous else names_of(network, [key])[0]
+    return name or (labels(network, [key])[0] if network.origin.anonymous else f"account {key}")
+
+
 def side(result: Result, direction: Side | None = None) -> str:
     """Return the name of the side that a vote in this direction is for."""
     is_up = (direction or result.direction) == "up"
@@ -54,14 +73,15 @@ def sides_in_words(result: Result) -> str:
     )
 
 
-def _camps(result: Result) -> tuple[int, int]:
-    offsets = result.equilibrium[result.network.voters] - result.threshold
+def camps_of(result: Result) -> tuple[Mask, Mask]:
+    """Mark the voters who settle on the high side, and those on the low."""
+    offsets = np.where(result.network.voters, result.equilibrium - result.threshold, 0)
     margin = MARGIN + result.error_bound
-    return int(np.sum(offsets > margin)), int(np.sum(offsets < -margin))
+    return offsets > margin, offsets < -margin
 
 
 def leader_of(result: Result) -> Side | None:
-    up, down = _camps(result)
+    up, down = map(np.count_nonzero, camps_of(result))
     if up == down:
         return None
     return "up" if up > down else "down"
@@ -69,10 +89,24 @@ def leader_of(result: Result) -> Side | None:
 
 def standing(result: Result) -> str:
     """Say who leads, and by how much."""
-    less, more = (percent(votes, result.voters) for votes in sorted(_camps(result)))
+    less, more = (percent(n, result.voters) for n in sorted(int(e.sum()) for e in camps_of(result)))
     if (leader := leader_of(result)) is None:
         return f"The two sides are level, with {more} of the voters each."
     return f"The lead belongs to {side(result, leader)}, with {more} of the voters, against {less}."
+
+
+def period_in_words(start: str, every: Every | None) -> str:
+    """Name a period by its start.
+
+    >>> [period_in_words("2031-03-24", each) for each in ("week", "month", "day", None)]
+    ['the week of 24 March', 'March 2031', '24 March', 'the period 2031-03-24']
+    """
+    if every is None:
+        return f"the period {start}"
+    day = date.fromisoformat(start)
+    if every == "month":
+        return f"{day:%B %Y}"
+    return f"{'the week of ' * (every == 'week')}{day.day} {day:%B}"
 
 
 def tally(result: Result) -> str:
@@ -107,13 +141,10 @@ def caution_beside_a_range(result: Result) -> str:
         if rests_on_estimate(result)
         else "opinions that tell only sides"
     )
-    return (
-        f"These costs rest on {basis}, and may be several times too high. "
-        "Compare them only with each other."
-    )
+    return f"These costs rest on {basis}, and may be several times too high."
 
 
-def level_in_words(result: Result, span: Range) -> str:
+def level_in_words(result: Result, span: Range, doubt: Doubt | None = None) -> str:
     """Say how often such a range holds the answer, and what would narrow it."""
     if span["level"] is None and rests_on_estimate(result) and not result.input["sampled"]:
         return (
@@ -124,11 +155,8 @@ def level_in_words(result: Result, span: Range) -> str:
         return "How often such a range holds the answer has not been measured."
     rate = Fraction(span["level"]).limit_denominator(10)
     times = f"{counted(rate.numerator, 'time')} in {rate.denominator}"
-    remedy = "More labels" if rests_on_estimate(result) else "Opinions that say how firm they are"
-    return (
-        f"If the model is right, such a range holds the answer about {times}. "
-        f"{remedy} would narrow it."
-    )
+    holds = f"If the model is right, such a range holds the answer about {times}."
+    return f"{holds} {_NARROWING[doubt]}" if doubt else holds
 
 
 def counts_accounts(result: Result) -> bool:

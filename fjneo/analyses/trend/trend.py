@@ -1,46 +1,36 @@
 """trend: whether a community is getting easier to tip."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Unpack
+from typing import Unpack, cast
 
 import numpy as np
 
-from fjneo.analyses.flip import flip_of
+from fjneo.analyses.priced import Outcome, Priced, outcome_in, priced, weak_points
 from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.shared.intervals import middle
 from fjneo.analyses.shared.result import common_fields
-from fjneo.analyses.shared.searching import unless_interrupted
-from fjneo.analyses.trend.result import PeriodRow, TrendResult
+from fjneo.analyses.simulations import FOR_EACH_ROW, AsGiven, Simulations, simulations_of
+from fjneo.analyses.trend.change import DEALS, Pair, by_chance, change_between, gainers
+from fjneo.analyses.trend.continuity import made_continuous
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, empty_row
 from fjneo.arrays import Ints
 from fjneo.executor import Workers
 from fjneo.keywords import SearchKeywords, checks_keywords
-from fjneo.methods.auto.repair import repair
 from fjneo.network import Network
 from fjneo.network.keys import positions
-from fjneo.network.periods import Period, network_during, periods_of, timeline_of
-from fjneo.network.timeline import spelt
-from fjneo.options import Effort, Every, MethodName
-from fjneo.problem.reduction import to_normal_form
-from fjneo.problem.search import Search
-from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.progress import Progress, as_callback, silent
-
-_SEARCH_VARIATION = (
-    1.02  # a flip that is no dearer than this, beside the cheapest, is as good for all we know
+from fjneo.network.periods import (
+    Period,
+    comparable_periods,
+    network_during,
+    occupied_periods,
+    periods_of,
 )
-_NOBODY: Ints = np.empty(0, dtype=np.int64)
-
-
-@dataclass(frozen=True)
-class _Flip:
-    period: Period
-    fingerprint: str
-    row: PeriodRow
-    stooges: Ints
-    """By their places in the whole network."""
+from fjneo.network.timeline import spelt
+from fjneo.options import MOST_SAMPLES, Effort, Every, MethodName, whole_number
+from fjneo.problem.status_quo import StatusQuo, find_status_quo
+from fjneo.progress import Overall, Progress, as_callback, silent
 
 
 @checks_keywords
@@ -48,6 +38,7 @@ def trend(
     network: Network,
     *,
     every: Every | None = None,
+    samples: int = FOR_EACH_ROW,
     method: MethodName = "auto",
     seed: int = 0,
     effort: Effort = "low",
@@ -56,10 +47,10 @@ def trend(
     progress: Progress | bool = silent,
     **search: Unpack[SearchKeywords],
 ) -> TrendResult:
-    """Find the cheapest flip in each period, and which accounts enter and leave its stooges.
+    """Find the cheapest flip in each period, and whether it has changed from the one before.
 
-    Each period keeps the stooges of the one before as far as it can, so that a change is the
-    community's and not the search's randomness.
+    A change counts only if it is clear of what chance gives, when the two periods' links are dealt
+    out afresh between them.
 
     Parameters
     ----------
@@ -67,6 +58,8 @@ def trend(
         A graph whose links have times: an export of posts, or any graph read with `time=`.
     every
         The length of a period. By default each distinct time is a period.
+    samples
+        How many simulations to take, where opinions are estimated or tell only sides.
     method, seed, effort
         How each flip is sought. The same seed gives the same answer.
     jobs, scheduler
@@ -81,7 +74,7 @@ def trend(
     Returns
     -------
     TrendResult
-        The `periods`, each with its `cost` and the stooges that `entered` and `left`.
+        The `periods`, each with its `cost`, its `range`, and its `change` with a `finding`.
 
     Examples
     --------
@@ -90,112 +83,107 @@ def trend(
     4
     """
     ask = Ask.among(search, method=method, seed=seed, effort=effort)
-    return trend_of(network, every, ask, Workers(jobs, scheduler), as_callback(progress))
+    whole_number("samples", samples, 1, MOST_SAMPLES)
+    status_quo = find_status_quo(network, ask.vote)
+    work = range(samples), Workers(jobs, scheduler), as_callback(progress)
+    return trend_of(status_quo, simulations_of(network, ask), every, *work)
 
 
 def trend_of(
-    network: Network, every: Every | None, ask: Ask, workers: Workers, progress: Progress
+    status_quo: StatusQuo,
+    simulations: Simulations,
+    every: Every | None,
+    numbers: Sequence[int],
+    workers: Workers,
+    progress: Progress,
 ) -> TrendResult:
-    status_quo = find_status_quo(network, ask.vote)
+    """Attack each period in the simulations of these `numbers`."""
+    samples = len(numbers)
+    network, ask = status_quo.network, simulations.ask
     periods = periods_of(network, every)
-    # One backdated post can make thousands of periods, most of them empty.
-    times = np.unique(timeline_of(network).times)
-    firsts, ends = np.searchsorted(times, np.transpose(periods))
-    occupied = [period for period, count in zip(periods, ends - firsts, strict=True) if count]
-    done = partial(progress, "Flipping each period")
-    found = {
-        each.period: each for each in workers.map(_flip_period, (network, ask), occupied, done)
-    }
-    flips = [found.get(period) or _empty(period) for period in periods]
-    if ask.method == "auto" and ask.norm == "l0":
-        progress("Carrying stooges between periods", 0, None)
-        flips = _made_continuous(network, flips, ask)
-    fields = common_fields(status_quo, every=every, **ask.keywords())
-    return TrendResult(periods=_rows(network, flips), **fields)
+    overall = Overall(progress, "Flipping each period")
 
+    # Attack each period.
+    numbers = numbers[: simulations.counted(samples) or 1]
+    tasks = [(period, n) for period in occupied_periods(network, periods) for n in numbers]
+    done = partial(overall.part(0.4), "")
+    found = workers.map(_flip_period, simulations, tasks, done, simulations.threads)
+    outcomes: dict[Period, list[Outcome]] = {}
+    for (period, _), each in zip(tasks, found, strict=True):
+        if each is not None:
+            outcomes.setdefault(period, []).append(each)
+    if isinstance(simulations, AsGiven) and ask.method == "auto" and ask.norm == "l0":
+        flips = made_continuous(network, ask, {period: own[0] for period, own in outcomes.items()})
+        outcomes = {period: [each] for period, each in flips.items()}
 
-def _flip_period(shared: tuple[Network, Ask], period: Period) -> _Flip:
-    network, ask = shared
-    part, unscored = network_during(network, period)
-    if part is None:
-        return _empty(period)
-    result = unless_interrupted(flip_of(part, ask))
-    row = _empty(period).row | {
-        "voters": result.voters,
-        "votes": result.votes,
-        "votes_needed": result.votes_needed,
-        "direction": result.direction,
-        "status": result.status,
-        "cost": result.cost,
-        "lower_bound": result.lower_bound,
-        "unscored": unscored,
-    }
-    return _Flip(period, part.fingerprint, row, positions(part.keys[result.stooge], network.keys))
-
-
-def _empty(period: Period) -> _Flip:
-    row = PeriodRow(
-        period=spelt(period.since),
-        voters=0,
-        votes=0,
-        votes_needed=0,
-        direction=None,
-        status="empty",
-        cost=None,
-        lower_bound=None,
-        share=None,
-        unscored=0,
-        entered=[],
-        left=[],
-    )
-    return _Flip(period, "", row, _NOBODY)
-
-
-def _made_continuous(network: Network, flips: list[_Flip], ask: Ask) -> list[_Flip]:
-    """Carry stooges forwards through the periods, and then back, so that each find helps all."""
-    best = {each.fingerprint: each for each in flips if each.row["status"] == "flipped"}
-    steps = list(pairwise(best))  # periods that are just alike share one answer
-    for order, allowance in (
-        (steps, _SEARCH_VARIATION),
-        ([step[::-1] for step in steps[::-1]], 1 - 1e-9),
+    # See what chance gives for each two that can be compared.
+    comparable = comparable_periods(network, periods)
+    earlier = {now: before for before, now in pairwise(comparable)}
+    deals = [(before, now, n) for now, before in earlier.items() for n in range(DEALS)]
+    done = partial(overall.part(1), "")
+    dealt: dict[Period, list[Pair]] = {now: [] for now in earlier}
+    for (_, now, _), pair in zip(
+        deals, workers.map(by_chance, simulations, deals, done, simulations.threads), strict=True
     ):
-        for before, now in order:
-            own = best[now]
-            if best[before].row["direction"] == own.row["direction"]:
-                repaired = _repaired(network, own, best[before].stooges, ask)
-                if repaired and (repaired.row["cost"] or 0) <= allowance * (own.row["cost"] or 0):
-                    best[now] = repaired
-    return [
-        replace(each, stooges=its.stooges, row=each.row | {"cost": its.row["cost"]})
-        for each in flips
-        for its in [best.get(each.fingerprint, each)]
-    ]
+        dealt[now] += filter(None, [pair])
+
+    rows = _rows(simulations, periods, outcomes, set(comparable))
+    for now, before in earlier.items():
+        pairs = [*zip(outcomes[before], outcomes[now], strict=True)]
+        figures = (cast(Priced, rows[each]) for each in (before, now))
+        change = change_between(next(figures), next(figures), pairs, dealt[now])
+        first, second = (network_during(network, each)[0] for each in (before, now))
+        assert first is not None and second is not None
+        rows[now] |= {
+            "change": change.ratio,
+            "finding": change.finding,
+            "gained": gainers(first, second),
+        }
+
+    fields = common_fields(status_quo, every=every, samples=samples, **ask.keywords())
+    fields["notes"] += simulations.notes
+    return TrendResult(
+        periods=[*rows.values()],
+        simulations=simulations.counted(samples),
+        weak_points={
+            rows[p]["period"]: weak_points(own, network.nodes) for p, own in outcomes.items()
+        },
+        **fields,
+    )
 
 
-def _repaired(network: Network, own: _Flip, earlier: Ints, ask: Ask) -> _Flip | None:
-    part = network_during(network, own.period)[0]
-    assert part is not None
-    reduction = to_normal_form(find_status_quo(part, ask.vote), ask.intervention)
-    search = Search(reduction.problem, Settings())
-    places = positions(part.keys, network.keys)[reduction.original_node]
-    repair(search, np.isin(places, earlier), np.isin(places, own.stooges))
-    if search.best is None:
+def _flip_period(simulations: Simulations, task: tuple[Period, int]) -> Outcome | None:
+    """Attack one simulation of a period. The stooges go by their places in the whole network."""
+    period, number = task
+    network = simulations.network
+    if (part := network_during(network, period)[0]) is None:
         return None
-    stooges = np.unique(places[reduction.problem.changed(search.best.plan)])
-    cost = float(network.costs[stooges].sum())
-    cost = int(cost) if reduction.problem.whole_costs else cost
-    return replace(own, stooges=stooges, row=own.row | {"cost": cost})
+    found = outcome_in(simulations.on(part), number)
+    return found._replace(stooges=positions(part.keys[found.stooges], network.keys))
 
 
-def _rows(network: Network, flips: Sequence[_Flip]) -> list[PeriodRow]:
-    rows = []
-    before = _NOBODY
-    for each in flips:
-        row = each.row.copy()
-        if row["status"] != "empty":
-            row["share"] = None if row["cost"] is None else row["cost"] / row["voters"]
-            row["entered"] = network.keys[np.setdiff1d(each.stooges, before)].tolist()
-            row["left"] = network.keys[np.setdiff1d(before, each.stooges)].tolist()
-            before = each.stooges
-        rows.append(row)
+def _rows(
+    simulations: Simulations,
+    periods: Sequence[Period],
+    outcomes: Mapping[Period, Sequence[Outcome]],
+    comparable: Collection[Period],
+) -> dict[Period, PeriodRow]:
+    network = simulations.network
+    rows = {period: empty_row(spelt(period.since)) for period in periods}
+    before: Ints = np.empty(0, dtype=np.int64)
+    for place, (period, own) in enumerate(outcomes.items()):
+        part, unscored = network_during(network, period)
+        assert part is not None
+        figures = priced(simulations.on(part), own)
+        typical = int(middle([each.stooges.size for each in own]))
+        stooges = weak_points(own, network.nodes)[:typical]
+        rows[period] |= cast(PeriodRow, figures) | {
+            "high_share": middle([each.votes["up"] for each in own]) / figures["voters"],
+            "unscored": unscored,
+            "entered": network.keys[np.setdiff1d(stooges, before)].tolist(),
+            "left": network.keys[np.setdiff1d(before, stooges)].tolist(),
+            "is_compared": period in comparable,
+            "finding": "unclear" if place else None,
+        }
+        before = stooges
     return rows

@@ -37,6 +37,8 @@ class PostLayout:
     repost_time: str = ""
     text: str = "text"
     """Read only for a form of labels, and only on request."""
+    answers: str = ""
+    """Where a reply that names an account also names the post. It is read only with the text."""
     signature: str = ""
     """Columns by which to know an export that holds no acts."""
     required: str = ""
@@ -72,6 +74,7 @@ LAYOUTS = (
             "mention": Who("mentioned_user_ids", "entities.mentions"),
         },
         references="referenced_tweets",
+        answers="referenced_tweets.replied_to.id",
     ),
     PostLayout(
         "twarc1",
@@ -86,6 +89,7 @@ LAYOUTS = (
             "mention": Who("entities.user_mentions.id_str", "entities.user_mentions.screen_name"),
         },
         text="full_text text",
+        answers="in_reply_to_status_id_str in_reply_to_status_id",
         signature="entities.user_mentions retweeted_status.id_str",
     ),
     PostLayout(
@@ -100,6 +104,7 @@ LAYOUTS = (
             "reply": Who("to_userid", "to_username"),
             "mention": Who("mentioned_ids", "mentioned_names"),
         },
+        answers="to_tweetid",
     ),
     PostLayout(
         "bluesky",
@@ -114,6 +119,7 @@ LAYOUTS = (
         },
         reposter=Who("repost_by_user_did", "repost_by_user_handle"),
         repost_time="repost_timestamp_utc",
+        answers="to_post_uri",
     ),
     PostLayout(
         "4cat",

@@ -11,6 +11,7 @@ from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_flags, as_words, count_missing
 from fjneo.network.headings import folded
 from fjneo.network.keys import shown
+from fjneo.network.notes import note
 
 POST_COLUMNS = ("post_1", "post_2", "post_3")
 FORM_HEADINGS = ("sampled", "known", "sample_ticket")
@@ -64,21 +65,38 @@ def without_posts(table: Table) -> Table:
 
 
 def require_labels_in_their_column(table: Table, decimal: str | None, reading: ReadOptions) -> None:
-    """Refuse a form whose labels all stand in another column than the one that is read."""
+    """Refuse a form whose labels all stand in another column than the one that is read.
+
+    If that one has labels too, as when two people have labelled, this only warns.
+    """
     if not reading.partial or not is_form(table):
         return
     written = written_columns(table)
-    if table.find(reading.column("opinion"), "opinion") in written:
-        return
+    read = table.find(reading.column("opinion"), "opinion")
     quantities = {table.find(reading.column(quantity)) for quantity in NODE_QUANTITIES}
     for place in written:
-        if place in quantities or not table.names[place].strip():
+        if place in {*quantities, read} or not table.names[place].strip():
             continue
         column = Column(cells.numbers(table, place, decimal), table.where)
         missing, unusable = count_missing("opinion", column, reading)
         if unusable < (len(table) - missing) / 2:
             heading = table.heading(place)
+            if read in written:
+                _warn_of_second_labels(table, heading, reading)
+                continue
             raise InputError(
                 f"In {table.title}, no opinion is filled in, but {shown(heading)} seems to hold "
                 f"labels. Give `opinion=\"{heading}\"`, or move them to the column 'opinion'."
             )
+
+
+def _warn_of_second_labels(table: Table, heading: str, reading: ReadOptions) -> None:
+    if "columns" not in reading.ignore:
+        note(
+            "second_labels",
+            "In {table}, {column} seems to hold labels too, and was not read. To compare two "
+            "people's labels, give each a copy of the form, and both as `nodes=`. To confirm "
+            'this, give `ignore="columns"`.',
+            table=table.title,
+            column=shown(heading),
+        )

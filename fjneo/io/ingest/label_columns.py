@@ -13,6 +13,7 @@ from fjneo.io.tables.values import RawValues, as_flags, as_numbers, as_words, mi
 from fjneo.network.headings import folded
 from fjneo.network.keys import Keys, shown
 from fjneo.network.labelling import Labelling
+from fjneo.network.network import Network, premises_of
 from fjneo.network.notes import note
 from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
 from fjneo.network.staleness import SIGNATURE
@@ -90,6 +91,18 @@ def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
     if "sample_ticket" in names:
         labelling = _with_sample(labelling, raw.keys, raw.properties[names["sample_ticket"]])
     return labelling
+
+
+def warn_of_conflicts(network: Network) -> None:
+    relabelled = premises_of(network).relabelled
+    if relabelled and (found := relabelled.agreement(network.keys, 0.5))["conflicts"]:
+        note(
+            "labels_conflict",
+            "Two tables put {count:,} of the {compared:,} accounts that both label on different "
+            "sides, and the later one counts. `fjneo estimate` lists them: settle those first.",
+            count=len(found["conflicts"]),
+            compared=found["compared"],
+        )
 
 
 def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelling:

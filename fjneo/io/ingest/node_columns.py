@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fjneo.arrays import Arrow, Mask
+from fjneo.arrays import Arrow, Floats, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest import forms, node_tables
 from fjneo.io.ingest.damaged_ids import with_recovered_ids
@@ -23,6 +23,7 @@ from fjneo.io.tables.values import (
     as_flags,
     as_numbers,
     as_words,
+    is_list_column,
     missing_rows,
     on_final_scale,
 )
@@ -113,6 +114,8 @@ def laid_over(
         given = ~missing_rows(quantity, column, rows.size, reading)
         if quantity == "opinion":
             labelled = given
+            if given.any() and not (forms.is_saved_result(table) or scores):
+                raw = replace(raw, labels=[*raw.labels, _lenient(column, reading)])
         if quantity in raw.quantities and not whole_columns:
             column = _coalesced(quantity, column, given, raw.quantities[quantity], reading)
         quantities[quantity] = column
@@ -133,6 +136,8 @@ def laid_over(
     if not whole_columns:
         added = _with_labels_known(raw, added, labelled, reading)
         for name in added.keys() & raw.properties.keys():
+            if is_list_column(raw.properties[name]):  # the posts' own, which a table overrules
+                continue
             given = np.asarray(pc.not_equal(as_words(added[name]), ""))
             added[name] = _either(given, added[name], raw.properties[name])
     spare = {
@@ -146,6 +151,14 @@ def laid_over(
         columns_hint=f"{raw.columns_hint} {table.columns_hint}".strip(),
         properties={**raw.properties, **added},
     )
+
+
+def _lenient(column: Column, reading: ReadOptions) -> Floats:
+    """Read labels for a comparison. A bad one is refused later, if it is the one that counts."""
+    try:
+        return np.asarray(on_final_scale(column, reading).values, dtype=np.float64)
+    except InputError:
+        return np.full(len(column.values), np.nan)
 
 
 def _is_rescaled_already(table: Table, place: int) -> bool:

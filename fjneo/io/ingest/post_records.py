@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pyarrow as pa
 
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.io.ingest.accounts import References
@@ -21,6 +22,8 @@ class Posts:
     acts: dict[Act, References] = field(default_factory=dict)
     parents: Arrow | None = None
     """The id of the post that each answers, in exports that name the post and not its author."""
+    venues: dict[str, Arrow] = field(default_factory=dict)
+    """Where each was posted, such as its subreddit, by the name of the column. Blank if unknown."""
 
     def slices(self, size: int) -> Iterator["Posts"]:
         """Cut the posts into runs of this many, which `joined` would make whole again."""
@@ -33,6 +36,7 @@ class Posts:
                 _within(self.authors, rows),
                 {act: _within(each, rows) for act, each in self.acts.items()},
                 None if self.parents is None else self.parents[rows],
+                {name: each[rows] for name, each in self.venues.items()},
             )
 
     def only(self, is_kept: Mask | np.bool) -> "Posts":
@@ -51,6 +55,7 @@ class Posts:
             of_kept(self.authors),
             {act: of_kept(each) for act, each in self.acts.items()},
             None if self.parents is None else self.parents.filter(kept),
+            {name: each.filter(kept) for name, each in self.venues.items()},
         )
 
 
@@ -72,6 +77,11 @@ def joined(parts: Sequence[Posts]) -> Posts:
             concatenated([each.handles for each, _ in given]),
         )
 
+    def venue(posts: Posts, name: str) -> Arrow:
+        blank = pa.repeat(pa.scalar("", pa.large_string()), posts.times.size)
+        return posts.venues.get(name, blank)
+
+    venues = dict.fromkeys(name for each in parts for name in each.venues)
     acts = [act for act in ACTS if any(act in each.acts for each in parts)]
     return Posts(
         concatenated([each.ids for each in parts]),
@@ -80,4 +90,5 @@ def joined(parts: Sequence[Posts]) -> Posts:
         together([each.authors for each in parts]),
         {act: together([each.acts.get(act) for each in parts]) for act in acts},
         None if parts[0].parents is None else concatenated([each.parents for each in parts]),
+        {name: concatenated([venue(each, name) for each in parts]) for name in venues},
     )

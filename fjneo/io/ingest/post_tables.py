@@ -20,7 +20,8 @@ from fjneo.io.tables.nested import parsed, with_paths
 from fjneo.io.tables.nulls import NULL_WORDS
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times, readable_times
-from fjneo.io.tables.values import Column, on_final_scale
+from fjneo.io.tables.values import Column, as_words, on_final_scale
+from fjneo.network.headings import plain_name
 from fjneo.network.keys import as_text, concatenated, shown
 from fjneo.network.notes import note
 from fjneo.network.timeline import NO_TIME
@@ -72,6 +73,9 @@ def _posts_in(
         scores_in(table, options, reading),
         _references(table, layout.author, every_row=True),
     )
+    for name in reading.venue_columns:
+        if (place := table.find(name)) is not None:
+            posts.venues[plain_name(table.names[place])] = as_words(table.columns[place])
     for act, who in layout.acts.items():
         posts.acts[act] = _mentions(table, who) if act == "mention" else _references(table, who)
     if layout.parent:
@@ -94,6 +98,7 @@ def _posts_in(
         posts.scores[rows],
         reposters._replace(rows=own_rows),
         {"retweet": References(own_rows, *(each.take(rows) for each in posts.authors[1:]))},
+        venues={name: each.take(rows) for name, each in posts.venues.items()},
     )
     return [posts, reposts]
 

@@ -83,13 +83,15 @@ def graph_of_posts(
         examples = _examples(files[0].table, links, author, accounts.keys)
         provenance = replace(_with_files(provenance, files, reading), examples=examples)
     names = accounts.names.take(nodes)
+    writers = np.where(author >= 0, numbers[author], -1)
+    venues = {name: _by_account(each, writers, nodes.size) for name, each in posts.venues.items()}
     raw = RawGraph(
         accounts.keys.take(nodes).to_numpy(zero_copy_only=False),
         {},
         edges,
         provenance,
         files[0].table.columns_hint if files else "",
-        {"name": names} if names.null_count < len(names) else {},
+        venues | ({"name": names} if names.null_count < len(names) else {}),
         posted=np.isin(nodes, author),
         owners=accounts.owners,
     )
@@ -97,6 +99,19 @@ def graph_of_posts(
     values = posts.scores if reading.keeps_first_score else latest_scores
     scores = Scores(numbers[author[scored]], posts.times[scored], values[scored])
     return with_scores(raw, scores, reading.column("opinion")) if scored.size else raw
+
+
+def _by_account(venues: Arrow, writers: Ints, size: int) -> Arrow:
+    """List for each account the venues in which it posted, in the order of their names."""
+    names = pc.unique(venues)
+    names = names.filter(pc.not_equal(names, ""))
+    names = names.take(pc.array_sort_indices(names))
+    codes = positions(venues, names).astype(np.int64)
+    pairs = np.unique((writers * np.int64(len(names)) + codes)[(writers >= 0) & (codes >= 0)])
+    accounts, own = np.divmod(pairs, max(len(names), 1))
+    return pa.LargeListArray.from_arrays(
+        np.searchsorted(accounts, np.arange(size + 1)), names.take(own)
+    )
 
 
 def _with_files(

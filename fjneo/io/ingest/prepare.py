@@ -1,5 +1,6 @@
 """The one path from raw values to a network, shared by Neo4j, files, pandas and NetworkX."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
@@ -10,7 +11,11 @@ from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
 from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, check_protection
-from fjneo.io.ingest.label_columns import read_labelling, require_everyone_estimated
+from fjneo.io.ingest.label_columns import (
+    read_labelling,
+    require_everyone_estimated,
+    warn_of_conflicts,
+)
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.selection import selected, warn_of_silent_voters
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
@@ -22,12 +27,13 @@ from fjneo.io.tables.values import (
     or_default,
 )
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
-from fjneo.network.keys import key_order
-from fjneo.network.lookups import with_origin, with_premises
-from fjneo.network.network import Network
-from fjneo.network.notes import collected_notes, note
+from fjneo.network.keys import key_order, positions
+from fjneo.network.lookups import as_part_of, with_origin, with_premises
+from fjneo.network.network import Network, whole_of
+from fjneo.network.notes import collected_notes, discarding_notes, note
 from fjneo.network.origin import Origin
 from fjneo.network.properties import Properties
+from fjneo.network.relabelling import relabelled_in
 from fjneo.network.staleness import check_freshness
 from fjneo.network.timeline import Timeline, renumbering, spelt
 
@@ -48,6 +54,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     if not raw.keys.size:
         where = f" in {raw.provenance.title}" if raw.provenance.title else ""
         raise InputError(f"The graph{where} is empty. Give at least one node.")
+    unwindowed, source = raw, origin
     origin = replace(origin, nodes_read=raw.keys.size)
     raw = selected(raw, reading)
     require_everyone_estimated(raw, reading)
@@ -85,9 +92,25 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         origin=origin,
     )
     network = _with_premises(network, raw, reading, keep)
+    if not reading.partial and check_freshness(network, warn=False) == "stale":
+        network = _with_its_whole(network, unwindowed, reading, source)
     # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
-    record["estimate"] = check_freshness(network, warn=not reading.partial)
+    record["estimate"] = check_freshness(whole_of(network), warn=not reading.partial)
     return with_origin(network, input=record, notes=collected_notes())
+
+
+def _with_its_whole(
+    window: Network, raw: RawGraph, reading: ReadOptions, origin: Origin
+) -> Network:
+    """Let an estimate of the whole graph serve a window of time."""
+    if reading.since is None and reading.until is None:
+        return window
+    with discarding_notes(), contextlib.suppress(InputError):
+        whole = assemble(raw, replace(reading, since=None, until=None), origin)
+        is_inside = (positions(window.keys, whole.keys) >= 0).all()
+        if is_inside and check_freshness(whole, warn=False) == "current":
+            return as_part_of(window, whole)
+    return window
 
 
 def _warn_of_doubtful_input(
@@ -135,6 +158,10 @@ def _with_premises(network: Network, raw: RawGraph, reading: ReadOptions, keep: 
     network = with_premises(network, strength=reading.strength)
     if (labelling := read_labelling(raw, reading)).columns():
         network = with_premises(network, labelling=labelling.take(keep).take(order))
+    if len(raw.labels) > 1:
+        tables = np.array(raw.labels)[:, keep][:, order]
+        network = with_premises(network, relabelled=relabelled_in(tables))
+        warn_of_conflicts(network)
     if reading.allows_gaps:
         known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()

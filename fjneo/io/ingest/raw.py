@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.arrays import Ints, Mask
+from fjneo.arrays import Floats, Ints, Mask
 from fjneo.io.ingest.accounts import Owners
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, RawValues
@@ -85,6 +85,8 @@ class RawGraph:
     posted: Mask | None = None
     """In a graph of posts, whether each account wrote any."""
     owners: Owners | None = None
+    labels: Sequence[Floats] = ()
+    """What each table of labels gave, from 0 to 1, with NaN where it gave nothing."""
 
     def only(self, is_kept: Mask) -> "RawGraph":
         """Keep these nodes, and the edges between them."""
@@ -110,6 +112,7 @@ class RawGraph:
                 name: column.take(nodes) if hasattr(column, "take") else [column[n] for n in nodes]
                 for name, column in self.properties.items()
             },
+            labels=[each[nodes] for each in self.labels],
             posted=None if self.posted is None else self.posted[nodes],
             scores=self.scores and self.scores.renumbered(numbers),
         )

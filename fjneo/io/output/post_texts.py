@@ -3,21 +3,29 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import LAYOUTS
 from fjneo.io.ingest.combining import post_files
 from fjneo.io.ingest.forms import POST_COLUMNS
+from fjneo.io.ingest.parents import find_parents
+from fjneo.io.ingest.post_tables import PostFile
 from fjneo.io.load import read_edge_file, split_options
+from fjneo.io.tables.values import as_words
 from fjneo.keywords import path_list
 from fjneo.network import Network
-from fjneo.network.keys import Key, as_keys, find_accounts, positions
+from fjneo.network.keys import Key, as_keys, concatenated, find_accounts, positions
 from fjneo.network.lookups import names_of
 from fjneo.network.notes import discarding_notes
 
 _LONGEST = 300  # characters of a post
-_TEXT_COLUMNS = [*dict.fromkeys(name for each in LAYOUTS for name in each.text.split())]
+_LONGEST_ANSWERED = 80
+_TEXT_COLUMNS = [
+    *dict.fromkeys(name for each in LAYOUTS for name in f"{each.text} {each.answers}".split())
+]
 
 
 def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
@@ -25,8 +33,8 @@ def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
     origin = network.origin
     found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
     if origin.read_texts and origin.read_texts.read:
-        for account, time, text in origin.read_texts.read(ids):
-            found[account].append((True, time, _shortened(text)))
+        for account, time, text, answered in origin.read_texts.read(ids):
+            found[account].append((True, time, _as_a_reply(_shortened(text), answered)))
     elif origin.files and origin.platform:
         with discarding_notes():  # they were given already
             for account, is_own, time, text in _posts(network, ids):
@@ -47,27 +55,54 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
     options, reading = split_options(keywords)
     keys = as_keys(ids)
     handles = names_of(network, ids)
-    for path in paths:
-        graph = read_edge_file(path, options, reading, _TEXT_COLUMNS)[0]
-        (file,) = post_files([graph], options, reading)
-        table = file.table
-        layout = file.layout
+    graphs = [read_edge_file(path, options, reading, _TEXT_COLUMNS)[0] for path in paths]
+    files = post_files(graphs, options, reading)
+    # A reply may answer a post in another file.
+    texts = [_texts(file) for file in files]
+    all_texts, all_ids = concatenated(texts), concatenated([file.parts[0].ids for file in files])
+    for file, own in zip(files, texts, strict=True):
         posts = file.parts[0]
-        places = [place for name in layout.text.split() if (place := table.find(name)) is not None]
-        if not places:
-            raise InputError(f"`show_posts=True` finds no text of posts. {table.columns_hint}")
         by_id = positions(posts.authors.ids, keys)
         by_handle = find_accounts(posts.authors.handles, keys, handles)
         has_id = np.asarray(pc.not_equal(posts.authors.ids, ""))
         accounts = np.where(has_id, by_id, by_handle)
         retweets = set(posts.acts["retweet"].rows.tolist()) if "retweet" in posts.acts else set()
-        for row in np.flatnonzero(accounts >= 0).tolist():
-            cells = (str(table.columns[place][row].as_py() or "") for place in places)
-            if text := _shortened(" ".join(cells)):
-                text = f"Retweeted: {text}" if row in retweets else text
+        rows = np.flatnonzero(accounts >= 0)
+        answered = _answered(file, rows, all_ids)
+        for row, parent in zip(rows.tolist(), answered.tolist(), strict=True):
+            if text := _shortened(own[row].as_py()):
+                if row in retweets:
+                    text = f"Retweeted: {text}"
+                elif parent >= 0:
+                    text = _as_a_reply(text, all_texts[parent].as_py())
                 yield int(accounts[row]), row not in retweets, int(posts.times[row]), text
 
 
-def _shortened(text: str) -> str:
+def _texts(file: PostFile) -> Arrow:
+    table = file.table
+    places = [place for name in file.layout.text.split() if (place := table.find(name)) is not None]
+    if not places:
+        raise InputError(f"`show_posts=True` finds no text of posts. {table.columns_hint}")
+    parts = [as_words(table.columns[place]) for place in places]
+    return pc.binary_join_element_wise(*parts, pa.scalar(" ", pa.large_string()))
+
+
+def _answered(file: PostFile, rows: Ints, all_ids: Arrow) -> Ints:
+    """Find among all the posts the one that each of these answers, or -1."""
+    parents = file.parts[0].parents
+    if parents is None and (place := file.table.find(*file.layout.answers.split())) is not None:
+        parents = as_words(file.table.columns[place])
+    if parents is None:
+        return np.full(rows.size, -1)
+    parents = parents.take(rows)
+    return np.where(np.asarray(pc.equal(parents, "")), -1, find_parents(parents, all_ids))
+
+
+def _as_a_reply(text: str, answered: str | None) -> str:
+    start = _shortened(answered or "", _LONGEST_ANSWERED)
+    return f"To “{start}”: {text}" if start else text
+
+
+def _shortened(text: str, most: int = _LONGEST) -> str:
     text = " ".join(text.split())
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    return text if len(text) <= most else text[: most - 1] + "…"

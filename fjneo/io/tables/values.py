@@ -116,6 +116,10 @@ def as_words(raw: RawValues) -> Arrow:
     return as_text(_as_arrow(raw)).fill_null("")
 
 
+def is_list_column(raw: RawValues) -> bool:
+    return isinstance(raw, pa.Array | pa.ChunkedArray) and pa.types.is_large_list(raw.type)
+
+
 def or_default(quantity: str, values: Floats | None) -> Floats | float:
     return DEFAULTS[quantity] if values is None else values
 
