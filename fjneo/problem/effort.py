@@ -48,6 +48,10 @@ class Workload:
     """For tracing what stooges add through the whole graph. Above it, only neighbours count."""
     influence_entries: int
     """How much of that may be kept."""
+    takeover_work: float
+    """For the branch and bound that proves the cost of taking accounts over."""
+    takeover_passes: float
+    """It gets no more than this many passes, so that a small graph is answered soon."""
     defence_rounds: int
     """How often harden lets the attacker adapt."""
     exhaustive_attacks: int
@@ -79,6 +83,8 @@ WORKLOADS = {
         bound_splits=0,
         influence_work=2e7,
         influence_entries=1_000_000,
+        takeover_work=0,
+        takeover_passes=0,
         defence_rounds=5,
         exhaustive_attacks=100,
     ),
@@ -104,6 +110,8 @@ WORKLOADS = {
         bound_splits=0,
         influence_work=1e9,
         influence_entries=8_000_000,
+        takeover_work=3.5e9,
+        takeover_passes=4e5,
         defence_rounds=16,
         exhaustive_attacks=600,
     ),
@@ -129,6 +137,8 @@ WORKLOADS = {
         bound_splits=120,
         influence_work=1e10,
         influence_entries=30_000_000,
+        takeover_work=5e10,
+        takeover_passes=5e6,
         defence_rounds=48,
         exhaustive_attacks=5000,
     ),
@@ -139,7 +149,7 @@ ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbati
 
 def without_bound(workload: Workload) -> Workload:
     """Leave the lower bound out of a workload, for a search whose cost is all that is shown."""
-    return replace(workload, bound_trials=1, bound_work=0, influence_work=0)
+    return replace(workload, bound_trials=1, bound_work=0, influence_work=0, takeover_work=0)
 
 
 LARGE_FOR_DRAWS = 5000  # nodes

@@ -6,7 +6,7 @@ import numpy as np
 
 from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.shared.attackers import ATTACKERS
-from fjneo.analyses.shared.wording import counted, price, rests_on_estimate
+from fjneo.analyses.shared.wording import counted, price, proved_worth, rests_on_estimate
 from fjneo.reporting.audit import Audit
 from fjneo.reporting.latest_period import on_the_earlier_list
 from fjneo.reporting.names import listed
@@ -83,6 +83,7 @@ def _gain(audit: Audit, against: str) -> list[str]:
                 f"{about}{price(main, own.defended)}, and not {price(main, own.cost)}"
             )
         sentences.append(f"With that done, {gain}.")
+        sentences += proved_worth(main, audit.defence.chosen.size, audit.defence.lower_bound)
     scenarios = audit.stakes.scenarios
     futile = [people_are(each) for each in scenarios if not each.defence_helps]
     if futile:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from fjneo.analyses.flip import FlipResult, cost_of, flip_from
+from fjneo.analyses.flip import FlipResult, flip_from, price_of
 from fjneo.analyses.groups import groups_of
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.impact.impact import impact_of
@@ -16,8 +16,9 @@ from fjneo.analyses.robustness.robustness import (
 from fjneo.analyses.sensitivity import SensitivityResult, sensitivity_of
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import InterventionResult
+from fjneo.analyses.shared.prices import as_told
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.wording import is_unsure
+from fjneo.analyses.shared.wording import is_unsure, rests_on_estimate
 from fjneo.analyses.simulations import FOR_EACH_ROW, AsGiven, NoisyCopies, Simulations
 from fjneo.analyses.trend.trend import trend_of
 from fjneo.arrays import Ints
@@ -219,9 +220,9 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
     # If any search on the page meets a cheaper flip, every figure uses it.
     if isinstance(attack, FlipResult):
         if defence.chosen.size and "harden" not in others:
-            evading = _against(defence, simulation)
+            evading = _against(defence, simulation, rests_on_estimate(attack))
             attack = cheaper_from(attack, evading.stooge)
-            defence = replace(defence, cost=cost_of(evading))
+            defence = defence.at(as_told(attack, price_of(evading)))
         attack, others = with_cheapest_flip(attack, others)
         flips[attack.intervention] = attack
         is_improved = len(attack.stooges) != len(first.stooges)
@@ -270,10 +271,13 @@ def _given_defence(others: Results) -> HardenResult | None:
     return defence if isinstance(defence, HardenResult) else None
 
 
-def _against(defence: Defence, simulation: AsGiven) -> FlipResult:
+def _against(defence: Defence, simulation: AsGiven, is_estimate: bool) -> FlipResult:
     """Attack a defence as hard as the undefended graph was attacked, or it would be flattered."""
     ask = simulation.ask
-    whole = replace(simulation, workload=without_bound(WORKLOADS[ask.settings.effort]))
+    workload = WORKLOADS[ask.settings.effort]
+    if ask.settings.effort == "low" or is_estimate:
+        workload = without_bound(workload)
+    whole = replace(simulation, workload=workload)
     return whole.attack(whole.status_quo(0, None, defence.is_chosen, ask.vote.direction))
 
 

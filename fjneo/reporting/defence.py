@@ -11,7 +11,7 @@ from fjneo.analyses.harden.attacker import Attacker
 from fjneo.analyses.harden.harden import defend_against
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.shared.intervals import middle
-from fjneo.analyses.shared.prices import cost_in
+from fjneo.analyses.shared.prices import Price, as_told, cost_in
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.simulations import Simulations
 from fjneo.analyses.trend.result import TrendResult, compared
@@ -35,12 +35,17 @@ class Defence:
     """Whether a search chose them. Else they are the leading weak points."""
     cost: float | None = None
     """Of a flip with them protected, if that was tested. Infinite if no way was found."""
+    lower_bound: float | None = None
+    """It is proved that no such flip costs less. None where opinions are not known."""
     cost_with_earlier_list: float | None = None
     """On a page about a period, the same for the weak points of the period before."""
 
     @property
     def is_chosen(self) -> Mask:
         return np.isin(np.arange(self.nodes), self.chosen)
+
+    def at(self, price: Price) -> "Defence":
+        return replace(self, cost=cost_in(price), lower_bound=price["lower_bound"])
 
 
 def leading_weak_points(question: Question, attacked: Attacked) -> Defence:
@@ -51,7 +56,8 @@ def leading_weak_points(question: Question, attacked: Attacked) -> Defence:
 
 def chosen_by(result: HardenResult) -> Defence:
     chosen = positions(result.protected, result.network.keys)
-    return Defence(chosen, result.nodes, True, cost_in(result.curve[-1]) if chosen.size else None)
+    defence = Defence(chosen, result.nodes, True)
+    return defence.at(as_told(result, result.curve[-1])) if chosen.size else defence
 
 
 def search_defence(
@@ -84,7 +90,7 @@ def best_over_simulations(
             study = simulations, each.is_chosen, attacked.direction
             done = partial(progress, "Testing the defence")
             costs = question.workers.map(_defended_cost, study, numbers, done, simulations.threads)
-            tested.append(replace(each, cost=max(middle(costs), attacked.cost)))
+            tested.append(replace(each, cost=max(middle(costs), attacked.cost), lower_bound=None))
     best = max(tested, key=lambda each: each.cost or 0, default=candidates[0])
     return replace(best, is_searched=bool(given or question.protect))
 

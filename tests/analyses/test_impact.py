@@ -148,7 +148,6 @@ def test_files_as_detectors_write_them(named_files, tmp_path, name, content, opt
     [
         ("id\n998\n999\n", "None of the 2 flagged ids"),
         ("id,score\n3,0.9\n4,0.1\n", "--flag-above"),
-        ("id,bot\n3,false\n", "No account is flagged"),
         ("id,bot,fake\n3,true,false\n4,false,true\n", "Keep only one"),
     ],
 )

@@ -22,6 +22,7 @@ from fjneo.analyses.shared.wording import (
     counts_accounts,
     labels,
     number,
+    proved_worth,
     rests_on_estimate,
 )
 from fjneo.arrays import Mask
@@ -164,8 +165,9 @@ class HardenResult(PricesAFlip):
         chosen = [
             {"protect, most urgent first": name} for name in labels(self.network, self.protected)
         ]
+        bound = as_told(self, self.curve[-1])["lower_bound"]
         return Summary(
-            [finding],
+            [finding, *proved_worth(self, len(self.protected), bound)],
             [curve, chosen],
             names_accounts=True,
             heading=_HEADING,

@@ -172,6 +172,14 @@ def price(result: Result, cost: float) -> str:
     return counted(cost, "account") if counts_accounts(result) else f"a cost of {number(cost)}"
 
 
+def proved_worth(result: Result, protected: int, bound: float | None) -> list[str]:
+    """Say what a defence is proved to be worth, if that is more than any flip costs."""
+    if not bound or (counts_accounts(result) and bound <= 1):
+        return []
+    these = f"these {protected:,}" if protected > 1 else "this account"
+    return [f"It is proved that with {these} protected, it takes at least {price(result, bound)}."]
+
+
 def price_between(result: Result, least: float, most: float) -> str:
     if least == most:
         return price(result, most)

@@ -169,9 +169,8 @@ class TrendResult(ResultWithRows):
         if now["cost"] is not None:
             size = f"{attacker} needs {about(self, now['cost'])}"
         before = name_of_period(self, periods[-2]) if len(periods) > 1 else ""
-        return [
-            f"{upper_first(at_the_time(name_of_period(self, now)))}, {size}. {change_in_words(self, before)}"
-        ]
+        when = upper_first(at_the_time(name_of_period(self, now)))
+        return [f"{when}, {size}. {change_in_words(self, before)}"]
 
     def _unscored(self) -> list[str]:
         if not (unscored := sum(each["unscored"] for each in self.periods)):

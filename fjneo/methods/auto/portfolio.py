@@ -11,6 +11,7 @@ from fjneo.methods.auto.explore import rounds_of
 from fjneo.problem.search import Method, Search
 from fjneo.proofs import lower_bound, milp
 from fjneo.proofs.opinion_limits import opinion_limits
+from fjneo.proofs.takeover import refuting
 
 _MOST_NODES_FOR_GREEDY = 10_000  # beyond that it would take longer than the search
 
@@ -49,6 +50,10 @@ def _whole_stooges(search: Search) -> None:
     if not search.optimal:
         with search.step("search"):
             _search_and_bound(search)
+    is_takeover = problem.intervention == "both" and problem.budget is None
+    if is_takeover and workload.takeover_work and search.best is not None and not search.optimal:
+        with search.step("take-over bound"):
+            refuting.tighten(search)
     small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
     if small and not search.optimal:
         with search.step("branch and bound"):

@@ -1,0 +1,1 @@
+"""Proves how many accounts must be taken over, by branch and bound."""
