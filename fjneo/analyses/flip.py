@@ -205,9 +205,9 @@ def flip_from(
     if not vote.won(status_quo.settled):
         status = "impossible"
         if search.ceiling.votes >= problem.needed:
-            search.lower_bound = rounded_up(
-                problem, counting_bound(problem, opinion_limits(search))
-            )
+            if search.workload.seeks_a_bound:
+                by_counting = counting_bound(problem, opinion_limits(search))
+                search.lower_bound = rounded_up(problem, by_counting)
             given = run_method(reduction, search, ask.method)
             status = "not_found" if search.best is None and given is None else "flipped"
     after, fields = verified_outcome(reduction, search, ask.method, given)

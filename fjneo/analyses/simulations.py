@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self, TypedDict, cast
+from typing import Any, NamedTuple, Self, TypedDict, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from fjneo.analyses.estimate.draws import OpinionDraws
 from fjneo.analyses.flip import FlipResult, flip_from
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.searching import unless_interrupted
-from fjneo.arrays import Ints, Mask, Sparse
+from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics.threads import thread_count
 from fjneo.errors import InputError
 from fjneo.keywords import fields_among
@@ -33,6 +33,7 @@ FOR_EACH_ROW = 9
 """For each period or group: the fewest whose ends make an 80% range."""
 USUAL_NOISE = 0.05
 _MOST_ENTRIES_AT_ONCE = 30_000_000  # of all the copies' matrices: some gigabytes in all
+_MOST_OPINIONS_KEPT = 3_000_000
 
 
 class Noise(TypedDict):
@@ -116,6 +117,14 @@ class AsGiven(Simulations):
         return self.network if resistance is None else self.network.replace(resistances=resistance)
 
 
+class _Drawn(NamedTuple):
+    is_lost: Mask
+    """Of each link."""
+    opinions: Floats
+    blur: Floats
+    """Of the resistances."""
+
+
 @dataclass(frozen=True)
 class NoisyCopies(Simulations):
     draws: OpinionDraws
@@ -155,22 +164,36 @@ class NoisyCopies(Simulations):
         pairs = low * self.network.nodes + np.maximum(arcs.row, arcs.col)
         return adjacency, np.unique(pairs, return_inverse=True)[1]
 
-    def network_in(self, number: int, resistance: float | None = None) -> Network:
+    @cached_property
+    def _recent(self) -> dict[int, _Drawn]:
+        """A page attacks a few simulations again and again, and drawing one takes a solve."""
+        return {}
+
+    def _drawn(self, number: int) -> _Drawn:
+        if drawn := self._recent.get(number):
+            return drawn
         network, noise = self.network, self.noise
         random = np.random.default_rng([self.ask.settings.seed, 2, number])
-
-        # The two directions of a link are lost together.
-        adjacency, link = self._links
-        adjacency = adjacency.copy()
-        is_lost = random.random(int(link.max(initial=-1)) + 1) < noise["drop_edges"]
-        adjacency.data[is_lost[link]] = 0.0
-
+        is_lost = random.random(int(self._links[1].max(initial=-1)) + 1) < noise["drop_edges"]
         # All periods get the same opinions, however many links each has, so that they compare.
         if whole_of(network) is not network:
             random = np.random.default_rng([self.ask.settings.seed, 7, number])
         opinions = self.draws.draw(network, random, noise["opinion_noise"])
-        resistances = network.resistances if resistance is None else resistance
-        resistances = resistances + random.normal(0, noise["resistance_noise"], network.nodes)
+        drawn = _Drawn(
+            is_lost, opinions, random.normal(0, noise["resistance_noise"], network.nodes)
+        )
+        if (len(self._recent) + 1) * network.nodes > _MOST_OPINIONS_KEPT:
+            self._recent.clear()
+        self._recent[number] = drawn
+        return drawn
+
+    def network_in(self, number: int, resistance: float | None = None) -> Network:
+        network = self.network
+        is_lost, opinions, blur = self._drawn(number)
+        adjacency, link = self._links
+        adjacency = adjacency.copy()
+        adjacency.data[is_lost[link]] = 0.0  # the two directions of a link are lost together
+        resistances = (network.resistances if resistance is None else resistance) + blur
         copy = Network(
             adjacency,
             opinions,

@@ -58,6 +58,7 @@ class Workload:
     """After this many, harden gives up proving its choice the best."""
     one_relaxation_from: float = math.inf
     """On graphs of this many nodes or more, one short relaxation is the whole search for a flip."""
+    seeks_a_bound: bool = True
 
 
 WORKLOADS = {
@@ -149,7 +150,7 @@ ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbati
 
 def without_bound(workload: Workload) -> Workload:
     """Leave the lower bound out of a workload, for a search whose cost is all that is shown."""
-    return replace(workload, bound_trials=1, bound_work=0, influence_work=0, takeover_work=0)
+    return replace(workload, seeks_a_bound=False)
 
 
 LARGE_FOR_DRAWS = 5000  # nodes

@@ -121,5 +121,5 @@ def test_a_defence_is_given_what_it_is_proved_to_be_worth():
     result = fjneo.harden(network, 3, intervention="both")
     sentence = f"with these 3 protected, it takes at least {result.lower_bound_after} accounts"
     assert result.lower_bound_after > result.cost_before
-    assert sentence in fjneo.report(network, protect=3).to_html()
+    assert sentence in fjneo.report(network, protect=3)
     assert sentence in result._summary().findings[1]

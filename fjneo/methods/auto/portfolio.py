@@ -30,7 +30,7 @@ def run(search: Search) -> None:
     if problem.norm == "l1":
         with search.step("partial changes"):
             fractional.refine(search)
-        if problem.budget is None and search.best is not None:
+        if _wants_a_bound(search):
             with search.step("lower bound"):
                 lower_bound.tighten(search)
     search.details["effort"] = effort
@@ -50,14 +50,18 @@ def _whole_stooges(search: Search) -> None:
     if not search.optimal:
         with search.step("search"):
             _search_and_bound(search)
-    is_takeover = problem.intervention == "both" and problem.budget is None
-    if is_takeover and workload.takeover_work and search.best is not None and not search.optimal:
+    if problem.intervention == "both" and workload.takeover_work and _wants_a_bound(search):
         with search.step("take-over bound"):
             refuting.tighten(search)
     small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
     if small and not search.optimal:
         with search.step("branch and bound"):
             milp.solve(search, workload.milp_branchings)
+
+
+def _wants_a_bound(search: Search) -> bool:
+    is_open = search.problem.budget is None and search.best is not None and not search.optimal
+    return is_open and search.workload.seeks_a_bound
 
 
 def _search_and_bound(search: Search) -> None:
@@ -67,7 +71,7 @@ def _search_and_bound(search: Search) -> None:
     """
     rounds = rounds_of(search, search.workload)
     next(rounds, None)
-    if search.problem.budget is not None or search.best is None or search.optimal:
+    if not _wants_a_bound(search):
         for _ in rounds:
             pass
         return
