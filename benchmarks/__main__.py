@@ -28,6 +28,7 @@ SECTIONS = (
     "impact",
     "report",
     "path",
+    "page",
     "tilings",
     "posts",
     "database",

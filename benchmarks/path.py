@@ -1,24 +1,17 @@
 """The analyst's path, a command at a time, on made-up exports that have the shape of real ones.
 
 The exports have 10,000, 100,000 and a million accounts, as far as `--size` allows. Each time is
-that of a whole process. With `--baseline`, the two smaller reports are timed in both versions.
+that of a whole process.
 """
 
-import math
 import os
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import fjneo
-from fjneo.analyses.flip import flip_from
-from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.simulations import NoisyCopies, noise_among
-from fjneo.problem.effort import FOR_A_DRAW
 from fjneo.studies.posts import write_export
 
 from .common import Options, header, row, timed
@@ -26,8 +19,6 @@ from .release import measured
 
 _SIZES = (10_000, 100_000, 1_000_000)
 _LABELS = 400
-_COMPARED_DRAWS = 6
-_LARGEST_BESIDE_BASELINE = 100_000  # its report takes a quarter of an hour there
 _OURS = Path(sys.executable)
 
 
@@ -44,12 +35,12 @@ def _label(folder: Path) -> None:
     form.assign(opinion=1 * (form["id"].map(truth) > 0.5)).to_csv(folder / "form.csv", index=False)
 
 
-def _report(folder: Path, python: Path = _OURS) -> tuple[float, float]:
+def report_on(folder: Path, *options: str, python: Path = _OURS) -> tuple[float, float]:
     files = ("--edges", folder / "tweets.csv", "--nodes", folder / "estimate.csv")
-    return _run("report", *files, "--output", folder / "audit.html", python=python)
+    return _run("report", *files, *options, "--output", folder / "audit.html", python=python)
 
 
-def _from_files(folder: Path) -> tuple[list[float], tuple[float, float]]:
+def labelled_and_estimated(folder: Path) -> list[float]:
     posts = ("--edges", folder / "tweets.csv")
     form = folder / "form.csv"
     steps = [
@@ -58,8 +49,7 @@ def _from_files(folder: Path) -> tuple[list[float], tuple[float, float]]:
     ]
     _label(folder)
     steps.append(_run("estimate", *posts, "--nodes", form, "--output", folder / "estimate.csv"))
-    steps.append(_report(folder))
-    return [seconds for seconds, _ in steps], steps[-1]
+    return [seconds for seconds, _ in steps]
 
 
 def _from_neo4j(folder: Path) -> list[float]:
@@ -72,23 +62,8 @@ def _from_neo4j(folder: Path) -> list[float]:
     return [seconds for seconds, _ in steps]
 
 
-def _dearer_by(folder: Path) -> float:
-    """Return the mean cost of taking over some draws, over that by a whole round of the search."""
-    network = fjneo.Network.from_files(folder / "tweets.csv", folder / "estimate.csv")
-    settings = fjneo.robustness(network, intervention="both", samples=1).settings
-    copies = NoisyCopies.of(network, Ask.among(settings), noise_among(settings))
-    whole = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
-    ratios = []
-    for number in range(_COMPARED_DRAWS):
-        draw = copies.status_quo(number)
-        before = flip_from(draw, copies.ask, workload=whole).cost
-        ratios.append((copies.attack(draw).cost or 1) / (before or 1))
-    return float(np.mean(ratios))
-
-
 def run(options: Options) -> None:
     sizes = [size for size in _SIZES if size <= options.size]
-    compared = []
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FJNEO_HOME"] = str(Path(scratch, "home"))
         server = fjneo.ManagedServer(Path(scratch, "home"))
@@ -96,20 +71,9 @@ def run(options: Options) -> None:
         for size in sizes:
             (folder := Path(scratch, str(size))).mkdir()
             write_export(folder, size, 0, heavy_tails=True)
-            seconds, ours = _from_files(folder)
-            row(f"{size:,}", "files", *seconds)
-            compared.append((size, folder, ours))
+            row(f"{size:,}", "files", *labelled_and_estimated(folder), report_on(folder)[0])
             server.start()
             try:
                 row(f"{size:,}", "Neo4j", *_from_neo4j(folder))
             finally:
                 server.stop()
-        if options.baseline is None:
-            return
-        header("Accounts", "Seconds", "Baseline", "Ratio", "GB", "Baseline", "Ratio", "Draws' cost")
-        for size, folder, (taken, peak) in compared:
-            if size <= _LARGEST_BESIDE_BASELINE:
-                theirs, their_peak = _report(folder, options.baseline)
-                times = (taken, theirs, taken / theirs)
-                memory = (peak, their_peak, peak / their_peak)
-                row(f"{size:,}", *times, *memory, _dearer_by(folder))

@@ -13,7 +13,7 @@ from ..idle_options import warn_if_typed
 from ..option_groups import options_given
 
 
-@(flags.methods + flags.seed + flags.effort + flags.workers + flags.as_json)
+@(flags.methods + flags.seed + flags.effort + flags.workers + flags.as_json + flags.tuning)
 @click.command(cls=Command)
 @click.argument("name", type=click.Choice([*allowed.EXPERIMENTS, "all"]), metavar="NAME")
 @click.option(
@@ -22,9 +22,16 @@ from ..option_groups import options_given
     metavar="FOLDER",
     help="For the CSV and plots. [default: experiments]",
 )
-@click.option("--data", metavar="FOLDER", help="Real graphs, as NAME/edges.csv and NAME/nodes.csv.")
 @click.option(
-    "--graph", "graphs", multiple=True, help="A name in --data, or a kind to generate. Repeatable."
+    "--data",
+    metavar="FOLDER",
+    help="Real graphs, as NAME/edges.csv and NAME/nodes.csv, or the paper's as published.",
+)
+@click.option(
+    "--graph",
+    "graphs",
+    multiple=True,
+    help="A name in --data, a kind to generate, or karate. Repeatable.",
 )
 @click.option(
     "--orientation",

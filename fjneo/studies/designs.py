@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from fjneo.analyses.equilibrium import equilibrium
 from fjneo.analyses.shared.own_method import Function
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.options import DISTRIBUTIONS, HIERARCHIES, PAPER_METHODS, TOPOLOGIES
 from fjneo.studies.compare import solve, summary_row
 from fjneo.studies.instances import Instance
@@ -17,6 +18,8 @@ from fjneo.studies.instances import Instance
 CONTINUOUS = ("huber", "sigmoid")
 STOOGES = 50
 """The paper's budget in the ablations and for Jaccard similarity."""
+VARIED = {"phi": "phi", "huber-c": "huber_c"}
+"""The setting that a study varies."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class Trial:
     budget: float | None = None
     parameter: float | None = None
     norm: str = "l0"
+
+    @property
+    def is_never_kept(self) -> bool:
+        """A function may have been edited since a run, and statistics take no time."""
+        return callable(self.method) or self.experiment == "statistics"
 
 
 def default_instances(name: str, quick: bool, runs: int | None, size: int | None) -> list[Instance]:
@@ -113,12 +121,13 @@ def run_trial(
     (networks, keywords), (place, trial, seed) = shared, task
     network = networks[place]
     if trial.experiment == "statistics":
-        names = ("edges", "median", "mean", "direction", "votes", "votes_needed")
+        names = ("median", "mean", "direction", "votes", "votes_needed")
         summary = equilibrium(network).to_dict()
-        return [{name: summary[name] for name in names}]
+        sizes = {"edges": _edges_of(network), "arcs": network.edges}
+        return [sizes | {name: summary[name] for name in names}]
     keywords = keywords | {"method": trial.method, "norm": trial.norm, "seed": seed}
     if trial.parameter is not None:
-        keywords["phi" if trial.experiment == "phi" else "huber_c"] = trial.parameter
+        keywords[VARIED[trial.experiment]] = trial.parameter
     scale = 0.5 if trial.norm == "l1" else 1.0
     budget = None if trial.budget is None else trial.budget * scale
     result = solve(network, budget, **keywords)
@@ -142,6 +151,13 @@ def run_trial(
             nodes: list[Any] = result.to_frame().astype({"id": str}).to_dict("records")
             return [{"method": result.method, "status": row["status"], **node} for node in nodes]
     return [row]
+
+
+def _edges_of(network: Network) -> int:
+    """Count as the paper does: an edge of an undirected graph once, though it is two arcs."""
+    linked = graph_of(network).adjacency().sign()
+    is_undirected = not (linked - linked.T).count_nonzero()
+    return int(sparse.triu(linked).nnz) if is_undirected else network.edges
 
 
 def jaccard_rows(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -6,15 +6,15 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from fjneo.analyses.shared.own_method import AnyMethod, portable
-from fjneo.errors import InputError
+from fjneo.errors import InputError, warn
 from fjneo.executor import run_tasks
 from fjneo.io.output.export import write_table
-from fjneo.keywords import PathLike, checks_keywords
+from fjneo.keywords import MethodKeywords, PathLike, checks_keywords
 from fjneo.network import Network
 from fjneo.options import (
     EXPERIMENTS,
@@ -25,9 +25,10 @@ from fjneo.options import (
     one_of,
     whole_number,
 )
+from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.studies import designs
-from fjneo.studies.instances import Instance, in_folder
+from fjneo.studies.instances import Data, Instance, given_in
 
 _QUICK_GRAPHS = 2
 
@@ -37,7 +38,7 @@ def experiment(
     name: Experiment,
     output: PathLike = "experiments",
     *,
-    data: PathLike | None = None,
+    data: Data | None = None,
     graphs: Sequence[str] | None = None,
     methods: Sequence[AnyMethod] | None = None,
     orientation: Orientation | None = None,
@@ -49,6 +50,8 @@ def experiment(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress | bool = silent,
+    time_limit: float | None = None,
+    **tuning: Unpack[MethodKeywords],
 ) -> pd.DataFrame:
     """Rerun one study of the paper. Returns the rows of `NAME.csv`, written with its plots.
 
@@ -59,9 +62,10 @@ def experiment(
     output
         The folder for its table, its plots, and the journal by which an interrupted study resumes.
     data
-        A folder of `NAME/edges.csv` and `NAME/nodes.csv`, in place of generated instances.
+        Graphs in place of generated ones: a `Network`, a dictionary of them by name, a folder of
+        `NAME/edges.csv` and `NAME/nodes.csv`, or a copy of the repository of the paper's graphs.
     graphs
-        Names in that folder, or kinds to generate.
+        Names among those, kinds to generate, or "karate".
     methods
         The methods to compare, in place of the study's own. One may be a function, as in `flip`.
     orientation
@@ -74,6 +78,8 @@ def experiment(
         Run in this many local processes, or on the Dask cluster at this address.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
+    time_limit, tuning
+        Seconds for each run, and the settings of the paper's methods. Each becomes a column.
     """
     from fjneo.reporting import drawing  # noqa: F401 (first, to say if the extra is missing)
     from fjneo.studies import plots
@@ -83,6 +89,12 @@ def experiment(
     methods = portable(methods or ())
     for option, value, least in (("runs", runs, 1), ("size", size, 8)):
         whole_number(option, least if value is None else value, least)
+    settings: dict[str, Any] = {**tuning} | (
+        {} if time_limit is None else {"time_limit": time_limit}
+    )
+    Settings(seed, effort, **settings)  # refuses a bad value before any graph is read
+    if (varied := designs.VARIED.get(name)) and settings.pop(varied, None) is not None:
+        warn(f"The study {name!r} tries its own values of `{varied}=`, and not the one given.")
     instances = _instances(name, data, graphs, orientation, runs, size, quick)
     networks: list[Network] = []
     for instance in instances:
@@ -101,7 +113,13 @@ def experiment(
             f"Cannot make the folder {folder}: {error.strerror}. Give another `output=`."
         ) from None
     outcomes = _resume(
-        folder / f"{name}.journal", networks, tasks, {"effort": effort}, jobs, scheduler, progress
+        folder / f"{name}.journal",
+        networks,
+        tasks,
+        {"effort": effort, **settings},
+        jobs,
+        scheduler,
+        progress,
     )
     rows = []
     for (place, _, _), outcome in zip(tasks, outcomes, strict=True):
@@ -111,7 +129,7 @@ def experiment(
             "opinions": instance.opinions,
             "nodes": networks[place].nodes,
         }
-        rows += [labels | {"run": instance.run} | row for row in outcome]
+        rows += [labels | {"run": instance.run} | row | settings for row in outcome]
     frame = pd.DataFrame(designs.jaccard_rows(rows) if name == "jaccard" else rows)
     write_table(frame, folder / f"{name}.csv")
     progress("Plotting", 0, None)
@@ -125,7 +143,7 @@ def experiment(
 
 def _instances(
     name: str,
-    data: PathLike | None,
+    data: Data | None,
     graphs: Sequence[str] | None,
     orientation: Orientation | None,
     runs: int | None,
@@ -140,17 +158,18 @@ def _instances(
             shapes = [each for each in instances if each.graph == instances[-1].graph]
             instances = [replace(shape, graph=graph) for graph in graphs for shape in shapes]
     else:
-        instances = in_folder(Path(data), orientation)
+        given, usual = given_in(data, orientation)
+        by_name = {"karate": Instance("karate")} | {each.graph: each for each in given}
         for graph in graphs or ():
-            one_of("graphs", graph, [each.graph for each in instances])
-        if graphs:
-            instances = [each for each in instances if each.graph in graphs]
-        elif quick:
-            instances.sort(key=lambda each: (Path(each.folder or "") / "edges.csv").stat().st_size)
-            del instances[_QUICK_GRAPHS:]
-        instances = [replace(each, run=run) for each in instances for run in range(runs or 1)]
-    wants_karate = name == "statistics" and all(each.graph != "karate" for each in instances)
-    return [*instances, Instance("karate")] if wants_karate else instances
+            one_of("graphs", graph, [*by_name])
+        if quick:
+            usual = sorted(usual, key=lambda graph: by_name[graph].size)[:_QUICK_GRAPHS]
+        instances = [
+            replace(by_name[graph], run=run)
+            for graph in dict.fromkeys(graphs or usual)
+            for run in range(runs or 1)
+        ]
+    return instances
 
 
 def _resume(
@@ -175,10 +194,7 @@ def _resume(
             # An interruption may have cut the last line short.
             with contextlib.suppress(ValueError, TypeError):
                 done.update(json.loads(line))
-        # A function may have been edited since, so its runs are always made again.
-        left = [
-            n for n, name in enumerate(names) if name not in done or callable(tasks[n][1].method)
-        ]
+        left = [n for n, name in enumerate(names) if name not in done or tasks[n][1].is_never_kept]
         finished = len(names) - len(left)
         progress("Running", finished, len(names))
         pending = [tasks[place] for place in left]

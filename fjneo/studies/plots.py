@@ -21,6 +21,7 @@ from fjneo.reporting.drawing import (
     place_nodes,
     save_figure,
 )
+from fjneo.studies.hierarchy_plot import draw_hierarchy, levels_of
 
 _COLOURS = {
     "huber": "#0072B2",
@@ -34,6 +35,7 @@ _COLOURS = {
     "exact": "#F0E442",
 }
 _OWN_COLOURS = ("#332288", "#882255", "#117733", "#661100")
+_MARKERS = "osD^v<>ph"
 _MOST_PICTURED = 1500
 
 
@@ -128,13 +130,19 @@ def _bars(frame: pd.DataFrame, value: str, unit: str, title: str, log: bool = Fa
 
 
 def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
-    for series, part in frame.groupby("series", sort=False):
+    """Draw each later line thinner and dashed, with a hollow mark, so that none hides another."""
+    groups = frame.groupby("series", sort=False)
+    for number, (series, part) in enumerate(groups):
         means = part.groupby(across)[up].mean()
+        later = len(groups) - 1 - number
         axes.plot(
             means.index,
             means,
-            marker="o",
-            markersize=4,
+            marker=_MARKERS[number % len(_MARKERS)],
+            markersize=4 + 1.2 * later,
+            markerfacecolor="none",
+            linewidth=1.2 + 0.3 * later,
+            linestyle=(number, (2 + later, 2)) if number else "-",
             color=_colour(part["method"].iloc[0], frame),
             label=series,
         )
@@ -247,7 +255,8 @@ def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
     adjacency = graph_of(network).adjacency()
     shown = np.sort(np.argsort(-graph_of(network).out_degree, kind="stable")[:_MOST_PICTURED])
     adjacency = sparse.csr_array(adjacency[shown][:, shown])
-    points = place_nodes(adjacency)
+    levels = levels_of(graph_of(network)) if shown.size == network.nodes else None
+    points = place_nodes(adjacency) if levels is None else levels
     figure, (panels,) = new_figure(4.2 * (len(runs) + 1) + 0.8, 4.8, columns=len(runs) + 1)
     views = [("before", next(iter(runs.values())), "equilibrium")]
     views += [
@@ -258,7 +267,11 @@ def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
         nodes = part.iloc[shown]
         size = float(np.clip(5000 / shown.size, 6, 200))
         reach = max(float((frame[["equilibrium", "after"]] - 0.5).abs().max().max()), 1e-3)
-        draw_edges(axes, adjacency, points)
+        if levels is None:
+            draw_edges(axes, adjacency, points)
+        else:
+            size /= 2
+            draw_hierarchy(axes, graph_of(network), points, size)
         dots = axes.scatter(
             points[:, 0],
             points[:, 1],
@@ -285,7 +298,8 @@ def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
         axes.set_title(title)
     figure.colorbar(dots, ax=panels, label="opinion", shrink=0.7)
     excerpt = f", the {shown.size:,} nodes of highest degree" if shown.size < network.nodes else ""
-    figure.suptitle(f"{graph}{excerpt} (□ resistance set to 1, ◇ set to 0)")
+    arrows = "" if levels is None else "; an arrow points to whom a node listens to"
+    figure.suptitle(f"{graph}{excerpt} (□ resistance set to 1, ◇ set to 0{arrows})")
     return figure
 
 

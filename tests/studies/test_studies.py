@@ -88,10 +88,39 @@ def test_an_experiment_on_a_folder(tmp_path):
     )
     (tmp_path / "data" / "reference.csv").write_text("name,directed\npair,False\n")
     frame = fjneo.experiment("statistics", tmp_path, data=tmp_path / "data")
-    assert frame[["graph", "nodes", "edges"]].to_numpy().tolist() == [
-        ["pair", 2, 2],
-        ["karate", 34, 156],
-    ]
+    assert frame[["graph", "nodes", "edges", "arcs"]].to_numpy().tolist() == [["pair", 2, 1, 2]]
+    asked = fjneo.experiment("statistics", tmp_path, data=tmp_path / "data", graphs=["karate"])
+    assert asked[["graph", "nodes", "edges"]].to_numpy().tolist() == [["karate", 34, 78]]
+
+
+def test_an_experiment_on_graphs_as_the_papers_source_lays_them_out(tmp_path):
+    edges = "networks/retweet_networks/retweet_graph_{}_threshold_largest_CC.txt"
+    sides = "code/communities_retweet_networks/community{}_{}.txt"
+    for topic in ("russia_march", "other"):
+        files = {
+            edges.format(topic): "ann,nan,2.0\nnan,ann,7.0\nnan,007,3.0\n",
+            sides.format(1, topic): "ann\nnan\n",
+            sides.format(2, topic): "007\n",
+        }
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text)
+    (row,) = fjneo.experiment("statistics", tmp_path / "out", data=tmp_path).itertuples()
+    assert (row.graph, row.nodes, row.edges) == ("russia-r", 3, 2)
+    assert row.median == pytest.approx(1 / 6)
+
+
+def test_an_experiment_takes_a_network_and_the_settings_of_the_methods(tmp_path):
+    network = fjneo.generate("grid", 16, seed=1)
+    for optimiser in ("adam", "plain"):  # the journal of the one must not answer for the other
+        tuning = {"optimiser": optimiser, "iterations": 10}
+        frame = fjneo.experiment("flip", tmp_path, data=network, methods=["huber"], **tuning)
+        direct = fjneo.flip(network, method="huber", norm="l1", effort="low", **tuning)
+        assert (frame["cost"][0], frame["optimiser"][0]) == (direct.cost, optimiser)
+    with pytest.warns(fjneo.FJWarning, match="its own values of `phi=`"):
+        fjneo.experiment("phi", tmp_path, data={"mine": network}, quick=True, phi=0.3)
+    with pytest.raises(fjneo.InputError, match="dictionary of Networks"):
+        fjneo.experiment("flip", tmp_path, data=[network])
 
 
 def test_an_interrupted_experiment_resumes(tmp_path, monkeypatch):
