@@ -9,7 +9,7 @@ import click
 
 import fjneo
 from fjneo.keywords import DialectKeywords
-from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, act_named, option_for, whole_number
+from fjneo.options import DEFAULT_LABEL, DEFAULT_PREFIX, option_for, whole_number
 from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
@@ -48,7 +48,7 @@ class Source:
         if not self._writes:
             warn_if_typed(flags.placing.names, "nothing is stored without --write")
         if self.files and not self._writes:
-            idle = [*flags.connection.names, "label"]
+            idle = flags.connection.names
             warn_if_typed(idle, "--edges reads files, and nothing is stored without --write")
         if "edge_query" in self.subgraph:
             warn_if_typed(["types"], "--edge-query gives the links")
@@ -65,10 +65,7 @@ class Source:
 
     @property
     def file_keywords(self) -> dict[str, Any]:
-        acts = {k: v for k, v in self.subgraph.items() if k in ("types", "type_weights")}
-        if self._writes and not any(map(act_named, acts.get("types", ()))):
-            acts.pop("types", None)  # they name the relationships in Neo4j
-        return self.files | acts | self.reading
+        return self.files | self.subgraph | self.reading
 
     @property
     def database_keywords(self) -> dict[str, Any]:
@@ -88,11 +85,12 @@ class Source:
         return self._load(progress)
 
     def _load(self, progress: Progress) -> "Network":
+        from fjneo.io.load import load_network
         from fjneo.network.lookups import input_record, with_origin
 
         if self.files:
             progress("Reading files", 0, None)
-            network = fjneo.Network.from_files(**self.file_keywords)
+            network = load_network(names_a_target=self._writes, **self.file_keywords)
         else:
             network = self.database.load(progress=progress, **self.database_keywords)
         return with_origin(network, input=input_record(network) | {"config": self.config})

@@ -176,9 +176,9 @@ class TableKeywords(ReadKeywords, total=False):
     parent: str | None
     """The column in which a post names the post that it answers."""
     types: str | Sequence[str] | None
-    """For posts, the acts that are links, of "retweet", "quote", "reply" and "mention"."""
+    """The kinds of links to read. In posts they are "retweet", "quote", "reply" and "mention"."""
     type_weights: Mapping[str, float] | None
-    """Acts to read, each with the weight that it adds to a link."""
+    """Kinds to read, each with the weight that it adds to a link."""
 
 
 class DialectKeywords(TypedDict, total=False):
@@ -199,6 +199,13 @@ class FileKeywords(TableKeywords, DialectKeywords, total=False):
 
     format: options.Format | None
     """The format of the file of edges. By default it is detected."""
+
+
+class FileSelectionKeywords(FileKeywords, total=False):
+    """For files whose nodes are of several kinds, as in an export of a database."""
+
+    label: str | Sequence[str] | None
+    """A node with any of these labels is read. By default all are."""
 
 
 class SubgraphKeywords(ReadKeywords, DialectKeywords, total=False):

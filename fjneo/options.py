@@ -180,8 +180,10 @@ def whole_number(keyword: str, value: object, least: int, most: int | None = Non
 
 
 def check_type_weights(weights: Mapping[str, float]) -> None:
+    if not isinstance(weights, Mapping):
+        raise InputError('`type_weights=` takes a number for each type, as in {"FOLLOWS": 2}.')
     for name, weight in weights.items():
-        if not 0 <= weight < 1e9:
+        if not (isinstance(weight, numbers.Real) and 0 <= float(weight) < 1e9):
             raise InputError(
                 f"The type {name!r} has the weight {weight}. Give a number of 0 or more."
             )

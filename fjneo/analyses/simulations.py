@@ -33,7 +33,7 @@ FOR_EACH_ROW = 9
 """For each period or group: the fewest whose ends make an 80% range."""
 USUAL_NOISE = 0.05
 _MOST_ENTRIES_AT_ONCE = 30_000_000  # of all the copies' matrices: some gigabytes in all
-_MOST_OPINIONS_KEPT = 3_000_000
+_MOST_OPINIONS_KEPT = 1_000_000
 
 
 class Noise(TypedDict):

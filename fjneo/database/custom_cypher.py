@@ -22,8 +22,8 @@ from fjneo.io.ingest.raw import Edges
 from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, positions, shown
-from fjneo.network.notes import note
 from fjneo.progress import Progress
 
 _REPORT_EVERY = 20_000

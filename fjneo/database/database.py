@@ -38,6 +38,7 @@ from fjneo.keywords import (
     checks_keywords,
 )
 from fjneo.network import Network
+from fjneo.network.input_warnings import collecting_notes
 from fjneo.options import (
     BATCH_SIZE,
     DEFAULT_LABEL,
@@ -122,9 +123,9 @@ class Database:
             chosen = Projection.of(**found["options"]).resolved(self._connection)
         if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
-                found["projection"] = summarise_graph(
-                    read_graph(self._connection, chosen, progress)[0], chosen.reading
-                )
+                with collecting_notes():
+                    raw = read_graph(self._connection, chosen, progress)[0]
+                    found["projection"] = summarise_graph(raw, chosen.reading)
             except InputError as error:
                 if projection:
                     raise

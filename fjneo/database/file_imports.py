@@ -19,7 +19,7 @@ from fjneo.io.ingest.window import links_outside
 from fjneo.io.load import read_tables
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.keywords import Paths, path_list
-from fjneo.network.notes import collecting_notes
+from fjneo.network.input_warnings import collecting_notes
 from fjneo.network.timeline import NO_TIME
 
 _NODES_ALONE = "nodes"
@@ -51,7 +51,8 @@ def import_files(
     given = {name: given[name] for name in (OF_TABLES if edges else OF_OPINIONS) if name in given}
     kept = _kept_for_tables(record, source, given)
     reading = replace(reading, **kept)
-    raw = combine(graphs, tables, replace(options, types=()), with_gaps(reading))
+    options = replace(options, types=[placing.type], label=[placing.label], names_a_target=True)
+    raw = combine(graphs, tables, options, with_gaps(reading))
     payload = from_raw(raw, reading, placing.merge)
     names = " and ".join([*path_list(edges), *path_list(nodes)])
     counts = import_plain(connection, payload, placing, names, source, kept | given)

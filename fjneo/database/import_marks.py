@@ -9,7 +9,7 @@ from typing import Any
 
 from fjneo.database.connection import Connection, Transaction
 from fjneo.database.fence import Fence
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 
 Sources = Mapping[str, str]
 """The name of each file that an import reads, by a digest of what it holds."""

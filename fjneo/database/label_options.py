@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.io.ingest.posts import chosen_acts
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.times import window_of
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 from fjneo.options import ACTS
 
 Options = dict[str, Any]

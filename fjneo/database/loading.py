@@ -42,8 +42,8 @@ from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
+from fjneo.network.input_warnings import collecting_notes, note, warn_of
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
-from fjneo.network.notes import collecting_notes, note, warn_of
 from fjneo.network.origin import TextReader
 from fjneo.progress import Progress
 

@@ -21,9 +21,9 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.cells import typed
 from fjneo.io.tables.values import as_flags, is_list_column, missing_rows
 from fjneo.network import Network, graph_of
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.lookups import non_default_values
-from fjneo.network.notes import note
 from fjneo.network.timeline import Links, Scores, matrix_of, merged_links, renumbering
 
 SCORE_LISTS = ("opinion_times", "opinion_scores")

@@ -16,8 +16,8 @@ from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.values import as_words
+from fjneo.network.input_warnings import discarding_notes
 from fjneo.network.keys import as_keys, as_text, find_accounts, positions
-from fjneo.network.notes import discarding_notes
 
 _SHAPING = ("orientation", "unweighted", "since", "until", "exclude", "largest_component", "key")
 _OF_THE_DEFAULT = ("default_opinion", "opinion_range")

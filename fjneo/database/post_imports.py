@@ -44,8 +44,8 @@ from fjneo.io.ingest.window import links_outside
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import as_words
+from fjneo.network.input_warnings import collected_notes, note
 from fjneo.network.keys import as_text, positions
-from fjneo.network.notes import collected_notes, note
 from fjneo.network.timeline import NO_TIME
 from fjneo.options import DEFAULT_TYPE, act_named
 

@@ -23,7 +23,7 @@ from fjneo.io.ingest.label_columns import label_column_names
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, on_final_scale
 from fjneo.network import Origin
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 from fjneo.network.staleness import size_signature
 from fjneo.options import ESTIMATE_PREFIX
 

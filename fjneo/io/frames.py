@@ -21,8 +21,8 @@ from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.graph_file import GraphFile, text_column
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network import Network, Origin
+from fjneo.network.input_warnings import collecting_notes
 from fjneo.network.keys import Keys, as_keys
-from fjneo.network.notes import collecting_notes
 
 
 @collecting_notes()

@@ -12,9 +12,9 @@ from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import Column
 from fjneo.keywords import ReadKeywords
+from fjneo.network.input_warnings import collecting_notes
 from fjneo.network.keys import Key, as_keys, shown
 from fjneo.network.network import Network
-from fjneo.network.notes import collecting_notes
 from fjneo.network.origin import Origin
 
 _SAMPLE = 2000

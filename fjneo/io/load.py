@@ -20,6 +20,7 @@ from fjneo.io.formats.delimited import read_delimited, rows_if_square
 from fjneo.io.formats.gdf import read_gdf
 from fjneo.io.formats.gml import read_gml
 from fjneo.io.formats.matrices import matrix_in, warn_of_near_matrix
+from fjneo.io.formats.nodes_and_links import parted
 from fjneo.io.formats.streams import stream_posts
 from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
@@ -31,10 +32,11 @@ from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
-from fjneo.keywords import FileKeywords, Paths, path_list
+from fjneo.keywords import FileSelectionKeywords, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.headings import folded
-from fjneo.network.notes import collecting_notes, note
+from fjneo.network.input_warnings import collecting_notes, note
+from fjneo.options import act_named
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
@@ -46,19 +48,28 @@ def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]
 
 
 @collecting_notes()
-def load_network(edges: Paths, nodes: Paths | None, **options: Unpack[FileKeywords]) -> Network:
-    file_options, reading = split_options(options)
+def load_network(
+    edges: Paths,
+    nodes: Paths | None = None,
+    names_a_target: bool = False,
+    **options: Unpack[FileSelectionKeywords],
+) -> Network:
+    file_options, reading = split_options({**options, "names_a_target": names_a_target})
+    raw = read_files(edges, nodes, file_options, reading)
     given = {"edges": as_given(edges), "nodes": as_given(nodes), **options}
+    chose_acts = raw.provenance.posts and any(map(act_named, file_options.types))
+    if names_a_target and not (raw.provenance.types or chose_acts):
+        given.pop("types", None)
     files = {
         name: value for name, value in given.items() if value is not None and value is not False
     }
     files |= {} if file_options.header is None else {"header": file_options.header}
-    raw = read_files(edges, nodes, file_options, reading)
     return assemble(raw, reading, Origin(files=files | reading.keywords()))
 
 
+@collecting_notes()
 def inspect_files(
-    edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
+    edges: Paths, nodes: Paths | None = None, **options: Unpack[FileSelectionKeywords]
 ) -> dict[str, Any]:
     file_options, reading = split_options(options)
     return {"projection": summarise_graph(read_files(edges, nodes, file_options, reading), reading)}
@@ -103,7 +114,7 @@ def read_edge_file(
         return GraphFile(posts), None
     package = Package(Path(name))
     path, data = package.open("edges")
-    graph = _read_graph(path, data, options, reading)
+    graph = parted(_read_graph(path, data, options, reading))
     if wants_nodes and package.offers("nodes"):
         return graph, read_nodes(*package.open("nodes"), options, reading)
     if wants_nodes and graph.format == "xlsx":
@@ -137,7 +148,7 @@ def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOpti
         ends = has_end_headings(cells, options.source, options.parent or options.first_target)
         return ends or layout_of(cells) is not None
 
-    expected = Expected(is_header, ("source", "target", "weight"), options.header)
+    expected = Expected(is_header, ("source", "target", "weight"), options.implies_header)
     if kind in ("graphml", "gexf"):
         return read_xml_graph(path, data, options.encoding)
     if kind in ("npz", "mat"):

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -24,6 +25,8 @@ from fjneo.options import (
 NODE_QUANTITIES = ("opinion", "resistance", "voter", "cost", "protected")
 """The values that the model reads for a node. A link has the quantities "weight" and "time"."""
 _VENUES = ("subreddit", "community", "forum", "board", "channel", "chat", "room", "group")
+ID_SPACES = tuple(name + end for name in (*_VENUES[1:], "peer") for end in ("_id", "_name", ""))
+"""Columns of posts that may name a place which numbers its posts for itself."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,12 @@ class ReadOptions:
     """For the runs of earlier releases, in which a post that came twice kept its first score."""
 
     def __post_init__(self) -> None:
+        for name in ("key", *NODE_QUANTITIES, "weight", "name", "time"):
+            if not isinstance(given := getattr(self, name), str | int | None):
+                raise InputError(
+                    f"`{name}=` takes the name of a column, property or attribute, and not a "
+                    f"{type(given).__name__}. Store the values under a name, and give that."
+                )
         if self.orientation is not None:
             one_of("orientation", self.orientation, ORIENTATIONS)
         if self.strength is not None:
@@ -110,7 +119,7 @@ class ReadOptions:
     @property
     def post_columns(self) -> list[str]:
         """What to read of an export of posts, besides its layout's own columns."""
-        return [self.column("opinion"), self.column("time"), *self.venue_columns]
+        return [self.column("opinion"), self.column("time"), *self.venue_columns, *ID_SPACES]
 
     @property
     def venue_columns(self) -> list[str]:
@@ -156,11 +165,19 @@ class FileOptions:
     parent: str | None = None
     types: Sequence[str] = ()
     type_weights: Mapping[str, float] | None = None
+    label: Sequence[str] = ()
     key_given: bool = False
+    names_a_target: bool = False
+    """Whether `label` and `types` say where a graph goes in Neo4j, and so need not be in a file."""
 
     def __post_init__(self) -> None:
-        types = (self.types,) if isinstance(self.types, str) else tuple(self.types or ())
-        object.__setattr__(self, "types", types)
+        if isinstance(self.types, Mapping):
+            object.__setattr__(self, "type_weights", {**self.types, **(self.type_weights or {})})
+        for name in ("types", "label"):
+            given = getattr(self, name)
+            object.__setattr__(
+                self, name, (given,) if isinstance(given, str) else tuple(given or ())
+            )
         check_type_weights(self.type_weights or {})
         if (self.post or self.parent) and not (self.source and self.post and self.parent):
             raise InputError(
@@ -191,6 +208,13 @@ class FileOptions:
     @property
     def named_columns(self) -> list[str]:
         return [*filter(None, [self.source, *self.targets, self.post, self.parent])]
+
+    @property
+    def implies_header(self) -> bool | None:
+        """Whether a table has a header. It must, if its columns are called by their own names."""
+        of_headless = re.compile(r"source|target|weight|column\d+")
+        is_named = not all(map(of_headless.fullmatch, self.named_columns))
+        return True if self.header is None and is_named else self.header
 
     @property
     def names_ends(self) -> bool:

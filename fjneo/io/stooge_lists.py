@@ -20,7 +20,7 @@ from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, checked_values, missing_rows
 from fjneo.keywords import PathLike
-from fjneo.network.notes import warn_of
+from fjneo.network.input_warnings import warn_of
 
 _QUANTITIES = ("resistance", "opinion")
 

@@ -7,7 +7,7 @@ import html
 from typing import TYPE_CHECKING, Unpack, cast
 
 from fjneo.keywords import (
-    FileKeywords,
+    FileSelectionKeywords,
     PathLike,
     Paths,
     ReadKeywords,
@@ -56,7 +56,7 @@ class Conversions:
     @staticmethod
     @checks_keywords
     def from_files(
-        edges: Paths, nodes: Paths | None = None, **options: Unpack[FileKeywords]
+        edges: Paths, nodes: Paths | None = None, **options: Unpack[FileSelectionKeywords]
     ) -> "Network":
         """Read a network from tables of edges or posts, or graph files, and any tables of nodes.
 

@@ -20,6 +20,13 @@ def plain_name(header: str) -> str:
     return match[1] or ("id" if kind == "id" else f":{kind}")
 
 
+def id_space(header: str) -> str | None:
+    """Return the space within which neo4j-admin's column of ids is unique, if it names one."""
+    match = ADMIN_HEADER.fullmatch(header.strip())
+    is_named = match and match[2].lower().endswith("id") and (match[3] or "").startswith("(")
+    return match[3][1:-1] if match and is_named else None
+
+
 def folded(header: str) -> str:
     """Return the form in which headers are compared."""
     return re.sub(r"[\s_\ufeff\u200b-]+", "", plain_name(header)).casefold()

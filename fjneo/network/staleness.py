@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text
 from fjneo.network.network import Network, graph_of, premises_of
-from fjneo.network.notes import note
 
 Freshness = Literal["current", "stale", "unchecked"]
 SIGNATURE = re.compile(r"nodes([0-9]+)-arcs([0-9]+)(?:-([0-9a-f]{12}))?")

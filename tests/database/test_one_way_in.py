@@ -11,7 +11,7 @@ import pytest
 import fjneo
 from support import arcs_of, run, run_json, seeds, snapshot
 
-CASES = Path(__file__).parents[1] / "files" / "cases"
+CASES = Path(__file__).parents[1] / "io" / "cases"
 NULLS = ["", "", r"\N", "null", "NaN", "undefined"]
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 

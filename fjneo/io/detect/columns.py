@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjneo.errors import InputError
+from fjneo.io.detect.likely_options import advice_for_posts
 from fjneo.io.tables.table import Table
 from fjneo.network.headings import folded
 from fjneo.network.keys import shown
@@ -57,7 +58,9 @@ class Ends(NamedTuple):
 def has_end_headings(cells: Sequence[str], source: str | None, target: str | None) -> bool:
     names = [folded(cell) for cell in cells]
     names_an_end = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
-    if names_an_end and len(names) == 2 and not (source or target):
+    if {"_start", "_end"} <= {*cells} or (
+        names_an_end and len(names) == 2 and not (source or target)
+    ):
         return True
     return all(
         _is_among(given, names) if given else any(n in usual or like.fullmatch(n) for n in names)
@@ -98,6 +101,7 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
         raise InputError(
             f"Cannot tell which columns of {edges.title} are an edge's two ends. "
             f"Name them with `source=` and `target=`, or give `separator=`. {edges.columns_hint}"
+            + advice_for_posts(edges)
         )
     headings = folded(edges.names[source] + edges.names[target])
     return Ends(source, target, by_position, bool(re.search(f"{_LISTENER}|{_HEARD}", headings)))

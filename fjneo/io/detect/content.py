@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from fjneo.errors import InputError
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 
 MOST_BYTES = 8 * 2**30
 MOST_NESTING = 64

@@ -8,7 +8,7 @@ from fjneo.errors import InputError
 from fjneo.io.tables.graph_file import text_column
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import NUMBER
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 
 Row = tuple[int, Sequence[str]]
 """A line number and its cells."""

@@ -155,6 +155,7 @@ LAYOUTS = (
         "id",
         "date_unixtime date",
         Who("from_id", "from"),
+        {"retweet": Who("forwarded_from_id", "forwarded_from")},
         parent="reply_to_message_id",
     ),
     PostLayout(

@@ -24,7 +24,7 @@ from fjneo.io.detect.header import (
 )
 from fjneo.io.tables.cells import unguarded
 from fjneo.io.tables.table import Table
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _HEAD = 2**18  # characters from which the dialect is judged

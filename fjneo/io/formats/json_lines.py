@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pyarrow as pa
 
@@ -12,6 +12,7 @@ from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import from_records, text_column
 from fjneo.io.tables.nested import Record, cell_of, flat_record
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.network.headings import folded
 
 _BATCH = 2000
 
@@ -44,18 +45,31 @@ def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table
     chunks: dict[str, list[pa.Array]] = {name: [] for name in names}
     while batch:
         numbers += [line for line, _ in batch]
+        spelt = {folded(key): key for key in (*sorted({k for _, e in batch for k in e}), *seen)}
         for name in names:
-            chunks[name].append(text_column(cell_of(record, name) for _, record in batch))
+            own = _as_spelt(name, spelt)
+            chunks[name].append(text_column(cell_of(record, own) for _, record in batch))
         batch = list(itertools.islice(records, _BATCH))
     columns = {name: pa.chunked_array(parts) for name, parts in chunks.items()}
-    columns = {k: v for k, v in columns.items() if k in seen or v.null_count < len(v)}
+    known = {*map(folded, seen)}
+    columns = {k: v for k, v in columns.items() if folded(k) in known or v.null_count < len(v)}
+    columns = dict({folded(k): (k, v) for k, v in columns.items()}.values())
     table = Table(title, list(columns), list(columns.values()), numbers)
-    table.unread = [name for name in seen if name not in columns]
+    table.unread = [name for name in seen if folded(name) not in {*map(folded, columns)}]
     table.unread_sample = {
         name: text_column(record.get(name) for record in sample[:SAMPLE_ROWS])
         for name in table.unread
     }
     return table
+
+
+def _as_spelt(path: str, spelt: Mapping[str, str]) -> str:
+    """Spell a dotted path as the records do, as far as it is known, such as "author.userName"."""
+    parts = path.split(".")
+    for depth in range(len(parts), 0, -1):
+        if start := spelt.get(folded(".".join(parts[:depth]))):
+            return ".".join([start, *parts[depth:]])
+    return path
 
 
 def _records(title: str, lines: Iterable[bytes | str]) -> Iterator[tuple[int, Record]]:

@@ -7,7 +7,7 @@ from fjneo.io.detect.columns import has_end_headings
 from fjneo.io.detect.header import Layout, Row, filled, from_rows, is_number
 from fjneo.io.tables.graph_file import GraphFile, text_column
 from fjneo.io.tables.table import Table
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 
 _ZERO = re.compile(r"\s*[+-]?0*[.,]?0*(e[+-]?\d+)?\s*|false|na", re.I)
 _SURELY_NO_EDGE_LIST = 6  # columns

@@ -1,6 +1,7 @@
 """JSON: a graph in node-link form, as NetworkX and D3 write it, or a table as a list of records."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,12 @@ from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.formats.telegram import messages_in
 from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import GraphFile, from_records
-from fjneo.io.tables.nested import flat_record
+from fjneo.io.tables.nested import Record, flat_record
 from fjneo.io.tables.table import Table
+from fjneo.network.keys import shown
+
+_ENDS = ("source", "target")
+_OF_ROWS = re.compile("(messages|posts|comments|tweets|statuses|edges|links|relationships)$")
 
 
 def read_json_graph(path: Path, text: str) -> GraphFile:
@@ -26,12 +31,12 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
         return GraphFile(_table(path, "edge", found), format="json")
     if (messages := messages_in(str(path), found)) is not None:
         return GraphFile(messages, format="json")
+    lists = _lists_of_records(found)
+    if lists.keys() == {"nodes", "rels"}:  # as APOC writes them
+        return GraphFile(_flat_table(str(path), lists["nodes"] + lists["rels"]), format="json")
     links = found.get("edges", found.get("links")) if isinstance(found, dict) else None
     if not isinstance(links, list):
-        raise InputError(
-            f"{path} is JSON, but not in node-link form. "
-            'Give an object with the lists "nodes" and "edges", as networkx.node_link_data does.'
-        )
+        return _only_list(path, lists)
     directed, nodes = found.get("directed"), found.get("nodes")
     graph = GraphFile(_table(path, "edge", links), format="json")
     graph.undirected = not directed if isinstance(directed, bool) else None
@@ -43,7 +48,49 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
             )
             records = [{"id": r.get("name") if by_name else n, **r} for n, r in enumerate(records)]
         graph.nodes = from_records(str(path), "node", records, "id")
+        graph.edges = _table(path, "edge", _with_ids_for_places(links, records))
     return graph
+
+
+def _with_ids_for_places(links: list[Any], nodes: list[Record]) -> list[Any]:
+    """D3 and NetworkX 1 give a link's ends as places in the list of nodes."""
+    ends = [link.get(end) if isinstance(link, dict) else None for link in links for end in _ENDS]
+    are_places = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
+    ids = {str(each.get("id")) for each in nodes}
+    # Where ids are numbers too, places show in a link from 0, which is then no id.
+    if not are_places or all(str(end) in ids for end in ends):
+        return links
+    if any(map(str.isdecimal, ids)) and ("0" in ids or 0 not in ends):
+        return links
+    return [link | {end: nodes[link[end]].get("id") for end in _ENDS} for link in links]
+
+
+def _lists_of_records(found: Any, depth: int = 3) -> dict[str, list[Record]]:
+    """Find the lists of records in an object, by their dotted paths."""
+    lists = {}
+    for name, value in found.items() if isinstance(found, dict) and depth else ():
+        if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+            lists[name] = value
+        lists |= {f"{name}.{k}": v for k, v in _lists_of_records(value, depth - 1).items()}
+    return lists
+
+
+def _only_list(path: Path, lists: dict[str, list[Record]]) -> GraphFile:
+    """Read an export that wraps its rows in an object."""
+    names = [name for name in lists if _OF_ROWS.search(name)] or [*lists]
+    if len(names) != 1:
+        held = f"the lists {', '.join(map(shown, names[:20]))}" if names else "no list of records"
+        raise InputError(
+            f"{path} is JSON, but not in node-link form: it has {held}. Give one list of links or "
+            'posts, or an object with the lists "nodes" and "edges".'
+        )
+    title = f"the list {shown(names[0])} in {path}"
+    return GraphFile(_flat_table(title, lists[names[0]]), format="json")
+
+
+def _flat_table(title: str, rows: list[Record]) -> Table:
+    records = [flat_record(each) for row in rows for each in tweets_in(row)]
+    return from_records(title, "record", records)
 
 
 def read_json_nodes(path: Path, text: str, key: str, opinion: str) -> Table:

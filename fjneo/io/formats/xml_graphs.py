@@ -1,5 +1,6 @@
 """GraphML and GEXF, read as a stream, with entities refused and nesting limited."""
 
+import contextlib
 import io
 import re
 from collections.abc import Iterator
@@ -11,9 +12,12 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from fjneo.errors import InputError
 from fjneo.io.detect.content import MOST_NESTING, decode, sniff_encoding, too_deep
-from fjneo.io.tables.graph_file import GraphFile, from_records
+from fjneo.io.tables.graph_file import OWN_ID, GraphFile, from_records
+from fjneo.network.input_warnings import note
+from fjneo.network.keys import shown
 
 _UNDIRECTED = ("undirected", "mutual", "false")
+_OWN = {"node": ("id", "label", "labels"), "edge": ("source", "target", "weight", "label")}
 
 
 def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
@@ -21,6 +25,7 @@ def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
     names: dict[tuple[str, str], str] = {}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
     undirected: list[bool] = []
+    changing: set[str] = set()
     is_gexf, usual, owner = False, "undirected", "node"
     for event, tag, element in _events(path, data, encoding):
         if event == "start":
@@ -39,9 +44,13 @@ def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
         elif tag == "hyperedge":
             raise InputError(f"{path} has hyperedges. Replace each with plain edges.")
         elif tag in records:
-            record = defaults[tag] | _values(element, tag, names)
-            own = ("id", "label") if tag == "node" else ("source", "target", "weight")
-            records[tag].append(record | {k: v for k, v in element.items() if k in own})
+            own = {name: value for name, value in element.items() if name in _OWN[tag]}
+            if "labels" in own:  # a node of Neo4j, whose property "id" is not this number
+                own[OWN_ID] = own.pop("id", None)
+            values = _values(element, tag, names, changing)
+            if "weight" in values and "weight" in changing:
+                own.pop("weight", None)
+            records[tag].append(defaults[tag] | values | own)
             if tag == "edge":
                 undirected.append(
                     element.get("type", element.get("directed", usual)) in _UNDIRECTED
@@ -50,9 +59,21 @@ def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
     if is_gexf and any("weight" in record for record in records["edge"]):
         for record in records["edge"]:
             record.setdefault("weight", 1)  # the format's own default
+    if changing:
+        note(
+            "changing_values",
+            "In {path}, {names} changes over time. An edge's weights were added up, and of any "
+            "other value the last counts. To keep the times, export a table with a row for each.",
+            path=path,
+            names=", ".join(map(shown, sorted(changing))),
+        )
+    is_of_neo4j = any(OWN_ID in record for record in records["node"])
+    for record in records["node"] if is_of_neo4j else ():
+        if OWN_ID not in record:
+            record[OWN_ID] = record.pop("id", None)
     return GraphFile(
         from_records(str(path), "edge", records["edge"], "source", "target"),
-        from_records(str(path), "node", records["node"], "id"),
+        from_records(str(path), "node", records["node"], OWN_ID if is_of_neo4j else "id"),
         np.array(undirected, dtype=bool),
         "gexf" if is_gexf else "graphml",
     )
@@ -62,14 +83,24 @@ def _local(element: Any) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
-def _values(element: Any, kind: str, names: dict[tuple[str, str], str]) -> dict[str, Any]:
-    values = {}
+def _values(
+    element: Any, kind: str, names: dict[tuple[str, str], str], changing: set[str]
+) -> dict[str, Any]:
+    """Read an element's attributes, and add to `changing` those that have several values."""
+    values: dict[str, Any] = {}
     for child in element.iter():
         if _local(child) == "data" and not len(child):
             values[names.get((kind, child.get("key")), child.get("key"))] = child.text
         elif _local(child) == "attvalue":
             reference = child.get("for") or child.get("id")
-            values[names.get((kind, reference), reference)] = child.get("value")
+            name, value = names.get((kind, reference), reference), child.get("value")
+            is_weight = kind == "edge" and str(name).lower() == "weight"
+            name = "weight" if is_weight else name
+            if name in values and (is_weight or values[name] != value):
+                changing.add(name)
+                with contextlib.suppress(TypeError, ValueError):  # the later check names the cell
+                    value = float(values[name]) + float(value) if is_weight else value
+            values[name] = value
     return {name: value for name, value in values.items() if name}
 
 

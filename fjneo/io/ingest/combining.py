@@ -12,9 +12,12 @@ from fjneo.io.ingest import forms
 from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
 from fjneo.io.ingest.input_checks import check_spellings
 from fjneo.io.ingest.joining import join
-from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap
+from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap, go_by_the_same_ids
+from fjneo.io.ingest.link_kinds import of_chosen_types
 from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.node_kinds import of_chosen_labels
 from fjneo.io.ingest.node_tables import ids_in
+from fjneo.io.ingest.post_ids import with_ids_told_apart
 from fjneo.io.ingest.post_tables import PostFile, read_posts
 from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.ingest.raw import RawGraph
@@ -25,7 +28,7 @@ from fjneo.io.tables.nested import flat_table, refuse_flattened_records, with_pa
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network.headings import folded
 from fjneo.network.keys import as_text, concatenated
-from fjneo.network.notes import note
+from fjneo.options import act_named
 
 
 def combine(
@@ -33,22 +36,26 @@ def combine(
 ) -> RawGraph:
     """Join tables of edges or of posts, and lay the tables of nodes over them."""
     if files := post_files(graphs, options, reading):
+        if options.names_a_target and not any(map(act_named, options.types)):
+            options = replace(options, types=())
+        tables = of_chosen_labels([], tables, options, reading)[1]
         parts = [part for each in files for part in each.parts]
         raw = graph_of_posts(files, parts, options, reading)
         return finish_posts(raw, files, tables, options, reading)
-    _check_types(options)
     graphs = [replace(each, edges=_unnested(each.edges, options, reading)) for each in graphs]
-    return _of_plain_edges(graphs, tables, options, reading)
+    graphs = of_chosen_types(graphs, options, reading)
+    return _of_plain_edges(*of_chosen_labels(graphs, tables, options, reading), options, reading)
 
 
 def post_files(
     graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
 ) -> list[PostFile]:
     """Read the posts in each table. The list is empty if the tables hold plain edges."""
-    return [
+    files = [
         read_posts(_unnested(graph.edges, options, reading), layout, options, reading)
         for graph, layout in zip(graphs, post_layouts(graphs, options), strict=False)
     ]
+    return with_ids_told_apart(files)
 
 
 def post_layouts(graphs: Sequence[GraphFile], options: FileOptions) -> list[PostLayout]:
@@ -81,7 +88,8 @@ def finish_posts(
         unread = file.table.without(*places) | file.table.unread_sample
         check_unread_columns(file.table, unread, _rows_read(file), raw)
     assert raw.posted is not None
-    check_overlap(raw, raw.posted)
+    if options.parent or not go_by_the_same_ids(raw, raw.posted):
+        check_overlap(raw, raw.posted)
     check_lost_acts(raw)
     if options.parent and "case" not in reading.ignore:  # its authors may be handles
         check_spellings(as_text(raw.keys))
@@ -129,14 +137,3 @@ def _of_plain_edges(
     for table in samples:
         raw = with_table(raw, table, options, reading)
     return raw
-
-
-def _check_types(options: FileOptions) -> None:
-    if options.type_weights:
-        raise InputError("`type_weights=` weighs the acts in posts, and these are plain edges.")
-    if options.types:
-        note(
-            "type_unused",
-            "These are plain edges and not posts, so the type {type!r} left none of them out.",
-            type=options.types[0],
-        )

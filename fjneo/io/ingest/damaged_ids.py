@@ -18,8 +18,8 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import RawValues, as_words
-from fjneo.network.keys import KeyList, as_text, find_accounts, positions
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
+from fjneo.network.keys import KeyList, as_text, find_accounts, positions, shown
 from fjneo.network.sampling import random_numbers, read_tickets, usual_seed
 
 _KEPT_DIGITS = 15
@@ -49,6 +49,8 @@ def with_recovered_ids(
     is_recovered = np.zeros(len(table), dtype=bool)
 
     for candidates, is_certain in _evidence(table, written, own, handles):
+        if is_certain and _are_no_accounts_ids(ids, candidates, as_written, own):
+            return _by_tickets(table, place, candidates, own)
         # An account that has a sound row is not also the one that a copy of that row means.
         taken = {ids[row] for row in np.flatnonzero(is_recovered | (candidates == as_written))}
         suspects = (candidates >= 0) & (candidates != as_written) & ~is_recovered
@@ -58,6 +60,8 @@ def with_recovered_ids(
             if key not in taken and _could_become(key, ids[row], is_certain, as_written[row] >= 0):
                 ids[row], is_recovered[row] = key, True
                 taken.add(key)
+            elif key not in taken and is_certain:
+                _warn_of_another_ticket(table.where(int(row)), ids[row], key)
 
     if is_recovered.any():
         note(
@@ -69,6 +73,44 @@ def with_recovered_ids(
         )
     columns = [as_text(ids) if n == place else each for n, each in enumerate(table.columns)]
     return _without_lost_rows(replace(table, columns=columns), place)
+
+
+def _warn_of_another_ticket(where: str, written: str, sampled: str) -> None:
+    note(
+        "id_unlike_ticket",
+        "{where} was read as the label of {written}, though its ticket is that of {sampled}. If "
+        "it is that account's label, restore the id. If not, clear the cell 'sample_ticket'.",
+        where=where,
+        written=shown(written),
+        sampled=shown(sampled),
+    )
+
+
+def _are_no_accounts_ids(ids: list[str], by_ticket: Ints, as_written: Ints, keys: Arrow) -> bool:
+    """Tell whether most rows' ids are some other numbers, such as a labelling tool's tasks."""
+    rows = np.flatnonzero(by_ticket >= 0)
+    alien = sum(
+        ids[row].isdecimal()
+        and not _could_become(keys[by_ticket[row]].as_py(), ids[row], False, True)
+        for row in rows[by_ticket[rows] != as_written[rows]]
+    )
+    return alien > 1 and 2 * alien > rows.size
+
+
+def _by_tickets(table: Table, place: int, by_ticket: Ints, keys: Arrow) -> Table:
+    rows = np.flatnonzero(by_ticket >= 0)
+    note(
+        "ids_by_ticket",
+        "The ids in {title} are not those of the accounts that were sampled, as when a labelling "
+        "tool numbers its tasks. So {count:,} of its {rows:,} rows go by their tickets, and any "
+        "others were left out.",
+        title=table.title,
+        count=rows.size,
+        rows=len(table),
+    )
+    table = table.take(rows)
+    ids = keys.take(by_ticket[rows])
+    return replace(table, columns=[ids if n == place else c for n, c in enumerate(table.columns)])
 
 
 def _evidence(

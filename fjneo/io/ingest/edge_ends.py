@@ -16,8 +16,8 @@ from fjneo.io.tables import cells, id_lists
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.nested import refuse_records
 from fjneo.io.tables.table import Table
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, concatenated, positions
-from fjneo.network.notes import note
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,7 @@ def edge_ends(
     if rows.size != len(table) or not given.all():
         rows = rows[given]
         ends = [end.filter(given) for end in ends]
-        stated = graph.undirected
-        undirected = stated[rows] if isinstance(stated, np.ndarray) else stated
-        graph = replace(graph, edges=table.take(rows), undirected=undirected)
+        graph = graph.with_links(rows)
     check_end(table, table.heading(places[0].source), ends[0], listed)
     check_end(table, ", ".join(table.heading(each.target) for each in places), ends[1], listed)
     return EdgeEnds(graph, table, places, ends, sources.take(idle), rows)

@@ -13,8 +13,8 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.cells import ids
 from fjneo.io.tables.nulls import NULL_WORDS, NULLS_OR_NAMES
 from fjneo.io.tables.table import Table
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import positions, shown
-from fjneo.network.notes import note
 
 
 def without_counts(edges: Table) -> Table:

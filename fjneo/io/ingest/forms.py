@@ -1,5 +1,7 @@
 """Tells a form of labels from other tables of nodes, and what a person wrote in it."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
@@ -10,8 +12,8 @@ from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_flags, as_words, count_missing
 from fjneo.network.headings import folded
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import shown
-from fjneo.network.notes import note
 
 POST_COLUMNS = ("post_1", "post_2", "post_3")
 FORM_HEADINGS = ("sampled", "known", "sample_ticket")
@@ -19,6 +21,7 @@ FORM_HEADINGS = ("sampled", "known", "sample_ticket")
 _WRITTEN_BY_US = {
     folded(name) for name in (*KEY_NAMES, *POST_COLUMNS, *FORM_HEADINGS, "name", "profile")
 }
+_OF_TOOLS = re.compile(r"|annotator|.+(id|time)")  # and no heading at all
 _OF_RESULTS = ("equilibrium", "with_flagged", "estimated_on")
 
 
@@ -75,7 +78,7 @@ def require_labels_in_their_column(table: Table, decimal: str | None, reading: R
     read = table.find(reading.column("opinion"), "opinion")
     quantities = {table.find(reading.column(quantity)) for quantity in NODE_QUANTITIES}
     for place in written:
-        if place in {*quantities, read} or not table.names[place].strip():
+        if place in {*quantities, read} or _OF_TOOLS.fullmatch(folded(table.names[place])):
             continue
         column = Column(cells.numbers(table, place, decimal), table.where)
         missing, unusable = count_missing("opinion", column, reading)

@@ -1,5 +1,6 @@
 """What a graph would be if it were loaded, without stopping at bad values."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
@@ -7,13 +8,16 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from fjneo.arrays import Sparse
+from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import arcs
-from fjneo.io.ingest.prepare import column_for, describe_input
+from fjneo.io.ingest.prepare import assemble, column_for, describe_input
 from fjneo.io.ingest.raw import EXAMPLES, RawGraph
 from fjneo.io.ingest.selection import selected
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import Column, as_words, count_missing
+from fjneo.network.input_warnings import collected_notes
 from fjneo.network.keys import key_order
+from fjneo.network.origin import Origin
 
 _MOST_HEARD = 5
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
@@ -27,6 +31,7 @@ def memory_needed(nodes: int, edges: int) -> int:
 
 
 def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
+    _warn_as_an_analysis_would(raw, reading)
     raw = selected(raw, reading)
     merged = arcs(raw, replace(reading, unweighted=True))
     count, component = csgraph.connected_components(merged.matrix, connection="weak")
@@ -67,7 +72,17 @@ def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
             if listeners[node]
         ],
         "examples": list(raw.provenance.examples) or _first_links(raw, merged.matrix),
+        "notes": list(collected_notes()),
     }
+
+
+def _warn_as_an_analysis_would(raw: RawGraph, reading: ReadOptions) -> None:
+    try:
+        assemble(raw, reading, Origin())
+    except InputError:  # the summary counts bad values, and the links can still be checked
+        opinions = {"opinion": Column(np.full(raw.keys.size, 0.5), str, is_final=True)}
+        with contextlib.suppress(InputError):
+            assemble(replace(raw, quantities=opinions, scores=None, labels=()), reading, Origin())
 
 
 def _first_links(raw: RawGraph, matrix: Sparse) -> list[str]:

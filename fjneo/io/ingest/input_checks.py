@@ -11,8 +11,8 @@ from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import RawValues, as_flags, as_numbers, missing_rows
 from fjneo.network.headings import folded
+from fjneo.network.input_warnings import note, warn_of
 from fjneo.network.keys import first_repeat, plain_handles, positions, shown
-from fjneo.network.notes import note, warn_of
 from fjneo.notes import Note
 
 NO_LINKS = Note("no_links", "The graph has no links, so nobody influences anybody.")

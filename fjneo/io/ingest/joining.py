@@ -40,7 +40,7 @@ def join(
     files = [edge_ends(graph, listed, options, reading) for graph in graphs]
     own = [node_tables.graph_listing(each.graph, listed, options, reading) for each in files]
     keys = _keys(files, own, listed, reading)
-    title = " and ".join(filter(None, [each.edges.title for each in graphs]))
+    title = " and ".join(filter(None, dict.fromkeys(each.edges.title for each in graphs)))
     if not len(keys) and any(len(each.edges) for each in graphs):
         raise InputError(
             f"{' and '.join(each.title for each in tables)} lists no node, though {title} has "
@@ -55,7 +55,8 @@ def join(
         _edges(each, nodes, keys, (nodes or next(iter(listings), None)), options, reading)
         for each, nodes in zip(files, own, strict=True)
     ]
-    provenance = replace(_provenance(files[0], reading), title=title)
+    types = [*dict.fromkeys(each.kind for each in graphs if each.kind)]
+    provenance = replace(_provenance(files[0], reading), title=title, types=types)
     raw = RawGraph(keys.to_numpy(zero_copy_only=False), {}, edges, provenance)
     _check_tables(files, raw, listed, options, reading)
     if not any(each.find(reading.column("opinion")) is not None for each in tables):
@@ -138,7 +139,7 @@ def _edges(
         sources, targets = numbers[sources], numbers[targets]
     undirected = False if file.graph.undirected is None else file.graph.undirected
     weight = _weight(table, options, reading)
-    return Edges(sources, targets, weight, undirected, times=_times(table, reading))
+    return Edges(sources, targets, weight, undirected, file.graph.factor, _times(table, reading))
 
 
 def _places(ids: Arrow, among: Arrow) -> Ints:

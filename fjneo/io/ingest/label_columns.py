@@ -11,10 +11,10 @@ from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import RawValues, as_flags, as_numbers, as_words, missing_rows
 from fjneo.network.headings import folded
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, shown
 from fjneo.network.labelling import Labelling
 from fjneo.network.network import Network, premises_of
-from fjneo.network.notes import note
 from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
 from fjneo.network.staleness import SIGNATURE
 

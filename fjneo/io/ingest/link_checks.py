@@ -9,11 +9,14 @@ from fjneo.errors import InputError
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
-from fjneo.network.keys import positions, shown
-from fjneo.network.notes import note
+from fjneo.io.tables.values import as_words
+from fjneo.network.input_warnings import note
+from fjneo.network.keys import as_text, positions, shown
 
 OF_ALL_POSTS = ("addressed_never_write", "acts_lost")
 """The codes of the warnings that a further export can settle."""
+_OWN_ID = r"^((user|channel)?[0-9]{1,20}|did:.*)$"
+_HASH = r"^([0-9a-f]{16,}|[A-Za-z0-9+/=_-]{24,})$"
 _HANDFUL = 5
 _MANY_ROWS = 50
 _MUCH_LOST = 0.25  # of the acts
@@ -64,6 +67,19 @@ def check_end(table: Table, heading: str, end: Arrow, listed: Arrow | None) -> N
         )
 
 
+def go_by_the_same_ids(raw: RawGraph, writes: Mask) -> bool:
+    """Tell whether writers and those addressed go by a platform's own ids, or all have handles."""
+    keys = as_text(raw.keys[writes][:SAMPLE_ROWS]), as_text(raw.keys[~writes][:SAMPLE_ROWS])
+    if all(pc.all(pc.match_substring_regex(each, _OWN_ID)).as_py() for each in keys):
+        return True
+    if (names := raw.properties.get("name")) is None:
+        return False
+    handles = as_words(names)
+    is_handle = np.asarray(pc.not_equal(handles[: 10 * SAMPLE_ROWS], ""))
+    is_hashed = pc.match_substring_regex(handles.filter(writes)[:SAMPLE_ROWS], _HASH)
+    return bool(is_handle.all()) and not pc.any(is_hashed).as_py()
+
+
 def check_overlap(raw: RawGraph, writes: Mask) -> None:
     """Warn if nobody who is addressed also writes: the two ends then go by different ids."""
     is_addressed = np.zeros(raw.keys.size, dtype=bool)
@@ -86,13 +102,15 @@ def check_lost_acts(raw: RawGraph) -> None:
     lost = posts["outside"] + posts["deleted"]
     kept = sum(posts["acts"].values())
     if lost > _MUCH_LOST * (lost + kept) and (lost >= _FEW_LOST or not kept):
+        example = ", such as the submissions," if raw.provenance.platform == "Reddit" else ""
         note(
             "acts_lost",
             "{lost:,} acts gave no link, and {kept:,} gave one: {outside:,} answer a post that is "
             "not in the export, and {deleted:,} are by or to an account that is deleted or not "
-            "named. Add the posts that are answered, such as Reddit's submissions, as `edges=`.",
+            "named.{remedy}",
             lost=lost,
             kept=kept,
             outside=posts["outside"],
             deleted=posts["deleted"],
+            remedy=f" Give the posts that are answered{example} too." if posts["outside"] else "",
         )

@@ -28,6 +28,7 @@ from fjneo.io.tables.values import (
     on_final_scale,
 )
 from fjneo.network.headings import plain_name
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import (
     Keys,
     as_text,
@@ -37,7 +38,6 @@ from fjneo.network.keys import (
     shown,
     spelling_hint,
 )
-from fjneo.network.notes import note
 from fjneo.network.timeline import Scores
 
 

@@ -16,9 +16,9 @@ from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
-from fjneo.io.tables.values import as_numbers
+from fjneo.io.tables.values import as_numbers, as_words
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, concatenated, first_repeat, plain_handles, positions, shown
-from fjneo.network.notes import note
 
 
 class Listing(NamedTuple):
@@ -123,6 +123,8 @@ def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tupl
     """Return the column by which a graph file's own nodes go, and their keys."""
     assert graph.nodes is not None
     place = graph.nodes.find(key or "id") or 0
+    if key is None:
+        place = _fitting_column(graph, place, listed)
     keys = cells.ids(graph.nodes, place) if place else distinct_ids(graph.nodes, place)
     if listed is not None and graph.numbered:
         return place, _renumbered(keys, listed, graph.nodes.title)
@@ -156,6 +158,23 @@ def _graph_keys(graph: GraphFile, listed: Arrow | None, key: str | None) -> tupl
         title=graph.nodes.title,
     )
     return place, keys
+
+
+def _fitting_column(graph: GraphFile, usual: int, listed: Arrow | None) -> int:
+    """Take another attribute for the key where the usual one names no node that a table lists."""
+    assert graph.nodes is not None
+    columns = graph.nodes.columns
+
+    def can_be_the_key(place: int) -> bool:
+        values = as_words(columns[place])
+        return first_repeat(values) is None and not pc.any(pc.equal(values, "")).as_py()
+
+    usual = usual if not usual or can_be_the_key(usual) else 0
+    if listed is None or graph.numbered or (positions(listed, as_words(columns[usual])) >= 0).any():
+        return usual
+    fits = [np.count_nonzero(positions(listed, as_words(each)) >= 0) for each in columns]
+    best = int(np.argmax(fits))
+    return best if 2 * fits[best] > len(listed) and can_be_the_key(best) else usual
 
 
 def _renumbered(numbers: Arrow, listed: Arrow, title: str) -> Arrow:

@@ -6,6 +6,8 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Ints
 from fjneo.network.keys import as_text, positions
 
+NO_PARENT = ("0", "-1")
+"""What some exports write for a post that answers none."""
 _REDDIT_KINDS = ("t1_", "t3_")  # a comment, and a submission
 
 

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
+from fjneo.io.detect.likely_options import advice_for_posts
 from fjneo.io.detect.post_layouts import PostLayout, Who
 from fjneo.io.formats.twarc import referenced_accounts
 from fjneo.io.ingest.accounts import References
@@ -22,8 +23,8 @@ from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times, readable_times
 from fjneo.io.tables.values import Column, as_words, on_final_scale
 from fjneo.network.headings import plain_name
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, concatenated, shown
-from fjneo.network.notes import note
 from fjneo.network.timeline import NO_TIME
 
 
@@ -42,6 +43,7 @@ def read_posts(
         if table.find(name) is None:
             raise InputError(
                 f"There is no column {shown(name)}. Check its name. {table.columns_hint}"
+                + advice_for_posts(table)
             )
     table = _with_referenced_accounts(with_paths(table, layout.columns), layout)
     return PostFile(table, layout, _posts_in(table, layout, options, reading))

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.accounts import NOBODY, Accounts, References, identify
-from fjneo.io.ingest.parents import find_parents
+from fjneo.io.ingest.parents import NO_PARENT, find_parents
+from fjneo.io.ingest.post_ids import require_one_author_each
 from fjneo.io.ingest.post_records import Posts, joined
 from fjneo.io.ingest.post_tables import PostFile
 from fjneo.io.ingest.raw import EXAMPLES, Edges, Provenance, RawGraph
@@ -44,6 +45,7 @@ def graph_of_posts(
     accounts = accounts_in(posts)
     author = accounts.numbers[0]
     is_new, latest_scores = _first_of_each(posts)
+    require_one_author_each(files, posts.ids, is_new, author, accounts.keys)
     rows = (each.rows for each in posts.acts.values())
     aimed = dict(zip(posts.acts, zip(rows, accounts.numbers[1:], strict=True), strict=True))
     if posts.parents is not None:
@@ -228,7 +230,9 @@ def _first_of_each(posts: Posts) -> tuple[Mask, Floats]:
 def _to_parents(ids: Arrow, parents: Arrow, author: Ints) -> _Aimed:
     rows = np.flatnonzero(np.asarray(pc.not_equal(parents, "")))
     found = find_parents(parents.take(rows), ids)
-    return rows, np.where(found < 0, _MISSING, author[found])
+    is_reply = found >= 0
+    is_reply[~is_reply] = positions(parents.take(rows[~is_reply]), [*NO_PARENT]) < 0
+    return rows[is_reply], np.where(found < 0, _MISSING, author[found])[is_reply]
 
 
 def _links(

@@ -27,10 +27,10 @@ from fjneo.io.tables.values import (
     or_default,
 )
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
+from fjneo.network.input_warnings import collected_notes, discarding_notes, note
 from fjneo.network.keys import key_order, positions
 from fjneo.network.lookups import as_part_of, with_origin, with_premises
 from fjneo.network.network import Network, whole_of
-from fjneo.network.notes import collected_notes, discarding_notes, note
 from fjneo.network.origin import Origin
 from fjneo.network.properties import Properties
 from fjneo.network.relabelling import relabelled_in

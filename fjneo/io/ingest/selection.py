@@ -11,8 +11,8 @@ from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.window import windowed
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, as_words
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import find_accounts, shown
-from fjneo.network.notes import note
 
 POSTED = "posted"
 """As `voter`, this lets only the accounts that wrote something vote."""

@@ -5,16 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pyarrow as pa
 
 from fjneo.arrays import Arrow
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.tables.id_lists import as_cells
+from fjneo.io.tables.nested import RECORD_START, follow, parsed
 from fjneo.io.tables.nulls import BLANKS
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.io.tables.values import TRUTH, as_words
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import find_accounts, shown
-from fjneo.network.notes import note
 
 _ACT_WORDS = {
     "retweet": "retweet(?!s)|repost(?!s)|reblog(?!s)|forward(?!s)",
@@ -69,12 +71,14 @@ def check_unread_columns(
         for heading, cells in columns.items()
         if _names_others(heading, words[heading], account_of, read)
         or _has_unread_acts(heading, cells, read)
+        if not _repeats_links(words[heading], account_of, read, raw)
     ]
     if missed:
         note(
             "unread_column",
             "{columns} in {title} was not read, though it seems to say whom a row addresses. To "
-            "read it, name the columns with `source=` and `target=`. To leave it unread, give "
+            "read it, name the columns with `source=` and `target=`, or if it holds the ids of "
+            "posts, with `source=`, `post=` and `parent=`. To leave it unread, give "
             '`ignore="columns"`.',
             columns=", ".join(map(shown, missed[:5])),
             title=table.title,
@@ -92,6 +96,8 @@ def _filled_cells(column: Arrow) -> dict[int, str]:
 
 def _words(heading: str, cell: str) -> list[str]:
     """Split a cell into what may be ids. A short number is more likely a count or a weight."""
+    if re.match(RECORD_START, cell) and (ids := follow([parsed(cell)], ["id"])):
+        return [*map(str, ids)]
     if len(cell) > _LONGEST_CELL or cell.lower() in TRUTH:
         return []
     if _SHORT_NUMBER.fullmatch(cell):
@@ -122,11 +128,32 @@ def _names_others(
     return bool(is_likely) and 2 * sum(map(bool, others)) > len(words)
 
 
+def _repeats_links(
+    words: Mapping[int, list[str]], account_of: Mapping[str, int], read: RowsRead, raw: RawGraph
+) -> bool:
+    """Tell whether every cell names accounts, and each is linked with its row's author already."""
+    pairs = [
+        (account_of.get(next(iter(read.accounts.get(row, ())), ""), -1), account_of.get(word, -1))
+        for row, own in words.items()
+        for word in own or [""]
+    ]
+    authors, named = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    if not pairs or min(authors.min(), named.min()) < 0:
+        return False
+    size = np.int64(raw.keys.size)
+    links = np.concatenate([each.sources * size + each.targets for each in raw.edges])
+    is_own = authors == named
+    # Who answered a post repeats the links too, from their other end.
+    ways = (authors * size + named, named * size + authors)[: 1 + bool(raw.provenance.posts)]
+    return any((np.isin(way, links) | is_own).all() for way in ways)
+
+
 def _has_unread_acts(heading: str, cells: Mapping[int, str], read: RowsRead) -> bool:
     """Tell whether most rows that fill in a column about some act gave no act of that kind."""
     act = _act_in(heading)
     is_flag = heading.lower().startswith("is")
     are_counts = all(map(_SHORT_NUMBER.fullmatch, cells.values())) and not is_flag
+    are_counts &= not heading.lower().endswith(("id", "of", "to"))
     # "retweeted": true says what the collector's own account did.
     is_viewers = heading.lower() in ("retweeted", "reblogged") and all(
         cell.lower() in TRUTH for cell in cells.values()

@@ -9,7 +9,7 @@ from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.times import window_of
 from fjneo.io.tables.values import on_final_scale
-from fjneo.network.notes import note
+from fjneo.network.input_warnings import note
 from fjneo.network.timeline import NO_TIME, during, spelt
 
 

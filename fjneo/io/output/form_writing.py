@@ -30,10 +30,10 @@ from fjneo.io.tables.values import as_words
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.network.headings import folded
+from fjneo.network.input_warnings import discarding_notes
 from fjneo.network.keys import find_accounts, positions
 from fjneo.network.label_words import steps_between
 from fjneo.network.lookups import names_of
-from fjneo.network.notes import discarding_notes
 
 _OF_THE_SAMPLE = ("sampled", "sample_ticket")
 

@@ -17,9 +17,9 @@ from fjneo.io.load import read_edge_file, split_options
 from fjneo.io.tables.values import as_words
 from fjneo.keywords import path_list
 from fjneo.network import Network
+from fjneo.network.input_warnings import discarding_notes
 from fjneo.network.keys import Key, as_keys, concatenated, find_accounts, positions
 from fjneo.network.lookups import names_of
-from fjneo.network.notes import discarding_notes
 
 _LONGEST = 300  # characters of a post
 _LONGEST_ANSWERED = 80

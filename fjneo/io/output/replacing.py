@@ -19,7 +19,7 @@ from fjneo.io.output.own_results import is_own_result, stamp
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.keywords import PathLike
-from fjneo.network.notes import discarding_notes
+from fjneo.network.input_warnings import discarding_notes
 from fjneo.notes import Note
 
 _LARGEST_FORM = 2**25  # bytes; a larger file is kept without being read

@@ -1,16 +1,18 @@
 """What the reader of any graph format returns: a table of edges, and perhaps one of nodes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from fjneo.arrays import Arrow, Mask
+from fjneo.arrays import Arrow, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import as_text
 
+OWN_ID = "exported_id"
+"""The heading of the number by which an export of a database joins its links to its nodes."""
 _MOST_CELLS = 10**6
 
 
@@ -23,6 +25,15 @@ class GraphFile:
     format: str = "table"
     numbered: bool = False
     """Whether the nodes have no ids but their places in a matrix."""
+    kind: str | None = None
+    """The type that was chosen, of a file that has several."""
+    factor: float | None = None
+    """The weight of that type."""
+
+    def with_links(self, rows: Ints) -> "GraphFile":
+        stated = self.undirected
+        undirected = stated[rows] if isinstance(stated, np.ndarray) else stated
+        return replace(self, edges=self.edges.take(rows), undirected=undirected)
 
 
 def text_column(values: Iterable[object]) -> Arrow:

@@ -146,7 +146,8 @@ def test_an_account_that_was_typed_over_another_keeps_its_own_label():
     other = next(iter(set(pd.read_csv("tweets.csv", dtype=str)["author_id"]) - set(form["id"])))
     form.loc[0, "id"] = other
     form.to_csv("form.csv", index=False)
-    result = fjneo.estimate(fjneo.Network.from_files("tweets.csv", "form.csv", partial=True))
+    with pytest.warns(fjneo.FJWarning, match="though its ticket is that of"):
+        result = fjneo.estimate(fjneo.Network.from_files("tweets.csv", "form.csv", partial=True))
     assert set(result.network.keys[result.is_known]) == set(form["id"])
     assert result.sampled == 4
 

@@ -1,0 +1,141 @@
+"""Links have kinds in files as they have types in Neo4j: this selects them, or warns of a mix."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fjneo.arrays import Arrow
+from fjneo.errors import InputError
+from fjneo.io.detect.columns import end_columns
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.io.tables.values import TRUTH, as_words
+from fjneo.network.headings import folded
+from fjneo.network.input_warnings import note
+from fjneo.network.keys import shown
+from fjneo.options import act_named
+
+_HEADING = re.compile(
+    r":?(edge|link|tie|rel|relation|relationship|interaction|action|event|tweet|post)?"
+    r"(type|kind|label|class|category)|rel|relation(ship)?|interaction|action|event|verb|predicate"
+)
+_WORD = re.compile(r"[^\W\d][\w .:/-]{0,40}")
+_LIKE_A_TYPE = re.compile(r"[A-Z][A-Z_]{3,}|(?i:(un)?(follow|block|mute|like|friend|trust)(s|ed)?)")
+_NO_KINDS = {"", "directed", "undirected", "mutual", *TRUTH}
+_MOST_KINDS = 30
+
+
+def of_chosen_types(
+    graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
+) -> list[GraphFile]:
+    """Return the links of each chosen type as a file of their own, or all if none is chosen."""
+    asked = dict.fromkeys(options.types) | dict(options.type_weights or {})
+    columns = [_kinds_in(each.edges, options, reading, [*asked]) for each in graphs]
+    counts = sum((_counted(each[1]) for each in columns if each), Counter[str]())
+    missing = [name for name in asked if not any(_is_same(name, kind) for kind in counts)]
+    if missing:
+        _answer_for_missing(missing[0], counts, options)
+    if missing or not asked:
+        if len(counts) > 1 and "columns" not in reading.ignore:
+            _warn_of_mix(next(each[0] for each in columns if each), counts)
+        return [*graphs]
+
+    chosen = []
+    for graph, column in zip(graphs, columns, strict=True):
+        if column is None:
+            if len(graph.edges):
+                raise InputError(
+                    f"{graph.edges.title} does not say what type its links have, and other files "
+                    "do. Add a column 'type' to it, or leave it out."
+                )
+            chosen.append(graph)
+            continue
+        for name, factor in asked.items():
+            spellings = [kind for kind in counts if _is_same(name, kind)]
+            rows = np.flatnonzero(pc.is_in(column[1], as_words(spellings)))
+            chosen.append(replace(graph.with_links(rows), kind=name, factor=factor))
+    left_out = [kind for kind in counts if not any(_is_same(name, kind) for name in asked)]
+    if options.names_a_target and left_out:
+        note("types_left_out", "Links of the type {kind} were left out.", kind=in_words(left_out))
+    return chosen
+
+
+def in_words(kinds: Sequence[str]) -> str:
+    return ", ".join(map(shown, kinds[:_MOST_KINDS]))
+
+
+def _is_same(asked: str, kind: str) -> bool:
+    return asked.casefold() == kind.casefold() or (act_named(asked) or 0) == act_named(kind)
+
+
+def _counted(cells: Arrow) -> Counter[str]:
+    pairs = pc.value_counts(cells).to_pylist()
+    return Counter({each["values"]: each["counts"] for each in pairs if each["values"]})
+
+
+def _kinds_in(
+    table: Table, options: FileOptions, reading: ReadOptions, asked: Sequence[str]
+) -> tuple[str, Arrow] | None:
+    """Find the column of a few words that gives each link's kind. Returns its heading and cells."""
+    used = {*options.named_columns, *map(reading.column, ("weight", "time", "opinion"))}
+    ends = end_columns(table, options.source, options.first_target)[:2]
+    likely = []
+    for place in range(len(table.names)):
+        heading = table.heading(place)
+        is_named_so = bool(_HEADING.fullmatch(folded(heading)))
+        is_text = table.columns[place].type in (pa.string(), pa.large_string())
+        if place in ends or heading in used or not is_text:
+            continue
+        first = _stripped(table.columns[place][:SAMPLE_ROWS]).to_pylist()
+        words = {word for word in first if word.lower() not in _NO_KINDS}
+        if not words or len(words) > _MOST_KINDS or not all(map(_WORD.fullmatch, words)):
+            continue
+        are_types = all(_LIKE_A_TYPE.fullmatch(word) or act_named(word) for word in words)
+        is_asked = any(_is_same(name, word) for name in asked for word in words)
+        # A label that each link has for itself is its name.
+        are_names = "label" in folded(heading) and 2 * len(words) > len(first) and not are_types
+        if is_asked or are_types or (is_named_so and not are_names):
+            likely.append((not is_asked, not is_named_so, place))
+    if not likely:
+        return None
+    place = min(likely)[2]
+    return table.heading(place), _stripped(table.columns[place])
+
+
+def _stripped(cells: Arrow) -> Arrow:
+    return pc.utf8_trim_whitespace(as_words(cells))
+
+
+def _answer_for_missing(name: str, counts: Counter[str], options: FileOptions) -> None:
+    if options.names_a_target and not options.type_weights:
+        return
+    if counts:
+        raise InputError(f"No link has the type {shown(name)}. Choose from {in_words([*counts])}.")
+    if options.type_weights:
+        raise InputError(
+            "`type_weights=` weighs the kinds of links, and these plain edges have none. "
+            "Add a column 'type', or leave it out."
+        )
+    note(
+        "type_unused",
+        "These plain edges have no column of kinds, so the type {type!r} left none of them out.",
+        type=name,
+    )
+
+
+def _warn_of_mix(heading: str, counts: Counter[str]) -> None:
+    note(
+        "several_types",
+        "{heading} gives the links several kinds, and all were read as listening: {kinds}. "
+        'Choose among them, as with `types="{commonest}"`, or confirm that all count with '
+        '`ignore="columns"`.',
+        heading=shown(heading),
+        kinds=", ".join(f"{shown(k)} ({n:,})" for k, n in counts.most_common(_MOST_KINDS)),
+        commonest=counts.most_common(1)[0][0],
+    )

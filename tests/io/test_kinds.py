@@ -1,0 +1,205 @@
+"""Links and nodes of several kinds, ids that collide, and warnings and refusals that must hold."""
+
+import json
+import re
+import shlex
+import warnings
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import fjneo
+from fjneo.io.load import inspect_files
+from support import arcs_of, run, write
+
+CASES = Path(__file__).parent / "cases"
+OF_ANY_TOY = {"many_default_opinions", "no_mutual_link", "voters_never_posted"}
+NAMED = {"source": "user", "post": "id", "parent": "answers"}
+
+
+def read(edges, nodes=None, **options):
+    """The arcs by id, the number of nodes, and the codes of the warnings."""
+    edges = [CASES / each for each in (edges if isinstance(edges, list) else [edges])]
+    with warnings.catch_warnings(action="ignore"):
+        network = fjneo.Network.from_files(
+            edges, nodes and CASES / nodes, default_opinion=0.3, **options
+        )
+    by_id = fjneo.Network(network.W > 0, network.opinions, keys=network.keys)
+    return arcs_of(by_id), network.nodes, {each.code for each in network.origin.notes} - OF_ANY_TOY
+
+
+@pytest.mark.parametrize(
+    ("edges", "options", "arcs", "nodes", "codes"),
+    [
+        ("ignored-selection/export.graphml", {"label": "User", "types": "FOLLOWS"}, "n0>n1", 2, ""),
+        (
+            "ignored-selection/export.graphml",
+            {},
+            "n0>n1 n0>n2 n2>n3",
+            4,
+            "several_types several_labels",
+        ),
+        ("mixed-types/relationships.csv", {"types": "follows"}, "ann>bob bob>ann cat>dan", 4, ""),
+        (
+            "id-spaces/likes.csv",
+            {},
+            "Person:1>Page:2 Person:2>Page:1 Person:3>Page:1 Person:3>Page:2",
+            5,
+            "several_labels",
+        ),
+        ("nodes-and-edges-in-one/all.csv", {}, "0>1 1>0 2>0", 3, ""),
+        (
+            "post-ids-per-chat/messages.csv",
+            {"source": "sender_id", "post": "id", "parent": "reply_to_msg_id"},
+            "11>12 12>11 14>13 15>13",
+            5,
+            "",
+        ),
+        (
+            "short-post-ids/posts.csv",
+            {"source": "user_id", "post": "message_id", "parent": "reply_id"},
+            "ann>bob bob>ann",
+            4,
+            "unread_column",
+        ),
+        ("dynamic-weights/weeks.gexf", {}, "ann>bob ann>cat", 3, "changing_values"),
+        ("json-lines-case/tweets.json", {}, "12>11 13>12", 3, ""),
+        ("json-lines-case/tweets.jsonl", {}, "12>11 13>12", 3, ""),
+        (
+            "telegram-other-chat/result.json",
+            {},
+            "user11>user14 user12>user11 user12>user14 user13>user11 user13>user12",
+            4,
+            "",
+        ),
+        (
+            ["telegram-forwards/north.json", "telegram-forwards/south.json"],
+            {},
+            "channel71>channel72 channel71>channel73 channel72>channel71 channel72>channel73",
+            3,
+            "",
+        ),
+        ("never-write/search.jsonl", {}, "11>14 12>15 13>14", 5, ""),
+        ("no-parent-marker/result.json", {}, "user11>user12 user12>user11", 3, ""),
+        (
+            "false-unread/slack.json",
+            {"source": "user", "post": "ts", "parent": "thread_ts"},
+            "U2>U1 U3>U1",
+            3,
+            "",
+        ),
+        ("links-by-place/graph.json", {}, "ann>bob bob>ann cat>ann", 3, ""),
+        (
+            "ids-by-name/graph.graphml",
+            {"nodes": "ids-by-name/nodes.csv"},
+            "ann>bob bob>ann cat>ann",
+            3,
+            "",
+        ),
+    ],
+)
+def test_a_case_is_read_rightly(edges, options, arcs, nodes, codes):
+    assert read(edges, **options) == (arcs, nodes, set(codes.split()))
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "warns"),
+    [
+        ("kind", "friend foe friend friend", True),
+        ("Relation", "follows blocks follows follows", True),
+        ("what", "FOLLOWS MUTES FOLLOWS FOLLOWS", True),
+        ("how", "retweet reply retweet retweet", True),
+        ("kind", "friend friend friend friend", False),
+        ("Type", "Directed Undirected Directed Directed", False),
+        ("label", "first second third fourth", False),
+        ("language", "en de en en", False),
+    ],
+)
+def test_a_column_that_looks_like_the_links_kind(tmp_path, heading, values, warns):
+    rows = [f"{ends},{v}" for ends, v in zip(("a,b", "b,c", "c,a", "b,a"), values.split())]  # noqa: B905
+    path = write(tmp_path, "e.csv", "\n".join([f"source,target,{heading}", *rows]))
+    assert ("several_types" in read(path)[2]) == warns
+    assert "several_types" not in read(path, ignore="columns")[2]
+    if warns:
+        assert read(path, types=values.split()[1]) == ("b>c", 2, set())
+
+
+def test_a_type_or_label_that_is_not_there():
+    with pytest.raises(fjneo.InputError, match="Choose from 'FOLLOWS', 'BLOCKS'"):
+        read("mixed-types/relationships.csv", types="NOSUCH")
+    with pytest.raises(fjneo.InputError, match="Choose from 'User', 'Tweet', 'Hashtag'"):
+        read("ignored-selection/export.graphml", label="NoSuch")
+    unused = read("links-by-place/graph.json", label="User", types="FOLLOWS")[2]
+    assert unused == {"label_unused", "type_unused"}
+
+
+def test_json_lines_with_capitals(tmp_path):
+    text = (CASES / "json-lines-case/tweets.jsonl").read_text()
+    text = re.sub(r'"(\w)(\w*)":', lambda key: f'"{key[1].upper()}{key[2]}":', text)
+    assert read(write(tmp_path, "posts.jsonl", text)) == ("12>11 13>12", 3, set())
+
+
+def test_posts_that_share_an_id_are_told_apart_or_refused(tmp_path):
+    def files(column):
+        chats = {"north": "1,ann,0\n{0},2,bob,1", "south": "1,cat,0\n{0},2,dan,1"}
+        head = f"{column},id,user,answers\n"
+        return [write(tmp_path, f"{c}.csv", f"{head}{c},{r.format(c)}") for c, r in chats.items()]
+
+    assert read(files("room_id"), **NAMED) == ("bob>ann dan>cat", 4, set())
+    with pytest.raises(fjneo.InputError, match=r"the id '1', one by 'ann' and one by 'cat'"):
+        read(files("where"), **NAMED)
+    assert read([files("where")[0]] * 2, **NAMED) == ("bob>ann", 2, set())
+
+
+def test_a_labelling_tools_task_numbers_are_no_accounts():
+    def labels(form):
+        folder = CASES / "label-tool-ids"
+        with warnings.catch_warnings(action="ignore"):
+            options = {"sides": ["No", "Yes"], "partial": True}
+            network = fjneo.Network.from_files(folder / "edges.csv", folder / form, **options)
+        return network.opinions.tolist()
+
+    assert labels("labels.json") == labels("form-as-meant.csv")
+
+
+def test_inspect_warns_as_an_analysis_would():
+    with warnings.catch_warnings(action="ignore"):
+        notes = inspect_files(CASES / "inspect-quiet/edges.csv")["projection"]["notes"]
+    assert [each.code for each in notes] == ["no_mutual_link", "weights_like_times"]
+
+
+@pytest.mark.parametrize(
+    ("folder", "typed", "held", "arcs"),
+    [
+        ("wrapped-json", "--edges discord.json", "the list 'messages'", 1),
+        (
+            "header-denied",
+            "--edges comments.csv --source author --post comment_no --parent answers",
+            "'comment_no', 'writer', 'answers', 'platform', 'source'",
+            2,
+        ),
+        ("mixed-types", "--edges relationships.csv --orientation natural", "'BLOCKS' (2)", 3),
+        ("ignored-selection", "--edges export.graphml", "'User', 'Tweet', 'Hashtag'", 1),
+    ],
+)
+def test_advice_works_when_it_is_followed(monkeypatch, folder, typed, held, arcs):
+    monkeypatch.chdir(CASES / folder)
+    words = shlex.split(typed)
+    said = run("inspect", *words, code=2 * folder.startswith(("wrapped", "header"))).stderr
+    assert held in said
+    advice = " ".join(
+        re.findall(r"(?:as with|If its rows are posts, give) (.*?)(?:, or|\.\n)", said)
+    )
+    advised = [word for pair in re.findall(r"(--\w+) ([\w.]+)", advice) for word in pair]
+    answer = run("inspect", *words[: 2 if "--source" in advised else None], *advised, "--json")
+    assert json.loads(answer.stdout)["projection"]["edges"] == arcs
+    assert "Warning" not in answer.stderr
+
+
+def test_values_in_place_of_a_name_are_refused():
+    with pytest.raises(fjneo.InputError, match="`opinion=` takes the name"):
+        fjneo.Network.from_networkx(nx.path_graph(3), opinion=np.array([0.1, 0.2, 0.9]))
+    with pytest.raises(fjneo.InputError, match="Give a number"):
+        read("mixed-types/relationships.csv", type_weights={"FOLLOWS": {"weight": 2}})
