@@ -26,12 +26,14 @@ parameters = Group(
 )
 subgraph = Group(
     option(
-        "--label", "The label of the nodes to read. Repeatable. [default: Person]", multiple=True
+        "--label",
+        "The label of the nodes to read. Repeatable. [default: Person, or all in files]",
+        multiple=True,
     ),
     option(
         "--type types",
         "The type of the relationships to read, or in posts retweet, quote, reply or mention. "
-        "Repeatable. [default: FOLLOWS, or all those]",
+        "Repeatable. [default: FOLLOWS, or all in files and posts]",
         multiple=True,
     ),
     option(
@@ -332,7 +334,7 @@ workers = Group(
 noise = Group(
     option(
         "--samples",
-        "How many noisy copies to draw. [default: 30; none in a report on known, graded opinions]",
+        "How many copies to simulate. [default: 30; none in a report on known, graded opinions]",
         int,
     ),
     option(

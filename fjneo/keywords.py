@@ -86,7 +86,7 @@ class AuditKeywords(SearchKeywords, total=False):
     effort: options.Effort
     """More effort searches longer, and proves more."""
     samples: int
-    """How many noisy copies `robustness` draws. By default 30."""
+    """How many noisy copies `robustness` makes. By default 30."""
     opinion_noise: float
     """The standard deviation of the noise on each opinion in a copy. By default 0.05."""
     resistance_noise: float

@@ -66,5 +66,10 @@ def api_reference():
         for keyword, about in others:
             shared.setdefault(keyword, {})[about] = None
         text += "\n" + "\n".join(rows) + "\n" if rows else ""
+    values = (getattr(fjneo, name) for name in fjneo.__all__)
+    text += "\n## Errors and warnings\n\n"
+    for each in (v for v in values if inspect.isclass(v) and issubclass(v, BaseException)):
+        bases = " and ".join(f"`{base.__name__}`" for base in each.__bases__)
+        text += f"- `{each.__name__}`, a kind of {bases}: {inspect.getdoc(each)}\n"
     rows = [f"- `{keyword}`: {' '.join(texts)}" for keyword, texts in sorted(shared.items())]
     return text + "\n## Shared keywords\n\n" + "\n".join(rows) + "\n"

@@ -11,7 +11,7 @@ def templates():
     for file in Path(fjneo.__file__).parent.rglob("*.py"):
         for call in ast.walk(ast.parse(file.read_bytes())):
             is_note = isinstance(call, ast.Call) and ast.unparse(call.func) in ("Note", "note")
-            if is_note and file.name != "notes.py":
+            if is_note and file.name != "input_warnings.py":
                 yield f"{file.name}:{call.lineno}", call.args[1]
 
 

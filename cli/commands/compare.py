@@ -33,7 +33,7 @@ def _records(frame: Any) -> list[dict[str, Any]]:
 def compare(json: bool, output: str | None, **values: Any) -> None:
     """Run several methods side by side on one graph.
 
-    With --output FILE.png, it draws the median against the budget, a line for each method.
+    With --output FILE.png, it plots the median against the budget, a line for each method.
 
     \b
     Example:

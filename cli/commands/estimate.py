@@ -22,7 +22,7 @@ from ..pipeline import analyse, flag_properties
 )
 @click.command(cls=Command)
 @click.option(
-    "--sample", type=int, metavar="N", help="Draw N more voters at random, for you to label."
+    "--sample", type=int, metavar="N", help="Sample N more voters at random, for you to label."
 )
 @click.option("--show-posts", is_flag=True, help="Put a few posts of each account in that form.")
 @click.option("--share", type=float, help="The share of the voters on the high side, from a poll.")
@@ -34,7 +34,7 @@ from ..pipeline import analyse, flag_properties
 def estimate(**values: Any) -> None:
     """Estimate everyone's opinion from those of a few known accounts.
 
-    First draw a sample, and fill in its opinions. Then give that table as --nodes. The estimate's
+    First take a sample, and fill in its opinions. Then give that table as --nodes. The estimate's
     own --output works as --nodes for any command, and --write stores it in Neo4j.
 
     \b

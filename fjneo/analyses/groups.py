@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fjneo.analyses.priced import Outcome, Priced, outcome_in, priced, restored_rows
+from fjneo.analyses.priced import Outcome, Priced, outcome_in, priced, restored_row
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.prices import simulated_price
 from fjneo.analyses.shared.result import Columns, StoredRun, common_fields, table_of
@@ -55,7 +55,7 @@ class GroupsResult(ResultWithRows):
 
     @classmethod
     def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        rows = restored_rows(run, "groups", is_level=False)
+        rows = [restored_row(each, is_level=False) for each in run["summary"]["groups"]]
         return super()._restored(run, status_quo) | {"groups": rows}
 
     def _summary(self) -> Summary:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from fjneo.analyses.shared.leads import (
     range_of_costs,
 )
 from fjneo.analyses.shared.prices import Price, Status
-from fjneo.analyses.shared.result import StoredRun
+from fjneo.analyses.shared.result import CompletedRow
 from fjneo.analyses.shared.worth import worth_of_stooges
 from fjneo.analyses.simulations import AsGiven, Simulations
 from fjneo.arrays import Floats, Ints, Mask
@@ -120,9 +120,5 @@ def weak_points(outcomes: Sequence[Outcome], nodes: int) -> Ints:
     return chosen[np.argsort(-worth[chosen], kind="stable")]
 
 
-def restored_rows(run: StoredRun, name: str, **lacking: object) -> list[dict[str, object]]:
-    """Give the stored rows of an earlier release the keys that they lack."""
-    return [
-        {"leader": "unclear", "range": range_of_price(row), **lacking} | row
-        for row in run["summary"][name]
-    ]
+def restored_row(row: Any, **lacking: object) -> CompletedRow:
+    return CompletedRow(row, {"leader": "unclear", "range": range_of_price(row), **lacking})

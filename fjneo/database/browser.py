@@ -77,7 +77,7 @@ def usual_browser(uri: str) -> str:
 def _warn_if_no_link_is_drawn(connection: Connection, picture: str) -> None:
     if not any(row["link"] is not None for row in connection.read(picture)):
         warn(
-            "Browser has no links to draw between these accounts. To see who sways whom, run "
+            "Browser has no links to show between these accounts. To see who sways whom, run "
             "`fjneo flip` with `write=True` and `write_links=True`."
         )
 

@@ -168,7 +168,7 @@ class Database:
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
         One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is stored,
         with `report_` after the prefix. For a flip, shift or whatif, `write_links` also stores who
-        swayed whom as `FJ_HEARS` relationships, which Browser can draw.
+        swayed whom as `FJ_HEARS` relationships, which Browser can show.
         """
         progress = as_callback(progress)
         if not isinstance(result, Result):

@@ -15,7 +15,7 @@ from fjneo.database.driver_errors import TooLargeError
 from fjneo.database.fence import Fence
 from fjneo.database.import_marks import ImportMark, Sources, warn_of_marks
 from fjneo.database.import_record import ImportRecord, read_record, write_record
-from fjneo.database.merging import fitted
+from fjneo.database.merging import adapted_to_stored
 from fjneo.database.own_names import is_own_label
 from fjneo.database.payload import CREATED_PROPERTY, Payload
 from fjneo.database.post_ledger import delete_entries
@@ -112,7 +112,7 @@ def import_graph(
     if placing.merge:
         has_ledger = steps.position is not None and steps.position >= 0
         holds_all_posts = has_ledger and not read_record(connection, [label]).lacks_posts
-        payload = fitted(connection, payload, target, holds_all_posts, progress)
+        payload = adapted_to_stored(connection, payload, target, holds_all_posts, progress)
 
     # Compare first without a claim, so that an import which is refused or idle disturbs no other.
     stored = None if placing.replace else compared()

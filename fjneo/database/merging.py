@@ -32,7 +32,7 @@ Values = dict[str, list[Any]]
 BEHIND_AN_OPINION = ("opinion", "known", LABELLED_PROPERTY, *SCORE_LISTS)
 
 
-def fitted(
+def adapted_to_stored(
     connection: Connection,
     payload: Payload,
     target: Projection,

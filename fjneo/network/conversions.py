@@ -82,7 +82,7 @@ class Conversions:
         return as_networkx(nodes, edges)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw how the innate opinions are distributed, on these Matplotlib axes or on new ones."""
+        """Plot how the innate opinions are distributed, on these Matplotlib axes or on new ones."""
         from fjneo.reporting.notebook import plot_network
 
         return plot_network(self._network, ax)

@@ -72,7 +72,7 @@ class InputRecord(TypedDict):
     estimated: int
     """How many of the opinions are estimates."""
     sampled: int
-    """How many nodes were drawn at random, to be labelled."""
+    """How many nodes were sampled at random, to be labelled."""
     pinned_share: float | None
     """The share of the voters on the high side, if the estimate was held to one."""
     estimate: Literal["current", "stale", "unchecked"] | None

@@ -34,7 +34,7 @@ class Labelling:
         )
 
     def owed(self, unlabelled_voters: Mask) -> Mask:
-        """Mark those whom the sample would have held, had they been there when it was drawn."""
+        """Mark those whom the sample would have held, had they been there when it was taken."""
         if self.sample is None:
             return np.zeros_like(self.sampled)
         return unlabelled_voters & self.sample.within_cutoff & ~self.sampled

@@ -150,7 +150,7 @@ ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbati
 
 def without_bound(workload: Workload) -> Workload:
     """Leave the lower bound out of a workload, for a search whose cost is all that is shown."""
-    return replace(workload, seeks_a_bound=False)
+    return replace(workload, seeks_a_bound=False, milp_nodes=0)
 
 
 LARGE_FOR_DRAWS = 5000  # nodes

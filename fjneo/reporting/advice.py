@@ -48,7 +48,7 @@ def advice_of(audit: Audit) -> list[str]:
             else "The weak points are flagged accounts: look into those, or take them down."
         )
     if audit.draws and audit.draws.leader == "unclear" and audit.draws.doubt == "labels":
-        advice.append("To learn which side leads, label more accounts, drawn at random.")
+        advice.append("To learn which side leads, label more accounts, sampled at random.")
     return advice
 
 

@@ -284,7 +284,7 @@ def _against(defence: Defence, simulation: AsGiven, is_estimate: bool) -> FlipRe
 def _on_interruption(draws: RobustnessResult) -> Note:
     return Note(
         "report_interrupted",
-        "Ctrl-C ended the report. Its verdict rests on {count:,} draws, and what was "
+        "Ctrl-C ended the report. Its verdict rests on {count:,} simulations, and what was "
         "not yet found is left off this page.",
         count=draws.samples,
     )

@@ -183,10 +183,10 @@ def _scaling(graph: str, frame: pd.DataFrame) -> Figure:
 def _huber_c(graph: str, frame: pd.DataFrame) -> Figure:
     figure, ((axes,),) = new_figure(7, 4.2)
     _lines(axes, frame[~frame["by_heuristic"]], "c", "median_after")
-    picked = frame[frame["by_heuristic"]]
+    by_heuristic = frame[frame["by_heuristic"]]
     axes.scatter(
-        picked["c"],
-        picked["median_after"],
+        by_heuristic["c"],
+        by_heuristic["median_after"],
         marker="*",
         s=160,
         color=ORANGE,

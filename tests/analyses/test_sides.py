@@ -6,7 +6,9 @@ from scipy.stats import binomtest, gmean
 
 import fjneo
 from fjneo.analyses.estimate.draws import OpinionDraws
+from fjneo.analyses.estimate.strengths import draw_strengths
 from fjneo.analyses.shared.result import preface_of, summary_of
+from fjneo.network import graph_of
 from support import as_sides, community, estimated, run, run_json, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
@@ -100,15 +102,26 @@ def test_graded_opinions_get_no_such_sentence():
 def test_draws_keep_each_side_and_vary_the_mean_strength():
     network = as_sides(community(0)).replace(opinions={0: 0.5})
     draws, random = OpinionDraws(network, 0.5, 0), np.random.default_rng(0)
-    opinions = np.array([draws.draw(random) for _ in range(200)])
+    opinions = np.array([draws.draw(network, random) for _ in range(200)])
     assert (np.sign(opinions - 0.5) == np.sign(network.opinions - 0.5)).all()
     means = 2 * np.abs(opinions - 0.5).mean(axis=1)
     assert 0.4 < np.quantile(means, 0.05) < 0.5 and 0.68 < np.quantile(means, 0.95) < 0.78
 
 
+@pytest.mark.parametrize("threshold", [0.2, 0.8])
+def test_strengths_keep_the_sides_of_any_threshold(threshold):
+    opinions = np.resize([threshold - 0.1, threshold + 0.1], 60)
+    graph = graph_of(community(0, 60))
+    simulated = draw_strengths(graph, opinions, threshold, np.random.default_rng(0))
+    assert ((simulated > threshold) == (opinions > threshold)).all()
+    assert 0 <= simulated.min() < threshold - 0.1 < threshold + 0.1 < simulated.max() <= 1
+
+
 def test_labelled_accounts_get_new_strengths_too():
     guess = estimated(as_sides(community(0, 120)), 40, 0)
-    drawn = OpinionDraws(guess.network, 0.5, 0).draw(np.random.default_rng(0))[guess.is_known]
+    drawn = OpinionDraws(guess.network, 0.5, 0).draw(guess.network, np.random.default_rng(0))[
+        guess.is_known
+    ]
     assert ((drawn > 0.5) == (guess.opinion[guess.is_known] == 1)).all()
     assert np.unique(drawn).size > 30
 
@@ -178,6 +191,6 @@ def test_every_answer_with_a_cost_names_its_attacker():
 def test_those_whose_neighbours_agree_are_drawn_firmer():
     network = as_sides(community(0))
     draws, random = OpinionDraws(network, 0.5, 0), np.random.default_rng(0)
-    strengths = np.mean([np.abs(draws.draw(random) - 0.5) for _ in range(40)], axis=0)
+    strengths = np.mean([np.abs(draws.draw(network, random) - 0.5) for _ in range(40)], axis=0)
     sides = np.sign(network.opinions - 0.5)
     assert np.corrcoef(strengths, sides * (network.W @ sides))[0, 1] > 0.4

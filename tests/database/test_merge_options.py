@@ -7,7 +7,7 @@ import pytest
 
 import fjneo
 from fjneo.database.label_options import options_for_merge
-from fjneo.database.merging import stored_labels
+from fjneo.database.merging import BEHIND_AN_OPINION, stored_labels
 from support import cases, load_dump, read_dump, run, run_json, stored_graph, weekly_exports
 
 RELEASE = Path(__file__).parents[1] / "release" / "c09298e"
@@ -121,3 +121,9 @@ def test_the_options_of_an_earlier_release_are_worked_out(db, cypher):
     db.import_files(weeks, RELEASE / "label.csv", label="Once", **options)
     stored, once = (db.load(label, default_opinion=0.3) for label in ("Scored", "Once"))
     assert stored.fingerprint == once.fingerprint
+
+
+def test_an_estimate_never_counts_as_a_label():
+    stored = {name: [None] * 3 for name in BEHIND_AN_OPINION}
+    stored |= {"opinion": [0.3] * 3, "known": [False, True, None]}
+    assert stored_labels(stored, None).tolist() == [False, True, True]

@@ -238,3 +238,11 @@ def test_words_are_labels(labels, options, opinions, strength, tmp_path):
     network = fjneo.Network.from_files(edges, "nodes.csv", sides=["No", "Yes"], **options)
     assert network.opinions == pytest.approx(opinions)
     assert fjneo.equilibrium(network).input["strength"] == strength
+
+
+def test_a_top_up_writes_no_formula():
+    for _ in range(2):
+        run("estimate", *POSTS, "--sample", 5, "--show-posts", "--output", "form.csv")
+    posts = pd.read_csv("form.csv", dtype=str)["post_1"]
+    assert posts[5:].str.startswith("'=SUM").any()
+    assert not posts.str.startswith("=", na=False).any()

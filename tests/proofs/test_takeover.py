@@ -116,10 +116,11 @@ def test_flip_proves_a_take_over_on_any_number_of_cores(monkeypatch):
     assert result.steps[-1]["step"] == "take-over bound"
 
 
+@pytest.mark.slow
 def test_a_defence_is_given_what_it_is_proved_to_be_worth():
     network = community(3, size=120)
     result = fjneo.harden(network, 3, intervention="both")
     sentence = f"with these 3 protected, it takes at least {result.lower_bound_after} accounts"
     assert result.lower_bound_after > result.cost_before
-    assert sentence in fjneo.report(network, protect=3)
+    assert sentence in fjneo.report(fjneo.flip(network, intervention="both"), result).html
     assert sentence in result._summary().findings[1]

@@ -92,7 +92,7 @@ def test_every_figure_is_true_for_the_data_at_hand(results):
     flip, defence, robustness = results
     text = html.unescape(fjneo.report(*results).html)
     for sentence in (
-        f"with {100 - flip.votes / 3:.3g}% of the voters",
+        f"{100 - flip.votes / 3:.3g}% of the voters are for",
         f"Fewer than {flip.lower_bound} are not",
         f"{flip.votes_from_stooges} cross the threshold themselves",
         f"{flip.votes_from_others} other voters would follow",

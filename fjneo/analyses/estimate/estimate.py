@@ -48,11 +48,11 @@ class EstimateResult(Result):
     known: int
     """How many nodes had an opinion to start from."""
     sampled: int
-    """How many nodes were drawn at random, to be labelled."""
+    """How many nodes were sampled at random, to be labelled."""
     unlabelled: int
     """How many of those have no label."""
     owed: int = 0
-    """How many voters belong in the random sample, but were not there when it was drawn."""
+    """How many voters belong in the random sample, but were not there when it was taken."""
     share: float | None
     """The share of the voters whose innate opinion is above the threshold, if any is known."""
     share_range: Range | None
@@ -62,7 +62,7 @@ class EstimateResult(Result):
     unreached: int
     """How many nodes no chain of links joins to a known one."""
     worth_labelling: list[Key]
-    """The ids that `sample` drew. Else, if nobody is known, about twenty that many listen to."""
+    """The ids that `sample` chose. Else, if nobody is known, about twenty that many listen to."""
     misfit: float | None
     """For expressed opinions, the root mean square gap between them and the new equilibrium."""
     agreement: Agreement | None = None
@@ -240,8 +240,8 @@ def estimate(
     known
         The known opinions by id, as a dict or a pandas Series. By default those of the network.
     sample
-        Draw this many more voters at random, to be labelled, and estimate nothing yet. The result's
-        table lists them after those labelled or drawn before, and its `network` marks them. Any
+        Sample this many more voters, to be labelled, and estimate nothing yet. The result's
+        table lists them after those labelled or sampled before, and its `network` marks them. Any
         voters who are `owed` a label come first.
     show_posts
         Whether that table also shows a few posts of each account, from the files of edges or

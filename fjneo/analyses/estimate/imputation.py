@@ -42,7 +42,7 @@ _PATCHINESS = 0.8, 1.0
 _SHARE_LEVEL = 0.95
 _ONE_SIDE_UNLABELLED = Note(
     "one_side_unlabelled",
-    "No range can be drawn, since this graph has no labelled account on one of the sides. "
+    "No range can be given, since this graph has no labelled account on one of the sides. "
     "Label some of each side, and run `fjneo estimate` again.",
 )
 _PINNED_SHARE_DROPPED = Note(

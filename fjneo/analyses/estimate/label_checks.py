@@ -44,8 +44,15 @@ def check_labels(
             Note(
                 LOW_ACCURACY,
                 "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
-                "not follow these sides. "
-                + _remedy_for_low_accuracy(int(np.count_nonzero(leanings))),
+                "not follow these sides. Label more accounts before you rely on this.",
+                chance=chance,
+            )
+            if np.count_nonzero(leanings) < _ENOUGH_TO_TELL
+            else Note(
+                LOW_ACCURACY,
+                "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
+                "not follow these sides. So rely on the sides' shares and on ranges, and not on "
+                "any one account's side.",
                 chance=chance,
             )
         )
@@ -58,7 +65,7 @@ def check_labels(
             Note(
                 "no_random_sample",
                 "The labels are not a random sample, so a side's estimated share can be off by "
-                "0.2, and the cost of a flip depends on it above all. Draw accounts to label "
+                "0.2, and the cost of a flip depends on it above all. Sample accounts to label "
                 "with `sample=100`, or if a poll tells the share, give `share=`.",
             )
         )
@@ -72,20 +79,14 @@ def check_labels(
     return LabelChecks(accuracy, unreached, notes)
 
 
-def _remedy_for_low_accuracy(labels: int) -> str:
-    if labels < _ENOUGH_TO_TELL:
-        return "Label more accounts before you rely on this."
-    return "So rely on the sides' shares and on ranges, and not on any one account's side."
-
-
 def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:
     notes = []
     if owed := labelling.owed(voters & labelling.estimated).sum():
         notes.append(
             Note(
                 LABELS_OWED,
-                "The sample was drawn from other accounts than these: {owed:,} voters belong in "
-                "it, but were not there to be drawn. Until you label them, ranges allow for all "
+                "The sample was taken from other accounts than these: {owed:,} voters belong in "
+                "it, but were not there to be sampled. Until you label them, ranges allow for all "
                 "such accounts to be on one side. `sample={owed}` adds them to the form.",
                 owed=owed,
             )
@@ -94,9 +95,9 @@ def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:
         notes.append(
             Note(
                 "sample_unchecked",
-                "For {count:,} sampled accounts there is no record of the draw, so we cannot check "
+                "For {count:,} sampled accounts there is no ticket, so we cannot check "
                 "that they are a random sample of this graph. They are not if accounts have "
-                "joined since, or if they were drawn from a part of it.",
+                "joined since, or if they were sampled from a part of it.",
                 count=unchecked,
             )
         )

@@ -56,10 +56,10 @@ def impact(
         Take the flagged accounts to push the "low" or the "high" side, and to listen to nobody.
         Then they need no opinion. By default each keeps its own opinion and resistance.
     strength
-        "unknown" draws how strongly each opinion is held, which gives a range. That is the default
+        "unknown" simulates each opinion's strength, which gives a range. That is the default
         where the opinions take one value on each side. "given" takes them as they are.
     seed
-        For the random sets that the flagged ones are compared with, and any draws of opinions.
+        For the random sets that the flagged ones are compared with, and any simulations.
     model
         "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
     threshold, quantile

@@ -70,11 +70,11 @@ class ImpactResult(Result):
     decisive: bool
     """Whether the side that wins differs."""
     effect_range: Range | None
-    """Where opinions are drawn, a range for `votes_with` less `votes_without`."""
+    """Where opinions are simulated, a range for `votes_with` less `votes_without`."""
     decisive_share: float | None
-    """There, the share of the draws of the opinions in which the side that wins differs."""
+    """There, the share of the simulations in which the side that wins differs."""
     typical_draw: Votes | None = None
-    """There, the draw with the median effect. `chance` and `takedown` are about that one."""
+    """There, the simulation with the median effect. `chance` and `takedown` are about that one."""
     chance: Chance | None
     """The effect of random sets of like accounts. None if half of all or more are flagged."""
     takedown: list[Removal]
@@ -149,7 +149,9 @@ class ImpactResult(Result):
     def _caution(self) -> str:
         if self.effect_range is None:
             return super()._caution()
-        return "the effect is a range, over draws such as `fjneo robustness` makes for the lead"
+        return (
+            "the effect is a range, over simulations such as `fjneo robustness` makes for the lead"
+        )
 
     def _summary(self) -> Summary:
         names = labels(self.network, [each["id"] for each in self.takedown])

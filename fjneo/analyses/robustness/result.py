@@ -58,7 +58,7 @@ class RobustnessResult(PricesAFlip):
     analysis: str = "robustness"
     """Always "robustness"."""
     samples: int
-    """How many noisy copies were drawn."""
+    """How many noisy copies were simulated."""
     noise: Noise
     """How the copies differ: the `opinion_noise`, `resistance_noise` and `drop_edges` asked for."""
     status: Status
@@ -82,7 +82,7 @@ class RobustnessResult(PricesAFlip):
     top: list[ChosenShare]
     """Up to 25 nodes that were stooges most often, each with `id` and its share as `chosen`."""
     leader: Leader | None = None
-    """Where opinions are drawn, the side that leads throughout the range of `lead`."""
+    """Where opinions are simulated, the side that leads throughout the range of `lead`."""
     lead: Range | None = None
     """There, the cost of unseating the leader: above 0 if the high side leads, else below."""
     leads: list[float] | None = None
@@ -146,7 +146,7 @@ class RobustnessResult(PricesAFlip):
         if self.lead is None:
             return (
                 "what follows rests on a single estimate, "
-                "and `fjneo robustness` could draw no range for it"
+                "and `fjneo robustness` could give no range for it"
             )
         return f"`fjneo robustness` drew them afresh {counted(self.samples, 'time')} for a range"
 

@@ -75,7 +75,7 @@ def robustness(
 ) -> RobustnessResult:
     """Find a flip of the network as given, and then of many noisy copies, to see what holds.
 
-    Where opinions are estimated, or tell only sides, each copy draws what is unknown afresh. That
+    Where opinions are estimated, or tell only sides, each copy simulates what is unknown. That
     gives a range for the `lead`.
 
     Parameters
@@ -83,13 +83,13 @@ def robustness(
     network
         The graph, with each node's innate opinion and resistance.
     samples
-        How many noisy copies to draw.
+        How many noisy copies to simulate.
     opinion_noise, resistance_noise
         The standard deviations of the normal noise on each. Values are then clipped to [0, 1].
     drop_edges
         The chance that a link is lost. The two directions of a link are lost together.
     strength
-        "unknown" draws how strongly each opinion is held, in place of `opinion_noise`. That is the
+        "unknown" simulates each opinion's strength, in place of `opinion_noise`. That is the
         default where the opinions take one value on each side. "given" takes them as they are.
     method
         "auto" is the strongest search, and "exact" is branch and bound for small graphs. The others
@@ -97,7 +97,7 @@ def robustness(
     seed, effort
         The same seed gives the same answer. More effort searches longer, and proves more.
     jobs, scheduler
-        Draw the copies in this many local processes, or on the Dask cluster at this address. By
+        Attack the copies in this many local processes, or on the Dask cluster at this address. By
         default, threads on all cores share them.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
@@ -109,7 +109,7 @@ def robustness(
     -------
     RobustnessResult
         The `cost_spread` over the copies, and how often each node was `chosen` as a stooge.
-        Where opinions are drawn, also the `leader` and its `lead`.
+        Where opinions are simulated, also the `leader` and its `lead`.
 
     Examples
     --------
@@ -219,8 +219,8 @@ def _draw(
             raise
         note = Note(
             "draws_interrupted",
-            "Ctrl-C ended the work after {count:,} of {samples:,} draws, so the figures rest on "
-            "those alone.",
+            "Ctrl-C ended the work after {count:,} of {samples:,} simulations, so the figures "
+            "rest on those alone.",
             count=count,
             samples=samples,
         )

@@ -77,7 +77,7 @@ def _cause_and_remedy(result: Findings, strengths_are_drawn: bool) -> str:
     if tells_only_sides(result):
         return (
             f"the opinions tell only sides, and {cause}, so run `fjneo report` or "
-            "`fjneo robustness`, which draw how strongly each side is held"
+            "`fjneo robustness`, which simulate how strongly each side is held"
         )
     return (
         f"{cause}, so try lower ones with `fjneo sensitivity`, or if the opinions tell only "
@@ -92,15 +92,13 @@ def on_strength(result: Findings, strengths_are_drawn: bool) -> list[str]:
     if strengths_are_drawn and few_can_be_swayed(result):
         return [
             "The opinions tell only sides, and as they stand only stooges could change sides, "
-            "so each simulation draws how strongly they are held."
+            "so the simulations try many plausible strengths."
         ]
     if strengths_are_drawn:
-        return [
-            "The opinions tell only sides, so each simulation draws how strongly they are held."
-        ]
+        return ["The opinions tell only sides, so the simulations try many plausible strengths."]
     if few_can_be_swayed(result):
         return []
     return [
         "The opinions tell only sides, yet the answer hangs on how strongly each is held: "
-        "`fjneo robustness` draws that, and gives a range."
+        "`fjneo robustness` simulates that, and gives a range."
     ]

@@ -169,7 +169,7 @@ class Result:
         return as_networkx(nodes, edge_frame(self.network))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw this result's main chart, on these Matplotlib axes or on new ones."""
+        """Plot this result's main chart, on these Matplotlib axes or on new ones."""
         from fjneo.reporting.notebook import plot_result
 
         return plot_result(self, ax)
@@ -276,6 +276,8 @@ class Result:
     def _named(self, value: Any) -> Any:
         """Return a list of records of nodes, with each one's `name` if the network has names."""
         is_records = isinstance(value, list) and value and isinstance(value[0], dict)
+        if is_records and isinstance(value[0], CompletedRow):
+            return [getattr(each, "stored", each) for each in value]
         if not (self.network.origin.name and is_records and "id" in value[0]):
             return value
         names = names_of(self.network, [each["id"] for each in value])
@@ -283,6 +285,14 @@ class Result:
 
     def _pick(self, *names: str) -> dict[str, object]:
         return {name: getattr(self, name) for name in names}
+
+
+class CompletedRow(dict[str, Any]):
+    """A stored row, with defaults for the keys that its release lacked. Its JSON omits those."""
+
+    def __init__(self, stored: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
+        super().__init__({**stored, **defaults, **stored})
+        self.stored = dict(stored)
 
 
 def push_of(run: StoredRun) -> Push | None:

@@ -149,7 +149,7 @@ def level_in_words(result: Result, span: Range, doubt: Doubt | None = None) -> s
     if span["level"] is None and rests_on_estimate(result) and not result.input["sampled"]:
         return (
             "The labels are not a random sample, so nobody can say how often such a range holds "
-            "the answer. `fjneo estimate --sample 100` draws one."
+            "the answer. `fjneo estimate --sample 100` takes one."
         )
     if span["level"] is None:
         return "How often such a range holds the answer has not been measured."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any, Literal, TypedDict, cast
 
-from fjneo.analyses.priced import restored_rows
+from fjneo.analyses.priced import restored_row
 from fjneo.analyses.shared.attackers import ATTACKERS, attacker_in
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.leads import Leader
@@ -122,9 +122,9 @@ class TrendResult(ResultWithRows):
             "high_share": None,
             "gained": [],
         }
-        rows: list[Any] = restored_rows(run, "periods", **lacking)
+        rows = run["summary"]["periods"]
         fewest = max(COMPARABLE * max(row["voters"] for row in rows), 1)
-        rows = [{"is_compared": row["voters"] >= fewest} | row for row in rows]
+        rows = [restored_row(row, is_compared=row["voters"] >= fewest, **lacking) for row in rows]
         return super()._restored(run, status_quo) | {"periods": rows}
 
     def _summary(self) -> Summary:

@@ -44,7 +44,7 @@ class Cooling:
     credit: float
     """The share of a vote that a voter earns just short of the threshold."""
     tolerance: float
-    """Of the pushes. Many rough moves beat a few exact ones, and every answer is verified."""
+    """How exact a push is. Many rough moves beat a few exact ones, and answers are verified."""
 
 
 def anneal(
