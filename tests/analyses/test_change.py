@@ -9,7 +9,7 @@ from fjneo.analyses.priced import Outcome
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import summary_of
 from fjneo.analyses.simulations import simulations_of
-from fjneo.analyses.trend.change import change_between
+from fjneo.analyses.trend.change import change_between, gainers
 from fjneo.network.periods import comparable_periods, dealt_afresh, network_during, periods_of
 from fjneo.studies.posts import steady_weeks
 from support import as_sides, cases, community, run, run_json
@@ -163,3 +163,13 @@ def test_groups_by_a_column_of_the_posts(db, cypher, tmp_path, monkeypatch):
     assert voters("lang") == voters("lang", *files) == {"en": 2, "fr": 1}
     run("forget", "--before", "2030-01-05")
     assert voters("subreddit") == {"south": 2}
+
+
+def test_an_account_that_only_grows_with_the_graph_gains_nothing():
+    def star(listeners, others):
+        ring = np.roll(np.eye(800), 1, axis=1) * (np.arange(800) >= 800 - others)[:, None]
+        ring[1 : 1 + listeners, 0] = 1
+        return fjneo.Network(ring, np.full(800, 0.4))
+
+    assert gainers(star(50, 100), star(200, 400)) == []
+    assert [each["id"] for each in gainers(star(50, 400), star(200, 400))] == [0]

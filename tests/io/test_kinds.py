@@ -12,6 +12,7 @@ import pytest
 
 import fjneo
 from fjneo.io.load import inspect_files
+from fjneo.network import graph_of
 from support import arcs_of, run, write
 
 CASES = Path(__file__).parent / "cases"
@@ -203,3 +204,60 @@ def test_values_in_place_of_a_name_are_refused():
         fjneo.Network.from_networkx(nx.path_graph(3), opinion=np.array([0.1, 0.2, 0.9]))
     with pytest.raises(fjneo.InputError, match="Give a number"):
         read("mixed-types/relationships.csv", type_weights={"FOLLOWS": {"weight": 2}})
+
+
+def weights(path, **options):
+    with warnings.catch_warnings(action="ignore"):
+        network = fjneo.Network.from_files(path, default_opinion=0.3, **options)
+    return graph_of(network).adjacency().data.tolist()
+
+
+def test_weights_of_kinds_and_of_times_add_up(tmp_path):
+    kinds = write(tmp_path, "e.csv", "source,target,kind\na,b,like\na,b,trust\na,c,like\n")
+    assert weights(kinds, type_weights={"like": 1, "trust": 3}) == pytest.approx([4, 1])
+    weeks = (CASES / "dynamic-weights/weeks.gexf").read_text().replace('value="0"', 'value="2"')
+    assert weights(write(tmp_path, "e.gexf", weeks)) == pytest.approx([11, 1])
+
+
+def test_nodes_that_all_share_a_label_are_of_one_kind(tmp_path):
+    nodes = write(tmp_path, "n.csv", "id:ID,:LABEL\na,User\nb,User;Verified\n")
+    assert read(write(tmp_path, "e.csv", "source,target\na,b\n"), nodes) == ("a>b", 2, set())
+
+
+def test_one_author_may_have_the_same_number_in_two_chats(tmp_path):
+    rows = "n,1,2024-03-01,ann,\ns,1,2024-03-02,ann,\ns,2,2024-03-03,bob,1\n"
+    path = write(tmp_path, "e.csv", f"chat,id,date,user,answers\n{rows}")
+    posts = fjneo.Network.from_files(path, partial=True, **NAMED).origin.input["posts"]
+    assert (posts["read"], posts["repeated"]) == (3, 0)
+
+
+def test_a_column_that_repeats_only_some_links_is_warned_of(tmp_path):
+    rows = "1,ann,,\n2,bob,1,ann\n3,cat,1,bob\n4,dan,1,cat\n5,eve,1,dan\n"
+    path = write(tmp_path, "e.csv", f"id,user,answers,quoted_user\n{rows}")
+    assert read(path, **NAMED)[2] == {"unread_column"}
+
+
+@pytest.mark.parametrize(("start", "warns"), [("writer", False), ("9f86d081884c7d659a2f", True)])
+def test_authors_whom_nobody_addresses_are_warned_of_only_if_hashed(tmp_path, start, warns):
+    rows = "".join(f"{n},1709280000,{start}{n},{start}{n},star{n}\n" for n in range(3))
+    path = write(tmp_path, "e.csv", f"id,unix_timestamp,author_id,author,retweeted_user\n{rows}")
+    assert ("addressed_never_write" in read(path)[2]) == warns
+
+
+@pytest.mark.parametrize(
+    ("ids", "ends", "arcs"), [([2, 0, 1], (0, 1), "0>1"), ([7, 8, 9], (0, 1), "7>8")]
+)
+def test_ends_are_places_only_where_they_are_no_ids(tmp_path, ids, ends, arcs):
+    links = [dict(zip(("source", "target"), ends, strict=True))]
+    graph = {"directed": True, "nodes": [{"id": each} for each in ids], "links": links}
+    assert read(write(tmp_path, "g.json", json.dumps(graph)))[0] == arcs
+
+
+def test_a_forward_with_only_a_name_is_counted_and_gives_no_link(tmp_path):
+    export = json.loads((CASES / "telegram-forwards/north.json").read_text())
+    del export["messages"][2]["forwarded_from_id"]
+    found = inspect_files(write(tmp_path, "r.json", json.dumps(export)), voter="posted")
+    assert (found["projection"]["edges"], found["projection"]["input"]["posts"]["deleted"]) == (
+        1,
+        1,
+    )

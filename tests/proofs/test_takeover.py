@@ -15,7 +15,7 @@ from fjneo.problem.settings import Settings
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.problem.vote import VoteRule
 from fjneo.proofs.takeover.meetings import meetings_of
-from fjneo.proofs.takeover.refuting import tighten
+from fjneo.proofs.takeover.refuting import _Refuter, tighten
 from reference import Case, influence, random_case
 from support import community, seeds
 
@@ -124,3 +124,13 @@ def test_a_defence_is_given_what_it_is_proved_to_be_worth():
     assert result.lower_bound_after > result.cost_before
     assert sentence in fjneo.report(fjneo.flip(network, intervention="both"), result).html
     assert sentence in result._summary().findings[1]
+
+
+def test_a_branch_knows_its_opinions_to_within_the_error_that_it_states():
+    search = search_from_everybody(middling_case(1))
+    refuter, problem = _Refuter(search), search.problem
+    taken = refuter.nobody
+    for account in np.flatnonzero(problem.movable)[:12].tolist():
+        taken = refuter._with(taken, account)
+    exact = problem.solve(refuter._plan(taken.stooges))
+    assert np.abs(taken.opinions - exact).max() <= refuter._gaps(taken)[1] < 1e-3
