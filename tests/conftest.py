@@ -46,7 +46,8 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.filterwarnings("ignore::fjneo.errors.FJWarning"))
         costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
         slow = costly or item.get_closest_marker("slow")
-        (left_out if slow and not config.getoption("--full") else kept).append(item)
+        is_repeat = version in VERSIONS[1:] and item.get_closest_marker("one_server")
+        (left_out if is_repeat or (slow and not config.getoption("--full")) else kept).append(item)
     config.hook.pytest_deselected(items=left_out)
     items[:] = kept
 

@@ -148,6 +148,7 @@ USES = {
     "generate --output": "elsewhere",
     "generate --merge": "",
     "generate --replace": "",
+    "estimate --flag-above": "0.5 | --flagged other --sample 2 --opinion gappy",
     "experiment --output": "elsewhere",
     "experiment --effort": "nosuch",
     "report --output": "other.html",
@@ -305,6 +306,7 @@ def stop_once_loaded(monkeypatch):
     monkeypatch.setattr(pipeline.Source, "load", show_and_stop)
 
 
+@pytest.mark.one_server
 @pytest.mark.parametrize("source", [FILES, ""], ids=["files", "Neo4j"])
 @pytest.mark.parametrize(
     "name",
@@ -333,6 +335,7 @@ def store_further_columns(cypher):
 
 
 @pytest.mark.slow
+@pytest.mark.one_server
 @pytest.mark.parametrize("name", OTHERS)
 def test_another_command_passes_over_no_option(name, folder, db, cypher):
     def state():

@@ -13,7 +13,7 @@ from fjneo.analyses.simulations import NoisyCopies, noise_among
 from fjneo.reporting.question import resolve
 from support import as_sides, community, estimated, run, run_json, seeds
 
-pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.one_server]
 OPINIONS = {
     "graded": lambda network, seed: network,
     "sides": lambda network, seed: as_sides(network),
