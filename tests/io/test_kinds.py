@@ -261,3 +261,11 @@ def test_a_forward_with_only_a_name_is_counted_and_gives_no_link(tmp_path):
         1,
         1,
     )
+
+
+def test_exports_as_a_spreadsheet_saves_them(tmp_path):
+    head, rest = (CASES / "nodes-and-edges-in-one/all.csv").read_text().split("\n", 1)
+    assert read(write(tmp_path, "all.csv", f"{head.upper()}\n{rest}"))[:2] == ("0>1 1>0 2>0", 3)
+    blank = (CASES / "id-spaces/likes.csv").read_text() + ",2,LIKES\n"
+    with pytest.raises(fjneo.InputError, match="line 6 has a blank"):
+        read(write(tmp_path, "likes.csv", blank))

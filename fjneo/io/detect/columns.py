@@ -58,7 +58,7 @@ class Ends(NamedTuple):
 def has_end_headings(cells: Sequence[str], source: str | None, target: str | None) -> bool:
     names = [folded(cell) for cell in cells]
     names_an_end = any(re.fullmatch(f"{_HOLDS}(?:{_LISTENER}|{_HEARD}){_HOLDS}", n) for n in names)
-    if {"_start", "_end"} <= {*cells} or (
+    if {"_start", "_end"} <= {cell.strip().lower() for cell in cells} or (
         names_an_end and len(names) == 2 and not (source or target)
     ):
         return True

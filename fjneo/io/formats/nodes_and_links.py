@@ -17,7 +17,8 @@ _TYPES = {"_type": ":TYPE"}, {"label": ":TYPE"}
 
 def parted(graph: GraphFile) -> GraphFile:
     """Part such a table into nodes and links. Any other graph stays as it is."""
-    table = graph.edges
+    names = [each.strip() for each in graph.edges.names]
+    table = replace(graph.edges, names=[n.lower() if n.startswith("_") else n for n in names])
     for (of_nodes, of_links), of_types in zip((_IN_CSV, _IN_JSON), _TYPES, strict=True):
         is_export = graph.nodes is None and {*of_links, *of_types} <= {*table.names}
         if is_export:

@@ -42,7 +42,7 @@ def of_chosen_types(
     if missing:
         _answer_for_missing(missing[0], counts, options)
     if missing or not asked:
-        if len(counts) > 1 and "columns" not in reading.ignore:
+        if len({kind.casefold() for kind in counts}) > 1 and "columns" not in reading.ignore:
             _warn_of_mix(next(each[0] for each in columns if each), counts)
         return [*graphs]
 

@@ -20,6 +20,7 @@ from fjneo.io.ingest.node_tables import key_of_table
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
+from fjneo.io.tables.nulls import NULL_WORDS
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import as_words
 from fjneo.network.headings import folded, id_space
@@ -123,7 +124,10 @@ def _spaces_in(table: Table) -> Iterator[tuple[int, str]]:
 
 def _in_their_space(table: Table, place: int) -> Arrow:
     ids, space = cells.ids(table, place, blanks=True), id_space(table.names[place])
-    return pc.utf8_replace_slice(ids, 0, 0, f"{space}:") if space else ids
+    if not space:
+        return ids
+    is_no_id = pc.is_in(ids, as_words(["", *NULL_WORDS]))  # left as it is for the later checks
+    return pc.if_else(is_no_id, ids, pc.utf8_replace_slice(ids, 0, 0, f"{space}:"))
 
 
 def _told_apart(graphs: list[GraphFile], tables: list[Table]) -> _Tables:
