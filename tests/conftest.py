@@ -17,6 +17,12 @@ settings.load_profile("seeded")
 # The servers live for minutes, which is too short for Java's optimising compiler to pay off.
 os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
 
+# Without `--full`, these are the files whose tests get a server. They cover each way in and out.
+USUAL_WITH_A_SERVER = {
+    f"test_{name}.py"
+    for name in ("loading", "importing", "exports", "queries", "migration", "estimated_opinions")
+}
+
 
 def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="Also run the tests that take longest.")
@@ -45,8 +51,12 @@ def pytest_collection_modifyitems(config, items):
         if item.path.parent.name == "release":  # a new warning breaks no program
             item.add_marker(pytest.mark.filterwarnings("ignore::fjneo.errors.FJWarning"))
         costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
+        costly = costly or (version and item.path.name not in USUAL_WITH_A_SERVER)
         slow = costly or item.get_closest_marker("slow")
-        is_repeat = version in VERSIONS[1:] and item.get_closest_marker("one_server")
+        is_further_seed = version and "seed" in needs and item.get_closest_marker("slow")
+        is_repeat = version in VERSIONS[1:] and (
+            is_further_seed or item.get_closest_marker("one_server")
+        )
         (left_out if is_repeat or (slow and not config.getoption("--full")) else kept).append(item)
     config.hook.pytest_deselected(items=left_out)
     items[:] = kept

@@ -66,7 +66,7 @@ def import_files(
     elif types:
         given["type"] = types[0]
     confirm_replacing(database, given)
-    let_saved_options_give_way(database, saved_among(given | {"types": types}).keys())
+    let_saved_options_give_way(database, saved_among(given | {"types": types, "by": by}).keys())
     with terminal.progress() as progress:
         counts = database.import_files(progress=progress, **given)
     window = {"since", "until"}

@@ -14,6 +14,7 @@ from fjneo.database.label_options import OF_TABLES, Options, given_options
 from fjneo.database.payload import Payload, from_raw, with_gaps
 from fjneo.database.post_imports import PostImport
 from fjneo.database.unrecorded_options import column_of_scores
+from fjneo.errors import warn
 from fjneo.io.ingest.combining import combine, post_files, post_layouts
 from fjneo.io.ingest.window import links_outside
 from fjneo.io.load import read_tables
@@ -46,6 +47,8 @@ def import_files(
         posts = PostImport(connection, placing, layouts[0].platform, options, reading, saved)
         return posts.run(partial(post_files, graphs), tables, path_list(edges))
 
+    if reading.properties and "by" not in saved:
+        warn("Naming a column to keep makes no difference here, since these files hold no posts.")
     source = f"type {placing.type}" if edges else _NODES_ALONE
     given = given_options(FileOptions(), reading)
     given = {name: given[name] for name in (OF_TABLES if edges else OF_OPINIONS) if name in given}
