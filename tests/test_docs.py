@@ -193,6 +193,7 @@ def test_the_examples_run(cypher, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*estimates on", "ignore:No link is mutual")
 def test_the_page_on_ones_own_database_runs(cypher, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     load_own_schema(cypher)
