@@ -118,6 +118,7 @@ def test_a_result_keeps_what_it_does_not_know(name, save):
         "report --method degree --output a.html",
     ],
 )
+@pytest.mark.slow
 def test_a_copy_of_a_result_is_known_by_its_content(output):
     run(*output.split(), *OPINIONS)
     name = output.split()[-1]

@@ -67,6 +67,7 @@ def test_no_plan_within_a_budget_passes_the_limits(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(80, 3000))
+@pytest.mark.slow
 def test_no_split_into_cases_loses_the_cheapest_flip(seed):
     case, cheapest = flippable(random_case, seed, 7) if seed % 4 else flippable(extreme_case, seed)
     limits = opinion_limits(search := search_of(case))

@@ -55,6 +55,7 @@ def test_harden_calls_no_flip_impossible_that_a_faint_link_allows():
     assert (result.cost_before, result.status_after, result.cost_after) == (1, "flipped", 1)
 
 
+@pytest.mark.slow
 def test_the_cost_of_a_protected_node_does_not_matter():
     costs = np.random.default_rng(1).uniform(0.5, 1.5, 36).round(2)
     grid = fjneo.generate("grid", 36, seed=1, opinions="bimodal")

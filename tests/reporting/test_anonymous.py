@@ -60,6 +60,7 @@ def leaks(*arguments, folder):
     return set(re.findall(r"zq_\w*|(?<![.\d])9876[5-9]\d(?!\d)", whole))
 
 
+@pytest.mark.slow
 def test_from_files(marked, tmp_path):
     asked = [*marked, "--name", "zq_name", "--sides", "zq_low", "zq_high", "--by", "zq_town"]
     asked += ["--method", "degree", "--protect", 1, "--effort", "low"]

@@ -45,6 +45,7 @@ def weekly():
 
 
 @pytest.mark.parametrize("kind", ["fullest", pytest.param("weekly", marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_nothing_overflows_and_it_prints_on_one_sheet(kind, request, page):
     page.set_content(request.getfixturevalue(kind).html)
     own = {"fullest": "From period to period", "weekly": "Which group is the most fragile"}[kind]

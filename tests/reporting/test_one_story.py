@@ -48,6 +48,7 @@ def write_files(network):
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("push", ["", "--push high"])
 @pytest.mark.parametrize("opinions", OPINIONS)
+@pytest.mark.slow
 def test_a_page_tells_one_story(opinions, push, seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     flagged = write_files(OPINIONS[opinions](community(seed, 130), seed))

@@ -45,6 +45,7 @@ def test_in_a_browser(results, page, tmp_path, width):
 
 
 @pytest.mark.parametrize("anonymise", [True, False])
+@pytest.mark.slow
 def test_anonymise_hides_ids_in_the_pictures_too(results, tmp_path, anonymise):
     fjneo.report(*results, output=tmp_path / "report.html", anonymise=anonymise)
     text = (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -61,7 +61,7 @@ def test_ctrl_c_writes_the_page_from_the_draws_so_far(tmp_path, moment, is_cut_s
     (warning,) = (w for w in page.to_dict()["warnings"] if w["code"].endswith("interrupted"))
     count = warning["fields"]["count"]
     assert (3 <= count < 12) if is_cut_short else count == 12
-    assert f"rests on {count} draws" in output.read_text(encoding="utf-8")
+    assert f"rests on {count} simulations" in output.read_text(encoding="utf-8")
     assert page.headline["estimate"] == fjneo.report(network, samples=count).headline["estimate"]
     assert page.by_resistance is None
 

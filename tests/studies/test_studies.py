@@ -74,6 +74,7 @@ def test_the_gadget_flips_with_k_stooges_exactly_when_k_sets_cover(seed, quantil
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
+@pytest.mark.slow
 def test_each_experiment_writes_its_table_and_plots(name, tmp_path):
     methods = ["tree", "greedy"] if name == "trees" else ["sigmoid", "degree"]
     frame = fjneo.experiment(name, tmp_path, quick=True, runs=1, methods=methods)
