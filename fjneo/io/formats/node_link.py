@@ -38,8 +38,8 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
     if not isinstance(links, list):
         return _only_list(path, lists)
     directed, nodes = found.get("directed"), found.get("nodes")
-    graph = GraphFile(_table(path, "edge", links), format="json")
-    graph.undirected = not directed if isinstance(directed, bool) else None
+    undirected = not directed if isinstance(directed, bool) else None
+    listed = None
     if isinstance(nodes, list) and nodes:
         records = [each if isinstance(each, dict) else {"id": each} for each in nodes]
         if not any("id" in each for each in records):  # D3's links give places, or names
@@ -47,9 +47,9 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
                 isinstance(link, dict) and isinstance(link.get("source"), str) for link in links
             )
             records = [{"id": r.get("name") if by_name else n, **r} for n, r in enumerate(records)]
-        graph.nodes = from_records(str(path), "node", records, "id")
-        graph.edges = _table(path, "edge", _with_ids_for_places(links, records))
-    return graph
+        listed = from_records(str(path), "node", records, "id")
+        links = _with_ids_for_places(links, records)
+    return GraphFile(_table(path, "edge", links), listed, undirected, "json")
 
 
 def _with_ids_for_places(links: list[Any], nodes: list[Record]) -> list[Any]:
