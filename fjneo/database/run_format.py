@@ -86,9 +86,8 @@ def describe(properties: dict[str, Any]) -> dict[str, Any]:
             f"The run {properties.get('id')} has format {properties.get('format')}, "
             f"and this fjneo reads up to {FORMAT}. Upgrade fjneo."
         )
-    described = {
-        name: value for name, value in properties.items() if name not in ("writer", "heartbeat")
-    }
+    # Neo4j gives properties in no fixed order.
+    described = {name: properties[name] for name in sorted({*properties} - {"writer", "heartbeat"})}
     described |= {name: json.loads(properties[name]) for name in ("settings", "source", "summary")}
     return described | {
         k: described[k].iso_format() for k in ("created", "written") if k in described
