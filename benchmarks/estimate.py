@@ -13,7 +13,7 @@ from fjneo.network import graph_of
 
 from .common import Options, header, row
 
-_DRAWS = 10
+_SAMPLES = 10
 _KNOWN_A_SIDE = 10
 _GRAPHS = (
     "congress vax-retweet beefban-f brexit twitter-small baltimore-r twitter-large reddit-politics"
@@ -61,7 +61,7 @@ def _peers(network: fjneo.Network, signs: Floats) -> tuple[Mask, Mask]:
     return harmonic > 0, poisson > 0
 
 
-def _draw(network: fjneo.Network, seed: int) -> list[float]:
+def _trial(network: fjneo.Network, seed: int) -> list[float]:
     random = np.random.default_rng(seed)
     truth = np.sign(network.opinions - 0.5)
     signs = np.zeros(network.nodes)
@@ -82,7 +82,7 @@ def run(options: Options) -> None:
     header("Graph", "Propagation", "Poisson", "fjneo", "It reports", "Error in the share", "Warns")
     means = []
     for name, network in _graphs(options):
-        means.append(np.mean([_draw(network, seed) for seed in range(_DRAWS)], axis=0))
+        means.append(np.mean([_trial(network, seed) for seed in range(_SAMPLES)], axis=0))
         row(name, *(f"{value:.2f}" for value in means[-1][:-1]), f"{means[-1][-1]:.0%}")
     if means:
         row("mean", *(f"{value:.3f}" for value in np.mean(means, axis=0)[:-1]), "")

@@ -26,7 +26,7 @@ Graphs = dict[str, fjneo.Network]
 
 
 def graded_graphs(options: Options) -> Iterator[tuple[str, Graphs]]:
-    """The graphs whose strengths set the constants of the draws, and then some others."""
+    """The graphs whose strengths set the constants of the simulations, and then some others."""
     yield "the four", {each.name: network for each, network in options.real_graphs(*_CALIBRATED)}
     if options.data is None or options.graphs:
         return
@@ -50,10 +50,10 @@ def true_lead(network: fjneo.Network, intervention: Intervention) -> float:
 
 
 def estimated(network: fjneo.Network, labels: int, seed: int) -> fjneo.EstimateResult:
-    drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
+    sampled = fjneo.estimate(network, {}, sample=labels, seed=seed)
     truth = dict(zip(network.keys, network.opinions, strict=True))
     with warnings.catch_warnings(action="ignore"):
-        return fjneo.estimate(drawn.network, {key: truth[key] for key in drawn.worth_labelling})
+        return fjneo.estimate(sampled.network, {key: truth[key] for key in sampled.worth_labelling})
 
 
 def holds(span: Range | None, truth: float) -> bool:
@@ -88,9 +88,17 @@ def _from_sides_alone(title: str, graphs: Graphs) -> None:
         cost = abs(true_lead(graded, "both"))
         effect = _effect(graded, 0)
         headline = fjneo.report(sides, protect=0).to_dict()["headline"]["estimate"]
-        drawn = _effect_range(sides, 0)["estimate"]
-        row(name, cost, abs(true_lead(sides, "both")), headline, effect, _effect(sides, 0), drawn)
-        factors.append((_factor(headline, cost), _factor(drawn, effect)))
+        simulated = _effect_range(sides, 0)["estimate"]
+        row(
+            name,
+            cost,
+            abs(true_lead(sides, "both")),
+            headline,
+            effect,
+            _effect(sides, 0),
+            simulated,
+        )
+        factors.append((_factor(headline, cost), _factor(simulated, effect)))
     if factors:
         of_cost, of_effect = map(geometric_mean, zip(*factors, strict=True))
         row(f"{title}: times off", "", "", of_cost, "", "", of_effect)

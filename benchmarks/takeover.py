@@ -9,7 +9,7 @@ import pandas as pd
 import fjneo
 from fjneo.analyses.flip import flip_from
 from fjneo.analyses.shared.ask import Ask
-from fjneo.problem.effort import FOR_A_DRAW
+from fjneo.problem.effort import FOR_A_SIMULATION
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.studies.posts import export_of_posts
 
@@ -30,7 +30,9 @@ def _real(options: Options) -> Iterator[tuple[str, fjneo.Network]]:
 
 def _short_search(network: fjneo.Network, whole: fjneo.FlipResult) -> float:
     ask = Ask.among(whole.settings).by_default_search("low")
-    return flip_from(find_status_quo(network, ask.vote), ask, workload=FOR_A_DRAW).cost or np.inf
+    return (
+        flip_from(find_status_quo(network, ask.vote), ask, workload=FOR_A_SIMULATION).cost or np.inf
+    )
 
 
 def run(options: Options) -> None:

@@ -19,9 +19,11 @@ _PAIRS = 40
 
 
 def _with_labelled_sides(truth: fjneo.Network, labels: int, seed: int) -> fjneo.Network:
-    drawn = fjneo.estimate(truth, {}, sample=labels, seed=seed)
+    sampled = fjneo.estimate(truth, {}, sample=labels, seed=seed)
     sides = dict(zip(truth.keys.tolist(), 1.0 * (truth.opinions > 0.5), strict=True))
-    return fjneo.estimate(drawn.network, {key: sides[key] for key in drawn.worth_labelling}).network
+    return fjneo.estimate(
+        sampled.network, {key: sides[key] for key in sampled.worth_labelling}
+    ).network
 
 
 def _true_cost(network: fjneo.Network) -> float:

@@ -228,9 +228,9 @@ def extreme_case(seed, size=5):
     return case
 
 
-def flippable(draw, seed, *arguments, **keywords):
+def flippable(make_case, seed, *arguments, **keywords):
     """The first case from this seed on that has a flip which costs something, and that cost."""
     for attempt in itertools.count():
-        case = draw(seed + 100_000 * attempt, *arguments, **keywords)
+        case = make_case(seed + 100_000 * attempt, *arguments, **keywords)
         if cheapest := case.cheapest_flip():
             return case, cheapest

@@ -151,9 +151,11 @@ def as_sides(network):
 
 
 def estimated(network, labels, seed, labelled=lambda opinion: True, **keywords):
-    drawn = fjneo.estimate(network, {}, sample=labels, seed=seed)
-    known = {k: network.opinions[k] for k in drawn.worth_labelling if labelled(network.opinions[k])}
-    return fjneo.estimate(drawn.network, known, **keywords)
+    sampled = fjneo.estimate(network, {}, sample=labels, seed=seed)
+    known = {
+        k: network.opinions[k] for k in sampled.worth_labelling if labelled(network.opinions[k])
+    }
+    return fjneo.estimate(sampled.network, known, **keywords)
 
 
 def weekly_exports(folder, weeks, size=40, seed=0):

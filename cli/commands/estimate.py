@@ -59,7 +59,7 @@ def estimate(**values: Any) -> None:
 
 
 def _with_earlier_sample(nodes: tuple[str, ...], values: dict[str, Any]) -> tuple[str, ...]:
-    """Add the form that is being topped up to the nodes, so that nobody is drawn twice."""
+    """Add the form that is being topped up to the nodes, so that nobody is sampled twice."""
     from fjneo.io.output.form_writing import form_to_top_up
     from fjneo.io.read_options import FileOptions
 

@@ -59,7 +59,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
       fjneo report --flagged bots.csv --output audit.html
     """
     from fjneo.io.output.replacing import check_writable
-    from fjneo.reporting import drawing  # noqa: F401 (says at once if the extra is missing)
+    from fjneo.reporting import plotting  # noqa: F401 (says at once if the extra is missing)
 
     check_writable(output)
     properties = [*filter(None, [values["by"]]), *flag_properties(values)]

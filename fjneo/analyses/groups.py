@@ -103,7 +103,7 @@ class GroupsResult(ResultWithRows):
                 f"Of {count}, {', '.join(names[:-1])} and {names[-1]} are level: "
                 "their ranges do not tell which is the most fragile."
             )
-        about = "about " * self._draws_opinions
+        about = "about " * self._simulates_opinions
         costs = [
             f"{about}{price(self, each['cost'] or 0)} for the {each['voters']:,} of {each['group']}"
             for each in open_groups[:_NAMED]

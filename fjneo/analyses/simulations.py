@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self, TypedDict, cast
 
 import numpy as np
 
-from fjneo.analyses.estimate.draws import OpinionDraws
+from fjneo.analyses.estimate.opinion_simulator import OpinionSimulator
 from fjneo.analyses.flip import FlipResult, flip_from
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.searching import unless_interrupted
@@ -25,7 +25,7 @@ from fjneo.network.lookups import leaves_opinions_open
 from fjneo.network.pushing import pushed_like
 from fjneo.notes import Note
 from fjneo.options import Direction
-from fjneo.problem.effort import FOR_A_DRAW, Workload
+from fjneo.problem.effort import FOR_A_SIMULATION, Workload
 from fjneo.problem.status_quo import StatusQuo, find_status_quo
 
 USUAL_SAMPLES = 30
@@ -117,7 +117,7 @@ class AsGiven(Simulations):
         return self.network if resistance is None else self.network.replace(resistances=resistance)
 
 
-class _Drawn(NamedTuple):
+class _Chances(NamedTuple):
     is_lost: Mask
     """Of each link."""
     opinions: Floats
@@ -127,14 +127,14 @@ class _Drawn(NamedTuple):
 
 @dataclass(frozen=True)
 class NoisyCopies(Simulations):
-    draws: OpinionDraws
+    simulator: OpinionSimulator
     noise: Noise
 
     @classmethod
     def of(cls, network: Network, ask: Ask, noise: Noise) -> Self:
-        draws = OpinionDraws(network, ask.vote.threshold, ask.settings.seed)
-        is_quick = draws.has_range and ask.settings.effort == "low"
-        return cls(network, ask, FOR_A_DRAW if is_quick else None, draws, noise)
+        simulator = OpinionSimulator(network, ask.vote.threshold, ask.settings.seed)
+        is_quick = simulator.has_range and ask.settings.effort == "low"
+        return cls(network, ask, FOR_A_SIMULATION if is_quick else None, simulator, noise)
 
     @property
     def threads(self) -> int:
@@ -142,11 +142,11 @@ class NoisyCopies(Simulations):
 
     @property
     def is_calibrated(self) -> bool:
-        return self.draws.is_random and (self.ask.method, self.ask.norm) == ("auto", "l0")
+        return self.simulator.is_random and (self.ask.method, self.ask.norm) == ("auto", "l0")
 
     @property
     def notes(self) -> list[Note]:
-        return self.draws.notes
+        return self.simulator.notes
 
     def counted(self, wanted: int) -> int | None:
         return wanted
@@ -165,31 +165,31 @@ class NoisyCopies(Simulations):
         return adjacency, np.unique(pairs, return_inverse=True)[1]
 
     @cached_property
-    def _recent(self) -> dict[int, _Drawn]:
-        """A page attacks a few simulations again and again, and drawing one takes a solve."""
+    def _recent(self) -> dict[int, _Chances]:
+        """A page attacks a few simulations again and again, and making one takes a solve."""
         return {}
 
-    def _drawn(self, number: int) -> _Drawn:
-        if drawn := self._recent.get(number):
-            return drawn
+    def _chances(self, number: int) -> _Chances:
+        if chances := self._recent.get(number):
+            return chances
         network, noise = self.network, self.noise
         random = np.random.default_rng([self.ask.settings.seed, 2, number])
         is_lost = random.random(int(self._links[1].max(initial=-1)) + 1) < noise["drop_edges"]
         # All periods get the same opinions, however many links each has, so that they compare.
         if whole_of(network) is not network:
             random = np.random.default_rng([self.ask.settings.seed, 7, number])
-        opinions = self.draws.draw(network, random, noise["opinion_noise"])
-        drawn = _Drawn(
+        opinions = self.simulator.simulate(network, random, noise["opinion_noise"])
+        chances = _Chances(
             is_lost, opinions, random.normal(0, noise["resistance_noise"], network.nodes)
         )
         if (len(self._recent) + 1) * network.nodes > _MOST_OPINIONS_KEPT:
             self._recent.clear()
-        self._recent[number] = drawn
-        return drawn
+        self._recent[number] = chances
+        return chances
 
     def network_in(self, number: int, resistance: float | None = None) -> Network:
         network = self.network
-        is_lost, opinions, blur = self._drawn(number)
+        is_lost, opinions, blur = self._chances(number)
         adjacency, link = self._links
         adjacency = adjacency.copy()
         adjacency.data[is_lost[link]] = 0.0  # the two directions of a link are lost together
@@ -211,6 +211,6 @@ def simulations_of(network: Network, ask: Ask) -> Simulations:
     """Return noisy copies if the opinions leave something open, and else the network as given."""
     if leaves_opinions_open(network, ask.vote.threshold):
         copies = NoisyCopies.of(network, ask, noise_among({}))
-        if copies.draws.has_range:
+        if copies.simulator.has_range:
             return copies
     return AsGiven(network, ask, None)

@@ -47,7 +47,7 @@ def browser_links(
         login += f"db={quote(address.database, safe='')}&" if address.database else ""
     picture = " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split())
     if run["stooges"] or run["analysis"] in ("report", "impact"):
-        _warn_if_no_link_is_drawn(connection, picture)
+        _warn_if_no_link_is_shown(connection, picture)
     commands = {
         "result": picture,
         "style": ":style "
@@ -74,7 +74,7 @@ def usual_browser(uri: str) -> str:
     return f"https://{host}{'' if host.lower().endswith('.neo4j.io') else ':7473'}/browser/"
 
 
-def _warn_if_no_link_is_drawn(connection: Connection, picture: str) -> None:
+def _warn_if_no_link_is_shown(connection: Connection, picture: str) -> None:
     if not any(row["link"] is not None for row in connection.read(picture)):
         warn(
             "Browser has no links to show between these accounts. To see who sways whom, run "

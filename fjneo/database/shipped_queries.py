@@ -181,7 +181,7 @@ def caution_for(
 
 
 def _plain(value: Any, key: str) -> Any:
-    """Replace nodes and paths, which Browser would draw, by their keys."""
+    """Replace nodes and paths, which Browser would show as a graph, by their keys."""
     if isinstance(value, Node):
         return value.get(key)
     if isinstance(value, Path | Relationship):

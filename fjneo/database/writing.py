@@ -129,7 +129,7 @@ def _rare_values(result: Result, values: Columns, targets: Targets) -> tuple[Col
 
 def _roles(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
     """Return the nodes that get each of the labels by which Browser colours them."""
-    if result.analysis == "estimate":  # it is an input of other runs, and is never drawn
+    if result.analysis == "estimate":  # it is an input of other runs, and is never shown in Browser
         return {}
     final = values.get("after", result.equilibrium)
     labels = {

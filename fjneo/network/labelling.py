@@ -15,11 +15,11 @@ class Labelling:
     estimated: Mask
     """Whether each node's opinion is estimated."""
     sampled: Mask
-    """Whether each node was drawn at random, to be labelled."""
+    """Whether each node was sampled at random, to be labelled."""
     pinned_share: float | None = None
     """The share of the voters on the high side, where a poll gave it."""
     sample: RandomSample | None = None
-    """How they were drawn. None for a form of an earlier release, or the user's own sample."""
+    """How they were sampled. None for a form of an earlier release, or the user's own sample."""
     estimated_on: str | None = None
     """The signature of the graph on which the opinions were estimated."""
 
@@ -41,8 +41,8 @@ class Labelling:
 
     @property
     def unchecked(self) -> Mask:
-        """The sampled nodes of which we cannot tell how they were drawn."""
-        return self.sampled & ~self.sample.drawn if self.sample else self.sampled
+        """The sampled nodes of which we cannot tell how they were sampled."""
+        return self.sampled & ~self.sample.ticketed if self.sample else self.sampled
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """Return the columns that hold more than their defaults."""
@@ -52,7 +52,7 @@ class Labelling:
             columns["known"] = ~self.estimated
         if self.sampled.any():
             columns["sampled"] = self.sampled
-        if self.sample and self.sample.drawn.any():
+        if self.sample and self.sample.ticketed.any():
             columns["sample_ticket"] = self.sample.tickets()
         if self.pinned_share is not None:
             columns["pinned_share"] = np.full(size, self.pinned_share)

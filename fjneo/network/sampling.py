@@ -1,7 +1,7 @@
 """A sample by permanent random numbers, which stays checkable as the graph changes.
 
 Each account gets a fixed random number from a hash of its id and the seed. The sample is everyone
-up to a cut-off, which is the highest number that was drawn. So on any later graph we can tell
+up to a cut-off, which is the highest number that was sampled. So on any later graph we can tell
 exactly who belongs to the sample, and is still owed a label.
 
 References
@@ -28,7 +28,7 @@ _NUMBER_BYTES = 6  # two of a million accounts share a number once in 500 graphs
 
 
 class Ticket(NamedTuple):
-    """What a form records of how an account was drawn."""
+    """What a form records of how an account was sampled."""
 
     seed: int
     number: int
@@ -59,18 +59,20 @@ class RandomSample:
     seed: int
     numbers: Ints
     """Each node's permanent random number."""
-    drawn: Mask
-    """Whether each node was drawn by its number."""
+    ticketed: Mask
+    """Whether each node was sampled by its number, and so has a ticket."""
 
     @property
     def within_cutoff(self) -> Mask:
-        return np.asarray(self.numbers <= self.numbers[self.drawn].max(initial=-1))
+        return np.asarray(self.numbers <= self.numbers[self.ticketed].max(initial=-1))
 
     def take(self, rows: Ints | Mask) -> "RandomSample":
-        return replace(self, numbers=self.numbers[rows], drawn=self.drawn[rows])
+        return replace(self, numbers=self.numbers[rows], ticketed=self.ticketed[rows])
 
     def tickets(self) -> NDArray[Any]:
         """Return the column that records the sample, with None for the nodes outside it."""
-        column = np.full(self.drawn.size, None, dtype=object)
-        column[self.drawn] = [str(Ticket(self.seed, n)) for n in self.numbers[self.drawn].tolist()]
+        column = np.full(self.ticketed.size, None, dtype=object)
+        column[self.ticketed] = [
+            str(Ticket(self.seed, n)) for n in self.numbers[self.ticketed].tolist()
+        ]
         return column

@@ -153,9 +153,9 @@ def without_bound(workload: Workload) -> Workload:
     return replace(workload, seeks_a_bound=False, milp_nodes=0)
 
 
-LARGE_FOR_DRAWS = 5000  # nodes
-FOR_A_DRAW = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_DRAWS)
-"""For draws of the opinions, which differ by more than a longer search would gain.
+LARGE_FOR_SIMULATIONS = 5000  # nodes
+FOR_A_SIMULATION = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_SIMULATIONS)
+"""For simulations of the opinions, which differ by more than a longer search would gain.
 
 On smaller graphs a whole round takes only tenths of a second, and restarts differ more.
 """

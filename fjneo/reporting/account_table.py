@@ -124,7 +124,7 @@ def listed_accounts(audit: Audit) -> Ints:
     marked = _marked(audit).values()
     swayed = intervention.swayed(audit.attack) if audit.attack else np.zeros(result.nodes, bool)
     stooges = audit.attacked.weak_points
-    if audit.attack and audit.draws:
+    if audit.attack and audit.simulated:
         stooges = np.append(intervention.by_importance(audit.attack), stooges)
     nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
     parts = [

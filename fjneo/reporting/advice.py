@@ -47,7 +47,11 @@ def advice_of(audit: Audit) -> list[str]:
             if advice
             else "The weak points are flagged accounts: look into those, or take them down."
         )
-    if audit.draws and audit.draws.leader == "unclear" and audit.draws.doubt == "labels":
+    if (
+        audit.simulated
+        and audit.simulated.leader == "unclear"
+        and audit.simulated.doubt == "labels"
+    ):
         advice.append("To learn which side leads, label more accounts, sampled at random.")
     return advice
 
@@ -61,7 +65,7 @@ def _nobody(audit: Audit, against: str) -> str:
     if audit.attacked.weakness.any():
         return "No defence was tested. `--protect 10` tests one."
     is_proved = isinstance(main, FlipResult) and main.status == "impossible"
-    if is_proved and not (audit.draws or rests_on_estimate(main)):
+    if is_proved and not (audit.simulated or rests_on_estimate(main)):
         return f"On that assumption, no account needs protecting from {against}."
     return "Nobody stands out."
 
@@ -77,7 +81,7 @@ def _gain(audit: Audit, against: str) -> list[str]:
     if own.defence_helps and own.defended is not None:
         gain = f"no way to win was found for {against}"
         if math.isfinite(own.defended):
-            about = "about " if audit.draws else ""
+            about = "about " if audit.simulated else ""
             gain = (
                 f"the cheapest way found for {against} takes "
                 f"{about}{price(main, own.defended)}, and not {price(main, own.cost)}"

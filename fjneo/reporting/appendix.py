@@ -18,7 +18,7 @@ from fjneo.options import as_options
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.account_table import account_table
 from fjneo.reporting.audit import Audit
-from fjneo.reporting.drawing import as_image
+from fjneo.reporting.plotting import as_image
 from fjneo.reporting.verdict import other_attackers_of
 
 _CURVE_POINTS = 16
@@ -36,7 +36,7 @@ def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
             (
                 replace(summary, heading=summary.heading or f"Also asked: {result.analysis}"),
                 caution_beside_a_range(result),
-                [*map(_drawn, summary.charts)],
+                [*map(_plotted, summary.charts)],
             )
             for result, summary in zip(others, added, strict=True)
             if summary.findings
@@ -47,7 +47,7 @@ def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
     }
 
 
-def _drawn(chart: Chart) -> tuple[str, str]:
+def _plotted(chart: Chart) -> tuple[str, str]:
     return as_image(partial(charts.declared, chart=chart)), chart.conclusion
 
 
@@ -58,7 +58,7 @@ def _pictures(main: InterventionResult) -> dict[str, tuple[str, str]]:
     if main.stooges and not rests_on_estimate(main):  # it names voters, with their opinions
         rows = shift_plot.rows_of(main)
         image = as_image(
-            partial(shift_plot.draw, result=main, rows=rows), 7.5, shift_plot.height_for(rows)
+            partial(shift_plot.plot, result=main, rows=rows), 7.5, shift_plot.height_for(rows)
         )
         pictures["shift_plot"] = image, shift_plot.conclusion(main, rows)
     if main.stooges:

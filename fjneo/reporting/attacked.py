@@ -19,7 +19,7 @@ from fjneo.analyses.shared.leads import (
 from fjneo.analyses.shared.wording import leader_of, rests_on_estimate
 from fjneo.arrays import Floats, Ints
 from fjneo.options import Side
-from fjneo.problem.effort import LARGE_FOR_DRAWS
+from fjneo.problem.effort import LARGE_FOR_SIMULATIONS
 
 # For each further scenario, of which the page gives only a median.
 _REPEATED = 9
@@ -55,13 +55,19 @@ class Attacked:
         return cls(leader, attack.direction, costs, headline, weakness, by_importance(attack))
 
     @classmethod
-    def simulated(cls, draws: RobustnessResult, aim: Side | None) -> Self:
-        assert draws.lead is not None and draws.leads is not None and draws.worth is not None
-        found = cost_to_unseat(draws.leads, draws.lead, draws.network)
+    def simulated(cls, simulated: RobustnessResult, aim: Side | None) -> Self:
+        assert (
+            simulated.lead is not None
+            and simulated.leads is not None
+            and simulated.worth is not None
+        )
+        found = cost_to_unseat(simulated.leads, simulated.lead, simulated.network)
         if aim:
-            found = cost_to_win(draws.costs, aim, draws.lead["level"], draws.network)
-        weak_points = np.argsort(-draws.worth, kind="stable")[: np.count_nonzero(draws.worth)]
-        return cls(_SIDES.get(draws.leader), *found, draws.chosen, weak_points)
+            found = cost_to_win(simulated.costs, aim, simulated.lead["level"], simulated.network)
+        weak_points = np.argsort(-simulated.worth, kind="stable")[
+            : np.count_nonzero(simulated.worth)
+        ]
+        return cls(_SIDES.get(simulated.leader), *found, simulated.chosen, weak_points)
 
     @property
     def cost(self) -> float:
@@ -79,7 +85,7 @@ class Attacked:
         A few that were taken at random would often make a firmer community look the easier to tip.
         """
         order = np.argsort(self.costs or [0], kind="stable")
-        count = _REPEATED_IF_LARGE if self.weakness.size >= LARGE_FOR_DRAWS else _REPEATED
+        count = _REPEATED_IF_LARGE if self.weakness.size >= LARGE_FOR_SIMULATIONS else _REPEATED
         if order.size <= count:
             return [*map(int, order)]
         quantiles = np.arange(1, count + 1) / (count + 1)

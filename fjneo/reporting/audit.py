@@ -9,7 +9,7 @@ from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.impact.impact import impact_of
 from fjneo.analyses.robustness.result import RobustnessResult
 from fjneo.analyses.robustness.robustness import (
-    is_about_interrupted_draws,
+    is_about_interrupted_simulations,
     robustness_of,
     was_interrupted,
 )
@@ -24,7 +24,7 @@ from fjneo.analyses.trend.trend import trend_of
 from fjneo.arrays import Ints
 from fjneo.notes import Note
 from fjneo.options import Intervention
-from fjneo.problem.effort import FOR_A_DRAW, WORKLOADS, without_bound
+from fjneo.problem.effort import FOR_A_SIMULATION, WORKLOADS, without_bound
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import (
@@ -60,7 +60,7 @@ class Audit:
     question: Question
     attack: InterventionResult | None
     """The one set of stooges that the page shows. None for a flip that is simulated."""
-    draws: RobustnessResult | None
+    simulated: RobustnessResult | None
     """The simulations behind the verdict, where opinions are estimated or tell only sides."""
     attacked: Attacked
     defence: Defence
@@ -79,7 +79,7 @@ class Audit:
     @property
     def main(self) -> Result:
         """The result whose graph, vote and sides the page describes."""
-        main = self.attack or self.draws
+        main = self.attack or self.simulated
         assert main is not None
         return main
 
@@ -108,7 +108,7 @@ class Audit:
         results = self.main, *self.further, *self.sections
         notes = [*self.question.notes, *self.notes, *(n for each in results for n in each.notes)]
         # The report's own note on Ctrl-C says the same, and more.
-        return [each for each in dict.fromkeys(notes) if not is_about_interrupted_draws(each)]
+        return [each for each in dict.fromkeys(notes) if not is_about_interrupted_simulations(each)]
 
 
 def complete_audit(question: Question, progress: Progress) -> Audit:
@@ -119,16 +119,16 @@ def complete_audit(question: Question, progress: Progress) -> Audit:
     copies = NoisyCopies.of(question.network, verdict, question.noise) if question.samples else None
 
     if question.flags:
-        prepared = copies.draws if copies else None
+        prepared = copies.simulator if copies else None
         study = question.flags, verdict.settings.seed, overall.part(0.1), prepared
         others["impact"] = impact_of(status_quo.against_the_leader(), *study)
     if copies and question.samples and "robustness" not in others:
         work = question.samples, question.workers, overall.part(0.4)
         others["robustness"] = robustness_of(status_quo, copies, *work, bool(question.aim))
 
-    draws = others.get("robustness")
-    if copies and isinstance(draws, RobustnessResult) and draws.lead:
-        return _simulated(question, others, copies, draws, overall)
+    simulated = others.get("robustness")
+    if copies and isinstance(simulated, RobustnessResult) and simulated.lead:
+        return _simulated(question, others, copies, simulated, overall)
     further = _further_analyses(question, AsGiven(question.network, verdict, None), [0], overall)
     return _as_given(question, {**others, **further}, overall)
 
@@ -159,19 +159,19 @@ def _simulated(
     question: Question,
     others: Results,
     copies: NoisyCopies,
-    draws: RobustnessResult,
+    simulated: RobustnessResult,
     overall: Overall,
 ) -> Audit:
     """Finish a page whose figures are medians over simulations. Ctrl-C keeps what is found."""
     asked = next(iter(question.attacks), None)
-    attacked = Attacked.simulated(draws, question.aim)
+    attacked = Attacked.simulated(simulated, question.aim)
     given = _given_defence(others)
     defence = chosen_by(given) if given else leading_weak_points(question, attacked)
     stakes = None
-    rivals: Rivals = {question.verdict.intervention: draws}
+    rivals: Rivals = {question.verdict.intervention: simulated}
     notes = []
     try:
-        if was_interrupted(draws):
+        if was_interrupted(simulated):
             raise KeyboardInterrupt
         others = {**others, **_further_analyses(question, copies, attacked.representative, overall)}
         others = with_latest_period(question, others, attacked)
@@ -180,13 +180,13 @@ def _simulated(
         share = 0.4 if question.sensitivity else 1
         stakes = stakes_of(copies, attacked, defence, question.workers, overall.part(share))
         if question.sensitivity:
-            rivals = range_of_each(question, copies, draws, overall.part(1))
+            rivals = range_of_each(question, copies, simulated, overall.part(1))
     except KeyboardInterrupt:
-        notes.append(_on_interruption(draws))
+        notes.append(_on_interruption(simulated))
     return Audit(
         question=question,
         attack=None if isinstance(asked, FlipResult) else asked,
-        draws=draws,
+        simulated=simulated,
         attacked=attacked,
         defence=defence,
         stakes=stakes or heads_of(copies, attacked),
@@ -207,7 +207,7 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
         flips = flip_of_each(question, asked, overall.part(0.25))
         attack = first = flips[question.verdict.intervention]
     simulation = AsGiven(
-        question.network, Ask.among(attack.settings).by_default_search(), FOR_A_DRAW
+        question.network, Ask.among(attack.settings).by_default_search(), FOR_A_SIMULATION
     )
 
     # A defence of a single estimate would be false comfort.
@@ -241,7 +241,7 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
     return Audit(
         question=question,
         attack=attack,
-        draws=None,
+        simulated=None,
         attacked=attacked,
         defence=defence,
         stakes=stakes,
@@ -281,10 +281,10 @@ def _against(defence: Defence, simulation: AsGiven, is_estimate: bool) -> FlipRe
     return whole.attack(whole.status_quo(0, None, defence.is_chosen, ask.vote.direction))
 
 
-def _on_interruption(draws: RobustnessResult) -> Note:
+def _on_interruption(simulated: RobustnessResult) -> Note:
     return Note(
         "report_interrupted",
         "Ctrl-C ended the report. Its verdict rests on {count:,} simulations, and what was "
         "not yet found is left off this page.",
-        count=draws.samples,
+        count=simulated.samples,
     )

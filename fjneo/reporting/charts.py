@@ -1,4 +1,4 @@
-"""Charts, each drawn on axes that are given. Users' text is never parsed as mathematics."""
+"""Charts, each plotted on axes that are given. Users' text is never parsed as mathematics."""
 
 from itertools import cycle
 
@@ -8,7 +8,7 @@ from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.summary import Chart
 from fjneo.analyses.shared.wording import side
-from fjneo.reporting.drawing import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
 
 
 def opinions(axes: Axes, result: Result) -> None:
@@ -45,7 +45,7 @@ def votes(
 
 
 def declared(axes: Axes, chart: Chart) -> None:
-    """Draw a chart that a result has described."""
+    """Plot a chart that a result has described."""
     places: list[float] = [*chart.histogram]
     for (label, points), style in zip(chart.lines.items(), cycle(("o-", "s--"))):
         x, y = np.array(points, dtype=float).T

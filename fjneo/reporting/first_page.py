@@ -150,11 +150,11 @@ def _graph_name(result: Result) -> str:
 def _caption(audit: Audit, community: Community) -> str:
     votes = "The bars show the votes."
     weak = "accounts that the attack takes"
-    if audit.draws:
+    if audit.simulated:
         votes = "The bars show the votes that are expected over the simulations."
     elif rests_on_estimate(audit.main):
         votes = "The bars show the likeliest side of each voter."
-    if audit.draws:
+    if audit.simulated:
         weak += ", on average"
     return (
         f"{votes} A cluster is a group of closely linked accounts: "

@@ -7,7 +7,7 @@ from fjneo.analyses.shared.result import Result, summary_of
 from fjneo.keywords import PathLike
 from fjneo.network import Network, premises_of
 from fjneo.reporting import charts, shift_plot
-from fjneo.reporting.drawing import BLUE, Axes, new_figure, save_figure
+from fjneo.reporting.plotting import BLUE, Axes, new_figure, save_figure
 
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:
@@ -21,7 +21,7 @@ def plot_network(network: Network, axes: Axes | None) -> Axes:
 def plot_result(result: Result, axes: Axes | None) -> Axes:
     if isinstance(result, InterventionResult) and result.stooges:
         rows = shift_plot.rows_of(result)
-        shift_plot.draw(axes := axes or _new_axes(shift_plot.height_for(rows)), result, rows)
+        shift_plot.plot(axes := axes or _new_axes(shift_plot.height_for(rows)), result, rows)
     elif declared := summary_of(result).charts:
         charts.declared(axes := axes or _new_axes(3.8), declared[0])
     else:
@@ -29,9 +29,9 @@ def plot_result(result: Result, axes: Axes | None) -> Axes:
     return axes
 
 
-def save_plot(draw: Callable[[Axes], object], path: PathLike) -> None:
+def save_plot(plot: Callable[[Axes], object], path: PathLike) -> None:
     figure, ((axes,),) = new_figure(7.5, 5)
-    draw(axes)
+    plot(axes)
     save_figure(figure, path, dpi=150, bbox_inches="tight")
 
 

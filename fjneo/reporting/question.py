@@ -295,7 +295,7 @@ def _asks(results: Sequence[Result], asked: Mapping[str, Any], network: Network)
 def _serves(results: Mapping[str, Result], verdict: Ask, aim: Side | None) -> bool:
     """Tell whether a given robustness has all that the verdict needs.
 
-    A stored run lacks the stooges' worth, and one of an earlier release drew no strengths.
+    A stored run lacks the stooges' worth, and one of an earlier release simulated no strengths.
     """
     given = results.get("robustness")
     is_whole = isinstance(given, RobustnessResult) and given.worth is not None

@@ -160,8 +160,8 @@ class Report:
     @cached_property
     def _rivals(self) -> Rivals:
         audit = self._audit
-        if audit.draws and audit.copies and len(audit.rivals) == 1 and not audit.notes:
-            return range_of_each(audit.question, audit.copies, audit.draws, self._progress)
+        if audit.simulated and audit.copies and len(audit.rivals) == 1 and not audit.notes:
+            return range_of_each(audit.question, audit.copies, audit.simulated, self._progress)
         return audit.rivals
 
     def _figures_of(self, kind: Intervention) -> dict[str, Any]:
@@ -260,7 +260,7 @@ def report(
     found = complete_audit(resolve(results, cast(ReportKeywords, keywords)), progress)
     data = verdict_data(found, results)
 
-    progress("Drawing the report", 0, None)
+    progress("Plotting the report", 0, None)
     listed = listed_accounts(found)
     audit = _anonymised(found, listed) if anonymise else found
     first = first_page_of(audit)
@@ -271,7 +271,7 @@ def report(
         with replacing(output) as draft:
             draft.write_text(page, encoding="utf-8", errors="replace")
 
-    preface = preface_of(audit.draws or audit.main)
+    preface = preface_of(audit.simulated or audit.main)
     verdict = [*dict.fromkeys([*first.alerts, *preface, *first.in_sentences()])]
     # An attack gives the JSON its keys only if it leads the page.
     last = results[-1]
@@ -285,7 +285,7 @@ def _anonymised(audit: Audit, listed: Ints) -> Audit:
     return replace(
         audit,
         attack=audit.attack and anonymised(audit.attack, aliases),
-        draws=audit.draws and anonymised(audit.draws, aliases),
+        simulated=audit.simulated and anonymised(audit.simulated, aliases),
         asked=audit.asked and anonymised(audit.asked, aliases),
         further=[anonymised(each, aliases) for each in audit.further],
         rivals={kind: anonymised(each, aliases) for kind, each in audit.rivals.items()},

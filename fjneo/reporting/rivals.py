@@ -10,7 +10,7 @@ from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import rule_of
 from fjneo.analyses.simulations import NoisyCopies
 from fjneo.options import Intervention
-from fjneo.problem.effort import LARGE_FOR_DRAWS
+from fjneo.problem.effort import LARGE_FOR_SIMULATIONS
 from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import cheaper_from
 from fjneo.reporting.question import Question
@@ -39,13 +39,13 @@ def flip_of_each(
 
 
 def range_of_each(
-    question: Question, copies: NoisyCopies, draws: RobustnessResult, progress: Progress
+    question: Question, copies: NoisyCopies, simulated: RobustnessResult, progress: Progress
 ) -> Rivals:
-    """Let the other attackers meet the same simulations as the verdict's own, which are `draws`."""
+    """Let the other attackers meet the same simulations as the verdict's own met."""
     overall = Overall(progress, "The other attackers")
-    is_quick = draws.nodes >= LARGE_FOR_DRAWS and "samples" not in question.keywords
-    samples = min(draws.samples, _SAMPLES_IF_LARGE) if is_quick else draws.samples
-    found = {question.verdict.intervention: draws}
+    is_quick = simulated.nodes >= LARGE_FOR_SIMULATIONS and "samples" not in question.keywords
+    samples = min(simulated.samples, _SAMPLES_IF_LARGE) if is_quick else simulated.samples
+    found = {question.verdict.intervention: simulated}
     for kind in _STRONGEST_FIRST:
         if kind not in found:
             theirs = copies.asking(_for(kind, question))

@@ -8,7 +8,7 @@ from fjneo.arrays import Floats
 from fjneo.dynamics.graph import Graph
 from fjneo.network import graph_of
 from fjneo.reporting.charts import mark_threshold
-from fjneo.reporting.drawing import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
 
 _MOST_ROWS = 26
 _SWAYED_EACH = 3
@@ -52,7 +52,7 @@ def height_for(rows: list[int]) -> float:
 def conclusion(result: InterventionResult, rows: list[int]) -> str:
     crossing = swayed(result)
     own, others = int(np.sum(crossing & result.stooge)), int(np.sum(crossing & ~result.stooge))
-    drawn = int(result.stooge[rows].sum())
+    shown = int(result.stooge[rows].sum())
     text = f"Of the {len(result.stooges):,} stooges, {own:,} cross the threshold themselves, "
     if len(result.stooges) == 1:
         text = f"The stooge {'crosses' if own else 'does not cross'} the threshold itself, "
@@ -61,13 +61,13 @@ def conclusion(result: InterventionResult, rows: list[int]) -> str:
         if others
         else "and no other voter crosses."
     )
-    if drawn < len(result.stooges) or len(rows) - drawn < others:
-        text += f" Shown are the {drawn} without which most votes are lost"
-        text += ", each above some whom it sways." if len(rows) > drawn else "."
+    if shown < len(result.stooges) or len(rows) - shown < others:
+        text += f" Shown are the {shown} without which most votes are lost"
+        text += ", each above some whom it sways." if len(rows) > shown else "."
     return text
 
 
-def draw(axes: Axes, result: InterventionResult, rows: list[int]) -> None:
+def plot(axes: Axes, result: InterventionResult, rows: list[int]) -> None:
     nodes = np.array(rows)
     y = np.arange(len(rows))
     before, after, is_stooge = result.equilibrium[nodes], result.after[nodes], result.stooge[nodes]

@@ -46,9 +46,9 @@ class Bar:
 
 def alerts_of(audit: Audit) -> list[str]:
     """Say what must come even before the verdict."""
-    subject = audit.draws or audit.main
+    subject = audit.simulated or audit.main
     stakes = audit.stakes
-    alerts = on_swaying(subject, bool(audit.draws) and tells_only_sides(subject))
+    alerts = on_swaying(subject, bool(audit.simulated) and tells_only_sides(subject))
     own, settled = stakes.leader_by_own_opinions, audit.attacked.leader
     if own and settled and own != settled:
         alerts.append(
@@ -66,8 +66,8 @@ def alerts_of(audit: Audit) -> list[str]:
 def verdict_of(audit: Audit) -> str:
     main = audit.main
     attacker = ATTACKERS[audit.intervention]
-    if audit.draws and not audit.attack:
-        return _verdict_over_draws(audit, audit.draws)
+    if audit.simulated and not audit.attack:
+        return _simulated_verdict(audit, audit.simulated)
     if (
         not isinstance(main, FlipResult)
         or rests_on_estimate(main)
@@ -98,24 +98,24 @@ def _by_doing(audit: Audit, cost: float, about: str = "") -> str:
     return f"by {doing} accounts, at a cost of {about}{number(cost)}"
 
 
-def _verdict_over_draws(audit: Audit, draws: RobustnessResult) -> str:
+def _simulated_verdict(audit: Audit, simulated: RobustnessResult) -> str:
     cost, aim = audit.attacked.cost, audit.question.aim
-    goal = f"tip it to {side(draws, aim)}" if aim else "tip it"
+    goal = f"tip it to {side(simulated, aim)}" if aim else "tip it"
     start = "An attacker" if audit.attacked.direction else "Whichever side leads, an attacker"
     size = f"{start} could {goal} {_by_doing(audit, cost, 'about ')}."
     if math.isinf(cost):
         who = f"an attacker who {ATTACKERS[audit.intervention].name}"
         size = f"In most simulations we found no way for {who} to {goal}."
     elif not cost:
-        size = f"In most simulations the vote goes to {side(draws, aim)} with no attacker."
-    return f"{who_leads(draws, draws.leader)} {size}"
+        size = f"In most simulations the vote goes to {side(simulated, aim)} with no attacker."
+    return f"{who_leads(simulated, simulated.leader)} {size}"
 
 
 def votes_of(audit: Audit) -> tuple[Floats, Floats]:
     """Return each account's expected vote for the high side, and for the low."""
-    draws = audit.draws
-    if draws and draws.votes_high is not None and draws.votes_low is not None:
-        return draws.votes_high, draws.votes_low
+    simulated = audit.simulated
+    if simulated and simulated.votes_high is not None and simulated.votes_low is not None:
+        return simulated.votes_high, simulated.votes_low
     high, low = camps_of(audit.main)
     return high * 1.0, low * 1.0
 
@@ -127,7 +127,7 @@ def margin_of(audit: Audit) -> str:
     (more, first), (less, second) = sorted([(high, side(main, "up")), (low, side(main, "down"))])[
         ::-1
     ]
-    if audit.draws:
+    if audit.simulated:
         return f"On average, {more:.0%} of the voters are for {first}, and {less:.0%} for {second}."
     start = "On this estimate, " * rests_on_estimate(main)
     return (
@@ -153,20 +153,20 @@ def assumption_of(audit: Audit) -> str:
 
 def claim_of(audit: Audit) -> list[str]:
     """Say what the verdict's figure does and does not claim."""
-    return [*_claim(audit), *on_a_stronger_attacker(audit.draws or audit.main)]
+    return [*_claim(audit), *on_a_stronger_attacker(audit.simulated or audit.main)]
 
 
 def _claim(audit: Audit) -> list[str]:
-    main, draws, headline = audit.main, audit.draws, audit.attacked.headline
-    if draws and headline:
+    main, simulated, headline = audit.main, audit.simulated, audit.attacked.headline
+    if simulated and headline:
         sentences = []
         if audit.attack:
-            sentences = [_ON_ONE_SET_OF_OPINIONS, _verdict_over_draws(audit, draws)]
-        drawn = on_strength(draws, tells_only_sides(draws))
+            sentences = [_ON_ONE_SET_OF_OPINIONS, _simulated_verdict(audit, simulated)]
+        on_sides = on_strength(simulated, tells_only_sides(simulated))
         if not headline["high"]:
-            return [*sentences, *drawn]
-        span = f"It may take {_range_of(draws, headline)}."
-        return [*sentences, span, *drawn, level_in_words(draws, headline, draws.doubt)]
+            return [*sentences, *on_sides]
+        span = f"It may take {_range_of(simulated, headline)}."
+        return [*sentences, span, *on_sides, level_in_words(simulated, headline, simulated.doubt)]
     if rests_on_estimate(main):
         return ["That rests on a single estimate: the real community may be far easier to tip."]
     if not isinstance(main, FlipResult) or main.status == "already_flipped":
@@ -194,19 +194,19 @@ def _gap_to_the_proof(main: FlipResult, cost: float) -> str:
     return f"{too_few} enough, by proof, so the cleverest attacker needs {span}."
 
 
-def _range_of(draws: RobustnessResult, span: Range) -> str:
+def _range_of(simulated: RobustnessResult, span: Range) -> str:
     least, most = span["low"], span["high"]
-    if least >= out_of_reach(draws.network):
+    if least >= out_of_reach(simulated.network):
         return "more accounts than there are, though real opinions may differ"
-    if most >= out_of_reach(draws.network):
-        return f"{price(draws, least)} or more" if least else "from very few accounts to all"
-    return price_between(draws, least, most) if least else f"up to {price(draws, most)}"
+    if most >= out_of_reach(simulated.network):
+        return f"{price(simulated, least)} or more" if least else "from very few accounts to all"
+    return price_between(simulated, least, most) if least else f"up to {price(simulated, most)}"
 
 
 def other_attackers_of(audit: Audit) -> str:
     """Say in one line what the attackers need whom the verdict is not about."""
-    # The others may have met fewer draws, but none can need less than one who takes accounts over.
-    least = audit.attacked.cost if audit.draws and audit.intervention == "both" else 0
+    # The others may have met fewer simulations, but none can need less than a take-over.
+    least = audit.attacked.cost if audit.simulated and audit.intervention == "both" else 0
     least = least if counts_accounts(audit.main) else 0
     parts = [
         f"who {ATTACKERS[kind].name} {_needs(found, least, audit.question.aim)}"

@@ -116,13 +116,13 @@ def compare(
         most = max(costs, default=network.costs.sum() / 2) if budget is None else budget
         is_whole = search.get("norm", "l0") == "l0" and most >= _BUDGETS
         shifts = run([(method, each) for method in chosen for each in _budgets(most, is_whole)])
-        draw = partial(
+        plot = partial(
             against_budget, shifts=shifts, flips=flips, threshold=search.get("threshold", 0.5)
         )
         if ax is not None:
-            draw(ax)
+            plot(ax)
         if output is not None and wants_picture:
-            save_plot(draw, output)
+            save_plot(plot, output)
     if output is not None and not wants_picture:
         write_table(table, output)
     return table

@@ -81,7 +81,7 @@ def experiment(
     time_limit, tuning
         Seconds for each run, and the settings of the paper's methods. Each becomes a column.
     """
-    from fjneo.reporting import drawing  # noqa: F401 (first, to say if the extra is missing)
+    from fjneo.reporting import plotting  # noqa: F401 (first, to say if the extra is missing)
     from fjneo.studies import plots
 
     progress = as_callback(progress)
@@ -137,7 +137,7 @@ def experiment(
         each.graph: network
         for each, network in reversed(list(zip(instances, networks, strict=True)))
     }
-    plots.draw(name, frame, first_runs, folder)
+    plots.plot(name, frame, first_runs, folder)
     return frame
 
 

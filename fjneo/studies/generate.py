@@ -101,7 +101,7 @@ def generate(
         return gadgets.set_cover(
             chosen, math.ceil(len(chosen) / 2) if cover is None else cover, quantile
         )
-    innate = draw_opinions(opinions, size, random)
+    innate = random_opinions(opinions, size, random)
     sides = None
     if kind == "polarised":
         sides = (random.random(size) < 0.48).astype(np.int8)
@@ -115,7 +115,7 @@ def generate(
     )
 
 
-def draw_opinions(distribution: str, size: int, random: np.random.Generator) -> Floats:
+def random_opinions(distribution: str, size: int, random: np.random.Generator) -> Floats:
     if distribution == "bimodal":
         return random.choice([0.35, 0.55], size)
     if distribution == "normal":

@@ -1,4 +1,4 @@
-"""Draws a hierarchy from its root down, with an arrow from each node to those whom it hears."""
+"""Plots a hierarchy from its root down, with an arrow from each node to those whom it hears."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,7 +28,7 @@ def levels_of(graph: Graph) -> Floats | None:
     return np.column_stack([across, 1 - depth / max(depth.max(), 1)])
 
 
-def draw_hierarchy(axes: Axes, graph: Graph, points: Floats, node_area: float) -> None:
+def plot_hierarchy(axes: Axes, graph: Graph, points: Floats, node_area: float) -> None:
     radius = node_area**0.5 / 2
     for node in range(graph.size):
         for child in _children(graph, node):

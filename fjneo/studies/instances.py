@@ -20,7 +20,7 @@ from fjneo.problem.vote import VoteRule
 from fjneo.studies.generate import generate, karate_club
 from fjneo.studies.published import IN_THE_PAPER, published_in
 
-_MOST_DRAWS = 200
+_MOST_ATTEMPTS = 200
 _SEEDS_APART = 10_000
 
 
@@ -40,13 +40,13 @@ class Instance:
         if self.graph == "karate":
             return karate_club()
         # A leaf never moves, so most random hierarchies cannot be flipped, and would show nothing.
-        for attempt in range(_MOST_DRAWS if self.must_flip else 1):
-            drawn = seed + self.run + _SEEDS_APART * attempt
+        for attempt in range(_MOST_ATTEMPTS if self.must_flip else 1):
+            own_seed = seed + self.run + _SEEDS_APART * attempt
             network = generate(
                 cast(Kind, self.graph),
                 self.size,
                 opinions=cast(Distribution, self.opinions),
-                seed=drawn,
+                seed=own_seed,
             )
             if not self.must_flip or _can_flip(network):
                 break

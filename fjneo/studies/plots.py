@@ -12,16 +12,16 @@ from scipy import sparse
 
 from fjneo.analyses.shared.wording import number as in_words
 from fjneo.network import Network, graph_of
-from fjneo.reporting.drawing import (
+from fjneo.reporting.plotting import (
     BLUE,
     OPINIONS,
     ORANGE,
-    draw_edges,
     new_figure,
     place_nodes,
+    plot_edges,
     save_figure,
 )
-from fjneo.studies.hierarchy_plot import draw_hierarchy, levels_of
+from fjneo.studies.hierarchy_plot import levels_of, plot_hierarchy
 
 _COLOURS = {
     "huber": "#0072B2",
@@ -44,7 +44,7 @@ def _colour(method: str, frame: pd.DataFrame) -> str:
     return _COLOURS.get(method) or _OWN_COLOURS[own.index(method) % len(_OWN_COLOURS)]
 
 
-def draw(name: str, frame: pd.DataFrame, networks: dict[str, Network], folder: Path) -> None:
+def plot(name: str, frame: pd.DataFrame, networks: dict[str, Network], folder: Path) -> None:
     def save(figure: Figure, *parts: object) -> None:
         stem = "-".join([name, *(re.sub(r"\W+", "-", str(part)) for part in parts)])
         save_figure(figure, folder / f"{stem}.png", dpi=110)
@@ -130,7 +130,7 @@ def _bars(frame: pd.DataFrame, value: str, unit: str, title: str, log: bool = Fa
 
 
 def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
-    """Draw each later line thinner and dashed, with a hollow mark, so that none hides another."""
+    """Plot each later line thinner and dashed, with a hollow mark, so that none hides another."""
     groups = frame.groupby("series", sort=False)
     for number, (series, part) in enumerate(groups):
         means = part.groupby(across)[up].mean()
@@ -151,7 +151,7 @@ def _lines(axes: Axes, frame: pd.DataFrame, across: str, up: str) -> None:
 def against_budget(
     axes: Axes, shifts: pd.DataFrame, flips: pd.DataFrame | None = None, threshold: float = 0.5
 ) -> None:
-    """Draw the paper's figure: a line for each method, and a star at the cost of its flip."""
+    """Plot the paper's figure: a line for each method, and a star at the cost of its flip."""
     names = shifts["method"]
     if flips is not None:
         flipped = flips[flips["status"] == "flipped"]
@@ -268,10 +268,10 @@ def _pictures(graph: str, frame: pd.DataFrame, network: Network) -> Figure:
         size = float(np.clip(5000 / shown.size, 6, 200))
         reach = max(float((frame[["equilibrium", "after"]] - 0.5).abs().max().max()), 1e-3)
         if levels is None:
-            draw_edges(axes, adjacency, points)
+            plot_edges(axes, adjacency, points)
         else:
             size /= 2
-            draw_hierarchy(axes, graph_of(network), points, size)
+            plot_hierarchy(axes, graph_of(network), points, size)
         dots = axes.scatter(
             points[:, 0],
             points[:, 1],

@@ -89,8 +89,8 @@ def steady_weeks(
     seconds = week * _WEEK + random.integers(0, _WEEK, authors.size)
     heard = _heard(authors, opinions, appeal, random)
     if change == "hubs":
-        drawn = (week == weeks - 1) & (random.random(authors.size) < _GATHERED * amount)
-        heard[drawn] = random.choice(np.argsort(-appeal)[:_HUBS], int(drawn.sum()))
+        gathered = (week == weeks - 1) & (random.random(authors.size) < _GATHERED * amount)
+        heard[gathered] = random.choice(np.argsort(-appeal)[:_HUBS], int(gathered.sum()))
     return _export(authors, seconds, heard, opinions, np.zeros(opinions.size, bool), random)
 
 

@@ -122,9 +122,9 @@ def test_an_alert_is_an_exit_code_and_the_page_is_written(files, tmp_path):
 def test_an_estimate_of_the_whole_graph_serves_a_window(tmp_path):
     export = steady_weeks(150, np.random.default_rng(0), "newcomers", weeks=2)
     whole = fjneo.Network.from_pandas(export.tweets, partial=True)
-    drawn = fjneo.estimate(whole, sample=40)
+    sampled = fjneo.estimate(whole, sample=40)
     truth = export.opinions.set_index("id")["opinion"]
-    guess = fjneo.estimate(drawn.network, {k: truth[int(k)] for k in drawn.worth_labelling})
+    guess = fjneo.estimate(sampled.network, {k: truth[int(k)] for k in sampled.worth_labelling})
     window = fjneo.Network.from_pandas(export.tweets, guess.to_frame(), until="2030-01-14")
     alone = fjneo.robustness(window, intervention="both", samples=9)
     assert window.nodes < whole.nodes and alone.input["estimate"] == "current"
@@ -138,8 +138,8 @@ def test_groups_are_medians_over_simulations_and_alike_ones_are_level():
     network = as_sides(community(3, 150))
     result = fjneo.groups(network, [["all", n % 2] for n in range(150)], intervention="both")
     rows = {each["group"]: each for each in result.groups}
-    draws = fjneo.robustness(network, intervention="both", samples=9)
-    assert rows["all"]["cost"] == np.median(np.abs(draws.leads))
+    simulated = fjneo.robustness(network, intervention="both", samples=9)
+    assert rows["all"]["cost"] == np.median(np.abs(simulated.leads))
     assert [rows[name]["voters"] for name in ("all", 0, 1)] == [150, 75, 75]
     assert "are level" in summary_of(result).findings[0] and not summary_of(result).is_clear
 

@@ -21,9 +21,9 @@ def truth():
 
 @pytest.fixture(scope="module")
 def guess(truth):
-    drawn = fjneo.estimate(truth, {}, sample=30)
-    labels = {key: truth.opinions[key] for key in drawn.worth_labelling[:28]}
-    return fjneo.estimate(drawn.network, labels, share=0.45)
+    sampled = fjneo.estimate(truth, {}, sample=30)
+    labels = {key: truth.opinions[key] for key in sampled.worth_labelling[:28]}
+    return fjneo.estimate(sampled.network, labels, share=0.45)
 
 
 def marks(network):

@@ -91,10 +91,10 @@ def test_a_page_on_guesses_blames_nobody_and_lists_no_bystander():
 
 def test_the_clusters_show_the_votes_that_are_expected():
     guess = estimated(as_sides(community(1, 150)), 20, 0).network
-    draws = fjneo.robustness(guess, intervention="both", samples=3)
-    bars = re.findall(r"<small>(\d+)</small>", fjneo.report(draws, protect=0).html)
-    assert sum(map(int, bars[1::2])) == pytest.approx(draws.votes_high.sum(), abs=len(bars) / 4)
-    assert ((draws.votes_high > 0) & (draws.votes_high < 1)).any()
+    simulated = fjneo.robustness(guess, intervention="both", samples=3)
+    bars = re.findall(r"<small>(\d+)</small>", fjneo.report(simulated, protect=0).html)
+    assert sum(map(int, bars[1::2])) == pytest.approx(simulated.votes_high.sum(), abs=len(bars) / 4)
+    assert ((simulated.votes_high > 0) & (simulated.votes_high < 1)).any()
 
 
 @pytest.mark.parametrize("content", ["", "id\n", "[]", "id,score\n1,0.1\n"])

@@ -1,4 +1,4 @@
-"""Each range is drawn for many samples, and the times that it holds the truth are counted."""
+"""Each range is made for many samples, and the times that it holds the truth are counted."""
 
 import numpy as np
 import pytest
@@ -49,23 +49,23 @@ def test_the_lead_holds(trials):
     assert wrong <= 0.05 * trials and np.mean(widths) < 0.22
 
 
-@pytest.mark.parametrize("draws", [1, 3, 9, 14, 30, 200])
-def test_a_range_of_draws_holds_a_further_draw_as_often_as_it_says(draws):
-    values = np.random.default_rng(0).normal(size=(2000, draws + 1))
+@pytest.mark.parametrize("count", [1, 3, 9, 14, 30, 200])
+def test_a_range_of_simulations_holds_a_further_one_as_often_as_it_says(count):
+    values = np.random.default_rng(0).normal(size=(2000, count + 1))
     spans = [range_of(row[1:].tolist(), is_calibrated=True) for row in values]
     held = np.mean([s["low"] <= row[0] <= s["high"] for s, row in zip(spans, values, strict=True)])
     assert spans[0]["level"] - 0.02 <= held <= spans[0]["level"] + 0.09
 
 
-def test_a_pinned_share_holds_in_every_draw_and_labels_stay():
+def test_a_pinned_share_holds_in_every_simulation_and_labels_stay():
     network = community(0).replace(voters=np.arange(300) < 200)
     result = estimated(network, 60, 0, share=0.4)
     guesses, random = imputation_for(result.network, 0.5, 0)[0], np.random.default_rng(0)
-    draws = np.array([guesses.draw(result.opinion, random) for _ in range(20)])
-    assert ((draws[:, :200] > 0.5).mean(axis=1) == 0.4).all()
-    assert (draws[:, result.is_known] == network.opinions[result.is_known]).all()
-    assert set(draws.flat) == set(network.opinions[result.is_known])
-    assert len({row.tobytes() for row in draws}) == 20
+    simulated = np.array([guesses.simulate(result.opinion, random) for _ in range(20)])
+    assert ((simulated[:, :200] > 0.5).mean(axis=1) == 0.4).all()
+    assert (simulated[:, result.is_known] == network.opinions[result.is_known]).all()
+    assert set(simulated.flat) == set(network.opinions[result.is_known])
+    assert len({row.tobytes() for row in simulated}) == 20
 
 
 def test_chosen_labels_give_a_range_with_no_level_and_stay_out_of_a_sample():
@@ -78,9 +78,9 @@ def test_chosen_labels_give_a_range_with_no_level_and_stay_out_of_a_sample():
     assert "nobody can say how often" in result._repr_html_()
     hits = []
     for seed in range(40):
-        drawn = fjneo.estimate(network, chosen, sample=40, seed=seed)
-        labels = chosen | {key: network.opinions[key] for key in drawn.worth_labelling}
-        span = fjneo.estimate(drawn.network, labels).share_range
+        sampled = fjneo.estimate(network, chosen, sample=40, seed=seed)
+        labels = chosen | {key: network.opinions[key] for key in sampled.worth_labelling}
+        span = fjneo.estimate(sampled.network, labels).share_range
         hits.append(span["low"] <= np.mean(network.opinions > 0.5) <= span["high"])
     assert_holds(hits, 0.95)
 
@@ -120,11 +120,11 @@ def test_the_sample_corrects_a_share_that_is_predicted_wrongly():
     assert tally.count == pytest.approx(np.sum(network.opinions > 0.5), abs=2 * tally.error)
 
 
-def test_neighbours_tend_to_err_together_in_a_draw():
+def test_neighbours_tend_to_err_together_in_a_simulation():
     network = community(0)
     result = estimated(network, 30, 0)
     imputation, random = imputation_for(result.network, 0.5, 0)[0], np.random.default_rng(0)
-    draws = np.array([imputation.draw(result.opinion, random) for _ in range(40)])
-    errors = draws - draws.mean(axis=0)
+    simulated = np.array([imputation.simulate(result.opinion, random) for _ in range(40)])
+    errors = simulated - simulated.mean(axis=0)
     ends = network.W.nonzero()
     assert np.corrcoef(errors[:, ends[0]].ravel(), errors[:, ends[1]].ravel())[0, 1] > 0.2

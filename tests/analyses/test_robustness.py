@@ -58,7 +58,7 @@ def test_a_stooge_is_worth_the_votes_that_it_wins():
     assert worth_of_stooges(attack)[:2] == pytest.approx([7, 3], rel=0.01)
 
 
-def test_the_lead_reaches_a_tenth_beyond_the_draws():
+def test_the_lead_reaches_a_tenth_beyond_the_simulations():
     result = fjneo.robustness(as_sides(community(1)), samples=9)
     plain = range_of(result.leads, is_calibrated=True)
     assert result.lead["low"] == plain["low"] - round(abs(plain["low"]) / 10)

@@ -1,12 +1,12 @@
-"""Opinions that tell only sides: who can be swayed, and what drawn strengths make of that."""
+"""Opinions that tell only sides: who can be swayed, and what simulated strengths make of that."""
 
 import numpy as np
 import pytest
 from scipy.stats import binomtest, gmean
 
 import fjneo
-from fjneo.analyses.estimate.draws import OpinionDraws
-from fjneo.analyses.estimate.strengths import draw_strengths
+from fjneo.analyses.estimate.opinion_simulator import OpinionSimulator
+from fjneo.analyses.estimate.strengths import simulate_strengths
 from fjneo.analyses.shared.result import preface_of, summary_of
 from fjneo.network import graph_of
 from support import as_sides, community, estimated, run, run_json, seeds
@@ -99,10 +99,10 @@ def test_graded_opinions_get_no_such_sentence():
     assert preface_of(fjneo.equilibrium(community(0, 60))) == []
 
 
-def test_draws_keep_each_side_and_vary_the_mean_strength():
+def test_simulations_keep_each_side_and_vary_the_mean_strength():
     network = as_sides(community(0)).replace(opinions={0: 0.5})
-    draws, random = OpinionDraws(network, 0.5, 0), np.random.default_rng(0)
-    opinions = np.array([draws.draw(network, random) for _ in range(200)])
+    simulator, random = OpinionSimulator(network, 0.5, 0), np.random.default_rng(0)
+    opinions = np.array([simulator.simulate(network, random) for _ in range(200)])
     assert (np.sign(opinions - 0.5) == np.sign(network.opinions - 0.5)).all()
     means = 2 * np.abs(opinions - 0.5).mean(axis=1)
     assert 0.4 < np.quantile(means, 0.05) < 0.5 and 0.68 < np.quantile(means, 0.95) < 0.78
@@ -112,36 +112,36 @@ def test_draws_keep_each_side_and_vary_the_mean_strength():
 def test_strengths_keep_the_sides_of_any_threshold(threshold):
     opinions = np.resize([threshold - 0.1, threshold + 0.1], 60)
     graph = graph_of(community(0, 60))
-    simulated = draw_strengths(graph, opinions, threshold, np.random.default_rng(0))
+    simulated = simulate_strengths(graph, opinions, threshold, np.random.default_rng(0))
     assert ((simulated > threshold) == (opinions > threshold)).all()
     assert 0 <= simulated.min() < threshold - 0.1 < threshold + 0.1 < simulated.max() <= 1
 
 
 def test_labelled_accounts_get_new_strengths_too():
     guess = estimated(as_sides(community(0, 120)), 40, 0)
-    drawn = OpinionDraws(guess.network, 0.5, 0).draw(guess.network, np.random.default_rng(0))[
-        guess.is_known
-    ]
-    assert ((drawn > 0.5) == (guess.opinion[guess.is_known] == 1)).all()
-    assert np.unique(drawn).size > 30
+    simulated = OpinionSimulator(guess.network, 0.5, 0).simulate(
+        guess.network, np.random.default_rng(0)
+    )[guess.is_known]
+    assert ((simulated > 0.5) == (guess.opinion[guess.is_known] == 1)).all()
+    assert np.unique(simulated).size > 30
 
 
 def test_sides_alone_give_the_graded_cost_and_effect_within_twice():
-    errors = {"drawn": [], "as given": [], "effect": []}
+    errors = {"simulated": [], "as given": [], "effect": []}
     for seed in range(6):
         graded = community(seed)
         cost = fjneo.flip(graded, intervention="both", effort="low").cost
         result = fjneo.robustness(as_sides(graded), intervention="both", samples=9)
-        errors["drawn"].append(np.median(np.abs(result.leads)) / cost)
+        errors["simulated"].append(np.median(np.abs(result.leads)) / cost)
         errors["as given"].append(result.cost / cost)
-        true, drawn = (
+        true, simulated = (
             fjneo.impact(each, hubs(graded, 15), push="high") for each in (graded, as_sides(graded))
         )
         errors["effect"].append(
-            drawn.effect_range["estimate"] / (true.votes_with - true.votes_without)
+            simulated.effect_range["estimate"] / (true.votes_with - true.votes_without)
         )
     factors = {name: gmean(np.exp(np.abs(np.log(each)))) for name, each in errors.items()}
-    assert factors["drawn"] < 2 < factors["as given"] and factors["effect"] < 2
+    assert factors["simulated"] < 2 < factors["as given"] and factors["effect"] < 2
 
 
 @pytest.mark.parametrize("trials", [10, pytest.param(60, marks=pytest.mark.slow)])
@@ -165,7 +165,7 @@ def test_ranges_from_labels_that_are_sides_hold_as_often_as_they_say(trials):
         assert binomtest(sum(hits[name]), trials, span["level"], "less").pvalue > 0.05
 
 
-def test_the_takedown_is_that_of_the_typical_draw():
+def test_the_takedown_is_that_of_the_typical_simulation():
     network = as_sides(community(1))
     result = fjneo.impact(network, hubs(network, 10), push="high")
     typical = result.typical_draw
@@ -189,9 +189,11 @@ def test_every_answer_with_a_cost_names_its_attacker():
         assert "an attacker who persuades accounts" in " ".join(summary_of(result).findings)
 
 
-def test_those_whose_neighbours_agree_are_drawn_firmer():
+def test_those_whose_neighbours_agree_are_simulated_firmer():
     network = as_sides(community(0))
-    draws, random = OpinionDraws(network, 0.5, 0), np.random.default_rng(0)
-    strengths = np.mean([np.abs(draws.draw(network, random) - 0.5) for _ in range(40)], axis=0)
+    simulator, random = OpinionSimulator(network, 0.5, 0), np.random.default_rng(0)
+    strengths = np.mean(
+        [np.abs(simulator.simulate(network, random) - 0.5) for _ in range(40)], axis=0
+    )
     sides = np.sign(network.opinions - 0.5)
     assert np.corrcoef(strengths, sides * (network.W @ sides))[0, 1] > 0.4

@@ -164,7 +164,7 @@ def test_a_second_community_keeps_the_firsts_estimate(db, cypher):
     assert found == [45, 40]
 
 
-def test_who_swayed_whom_is_stored_drawn_and_dropped(tweets, db, cypher):
+def test_who_swayed_whom_is_stored_shown_and_dropped(tweets, db, cypher):
     before = snapshot(cypher)
     run("estimate", "--opinion", "sentiment", "--opinion-range", -1, 1, "--expressed", "--write")
     run(*FLIP)
@@ -186,8 +186,8 @@ def test_who_swayed_whom_is_stored_drawn_and_dropped(tweets, db, cypher):
     )
     assert len(db.query("paths", limit=999)) == answer["votes_from_others"]
     assert "--write-links" not in run("browse", "--no-open").stderr
-    drawn = cypher(link_of(db.browser_links(), "result"))
-    assert {link.type for _, link, _ in drawn if link is not None} == {"FJ_HEARS"}
+    shown = cypher(link_of(db.browser_links(), "result"))
+    assert {link.type for _, link, _ in shown if link is not None} == {"FJ_HEARS"}
 
     # They are never links of the graph.
     assert "FJ_HEARS" not in json.dumps(db.inspect())

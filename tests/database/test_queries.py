@@ -161,10 +161,10 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page, tmp_path, mon
         "FJAbove": "rgb(0, 114, 178)",
         "FJBelow": "rgb(230, 159, 0)",
     }
-    drawn = column(db.query("picture", prefix="a_"), "n")
+    shown = column(db.query("picture", prefix="a_"), "n")
     labels = [
         row[0]
-        for row in cypher("MATCH (n) WHERE n.screen_name IN $ids RETURN labels(n)", ids=drawn)
+        for row in cypher("MATCH (n) WHERE n.screen_name IN $ids RETURN labels(n)", ids=shown)
     ]
     expected = Counter(
         next(colour for name, colour in colours.items() if f"{name}_a_" in own) for own in labels

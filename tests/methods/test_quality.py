@@ -13,7 +13,7 @@ from fjneo.methods.auto import explore, fractional, large, portfolio, relax
 from fjneo.methods.auto.repair import repair
 from fjneo.methods.shared.rounding import prune
 from fjneo.network import graph_of
-from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS, WORKLOADS, without_bound
+from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS, WORKLOADS, without_bound
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
@@ -42,10 +42,10 @@ def test_annealing_makes_flips_cheaper(monkeypatch):
 
 
 def test_taking_shares_as_chances_makes_large_flips_cheaper(monkeypatch):
-    networks = [fjneo.generate(kind, LARGE_FOR_DRAWS) for kind in ("ba", "polarised")]
-    with_it = costs(networks, FOR_A_DRAW)
+    networks = [fjneo.generate(kind, LARGE_FOR_SIMULATIONS) for kind in ("ba", "polarised")]
+    with_it = costs(networks, FOR_A_SIMULATION)
     monkeypatch.setattr(relax, "take_frank_wolfe_steps", relax.take_steps)
-    assert (with_it < 0.97 * costs(networks, FOR_A_DRAW)).all()
+    assert (with_it < 0.97 * costs(networks, FOR_A_SIMULATION)).all()
 
 
 def test_pruning_alone_comes_near_the_search():

@@ -134,11 +134,11 @@ def test_the_limits_equal_those_of_a_dense_inverse(kind):
 
 @pytest.mark.parametrize("seed", seeds(60))
 def test_the_l1_bounds_stay_below_every_flip_that_was_sampled(seed):
-    def draw(seed):
+    def make_case(seed):
         case = random_case(seed, 4, intervention="resistance")
         return replace(case, resistances=np.random.default_rng(seed).uniform(0.1, 0.9, 4))
 
-    (case, cheapest), random = flippable(draw, seed), np.random.default_rng(seed)
+    (case, cheapest), random = flippable(make_case, seed), np.random.default_rng(seed)
     search = search_of(case, "l1")
     for _ in range(400):
         moved = np.clip(case.resistances + random.normal(0, 0.4, 4), 1e-3, 1)

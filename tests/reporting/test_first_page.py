@@ -115,11 +115,11 @@ def test_the_picture_finds_planted_clusters():
     ]
 
 
-def test_the_stooges_drawn_are_those_with_most_votes_lost():
+def test_the_stooges_shown_are_those_with_most_votes_lost():
     result = fjneo.flip(fjneo.generate("ba", 600, degree=4), method="degree", threshold=0.56)
-    drawn = [node for node in shift_plot.rows_of(result) if result.stooge[node]]
-    assert 0 < len(drawn) < len(result.stooges)
-    assert drawn == by_importance(result)[: len(drawn)].tolist()
+    shown = [node for node in shift_plot.rows_of(result) if result.stooge[node]]
+    assert 0 < len(shown) < len(result.stooges)
+    assert shown == by_importance(result)[: len(shown)].tolist()
 
 
 def test_the_most_fragile_group_has_the_longest_bar():

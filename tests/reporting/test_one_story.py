@@ -142,7 +142,7 @@ def star_of_stars(sizes, opinion):
     return fjneo.Network(links, np.full(size, opinion))
 
 
-def test_accounts_that_every_draw_takes_are_ranked_by_their_worth():
+def test_accounts_that_every_simulation_takes_are_ranked_by_their_worth():
     sizes = [*[4] * 60, 30, 60, 120]
     page = fjneo.report(star_of_stars(sizes, 0.0), samples=5, protect=3, drop_edges=0)
     assert page.protect == [62, 61, 60]

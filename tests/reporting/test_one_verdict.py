@@ -86,8 +86,8 @@ def test_page_json_and_stored_run_agree(opinions, seed, db, cypher, tmp_path):
 def test_a_direction_is_answered_on_sides(direction):
     network = as_sides(community(3, 100))
     page = fjneo.report(network, direction=direction, **QUICK)
-    draws = fjneo.robustness(network, intervention="both", direction=direction, samples=3)
-    assert page.headline["estimate"] == np.median(draws.costs)
+    simulated = fjneo.robustness(network, intervention="both", direction=direction, samples=3)
+    assert page.headline["estimate"] == np.median(simulated.costs)
     assert (
         f"to the {'high' if direction == 'up' else 'low'} side" in page.verdict[1] + page.verdict[0]
     )

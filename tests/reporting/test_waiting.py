@@ -14,22 +14,22 @@ from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.simulations import NoisyCopies, noise_among
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
-from fjneo.problem.effort import FOR_A_DRAW, LARGE_FOR_DRAWS
+from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS
 from fjneo.reporting.attacked import Attacked
 from support import as_sides, community, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 
 
-def test_the_short_search_of_a_large_draw_is_about_as_cheap_as_a_whole_round():
-    network = as_sides(fjneo.generate("posts", LARGE_FOR_DRAWS, heavy_tails=True, seed=3))
+def test_the_short_search_of_a_large_simulation_is_about_as_cheap_as_a_whole_round():
+    network = as_sides(fjneo.generate("posts", LARGE_FOR_SIMULATIONS, heavy_tails=True, seed=3))
     ask = Ask.among({"intervention": "both", "effort": "low"})
     copies, ratios = NoisyCopies.of(network, ask, noise_among({})), []
-    whole_round = replace(FOR_A_DRAW, one_relaxation_from=math.inf)
+    whole_round = replace(FOR_A_SIMULATION, one_relaxation_from=math.inf)
     for number in range(4):
-        draw = copies.status_quo(number, resistance=0.65)
-        slow = flip_from(draw, ask, workload=whole_round)
-        ratios.append(copies.attack(draw).cost / slow.cost)
+        simulation = copies.status_quo(number, resistance=0.65)
+        slow = flip_from(simulation, ask, workload=whole_round)
+        ratios.append(copies.attack(simulation).cost / slow.cost)
     assert np.mean(ratios) < 1.05
 
 
@@ -44,14 +44,14 @@ def test_a_seed_gives_the_same_figures_on_any_number_of_cores(monkeypatch):
 def test_the_whole_audit_is_one_stage_that_only_moves_forwards():
     calls = []
     fjneo.report(as_sides(community(1, 120)), samples=3, progress=lambda *call: calls.append(call))
-    assert [*dict.fromkeys(stage for stage, *_ in calls)] == ["Auditing", "Drawing the report"]
+    assert [*dict.fromkeys(stage for stage, *_ in calls)] == ["Auditing", "Plotting the report"]
     done = [done for stage, done, _ in calls if stage == "Auditing"]
     assert done == sorted(done)
     assert 0.9 < done[-1] <= 1
 
 
 @pytest.mark.parametrize(("moment", "is_cut_short"), [(0.2, True), (0.6, False)])
-def test_ctrl_c_writes_the_page_from_the_draws_so_far(tmp_path, moment, is_cut_short):
+def test_ctrl_c_writes_the_page_from_the_simulations_so_far(tmp_path, moment, is_cut_short):
     def press_ctrl_c(stage, done, total):
         if stage == "Auditing" and done > moment:
             raise KeyboardInterrupt
@@ -82,7 +82,7 @@ def test_an_export_with_heavy_tails(tmp_path):
     assert posts.max() > 100
 
 
-def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
+def test_a_large_simulation_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     network = as_sides(fjneo.generate("posts", 60_000, heavy_tails=True, seed=1))
     copies = NoisyCopies.of(network, Ask.among({"effort": "low"}), noise_among({}))
 
@@ -97,8 +97,8 @@ def test_a_large_draw_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     assert work_alone < 0.7 * work_shared
 
 
-@pytest.mark.parametrize("nodes", [100, LARGE_FOR_DRAWS])
-def test_the_few_draws_behind_a_bar_have_the_median_of_all(nodes):
+@pytest.mark.parametrize("nodes", [100, LARGE_FOR_SIMULATIONS])
+def test_the_few_simulations_behind_a_bar_have_the_median_of_all(nodes):
     costs = np.random.default_rng(0).permutation(31).tolist()
     attacked = Attacked(None, None, costs, None, np.zeros(nodes), np.empty(0))
     chosen = [costs[number] for number in attacked.representative]

@@ -194,7 +194,7 @@ class EstimateResult(Result):
         sampled = self.network.keys[labelling_of(self.network).sampled].tolist()
         flagged = len({*self.worth_labelling} - {*sampled})
         advice = [
-            f"We drew {counted(len(self.worth_labelling) - flagged, 'voter')} at random. "
+            f"We sampled {counted(len(self.worth_labelling) - flagged, 'voter')} at random. "
             f"The sample now has {self.sampled:,}, of which {self.unlabelled:,} are still to be "
             "labelled.",
             "In the saved table, fill in each opinion from what the account says in public: "

@@ -21,7 +21,7 @@ from fjneo.network.sampling import RandomSample, random_numbers
 def with_larger_sample(
     network: Network, known: Mask, count: int, seed: int
 ) -> tuple[Network, Ints]:
-    """Draw the voters with the lowest random numbers, which starts with any who are owed a label.
+    """Sample the voters with the lowest random numbers, which starts with any who are owed a label.
 
     Also returns those, in order. A sample that has been begun keeps its own seed.
     """
@@ -32,11 +32,11 @@ def with_larger_sample(
     sample = labelling.sample or RandomSample(
         seed, random_numbers(network.keys, seed), np.zeros(network.nodes, dtype=bool)
     )
-    drawn = left[np.argsort(sample.numbers[left], kind="stable")[:count]]
-    is_new = np.isin(np.arange(network.nodes), drawn)
-    sample = replace(sample, drawn=sample.drawn | is_new)
+    added = left[np.argsort(sample.numbers[left], kind="stable")[:count]]
+    is_new = np.isin(np.arange(network.nodes), added)
+    sample = replace(sample, ticketed=sample.ticketed | is_new)
     labelling = replace(labelling, sampled=labelling.sampled | is_new, sample=sample)
-    return with_premises(network, labelling=labelling), drawn
+    return with_premises(network, labelling=labelling), added
 
 
 def starter_form(network: Network, chosen: Ints) -> Columns:
@@ -47,14 +47,14 @@ def starter_form(network: Network, chosen: Ints) -> Columns:
 
 
 def sample_form(
-    network: Network, known: Mask, drawn: Ints, flagged: Mask, show_posts: bool
+    network: Network, known: Mask, added: Ints, flagged: Mask, show_posts: bool
 ) -> Columns:
     """Earlier rows come first, with their labels and whatever else was written beside them.
 
     The flagged are not marked, so that the flag does not sway whoever labels them.
     """
     labelling = labelling_of(network)
-    rows = np.append(np.setdiff1d(np.flatnonzero(known | labelling.sampled), drawn), drawn)
+    rows = np.append(np.setdiff1d(np.flatnonzero(known | labelling.sampled), added), added)
     rows = np.append(rows, np.setdiff1d(np.flatnonzero(flagged), rows))
     labels = [_as_written(network, network.opinions[row]) if known[row] else None for row in rows]
     form = {

@@ -1,4 +1,4 @@
-"""Estimates the share of each side from the labels, and draws opinions that fit them.
+"""Estimates the share of each side from the labels, and simulates opinions that fit them.
 
 Accounts are ranked by their score for the high side. A labelled one is ranked while its label is
 hidden, so the labels near a rank show what accounts of that rank really think. That gives each
@@ -7,8 +7,8 @@ account a chance p of leaning high.
 The count of the high side comes from prediction-powered inference. It is the sum of p over the
 unlabelled voters, plus their number times the mean of (label − p) over the random sample.
 
-A draw is a hot-deck imputation: each unlabelled account takes the opinion of a donor, which is a
-labelled account of a similar rank. The donors are weighed anew in each draw by the Bayesian
+A simulation is a hot-deck imputation: each unlabelled account takes the opinion of a donor, which
+is a labelled account of a similar rank. The donors are weighed anew each time by the Bayesian
 bootstrap, and latent noise that is alike among neighbours decides who gets which.
 
 References
@@ -37,7 +37,7 @@ from fjneo.notes import Note
 _BANDS = 200  # of rank, within which accounts are treated alike
 _KERNEL_WIDTH = 0.35  # over the root of the number of labels, on ranks from 0 to 1
 # The weight of the noise that neighbours share. The labels cannot tell how far errors cluster, so
-# each draw takes its own from this range.
+# each simulation takes its own from this range.
 _PATCHINESS = 0.8, 1.0
 _SHARE_LEVEL = 0.95
 _ONE_SIDE_UNLABELLED = Note(
@@ -64,7 +64,7 @@ class Tally:
     more: float
     is_owed_labels: bool = False
 
-    def draw(self, random: np.random.Generator) -> float:
+    def sample(self, random: np.random.Generator) -> float:
         tilt = random.uniform(-1, 1)
         if self.is_owed_labels:  # newcomers may well be one camp, so a sixth go to each extreme
             tilt = float(np.clip(1.5 * tilt, -1, 1))
@@ -80,7 +80,7 @@ def is_random(labelling: Labelling, voters: Mask) -> bool:
 def imputation_for(
     network: Network, threshold: float, seed: int
 ) -> "tuple[Imputation | None, list[Note]]":
-    """Prepare to draw the estimated opinions of a network, with notes on whatever is amiss."""
+    """Prepare to simulate the estimated opinions of a network, with notes on whatever is amiss."""
     labelling = labelling_of(network)
     notes = []
     if not labelling.estimated.any():
@@ -98,7 +98,7 @@ def imputation_for(
 
 
 class Imputation:
-    """Draws the unlabelled accounts' opinions. It needs a label on each side of the threshold."""
+    """Simulates the unlabelled accounts' opinions. It needs a label on each side."""
 
     def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
         self._graph = sides.undirected(graph_of(network))
@@ -180,11 +180,11 @@ class Imputation:
             level=_SHARE_LEVEL,
         )
 
-    def draw(self, opinions: Floats, random: np.random.Generator) -> Floats:
+    def simulate(self, opinions: Floats, random: np.random.Generator) -> Floats:
         """Return these opinions, with that of a donor for each unlabelled account."""
         unknown = np.flatnonzero(self._estimated)
         lows = int(np.sum(self._donor_values <= self._threshold))
-        # Each draw weighs the labels anew: the Bayesian bootstrap.
+        # Each simulation weighs the labels anew: the Bayesian bootstrap.
         steps = np.cumsum(
             self._donor_weights * random.exponential(size=self._donor_values.size), axis=1
         )
@@ -195,21 +195,21 @@ class Imputation:
         latent_noise = _patchy_noise(self._graph, random)[unknown]
         pull = latent_noise - special.ndtri(np.clip(steps[band, lows - 1], 1e-6, 1 - 1e-6))
 
-        # Move the cut between the sides until the high one has the drawn count of voters.
-        count = self._tally.draw(random)
+        # Move the cut between the sides until the high one has the simulated count of voters.
+        count = self._tally.sample(random)
         if self._pinned is not None:
             count = self._pinned * int(self._voters.sum())
         certain = int(np.sum((opinions > self._threshold) & self._voters & ~self._estimated))
         cut = _cut_below(pull[self._voters[unknown]], round(count) - certain)
 
-        # The noise is a quantile of the donors' opinions, kept to the side that was drawn.
+        # The noise is a quantile of the donors' opinions, kept to the side that the account got.
         place = special.ndtr(latent_noise - cut)
         donor = np.searchsorted((steps + np.arange(_BANDS)[:, None]).ravel(), band + place)
         donor -= band * self._donor_values.size
         high, low = np.clip(donor, lows, self._donor_values.size - 1), np.clip(donor, 0, lows - 1)
-        drawn = np.array(opinions)
-        drawn[unknown] = self._donor_values[np.where(pull > cut, high, low)]
-        return drawn
+        simulated = np.array(opinions)
+        simulated[unknown] = self._donor_values[np.where(pull > cut, high, low)]
+        return simulated
 
 
 def _ranks(values: Floats) -> Floats:

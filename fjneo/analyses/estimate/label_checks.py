@@ -1,4 +1,4 @@
-"""How far an estimate can be trusted. Every analysis that draws opinions repeats these warnings."""
+"""How far an estimate can be trusted. Whatever simulates opinions repeats these warnings."""
 
 from dataclasses import dataclass
 

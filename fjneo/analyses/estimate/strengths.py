@@ -1,9 +1,9 @@
-"""Draws how strongly each opinion is held, where the input tells only its side.
+"""Simulates how strongly each opinion is held, where the input tells only its side.
 
 A strength is the part of the way from the threshold to the extreme, so at a threshold of 0.5 the
-opinion 0.9 has the strength 0.8. Each draw first picks a beta distribution for each side, and then
-deals its values out. The ranges below cover those of four real graphs with graded opinions, which
-docs/benchmarks.md names.
+opinion 0.9 has the strength 0.8. Each simulation first picks a beta distribution for each side, and
+then deals its values out. The ranges below cover those of four real graphs with graded opinions,
+which docs/benchmarks.md names.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ _CORRELATION_WITH_FOLLOWERS = -0.55, 0.3
 _LEAST = 1e-3  # keeps an opinion on its side of the threshold
 
 
-def draw_strengths(
+def simulate_strengths(
     graph: Graph, opinions: Floats, threshold: float, random: np.random.Generator
 ) -> Floats:
     """Return opinions on the same sides as these, each with a new strength."""
@@ -32,18 +32,20 @@ def draw_strengths(
     concentration = np.exp(random.uniform(*np.log(_CONCENTRATION)))
     latent = _latent_strengths(graph, side, random)
 
-    drawn = np.array(opinions)
+    simulated = np.array(opinions)
     for sign, extreme in ((-1, 0.0), (1, 1.0)):
         members = np.flatnonzero(side == sign)
         own_mean = np.clip(mean + sign * gap / 2, 0.05, 0.95)
         shape = own_mean * concentration, (1 - own_mean) * concentration
         strengths = np.maximum(np.sort(random.beta(*shape, members.size)), _LEAST)
-        drawn[members[np.argsort(latent[members])]] = threshold + strengths * (extreme - threshold)
-    return drawn
+        simulated[members[np.argsort(latent[members])]] = threshold + strengths * (
+            extreme - threshold
+        )
+    return simulated
 
 
 def _latent_strengths(graph: Graph, side: Floats, random: np.random.Generator) -> Floats:
-    """Draw a score whose order is that of the strengths, as in a Gaussian copula."""
+    """Sample a score whose order is that of the strengths, as in a Gaussian copula."""
     agreement = np.where(graph.is_sink, 0.0, side * graph.heard(side))
     followers = np.log1p(np.diff(graph.columns.starts.astype(np.int64)))
     with_agreement = random.uniform(*_CORRELATION_WITH_AGREEMENT)

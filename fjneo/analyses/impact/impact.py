@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.analyses.estimate.draws import OpinionDraws
+from fjneo.analyses.estimate.opinion_simulator import OpinionSimulator
 from fjneo.analyses.impact.chance import effects_of_like_sets
 from fjneo.analyses.impact.comparison import Comparison
-from fjneo.analyses.impact.result import DRAWS, Chance, ImpactResult, Removal, Votes
+from fjneo.analyses.impact.result import SIMULATIONS, Chance, ImpactResult, Removal, Votes
 from fjneo.analyses.impact.takedown import take_down
 from fjneo.analyses.shared.intervals import range_of, with_slack
 from fjneo.analyses.shared.result import common_fields
@@ -94,20 +94,20 @@ def impact_of(
     found: Flags,
     seed: int,
     progress: Progress,
-    draws: OpinionDraws | None = None,
+    simulator: OpinionSimulator | None = None,
 ) -> ImpactResult:
     """Compare the votes. If the flagged accounts push a side, the network says so already.
 
-    `draws` are those of its opinions, if they have been prepared.
+    `simulator` is that of its opinions, if one has been prepared.
     """
     network = status_quo.network
     pushing = premises_of(network).pushing
     as_given = typical = Comparison(status_quo, found.mask)
 
-    draws = draws or OpinionDraws(network, status_quo.vote.threshold, seed)
+    simulator = simulator or OpinionSimulator(network, status_quo.vote.threshold, seed)
     ranges: dict[str, Any] = dict.fromkeys(["effect_range", "decisive_share", "typical_draw"])
-    if draws.has_range:
-        ranges, typical = _over_draws(draws, status_quo, found.mask, seed, progress)
+    if simulator.has_range:
+        ranges, typical = _over_simulations(simulator, status_quo, found.mask, seed, progress)
 
     progress("Comparing with random sets", 0, None)
     chance = _by_chance(typical, seed) if found.mask.any() else None
@@ -116,7 +116,7 @@ def impact_of(
     asked = {"flagged": found.source, "flag_above": found.above, "push": pushing and pushing.side}
     fields = common_fields(status_quo, **asked, seed=seed)
     del fields["settings"]["direction"]
-    fields["notes"] += [*found.notes, *draws.notes]
+    fields["notes"] += [*found.notes, *simulator.notes]
     return ImpactResult(
         flagged=int(found.mask.sum()),
         not_in_graph=found.not_in_graph,
@@ -139,27 +139,27 @@ def _by_chance(both: Comparison, seed: int) -> Chance | None:
     return Chance(samples=len(effects), as_large=as_large, low=min(effects), high=max(effects))
 
 
-def _over_draws(
-    draws: OpinionDraws, status_quo: StatusQuo, flagged: Mask, seed: int, progress: Progress
+def _over_simulations(
+    simulator: OpinionSimulator, status_quo: StatusQuo, flagged: Mask, seed: int, progress: Progress
 ) -> tuple[dict[str, Any], Comparison]:
-    """Return the result's keys about the draws, and the draw whose effect is the median."""
+    """Return the result's keys about the simulations, and the one whose effect is the median."""
 
     def compared(number: int) -> Comparison:
-        opinions = draws.draw(status_quo.network, np.random.default_rng([seed, 6, number]))
+        opinions = simulator.simulate(status_quo.network, np.random.default_rng([seed, 6, number]))
         return Comparison(status_quo, flagged, opinions)
 
     effects = []
     decisive = 0
-    for number in range(DRAWS):
-        progress("Drawing the unknown opinions", number, DRAWS)
-        drawn = compared(number)
-        effects.append(drawn.effect)
-        decisive += len(set(drawn.winners)) > 1
-    span = with_slack(range_of(effects, draws.is_random), _SLACK, drawn.vote.count + 1)
+    for number in range(SIMULATIONS):
+        progress("Simulating the unknown opinions", number, SIMULATIONS)
+        simulated = compared(number)
+        effects.append(simulated.effect)
+        decisive += len(set(simulated.winners)) > 1
+    span = with_slack(range_of(effects, simulator.is_random), _SLACK, simulated.vote.count + 1)
     typical = compared(effects.index(int(span["estimate"])))
     votes = Votes(
         votes_with=typical.vote.votes(typical.now),
         votes_without=typical.vote.votes(typical.without),
     )
-    keys = {"effect_range": span, "decisive_share": decisive / DRAWS, "typical_draw": votes}
+    keys = {"effect_range": span, "decisive_share": decisive / SIMULATIONS, "typical_draw": votes}
     return keys, typical

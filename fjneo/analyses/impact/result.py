@@ -19,7 +19,7 @@ from fjneo.network.pushing import without_push
 from fjneo.options import Side
 from fjneo.problem.status_quo import StatusQuo
 
-DRAWS = 30  # of the opinions, behind a range
+SIMULATIONS = 30  # of the opinions, behind a range
 CLAIM = "A flag is the detector's claim, and the effect is the model's."
 
 
@@ -143,7 +143,7 @@ class ImpactResult(Result):
         return super()._restored(run, status_quo) | arrays | {"given": without_push(network)}
 
     @property
-    def _draws_opinions(self) -> bool:
+    def _simulates_opinions(self) -> bool:
         return self.effect_range is not None
 
     def _caution(self) -> str:
@@ -214,8 +214,10 @@ class ImpactResult(Result):
 
     def _cannot_tell(self) -> bool:
         """Tell whether so few can be swayed that an outcome which stays the same shows nothing."""
-        is_drawn = self._draws_opinions and tells_only_sides(self)
-        return few_can_be_swayed(self, is_drawn) and not (self.decisive or self.decisive_share)
+        simulates_strengths = self._simulates_opinions and tells_only_sides(self)
+        return few_can_be_swayed(self, simulates_strengths) and not (
+            self.decisive or self.decisive_share
+        )
 
     def _without_swaying(self) -> list[str]:
         return [
@@ -272,11 +274,13 @@ class ImpactResult(Result):
         return [f"{who} {outcome}.", self._votes_either_way()]
 
     def _how_often_decisive(self) -> str:
-        times = round((self.decisive_share or 0) * DRAWS)
+        times = round((self.decisive_share or 0) * SIMULATIONS)
         if not times:
-            return f"They did not decide the vote in any of {DRAWS} simulations."
-        likelihood = "probably decided" if 2 * times > DRAWS else "may have decided"
-        return f"They {likelihood} the others' vote: they did in {times} of {DRAWS} simulations."
+            return f"They did not decide the vote in any of {SIMULATIONS} simulations."
+        likelihood = "probably decided" if 2 * times > SIMULATIONS else "may have decided"
+        return (
+            f"They {likelihood} the others' vote: they did in {times} of {SIMULATIONS} simulations."
+        )
 
     def _details(self) -> list[str]:
         if self.effect_range:

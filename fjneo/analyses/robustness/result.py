@@ -136,7 +136,7 @@ class RobustnessResult(PricesAFlip):
         )
 
     @property
-    def _draws_opinions(self) -> bool:
+    def _simulates_opinions(self) -> bool:
         return self.lead is not None
 
     def _lacks_a_flip(self) -> bool:
@@ -148,7 +148,9 @@ class RobustnessResult(PricesAFlip):
                 "what follows rests on a single estimate, "
                 "and `fjneo robustness` could give no range for it"
             )
-        return f"`fjneo robustness` drew them afresh {counted(self.samples, 'time')} for a range"
+        return (
+            f"`fjneo robustness` simulated them afresh {counted(self.samples, 'time')} for a range"
+        )
 
     def _summary(self) -> Summary:
         summary = self._summary_of_noise()
@@ -267,14 +269,14 @@ class RobustnessResult(PricesAFlip):
         )
 
 
-def who_leads(draws: Result, leader: Leader | None) -> str:
-    """Say in a sentence which side leads throughout the draws, if one does."""
+def who_leads(result: Result, leader: Leader | None) -> str:
+    """Say in a sentence which side leads throughout the simulations, if one does."""
     finding = "it is too close to call"
     if leader != "unclear":
-        finding = f"{side(draws, 'up' if leader == 'high' else 'down')} leads"
-    if not rests_on_estimate(draws):
+        finding = f"{side(result, 'up' if leader == 'high' else 'down')} leads"
+    if not rests_on_estimate(result):
         return f"Going by everyone's side, {finding}."
     labelled = counted(
-        int(np.sum(~labelling_of(whole_of(draws.network)).estimated)), "labelled account"
+        int(np.sum(~labelling_of(whole_of(result.network)).estimated)), "labelled account"
     )
     return f"Going by {labelled}, {finding}."

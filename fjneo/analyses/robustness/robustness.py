@@ -1,4 +1,4 @@
-"""robustness: how the findings hold up when the estimates behind them are drawn again."""
+"""robustness: how the findings hold up when the estimates behind them are simulated."""
 
 from dataclasses import dataclass
 from typing import Unpack
@@ -29,7 +29,7 @@ from fjneo.options import MOST_SAMPLES, Effort, MethodName, Strength, whole_numb
 from fjneo.problem.status_quo import StatusQuo, find_status_quo, sides_in
 from fjneo.progress import Progress, as_callback, silent
 
-_FEWEST_DRAWS = 3  # fewer give no range worth showing
+_FEWEST_SIMULATIONS = 3  # fewer give no range worth showing
 _EXPLAINED = 0.5  # of the variance
 
 
@@ -147,7 +147,7 @@ def robustness_of(
     """
     network, noise = copies.network, copies.noise
     found = _flip_as_given(status_quo, copies, progress)
-    ordered, notes = _draw(_Study(copies, found, is_aimed), samples, workers, progress)
+    ordered, notes = _attack_copies(_Study(copies, found, is_aimed), samples, workers, progress)
     samples = len(ordered)
 
     stooges = np.concatenate([sample.stooges for sample in ordered])
@@ -157,11 +157,11 @@ def robustness_of(
     costs = [sample.cost for sample in ordered]
     leads = [sample.lead for sample in ordered]
     lead = None
-    if copies.draws.has_range:
+    if copies.simulator.has_range:
         lead = range_of_costs(leads, copies.is_calibrated, network)
     keywords = copies.ask.towards(found.direction).keywords()
     fields = common_fields(status_quo, samples=samples, **noise, **keywords)
-    fields["notes"] += [*copies.draws.notes, *notes]
+    fields["notes"] += [*copies.simulator.notes, *notes]
     return RobustnessResult(
         samples=samples,
         leader=leader_in(lead) if lead else None,
@@ -193,29 +193,29 @@ def robustness_of(
 def _flip_as_given(status_quo: StatusQuo, copies: NoisyCopies, progress: Progress) -> FlipResult:
     """Flip the network with no noise.
 
-    An estimate is no likelier than a draw, and so gets no longer a search than a draw does.
+    An estimate is no likelier than a simulation, and so gets no longer a search than one does.
     """
-    if labelling_of(copies.network).estimated.any() and copies.draws.has_range:
+    if labelling_of(copies.network).estimated.any() and copies.simulator.has_range:
         return copies.attack(status_quo)
     return unless_interrupted(flip_from(status_quo, copies.ask, progress))
 
 
-def _draw(
+def _attack_copies(
     study: _Study, samples: int, workers: Workers, progress: Progress
 ) -> tuple[list[_Sample], list[Note]]:
     """Attack each copy. Ctrl-C keeps those that are done, with a note, if there are enough."""
-    drawn = {}
+    done = {}
     tasks = run_tasks(
         _sample, study, range(samples), workers.jobs, workers.scheduler, study.copies.threads
     )
     try:
         for place, sample in tasks:
-            drawn[place] = sample
-            progress("Noisy copies", len(drawn), samples)
+            done[place] = sample
+            progress("Noisy copies", len(done), samples)
     except KeyboardInterrupt:
         # Those beyond the first gap were the quick ones, and so are no fair sample.
-        count = next(place for place in range(samples + 1) if place not in drawn)
-        if count < _FEWEST_DRAWS:
+        count = next(place for place in range(samples + 1) if place not in done)
+        if count < _FEWEST_SIMULATIONS:
             raise
         note = Note(
             "draws_interrupted",
@@ -224,26 +224,26 @@ def _draw(
             count=count,
             samples=samples,
         )
-        return [drawn[place] for place in range(count)], [note]
-    return [drawn[place] for place in range(samples)], []
+        return [done[place] for place in range(count)], [note]
+    return [done[place] for place in range(samples)], []
 
 
 def was_interrupted(result: RobustnessResult) -> bool:
-    return any(map(is_about_interrupted_draws, result.notes))
+    return any(map(is_about_interrupted_simulations, result.notes))
 
 
-def is_about_interrupted_draws(note: str) -> bool:
+def is_about_interrupted_simulations(note: str) -> bool:
     return record_of(note)["code"] == "draws_interrupted"
 
 
 def _doubt(copies: NoisyCopies, samples: list[_Sample]) -> Doubt | None:
     """Tell what most of the range comes from, by how far the size of the sides explains it."""
     sizes, leads = np.array([(each.leaning_high, each.lead) for each in samples]).T
-    if np.ptp(sizes) and np.ptp(leads) and copies.draws.has_estimates:
+    if np.ptp(sizes) and np.ptp(leads) and copies.simulator.has_estimates:
         explained = np.corrcoef(sizes, np.argsort(np.argsort(leads)))[0, 1] ** 2
-        if explained >= _EXPLAINED or not copies.draws.draws_strengths:
+        if explained >= _EXPLAINED or not copies.simulator.simulates_strengths:
             return "labels" if explained >= _EXPLAINED else None
-    return "strengths" if copies.draws.draws_strengths else None
+    return "strengths" if copies.simulator.simulates_strengths else None
 
 
 def _most_chosen(network: Network, chosen: Floats, worth: Floats) -> list[ChosenShare]:
@@ -259,7 +259,7 @@ def _sample(study: _Study, number: int) -> _Sample:
     contest = copies.status_quo(number)
     asked = contest.towards(found.direction)
     again = unseating = copies.attack(asked)
-    if copies.draws.has_range and contest.vote.direction != found.direction:
+    if copies.simulator.has_range and contest.vote.direction != found.direction:
         unseating = copies.attack(contest)
     counted = again if study.is_aimed else unseating
     return _Sample(

@@ -30,14 +30,14 @@ def tells_only_sides(result: Findings) -> bool:
     return result.input["strength"] == "unknown"
 
 
-def few_can_be_swayed(result: Findings, strengths_are_drawn: bool = False) -> bool:
+def few_can_be_swayed(result: Findings, simulates_strengths: bool = False) -> bool:
     """Tell whether the numbers behind a finding leave next to nobody who could change sides."""
-    swayable = _swayable_in_draws(result) if strengths_are_drawn else result.swayable
+    swayable = _swayable_in_simulations(result) if simulates_strengths else result.swayable
     return swayable < _FEW * result.voters
 
 
-def _swayable_in_draws(result: Findings) -> int:
-    """Estimate how many voters are swayable once strengths are drawn."""
+def _swayable_in_simulations(result: Findings) -> int:
+    """Estimate how many voters are swayable once strengths are simulated."""
     network, threshold = result.network, result.threshold
     extreme = np.where(network.opinions > threshold, 1.0, 0.0)
     counts = [
@@ -49,21 +49,21 @@ def _swayable_in_draws(result: Findings) -> int:
     return round(sum(counts) / len(counts))
 
 
-def on_swaying(result: Findings, strengths_are_drawn: bool) -> list[str]:
+def on_swaying(result: Findings, simulates_strengths: bool) -> list[str]:
     """Say that only stooges can change sides, why, and what to run instead, where that is so."""
-    if not few_can_be_swayed(result, strengths_are_drawn):
+    if not few_can_be_swayed(result, simulates_strengths):
         return []
-    swayable = _swayable_in_draws(result) if strengths_are_drawn else result.swayable
+    swayable = _swayable_in_simulations(result) if simulates_strengths else result.swayable
     finding = "Nobody can be swayed, so only stooges can change sides"
     if swayable:
         finding = (
             f"Only {swayable:,} of the {result.voters:,} voters can be swayed, "
             "and apart from them only stooges can change sides"
         )
-    return [f"{finding}: {_cause_and_remedy(result, strengths_are_drawn)}."]
+    return [f"{finding}: {_cause_and_remedy(result, simulates_strengths)}."]
 
 
-def _cause_and_remedy(result: Findings, strengths_are_drawn: bool) -> str:
+def _cause_and_remedy(result: Findings, simulates_strengths: bool) -> str:
     network = result.network
     listening = np.count_nonzero(network.voters & ~graph_of(network).is_sink)
     if listening < _FEW * result.voters:
@@ -72,7 +72,7 @@ def _cause_and_remedy(result: Findings, strengths_are_drawn: bool) -> str:
             "with `fjneo inspect`"
         )
     cause = "at their resistance, nothing that they hear takes people past the threshold"
-    if strengths_are_drawn:
+    if simulates_strengths:
         return f"{cause}, so try lower ones with `fjneo sensitivity`"
     if tells_only_sides(result):
         return (
@@ -85,16 +85,16 @@ def _cause_and_remedy(result: Findings, strengths_are_drawn: bool) -> str:
     )
 
 
-def on_strength(result: Findings, strengths_are_drawn: bool) -> list[str]:
+def on_strength(result: Findings, simulates_strengths: bool) -> list[str]:
     """Say that the opinions tell only sides, unless `on_swaying` has said so."""
     if not tells_only_sides(result):
         return []
-    if strengths_are_drawn and few_can_be_swayed(result):
+    if simulates_strengths and few_can_be_swayed(result):
         return [
             "The opinions tell only sides, and as they stand only stooges could change sides, "
             "so the simulations try many plausible strengths."
         ]
-    if strengths_are_drawn:
+    if simulates_strengths:
         return ["The opinions tell only sides, so the simulations try many plausible strengths."]
     if few_can_be_swayed(result):
         return []

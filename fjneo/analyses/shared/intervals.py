@@ -11,7 +11,7 @@ from fjneo.arrays import Floats
 
 _Z = 1.959964  # the normal quantile for a 95% interval
 _LEVEL = 0.8
-_TAIL = 0.1  # the share of the draws that a range leaves out at each end
+_TAIL = 0.1  # the share of the simulations that a range leaves out at each end
 
 
 class Rate(TypedDict):
@@ -37,14 +37,14 @@ def middle(values: Sequence[float]) -> float:
     return sorted(values)[len(values) // 2]
 
 
-def range_of(draws: Sequence[float], is_calibrated: bool) -> Range:
-    """Make a range of a figure's values in the draws of the opinions.
+def range_of(values: Sequence[float], is_calibrated: bool) -> Range:
+    """Make a range of a figure's values in the simulations of the opinions.
 
-    Its estimate is the middle draw. It has a level only if its coverage was measured.
+    Its estimate is the middle value. It has a level only if its coverage was measured.
     """
-    ordered = sorted(draws)
-    count = len(draws)
-    # A further draw is as likely to fall in any of the gaps between these, or beyond an end.
+    ordered = sorted(values)
+    count = len(values)
+    # A further value is as likely to fall in any of the gaps between these, or beyond an end.
     left_out = max(math.floor((count + 1) * _TAIL) - 1, 0)
     level = min(_LEVEL, math.floor(100 * (count - 1) / (count + 1)) / 100)
     return Range(

@@ -10,7 +10,8 @@ from fjneo.options import Side
 
 Leader = Literal["low", "high", "unclear"]
 _AGAINST: dict[Leader, Side] = {"high": "down", "low": "up"}
-_SLACK = 0.1  # of each end of a range: for the search's randomness, and what draws cannot imitate
+# Of each end of a range: for the search's randomness, and what simulations cannot imitate.
+_SLACK = 0.1
 
 
 def out_of_reach(network: Network) -> float:

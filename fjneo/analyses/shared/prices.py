@@ -10,7 +10,7 @@ import numpy as np
 
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.leads import out_of_reach
-from fjneo.analyses.shared.result import PER_NODE, Result, StoredRun, draws_opinions
+from fjneo.analyses.shared.result import PER_NODE, Result, StoredRun, simulates_opinions
 from fjneo.analyses.shared.wording import number, rests_on_estimate
 from fjneo.arrays import Mask
 from fjneo.network.keys import storable, with_values_at
@@ -93,7 +93,7 @@ def price_range(result: Result, row: Price) -> str:
 
 def simulated_price(result: Result, row: Price, span: Range | None) -> str:
     """Write a price for a cell, with its range if it is a median over simulations."""
-    if not (draws_opinions(result) and span and row["cost"]):
+    if not (simulates_opinions(result) and span and row["cost"]):
         return price_range(result, row)
     most = "all" if span["high"] >= out_of_reach(result.network) else number(span["high"])
     return f"{number(row['cost'])} ({number(span['low'])} to {most})"

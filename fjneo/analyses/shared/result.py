@@ -183,13 +183,17 @@ class Result:
 
     def _preface(self) -> list[str]:
         """Return what must be said before any finding."""
-        drawn = self._draws_opinions and cautions.tells_only_sides(self)
+        of_sides = self._simulates_opinions and cautions.tells_only_sides(self)
         estimates = []
         if count := self.input["estimated"]:
             estimates = [
                 f"{count:,} of the {self.nodes:,} opinions are estimated, so {self._caution()}."
             ]
-        doubts = [*cautions.on_swaying(self, drawn), *estimates, *cautions.on_strength(self, drawn)]
+        doubts = [
+            *cautions.on_swaying(self, of_sides),
+            *estimates,
+            *cautions.on_strength(self, of_sides),
+        ]
         return [*doubts, *on_a_stronger_attacker(self)]
 
     def _lacks_a_flip(self) -> bool:
@@ -197,8 +201,8 @@ class Result:
         return False
 
     @property
-    def _draws_opinions(self) -> bool:
-        """Whether its findings are ranges, over draws of whatever the opinions leave open."""
+    def _simulates_opinions(self) -> bool:
+        """Whether its findings are ranges, over simulations of whatever the opinions leave open."""
         return False
 
     def _caution(self) -> str:
@@ -322,8 +326,8 @@ def headline_of(result: Result) -> str:
     return result._headline()
 
 
-def draws_opinions(result: Result) -> bool:
-    return result._draws_opinions
+def simulates_opinions(result: Result) -> bool:
+    return result._simulates_opinions
 
 
 def preface_of(result: Result) -> list[str]:

@@ -19,7 +19,7 @@ class ResultWithRows(Result):
     _BINDS = Result._BINDS - {"direction"}  # each row has one of its own
 
     @property
-    def _draws_opinions(self) -> bool:
+    def _simulates_opinions(self) -> bool:
         return self.simulations is not None
 
     def _caution(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from fjneo.analyses.shared.attackers import attacker_in
 from fjneo.analyses.shared.cautions import tells_only_sides
 from fjneo.analyses.shared.intervals import Range
-from fjneo.analyses.shared.result import Result, draws_opinions
+from fjneo.analyses.shared.result import Result, simulates_opinions
 from fjneo.arrays import Mask
 from fjneo.network import Network
 from fjneo.network.keys import Key
@@ -134,7 +134,7 @@ def is_unsure(result: Result) -> bool:
 
 def caution_beside_a_range(result: Result) -> str:
     """Warn of costs that come from one set of opinions, where those are estimated or only sides."""
-    if not is_unsure(result) or draws_opinions(result) or not attacker_in(result.settings):
+    if not is_unsure(result) or simulates_opinions(result) or not attacker_in(result.settings):
         return ""
     basis = (
         "a single estimate of the opinions"

@@ -19,7 +19,7 @@ from fjneo.arrays import Floats
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, positions
 from fjneo.network.periods import Period, dealt_afresh, network_during
-from fjneo.problem.effort import FOR_A_DRAW
+from fjneo.problem.effort import FOR_A_SIMULATION
 
 Finding = Literal["easier", "harder", "turned", "unclear"]
 DEALS = 9
@@ -54,7 +54,9 @@ def by_chance(simulations: Simulations, task: tuple[Period, Period, int]) -> Pai
     if first is None or second is None:
         return None
     if isinstance(simulations, AsGiven):  # these only show a spread, so a short search will do
-        simulations = replace(simulations, ask=ask.by_default_search("low"), workload=FOR_A_DRAW)
+        simulations = replace(
+            simulations, ask=ask.by_default_search("low"), workload=FOR_A_SIMULATION
+        )
     return outcome_in(simulations.on(first), number), outcome_in(simulations.on(second), number)
 
 

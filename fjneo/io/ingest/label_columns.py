@@ -108,7 +108,7 @@ def warn_of_conflicts(network: Network) -> None:
 def _with_sample(labelling: Labelling, keys: Keys, column: RawValues) -> Labelling:
     """Add the tickets of a form's sample.
 
-    A ticket that is not the account's own, as in a row that was copied, is no random draw.
+    A ticket that is not the account's own, as in a row that was copied, was not sampled at random.
     """
     tickets = read_tickets(as_words(column).to_pylist())
     if (seed := usual_seed(tickets)) is None:

@@ -131,7 +131,7 @@ def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str |
         row = row_in_file[sound.where(place)]
         lacking = [name for name in POST_COLUMNS if _is_blank(form, row, name)]
         if record.get("sample_ticket") and _is_blank(form, row, "sample_ticket"):
-            lacking += _OF_THE_SAMPLE  # it was listed by hand, and has now been drawn
+            lacking += _OF_THE_SAMPLE  # it was listed by hand, and has now been sampled
         wanted = {headings[name] for name in lacking if name in headings}
         if added := {name: value for name, value in cells.items() if name in wanted}:
             additions.cells[row] = added

@@ -151,7 +151,7 @@ def _clearing_price(problem: Problem, value: Floats, target: float) -> float:
 
 
 def _candidates(value: Floats, price: float, random: np.random.Generator) -> Ints:
-    """Make a bag of nodes to draw from, with more copies of the promising ones."""
+    """Make a bag of nodes to pick from, with more copies of the promising ones."""
     appeal = np.minimum(value / price, 1.5)
     copies = np.floor(20 * appeal**2 + 0.05 * (value > 0) + random.random(value.size))
     copies[np.argmax(value)] += 1

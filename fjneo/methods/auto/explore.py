@@ -141,7 +141,7 @@ def _run_chain(search: Search, leader: Answer, turn: int, chain: int, work: floa
 
 
 def _polish(search: Search, start: Answer, work: float, random: np.random.Generator) -> None:
-    """Anneal an answer, with a cooling schedule that is drawn at random."""
+    """Anneal an answer, with a cooling schedule that is picked at random."""
     search.adopt(start)
     if work > 0:
         cooling = Cooling(

@@ -23,8 +23,8 @@ from fjneo.problem.search import Answer, Search
 
 LARGE = 20_000  # nodes
 _USUAL = Schedule(sweeps=1, rate=0.15, first_tau=14, last_tau=330, budget_rate=0.22, by_chance=True)
-# Its soft vote starts wide, which favours the hubs. On draws of five graphs, none of six other
-# settings, of up to twice the work, made the mean cost 1% lower.
+# Its soft vote starts wide, which favours the hubs. On simulations of five graphs, none of six
+# other settings, of up to twice the work, made the mean cost 1% lower.
 _SHORT = replace(_USUAL, steps=30, rate=0.3, first_tau=6, last_tau=60, budget_rate=0.35)
 _FEWEST_STEPS = 100  # of a long run, however large the graph
 _MOST_STEPS = 800
@@ -40,7 +40,7 @@ _WORTH_MORE = 1.003
 
 
 def one_short_run(search: Search) -> None:
-    """Grow a flip from nobody in a few steps, for one of many draws, and verify only the last."""
+    """Grow a flip from nobody in a few steps, for a simulation, and verify only the last."""
     problem = search.problem
     merit, x = relax(search, 0, _FIRST_SHARE * problem.movable, _SHORT, search.random())
     if found := shortest_flip(search, ranked(problem, merit), int(merit.sum()), x):

@@ -11,7 +11,7 @@ from fjneo.dynamics.kernels import row_length, row_sum
 from fjneo.dynamics.push import UndoLog, push, undo
 from fjneo.problem.normal_form import ECHO, HOLD, KEEP
 
-_MOVE_WORK = 20  # what drawing a move costs, in visits to matrix entries
+_MOVE_WORK = 20  # what picking a move costs, in visits to matrix entries
 _PRICE_RATE = 0.02  # how far the price moves in about one move for each stooge
 # A move is hopeless if this many times its first-order gain would still miss the hurdle. A few
 # are tried all the same, since that gain can be far too low where stooges act together.
@@ -123,7 +123,7 @@ def walk(
         if spend > 0 and amount <= 0:
             continue
 
-        # Draw the hurdle first, so that a move which cannot reach it need not be pushed.
+        # Pick the hurdle first, so that a move which cannot reach it need not be pushed.
         overspent = (cost + spend / 2 - objective.target) / objective.spread
         charge = spend * math.exp(min(max(overspent, -5), 5))
         allowance = objective.temperature * objective.unit * math.log(1 - random.random())

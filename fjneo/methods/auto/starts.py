@@ -72,7 +72,7 @@ def warm_start(search: Search, stooges: Mask) -> Start:
 
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
-    """Draw a number whose logarithm is uniform."""
+    """Pick a number whose logarithm is uniform."""
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 

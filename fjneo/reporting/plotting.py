@@ -56,11 +56,11 @@ def plain_text(text: str, most: int) -> str:
     return "".join(each if each.isprintable() else "?" for each in shortened)
 
 
-def as_image(draw: Callable[[Axes], None], width: float = 4.8, height: float = 3.3) -> str:
+def as_image(plot: Callable[[Axes], None], width: float = 4.8, height: float = 3.3) -> str:
     """Return an SVG as a data address. Inside an <img>, it can run no script."""
     figure, ((axes,),) = new_figure(width, height)
     buffer = io.BytesIO()
-    draw(axes)
+    plot(axes)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "fjneo"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the reader's browser supplies the fonts
         figure.savefig(
@@ -98,7 +98,7 @@ def place_nodes(adjacency: Sparse) -> Floats:
     return np.asarray((points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9))
 
 
-def draw_edges(axes: Axes, adjacency: Sparse, points: Floats) -> None:
+def plot_edges(axes: Axes, adjacency: Sparse, points: Floats) -> None:
     sources, targets = adjacency.nonzero()
     segments = list(np.stack([points[sources], points[targets]], axis=1))
     axes.add_collection(LineCollection(segments, colors="#CCCCCC", linewidths=0.5, zorder=0))
