@@ -26,6 +26,7 @@ from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
 from fjneo.io.ingest.combining import combine
 from fjneo.io.ingest.graph_summary import summarise_graph
+from fjneo.io.ingest.link_kinds import choosing_among
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -36,7 +37,7 @@ from fjneo.keywords import FileSelectionKeywords, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.headings import folded
 from fjneo.network.input_warnings import collecting_notes, note
-from fjneo.options import act_named
+from fjneo.options import ACTS
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
@@ -57,9 +58,9 @@ def load_network(
     file_options, reading = split_options({**options, "names_a_target": names_a_target})
     raw = read_files(edges, nodes, file_options, reading)
     given = {"edges": as_given(edges), "nodes": as_given(nodes), **options}
-    chose_acts = raw.provenance.posts and any(map(act_named, file_options.types))
-    if names_a_target and not (raw.provenance.types or chose_acts):
-        given.pop("types", None)
+    if names_a_target:  # keep only the types that chose links, so that the files can be read again
+        kinds = ACTS if raw.provenance.posts else raw.provenance.types
+        given["types"] = [*choosing_among(kinds, file_options).types] or None
     files = {
         name: value for name, value in given.items() if value is not None and value is not False
     }

@@ -198,6 +198,11 @@ class FileOptions:
             )
 
     @property
+    def weight_of_type(self) -> dict[str, float | None]:
+        """The types that were chosen, each with its weight if it was given one."""
+        return dict.fromkeys(self.types) | dict(self.type_weights or {})
+
+    @property
     def targets(self) -> Sequence[str]:
         return (self.target,) if isinstance(self.target, str) else tuple(self.target or ())
 

@@ -269,3 +269,12 @@ def test_exports_as_a_spreadsheet_saves_them(tmp_path):
     blank = (CASES / "id-spaces/likes.csv").read_text() + ",2,LIKES\n"
     with pytest.raises(fjneo.InputError, match="line 6 has a blank"):
         read(write(tmp_path, "likes.csv", blank))
+
+
+def test_a_markdown_fence_is_no_node(tmp_path):
+    def fenced(name, text):
+        return write(tmp_path, name, f"```csv\n{text}```\n")
+
+    export = fenced("all.csv", (CASES / "nodes-and-edges-in-one/all.csv").read_text())
+    assert read(export)[:2] == ("0>1 1>0 2>0", 3)
+    assert read(fenced("e.csv", "source,target\na,b\n"), fenced("n.csv", "id\na\nb\n"))[1] == 2

@@ -101,7 +101,15 @@ def decode(path: Path, data: bytes, encoding: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
         raise InputError(f"{path} is not a text file. Give its `format=`, or its `encoding=`.")
-    return _with_line_feeds(text)
+    return _without_fence(_with_line_feeds(text))
+
+
+def _without_fence(text: str) -> str:
+    """Blank the Markdown fence around a table that was copied from a chat or a README."""
+    opening = re.match(r"\s*(```[\w-]* *)\n", text)
+    if not opening or not text.rstrip().endswith("\n```"):
+        return text
+    return text[: opening.start(1)] + text[opening.end(1) :].rstrip().removesuffix("```")
 
 
 def _with_line_feeds(text: str) -> str:

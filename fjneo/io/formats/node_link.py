@@ -27,16 +27,13 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
             if matrix := matrix_in(str(path), rows, stated=False):
                 return matrix
         if all(isinstance(row, dict) for row in found):
-            found = [flat_record(each) for row in found for each in tweets_in(row)]
+            found = _flat_records(found)
         return GraphFile(_table(path, "edge", found), format="json")
     if (messages := messages_in(str(path), found)) is not None:
         return GraphFile(messages, format="json")
-    lists = _lists_of_records(found)
-    if lists.keys() == {"nodes", "rels"}:  # as APOC writes them
-        return GraphFile(_flat_table(str(path), lists["nodes"] + lists["rels"]), format="json")
     links = found.get("edges", found.get("links")) if isinstance(found, dict) else None
     if not isinstance(links, list):
-        return _only_list(path, lists)
+        return _wrapped_list(path, _lists_of_records(found))
     directed, nodes = found.get("directed"), found.get("nodes")
     undirected = not directed if isinstance(directed, bool) else None
     listed = None
@@ -75,8 +72,11 @@ def _lists_of_records(found: Any, depth: int = 3) -> dict[str, list[Record]]:
     return lists
 
 
-def _only_list(path: Path, lists: dict[str, list[Record]]) -> GraphFile:
+def _wrapped_list(path: Path, lists: dict[str, list[Record]]) -> GraphFile:
     """Read an export that wraps its rows in an object."""
+    if lists.keys() == {"nodes", "rels"}:  # as APOC writes them
+        rows = _flat_records(lists["nodes"] + lists["rels"])
+        return GraphFile(from_records(str(path), "record", rows), format="json")
     names = [name for name in lists if _OF_ROWS.search(name)] or [*lists]
     if len(names) != 1:
         held = f"the lists {', '.join(map(shown, names[:20]))}" if names else "no list of records"
@@ -85,12 +85,11 @@ def _only_list(path: Path, lists: dict[str, list[Record]]) -> GraphFile:
             'posts, or an object with the lists "nodes" and "edges".'
         )
     title = f"the list {shown(names[0])} in {path}"
-    return GraphFile(_flat_table(title, lists[names[0]]), format="json")
+    return GraphFile(from_records(title, "record", _flat_records(lists[names[0]])), format="json")
 
 
-def _flat_table(title: str, rows: list[Record]) -> Table:
-    records = [flat_record(each) for row in rows for each in tweets_in(row)]
-    return from_records(title, "record", records)
+def _flat_records(rows: list[Record]) -> list[Record]:
+    return [flat_record(each) for row in rows for each in tweets_in(row)]
 
 
 def read_json_nodes(path: Path, text: str, key: str, opinion: str) -> Table:

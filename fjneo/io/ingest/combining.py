@@ -13,7 +13,7 @@ from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
 from fjneo.io.ingest.input_checks import check_spellings
 from fjneo.io.ingest.joining import join
 from fjneo.io.ingest.link_checks import check_lost_acts, check_overlap, go_by_the_same_ids
-from fjneo.io.ingest.link_kinds import of_chosen_types
+from fjneo.io.ingest.link_kinds import choosing_among, of_chosen_types
 from fjneo.io.ingest.node_columns import with_table
 from fjneo.io.ingest.node_kinds import of_chosen_labels
 from fjneo.io.ingest.node_tables import ids_in
@@ -28,7 +28,7 @@ from fjneo.io.tables.nested import flat_table, refuse_flattened_records, with_pa
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.network.headings import folded
 from fjneo.network.keys import as_text, concatenated
-from fjneo.options import act_named
+from fjneo.options import ACTS
 
 
 def combine(
@@ -36,8 +36,7 @@ def combine(
 ) -> RawGraph:
     """Join tables of edges or of posts, and lay the tables of nodes over them."""
     if files := post_files(graphs, options, reading):
-        if options.names_a_target and not any(map(act_named, options.types)):
-            options = replace(options, types=())
+        options = choosing_among(ACTS, options)
         tables = of_chosen_labels([], tables, options, reading)[1]
         parts = [part for each in files for part in each.parts]
         raw = graph_of_posts(files, parts, options, reading)

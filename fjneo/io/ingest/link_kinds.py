@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,10 +35,10 @@ def of_chosen_types(
     graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
 ) -> list[GraphFile]:
     """Return the links of each chosen type as a file of their own, or all if none is chosen."""
-    asked = dict.fromkeys(options.types) | dict(options.type_weights or {})
-    columns = [_kinds_in(each.edges, options, reading, [*asked]) for each in graphs]
+    columns = [_kinds_in(each.edges, options, reading) for each in graphs]
     counts = sum((_counted(each[1]) for each in columns if each), Counter[str]())
-    missing = [name for name in asked if not any(_is_same(name, kind) for kind in counts)]
+    asked = choosing_among(counts, options).weight_of_type
+    missing = [name for name in asked if not _is_among(name, counts)]
     if missing:
         _answer_for_missing(missing[0], counts, options)
     if missing or not asked:
@@ -60,10 +60,17 @@ def of_chosen_types(
             spellings = [kind for kind in counts if _is_same(name, kind)]
             rows = np.flatnonzero(pc.is_in(column[1], as_words(spellings)))
             chosen.append(replace(graph.with_links(rows), kind=name, factor=factor))
-    left_out = [kind for kind in counts if not any(_is_same(name, kind) for name in asked)]
+    left_out = [kind for kind in counts if not _is_among(kind, asked)]
     if options.names_a_target and left_out:
         note("types_left_out", "Links of the type {kind} were left out.", kind=in_words(left_out))
     return chosen
+
+
+def choosing_among(kinds: Collection[str], options: FileOptions) -> FileOptions:
+    """Drop the types that only name relationships in Neo4j, and are no kind of these links."""
+    if not options.names_a_target:
+        return options
+    return replace(options, types=[name for name in options.types if _is_among(name, kinds)])
 
 
 def in_words(kinds: Sequence[str]) -> str:
@@ -74,14 +81,16 @@ def _is_same(asked: str, kind: str) -> bool:
     return asked.casefold() == kind.casefold() or (act_named(asked) or 0) == act_named(kind)
 
 
+def _is_among(name: str, kinds: Collection[str]) -> bool:
+    return any(_is_same(name, kind) for kind in kinds)
+
+
 def _counted(cells: Arrow) -> Counter[str]:
     pairs = pc.value_counts(cells).to_pylist()
     return Counter({each["values"]: each["counts"] for each in pairs if each["values"]})
 
 
-def _kinds_in(
-    table: Table, options: FileOptions, reading: ReadOptions, asked: Sequence[str]
-) -> tuple[str, Arrow] | None:
+def _kinds_in(table: Table, options: FileOptions, reading: ReadOptions) -> tuple[str, Arrow] | None:
     """Find the column of a few words that gives each link's kind. Returns its heading and cells."""
     used = {*options.named_columns, *map(reading.column, ("weight", "time", "opinion"))}
     ends = end_columns(table, options.source, options.first_target)[:2]
@@ -97,7 +106,7 @@ def _kinds_in(
         if not words or len(words) > _MOST_KINDS or not all(map(_WORD.fullmatch, words)):
             continue
         are_types = all(_LIKE_A_TYPE.fullmatch(word) or act_named(word) for word in words)
-        is_asked = any(_is_same(name, word) for name in asked for word in words)
+        is_asked = any(_is_among(name, words) for name in options.weight_of_type)
         # A label that each link has for itself is its name.
         are_names = "label" in folded(heading) and 2 * len(words) > len(first) and not are_types
         if is_asked or are_types or (is_named_so and not are_names):
@@ -113,8 +122,6 @@ def _stripped(cells: Arrow) -> Arrow:
 
 
 def _answer_for_missing(name: str, counts: Counter[str], options: FileOptions) -> None:
-    if options.names_a_target and not options.type_weights:
-        return
     if counts:
         raise InputError(f"No link has the type {shown(name)}. Choose from {in_words([*counts])}.")
     if options.type_weights:

@@ -37,7 +37,8 @@ def graph_of_posts(
     chosen = chosen_acts(options)
     if reading.is_named("weight"):
         raise InputError(
-            "In posts each act adds 1 to a link. Leave out `weight=`, or give `type_weights=`."
+            "In posts each act adds 1 to a link. Leave out `weight=`. To let some acts count "
+            "for more, replace `weight=` with `type_weights=`."
         )
 
     # Find who wrote each post, and at whom each of its acts is aimed.
@@ -153,7 +154,7 @@ def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
 
 def chosen_acts(options: FileOptions) -> dict[Act, float | None]:
     """Return the acts that were chosen, each with its weight if it was given one."""
-    asked = dict.fromkeys(options.types) | dict(options.type_weights or {})
+    asked = options.weight_of_type
     for name in asked:
         if act_named(name) is None:
             raise InputError(f"Posts have no type {shown(name)}. Choose from {', '.join(ACTS)}.")

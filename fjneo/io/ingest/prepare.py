@@ -59,7 +59,6 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     raw = selected(raw, reading)
     require_everyone_estimated(raw, reading)
     values = node_values(raw, reading)
-    merged = arcs(raw, reading)
     opinions = values.pop("opinion")
     if opinions is None:
         raise InputError(
@@ -67,6 +66,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
             "give a node file with `nodes=`, or start with `fjneo estimate`. "
             f"{raw.columns_hint}".strip()
         )
+    merged = arcs(raw, reading)
     matrix = merged.matrix
     keys = raw.keys
     keep = np.ones(raw.keys.size, dtype=bool)

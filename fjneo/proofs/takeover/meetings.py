@@ -35,6 +35,8 @@ class Meetings(NamedTuple):
 
 def meetings_of(search: Search, voters: Mask, longest_walk: float) -> Meetings | None:
     """Return the finest table that the workload pays for, if any."""
+    if not math.isfinite(longest_walk):
+        return None
     problem, workload = search.problem, search.workload
     room = workload.influence_entries
     found = None
@@ -59,7 +61,7 @@ def meetings_of(search: Search, voters: Mask, longest_walk: float) -> Meetings |
         found = rows[:count], accounts[:count], chances[:count], tolerance, longest_push
         if _GROWTH * work > workload.influence_work or _GROWTH * count > room:
             break
-    if found is None or not math.isfinite(longest_walk):
+    if found is None:
         return None
     rows, accounts, chances, tolerance, longest_push = found
     # No residual is above the tolerance, and a walk gathers at most one at each of its steps.
