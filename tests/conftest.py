@@ -1,6 +1,7 @@
 import csv
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 import fjneo
+from fjneo.problem.effort import FOR_A_SIMULATION, ONE_ROUND, WORKLOADS
 from support import VERSIONS, chromium, run, scratch_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -22,6 +24,8 @@ USUAL_WITH_A_SERVER = {
     f"test_{name}.py"
     for name in ("loading", "importing", "exports", "queries", "migration", "estimated_opinions")
 }
+# These folders test what is done with an answer, and not how good it is.
+WITH_SHORT_SEARCHES = {"cli", "database", "io", "reporting"}
 
 
 def pytest_addoption(parser):
@@ -40,14 +44,16 @@ def pytest_make_parametrize_id(val):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Leave out what only `--full` runs, and keep the users of one server in one process."""
+    """Leave out what only `--full` runs, and keep the users of one server in one process.
+
+    So are the tests of one file, or each process would compile the same kernels at the same time.
+    """
     kept, left_out = [], []
     for item in items:
         needs = getattr(item, "fixturenames", ())
         version = item.callspec.params.get("version") if hasattr(item, "callspec") else None
-        if version:
-            kind = "strict" if "strict_server" in needs else "plain"
-            item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}"))
+        kind = "strict" if "strict_server" in needs else "plain"
+        item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}" if version else item.path.stem))
         if item.path.parent.name == "release":  # a new warning breaks no program
             item.add_marker(pytest.mark.filterwarnings("ignore::fjneo.errors.FJWarning"))
         costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
@@ -67,6 +73,22 @@ def _no_server_but_ours(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _short_searches(request):
+    """Cut every search short, and leave branch and bound to tiny graphs."""
+    is_asked = request.node.get_closest_marker("short_searches")
+    with pytest.MonkeyPatch.context() as patch:
+        if is_asked or request.path.parent.name in WITH_SHORT_SEARCHES:
+            low = replace(ONE_ROUND, milp_nodes=12)
+            normal = replace(low, rounds=2, takeover_work=1e8, takeover_passes=1e4)
+            efforts = {"low": low, "normal": normal, "high": replace(normal, rounds=8)}
+            for effort, workload in efforts.items():
+                patch.setitem(WORKLOADS, effort, workload)
+            one_relaxation = replace(FOR_A_SIMULATION, one_relaxation_from=0)
+            patch.setattr("fjneo.analyses.simulations.FOR_A_SIMULATION", one_relaxation)
+        yield
 
 
 @pytest.fixture

@@ -86,7 +86,10 @@ class Case:
         return np.median(values) if self.asked["quantile"] == 0.5 else np.sort(values)[-self.needed]
 
     def outcomes(self):
-        """The cost, the stooges and the equilibrium of every 0/1 plan that closes no new group."""
+        """The cost, the stooges and the equilibrium of every 0/1 plan that closes no new group.
+
+        The cheapest come first, so that a caller may stop early.
+        """
         groups, extreme = sink_components(self.adjacency), float(self.sign > 0)
         options = []
         for alpha, s, protected in zip(
@@ -98,21 +101,22 @@ class Case:
                 "both": [(1.0, extreme)],
             }[self.asked["intervention"]]
             options.append({(alpha, s), *([] if protected else changes)})
-        for choice in itertools.product(*options):
-            alpha, s = np.array(choice).T
+        alphas, opinions = np.array([*itertools.product(*options)]).transpose(2, 0, 1)
+        changed = (alphas != self.resistances) | (opinions != self.opinions)
+        costs = [self.costs[stooges].sum() for stooges in changed]
+        for plan in np.argsort(costs, kind="stable"):
+            alpha = alphas[plan]
             if not any(
                 len(g) > 1 and self.resistances[g].any() and not alpha[g].any() for g in groups
             ):
-                stooges = (alpha != self.resistances) | (s != self.opinions)
-                yield self.costs[stooges].sum(), stooges, self.settle(s, alpha, groups)
+                yield costs[plan], changed[plan], self.settle(opinions[plan], alpha, groups)
 
     def cheapest_flip(self):
-        return min(
-            (cost for cost, _, x in self.outcomes() if self.votes(x) >= self.needed), default=None
-        )
+        return next((cost for cost, _, x in self.outcomes() if self.votes(x) >= self.needed), None)
 
     def best_level(self, budget):
-        return max(self.level(x) for cost, _, x in self.outcomes() if cost <= budget * (1 + 1e-9))
+        within = itertools.takewhile(lambda each: each[0] <= budget * (1 + 1e-9), self.outcomes())
+        return max(self.level(x) for _, _, x in within)
 
     def check(self, result):
         """A result must be what its own stooges bring about."""

@@ -109,10 +109,9 @@ def scratch_server(home, version):
 
 
 def seeds(count, first=0):
-    """For a property test. Without `--full`, a quarter of them run."""
-    return [
-        pytest.param(first + n, marks=[pytest.mark.slow] * (4 * n >= count)) for n in range(count)
-    ]
+    """For a property test. Without `--full`, a quarter of them run, and at most a dozen."""
+    usual = min(count / 4, 12)
+    return [pytest.param(first + n, marks=[pytest.mark.slow] * (n >= usual)) for n in range(count)]
 
 
 toy_graphs = pytest.mark.filterwarnings(

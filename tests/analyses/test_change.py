@@ -14,7 +14,7 @@ from fjneo.network.periods import comparable_periods, dealt_afresh, network_duri
 from fjneo.studies.posts import steady_weeks
 from support import as_sides, cases, community, run, run_json
 
-pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.short_searches]
 
 
 def weeks(change, amount=1, size=300, count=2, seed=0):

@@ -10,7 +10,10 @@ import fjneo
 from fjneo import Network
 from support import run, run_json
 
-pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:The accuracy is not clearly"),
+    pytest.mark.short_searches,
+]
 SURE = re.compile(r"\b(prove[dn]|proof|optimal|impossible|safe|exactly|cannot be)\b", re.I)
 
 

@@ -10,7 +10,7 @@ import fjneo
 from fjneo.analyses.shared.result import summary_of
 from support import as_sides, community, estimated, run, run_json
 
-pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.short_searches]
 
 
 @pytest.fixture
@@ -53,7 +53,8 @@ def test_a_sample_on_one_side_bounds_the_other(form, label, blanks):
     assert span["high"] - span["low"] == pytest.approx(most)
     assert answer["share"] == (label == "Yes")
     assert "at most" in run(*ESTIMATE, "--nodes", "a.csv").stdout
-    run("report", "--edges", "edges.csv", "--nodes", "estimate.csv", "--output", "page.html")
+    files = ("--edges", "edges.csv", "--nodes", "estimate.csv")
+    assert "opinions are estimated" in run("report", *files, "--output", "page.html").stdout
 
 
 def test_flagged_accounts_join_the_form_and_stay_out_of_the_sample(form):

@@ -16,7 +16,7 @@ def assert_holds(hits, level):
     assert binomtest(sum(hits), len(hits), level, alternative="less").pvalue > 0.05
 
 
-@pytest.mark.parametrize("shy", [0.0, 0.25])
+@pytest.mark.parametrize("shy", [pytest.param(0.0, marks=pytest.mark.slow), 0.25])
 def test_the_share_range_holds(shy):
     """Those below `shy` cannot be labelled, so the blanks are all on one side."""
     hits, errors, plain_errors = [], [], []
@@ -32,9 +32,9 @@ def test_the_share_range_holds(shy):
     assert np.mean(errors) < 0.9 * np.mean(plain_errors), "the links add to the sample"
 
 
-@pytest.mark.parametrize("trials", [12, pytest.param(60, marks=pytest.mark.slow)])
-def test_the_lead_holds(trials):
-    hits, wrong, widths = [], 0, []
+@pytest.mark.slow
+def test_the_lead_holds():
+    trials, hits, wrong, widths = 60, [], 0, []
     for seed in range(trials):
         network = community(seed)
         truth = fjneo.flip(network, effort="low")
@@ -86,7 +86,7 @@ def test_chosen_labels_give_a_range_with_no_level_and_stay_out_of_a_sample():
 
 
 def test_known_opinions_get_no_range():
-    result = fjneo.robustness(community(0, 40), samples=2)
+    result = fjneo.robustness(community(0, 60), samples=2)
     assert (result.leader, result.lead, result.input["estimated"]) == (None, None, 0)
 
 

@@ -20,6 +20,7 @@ import fjneo
 from fjneo_cli.main import cli
 from support import run, run_json
 
+pytestmark = pytest.mark.short_searches
 HERE = Path(__file__).parent
 ANALYSES = [
     "equilibrium --rounds 1",

@@ -153,8 +153,8 @@ def test_a_new_analysis_reaches_the_page_with_no_change_to_the_report():
 
 def test_what_protecting_the_leading_stooges_buys_comes_from_a_search():
     network = fjneo.generate("ba", 200, degree=4, seed=1)
-    text = first_page(fjneo.report(network, effort="low"))
+    text = first_page(fjneo.report(network, effort="high"))
     ids = {int(each) for each in re.search(r"Protect accounts ([\d, ]+)", text)[1].split(",")}
-    asked = {"intervention": "both", "effort": "low"}
+    asked = {"intervention": "both", "effort": "high"}
     before, after = (fjneo.flip(n, **asked).cost for n in (network, network.replace(protected=ids)))
     assert f"takes {after} accounts, and not {before} accounts" in text

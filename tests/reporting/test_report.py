@@ -20,7 +20,7 @@ def results():
     plain = fjneo.generate("ba", 300, degree=4)
     network = fjneo.Network(plain.W > 0, plain.opinions, keys=[f"{n}{HOSTILE}" for n in range(300)])
     return (
-        fjneo.flip(network, effort="low"),
+        fjneo.flip(network, effort="high"),
         fjneo.harden(network, 3, effort="low"),
         fjneo.robustness(network, samples=3),
     )
