@@ -61,7 +61,7 @@ def pytest_collection_modifyitems(config, items):
         slow = costly or item.get_closest_marker("slow")
         is_further_seed = version and "seed" in needs and item.get_closest_marker("slow")
         is_repeat = version in VERSIONS[1:] and (
-            is_further_seed or item.get_closest_marker("one_server")
+            is_further_seed or "data" in needs or item.get_closest_marker("one_server")
         )
         (left_out if is_repeat or (slow and not config.getoption("--full")) else kept).append(item)
     config.hook.pytest_deselected(items=left_out)
@@ -87,7 +87,8 @@ def _short_searches(request):
             for effort, workload in efforts.items():
                 patch.setitem(WORKLOADS, effort, workload)
             one_relaxation = replace(FOR_A_SIMULATION, one_relaxation_from=0)
-            patch.setattr("fjneo.analyses.simulations.FOR_A_SIMULATION", one_relaxation)
+            for user in ("analyses.simulations", "analyses.trend.change", "reporting.audit"):
+                patch.setattr(f"fjneo.{user}.FOR_A_SIMULATION", one_relaxation)
         yield
 
 

@@ -6,6 +6,7 @@ Every option needs an entry in `USES`, so a new one fails here until it is handl
 import json
 import re
 import shlex
+import warnings
 from pathlib import Path
 
 import click
@@ -293,17 +294,33 @@ def passed_over(name, base, options, folder, state=lambda: None):
     return idle
 
 
-def stop_once_loaded(monkeypatch):
+@pytest.fixture(scope="module")
+def readings():
+    """What each source gave. Commands that ask for the same reading get the same graph."""
+    return {}
+
+
+def stop_once_loaded(patch, readings):
     """Show what a command has read, and skip its analysis, which other options are tested by."""
     load = pipeline.Source.load
 
-    def show_and_stop(source, progress):
-        network = load(source, progress)
+    def read(source, progress):
+        try:
+            network = load(source, progress)
+        except fjneo.FJError as error:
+            return str(error)
         origin = network.origin
-        click.echo(repr((network.fingerprint, origin.input, origin.files, origin.projection)))
+        return repr((network.fingerprint, origin.input, origin.files, origin.projection))
+
+    def show_and_stop(source, progress):
+        asked = repr(vars(source) | {"_database": None})
+        if asked not in readings:
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                readings[asked] = read(source, progress), [str(each.message) for each in caught]
+        click.echo(repr(readings[asked]))
         raise click.exceptions.Exit
 
-    monkeypatch.setattr(pipeline.Source, "load", show_and_stop)
+    patch.setattr(pipeline.Source, "load", show_and_stop)
 
 
 @pytest.mark.one_server
@@ -312,15 +329,17 @@ def stop_once_loaded(monkeypatch):
     "name",
     [pytest.param(n, marks=[pytest.mark.slow] * (n != "flip")) for n in ANALYSES],
 )
-def test_an_analysis_passes_over_no_option(name, source, folder, db, cypher, monkeypatch):
+def test_an_analysis_passes_over_no_option(name, source, folder, db, cypher, monkeypatch, readings):
     db.import_files("edges.csv", "nodes.csv", time="time")
     store_further_columns(cypher)
-    base = f"{source} {ANALYSES[name]}"
-    options = options_of(name)
+    base, options = f"{source} {ANALYSES[name]}", options_of(name)
+    with monkeypatch.context() as patch:
+        if name != "flip":
+            stop_once_loaded(patch, readings)
+        assert passed_over(name, base, [e for e in options if e in OF_THE_SOURCE], folder) == []
+    # Pictures take long, and leaving them out only makes a change harder to show.
+    monkeypatch.setattr("fjneo.reporting.appendix.as_image", lambda *_: "")
     assert passed_over(name, base, [e for e in options if e not in OF_THE_SOURCE], folder) == []
-    if name != "flip":
-        stop_once_loaded(monkeypatch)
-    assert passed_over(name, base, [e for e in options if e in OF_THE_SOURCE], folder) == []
 
 
 def store_further_columns(cypher):
@@ -338,15 +357,23 @@ def store_further_columns(cypher):
 @pytest.mark.one_server
 @pytest.mark.parametrize("name", OTHERS)
 def test_another_command_passes_over_no_option(name, folder, db, cypher):
-    def state():
-        """Describe the database, and then set it up afresh for the next command."""
+    def described():
         found = [stored_graph(cypher, label) for label in ("Person", "Fresh")]
         found += cypher("MATCH (n) UNWIND labels(n) AS label RETURN label, count(*) ORDER BY label")
+        return json.dumps(found, sort_keys=True, default=str)
+
+    def set_up():
         cypher("MATCH (n) DETACH DELETE n")
         db.import_files("edges.csv", "nodes.csv", time="time")
         db.write(fjneo.equilibrium(db.load()))
-        return json.dumps(found, sort_keys=True, default=str)
 
-    state()
+    def state():
+        """Describe the database, and undo any change for the next command."""
+        if (found := described()) != at_first:
+            set_up()
+        return found
+
+    set_up()
+    at_first = described()
     options = [each for each in options_of(name) if each not in TESTED_ELSEWHERE]
     assert passed_over(name, OTHERS[name], options, folder, state) == []

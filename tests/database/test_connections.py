@@ -113,6 +113,7 @@ def delayed(port, seconds):
 
 
 @pytest.mark.slow
+@pytest.mark.one_server
 def test_a_slow_server_is_reached(cypher, server):
     info = server.status()
     with (

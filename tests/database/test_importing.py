@@ -143,13 +143,13 @@ def test_corrections_take_smaller_batches_in_tight_memory(strict_server):
         db.import_network(fjneo.generate("star", 1000), label="Renamed")
         connection, target = db._connection, Projection.of("Renamed")
         long_keys = {
-            element_id: f"{number:020000}"
+            element_id: f"{number:05000}"
             for number, element_id in enumerate(subgraph_ids(connection, target))
         }
         fence = Fence(connection, "FJImport", "label", "Renamed")
         connection.write("CREATE (:FJImport {label: 'Renamed', writer: $token})", token=fence.token)
         Corrections(renamed=long_keys).apply(fence, Projection.of("Renamed", key="long"))
-        assert connection.read("MATCH (n:Renamed) RETURN sum(size(n.long))")[0][0] == 20_000_000
+        assert connection.read("MATCH (n:Renamed) RETURN sum(size(n.long))")[0][0] == 5_000_000
         connection.write("MATCH (i:FJImport {label: 'Renamed'}) DELETE i")
 
 

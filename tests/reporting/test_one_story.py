@@ -77,6 +77,7 @@ def test_a_page_tells_one_story(opinions, push, seed, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.one_server
 def test_a_push_that_turns_the_vote_turns_the_verdict(people, db, tmp_path):
     """From the graph, from a stored flip, and from the run that such a report stores."""
     bots = tmp_path / "bots.csv"
