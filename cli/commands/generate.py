@@ -103,7 +103,8 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
     if write or json:
         summaries.show_import(summary, json)
     if output and not json:
-        terminal.say(f"Wrote {network.nodes:,} nodes and {network.edges:,} arcs to {output}.")
+        size = f"{network.nodes:,} nodes and {network.edges:,} arcs"
+        terminal.say(f"Wrote {size} to the folder '{output}'.")
     if network.origin.settings and not json:
         terminal.say(
             "Analyse it with " + " ".join(f"--{k} {v}" for k, v in network.origin.settings.items())
