@@ -24,7 +24,7 @@ from fjneo.analyses.trend.trend import trend_of
 from fjneo.arrays import Ints
 from fjneo.notes import Note
 from fjneo.options import Intervention
-from fjneo.problem.effort import FOR_A_SIMULATION, WORKLOADS, without_bound
+from fjneo.problem.effort import FOR_A_SIMULATION, without_bound
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import (
@@ -43,7 +43,7 @@ from fjneo.reporting.defence import (
     with_earlier_list,
 )
 from fjneo.reporting.question import Question
-from fjneo.reporting.rivals import Rivals, flip_of_each, range_of_each
+from fjneo.reporting.rivals import Rivals, flip_of_each, range_of_each, workload_on_page
 from fjneo.reporting.stakes import Stakes, heads_of, stakes_of
 
 _NO_DEFENCE_SOUGHT = Note(
@@ -220,7 +220,7 @@ def _as_given(question: Question, others: Results, overall: Overall) -> Audit:
     # If any search on the page meets a cheaper flip, every figure uses it.
     if isinstance(attack, FlipResult):
         if defence.chosen.size and "harden" not in others:
-            evading = _against(defence, simulation, rests_on_estimate(attack))
+            evading = _against(defence, simulation, question, rests_on_estimate(attack))
             attack = cheaper_from(attack, evading.stooge)
             defence = defence.at(as_told(attack, price_of(evading)))
         attack, others = with_cheapest_flip(attack, others)
@@ -271,11 +271,13 @@ def _given_defence(others: Results) -> HardenResult | None:
     return defence if isinstance(defence, HardenResult) else None
 
 
-def _against(defence: Defence, simulation: AsGiven, is_estimate: bool) -> FlipResult:
+def _against(
+    defence: Defence, simulation: AsGiven, question: Question, is_estimate: bool
+) -> FlipResult:
     """Attack a defence as hard as the undefended graph was attacked, or it would be flattered."""
     ask = simulation.ask
-    workload = WORKLOADS[ask.settings.effort]
-    if ask.settings.effort == "low" or is_estimate:
+    workload = workload_on_page(ask, question)
+    if question.flip.settings.effort == "low" or is_estimate:
         workload = without_bound(workload)
     whole = replace(simulation, workload=workload)
     return whole.attack(whole.status_quo(0, None, defence.is_chosen, ask.vote.direction))

@@ -10,7 +10,7 @@ from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import rule_of
 from fjneo.analyses.simulations import NoisyCopies
 from fjneo.options import Intervention
-from fjneo.problem.effort import LARGE_FOR_SIMULATIONS
+from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, WORKLOADS, Workload, with_takeover_bound_of
 from fjneo.progress import Overall, Progress
 from fjneo.reporting.agreement import cheaper_from
 from fjneo.reporting.question import Question
@@ -32,10 +32,20 @@ def flip_of_each(
             flips[each.intervention] = known if known is each else cheaper_from(known, each.stooge)
     for kind in _STRONGEST_FIRST:
         if kind not in flips:
-            flips[kind] = flip_from(question.status_quo, _for(kind, question), overall.part(0.5))
+            ask = _for(kind, question)
+            workload = workload_on_page(ask, question)
+            flips[kind] = flip_from(question.status_quo, ask, overall.part(0.5), workload=workload)
     for weaker in _STRONGEST_FIRST[1:]:
         flips["both"] = cheaper_from(flips["both"], flips[weaker].stooge)
     return {kind: flips[kind] for kind in _STRONGEST_FIRST}
+
+
+def workload_on_page(ask: Ask, question: Question) -> Workload:
+    """A short search finds a take-over, but the verdict is proved with the effort of a flip."""
+    own = WORKLOADS[ask.settings.effort]
+    if not ask.intervention == question.verdict.intervention == "both":
+        return own
+    return with_takeover_bound_of(WORKLOADS[question.flip.settings.effort], own)
 
 
 def range_of_each(

@@ -126,6 +126,14 @@ def test_a_defence_is_given_what_it_is_proved_to_be_worth():
     assert sentence in result._summary().findings[1]
 
 
+@pytest.mark.slow
+def test_a_default_page_proves_its_verdict_and_its_defence():
+    network = community(3, size=130)
+    page, hurried = fjneo.report(network), fjneo.flip(network, intervention="both", effort="low")
+    assert hurried.lower_bound < page.headline["low"] <= page.headline["estimate"] <= hurried.cost
+    assert "protected, it takes at least" in " ".join(page.verdict)
+
+
 def test_a_branch_knows_its_opinions_to_within_the_error_that_it_states():
     search = search_from_everybody(middling_case(1))
     refuter, problem = _Refuter(search), search.problem
