@@ -46,7 +46,10 @@ def settle_exactly(adjacency, opinions, resistances):
     for u in range(size):
         rows[u] = [value / rows[u][u] for value in rows[u]]
         for v in set(range(size)) - {u}:
-            rows[v] = [a - rows[v][u] * b for a, b in zip(rows[v], rows[u], strict=True)]
+            if factor := rows[v][u]:
+                rows[v] = [
+                    a - factor * b if b else a for a, b in zip(rows[v], rows[u], strict=True)
+                ]
     return [row[-1] for row in rows]
 
 

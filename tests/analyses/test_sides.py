@@ -126,6 +126,7 @@ def test_labelled_accounts_get_new_strengths_too():
     assert np.unique(simulated).size > 30
 
 
+@pytest.mark.slow
 def test_sides_alone_give_the_graded_cost_and_effect_within_twice():
     errors = {"simulated": [], "as given": [], "effect": []}
     for seed in range(6):

@@ -23,6 +23,7 @@ def test_its_answers_hold(as_large, seed):
     case.check(fjneo.flip(case.network, effort="low", **case.asked))
 
 
+@pytest.mark.slow
 def test_copies_cost_about_as_much_each_on_any_number_of_threads(request, monkeypatch):
     tile, copies = community(2, 200), 20
     one = fjneo.flip(tile, effort="low", threshold=0.6, direction="up")

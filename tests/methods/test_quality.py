@@ -41,6 +41,7 @@ def test_annealing_makes_flips_cheaper(monkeypatch):
     assert with_it.sum() < 0.97 * costs(networks, LOW).sum()
 
 
+@pytest.mark.slow
 def test_taking_shares_as_chances_makes_large_flips_cheaper(monkeypatch):
     networks = [fjneo.generate(kind, LARGE_FOR_SIMULATIONS) for kind in ("ba", "polarised")]
     with_it = costs(networks, FOR_A_SIMULATION)
@@ -80,6 +81,7 @@ def test_trimming_makes_flips_in_l1_cheaper(monkeypatch):
     assert with_it < 0.99 * fjneo.flip(network, norm="l1", effort="low").cost
 
 
+@pytest.mark.slow
 class TestTheSearchForLargeGraphs:
     """It is made to run on small ones. `FIRST_RUNS` leaves out all that improves on its start."""
 

@@ -105,6 +105,7 @@ def test_each_part_of_the_bound_proves_more(changes, factor):
     assert bound_with() > factor * bound_with(**changes)
 
 
+@pytest.mark.slow
 def test_at_high_effort_cases_raise_the_bound():
     assert bound_with(bound_splits=30, bound_work=5e9) > bound_with(bound_work=5e9)
 

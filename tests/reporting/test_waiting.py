@@ -21,6 +21,7 @@ from support import as_sides, community, run
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 
 
+@pytest.mark.slow
 def test_the_short_search_of_a_large_simulation_is_about_as_cheap_as_a_whole_round():
     network = as_sides(fjneo.generate("posts", LARGE_FOR_SIMULATIONS, heavy_tails=True, seed=3))
     ask = Ask.among({"intervention": "both", "effort": "low"})
@@ -82,6 +83,7 @@ def test_an_export_with_heavy_tails(tmp_path):
     assert posts.max() > 100
 
 
+@pytest.mark.slow
 def test_a_large_simulation_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     network = as_sides(fjneo.generate("posts", 60_000, heavy_tails=True, seed=1))
     copies = NoisyCopies.of(network, Ask.among({"effort": "low"}), noise_among({}))

@@ -112,6 +112,7 @@ def mirror(tmp_path, monkeypatch):
             is_ours = self.headers["Authorization"] == f"Basic {b64encode(b'me:s3@cret').decode()}"
             super().do_GET() if is_ours else self.send_error(401)
 
+    monkeypatch.setattr(jars, "_ATTEMPTS", 2)  # each further one waits longer
     handler = partial(WithLogin, directory=tmp_path / "mirror")
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as web:
         threading.Thread(target=web.serve_forever).start()
