@@ -55,9 +55,8 @@ def _with_ids_for_places(links: list[Any], nodes: list[Record]) -> list[Any]:
     are_places = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     ids = {str(each.get("id")) for each in nodes}
     # Where ids are numbers too, places show in a link from 0, which is then no id.
-    if not are_places or all(str(end) in ids for end in ends):
-        return links
-    if any(map(str.isdecimal, ids)) and ("0" in ids or 0 not in ends):
+    may_be_ids = any(map(str.isdecimal, ids)) and ("0" in ids or 0 not in ends)
+    if not are_places or may_be_ids:
         return links
     return [link | {end: nodes[link[end]].get("id") for end in _ENDS} for link in links]
 
