@@ -55,19 +55,13 @@ class Attacked:
         return cls(leader, attack.direction, costs, headline, weakness, by_importance(attack))
 
     @classmethod
-    def simulated(cls, simulated: RobustnessResult, aim: Side | None) -> Self:
-        assert (
-            simulated.lead is not None
-            and simulated.leads is not None
-            and simulated.worth is not None
-        )
-        found = cost_to_unseat(simulated.leads, simulated.lead, simulated.network)
+    def simulated(cls, result: RobustnessResult, aim: Side | None) -> Self:
+        assert result.lead is not None and result.leads is not None and result.worth is not None
+        found = cost_to_unseat(result.leads, result.lead, result.network)
         if aim:
-            found = cost_to_win(simulated.costs, aim, simulated.lead["level"], simulated.network)
-        weak_points = np.argsort(-simulated.worth, kind="stable")[
-            : np.count_nonzero(simulated.worth)
-        ]
-        return cls(_SIDES.get(simulated.leader), *found, simulated.chosen, weak_points)
+            found = cost_to_win(result.costs, aim, result.lead["level"], result.network)
+        weak_points = np.argsort(-result.worth, kind="stable")[: np.count_nonzero(result.worth)]
+        return cls(_SIDES.get(result.leader), *found, result.chosen, weak_points)
 
     @property
     def cost(self) -> float:

@@ -152,10 +152,9 @@ def _caption(audit: Audit, community: Community) -> str:
     weak = "accounts that the attack takes"
     if audit.simulated:
         votes = "The bars show the votes that are expected over the simulations."
+        weak += ", on average"
     elif rests_on_estimate(audit.main):
         votes = "The bars show the likeliest side of each voter."
-    if audit.simulated:
-        weak += ", on average"
     return (
         f"{votes} A cluster is a group of closely linked accounts: "
         f"{percent(community.links_within)} of the links stay inside one. Weak points are {weak}."

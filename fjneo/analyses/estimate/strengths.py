@@ -38,9 +38,8 @@ def simulate_strengths(
         own_mean = np.clip(mean + sign * gap / 2, 0.05, 0.95)
         shape = own_mean * concentration, (1 - own_mean) * concentration
         strengths = np.maximum(np.sort(random.beta(*shape, members.size)), _LEAST)
-        simulated[members[np.argsort(latent[members])]] = threshold + strengths * (
-            extreme - threshold
-        )
+        weakest_first = members[np.argsort(latent[members])]
+        simulated[weakest_first] = threshold + strengths * (extreme - threshold)
     return simulated
 
 

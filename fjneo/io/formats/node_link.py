@@ -52,11 +52,11 @@ def read_json_graph(path: Path, text: str) -> GraphFile:
 def _with_ids_for_places(links: list[Any], nodes: list[Record]) -> list[Any]:
     """D3 and NetworkX 1 give a link's ends as places in the list of nodes."""
     ends = [link.get(end) if isinstance(link, dict) else None for link in links for end in _ENDS]
-    are_places = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
+    if not all(type(end) is int and 0 <= end < len(nodes) for end in ends):
+        return links
     ids = {str(each.get("id")) for each in nodes}
     # Where ids are numbers too, places show in a link from 0, which is then no id.
-    may_be_ids = any(map(str.isdecimal, ids)) and ("0" in ids or 0 not in ends)
-    if not are_places or may_be_ids:
+    if any(map(str.isdecimal, ids)) and ("0" in ids or 0 not in ends):
         return links
     return [link | {end: nodes[link[end]].get("id") for end in _ENDS} for link in links]
 
