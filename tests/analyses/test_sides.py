@@ -145,7 +145,7 @@ def test_sides_alone_give_the_graded_cost_and_effect_within_twice():
     assert factors["simulated"] < 2 < factors["as given"] and factors["effect"] < 2
 
 
-@pytest.mark.parametrize("trials", [10, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [10, 60])
 @pytest.mark.slow
 def test_ranges_from_labels_that_are_sides_hold_as_often_as_they_say(trials):
     hits = {"lead": [], "effect": []}

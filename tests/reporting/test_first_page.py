@@ -44,7 +44,7 @@ def weekly():
     return fjneo.report(network, flagged=range(1000, 1008), samples=3, every="week", by="subreddit")
 
 
-@pytest.mark.parametrize("kind", ["fullest", pytest.param("weekly", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kind", ["fullest", "weekly"])
 @pytest.mark.slow
 def test_nothing_overflows_and_it_prints_on_one_sheet(kind, request, page):
     page.set_content(request.getfixturevalue(kind).html)

@@ -34,7 +34,6 @@ def started_twice(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("life-cycle")
 class TestALifeCycle:
     """These share one server. The last restarts it."""
 
