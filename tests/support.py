@@ -84,7 +84,8 @@ def load_dump(cypher, dump):
 
     for labels, properties in dump["nodes"]:
         cypher(f"CREATE (n:{':'.join(labels)}) SET n = $values", values=decoded(properties))
-    for label, source, kind, target, properties in dump["links"]:
+    for *labels, source, kind, target, properties in dump["links"]:
+        (label,) = labels or ["Person"]
         ends = f"MATCH (a:{label} {{id: $source}}) WITH a MATCH (b:{label} {{id: $target}})"
         link = f"CREATE (a)-[r:{kind}]->(b) SET r = $values"
         cypher(f"{ends} {link}", source=source, target=target, values=decoded(properties))
