@@ -2,8 +2,11 @@ import gzip
 import io
 import unicodedata
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 
 import fjneo
 from fjneo import FJWarning, InputError, Network
@@ -192,3 +195,14 @@ def test_why_edges_and_nodes_do_not_match(tmp_path, edges, nodes, cause):
     paths = write(tmp_path, "e.csv", f"source,target\n{edges}"), write(tmp_path, "nodes.csv", nodes)
     with pytest.raises(fjneo.InputError, match=cause):
         fjneo.Network.from_files(*paths)
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"), [(5_000_000, 1), (20_000, "a" * 10_000)], ids=["n", "a"]
+)
+def test_parquet_is_held_to_the_limit_on_size(tmp_path, rows, value):
+    same = pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), [value])
+    table = pa.table({"source": same, "target": same})
+    parquet.write_table(table, tmp_path / "a.parquet", store_schema=False, write_statistics=False)
+    with pytest.raises(fjneo.InputError, match="unpacks to more than 200 times"):
+        fjneo.Network.from_files(tmp_path / "a.parquet")

@@ -42,7 +42,7 @@ def check_inflation(path: Path, size: int, packed: int) -> None:
     if size > max(_ALWAYS_INFLATED, _MOST_INFLATION * packed):
         raise InputError(
             f"{path} unpacks to more than {_MOST_INFLATION} times its size, which is the limit. "
-            "If you trust it, unpack it first."
+            "If you trust it, unpack it first, or save it as plain CSV."
         )
 
 

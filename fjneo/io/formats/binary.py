@@ -8,9 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fjneo.errors import InputError
-from fjneo.io.detect.content import MOST_BYTES, check_size
+from fjneo.io.detect.content import check_size
 from fjneo.io.detect.header import SAMPLE, Expected, Row, filled, find_layout, from_rows
 from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.tables.graph_file import GraphFile
@@ -18,6 +19,7 @@ from fjneo.io.tables.table import Table
 from fjneo.network.headings import folded
 
 _EXCEL_DIGITS = 1e15  # Excel keeps 15 digits, so a larger number may be a damaged id
+_BYTES_A_VALUE = 8
 _NODE_SHEETS = ("nodes", "vertices")
 _OF_A_FORM = {"sampled", "sampleticket"}
 
@@ -26,14 +28,28 @@ def read_parquet(path: Path, data: bytes) -> Table:
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        check_size(path, 8 * file.metadata.num_rows * file.metadata.num_columns, MOST_BYTES)
-        table = file.read()
+        metadata = parquet.read_metadata(pa.BufferReader(data))
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
+        size = sum(max(_BYTES_A_VALUE * c.num_values, c.total_uncompressed_size) for c in chunks)
+        check_size(path, size, len(data))
+        # The metadata counts a long text once, however many rows repeat it.
+        texts = [c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY"]
+        flat = [*set(texts) & set(metadata.schema.names)]
+        table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read()
+        check_size(path, sum(map(_length_of_texts, table.columns)), len(data))
     except (pa.ArrowException, OSError) as error:
         raise InputError(
             f"{path} is not a readable Parquet file ({error}). Export it again."
         ) from None
     return from_arrow(str(path), table)
+
+
+def _length_of_texts(column: pa.ChunkedArray) -> int:
+    if not pa.types.is_dictionary(column.type) or pa.types.is_primitive(column.type.value_type):
+        return 0
+    lengths = (pc.binary_length(each.dictionary).take(each.indices) for each in column.chunks)
+    return sum(pc.sum(each, min_count=0).as_py() for each in lengths)
 
 
 def from_arrow(title: str, table: pa.Table) -> Table:
