@@ -54,8 +54,6 @@ def pytest_collection_modifyitems(config, items):
         version = item.callspec.params.get("version") if hasattr(item, "callspec") else None
         kind = "strict" if "strict_server" in needs else "plain"
         item.add_marker(pytest.mark.xdist_group(f"{kind}-{version}" if version else item.path.stem))
-        if item.path.parent.name == "release":  # a new warning breaks no program
-            item.add_marker(pytest.mark.filterwarnings("ignore::fjneo.errors.FJWarning"))
         costly = {"data", "strict_server"} & set(needs) or version in VERSIONS[1:]
         costly = costly or (version and item.path.name not in USUAL_WITH_A_SERVER)
         slow = costly or item.get_closest_marker("slow")
@@ -73,6 +71,13 @@ def _no_server_but_ours(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("FJNEO_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(autouse=True)
+def _no_state_but_ours(monkeypatch, tmp_path_factory):
+    state = tmp_path_factory.getbasetemp() / "state"
+    monkeypatch.setenv("XDG_STATE_HOME", str(state))  # which other processes follow on Linux
+    monkeypatch.setattr("platformdirs.user_state_path", lambda name: state / name)
 
 
 @pytest.fixture(autouse=True, scope="module")

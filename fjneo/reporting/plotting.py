@@ -4,7 +4,6 @@ import base64
 import io
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from scipy.sparse import csgraph
 
 from fjneo.arrays import Floats, Sparse
 from fjneo.errors import InputError
-from fjneo.io.output.own_results import PICTURE_CREATOR
 from fjneo.io.output.replacing import replacing
 from fjneo.keywords import PathLike
 
@@ -73,9 +71,8 @@ def as_image(plot: Callable[[Axes], None], width: float = 4.8, height: float = 3
 
 
 def save_figure(figure: Figure, path: PathLike, **settings: Any) -> None:
-    field = "Software" if Path(path).suffix.lower() == ".png" else "Creator"
     with replacing(path) as draft:
-        figure.savefig(draft, metadata={field: PICTURE_CREATOR}, **settings)
+        figure.savefig(draft, **settings)
 
 
 def place_nodes(adjacency: Sparse) -> Floats:

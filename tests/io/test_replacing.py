@@ -13,12 +13,11 @@ import pytest
 from openpyxl.styles import PatternFill
 
 import fjneo
-from fjneo.io.output.own_results import is_own_result
+from fjneo.io.output import own_results
 from support import cases, run, run_json
 
 GRAPH = ["--edges", "in/edges.csv"]
 OPINIONS = [*GRAPH, "--nodes", "in/nodes.csv"]
-has_stamps = pytest.mark.skipif(not hasattr(os, "setxattr"), reason="no extended attributes")
 
 
 @pytest.fixture(autouse=True)
@@ -103,49 +102,44 @@ def test_a_result_keeps_what_it_does_not_know(name, save):
         assert Path(kept).read_bytes() == held != Path(name).read_bytes()
 
 
-@pytest.mark.parametrize(
-    "output",
-    [
-        *(f"equilibrium --rounds 1 --output a.{end}" for end in ("csv", "tsv", "csv.gz", "jsonl")),
-        *(f"leverage --output a.{end}" for end in ("json", "xlsx", "parquet", "gexf", "graphml")),
-        *(f"equilibrium --output a.{end}" for end in ("png", "svg", "pdf")),
-        *(f"compare --method degree --output a.{end}" for end in ("csv", "json", "xlsx")),
-        "whatif --stooge 1 --intervention both --output a.csv",
-        "sensitivity --method degree --level 0.5 --margin 0 --output a.csv",
-        "robustness --method degree --samples 2 --output a.csv",
-        "harden --protect 1 --effort low --output a.csv",
-        "explain 1 --output a.csv",
-        "report --method degree --output a.html",
-    ],
-)
-@pytest.mark.slow
-def test_a_copy_of_a_result_is_known_by_its_content(output):
-    run(*output.split(), *OPINIONS)
-    name = output.split()[-1]
-    assert is_own_result(Path(name)) and is_own_result(Path(shutil.copyfile(name, f"copy-{name}")))
+@pytest.mark.parametrize("ending", ["csv", "csv.gz", "xlsx", "json", "png"])
+def test_a_result_is_replaced_freely_wherever_it_was_copied(ending):
+    run("equilibrium", *OPINIONS, "--output", f"a.{ending}")
+    shutil.copyfile(f"a.{ending}", f"b.{ending}")
+    assert not run("leverage", *OPINIONS, "--output", f"b.{ending}").stderr
+    assert sorted(files_here()) == [f"a.{ending}", f"b.{ending}"]
 
 
-@cases(
-    "edit",
-    {
-        "a column of remarks": lambda table: table.assign(remark="seen").to_csv(index=False),
-        "saved by a spreadsheet": lambda table: table.to_csv(index=False, lineterminator="\r\n"),
-    },
-)
-def test_a_result_that_a_person_has_worked_on_is_theirs(edit):
-    run("equilibrium", *OPINIONS, "--output", "a.csv")
-    Path("b.csv").write_bytes(edit(pd.read_csv("a.csv")).encode())
-    assert not is_own_result(Path("b.csv"))
+def test_a_label_typed_into_a_saved_estimate_is_kept():
+    filled_form().to_csv("f.csv", index=False)
+    estimate = "estimate", *GRAPH, "--nodes", "f.csv", "--output", "estimate.csv"
+    run(*estimate)
+    edited = Path("estimate.csv").read_text().replace("False", "True", 1)
+    Path("estimate.csv").unlink()  # as an editor does, which replaces the file
+    Path("estimate.csv").write_text(edited)
+    assert "estimate.kept-1.csv" in run(*estimate).stderr
+    assert Path("estimate.kept-1.csv").read_text() == edited
 
 
-@has_stamps
-def test_a_stamp_tells_our_plain_tables_from_the_users():
-    for seed in (1, 2):
-        assert not run("generate", "ba", "--seed", seed, "--output", ".").stderr
-        assert not run("estimate", *GRAPH, "--output", "starter.xlsx").stderr
-    with Path("nodes.csv").open("a") as file:
-        file.write("mine,0.5\n")
-    assert "nodes.kept-1.csv" in run("generate", "ba", "--output", ".").stderr
+def test_a_table_that_looks_like_a_result_is_the_users():
+    Path("a.csv").write_text("name,group,median,notes\nann,a,0.5,seen\n")
+    assert "a.kept-1.csv" in run("equilibrium", *OPINIONS, "--output", "a.csv").stderr
+
+
+def test_a_form_is_never_recorded():
+    run("estimate", *GRAPH, "--sample", 4, "--output", "f.csv")
+    assert not own_results.is_own_result(Path("f.csv"))
+
+
+def test_the_record_keeps_only_the_latest_results(monkeypatch, tmp_path):
+    monkeypatch.setattr(own_results, "MOST_RECORDED", 2)
+    monkeypatch.setattr("platformdirs.user_state_path", lambda name: tmp_path / name)
+    files = [Path(name) for name in "abc"]
+    for age, file in enumerate(files):
+        file.write_text(file.name)
+        own_results.record_result(file)
+        os.utime(own_results._entry_for(file), (age, age))
+    assert [*map(own_results.is_own_result, files)] == [False, True, True]
 
 
 def test_json_lines_hold_json():

@@ -46,16 +46,15 @@ def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: boo
     keywords = network.origin.files or network.origin.projection or {}
     options = FileOptions(encoding=keywords.get("encoding"), separator=keywords.get("separator"))
     choices = list(keywords.get("opinion_map") or steps_between(network.origin.sides))
-    is_blank = bool(rows["opinion"].isna().all())
     if tops_up and (form := form_to_top_up(path, options)) is not None:
         additions = _additions(form, rows, network, keywords.get("opinion"))
         with drafting(path) as draft:
             draft.write_bytes(_topped_up(Path(path), form, additions, options, choices))
     elif Path(path).suffix.lower() == ".xlsx":
-        with replacing(path, is_result=is_blank) as draft:
+        with replacing(path, is_result=False) as draft:
             form_workbooks.write_new(rich_formats.records(rows), [*rows.columns], choices, draft)
     else:
-        write_table(rows, path, is_result=is_blank)
+        write_table(rows, path, is_result=False)
 
 
 def form_to_top_up(path: PathLike, options: FileOptions) -> Table | None:

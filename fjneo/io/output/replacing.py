@@ -1,6 +1,6 @@
 """The one rule for writing over a file: it is replaced whole or not at all, and nothing is lost.
 
-A file is replaced freely only if it is empty or plainly a result of ours. A form of labels is
+A file is replaced freely only if it is empty or a result that we recorded. A form of labels is
 refused, and anything else is kept beside the new file.
 """
 
@@ -15,7 +15,7 @@ from pathlib import Path
 from fjneo.errors import FJError, InputError, warn
 from fjneo.io.ingest import forms
 from fjneo.io.load import read_node_file
-from fjneo.io.output.own_results import is_own_result, stamp
+from fjneo.io.output.own_results import is_own_result, record_result
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.keywords import PathLike
@@ -79,14 +79,14 @@ def replacing(path: PathLike, is_result: bool = True) -> Iterator[Path]:
     kept = None
     with drafting(path) as draft:
         yield draft
-        if draft.is_file() and is_result:
-            stamp(draft)
         if holds_anything(target) and not (
             is_own_result(target) or filecmp.cmp(target, draft, False)
         ):
             kept = _free_name_beside(target)
             shutil.copymode(target, draft)
             target.rename(kept)
+        if draft.is_file() and is_result:
+            record_result(draft)
     if kept:
         warn(
             Note(
