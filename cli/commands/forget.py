@@ -18,6 +18,9 @@ from ..pipeline import connect
     metavar="TIME",
     help="Remove the posts before this time, such as 2024-03-01, in UTC.",
 )
+@click.option(
+    "--unfinished", is_flag=True, help="Give up an interrupted import whose files are lost."
+)
 @click.option("--label", help="The label under which the graph was imported. [default: Person]")
 @click.option("--key", help="Property that identifies a node. [default: the import's, or id]")
 @click.option("--yes", is_flag=True, help="Do not ask.")

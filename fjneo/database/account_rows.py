@@ -50,7 +50,7 @@ class AccountRows:
 
     @classmethod
     def read(cls, connection: Connection, placing: Placing) -> "AccountRows":
-        names = (placing.key, "name", *BEHIND_AN_OPINION, POSTED_PROPERTY)
+        names = (placing.key, "name", *BEHIND_AN_OPINION, POSTED_PROPERTY, PLATFORM_PROPERTY)
         known = [f"fjneo_node.{quoted(name)} = true" for (name,) in connection.read(_ESTIMATES)]
         expressions = [
             "elementId(fjneo_node)",
@@ -72,15 +72,21 @@ class AccountRows:
     def has_label(self, reading: ReadOptions) -> Mask:
         return stored_labels(self.values, default_in(reading))
 
-    def scores_left(self, forgotten: Forgotten, is_gone: Mask) -> list[tuple[list[Any], list[Any]]]:
-        """Return the times and the values of the scores that each node keeps."""
+    def scores_left(
+        self, forgotten: Forgotten, is_gone: Mask, recorded: set[tuple[str, int]] | None
+    ) -> list[tuple[list[Any], list[Any]]]:
+        """Return the times and the values of the scores that each node keeps.
+
+        If `recorded` is given, a score stays only if its account and time are among those.
+        """
         left: list[tuple[list[Any], list[Any]]] = []
-        for times, values, goes in zip(
-            *(self.values[n] for n in SCORE_LISTS), is_gone, strict=True
-        ):
+        lists = (self.values[name] for name in SCORE_LISTS)
+        for key, times, values, goes in zip(self.accounts.keys, *lists, is_gone, strict=True):
             kept: list[int] = []
             if times and not goes:
                 kept = np.flatnonzero(~forgotten.is_too_old(np.array(times))).tolist()
+            if recorded is not None:
+                kept = [n for n in kept if (str(key), times[n]) in recorded]
             left.append(([times[n] for n in kept], [values[n] for n in kept]))
         return left
 

@@ -17,7 +17,7 @@ from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column, is_list_column
 from fjneo.network.keys import Keys, first_repeat, positions, shown
 from fjneo.network.timeline import Links, places_among
-from fjneo.progress import Progress
+from fjneo.progress import Progress, silent
 
 
 @dataclass(frozen=True)
@@ -129,13 +129,30 @@ def compare(
     )
 
 
+def stored_links(
+    connection: Connection, target: Projection, ids: list[str], keys: Keys
+) -> list[Links]:
+    """Read the relationships of each of the target's types, between the nodes with these keys."""
+    sources, _, by_type = read_adjacency(connection, target, ids, {}, silent)
+    scanned = positions(sources, keys)
+    found = [
+        _as_links(kind.lower(), lists, scanned, keys, with_times=True)
+        for kind, lists in zip(target.types, by_type, strict=True)
+    ]
+    return [each.take(each.targets >= 0) for each in found]
+
+
 def _places(links: Links | None, lists: Adjacency, scanned: Ints, keys: Keys) -> Ints:
     """Find each wanted arc among the stored ones, by its ends and its time, or else give -1."""
     if links is None:
         return np.empty(0, dtype=np.int64)
+    stored = _as_links(links.kind, lists, scanned, keys, with_times=links.times is not None)
+    return places_among(links, stored)
+
+
+def _as_links(
+    kind: str | None, lists: Adjacency, scanned: Ints, keys: Keys, with_times: bool
+) -> Links:
     starts, ends = lists.ends(keys)
-    times = None
-    if links.times is not None:
-        stored = Column(lists.values.get("time", [None] * ends.size), lambda _: "A relationship")
-        times = as_times(stored)
-    return places_among(links, Links(links.kind, scanned[starts], ends, times, None))
+    stored = Column(lists.values.get("time", [None] * ends.size), lambda _: "A relationship")
+    return Links(kind, scanned[starts], ends, as_times(stored) if with_times else None, None)

@@ -13,6 +13,7 @@ from fjneo.database.connection import Connection, quoted
 from fjneo.database.driver_errors import Address
 from fjneo.database.file_imports import import_files, import_plain
 from fjneo.database.forgetting import Forgetting
+from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.import_record import OF_LINKS, read_record
 from fjneo.database.importing import Placing
 from fjneo.database.loading import load_network, read_graph
@@ -36,6 +37,7 @@ from fjneo.keywords import (
     ProjectionKeywords,
     SubgraphKeywords,
     checks_keywords,
+    path_list,
 )
 from fjneo.network import Network
 from fjneo.network.input_warnings import collecting_notes
@@ -124,6 +126,7 @@ class Database:
         if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
                 with collecting_notes():
+                    warn_of_marks(self._connection, chosen.labels)
                     raw = read_graph(self._connection, chosen, progress)[0]
                     found["projection"] = summarise_graph(raw, chosen.reading)
             except InputError as error:
@@ -220,7 +223,10 @@ class Database:
             raise InputError("There is nothing to import. Give `edges=`, `nodes=` or both.")
         file_options, reading = split_options(options)
         progress("Reading files", 0, None)
-        placing = Placing(label, type, reading.key, merge, replace, batch_size, progress)
+        given = {"--edges": path_list(edges), "--nodes": path_list(nodes)}
+        arguments = [word for option, names in given.items() for n in names for word in (option, n)]
+        arguments += [] if type == DEFAULT_TYPE else ["--type", type]
+        placing = Placing(label, type, reading.key, merge, replace, batch_size, progress, arguments)
         return import_files(
             self._connection, placing, edges, nodes, file_options, reading, self._saved
         )
@@ -251,6 +257,7 @@ class Database:
         accounts: str | int | Collection[Any] = (),
         *,
         before: str | datetime.date | None = None,
+        unfinished: bool = False,
         label: str = DEFAULT_LABEL,
         key: str | None = None,
         batch_size: int | None = None,
@@ -267,7 +274,9 @@ class Database:
             Ids or handles. Each goes with its links and its posts, and stored runs lose its id.
         before
             A time such as "2024-03-01", in UTC. Older posts go, and so do the accounts that are
-            then left with nothing and have no label.
+            then left with nothing and have no label. It takes the place of an earlier cut-off.
+        unfinished
+            Give up an interrupted import whose files are lost. The posts that it stored go.
         label
             The label under which the graph was imported.
         key
@@ -277,7 +286,7 @@ class Database:
         progress
             True shows a bar. A function is called with the stage, the amount done, and any total.
         """
-        plan = Forgetting(self._connection, accounts, before, label, key, batch_size)
+        plan = Forgetting(self._connection, accounts, before, unfinished, label, key, batch_size)
         return plan.run(as_callback(progress))
 
     @overload
@@ -338,16 +347,9 @@ def options_for(database: Database, given: Mapping[str, Any]) -> tuple[dict[str,
     return options, remarks
 
 
-def plan_forgetting(
-    database: Database,
-    accounts: Collection[str],
-    before: str | None = None,
-    label: str = DEFAULT_LABEL,
-    key: str | None = None,
-    batch_size: int | None = None,
-) -> Forgetting:
+def plan_forgetting(database: Database, accounts: Collection[str], **options: Any) -> Forgetting:
     """Find what `forget` would remove, for the command line, which asks first."""
-    return Forgetting(database._connection, accounts, before, label, key, batch_size)
+    return Forgetting(database._connection, accounts, **options)
 
 
 def let_saved_options_give_way(database: Database, names: Collection[str]) -> None:

@@ -35,7 +35,7 @@ class Fence:
         self._rivals = f"MATCH (r:{label} {{{scope}: $value}}) WITH r ORDER BY elementId(r) {LOCK}"
         self._own = f"MATCH (r:{label} {{writer: $token}}) {LOCK} WHERE r.writer = $token"
         self._parameters = {"value": value, "token": self.token}
-        self._lost = f"Another fjneo took over the {scope} {value!r}, so this one stopped."
+        self._lost = f"Another fjneo command took over the {scope} {value!r}, so this one stopped."
 
     def claim(self, tx: Transaction) -> None:
         """Call it once the token is committed on the writer's own node."""

@@ -10,20 +10,22 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from fjneo.arrays import Mask
 from fjneo.database.account_rows import AccountRows, is_imported, update_accounts
-from fjneo.database.comparing import compare
+from fjneo.database.comparing import compare, stored_links
 from fjneo.database.connection import Connection
 from fjneo.database.corrections import STORED_TIME, TIME_PARAMETERS, corrections_for
+from fjneo.database.cut_off import checked_cut_off
 from fjneo.database.fence import Fence
 from fjneo.database.forgotten import Forgotten, People, read_forgotten, write_forgotten
-from fjneo.database.import_marks import ForgetMark
+from fjneo.database.import_marks import ForgetMark, marks_on
 from fjneo.database.import_record import read_record, write_record
 from fjneo.database.importing import Placing, delete_links, delete_nodes, store_changes
 from fjneo.database.label_options import with_options
 from fjneo.database.own_names import HEARS
-from fjneo.database.payload import POSTED_PROPERTY, Payload
+from fjneo.database.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, Payload
 from fjneo.database.post_graphs import PostGraphs, under_stored_keys, without_deleted
 from fjneo.database.post_ledger import (
     Entry,
@@ -33,21 +35,26 @@ from fjneo.database.post_ledger import (
     stored_entries,
     stored_platforms,
 )
-from fjneo.database.projection import ACT_TYPES, require
+from fjneo.database.projection import ACT_TYPES, Projection, require
 from fjneo.database.run_scrubbing import Scrubber, clear_run_values, scrub_records
 from fjneo.database.scan import element_ids
 from fjneo.database.unrecorded_options import inferred_options
-from fjneo.errors import InputError, warn
+from fjneo.errors import DatabaseError, InputError, warn
+from fjneo.io.ingest.node_columns import by_handle
 from fjneo.io.ingest.post_records import joined
 from fjneo.io.ingest.posts import accounts_in
 from fjneo.io.read_options import FileOptions, ReadOptions
-from fjneo.io.tables.times import as_times
-from fjneo.io.tables.values import Column
-from fjneo.network.keys import positions, shown
-from fjneo.network.timeline import NO_TIME, spelt
+from fjneo.network.keys import as_keys, as_text, find_accounts, plain_handles, positions, shown
+from fjneo.network.timeline import NO_TIME, matrix_of
 from fjneo.notes import Note
-from fjneo.options import DEFAULT_TYPE
+from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
 from fjneo.progress import Progress, silent
+
+_PART_STAYS = Note(
+    "import_given_up",
+    "What the unfinished import stored cannot be told from the rest of this graph, so it stays. "
+    "To be rid of it, import the other files again with `replace=True`.",
+)
 
 
 class _Ledger(NamedTuple):
@@ -64,14 +71,15 @@ class Forgetting:
         self,
         connection: Connection,
         accounts: str | int | Collection[Any],
-        before: str | datetime.date | None,
-        label: str,
-        key: str | None,
-        batch_size: int | None,
+        before: str | datetime.date | None = None,
+        unfinished: bool = False,
+        label: str = DEFAULT_LABEL,
+        key: str | None = None,
+        batch_size: int | None = None,
     ) -> None:
         """Find what is to go, and refuse what cannot be found. Nothing changes until `run`."""
         asked = [*map(str, [accounts] if isinstance(accounts, str | int) else accounts)]
-        if not asked and before is None:
+        if not (asked or unfinished) and before is None:
             raise InputError("There is nothing to forget. Name some accounts, or give `before=`.")
         self._connection = connection
         entries = {
@@ -82,7 +90,8 @@ class Forgetting:
         for platform in entries.keys() - record.options.keys():
             inferred = inferred_options(connection, label, record, entries[platform], {})
             record = record.with_options(platform, inferred)
-        self._record = record
+        held = (each.identity for own in entries.values() for each in own)
+        self._record = record if record.merged else record.with_merged(held)
         graphs = [
             PostGraphs(
                 platform, *with_options(record.options[platform], FileOptions(), ReadOptions())
@@ -93,20 +102,30 @@ class Forgetting:
         key = key or self._reading.key
         self._placing = Placing(label, DEFAULT_TYPE, key, True, False, batch_size, silent)
         forgotten = read_forgotten(connection, label)
-        if not (entries or forgotten):
+        if not (entries or forgotten or unfinished):
             require(connection, "label", [label])
         self._rows = AccountRows.read(connection, self._placing)
 
         self._goals: list[str] = []
+        self._named: list[str] = []
+        self._given_up = marks_on(connection, [label]) if unfinished else []
+        # Only posts can be taken back, and only where the ledger tells what was there before.
+        is_exact = bool(entries) and not record.lacks_posts
+        can_go = [is_exact and "position" in e for e in self._given_up if not e.get("forgets")]
+        self._takes_back, self._leaves_a_part = any(can_go), not all(can_go)
         if asked:
             forgotten = self._with_accounts(forgotten, asked, [*entries.values()])
         if before is not None:
-            forgotten = self._with_time(forgotten, before, bool(entries))
+            time, goal = checked_cut_off(connection, self._placing, before, entries, forgotten)
+            forgotten = replace(forgotten, before=time)
+            self._goals.append(goal)
+        if unfinished:
+            self._goals.append(self._unfinished_goal())
         self._ledgers = []
         for each in graphs:
-            held = entries[each.platform]
-            forgotten, people = forgotten.found_in([entry.posts for entry in held])
-            self._ledgers.append(_Ledger(each, held, rest_of(held, forgotten, people), people))
+            own = entries[each.platform]
+            forgotten, people = forgotten.found_in([entry.posts for entry in own])
+            self._ledgers.append(_Ledger(each, own, rest_of(own, forgotten, people), people))
         self._forgotten = forgotten
 
     @property
@@ -131,46 +150,35 @@ class Forgetting:
             if key in names:
                 forgotten = forgotten.adding("handle", [handle] if handle else [])
                 forgotten = forgotten.adding("sole handle" if handle == key else "id", [key])
+                if not handle and _is_only_spelling(key, names):
+                    forgotten = forgotten.adding("handle", plain_handles(as_text([key])))
+            self._named.append(key)
             shown_as.append(f"{key} ({names[key]})" if handle not in ("", key) else key)
         self._goals.append(", ".join(shown_as) + " with all their links and posts")
         return forgotten
 
     def _key_of(self, text: str, names: dict[str, str | None], forgotten: Forgotten) -> str:
-        handle = text.lstrip("@").lower()
-        if (
-            text in names
-            or forgotten.holds("id", [text])[0]
-            or forgotten.holds("handle", [handle])[0]
-        ):
+        if text in names or forgotten.holds_keys([text])[0]:
             return text
-        keys = [key for key, name in names.items() if handle in (key.lower(), (name or "").lower())]
-        if len(keys) == 1:
-            return keys[0]
-        fault = f"Several accounts, {' and '.join(keys[:5])}, go" if keys else "No account goes"
-        remedy = "Give the id." if keys else "Check its spelling, `label=` and `key=`."
+        if (place := find_accounts([text], [*names], [*names.values()])[0]) >= 0:
+            return [*names][int(place)]
         raise InputError(
-            f"{fault} by {shown(text)} in {self._placing.label!r}, so nothing was removed. {remedy}"
+            f"No account goes by {shown(text)} in {self._placing.label!r}, or several do, so "
+            "nothing was removed. Give its id, and check `label=` and `key=`."
         )
 
-    def _with_time(
-        self, forgotten: Forgotten, before: str | datetime.date, has_posts: bool
-    ) -> Forgotten:
-        time = int(as_times(Column([str(before)], lambda _: "`before=`"))[0])
-        if time == NO_TIME:
-            raise InputError("`before=` is blank. Give a time such as 2024-03-01.")
+    def _unfinished_goal(self) -> str:
         label = self._placing.label
-        timed = (
-            f"{self._placing.nodes.match} AND {is_imported('n', label)} "
-            "MATCH (n)-[r]->() WHERE r.time IS NOT NULL RETURN 1 LIMIT 1"
-        )
-        if not (has_posts or forgotten.before != NO_TIME or self._connection.read(timed)):
+        if not self._given_up:
+            raise InputError(f"No import into {label!r} is unfinished. Check `label=`.")
+        if any(each.get("replacing") for each in self._given_up):
             raise InputError(
-                f"The label {label!r} holds no posts or links with times that fjneo is known to "
-                "have imported, so nothing was removed. Check `label=`. Delete your own "
-                "relationships in Cypher."
+                f"The graph in {label!r} was being replaced, so there is none to go back to. "
+                "Import any files with `replace=True`."
             )
-        self._goals.append(f"all posts before {spelt(time)}")
-        return replace(forgotten, before=max(forgotten.before, time))
+        if self._leaves_a_part:
+            return "the mark of the unfinished import, but not the part of it that was stored,"
+        return "the posts that the unfinished import stored"
 
     def run(self, progress: Progress) -> dict[str, Any]:
         self._placing = replace(self._placing, progress=progress)
@@ -192,25 +200,48 @@ class Forgetting:
             was_there |= change.was_there
             is_there |= change.is_there
             is_silent |= change.is_silent
-        scores = rows.scores_left(self._forgotten, is_gone)
+        recorded = self._recorded_scores() if self._takes_back else None
+        scores = rows.scores_left(self._forgotten, is_gone, recorded)
         update_accounts(fence, rows, scores, is_silent, self._reading, self._placing)
 
         # Remove the accounts that were named, and those that are left with nothing.
         is_bare = ~(is_there | has_label | np.array([bool(t) for t, _ in scores], dtype=bool))
-        is_bare &= was_there | (self._forgotten.before != NO_TIME)
+        is_bare &= was_there | (self._forgotten.before != NO_TIME) | self._takes_back
         is_leaving = is_gone | (is_bare & rows.is_imported & self._is_unlinked())
         runs = scrub_records(fence, label, self._scrubber(is_leaving), rows.ids(is_leaving))
         deleted = rows.ids(is_leaving & rows.is_imported)
         links += delete_nodes(fence, deleted, self._placing, "Deleting accounts")
         if staying := rows.ids(is_gone & ~rows.is_imported):
             clear_run_values(fence, staying)
-            warn(_note_on_users_nodes(len(staying)))
         for ledger in self._ledgers:
             rewrite_entries(fence, label, ledger.entries, ledger.rest)
-        mark.finish()
+        mark.finish(gives_up_imports=bool(self._given_up))
+        if self._leaves_a_part:
+            warn(_PART_STAYS)
+        self._require_removed(is_gone & ~rows.is_imported)
         posts = sum(count_posts(each.entries) - count_posts(each.rest) for each in self._ledgers)
         counts = {"accounts": len(deleted), "links": links, "posts": posts, "runs": runs}
         return {"label": label, **counts}
+
+    def _require_removed(self, is_staying: Mask) -> None:
+        keys = [str(self._rows.accounts.keys[node]) for node in np.flatnonzero(is_staying)]
+        if staying := [key for key in keys if key in self._named]:
+            raise DatabaseError(
+                f"The nodes of {', '.join(staying)} stay, since fjneo is not known to have "
+                "imported them. Only what it stored of them was removed. If they are your own, "
+                "delete them in Cypher. If an earlier fjneo imported them, import those files "
+                "again with `replace=True`, which now leaves them out."
+            )
+
+    def _recorded_scores(self) -> set[tuple[str, int]]:
+        """Return the account and the time of each score that the ledger's posts give."""
+        found: set[tuple[str, int]] = set()
+        for ledger in self._ledgers:
+            if ledger.rest and (graph := ledger.graphs.graph(ledger.rest)).scores:
+                keys = by_handle(as_text(graph.keys), *self._rows.accounts[1:])
+                owners = keys.take(graph.scores.nodes).to_pylist()
+                found |= {*zip(owners, graph.scores.times.tolist(), strict=True)}
+        return found
 
     def _delete_old_links(self, fence: Fence) -> int:
         if self._forgotten.before == NO_TIME:
@@ -227,9 +258,14 @@ class Forgetting:
         return delete_links(fence, everyone, self._placing, "Deleting links", condition, **values)
 
     def _follow(self, fence: Fence, ledger: _Ledger, keeps_key: Mask) -> "_Change":
-        """Make the stored links those of the posts that are left, and restore none."""
+        """Make the stored links those of the posts that are left.
+
+        One that was deleted by hand is not restored.
+        """
         stored, graphs = self._rows.accounts, ledger.graphs
         before = graphs.stored_links(ledger.entries, stored)
+        if self._takes_back:
+            before = self._as_stored(graphs.platform)
         after = graphs.links(graphs.graph(ledger.rest)) if ledger.rest else None
         old_keys = [*map(str, stored.keys)]
         keys = old_keys
@@ -249,6 +285,18 @@ class Forgetting:
         is_there, has_posted = _found_in(after, keys)
         return _Change(links, was_there, is_there, had_posted & ~has_posted)
 
+    def _as_stored(self, platform: str) -> Payload:
+        """Return the graph of one platform's accounts as it is stored, whatever the ledger says."""
+        rows = self._rows
+        keys = as_keys([*map(str, rows.accounts.keys)])
+        target = Projection.of(self._placing.label, ACT_TYPES, key=self._placing.key, time="time")
+        links = stored_links(self._connection, target, rows.accounts.element_ids, keys)
+        posted = pa.array([each is True for each in rows.values[POSTED_PROPERTY]])
+        graph = Payload(
+            keys, {POSTED_PROPERTY: posted}, matrix_of(links, keys.size), (), links=links
+        )
+        return graph.only(np.array([each == platform for each in rows.values[PLATFORM_PROPERTY]]))
+
     def _is_unlinked(self) -> Mask:
         match = f"{self._placing.nodes.match} AND NOT EXISTS {{ (n)-[:!{HEARS}]-() }}"
         unlinked = element_ids(self._connection, match, {})
@@ -262,7 +310,7 @@ class Forgetting:
         for ledger in self._ledgers:
             ids += ledger.people.ids.to_pylist()
             handles += ledger.people.handles.to_pylist()
-        return Scrubber(ids, handles)
+        return Scrubber(self._forgotten, ids, handles)
 
 
 class _Change(NamedTuple):
@@ -295,10 +343,6 @@ def _as_the_posts_know_them(
     return [by_node.get(node, key) for node, key in enumerate(keys)]
 
 
-def _note_on_users_nodes(count: int) -> Note:
-    return Note(
-        "nodes_not_imported",
-        "The nodes of {count:,} of these accounts stay, since fjneo is not known to have imported "
-        "them. Only what fjneo stored of them was removed. Delete the nodes in Cypher.",
-        count=count,
-    )
+def _is_only_spelling(key: str, keys: Collection[str]) -> bool:
+    """Tell whether a key may be a handle, which no other key repeats in another case."""
+    return not key.isdecimal() and sum(each.lower() == key.lower() for each in keys) == 1

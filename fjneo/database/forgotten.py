@@ -16,11 +16,12 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Ints, Mask
 from fjneo.database.connection import Connection
 from fjneo.database.payload import Payload
+from fjneo.errors import InputError
 from fjneo.io.ingest.accounts import Accounts, References, is_placeholder
 from fjneo.io.ingest.post_records import Posts, joined
 from fjneo.io.ingest.posts import accounts_in
 from fjneo.network.keys import KeyList, as_text, plain_handles, positions
-from fjneo.network.timeline import NO_TIME
+from fjneo.network.timeline import NO_TIME, spelt
 
 Kind = Literal["id", "handle", "sole handle"]
 """A handle may pass to another account, so it counts only where no id stands beside it. The sole
@@ -35,7 +36,7 @@ class People(NamedTuple):
 
 @dataclass(frozen=True)
 class Forgotten:
-    salt: str = field(default_factory=lambda: secrets.token_hex(16))
+    salt: str = field(default_factory=lambda: secrets.token_hex(16), compare=False)
     hashes: frozenset[str] = frozenset()
     before: int = NO_TIME
 
@@ -45,17 +46,32 @@ class Forgotten:
     def holds(self, kind: Kind, names: KeyList) -> Mask:
         return np.array([each in self.hashes for each in self._hashed(kind, names)], dtype=bool)
 
+    def holds_key(self, key: str) -> bool:
+        """Tell whether a node's key, which is an id or a handle, is that of a forgotten account."""
+        spellings = (("id", key), ("handle", key.lstrip("@").lower()))
+        return bool(self.hashes) and any(self._hash(*each) in self.hashes for each in spellings)
+
     def holds_keys(self, keys: KeyList) -> Mask:
-        """Mark the forgotten among some nodes' keys, each of which is an id or a handle."""
         if not self.hashes:
             return np.zeros(len(keys), dtype=bool)
-        return self.holds("id", keys) | self.holds("handle", keys)
+        return np.array([self.holds_key(str(each)) for each in as_text(keys).to_pylist()], bool)
 
     def adding(self, kind: Kind, names: KeyList) -> "Forgotten":
         return replace(self, hashes=self.hashes.union(self._hashed(kind, names)))
 
     def is_too_old(self, times: Ints) -> Mask:
         return np.asarray((times < self.before) & (times != NO_TIME))
+
+    def require_some_recent(self, times: Sequence[Ints]) -> None:
+        """Refuse new files that would all be left out, which a scheduled job would not notice."""
+        if sum(map(len, times)) and all(self.is_too_old(each).all() for each in times):
+            latest = max(int(each.max(initial=NO_TIME)) for each in times)
+            raise InputError(
+                f"All that is new in these files is older than {spelt(self.before)}, before which "
+                "this label keeps nothing, so nothing was merged. The latest is from "
+                f"{spelt(latest)}. Check the files, or move that time back with "
+                "`fjneo forget --before`."
+            )
 
     def found_in(self, parts: Sequence[Posts]) -> tuple["Forgotten", People]:
         """Find the forgotten accounts in some posts, and learn their further ids and handles."""
@@ -96,9 +112,11 @@ class Forgotten:
         return payload.only(~self.holds_keys(payload.keys))
 
     def _hashed(self, kind: str, names: KeyList) -> Iterable[str]:
-        texts = (f"{kind} {name}".encode() for name in as_text(names).to_pylist())
-        key = bytes.fromhex(self.salt)
-        return (hashlib.blake2b(text, digest_size=16, key=key).hexdigest() for text in texts)
+        return (self._hash(kind, name) for name in as_text(names).to_pylist())
+
+    def _hash(self, kind: str, name: str) -> str:
+        text = f"{kind} {name}".encode(errors="replace")
+        return hashlib.blake2b(text, digest_size=16, key=bytes.fromhex(self.salt)).hexdigest()
 
     def _veiled(self, post_ids: Arrow, account_ids: Sequence[str]) -> Arrow:
         for account in account_ids:

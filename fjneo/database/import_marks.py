@@ -1,15 +1,19 @@
 """`FJImport` nodes, which mark a label while an import or a `forget` is changing it.
 
 A mark lists the files that are being imported, and stays until each of them has been stored whole,
-whatever else is imported meanwhile. Every reading of the label warns of it.
+whatever else is imported meanwhile. Every analysis of the label is refused until then.
 """
 
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from fjneo.database.connection import Connection, Transaction
 from fjneo.database.fence import Fence
-from fjneo.network.input_warnings import note
+from fjneo.errors import InputError
+from fjneo.network.input_warnings import warn_of
+from fjneo.notes import Note
+from fjneo.options import DEFAULT_LABEL
 
 Sources = Mapping[str, str]
 """The name of each file that an import reads, by a digest of what it holds."""
@@ -45,10 +49,10 @@ class ForgetMark(Mark):
     def __init__(self, connection: Connection, label: str) -> None:
         super().__init__(connection, label, forgets=True)
 
-    def finish(self) -> None:
+    def finish(self, gives_up_imports: bool) -> None:
         """Remove earlier marks too, since each `forget` does whatever those left undone."""
-        query = "MATCH (i:FJImport {label: $label, forgets: true}) DELETE i"
-        self.fence.write(query, label=self._own["label"])
+        query = "MATCH (i:FJImport {label: $label}) WHERE i.forgets OR $everything DELETE i"
+        self.fence.write(query, label=self._own["label"], everything=gives_up_imports)
 
 
 class ImportMark(Mark):
@@ -115,22 +119,40 @@ def interrupted_at(marks: Sequence[Mapping[str, Any]], digests: Collection[str])
     }
 
 
+def require_no_marks(connection: Connection, labels: Sequence[str]) -> None:
+    if marks := marks_on(connection, labels):
+        raise InputError(" ".join(dict.fromkeys(map(_note_on, marks))))
+
+
 def warn_of_marks(connection: Connection, labels: Sequence[str]) -> None:
     for mark in marks_on(connection, labels):
-        if mark.get("forgets"):
-            note(
-                "unfinished_forget",
-                "`fjneo forget` has not finished on {label!r}, so the graph may hold some of what "
-                "was to be removed. Run it again.",
-                label=mark["label"],
-            )
-            continue
-        files = " and ".join(dict.fromkeys(mark.get("files", ())))
-        note(
-            "unfinished_import",
-            "An import{of_files} into {label!r} has not finished, so the graph may be partial. "
-            "Run it again{how}.",
-            label=mark["label"],
-            of_files=f" of {files}" if files else "",
-            how=", with `replace=True`" if mark.get("replacing") else ", with `merge=True`",
+        warn_of(_note_on(mark))
+
+
+def _note_on(mark: Mapping[str, Any]) -> Note:
+    label = mark["label"]
+    if mark.get("forgets"):
+        return Note(
+            "unfinished_forget",
+            "`fjneo forget` has not finished on {label!r}, so the graph may hold some of what "
+            "was to be removed. Run it again.",
+            label=label,
         )
+    there = "" if label == DEFAULT_LABEL else f" --label {shlex.quote(label)}"
+    files = " and ".join(dict.fromkeys(mark.get("files", ())))
+    how = "--replace" if mark.get("replacing") else "--merge"
+    way_out = (
+        "replace the graph by any others"
+        if mark.get("replacing")
+        else f"give it up with `fjneo forget --unfinished{there}`"
+    )
+    return Note(
+        "unfinished_import",
+        "An import{of_files} into {label!r} has not finished, so the graph may be partial. "
+        "Finish it with `fjneo import {files}{how}`. If its files are lost, {way_out}.",
+        label=label,
+        of_files=f" of {files}" if files else "",
+        files="".join(f"{shlex.quote(each)} " for each in mark.get("arguments", ["FILE"])),
+        how=how + there,
+        way_out=way_out,
+    )

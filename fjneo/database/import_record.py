@@ -1,11 +1,13 @@
 """What the imports into a label did to their input, which a later reading of it must know."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fjneo.database.connection import Connection
+from fjneo.database.forgotten import read_forgotten
+from fjneo.database.run_scrubbing import Scrubber
 from fjneo.notes import Note, record_of, restored_notes
 from fjneo.options import act_named
 
@@ -24,6 +26,11 @@ class ImportRecord:
     """Whether the label holds links whose posts are not in the ledger."""
     options: Mapping[str, dict[str, Any]] = field(default_factory=dict)
     """The options that a merge keeps, by the platform of the posts or the type of plain edges."""
+    merged: frozenset[str] = frozenset()
+    """A digest of each run of posts that was ever merged, or of each table of timed links."""
+
+    def with_merged(self, digests: Iterable[str]) -> "ImportRecord":
+        return replace(self, merged=self.merged.union(digests))
 
     def with_options(self, source: str, options: dict[str, Any]) -> "ImportRecord":
         applied = {
@@ -53,21 +60,22 @@ def as_recorded(value: object) -> Any:
 
 
 def read_record(connection: Connection, labels: Sequence[str]) -> ImportRecord:
-    query = (
-        "MATCH (i:FJImported) WHERE i.label IN $labels "
-        "RETURN i.applied, i.notes, i.warnings, i.lacks_posts, i.options ORDER BY i.label LIMIT 1"
-    )
-    rows = connection.read(query, {"labels": list(labels)})
-    for applied, notes, warnings, lacks_posts, options in rows:
-        restored = restored_notes(notes, json.loads(warnings))
-        coded = [each for each in restored if isinstance(each, Note)]
-        return ImportRecord(json.loads(applied), coded, lacks_posts, json.loads(options or "{}"))
+    query = "MATCH (i:FJImported) WHERE i.label IN $labels RETURN i ORDER BY i.label LIMIT 1"
+    for (node,) in connection.read(query, {"labels": list(labels)}):
+        restored = restored_notes(node["notes"], json.loads(node["warnings"]))
+        return ImportRecord(
+            json.loads(node["applied"]),
+            [each for each in restored if isinstance(each, Note)],
+            node["lacks_posts"],
+            json.loads(node.get("options", "{}")),
+            frozenset(node.get("merged", ())),
+        )
     return ImportRecord()
 
 
 def write_record(connection: Connection, label: str, record: ImportRecord) -> None:
     """Store it in an `FJImported` node, unless there is nothing to tell."""
-    if not (record.applied or record.warnings or record.lacks_posts or record.options):
+    if not any(vars(record).values()):
         connection.write("MATCH (i:FJImported {label: $label}) DELETE i", label=label)
         return
     values = {
@@ -76,6 +84,8 @@ def write_record(connection: Connection, label: str, record: ImportRecord) -> No
         "warnings": json.dumps([record_of(each) for each in record.warnings]),
         "lacks_posts": record.lacks_posts,
         "options": json.dumps(record.options),
+        "merged": sorted(record.merged),
     }
+    values |= Scrubber(read_forgotten(connection, label)).changes(values)
     query = "MERGE (i:FJImported {label: $label}) SET i += $values"
     connection.write(query, label=label, values=values)

@@ -1,6 +1,6 @@
 """Stores a graph. Only what is missing is created, so a second import finishes the first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -40,6 +40,8 @@ class Placing:
     replace: bool
     batch_size: int | None
     progress: Progress
+    arguments: Sequence[str] | None = None
+    """Those that name its files on the command line, by which a user can finish the import."""
 
     def __post_init__(self) -> None:
         if self.merge and self.replace:
@@ -90,8 +92,13 @@ def import_graph(
     wanted = payload.by_type(placing.type)
     target = placing.target_of(payload)
     kinds = ", ".join(wanted)
-    traits = {"type": kinds, "fingerprint": payload.fingerprint, "position": steps.position}
-    mark = ImportMark(connection, label, steps.sources, replacing=placing.replace or None, **traits)
+    traits: dict[str, Any] = {
+        "type": kinds,
+        "fingerprint": payload.fingerprint,
+        "position": steps.position,
+    }
+    traits |= {"replacing": placing.replace or None, "arguments": placing.arguments}
+    mark = ImportMark(connection, label, steps.sources, **traits)
 
     def compared() -> Stored:
         """Read what the label holds, and refuse another graph unless an option allows it."""

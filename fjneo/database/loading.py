@@ -16,7 +16,7 @@ from fjneo.database.custom_cypher import (
     query_nodes,
     wanted_values,
 )
-from fjneo.database.import_marks import warn_of_marks
+from fjneo.database.import_marks import require_no_marks
 from fjneo.database.import_record import OF_OPINIONS, ImportRecord, read_record
 from fjneo.database.opinions import Opinions, find_opinions
 from fjneo.database.own_posts import read_texts, who_posted
@@ -67,7 +67,6 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
         if not re.search(rf"\$`?{re.escape(name)}(?!\w)", cypher):
             note("parameter_unused", "No Cypher that you gave uses ${name}.", name=name)
     require_own_links_unread(connection, projection)
-    warn_of_marks(connection, projection.labels)
     return projection
 
 
@@ -347,7 +346,9 @@ def _typed_edges(
 
 @collecting_notes()
 def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
+    require_no_marks(connection, projection.labels)
     raw, opinions = read_graph(connection, projection, progress)
+    require_no_marks(connection, projection.labels)  # an import may have begun meanwhile
     applied = opinions.projection
     origin = Origin(
         projection=applied.keywords(),

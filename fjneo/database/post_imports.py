@@ -28,6 +28,7 @@ from fjneo.database.post_ledger import (
     add_entries,
     count_posts,
     entries_of,
+    identity_of,
     rest_of,
     stored_entries,
 )
@@ -45,7 +46,7 @@ from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import as_words
 from fjneo.network.input_warnings import collected_notes, note
-from fjneo.network.keys import as_text, positions
+from fjneo.network.keys import positions
 from fjneo.network.timeline import NO_TIME
 from fjneo.options import DEFAULT_TYPE, act_named
 
@@ -101,13 +102,20 @@ class PostImport:
         connection, label = self._connection, self._placing.label
         files = read_files(self._options, with_gaps(self._reading))
         graphs = PostGraphs(self._platform, self._options, self._reading, files)
-        sources = {_digest_of_posts(file): name for file, name in zip(files, names, strict=True)}
+        sources = {
+            identity_of(file.parts[0]): name for file, name in zip(files, names, strict=True)
+        }
         sources |= {_digest_of_table(table): table.title for table in tables}
 
         # Leave out what was forgotten, here and wherever an interrupted `forget` has left it.
         offered = entries_of([part for each in files for part in each.parts])
         forgotten = read_forgotten(connection, label)
         forgotten = forgotten if self._is_merge else replace(forgotten, before=NO_TIME)
+        identities = [each.identity for each in offered]
+        if not interrupted_at(marks_on(connection, [label]), sources):
+            merged = read_record(connection, [label]).merged
+            unseen = [e for e, own in zip(offered, identities, strict=True) if own not in merged]
+            forgotten.require_some_recent([each.posts.times for each in unseen])
         forgotten, people = forgotten.found_in([each.posts for each in (*self._earlier, *offered)])
         earlier, brought = (rest_of(each, forgotten, people) for each in (self._earlier, offered))
 
@@ -130,7 +138,7 @@ class PostImport:
 
         def end(before: Stored) -> None:
             add_entries(connection, label, self._platform, new, moves_to_end=bool(rescored))
-            self._record_warnings(before)
+            self._record(before, identities)
 
         position = max((each.position for each in self._earlier), default=-1)
         steps = Steps(sources, position, corrections, begin, end)
@@ -195,8 +203,11 @@ class PostImport:
         then = [each for each in self._earlier if each.position <= position]
         return graphs.stored_links([*then, *brought], stored)
 
-    def _record_warnings(self, before: Stored) -> None:
+    def _record(self, before: Stored, merged: Sequence[str]) -> None:
+        """Record which posts are merged now, and the warnings that last."""
         record = read_record(self._connection, [self._placing.label])
+        held = [] if record.merged else [each.identity for each in self._earlier]
+        record = record.with_merged([*held, *merged])
         lacks_posts = bool(before.other_arcs) and (record.lacks_posts or not self._earlier)
         if lacks_posts:
             note(
@@ -223,13 +234,6 @@ def _warn_of_restored_links(count: int) -> None:
             "makes them again. To remove an account or old posts for good, use `fjneo forget`.",
             count=count,
         )
-
-
-def _digest_of_posts(file: PostFile) -> str:
-    """Know an export by its posts, so that it is the same in any format and with any scores."""
-    posts = file.parts[0]
-    ids = "\0".join(as_text(posts.ids).to_pylist())
-    return hashlib.sha256(ids.encode() + posts.times.tobytes()).hexdigest()
 
 
 def _digest_of_table(table: Table) -> str:

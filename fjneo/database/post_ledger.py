@@ -18,7 +18,7 @@ from fjneo.database.fence import Fence
 from fjneo.database.forgotten import Forgotten, People
 from fjneo.io.ingest.accounts import References
 from fjneo.io.ingest.post_records import Posts
-from fjneo.network.keys import concatenated
+from fjneo.network.keys import as_text, concatenated
 from fjneo.options import ACTS
 
 _POSTS_IN_A_NODE = 20_000  # about a megabyte at most, which any server's transaction can hold
@@ -37,6 +37,16 @@ class Entry(NamedTuple):
     posts: Posts
     position: int = -1
     """Its place in the ledger, once it is there."""
+
+    @property
+    def identity(self) -> str:
+        return identity_of(self.posts)
+
+
+def identity_of(posts: Posts) -> str:
+    """Know posts by their ids and times, so that they are the same in any format."""
+    ids = "\0".join(as_text(posts.ids).to_pylist())
+    return hashlib.sha256(ids.encode() + posts.times.tobytes()).hexdigest()
 
 
 def entries_of(parts: Sequence[Posts]) -> list[Entry]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from fjneo.database.connection import quoted
 from fjneo.database.fence import Fence
+from fjneo.database.forgotten import Forgotten
 from fjneo.database.own_names import HEARS, labels_for, marker, properties_of
 
 PLACEHOLDER = "(forgotten)"
@@ -14,20 +15,26 @@ _NAMING = ("id", "name", "account")
 # Any other list may hold accounts. So an analysis that adds one is covered with no change here.
 _LISTS_OF_OTHER_THINGS = {
     *("label", "labels", "types", "sides", "ignore", "ignored", "properties", "node_properties"),
-    *("edges", "nodes", "target", "opinion_range", "levels", "margins"),
+    *("edges", "nodes", "target", "opinion_range", "levels", "margins", "merged", "costs", "leads"),
 }
 _IN_JSON = ("summary", "settings", "source", "options", "warnings")
+_CYPHER = ("where", "node_query", "edge_query", "post_query")
 _QUOTED = re.compile(r"'([^'\s]+)'|\"([^\"\s]+)\"")
+_COMPARED_NUMBER = re.compile(r"((?:(?<![<>])=|<>|[\[,:])\s*)([0-9]+)(?![\w.])")
 
 
 class Scrubber:
-    def __init__(self, ids: Collection[str], handles: Collection[str]) -> None:
+    def __init__(
+        self, forgotten: Forgotten, ids: Collection[str] = (), handles: Collection[str] = ()
+    ) -> None:
+        """Scrub the accounts that were ever forgotten by name, and these further ones."""
+        self._forgotten = forgotten
         self.ids, self._handles = set(ids), {each.lower() for each in handles}
 
     def changes(self, properties: dict[str, Any]) -> dict[str, Any]:
         """Return those of a record's properties that name any of the accounts, without them."""
         changed: dict[str, Any] = {}
-        for name, value in properties.items():
+        for name, value in properties.items() if self.ids or self._forgotten.hashes else ():
             if name in _IN_JSON:
                 clean = self._scrubbed(old := json.loads(value), name)
                 changed |= {name: json.dumps(clean)} if clean != old else {}
@@ -37,28 +44,36 @@ class Scrubber:
 
     def _scrubbed(self, value: Any, key: str) -> Any:
         if isinstance(value, dict):
-            is_theirs = self._is_one(value.get("id"))
+            is_theirs = self.covers(value.get("id"))
             return {
                 name: PLACEHOLDER
-                if name in _NAMING and (is_theirs or self._is_one(each))
-                else self._scrubbed(each, name)
+                if (name in _NAMING and is_theirs)
+                or ((name in _NAMING or key == "parameters") and self.covers(each))
+                else self._scrubbed(each, key if key == "parameters" else name)
                 for name, each in value.items()
             }
         if isinstance(value, list) and key not in _LISTS_OF_OTHER_THINGS:
-            return [PLACEHOLDER if self._is_one(e) else self._scrubbed(e, key) for e in value]
-        if isinstance(value, str):  # a message, or Cypher
-            return _QUOTED.sub(
-                lambda found: (
-                    f"'{PLACEHOLDER}'" if self._is_one(found[1] or found[2]) else found[0]
-                ),
-                value,
-            )
-        return value
+            return [PLACEHOLDER if self.covers(e) else self._scrubbed(e, key) for e in value]
+        return self._scrubbed_text(value, key in _CYPHER) if isinstance(value, str) else value
 
-    def _is_one(self, value: object) -> bool:
+    def _scrubbed_text(self, text: str, is_cypher: bool) -> str:
+        blank = f"'{PLACEHOLDER}'"
+        if is_cypher:
+            text = _COMPARED_NUMBER.sub(lambda m: m[1] + blank if self.covers(m[2]) else m[0], text)
+        return _QUOTED.sub(lambda m: blank if self.covers(m[1] or m[2]) else m[0], text)
+
+    def covers(self, value: object) -> bool:
         if type(value) not in (str, int):
             return False
-        return str(value) in self.ids or str(value).lstrip("@").lower() in self._handles
+        text = str(value)
+        is_named = text in self.ids or text.lstrip("@").lower() in self._handles
+        return is_named or self._forgotten.holds_key(text)
+
+
+def scrubbed_run(properties: dict[str, Any], scrubber: Scrubber) -> dict[str, Any]:
+    """Return the properties of a new run, which may have been read from files that hold anyone."""
+    changed = scrubber.changes(properties)
+    return properties | changed | ({"forgotten": True} if changed or scrubber.ids else {})
 
 
 def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]) -> int:
@@ -67,6 +82,8 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     Each run that was about any of them is marked as `forgotten`. Returns how many there are.
     """
     connection = fence.connection
+    # A write that is under way may be about them, so it must stop at its next batch.
+    fence.write("MATCH (r:FJRun) WHERE $label IN r.labels REMOVE r.writer", label=label)
     found = (
         "MATCH (r:FJRun) WHERE $label IN r.labels RETURN elementId(r), properties(r) UNION ALL "
         "MATCH (r:FJImported {label: $label}) RETURN elementId(r), properties(r)"
@@ -77,7 +94,7 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     holding = f"{among} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
     runs = {row[0] for row in connection.read(holding, {"ids": nodes, "prefixes": prefixes})}
     for prefix in prefixes:
-        _clear_references(fence, prefix, scrubber.ids)
+        _clear_references(fence, label, prefix, scrubber)
     count = 0
     for element_id, properties in records:
         changed = scrubber.changes(properties)
@@ -89,16 +106,19 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     return count
 
 
-def _clear_references(fence: Fence, prefix: str, ids: Collection[str]) -> None:
+def _clear_references(fence: Fence, label: str, prefix: str, scrubber: Scrubber) -> None:
     """Cut the chains that name these accounts on other nodes."""
+    if "via" not in properties_of(fence.connection, prefix):
+        return
     via, end = (f"n.{quoted(prefix + name)}" for name in ("via", "swayed_by"))
-    if ids and "via" in properties_of(fence.connection, prefix):
-        fence.write(
-            f"MATCH (n:{marker(prefix)}) WHERE toString({via}) IN $ids OR toString({end}) IN $ids "
-            f"OPTIONAL MATCH (n)-[link:{HEARS} {{run: n.{quoted(prefix + 'run')}}}]->() "
-            f"DELETE link REMOVE {via}, {end}",
-            ids=sorted(ids),
-        )
+    match = f"MATCH (n:{marker(prefix)}:{quoted(label)})"
+    named = fence.connection.read(f"{match} UNWIND [{via}, {end}] AS id RETURN DISTINCT id")
+    fence.write(
+        f"{match} WHERE {via} IN $ids OR {end} IN $ids "
+        f"OPTIONAL MATCH (n)-[link:{HEARS} {{run: n.{quoted(prefix + 'run')}}}]->() "
+        f"DELETE link REMOVE {via}, {end}",
+        ids=[each for (each,) in named if scrubber.covers(each)],
+    )
 
 
 def clear_run_values(fence: Fence, nodes: list[str]) -> None:

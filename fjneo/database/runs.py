@@ -11,18 +11,21 @@ from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
 from fjneo.database import run_format, writing
 from fjneo.database.connection import Connection, Transaction, in_batches
 from fjneo.database.fence import BATCH_SECONDS, Fence
+from fjneo.database.forgotten import Forgotten, read_forgotten
 from fjneo.database.loading import load_network
 from fjneo.database.own_names import nodes_of_run, properties_of
 from fjneo.database.projection import Projection
 from fjneo.database.run_format import migrate, successors
 from fjneo.database.run_links import delete_links
+from fjneo.database.run_scrubbing import Scrubber, scrubbed_run
 from fjneo.database.scan import element_ids
 from fjneo.database.targets import locate
-from fjneo.errors import DatabaseError, InputError
+from fjneo.errors import DatabaseError, InputError, warn
 from fjneo.io.load import load_network as load_files
 from fjneo.io.read_options import ReadOptions
 from fjneo.keywords import checks_keywords
 from fjneo.network import Network
+from fjneo.notes import Note
 from fjneo.options import BATCH_SIZE, whole_number
 from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
@@ -46,6 +49,12 @@ _EARLIER_READINGS: tuple[dict[str, Any], ...] = (
     {"keeps_first_score": True, "keeps_unheard": True, "ignore": ["estimate"]},
     {"ignore": ["estimate"]},
 )
+_CREATE = "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token"
+_NAMES_THE_FORGOTTEN = Note(
+    "run_about_forgotten",
+    "This result or its options name accounts that were forgotten. It is stored without them, so "
+    "it cannot be resumed or reported on. Remove them from your files and options.",
+)
 
 
 def write_run(
@@ -62,13 +71,19 @@ def write_run(
     run = run_format.new_id()
     fence = Fence(connection, "FJRun", "prefix", prefix)
     key = target.reading.key if targets.keys_are_own else prefix + "key"
-    connection.write(
-        "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token",
-        id=run,
-        values=run_format.to_properties(result, run, prefix, target, key)
-        | {"has_links": with_links or None},
-        token=fence.token,
-    )
+    values = run_format.to_properties(result, run, prefix, target, key)
+    values |= {"has_links": with_links or None}
+    keys = result.network.keys
+    known: list[Forgotten] | None = None
+    # `forget` stops only the writers that it sees, so look again once this run can be seen.
+    while known != (known := [read_forgotten(connection, label) for label in target.labels]):
+        for forgotten in known:
+            is_gone = forgotten.holds_keys(keys)
+            values = scrubbed_run(values, Scrubber(forgotten, [*map(str, keys[is_gone])]))
+            targets = targets.without(is_gone)
+        connection.write(_CREATE, id=run, values=values, token=fence.token)
+    if values.get("forgotten"):
+        warn(_NAMES_THE_FORGOTTEN)
     writing.write_values(fence, run, result, targets, prefix, size, progress, with_links)
     return run
 

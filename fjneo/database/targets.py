@@ -2,14 +2,14 @@
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fjneo.analyses.shared.result import Result
 from fjneo.analyses.shared.stored import node_properties, node_references
-from fjneo.arrays import Ints
+from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
 from fjneo.database.own_names import marker, properties_of
@@ -33,6 +33,12 @@ class Targets:
     added: int
     keys_are_own: bool
     """Whether the result's ids are the nodes' own property, and not a query's column."""
+
+    def without(self, is_gone: Mask) -> "Targets":
+        """Leave out these nodes of the result."""
+        kept = np.flatnonzero(~is_gone[self.rows])
+        ids, guards = ([each[n] for n in kept] for each in (self.element_ids, self.guards))
+        return replace(self, rows=self.rows[kept], element_ids=ids, guards=guards)
 
 
 class _RollBackError(Exception):

@@ -130,6 +130,7 @@ USES = {
     "--merge": " | --label Person --unweighted",
     "--replace": " | --label Person --unweighted",
     "--before": "2030-01-14",
+    "--unfinished": "",
     "--show": "",
     "--browser": "http://127.0.0.1:1/",
     "--size": "20",

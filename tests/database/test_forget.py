@@ -1,6 +1,7 @@
 """What `forget` removes is gone from all that fjneo keeps, and stays gone."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -69,7 +70,7 @@ def test_six_weeks_leave_what_a_fresh_import_of_the_last_four_gives(db, cypher, 
             db.forget(f"@Synthetic_{int(account) - 1000}")
         if week > 4:
             db.forget(before=str(np.datetime64("2030-01-07") + 7 * (week - 4)))
-    assert "week-3.csv" in run("equilibrium", "--default-opinion", 0.3).stderr
+    assert "week-3.csv" in run("equilibrium", "--default-opinion", 0.3, code=2).stderr
     for name in ("week-3.csv", "week-1.csv"):
         db.import_files(name, merge=True)
     without(posts[posts["created_at"] >= "2030-01-21"], account).to_csv("left.csv", index=False)
@@ -160,11 +161,12 @@ def test_a_node_of_the_users_own_is_never_deleted(db, cypher):
     before = stored_graph(cypher)
     assert "Delete your own" in run("forget", "--before", "2031-01-01", code=2).stderr
     db.write(fjneo.equilibrium(db.load()))
-    assert "stay" in run("forget", "11").stderr
+    assert "stay" in run("forget", "11", code=1).stderr
     assert stored_graph(cypher) == before
     assert cypher("MATCH (n:FJNode) RETURN n.id") == [["12"]]
     db.import_files(tweets("1.csv", "1 12 bob cat", "2 13 cat bob"), merge=True)
-    assert db.forget(["bob", "cat"])["accounts"] == 1
+    with pytest.raises(fjneo.DatabaseError, match="nodes of 12 stay"):
+        db.forget(["bob", "cat"])
     assert (sorted(stored_graph(cypher)[0]), stored_graph(cypher)[1]) == (["11", "12"], before[1])
 
 
@@ -204,3 +206,89 @@ def test_a_forgotten_stooge_is_named_on_no_chain(db, cypher):
     db.forget(2)
     assert cypher("MATCH (n) RETURN count(n.fj_swayed_by), count(n.fj_via)") == [[0, 0]]
     assert cypher("MATCH ()-[link:FJ_HEARS]->() RETURN count(link)") == [[0]]
+
+
+def test_labels_find_their_accounts_by_handle_and_bring_nobody_back(db, cypher):
+    case = Path(__file__).parents[1] / "io/cases/labels-by-handle"
+    db.import_files(case / "posts.csv")
+    db.forget("BobRay")
+    db.import_files(nodes=case / "labels.csv", merge=True)
+    opinions = {key: node["opinion"] for key, node in stored_graph(cypher)[0].items()}
+    assert opinions == {"101": 0.2, "103": 0.4, "104": 0.3}
+    Path("follows.csv").write_text("source,target\n@annlee,DiFox\nBobRay,DiFox\n")
+    db.import_files("follows.csv", merge=True)
+    assert cypher("MATCH (a)-[:FOLLOWS]->(b) RETURN a.id, b.id") == [["101", "104"]]
+    assert len(stored_graph(cypher)[0]) == 3
+
+
+def test_a_cut_off_is_checked_told_and_can_move_back(db, cypher, tmp_path, monkeypatch):
+    posts = weekly_exports(tmp_path, 4)
+    db.import_files(["week-2.csv", "week-3.csv", "week-4.csv"])
+    before = snapshot(cypher)
+    assert "would go" in run("forget", "--before", "2031-01-14", code=2).stderr
+    monkeypatch.setattr("fjneo_cli.terminal.is_interactive", lambda: True)
+    older = posts["created_at"].between("2030-01-14", "2030-01-21").sum()
+    asked = run("forget", "--before", "2030-01-21", typed="n\n", code=1).stderr
+    assert f"which are {older} of" in asked and snapshot(cypher) == before
+
+    db.forget(before="2030-01-21")
+    assert db.import_files("week-2.csv", merge=True)["posts_forgotten"] == older
+    assert "nothing was merged" in run("import", "week-1.csv", "--merge", code=2).stderr
+    db.forget(before="2030-01-07")
+    db.import_files(["week-1.csv", "week-2.csv"], merge=True)
+    db.import_files([f"week-{n}.csv" for n in (1, 2, 3, 4)], label="Fresh")
+    assert stored_graph(cypher) == stored_graph(cypher, "Fresh")
+
+
+def test_a_later_run_on_other_accounts_is_left_whole(db):
+    """Small ids look like any other small numbers."""
+    db.import_network(fjneo.generate("polarised", 40))
+    db.forget(range(6))
+    for command in ("flip", "robustness --samples 3", "harden --protect 2", "sensitivity"):
+        answer = run_json(*command.split(), "--effort", "low", "--write")
+        assert not db.runs.show(answer["run"]).get("forgotten")
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_no_order_of_imports_writes_and_forgetting_stores_a_forgotten_id(
+    db, cypher, tmp_path, seed
+):
+    random = np.random.default_rng(seed)
+    posts = weekly_exports(tmp_path, 3, size=20, seed=seed)
+    account = most_heard(posts[posts["created_at"] < "2030-01-14"])
+    handle = f"synthetic_{int(account) - 1000}"
+    Path("labels.csv").write_text(f"id,opinion\n{handle},0.9\n{posts['author_id'].max()},0.2\n")
+    db.import_files("week-1.csv", opinion="stance")
+    from_files = fjneo.Network.from_files("week-1.csv", opinion="stance", default_opinion=0.3)
+    attack = fjneo.whatif(from_files, [account], intervention="both")
+    forgotten = []
+
+    def forget(*progress):
+        if not progress or progress[0] == "Writing":
+            forgotten.append(db.forget(random.choice([account, handle])))
+
+    def write_selected(where, **parameters):
+        network = db.load(where=where, parameters=parameters, default_opinion=0.3)
+        db.write(fjneo.leverage(network), prefix=f"p{random.integers(3)}_")
+
+    def forget_during_a_write():
+        with pytest.raises(fjneo.DatabaseError, match="took over"):
+            db.write(attack, write_links=True, batch_size=5, progress=forget)
+
+    steps = [
+        forget,
+        forget_during_a_write,
+        lambda: db.write(attack, write_links=True),
+        lambda: write_selected("n.id <> $who", who=account),
+        lambda: write_selected("NOT n.name IN $who", who=[handle]),
+        lambda: write_selected(f"toInteger(n.id) <> {account}"),
+        lambda: db.import_files("week-2.csv", merge=True),
+        lambda: db.import_files("week-1.csv", merge=True, exclude=[handle]),
+        lambda: db.import_files(nodes="labels.csv", merge=True),
+        lambda: db.import_files("week-3.csv", "labels.csv", merge=True),
+    ]
+    for place in [*random.permutation(len(steps)), *random.permutation(len(steps))]:
+        steps[place]()
+        if forgotten:
+            words = re.findall(r"[\w.-]+", everything_stored(db, cypher))
+            assert account not in words and handle not in words

@@ -93,7 +93,7 @@ def test_an_interrupted_import_finishes_when_run_again(db, cypher, stage):
     with pytest.raises(KeyboardInterrupt):
         db.import_network(network, batch_size=60, progress=interrupt)
     if stage != "Creating nodes":
-        with pytest.warns(fjneo.FJWarning, match="has not finished"):
+        with pytest.raises(fjneo.InputError, match="has not finished"):
             db.load()
     db.import_network(network)
     loaded = db.load()

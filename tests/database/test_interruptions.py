@@ -1,5 +1,6 @@
 """Stop any writing command at any point, and go on: each reading is right, or says otherwise."""
 
+import re
 import warnings
 
 import numpy as np
@@ -24,7 +25,7 @@ def warned_of(read):
         try:
             found = read()
         except fjneo.InputError as error:
-            assert "has not finished" in str(error) or caught
+            assert "has not finished" in str(error)
             return None, " ".join([str(error), *(str(each.message) for each in caught)])
     said = " ".join(str(each.message) for each in caught)
     return found, said if "has not finished" in said or "still writing" in said else ""
@@ -132,6 +133,33 @@ def test_an_interrupted_replacement_is_finished_only_by_another(db, tmp_path):
     with stopping_after(4):
         db.import_files("week-2.csv", replace=True, **SMALL)
     db.import_files("week-2.csv", merge=True)
-    assert "with --replace" in run("equilibrium", "--default-opinion", 0).stderr
+    assert "week-2.csv --replace" in run("equilibrium", "--default-opinion", 0, code=2).stderr
     db.import_files("week-2.csv", replace=True)
     assert "not finished" not in run("equilibrium", "--default-opinion", 0).stderr
+
+
+@pytest.mark.parametrize("transactions", [3, 6, 10, 14])
+def test_an_unfinished_merge_is_refused_until_it_is_finished_or_given_up(
+    db, cypher, tmp_path, transactions
+):
+    weekly_exports(tmp_path, 2)
+    db.import_files("week-1.csv", opinion="stance")
+    before = stored_graph(cypher)
+    with stopping_after(transactions):
+        db.import_files("week-2.csv", merge=True, batch_size=3)
+    refusal = run("report", "--alert-below", 10, "--output", "a.html", code=2).stderr
+    finish, give_up = (each.split() for each in re.findall("`fjneo (.*?)`", refusal))
+    assert "has not finished" in run("inspect").stderr
+    run(*give_up)
+    assert stored_graph(cypher) == before and db.load(default_opinion=0.3)
+    with stopping_after(transactions):
+        db.import_files("week-2.csv", merge=True, batch_size=3)
+    run(*finish)
+    assert stored_graph(cypher) != before and db.load(default_opinion=0.3)
+
+
+def test_a_part_of_a_plain_table_stays_when_it_is_given_up(db):
+    with stopping_after(8):
+        db.import_network(fjneo.generate("ba", 30), **SMALL)
+    assert "so it stays" in run("forget", "--unfinished").stderr
+    assert "is unfinished" in run("forget", "--unfinished", code=2).stderr

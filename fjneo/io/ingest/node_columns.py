@@ -30,6 +30,7 @@ from fjneo.io.tables.values import (
 from fjneo.network.headings import plain_name
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import (
+    KeyList,
     Keys,
     as_text,
     find_accounts,
@@ -43,16 +44,24 @@ from fjneo.network.timeline import Scores
 
 def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadOptions) -> RawGraph:
     """Lay a table over a graph whose nodes are fixed, as in Neo4j. Its other rows are left out."""
-    table = with_recovered_ids(table, raw.keys, raw.properties.get("name"), reading)
+    listing = matched(table, raw.keys, raw.properties.get("name"), options, reading)
+    return laid_over(raw, listing, options, reading)
+
+
+def matched(
+    table: Table, known: Keys, names: "RawValues | None", options: FileOptions, reading: ReadOptions
+) -> Listing:
+    """Find each row's account, by its id or its handle, and tell of the rows that name none."""
+    table = with_recovered_ids(table, known, names, reading)
     listing = node_tables.listing_of(table, None, options, reading)
-    keys = by_handle(listing.keys, raw.keys, raw.properties.get("name"))
-    strays = np.flatnonzero(positions(keys, raw.keys) < 0)
-    misspelt = first_misspelling(keys.take(strays), raw.keys) if strays.size else None
+    keys = by_handle(listing.keys, known, names)
+    strays = np.flatnonzero(positions(keys, known) < 0)
+    misspelt = first_misspelling(keys.take(strays), known) if strays.size else None
     if strays.size and (strays.size == len(keys) or misspelt is not None):
         row = int(strays[misspelt or 0])
         key = keys[row].as_py()
-        remedy = spelling_hint(key, raw.keys) or (
-            f"The graph's ids look like {shown(raw.keys[0])}: check the table, and `key=`."
+        remedy = spelling_hint(key, known) or (
+            f"The graph's ids look like {shown(known[0])}: check the table, and `key=`."
         )
         raise InputError(f"{table.where(row)} names the unknown node {shown(key)}. {remedy}")
     if strays.size:
@@ -63,10 +72,10 @@ def with_table(raw: RawGraph, table: Table, options: FileOptions, reading: ReadO
             count=strays.size,
             first=table.where(int(strays[0])),
         )
-    return laid_over(raw, listing._replace(keys=keys), options, reading)
+    return listing._replace(keys=keys)
 
 
-def by_handle(ids: Arrow, keys: Keys, names: "RawValues | None") -> Arrow:
+def by_handle(ids: Arrow, keys: KeyList, names: "RawValues | None") -> Arrow:
     """Replace each id that is no key, but an account's handle, by that account's key."""
     if names is None:
         return ids
