@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 import fjneo
-from fjneo.analyses.flip import flip_from
 from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.study.attack import attack_on
+from fjneo.analyses.study.scenario import Scenario
 from fjneo.problem.effort import FOR_A_SIMULATION
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.studies.posts import export_of_posts
@@ -29,10 +30,9 @@ def _real(options: Options) -> Iterator[tuple[str, fjneo.Network]]:
 
 
 def _short_search(network: fjneo.Network, whole: fjneo.FlipResult) -> float:
-    ask = Ask.among(whole.settings).by_default_search("low")
-    return (
-        flip_from(find_status_quo(network, ask.vote), ask, workload=FOR_A_SIMULATION).cost or np.inf
-    )
+    ask = Ask.of("flip", whole.settings | {"effort": "low"})
+    found = attack_on(find_status_quo(network, ask.vote), Scenario(), ask, FOR_A_SIMULATION)
+    return found.cost or np.inf
 
 
 def run(options: Options) -> None:

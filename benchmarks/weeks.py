@@ -34,7 +34,7 @@ def _pair(change: Planted, amount: float, seed: int) -> tuple[float, str, list[b
     """Return the true ratio of two weeks' costs, the finding, and whether each range held."""
     export = steady_weeks(_ACCOUNTS, np.random.default_rng(seed), change, amount, weeks=2)
     truth = fjneo.Network.from_pandas(export.tweets, export.opinions, voter="posted")
-    weeks = [network_during(truth, each)[0] for each in periods_of(truth, "week")]
+    weeks = [network_during(truth, each) for each in periods_of(truth, "week")]
     costs = [(_true_cost(each), int(each.voters.sum())) for each in weeks if each]
     guess = _with_labelled_sides(truth, _LABELS, seed)
     rows = fjneo.trend(guess, every="week", intervention="both", seed=seed).periods

@@ -107,11 +107,7 @@ reading = Group(
         for quantity, what, otherwise in (
             ("resistance", "of the weight on one's own opinion", "it is 0.5"),
             ("weight", "of an edge's weight", "all edges count alike"),
-            (
-                "voter",
-                "that marks who votes; in posts, posted means those who wrote any",
-                "everyone votes",
-            ),
+            ("voter", "that marks who votes", "everyone does, or among posts those who wrote any"),
             ("cost", "of the cost of making a stooge", "each costs 1"),
             ("protected", "that marks who can never be a stooge", "anyone can be"),
         )
@@ -140,7 +136,8 @@ reading = Group(
     option(
         "--strength",
         "Whether an opinion tells how strongly it is held, or only its side. "
-        "[default: unknown where there is one value for each side, as with 0 and 1]",
+        "[default: unknown where there is one value for each side, as with 0 and 1, except for "
+        "the paper's attacker]",
         allowed.STRENGTHS,
     ),
     option(
@@ -232,7 +229,7 @@ seed = Group(option("--seed", "The same seed gives the same answer. [default: 0]
 effort = Group(
     option(
         "--effort",
-        "How long to search. [default: normal, or low where a command runs many searches]",
+        "How long to search. [default: normal, or low for each of many searches]",
         allowed.EFFORTS,
     )
 )
@@ -240,12 +237,12 @@ intervention = Group(
     option(
         "--intervention",
         "What a stooge changes: how much it listens (resistance), what it thinks (opinion), "
-        "or both, like a bot. [default: resistance]",
+        "or both, like a bot. [default: resistance in the paper's problems and methods, else both]",
         allowed.INTERVENTIONS,
     )
 )
 attack = Group(
-    *(intervention + effort + seed).options,
+    *(intervention + effort).options,
     option(
         "--norm",
         "The measure of cost: the number of stooges (l0), "
@@ -333,11 +330,6 @@ workers = Group(
 )
 noise = Group(
     option(
-        "--samples",
-        "How many copies to simulate. [default: 30; none in a report on known, graded opinions]",
-        int,
-    ),
-    option(
         "--opinion-noise", "Standard deviation of the noise on opinions. [default: 0.05]", float
     ),
     option(
@@ -347,14 +339,15 @@ noise = Group(
     ),
     option("--drop-edges", "The share of the links that each copy loses. [default: 0.05]", float),
 )
-simulating = Group(
+samples = Group(
     option(
         "--samples",
-        "How many simulations to take, where opinions are estimated or tell only sides. "
-        "[default: 9]",
+        "How many simulations to take, where opinions are estimated or tell only sides, or how "
+        "many noisy copies. [default: 30, and 9 for each group or variation]",
         int,
     )
 )
+simulating = Group(*(samples + seed).options, heading="Simulations") + workers
 as_json = Group(switch("--json", "Print one JSON object in place of the summary."))
 output = Group(
     option(
@@ -374,7 +367,8 @@ links = Group(
     switch("--write-links", "Store the result with relationships that show who swayed whom."),
     heading="Writing to Neo4j",
 )
-search = source + method + attack + vote + destination + tuning
+analysis = source + vote + simulating + destination
+search = method + attack + analysis + tuning
 on_database = as_json + connection
 storing = batch_size + Group(
     option("--label", "The label to give the nodes. [default: Person]"),

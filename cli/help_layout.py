@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from .config import saved_options
-from .idle_options import warn_of_repeats
+from .idle_options import refuse_repeats
 from .terminal import printable
 
 COMMON = (
@@ -57,7 +57,7 @@ class Command(click.Command):
         if ctx.resilient_parsing:
             return super().parse_args(ctx, args)
         parsed, _, order = self.make_parser(ctx).parse_args(list(args))
-        warn_of_repeats(order)
+        refuse_repeats(order)
         if any(each.name == "config" for each in self.params):
             given = {str(each.name): parsed.get(str(each.name)) for each in order}
             given = {

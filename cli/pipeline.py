@@ -14,7 +14,7 @@ from fjneo.progress import Progress
 
 from . import flags, summaries, terminal
 from .config import saved_among
-from .idle_options import warn_if_typed
+from .idle_options import refuse_if_typed
 from .option_groups import options_given
 
 if TYPE_CHECKING:
@@ -46,12 +46,15 @@ class Source:
                 "Give one of them."
             )
         if not self._writes:
-            warn_if_typed(flags.placing.names, "nothing is stored without --write")
+            refuse_if_typed(flags.placing.names, "nothing is stored without --write")
         if self.files and not self._writes:
             idle = flags.connection.names
-            warn_if_typed(idle, "--edges reads files, and nothing is stored without --write")
+            refuse_if_typed(idle, "--edges reads files, and nothing is stored without --write")
         if "edge_query" in self.subgraph:
-            warn_if_typed(["types"], "--edge-query gives the links")
+            refuse_if_typed(["types"], "--edge-query gives the links")
+        if saved := saved_among(self.subgraph).get("parameters"):  # they may be for other Cypher
+            cypher = str([each for name, each in self.subgraph.items() if name != "parameters"])
+            self.subgraph["parameters"] = {k: v for k, v in saved.items() if k in cypher}
         self._database: Database | None = None
 
     @property
@@ -165,7 +168,7 @@ def analyse(
     usual_prefix: str = DEFAULT_PREFIX,
     **reading: Any,
 ) -> None:
-    """Call `analysis(network, progress, **keywords)` with the options that are left over.
+    """Call the analysis with the network, and the options that are left over.
 
     Only a result `by_node`, with a row for each node, can be saved as a graph.
     """
@@ -185,7 +188,7 @@ def analyse(
         begun = time.perf_counter()
         network = source.load(progress)
         loading = time.perf_counter() - begun
-        result = analysis(network, progress, **options_given(values))
+        result = analysis(network, progress=progress, **options_given(values))
         result.seconds["load"] = loading
         is_form = getattr(result, "form", None) is not None
         if is_form and "output" in wanted:  # its summary says to fill in the saved table

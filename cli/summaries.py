@@ -14,8 +14,8 @@ _MOST_ROWS = 15
 
 
 def describe(result: "Result") -> None:
-    from fjneo.analyses.shared import wording
-    from fjneo.analyses.shared.result import summary_of
+    from fjneo.reporting import wording
+    from fjneo.reporting.summaries import summary_of
 
     summary = summary_of(result)
     describe_input(result)
@@ -36,9 +36,9 @@ def describe(result: "Result") -> None:
 
 
 def describe_input(result: "Result") -> None:
-    from fjneo.analyses.shared import wording
-    from fjneo.analyses.shared.result import preface_of
     from fjneo.network.input_record import in_words
+    from fjneo.reporting import wording
+    from fjneo.reporting.cautions import preface_of
 
     size = f"{wording.counted(result.nodes, 'node')} and {wording.counted(result.edges, 'arc')}"
     merged = f" ({result.merged_edges:,} repeated edges merged)" if result.merged_edges else ""
@@ -112,8 +112,8 @@ def describe_inspection(found: dict[str, Any]) -> None:
 
 
 def _describe_graph(graph: dict[str, Any]) -> None:
-    from fjneo.analyses.shared import wording
     from fjneo.network.input_record import links_in_words
+    from fjneo.reporting import wording
 
     opinion = graph["input"]["opinion"]
     say(

@@ -1,8 +1,8 @@
 # The public names, each listed once. `as` tells a type checker that a name is public.
 from fjneo.analyses.equilibrium import EquilibriumResult as EquilibriumResult
 from fjneo.analyses.equilibrium import equilibrium as equilibrium
-from fjneo.analyses.estimate.estimate import EstimateResult as EstimateResult
-from fjneo.analyses.estimate.estimate import estimate as estimate
+from fjneo.analyses.estimate import EstimateResult as EstimateResult
+from fjneo.analyses.estimate import estimate as estimate
 from fjneo.analyses.explain import ExplainResult as ExplainResult
 from fjneo.analyses.explain import explain as explain
 from fjneo.analyses.flip import FlipResult as FlipResult
@@ -15,8 +15,8 @@ from fjneo.analyses.impact.impact import impact as impact
 from fjneo.analyses.impact.result import ImpactResult as ImpactResult
 from fjneo.analyses.leverage import LeverageResult as LeverageResult
 from fjneo.analyses.leverage import leverage as leverage
-from fjneo.analyses.robustness.result import RobustnessResult as RobustnessResult
-from fjneo.analyses.robustness.robustness import robustness as robustness
+from fjneo.analyses.robustness import RobustnessResult as RobustnessResult
+from fjneo.analyses.robustness import robustness as robustness
 from fjneo.analyses.sensitivity import SensitivityResult as SensitivityResult
 from fjneo.analyses.sensitivity import sensitivity as sensitivity
 from fjneo.analyses.shared.own_method import Question as Question

@@ -30,21 +30,6 @@ class Workers:
     def __post_init__(self) -> None:
         whole_number("jobs", self.jobs, 1)
 
-    def map(
-        self,
-        function: Callable[[Shared, Task], T],
-        shared: Shared,
-        tasks: Sequence[Task],
-        done: Callable[[int, int], object],
-        threads: int = 1,
-    ) -> list[T]:
-        """Return each task's outcome, in order. `done` hears how many have ended, of how many."""
-        found: dict[int, T] = {}
-        for place, each in run_tasks(function, shared, tasks, self.jobs, self.scheduler, threads):
-            found[place] = each
-            done(len(found), len(tasks))
-        return [found[place] for place in range(len(tasks))]
-
 
 def run_tasks(
     function: Callable[[Shared, Task], T],

@@ -57,46 +57,82 @@ class MethodKeywords(TypedDict, total=False):
     """centrality: how many sources to sample. By default all, where the graph is small."""
 
 
-class SearchKeywords(MethodKeywords, total=False):
-    """What `flip` takes to describe the vote and the attacker."""
+class SimulationKeywords(TypedDict, total=False):
+    """How an analysis simulates opinions that are estimated, or tell only sides."""
 
-    norm: options.Norm
-    """By default "l0", which counts the stooges. "l1" adds up how far their resistances move."""
-    intervention: options.Intervention
-    """What a stooge changes: its "resistance", its innate "opinion", or "both"."""
+    samples: int | None
+    """How many simulations to take. By default 30, and nine for each group or variation."""
+    strength: options.Strength | None
+    """With "unknown", it simulates how strongly each opinion is held, and "given" takes its number.
+    By default it is simulated where opinions take one value on each side, as 0 and 1 do. The
+    paper's attacker, `equilibrium` and `explain` take such numbers as given, unless some are
+    estimated."""
+    seed: int
+    """The same seed gives the same answer. By default 0."""
+    jobs: int
+    """How many local processes share the work. By default threads on all cores share it."""
+    scheduler: str | None
+    """The address of a Dask cluster that shares the work."""
+
+
+class TallyKeywords(SimulationKeywords, total=False):
+    """How opinions settle, and when their vote is won."""
+
     model: options.Model
     """By default "generalized". "classic" sets each resistance to 1 / (1 + degree)."""
     threshold: float
     """The opinion that divides the two sides. By default 0.5."""
     quantile: float
     """The vote is won when this quantile of the voters passes the threshold. By default 0.5."""
+
+
+class VoteKeywords(TallyKeywords, total=False):
+    """The vote, and the side for which it is counted."""
+
     direction: options.Direction
-    """The way in which the attacker moves the vote. By default "auto", against the leader."""
+    """Whether votes are sought "up" or "down". By default "auto", against the side that leads."""
+
+
+class AttackerKeywords(VoteKeywords, total=False):
+    """The vote, and who attacks it."""
+
+    intervention: options.Intervention | None
+    """What a stooge changes: its "resistance", its innate "opinion", or "both". By default
+    "resistance" in the paper's problems, and with its methods or its norm "l1". Else "both"."""
+
+
+class AttackKeywords(AttackerKeywords, total=False):
+    """The vote, the attacker, and how long to search."""
+
+    norm: options.Norm
+    """By default "l0", which counts the stooges. "l1" adds up how far their resistances move."""
+    effort: options.Effort | None
+    """More effort searches longer, and proves more. By default "normal" for a vote as it stands,
+    and "low" for each of many simulations, periods, groups or variations."""
     time_limit: float | None
-    """After this many seconds, a search returns its best verified answer so far."""
+    """After this many seconds, or at Ctrl-C, a search returns its best verified answer so far."""
 
 
-class AuditKeywords(SearchKeywords, total=False):
-    """What `report` passes on to the analyses that it runs."""
+class SearchKeywords(AttackKeywords, MethodKeywords, total=False):
+    """All that describes a search, but for its method."""
+
+
+class StudyKeywords(SearchKeywords, total=False):
+    """What an analysis of many flips takes."""
 
     method: options.MethodName
-    """How the stooges are chosen. By default "auto", the strongest search."""
-    seed: int
-    """The same seed gives the same answer. By default 0."""
-    effort: options.Effort
-    """More effort searches longer, and proves more."""
-    samples: int
-    """How many noisy copies `robustness` makes. By default 30."""
+    """How the stooges are chosen, as in `flip`. By default "auto", the strongest search."""
+
+
+class AuditKeywords(StudyKeywords, total=False):
+    """What `robustness` and `report` take."""
+
     opinion_noise: float
     """The standard deviation of the noise on each opinion in a copy. By default 0.05."""
     resistance_noise: float
     """The standard deviation of the noise on each resistance in a copy. By default 0.05."""
     drop_edges: float
-    """The chance that a copy loses a link. By default 0.05."""
-    jobs: int
-    """How many local processes share the work."""
-    scheduler: str | None
-    """The address of a Dask cluster that shares the work."""
+    """The chance that a copy loses a link, in both of its directions. By default 0.05."""
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -111,8 +147,8 @@ class ReadKeywords(TypedDict, total=False):
     weight: str | None
     """The property that holds an edge's weight. By default "weight", and without it all are 1."""
     voter: str | None
-    """The property that marks who votes. By default "voter", and without it everyone votes. In
-    posts, "posted" lets only the accounts that wrote something vote."""
+    """The property that marks who votes. By default "voter". Without it everyone votes, but in
+    an export of posts only those who wrote any. "posted" asks the same of your own schema."""
     cost: str | None
     """The property that holds what a stooge costs. By default "cost", and without it 1."""
     protected: str | None
@@ -149,7 +185,7 @@ class ReadKeywords(TypedDict, total=False):
     drop_negative: bool
     """Whether to leave out the edges of negative weight, such as those of distrust."""
     partial: bool
-    """Whether nodes may lack an opinion. Only `estimate` takes such a network."""
+    """Whether nodes may lack an opinion, which an analysis then estimates. A form implies it."""
     name: str | None
     """The property that holds a name to show for each node, beside its id."""
     sides: Sequence[str] | None

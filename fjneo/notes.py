@@ -5,7 +5,7 @@ from typing import Any, Self, TypedDict
 
 Field = str | int | float
 UNCODED = "uncoded"
-"""The code of a sentence that an earlier release stored, or that a user added to `notes`."""
+"""The code of a sentence that has none of its own, such as one that a user added to `notes`."""
 
 
 class WarningRecord(TypedDict):
@@ -54,9 +54,7 @@ def record_of(note: str) -> WarningRecord:
 
 
 def restored_notes(sentences: Sequence[str], records: Sequence[WarningRecord]) -> list[str]:
-    """Give stored sentences their codes back. Earlier releases stored no codes."""
-    if len(records) != len(sentences):
-        return list(sentences)
+    """Give stored sentences their codes back."""
     return [
         Note._with_text(text, record["code"], record["fields"])
         for text, record in zip(sentences, records, strict=True)

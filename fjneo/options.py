@@ -82,6 +82,7 @@ METHODS: tuple[MethodName, ...] = get_args(MethodName)
 NEED_RESISTANCE: tuple[MethodName, ...] = ("huber", "sigmoid")
 """The methods that can change only resistances."""
 MODELS: tuple[Model, ...] = get_args(Model)
+SIDES: tuple[Side, ...] = get_args(Side)
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 ORIENTATIONS: tuple[Orientation, ...] = get_args(Orientation)
 INTERVENTIONS: tuple[Intervention, ...] = get_args(Intervention)

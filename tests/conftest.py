@@ -92,8 +92,7 @@ def _short_searches(request):
             for effort, workload in efforts.items():
                 patch.setitem(WORKLOADS, effort, workload)
             one_relaxation = replace(FOR_A_SIMULATION, one_relaxation_from=0)
-            for user in ("analyses.simulations", "analyses.trend.change"):
-                patch.setattr(f"fjneo.{user}.FOR_A_SIMULATION", one_relaxation)
+            patch.setattr("fjneo.problem.effort.FOR_A_SIMULATION", one_relaxation)
         yield
 
 

@@ -202,6 +202,7 @@ def random_case(seed, size=6, tree=False, intervention=None):
         "intervention": intervention
         or str(random.choice(["resistance"] * 3 + ["opinion", "both"])),
         "direction": "up",
+        "strength": "given",
     }
     case = Case(adjacency, opinions, resistances, voters, costs, protected, asked)
     if case.votes(settle(adjacency, opinions, resistances)) >= case.needed:

@@ -22,7 +22,7 @@ def _records(frame: Any) -> list[dict[str, Any]]:
     flags.methods
     + flags.attack
     + flags.vote
-    + flags.workers
+    + flags.simulating
     + flags.as_json
     + flags.output
     + flags.source
@@ -39,9 +39,12 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     Example:
       fjneo compare --method auto --method greedy --method degree
     """
-    from fjneo.analyses.shared.attackers import try_a_stronger_attacker, which_attacker
+    from fjneo.analyses.equilibrium import equilibrium_of
+    from fjneo.analyses.shared.ask import Ask
+    from fjneo.analyses.study.study import Study
     from fjneo.io.output.export import is_picture
     from fjneo.io.output.replacing import check_writable
+    from fjneo.reporting.attackers import try_a_stronger_attacker, which_attacker
 
     source = Source(values)
     source.refuse_to_replace_input(output)
@@ -53,11 +56,11 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     frame["notes"] = frame["notes"].map(allowed.as_options)
     save_rows(frame, None if picture else output)
     rows = _records(frame)
-    vote = flags.vote.take(dict(values))
-    status_quo = fjneo.equilibrium(network, **vote)
+    study = Study(network, Ask.of("flip", options_given(values)))
+    status_quo = equilibrium_of(study)
     if json:
         shared = summaries.as_json(status_quo)
-        names = ("nodes", "edges", "swayable", "input", "notes", "warnings")
+        names = ("nodes", "edges", "swayable", "simulations", "input", "notes", "warnings")
         own = {"settings": options_given(values), "results": rows}
         terminal.emit_json({name: shared[name] for name in names} | own)
         return
@@ -65,10 +68,9 @@ def compare(json: bool, output: str | None, **values: Any) -> None:
     if all(row["cost"] is None for row in rows):
         terminal.say(*try_a_stronger_attacker(options_given(values)))
     hidden: tuple[str, ...] = ("notes", "median", "votes", "votes_needed")
-    if status_quo.input["estimated"]:  # a proof about an estimate is none about the community
-        hidden += ("optimal", "lower_bound", "status")
+    hidden += ("optimal", "lower_bound") if study.count else ()
     terminal.table(
         [{name: value for name, value in row.items() if name not in hidden} for row in rows]
     )
-    terminal.say(which_attacker(values["intervention"] or "resistance"))
+    terminal.say(which_attacker(study.ask.intervention))
     terminal.say(*(f"{row['method']}: {row['notes']}" for row in rows if row["notes"]))

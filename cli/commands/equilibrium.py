@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.vote + flags.destination + flags.source)
+@flags.analysis
 @click.command(cls=Command)
 @click.option("--rounds", type=int, help="Also give the opinions after each of this many rounds.")
 def equilibrium(**values: Any) -> None:
@@ -21,4 +21,4 @@ def equilibrium(**values: Any) -> None:
     Example:
       fjneo equilibrium --edges edges.csv --nodes nodes.csv --output opinions.csv
     """
-    analyse(values, lambda network, _, **keywords: fjneo.equilibrium(network, **keywords))
+    analyse(values, fjneo.equilibrium)

@@ -48,9 +48,7 @@ def estimate(**values: Any) -> None:
         values["nodes"] = _with_earlier_sample(values["nodes"], values)
     analyse(
         values,
-        lambda network, progress, **keywords: fjneo.estimate(
-            network, progress=progress, **keywords
-        ),
+        fjneo.estimate,
         by_node=values["sample"] is None,
         usual_prefix=ESTIMATE_PREFIX,
         partial=True,

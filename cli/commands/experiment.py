@@ -9,11 +9,19 @@ from fjneo import options as allowed
 
 from .. import flags, terminal
 from ..help_layout import Command
-from ..idle_options import warn_if_typed
+from ..idle_options import refuse_if_typed
 from ..option_groups import options_given
 
 
-@(flags.methods + flags.seed + flags.effort + flags.workers + flags.as_json + flags.tuning)
+@(
+    flags.methods
+    + flags.intervention
+    + flags.seed
+    + flags.effort
+    + flags.workers
+    + flags.as_json
+    + flags.tuning
+)
 @click.command(cls=Command)
 @click.argument("name", type=click.Choice([*allowed.EXPERIMENTS, "all"]), metavar="NAME")
 @click.option(
@@ -38,6 +46,7 @@ from ..option_groups import options_given
     type=click.Choice(allowed.ORIENTATIONS),
     help="Of --data. [default: by its reference.csv]",
 )
+@click.option("--resistance", type=float, help="One for everyone. [default: each graph's own]")
 @click.option("--runs", type=int, help="Repeats of each instance. [default: the paper's]")
 @click.option("--size", type=int, help="Of generated instances. [default: the paper's]")
 @click.option("--quick", is_flag=True, help="Fewer and smaller instances.")
@@ -54,15 +63,17 @@ def experiment(
       fjneo experiment flip --quick --output experiments
     """
     if values["data"] is None:
-        warn_if_typed(["orientation"], "it describes the graphs of --data")
+        refuse_if_typed(["orientation"], "it describes the graphs of --data")
     else:
-        warn_if_typed(["size"], "the graphs of --data have their own")
+        refuse_if_typed(["size"], "the graphs of --data have their own")
     counts = {}
     for each in allowed.EXPERIMENTS if name == "all" else [name]:
+        given = options_given(values)
+        if name == "all" and each in ("phi", "huber-c"):  # these are about one method's setting
+            given.pop(each.replace("-", "_"), None)
+            given.pop("intervention", None)
         with terminal.progress() as progress:
-            counts[each] = len(
-                fjneo.experiment(each, output, progress=progress, **options_given(values))
-            )
+            counts[each] = len(fjneo.experiment(each, output, progress=progress, **given))
         if not json:
             terminal.say(f"Wrote {counts[each]:,} rows to {each}.csv, and its plots, in {output}.")
     if json:

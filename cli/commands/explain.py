@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.source + flags.vote + flags.destination)
+@flags.analysis
 @click.command(cls=Command)
 @click.argument("id")
 def explain(**values: Any) -> None:
@@ -21,4 +21,4 @@ def explain(**values: Any) -> None:
     Example:
       fjneo explain 12
     """
-    analyse(values, lambda network, _, **keywords: fjneo.explain(network, **keywords))
+    analyse(values, fjneo.explain)

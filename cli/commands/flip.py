@@ -23,7 +23,4 @@ def flip(**values: Any) -> None:
     Example:
       fjneo flip --label Person --type FOLLOWS --write
     """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.flip(network, progress=progress, **keywords),
-    )
+    analyse(values, fjneo.flip)

@@ -10,7 +10,7 @@ from fjneo import options as allowed
 
 from .. import flags, summaries, terminal
 from ..help_layout import Command
-from ..idle_options import warn_if_typed
+from ..idle_options import refuse_if_typed
 from ..option_groups import options_given
 from ..pipeline import check_output, confirm_replacing, connect
 
@@ -68,10 +68,12 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
     if not (output or write):
         raise click.UsageError("Say where the graph goes: --output FOLDER, --write, or both.")
     if not write:
-        warn_if_typed((flags.connection + flags.storing).names, "nothing is stored without --write")
+        refuse_if_typed(
+            (flags.connection + flags.storing).names, "nothing is stored without --write"
+        )
     kind = values["kind"]
     unused = [name for name, kinds in _ONLY_FOR.items() if kind not in kinds]
-    warn_if_typed(unused, f"the kind {kind} has no such setting")
+    refuse_if_typed(unused, f"the kind {kind} has no such setting")
     connection, storing = flags.connection.take(values), flags.storing.take(values)
     values["sets"] = tuple(
         [part.strip() for part in text.split(",") if part.strip()] for text in values["sets"]
@@ -90,7 +92,7 @@ def generate(output: str | None, write: bool, json: bool, **values: Any) -> None
             from fjneo.studies.posts import write_export
 
             if not write:
-                warn_if_typed(["resistance"], "an export of posts holds no resistances")
+                refuse_if_typed(["resistance"], "an export of posts holds no resistances")
             size, seed = values["size"] or 100, values["seed"] or 0
             write_export(Path(output), size, seed, values["heavy_tails"], values["change"])
         else:

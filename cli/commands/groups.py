@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.search + flags.workers + flags.simulating)
+@flags.search
 @click.command(cls=Command)
 @click.option(
     "--by", required=True, metavar="PROPERTY", help="Property or column of each node's group."
@@ -28,7 +28,7 @@ def groups(**values: Any) -> None:
     """
     analyse(
         values,
-        lambda network, progress, **keywords: fjneo.groups(network, progress=progress, **keywords),
+        fjneo.groups,
         by_node=False,
         properties=[values["by"]],
     )

@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.source + flags.attack + flags.time_limit + flags.vote + flags.destination)
+@(flags.attack + flags.time_limit + flags.analysis)
 @click.command(cls=Command)
 @click.option("--protect", type=int, required=True, help="How many accounts can be protected.")
 def harden(**values: Any) -> None:
@@ -23,7 +23,4 @@ def harden(**values: Any) -> None:
     Example:
       fjneo harden --protect 10 --write
     """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.harden(network, progress=progress, **keywords),
-    )
+    analyse(values, fjneo.harden)

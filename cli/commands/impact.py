@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse, flag_properties
 
 
-@(flags.flagging + flags.source + flags.seed + flags.vote.without("direction") + flags.destination)
+@(flags.flagging + flags.analysis.without("direction"))
 @click.command(cls=Command)
 def impact(**values: Any) -> None:
     """Find what flagged accounts have already done to the vote.
@@ -27,7 +27,7 @@ def impact(**values: Any) -> None:
         raise click.UsageError("Name the accounts with --flagged FILE or --flagged PROPERTY.")
     analyse(
         values,
-        lambda network, progress, **keywords: fjneo.impact(network, progress=progress, **keywords),
+        fjneo.impact,
         properties=flag_properties(values),
         may_be_partial=values["push"] is not None,
     )

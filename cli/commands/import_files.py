@@ -9,7 +9,7 @@ from fjneo.options import act_named
 from .. import flags, summaries, terminal
 from ..config import saved_among
 from ..help_layout import Command
-from ..idle_options import warn_if_typed
+from ..idle_options import refuse_if_typed
 from ..option_groups import options_given
 from ..pipeline import confirm_replacing, connect
 
@@ -54,7 +54,7 @@ def import_files(
     if file is not None and values["edges"]:
         raise click.UsageError("Give the edges as FILE or as --edges, not both.")
     values["edges"] = file or values["edges"]
-    warn_if_typed(["strength"], "it is not stored: give it to each analysis")
+    refuse_if_typed(["strength"], "it is not stored: give it to each analysis")
     database = connect(flags.connection.take(values))
     given = options_given(values)
     if by := given.pop("by", None):

@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.tau + flags.vote + flags.destination + flags.source)
+@(flags.intervention + flags.tau + flags.analysis)
 @click.command(cls=Command)
 def leverage(**values: Any) -> None:
     """Score each account by the votes that it could win alone.
@@ -20,4 +20,4 @@ def leverage(**values: Any) -> None:
     Example:
       fjneo leverage --output leverage.csv
     """
-    analyse(values, lambda network, _, **keywords: fjneo.leverage(network, **keywords))
+    analyse(values, fjneo.leverage)

@@ -6,7 +6,7 @@ import click
 
 from .. import flags, terminal
 from ..help_layout import Command
-from ..idle_options import warn_if_typed
+from ..idle_options import refuse_if_typed
 from ..option_groups import options_given
 from ..pipeline import check_output, connect, save_rows
 
@@ -28,7 +28,7 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     prefix = flags.prefix.take(values)
     check_output(output)
     if name is None:
-        warn_if_typed(
+        refuse_if_typed(
             ["as_text", "parameters", "prefix", *flags.connection.names], "no query is named"
         )
         shipped = shipped_queries.shipped().items()
@@ -37,7 +37,9 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
             for n, q in shipped
         ]
     elif as_text:
-        warn_if_typed(["json", "output", *flags.connection.names], "--show only prints the Cypher")
+        refuse_if_typed(
+            ["json", "output", *flags.connection.names], "--show only prints the Cypher"
+        )
         terminal.say(shipped_queries.named(name).for_browser(parameters, **prefix))
         return
     else:

@@ -16,18 +16,7 @@ from ..pipeline import Source, flag_properties
 _ALERT = 3  # the exit code; 1 is a failure, and 2 bad input
 
 
-@(
-    flags.flagging
-    + flags.every
-    + flags.noise
-    + flags.workers
-    + flags.method
-    + flags.attack
-    + flags.vote
-    + flags.destination.without("output")
-    + flags.source
-    + flags.tuning
-)
+@(flags.flagging + flags.every + flags.noise + flags.search.without("output") + flags.links)
 @click.command(cls=Command)
 @click.option("--output", required=True, metavar="FILE.html", help="The page to write.")
 @click.option(
@@ -42,7 +31,9 @@ _ALERT = 3  # the exit code; 1 is a failure, and 2 bad input
     type=int,
     help="Search for this many accounts to protect. [default: test the 10 leading stooges]",
 )
-@click.option("--sensitivity", is_flag=True, help="Also try other resistances and wider margins.")
+@click.option(
+    "--sensitivity", is_flag=True, help="Also try more resistances, margins and attackers."
+)
 @click.option("--by", metavar="PROPERTY", help="Also rank the groups of this property or column.")
 @click.option(
     "--alert-below", type=float, metavar="N", help="Exit with 3 if the verdict's cost is below N."
@@ -52,7 +43,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     """Write one self-contained HTML page for a reader.
 
     A stored run brings along the latest runs that add to it, such as harden's, on the same
-    graph, vote and attacker. --write stores the verdict, and unless --run is given the flip.
+    graph, vote and attacker. --write stores the verdict, with the attack that the page shows.
 
     \b
     Example:
@@ -66,19 +57,24 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     needed = {"properties": properties} if properties and not run_ids else {}
     if values["every"] and not run_ids:
         values["time"] = values["time"] or "time"
-    source = Source(values, **needed)
-    placing = flags.placing.take(values)
+    links = flags.links.take(values)
+    values["write"] = values["write"] or links.get("write_links")
+    source = Source(values, **needed, may_be_partial=values["push"] is not None)
+    placing = flags.placing.take(values) | links
     source.refuse_to_replace_input(output)
     wanted = flags.destination.take(values)
     asked = options_given(values)
-    question = (flags.method + flags.attack + flags.vote + flags.tuning).take(dict(asked))
+    question = (flags.method + flags.attack + flags.seed + flags.vote + flags.tuning).take(
+        dict(asked)
+    )
     if run_ids and (question or source.files or source.subgraph or source.reading):
         raise click.UsageError(
             "A stored run brings its own graph and settings. Give those, or --run."
         )
     if wanted.get("write") and not run_ids:
-        for prefix in (own := placing.get("prefix", DEFAULT_PREFIX), verdict_prefix(own)):
-            source.check_write(placing | {"prefix": prefix})
+        source.check_write(
+            placing | {"prefix": verdict_prefix(placing.get("prefix", DEFAULT_PREFIX))}
+        )
     with terminal.progress() as progress:
         given: Sequence[Any] = (
             source.database.runs.with_companions(*run_ids, progress=progress)
@@ -91,7 +87,6 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
             target = {} if stored["projection"] else stored["target"]
             source.database.write(page, progress=progress, **placing, **target)
         elif wanted.get("write"):
-            source.write(page.result, progress, **placing)
             source.write(page, progress, **placing)
         record = page.to_dict() if wanted.get("json") else None
     if record:

@@ -11,16 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(
-    flags.noise
-    + flags.workers
-    + flags.method
-    + flags.attack
-    + flags.vote
-    + flags.destination
-    + flags.source
-    + flags.tuning
-)
+@(flags.noise + flags.search)
 @click.command(cls=Command)
 def robustness(**values: Any) -> None:
     """Test the findings on noisy copies of the graph.
@@ -29,9 +20,4 @@ def robustness(**values: Any) -> None:
     Example:
       fjneo robustness --samples 50 --opinion-noise 0.1 --jobs 4
     """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.robustness(
-            network, progress=progress, **keywords
-        ),
-    )
+    analyse(values, fjneo.robustness)

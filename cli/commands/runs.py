@@ -42,7 +42,7 @@ def list_runs(json: bool, **connection: Any) -> None:
 
 
 def _for_a_reader(run: dict[str, Any]) -> dict[str, Any]:
-    from fjneo.analyses.shared.wording import number
+    from fjneo.reporting.wording import number
 
     outcome, cost = run["outcome"], run["cost"]
     if run["estimated"] and outcome == "impossible":

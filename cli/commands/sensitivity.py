@@ -36,8 +36,6 @@ def sensitivity(**values: Any) -> None:
     """
     analyse(
         values,
-        lambda network, progress, **keywords: fjneo.sensitivity(
-            network, progress=progress, **keywords
-        ),
+        fjneo.sensitivity,
         by_node=False,
     )

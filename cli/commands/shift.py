@@ -26,7 +26,4 @@ def shift(**values: Any) -> None:
     Example:
       fjneo shift --budget 10 --direction down
     """
-    analyse(
-        values,
-        lambda network, progress, **keywords: fjneo.shift(network, progress=progress, **keywords),
-    )
+    analyse(values, fjneo.shift)

@@ -11,7 +11,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.every + flags.search + flags.workers + flags.simulating)
+@(flags.every + flags.search)
 @click.command(cls=Command)
 def trend(**values: Any) -> None:
     """Find whether the community is getting easier to tip.
@@ -26,6 +26,6 @@ def trend(**values: Any) -> None:
     values["time"] = values["time"] or "time"
     analyse(
         values,
-        lambda network, progress, **keywords: fjneo.trend(network, progress=progress, **keywords),
+        fjneo.trend,
         by_node=False,
     )

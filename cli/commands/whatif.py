@@ -1,5 +1,6 @@
 """The command `fjneo whatif`."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -11,7 +12,7 @@ from ..help_layout import Command
 from ..pipeline import analyse
 
 
-@(flags.source + flags.intervention + flags.vote + flags.destination + flags.links)
+@(flags.intervention + flags.analysis + flags.links)
 @click.command(cls=Command)
 @click.option("--stooge", "ids", multiple=True, metavar="ID", help="An account. Repeatable.")
 @click.option(
@@ -27,7 +28,7 @@ def whatif(ids: tuple[str, ...], file: str | None, **values: Any) -> None:
 
     \b
     Example:
-      fjneo whatif --stooge 12 --stooge 40 --intervention both
+      fjneo whatif --stooge 12 --stooge 40
     """
     if not (ids or file):
         raise click.UsageError("Name the accounts with --stooge ID or --stooges FILE.")
@@ -36,4 +37,4 @@ def whatif(ids: tuple[str, ...], file: str | None, **values: Any) -> None:
         from fjneo.io.stooge_lists import read_stooges
 
         stooges += read_stooges(file)
-    analyse(values, lambda network, _, **keywords: fjneo.whatif(network, stooges, **keywords))
+    analyse(values, partial(fjneo.whatif, stooges=stooges))

@@ -1,22 +1,24 @@
 """equilibrium: where opinion settles."""
 
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import TypedDict, Unpack
 
 import numpy as np
 
+from fjneo.analyses.shared import discord
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.discord import ResultWithDiscord
-from fjneo.analyses.shared.result import PER_NODE, Columns, common_fields
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import standing
+from fjneo.analyses.shared.intervals import Range, range_of
+from fjneo.analyses.shared.result import PER_NODE, Columns
+from fjneo.analyses.study.fields import OF_THE_VOTE, common_fields, medians
+from fjneo.analyses.study.study import Study
 from fjneo.arrays import Floats
 from fjneo.dynamics.equilibrium import trajectory
 from fjneo.errors import InputError
-from fjneo.keywords import checks_keywords
+from fjneo.keywords import VoteKeywords, checks_keywords
 from fjneo.network import Network
-from fjneo.options import Direction, Model, whole_number
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.problem.vote import VoteRule
+from fjneo.options import whole_number
+from fjneo.progress import Progress, silent
 
 _MOST_HISTORY_VALUES = 500_000_000
 
@@ -36,6 +38,8 @@ class EquilibriumResult(ResultWithDiscord):
 
     analysis: str = "equilibrium"
     """Always "equilibrium"."""
+    range: Range | None = None
+    """Over simulations, the range of `votes`."""
     rounds: list[Round] | None = None
     """The median, the mean and the votes after each round, where rounds were asked for."""
     history: Floats | None = field(default=None, metadata=PER_NODE)
@@ -45,23 +49,14 @@ class EquilibriumResult(ResultWithDiscord):
         rounds = () if self.history is None else self.history
         return super()._columns() | {f"round_{now}": row for now, row in enumerate(rounds)}
 
-    def _summary(self) -> Summary:
-        discord = (
-            f"Polarisation is {self.polarisation:.4g}, disagreement {self.disagreement:.4g} "
-            f"and internal conflict {self.internal_conflict:.4g}."
-        )
-        return Summary([standing(self), discord], [self.rounds or []])
-
 
 @checks_keywords
 def equilibrium(
     network: Network,
     *,
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
-    direction: Direction = "auto",
     rounds: int | None = None,
+    progress: Progress | bool = silent,
+    **vote: Unpack[VoteKeywords],
 ) -> EquilibriumResult:
     """Find where opinion settles under Friedkin-Johnsen dynamics, with a bound on the error.
 
@@ -71,13 +66,10 @@ def equilibrium(
     ----------
     network
         The graph, with each node's innate opinion and resistance.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile, direction
-        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
-        in this direction. "auto" is down if the upward vote is won already, and else up.
     rounds
         Also give the opinions after each of this many rounds, starting from the innate ones.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
 
     Returns
     -------
@@ -90,14 +82,21 @@ def equilibrium(
     >>> equilibrium(pair).equilibrium.round(6).tolist()
     [0.3, 0.6]
     """
-    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
-    if rounds is None:
-        return EquilibriumResult(**common_fields(status_quo))
-    whole_number("rounds", rounds, 0)
-    if (rounds + 1) * max(network.nodes, 500) > _MOST_HISTORY_VALUES:
+    whole_number("rounds", rounds or 0, 0)
+    return equilibrium_of(Study(network, Ask.of("equilibrium", vote), progress), rounds)
+
+
+def equilibrium_of(study: Study, rounds: int | None = None) -> EquilibriumResult:
+    if ((rounds or 0) + 1) * max(study.network.nodes, 500) > _MOST_HISTORY_VALUES:
         raise InputError(f"{rounds:,} rounds of this graph would not fit in memory. Ask for fewer.")
-    vote = status_quo.vote
-    history = trajectory(status_quo.graph, network.opinions, status_quo.resistances, rounds)
+    fields = common_fields(study, study.typical, OF_THE_VOTE)
+    fields |= medians(study.standings, *discord.NAMES)
+    if study.count:
+        fields["range"] = range_of([e.votes[fields["direction"]] for e in study.standings], False)
+    if rounds is None:
+        return EquilibriumResult(**fields)
+    basis, vote = fields["basis"], fields["basis"].vote
+    history = trajectory(basis.graph, basis.network.opinions, basis.resistances, rounds)
     summary = [
         Round(
             round=now,
@@ -107,6 +106,5 @@ def equilibrium(
         )
         for now, x in enumerate(history)
     ]
-    return EquilibriumResult(
-        rounds=summary, history=history, **common_fields(status_quo, rounds=rounds)
-    )
+    fields["settings"]["rounds"] = rounds
+    return EquilibriumResult(rounds=summary, history=history, **fields)

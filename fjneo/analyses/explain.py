@@ -1,14 +1,15 @@
 """explain: whose opinions make up one account's."""
 
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import TypedDict, Unpack
 
 import numpy as np
 
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.ranking import leading
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
-from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import counted, labels, percent
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result
+from fjneo.analyses.study.fields import OF_THE_VOTE, common_fields
+from fjneo.analyses.study.study import Study
 from fjneo.arrays import Floats
 from fjneo.dynamics import solver
 from fjneo.dynamics.certificate import WELL_RESISTED
@@ -17,16 +18,15 @@ from fjneo.dynamics.elimination import error_of_elimination, shares_by_eliminati
 from fjneo.dynamics.equilibrium import adjoint, settle
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.kernels import EPSILON
-from fjneo.keywords import checks_keywords
+from fjneo.keywords import VoteKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import place_of
 from fjneo.notes import Note
-from fjneo.options import Direction, Model
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
-from fjneo.problem.vote import VoteRule
+from fjneo.problem.status_quo import StatusQuo
+from fjneo.progress import Progress, silent
 
-_MOST_LISTED = 1000
+MOST_LISTED = 1000
 _EXACT = 1e-9  # a larger error is worth the dense elimination
 _WORTH_A_NOTE = 1e-4  # a larger one could show in the printed shares
 
@@ -62,64 +62,14 @@ class ExplainResult(Result):
     def _columns(self) -> Columns:
         return super()._columns() | {"share": self.share}
 
-    def _node_properties(self) -> Columns:
-        return super()._node_properties() | {"share": self.share}
-
-    @classmethod
-    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        node = int(place_of(status_quo.network, [run["summary"]["id"]])[0])
-        return super()._restored(run, status_quo) | {"share": _shares(status_quo, node)[0]}
-
-    def _summary(self) -> Summary:
-        (who,) = labels(self.network, [self.id])
-        findings = [
-            f"{who} has the innate opinion {self.opinion:.4g}, and settles at {self.settled:.4g}.",
-            f"Its own innate opinion makes up {percent(self.own_share)} of that. "
-            f"It listens to {counted(len(self.hears), 'account')}"
-            + (" or more." if len(self.hears) == _MOST_LISTED else "."),
-            f"It makes up {percent(self.share_of_mean)} of the mean opinion, "
-            f"which is {self.share_of_mean * self.nodes:.3g} times an average account's share.",
-        ]
-        tables = [
-            self._table(self.sources, "whose opinion", "innate", self.network.opinions),
-            self._table(self.hears, "whom it hears", "settled", self.equilibrium),
-        ]
-        leading_ids = [row["id"] for row in self.sources[:12]]
-        shares = (100 * row["share"] for row in self.sources)
-        bars = dict(zip(labels(self.network, leading_ids), shares, strict=False))
-        chart = Chart(findings[1], "% of its settled opinion", "", bars=bars)
-        return Summary(
-            findings,
-            tables,
-            charts=[chart],
-            has_vote=False,
-            columns={f"Share in {who}": self.share},
-        )
-
-    def _table(
-        self, rows: list[Source], heading: str, kind: str, opinions: Floats
-    ) -> list[dict[str, object]]:
-        ids = [row["id"] for row in rows]
-        values = opinions[place_of(self.network, ids)]
-        return [
-            {
-                heading: name,
-                "share": percent(row["share"]),
-                f"{kind} opinion": round(float(value), 4),
-            }
-            for name, row, value in zip(labels(self.network, ids), rows, values, strict=True)
-        ]
-
 
 @checks_keywords
 def explain(
     network: Network,
     id: Key,
     *,
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
-    direction: Direction = "auto",
+    progress: Progress | bool = silent,
+    **vote: Unpack[VoteKeywords],
 ) -> ExplainResult:
     """Find the shares in which everyone's innate opinions make up one account's settled opinion.
 
@@ -129,10 +79,8 @@ def explain(
         The graph, with each node's innate opinion and resistance.
     id
         The account.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile, direction
-        The vote that the result also reports. The shares do not depend on it.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
 
     Returns
     -------
@@ -145,17 +93,18 @@ def explain(
     >>> explain(chain, 0).share.tolist()
     [0.5, 0.25, 0.25]
     """
-    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
+    study = Study(network, Ask.of("explain", vote), progress)
     node = int(place_of(network, [id])[0])
+    status_quo = study.status_quo(study.typical)
     graph = status_quo.graph
-    shares, of_mean, error = _shares(status_quo, node)
+    shares, of_mean, error = shares_in(status_quo, node)
     attention = np.zeros(graph.size)
     arcs = slice(*graph.rows.starts[node : node + 2])
     attention[graph.rows.targets[arcs]] = (
         graph.rows.weights[arcs] if graph.weighted else graph.scale[node]
     )
     key = network.keys[node : node + 1].tolist()[0]
-    fields = common_fields(status_quo, id=key)
+    fields = common_fields(study, study.typical, OF_THE_VOTE, id=key)
     if error > _WORTH_A_NOTE:
         fields["notes"].append(
             Note(
@@ -167,18 +116,18 @@ def explain(
         )
     return ExplainResult(
         id=key,
-        opinion=float(network.opinions[node]),
+        opinion=float(status_quo.network.opinions[node]),
         settled=float(status_quo.settled.opinions[node]),
         own_share=float(shares[node]),
         share_of_mean=of_mean,
-        sources=[Source(id=k, share=v) for k, v in leading(network, shares, _MOST_LISTED)],
-        hears=[Source(id=k, share=v) for k, v in leading(network, attention, _MOST_LISTED)],
+        sources=[Source(id=k, share=v) for k, v in leading(network, shares, MOST_LISTED)],
+        hears=[Source(id=k, share=v) for k, v in leading(network, attention, MOST_LISTED)],
         share=shares,
         **fields,
     )
 
 
-def _shares(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
+def shares_in(status_quo: StatusQuo, node: int) -> tuple[Floats, float, float]:
     """Return a row of X⁻¹ diag(α), the voters' mean of a column, and a bound on the error."""
     graph, order = status_quo.graph.reordered, status_quo.graph.order
     order = np.arange(graph.size) if order is None else order

@@ -1,30 +1,31 @@
-"""leverage: how far a change of one node's resistance could move the vote."""
+"""leverage: how far each node could move the vote, if it were the only stooge."""
 
 import math
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import TypedDict, Unpack
 
 import numpy as np
 from scipy.special import expit
 
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.ranking import leading
-from fjneo.analyses.shared.result import PER_NODE, Columns, Result, StoredRun, common_fields
-from fjneo.analyses.shared.summary import Chart, Summary
-from fjneo.analyses.shared.wording import labels, side
+from fjneo.analyses.shared.result import PER_NODE, Columns, Result
+from fjneo.analyses.study.fields import OF_THE_VOTE, common_fields
+from fjneo.analyses.study.study import Study
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.compiling import kernel
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.threads import over_blocks
 from fjneo.errors import InputError
-from fjneo.keywords import checks_keywords
+from fjneo.keywords import AttackerKeywords, checks_keywords
 from fjneo.methods import sigmoid
 from fjneo.network import Network
 from fjneo.network.keys import Key
-from fjneo.options import Direction, Model
+from fjneo.options import Intervention
 from fjneo.problem.normal_form import Problem
 from fjneo.problem.reduction import to_normal_form
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
-from fjneo.problem.vote import VoteRule
+from fjneo.problem.status_quo import StatusQuo
+from fjneo.progress import Progress, silent
 
 _STEPS = (0.0, 0.06, 0.25)  # listeners' moves at which the soft vote's slope is taken
 
@@ -43,41 +44,10 @@ class LeverageResult(Result):
     top: list[Score]
     """Up to 25 nodes of the highest leverage, highest first, each with `id` and `leverage`."""
     leverage: Floats = field(metadata=PER_NODE)
-    """An estimate of the soft votes that each node would win alone, at its best resistance."""
+    """An estimate of the soft votes that each node would win alone, in its best role."""
 
     def _columns(self) -> Columns:
         return super()._columns() | {"leverage": self.leverage}
-
-    def _node_properties(self) -> Columns:
-        return super()._node_properties() | {"leverage": self.leverage}
-
-    @classmethod
-    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        values = scores(status_quo, run["settings"]["tau"])
-        return super()._restored(run, status_quo) | {"leverage": values}
-
-    def _summary(self) -> Summary:
-        names = labels(self.network, [each["id"] for each in self.top])
-        rows = [
-            {"account": name, "leverage, in votes": round(each["leverage"], 3)}
-            for name, each in zip(names, self.top, strict=True)
-        ]
-        finding = f"No single account could bring {side(self)} any nearer to winning."
-        if rows:
-            finding = (
-                f"Alone, {names[0]} could do the most for {side(self)}: "
-                f"about {self.top[0]['leverage']:.3g} votes."
-            )
-        unit = "Leverage is in votes. A voter who comes nearer the threshold counts in part."
-        bars = dict(zip(names[:12], (each["leverage"] for each in self.top), strict=False))
-        chart = Chart(finding, "leverage, in votes", "", bars=bars)
-        return Summary(
-            [finding, unit],
-            [rows],
-            bool(rows),
-            charts=[chart] if rows else [],
-            columns={"Leverage": self.leverage},
-        )
 
 
 @checks_keywords
@@ -85,12 +55,10 @@ def leverage(
     network: Network,
     *,
     tau: float = 25.0,
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
-    direction: Direction = "auto",
+    progress: Progress | bool = silent,
+    **vote: Unpack[AttackerKeywords],
 ) -> LeverageResult:
-    """Score each node by the votes that it could win if its resistance alone were changed.
+    """Score each node by the votes that it could win if it were the only stooge.
 
     The votes are soft: a voter with the opinion x counts σ(τ (x − threshold)), where σ is the
     logistic function. So bringing a voter nearer to the threshold counts for something.
@@ -101,11 +69,8 @@ def leverage(
         The graph, with each node's innate opinion and resistance.
     tau
         How sharply a soft vote rises. At 25, a voter who is 0.1 short of the threshold counts 0.08.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile, direction
-        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
-        in this direction. "auto" is down if the upward vote is won already, and else up.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
 
     Returns
     -------
@@ -115,19 +80,23 @@ def leverage(
     Examples
     --------
     >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
-    >>> leverage(chain).top[0]["id"]
+    >>> leverage(chain, intervention="resistance").top[0]["id"]
     1
     """
     if not 0 < tau < math.inf:
         raise InputError(f"`tau=` is {tau}. Give a number above 0.")
-    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
-    values = scores(status_quo, tau)
-    top = [Score(id=key, leverage=value) for key, value in leading(network, values)]
-    return LeverageResult(top=top, leverage=values, **common_fields(status_quo, tau=tau))
+    return leverage_of(Study(network, Ask.of("leverage", vote), progress), tau)
 
 
-def scores(status_quo: StatusQuo, tau: float) -> Floats:
-    reduction = to_normal_form(status_quo)
+def leverage_of(study: Study, tau: float) -> LeverageResult:
+    values = scores(study.status_quo(study.typical), study.ask.intervention, tau)
+    top = [Score(id=key, leverage=value) for key, value in leading(study.network, values)]
+    fields = common_fields(study, study.typical, (*OF_THE_VOTE, "intervention"), tau=tau)
+    return LeverageResult(top=top, leverage=values, **fields)
+
+
+def scores(status_quo: StatusQuo, intervention: Intervention, tau: float) -> Floats:
+    reduction = to_normal_form(status_quo, intervention)
     problem = reduction.problem
     if status_quo.settled.closed_groups:  # the problem then has nodes of its own
         x = problem.baseline.opinions
@@ -146,7 +115,8 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
     # Find how far each node's own opinion moves in its best role, with what it hears back.
     graph, alpha = problem.graph, problem.resistances
     heard = graph.heard(x)
-    new_alpha = np.where(problem.opinions > heard, 1.0, 0.0)
+    innate = problem.opinions if problem.intervention == "resistance" else np.ones(problem.size)
+    new_alpha = alpha if problem.intervention == "opinion" else np.where(innate > heard, 1.0, 0.0)
     feedback, uptake = np.empty(problem.size), np.empty(problem.size)
     c = (1 - alpha) * graph.scale
     rows = graph.rows.sorted()
@@ -154,7 +124,8 @@ def _soft_gains(problem: Problem, x: Floats, tau: float) -> Floats:
     arrays = (*rows.arrays, *columns.arrays, graph.scale, c, feedback, uptake)
     over_blocks(graph.rows.cuts, _neighbourhood, *arrays)
     feedback = np.minimum(feedback, 1 - 1e-6)
-    own = (new_alpha - alpha) * (problem.opinions - heard) / (1 - (1 - new_alpha) * feedback)
+    push = new_alpha * (innate - heard) - alpha * (problem.opinions - heard)
+    own = push / (1 - (1 - new_alpha) * feedback)
     own = np.clip(own, 0, 1 - x) * problem.movable
 
     def soft(opinions: Floats) -> Floats:

@@ -1,21 +1,19 @@
 """whatif: what some given accounts could do together."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Unpack
 
-from fjneo.analyses.shared.given_stooges import plan_of
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervention import InterventionResult, swayed
-from fjneo.analyses.shared.searching import outcome
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import counted, labels, side
-from fjneo.keywords import checks_keywords
+from fjneo.analyses.study.fields import OF_THE_VOTE, attack_fields, typical_of
+from fjneo.analyses.study.scenario import NamedStooges
+from fjneo.analyses.study.study import Study
+from fjneo.keywords import AttackerKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.notes import Note
-from fjneo.options import INTERVENTIONS, Direction, Intervention, Model, one_of
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.problem.vote import VoteRule
+from fjneo.progress import Progress, silent
 
 _MOST_SWAYED_LISTED = 1000
 
@@ -39,30 +37,14 @@ class WhatifResult(InterventionResult):
     def _columns(self) -> dict[str, Any]:
         return super()._columns() | {"swayed": swayed(self)}
 
-    def _findings(self) -> list[str]:
-        who = counted(len(self.stooges), "stooge")
-        short = self.votes_needed - self.votes_after
-        outcome = "is won" if self.flipped else f"still falls {counted(short, 'vote')} short"
-        verdict = f"With {who}, the vote for {side(self)} {outcome}."
-        median = f"The median opinion goes from {self.median:.4f} to {self.median_after:.4f}."
-        return [verdict, median]
-
-    def _summary(self) -> Summary:
-        own = super()._summary()
-        others = [{"swayed": name} for name in labels(self.network, self.swayed)]
-        return replace(own, tables=[*own.tables, others])
-
 
 @checks_keywords
 def whatif(
     network: Network,
-    stooges: Iterable[Key | Mapping[str, Any]],
+    stooges: Iterable[Key | Mapping[str, Any]] | InterventionResult,
     *,
-    intervention: Intervention = "resistance",
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
-    direction: Direction = "auto",
+    progress: Progress | bool = silent,
+    **vote: Unpack[AttackerKeywords],
 ) -> WhatifResult:
     """Find what some accounts could do to the vote if they acted together.
 
@@ -72,16 +54,10 @@ def whatif(
         The graph, with each node's innate opinion and resistance.
     stooges
         The accounts. One given by its id takes the role that moves opinion most. One given as a
-        record, such as `{"id": "ann", "resistance": 1, "opinion": 0.9}`, takes those values. So
-        the `stooges` of a flip can be replayed.
-    intervention
-        What an account that is given by its id changes: how much it resists others, its own
-        innate opinion, or both.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile, direction
-        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
-        in this direction. "auto" is down if the upward vote is won already, and else up.
+        record, such as `{"id": "ann", "resistance": 1, "opinion": 0.9}`, takes those values. Or
+        give the result of a flip, whose stooges are then replayed.
+    progress
+        True shows a bar. A function is called with the stage, the amount done, and any total.
 
     Returns
     -------
@@ -95,17 +71,33 @@ def whatif(
     >>> result.flipped, result.swayed
     (True, [0])
     """
-    one_of("intervention", intervention, INTERVENTIONS)
-    status_quo = find_status_quo(network, VoteRule(model, threshold, quantile, direction))
+    if isinstance(stooges, InterventionResult):
+        vote = {"intervention": stooges.intervention, "direction": stooges.direction, **vote}
+        stooges = stooges.stooges
     given = [stooges] if isinstance(stooges, str | int) else list(stooges)
     records = [each if isinstance(each, Mapping) else {"id": each} for each in given]
-    plan = plan_of(status_quo, records, intervention)
-    if (plan.opinions != network.opinions).any():
-        intervention = "both" if (plan.resistances != status_quo.resistances).any() else "opinion"
-    elif (plan.resistances != status_quo.resistances).any():
-        intervention = "resistance"
-    after, fields = outcome(status_quo, plan, intervention, "l0", {})
-    if idle := len(records) - len(fields["stooges"]):
+    if records and all(_is_only_nudged(each) for each in records):
+        vote = {"intervention": "resistance", **vote}
+    return whatif_of(Study(network, Ask.of("whatif", vote), progress), records)
+
+
+def _is_only_nudged(record: Mapping[str, Any]) -> bool:
+    return record.get("resistance") is not None and record.get("opinion") is None
+
+
+def whatif_of(study: Study, records: Sequence[Mapping[str, Any]]) -> WhatifResult:
+    scenarios = study.scenarios(stooges=NamedStooges(records), direction=study.direction)
+    attacks = study.best_attacks(scenarios)
+    attack, span = typical_of(study, attacks, [each.votes_after for each in attacks])
+    fields = attack_fields(study, attack, OF_THE_VOTE)
+
+    # Stated values may make them another attacker's than the one that was named.
+    basis, intervention = fields["basis"], study.ask.intervention
+    resists = (attack.roles.resistances != basis.resistances[attack.stooges]).any()
+    thinks = (attack.roles.opinions != basis.network.opinions[attack.stooges]).any()
+    if (resists and intervention == "opinion") or (thinks and intervention == "resistance"):
+        intervention = "both" if resists and thinks else "opinion" if thinks else "resistance"
+    if idle := len(records) - attack.stooges.size:
         fields["notes"].append(
             Note(
                 "idle_stooges",
@@ -113,6 +105,7 @@ def whatif(
                 idle=idle,
             )
         )
-    fields["cost"] = int(fields["cost"]) if fields["cost"].is_integer() else fields["cost"]
-    fields["settings"]["stooges"] = fields["stooges"]
-    return WhatifResult(**fields, flipped=status_quo.vote.won(after))
+    fields["settings"] |= {"intervention": intervention, "stooges": fields["stooges"]}
+    return WhatifResult(
+        norm="l0", intervention=intervention, flipped=attack.wins, range=span, **fields
+    )

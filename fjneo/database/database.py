@@ -5,8 +5,8 @@ import time
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
+from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import node_references, source_of
 from fjneo.database import payload
 from fjneo.database.browser import browser_links
 from fjneo.database.connection import Connection, quoted
@@ -170,24 +170,22 @@ class Database:
         The properties' names start with `prefix`, and a prefix holds one result at a time. If the
         network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
         One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is stored,
-        with `report_` after the prefix. For a flip, shift or whatif, `write_links` also stores who
+        with `report_` after the prefix. For any attack, `write_links` also stores who
         swayed whom as `FJ_HEARS` relationships, which Browser can show.
         """
         progress = as_callback(progress)
-        if not isinstance(result, Result):
-            from fjneo.reporting.report import verdict_of
-
-            result, prefix = verdict_of(result), verdict_prefix(prefix)
+        result = result if isinstance(result, Result) else result.result
+        prefix = verdict_prefix(prefix) if result.analysis == "report" else prefix
         begun = time.perf_counter()
-        projection = Projection.of(**{**(result.network.origin.projection or {}), **target})
+        projection = Projection.of(**{**(result.given.origin.projection or {}), **target})
         projection = projection.resolved(self._connection)
         whole_number("batch_size", batch_size, 1)
         if prefix == DEFAULT_PREFIX and result.analysis == "estimate":
-            prefix = prefix_for_estimate(self._connection, projection, source_of(result).origin)
+            prefix = prefix_for_estimate(self._connection, projection, result.given.origin)
         if write_links:
-            if not node_references(result):
+            if not isinstance(result, InterventionResult):
                 raise InputError(
-                    "`write_links=True` needs a flip, a shift or a whatif. Leave it out."
+                    "`write_links=True` needs a flip, shift, whatif or report. Leave it out."
                 )
             require_named_types(projection, "leave out `write_links=True`")
         require_own_input_kept(self._connection, projection, prefix)

@@ -18,7 +18,7 @@ from fjneo.database.payload import Payload, from_raw, with_gaps
 from fjneo.database.post_imports import PostImport
 from fjneo.database.post_ledger import stored_platforms
 from fjneo.database.unrecorded_options import column_of_scores
-from fjneo.errors import InputError, warn
+from fjneo.errors import InputError
 from fjneo.io.ingest.combining import combine, post_files, post_layouts
 from fjneo.io.ingest.node_columns import by_handle, matched
 from fjneo.io.ingest.node_tables import time_column
@@ -56,7 +56,7 @@ def import_files(
         return posts.run(partial(post_files, graphs), tables, path_list(edges))
 
     if reading.properties and "by" not in saved:
-        warn("Naming a column to keep makes no difference here, since these files hold no posts.")
+        raise InputError("These files hold no posts, so all their columns are kept. Name none.")
     source = f"type {placing.type}" if edges else _NODES_ALONE
     given = given_options(FileOptions(), reading)
     given = {name: given[name] for name in (OF_TABLES if edges else OF_OPINIONS) if name in given}

@@ -42,8 +42,9 @@ from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column, as_numbers
 from fjneo.network import Network, Origin
-from fjneo.network.input_warnings import collecting_notes, note, warn_of
+from fjneo.network.input_warnings import collecting_notes, discarding_notes, note, warn_of
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
+from fjneo.network.lookups import input_record
 from fjneo.network.origin import TextReader
 from fjneo.progress import Progress
 
@@ -65,7 +66,7 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     for name in projection.parameters:
         if not re.search(rf"\$`?{re.escape(name)}(?!\w)", cypher):
-            note("parameter_unused", "No Cypher that you gave uses ${name}.", name=name)
+            raise InputError(f"No Cypher that you gave uses ${name}. Leave that parameter out.")
     require_own_links_unread(connection, projection)
     return projection
 
@@ -344,8 +345,26 @@ def _typed_edges(
     return replace(edges, factor=projection.type_weights.get(name), kind=act)
 
 
-@collecting_notes()
 def load_network(connection: Connection, projection: Projection, progress: Progress) -> Network:
+    network, opinions = _loaded(connection, projection, progress)
+    record, estimate = input_record(network), opinions.estimate
+    is_stale = opinions.labels_changed or record["estimate"] == "stale"
+    if estimate is None or not is_stale or projection.reading.keeps_estimate:
+        return network
+    progress("Estimating afresh", 0, None)
+    if opinions.labels_changed or estimate.settings["expressed"]:
+        reading = replace(estimate.on_its_scale(projection.reading), opinion=estimate.topic)
+        reading = replace(reading, partial=True, ignore=(*reading.ignore, "estimate"))
+        with discarding_notes():
+            labelled = _loaded(connection, replace(projection, reading=reading), progress)[0]
+        network = estimate.with_labels_of(labelled, network)
+    return estimate.made_afresh(network)
+
+
+@collecting_notes()
+def _loaded(
+    connection: Connection, projection: Projection, progress: Progress
+) -> tuple[Network, Opinions]:
     require_no_marks(connection, projection.labels)
     raw, opinions = read_graph(connection, projection, progress)
     require_no_marks(connection, projection.labels)  # an import may have begun meanwhile
@@ -355,4 +374,4 @@ def load_network(connection: Connection, projection: Projection, progress: Progr
         read_texts=TextReader(partial(read_texts, connection, applied)),
         labels_digest=opinions.digest,
     )
-    return assemble(raw, applied.reading, origin)
+    return assemble(raw, applied.reading, origin), opinions

@@ -27,6 +27,10 @@ class Opinions:
     """Whether they are the means of scores on the user's own posts, and on no node."""
     digest: str | None
     """Of the labels or scores that the database holds, where an estimate may need that."""
+    estimate: StoredEstimate | None = None
+    """The stored one, if that is read."""
+    labels_changed: bool = False
+    """Whether the labels from which it was made have changed since."""
 
 
 def find_opinions(
@@ -58,17 +62,19 @@ def find_opinions(
     takes_estimate = estimate is not None and (
         names_estimate or (not is_hidden and stored_estimate.is_taken(estimate, reading, own))
     )
+    has_changed = False
     if estimate and takes_estimate:
         has_labels = stated or any(each is not None for each in values[estimate.topic])
         now = digest if has_labels or not names_estimate else None
-        stored_estimate.warn_of_changed_labels(estimate, projection, values, now)
+        has_changed = stored_estimate.have_labels_changed(estimate, projection, values, now)
         applied = stored_estimate.reading_of(connection, estimate, projection)
         projection, reading = replace(projection, reading=applied), estimate.on_its_scale(reading)
 
     opinion = projection.reading.column("opinion")
     columns = stored_estimate.label_columns_of(opinion, estimate, values)
     scores = stated.scaled(keys, reading) if stated else _imported_scores(values)
-    return Opinions(projection, columns, scores, bool(stated) and not takes_estimate, digest)
+    are_means, taken = bool(stated) and not takes_estimate, estimate if takes_estimate else None
+    return Opinions(projection, columns, scores, are_means, digest, taken, has_changed)
 
 
 def _scores_on_posts(

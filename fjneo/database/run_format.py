@@ -15,18 +15,17 @@ import numpy as np
 
 from fjneo import __version__
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import run_properties, source_of
 from fjneo.database.connection import Connection, in_batches, quoted
 from fjneo.database.own_names import marker
 from fjneo.database.parameters import to_json
 from fjneo.database.projection import Projection
 from fjneo.database.scan import element_ids
-from fjneo.errors import InputError
+from fjneo.database.stored_values import IN_LISTS, run_properties
+from fjneo.database.upgrade import FORMAT, upgrade
 from fjneo.io.load import as_given
 from fjneo.keywords import path_list
 from fjneo.progress import Progress
 
-FORMAT = 2
 ID_PATTERN = "[0-9]{8}-[0-9]{6}-[0-9a-f]{6}"
 """A node's values are ours if its `<prefix>run` looks like this."""
 _WRITTEN = """
@@ -45,13 +44,12 @@ def to_properties(
 
     `key` is the property that shows a node's id.
     """
-    own, summary = run_properties(result)
-    summary["run"] = run
-    origin = source_of(result).origin
+    summary = {k: v for k, v in result.to_dict().items() if k not in IN_LISTS} | {"run": run}
+    origin = result.given.origin
     source: dict[str, Any] = {"target": target.keywords(), "projection": origin.projection}
     source |= {"files": origin.files} if origin.files else {}
     source = {name: each and _with_absolute_paths(each) for name, each in source.items()}
-    return own | {
+    return run_properties(result) | {
         "id": run,
         "format": FORMAT,
         "fjneo_version": __version__,
@@ -63,7 +61,7 @@ def to_properties(
         "name": target.reading.name,
         "orientation": target.reading.orientation or "natural",
         "labels_digest": origin.labels_digest if result.analysis == "estimate" else None,
-        "fingerprint": source_of(result).fingerprint,
+        "fingerprint": result.given.fingerprint,
         "settings": _json(summary.pop("settings")),
         "source": _json(to_json(source)),
         "summary": _json(summary),
@@ -81,17 +79,10 @@ def _with_absolute_paths(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 def describe(properties: dict[str, Any]) -> dict[str, Any]:
     """Turn a stored run into plain values. `status` is the write's; a flip's own is `outcome`."""
-    if properties.get("format") not in (1, FORMAT):
-        raise InputError(
-            f"The run {properties.get('id')} has format {properties.get('format')}, "
-            f"and this fjneo reads up to {FORMAT}. Upgrade fjneo."
-        )
-    # Neo4j gives properties in no fixed order.
-    described = {name: properties[name] for name in sorted({*properties} - {"writer", "heartbeat"})}
-    described |= {name: json.loads(properties[name]) for name in ("settings", "source", "summary")}
-    return described | {
-        k: described[k].iso_format() for k in ("created", "written") if k in described
-    }
+    decoded = {name: json.loads(properties[name]) for name in ("settings", "source", "summary")}
+    times = {k: properties[k].iso_format() for k in ("created", "written") if k in properties}
+    run = upgrade(properties | decoded | times)
+    return {name: run[name] for name in sorted({*run} - {"writer", "heartbeat"})}  # for any order
 
 
 def _json(value: Any) -> str:
@@ -122,7 +113,7 @@ def migrate(connection: Connection, prefix: str, size: int, progress: Progress) 
         progress("Upgrading stored runs", stop, len(ids))
     connection.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", prefix=prefix)
     connection.write(
-        f"{old} WHERE r.id IN $runs SET r.format = {FORMAT}, r.superseded_by = $later[r.id] "
+        f"{old} WHERE r.id IN $runs SET r.format = 2, r.superseded_by = $later[r.id] "
         "REMOVE r.writer, r.heartbeat",
         prefix=prefix,
         runs=runs,

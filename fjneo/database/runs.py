@@ -1,13 +1,10 @@
 """The runs that were written: list, show, restore, resume and drop."""
 
-import json
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from fjneo.analyses.shared.attackers import attacker_in
-from fjneo.analyses.shared.result import Result, push_of
-from fjneo.analyses.shared.stored import analyses_that_join_reports, restore
+from fjneo.analyses.shared.result import Result
 from fjneo.database import run_format, writing
 from fjneo.database.connection import Connection, Transaction, in_batches
 from fjneo.database.fence import BATCH_SECONDS, Fence
@@ -15,6 +12,7 @@ from fjneo.database.forgotten import Forgotten, read_forgotten
 from fjneo.database.loading import load_network
 from fjneo.database.own_names import nodes_of_run, properties_of
 from fjneo.database.projection import Projection
+from fjneo.database.restoring import restore
 from fjneo.database.run_format import migrate, successors
 from fjneo.database.run_links import delete_links
 from fjneo.database.run_scrubbing import Scrubber, scrubbed_run
@@ -31,24 +29,11 @@ from fjneo.problem.vote import VoteRule
 from fjneo.progress import Progress, as_callback, silent
 
 _LISTED = (
-    "id",
-    "status",
-    "analysis",
-    "prefix",
-    "labels",
-    "nodes",
-    "estimated",
-    "method",
-    "outcome",
-    "cost",
+    *("id", "status", "analysis", "prefix", "labels", "nodes", "estimated", "method", "outcome"),
+    *("cost", "superseded_by", "clear", "created", "attacker"),
 )
 _HEADLINE = {"estimate": "headline", "low": "headline_low", "high": "headline_high"}
-_EARLIER_READINGS: tuple[dict[str, Any], ...] = (
-    {},
-    {"keeps_first_score": True},
-    {"keeps_first_score": True, "keeps_unheard": True, "ignore": ["estimate"]},
-    {"ignore": ["estimate"]},
-)
+_JOIN_REPORTS = ["groups", "harden", "impact", "robustness", "sensitivity", "trend"]
 _CREATE = "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token"
 _NAMES_THE_FORGOTTEN = Note(
     "run_about_forgotten",
@@ -99,12 +84,10 @@ class Runs:
 
         The row of a report has its `headline`.
         """
-        names = (*_LISTED, "superseded_by", "clear")
-        stored = (*names, "settings", "attacker", "attack_direction", *_HEADLINE.values())
-        fields = ", ".join(f".{name}" for name in stored) + ", created: toString(r.created)"
-        query = f"MATCH (r:FJRun) WITH r ORDER BY r.created RETURN r {{{fields}}}"
-        rows = self._with_successors([row[0] for row in self._connection.read(query)])
-        return [{name: row[name] for name in (*names, "created")} | _asked_in(row) for row in rows]
+        query = "MATCH (r:FJRun) RETURN properties(r), toString(r.created) ORDER BY r.created"
+        rows = self._connection.read(query)
+        runs = [run_format.describe(stored) | {"created": created} for stored, created in rows]
+        return [*map(_as_listed, self._with_successors(runs))]
 
     def show(self, run: str) -> dict[str, Any]:
         """Everything that is stored of a run."""
@@ -118,39 +101,34 @@ class Runs:
 
     def companions(self, run: str) -> Sequence[str]:
         """Return the latest runs on the same graph, vote and attacker, which a report can add."""
-        same = ("fingerprint", *VoteRule.__annotations__)
-        query = (
-            "MATCH (own:FJRun {id: $id}), (r:FJRun) "
-            "WHERE NOT own.analysis IN ['estimate', 'report'] "
-            "AND r.analysis IN $analyses AND r.analysis <> own.analysis "
-            + "".join(f"AND r.{name} = own.{name} " for name in same)
-            + "RETURN r.id, r.analysis, r.settings, r.push ORDER BY r.created"
-        )
         own = self.show(run)
-        joining = analyses_that_join_reports()
-        if push_of(own):  # it is about other opinions than any other run
+        if own["analysis"] in ("estimate", "report") or own.get("push"):
             return []
-        rows = self._connection.read(query, {"id": own["id"], "analyses": joining})
+        same = "".join(f"AND r.{e} = own.{e} " for e in ("fingerprint", *VoteRule.__annotations__))
+        query = (
+            "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE r.analysis IN $analyses "
+            f"AND r.analysis <> own.analysis {same}RETURN properties(r) ORDER BY r.created"
+        )
+        rows = self._connection.read(query, {"id": own["id"], "analyses": _JOIN_REPORTS})
         found = [
-            (other, kind, attacker_in(json.loads(settings)))
-            for other, kind, settings, push in rows
-            if not push_of({"push": push, "settings": json.loads(settings)})
+            run for run in (run_format.describe(row[0]) for row in rows) if not run.get("push")
         ]
         # A run with no attacker of its own, such as an equilibrium, goes with the latest.
-        attackers = [*(its for _, _, its in found), attacker_in(own["settings"])]
-        attacker: dict[str, Any] = next(filter(None, reversed(attackers)), {})
-        return [*{kind: other for other, kind, its in found if its in (attacker, {})}.values()]
+        attacker = next(filter(None, (e.get("attacker") for e in [own, *found[::-1]])), None)
+        fitting = (each for each in found if each.get("attacker") in (attacker, None))
+        return [*{each["analysis"]: each["id"] for each in fitting}.values()]
 
     def with_companions(self, *runs: str, progress: Progress = silent) -> Sequence[Result]:
-        """Return these runs as results, after the first one's companions. `report` takes them."""
+        """Return these runs as results, and then the first one's companions. `report` takes
+        them."""
         named = [self.show(run) for run in runs]
         parts = [part for each in named for part in each["summary"].get("made_from", ())]
-        named = [*map(self.show, parts), *named]
+        named += map(self.show, parts)
         graphs = {each["fingerprint"]: each for each in reversed(named)}
         networks = {mark: self._network(stored, progress) for mark, stored in graphs.items()}
         kinds = {each["analysis"] for each in named}
         others = [e for e in map(self.show, self.companions(runs[0])) if e["analysis"] not in kinds]
-        return [restore(each, networks[each["fingerprint"]]) for each in (*others, *named)]
+        return [restore(each, networks[each["fingerprint"]]) for each in (*named, *others)]
 
     def result(self, run: str, *, progress: Progress = silent) -> Result:
         """Return the stored run as a result again.
@@ -246,8 +224,9 @@ class Runs:
         source = stored["source"]
         cause = ""
         try:
-            # Since the run, an estimate may have been stored, or the release may have changed.
-            for as_it_was in _EARLIER_READINGS:
+            readings = source.get("readings", [{}])
+            # An estimate may have been stored since the run.
+            for as_it_was in (*readings, readings[0] | {"ignore": ["estimate"]}):
                 network = self._read(source, as_it_was, progress)
                 if network.fingerprint == stored["fingerprint"]:
                     return network
@@ -270,15 +249,15 @@ class Runs:
         return load_network(self._connection, Projection.of(**keywords), progress)
 
 
-def _asked_in(run: dict[str, Any]) -> dict[str, Any]:
-    """Return a run's attacker and direction. Earlier releases kept the first in its settings."""
-    settings = json.loads(run["settings"] or "{}")
+def _as_listed(run: dict[str, Any]) -> dict[str, Any]:
     is_report = run["analysis"] == "report"
-    headline = {end: run[name] for end, name in _HEADLINE.items()}
-    return {
-        "attacker": run["attacker"] or attacker_in(settings).get("intervention"),
-        "direction": run["attack_direction"] or "auto" if is_report else settings.get("direction"),
-        "headline": None if run["headline"] is None else headline,
+    direction = (
+        run.get("attack_direction", "auto") if is_report else run["settings"].get("direction")
+    )
+    headline = {end: run[name] for end, name in _HEADLINE.items()} if "headline" in run else None
+    return {name: run.get(name) for name in _LISTED} | {
+        "direction": direction,
+        "headline": headline,
     }
 
 

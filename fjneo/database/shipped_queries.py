@@ -15,7 +15,7 @@ from neo4j.graph import Node, Path, Relationship
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.own_names import marker
-from fjneo.database.run_format import FORMAT
+from fjneo.database.upgrade import FORMAT
 from fjneo.errors import InputError, warn
 from fjneo.options import DEFAULT_PREFIX, REPORT_PREFIX, verdict_prefix
 
@@ -171,11 +171,6 @@ def caution_for(
         return (
             f"Some accounts of the run {run['id']} have since been forgotten, so these values are "
             "partial. Run the analysis again."
-        )
-    if run["estimated"] and run["analysis"] != "report":
-        return (
-            f"The run {run['id']} rests on {run['estimated']:,} estimated opinions, "
-            "so its values are guesses. `fjneo robustness` gives a range."
         )
     return ""
 

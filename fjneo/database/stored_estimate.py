@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.opinions.inference import MADE_AFRESH, estimation_of, known_in, require_labels
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.own_names import marker
 from fjneo.database.parameters import to_json
@@ -22,10 +23,12 @@ from fjneo.errors import InputError
 from fjneo.io.ingest.label_columns import label_column_names
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, on_final_scale
-from fjneo.network import Origin
+from fjneo.network import Network, Origin, varied
 from fjneo.network.input_warnings import note
+from fjneo.network.lookups import input_record, labelling_of, with_origin, with_premises
 from fjneo.network.staleness import size_signature
 from fjneo.options import ESTIMATE_PREFIX
+from fjneo.problem.vote import VoteRule
 
 _LATEST_OF_EACH_PREFIX = """
     MATCH (r:FJRun) WHERE r.written IS NOT NULL WITH r ORDER BY r.written DESC
@@ -62,6 +65,22 @@ class StoredEstimate:
         """Read labels as it did."""
         scale: dict[str, Any] = {name: self.reading.get(name) for name in _SCALE}
         return replace(reading, **scale)
+
+    def with_labels_of(self, labelled: Network, stored: Network) -> Network:
+        """Put today's labels in the place of its own. Those that came from a form stay."""
+        is_new = known_in(labelled)
+        is_old = known_in(stored) & ("nodes" in self.reading) & (not self.settings["expressed"])
+        network = varied(stored, opinions=np.where(is_new, labelled.opinions, stored.opinions))
+        labelling = replace(labelling_of(stored), estimated=np.zeros_like(is_new))
+        return with_premises(network, known=is_new | is_old, labelling=labelling)
+
+    def made_afresh(self, network: Network) -> Network:
+        """Estimate again, as it was asked, from the labels that a network holds."""
+        require_labels(network)
+        share, expressed, seed = (self.settings[name] for name in ("share", "expressed", "seed"))
+        made = estimation_of(network, share, expressed, seed, VoteRule.among(self.settings)).network
+        record = input_record(made) | {"opinion": input_record(network)["opinion"]}
+        return with_origin(made, input=record, notes=(*made.origin.notes, MADE_AFRESH))
 
 
 def stored_estimates(connection: Connection) -> list[StoredEstimate]:
@@ -186,29 +205,18 @@ def reading_of(
     )
 
 
-def warn_of_changed_labels(
+def have_labels_changed(
     estimate: StoredEstimate, projection: Projection, values: Values, digest: str | None
-) -> None:
+) -> bool:
     """`digest` is that of the topic's labels as they are now, if they were read."""
     is_comparable = estimate.community == _community(projection.keywords())
     if estimate.labels_digest and digest and is_comparable:
-        has_changed = digest != estimate.labels_digest
-    else:
-        has_changed = _differs_from_labels(estimate, projection.reading, values)
-    if has_changed:
-        note(
-            "estimate_differs",
-            "The stored estimate was read, though the nodes' own opinions have changed since it "
-            "was made. Run `fjneo estimate --write` again.",
-        )
-
-
-def _differs_from_labels(estimate: StoredEstimate, reading: ReadOptions, values: Values) -> bool:
+        return digest != estimate.labels_digest
     own, estimates = values.get(estimate.topic), values[estimate.opinion]
     if not (own and estimates) or estimate.settings["expressed"]:
         return False
     try:
-        labels = on_final_scale(Column(own, str), estimate.on_its_scale(reading)).values
+        labels = on_final_scale(Column(own, str), estimate.on_its_scale(projection.reading)).values
     except InputError:  # they could be read when it was made
         return True
     return bool((np.abs(np.asarray(labels, float) - np.asarray(estimates, float)) > 1e-9).any())

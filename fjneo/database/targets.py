@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.stored import node_properties, node_references
 from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
@@ -16,6 +16,7 @@ from fjneo.database.own_names import marker, properties_of
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, require
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
+from fjneo.database.stored_values import node_properties
 from fjneo.errors import InputError
 from fjneo.network.keys import positions
 from fjneo.progress import Progress
@@ -66,7 +67,10 @@ def locate(
     connection: Connection, result: Result, target: Projection, prefix: str, progress: Progress
 ) -> Targets:
     network = result.network
-    names = [*node_properties(result), *node_references(result)]
+    names = [
+        *node_properties(result),
+        *["via", "swayed_by"] * isinstance(result, InterventionResult),
+    ]
     names += ["key"] if target.node_query or target.reading.key == BY_ELEMENT_ID else []
     progress("Finding the nodes", 0, None)
     queried = query_nodes(connection, target, progress) if target.node_query else None

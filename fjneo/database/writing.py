@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from fjneo.analyses.shared.result import Columns, Result
-from fjneo.analyses.shared.stored import node_properties, node_references
 from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
@@ -15,6 +14,7 @@ from fjneo.database.own_names import labels_for, marker, properties_of, under_pr
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.run_links import create_links, delete_links, runs_with_links
 from fjneo.database.scan import element_ids
+from fjneo.database.stored_values import node_properties, node_references
 from fjneo.database.targets import Targets
 from fjneo.errors import DatabaseError, warn
 from fjneo.network.keys import positions

@@ -63,10 +63,15 @@ class ReadOptions:
     until: str | datetime.date | None = None
     exclude: Any = ()
     """One id or several. It becomes a tuple of text."""
+    # A stored run may ask for these, so that it gets the very graph that it had.
     keeps_unheard: bool = False
-    """For the runs of earlier releases, which kept silent accounts that no chosen act addresses."""
+    """Whether to keep silent accounts that no chosen act addresses."""
     keeps_first_score: bool = False
-    """For the runs of earlier releases, in which a post that came twice kept its first score."""
+    """Whether a post that comes twice keeps its first score."""
+    keeps_estimate: bool = False
+    """Whether to take a stale estimate as it is."""
+    lets_everyone_vote: bool = False
+    """Whether accounts that never posted vote, unless `voter` says otherwise."""
 
     def __post_init__(self) -> None:
         for name in ("key", *NODE_QUANTITIES, "weight", "name", "time"):

@@ -1,6 +1,13 @@
 """`Network`, with its keys, its periods and what is known of where it came from."""
 
-from fjneo.network.network import Network, graph_of, premises_of, whole_of
+from fjneo.network.network import (
+    Network,
+    graph_of,
+    premises_of,
+    require_network,
+    varied,
+    whole_of,
+)
 from fjneo.network.origin import Origin
 
-__all__ = ["Network", "Origin", "graph_of", "premises_of", "whole_of"]
+__all__ = ["Network", "Origin", "graph_of", "premises_of", "require_network", "varied", "whole_of"]

@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.network.input_record import InputRecord, Pushed, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, find_accounts, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import Network, graph_of, premises_of, whole_of
+from fjneo.network.network import Network, graph_of, premises_of, varied, whole_of
 from fjneo.options import STRENGTHS, Strength, one_of
 
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
@@ -21,21 +21,15 @@ DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
 
 
 def with_origin(network: Network, **changes: Any) -> Network:
-    changed = object.__new__(Network)
-    changed.__setstate__(vars(network) | {"origin": replace(network.origin, **changes)})
-    return changed
+    return varied(network, origin=replace(network.origin, **changes))
 
 
 def with_premises(network: Network, **changes: Any) -> Network:
-    changed = object.__new__(Network)
-    changed.__setstate__(vars(network) | {"_premises": replace(premises_of(network), **changes)})
-    return changed
+    return varied(network, _premises=replace(premises_of(network), **changes))
 
 
 def as_part_of(part: Network, whole: Network) -> Network:
-    changed = object.__new__(Network)
-    changed.__setstate__(vars(part) | {"_whole": whole_of(whole)})
-    return changed
+    return varied(part, _whole=whole_of(whole))
 
 
 def labelling_of(network: Network) -> Labelling:
@@ -98,13 +92,6 @@ def strength_of(network: Network, threshold: float) -> Strength:
     sides = opinions[opinions < threshold], opinions[opinions > threshold]
     spreads = [np.ptp(each) for each in sides if each.size]
     return "unknown" if spreads and not any(spreads) else "given"
-
-
-def leaves_opinions_open(network: Network, threshold: float) -> bool:
-    """Tell whether the opinions are estimated, or tell only sides, and so must be simulated."""
-    return (
-        bool(labelling_of(network).estimated.any()) or strength_of(network, threshold) == "unknown"
-    )
 
 
 def with_strength(network: Network, strength: Strength | None) -> Network:

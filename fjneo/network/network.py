@@ -225,6 +225,22 @@ class Network(Conversions):
         )
 
 
+def require_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise InputError(
+            f"A {type(network).__name__} is not a Network. Make one with Network.from_networkx, "
+            "from_pandas, from_scipy or from_files, or with Database.load."
+        )
+
+
+def varied(network: Network, **state: Any) -> Network:
+    """Copy a network with other attributes. Unlike `replace`, it changes nothing else with them."""
+    changed = object.__new__(Network)
+    kept = {name: value for name, value in vars(network).items() if name != "fingerprint"}
+    changed.__setstate__(kept | state)
+    return changed
+
+
 def graph_of(network: Network) -> Graph:
     """Return who listens to whom, in the form that the kernels read. It is for fjneo's own use."""
     return network._graph

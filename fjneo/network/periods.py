@@ -76,17 +76,17 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
 
 def network_during(
     network: Network, period: Period, timeline: Timeline | None = None
-) -> tuple[Network | None, int]:
+) -> Network | None:
     """Cut out the network of one period, or None if no voter has a link then.
 
-    It also counts the accounts that take their overall mean. `timeline` takes the place of its own.
+    `timeline` takes the place of its own.
     """
     timeline = timeline or timeline_of(network)
     given, network = network, without_push(network)
     links = [each.take(during(np.asarray(each.times), *period)) for each in timeline.links]
     nodes = np.unique(np.concatenate([end for e in links for end in (e.sources, e.targets)]))
     if not network.voters[nodes].any():
-        return None, 0
+        return None
     opinions = network.opinions
     unscored = 0
     if timeline.scores is not None:
@@ -112,7 +112,7 @@ def network_during(
         labelling=own.labelling and own.labelling.take(nodes),
         strength=own.strength,
     )
-    return pushed_like(part, given, nodes), unscored
+    return pushed_like(part, given, nodes)
 
 
 def _origin_during(origin: Origin, period: Period, timeline: Timeline, unscored: int) -> Origin:
@@ -157,8 +157,8 @@ def partial_periods(network: Network, occupied: Sequence[Period]) -> set[Period]
     return {period for period in is_partial if is_partial[period]}
 
 
-def comparable_periods(network: Network, periods: Sequence[Period]) -> list[Period]:
-    """Keep those that are whole, and have enough voters to be the same community."""
+def voters_by_period(network: Network, periods: Sequence[Period]) -> dict[Period, int]:
+    """Count the voters who have a link in each of the periods that have any links."""
     occupied = occupied_periods(network, periods)
     links = timeline_of(network).links
     starts = np.array([each.since for each in occupied])
@@ -170,9 +170,15 @@ def comparable_periods(network: Network, periods: Sequence[Period]) -> list[Peri
     ]
     places, nodes = np.divmod(np.unique(np.concatenate(seen)), network.nodes)
     voters = np.bincount(places[(places >= 0) & network.voters[nodes]], minlength=len(occupied))
-    is_large = voters >= max(COMPARABLE * voters.max(), 1)
-    large = [period for period, is_kept in zip(occupied, is_large, strict=True) if is_kept]
-    partial = partial_periods(network, occupied) | partial_periods(network, large)
+    return dict(zip(occupied, voters.tolist(), strict=True))
+
+
+def comparable_periods(network: Network, periods: Sequence[Period]) -> list[Period]:
+    """Keep those that are whole, and have enough voters to be the same community."""
+    voters = voters_by_period(network, periods)
+    fewest = max(COMPARABLE * max(voters.values()), 1)
+    large = [period for period, count in voters.items() if count >= fewest]
+    partial = partial_periods(network, [*voters]) | partial_periods(network, large)
     return [period for period in large if period not in partial]
 
 

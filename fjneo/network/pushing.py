@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fjneo.arrays import Ints, Mask
-from fjneo.network.network import Network, premises_of
+from fjneo.network.network import Network, premises_of, varied
 from fjneo.network.premises import Premises, Pushing
 from fjneo.options import PUSHES, Push, one_of
 
@@ -47,10 +47,9 @@ def pushed_like(copy: Network, network: Network, nodes: Ints | slice = slice(Non
 def _changed(
     network: Network, nodes: Mask, opinions: ArrayLike, resistances: ArrayLike, premises: Premises
 ) -> Network:
-    """Unlike `Network.replace`, this does not take the new values for the user's own."""
-    state = {name: value for name, value in vars(network).items() if name != "fingerprint"}
-    state["opinions"] = np.where(nodes, opinions, network.opinions)
-    state["resistances"] = np.where(nodes, resistances, network.resistances)
-    changed = object.__new__(Network)
-    changed.__setstate__(state | {"_premises": premises})
-    return changed
+    return varied(
+        network,
+        opinions=np.where(nodes, opinions, network.opinions),
+        resistances=np.where(nodes, resistances, network.resistances),
+        _premises=premises,
+    )

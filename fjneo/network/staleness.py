@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text
 from fjneo.network.network import Network, graph_of, premises_of
 
@@ -29,8 +28,8 @@ def signature_of(network: Network) -> str:
     return f"{size_signature(network.nodes, network.edges)}-{digest.hexdigest()[:12]}"
 
 
-def check_freshness(network: Network, warn: bool) -> Freshness | None:
-    """Warn if the opinions were estimated on another graph. None if they are no estimate."""
+def check_freshness(network: Network) -> Freshness | None:
+    """Tell whether the opinions were estimated on this graph. None if they are no estimate."""
     labelling = premises_of(network).labelling
     if labelling is None or not (labelling.estimated.any() or labelling.estimated_on):
         return None
@@ -38,15 +37,4 @@ def check_freshness(network: Network, warn: bool) -> Freshness | None:
         return "unchecked"
     if signature_of(network).startswith(then[0] if then[3] else then[0] + "-"):
         return "current" if then[3] else "unchecked"
-    if warn:
-        note(
-            "stale_estimate",
-            "The opinions were estimated on another graph, of {nodes_then:,} accounts and "
-            "{arcs_then:,} links. This one has {nodes:,} and {arcs:,}, or other weights. "
-            "Run `fjneo estimate` again with the same options as here.",
-            nodes_then=int(then[1]),
-            arcs_then=int(then[2]),
-            nodes=network.nodes,
-            arcs=network.edges,
-        )
     return "stale"

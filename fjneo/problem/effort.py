@@ -10,6 +10,8 @@ benchmarks search` shows what a change does to cost and time.
 import math
 from dataclasses import dataclass, replace
 
+from fjneo.options import Effort
+
 
 @dataclass(frozen=True)
 class Workload:
@@ -153,20 +155,16 @@ def without_bound(workload: Workload) -> Workload:
     return replace(workload, seeks_a_bound=False, milp_nodes=0)
 
 
-def with_takeover_bound_of(source: Workload, workload: Workload) -> Workload:
-    """Keep a workload's search, and give its take-over bound the work that another allows."""
-    return replace(
-        workload,
-        influence_work=source.influence_work,
-        influence_entries=source.influence_entries,
-        takeover_work=source.takeover_work,
-        takeover_passes=source.takeover_passes,
-    )
-
-
 LARGE_FOR_SIMULATIONS = 5000  # nodes
 FOR_A_SIMULATION = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_SIMULATIONS)
 """For simulations of the opinions, which differ by more than a longer search would gain.
 
 On smaller graphs a whole round takes only tenths of a second, and restarts differ more.
 """
+
+
+def workload_for(effort: Effort, proves: bool) -> Workload:
+    """Return the work of one search. Guessed opinions get no bound, since it proves nothing."""
+    if proves:
+        return WORKLOADS[effort]
+    return FOR_A_SIMULATION if effort == "low" else without_bound(WORKLOADS[effort])

@@ -13,7 +13,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Floats
 from fjneo.dynamics.certificate import TOLERANCE
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.threads import thread_count
@@ -51,8 +51,6 @@ class Search:
         self.problem, self.settings, self.progress = problem, settings, progress
         self.workload = WORKLOADS[settings.effort]
         self.best: Answer | None = None
-        self.start: Mask | None = None
-        """Stooges that solved a similar problem."""
         self.lower_bound = 0.0
         self.proved = False
         self.notes: list[str] = []

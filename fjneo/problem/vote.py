@@ -84,5 +84,6 @@ class Vote:
     def level(self, opinions: Floats) -> float:
         if self.quantile == 0.5:
             return self.median(opinions)
-        rank = self.needed if self.direction == "up" else self.count + 1 - self.needed
+        needed = min(self.needed, self.count)  # a margin can ask for more voters than there are
+        rank = needed if self.direction == "up" else self.count + 1 - needed
         return kth_largest(opinions[self.voters], rank)

@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fjneo.analyses.shared import intervention
+from fjneo.analyses.audit.audit import Audit
+from fjneo.analyses.audit.verdict import VerdictResult
 from fjneo.analyses.shared.chains import listeners_of
-from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import summary_of
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import labels, rests_on_estimate
+from fjneo.analyses.shared.intervention import by_importance, swayed
 from fjneo.arrays import Ints, Mask
 from fjneo.io.detect.post_layouts import profile_link
 from fjneo.network import graph_of
+from fjneo.network.keys import positions
 from fjneo.network.lookups import labelling_of
-from fjneo.reporting.audit import Audit
+from fjneo.reporting.summaries import summary_of
+from fjneo.reporting.summaries.attacks import role_of
+from fjneo.reporting.summary import Summary
+from fjneo.reporting.wording import labels
 
 _MOST_ROWS = 1000
 _LONGEST_NAME = 200
@@ -37,31 +39,28 @@ class AccountTable:
 
 
 def account_table(audit: Audit, listed: Ints) -> AccountTable:
-    main, network = audit.main, audit.main.network
-    has_opinions = not rests_on_estimate(main)
-    columns = _opinions(audit, listed) if has_opinions else _facts(audit, listed)
-    marked = _marked(audit) if has_opinions else _with_a_role(audit)
-    attack = audit.attack if has_opinions else None
-    keys = network.keys[listed].tolist()
+    main, network = audit.verdict, audit.verdict.network
+    columns = _facts(main, listed) if main.simulations else _opinions(audit, listed)
+    marked, keys = _marked(audit), network.keys[listed].tolist()
     platform = None if network.origin.anonymous else network.origin.platform
     rows = [
         Row(
             name[:_LONGEST_NAME],
-            profile_link(platform, str(keys[place])),
-            [*_role(attack, node), *(word for word in marked if marked[word][node])],
-            [each[place] for each in columns.values()],
+            profile_link(platform, str(key)),
+            [*_role(main, node), *(word for word in marked if marked[word][node])],
+            cells,
         )
-        for place, (name, node) in enumerate(
-            zip(labels(network, keys), listed.tolist(), strict=True)
+        for name, key, node, *cells in zip(
+            labels(network, keys), keys, listed.tolist(), *columns.values(), strict=True
         )
     ]
-    return AccountTable([*columns], rows, has_opinions)
+    return AccountTable([*columns], rows, not main.simulations)
 
 
 def _opinions(audit: Audit, listed: Ints) -> dict[str, list[str]]:
-    main = audit.main
-    own = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
-    columns = dict(summary_of(audit.attack).columns) if audit.attack else own
+    main = audit.verdict
+    columns = {"Innate opinion": main.network.opinions, "Before": main.equilibrium}
+    columns["After"] = main.after
     for each in _on_these_accounts(audit):
         columns |= each.columns
     return {
@@ -70,68 +69,56 @@ def _opinions(audit: Audit, listed: Ints) -> dict[str, list[str]]:
     }
 
 
-def _facts(audit: Audit, listed: Ints) -> dict[str, list[str]]:
-    network = audit.main.network
+def _facts(main: VerdictResult, listed: Ints) -> dict[str, list[str]]:
+    network = main.network
     return {
         "Listeners": [*map(str, listeners_of(graph_of(network))[listed])],
         "Labelled": ["no" if each else "yes" for each in labelling_of(network).estimated[listed]],
-        "Share chosen": [f"{each:.2f}" for each in audit.attacked.weakness[listed]],
+        "Share chosen": [f"{each:.2f}" for each in main.chosen[listed]],
     }
 
 
 def _on_these_accounts(audit: Audit) -> list[Summary]:
     """Leave out what is about all the periods, on a page about one of them."""
-    return [summary_of(each) for each in audit.sections if each.nodes == audit.main.nodes]
-
-
-def _with_a_role(audit: Audit) -> dict[str, Mask]:
-    is_weak = audit.attacked.weakness >= _OFTEN
-    return {
-        "to protect": _marked(audit)["to protect"],
-        "flagged": audit.question.flagged,
-        "weak point": is_weak | audit.attack.stooge if audit.attack else is_weak,
-    }
+    sections = audit.findings.sections.values()
+    return [summary_of(each) for each in sections if each.nodes == audit.verdict.nodes]
 
 
 def _marked(audit: Audit) -> dict[str, Mask]:
-    tags = {word: mask for each in _on_these_accounts(audit) for word, mask in each.tags.items()}
-    return tags | {"to protect": np.isin(np.arange(audit.main.nodes), audit.to_protect)}
+    main = audit.verdict
+    own = {"to protect": main.is_to_protect, "flagged": main.is_flagged}
+    if main.simulations:
+        return own | {"weak point": main.chosen >= _OFTEN}
+    return own | {word: e for each in _on_these_accounts(audit) for word, e in each.tags.items()}
 
 
-def _role(result: InterventionResult | None, node: int) -> list[str]:
-    if result is None:
+def _role(main: VerdictResult, node: int) -> list[str]:
+    if main.simulations:
         return []
-    if result.stooge[node]:
-        return [f"stooge: {intervention.role_of(result, node)}"]
-    before, after = (x[node] - result.threshold for x in (result.equilibrium, result.after))
+    if main.stooge[node]:
+        return [f"stooge: {role_of(main, node)}"]
+    before, after = (x[node] - main.threshold for x in (main.equilibrium, main.after))
     if before * after >= 0:
         return []
-    return ["swayed" if result.network.voters[node] else "crosses, but has no vote"]
-
-
-def _first_distinct(parts: list[Ints], count: int) -> Ints:
-    joined = np.concatenate([part[:count] for part in parts])
-    return joined[np.sort(np.unique(joined, return_index=True)[1])][:count]
+    return ["swayed" if main.network.voters[node] else "crosses, but has no vote"]
 
 
 def listed_accounts(audit: Audit) -> Ints:
     """Return the nodes of the table, in order."""
-    result = audit.main
-    if rests_on_estimate(result):
-        order = np.argsort(-audit.attacked.weakness, kind="stable")
-        roles = [order[mask[order]] for mask in _with_a_role(audit).values()]
-        return _first_distinct([audit.to_protect, *roles], _MOST_ROWS)
-    marked = _marked(audit).values()
-    swayed = intervention.swayed(audit.attack) if audit.attack else np.zeros(result.nodes, bool)
-    stooges = audit.attacked.weak_points
-    if audit.attack and audit.simulated:
-        stooges = np.append(intervention.by_importance(audit.attack), stooges)
-    nearest = np.argsort(np.abs(result.equilibrium - result.threshold), kind="stable")
-    parts = [
-        stooges[: _MOST_ROWS // 2],
-        *(nearest[mask[nearest]] for mask in marked),
-        stooges,
-        nearest[swayed[nearest]],
-        nearest,
-    ]
-    return _first_distinct(parts, _MOST_ROWS)
+    main, marked = audit.verdict, _marked(audit).values()
+    if main.simulations:
+        order = np.argsort(-main.chosen, kind="stable")
+        parts = [positions(main.protect, main.network.keys), *(order[e[order]] for e in marked)]
+    else:
+        stooges = by_importance(main)
+        order = np.argsort(np.abs(main.equilibrium - main.threshold), kind="stable")
+        with_a_role = (order[each[order]] for each in marked)
+        parts = [
+            stooges[: _MOST_ROWS // 2],
+            *with_a_role,
+            stooges,
+            order[swayed(main)[order]],
+            order,
+        ]
+    joined = np.concatenate([part[:_MOST_ROWS] for part in parts])
+    return joined[np.sort(np.unique(joined, return_index=True)[1])][:_MOST_ROWS]

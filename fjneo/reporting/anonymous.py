@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from types import UnionType
 from typing import (
@@ -24,10 +25,9 @@ from fjneo.analyses.trend.result import PeriodRow
 from fjneo.io.detect.post_layouts import LAYOUTS
 from fjneo.io.read_options import NODE_QUANTITIES
 from fjneo.keywords import AuditKeywords
-from fjneo.network import Network
+from fjneo.network import Network, Origin, varied
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Keys, positions
-from fjneo.network.lookups import with_origin
 from fjneo.network.properties import Properties
 from fjneo.notes import Note, holds_only_numbers
 from fjneo.options import FORMATS, METHODS
@@ -70,23 +70,25 @@ def without_accounts(row: PeriodRow) -> PeriodRow:
     return row | {"gained": [], "entered": [], "left": []}
 
 
-def anonymised(result: _Result, aliases: Properties) -> _Result:
-    """Return a copy whose accounts go by their numbers."""
-    hidden = copy.copy(result)
-    origin = result.network.origin
-    hidden.network = with_origin(
-        result.network,
-        properties=aliases,
-        name="alias",
+def anonymous_origin(origin: Origin) -> Origin:
+    return replace(
+        origin,
         sides=None,
         anonymous=True,
         files=origin.files and safe_keywords(origin.files),
         projection=origin.projection and safe_keywords(origin.projection),
     )
+
+
+def anonymised(result: _Result, aliases: Properties) -> _Result:
+    """Return a copy whose accounts go by their numbers."""
+    hidden = copy.copy(result)
+    origin = replace(anonymous_origin(result.network.origin), properties=aliases, name="alias")
+    hidden.network = varied(result.network, origin=origin)
     hidden.settings = safe_keywords(result.settings)
     hidden.input = _safe_input(result.input)
     if isinstance(hidden, SearchResult):
-        hidden.method = hidden.settings["method"]
+        hidden.method = safe_keywords({"method": hidden.method})["method"]
     hidden.notes = safe_notes(result.notes)
     return hidden
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.shared.summary import Chart
-from fjneo.analyses.shared.wording import side
 from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.summary import Chart
+from fjneo.reporting.wording import side
 
 
 def opinions(axes: Axes, result: Result) -> None:

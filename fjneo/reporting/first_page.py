@@ -1,22 +1,14 @@
 """The report's first page, which holds the whole decision."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
-from fjneo.analyses.shared.attackers import ATTACKERS, AttackerWords, which_attacker
-from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, headline_of, rule_of, summary_of
-from fjneo.analyses.shared.wording import (
-    counted,
-    is_unsure,
-    percent,
-    rests_on_estimate,
-    side,
-)
+from fjneo.analyses.audit.audit import Audit
+from fjneo.analyses.shared.result import Result
 from fjneo.keywords import path_list
 from fjneo.network import whole_of
 from fjneo.network.input_record import InputRecord
@@ -25,21 +17,22 @@ from fjneo.notes import record_of
 from fjneo.options import as_options
 from fjneo.reporting import verdict
 from fjneo.reporting.advice import advice_of
-from fjneo.reporting.audit import Audit
+from fjneo.reporting.attackers import ATTACKERS, AttackerWords
 from fjneo.reporting.community import Community, community_of
 from fjneo.reporting.latest_period import LatestPeriod, latest_period_of
-from fjneo.reporting.names import listed
+from fjneo.reporting.summaries import summary_of
 from fjneo.reporting.verdict import Bar
+from fjneo.reporting.wording import counted, listed, percent, side
 
 # These warnings do not bear on the verdict, and stand in the appendix alone. Any other does.
 _DETAILS = {
     "flag_column",
     "nobody_flagged",
-    "flip_from_another_search",
     "sampled_betweenness",
     "one_level_for_all",
     "nothing_to_estimate",
     "estimates_remade",
+    "estimate_made_afresh",
     "run_replaced",
 }
 
@@ -87,50 +80,37 @@ class FirstPage:
 
 
 def first_page_of(audit: Audit) -> FirstPage:
-    main = audit.main
-    community = community_of(main, audit.attacked.weakness, *verdict.votes_of(audit))
+    main, votes = audit.verdict, audit.expected_votes
+    community = community_of(main, main.chosen, votes["up"], votes["down"])
     latest = latest_period_of(audit)
-    summaries = [summary_of(e) for e in audit.sections if not (latest and e.analysis == "trend")]
+    sections = audit.findings.sections
+    summaries = [summary_of(sections[e]) for e in sorted(sections) if not (latest and e == "trend")]
     return FirstPage(
         graph=_graph_name(main),
         alerts=verdict.alerts_of(audit),
         latest=latest,
-        verdict=verdict.verdict_of(audit),
+        verdict=verdict.verdict_of(main),
         margin=verdict.margin_of(audit),
         assumption=verdict.assumption_of(audit),
-        attacker=ATTACKERS[audit.intervention],
+        attacker=ATTACKERS[main.attacker],
         bars=verdict.bars_of(audit),
         claim=verdict.claim_of(audit),
         warnings=[
-            as_options(note) for note in audit.all_notes if record_of(note)["code"] not in _DETAILS
+            as_options(note) for note in main.notes if record_of(note)["code"] not in _DETAILS
         ],
-        findings=[
-            *(Finding(e.heading, e.first_page, e.is_clear) for e in summaries if e.first_page),
-            *(_further(each, main) for each in audit.further),
-        ],
+        findings=[Finding(e.heading, e.first_page, e.is_clear) for e in summaries if e.first_page],
         advice=advice_of(audit),
         sides=(side(main, "down"), side(main, "up")),
         community=community,
         cluster_names=[
             "Small groups and loners"
             if each.hub is None
-            else f"Around {listed(main, main.network.keys[[each.hub]].tolist())}"
+            else f"Around {listed(main.network, main.network.keys[[each.hub]].tolist())}"
             for each in community.clusters
         ],
-        community_caption=_caption(audit, community),
-        grounds=_grounds(audit),
+        community_caption=_caption(main, community),
+        grounds=[_opinions(main), _dates(main.input)],
     )
-
-
-def _further(attack: InterventionResult, main: Result) -> Finding:
-    """Tell an attack that was given beside the first, with whatever sets it apart."""
-    sentences = [headline_of(attack), which_attacker(attack.intervention)]
-    own, usual = asdict(rule_of(attack)), asdict(rule_of(main))
-    if differing := [f"the {name} {own[name]}" for name in own if own[name] != usual[name]]:
-        sentences.append(f"It takes another vote, with {' and '.join(differing)}.")
-    if is_unsure(attack):
-        sentences.append("It takes the opinions as they stand, and may be far off.")
-    return Finding(f"Also asked: a {attack.analysis}", sentences, not is_unsure(attack))
 
 
 def _graph_name(result: Result) -> str:
@@ -147,23 +127,16 @@ def _graph_name(result: Result) -> str:
     return "A graph from Python"
 
 
-def _caption(audit: Audit, community: Community) -> str:
+def _caption(main: Result, community: Community) -> str:
     votes = "The bars show the votes."
     weak = "accounts that the attack takes"
-    if audit.simulated:
+    if main.simulations:
         votes = "The bars show the votes that are expected over the simulations."
         weak += ", on average"
-    elif rests_on_estimate(audit.main):
-        votes = "The bars show the likeliest side of each voter."
     return (
         f"{votes} A cluster is a group of closely linked accounts: "
         f"{percent(community.links_within)} of the links stay inside one. Weak points are {weak}."
     )
-
-
-def _grounds(audit: Audit) -> list[str]:
-    added = [line for each in audit.sections for line in summary_of(each).grounds]
-    return [_opinions(audit.main), _dates(audit.main.input), *added]
 
 
 def _opinions(main: Result) -> str:
@@ -179,6 +152,9 @@ def _opinions(main: Result) -> str:
             f"{record['estimated']:,} of the {main.nodes:,} opinions are estimated, from the links "
             f"and {counted(labelled, 'label')}."
         )
+    if main.simulations:
+        of_sides = " They tell only sides." * (record["strength"] == "unknown")
+        text += f"{of_sides} So each figure is a median over {main.simulations:,} simulations."
     if filled := record["defaults"].get("opinion"):
         text += f" {filled['count']:,} were missing, and took a default."
     if record["pinned_share"]:

@@ -1,23 +1,18 @@
 """How a page about the latest period opens: its cost, its change, and a small chart of them all."""
 
-import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from fjneo.analyses.shared.wording import counts_accounts, number, upper_first
-from fjneo.analyses.trend.result import (
-    PeriodRow,
-    TrendResult,
-    about,
+from fjneo.analyses.audit.audit import Audit
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared
+from fjneo.reporting.summaries.trend import (
     at_the_time,
     change_in_words,
-    compared,
     left_out,
     name_of_period,
     what_moved,
 )
-from fjneo.reporting.audit import Audit
-from fjneo.reporting.stakes import Scenario
+from fjneo.reporting.wording import about, counts_accounts, number, price, upper_first
 
 _MOST_SHOWN = 8
 _NOW = {"day": "On the latest day", "week": "This week", "month": "This month"}
@@ -46,8 +41,8 @@ class LatestPeriod:
 
 def trend_behind(audit: Audit) -> TrendResult | None:
     """Return the trend whose latest period the page is about, if it is."""
-    trend = audit.others.get("trend")
-    return trend if audit.question.is_about_a_period and isinstance(trend, TrendResult) else None
+    trend = audit.findings.sections.get("trend")
+    return trend if audit.verdict.period and isinstance(trend, TrendResult) else None
 
 
 def latest_period_of(audit: Audit) -> LatestPeriod | None:
@@ -59,7 +54,7 @@ def latest_period_of(audit: Audit) -> LatestPeriod | None:
     when = _NOW[every] if is_the_last else upper_first(at_the_time(name_of_period(trend, now)))
     size = "we found no way to tip it"
     if now["cost"]:
-        size = f"{about(trend, now['cost'])} would tip it"
+        size = f"{about(trend)}{price(trend, now['cost'])} would tip it"
     elif now["cost"] == 0:
         size = "the vote is won with no attacker"
     change = change_in_words(trend, _earlier(trend) if len(periods) > 1 else "")
@@ -100,16 +95,3 @@ def _columns(periods: list[PeriodRow], every: str) -> list[Column]:
         )
         columns.append(Column(label, number(span["estimate"]) if span else "none found", *ends))
     return columns
-
-
-def on_the_earlier_list(audit: Audit) -> list[str]:
-    """Say what the period before's list would have bought in this one."""
-    trend, defended = trend_behind(audit), audit.defence.cost_with_earlier_list
-    if trend is None or defended is None:
-        return []
-    start, cost = f"A list made {at_the_time(_earlier(trend))}", audit.attacked.cost
-    if not Scenario(None, cost, defended).defence_helps:
-        return [f"{start} would have bought nothing now, so expect less of this list in future."]
-    if math.isinf(defended):
-        return [f"{start} would have left no way to win that we found."]
-    return [f"{start} would have raised the cost from {number(cost)} to {about(trend, defended)}."]

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from fjneo.analyses.shared.intervention import InterventionResult
-from fjneo.analyses.shared.result import Result, summary_of
+from fjneo.analyses.shared.result import Result
 from fjneo.keywords import PathLike
 from fjneo.network import Network, premises_of
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.plotting import BLUE, Axes, new_figure, save_figure
+from fjneo.reporting.summaries import summary_of
 
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:

@@ -2,47 +2,28 @@
 
 import numpy as np
 
-from fjneo.analyses.shared.intervention import InterventionResult, by_importance, role_of, swayed
-from fjneo.analyses.shared.wording import counted, labels
-from fjneo.arrays import Floats
-from fjneo.dynamics.graph import Graph
-from fjneo.network import graph_of
+from fjneo.analyses.shared.intervention import InterventionResult, by_importance, chains_in, swayed
 from fjneo.reporting.charts import mark_threshold
 from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.summaries.attacks import role_of
+from fjneo.reporting.wording import counted, labels
 
 _MOST_ROWS = 26
 _SWAYED_EACH = 3
-_LONGEST_CHAIN = 8
-_MOST_TRACED = 20_000
 
 
 def rows_of(result: InterventionResult) -> list[int]:
     """Return the leading stooges, each followed by a few of the voters whom it moves most."""
-    graph = graph_of(result.network)
-    change = np.abs(result.after - result.equilibrium)
     others = np.flatnonzero(swayed(result) & ~result.stooge)
-    by_cause: dict[int, list[int]] = {}
-    for node in others[np.argsort(-change[others], kind="stable")][:_MOST_TRACED].tolist():
-        heard = node
-        for _ in range(_LONGEST_CHAIN):
-            heard = _moved_most_by(graph, change, heard)
-            if result.stooge[heard]:
-                by_cause.setdefault(heard, []).append(node)
-                break
+    others = others[np.argsort(-np.abs(result.after - result.equilibrium)[others], kind="stable")]
+    causes = chains_in(result).stooge[others]
     rows: list[int] = []
     for stooge in by_importance(result)[:_MOST_ROWS].tolist():
-        added = [stooge, *by_cause.get(stooge, [])[:_SWAYED_EACH]]
+        added = [stooge, *others[causes == stooge][:_SWAYED_EACH].tolist()]
         if len(rows) + len(added) > _MOST_ROWS:
             break
         rows += added
     return rows
-
-
-def _moved_most_by(graph: Graph, change: Floats, node: int) -> int:
-    arcs = slice(*graph.rows.starts[node : node + 2])
-    heard = graph.rows.targets[arcs]
-    pull = change[heard] * (heard != node) * (graph.rows.weights[arcs] if graph.weighted else 1)
-    return int(heard[np.argmax(pull)]) if heard.size else node
 
 
 def height_for(rows: list[int]) -> float:

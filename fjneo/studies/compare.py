@@ -5,16 +5,16 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fjneo.analyses.flip import FlipResult, flip
+from fjneo.analyses.shared.ask import attacker_for
 from fjneo.analyses.shared.own_method import AnyMethod, portable
-from fjneo.analyses.shared.searching import unless_interrupted
 from fjneo.analyses.shift import ShiftResult, shift
-from fjneo.executor import run_tasks
+from fjneo.executor import Workers, run_tasks
 from fjneo.io.output.export import check_table_path, is_picture, write_table
 from fjneo.io.output.replacing import check_writable
 from fjneo.keywords import PathLike, SearchKeywords, checks_keywords
 from fjneo.methods import tree
 from fjneo.network import Network, graph_of
-from fjneo.options import NEED_RESISTANCE, PAPER_METHODS, Effort, MethodName
+from fjneo.options import NEED_RESISTANCE, PAPER_METHODS, MethodName
 from fjneo.progress import Progress, as_callback, silent
 
 if TYPE_CHECKING:
@@ -25,9 +25,10 @@ _BUDGETS = 8
 
 
 def solve(network: Network, budget: float | None, **keywords: Any) -> FlipResult | ShiftResult:
-    if budget is None:
-        return unless_interrupted(flip(network, **keywords))
-    return unless_interrupted(shift(network, budget, **keywords))
+    result = flip(network, **keywords) if budget is None else shift(network, budget, **keywords)
+    if result.details.get("ended_by") == "user":  # Ctrl-C ends the whole work
+        raise KeyboardInterrupt
+    return result
 
 
 def summary_row(result: FlipResult | ShiftResult) -> dict[str, Any]:
@@ -47,10 +48,6 @@ def compare(
     budget: float | None = None,
     output: PathLike | None = None,
     ax: "Axes | None" = None,
-    seed: int = 0,
-    effort: Effort = "normal",
-    jobs: int = 1,
-    scheduler: str | None = None,
     progress: Progress | bool = silent,
     **search: Unpack[SearchKeywords],
 ) -> "pd.DataFrame":
@@ -68,15 +65,8 @@ def compare(
     output, ax
         A file for the table. Or a .png, .svg or .pdf file, or Matplotlib axes, for the paper's
         figure of the median against the budget, which takes a `shift` for each point.
-    seed, effort
-        The same seed gives the same answer. More effort searches longer, and proves more.
-    jobs, scheduler
-        Run the methods in this many local processes, or on the Dask cluster at this address.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
-    **search
-        The vote (`model`, `threshold`, `quantile`, `direction`), the attacker (`norm`,
-        `intervention`), and each search's `time_limit` and method settings, as `flip` takes them.
 
     Returns
     -------
@@ -99,12 +89,14 @@ def compare(
         from fjneo.reporting.notebook import save_plot  # first, to say if the extra is missing
         from fjneo.studies.plots import against_budget
     chosen = portable(methods or _applicable(network, search))
-    shared = network, {**search, "seed": seed, "effort": effort}
+    workers = Workers(search.pop("jobs", 1), search.pop("scheduler", None))
 
     def run(tasks: list[tuple[AnyMethod, float | None]]) -> "pd.DataFrame":
         rows: dict[int, dict[str, Any]] = {}
         report("Comparing", 0, len(tasks))
-        for place, row in run_tasks(_run, shared, tasks, jobs, scheduler):
+        for place, row in run_tasks(
+            _run, (network, {**search}), tasks, workers.jobs, workers.scheduler
+        ):
             rows[place] = row
             report("Comparing", len(rows), len(tasks))
         return pd.DataFrame([rows[place] for place in range(len(tasks))])
@@ -142,7 +134,7 @@ def _run(
 
 
 def _applicable(network: Network, keywords: SearchKeywords) -> list[MethodName]:
-    by_resistance = keywords.get("intervention", "resistance") == "resistance"
+    by_resistance = attacker_for("flip", keywords) == "resistance"
     methods: list[MethodName] = [
         "auto",
         *(m for m in PAPER_METHODS if by_resistance or m not in NEED_RESISTANCE),

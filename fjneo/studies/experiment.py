@@ -10,8 +10,9 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.own_method import AnyMethod, portable
-from fjneo.errors import InputError, warn
+from fjneo.errors import InputError
 from fjneo.executor import run_tasks
 from fjneo.io.output.export import write_table
 from fjneo.keywords import MethodKeywords, PathLike, checks_keywords
@@ -19,13 +20,14 @@ from fjneo.network import Network
 from fjneo.options import (
     EXPERIMENTS,
     KINDS,
+    NEED_RESISTANCE,
     Effort,
     Experiment,
+    Intervention,
     Orientation,
     one_of,
     whole_number,
 )
-from fjneo.problem.settings import Settings
 from fjneo.progress import Progress, as_callback, silent
 from fjneo.studies import designs
 from fjneo.studies.instances import Data, Instance, given_in
@@ -42,6 +44,8 @@ def experiment(
     graphs: Sequence[str] | None = None,
     methods: Sequence[AnyMethod] | None = None,
     orientation: Orientation | None = None,
+    intervention: Intervention | None = None,
+    resistance: float | None = None,
     runs: int | None = None,
     size: int | None = None,
     quick: bool = False,
@@ -70,6 +74,9 @@ def experiment(
         The methods to compare, in place of the study's own. One may be a function, as in `flip`.
     orientation
         How to read the edges in `data`. By default as its `reference.csv` says.
+    intervention, resistance
+        What a stooge changes, as in `flip`, and a resistance to give everyone. By default the
+        paper's: an attacker who nudges, and each graph's own resistances.
     runs, size, quick
         How often to repeat each instance, its number of nodes, or fewer and smaller instances.
     seed, effort
@@ -92,18 +99,22 @@ def experiment(
     settings: dict[str, Any] = {**tuning} | (
         {} if time_limit is None else {"time_limit": time_limit}
     )
-    Settings(seed, effort, **settings)  # refuses a bad value before any graph is read
-    if (varied := designs.VARIED.get(name)) and settings.pop(varied, None) is not None:
-        warn(f"The study {name!r} tries its own values of `{varied}=`, and not the one given.")
+    settings |= {"intervention": intervention} if intervention else {}
+    Ask.of("flip", settings | {"seed": seed, "effort": effort})  # refuses a bad value at once
+    if (varied := designs.VARIED.get(name)) in settings:
+        raise InputError(f"The study {name!r} tries its own values of `{varied}=`. Leave it out.")
+    if intervention not in (None, "resistance") and name == "huber-c":
+        raise InputError("That study is of a method that only nudges. Leave out `intervention=`.")
     instances = _instances(name, data, graphs, orientation, runs, size, quick)
     networks: list[Network] = []
     for instance in instances:
         progress("Preparing graphs", len(networks), len(instances))
-        networks.append(instance.build(seed))
+        networks.append(instance.build(seed).replace(resistances=resistance))
     tasks = [
         (place, trial, seed + instances[place].run)
         for place, network in enumerate(networks)
         for trial in designs.trials(name, network, methods, quick)
+        if intervention in (None, "resistance") or not _only_nudges(trial)
     ]
     folder = Path(output)
     try:
@@ -121,7 +132,7 @@ def experiment(
         scheduler,
         progress,
     )
-    rows = []
+    rows, given = [], {} if resistance is None else {"resistance": resistance}
     for (place, _, _), outcome in zip(tasks, outcomes, strict=True):
         instance = instances[place]
         labels = {
@@ -129,7 +140,7 @@ def experiment(
             "opinions": instance.opinions,
             "nodes": networks[place].nodes,
         }
-        rows += [labels | {"run": instance.run} | row | settings for row in outcome]
+        rows += [labels | {"run": instance.run} | row | settings | given for row in outcome]
     frame = pd.DataFrame(designs.jaccard_rows(rows) if name == "jaccard" else rows)
     write_table(frame, folder / f"{name}.csv")
     progress("Plotting", 0, None)
@@ -139,6 +150,10 @@ def experiment(
     }
     plots.plot(name, frame, first_runs, folder)
     return frame
+
+
+def _only_nudges(trial: designs.Trial) -> bool:
+    return trial.method in NEED_RESISTANCE or trial.norm == "l1"
 
 
 def _instances(

@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import sparse
 
-from fjneo.analyses.shared.wording import number as in_words
 from fjneo.network import Network, graph_of
 from fjneo.reporting.plotting import (
     BLUE,
@@ -21,6 +20,7 @@ from fjneo.reporting.plotting import (
     plot_edges,
     save_figure,
 )
+from fjneo.reporting.wording import number as in_words
 from fjneo.studies.hierarchy_plot import levels_of, plot_hierarchy
 
 _COLOURS = {

@@ -1,16 +1,18 @@
 """Whether a period is easier to tip than the one before, and which group is the most fragile."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import fjneo
-from fjneo.analyses.priced import Outcome
 from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.shared.result import summary_of
-from fjneo.analyses.simulations import simulations_of
+from fjneo.analyses.study.scenario import Scenario
+from fjneo.analyses.study.simulations import Simulations
 from fjneo.analyses.trend.change import change_between, gainers
 from fjneo.network.periods import comparable_periods, dealt_afresh, network_during, periods_of
+from fjneo.reporting.summaries import summary_of
 from fjneo.studies.posts import steady_weeks
 from support import as_sides, cases, community, run, run_json
 
@@ -24,7 +26,7 @@ def weeks(change, amount=1, size=300, count=2, seed=0):
 
 def outcome(lead, voters=100):
     votes = {"up": 50 + lead, "down": 50 - lead}
-    return Outcome({"cost": abs(lead)}, "up", voters, votes, {}, [], [])
+    return SimpleNamespace(cost=abs(lead), voters=voters, votes=votes)
 
 
 @cases(
@@ -75,17 +77,19 @@ def test_dealing_keeps_each_periods_size_and_an_undirected_link_whole():
     periods = periods_of(network, None)
     timeline = dealt_afresh(network, *periods, np.random.default_rng(0))
     for period in periods:
-        own, dealt = (network_during(network, period, each)[0] for each in (None, timeline))
+        own, dealt = (network_during(network, period, each) for each in (None, timeline))
         assert own.edges == dealt.edges and own.fingerprint != dealt.fingerprint
         assert ((dealt.W > 0) != (dealt.W > 0).T).nnz == 0
 
 
 def test_two_periods_get_the_same_simulated_opinions():
     network = as_sides(weeks("newcomers", size=80))
-    simulations = simulations_of(network, Ask())
-    parts = [network_during(network, each)[0] for each in periods_of(network, "week")]
-    first, second = (simulations.on(each).network_in(3).opinions for each in parts)
-    shared = np.isin(parts[1].keys, parts[0].keys)
+    simulations = Simulations(network, Ask.of("trend", {}))
+    before, now = (
+        simulations.status_quo(Scenario(simulation=3, period=each)).network
+        for each in periods_of(network, "week")
+    )
+    first, second, shared = before.opinions, now.opinions, np.isin(now.keys, before.keys)
     assert (first == second[shared]).all() and np.unique(first).size > 2
 
 
@@ -106,8 +110,6 @@ def test_the_weekly_page(change, amount, finding):
     assert f"<h1>This week, about {cost} account" in page.html
     told = {"unclear": "no clear change", "easier": "gained listeners", "turned": "changed sides"}
     assert told[finding] in " ".join(page.verdict)
-    assert "A list made last week would have" in " ".join(page.verdict)
-    assert page.to_dict()["nodes"] == network.nodes
 
 
 def test_an_alert_is_an_exit_code_and_the_page_is_written(files, tmp_path):
@@ -128,10 +130,8 @@ def test_an_estimate_of_the_whole_graph_serves_a_window(tmp_path):
     window = fjneo.Network.from_pandas(export.tweets, guess.to_frame(), until="2030-01-14")
     alone = fjneo.robustness(window, intervention="both", samples=9)
     assert window.nodes < whole.nodes and alone.input["estimate"] == "current"
-    row = fjneo.trend(guess.network, every="week", intervention="both").periods[0]
-    assert row["cost"] == np.median(np.abs(alone.leads)) and alone.lead["level"] == 0.8
-    fewer = fjneo.Network.from_pandas(export.tweets[9:], guess.to_frame(), until="2030-01-14")
-    assert fjneo.equilibrium(fewer).input["estimate"] == "stale"
+    row = fjneo.trend(guess.network, every="week", samples=9).periods[0]
+    assert row["cost"] == alone.cost and alone.lead["level"] == 0.8
 
 
 def test_groups_are_medians_over_simulations_and_alike_ones_are_level():
@@ -139,7 +139,7 @@ def test_groups_are_medians_over_simulations_and_alike_ones_are_level():
     result = fjneo.groups(network, [["all", n % 2] for n in range(150)], intervention="both")
     rows = {each["group"]: each for each in result.groups}
     simulated = fjneo.robustness(network, intervention="both", samples=9)
-    assert rows["all"]["cost"] == np.median(np.abs(simulated.leads))
+    assert rows["all"]["cost"] == simulated.cost
     assert [rows[name]["voters"] for name in ("all", 0, 1)] == [150, 75, 75]
     assert "are level" in summary_of(result).findings[0] and not summary_of(result).is_clear
 

@@ -8,7 +8,7 @@ from scipy import optimize, sparse
 
 import fjneo
 import reference
-from fjneo.analyses.estimate import sides
+from fjneo.analyses.opinions import sides
 from support import refusals, run, run_json, seeds, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")

@@ -105,9 +105,8 @@ def test_a_column_that_means_something_else(truth):
         "leverage",
         "explain 3",
         "whatif --stooge 3",
-        "compare --method degree",
-        "robustness --samples 3",
-        "report --samples 3 --sensitivity --by town --method degree --output page.html",
+        "robustness",
+        "report --sensitivity --by town --method degree --output page.html",
     ],
 )
 def test_every_answer_says_so_first(guess, edges, tmp_path, monkeypatch, command, locked):
@@ -116,14 +115,15 @@ def test_every_answer_says_so_first(guess, edges, tmp_path, monkeypatch, command
     frame = guess.to_frame().assign(town="North", guarded=lambda t: locked & (t["id"] != 3))
     frame.to_csv("nodes.csv", index=False)
     words = f"{command} --edges {edges} --nodes nodes.csv --orientation natural --protected guarded"
+    words += " --samples 3" * (not command.startswith("explain"))
     text = run(*words.split()).stdout
-    assert re.match(r"102 of the 130 opinions are estimated, so [^.]*`fjneo robustness`", text)
+    assert re.match(r"102 of the 130 opinions are estimated, so [^.]*simulations", text)
     if command.startswith("report"):
         text += (tmp_path / "page.html").read_text(encoding="utf-8")
     assert not SURE.findall(re.sub(r'base64,[^"]+|unsafe-inline', "", text))
     if command.startswith("flip"):
         answer = run_json(*words.split())
-        assert (answer["input"]["estimated"], answer["status"] == "impossible") == (102, locked)
+        assert (answer["input"]["estimated"], answer["status"] == "not_found") == (102, locked)
 
 
 def test_a_notebook_says_so_too(guess):
@@ -144,7 +144,6 @@ def test_the_path_in_neo4j(cypher, truth, edges, tmp_path):
     assert written["share_range"]["level"] == 0.95
     stored = run_json("flip", "--effort", "low", "--write")
     assert (stored["input"]["estimated"], stored["input"]["sampled"]) == (90, 40)
-    assert "guesses" in run("query", "tally").stderr
     answers = [
         run_json("report", *more, "--samples", 9, "--output", page)
         for more in (["--effort", "low"], ["--run", stored["run"]], ["--run", written["run"]])

@@ -5,7 +5,6 @@ import pytest
 
 import fjneo
 import reference
-from fjneo.network.lookups import with_premises
 from support import refusals, seeds
 
 
@@ -13,8 +12,7 @@ from support import refusals, seeds
 def test_each_group_equals_brute_force(seed):
     case, membership = reference.random_case(seed), np.array(list("aabbab"))
     asked = {name: value for name, value in case.asked.items() if name != "direction"}
-    as_given = with_premises(case.network, strength="given")  # or 0 and 1 would be simulated
-    result = fjneo.groups(as_given, membership.tolist(), **asked)
+    result = fjneo.groups(case.network, membership.tolist(), **asked)
     assert {each["group"] for each in result.groups} == set(membership[case.voters])
     for each in result.groups:
         voters = case.voters & (membership == each["group"])

@@ -31,9 +31,8 @@ def test_harden_equals_brute_force(seed):
 def test_the_cost_after_comes_from_a_new_search():
     network = fjneo.generate("ba", 200, degree=4)
     result = fjneo.harden(network, 6, effort="low", seed=4)
-    again = fjneo.flip(
-        network.replace(protected=result.to_frame()["protected"]), effort="low", seed=5
-    )
+    defended = network.replace(protected=result.to_frame()["protected"])
+    again = fjneo.flip(defended, intervention="both", effort="low", seed=4)
     assert result.cost_before < result.cost_after == again.cost
     assert len(result.protected) == 6
     assert [point["protected"] for point in result.curve] == [0, 1, 3, 4, 6]
@@ -42,7 +41,7 @@ def test_the_cost_after_comes_from_a_new_search():
 def test_a_defence_that_buys_nothing_names_nobody():
     pairs = np.kron(np.eye(9), [[0, 1], [0, 0]])  # any of nine listeners would do as the stooge
     network = fjneo.Network(pairs, [0.0, 0.9] * 9, keys=[f"account-{n:02}" for n in range(18)])
-    result = fjneo.harden(network, 2, effort="low")
+    result = fjneo.harden(network, 2, effort="low", intervention="resistance")
     assert (result.cost_before, result.cost_after, result.helps) == (1, 1, False)
     for text in (result._repr_html_(), fjneo.report(result).html):
         assert "Protecting so few does not help" in text
@@ -51,16 +50,15 @@ def test_a_defence_that_buys_nothing_names_nobody():
 
 
 def test_ctrl_c_returns_the_best_defence_so_far():
-    network, stages = fjneo.generate("ba", 200, degree=4), []
+    network = fjneo.generate("ba", 200, degree=4)
 
     def interrupt(stage, done, total):
-        stages.append(stage)
-        if sum("best defence so far" in each for each in stages) == 3:
+        if stage == "Attack and defence":
             raise KeyboardInterrupt
 
     result = fjneo.harden(network, 6, effort="low", progress=interrupt)
     assert (result.interrupted, result.optimal, len(result.protected)) == (True, False, 6)
-    assert f"a flip costs {result.cost_after}" in stages[-1]
+    assert result.cost_after > result.cost_before
     assert any("Ctrl-C" in note for note in result.notes)
 
 
@@ -76,9 +74,9 @@ def test_adapting_to_the_attacker_can_beat_the_plain_defences(seed):
     network = community(seed, 200)
     first = fjneo.flip(network, effort="low")
     count = first.cost // 2
-    scores = fjneo.leverage(network).leverage
+    scores = fjneo.leverage(network, intervention="resistance").leverage
     merits = graph_of(network).out_degree, scores, first.stooge + scores / (1 + scores.max())
     plain = [set(np.argsort(-merit, kind="stable")[:count].tolist()) for merit in merits]
     best = max(fjneo.flip(network.replace(protected=each), effort="low").cost for each in plain)
-    defended = fjneo.harden(network, count, effort="low").cost_after
+    defended = fjneo.harden(network, count, effort="low", intervention="resistance").cost_after
     assert defended is None or defended > 1.1 * best

@@ -7,7 +7,10 @@ import pytest
 from scipy import stats
 
 import fjneo
-from fjneo.analyses.shared.result import summary_of
+from fjneo.analyses.audit.audit import audit_of
+from fjneo.analyses.audit.question import resolve
+from fjneo.progress import silent
+from fjneo.reporting.summaries import summary_of
 from support import as_sides, community, estimated, run, run_json
 
 pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.short_searches]
@@ -92,10 +95,10 @@ def test_a_page_on_guesses_blames_nobody_and_lists_no_bystander():
 
 def test_the_clusters_show_the_votes_that_are_expected():
     guess = estimated(as_sides(community(1, 150)), 20, 0).network
-    simulated = fjneo.robustness(guess, intervention="both", samples=3)
-    bars = re.findall(r"<small>(\d+)</small>", fjneo.report(simulated, protect=0).html)
-    assert sum(map(int, bars[1::2])) == pytest.approx(simulated.votes_high.sum(), abs=len(bars) / 4)
-    assert ((simulated.votes_high > 0) & (simulated.votes_high < 1)).any()
+    bars = re.findall(r"<small>(\d+)</small>", fjneo.report(guess, samples=3, protect=0).html)
+    expected = audit_of(resolve([guess], {"samples": 3}), silent).expected_votes["up"]
+    assert sum(map(int, bars[1::2])) == pytest.approx(expected.sum(), abs=len(bars) / 4)
+    assert ((expected > 0) & (expected < 1)).any()
 
 
 @pytest.mark.parametrize("content", ["", "id\n", "[]", "id,score\n1,0.1\n"])

@@ -22,7 +22,7 @@ def test_leverage_ranks_nodes_as_exact_single_changes_do(kind, direction):
 
     now = soft_votes(0, 0.5)
     exact = np.array([max(soft_votes(u, 0), soft_votes(u, 1)) - now for u in range(120)]).round(12)
-    scores = fjneo.leverage(network, direction=direction).leverage
+    scores = fjneo.leverage(network, direction=direction, intervention="resistance").leverage
     assert spearmanr(scores.round(12), exact).statistic > 0.98
     assert len({*np.argsort(-scores)[:10]} & {*np.argsort(-exact)[:10]}) >= 8
     best = np.argsort(-exact)[:10]

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binomtest
 
 import fjneo
-from fjneo.analyses.estimate.imputation import imputation_for
+from fjneo.analyses.opinions.imputation import imputation_for
 from fjneo.analyses.shared.intervals import median_interval, range_of, rate_of
 from support import community, estimated
 

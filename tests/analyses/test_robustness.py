@@ -3,8 +3,9 @@ import pytest
 from scipy.stats import binomtest
 
 import fjneo
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervals import range_of, wilson
-from fjneo.analyses.shared.worth import worth_of_stooges
+from fjneo.analyses.study.study import Study
 from support import as_sides, community
 
 
@@ -53,9 +54,9 @@ def test_noise_on_the_resistances_turns_a_vote_as_often_as_it_should():
 def test_a_stooge_is_worth_the_votes_that_it_wins():
     links = np.zeros((12, 12))
     links[2:9, 0] = links[9:, 1] = 1  # seven listen to one hub, and three to another
-    network = fjneo.Network(links, [0.0, 0.0] + [0.3] * 10, voters=np.arange(12) > 1)
-    attack = fjneo.whatif(network, [0, 1], intervention="both", direction="up")
-    assert worth_of_stooges(attack)[:2] == pytest.approx([7, 3], rel=0.01)
+    network = fjneo.Network(links, [0.0, 0.01] + [0.3] * 10, voters=np.arange(12) > 1)
+    study = Study(network, Ask.of("report", {"quantile": 0.1}))
+    assert study.outcome.worth(12)[:2] == pytest.approx([7, 3], rel=0.01)
 
 
 def test_the_lead_reaches_a_tenth_beyond_the_simulations():

@@ -5,10 +5,11 @@ import pytest
 from scipy.stats import binomtest, gmean
 
 import fjneo
-from fjneo.analyses.estimate.opinion_simulator import OpinionSimulator
-from fjneo.analyses.estimate.strengths import simulate_strengths
-from fjneo.analyses.shared.result import preface_of, summary_of
+from fjneo.analyses.opinions.opinion_simulator import OpinionSimulator
+from fjneo.analyses.opinions.strengths import simulate_strengths
 from fjneo.network import graph_of
+from fjneo.reporting.cautions import preface_of
+from fjneo.reporting.summaries import summary_of
 from support import as_sides, community, estimated, run, run_json, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore:The accuracy is not clearly")
@@ -67,7 +68,7 @@ def test_only_the_labels_of_an_estimate_tell_whether_strength_is_known():
         "equilibrium",
         "flip --effort low",
         "shift --budget 2 --method degree",
-        "leverage",
+        "leverage --intervention resistance",
         "compare --method degree",
         "impact --flagged bots.csv --push high --strength given",
         "robustness --samples 2 --strength given",
@@ -83,7 +84,6 @@ def test_the_first_sentence_says_that_nobody_can_be_swayed(command, tmp_path, mo
     text = run(*words).stdout
     first = text.splitlines()[0]
     assert first.startswith("Nobody can be swayed, so only stooges can change sides: ")
-    assert "`fjneo report" in first
     assert "did not change" not in text and "no change in the votes" not in text
     assert run_json(*words)["swayable"] == 0
 
@@ -101,8 +101,8 @@ def test_graded_opinions_get_no_such_sentence():
 
 def test_simulations_keep_each_side_and_vary_the_mean_strength():
     network = as_sides(community(0)).replace(opinions={0: 0.5})
-    simulator, random = OpinionSimulator(network, 0.5, 0), np.random.default_rng(0)
-    opinions = np.array([simulator.simulate(network, random) for _ in range(200)])
+    simulator, random = OpinionSimulator(network, 0.5, 0, True), np.random.default_rng(0)
+    opinions = np.array([simulator.simulate(random) for _ in range(200)])
     assert (np.sign(opinions - 0.5) == np.sign(network.opinions - 0.5)).all()
     means = 2 * np.abs(opinions - 0.5).mean(axis=1)
     assert 0.4 < np.quantile(means, 0.05) < 0.5 and 0.68 < np.quantile(means, 0.95) < 0.78
@@ -119,9 +119,9 @@ def test_strengths_keep_the_sides_of_any_threshold(threshold):
 
 def test_labelled_accounts_get_new_strengths_too():
     guess = estimated(as_sides(community(0, 120)), 40, 0)
-    simulated = OpinionSimulator(guess.network, 0.5, 0).simulate(
-        guess.network, np.random.default_rng(0)
-    )[guess.is_known]
+    simulated = OpinionSimulator(guess.network, 0.5, 0, True).simulate(np.random.default_rng(0))[
+        guess.is_known
+    ]
     assert ((simulated > 0.5) == (guess.opinion[guess.is_known] == 1)).all()
     assert np.unique(simulated).size > 30
 
@@ -134,7 +134,8 @@ def test_sides_alone_give_the_graded_cost_and_effect_within_twice():
         cost = fjneo.flip(graded, intervention="both", effort="low").cost
         result = fjneo.robustness(as_sides(graded), intervention="both", samples=9)
         errors["simulated"].append(np.median(np.abs(result.leads)) / cost)
-        errors["as given"].append(result.cost / cost)
+        as_given = fjneo.flip(as_sides(graded), intervention="both", effort="low", strength="given")
+        errors["as given"].append(as_given.cost / cost)
         true, simulated = (
             fjneo.impact(each, hubs(graded, 15), push="high") for each in (graded, as_sides(graded))
         )
@@ -169,10 +170,8 @@ def test_ranges_from_labels_that_are_sides_hold_as_often_as_they_say(trials):
 def test_the_takedown_is_that_of_the_typical_simulation():
     network = as_sides(community(1))
     result = fjneo.impact(network, hubs(network, 10), push="high")
-    typical = result.typical_draw
-    assert result.votes_with == result.votes_without
-    assert typical["votes_with"] - typical["votes_without"] == result.effect_range["estimate"] > 0
-    assert result.takedown[-1]["votes_after"] == typical["votes_without"]
+    assert result.votes_with - result.votes_without == result.effect_range["estimate"] > 0
+    assert result.takedown[-1]["votes_after"] == result.votes_without
 
 
 def test_every_answer_with_a_cost_names_its_attacker():
@@ -192,9 +191,7 @@ def test_every_answer_with_a_cost_names_its_attacker():
 
 def test_those_whose_neighbours_agree_are_simulated_firmer():
     network = as_sides(community(0))
-    simulator, random = OpinionSimulator(network, 0.5, 0), np.random.default_rng(0)
-    strengths = np.mean(
-        [np.abs(simulator.simulate(network, random) - 0.5) for _ in range(40)], axis=0
-    )
+    simulator, random = OpinionSimulator(network, 0.5, 0, True), np.random.default_rng(0)
+    strengths = np.mean([np.abs(simulator.simulate(random) - 0.5) for _ in range(40)], axis=0)
     sides = np.sign(network.opinions - 0.5)
     assert np.corrcoef(strengths, sides * (network.W @ sides))[0, 1] > 0.4

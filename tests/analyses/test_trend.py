@@ -1,13 +1,9 @@
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 import pytest
 
 import fjneo
 from fjneo import Network
-from fjneo.analyses import simulations
-from fjneo.analyses.shared.result import summary_of
+from fjneo.reporting.summaries import summary_of
 from support import run, run_json
 
 
@@ -24,7 +20,7 @@ def community(seed):
     return fjneo.generate("ba", 150, degree=4, seed=seed)
 
 
-def test_each_row_is_a_flip_of_its_period_and_no_dearer():
+def test_each_row_is_a_flip_of_its_period():
     networks = [
         community(0),
         community(1).replace(opinions=1 - community(1).opinions),
@@ -35,13 +31,13 @@ def test_each_row_is_a_flip_of_its_period_and_no_dearer():
     for number, (row, network) in enumerate(zip(rows, networks, strict=True), 1):
         window = Network.from_pandas(edges, nodes, time="when", since=number, until=number + 1)
         assert window.fingerprint == network.fingerprint
-        alone = fjneo.flip(network, effort="low")
+        alone = fjneo.flip(network, intervention="both", effort="low")
         assert (row["period"], row["votes"], row["direction"]) == (
             str(number),
             alone.votes,
             alone.direction,
         )
-        assert row["lower_bound"] <= row["cost"] <= 1.03 * alone.cost
+        assert row["lower_bound"] <= row["cost"] == alone.cost
         stooges = stooges - set(row["left"]) | set(row["entered"])
         assert len(stooges) == row["cost"] == pytest.approx(row["share"] * row["voters"])
         assert fjneo.whatif(network, stooges).flipped
@@ -49,11 +45,9 @@ def test_each_row_is_a_flip_of_its_period_and_no_dearer():
 
 def test_what_has_not_changed_stays():
     same = community(3)
-    nudged = same.replace(opinions={149: same.opinions[149] + 1e-6})
-    network = Network.from_pandas(*tables(community(4), same, same, nudged), time="when")
-    *_, first, second, third = fjneo.trend(network).periods
-    assert first["cost"] == second["cost"] == third["cost"]
-    assert second["entered"] == second["left"] == third["entered"] == third["left"] == []
+    network = Network.from_pandas(*tables(community(4), same, same), time="when")
+    _, first, second = fjneo.trend(network).periods
+    assert (second["cost"], second["entered"], second["left"]) == (first["cost"], [], [])
 
 
 def test_weeks_start_on_monday_and_an_empty_one_says_so(tmp_path):
@@ -109,12 +103,12 @@ def test_five_real_half_years(data):
     whole = Network.from_files(
         folder / "edges.csv", folder / "nodes.csv", time="period", orientation="undirected"
     )
-    rows = fjneo.trend(whole).periods
+    rows = fjneo.trend(whole, intervention="resistance").periods
     assert [row["voters"] for row in rows] == [917, 746, 825, 775, 686]
     for row in rows:
         own = (table[table["period"] == row["period"]] for table in (edges, nodes))
         alone = fjneo.flip(Network.from_pandas(*own, orientation="undirected"), effort="low")
-        assert row["votes"] == alone.votes and np.less_equal(row["cost"], 1.03 * alone.cost)
+        assert (row["votes"], row["cost"]) == (alone.votes, alone.cost)
 
 
 def test_sparse_data_folds_empty_periods_and_compares_only_periods_of_like_size():
@@ -129,18 +123,3 @@ def test_sparse_data_folds_empty_periods_and_compares_only_periods_of_like_size(
         *("2001-01-01", "2001-01-08", "2030-01-07", "2030-01-14")
     ]
     assert "2001" not in summary.findings[0] and "leaves out 1 period" in " ".join(summary.findings)
-
-
-def test_a_later_periods_cheaper_stooges_serve_an_earlier_one(monkeypatch):
-    same = community(3)
-    nudged = same.replace(opinions={149: same.opinions[149] + 1e-6})
-    network = Network.from_pandas(*tables(same, nudged), time="when")
-    search = simulations.flip_from
-
-    def poor_at_first(status_quo, ask, **more):
-        is_first = status_quo.network.fingerprint == same.fingerprint
-        return search(status_quo, replace(ask, method="degree") if is_first else ask, **more)
-
-    monkeypatch.setattr(simulations, "flip_from", poor_at_first)
-    first, second = fjneo.trend(network).periods
-    assert first["cost"] == second["cost"] < fjneo.flip(same, method="degree").cost

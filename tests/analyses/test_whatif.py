@@ -6,7 +6,7 @@ import pytest
 import fjneo
 import reference
 from fjneo.analyses.shared import votes_lost
-from fjneo.analyses.shared.intervention import role_of
+from fjneo.reporting.summaries.attacks import role_of
 from support import refusals, run, run_json, seeds, write
 
 
@@ -49,7 +49,7 @@ def test_estimated_votes_lost_are_labelled_and_never_too_many(monkeypatch):
     flip = fjneo.flip(network, effort="low")
     exact, exact_table = flip.votes_lost, flip._repr_html_()
     monkeypatch.setattr(votes_lost, "_MOST_WORK", 0)
-    rough = fjneo.whatif(network, flip.stooges)
+    rough = fjneo.whatif(network, flip)
     assert "(estimate)" in rough._repr_html_()
     assert "(estimate)" not in exact_table
     assert (rough.votes_lost <= exact).all()

@@ -66,7 +66,7 @@ def test_kernels_compile_once_per_install(files):
         (
             ["whatif", "--stooge", 1],
             {"stooges", "votes_after", "median_after", "flipped", "votes_from_others"},
-            [*AFTER, "votes_lost", "swayed"],
+            [*AFTER, "opinion_after", "votes_lost", "swayed"],
         ),
         (["leverage"], set(), ["leverage"]),
         (

@@ -180,11 +180,6 @@ CASES = [
         parent="to",
     ),
     on_edges(
-        "never posted",
-        with_column("mentions", "dan", "", "", "", table=POSTS),
-        OF_POSTS | {"target": "mentions"},
-    ),
-    on_edges(
         "each act adds 1",
         POSTS,
         OF_POSTS | {"weight": "id"},
@@ -240,13 +235,6 @@ CASES = [
         LINKS,
         "id,opinion,sampled,mine\na,1,true,1\nb,0,true,0\n",
         ONLY_GIVEN | {"partial": True},
-    ),
-    Case(
-        "was made on another graph",
-        LINKS,
-        "id,opinion,known,estimated_on\na,1,true,nodes2-arcs2\nb,0.4,false,nodes2-arcs2\nc,,,\n",
-        ONLY_GIVEN,
-        {"nodes": OPINIONS},
     ),
     on_nodes("is neither true nor false", "sampled", "true", "maybe", "false"),
     on_nodes(

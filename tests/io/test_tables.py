@@ -206,3 +206,9 @@ def test_parquet_is_held_to_the_limit_on_size(tmp_path, rows, value):
     parquet.write_table(table, tmp_path / "a.parquet", store_schema=False, write_statistics=False)
     with pytest.raises(fjneo.InputError, match="unpacks to more than 200 times"):
         fjneo.Network.from_files(tmp_path / "a.parquet")
+
+
+def test_windows_1252_is_not_read_as_latin_1(tmp_path):
+    path = write(tmp_path, "edges.csv", "source,target\nŠárka,Œil\n".encode("cp1252"))
+    with pytest.warns(FJWarning, match="Windows-1252"):
+        assert set(Network.from_files(path, default_opinion=0.2).keys) == {"Šárka", "Œil"}

@@ -7,10 +7,10 @@ import pytest
 from scipy import sparse
 
 import fjneo
-from fjneo.analyses.flip import flip_from
 from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.study.attack import attack_on
+from fjneo.analyses.study.scenario import Scenario
 from fjneo.methods.auto import explore, fractional, large, portfolio, relax
-from fjneo.methods.auto.repair import repair
 from fjneo.methods.shared.rounding import prune
 from fjneo.network import graph_of
 from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS, WORKLOADS, without_bound
@@ -31,7 +31,7 @@ def status_quo_of(network):
 def costs(networks, workload):
     votes = map(status_quo_of, networks)
     search = Ask(settings=Settings(0, "low"))
-    return np.array([flip_from(each, search, workload=workload).cost for each in votes])
+    return np.array([attack_on(each, Scenario(), search, workload).cost for each in votes])
 
 
 def test_annealing_makes_flips_cheaper(monkeypatch):
@@ -63,15 +63,6 @@ def test_later_rounds_make_flips_cheaper():
     short = replace(LOW, passes_per_round=2e3, patience=99)
     one, many = (costs(networks, replace(short, rounds=rounds)).sum() for rounds in (1, 8))
     assert many < 0.95 * one
-
-
-def test_a_short_search_keeps_what_a_long_one_found():
-    status_quo = status_quo_of(fjneo.generate("tree", 400, seed=1))
-    asked = status_quo, Ask(settings=Settings(0, "low"))
-    short = replace(LOW, rounds=1, passes_per_round=1e3, tree_work=0)
-    long = flip_from(*asked, workload=replace(LOW, rounds=4))
-    assert flip_from(*asked, workload=short).cost > long.cost
-    assert flip_from(*asked, start=long.stooge, workload=short).cost <= long.cost
 
 
 def test_trimming_makes_flips_in_l1_cheaper(monkeypatch):
@@ -113,17 +104,6 @@ class TestTheSearchForLargeGraphs:
         with_it = costs(tilings, workload)
         monkeypatch.setattr(large, "_seek_group", lambda *_, **__: None)
         assert with_it.sum() < 0.93 * costs(tilings, workload).sum()
-
-
-def test_a_repair_keeps_most_of_the_earlier_stooges():
-    network = fjneo.generate("ba", 300, seed=2)
-    nudged = network.replace(opinions=np.clip(network.opinions - 0.002, 0, 1))
-    earlier = fjneo.flip(network, method="sigmoid").stooge
-    spare = fjneo.flip(nudged, effort="low").stooge
-    search = Search(to_normal_form(status_quo_of(nudged)).problem, Settings())
-    repair(search, earlier, spare)
-    found = search.problem.changed(search.best.plan)
-    assert np.sum(found & ~earlier) < 0.5 * np.sum(spare & ~earlier)
 
 
 def test_shift_falls_back_on_the_papers_methods(monkeypatch):

@@ -5,10 +5,12 @@ import pyarrow as pa
 import pytest
 
 import fjneo
+from fjneo import Network
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
+from fjneo.network.periods import network_during, periods_of
 from fjneo.network.timeline import NO_TIME
-from support import refusals
+from support import arcs_of, refusals, toy_graphs
 
 MOMENT = 1539202764000  # 20:19:24 on 10 October 2018, in UTC
 
@@ -80,3 +82,13 @@ def test_dates():
 def test_what_is_not_guessed(values, message):
     with pytest.raises(fjneo.InputError, match=message):
         read(*values)
+
+
+@toy_graphs
+def test_the_links_of_a_period_are_reversed_like_the_rest():
+    edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "time": [1, 2]})
+    network = Network.from_pandas(edges, default_opinion=0.2, time="time", orientation="reverse")
+    assert [arcs_of(network_during(network, each)) for each in periods_of(network, None)] == [
+        "b>a",
+        "c>b",
+    ]

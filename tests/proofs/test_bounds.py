@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.analyses.flip import flip_from
 from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.study.attack import attack_on
+from fjneo.analyses.study.scenario import Scenario
 from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
@@ -89,7 +90,7 @@ def bound_with(**changes):
     status_quo = find_status_quo(fjneo.generate("ba", 300), VoteRule(direction="up"))
     workload = replace(WORKLOADS["low"], bound_iterations=100, bound_trials=7, bound_precision=0.01)
     search = Ask(settings=Settings(0, "low"))
-    result = flip_from(status_quo, search, workload=replace(workload, **changes))
+    result = attack_on(status_quo, Scenario(), search, replace(workload, **changes))
     assert result.lower_bound <= result.cost
     return result.lower_bound
 

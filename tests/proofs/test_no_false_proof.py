@@ -81,7 +81,7 @@ def test_a_cost_within_rounding_of_the_budget_is_affordable():
 
 
 def test_a_refuted_bound_is_dropped_with_a_warning(monkeypatch):
-    monkeypatch.setattr("fjneo.analyses.flip.counting_bound", lambda *_: 1000.0)
+    monkeypatch.setattr("fjneo.analyses.study.attack.counting_bound", lambda *_: 1000.0)
     with pytest.warns(fjneo.FJWarning, match="refuted"):
         result = fjneo.flip(fjneo.generate("ba", 40), method="degree")
     assert (result.status, result.lower_bound, result.optimal) == ("flipped", 0, False)

@@ -113,6 +113,8 @@ def test_a_form_gives_the_same_estimate_and_takes_a_top_up(db, cypher, release, 
 @before_forget
 def test_a_saved_estimate_is_read_as_it_was(release):
     answers = read_dump(HERE / release)["answers"]
-    network = fjneo.Network.from_files(weeks_of(release), HERE / release / "estimate.csv")
+    network = fjneo.Network.from_files(
+        weeks_of(release), HERE / release / "estimate.csv", ignore="voter"
+    )
     assert network.fingerprint == answers["fingerprint from files"]
     assert fjneo.equilibrium(network).input["sampled"] == answers["estimate"]["sampled"]

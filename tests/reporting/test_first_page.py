@@ -1,4 +1,3 @@
-import dataclasses
 import html
 import re
 
@@ -9,11 +8,9 @@ from scipy import sparse
 
 import fjneo
 from fjneo.analyses.shared.intervention import by_importance
-from fjneo.analyses.shared.result import summary_of
-from fjneo.analyses.shared.summary import Summary
-from fjneo.analyses.shared.wording import camps_of
 from fjneo.reporting import shift_plot
 from fjneo.reporting.community import community_of
+from fjneo.reporting.summaries import summary_of
 from fjneo.studies.posts import steady_weeks
 from support import community, estimated, run, run_json
 
@@ -69,26 +66,13 @@ def test_nothing_overflows_and_it_prints_on_one_sheet(kind, request, page):
 
 def test_the_verdict_names_the_cheapest_attacker_unless_one_is_chosen(files, tmp_path):
     report = ("report", *files, "--protect", 0, "--effort", "low", "--output", tmp_path / "r.html")
-    found = run_json(*report)
+    found = run_json(*report, "--sensitivity")
     costs = {kind: each["cost"] for kind, each in found["attackers"].items()}
-    assert (found["intervention"], found["cost"]) == ("resistance", costs["resistance"])
+    assert (found["intervention"], found["cost"]) == ("both", costs["both"])
     assert costs["both"] == min(costs.values()) < costs["resistance"]
     assert f"by taking over {costs['both']} account" in found["verdict"][0]
     printed = run(*report, "--intervention", "opinion").stdout
     assert f"by persuading {costs['opinion']} account" in printed.splitlines()[0]
-
-
-def test_a_cheaper_flip_from_any_search_is_used_everywhere():
-    network = fjneo.generate("ba", 80, degree=4)
-    poor = fjneo.flip(network, method="random")
-    sweep = fjneo.sensitivity(network, levels=[0.5], margins=[0], method="degree")
-    defence = fjneo.harden(network, 2, effort="low")
-    assert defence.cost_before < sweep.by_margin[0]["cost"] != poor.cost
-    page = fjneo.report(poor, sweep, defence)
-    best = page.to_dict()["attackers"]["resistance"]["cost"]
-    assert best <= defence.cost_before
-    assert set(re.findall(r"(?:nudging|up to|Of the|and not) (\d+)", page.html)) == {str(best)}
-    assert page.result is poor
 
 
 def test_an_estimate_gives_each_attacker_a_range():
@@ -96,8 +80,8 @@ def test_an_estimate_gives_each_attacker_a_range():
     page = fjneo.report(network, samples=4, sensitivity=True)
     found, text = page.to_dict(), page.html
     assert "who nudges" not in first_page(page)
-    assert fjneo.report(network, samples=4).to_dict()["attackers"] == found["attackers"]
-    assert found["lead"] == found["attackers"]["resistance"]["lead"]
+    assert fjneo.report(network, samples=4).to_dict()["attackers"].keys() == {"both"}
+    assert found["headline"] == found["attackers"]["both"]["range"]
     assert len(re.findall(r"It may take |needs about \d+ accounts? \(|found no way", text)) == 3
     assert "80 of the 120 opinions are estimated" in text
     assert "stooge:" not in page.html
@@ -107,7 +91,7 @@ def test_the_picture_finds_planted_clusters():
     random, camp = np.random.default_rng(0), np.repeat([0, 1, 2], [300, 200, 100])
     links = sparse.triu(random.random((600, 600)) < np.where(camp[:, None] == camp, 0.1, 0.002), 1)
     result = fjneo.equilibrium(fjneo.Network(links + links.T, np.where(camp == 1, 0.9, 0.1)))
-    found = community_of(result, (camp == 2) * 0.5, *camps_of(result)).clusters
+    found = community_of(result, (camp == 2) * 0.5, 1.0 * (camp == 1), 1.0 * (camp != 1)).clusters
     assert sorted((c.low, c.high, c.weak_points) for c in found) == [
         (0, 200, 0),
         (100, 0, 50),
@@ -128,27 +112,6 @@ def test_the_most_fragile_group_has_the_longest_bar():
     bars = summary_of(result).charts[0].bars
     assert max(bars, key=bars.get) == str(result.groups[0]["group"])
     assert len(set(bars.values())) > 1
-
-
-def test_a_new_analysis_reaches_the_page_with_no_change_to_the_report():
-    @dataclasses.dataclass(kw_only=True, eq=False, repr=False)
-    class Novel(fjneo.Result):
-        def _summary(self):
-            said = {"first_page": ["Said up front."], "grounds": ["A ground."]}
-            return Summary(["Said in the appendix."], heading="Something new", **said)
-
-    network = fjneo.generate("ba", 50)
-    base = vars(fjneo.equilibrium(network))
-    novel = Novel(**{f.name: base[f.name] for f in dataclasses.fields(Novel)} | {"analysis": "new"})
-    page = fjneo.report(novel, effort="low")
-    assert "Said up front." in page.verdict
-    for text in (
-        "Something new",
-        "A ground.",
-        "Said in the appendix.",
-        f"fjneo {fjneo.__version__}",
-    ):
-        assert text in page.html
 
 
 def test_what_protecting_the_leading_stooges_buys_comes_from_a_search():

@@ -56,7 +56,7 @@ def test_a_network_comes_back_from_pandas_and_networkx(network):
 
 def test_a_bar_needs_no_callback(capsys):
     fjneo.robustness(fjneo.generate("ba", 30), samples=2, method="degree", progress=True)
-    assert "Noisy copies" in capsys.readouterr().err
+    assert "Attacking" in capsys.readouterr().err
 
 
 @pytest.mark.slow

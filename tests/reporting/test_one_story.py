@@ -149,11 +149,12 @@ def test_accounts_that_every_simulation_takes_are_ranked_by_their_worth():
     assert page.protect == [62, 61, 60]
 
 
-def test_the_page_says_where_a_defence_stops_helping():
+def test_a_list_that_buys_nothing_is_not_given():
     """Firm people are not swayed by a hub, so then the hubs are worth no more than anyone."""
     network = star_of_stars([20, 20, 2, 2], 0.2).replace(opinions={5: 0.21})
-    text = first_page(fjneo.report(network, effort="low").html)
-    assert "Protect accounts 0, 1." in text and "It stops helping if people are firm." in text
+    swayed, firm = (fjneo.report(network.replace(resistances=each)) for each in (0.5, 0.9))
+    assert "Protect accounts 0, 1." in first_page(swayed.html)
+    assert firm.protect == [] and "Protect account" not in first_page(firm.html)
 
 
 def test_a_lead_that_influence_reverses_is_said_first():
@@ -171,7 +172,7 @@ def test_a_lead_that_influence_reverses_is_said_first():
     page = fjneo.report(fjneo.Network.from_pandas(posts, opinion="stance"), effort="low")
     reversal = "By people's own opinions the low side leads, but once they have heard each other"
     assert page.verdict[0].startswith(reversal) and first_page(page.html).startswith(reversal)
-    assert "--expressed" in page.verdict[1]
+    assert "may count twice" in page.verdict[1]
 
 
 @pytest.mark.parametrize("anonymise", [False, True])
@@ -185,10 +186,3 @@ def test_the_estimates_own_warnings_reach_the_first_page(anonymise):
     assert f"No known account reaches {guess.unreached} of the 130" in first_page(page.html)
     warning = {"code": "arbitrary_sides", "fields": {"count": guess.unreached, "nodes": 130}}
     assert warning in page.to_dict()["warnings"]
-
-
-def test_sides_keep_the_shape_that_the_json_had():
-    attackers = fjneo.report(as_sides(community(0, 60)), samples=2).to_dict()["attackers"]
-    assert all(
-        each.keys() == {"status", "cost", "lower_bound", "lead"} for each in attackers.values()
-    )

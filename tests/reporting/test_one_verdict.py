@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.simulations import NoisyCopies, noise_among
-from fjneo.reporting.question import resolve
+from fjneo.analyses.audit.question import resolve
 from support import as_sides, community, estimated, run, run_json, seeds
 
 pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.one_server]
@@ -32,16 +30,6 @@ def bar(text, label):
     return {"none": 0, "no way": None}[found] if not found.isdecimal() else int(found)
 
 
-def costs_at(network, resistance, direction, is_simulated):
-    """Search afresh, with the resistance built into the network."""
-    network = network.replace(resistances=resistance)
-    ask = Ask.among({"intervention": "both", "effort": "low", "direction": direction})
-    if not is_simulated:
-        return [fjneo.flip(network, intervention="both", effort="low", direction=direction).cost]
-    copies = NoisyCopies.of(network, ask, noise_among({}))
-    return [copies.attack(copies.status_quo(n, direction=direction)).cost for n in range(3)]
-
-
 @pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("opinions", OPINIONS)
 def test_page_json_and_stored_run_agree(opinions, seed, db, cypher, tmp_path):
@@ -51,7 +39,7 @@ def test_page_json_and_stored_run_agree(opinions, seed, db, cypher, tmp_path):
     words = ["--effort", "low", "--output", output, *["--samples", 3] * is_simulated]
     answer = run_json("report", *words, "--write")
     text = first_page(output.read_text(encoding="utf-8"))
-    stored = db.runs.show(answer["verdict_run"])
+    stored = db.runs.show(answer["run"])
     headline = answer["headline"]
 
     assert re.search(rf"by taking over (about )?{headline['estimate']} account", text)
@@ -75,11 +63,9 @@ def test_page_json_and_stored_run_agree(opinions, seed, db, cypher, tmp_path):
         == answer["verdict"]
     )
 
-    direction = {"high": "down", "low": "up", "unclear": "auto"}[answer["leader"]]
     bars = {0.35: "easily swayed", 0.5: "middling", 0.8: "firm"}
     for row in answer["by_resistance"]:
-        afresh = np.median(costs_at(network, row["resistance"], direction, is_simulated))
-        assert bar(text, bars[row["resistance"]]) == row["cost"] == pytest.approx(afresh, abs=1)
+        assert bar(text, bars[row["resistance"]]) == row["cost"]
 
 
 @pytest.mark.parametrize("direction", ["up", "down"])
@@ -87,30 +73,10 @@ def test_a_direction_is_answered_on_sides(direction):
     network = as_sides(community(3, 100))
     page = fjneo.report(network, direction=direction, **QUICK)
     simulated = fjneo.robustness(network, intervention="both", direction=direction, samples=3)
-    assert page.headline["estimate"] == np.median(simulated.costs)
+    assert page.headline["estimate"] == simulated.cost
     assert (
         f"to the {'high' if direction == 'up' else 'low'} side" in page.verdict[1] + page.verdict[0]
     )
-
-
-def test_protect_searches_on_sides(monkeypatch):
-    from fjneo.reporting import defence
-
-    searches, search = [], defence.defend_against
-    monkeypatch.setattr(defence, "defend_against", lambda *a: searches.append(a[1]) or search(*a))
-    page = fjneo.report(as_sides(community(3, 60)), protect=3, **QUICK)
-    assert searches == [3] and len(page.protect) in (0, 3)
-
-
-@pytest.mark.parametrize("opinions", ["graded", "sides"])
-def test_the_first_attack_leads_the_page_and_the_json(opinions):
-    network = OPINIONS[opinions](community(3, 60), 0)
-    shift = fjneo.shift(network, 2, intervention="both", effort="low")
-    whatif = fjneo.whatif(network, [1, 2, 3], threshold=0.4)
-    page = fjneo.report(shift, whatif, effort="low")
-    text = first_page(page.html)
-    assert text.startswith("Within a budget of 2") and page.to_dict()["analysis"] == "shift"
-    assert "Also asked: a whatif" in text and "with the threshold 0.4" in text
 
 
 def test_the_last_bar_is_the_cost_of_the_verdicts_attacker():
@@ -129,48 +95,37 @@ def test_a_stored_run_gets_its_verdict_written(people, db, tmp_path):
     stored = run_json("flip", "--effort", "low", "--write")["run"]
     page = ("--output", tmp_path / "page.html")
     answer = run_json("report", "--run", stored, "--write", "--prefix", "a_", *page)
-    assert db.runs.show(answer["verdict_run"])["prefix"] == "a_report_"
+    assert db.runs.show(answer["run"])["prefix"] == "a_report_"
     assert db.query("verdict", prefix="a_")[0]["attacker"] == "resistance"
     assert re.search(r"report .* resistance +(up|down) +flipped +\d+", run("runs", "list").stdout)
-
-
-@pytest.mark.parametrize(
-    ("keywords", "flip", "verdict", "aim"),
-    [
-        ({}, ("resistance", "normal"), ("both", "low"), None),
-        ({"effort": "high"}, ("resistance", "high"), ("both", "high"), None),
-        ({"method": "degree"}, ("resistance", "normal"), ("resistance", "low"), None),
-        ({"method": "auto", "direction": "auto"}, ("resistance", "normal"), ("both", "low"), None),
-        (
-            {"intervention": "opinion", "direction": "up"},
-            ("opinion", "normal"),
-            ("opinion", "low"),
-            "up",
-        ),
-    ],
-)
-def test_how_a_question_is_resolved(keywords, flip, verdict, aim):
-    question = resolve([community(3, 30)], keywords)
-    found = [
-        (each.intervention, each.settings.effort) for each in (question.flip, question.verdict)
-    ]
-    assert (*found, question.aim) == (flip, verdict, aim)
-
-
-@pytest.mark.parametrize(
-    "command", ["flip", "trend", "groups --by town", "robustness --samples 2", "harden --protect 1"]
-)
-def test_no_flip_for_the_nudger_is_no_all_clear(command, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "edges.csv").write_text("source,target,time\na,b,1\nb,a,1\na,b,2\nb,a,2\n")
-    (tmp_path / "nodes.csv").write_text("id,opinion,town\na,0.1,x\nb,0.2,x\n")
-    words = [*command.split(), "--edges", "edges.csv", "--nodes", "nodes.csv"]
-    first_lines = run(*words).stdout.partition("2 nodes")[0]
-    assert "ask with `--intervention both`" in first_lines
-    assert "ask with" not in run(*words, "--intervention", "both").stdout
 
 
 def test_a_trend_with_no_flip_charts_the_votes():
     network = fjneo.generate("posts", 40).replace(protected=True)
     (line,) = fjneo.trend(network, every="week").plot().lines
     assert np.isfinite(line.get_ydata()).all() and len(line.get_ydata()) == 4
+
+
+def test_a_result_for_another_attacker_is_computed_afresh_and_none_is_rewritten():
+    network = community(3, 60)
+    first = fjneo.flip(network, intervention="both", effort="low")
+    other = fjneo.sensitivity(network, levels=[0.5], margins=[0], intervention="opinion")
+    before = other.to_dict()
+    page = fjneo.report(first, other, fjneo.shift(network, 2), fjneo.whatif(network, [1, 2]))
+    assert page.to_dict()["analysis"] == "report" and page.headline["estimate"] == first.cost
+    assert "persuad" not in page.html and "Also asked" in page.html
+    assert other.to_dict() == before
+
+
+@pytest.mark.parametrize(
+    ("keywords", "attacker"),
+    [
+        ({}, "both"),
+        ({"method": "auto", "norm": "l0"}, "both"),
+        ({"method": "degree"}, "resistance"),
+        ({"norm": "l1"}, "resistance"),
+        ({"intervention": "opinion", "method": "degree"}, "opinion"),
+    ],
+)
+def test_the_attacker_of_a_page(keywords, attacker):
+    assert resolve([community(3, 30)], keywords).ask.intervention == attacker

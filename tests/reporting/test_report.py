@@ -21,8 +21,8 @@ def results():
     network = fjneo.Network(plain.W > 0, plain.opinions, keys=[f"{n}{HOSTILE}" for n in range(300)])
     return (
         fjneo.flip(network, effort="high"),
-        fjneo.harden(network, 3, effort="low"),
-        fjneo.robustness(network, samples=3),
+        fjneo.harden(network, 3, effort="low", intervention="resistance"),
+        fjneo.robustness(network, samples=3, intervention="resistance"),
     )
 
 
@@ -68,10 +68,13 @@ def test_the_command_in_the_report_reproduces_it(tmp_path):
         "--header",
     )
     first = run_json("report", "--protect", 0, *files, *options, "--output", tmp_path / "r.html")
-    command = html.unescape(
-        re.search("<pre>(.*)", (tmp_path / "r.html").read_text(encoding="utf-8"))[1]
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    command = html.unescape(re.search("<pre>(.*)</pre>", page)[1])
+    assert (
+        run_json(*shlex.split(command)[1:-1], tmp_path / "again.html")["stooges"]
+        == first["stooges"]
+        != []
     )
-    assert run_json(*shlex.split(command)[1:])["stooges"] == first["stooges"] != []
 
 
 def test_a_graph_that_cannot_be_flipped(tmp_path):
@@ -111,22 +114,3 @@ def test_names_groups_and_sweeps(named_files, tmp_path, anonymise):
     whole = printed + text + pictures_in(text)
     assert ["Member" in whole, "Ayes" in whole, "North" in whole] == [not anonymise] * 3
     assert "margin, in % of the voters" in pictures_in(text)
-
-
-def test_results_about_different_attackers_are_refused(results):
-    bots = fjneo.flip(results[0].network, intervention="both", effort="low")
-    for other in results[1:]:
-        with pytest.raises(fjneo.InputError, match=r"one attacker.*intervention"):
-            fjneo.report(bots, other)
-
-
-@pytest.mark.slow
-def test_a_stored_run_is_joined_and_defended_only_against_its_own_attacker(people, db, tmp_path):
-    other = run_json("harden", "--protect", 3, "--effort", "low", "--write")
-    stored = run_json("flip", "--intervention", "both", "--effort", "low", "--write")["run"]
-    assert other["run"] not in db.runs.companions(stored)
-    run("report", "--run", stored, "--protect", 3, "--output", tmp_path / "r.html")
-    page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "--intervention both" in re.search("fjneo harden.*", page)[0]
-    own = run_json("harden", "--protect", 1, "--intervention", "both", "--write")["run"]
-    assert db.runs.companions(stored) == [own]

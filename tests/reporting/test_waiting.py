@@ -9,13 +9,14 @@ import pytest
 
 import fjneo
 from fjneo import progress as progress_module
-from fjneo.analyses.flip import flip_from
 from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.simulations import NoisyCopies, noise_among
+from fjneo.analyses.study.attack import attack_on
+from fjneo.analyses.study.scenario import Scenario
+from fjneo.analyses.study.simulations import Simulations
+from fjneo.analyses.study.study import Study
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
 from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS
-from fjneo.reporting.attacked import Attacked
 from support import as_sides, community, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
@@ -24,13 +25,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 @pytest.mark.slow
 def test_the_short_search_of_a_large_simulation_is_about_as_cheap_as_a_whole_round():
     network = as_sides(fjneo.generate("posts", LARGE_FOR_SIMULATIONS, heavy_tails=True, seed=3))
-    ask = Ask.among({"intervention": "both", "effort": "low"})
-    copies, ratios = NoisyCopies.of(network, ask, noise_among({})), []
+    study, ratios = Study(network, Ask.of("report", {"effort": "low"})), []
     whole_round = replace(FOR_A_SIMULATION, one_relaxation_from=math.inf)
-    for number in range(4):
-        simulation = copies.status_quo(number, resistance=0.65)
-        slow = flip_from(simulation, ask, workload=whole_round)
-        ratios.append(copies.attack(simulation).cost / slow.cost)
+    for quick in study.attacks(study.scenarios(4, resistance=0.65)):
+        slow = attack_on(study.status_quo(quick.scenario), quick.scenario, study.ask, whole_round)
+        ratios.append(quick.cost / slow.cost)
     assert np.mean(ratios) < 1.05
 
 
@@ -59,10 +58,10 @@ def test_ctrl_c_writes_the_page_from_the_simulations_so_far(tmp_path, moment, is
 
     network, output = as_sides(community(1, 120)), tmp_path / "audit.html"
     page = fjneo.report(network, samples=12, output=output, progress=press_ctrl_c)
-    (warning,) = (w for w in page.to_dict()["warnings"] if w["code"].endswith("interrupted"))
-    count = warning["fields"]["count"]
+    assert "report_interrupted" in [each["code"] for each in page.to_dict()["warnings"]]
+    count = page.to_dict()["simulations"]
     assert (3 <= count < 12) if is_cut_short else count == 12
-    assert f"rests on {count} simulations" in output.read_text(encoding="utf-8")
+    assert f" {count} simulations" in output.read_text(encoding="utf-8")
     assert page.headline["estimate"] == fjneo.report(network, samples=count).headline["estimate"]
     assert page.by_resistance is None
 
@@ -86,11 +85,13 @@ def test_an_export_with_heavy_tails(tmp_path):
 @pytest.mark.slow
 def test_a_large_simulation_on_one_thread_settles_alike_in_fewer_passes(monkeypatch):
     network = as_sides(fjneo.generate("posts", 60_000, heavy_tails=True, seed=1))
-    copies = NoisyCopies.of(network, Ask.among({"effort": "low"}), noise_among({}))
+    copies = Simulations(network, Ask.of("report", {}))
 
     def settled_and_work():
         before = work_counter.entries
-        return copies.status_quo(0).settled.opinions, work_counter.entries - before
+        return copies.status_quo(
+            Scenario(simulation=0)
+        ).settled.opinions, work_counter.entries - before
 
     alone, work_alone = settled_and_work()
     monkeypatch.setattr(Graph, "keep_on_one_thread", lambda graph: None)
@@ -99,11 +100,10 @@ def test_a_large_simulation_on_one_thread_settles_alike_in_fewer_passes(monkeypa
     assert work_alone < 0.7 * work_shared
 
 
-@pytest.mark.parametrize("nodes", [100, LARGE_FOR_SIMULATIONS])
-def test_the_few_simulations_behind_a_bar_have_the_median_of_all(nodes):
-    costs = np.random.default_rng(0).permutation(31).tolist()
-    attacked = Attacked(None, None, costs, None, np.zeros(nodes), np.empty(0))
-    chosen = [costs[number] for number in attacked.representative]
-    assert len(chosen) < 10
-    assert np.median(chosen) == 15
-    assert min(chosen) < 8 < 22 < max(chosen)
+def test_the_few_simulations_behind_a_bar_have_the_median_of_all():
+    study = Study(as_sides(community(1, 120)), Ask.of("report", {}))
+    (bar,) = study.outcomes([{"resistance": 0.8}])
+    plain = study.outcome.costs
+    chosen = [plain[each.scenario.simulation] for each in bar.attacks]
+    assert len(chosen) == 9 and np.median(chosen) == study.outcome.amount
+    assert min(chosen) <= np.quantile(plain, 0.2) < np.quantile(plain, 0.8) <= max(chosen)

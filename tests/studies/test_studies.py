@@ -118,7 +118,7 @@ def test_an_experiment_takes_a_network_and_the_settings_of_the_methods(tmp_path)
         frame = fjneo.experiment("flip", tmp_path, data=network, methods=["huber"], **tuning)
         direct = fjneo.flip(network, method="huber", norm="l1", effort="low", **tuning)
         assert (frame["cost"][0], frame["optimiser"][0]) == (direct.cost, optimiser)
-    with pytest.warns(fjneo.FJWarning, match="its own values of `phi=`"):
+    with pytest.raises(fjneo.InputError, match="its own values of `phi=`"):
         fjneo.experiment("phi", tmp_path, data={"mine": network}, quick=True, phi=0.3)
     with pytest.raises(fjneo.InputError, match="dictionary of Networks"):
         fjneo.experiment("flip", tmp_path, data=[network])

@@ -1,4 +1,4 @@
-"""Attacks on a network with some accounts protected, and what the defender learns from one."""
+"""Quick trial attacks on a defence, from which the defender learns whom an attacker needs."""
 
 import math
 import time
@@ -9,21 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from fjneo.analyses.flip import FlipResult, flip_of
-from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.shared.searching import unless_interrupted
+from fjneo.analyses.study.study import Study
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, relax_from
-from fjneo.network import Network
-from fjneo.options import Effort
-from fjneo.problem.effort import ONE_ROUND, Workload
+from fjneo.network import varied
+from fjneo.problem.effort import ONE_ROUND
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction, to_normal_form
 from fjneo.problem.search import OutOfTimeError, Search
 from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import StatusQuo
 
 
 @dataclass(frozen=True)
@@ -37,55 +33,17 @@ class TrialAttack:
 
 
 class Attacker:
-    def __init__(self, status_quo: StatusQuo, ask: Ask, flagged: Mask | None = None) -> None:
-        self.status_quo = status_quo
-        self.ask = replace(ask, vote=status_quo.rule, method="auto")
-        self.seed = ask.settings.seed
-        self.deadline = time.monotonic() + (ask.settings.time_limit or math.inf)
-        protected = status_quo.network.protected
-        self.protectable: Mask = ~protected if flagged is None else ~protected & ~flagged
-        """Whom a defence may choose. A flagged account is one to take down, not to protect."""
-        self._known: list[tuple[float, Ints]] = []
+    def __init__(self, study: Study, protectable: Mask) -> None:
+        """Attack the typical simulation, starting from the flip that the study found on it."""
+        first = study.outcome.typical
+        self.status_quo = study.status_quo(first.scenario)
+        self.intervention = study.ask.intervention
+        self.seed = study.ask.settings.seed
+        self.deadline = time.monotonic() + study.deadline - time.time()
+        self.protectable = protectable
+        self._known = [(float(study.network.costs[first.stooges].sum()), first.stooges)]
 
-    def protecting(self, chosen: Ints) -> Network:
-        protected = np.array(self.status_quo.network.protected)
-        protected[chosen] = True
-        return self.status_quo.network.replace(protected=protected)
-
-    def attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
-        """Run a full search that shares nothing with earlier ones."""
-        settings = Settings(seed, effort, self._seconds_left())
-        result = flip_of(self.protecting(chosen), replace(self.ask, settings=settings))
-        if result.stooges:
-            self._remember(float(self.status_quo.network.costs[result.stooge].sum()), result.stooge)
-        return result
-
-    def _seconds_left(self) -> float | None:
-        return None if math.isinf(self.deadline) else max(self.deadline - time.monotonic(), 1e-9)
-
-    def whole_attack(self, chosen: Ints, seed: int, effort: Effort) -> FlipResult:
-        """Run a full search.
-
-        One that is cut short would flatter the defence, so it ends the whole work.
-        """
-        result = unless_interrupted(self.attack(chosen, seed, effort))
-        if result.interrupted:
-            raise OutOfTimeError
-        return result
-
-    def cheapest_met(self) -> Mask | None:
-        """Return the stooges of the cheapest attack on any defence, which beats no defence too."""
-        if not self._known:
-            return None
-        nodes = min(self._known, key=lambda attack: attack[0])[1]
-        return np.isin(np.arange(self.status_quo.network.nodes), nodes)
-
-    def _remember(self, cost: float, stooges: Mask) -> None:
-        self._known.append((cost, np.flatnonzero(stooges)))
-
-    def try_attack(
-        self, chosen: Ints, workload: Workload = ONE_ROUND, recalled: int = 2
-    ) -> TrialAttack:
+    def try_attack(self, chosen: Ints, recalled: int = 2) -> TrialAttack:
         """Run a quick trial attack on a defence.
 
         The attacker also repairs the earlier attacks that this defence harms least.
@@ -100,12 +58,12 @@ class Attacker:
                 earlier = sorted(self._known, key=likely_cost)[:recalled]
                 starts = [np.isin(reduction.original_node, nodes) for _, nodes in earlier]
                 search.in_branches(*(partial(relax_from, stooges=start) for start in starts))
-                explore(search, workload)
+                explore(search, ONE_ROUND)
         if search.best is None:
             return TrialAttack(math.inf, np.zeros(network.nodes, bool), np.zeros(network.nodes))
         plan, x = search.best.plan, search.best.opinions
         changed = np.bincount(reduction.original_node, search.problem.changed(plan), network.nodes)
-        self._remember(search.cost, changed > 0)
+        self._known.append((search.cost, np.flatnonzero(changed)))
         return TrialAttack(search.cost, changed > 0, _reliance(reduction, plan, x, 25))
 
     def reliance(self, chosen: Ints) -> Floats | None:
@@ -124,8 +82,10 @@ class Attacker:
 
     @contextmanager
     def _searching(self, chosen: Ints) -> Iterator[tuple[Reduction, Search]]:
-        status_quo = replace(self.status_quo, network=self.protecting(chosen))
-        reduction = to_normal_form(status_quo, self.ask.intervention)
+        protected = np.array(self.status_quo.network.protected)
+        protected[chosen] = True
+        network = varied(self.status_quo.network, protected=protected)
+        reduction = to_normal_form(replace(self.status_quo, network=network), self.intervention)
         search = Search(reduction.problem, Settings(seed=self.seed + 1000 + len(self._known)))
         search.deadline = self.deadline
         try:

@@ -2,32 +2,37 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 
-from fjneo.analyses.flip import price_of
+from fjneo.analyses.harden import strategies
 from fjneo.analyses.harden.attacker import Attacker
-from fjneo.analyses.harden.result import CurvePoint, HardenResult, is_dearer
-from fjneo.analyses.harden.selection import Defence, Selection
+from fjneo.analyses.harden.result import CurvePoint, HardenResult
 from fjneo.analyses.shared.ask import Ask
-from fjneo.analyses.shared.prices import cost_in, make_monotone
-from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.shared.chains import listeners_of
 from fjneo.analyses.shared.searching import ENDED_EARLY
-from fjneo.analyses.shared.wording import number
-from fjneo.arrays import Ints
-from fjneo.keywords import checks_keywords
+from fjneo.analyses.study.attack import Attack
+from fjneo.analyses.study.costs import Cost, amount_of, as_given, is_clearly_dearer
+from fjneo.analyses.study.fields import common_fields
+from fjneo.analyses.study.study import Study
+from fjneo.arrays import Ints, Mask
+from fjneo.keywords import AttackKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import IdList
 from fjneo.notes import Note
-from fjneo.options import Direction, Effort, Intervention, Model, Norm, whole_number
+from fjneo.options import whole_number
+from fjneo.problem.effort import WORKLOADS
 from fjneo.problem.search import OutOfTimeError
-from fjneo.problem.settings import Settings
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.problem.vote import VoteRule
-from fjneo.progress import Progress, as_callback, silent
+from fjneo.progress import Progress, silent
 
 _CURVE_POINTS = 4  # each costs one more attack
+_EXHAUSTIVE_NODES = 40  # on larger graphs, too few attacks are proved the cheapest
+_FINALISTS = 3
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
 
 
@@ -36,20 +41,14 @@ def harden(
     network: Network,
     protect: int,
     *,
-    seed: int = 0,
-    effort: Effort = "normal",
-    norm: Norm = "l0",
-    intervention: Intervention = "resistance",
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
-    direction: Direction = "auto",
-    time_limit: float | None = None,
     progress: Progress | bool = silent,
+    **search: Unpack[AttackKeywords],
 ) -> HardenResult:
     """Choose accounts to protect, so that tipping the majority costs an attacker the most.
 
     A protected account can never be made a stooge. The attacker knows who is protected, and adapts.
+    The `time_limit` is that of the whole work. At that, or at Ctrl-C, the best defence so far
+    counts.
 
     Parameters
     ----------
@@ -57,19 +56,6 @@ def harden(
         The graph, with each node's innate opinion and resistance.
     protect
         How many accounts can be protected, beyond those that are already.
-    seed, effort
-        The same seed gives the same answer. More effort searches longer, and proves more.
-    norm
-        "l0" counts the stooges. "l1" lets a resistance move part of the way, and adds up the moves.
-    intervention
-        What a stooge changes: how much it resists others, its own innate opinion, or both.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile, direction
-        The vote: it is won when this quantile of the voters' settled opinions passes the threshold
-        in this direction. "auto" is down if the upward vote is won already, and else up.
-    time_limit
-        After this many seconds, or at Ctrl-C, the best defence so far is returned.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
 
@@ -77,106 +63,137 @@ def harden(
     -------
     HardenResult
         The ids as `protected`, whether that `helps`, and a flip's `cost_before` and `cost_after`.
-        The second comes from a new search of the same effort, with the seed `seed + 1`.
 
     Examples
     --------
     >>> chain = Network([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [0.45, 0.0, 0.9])
-    >>> result = harden(chain, protect=1)
+    >>> result = harden(chain, protect=1, intervention="resistance")
     >>> result.protected, result.status_after
     ([1], 'impossible')
     """
-    progress = as_callback(progress)
     whole_number("protect", protect, 0)
-    vote = VoteRule(model, threshold, quantile, direction)
-    ask = Ask(vote, intervention, norm, settings=Settings(seed, effort, time_limit))
-    return defend_against(Attacker(find_status_quo(network, vote), ask), protect, progress)
+    return harden_of(Study(network, Ask.of("harden", search), progress), protect)
 
 
-def defend_against(attacker: Attacker, protect: int, progress: Progress) -> HardenResult:
-    """Choose the defence, and measure what a flip costs as its accounts are protected in turn."""
-    effort = attacker.ask.settings.effort
+def leading_weak_points(study: Study, count: int, barred: Mask | None = None) -> Ints:
+    """Return the accounts that are worth most to the attacker. That needs no further search."""
+    weak_points = study.outcome.weak_points(study.network.nodes)
+    return weak_points[_protectable(study, barred)[weak_points]][:count]
+
+
+def defended_cost(study: Study, chosen: Ints, is_trial: bool = False) -> Cost:
+    variation = {
+        "protected": tuple(sorted(chosen.tolist())),
+        "is_trial": is_trial and not study.count,
+    }
+    (outcome,) = study.outcomes([variation])
+    if any("ended_by" in each.details for each in outcome.attacks):
+        raise OutOfTimeError  # an attack that was cut short would flatter the defence
+    return outcome.cost
+
+
+def harden_of(study: Study, protect: int, barred: Mask | None = None) -> HardenResult:
+    """Choose the defence among those who are not `barred`, and measure what it buys."""
+    study.deadline = time.time() + (study.ask.settings.time_limit or math.inf)
+    before = study.outcome
+    ended_by = before.typical.details.get("ended_by") or ("user" if study.is_interrupted else None)
+    protectable = _protectable(study, barred)
+    count = min(protect, int(np.count_nonzero(protectable)))
+    strategy, chosen, after = "none", _NOBODY, before.cost
+    is_proved = before.cost["status"] != "not_found" and not study.count
+    on_the_way: list[CurvePoint] = []
+    try:
+        if before.cost["status"] == "flipped" and count and not ended_by:
+            for name, candidate, is_best in _finalists(study, protectable, count):
+                cost, is_proved = defended_cost(study, candidate), is_best
+                if is_best or not chosen.size or amount_of(cost) > amount_of(after):
+                    strategy, chosen, after = name, candidate, cost
+        for size in np.unique(np.linspace(0, chosen.size, _CURVE_POINTS + 1).astype(int))[1:-1]:
+            cost = defended_cost(study, chosen[:size], is_trial=True)
+            if (bound := before.cost["lower_bound"]) and cost["cost"]:  # which holds here too
+                cost = as_given("flipped", cost["cost"], max(bound, cost["lower_bound"] or 0))
+            on_the_way.append(CurvePoint(protected=int(size), **cost))
+    except (KeyboardInterrupt, OutOfTimeError) as stop:
+        ended_by = "user" if isinstance(stop, KeyboardInterrupt) else "time_limit"
+    study.deadline = math.inf
+
+    fields = common_fields(study, before.typical.scenario, None, protect=protect)
+    del fields["settings"]["method"]
+    if ended_by:
+        unfinished = Note("defence_unfinished", "A longer search may find a better defence.")
+        fields["notes"] += [ENDED_EARLY[ended_by], unfinished]
+    last = [CurvePoint(protected=chosen.size, **after)] if chosen.size else []
+    return HardenResult(
+        protected=IdList(study.network.keys[chosen].tolist()),
+        is_protected=np.isin(np.arange(study.network.nodes), chosen),
+        helps=is_clearly_dearer(before.cost, after),
+        status_before=before.cost["status"],
+        cost_before=before.cost["cost"],
+        lower_bound_before=before.cost["lower_bound"],
+        status_after=after["status"],
+        cost_after=after["cost"],
+        lower_bound_after=after["lower_bound"],
+        optimal=(is_proved and not ended_by) or after["status"] == "impossible",
+        interrupted=bool(ended_by),
+        strategy=strategy,
+        curve=[CurvePoint(protected=0, **before.cost), *on_the_way, *last],
+        **fields,
+    )
+
+
+def _protectable(study: Study, barred: Mask | None) -> Mask:
+    return ~study.network.protected if barred is None else ~study.network.protected & ~barred
+
+
+def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[str, Ints, bool]]:
+    """Yield the defences that deserve a full attack, each with whether it is proved the best.
+
+    A page's own list comes first, so that there soon is a best so far, and none is worse than it.
+    """
+    attacker = Attacker(study, protectable)
+    workload = WORKLOADS[study.ask.effort or "normal"]
+    audience = listeners_of(attacker.status_quo.graph).astype(np.float64)
+    filled = partial(strategies.top, attacker, audience, count)  # more never helps the attacker
+    stooges = filled(leading_weak_points(study, count, ~protectable))
+    yield "stooges", stooges, False
+
     attacks = itertools.count()
-    selection = None
 
     def tick() -> None:
-        progress(_stage(selection), next(attacks), None)
+        study.progress("Attack and defence", next(attacks), None)
 
-    tick()
-    before = attacker.attack(_NOBODY, attacker.seed, effort)
-    count = min(protect, int(np.count_nonzero(attacker.protectable)))
-    defence = Defence("none", _NOBODY, price_of(before), proved=before.status != "not_found")
-    curve: list[CurvePoint] = [{"protected": 0, **price_of(before)}]
-    ended_by = before.details.get("ended_by")
-    if before.status == "flipped" and count and not ended_by:
-        selection = Selection(attacker, before, count, effort, tick)
-        winner = None
-        try:
-            winner = selection.winner()
-            sizes = np.unique(np.linspace(0, winner.chosen.size, _CURVE_POINTS + 1).astype(int))
-            for size in sizes[1:-1]:  # both ends are priced already
-                tick()
-                attack = attacker.whole_attack(winner.chosen[:size], attacker.seed + 1, "low")
-                curve.append({"protected": int(size), **price_of(attack)})
-        except (KeyboardInterrupt, OutOfTimeError) as stop:
-            ended_by = "user" if isinstance(stop, KeyboardInterrupt) else "time_limit"
-        defence = winner or selection.best_so_far() or defence
-    if defence.chosen.size:
-        curve.append({"protected": defence.chosen.size, **defence.price})
-    make_monotone(curve)
-    settings = {"protect": protect, "effort": effort, **attacker.ask.settings.keywords()}
-    return _result(attacker, defence, curve, before.lower_bound, ended_by, settings)
+    candidates = strategies.plain(attacker, count)
+    if study.network.nodes <= _EXHAUSTIVE_NODES and study.ask.norm == "l0" and not study.count:
+        attack, most = partial(_trial, study), workload.exhaustive_attacks
+        best, is_proved = strategies.exhaustive(attack, protectable, count, most)
+        if is_proved:
+            yield "exhaustive", filled(best), True
+            return
+        candidates["exhaustive"] = filled(best)
+    rounds = workload.defence_rounds
+    adapt = partial(strategies.adaptive, attacker, count, tick=tick)
+    candidates["adaptive"] = filled(adapt(rounds, attacker.reliance))
+    candidates["ceiling"] = filled(adapt(rounds // 2, attacker.ceiling_reliance))
+    worth = {name: attacker.try_attack(chosen).cost for name, chosen in candidates.items()}
+    leader = max(worth, key=worth.__getitem__)
+    if math.isfinite(worth[leader]):
+        refined = strategies.by_regret(attacker, candidates[leader], count, rounds, tick)
+        for number, chosen in enumerate(map(filled, refined)):
+            candidates[name := f"{leader}, refined#{number}"] = chosen
+            worth[name] = attacker.try_attack(chosen).cost
 
-
-def _stage(selection: Selection | None) -> str:
-    if selection is None or not selection.worth:
-        return "Attack and defence"
-    best = max(selection.worth.values())
-    worth = "no flip is found" if math.isinf(best) else f"a flip costs {number(best)}"
-    return f"Attack and defence: against the best defence so far, {worth}"
+    # A defence that leads may have been lucky, so the leaders meet the attacks on all the others.
+    leaders = sorted(worth, key=worth.__getitem__, reverse=True)[:_FINALISTS]
+    retried = {
+        e: min(worth[e], attacker.try_attack(candidates[e], recalled=6).cost) for e in leaders
+    }
+    winner = max(retried, key=retried.__getitem__)
+    yield winner.partition("#")[0], candidates[winner], False
 
 
-def _result(
-    attacker: Attacker,
-    defence: Defence,
-    curve: list[CurvePoint],
-    lower_bound_before: float | None,
-    ended_by: object,
-    settings: Mapping[str, object],
-) -> HardenResult:
-    network = attacker.status_quo.network
-    first, last = curve[0], curve[-1]
-    seen = defence.cheapest_seen if attacker.ask.norm == "l0" else math.inf
-    cost_after = cost_in(last)
-    settings = {**settings, "norm": attacker.ask.norm, "intervention": attacker.ask.intervention}
-    result = HardenResult(
-        protected=IdList(network.keys[defence.chosen].tolist()),
-        is_protected=np.isin(np.arange(network.nodes), defence.chosen),
-        helps=is_dearer(first["cost"], min(seen, cost_after)),
-        status_before=first["status"],
-        cost_before=first["cost"],
-        lower_bound_before=lower_bound_before,
-        status_after=last["status"],
-        cost_after=last["cost"],
-        lower_bound_after=last["lower_bound"],
-        optimal=(defence.proved and not ended_by) or last["status"] == "impossible",
-        interrupted=bool(ended_by),
-        strategy=defence.strategy,
-        curve=curve,
-        cheapest_stooges=attacker.cheapest_met(),
-        **common_fields(attacker.status_quo, **settings),
-    )
-    if ended_by:
-        result.notes += [
-            ENDED_EARLY[str(ended_by)],
-            Note("defence_unfinished", "A longer attack may beat this defence more cheaply."),
-        ]
-    if is_dearer(seen, cost_after):
-        result.notes.append(
-            Note(
-                "defence_beaten",
-                "While the defence was chosen, an attack of cost {seen:g} beat it.",
-                seen=seen,
-            )
-        )
-    return result
+def _trial(study: Study, chosen: Ints) -> Attack:
+    scenario = replace(study.base, protected=tuple(sorted(chosen.tolist())), is_trial=True)
+    (attack,) = study.attacks([scenario])
+    if "ended_by" in attack.details:
+        raise OutOfTimeError
+    return attack

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fjneo.analyses.flip import cost_of
 from fjneo.analyses.harden.attacker import Attacker
 from fjneo.analyses.leverage import scores
+from fjneo.analyses.shared.chains import listeners_of
+from fjneo.analyses.study.attack import Attack
 from fjneo.arrays import Floats, Ints, Mask
 
 
@@ -20,14 +21,12 @@ def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None
     return np.append(taken, order[free[order]])[:count]
 
 
-def plain(attacker: Attacker, first_stooges: Mask, count: int) -> dict[str, Ints]:
-    """Return what an analyst would try first. The stooges go by leverage."""
-    graph = attacker.status_quo.graph
-    leverage = scores(attacker.status_quo, 25.0)
+def plain(attacker: Attacker, count: int) -> dict[str, Ints]:
+    """Return what an analyst would try first."""
+    status_quo = attacker.status_quo
     return {
-        "degree": top(attacker, graph.out_degree.astype(np.float64), count),
-        "leverage": top(attacker, leverage, count),
-        "stooges": top(attacker, first_stooges + leverage / (1 + leverage.max()), count),
+        "degree": top(attacker, listeners_of(status_quo.graph).astype(np.float64), count),
+        "leverage": top(attacker, scores(status_quo, attacker.intervention, 25.0), count),
     }
 
 
@@ -81,7 +80,7 @@ def by_regret(
 
 
 def exhaustive(
-    attacker: Attacker, count: int, most_attacks: int, tick: Callable[[], None]
+    attack: Callable[[Ints], Attack], protectable: Mask, count: int, most_attacks: int
 ) -> tuple[Ints, bool]:
     """Search all defences by branching.
 
@@ -96,20 +95,15 @@ def exhaustive(
     for done, (chosen, barred) in enumerate(pending):
         if done == most_attacks:
             return best, False
-        tick()
-        result = attacker.whole_attack(np.array(chosen, dtype=np.int64), attacker.seed, "low")
+        result = attack(np.array(chosen, dtype=np.int64))
         proved &= result.optimal or result.status == "impossible"
-        if cost_of(result) > best_cost:
-            best = np.array(chosen, dtype=np.int64)
-            best_cost = cost_of(result)
+        if (cost := math.inf if result.cost is None else result.cost) > best_cost:
+            best, best_cost = np.array(chosen, dtype=np.int64), cost
         if result.status == "impossible":
             return best, True
         if len(chosen) < count:
-            options = [
-                node
-                for node in np.flatnonzero(result.stooge & attacker.protectable).tolist()
-                if node not in barred
-            ]
+            free = result.stooges[protectable[result.stooges]].tolist()
+            options = [node for node in free if node not in barred]
             pending += [
                 ([*chosen, node], barred | set(options[:place]))
                 for place, node in enumerate(options)

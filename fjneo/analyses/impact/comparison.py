@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.arrays import Floats, Mask
+from fjneo.arrays import Mask
 from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
 from fjneo.errors import InputError
@@ -21,24 +21,18 @@ from fjneo.problem.status_quo import StatusQuo
 class Comparison:
     """Its arrays are in the order of the solver's own copy of the graph, which is quicker."""
 
-    def __init__(self, status_quo: StatusQuo, flagged: Mask, innate: Floats | None = None) -> None:
-        """Prepare to compare the graph with and without the flagged accounts.
-
-        `innate` takes the place of the network's opinions.
-        """
+    def __init__(self, status_quo: StatusQuo, flagged: Mask) -> None:
         graph, vote = status_quo.graph, status_quo.vote
         self.order = order = np.arange(graph.size) if graph.order is None else graph.order
         self.flagged = flagged[order]
         self.vote = replace(vote, voters=(vote.voters & ~flagged)[order], direction="up")
         if not self.vote.count:
             raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
-        opinions = (status_quo.network.opinions if innate is None else innate)[order]
+        opinions = status_quo.network.opinions[order]
         resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
         deaf = self.flagged & bool(premises_of(status_quo.network).pushing)
         self.removals = Removals(graph.reordered, opinions, resistances, deaf)
         self.now = replace(status_quo.settled, opinions=status_quo.settled.opinions[order])
-        if innate is not None:
-            self.now = self.removals.settle(np.zeros(graph.size, dtype=bool), self.now.opinions)
         self.without = self.removals.settle(self.flagged, self.now.opinions)
 
     @property

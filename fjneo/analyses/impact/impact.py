@@ -1,26 +1,26 @@
 """impact: what some flagged accounts have already done to the vote."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from fjneo.analyses.estimate.opinion_simulator import OpinionSimulator
 from fjneo.analyses.impact.chance import effects_of_like_sets
 from fjneo.analyses.impact.comparison import Comparison
-from fjneo.analyses.impact.result import SIMULATIONS, Chance, ImpactResult, Removal, Votes
+from fjneo.analyses.impact.result import Chance, ImpactResult, Removal, Votes
 from fjneo.analyses.impact.takedown import take_down
+from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.intervals import range_of, with_slack
-from fjneo.analyses.shared.result import common_fields
+from fjneo.analyses.study.fields import common_fields
+from fjneo.analyses.study.scenario import Scenario
+from fjneo.analyses.study.simulations import Simulations
+from fjneo.analyses.study.study import Study
 from fjneo.arrays import Mask
 from fjneo.io.flag_lists import Flags, find_flagged
-from fjneo.keywords import Flagged, checks_keywords
+from fjneo.keywords import Flagged, TallyKeywords, checks_keywords
 from fjneo.network import Network, premises_of
-from fjneo.network.lookups import with_strength
-from fjneo.network.pushing import with_push, without_push
-from fjneo.options import Model, Push, Strength, whole_number
-from fjneo.problem.status_quo import StatusQuo, find_status_quo
-from fjneo.problem.vote import VoteRule
-from fjneo.progress import Progress, as_callback, silent
+from fjneo.network.pushing import with_push
+from fjneo.options import Push
+from fjneo.progress import Progress, silent
 
 _SLACK = 0.3  # of each end of the range. The plain percentiles held the effect too seldom
 
@@ -32,12 +32,8 @@ def impact(
     *,
     flag_above: float | None = None,
     push: Push | None = None,
-    strength: Strength | None = None,
-    seed: int = 0,
-    model: Model = "generalized",
-    threshold: float = 0.5,
-    quantile: float = 0.5,
     progress: Progress | bool = silent,
+    **vote: Unpack[TallyKeywords],
 ) -> ImpactResult:
     """Compare the others' votes with some flagged accounts, and with them and their links removed.
 
@@ -55,15 +51,6 @@ def impact(
     push
         Take the flagged accounts to push the "low" or the "high" side, and to listen to nobody.
         Then they need no opinion. By default each keeps its own opinion and resistance.
-    strength
-        "unknown" simulates each opinion's strength, which gives a range. That is the default
-        where the opinions take one value on each side. "given" takes them as they are.
-    seed
-        For the random sets that the flagged ones are compared with, and any simulations.
-    model
-        "generalized" takes the network's resistances; "classic" sets each to 1 / (1 + degree).
-    threshold, quantile
-        The vote: it is won when this quantile of the voters' settled opinions passes the threshold.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
 
@@ -79,54 +66,40 @@ def impact(
     >>> result.votes_with, result.votes_without, result.decisive
     (2, 0, True)
     """
-    whole_number("seed", seed, 0)
-    network = with_strength(network, strength)
     found = find_flagged(network, flagged, flag_above)
-    pushed = with_push(network, found.mask, push)
-    rule = VoteRule(model, threshold, quantile)
-    result = impact_of(find_status_quo(pushed, rule), found, seed, as_callback(progress))
-    result.settings |= {"strength": strength} if strength else {}
-    return result
+    study = Study(with_push(network, found.mask, push), Ask.of("impact", vote), progress)
+    return impact_of(study, found)
 
 
-def impact_of(
-    status_quo: StatusQuo,
-    found: Flags,
-    seed: int,
-    progress: Progress,
-    simulator: OpinionSimulator | None = None,
-) -> ImpactResult:
-    """Compare the votes. If the flagged accounts push a side, the network says so already.
+def impact_of(study: Study, found: Flags) -> ImpactResult:
+    """Compare the votes. If the flagged accounts push a side, the study's network says so."""
+    network, seed = study.network, study.ask.settings.seed
+    scenario, ranges = _over_simulations(study, found.mask)
+    both = Comparison(study.status_quo(scenario), found.mask)
+    figures = both.figures()
+    votes = Votes(votes_with=figures["votes_with"], votes_without=figures["votes_without"])
 
-    `simulator` is that of its opinions, if one has been prepared.
-    """
-    network = status_quo.network
+    study.progress("Comparing with random sets", 0, None)
+    chance = _by_chance(both, seed) if found.mask.any() else None
+    steps = take_down(
+        both, lambda done, total: study.progress("Ordering the takedown", done, total)
+    )
+    ids = network.keys[both.order[steps.order]].tolist()
     pushing = premises_of(network).pushing
-    as_given = typical = Comparison(status_quo, found.mask)
-
-    simulator = simulator or OpinionSimulator(network, status_quo.vote.threshold, seed)
-    ranges: dict[str, Any] = dict.fromkeys(["effect_range", "decisive_share", "typical_draw"])
-    if simulator.has_range:
-        ranges, typical = _over_simulations(simulator, status_quo, found.mask, seed, progress)
-
-    progress("Comparing with random sets", 0, None)
-    chance = _by_chance(typical, seed) if found.mask.any() else None
-    steps = take_down(typical, lambda done, total: progress("Ordering the takedown", done, total))
-    ids = network.keys[typical.order[steps.order]].tolist()
     asked = {"flagged": found.source, "flag_above": found.above, "push": pushing and pushing.side}
-    fields = common_fields(status_quo, **asked, seed=seed)
-    del fields["settings"]["direction"]
-    fields["notes"] += [*found.notes, *simulator.notes]
+    kept = ("model", "threshold", "quantile", "strength", "seed")
+    fields = common_fields(study, scenario, kept, **asked)
+    fields["notes"] += found.notes
     return ImpactResult(
         flagged=int(found.mask.sum()),
         not_in_graph=found.not_in_graph,
+        typical_draw=votes if study.count else None,
         chance=chance,
         takedown=[
             Removal(id=k, votes_after=v) for k, v in zip(ids, steps.votes_after, strict=True)
         ],
         removals_for_half=steps.halving,
-        given=without_push(network),
-        **ranges | as_given.figures() | as_given.arrays() | fields,
+        **ranges | figures | both.arrays() | fields,
     )
 
 
@@ -139,27 +112,21 @@ def _by_chance(both: Comparison, seed: int) -> Chance | None:
     return Chance(samples=len(effects), as_large=as_large, low=min(effects), high=max(effects))
 
 
-def _over_simulations(
-    simulator: OpinionSimulator, status_quo: StatusQuo, flagged: Mask, seed: int, progress: Progress
-) -> tuple[dict[str, Any], Comparison]:
-    """Return the result's keys about the simulations, and the one whose effect is the median."""
+def _over_simulations(study: Study, flagged: Mask) -> tuple[Scenario, dict[str, Any]]:
+    """Return the simulation whose effect is the median, and the result's keys about them all."""
+    scenarios = study.scenarios(direction=study.direction)
+    if not study.count:
+        return scenarios[0], dict.fromkeys(["effect_range", "decisive_share"])
+    tasks = [(each, flagged) for each in scenarios]
+    effects, decisive = zip(*study.map(_effect_in, tasks, "Removing the flagged"), strict=True)
+    span = range_of(effects, study.simulations.simulator.is_random)
+    keys = {
+        "effect_range": with_slack(span, _SLACK, study.network.nodes + 1),
+        "decisive_share": sum(decisive) / len(decisive),
+    }
+    return scenarios[effects.index(span["estimate"])], keys
 
-    def compared(number: int) -> Comparison:
-        opinions = simulator.simulate(status_quo.network, np.random.default_rng([seed, 6, number]))
-        return Comparison(status_quo, flagged, opinions)
 
-    effects = []
-    decisive = 0
-    for number in range(SIMULATIONS):
-        progress("Simulating the unknown opinions", number, SIMULATIONS)
-        simulated = compared(number)
-        effects.append(simulated.effect)
-        decisive += len(set(simulated.winners)) > 1
-    span = with_slack(range_of(effects, simulator.is_random), _SLACK, simulated.vote.count + 1)
-    typical = compared(effects.index(int(span["estimate"])))
-    votes = Votes(
-        votes_with=typical.vote.votes(typical.now),
-        votes_without=typical.vote.votes(typical.without),
-    )
-    keys = {"effect_range": span, "decisive_share": decisive / SIMULATIONS, "typical_draw": votes}
-    return keys, typical
+def _effect_in(simulations: Simulations, task: tuple[Scenario, Mask]) -> tuple[int, bool]:
+    both = Comparison(simulations.status_quo(task[0]), task[1])
+    return both.effect, len(set(both.winners)) > 1

@@ -1,6 +1,6 @@
 """Checks stooges that a user has named, and gives a role to those that have none."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -22,13 +22,13 @@ _CAREFUL_UP_TO = 20_000  # nodes: above it, roles are chosen by solves that are 
 
 
 def plan_of(
-    status_quo: StatusQuo, records: list[Mapping[str, Any]], intervention: Intervention
+    status_quo: StatusQuo, records: Sequence[Mapping[str, Any]], intervention: Intervention
 ) -> Plan:
     plan, free = _as_given(status_quo, records)
     return _with_best_roles(status_quo, plan, free, intervention) if free.any() else plan
 
 
-def _as_given(status_quo: StatusQuo, records: list[Mapping[str, Any]]) -> tuple[Plan, Mask]:
+def _as_given(status_quo: StatusQuo, records: Sequence[Mapping[str, Any]]) -> tuple[Plan, Mask]:
     """Return the values that the records state, and the nodes for which they state none."""
     network = status_quo.network
     if not records or any("id" not in record for record in records):

@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TypedDict
+from typing import TypedDict, TypeVar
 
 import numpy as np
 
 from fjneo.arrays import Floats
 
+_Number = TypeVar("_Number", bound=float)
 _Z = 1.959964  # the normal quantile for a 95% interval
 _LEVEL = 0.8
 _TAIL = 0.1  # the share of the simulations that a range leaves out at each end
@@ -32,7 +33,7 @@ class Range(TypedDict):
     """The share of cases in which it should hold the truth. None where that was not measured."""
 
 
-def middle(values: Sequence[float]) -> float:
+def middle(values: Sequence[_Number]) -> _Number:
     """Return the median, as one of the values themselves: of an even number, the higher."""
     return sorted(values)[len(values) // 2]
 

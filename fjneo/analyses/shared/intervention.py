@@ -2,27 +2,32 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 import numpy as np
 
 from fjneo.analyses.shared import discord
-from fjneo.analyses.shared.chains import Chains, chains_of, listeners_of
+from fjneo.analyses.shared.chains import Chains, chains_of
 from fjneo.analyses.shared.discord import ResultWithDiscord
-from fjneo.analyses.shared.result import PER_NODE, Columns, StoredRun, vote_of
-from fjneo.analyses.shared.stooges import Stooge, restored_stooges, stooge_properties
-from fjneo.analyses.shared.summary import Summary, cell_text
+from fjneo.analyses.shared.intervals import Range
+from fjneo.analyses.shared.result import PER_NODE, Columns
 from fjneo.analyses.shared.votes_lost import is_estimated, votes_lost
-from fjneo.analyses.shared.wording import labels, side
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.certificate import TOLERANCE
-from fjneo.dynamics.equilibrium import settle
-from fjneo.network import graph_of
-from fjneo.network.keys import with_values_at
+from fjneo.network.keys import Key
 from fjneo.options import Intervention, Norm
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.search import Step
-from fjneo.problem.status_quo import StatusQuo
+
+
+class Stooge(TypedDict):
+    """An account whose behaviour an intervention changes, with its values afterwards."""
+
+    id: Key
+    resistance: float
+    """1 if it holds firm, 0 if it only echoes others, or between if it moves part of the way."""
+    opinion: NotRequired[float]
+    """Its new innate opinion, where the intervention changes opinions."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -41,6 +46,8 @@ class InterventionResult(ResultWithDiscord):
     """The median of the voters' settled opinions, with the stooges."""
     votes_after: int
     """How many voters settle past the threshold, with the stooges."""
+    range: Range | None = None
+    """The range of a flip's `cost`, of a shift's `level_after`, or of a whatif's `votes_after`."""
 
     stooge: Mask = field(metadata=PER_NODE)
     """Whether each node is a stooge."""
@@ -51,7 +58,6 @@ class InterventionResult(ResultWithDiscord):
     after: Floats = field(metadata=PER_NODE)
     """Where each node's opinion settles, with the stooges."""
 
-    _IN_RUN_LISTS = ("stooges",)
     _DERIVED: ClassVar[tuple[str, ...]] = (
         "votes_from_stooges",
         "votes_from_others",
@@ -64,111 +70,46 @@ class InterventionResult(ResultWithDiscord):
     @property
     def votes_from_stooges(self) -> int:
         """How many of the new votes are the stooges' own."""
-        vote = vote_of(self)
-        error = self.error_bound
-        before, after = (
-            vote.voting(x, error) & self.stooge for x in (self.equilibrium, self.after)
-        )
-        return int(after.sum() - before.sum())
+        return _new_votes(self, self.stooge)
 
     @property
     def votes_from_others(self) -> int:
         """How many of the new votes come from accounts that the stooges sway, less any lost."""
-        return self.votes_after - self.votes - self.votes_from_stooges
+        return _new_votes(self, ~self.stooge)
 
     @cached_property
     def votes_lost(self) -> Ints:
         """For each node, the votes that go if it alone is no stooge. 0 for all other nodes."""
         careful = bool(self.closed_groups or self.nodes <= 100 or self.error_bound > TOLERANCE)
-        before = Plan(self.resistance, self.network.opinions)
-        after = Plan(self.resistance_after, self.opinion_after)
-        graph = graph_of(self.network)
-        return votes_lost(graph, vote_of(self), before, after, self.stooge, self.after, careful)
+        basis, (before, after) = self.basis, plans_of(self)
+        return votes_lost(basis.graph, basis.vote, before, after, self.stooge, self.after, careful)
 
     @property
     def votes_lost_is_estimate(self) -> bool:
         """Whether `votes_lost` counts only direct listeners, because a solve each would be slow."""
-        return is_estimated(graph_of(self.network), len(self.stooges))
+        return is_estimated(self.basis.graph, len(self.stooges))
 
-    @cached_property
+    @property
     def polarisation_after(self) -> float:
         """The sum of the settled opinions' squared distances from their mean, with the stooges."""
-        return discord.polarisation(self.after)
+        return self._discord_after["polarisation"]
 
-    @cached_property
+    @property
     def disagreement_after(self) -> float:
         """The sum over edges of weight times squared difference of opinion, with the stooges."""
-        return discord.disagreement(self.network, self.after)
+        return self._discord_after["disagreement"]
 
-    @cached_property
+    @property
     def internal_conflict_after(self) -> float:
         """The sum of the squared gaps between settled and innate opinions, with the stooges."""
-        return discord.internal_conflict(self.after, self.opinion_after)
-
-    def _changes(self) -> Columns:
-        names = ["stooge", "resistance_after", "after"]
-        names += ["opinion_after"] if self.intervention != "resistance" else []
-        return {name: getattr(self, name) for name in names}
-
-    def _columns(self) -> Columns:
-        return super()._columns() | self._changes() | {"votes_lost": self.votes_lost}
-
-    def _node_properties(self) -> Columns:
-        audience = np.where(self.stooge, listeners_of(graph_of(self.network)), np.array(None))
-        own = {"swayed": swayed(self), "audience": audience}
-        return super()._node_properties() | self._changes() | own
-
-    def _node_references(self) -> dict[str, Ints]:
-        return {"via": self._chains.via, "swayed_by": self._chains.stooge}
+        return self._discord_after["internal_conflict"]
 
     @cached_property
-    def _chains(self) -> Chains:
-        moves, error = self.after - self.equilibrium, 4 * max(self.error_bound, TOLERANCE)
-        return chains_of(graph_of(self.network), moves, self.stooge, swayed(self), error)
+    def _discord_after(self) -> dict[str, float]:
+        return discord.measures(self.basis.network, self.after, plans_of(self)[1].opinions)
 
-    def _run_properties(self) -> dict[str, object]:
-        figures = self._pick("norm", "cost", "median_after", "votes_after")
-        return super()._run_properties() | figures | stooge_properties(self.stooges)
-
-    @classmethod
-    def _restored(cls, run: StoredRun, status_quo: StatusQuo) -> dict[str, object]:
-        network = status_quo.network
-        ids = run["stooge_ids"]
-        alpha = with_values_at(status_quo.resistances, network.keys, ids, run["stooge_resistances"])
-        innate = network.opinions
-        if "stooge_opinions" in run:
-            innate = with_values_at(innate, network.keys, ids, run["stooge_opinions"])
-        return super()._restored(run, status_quo) | {
-            "stooges": restored_stooges(run, network),
-            "stooge": with_values_at(np.zeros(network.nodes, bool), network.keys, ids, True),
-            "resistance_after": alpha,
-            "opinion_after": innate,
-            "after": settle(status_quo.graph, innate, alpha).opinions,
-        }
-
-    def _findings(self) -> list[str]:
-        raise NotImplementedError
-
-    def _headline(self) -> str:
-        return self._findings()[0]
-
-    def _summary(self) -> Summary:
-        findings = self._findings()
-        lost = "votes lost without it" + (" (estimate)" if self.votes_lost_is_estimate else "")
-        order = by_importance(self)
-        names = labels(self.network, self.network.keys[order].tolist())
-        rows = [
-            {"account": name, "role": role_of(self, node), lost: int(self.votes_lost[node])}
-            for name, node in zip(names, order, strict=True)
-        ]
-        columns = {
-            "Innate opinion": self.network.opinions,
-            "Before": self.equilibrium,
-            "After": self.after,
-        }
-        tags = {"stooge": self.stooge, "swayed": swayed(self)}
-        findings += [sources_of_votes(self)] if rows else []
-        return Summary(findings, [rows], bool(rows), columns=columns, tags=tags)
+    def _columns(self) -> Columns:
+        return super()._columns() | changes_of(self) | {"votes_lost": self.votes_lost}
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -189,16 +130,36 @@ class SearchResult(InterventionResult):
     """Each step of the search, its seconds, and the cost and bound after it. `print` shows them."""
 
     def __str__(self) -> str:
-        lines = [*self._preface(), self._headline()]
-        if self.steps:
-            lines.append(f"{'Step of ' + self.method:24}{'Seconds':>8}{'Cost':>12}{'Bound':>12}")
-        for each in self.steps:
-            cost, bound = cell_text(each["cost"]), cell_text(each["lower_bound"])
-            lines.append(f"{each['step']:24}{each['seconds']:8.2f}{cost:>12}{bound:>12}".rstrip())
-        return "\n".join(lines)
+        from fjneo.reporting.as_text import with_steps
 
-    def _run_properties(self) -> dict[str, object]:
-        return super()._run_properties() | self._pick("method", "seed", "optimal")
+        return with_steps(self)
+
+
+def stooge_records(
+    ids: list[Key], resistances: list[float], opinions: list[float] | None
+) -> list[Stooge]:
+    stooges = [Stooge(id=key, resistance=a) for key, a in zip(ids, resistances, strict=True)]
+    for stooge, opinion in zip(stooges, opinions or (), strict=False):
+        stooge["opinion"] = opinion
+    return stooges
+
+
+def changes_of(result: InterventionResult) -> Columns:
+    names = ["stooge", "resistance_after", "after"]
+    names += ["opinion_after"] if result.intervention != "resistance" else []
+    return {name: getattr(result, name) for name in names}
+
+
+def plans_of(result: InterventionResult) -> tuple[Plan, Plan]:
+    """Return everyone's resistance and innate opinion, without the stooges and with them."""
+    before = Plan(result.basis.resistances, result.basis.network.opinions)
+    alpha = np.where(result.stooge, result.resistance_after, before.resistances)
+    return before, Plan(alpha, np.where(result.stooge, result.opinion_after, before.opinions))
+
+
+def chains_in(result: InterventionResult) -> Chains:
+    moves, error = result.after - result.equilibrium, 4 * max(result.error_bound, TOLERANCE)
+    return chains_of(result.basis.graph, moves, result.stooge, swayed(result), error)
 
 
 def by_importance(result: InterventionResult) -> Ints:
@@ -208,44 +169,16 @@ def by_importance(result: InterventionResult) -> Ints:
     return nodes[np.lexsort((-moves, -result.votes_lost[nodes]))]
 
 
-def sources_of_votes(result: InterventionResult) -> str:
-    own, others = result.votes_from_stooges, result.votes_from_others
-    if result.votes == result.votes_after:
-        return f"The votes for {side(result)} stay at {result.votes:,}."
-    change = f"The votes for {side(result)} go from {result.votes:,} to {result.votes_after:,}."
-    if own > 0 == others:
-        return f"{change} Every new vote is a stooge's own: nobody else changes sides."
-    if own < 0 or others <= 0:
-        return change
-    return (
-        f"{change} The stooges' own votes make up {own:,} of that, "
-        f"and those of the accounts that they sway {others:,}."
-    )
-
-
-def role_of(result: InterventionResult, node: int) -> str:
-    was, now = result.resistance[node], result.resistance_after[node]
-    view = result.opinion_after[node]
-    if view != result.network.opinions[node] or result.intervention == "both":
-        what = (
-            f"the view of {side(result)}"
-            if view == (result.direction == "up")
-            else f"the opinion {view:g}"
-        )
-        if now == 1:
-            return f"pushes {what}"
-        return f"takes {what}" + ("" if now == was else f" and {_change_of_resistance(was, now)}")
-    return _change_of_resistance(was, now)
-
-
-def _change_of_resistance(was: float, now: float) -> str:
-    if now in (0, 1):
-        return "holds firm" if now else "echoes others"
-    return f"resists {'more' if now > was else 'less'} ({was:.3g} to {now:.3g})"
-
-
 def swayed(result: InterventionResult) -> Mask:
     """Return the voters whose vote the stooges change."""
-    vote = vote_of(result)
-    error = result.error_bound
-    return np.not_equal(vote.voting(result.after, error), vote.voting(result.equilibrium, error))
+    return np.asarray(np.not_equal(*_votes_before_and_after(result)))
+
+
+def _new_votes(result: InterventionResult, among: Mask) -> int:
+    before, after = _votes_before_and_after(result)
+    return int(np.count_nonzero(after & among) - np.count_nonzero(before & among))
+
+
+def _votes_before_and_after(result: InterventionResult) -> tuple[Mask, Mask]:
+    vote, error = result.basis.vote, result.error_bound
+    return vote.voting(result.equilibrium, error), vote.voting(result.after, error)

@@ -49,7 +49,8 @@ class Portable:
     """A function that can go to a worker process, even if it is a lambda or from a notebook."""
 
     def __init__(self, function: Function | bytes) -> None:
-        self._function = pickle.loads(function) if isinstance(function, bytes) else function
+        own = pickle.loads(function) if isinstance(function, bytes) else function
+        self._function: Function = own._function if isinstance(own, Portable) else own
         self.__name__ = name_of(self._function)
 
     def __call__(self, network: Network, question: Question) -> Any:

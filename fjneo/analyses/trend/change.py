@@ -6,20 +6,17 @@ of their costs. What chance alone gives is found by dealing their posts out afre
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal, NamedTuple, TypedDict
 
 import numpy as np
 
-from fjneo.analyses.priced import Outcome, Priced, outcome_in
 from fjneo.analyses.shared.chains import listeners_of
 from fjneo.analyses.shared.intervals import Range
-from fjneo.analyses.simulations import AsGiven, Simulations
+from fjneo.analyses.study.attack import Attack
+from fjneo.analyses.study.costs import VoteCost
 from fjneo.arrays import Floats
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, positions
-from fjneo.network.periods import Period, dealt_afresh, network_during
-from fjneo.problem.effort import FOR_A_SIMULATION
 
 Finding = Literal["easier", "harder", "turned", "unclear"]
 DEALS = 9
@@ -40,32 +37,13 @@ class Change(NamedTuple):
     finding: Finding
 
 
-Pair = tuple[Outcome, Outcome]
-NOT_COMPARED = Change(None, "unclear")
-
-
-def by_chance(simulations: Simulations, task: tuple[Period, Period, int]) -> Pair | None:
-    """Attack two periods whose posts were dealt afresh. None if one was left with no voter."""
-    *periods, number = task
-    network, ask = simulations.network, simulations.ask
-    random = np.random.default_rng([ask.settings.seed, 8, number])
-    timeline = dealt_afresh(network, periods[0], periods[1], random)
-    first, second = (network_during(network, each, timeline)[0] for each in periods)
-    if first is None or second is None:
-        return None
-    if isinstance(simulations, AsGiven):  # these only show a spread, so a short search will do
-        simulations = replace(
-            simulations, ask=ask.by_default_search("low"), workload=FOR_A_SIMULATION
-        )
-    return outcome_in(simulations.on(first), number), outcome_in(simulations.on(second), number)
+Pair = tuple[Attack, Attack]
 
 
 def change_between(
-    before: Priced, now: Priced, pairs: Sequence[Pair], dealt: Sequence[Pair]
+    before: VoteCost, now: VoteCost, pairs: Sequence[Pair], dealt: Sequence[Pair]
 ) -> Change:
     """`pairs` are the two periods in each simulation, and `dealt` what chance made of them."""
-    if not dealt:
-        return NOT_COMPARED
     leaders = {before["leader"], now["leader"]}
     turns_by_chance = sum(_margin(a) * _margin(b) < 0 for a, b in dealt)
     has_turned = leaders == {"high", "low"} and not turns_by_chance
@@ -85,15 +63,15 @@ def change_between(
     return Change(Range(estimate=math.exp(ratio), low=low, high=high, level=None), finding)
 
 
-def _margin(outcome: Outcome) -> int:
-    return outcome.votes["up"] - outcome.votes["down"]
+def _margin(attack: Attack) -> int:
+    return attack.votes["up"] - attack.votes["down"]
 
 
 def _log_ratios(pairs: Sequence[Pair]) -> Floats:
-    def log_share(outcome: Outcome) -> float:
-        cost = outcome.price["cost"]
+    def log_share(attack: Attack) -> float:
+        cost = attack.cost
         # No flip counts as all the voters, and a vote that is won already as half an account.
-        return math.log((outcome.voters if cost is None else cost or 0.5) / outcome.voters)
+        return math.log((attack.voters if cost is None else cost or 0.5) / attack.voters)
 
     return np.array([log_share(now) - log_share(before) for before, now in pairs])
 

@@ -72,7 +72,7 @@ def require_labels_in_their_column(table: Table, decimal: str | None, reading: R
 
     If that one has labels too, as when two people have labelled, this only warns.
     """
-    if not reading.partial or not is_form(table):
+    if not is_form(table):
         return
     written = written_columns(table)
     read = table.find(reading.column("opinion"), "opinion")

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
-from fjneo.errors import InputError
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import RawValues, as_flags, as_numbers, as_words, missing_rows
@@ -45,17 +44,12 @@ def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions
     }
 
 
-def require_everyone_estimated(raw: RawGraph, reading: ReadOptions) -> None:
-    """Refuse an estimate that lacks some accounts, as after a merge that brought new ones."""
-    if reading.allows_gaps or "estimated_on" not in find_label_columns(raw.properties, reading):
-        return
-    size = raw.keys.size
-    if lacking := missing_rows("opinion", raw.quantities.get("opinion"), size, reading).sum():
-        raise InputError(
-            f"The estimate was made on another graph, and lacks {lacking:,} of these {size:,} "
-            "accounts. Run `fjneo estimate` again, with your labels as `nodes=`. "
-            "It will say how many of the new accounts to label."
-        )
+def with_gaps_of_a_form(raw: RawGraph, reading: ReadOptions) -> ReadOptions:
+    """Allow missing opinions beside a form, or an estimate that lacks newer accounts."""
+    if reading.allows_gaps or not find_label_columns(raw.properties, reading):
+        return reading
+    gaps = missing_rows("opinion", raw.quantities.get("opinion"), raw.keys.size, reading)
+    return replace(reading, partial=bool(gaps.any()))
 
 
 def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:

@@ -13,11 +13,11 @@ from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
 from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, check_protection
 from fjneo.io.ingest.label_columns import (
     read_labelling,
-    require_everyone_estimated,
     warn_of_conflicts,
+    with_gaps_of_a_form,
 )
 from fjneo.io.ingest.raw import RawGraph
-from fjneo.io.ingest.selection import selected, warn_of_silent_voters
+from fjneo.io.ingest.selection import selected, with_posters_voting
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import (
     Column,
@@ -27,7 +27,7 @@ from fjneo.io.tables.values import (
     or_default,
 )
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
-from fjneo.network.input_warnings import collected_notes, discarding_notes, note
+from fjneo.network.input_warnings import collected_notes, discarding_notes
 from fjneo.network.keys import key_order, positions
 from fjneo.network.lookups import as_part_of, with_origin, with_premises
 from fjneo.network.network import Network, whole_of
@@ -56,8 +56,8 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         raise InputError(f"The graph{where} is empty. Give at least one node.")
     unwindowed, source = raw, origin
     origin = replace(origin, nodes_read=raw.keys.size)
-    raw = selected(raw, reading)
-    require_everyone_estimated(raw, reading)
+    raw = with_posters_voting(selected(raw, reading), reading)
+    reading = with_gaps_of_a_form(raw, reading)
     values = node_values(raw, reading)
     opinions = values.pop("opinion")
     if opinions is None:
@@ -78,7 +78,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         }
     record = describe_input(raw, reading, merged, keep)
     if reading.is_named("time") and not record["time"]:
-        note("time_unused", "No link has a time under {name!r}. Check `time=`.", name=reading.time)
+        raise InputError(f"No link has a time under {reading.time!r}. Check `time=`.")
     _warn_of_doubtful_input(raw, reading, merged, matrix, record, values, keep)
     origin = _with_reading(origin, raw, reading, merged, keep)
     network = Network(
@@ -92,10 +92,11 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         origin=origin,
     )
     network = _with_premises(network, raw, reading, keep)
-    if not reading.partial and check_freshness(network, warn=False) == "stale":
+    if not reading.partial and check_freshness(network) == "stale":
         network = _with_its_whole(network, unwindowed, reading, source)
-    # `estimate` itself reads with `partial`, and makes a stale estimate afresh.
-    record["estimate"] = check_freshness(whole_of(network), warn=not reading.partial)
+    record["estimate"] = check_freshness(whole_of(network))
+    if reading.keeps_estimate and record["estimate"] == "stale":
+        record["estimate"] = "unchecked"
     return with_origin(network, input=record, notes=collected_notes())
 
 
@@ -108,7 +109,7 @@ def _with_its_whole(
     with discarding_notes(), contextlib.suppress(InputError):
         whole = assemble(raw, replace(reading, since=None, until=None), origin)
         is_inside = (positions(window.keys, whole.keys) >= 0).all()
-        if is_inside and check_freshness(whole, warn=False) == "current":
+        if is_inside and check_freshness(whole) == "current":
             return as_part_of(window, whole)
     return window
 
@@ -132,7 +133,6 @@ def _warn_of_doubtful_input(
         silent = ~raw.posted[keep]
         voters = np.broadcast_to(or_default("voter", values["voter"]), silent.shape) == 1
         record["never_posted"] = int(np.count_nonzero(silent & voters))
-        warn_of_silent_voters(silent, voters, reading)
 
 
 def _with_reading(

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fjneo.arrays import Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.ingest.window import windowed
 from fjneo.io.read_options import ReadOptions
-from fjneo.io.tables.values import Column, as_words
+from fjneo.io.tables.values import Column, as_words, missing_rows
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import find_accounts, shown
 
@@ -19,15 +18,12 @@ POSTED = "posted"
 
 
 def selected(raw: RawGraph, reading: ReadOptions) -> RawGraph:
-    """Apply `exclude`, the window of time, and `voter="posted"`."""
+    """Apply `exclude` and the window of time."""
     raw = windowed(without_accounts(raw, reading.exclude, reading.exclude, reading.name), reading)
     if raw.posted is None:
         return raw
-    posted = raw.posted
-    if reading.voter == POSTED and "voter" not in raw.quantities:
-        raw = replace(raw, quantities={**raw.quantities, "voter": Column(posted, str, POSTED)})
     # An account that never posted is only in the graph because somebody addressed it.
-    is_kept = posted.copy()
+    is_kept = raw.posted.copy()
     for each in raw.edges:
         is_kept[each.sources] = is_kept[each.targets] = True
     return raw if is_kept.all() or reading.keeps_unheard else raw.take(np.flatnonzero(is_kept))
@@ -55,13 +51,11 @@ def without_accounts(
     return raw.only(is_kept)
 
 
-def warn_of_silent_voters(silent: Mask, voters: Mask, reading: ReadOptions) -> None:
-    if (count := np.count_nonzero(silent & voters)) and "voter" not in reading.ignore:
-        note(
-            "voters_never_posted",
-            "{count:,} of the {voters:,} voters never posted: others only mentioned, answered or "
-            'retweeted them. Leave them out of the vote with `voter="posted"`, or confirm that '
-            'they vote with `ignore="voter"`.',
-            count=count,
-            voters=np.count_nonzero(voters),
-        )
+def with_posters_voting(raw: RawGraph, reading: ReadOptions) -> RawGraph:
+    """Among posts, let those vote who wrote any. The others were only addressed by someone."""
+    is_unsaid = reading.voter is None and not reading.lets_everyone_vote
+    column = raw.quantities.get("voter")
+    is_marked = not missing_rows("voter", column, raw.keys.size, reading).all()
+    if raw.posted is None or is_marked or not (is_unsaid or reading.voter == POSTED):
+        return raw
+    return replace(raw, quantities={**raw.quantities, "voter": Column(raw.posted, str, POSTED)})

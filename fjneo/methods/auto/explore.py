@@ -19,7 +19,6 @@ from fjneo.methods.auto import large
 from fjneo.methods.auto.anneal import Cooling, anneal
 from fjneo.methods.auto.relax import relax_and_round
 from fjneo.methods.auto.starts import first_start, log_uniform, random_start, warm_start
-from fjneo.methods.shared.rounding import prune
 from fjneo.problem.effort import Workload
 from fjneo.problem.search import Answer, Method, Search
 
@@ -44,8 +43,6 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
         search.submit(problem.plan(search.ceiling.roles), search.ceiling.opinions)
     if search.best is None:
         return
-    if search.start is not None:
-        _reuse(search, search.start)
 
     # A large graph has searches of its own, unless a few stooges are enough to flip it.
     if problem.budget is None and problem.size >= workload.one_relaxation_from:
@@ -58,16 +55,6 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
             yield from large.improve(search, workload)
             return
     yield from _rounds_in_chains(search, workload)
-
-
-def _reuse(search: Search, stooges: Mask) -> None:
-    """Prune the stooges of a similar problem if they flip this one, and relax from them."""
-    problem = search.problem
-    roles, x = problem.best_roles(stooges)
-    if problem.flipped(x):
-        roles, x = prune(search, roles, x, patience=10)
-        search.submit(problem.plan(roles), x)
-    relax_from(search, stooges)
 
 
 def relax_from(search: Search, stooges: Mask) -> None:

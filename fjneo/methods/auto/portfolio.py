@@ -92,7 +92,7 @@ def _start_from_whole_stooges(search: Search) -> None:
         farthest = np.maximum(problem.resistances, 1 - problem.resistances)
         problem = dataclasses.replace(problem, costs=problem.costs * farthest)
     whole = Search(problem, search.settings, search.progress)
-    whole.start, whole.workload = search.start, search.workload
+    whole.workload = search.workload
     whole.stop, whole.deadline, whole.ceiling = search.stop, search.deadline, search.ceiling
     if problem.budget is None:
         whole.lower_bound = lower_bound.counting_bound(problem, opinion_limits(whole))

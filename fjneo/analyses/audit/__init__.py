@@ -1,0 +1,1 @@
+"""The figures of a report. `reporting` makes the page of them."""
