@@ -31,11 +31,12 @@ def run(options: Options) -> None:
             continue
         first = fjneo.flip(network, effort=options.effort)
         count = round((first.cost or 0) / 4)
-        leverage = fjneo.leverage(network).leverage
+        leverage = fjneo.leverage(network, intervention="resistance").leverage
         merits = (np.diff(network.W.indptr), leverage, first.stooge * (1 + leverage))
         orders = [np.argsort(-merit, kind="stable") for merit in merits]
         costs = [_cost_against(network, order, count, options.effort) for order in orders]
-        runs = side_by_side(options, "harden", network, protect=count, effort=options.effort)
+        asked = {"protect": count, "effort": options.effort, "intervention": "resistance"}
+        runs = side_by_side(options, "harden", network, **asked)
         cells: list[float] = []
         for time, keys in runs:
             cells += (

@@ -20,7 +20,7 @@ _TRIALS = [
 
 def _trial(network: fjneo.Network, lead: float, labels: int, seed: int) -> list[float]:
     guess = estimated(network, labels, seed)
-    result = fjneo.robustness(guess.network, seed=seed, strength="given")
+    result = fjneo.robustness(guess.network, seed=seed, strength="given", intervention="resistance")
     assert guess.share_range and result.lead
     share = float(np.mean(network.opinions > 0.5))
     return [

@@ -44,7 +44,7 @@ def as_sides(network: fjneo.Network) -> fjneo.Network:
 
 
 def true_lead(network: fjneo.Network, intervention: Intervention) -> float:
-    flip = fjneo.flip(network, intervention=intervention)
+    flip = fjneo.flip(network, intervention=intervention, strength="given")
     cost = network.nodes + 1 if flip.cost is None else flip.cost
     return cost if flip.direction == "down" else -cost
 

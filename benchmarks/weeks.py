@@ -33,11 +33,11 @@ def _true_cost(network: fjneo.Network) -> float:
 def _pair(change: Planted, amount: float, seed: int) -> tuple[float, str, list[bool]]:
     """Return the true ratio of two weeks' costs, the finding, and whether each range held."""
     export = steady_weeks(_ACCOUNTS, np.random.default_rng(seed), change, amount, weeks=2)
-    truth = fjneo.Network.from_pandas(export.tweets, export.opinions, voter="posted")
+    truth = fjneo.Network.from_pandas(export.tweets, export.opinions)
     weeks = [network_during(truth, each) for each in periods_of(truth, "week")]
     costs = [(_true_cost(each), int(each.voters.sum())) for each in weeks if each]
     guess = _with_labelled_sides(truth, _LABELS, seed)
-    rows = fjneo.trend(guess, every="week", intervention="both", seed=seed).periods
+    rows = fjneo.trend(guess, every="week", seed=seed).periods
     held = [
         bool(each["range"] and holds(each["range"], cost))
         for each, (cost, _) in zip(rows, costs, strict=True)
@@ -84,7 +84,7 @@ def _made_up_groups() -> None:
     held = []
     for seed in range(_PAIRS // 2):
         export = steady_weeks(_ACCOUNTS, np.random.default_rng(seed), "none", weeks=1)
-        truth = fjneo.Network.from_pandas(export.tweets, export.opinions, voter="posted")
+        truth = fjneo.Network.from_pandas(export.tweets, export.opinions)
         # Three groups, which lean to different degrees.
         noise = np.random.default_rng(seed).normal(0, 0.6, truth.nodes)
         by = np.argsort(np.argsort(truth.opinions + noise)) * 3 // truth.nodes
@@ -98,7 +98,7 @@ def _groups_held(truth: fjneo.Network, by: list[int], labels: int, seed: int) ->
         for each in fjneo.groups(truth, by, intervention="both").groups
     }
     guess = _with_labelled_sides(truth, labels, seed)
-    rows = fjneo.groups(guess, by, intervention="both", seed=seed).groups
+    rows = fjneo.groups(guess, by, seed=seed).groups
     return [bool(each["range"] and holds(each["range"], true[each["group"]])) for each in rows]
 
 
@@ -117,9 +117,7 @@ def _real_half_years(options: Options) -> None:
         held = []
         for seed in range(8):
             whole = fjneo.Network.from_pandas(edges, means, time="period", orientation="undirected")
-            rows = fjneo.trend(
-                _with_labelled_sides(whole, 300, seed), intervention="both", seed=seed
-            ).periods
+            rows = fjneo.trend(_with_labelled_sides(whole, 300, seed), seed=seed).periods
             held += [
                 bool(e["range"] and holds(e["range"], c)) for e, c in zip(rows, costs, strict=True)
             ]
