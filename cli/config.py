@@ -26,7 +26,7 @@ _OF_NEO4J = ("--where", "--node-query", "--edge-query", "--post-query", "--param
 _APPLIED_AT_EACH_READING = ("--exclude",)
 _WITH_A_STORED_RUN = (
     *("--protect", "--by", "--anonymise", "--sensitivity", "--samples"),
-    *("--flagged", "--flag-above", "--push", "--alert-below"),
+    *("--flagged", "--flag-column", "--flag-value", "--flag-above", "--push", "--alert-below"),
 )
 
 

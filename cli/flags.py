@@ -183,6 +183,8 @@ flagging = Group(
         "A detector's list of accounts, or a property or column that marks them.",
         metavar="FILE|PROPERTY",
     ),
+    option("--flag-column", "The list's column that flags. That of the ids flags every row."),
+    option("--flag-value", "The word that flags an account, such as bot."),
     option("--flag-above", "Where those are scores, the score above which one is flagged.", float),
     option(
         "--push",

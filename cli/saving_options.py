@@ -1,10 +1,11 @@
 """Writes a new `fjneo.toml`, with comments."""
 
-import json
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from fjneo.errors import InputError
 from fjneo.options import option_for
@@ -39,20 +40,6 @@ def save_options(path: str, options: Mapping[str, Any], remarks: Sequence[str]) 
             break_long_words=False,
             break_on_hyphens=False,
         )
-    lines.append("")
-    for name, value in options.items():
-        lines.append(f"{option_for(name)[2:].replace('-', '_')} = {_as_toml(value)}")
+    named = {option_for(name)[2:].replace("-", "_"): value for name, value in options.items()}
     with Path(path).open("x", encoding="utf-8") as file:
-        file.write("\n".join(lines) + "\n")
-
-
-def _as_toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_as_toml(k)} = {_as_toml(v)}" for k, v in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        items = [*map(_as_toml, value)]
-        if sum(map(len, items)) < _WIDTH:
-            return f"[{', '.join(items)}]"
-        return "[\n" + "".join(f"  {each},\n" for each in items) + "]"
-    # TOML reads JSON's strings, numbers and truth values alike, but for this one character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+        file.write("\n".join([*lines, "", tomli_w.dumps(named, multiline_strings=True)]))

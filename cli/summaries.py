@@ -139,6 +139,9 @@ def _describe_graph(graph: dict[str, Any]) -> None:
             ]
         )
         say("")
+    for name, counts in graph["values"].items():
+        listed = ", ".join(f"{value} ({count:,})" for value, count in counts.items())
+        say(f"The commonest values of {name!r}: {listed}.")
     table(
         [
             {"value": quantity, "missing": n, "unusable": graph["unusable"][quantity]}

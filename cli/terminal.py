@@ -1,24 +1,22 @@
 """Results go to standard output; progress and warnings to standard error."""
 
 import contextlib
-import itertools
 import json
 import math
 import shutil
 import sys
-import textwrap
 import time
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import click
+from tabulate import tabulate
 
 from fjneo.options import as_options
 from fjneo.progress import Bar, Clock, Progress, stage_name
 
 _SECONDS_BETWEEN_NEWS = 10.0
-_GAP = "   "
+_GAP = 4
 _NARROWEST = 8
 
 
@@ -61,27 +59,15 @@ def table(rows: Sequence[Mapping[str, Any]], most: int | None = None) -> None:
     if not rows:
         say("No rows.")
         return
-    cells = [[*map(_cell, row)] for row in (rows[0], *(row.values() for row in rows[:most]))]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    cells = [[*map(_cell, row.values())] for row in rows[:most]]
+    widths = [max(map(len, column)) for column in zip(rows[0], *cells, strict=True)]
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-    while sum(widths) + len(_GAP) * (len(widths) - 1) > room and max(widths) > _NARROWEST:
+    while sum(widths) + _GAP * len(widths) > room and max(widths) > _NARROWEST:
         widths[widths.index(max(widths))] -= 1
-    cells.insert(1, ["-" * width for width in widths])
-    for row in cells:
-        folded = [
-            textwrap.wrap(text, width) if _width(text) > width else [text]
-            for text, width in zip(row, widths, strict=True)
-        ]
-        for line in itertools.zip_longest(*folded, fillvalue=""):
-            pairs = zip(line, widths, strict=True)
-            say(_GAP.join(text + " " * (width - _width(text)) for text, width in pairs).rstrip())
+    limits: Any = {"maxcolwidths": widths, "maxheadercolwidths": widths} if room < math.inf else {}
+    say(tabulate(cells, [*map(_cell, rows[0])], disable_numparse=True, **limits))
     if most is not None and len(rows) > most:
         say(f"... and {len(rows) - most:,} more. --json and --output give all.")
-
-
-def _width(text: str) -> int:
-    """Chinese characters and emoji take two columns."""
-    return sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
 
 
 def _cell(value: Any) -> str:

@@ -4,7 +4,13 @@ import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
+from concurrent.futures import (
+    CancelledError,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    as_completed,
+    wait,
+)
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -17,6 +23,7 @@ T = TypeVar("T")
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 _CONNECT_SECONDS = 5
+_LOST = "The Dask scheduler was lost. Start it again, or use `jobs=`, and repeat this."
 _held: list[Any] = []  # in a worker process: what every task shares
 
 
@@ -147,6 +154,8 @@ def _on_cluster(
             raise FJError(
                 "One task killed several Dask workers in turn. Give them more memory."
             ) from None
+        except (CancelledError, dask.comm.CommClosedError):
+            raise FJError(_LOST) from None
 
 
 def _await(finished: Any, client: Any, scheduler: str) -> None:
@@ -155,6 +164,8 @@ def _await(finished: Any, client: Any, scheduler: str) -> None:
     told = False
     while not finished.has_ready():
         time.sleep(0.01)
+        if client.status != "running":
+            raise FJError(_LOST)
         if not told and time.monotonic() > next_look:
             next_look += _CONNECT_SECONDS
             if told := not client.nthreads():

@@ -34,7 +34,7 @@ def test_results_are_the_same_here_in_processes_and_on_a_cluster_that_loses_a_wo
     victim = psutil.Process(cluster.workers[0].pid)
 
     def kill_midway(stage, done, total):
-        if (stage, done) == ("Noisy copies", 3):
+        if (stage, done) == ("Attacking", 3):
             victim.kill()
 
     on_cluster = fjneo.robustness(
@@ -68,3 +68,13 @@ def test_workers_heed_the_thread_count(cluster, monkeypatch, on_cluster, each_ge
 def test_a_scheduler_with_no_workers_is_reported():
     with local_cluster(0) as idle, pytest.raises(fjneo.FJWarning, match="has no workers"):
         list(run_tasks(max, 1, [2], scheduler=idle.scheduler_address))
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_is_named():
+    with local_cluster(1) as doomed, pytest.raises(fjneo.FJError, match="scheduler was lost"):
+        tasks = run_tasks(
+            lambda _, wait: time.sleep(wait), None, [0, 60], 1, doomed.scheduler_address
+        )
+        for _ in tasks:
+            doomed.sync(doomed.scheduler.close)

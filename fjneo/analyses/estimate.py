@@ -17,7 +17,8 @@ from fjneo.analyses.study.fields import fields_of
 from fjneo.analyses.study.standing import standing_of
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError, warn
-from fjneo.io.flag_lists import find_flagged
+from fjneo.io.account_lists import FlagRule
+from fjneo.io.flag_lists import flagged_if_any
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import Flagged, PathLike, checks_keywords
@@ -99,6 +100,8 @@ def estimate(
     sample: int | None = None,
     show_posts: bool = False,
     flagged: Flagged | None = None,
+    flag_column: str | None = None,
+    flag_value: str | None = None,
     flag_above: float | None = None,
     share: float | None = None,
     expressed: bool = False,
@@ -125,7 +128,7 @@ def estimate(
     show_posts
         Whether that table also shows a few posts of each account, from the files of edges or
         from a database of posts.
-    flagged, flag_above
+    flagged, flag_column, flag_value, flag_above
         Accounts to put on that table as well, outside the sample, as `impact` takes them.
     share
         The share of the voters above the threshold, if a poll tells it. Without it or a random
@@ -169,17 +172,14 @@ def estimate(
     earlier, is_known = labelling_of(network), known_in(network)
     if sample is None and (show_posts or flagged is not None):
         raise InputError("`show_posts=True` and `flagged=` add to a sample's form. Give `sample=`.")
-    if flagged is None and flag_above is not None:
-        raise InputError("`flag_above=` describes flagged accounts. Give `flagged=`.")
+    flags = flagged_if_any(network, flagged, FlagRule(flag_column, flag_value, flag_above))
     if sample is None and earlier.sampled.any():
         require_labels(network)
     begun = time.perf_counter()
     if sample is not None or not is_known.any():
         if share is not None or expressed:
             raise InputError("Nothing is estimated yet. Leave out `share=` and `expressed=True`.")
-        further = np.zeros(network.nodes, dtype=bool)
-        if flagged is not None:
-            further = find_flagged(network, flagged, flag_above).mask
+        further = flags.mask if flags else np.zeros(network.nodes, dtype=bool)
         result = _to_label(network, is_known, sample, further, show_posts, seed, rule)
     else:
         share = earlier.pinned_share if share is None else share

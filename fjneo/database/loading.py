@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fjneo.arrays import Ints, Mask
-from fjneo.database.connection import Connection, quoted
+from fjneo.database.connection import Connection
 from fjneo.database.custom_cypher import (
     NodeRows,
     edges_within,
@@ -35,7 +35,7 @@ from fjneo.errors import InputError
 from fjneo.io.ingest.node_columns import with_table
 from fjneo.io.ingest.posts import with_scores
 from fjneo.io.ingest.prepare import assemble
-from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
+from fjneo.io.ingest.raw import Edges, Provenance, RawGraph
 from fjneo.io.ingest.selection import POSTED
 from fjneo.io.load import read_node_tables
 from fjneo.io.read_options import NODE_QUANTITIES, FileOptions, ReadOptions
@@ -143,8 +143,7 @@ def read_graph(
 def _warn_from_record(record: ImportRecord, projection: Projection) -> None:
     reading = projection.reading
     for warning in record.warnings if projection.are_posts else ():
-        if warning.code != "unread_column" or "columns" not in reading.ignore:
-            warn_of(warning)
+        warn_of(warning)
     given = {"orientation": reading.orientation, "type_weights": projection.type_weights}
     for keyword, value in given.items():
         if record.has_applied(keyword, value):
@@ -283,18 +282,10 @@ def _select_nodes(
 def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
-    """Describe what was read, and name the nodes' properties. Both are judged by a sample."""
-    used = [
-        projection.reading.column(quantity) for quantity in ("weight", "time", *NODE_QUANTITIES)
-    ]
+    """Describe what was read, and name the nodes' properties, going by a sample."""
     match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
     nodes = connection.read(f"{match} RETURN properties(n)", sample)
-    links = []
-    if not projection.edge_queries:
-        pattern = f"(n)-[r:{'|'.join(map(quoted, projection.types))}]->()"
-        query = f"{match} MATCH {pattern} RETURN properties(r) LIMIT {10 * _SAMPLE}"
-        links = connection.read(query, sample)
     provenance = Provenance(
         "neo4j",
         source="source" if projection.edge_queries else None,
@@ -303,8 +294,6 @@ def _provenance(
         title="Neo4j",
         types=() if projection.edge_queries else projection.types,
         time=projection.reading.column("time"),
-        spare_edge_values=by_name([row[0] for row in links], *used),
-        spare_node_values=by_name([row[0] for row in nodes], *used),
     )
     return provenance, rows.names | {name for row in nodes for name in row[0]}
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask, Sparse
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
-from fjneo.io.ingest.input_checks import check_edges, check_nodes
+from fjneo.io.ingest.input_checks import check_defaults, check_edges
 from fjneo.io.ingest.label_columns import find_label_columns, read_labelling
 from fjneo.io.ingest.prepare import column_for, node_values
 from fjneo.io.ingest.raw import RawGraph
@@ -201,7 +201,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         scores = scores.behind(properties["opinion"].to_numpy(zero_copy_only=False))
     if not merging:
         check_edges(raw, reading, matrix)
-        check_nodes(raw, reading, int(np.sum(defaulted.get("opinion", 0))), keys.size)
+        check_defaults(int(np.sum(defaulted.get("opinion", 0))), keys.size)
     names = tuple(dict.fromkeys(["weight", reading.column("weight")])) if merged.weighted else ()
     scores = scores if scores and scores.nodes.size else None
     payload = Payload(

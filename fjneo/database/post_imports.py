@@ -50,7 +50,7 @@ from fjneo.network.keys import positions
 from fjneo.network.timeline import NO_TIME
 from fjneo.options import DEFAULT_TYPE, act_named
 
-_LASTING_WARNINGS = (*OF_ALL_POSTS, "unread_column", "unreadable_times", "rounded_ids_passed_over")
+_LASTING_WARNINGS = (*OF_ALL_POSTS, "unreadable_times", "rounded_ids_passed_over")
 """These come again at each reading of the label, as they would at each reading of the files."""
 
 
@@ -220,8 +220,6 @@ class PostImport:
         kept = [each for each in record.warnings if each.code not in OF_ALL_POSTS]
         new = [each for each in collected_notes() if each.code in _LASTING_WARNINGS]
         latest = {each.code: each for each in (*kept, *new)}
-        if "columns" in self._reading.ignore:
-            latest.pop("unread_column", None)
         record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
         write_record(self._connection, self._placing.label, record)
 

@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
 from fjneo.errors import warn
@@ -33,11 +34,23 @@ def kernel(function: _Function) -> _Function:
     There is no fast-math, because sums in another order would vary with the processor.
     """
     function.__qualname__ += "_" + _digest(inspect.getmodule(function))
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled._cache = _MendingCache(function)  # type: ignore[no-untyped-call]
     except RuntimeError:  # Numba found no folder that it may write to
         _say_that_nothing_is_cached()
-        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    return cast(_Function, compiled)
+
+
+class _MendingCache(FunctionCache):
+    """Numba's own cache fails for good once a full disk or a kill has cut one of its files."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)  # type: ignore[no-untyped-call]
+        except Exception:  # unpickling raises every kind
+            self.flush()  # type: ignore[no-untyped-call]
+            return None
 
 
 @cache

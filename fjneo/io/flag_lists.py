@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
-from fjneo.io.account_lists import accounts_in, is_empty_list, marked, read_list
+from fjneo.io.account_lists import NO_RULE, FlagRule, accounts_in, marked, read_list
 from fjneo.io.tables.values import Column
 from fjneo.keywords import Flagged
 from fjneo.network import Network
@@ -38,23 +38,29 @@ class Flags(NamedTuple):
     """The file or the property."""
     notes: Sequence[Note] = ()
     """How a table was read."""
-    above: float | None = None
-    """The score above which an account is flagged, if they came with scores."""
+    rule: FlagRule = NO_RULE
 
 
-def find_flagged(network: Network, given: Flagged, above: float | None) -> Flags:
-    if isinstance(given, str | os.PathLike):
-        name = os.fspath(given)
-        found = (
-            _from_file(network, name, above)
-            if is_file(given)
-            else _from_property(network, name, above)
-        )
+def flagged_if_any(network: Network, given: Flagged | None, rule: FlagRule) -> Flags | None:
+    if given is None and (idle := [k for k, v in rule._asdict().items() if v is not None]):
+        raise InputError(f"`{idle[0]}=` describes flagged accounts. Give `flagged=`.")
+    return None if given is None else find_flagged(network, given, rule)
+
+
+def find_flagged(network: Network, given: Flagged, rule: FlagRule) -> Flags:
+    if rule.flag_value is not None and rule.flag_above is not None:
+        raise InputError("`flag_value=` and `flag_above=` contradict. Give one of them.")
+    if isinstance(given, str | os.PathLike) and is_file(given):
+        found = _from_file(network, os.fspath(given), rule)
+    elif rule.flag_column:
+        raise InputError("`flag_column=` names a column of a file. Give that file as `flagged=`.")
+    elif isinstance(given, str):
+        found = _from_property(network, given, rule)
     else:
-        found = _from_values(network, given, above)
-    if not found.mask.any():
-        found = found._replace(notes=[*found.notes, _NOBODY_FLAGGED])
-    return found._replace(above=above)
+        found = _from_values(network, given, rule)
+    return found._replace(
+        rule=rule, notes=[*found.notes, *[_NOBODY_FLAGGED] * (not found.mask.any())]
+    )
 
 
 def is_file(name: str | os.PathLike[str]) -> bool:
@@ -66,27 +72,33 @@ def is_file(name: str | os.PathLike[str]) -> bool:
     return not isinstance(name, str) or Path(name).is_file() or bool(re.search(endings, name))
 
 
-def _from_property(network: Network, name: str, above: float | None) -> Flags:
-    properties = network.origin.properties
-    keys = network.keys
-    values = properties.values(properties.find(name, "flagged"), keys)
-    return Flags(marked(Column(values, lambda n: f"Node {shown(keys[n])}", name), above), 0, name)
+def _from_property(network: Network, name: str, rule: FlagRule) -> Flags:
+    properties, keys = network.origin.properties, network.keys
+    cells = properties.values(properties.find(name, "flagged"), keys)
+    # A column of the posts gives each account a list of what its posts hold.
+    lists = [each or [None] if isinstance(each, list) else [each] for each in cells]
+    accounts = np.repeat(np.arange(keys.size), [*map(len, lists)])
+    values = [each for own in lists for each in own]
+    column = Column(values, lambda row: f"Node {shown(keys[accounts[row]])}", name)
+    is_flagged, notes = marked(column, rule, accounts)
+    return Flags(np.bincount(accounts, is_flagged, keys.size) > 0, 0, name, notes)
 
 
-def _from_values(network: Network, given: Any, above: float | None) -> Flags:
+def _from_values(network: Network, given: Any, rule: FlagRule) -> Flags:
     """Read a mapping or a Series of flags or scores by id, one flag for each node, or ids."""
-    is_valued = hasattr(given, "items") and (
-        above is not None or _are_flags(list(dict(given).values()))
-    )
+    has_rule = rule != NO_RULE
+    is_valued = hasattr(given, "items") and (has_rule or _are_flags(list(dict(given).values())))
     if is_valued and (pairs := by_key(given, network.keys, partial=True)):
-        ids = pairs[0]
-        scores = np.asarray(pairs[1]).tolist()
-        is_flagged = marked(Column(scores, lambda n: f"The id {shown(ids[n])}", "value"), above)
-        return _matched(network, as_text(as_keys(ids)).filter(is_flagged), None, None)
+        ids, scores = pairs[0], np.asarray(pairs[1]).tolist()
+        is_flagged, notes = marked(
+            Column(scores, lambda n: f"The id {shown(ids[n])}", "value"), rule
+        )
+        return _matched(network, as_text(as_keys(ids)).filter(is_flagged))._replace(notes=notes)
     values = list(given)
-    if len(values) == network.nodes and (above is not None or _are_flags(values)):
-        return Flags(marked(Column(values, "Entry {}".format, "values"), above), 0, None)
-    return _matched(network, as_text(as_keys(values)), None, None)
+    if len(values) == network.nodes and (has_rule or _are_flags(values)):
+        is_flagged, notes = marked(Column(values, "Entry {}".format, "values"), rule)
+        return Flags(is_flagged, 0, None, notes)
+    return _matched(network, as_text(as_keys(values)))
 
 
 def _are_flags(values: list[Any]) -> bool:
@@ -95,14 +107,14 @@ def _are_flags(values: list[Any]) -> bool:
     )
 
 
-def _from_file(network: Network, name: str, above: float | None) -> Flags:
-    if is_empty_list(Path(name)) or not len(table := read_list(Path(name))):
+def _from_file(network: Network, name: str, rule: FlagRule) -> Flags:
+    if not len(table := read_list(Path(name))):
         return Flags(np.zeros(network.nodes, dtype=bool), 0, name)
-    listed = accounts_in(table, above)
-    return _matched(network, listed.ids, listed.handles, name)._replace(notes=listed.notes)
+    listed = accounts_in(table, rule)
+    return _matched(network, listed.ids, listed.handles)._replace(source=name, notes=listed.notes)
 
 
-def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | None) -> Flags:
+def _matched(network: Network, ids: Arrow, handles: Arrow | None = None) -> Flags:
     """Match accounts by id, or else by handle, whatever its case and with or without an @."""
     names = names_of(network, network.keys) if network.origin.name else None
     places = find_accounts(ids, network.keys, names)
@@ -115,4 +127,4 @@ def _matched(network: Network, ids: Arrow, handles: Arrow | None, source: str | 
         )
     mask = np.zeros(network.nodes, dtype=bool)
     mask[places[places >= 0]] = True
-    return Flags(mask, len(pc.unique(ids.filter(places < 0))), source)
+    return Flags(mask, len(pc.unique(ids.filter(places < 0))), None)

@@ -1,5 +1,6 @@
 """Reads pandas frames as files are read, except that their ids keep their types."""
 
+import contextlib
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,7 +12,8 @@ import pyarrow as pa
 
 from fjneo.arrays import Arrow
 from fjneo.io.detect.columns import KEY_NAMES, end_columns
-from fjneo.io.formats.streams import needed_columns
+from fjneo.io.detect.post_layouts import needed_columns
+from fjneo.io.formats.binary import decoded
 from fjneo.io.ingest.combining import combine
 from fjneo.io.ingest.forms import without_posts
 from fjneo.io.ingest.node_tables import key_of_table
@@ -19,7 +21,7 @@ from fjneo.io.ingest.prepare import assemble
 from fjneo.io.load import split_options
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.graph_file import GraphFile, text_column
-from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.io.tables.table import Table
 from fjneo.network import Network, Origin
 from fjneo.network.input_warnings import collecting_notes
 from fjneo.network.keys import Keys, as_keys
@@ -51,14 +53,8 @@ def _edge_table(edges: pd.DataFrame, options: FileOptions, reading: ReadOptions)
     title = "the edge frame"
     names = [str(name) for name in edges.columns]
     wanted = [] if options.names_ends else needed_columns(names, reading.post_columns)
-    if not wanted:
-        return _table(title, edges)
-    is_wanted = np.isin(names, wanted)
-    table = _table(title, edges.loc[:, is_wanted])
-    rest = edges.iloc[:SAMPLE_ROWS, ~is_wanted]
-    table.unread_sample = _table(title, rest).without()
-    table.unread = list(table.unread_sample)
-    return table
+    table = _table(title, edges.loc[:, np.isin(names, wanted)] if wanted else edges)
+    return replace(table, unread=[name for name in names if name not in table.names])
 
 
 def _table(title: str, frame: pd.DataFrame) -> Table:
@@ -69,13 +65,8 @@ def _table(title: str, frame: pd.DataFrame) -> Table:
 def _column(values: "pd.Series[Any]") -> Arrow:
     # A tuple is one id, as in NetworkX, where Arrow would take it for a list of them.
     if not (values.dtype == object and any(isinstance(each, tuple) for each in values)):
-        try:
-            column = pa.array(values, from_pandas=True)
-        except (pa.ArrowException, OverflowError):
-            pass
-        else:
-            is_coded = pa.types.is_dictionary(column.type)
-            return column.cast(column.type.value_type) if is_coded else column
+        with contextlib.suppress(pa.ArrowException, OverflowError):
+            return decoded(pa.array(values, from_pandas=True))
     is_missing = values.isna().tolist()
     return text_column(None if gap else each for each, gap in zip(values, is_missing, strict=True))
 

@@ -8,16 +8,15 @@ import numpy as np
 
 from fjneo.errors import InputError
 from fjneo.io.ingest.prepare import assemble
-from fjneo.io.ingest.raw import Edges, Provenance, RawGraph, by_name
+from fjneo.io.ingest.raw import Edges, Provenance, RawGraph
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
+from fjneo.io.tables.table import SAMPLE_ROWS
 from fjneo.io.tables.values import Column
 from fjneo.keywords import ReadKeywords
 from fjneo.network.input_warnings import collecting_notes
 from fjneo.network.keys import Key, as_keys, shown
 from fjneo.network.network import Network
 from fjneo.network.origin import Origin
-
-_SAMPLE = 2000
 
 
 @collecting_notes()
@@ -47,14 +46,10 @@ def from_networkx(graph: "nx.Graph[Key]", **options: Unpack[ReadKeywords]) -> Ne
     names = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
     edges = Edges(sources, targets, weight, undirected=not graph.is_directed())
     columns_hint = f"The node attributes are: {', '.join(names) or 'none'}."
-    used = [reading.column(quantity) for quantity in ("weight", *NODE_QUANTITIES)]
-    properties = by_name([graph.nodes[node] for node in nodes])
-    provenance = Provenance(
-        "networkx",
-        states_direction=True,
-        spare_edge_values=by_name([d for *_, d in islice(graph.edges(data=True), _SAMPLE)], *used),
-        spare_node_values={k: values for k, values in properties.items() if k not in used},
-    )
+    properties = {name: [graph.nodes[node].get(name) for node in nodes] for name in names}
+    first = [data for *_, data in islice(graph.edges(data=True), SAMPLE_ROWS)]
+    unread = {str(k): () for data in first for k in data if k != reading.column("weight")}
+    provenance = Provenance("networkx", states_direction=True, unread=unread)
     return assemble(
         RawGraph(keys, quantities, [edges], provenance, columns_hint, properties), reading, Origin()
     )

@@ -9,19 +9,18 @@ import pyarrow as pa
 
 from fjneo.errors import InputError
 from fjneo.io.detect.columns import KEY_NAMES, has_end_headings
-from fjneo.io.detect.content import decode
+from fjneo.io.detect.content import Content
 from fjneo.io.detect.file_format import format_of
 from fjneo.io.detect.header import Expected
-from fjneo.io.detect.post_layouts import layout_of
-from fjneo.io.formats import adjacency_lists, binary, edge_lists, json_lines, node_link
+from fjneo.io.detect.post_layouts import layout_of, needed_columns
+from fjneo.io.formats import binary, edge_lists, json_lines, node_link
 from fjneo.io.formats.archives import Package
 from fjneo.io.formats.array_files import read_arrays
-from fjneo.io.formats.delimited import read_delimited, rows_if_square
+from fjneo.io.formats.delimited import read_delimited
 from fjneo.io.formats.gdf import read_gdf
 from fjneo.io.formats.gml import read_gml
-from fjneo.io.formats.matrices import matrix_in, warn_of_near_matrix
+from fjneo.io.formats.matrices import matrix_in, may_be_square, rows_of
 from fjneo.io.formats.nodes_and_links import parted
-from fjneo.io.formats.streams import stream_posts
 from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
 from fjneo.io.ingest.combining import combine
@@ -36,8 +35,16 @@ from fjneo.io.tables.table import Table
 from fjneo.keywords import FileSelectionKeywords, Paths, path_list
 from fjneo.network import Network, Origin
 from fjneo.network.headings import folded
-from fjneo.network.input_warnings import collecting_notes, note
-from fjneo.options import ACTS
+from fjneo.network.input_warnings import collecting_notes, discarding_notes
+from fjneo.options import ACTS, Format
+
+_READERS = {
+    "adjlist": edge_lists.read_adjacency_list,
+    "gdf": read_gdf,
+    "gml": read_gml,
+    "json": node_link.read_json_graph,
+    "pajek": edge_lists.read_pajek,
+}
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[FileOptions, ReadOptions]:
@@ -110,16 +117,14 @@ def read_edge_file(
     wants_nodes: bool = False,
 ) -> tuple[GraphFile, Table | None]:
     """Read one file of edges or posts, and on request a table of nodes that is packed with it."""
-    columns = [*reading.post_columns, *further_columns]
-    if not options.names_ends and (posts := stream_posts(Path(name), options, columns)) is not None:
-        return GraphFile(posts), None
     package = Package(Path(name))
-    path, data = package.open("edges")
-    graph = parted(_read_graph(path, data, options, reading))
+    content = package.open("edges")
+    graph = parted(_read_graph(content, options, reading, further_columns))
     if wants_nodes and package.offers("nodes"):
-        return graph, read_nodes(*package.open("nodes"), options, reading)
+        return graph, read_nodes(package.open("nodes"), options, reading)
     if wants_nodes and graph.format == "xlsx":
-        return graph, binary.sheet_of_opinions(path, data, _expected_nodes(options, reading))
+        expected = _expected_nodes(options, reading)
+        return graph, binary.sheet_of_opinions(content.path, content.data, expected)
     return graph, None
 
 
@@ -131,7 +136,7 @@ def read_node_tables(
 
 
 def read_node_file(path: Path, options: FileOptions, reading: ReadOptions) -> Table:
-    return read_nodes(*Package(path).open("nodes"), options, reading)
+    return read_nodes(Package(path).open("nodes"), options, reading)
 
 
 def as_given(paths: Paths | None) -> str | list[str] | None:
@@ -140,74 +145,82 @@ def as_given(paths: Paths | None) -> str | list[str] | None:
     return listed[0] if len(listed) == 1 else listed or None
 
 
-def _read_graph(path: Path, data: bytes, options: FileOptions, reading: ReadOptions) -> GraphFile:
-    if not data or data.isspace():
+def _read_graph(
+    content: Content, options: FileOptions, reading: ReadOptions, further_columns: Sequence[str]
+) -> GraphFile:
+    path, also = content.path, [*reading.post_columns, *further_columns]
+    if not content.head.strip():
         raise InputError(f"{path} is empty. Export it again; with no edges, give it a header.")
-    kind = options.format or format_of(path, data)
 
     def is_header(cells: Sequence[str]) -> bool:
         ends = has_end_headings(cells, options.source, options.parent or options.first_target)
         return ends or layout_of(cells) is not None
 
-    expected = Expected(is_header, ("source", "target", "weight"), options.implies_header)
-    if kind in ("graphml", "gexf"):
-        return read_xml_graph(path, data, options.encoding)
+    def needed(headings: Sequence[str]) -> list[str]:
+        return [] if options.names_ends else needed_columns(headings, also)
+
+    expected = Expected(is_header, edge_lists.EDGE_NAMES, options.implies_header, needed)
+    kind = options.format or format_of(content, options.encoding)
     if kind in ("npz", "mat"):
-        return read_arrays(path, data, matlab=kind == "mat")
+        return read_arrays(path, content.data, kind)
+    if kind in ("json", "jsonl") and not (options.names_ends or options.encoding):
+        with content.stream() as lines:
+            if (posts := json_lines.read_posts(str(path), lines, also)) is not None:
+                return GraphFile(posts)
     if kind == "parquet":
-        graph = GraphFile(binary.read_parquet(path, data), format=kind)
+        graph = GraphFile(binary.read_parquet(content, expected), format=kind)
     elif kind == "xlsx":
-        graph = binary.read_edge_sheet(path, data, expected)
+        graph = binary.read_edge_sheet(path, content.data, expected)
+    elif kind in ("table", "matrix"):
+        graph = _read_text_table(content, expected, options, reading)
     else:
-        text = decode(path, data, options.encoding)
-        whole = {
-            "mtx": edge_lists.read_matrix_market,
-            "pajek": edge_lists.read_pajek,
-            "gml": read_gml,
-            "gdf": read_gdf,
-        }
-        if kind in whole:
-            return replace(whole[kind](path, text), format=kind)
-        if kind == "jsonl" or (kind == "json" and json_lines.is_json_lines(text)):
-            return GraphFile(json_lines.read_table(str(path), text), format="jsonl")
-        if kind == "json":
-            return node_link.read_json_graph(path, text)
-        if kind == "adjlist":
-            return adjacency_lists.read_adjacency_list(str(path), text, options.delimiter)
-        graph = _read_text_table(path, text, expected, options, reading)
+        text, encoding = content.text(options.encoding)
+        graph = _read_text(path, text, kind)
+        graph.edges.encoding = encoding
+        return graph
     if graph.undirected is None:
         graph.undirected = cells.stated_undirected(graph.edges)
     return graph
 
 
+def _read_text(path: Path, text: str, kind: Format) -> GraphFile:
+    if kind == "mtx":
+        return read_arrays(path, text.encode(), kind)
+    if kind in ("graphml", "gexf"):
+        return read_xml_graph(path, text)
+    if kind == "jsonl" or (kind == "json" and json_lines.is_json_lines(text)):
+        return GraphFile(json_lines.read_table(str(path), text), format="jsonl")
+    return replace(_READERS[kind](path, text), format=kind)
+
+
 def _read_text_table(
-    path: Path, text: str, expected: Expected, options: FileOptions, reading: ReadOptions
+    content: Content, expected: Expected, options: FileOptions, reading: ReadOptions
 ) -> GraphFile:
-    """Read an edge list, unless its shape shows it to be an adjacency list or a matrix."""
-    title = str(path)
-    separator = options.delimiter
-    named = options.source or options.target or reading.weight
-    unstated = options.format is None and options.header is None and not named
-    ragged = reading.drops_weights or reading.default_weight is not None
-    if unstated and adjacency_lists.is_adjacency_list(text, separator, ragged):
-        note(
-            "adjacency_list",
-            '{path} was read as an adjacency list. Confirm that with `format="adjlist"`. If each '
-            'line is one edge, give `format="table"`.',
-            path=path,
-        )
-        return adjacency_lists.read_adjacency_list(title, text, separator)
-    if unstated or options.format == "matrix":
-        rows = rows_if_square(title, text, separator)
-        if matrix := matrix_in(title, rows, not unstated):
+    """Read a list of edges, unless its shape shows it to be a matrix."""
+    path, head = content.path, content.first_text(options.encoding).text
+    if found := edge_lists.WITH_ATTRIBUTES.match(head):
+        return edge_lists.read_with_attributes(path, content.text(options.encoding).text, found[1])
+    is_stated = options.format == "matrix"
+    is_open = options.header is None and not (
+        options.format or options.names_ends or reading.weight
+    )
+    if is_stated or (is_open and may_be_square(head)):
+        with discarding_notes():
+            grid = read_delimited(content, Expected(lambda _: False, ("",), False), options)
+        if matrix := matrix_in(str(path), rows_of(grid), is_stated):
             return matrix
-        if not unstated:
+        if is_stated:
             raise InputError(f"{path} is not a square matrix of numbers. Give another `format=`.")
-        warn_of_near_matrix(title, rows)
-    graph = edge_lists.read_edge_list(path, text, expected, options, reading.column("weight"))
-    if graph.edges.has_header is False and options.header is None:
-        graph.edges = edge_rows.without_counts(graph.edges)
-    return graph
+    edges = read_delimited(content, expected, options)
+    if edges.has_header is False and options.header is None and not head.startswith("%"):
+        edges = edge_rows.without_counts(edges)
+    if edges.has_header is False and is_open and edge_rows.has_ids_beyond_its_ends(edges):
+        raise InputError(
+            f"{path} has no headings, and more than two ids in a line. If each line is a node and "
+            'those that it listens to, give `format="adjlist"`. If it is a matrix, mend its cells. '
+            'If each line starts with one edge, give `format="table"`.'
+        )
+    return edge_lists.as_its_comments_say(edges, head)
 
 
 def _expected_nodes(
@@ -224,27 +237,25 @@ def _expected_nodes(
 
 
 def read_nodes(
-    path: Path,
-    data: bytes,
-    options: FileOptions,
-    reading: ReadOptions,
-    headings: Sequence[str] = (),
+    content: Content, options: FileOptions, reading: ReadOptions, headings: Sequence[str] = ()
 ) -> Table:
-    """Read a table of nodes in any format.
-
-    `headings` are further words by which to know the row of headings.
-    """
-    kind = format_of(path, data)
+    """Read a table of nodes. `headings` are further words by which to know the row of headings."""
+    path, kind = content.path, format_of(content, options.encoding)
+    if not content.head:
+        raise InputError(
+            f"{path} is empty, as when the program that writes it has failed. Make it again. "
+            "A list of nobody has the heading 'id', and no rows."
+        )
     expected = _expected_nodes(options, reading, headings)
     if kind == "parquet":
-        return binary.read_parquet(path, data)
+        return binary.read_parquet(content, expected)
     if kind == "xlsx":
-        return binary.read_node_sheet(path, data, expected)
-    if kind not in ("table", "json"):
+        return binary.read_node_sheet(path, content.data, expected)
+    if kind == "table":
+        return read_delimited(content, expected, options)
+    if kind != "json":
         raise InputError(f"{path} is a graph file, not a table of nodes. Give it as `edges=`.")
-    text = decode(path, data, options.encoding)
-    if kind == "json" and json_lines.is_json_lines(text):
+    text = content.text(options.encoding).text
+    if json_lines.is_json_lines(text):
         return json_lines.read_table(str(path), text)
-    if kind == "json":
-        return node_link.read_json_nodes(path, text, reading.key, reading.column("opinion"))
-    return read_delimited(str(path), text, expected, options.delimiter)
+    return node_link.read_json_nodes(path, text, reading.key, reading.column("opinion"))

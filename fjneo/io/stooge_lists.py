@@ -1,7 +1,5 @@
 """A file that names accounts: one id a line, a table with their values, or what a flip saved."""
 
-import contextlib
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,11 +8,8 @@ import numpy as np
 
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
-from fjneo.io.account_lists import AccountList, accounts_in, read_list
+from fjneo.io.account_lists import AccountList, FlagRule, accounts_in, read_list
 from fjneo.io.detect.columns import key_column
-from fjneo.io.detect.content import decode
-from fjneo.io.detect.file_format import format_of
-from fjneo.io.formats.archives import Package
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
@@ -27,15 +22,9 @@ _QUANTITIES = ("resistance", "opinion")
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     """Return records with an `id`, and a `resistance` or an `opinion` where the file gives one."""
-    path, data = Package(Path(file)).open("nodes")
-    if format_of(path, data) == "json":
-        with contextlib.suppress(ValueError, RecursionError):  # reported below
-            found = json.loads(decode(path, data, None))
-            if isinstance(found, dict) and isinstance(found.get("stooges"), list):
-                return list(found["stooges"])
     table = read_list(Path(file))
     if table.has_header is False and len(table.names) > 1:
-        raise InputError(f"{path} has several columns and no header. Add one, with 'id'.")
+        raise InputError(f"{file} has several columns and no header. Add one, with 'id'.")
 
     def values(quantity: str, *names: str) -> list[float | None]:
         place = table.find(*names)
@@ -68,9 +57,9 @@ def read_stooges(file: PathLike) -> list[dict[str, Any]]:
 
 def _accounts(table: Table) -> AccountList:
     try:
-        listed = accounts_in(table, None, used=_QUANTITIES)
-    except InputError as error:  # stooges have no option for a threshold
-        advice = r"(If those are scores, give|Give) `flag_above=`.*"
+        listed = accounts_in(table, FlagRule(), used=_QUANTITIES)
+    except InputError as error:  # stooges have no options for that
+        advice = r"Name the column with `flag_column=`.*"
         remedy = "Keep only the rows of the stooges, and their ids."
         raise InputError(re.sub(advice, remedy, str(error))) from None
     for each in listed.notes:

@@ -4,6 +4,9 @@ from typing import Literal, TypedDict
 
 from fjneo.options import DEFAULT_TYPE, Push, Strength
 
+_MOST_UNREAD = 20
+_ENCODINGS = {"cp1252": "Windows-1252", "utf_16": "UTF-16"}
+
 
 class Filled(TypedDict):
     """How many nodes or edges took a default, and its value on the final scale."""
@@ -87,6 +90,10 @@ class InputRecord(TypedDict):
     """For each kind of value that some took a default for, such as "opinion"."""
     ignored: list[str]
     """What `ignore` named."""
+    unread: list[str]
+    """The columns that were not read, unless the layout is a known one. A field has its path."""
+    encoding: str | None
+    """The encoding of a file that is not in UTF-8."""
     types: list[str]
     """The relationship types that were read from Neo4j."""
     posts: PostCounts | None
@@ -123,6 +130,8 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         never_posted=0,
         defaults={},
         ignored=[],
+        unread=[],
+        encoding=None,
         types=[],
         posts=None,
         scored_posts=0,
@@ -132,8 +141,13 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
 
 
 def in_words(record: InputRecord, nodes: int) -> list[str]:
-    """Return one line on any posts, one on the edges, and one on the nodes."""
+    """Return a line each on any posts, the edges, the nodes, and what was left unread."""
     lines = {"Posts": _posts(record), "Edges": _edges(record), "Nodes": _nodes(record, nodes)}
+    unread = [*map(repr, record["unread"])]
+    more = [f"and {len(unread) - _MOST_UNREAD:,} more"] * (len(unread) > _MOST_UNREAD)
+    lines["Not read"] = [", ".join(unread[:_MOST_UNREAD] + more)] if unread else []
+    encoding = record["encoding"]
+    lines["Text"] = [f"read as {_ENCODINGS.get(encoding, encoding)}"] if encoding else []
     return [f"{subject}: {'; '.join(parts)}." for subject, parts in lines.items() if parts]
 
 
@@ -198,8 +212,6 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
         parts.append(f"{record['time']['unscored']:,} with no score then took their overall mean")
     if record["estimated"]:
         parts.append(f"{record['estimated']:,} of the {nodes:,} opinions estimated")
-    if record["estimate"] == "stale":
-        parts.append("estimated on another graph")
     if record["sampled"]:
         parts.append(f"{record['sampled']:,} sampled at random")
     if record["pinned_share"]:

@@ -160,6 +160,8 @@ def find_accounts(wanted: KeyList, keys: KeyList, handles: "KeyList | None") -> 
             spelt = plain_handles(as_text(wanted).take(missing))
             spelt = pc.if_else(pc.equal(spelt, ""), None, spelt)
             own_spelt = plain_handles(as_text(own))
+            # One file may spell an accent as a character of its own.
+            spelt, own_spelt = (pc.utf8_normalize(each, "NFD") for each in (spelt, own_spelt))
             found = pc.index_in(spelt, own_spelt, skip_nulls=True).fill_null(-1)
             owners = pc.index_in(own_spelt, spelt, skip_nulls=True).drop_null()
             counts = np.bincount(np.asarray(owners), minlength=missing.size)

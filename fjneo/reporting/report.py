@@ -138,6 +138,8 @@ def report(
     by: str | None = None,
     every: Every | None = None,
     flagged: Flagged | None = None,
+    flag_column: str | None = None,
+    flag_value: str | None = None,
     flag_above: float | None = None,
     push: Push | None = None,
     alert_below: float | None = None,
@@ -161,7 +163,7 @@ def report(
         Whether to add `sensitivity` and the other attackers, the property for `groups`, and the
         period for `trend`. With `every`, and no results given, the page is about the latest whole
         period.
-    flagged, flag_above, push
+    flagged, flag_column, flag_value, flag_above, push
         The accounts whose `impact` is added, as that takes them. A `push` holds for the whole page.
     alert_below
         The cost below which the verdict sets `alert`, for a scheduled job.
@@ -188,6 +190,7 @@ def report(
         "alert_below": alert_below,
     }
     flags = {"flagged": flagged, "flag_above": flag_above, "push": push}
+    flags |= {"flag_column": flag_column, "flag_value": flag_value}
     typed = {k: v for k, v in {**search, **added, **flags}.items() if v is not None}
     found = audit_of(resolve(results, typed), progress)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import cast
 
 from fjneo.errors import InputError, warn
-from fjneo.io.detect.content import decode, read_bytes
+from fjneo.io.detect.content import content_of
 from fjneo.keywords import PathLike
 from fjneo.network import Network
 from fjneo.options import Distribution, Kind, Orientation
@@ -88,7 +88,7 @@ def _in_folder(data: Path, orientation: Orientation | None) -> list[Instance]:
     """Read each subfolder with `edges.csv` and `nodes.csv`. `reference.csv` may orient them."""
     directed: dict[str, str] = {}
     if (reference := data / "reference.csv").is_file():
-        rows = csv.DictReader(decode(reference, read_bytes(reference), None).splitlines())
+        rows = csv.DictReader(content_of(reference).text().text.splitlines())
         directed = {
             row.get("name", ""): (row.get("directed") or "").strip().lower() for row in rows
         }

@@ -101,7 +101,7 @@ def test_the_clusters_show_the_votes_that_are_expected():
     assert ((expected > 0) & (expected < 1)).any()
 
 
-@pytest.mark.parametrize("content", ["", "id\n", "[]", "id,score\n1,0.1\n"])
+@pytest.mark.parametrize("content", ["id\n", "[]", "id,score\n1,0.1\n"])
 def test_an_empty_list_is_a_clean_week(form, tmp_path, content):
     (tmp_path / "bots.csv").write_text(content)
     words = ["--edges", "edges.csv", "--nodes", "truth.csv", "--flagged", "bots.csv"]

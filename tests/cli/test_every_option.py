@@ -80,7 +80,7 @@ USES = {
     "--threshold": "0.52",
     "--quantile": "0.4",
     "--direction": "up",
-    "--seed": "5",
+    "--seed": "5 | --strength unknown",
     "--effort": "normal",
     "--intervention": "opinion",
     "--norm": "l1",
@@ -97,8 +97,8 @@ USES = {
     "--beta2": "0.5",
     "--pivots": "3",
     "--jobs": "0",  # the work gives the same answer anywhere, so only a refusal can show
-    "--scheduler": "nosuch://127.0.0.1",
-    "--samples": "3",
+    "--scheduler": "nosuch://127.0.0.1 | --strength unknown",
+    "--samples": "3 | --strength unknown",
     "--opinion-noise": "0.2",
     "--resistance-noise": "0.2",
     "--drop-edges": "0.2",
@@ -109,6 +109,8 @@ USES = {
     "--batch-size": "0",
     "--flagged": "unmarked",
     "--flag-above": "0.5 | --flagged other",
+    "--flag-column": "other | --flagged nodes.csv",
+    "--flag-value": "North | --flagged town",
     "--push": "high | --flagged marked",
     "--every": "month",
     "--by": "marked",
@@ -150,6 +152,10 @@ USES = {
     "generate --output": "elsewhere",
     "generate --merge": "",
     "generate --replace": "",
+    "estimate --flag-column": "marked | --flagged nodes.csv --sample 2 --opinion gappy",
+    "estimate --flag-value": "North | --flagged town --sample 2 --opinion gappy",
+    **dict.fromkeys(["generate --seed", "experiment --seed", "estimate --seed"], "5"),
+    "experiment --scheduler": "nosuch://127.0.0.1",
     "estimate --flag-above": "0.5 | --flagged other --sample 2 --opinion gappy",
     "experiment --output": "elsewhere",
     "experiment --effort": "nosuch",
@@ -279,17 +285,25 @@ def _untimed(value):
     return [*map(_untimed, value)] if isinstance(value, list) else value
 
 
+def with_options(words, more):
+    """Add options, in place of any that may not be given twice."""
+    for option in {*re.findall(r"--[\w-]+", more)} - {"--edges", "--nodes"}:
+        words = re.sub(rf"{option} [^-]\S*", "", words)
+    return f"{words} {more}"
+
+
 def passed_over(name, base, options, folder, state=lambda: None):
     """Return those of the options that change nothing."""
     idle, known = [], {}
     for option in options:
         value, _, both = USES.get(f"{name} {option}", USES[option]).partition("|")
-        words = f"{name} {base} {both} --json"
+        words = with_options(f"{name} {base}", f"{both} --json")
         if words not in known:
             known[words] = outcome(words, folder, state)
             assert known[words] == outcome(words, folder, state), "two plain runs differ"
             assert both or known[words].startswith("(0,"), known[words]
-        changed = words.removesuffix(option) if option == "--json" else f"{words} {option} {value}"
+        changed = with_options(words, f"{option} {value}")
+        changed = words.removesuffix(option) if option == "--json" else changed
         if outcome(changed, folder, state) == known[words]:
             idle.append(option)
     return idle

@@ -80,7 +80,7 @@ def test_the_batch_size_is_checked(people):
 @pytest.mark.slow
 def test_a_read_only_database_is_refused_before_the_search(version, tmp_path, monkeypatch):
     monkeypatch.setattr("fjneo.database.connection._RETRY_SECONDS", 0.5)
-    monkeypatch.setattr("fjneo.analyses.flip.find_status_quo", None)
+    monkeypatch.setattr("fjneo.analyses.flip.Study", None)
     with scratch_server(tmp_path, version) as managed:
         managed.stop()  # a database cannot be read-only before it has been made
         (tmp_path / "extra.conf").write_text("server.databases.default_to_read_only=true\n")

@@ -69,3 +69,15 @@ def test_the_sum_of_a_row_counts_no_references_to_its_arrays():
     versions = kernels.row_sum.inspect_llvm().values()
     assert versions
     assert not any("NRT_incref" in code for code in versions)
+
+
+def test_a_damaged_cache_is_made_anew(tmp_path):
+    source = "from fjneo.dynamics.compiling import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+    (tmp_path / "own.py").write_text(source)
+    command = [sys.executable, "-c", "import own; print(own.twice(21))"]
+    plain = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    subprocess.check_output(command, cwd=tmp_path, env=plain)
+    for ending in ("nbc", "nbi"):
+        (cached,) = tmp_path.glob(f"__pycache__/*.{ending}")
+        cached.write_bytes(b"")
+        assert subprocess.check_output(command, cwd=tmp_path, env=plain).strip() == b"42"

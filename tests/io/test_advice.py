@@ -69,10 +69,8 @@ def on_edges(phrase, edges, given=None, **values):
 LATIN = "source,target\nJosé,b\nb,José\n"
 CASES = [
     # Text and its layout
-    on_edges("read as Windows-1252", LATIN.encode("cp1252"), encoding="latin-1"),
-    on_edges("is not utf-8 text", LATIN.encode("cp1252"), {"encoding": "utf-8"}, encoding="cp1252"),
+    on_edges("is neither text", LATIN.encode("cp1252"), {"encoding": "utf-8"}, encoding="cp1252"),
     on_edges("is unknown. Try utf-8", LINKS, {"encoding": "nosuch"}, encoding="utf-8"),
-    on_edges("is not a text file", LINKS.encode("utf-32-le"), encoding="utf-32-le"),
     on_edges("has only one column", LINKS.replace(",", "~"), separator="~"),
     on_edges(
         "values for 2 columns",
@@ -83,10 +81,10 @@ CASES = [
     on_edges("has a blank", "x,y;z\n,a;b\n", {"separator": ",", "header": True}, separator=";"),
     on_edges("may be a header or an edge", "x,y\na,b\nb,a\nc,a\nb,c\n"),
     on_edges("counts of nodes and edges", "3 2\n1 2\n2 3\n"),
-    on_edges("read as an adjacency matrix", "0,1,1\n1,0,0\n1,0,0\n"),
-    on_edges("nearly a square matrix", "1,2,0,0\n2,1,0,0\n3,1,0,x\n4,2,0,0\n"),
     on_edges("not a square matrix", LINKS, {"format": "matrix"}, format="table"),
-    on_edges("read as an adjacency list", "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n"),
+    on_edges("more than two ids", "1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n5 1 2 3\n"),
+    on_edges("is from Hoaxy", "from_user_id,to_user_id,is_mention\n1,2,false\n2,1,false\n"),
+    on_edges("are only places", [graphml("x", "x"), graphml("y", "y")]),
     on_edges(
         "far shorter than its first",
         " ".join(map(str, range(1500))) + "".join(f"\n{n} 0" for n in range(1, 1500)),
@@ -95,7 +93,7 @@ CASES = [
     ),
     on_edges("decimals or thousands", with_column("weight", '"1,500"', 2, 3)),
     # Ends and ids
-    on_edges("Cannot tell which columns", with_column("x", *"zzzz", table=POSTS), {"header": True}),
+    on_edges("Cannot tell which columns", with_column("x", *"zzzz", table=POSTS), **OF_POSTS),
     on_edges("Check `source=`", LINKS, {"source": "nosuch"}, source="source"),
     on_edges(
         "holds true and false",
@@ -103,25 +101,12 @@ CASES = [
         source="who",
         target="whom",
     ),
-    on_edges(
-        "different values",
-        "source,target,who,whom\n" + "".join(f"{n},web,{n},{n + 1}\n" for n in range(300)),
-        source="who",
-        target="whom",
-    ),
-    on_edges("hold brackets", LINKS + "a,[gone]\n", nodes="id\na\nb\nc\n[gone]\n"),
     on_edges("for an end, and were left out", LINKS + "a,null\n", nodes="id\na\nb\nc\nnull\n"),
     on_edges("was taken for the id of a node", LINKS + "a,NA\n", nodes="id\na\nb\nc\nNA\n"),
     on_edges(
         "list several targets", 'source,target\na,"b,c"\nb,a\nc,a\n', nodes='id\na\nb\nc\n"b,c"\n'
     ),
     on_edges("read as two accounts", LINKS + "A,b\n", nodes="id\na\nb\nc\nA\n"),
-    on_edges(
-        "seems to say whom a row addresses",
-        with_column("quoted_user", "c", "c", "b"),
-        source="source",
-        target=["target", "quoted_user"],
-    ),
     on_edges("have the label", graphml("x", "x", "y", "z")),
     Case("fits their labels too", graphml("1", "2", "0"), "id,opinion\n0,0.1\n1,0.5\n2,0.9\n"),
     on_nodes("Name the key with", "who", "a", "b", "c", given={"key": "nosuch"}, key="who"),
@@ -130,13 +115,11 @@ CASES = [
     # Directions, weights and kinds
     on_edges("do not say who listens", "one,other\na,b\nb,a\nc,a\n", {"header": True}),
     on_edges("No link is mutual", "source,target\na,b\nb,c\n"),
-    on_edges("though they have the numbers", with_column("rating", 1, -2, 3)),
-    on_edges("some say false", with_column("accepted", "true", "true", "false")),
     on_edges("look like times", with_column("weight", 1700000000, 1700000001, 1700000002)),
     on_edges("which may mean distrust", with_column("weight", 1, -2, 3), {"unweighted": True}),
     on_edges("which is negative", with_column("weight", 1, -2, 3)),
     on_edges("The weight is missing", with_column("weight", 1, "", 3), default_weight=1),
-    on_edges("gives the links several kinds", with_column("kind", "friend", "friend", "foe")),
+    on_edges("links are of several kinds", with_column("kind", "friend", "friend", "foe")),
     on_edges("these plain edges have none", LINKS, {"type_weights": {"x": 2}}, type_weights=None),
     Case("nodes are of several kinds", LINKS, "id,:LABEL\na,User\nb,User\nc,Page\n"),
     on_edges(
@@ -196,8 +179,6 @@ CASES = [
         {"opinion": "x"},
     ),
     on_edges("says more about that value", LINKS, nodes=OPINIONS),
-    Case("'stance' is unused", LINKS, OPINIONS.replace("opinion", "stance")),
-    Case("The second column was taken", LINKS, "a,0.1,0.3\nb,0.5,0.2\nc,0.9,0.8\n"),
     on_opinions(
         "to read the opinion from",
         0.1,
@@ -224,18 +205,6 @@ CASES = [
     on_edges("Check its spelling", LINKS, {"exclude": ["d"]}, exclude=["c"]),
     on_edges("leaves no account", LINKS, {"exclude": ["a", "b", "c"]}, exclude=["c"]),
     # Forms and estimates
-    Case(
-        "no opinion is filled in",
-        LINKS,
-        "id,opinion,sampled,mine\na,,true,1\nb,,true,0\n",
-        ONLY_GIVEN | {"partial": True},
-    ),
-    Case(
-        "seems to hold labels too",
-        LINKS,
-        "id,opinion,sampled,mine\na,1,true,1\nb,0,true,0\n",
-        ONLY_GIVEN | {"partial": True},
-    ),
     on_nodes("is neither true nor false", "sampled", "true", "maybe", "false"),
     on_nodes(
         "from 0 to 1 already",

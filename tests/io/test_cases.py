@@ -35,7 +35,10 @@ def test_two_files_of_edges_and_two_of_nodes(tmp_path):
 
 
 def test_a_column_of_true_and_false():
-    assert '`weight="following"`' in read("flag-column/edges.csv", NODES)[2]
+    assert read("flag-column/edges.csv", NODES)[1].origin.input["unread"] == [
+        "following",
+        "followed_by",
+    ]
     arcs, _, notes = read("flag-column/edges.csv", NODES, weight="following", orientation="natural")
     assert (arcs, notes) == ("ann>cat bob>ann cat>eve dan>eve", "")
 
@@ -63,7 +66,7 @@ def test_a_list_in_a_cell(tmp_path, cell):
 
 
 def test_an_id_that_only_looks_like_a_list(tmp_path):
-    edges = write(tmp_path, "e.csv", 'source,target\nann,a|b\nann,"Smith, Jo"\nann,[deleted]\n')
+    edges = write(tmp_path, "e.csv", 'source,target\nann,a|b\nann,"Smith, Jo"\nann,[gone]\n')
     nodes = write(tmp_path, "n.csv", "id,opinion\na|b,1\n")
     assert read(edges, nodes, default_opinion=0)[1].nodes == 4
 
@@ -167,3 +170,65 @@ def test_a_matrix_with_a_further_column():
 def test_refusals(monkeypatch, command, message):
     monkeypatch.chdir(CASES)
     assert message in run(*shlex.split(command), code=2).stderr
+
+
+BOTH = "--edges edges.csv --nodes nodes.csv"
+POSTS = "--edges t.csv --source username"
+
+
+@pytest.mark.parametrize(
+    ("folder", "command", "code", "said"),
+    [
+        ("not-bot", f"impact {BOTH} --flagged bots.csv", 2, "'prediction' ('bot', 'not bot')"),
+        ("not-bot", f"impact {BOTH} --flagged bots.csv --flag-value bot", 0, "flags 1 of 3"),
+        ("score-of-one-end", f"impact {BOTH} --flagged bots.csv --flag-above 0.8", 2, "whose is"),
+        ("other-columns-as-weights", "inspect --edges edges.csv", 0, "Not read: 'is_submitter'."),
+        ("other-columns-as-weights", "inspect --edges edges.csv", 0, "False (3), True (1)"),
+        ("advice-names-row-numbers", "inspect --edges t.csv", 2, "'reply_to.screen_name' ('n2')"),
+        ("advice-names-row-numbers", f"inspect {POSTS} --target reply_to.screen_name", 0, "2 arcs"),
+        (
+            "all-authors-blank",
+            f"inspect {POSTS} --post id_str --parent conversation_id_str",
+            2,
+            "'username' of t.csv is blank in every row",
+        ),
+        ("hoaxy-direction", f"equilibrium {BOTH}", 2, "--orientation reverse"),
+        ("missing-codes-in-matrix", "inspect --edges wave.dat", 0, "10 (11), 1 (7), 9 (5)"),
+        ("excluded-yet-warned", f"equilibrium {BOTH} --exclude [deleted]", 0, "6 nodes and 7 arcs"),
+        (
+            "float-ids",
+            "inspect --edges replies.csv --source user_id --target parent_user_id",
+            0,
+            "4 nodes and 4 arcs",
+        ),
+        (
+            "waves-numbered-by-place",
+            "inspect --edges w1.gml --edges w2.gml",
+            0,
+            "4 nodes and 4 arcs",
+        ),
+        (
+            "rounded-id-beside-handle",
+            f"impact {BOTH} --flagged bots.csv --flag-above 0.5",
+            0,
+            "1 of 3",
+        ),
+        ("formulas-without-values", "estimate --edges edges.csv --nodes labels.xlsx", 2, "save it"),
+        ("zone-abbreviations", f"inspect {POSTS} --target reply_to --time created_at", 2, "zone"),
+        ("wrapped-json", "inspect --edges discord.json", 2, "the list 'messages'"),
+    ],
+)
+def test_we_are_told_and_do_not_guess(monkeypatch, folder, command, code, said):
+    monkeypatch.chdir(CASES / folder)
+    answer = run(*command.split(), code=code)
+    assert said in answer.output
+    assert "Warning" not in answer.output or "excluded" not in folder
+
+
+def test_blank_scores_are_told_and_a_file_of_no_bytes_is_no_list(tmp_path):
+    network = fjneo.generate("star", 5)
+    scores = write(tmp_path, "bots.csv", "id,post_id,score\n1,7,0.9\n2,8,\n3,9,0.1\n")
+    result = fjneo.impact(network, scores, flag_above=0.5)
+    assert result.flagged == 1 and "1 of the scores are blank" in " ".join(result.notes)
+    with pytest.raises(fjneo.InputError, match="is empty"):
+        fjneo.impact(network, write(tmp_path, "none.csv", ""))

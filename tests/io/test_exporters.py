@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-import zstandard
+from xopen import zstd
 
 import fjneo
 from support import arcs_of, run, run_json, write
@@ -156,15 +156,15 @@ def test_named_columns(name):
 REFUSED = {
     "records for ids": (
         "named-columns/records.jsonl --source user.username --target mentionedUsers",
-        "with the fields 'username', 'id'",
+        "'mentionedUsers.username'",
     ),
     "a record for the author": (
         "named-columns/records.jsonl --source user --target mentionedUsers.username",
-        "with the fields 'username', 'id'",
+        "'user.username' ('ann')",
     ),
     "a field that no record has": (
         "named-columns/records.jsonl --source user.username --target mentionedUsers.name",
-        "with the fields 'username', 'id'",
+        "'mentionedUsers.username'",
     ),
     "true and false for ends": (
         "twitter-v1/tweets.jsonl --source source --target retweeted",
@@ -187,25 +187,6 @@ def test_those_addressed_who_never_write():
     assert "addressed_never_write" in as_accounts[1]
 
 
-@pytest.mark.parametrize("heading", ["answered_account", "in_reply_to_post"])
-def test_a_column_that_no_layout_knows(heading):
-    table = pd.read_csv("4cat/zeeschuimer.csv").drop(columns=["is_reply", "mentions"])
-    table = table.rename(columns={"replied_author": heading})
-    if heading == "in_reply_to_post":
-        table[heading] = table[heading].replace("ann", "post-901")
-    table.to_csv("renamed.csv", index=False)
-    for source in (table, "renamed.csv"):
-        assert read(source) == ("dan>ann", {"unread_column"})
-        assert read(source, ignore="columns")[1] == set()
-
-
-def test_a_handful_of_values_and_brackets():
-    apps = pd.DataFrame({"source": ["Web", "Phone"] * 30, "target": range(60), "a": 1, "b": 1})
-    assert "few_distinct_ends" in read(apps)[1]
-    deleted = pd.DataFrame({"source": ["a", "b"], "target": ["b", "[deleted]"]})
-    assert read(deleted)[1] == {"ids_with_brackets"}
-
-
 def test_an_export_that_loses_most_of_its_replies():
     comments = {"id": range(30), "created_utc": 1.7e9, "author": ["ann", "bob"] * 15}
     parents = ["t1_1", "t1_0", *["t3_elsewhere"] * 28]
@@ -215,7 +196,7 @@ def test_an_export_that_loses_most_of_its_replies():
     )
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, zstandard.compress])
+@pytest.mark.parametrize("pack", [gzip.compress, zstd.compress])
 @pytest.mark.parametrize(
     "header", ["id,created_at,author_id,retweeted_user_id", "source,target,a,b"]
 )
@@ -276,24 +257,30 @@ def test_inspect_says_how_the_input_was_read():
 
 
 GRAPH = ("--edges", "flag-lists/edges.csv", "--nodes", "flag-lists/nodes.csv")
-LISTS = {"verdict": "a", "humans": "a", "pairs": "abc", "coortweet": "ab"}
+LISTS = {"pairs": "abc", "coortweet": "ab"}
 
 
 @pytest.mark.parametrize("name", LISTS)
 def test_both_readers_of_a_list_take_the_same_accounts(name):
     file = f"flag-lists/{name}.csv"
-    found = run_json("impact", *GRAPH, "--flagged", file, "--output", "impact.csv")
+    run("impact", *GRAPH, "--flagged", file, "--output", "impact.csv")
     assert "".join(pd.read_csv("impact.csv").query("flagged")["id"]) == LISTS[name]
-    assert "list_column_unused" not in [each["code"] for each in found["warnings"]]
     stooges = run_json("whatif", *GRAPH, "--stooges", file, "--intervention", "both")["stooges"]
     assert "".join(sorted(each["id"] for each in stooges)) == LISTS[name]
 
 
-def test_an_unused_column_of_a_list():
-    said = run("impact", *GRAPH, "--flagged", "flag-lists/scores.csv", code=2).stderr
-    assert "'overall'" in said
-    assert "--flag-above" in said
-    assert "'overall'" in run("whatif", *GRAPH, "--stooges", "flag-lists/scores.csv", code=2).stderr
-    reviewed = write(Path(), "reviewed.csv", "id,outcome\na,remove\nb,keep\n")
-    for command in (("impact", "--flagged"), ("whatif", "--stooges")):
-        assert "'outcome' was not used" in " ".join(run(*command, reviewed, *GRAPH).output.split())
+@pytest.mark.parametrize(
+    ("name", "shown", "options", "flagged"),
+    [
+        ("verdict", "'verdict' ('bot', 'human')", "--flag-value BOT", "a"),
+        ("verdict", "'reviewer' ('kim', 'lee')", "--flag-column id", "abcd"),
+        ("humans", "'is_human' ('false', 'true')", "--flag-value false", "a"),
+        ("scores", "'overall' ('0.99', ", "--flag-above 0.015", "acd"),
+    ],
+)
+def test_a_list_with_a_further_column_is_refused_until_it_is_settled(name, shown, options, flagged):
+    words = ("impact", *GRAPH, "--flagged", f"flag-lists/{name}.csv")
+    assert shown in run(*words, code=2).stderr
+    assert shown in run("whatif", *GRAPH, "--stooges", words[-1], code=2).stderr
+    run(*words, *options.split(), "--output", "impact.csv")
+    assert "".join(pd.read_csv("impact.csv").query("flagged")["id"]) == flagged

@@ -1,7 +1,10 @@
 """Whatever commands are run, and whatever a spreadsheet does, no label is lost."""
 
 import csv
+import io
+import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +17,7 @@ import fjneo
 from fjneo.studies.posts import export_of_posts
 from fjneo_cli.main import cli
 from support import run, run_json, seeds, write
+from writers import in_bytes, zipped
 
 CASES = Path(__file__).parent / "cases/form"
 POSTS, SIDES = ["--edges", "tweets.csv"], ["--sides", "No", "Yes"]
@@ -124,7 +128,7 @@ def test_damaged_ids_are_recovered_and_stay_in_the_file(case):
 
 def test_labels_in_another_column_are_an_error_that_names_it():
     words = "estimate", "--edges", CASES / "tweets.csv", "--nodes", CASES / "other-column.csv"
-    assert "--opinion stance" in run(*words, code=2).stderr
+    assert "name it with --opinion" in run(*words, code=2).stderr
     assert run_json(*words, "--opinion", "stance")["known"] == 3
 
 
@@ -181,7 +185,10 @@ def test_the_formula_that_libreoffice_saves_for_true_takes_a_top_up():
     run("estimate", *POSTS, "--sample", 5, "--output", "form.xlsx")
     book = openpyxl.load_workbook("form.xlsx")
     book.active["C2"] = "=TRUE()"
-    book.save("form.xlsx")
+    with zipfile.ZipFile(io.BytesIO(in_bytes(book.save))) as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
+    with_value = {k: re.sub(rb"</f><v ?/?>(</v>)?", b"</f><v>1</v>", v) for k, v in parts.items()}
+    Path("form.xlsx").write_bytes(zipped(with_value))
     run("estimate", *POSTS, "--sample", 2, "--output", "form.xlsx")
     assert openpyxl.load_workbook("form.xlsx").active["C2"].value is True
 
@@ -193,7 +200,7 @@ def test_a_workbook_with_formulas_is_left_as_it_is():
     book.save("form.xlsx")
     before = Path("form.xlsx").read_bytes()
     assert (
-        "B2 is a formula"
+        "B2 of form.xlsx is a formula"
         in run("estimate", *POSTS, "--sample", 2, "--output", "form.xlsx", code=2).stderr
     )
     assert Path("form.xlsx").read_bytes() == before

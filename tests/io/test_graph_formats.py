@@ -97,10 +97,10 @@ def test_a_node_table_adds_opinions_to_a_graph_file(tmp_path):
         ("graph [ node [ id 1 ]", "one whole graph"),
         ("*Vertices 1000000000000\n", "claims 1,000,000,000,000 nodes"),
         (f"%%MatrixMarket matrix coordinate pattern general\n{10**12} {10**12} 1\n1 2\n", "claims"),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "promises 2 entries"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "Truncated file"),
         (
             "%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 4\n",
-            "line 3 names the unknown node",
+            "Line 3: Column index",
         ),
     ],
 )

@@ -63,7 +63,7 @@ def read(edges, nodes=None, **options):
             {"source": "user_id", "post": "message_id", "parent": "reply_id"},
             "ann>bob bob>ann",
             4,
-            "unread_column",
+            "",
         ),
         ("dynamic-weights/weeks.gexf", {}, "ann>bob ann>cat", 3, "changing_values"),
         ("json-lines-case/tweets.json", {}, "12>11 13>12", 3, ""),
@@ -110,8 +110,7 @@ def test_a_case_is_read_rightly(edges, options, arcs, nodes, codes):
     [
         ("kind", "friend foe friend friend", True),
         ("Relation", "follows blocks follows follows", True),
-        ("what", "FOLLOWS MUTES FOLLOWS FOLLOWS", True),
-        ("how", "retweet reply retweet retweet", True),
+        ("label", "FOLLOWS MUTES FOLLOWS FOLLOWS", True),
         ("kind", "friend friend friend friend", False),
         ("Type", "Directed Undirected Directed Directed", False),
         ("label", "first second third fourth", False),
@@ -174,13 +173,6 @@ def test_inspect_warns_as_an_analysis_would():
 @pytest.mark.parametrize(
     ("folder", "typed", "held", "arcs"),
     [
-        ("wrapped-json", "--edges discord.json", "the list 'messages'", 1),
-        (
-            "header-denied",
-            "--edges comments.csv --source author --post comment_no --parent answers",
-            "'comment_no', 'writer', 'answers', 'platform', 'source'",
-            2,
-        ),
         ("mixed-types", "--edges relationships.csv --orientation natural", "'BLOCKS' (2)", 3),
         ("ignored-selection", "--edges export.graphml", "'User', 'Tweet', 'Hashtag'", 1),
     ],
@@ -188,13 +180,11 @@ def test_inspect_warns_as_an_analysis_would():
 def test_advice_works_when_it_is_followed(monkeypatch, folder, typed, held, arcs):
     monkeypatch.chdir(CASES / folder)
     words = shlex.split(typed)
-    said = run("inspect", *words, code=2 * folder.startswith(("wrapped", "header"))).stderr
+    said = run("inspect", *words).stderr
     assert held in said
-    advice = " ".join(
-        re.findall(r"(?:as with|If its rows are posts, give) (.*?)(?:, or|\.\n)", said)
-    )
+    advice = " ".join(re.findall(r"as with (.*?)(?:, or|\.\n)", said))
     advised = [word for pair in re.findall(r"(--\w+) ([\w.]+)", advice) for word in pair]
-    answer = run("inspect", *words[: 2 if "--source" in advised else None], *advised, "--json")
+    answer = run("inspect", *words, *advised, "--json")
     assert json.loads(answer.stdout)["projection"]["edges"] == arcs
     assert "Warning" not in answer.stderr
 
@@ -229,12 +219,6 @@ def test_one_author_may_have_the_same_number_in_two_chats(tmp_path):
     path = write(tmp_path, "e.csv", f"chat,id,date,user,answers\n{rows}")
     posts = fjneo.Network.from_files(path, partial=True, **NAMED).origin.input["posts"]
     assert (posts["read"], posts["repeated"]) == (3, 0)
-
-
-def test_a_column_that_repeats_only_some_links_is_warned_of(tmp_path):
-    rows = "1,ann,,\n2,bob,1,ann\n3,cat,1,bob\n4,dan,1,cat\n5,eve,1,dan\n"
-    path = write(tmp_path, "e.csv", f"id,user,answers,quoted_user\n{rows}")
-    assert read(path, **NAMED)[2] == {"unread_column"}
 
 
 @pytest.mark.parametrize(("start", "warns"), [("writer", False), ("9f86d081884c7d659a2f", True)])

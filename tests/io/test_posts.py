@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 import pytest
-import zstandard
+from xopen import zstd
 
 import fjneo
 from fjneo import Network
@@ -99,9 +99,7 @@ FORMS = {
     "utf-16 with a title": lambda frame: ("Posts\n\n" + as_csv(frame, sep=";")).encode("utf-16"),
     "parquet": lambda frame: frame.to_parquet(),
     "jsonl": lambda frame: frame.to_json(orient="records", lines=True),
-    "jsonl.zst": lambda frame: zstandard.compress(
-        frame.to_json(orient="records", lines=True).encode()
-    ),
+    "jsonl.zst": lambda frame: zstd.compress(frame.to_json(orient="records", lines=True).encode()),
 }
 
 

@@ -177,11 +177,11 @@ def test_a_full_disk_is_named_and_costs_nothing(monkeypatch):
     filled_form().to_csv("f.csv", index=False)
     before = files_here()
 
-    def fill_the_disk(path, data):
+    def fill_the_disk(path, *_, **__):
         path.write_text("half")
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr("fjneo.io.output.export.xopen", fill_the_disk)
     failed = run("estimate", *GRAPH, "--sample", 1, "--output", "f.csv", code=1)
     assert "Cannot write f.csv: No space left" in failed.stderr and not failed.stdout
     assert files_here() == before

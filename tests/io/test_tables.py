@@ -9,8 +9,9 @@ import pytest
 from pyarrow import parquet
 
 import fjneo
-from fjneo import FJWarning, InputError, Network
+from fjneo import InputError, Network
 from fjneo.network import graph_of
+from fjneo.network.input_record import in_words
 from support import refusals, toy_graphs, write
 
 pytestmark = toy_graphs
@@ -22,12 +23,8 @@ EDGES = "source,target,weight\nZoë,007,1.5\n7,Zoë,2\n#tag,a#b,1\n"
 EDGES += "1234567890123456789,7,0.5\n007,7,3\nZoë,7,1\n"
 
 
-@pytest.fixture(params=["careful", "bulk"])
-def load(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "fjneo.io.formats.delimited.BULK_FROM", 0 if request.param == "bulk" else 10**9
-    )
-
+@pytest.fixture
+def load(tmp_path):
     def read(edges=EDGES, nodes=NODES, **options):
         return Network.from_files(
             write(tmp_path, "e.csv", edges), nodes and write(tmp_path, "n.csv", nodes), **options
@@ -46,7 +43,6 @@ def in_pandas(text, writer):
 VARIANTS = {
     "bom": lambda t: t.encode("utf-8-sig"),
     "utf-16": lambda t: t.encode("utf-16"),
-    "utf-16 unmarked": lambda t: t.encode("utf-16-be"),
     "tabs": lambda t: t.replace(",", "\t"),
     "pipes": lambda t: t.replace(",", " | "),
     "spaces": lambda t: t.replace(",", "  "),
@@ -86,9 +82,10 @@ def test_variants_give_the_clean_result(load, name):
     assert load(VARIANTS[name](EDGES), VARIANTS[name](NODES)).fingerprint == load().fingerprint
 
 
-def test_a_windows_code_page_is_read_with_a_warning(load):
-    with pytest.warns(FJWarning, match="`encoding="):
-        assert load(EDGES.encode("cp1252")).fingerprint == load().fingerprint
+def test_any_encoding_but_utf_8_is_named(load):
+    network = load(EDGES.encode("cp1252"))
+    assert network.fingerprint == load().fingerprint
+    assert in_words(network.origin.input, 7)[-1] == "Text: read as Windows-1252."
     assert (
         "Юля" in load("Юля,1\n".encode("cp1251"), None, default_opinion=0, encoding="cp1251").keys
     )
@@ -123,10 +120,9 @@ def test_a_windows_code_page_is_read_with_a_warning(load):
         ("source,target\n", "id,opinion\n", "empty"),
         ("", None, "empty"),
         (EDGES, None, "No node has an opinion"),
-        (b"\x1f\x8b\x08broken", NODES, "damaged gzip"),
+        (b"\x1f\x8b\x08broken", NODES, "damaged compressed file"),
         (b"PK\x03\x04broken", NODES, "damaged archive"),
-        (EDGES.encode() + b"7,\xff,1\n", NODES, "line 8 is not utf-8"),
-        (b"PAR1broken", NODES, "not a readable Parquet"),
+        (b"PAR1broken", NODES, "damaged Parquet"),
     ],
 )
 def test_errors_name_the_place_and_the_remedy(load, edges, nodes, message):
@@ -184,10 +180,8 @@ def test_exported_ids_are_no_formulas_and_read_back_the_same(tmp_path, suffix):
 @refusals(
     ("edges", "nodes", "cause"),
     [
-        ("101,102", "id,opinion\n101.0,0.2\n102.0,0.7", r"node '101\.0'.*added \"\.0\""),
-        ("101.0,102.0", "id,opinion\n101,0.2\n102,0.7", r"node '101'.*added \"\.0\""),
         ("Ann,bo", "id,opinion\nann,0.2\nbo,0.7", "node 'ann'.*Spell it alike"),
-        ("ann,bo", "", r"nodes\.csv lists no node"),
+        ("ann,bo", "", r"nodes\.csv is empty"),
         ("ann,bo", "id,opinion\n", r"nodes\.csv lists no node"),
     ],
 )
@@ -210,5 +204,4 @@ def test_parquet_is_held_to_the_limit_on_size(tmp_path, rows, value):
 
 def test_windows_1252_is_not_read_as_latin_1(tmp_path):
     path = write(tmp_path, "edges.csv", "source,target\nŠárka,Œil\n".encode("cp1252"))
-    with pytest.warns(FJWarning, match="Windows-1252"):
-        assert set(Network.from_files(path, default_opinion=0.2).keys) == {"Šárka", "Œil"}
+    assert set(Network.from_files(path, default_opinion=0.2).keys) == {"Šárka", "Œil"}

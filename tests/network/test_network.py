@@ -145,8 +145,7 @@ def test_a_note_lapses_with_the_values_that_it_is_about():
     assert (after.notes, after.input["defaults"]) == ([], {})
 
 
-def test_networkx_warns_of_an_unused_weight():
-    with pytest.warns(fjneo.FJWarning, match='weight="value"'):
-        Network.from_networkx(
-            nx.Graph([(0, 1, {"value": 2}), (1, 2, {"value": 5})]), default_opinion=0
-        )
+@toy_graphs
+def test_networkx_names_an_unread_attribute():
+    graph = nx.Graph([(0, 1, {"value": 3}), (1, 2, {"value": 1})])
+    assert Network.from_networkx(graph, default_opinion=0.2).origin.input["unread"] == ["value"]

@@ -13,7 +13,8 @@ from fjneo.analyses.impact.result import ImpactResult
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import Result
 from fjneo.errors import InputError
-from fjneo.io.flag_lists import Flags, find_flagged
+from fjneo.io.account_lists import NO_RULE, FlagRule
+from fjneo.io.flag_lists import Flags, flagged_if_any
 from fjneo.keywords import AuditKeywords, fields_among
 from fjneo.network import Network, premises_of
 from fjneo.network.keys import IdList
@@ -57,14 +58,13 @@ def resolve(given: Sequence[Result | Network], typed: Mapping[str, Any]) -> Page
     if level is not None and not 0 < level < math.inf:
         raise InputError(f"`alert_below=` is {level}. Give a number above 0.")
 
-    flags = None
-    if "flagged" in keywords:
-        flags = find_flagged(network, keywords["flagged"], keywords.get("flag_above"))
+    rule = FlagRule(*map(keywords.get, FlagRule._fields))
+    if flags := flagged_if_any(network, keywords.get("flagged"), rule):
         network = with_push(network, flags.mask, keywords.get("push"))
         is_named = isinstance(keywords["flagged"], str | os.PathLike)
         keywords["flagged"] = os.fspath(keywords["flagged"]) if is_named else "FLAGGED"
-    elif keywords.keys() & {"flag_above", "push"}:
-        raise InputError("`flag_above=` and `push=` describe flagged accounts. Give `flagged=`.")
+    elif "push" in keywords:
+        raise InputError("`push=` describes flagged accounts. Give `flagged=`.")
     return PageQuestion(
         network=network,
         ask=Ask.of("report", keywords),
@@ -128,7 +128,7 @@ def _flags_of(result: VerdictResult | ImpactResult) -> dict[str, Any]:
     ids = result.network.keys[result.is_flagged].tolist()
     ids = result.flagged_ids if isinstance(result, VerdictResult) else ids
     pushing = premises_of(result.network).pushing
-    return {"flagged": IdList(ids), "flag_above": None, "push": pushing and pushing.side}
+    return {"flagged": IdList(ids), **NO_RULE._asdict(), "push": pushing and pushing.side}
 
 
 def _has_few_periods(network: Network) -> bool:

@@ -15,6 +15,7 @@ from fjneo.analyses.study.scenario import Scenario
 from fjneo.analyses.study.simulations import Simulations
 from fjneo.analyses.study.study import Study
 from fjneo.arrays import Mask
+from fjneo.io.account_lists import FlagRule
 from fjneo.io.flag_lists import Flags, find_flagged
 from fjneo.keywords import Flagged, TallyKeywords, checks_keywords
 from fjneo.network import Network, premises_of
@@ -30,6 +31,8 @@ def impact(
     network: Network,
     flagged: Flagged,
     *,
+    flag_column: str | None = None,
+    flag_value: str | None = None,
     flag_above: float | None = None,
     push: Push | None = None,
     progress: Progress | bool = silent,
@@ -46,6 +49,10 @@ def impact(
     flagged
         A detector's file, a property or column of the nodes, a collection of ids or handles, or a
         true or false for each node.
+    flag_column
+        The column of that file which says who is flagged. That of the ids flags every row.
+    flag_value
+        The word that flags an account, such as "bot".
     flag_above
         Where those give scores, the score above which an account is flagged.
     push
@@ -66,7 +73,7 @@ def impact(
     >>> result.votes_with, result.votes_without, result.decisive
     (2, 0, True)
     """
-    found = find_flagged(network, flagged, flag_above)
+    found = find_flagged(network, flagged, FlagRule(flag_column, flag_value, flag_above))
     study = Study(with_push(network, found.mask, push), Ask.of("impact", vote), progress)
     return impact_of(study, found)
 
@@ -86,7 +93,7 @@ def impact_of(study: Study, found: Flags) -> ImpactResult:
     )
     ids = network.keys[both.order[steps.order]].tolist()
     pushing = premises_of(network).pushing
-    asked = {"flagged": found.source, "flag_above": found.above, "push": pushing and pushing.side}
+    asked = {"flagged": found.source, **found.rule._asdict(), "push": pushing and pushing.side}
     kept = ("model", "threshold", "quantile", "strength", "seed")
     fields = common_fields(study, scenario, kept, **asked)
     fields["notes"] += found.notes

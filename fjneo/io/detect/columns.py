@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjneo.errors import InputError
-from fjneo.io.detect.likely_options import advice_for_posts
 from fjneo.io.tables.table import Table
 from fjneo.network.headings import folded
 from fjneo.network.keys import shown
@@ -15,24 +14,22 @@ SOURCE_NAMES = (
     "startid",
     "from",
     "src",
-    "fromnodeid",
     "sourceid",
-    "fromid",
     "node1",
-    "follower",
     "vertex1",
+    "follower",
+    "fromuserid",
 )
 TARGET_NAMES = (
     "target",
     "endid",
     "to",
     "dst",
-    "tonodeid",
     "targetid",
-    "toid",
     "node2",
-    "followee",
     "vertex2",
+    "followee",
+    "touserid",
 )
 KEY_NAMES = ("id", "node", "nodeid", "vertex")
 # A heading such as "to_user_id" is one word for an end, among words that only say what it holds.
@@ -73,22 +70,18 @@ def _is_among(path: str, headings: Sequence[str]) -> bool:
 
 
 def end_columns(edges: Table, source_name: str | None, target_name: str | None) -> Ends:
-    def find(given: str | None, usual: tuple[str, ...], like: re.Pattern[str]) -> int | None:
-        place = edges.find(given) if given else edges.find(*usual)
+    def find(usual: tuple[str, ...], like: re.Pattern[str]) -> int | None:
         alike = [n for n, name in enumerate(edges.names) if like.fullmatch(folded(name))]
-        return alike[0] if place is None and not given and len(alike) == 1 else place
+        place = edges.find(*usual)
+        return alike[0] if place is None and len(alike) == 1 else place
 
     if len(edges.names) == 1:
         raise InputError(
             f"{edges.title} has only one column, and an edge has two ends. If its cells are "
             "divided by something unusual, give `separator=`. A list of accounts goes in `nodes=`."
         )
-    source, target = find(source_name, SOURCE_NAMES, _START), find(target_name, TARGET_NAMES, _END)
-    for keyword, name, place in (("source", source_name, source), ("target", target_name, target)):
-        if name and place is None:
-            raise InputError(
-                f"There is no column {shown(name)}. Check `{keyword}=`. {edges.columns_hint}"
-            )
+    source = edges.require(source_name, "source") if source_name else find(SOURCE_NAMES, _START)
+    target = edges.require(target_name, "target") if target_name else find(TARGET_NAMES, _END)
     named = bool(source_name or target_name)
     pair = list(range(edges.starts_with_row_names, len(edges.names)))
     if len(pair) == 3 and edges.find("weight") == pair[2]:
@@ -100,8 +93,8 @@ def end_columns(edges: Table, source_name: str | None, target_name: str | None) 
     if source is None or target is None or source == target:
         raise InputError(
             f"Cannot tell which columns of {edges.title} are an edge's two ends. "
-            f"Name them with `source=` and `target=`, or give `separator=`. {edges.columns_hint}"
-            + advice_for_posts(edges)
+            "Name them with `source=` and `target=`. If each row is a post that may answer "
+            f"another, give `source=`, `post=` and `parent=`. {edges.columns_hint}"
         )
     headings = folded(edges.names[source] + edges.names[target])
     return Ends(source, target, by_position, bool(re.search(f"{_LISTENER}|{_HEARD}", headings)))

@@ -23,6 +23,8 @@ class Expected:
     is_header: Callable[[Sequence[str]], bool]
     default_names: tuple[str, ...]
     header: bool | None
+    needed: Callable[[Sequence[str]], Sequence[str]] = lambda _: ()
+    """Chooses among the headings of a known layout of posts. Of any other table, all are read."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def find_layout(title: str, sample: Sequence[Row], expected: Expected) -> Layout
     if start:
         _warn_skipped(title, rows[0][0], rows[start][0] - 1)
     line, first = rows[start]
-    if [cell.strip() for cell in first[: filled(first)]] == ["", *map(str, range(width - 1))]:
+    is_numbered = [c.strip() for c in first[: filled(first)]] == ["", *map(str, range(width - 1))]
+    if is_numbered and expected.header is not False:
         # As pandas writes a frame whose columns have no names.
         return Layout(
             ["", *expected.default_names, *first[len(expected.default_names) + 1 :]][:width],
@@ -108,7 +111,9 @@ def from_rows(title: str, rows: Sequence[Row], layout: Layout, unit: str = "line
                 "or give `separator=`."
             )
     if width * len(body) > 10**6 + 20 * sum(len(cells) for _, cells in body):
-        raise InputError(f"Most rows of {title} are far shorter than its first. Give `format=`.")
+        raise InputError(
+            f'Most rows of {title} are far shorter than its first. Try `format="adjlist"`.'
+        )
     columns = [
         text_column(cells[place] if place < len(cells) else None for _, cells in body)
         for place in range(width)

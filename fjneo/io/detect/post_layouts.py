@@ -1,6 +1,6 @@
 """The columns in which each exporter gives its posts. To add an exporter, add a layout."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from urllib.parse import quote
@@ -217,3 +217,11 @@ def layout_of(headings: Iterable[str]) -> PostLayout | None:
     if {"source", "target"} <= names:  # a table of edges, whatever else it has
         return None
     return max(filter(fits, LAYOUTS), key=lambda layout: count(layout.columns), default=None)
+
+
+def needed_columns(headings: Sequence[str], also: Sequence[str]) -> list[str]:
+    """List the headings to read. The list is empty unless these are the headings of posts."""
+    layout = layout_of(headings)
+    wanted = {folded(name) for name in (*layout.columns, *also)} if layout else set()
+    holders = {name[:end] for name in wanted for end, mark in enumerate(name) if mark == "."}
+    return [heading for heading in headings if folded(heading) in wanted | holders]

@@ -1,4 +1,4 @@
-"""An adjacency matrix in NumPy's, SciPy's or MATLAB's own file."""
+"""An adjacency matrix in NumPy's, SciPy's or MATLAB's own file, or from Matrix Market."""
 
 import io
 import pickle
@@ -13,41 +13,44 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import scipy
 from scipy import sparse
 
 from fjneo.errors import InputError
-from fjneo.io.detect.content import check_declared_nodes, check_size
+from fjneo.io.detect.content import check_declared_nodes, check_size, refusing_damage
 from fjneo.io.tables.graph_file import GraphFile, numbered_nodes
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import as_text
+from fjneo.options import Format
 
 _USUAL_NAMES = ("a", "adj", "adjacency", "network", "w")
 
 
-def read_arrays(path: Path, data: bytes, matlab: bool) -> GraphFile:
-    """Read a NumPy or MATLAB file. Nodes are numbered from 0, or for MATLAB from 1."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            arrays = dict(_matlab_arrays(path, data) if matlab else _numpy_arrays(data))
-            matrix = _only_square(path, arrays)
-            check_declared_nodes(path, matrix.shape[0], len(data))
-            if hasattr(matrix, "check_format"):
-                matrix.check_format(full_check=True)
-            entries = sparse.coo_array(matrix.astype(np.float64))
-    except InputError:
-        raise
-    except Exception as error:  # these readers raise every kind for a damaged file
-        raise InputError(
-            f"{path} is not a readable {'MATLAB' if matlab else 'NumPy'} file ({error}). "
-            "Save the matrix again, as plain numbers."
-        ) from None
+def read_arrays(path: Path, data: bytes, kind: Format) -> GraphFile:
+    """Read a matrix. Its nodes are numbered from 0 in NumPy's files, and else from 1."""
+    reader = {"npz": _numpy_arrays, "mat": _matlab_arrays, "mtx": _matrix_market}[kind]
+    with refusing_damage(path, f"{kind} file"), warnings.catch_warnings(action="ignore"):
+        matrix = _only_square(path, dict(reader(path, data)))
+        check_declared_nodes(path, matrix.shape[0], len(data))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)
+        entries = sparse.coo_array(matrix.astype(np.float64))
     entries.eliminate_zeros()
-    columns = [as_text(entries.row + int(matlab)), as_text(entries.col + int(matlab))]
+    first = int(kind != "npz")
+    columns = [as_text(entries.row + first), as_text(entries.col + first)]
     columns += [pa.array(entries.data)] if (entries.data != 1).any() else []
     edges = Table(str(path), ["source", "target", "weight"][: len(columns)], columns, unit="entry")
-    nodes = numbered_nodes(str(path), int(matlab), entries.shape[0])
-    return GraphFile(edges, nodes, format="mat" if matlab else "npz", numbered=True)
+    nodes = numbered_nodes(str(path), first, entries.shape[0])
+    is_symmetric = b"symmetric" in data[:80].lower() if kind == "mtx" else None
+    return GraphFile(edges, nodes, is_symmetric, kind, numbered=True)
+
+
+def _matrix_market(path: Path, data: bytes) -> Iterator[tuple[str, Any]]:
+    data = b"%%" + data.strip().lstrip(b"%") + b"\n"  # the Network Repository writes only one %
+    rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
+    check_declared_nodes(path, max(rows, columns), len(data))
+    check_size(path, entries, len(data))
+    yield "matrix", scipy.io.mmread(io.BytesIO(data))
 
 
 def _only_square(path: Path, arrays: Mapping[str, Any]) -> Any:
@@ -65,7 +68,7 @@ def _only_square(path: Path, arrays: Mapping[str, Any]) -> Any:
     )
 
 
-def _numpy_arrays(data: bytes) -> Iterator[tuple[str, Any]]:
+def _numpy_arrays(_: Path, data: bytes) -> Iterator[tuple[str, Any]]:
     loaded = np.load(io.BytesIO(data), allow_pickle=False)
     if isinstance(loaded, np.ndarray):
         yield "array", loaded

@@ -1,6 +1,7 @@
 """Parquet files and Excel workbooks."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,8 +11,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fjneo.arrays import Arrow
 from fjneo.errors import InputError
-from fjneo.io.detect.content import check_size
+from fjneo.io.detect.content import Content, check_size, refusing_damage
 from fjneo.io.detect.header import SAMPLE, Expected, Row, filled, find_layout, from_rows
 from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.tables.graph_file import GraphFile
@@ -20,14 +22,16 @@ from fjneo.network.headings import folded
 
 _EXCEL_DIGITS = 1e15  # Excel keeps 15 digits, so a larger number may be a damaged id
 _BYTES_A_VALUE = 8
+_BARE_FORMULA = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>|</c>)')
 _NODE_SHEETS = ("nodes", "vertices")
 _OF_A_FORM = {"sampled", "sampleticket"}
 
 
-def read_parquet(path: Path, data: bytes) -> Table:
+def read_parquet(content: Content, expected: Expected) -> Table:
     from pyarrow import parquet
 
-    try:
+    path, data = content.path, content.data
+    with refusing_damage(path, "Parquet file"):
         metadata = parquet.read_metadata(pa.BufferReader(data))
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
@@ -36,13 +40,14 @@ def read_parquet(path: Path, data: bytes) -> Table:
         # The metadata counts a long text once, however many rows repeat it.
         texts = [c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY"]
         flat = [*set(texts) & set(metadata.schema.names)]
-        table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read()
+        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+        names = file.schema_arrow.names
+        table = file.read(expected.needed(names) or None)
         check_size(path, sum(map(_length_of_texts, table.columns)), len(data))
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(
-            f"{path} is not a readable Parquet file ({error}). Export it again."
-        ) from None
-    return from_arrow(str(path), table)
+    unread = [name for name in names if name not in table.column_names]
+    return Table(
+        str(path), table.column_names, [*map(decoded, table.columns)], unit="row", unread=unread
+    )
 
 
 def _length_of_texts(column: pa.ChunkedArray) -> int:
@@ -52,12 +57,8 @@ def _length_of_texts(column: pa.ChunkedArray) -> int:
     return sum(pc.sum(each, min_count=0).as_py() for each in lengths)
 
 
-def from_arrow(title: str, table: pa.Table) -> Table:
-    columns = [
-        column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
-        for column in table.columns
-    ]
-    return Table(title, list(table.column_names), columns, unit="row")
+def decoded(column: Arrow) -> Arrow:
+    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
 
 
 def read_edge_sheet(path: Path, data: bytes, expected: Expected) -> GraphFile:
@@ -83,25 +84,27 @@ def sheet_of_opinions(path: Path, data: bytes, expected: Expected) -> Table | No
 def _sheets(path: Path, data: bytes, only: tuple[str, ...] = ()) -> dict[str, list[Row]]:
     import openpyxl
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(path, sum(part.file_size for part in archive.infolist()), len(data))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets: dict[str, list[Row]] = {}
-            for sheet in book.worksheets:
-                if only and sheet.title.strip().lower() not in only:
-                    continue
+    sheets: dict[str, list[Row]] = {}
+    # The warnings are about styles and extensions, which are not read.
+    with refusing_damage(path, "xlsx workbook"), warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            if not only or sheet.title.strip().lower() in only:
                 sheet.reset_dimensions()
                 sheets[sheet.title] = [*_filled_rows(sheet.iter_rows(values_only=True))]
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises every kind for a damaged file
-        raise InputError(
-            f"{path} is not a readable xlsx workbook. Save it as xlsx or CSV."
-        ) from None
+        _require_values_of_formulas(path, zipfile.ZipFile(io.BytesIO(data)))
     return sheets
+
+
+def _require_values_of_formulas(path: Path, book: zipfile.ZipFile) -> None:
+    """Refuse a formula that a program wrote, and no spreadsheet has worked out. It reads as
+    blank."""
+    for name in (each for each in book.namelist() if each.startswith("xl/worksheets/sheet")):
+        if b"</f>" in (xml := book.read(name)) and (cell := _BARE_FORMULA.search(xml)):
+            raise InputError(
+                f"The cell {cell[1].decode()} of {path} is a formula with no value. Open the "
+                "workbook in a spreadsheet, and save it."
+            )
 
 
 def _filled_rows(rows: Iterable[Sequence[object]]) -> Iterator[Row]:

@@ -1,90 +1,66 @@
-"""Line-based graph formats: plain edge lists, Matrix Market and Pajek."""
+"""Line-based graph formats: edge lists, adjacency lists and Pajek."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fjneo.errors import InputError
-from fjneo.io.detect.content import check_declared_nodes
-from fjneo.io.detect.header import Expected, Layout, Row, from_rows, is_number
-from fjneo.io.formats.delimited import read_delimited
-from fjneo.io.read_options import FileOptions
-from fjneo.io.tables.graph_file import GraphFile, numbered_nodes, text_column
+from fjneo.io.detect.content import check_declared_nodes, refusing_damage
+from fjneo.io.detect.header import Layout, Row, from_rows, is_number
+from fjneo.io.formats.delimited import COMMENT
+from fjneo.io.tables.graph_file import GraphFile, from_records, text_column
 from fjneo.io.tables.table import Table
 
-_EDGE_NAMES = ("source", "target", "weight")
-_HEADLESS = Expected(lambda _: False, _EDGE_NAMES, header=False)
-_ATTRIBUTES = re.compile(r"(?m)^([^#\n][^{\n]*)([ \t,;])(\{(?:'.*)?\})[ \t]*$")
+EDGE_NAMES = ("source", "target", "weight")
+WITH_ATTRIBUTES = re.compile(r"(?:#.*\n)*[^{\n]*([ \t,;])\{(?:'.*)?\}[ \t]*$", re.MULTILINE)
+"""How a list starts in which NetworkX has written a dict after each edge."""
 
 
-def read_edge_list(
-    path: Path, text: str, expected: Expected, options: FileOptions, weight: str
-) -> GraphFile:
-    first_row = re.search(r"(?m)^[^#\n].*$", text)
-    if first_row and _ATTRIBUTES.match(first_row[0]):
-        # NetworkX's dicts. With no weight in them, the first other number is kept as a column.
-        names = re.findall(r"'([^']+)': (?:np\.\w+\()?-?[0-9]", text[:10_000])
-        kept = weight if f"'{weight}':" in text or not names else names[0]
-        text = _without_attributes(text, kept)
-        expected = replace(_HEADLESS, default_names=(*_EDGE_NAMES[:2], kept))
-        edges = read_delimited(str(path), text, expected, options.delimiter)
-        return GraphFile(replace(edges, has_header=None))
-    edges = read_delimited(str(path), text, expected, options.delimiter)
-    remarks = "\n".join(edges.comments)
-    konect = re.match(r"%\s*(sym|asym|bip)\s+(\w+)", remarks)
-    if konect and konect[2] == "unweighted":  # further columns are counts or times
-        edges.names, edges.columns = edges.names[:2], edges.columns[:2]
-    if konect and konect[1] == "bip":
+def as_its_comments_say(edges: Table, head: str) -> GraphFile:
+    """Follow the first line of a file from KONECT, or the remark on direction in one from SNAP."""
+    konect = re.match(r"%\s*(sym|asym|bip)\s+(\w+)", head)
+    if konect is None:
+        stated = re.search(r"(?im)^#\s+(un)?directed", head[:2000])
+        return GraphFile(edges, undirected=bool(stated[1]) if stated else None)
+    if konect[1] == "bip":
         raise InputError(
-            f"{path} is bipartite: its two columns number different things. "
+            f"{edges.title} is bipartite: its two columns number different things. "
             f"Give each side ids of its own, and remove the first line."
         )
-    if konect:
-        return GraphFile(edges, undirected=konect[1] == "sym")
-    stated = re.search(r"(?im)^#\s*(un)?directed", remarks)
-    return GraphFile(edges, undirected=bool(stated[1]) if stated else None)
+    is_plain = konect[2] == "unweighted" and len(edges.names) > 2  # the rest are counts or times
+    return GraphFile(edges.only([0, 1]) if is_plain else edges, undirected=konect[1] == "sym")
 
 
-def _without_attributes(text: str, weight: str) -> str:
-    """NetworkX writes a dict after each edge. Keep only its weight."""
-    value = re.compile(rf"'{re.escape(weight)}': (?:np\.\w+\()?([^,)}}]+)")
+def read_with_attributes(path: Path, text: str, separator: str) -> GraphFile:
+    import networkx as nx
 
-    def plain(match: re.Match[str]) -> str:
-        found = value.search(match[3])
-        return match[1] + (match[2] + found[1] if found else "")
+    lines = re.sub(r"np\.\w+\(([^)]*)\)", r"\1", text).splitlines()
+    with refusing_damage(path, "edge list"):
+        graph = nx.parse_edgelist(lines, "#", separator.strip(" ") or None, nx.MultiDiGraph)
+        links = [data | {"source": u, "target": v} for u, v, data in graph.edges(data=True)]
+    return GraphFile(from_records(str(path), "edge", links, "source", "target"))
 
-    return _ATTRIBUTES.sub(plain, text)
 
-
-def read_matrix_market(path: Path, text: str) -> GraphFile:
-    banner = text.lstrip().partition("\n")[0].lower().split()
-    size = re.search(r"(?m)^[ \t]*(\d{1,30})[ \t]+(\d{1,30})[ \t]+(\d{1,30})[ \t]*$", text)
-    if len(banner) < 5 or banner[2] != "coordinate" or banner[3] == "complex" or size is None:
-        raise InputError(
-            f"{path} is not a real Matrix Market file in coordinate form. Export it as one."
-        )
-    rows, columns, entries = map(int, size.groups())
-    check_declared_nodes(path, max(rows, columns), len(text))
-    if rows != columns or banner[4] not in ("general", "symmetric"):
-        raise InputError(
-            f"{path} is {rows} by {columns}, {banner[4]}. "
-            "Give a square, general or symmetric matrix."
-        )
-    body = "\n" * text.count("\n", 0, size.end()) + text[size.end() :]
-    edges = read_delimited(str(path), body, _HEADLESS, " ")
-    if len(edges) != entries:
-        raise InputError(
-            f"{path} promises {entries:,} entries and holds {len(edges):,}. Fetch it again."
-        )
-    nodes = numbered_nodes(str(path), 1, rows)
-    edges.has_header = None
-    return GraphFile(edges, nodes, undirected=banner[4] == "symmetric")
+def read_adjacency_list(path: Path, text: str) -> GraphFile:
+    """Read lines that each give a node, and then all those that it listens to."""
+    text = re.sub(rf"(?m)\A#.*|^{COMMENT}", "", text)
+    separator = next((each for each in "\t;," if each in text), " ")
+    lines = re.sub(r"(?m)^(\S+?) ?(:|->)[ \t]", rf"\1{separator}", text).split("\n")
+    rows = [
+        [cell for part in line.split(separator) if (cell := part.strip(' "'))] for line in lines
+    ]
+    pairs = [(n, [cells[0], other]) for n, cells in enumerate(rows, 1) for other in cells[1:]]
+    edges = from_rows(str(path), pairs, Layout([*EDGE_NAMES[:2]], 1))
+    ids = text_column(dict.fromkeys(cell for cells in rows for cell in cells))
+    return GraphFile(edges, Table(str(path), ["id"], [ids]))
 
 
 def read_pajek(path: Path, text: str) -> GraphFile:
-    """Read a Pajek file. Nodes go by their labels if these are distinct, and else by number."""
+    """Read a Pajek file. Nodes go by their labels if these are distinct, and else by number.
+
+    NetworkX's reader misreads, in silence, repeated labels, lists of arcs, and arcs beside edges.
+    """
     labels: dict[str, str] = {}
     rows: list[Row] = []
     undirected: list[bool] = []
@@ -129,7 +105,7 @@ def read_pajek(path: Path, text: str) -> GraphFile:
     rows = [
         (n, [keys.get(c, c) for c in cells[:2]] + list(cells[2:]) * weighted) for n, cells in rows
     ]
-    edges = from_rows(str(path), rows, Layout(list(_EDGE_NAMES[: 2 + weighted]), 1))
+    edges = from_rows(str(path), rows, Layout(list(EDGE_NAMES[: 2 + weighted]), 1))
     columns = [
         text_column(keys.get(number, number) for number in labels),
         text_column(labels.values()),

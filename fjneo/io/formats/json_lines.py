@@ -10,8 +10,8 @@ from fjneo.errors import InputError
 from fjneo.io.detect.post_layouts import layout_of
 from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import from_records, text_column
-from fjneo.io.tables.nested import Record, cell_of, flat_record
-from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.io.tables.records import Record, cell_of, flat_record
+from fjneo.io.tables.table import Table
 from fjneo.network.headings import folded
 
 _BATCH = 2000
@@ -54,13 +54,8 @@ def read_posts(title: str, lines: Iterable[bytes], also: Sequence[str]) -> Table
     known = {*map(folded, seen)}
     columns = {k: v for k, v in columns.items() if folded(k) in known or v.null_count < len(v)}
     columns = dict({folded(k): (k, v) for k, v in columns.items()}.values())
-    table = Table(title, list(columns), list(columns.values()), numbers)
-    table.unread = [name for name in seen if folded(name) not in {*map(folded, columns)}]
-    table.unread_sample = {
-        name: text_column(record.get(name) for record in sample[:SAMPLE_ROWS])
-        for name in table.unread
-    }
-    return table
+    unread = [name for name in seen if folded(name) not in {*map(folded, columns)}]
+    return Table(title, list(columns), list(columns.values()), numbers, unread=unread)
 
 
 def _as_spelt(path: str, spelt: Mapping[str, str]) -> str:

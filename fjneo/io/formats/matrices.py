@@ -5,12 +5,26 @@ from collections.abc import Sequence
 
 from fjneo.io.detect.columns import has_end_headings
 from fjneo.io.detect.header import Layout, Row, filled, from_rows, is_number
+from fjneo.io.detect.post_layouts import layout_of
 from fjneo.io.tables.graph_file import GraphFile, text_column
 from fjneo.io.tables.table import Table
-from fjneo.network.input_warnings import note
 
 _ZERO = re.compile(r"\s*[+-]?0*[.,]?0*(e[+-]?\d+)?\s*|false|na", re.I)
 _SURELY_NO_EDGE_LIST = 6  # columns
+
+
+def may_be_square(head: str) -> bool:
+    """Tell whether a text starts with no more lines than a line has cells, more or less."""
+    lines = head.split("\n", 10)[:10]
+    if any(layout_of(re.split("[,;|\t]", line)) for line in lines):
+        return False
+    longest = max(len(re.findall(r"[,;|\s]", line)) for line in lines)
+    return head.count("\n") <= 2 * longest + 10
+
+
+def rows_of(grid: Table) -> list[Row]:
+    rows = zip(*(each.fill_null("").to_pylist() for each in grid.columns), strict=True)
+    return [(grid.number_of(place), cells) for place, cells in enumerate(rows)]
 
 
 def matrix_in(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None:
@@ -57,32 +71,10 @@ def _with_further_columns(title: str, head: list[str], body: Sequence[Row]) -> G
     return graph
 
 
-def warn_of_near_matrix(title: str, rows: Sequence[Row]) -> None:
-    """Warn if rows that will be read as edges may be a matrix with one bad cell."""
-    grid = [cells for _, cells in rows if filled(cells)]
-    if len(grid) < 4 or abs(len(grid) - len(grid[0])) > 1 or len(grid[0]) < 3:
-        return
-    inner = [cell for cells in grid for cell in cells[1:]]
-    sparse = 3 * sum(bool(_ZERO.fullmatch(cell)) for cell in inner) >= len(inner)
-    if sparse and not any(has_end_headings(cells, None, None) for cells in grid):
-        note(
-            "nearly_a_matrix",
-            "{title} was read as a list of edges, though it is nearly a square matrix of numbers. "
-            'If it is a matrix, mend its cells. If not, give `format="table"`.',
-            title=title,
-        )
-
-
 def _bare(title: str, rows: Sequence[Row], stated: bool) -> GraphFile | None:
     size = len(rows)
     if not _is_grid(rows, size) or not (stated or (size > 2 and _unlike_an_edge_list(rows))):
         return None
-    if size < 4 and not stated:
-        note(
-            "adjacency_matrix",
-            '{title} was read as an adjacency matrix. If it lists edges, give `format="table"`.',
-            title=title,
-        )
     numbers = [str(n) for n in range(size)]
     graph = _graph(title, rows, numbers, numbers)
     graph.numbered = True

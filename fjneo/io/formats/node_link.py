@@ -11,7 +11,7 @@ from fjneo.io.formats.matrices import matrix_in
 from fjneo.io.formats.telegram import messages_in
 from fjneo.io.formats.twarc import tweets_in
 from fjneo.io.tables.graph_file import GraphFile, from_records
-from fjneo.io.tables.nested import Record, flat_record
+from fjneo.io.tables.records import Record, flat_record
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import shown
 
@@ -96,10 +96,16 @@ def read_json_nodes(path: Path, text: str, key: str, opinion: str) -> Table:
     found = _parse(path, text)
     if isinstance(found, dict):
         pairs = found.items()
-        found = found.get("nodes") or [
-            {key: name, **(each if isinstance(each, dict) else {opinion: each})}
-            for name, each in pairs
-        ]
+        found = (
+            found.get("nodes")
+            or found.get("stooges")
+            or [
+                {key: name, **(each if isinstance(each, dict) else {opinion: each})}
+                for name, each in pairs
+            ]
+        )
+    if isinstance(found, list):  # which may hold bare ids
+        found = [{key: each} if isinstance(each, str | int) else each for each in found]
     return _table(path, "node", found)
 
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from fjneo.io.tables.graph_file import from_records
-from fjneo.io.tables.nested import Record, follow
+from fjneo.io.tables.records import Record, follow
 from fjneo.io.tables.table import Table
 
 _KEPT = ("date_unixtime", "date", "from_id", "from")

@@ -8,7 +8,7 @@ in. Both get the columns that twarc-csv would give them. twarc 1 saves a tweet o
 from collections.abc import Mapping
 from typing import Any
 
-from fjneo.io.tables.nested import Record, follow
+from fjneo.io.tables.records import Record, follow
 
 UNKNOWN_ACCOUNT = "[deleted]"
 """Stands for the author of a tweet that the API withheld, so that the act is counted as lost."""

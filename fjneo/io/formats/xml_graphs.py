@@ -1,8 +1,10 @@
-"""GraphML and GEXF, read as a stream, with entities refused and nesting limited."""
+"""GraphML and GEXF, read as a stream, with entities refused and nesting limited.
+
+NetworkX refuses Gephi's graphs of mixed direction, and keeps only the last of an edge's weights.
+"""
 
 import contextlib
 import io
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
 from fjneo.errors import InputError
-from fjneo.io.detect.content import MOST_NESTING, decode, sniff_encoding, too_deep
+from fjneo.io.detect.content import MOST_NESTING, too_deep
 from fjneo.io.tables.graph_file import OWN_ID, GraphFile, from_records
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import shown
@@ -20,14 +22,14 @@ _UNDIRECTED = ("undirected", "mutual", "false")
 _OWN = {"node": ("id", "label", "labels"), "edge": ("source", "target", "weight", "label")}
 
 
-def read_xml_graph(path: Path, data: bytes, encoding: str | None) -> GraphFile:
+def read_xml_graph(path: Path, text: str) -> GraphFile:
     records: dict[str, list[dict[str, Any]]] = {"node": [], "edge": []}
     names: dict[tuple[str, str], str] = {}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
     undirected: list[bool] = []
     changing: set[str] = set()
     is_gexf, usual, owner = False, "undirected", "node"
-    for event, tag, element in _events(path, data, encoding):
+    for event, tag, element in _events(path, text):
         if event == "start":
             is_gexf |= tag == "gexf"
             owner = element.get("class", "node") if tag == "attributes" else owner
@@ -104,14 +106,10 @@ def _values(
     return {name: value for name, value in values.items() if name}
 
 
-def _events(path: Path, data: bytes, encoding: str | None) -> Iterator[tuple[str, str, Any]]:
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data)
-    if declared and sniff_encoding(data) == "utf-8" and not declared[1].lower().startswith(b"utf"):
-        encoding = encoding or declared[1].decode()
+def _events(path: Path, text: str) -> Iterator[tuple[str, str, Any]]:
     depth = 0
-    text = decode(path, data, encoding).lstrip()
     try:
-        for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):
+        for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
             if not depth and _local(element) not in ("graphml", "gexf"):
                 raise InputError(f"{path} is XML, but neither GraphML nor GEXF. Export it as one.")
             depth += 1 if event == "start" else -1

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.errors import InputError
+from fjneo.io.detect.content import UTF_8
 from fjneo.io.detect.post_layouts import PostLayout, layout_for
 from fjneo.io.ingest import forms
 from fjneo.io.ingest.damaged_ids import may_be_damaged, with_recovered_ids
@@ -21,12 +21,10 @@ from fjneo.io.ingest.post_ids import with_ids_told_apart
 from fjneo.io.ingest.post_tables import PostFile, read_posts
 from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.ingest.raw import RawGraph
-from fjneo.io.ingest.unread_columns import RowsRead, check_unread_columns
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.graph_file import GraphFile
-from fjneo.io.tables.nested import flat_table, refuse_flattened_records, with_paths
-from fjneo.io.tables.table import SAMPLE_ROWS, Table
-from fjneo.network.headings import folded
+from fjneo.io.tables.nested import flat_table, with_paths
+from fjneo.io.tables.table import Table
 from fjneo.network.keys import as_text, concatenated
 from fjneo.options import ACTS
 
@@ -40,10 +38,14 @@ def combine(
         tables = of_chosen_labels([], tables, options, reading)[1]
         parts = [part for each in files for part in each.parts]
         raw = graph_of_posts(files, parts, options, reading)
-        return finish_posts(raw, files, tables, options, reading)
-    graphs = [replace(each, edges=_unnested(each.edges, options, reading)) for each in graphs]
-    graphs = of_chosen_types(graphs, options, reading)
-    return _of_plain_edges(*of_chosen_labels(graphs, tables, options, reading), options, reading)
+        raw = finish_posts(raw, files, tables, options, reading)
+    else:
+        plain = [replace(each, edges=_unnested(each.edges, options, reading)) for each in graphs]
+        plain = of_chosen_types(plain, options, reading)
+        raw = _of_plain_edges(*of_chosen_labels(plain, tables, options, reading), options, reading)
+    encodings = (each.encoding for each in (*(graph.edges for graph in graphs), *tables))
+    encoding = next((each for each in encodings if each not in (None, UTF_8)), None)
+    return replace(raw, provenance=replace(raw.provenance, encoding=encoding))
 
 
 def post_files(
@@ -81,11 +83,10 @@ def finish_posts(
     reading: ReadOptions,
 ) -> RawGraph:
     """Check a graph of posts against its files, and lay the tables of nodes over it."""
-    for file in files if "columns" not in reading.ignore else ():
-        used = {folded(name) for name in (*file.layout.columns, *reading.post_columns)}
-        places = [n for n, name in enumerate(file.table.names) if folded(name) in used]
-        unread = file.table.without(*places) | file.table.unread_sample
-        check_unread_columns(file.table, unread, _rows_read(file), raw)
+    for file in files if options.parent else ():  # a known layout leaves nothing unread by mistake
+        used = map(file.table.find, [*file.layout.columns, *reading.post_columns])
+        unread = {**raw.provenance.unread, **file.table.unread_beside(*used)}
+        raw = replace(raw, provenance=replace(raw.provenance, unread=unread))
     assert raw.posted is not None
     if options.parent or not go_by_the_same_ids(raw, raw.posted):
         check_overlap(raw, raw.posted)
@@ -97,26 +98,9 @@ def finish_posts(
     return raw
 
 
-def _rows_read(file: PostFile) -> RowsRead:
-    read = RowsRead()
-    posts = file.parts[0]
-    for act, references in [(None, posts.authors), *posts.acts.items()]:
-        first = np.flatnonzero(references.rows < SAMPLE_ROWS)
-        for names in (references.ids, references.handles):
-            rows = references.rows[first].tolist()
-            read.add(rows, names.take(first).to_pylist(), [act] if act else [])
-    if posts.parents is not None:
-        parents = posts.parents[:SAMPLE_ROWS].to_pylist()
-        read.add(range(len(parents)), parents, ["reply"])
-    return read
-
-
 def _unnested(table: Table, options: FileOptions, reading: ReadOptions) -> Table:
     """Give a column to each dotted path that the options name."""
-    table = with_paths(flat_table(table), options.named_columns, required=True)
-    for name in options.named_columns:
-        refuse_flattened_records(table, name)
-    return with_paths(table, reading.post_columns)
+    return with_paths(flat_table(table), [*options.named_columns, *reading.post_columns])
 
 
 def _of_plain_edges(

@@ -6,7 +6,6 @@ as 1.23457E+18, 007 as 7, and "mar-1" as a date.
 
 import bisect
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 
 import numpy as np
@@ -71,8 +70,7 @@ def with_recovered_ids(
             count=is_recovered.sum(),
             first=table.where(int(np.argmax(is_recovered))),
         )
-    columns = [as_text(ids) if n == place else each for n, each in enumerate(table.columns)]
-    return _without_lost_rows(replace(table, columns=columns), place)
+    return _without_lost_rows(table.with_column(place, as_text(ids)), place)
 
 
 def _warn_of_another_ticket(where: str, written: str, sampled: str) -> None:
@@ -108,9 +106,7 @@ def _by_tickets(table: Table, place: int, by_ticket: Ints, keys: Arrow) -> Table
         count=rows.size,
         rows=len(table),
     )
-    table = table.take(rows)
-    ids = keys.take(by_ticket[rows])
-    return replace(table, columns=[ids if n == place else c for n, c in enumerate(table.columns)])
+    return table.take(rows).with_column(place, keys.take(by_ticket[rows]))
 
 
 def _evidence(

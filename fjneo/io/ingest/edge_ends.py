@@ -9,12 +9,11 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Ints
 from fjneo.io.detect.columns import Ends, end_columns
 from fjneo.io.ingest import edge_rows
-from fjneo.io.ingest.link_checks import check_end
+from fjneo.io.ingest.link_checks import check_end, require_direction_of_hoaxy
 from fjneo.io.ingest.node_tables import spelt_alike
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells, id_lists
 from fjneo.io.tables.graph_file import GraphFile
-from fjneo.io.tables.nested import refuse_records
 from fjneo.io.tables.table import Table
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, concatenated, positions
@@ -50,7 +49,8 @@ def edge_ends(
     if graph.nodes is not None:
         ends = [sources, cells.ids(table, places[0].target)]
         return EdgeEnds(graph, table, places, ends, sources[:0], np.arange(len(table)))
-    _refuse_records(table, places[0].source, sources)
+    require_direction_of_hoaxy(table, reading)
+    check_end(table, table.heading(places[0].source), sources)
     sources = spelt_alike(sources, reading)
     parts = [_targets(table, each.target, sources, listed) for each in places]
     rows = np.concatenate([rows for rows, _ in parts])
@@ -70,27 +70,22 @@ def edge_ends(
         pairs = rows * len(targets) + positions(targets, targets)
         given &= np.isin(np.arange(rows.size), np.unique(pairs, return_index=True)[1])
     ends = [sources if rows.size == len(table) else sources.take(rows), targets]
-    if words := edge_rows.null_words(pc.unique(concatenated(ends)), listed):
+    words = edge_rows.null_words(pc.unique(concatenated(ends)), listed)
+    if words := [each for each in words if each not in reading.exclude]:
         given &= ~edge_rows.rows_with(words, ends, table.take(rows))
     if rows.size != len(table) or not given.all():
         rows = rows[given]
         ends = [end.filter(given) for end in ends]
         graph = graph.with_links(rows)
-    check_end(table, table.heading(places[0].source), ends[0], listed)
-    check_end(table, ", ".join(table.heading(each.target) for each in places), ends[1], listed)
     return EdgeEnds(graph, table, places, ends, sources.take(idle), rows)
-
-
-def _refuse_records(table: Table, place: int, ids: Arrow) -> None:
-    if cells.has_any(ids, b"{"):
-        refuse_records(table, table.names[place], ids)
 
 
 def _targets(table: Table, place: int, sources: Arrow, listed: Arrow | None) -> tuple[Ints, Arrow]:
     # In a table of two columns, a row that ends early was more likely cut short than left blank.
     cut_short = table.is_text and len(table.names) == 2 and table.columns[place].null_count > 0
     text = cells.ids(table, place, blanks=not cut_short)
-    _refuse_records(table, place, text)
+    if pc.any(pc.not_equal(text, "")).as_py():
+        check_end(table, table.heading(place), text)
     rows, targets, split = id_lists.split_targets(text, sources, listed)
     if split.any():
         note(

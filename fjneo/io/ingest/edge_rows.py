@@ -14,7 +14,7 @@ from fjneo.io.tables.cells import ids
 from fjneo.io.tables.nulls import NULL_WORDS, NULLS_OR_NAMES
 from fjneo.io.tables.table import Table
 from fjneo.network.input_warnings import note
-from fjneo.network.keys import positions, shown
+from fjneo.network.keys import concatenated, positions, shown
 
 
 def without_counts(edges: Table) -> Table:
@@ -71,8 +71,8 @@ def null_words(mentioned: Arrow, listed: Arrow | None) -> list[str]:
 
     One that a node table lists is a name.
     """
-    places = positions(NULL_WORDS, mentioned)
-    found = [word for word, at in zip(NULL_WORDS, places, strict=True) if at >= 0]
+    words = [*NULL_WORDS, "[deleted]", "[removed]"]
+    found = [word for word, at in zip(words, positions(words, mentioned), strict=True) if at >= 0]
     if found and listed is not None:
         return [word for word, at in zip(found, positions(found, listed), strict=True) if at < 0]
     if doubtful := [word for word in found if word in NULLS_OR_NAMES]:
@@ -100,3 +100,12 @@ def rows_with(words: list[str], ends: list[Arrow], edges: Table) -> Mask:
         first=edges.where(int(np.argmax(null))),
     )
     return null
+
+
+def has_ids_beyond_its_ends(edges: Table) -> bool:
+    """Tell whether a fourth column holds only ids, as it does in a list of neighbours."""
+    if len(edges.columns) < 4:
+        return False
+    further = pc.utf8_trim_whitespace(edges.columns[3].drop_null())
+    ends = pc.utf8_trim_whitespace(concatenated(edges.columns[:3]))
+    return bool((positions(further, ends) >= 0).all()) or edges.columns[3].null_count > 0

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 from scipy.sparse import csgraph
 
 from fjneo.arrays import Sparse
@@ -16,10 +17,11 @@ from fjneo.io.ingest.selection import selected
 from fjneo.io.read_options import NODE_QUANTITIES, ReadOptions
 from fjneo.io.tables.values import Column, as_words, count_missing
 from fjneo.network.input_warnings import collected_notes
-from fjneo.network.keys import key_order
+from fjneo.network.keys import concatenated, key_order
 from fjneo.network.origin import Origin
 
 _MOST_HEARD = 5
+_FEW = 8
 # Fitted to the benchmark's peaks for loading and a low-effort flip, with some room.
 _BASE_BYTES = 400e6
 _BYTES_A_NODE = 600
@@ -72,8 +74,22 @@ def summarise_graph(raw: RawGraph, reading: ReadOptions) -> dict[str, Any]:
             if listeners[node]
         ],
         "examples": list(raw.provenance.examples) or _first_links(raw, merged.matrix),
+        "values": _few_values(raw),
         "notes": list(collected_notes()),
     }
+
+
+def _few_values(raw: RawGraph) -> dict[str, dict[str, int]]:
+    """Count the commonest weights, and the values of each unread column that has few."""
+    weights = [as_words(each.weight.values) for each in raw.edges if each.weight and not each.kind]
+    columns = {name: as_words(values) for name, values in raw.provenance.unread.items()}
+    columns = {k: v for k, v in columns.items() if len(pc.unique(v)) <= min(_FEW, len(v) - 1)}
+    counted = {}
+    for name, cells in ({"weight": concatenated(weights)} | columns).items():
+        counts = pc.value_counts(cells.filter(pc.not_equal(cells, ""))).flatten()
+        commonest = np.argsort(-np.asarray(counts[1]), kind="stable")[:_FEW]
+        counted[name] = dict(zip(*(e.take(commonest).to_pylist() for e in counts), strict=True))
+    return {name: counts for name, counts in counted.items() if counts}
 
 
 def _warn_as_an_analysis_would(raw: RawGraph, reading: ReadOptions) -> None:

@@ -1,16 +1,12 @@
 """Warns where the input was probably not read as it was meant. Clean input passes quietly."""
 
-import re
-from collections.abc import Mapping
-
 import numpy as np
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Floats, Sparse
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
-from fjneo.io.tables.values import RawValues, as_flags, as_numbers, missing_rows
-from fjneo.network.headings import folded
+from fjneo.io.tables.values import as_numbers, missing_rows
 from fjneo.network.input_warnings import note, warn_of
 from fjneo.network.keys import first_repeat, plain_handles, positions, shown
 from fjneo.notes import Note
@@ -18,15 +14,6 @@ from fjneo.notes import Note
 NO_LINKS = Note("no_links", "The graph has no links, so nobody influences anybody.")
 _SAMPLE = 2000
 _MANY_DEFAULTS = 0.2  # of the nodes: so many default opinions get a warning
-_LIKE_A_WEIGHT = re.compile(
-    r".*(weight|count|strength|freq|rating|score|interaction).*|n|w|wt|num|times|value|sign"
-)
-_NO_WEIGHT = re.compile(
-    r".*(time|date|stamp|year|since|created|index|label|type|unnamed).*|.*id|key|row|t|ts|day|"
-)
-_LIKE_AN_OPINION = re.compile(
-    r".*(opinion|stance|lean|ideolog|polarity|sentiment|belief|attitude|innate).*|value|column\d+"
-)
 # As YYYYMMDD, and since 1970 in seconds, milliseconds, microseconds and nanoseconds.
 _DATES = [(19_000_101, 21_001_231), *((3e8 * 1000**n, 4.2e9 * 1000**n) for n in range(4))]
 
@@ -47,10 +34,7 @@ def check_edges(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> None:
                 "Unweighted, they count as trust. Leave them out with `drop_negative=True`.",
                 negative=negative,
             )
-    elif not weights.size and not reading.is_named("weight"):
-        if not _warn_of_unused_flag(raw.provenance.spare_edge_values):
-            _warn_of_unused_weight(raw.provenance.spare_edge_values)
-    elif reading.weight is None and _look_like_dates(weights):
+    elif reading.weight is None and weights.size and _look_like_dates(weights):
         name = columns[0].name or "weight"
         note(
             "weights_like_times",
@@ -66,14 +50,8 @@ def check_links(matrix: Sparse) -> None:
         warn_of(NO_LINKS)
 
 
-def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) -> None:
-    """Warn of many default opinions, and of an unused column that may hold the real ones.
-
-    `defaults` of the `nodes` took the default opinion.
-    """
-    column = raw.quantities.get("opinion")
-    many = defaults >= _MANY_DEFAULTS * nodes
-    if many:
+def check_defaults(defaults: int, nodes: int) -> None:
+    if defaults >= _MANY_DEFAULTS * nodes:
         note(
             "many_default_opinions",
             "{defaults:,} of {nodes:,} opinions ({share:.0%}) come from `default_opinion=`, so "
@@ -83,26 +61,6 @@ def check_nodes(raw: RawGraph, reading: ReadOptions, defaults: int, nodes: int) 
             nodes=nodes,
             share=defaults / nodes,
         )
-    by_position = column is not None and column.name == "column2"
-    for name, values in raw.provenance.spare_node_values.items():
-        likely = _LIKE_AN_OPINION.fullmatch(folded(name)) and _varying_numbers(values) is not None
-        if likely and reading.opinion is None and by_position:
-            note(
-                "opinions_by_position",
-                "The second column was taken for the opinions, and {heading} is unused. If it "
-                'holds the opinions, give `opinion="{name}"`. If not, give `opinion="column2"`.',
-                heading=shown(name),
-                name=name,
-            )
-            break
-        if likely and reading.opinion is None and many and raw.scores is None:
-            note(
-                "unused_opinions",
-                '{heading} is unused. If it holds the opinions, give `opinion="{name}"`.',
-                heading=shown(name),
-                name=name,
-            )
-            break
 
 
 def check_protection(reading: ReadOptions, protected: int) -> None:
@@ -151,31 +109,9 @@ def _check_direction(raw: RawGraph, reading: ReadOptions, matrix: Sparse) -> Non
             "no_mutual_link",
             "No link is mutual, as when an undirected graph lists each edge once. If so, give "
             '`orientation="undirected"`, which can change the answer greatly. If the links do go '
-            'one way, give `orientation="natural"`.',
+            'one way, give `orientation="natural"` where the start listens to the end, and else '
+            '`orientation="reverse"`.',
         )
-
-
-def _warn_of_unused_flag(spare: Mapping[str, RawValues]) -> bool:
-    for name, values in spare.items():
-        flags, odd = as_flags(values[:_SAMPLE])
-        in_words = np.isnan(as_numbers(values[:_SAMPLE])).all()
-        is_of_posts = re.search("retweet|repost|reblog|quote|reply", name.lower())
-        if (
-            in_words
-            and not is_of_posts
-            and not odd.any()
-            and (flags == 0).any()
-            and (flags == 1).any()
-        ):
-            note(
-                "false_links",
-                "Every row was read as a link, though some say false under {heading}. If those "
-                'are no links, give `weight="{name}"`. If they are, give `unweighted=True`.',
-                heading=shown(name),
-                name=name,
-            )
-            return True
-    return False
 
 
 def check_spellings(keys: Arrow) -> None:
@@ -192,34 +128,6 @@ def check_spellings(keys: Arrow) -> None:
             first=shown(other.as_py()),
             second=shown(keys[row].as_py()),
         )
-
-
-def _warn_of_unused_weight(spare: Mapping[str, RawValues]) -> None:
-    numeric = {
-        name: numbers
-        for name, values in spare.items()
-        if (numbers := _varying_numbers(values)) is not None and not _look_like_dates(numbers)
-    }
-    names = [name for name in numeric if _LIKE_A_WEIGHT.fullmatch(folded(name))]
-    others = [name for name in numeric if not _NO_WEIGHT.fullmatch(folded(name))]
-    if names or len(others) == 1:
-        name = (names or others)[0]
-        signed = " with `drop_negative=True`" if (numeric[name] < 0).any() else ""
-        note(
-            "unused_weights",
-            "The edges are read as unweighted, though they have the numbers {heading}. If those "
-            'are weights, give `weight="{name}"`{signed}. If not, give `unweighted=True`.',
-            heading=shown(name),
-            name=name,
-            signed=signed,
-        )
-
-
-def _varying_numbers(values: RawValues) -> Floats | None:
-    numbers = as_numbers(values[:_SAMPLE])
-    present = numbers[~np.isnan(numbers)]
-    varies = present.size and (present.min() < present.max() or len(values) > _SAMPLE)
-    return present if varies and 2 * present.size > numbers.size else None
 
 
 def _look_like_dates(numbers: Floats) -> bool:

@@ -19,14 +19,13 @@ from fjneo.io.ingest.node_tables import Listing
 from fjneo.io.ingest.post_tables import scores_in
 from fjneo.io.ingest.posts import with_scores
 from fjneo.io.ingest.raw import EXAMPLES, Edges, Provenance, RawGraph, first_stray
-from fjneo.io.ingest.unread_columns import RowsRead, check_unread_columns
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
-from fjneo.io.tables.table import SAMPLE_ROWS, Table
+from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times
-from fjneo.io.tables.values import Column
-from fjneo.network.keys import concatenated, positions, shown, spelling_hint
+from fjneo.io.tables.values import Column, RawValues
+from fjneo.network.keys import as_text, concatenated, positions, shown, spelling_hint
 from fjneo.network.timeline import NO_TIME, Scores
 
 _MANY_LINKS = 20
@@ -38,7 +37,8 @@ def join(
     listings = [node_tables.listing_of(table, graphs[0], options, reading) for table in tables]
     listed = pc.unique(concatenated([each.keys for each in listings])) if tables else None
     files = [edge_ends(graph, listed, options, reading) for graph in graphs]
-    own = [node_tables.graph_listing(each.graph, listed, options, reading) for each in files]
+    key = reading.key if options.key_given else node_tables.key_across(graphs)
+    own = [node_tables.graph_listing(each.graph, listed, key, reading) for each in files]
     keys = _keys(files, own, listed, reading)
     title = " and ".join(filter(None, dict.fromkeys(each.edges.title for each in graphs)))
     if not len(keys) and any(len(each.edges) for each in graphs):
@@ -56,7 +56,8 @@ def join(
         for each, nodes in zip(files, own, strict=True)
     ]
     types = [*dict.fromkeys(each.kind for each in graphs if each.kind)]
-    provenance = replace(_provenance(files[0], reading), title=title, types=types)
+    unread = {k: v for each in files for k, v in _unread_in(each, reading).items()}
+    provenance = replace(_provenance(files[0], reading), title=title, types=types, unread=unread)
     raw = RawGraph(keys.to_numpy(zero_copy_only=False), {}, edges, provenance)
     _check_tables(files, raw, listed, options, reading)
     if not any(each.find(reading.column("opinion")) is not None for each in tables):
@@ -75,17 +76,8 @@ def _check_tables(
     options: FileOptions,
     reading: ReadOptions,
 ) -> None:
-    """Warn where tables of edges seem to hold other links than those that were read."""
+    """Warn where the two ends of the links seem to go by different ids."""
     tables = [each for each in files if each.graph.nodes is None]
-    for file in tables if "columns" not in reading.ignore else ():
-        if unread := file.rows.without(*_used_columns(file, reading)):
-            read = RowsRead()
-            first = np.flatnonzero(file.origins < SAMPLE_ROWS)
-            for end in file.ends:
-                read.add(file.origins[first].tolist(), end.take(first).to_pylist(), ["link"])
-            authors = cells.ids(file.rows, file.source)[:SAMPLE_ROWS].to_pylist()
-            read.add(range(len(authors)), authors)
-            check_unread_columns(file.rows, unread, read, raw)
     is_directed = reading.orientation != "undirected" and not any(
         np.any(each.undirected) for each in raw.edges
     )
@@ -113,6 +105,12 @@ def _keys(
     bare = [end for each, nodes in zip(files, own, strict=True) if not nodes for end in each.ends]
     if listed is None:
         return pc.unique(concatenated([*parts, *bare, *(each.idle for each in files)]))
+    if bare and reading.exclude:  # a table of nodes need not list those
+        excluded = as_text([*reading.exclude])
+        listed = concatenated(
+            [listed, excluded.filter(positions(excluded, concatenated(bare)) >= 0)]
+        )
+        parts.append(listed)
     if bare and reading.allows_gaps:  # a stray stays out, and is then reported with its line
         mentioned = pc.unique(concatenated(bare))
         unlisted = mentioned.filter(pa.array(_places(mentioned, listed) < 0))
@@ -178,10 +176,8 @@ def _weight(edges: Table, options: FileOptions, reading: ReadOptions) -> Column 
 
 def _times(edges: Table, reading: ReadOptions) -> Ints | None:
     place = edges.find(reading.column("time")) if reading.uses_time else None
-    if place is None and reading.is_named("time") and len(edges):
-        raise InputError(
-            f"There is no column {shown(reading.time)}. Check `time=`. {edges.columns_hint}"
-        )
+    if reading.is_named("time") and len(edges):
+        place = edges.require(reading.column("time"), "time")
     return None if place is None else as_times(Column(edges.columns[place], edges.where))
 
 
@@ -205,14 +201,15 @@ def _with_scores_of_rows(
     return with_scores(raw, scores.take((scores.nodes >= 0) & ~np.isnan(scores.values)), name or "")
 
 
-def _used_columns(file: EdgeEnds, reading: ReadOptions) -> list[int | None]:
+def _unread_in(file: EdgeEnds, reading: ReadOptions) -> dict[str, RawValues]:
     edges = file.graph.edges
     used: list[int | None] = [end for each in file.places for end in each[:2]]
     used += [edges.find(reading.column("time"))] if reading.uses_time else []
     used += [edges.find(reading.opinion)] if reading.opinion else []
+    used += [edges.find("type")] if file.graph.undirected is not None else []
     with contextlib.suppress(InputError):
-        used.append(_weight_place(edges, reading))
-    return used
+        used += [_weight_place(edges, reading), file.graph.kind_column]
+    return edges.unread_beside(*used)
 
 
 def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
@@ -235,7 +232,6 @@ def _provenance(file: EdgeEnds, reading: ReadOptions) -> Provenance:
         header=edges.has_header if graph.format in ("table", "xlsx") else None,
         states_direction=graph.undirected is not None or all(p.state_direction for p in places),
         ends_by_position=places[0].by_position,
-        spare_edge_values=edges.without(*_used_columns(file, reading)),
         time=None if time is None else edges.heading(time),
         examples=[
             f"{edges.unit} {edges.number_of(row)}: {file.ends[0][row]} {verb} {file.ends[1][row]}"

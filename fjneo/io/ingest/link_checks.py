@@ -1,69 +1,53 @@
 """Checks that the links which were read can be links between accounts, whoever exported them."""
 
+import re
+
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.raw import RawGraph
-from fjneo.io.tables import cells
+from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.table import SAMPLE_ROWS, Table
 from fjneo.io.tables.values import as_words
 from fjneo.network.input_warnings import note
-from fjneo.network.keys import as_text, positions, shown
+from fjneo.network.keys import as_text, shown
 
 OF_ALL_POSTS = ("addressed_never_write", "acts_lost")
 """The codes of the warnings that a further export can settle."""
 _OWN_ID = r"^((user|channel)?[0-9]{1,20}|did:.*)$"
 _HASH = r"^([0-9a-f]{16,}|[A-Za-z0-9+/=_-]{24,})$"
-_HANDFUL = 5
-_MANY_ROWS = 50
+_RECORD = r"""\[?\s*\{\s*["']"""
+_OF_HOAXY = (["from_user_id"], ["to_user_id"], ["site_type", "is_mention", "from_user_botscore"])
 _MUCH_LOST = 0.25  # of the acts
 _FEW_LOST = 10  # acts, which are not worth a warning
 
 
-def check_end(table: Table, heading: str, end: Arrow, listed: Arrow | None) -> None:
-    """Refuse a column that cannot hold accounts, and warn of one that seems not to.
+def check_end(table: Table, heading: str, end: Arrow) -> None:
+    """Refuse a column that cannot hold accounts."""
+    first = {each.lower() for each in pc.unique(end[:SAMPLE_ROWS]).to_pylist()} - {""}
+    fault = None
+    if len(end) and not pc.any(pc.not_equal(end, "")).as_py():
+        fault = "is blank in every row"
+    elif first and first <= {"true", "false"}:
+        fault = "holds true and false"
+    elif any(re.match(_RECORD, each) for each in first):
+        fault = "holds records, whose field for the account goes after a dot"
+    if fault:
+        raise InputError(
+            f"The {shown(heading)} of {table.title} {fault}. Name the columns of the accounts with "
+            f"`source=` and `target=`. {table.columns_hint}"
+        )
 
-    An id that a table of nodes lists is taken at its word.
-    """
 
-    def unlisted(ids: Arrow) -> Arrow:
-        return ids if listed is None else ids.filter(pa.array(positions(ids, listed) < 0))
-
-    first = pc.unique(end[:SAMPLE_ROWS])
-    if len(first) <= _HANDFUL and len(unlisted(first)):
-        values = pc.unique(end).to_pylist()
-        if {value.lower() for value in values} <= {"true", "false"}:
-            raise InputError(
-                f"The {shown(heading)} of {table.title} holds true and false, and no accounts. "
-                "Name the columns of the accounts with `source=` and `target=`. "
-                f"{table.columns_hint}"
-            )
-        if len(values) <= _HANDFUL and len(end) >= _MANY_ROWS and len(table.all_names) > 3:
-            note(
-                "few_distinct_ends",
-                "The column {column} has only {count} different values in {rows:,} links, such as "
-                "{example}. If those are no accounts, name other columns with `source=` and "
-                "`target=`. If they are, list them in a table given as `nodes=`.",
-                column=shown(heading),
-                count=len(values),
-                rows=len(end),
-                example=shown(values[0]),
-            )
-    if not cells.has_any(end, b"[]{}"):
-        return
-    odd = unlisted(pc.unique(end.filter(pc.match_substring_regex(end, r"[\[\]{}]"))))
-    if len(odd):
-        note(
-            "ids_with_brackets",
-            "{count:,} ids in {column} hold brackets, such as {example}. If those are pieces of "
-            "lists or records, correct the file. If they mean nobody, leave them out with "
-            "`exclude=`. If they are accounts, list them in a table given as `nodes=`.",
-            count=len(odd),
-            column=shown(heading),
-            example=shown(odd[0].as_py()),
+def require_direction_of_hoaxy(table: Table, reading: ReadOptions) -> None:
+    is_hoaxy = all(table.find(*each) is not None for each in _OF_HOAXY)
+    if is_hoaxy and reading.orientation is None:
+        raise InputError(
+            f"{table.title} is from Hoaxy, whose ends follow the message, so that 'to' listens to "
+            "'from'. Give `orientation=\"reverse\"`, or if you have swapped them, "
+            '`orientation="natural"`.'
         )
 
 

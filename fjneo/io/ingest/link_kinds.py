@@ -22,11 +22,9 @@ from fjneo.network.keys import shown
 from fjneo.options import act_named
 
 _HEADING = re.compile(
-    r":?(edge|link|tie|rel|relation|relationship|interaction|action|event|tweet|post)?"
-    r"(type|kind|label|class|category)|rel|relation(ship)?|interaction|action|event|verb|predicate"
+    r":?(edge|link|tie|rel|relation|relationship|interaction|action|event|tweet|post)?(type|kind)"
+    r"|rel|relation(ship)?|interaction|label"
 )
-_WORD = re.compile(r"[^\W\d][\w .:/-]{0,40}")
-_LIKE_A_TYPE = re.compile(r"[A-Z][A-Z_]{3,}|(?i:(un)?(follow|block|mute|like|friend|trust)(s|ed)?)")
 _NO_KINDS = {"", "directed", "undirected", "mutual", *TRUTH}
 _MOST_KINDS = 30
 
@@ -35,7 +33,7 @@ def of_chosen_types(
     graphs: Sequence[GraphFile], options: FileOptions, reading: ReadOptions
 ) -> list[GraphFile]:
     """Return the links of each chosen type as a file of their own, or all if none is chosen."""
-    columns = [_kinds_in(each.edges, options, reading) for each in graphs]
+    columns = [_kinds_in(each.edges, options) for each in graphs]
     counts = sum((_counted(each[1]) for each in columns if each), Counter[str]())
     asked = choosing_among(counts, options).weight_of_type
     missing = [name for name in asked if not _is_among(name, counts)]
@@ -43,7 +41,7 @@ def of_chosen_types(
         _answer_for_missing(missing[0], counts, options)
     if missing or not asked:
         if len({kind.casefold() for kind in counts}) > 1 and "columns" not in reading.ignore:
-            _warn_of_mix(next(each[0] for each in columns if each), counts)
+            _warn_of_mix(counts)
         return [*graphs]
 
     chosen = []
@@ -59,7 +57,9 @@ def of_chosen_types(
         for name, factor in asked.items():
             spellings = [kind for kind in counts if _is_same(name, kind)]
             rows = np.flatnonzero(pc.is_in(column[1], as_words(spellings)))
-            chosen.append(replace(graph.with_links(rows), kind=name, factor=factor))
+            chosen.append(
+                replace(graph.with_links(rows), kind=name, kind_column=column[0], factor=factor)
+            )
     left_out = [kind for kind in counts if not _is_among(kind, asked)]
     if options.names_a_target and left_out:
         note("types_left_out", "Links of the type {kind} were left out.", kind=in_words(left_out))
@@ -90,35 +90,23 @@ def _counted(cells: Arrow) -> Counter[str]:
     return Counter({each["values"]: each["counts"] for each in pairs if each["values"]})
 
 
-def _kinds_in(table: Table, options: FileOptions, reading: ReadOptions) -> tuple[str, Arrow] | None:
-    """Find the column of a few words that gives each link's kind. Returns its heading and cells."""
-    used = {*options.named_columns, *map(reading.column, ("weight", "time", "opinion"))}
+def _kinds_in(table: Table, options: FileOptions) -> tuple[int, Arrow] | None:
+    """Find the column that holds a chosen type, or else one with a standard heading for kinds."""
     ends = end_columns(table, options.source, options.first_target)[:2]
-    likely = []
-    for place in range(len(table.names)):
-        heading = table.heading(place)
-        is_named_so = bool(_HEADING.fullmatch(folded(heading)))
-        is_text = table.columns[place].type in (pa.string(), pa.large_string())
-        if place in ends or heading in used or not is_text:
+    found = []
+    for place, column in enumerate(table.columns):
+        if place in ends or column.type not in (pa.string(), pa.large_string()):
             continue
-        first = _stripped(table.columns[place][:SAMPLE_ROWS]).to_pylist()
+        first = pc.utf8_trim_whitespace(as_words(column[:SAMPLE_ROWS])).to_pylist()
         words = {word for word in first if word.lower() not in _NO_KINDS}
-        if not words or len(words) > _MOST_KINDS or not all(map(_WORD.fullmatch, words)):
-            continue
-        are_types = all(_LIKE_A_TYPE.fullmatch(word) or act_named(word) for word in words)
+        heading = folded(table.heading(place))
+        are_names = heading == "label" and not all(map(str.isupper, words))  # Neo4j's are upper
+        is_standard = bool(words and _HEADING.fullmatch(heading)) and not are_names
         is_asked = any(_is_among(name, words) for name in options.weight_of_type)
-        # A label that each link has for itself is its name.
-        are_names = "label" in folded(heading) and 2 * len(words) > len(first) and not are_types
-        if is_asked or are_types or (is_named_so and not are_names):
-            likely.append((not is_asked, not is_named_so, place))
-    if not likely:
-        return None
-    place = min(likely)[2]
-    return table.heading(place), _stripped(table.columns[place])
-
-
-def _stripped(cells: Arrow) -> Arrow:
-    return pc.utf8_trim_whitespace(as_words(cells))
+        if is_asked or is_standard:
+            found.append((not is_asked, not is_standard, place))
+    place = min(found, default=(-1,))[-1]
+    return (place, pc.utf8_trim_whitespace(as_words(table.columns[place]))) if found else None
 
 
 def _answer_for_missing(name: str, counts: Counter[str], options: FileOptions) -> None:
@@ -136,13 +124,12 @@ def _answer_for_missing(name: str, counts: Counter[str], options: FileOptions) -
     )
 
 
-def _warn_of_mix(heading: str, counts: Counter[str]) -> None:
+def _warn_of_mix(counts: Counter[str]) -> None:
     note(
         "several_types",
-        "{heading} gives the links several kinds, and all were read as listening: {kinds}. "
+        "The links are of several kinds, and all were read as listening: {kinds}. "
         'Choose among them, as with `types="{commonest}"`, or confirm that all count with '
         '`ignore="columns"`.',
-        heading=shown(heading),
         kinds=", ".join(f"{shown(k)} ({n:,})" for k, n in counts.most_common(_MOST_KINDS)),
         commonest=counts.most_common(1)[0][0],
     )

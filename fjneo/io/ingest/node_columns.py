@@ -97,7 +97,6 @@ def laid_over(
     """
     table = listing.table
     rows = positions(raw.keys, listing.keys)
-    forms.require_labels_in_their_column(table, options.decimal, reading)
     aligned = pa.array(rows, mask=rows < 0)
 
     def where(node: int) -> str:
@@ -149,14 +148,13 @@ def laid_over(
                 continue
             given = np.asarray(pc.not_equal(as_words(added[name]), ""))
             added[name] = _either(given, added[name], raw.properties[name])
-    spare = {
-        **raw.provenance.spare_node_values,
-        **table.without(listing.key_place, *places.values()),
-    }
+    used = [*renamed, *places.values(), *map(table.find, [*reading.kept, *forms.OUR_HEADINGS])]
+    is_known = forms.is_saved_result(table) or table.unit == "vertex"
+    unread = {**raw.provenance.unread, **({} if is_known else table.unread_beside(*used))}
     return replace(
         raw,
         quantities=quantities,
-        provenance=replace(raw.provenance, spare_node_values=spare),
+        provenance=replace(raw.provenance, unread=unread),
         columns_hint=f"{raw.columns_hint} {table.columns_hint}".strip(),
         properties={**raw.properties, **added},
     )

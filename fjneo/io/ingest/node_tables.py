@@ -1,6 +1,6 @@
 """Matches a table of nodes with a graph, where the two do not plainly share their ids."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -57,13 +57,38 @@ def ids_in(graph: GraphFile, options: FileOptions) -> Arrow:
 
 
 def graph_listing(
-    graph: GraphFile, listed: Arrow | None, options: FileOptions, reading: ReadOptions
+    graph: GraphFile, listed: Arrow | None, key: str | None, reading: ReadOptions
 ) -> Listing | None:
     """Return a graph file's own nodes."""
     if graph.nodes is None:
         return None
-    place, keys = _graph_keys(graph, listed, reading.key if options.key_given else None)
+    place, keys = _graph_keys(graph, listed, key)
     return Listing(graph.nodes, place, spelt_alike(keys, reading))
+
+
+def key_across(graphs: Sequence[GraphFile]) -> str | None:
+    """Choose the attribute by which to join several graph files whose ids are only places."""
+    tables = [*{each.nodes.title: each.nodes for each in graphs if each.nodes}.values()]
+    if len(tables) < 2 or not any(map(_is_numbered_by_place, tables)):
+        return None
+    for name in ("label", "name"):
+        if all(_can_be_the_key(each, each.find(name)) for each in tables):
+            return name
+    raise InputError(
+        f"The ids in {tables[0].title} and {tables[1].title} are only places, so one id may mean "
+        "two accounts. Name the attribute that tells the account with `key=`. If all files list "
+        f'the accounts in one order, give `key="id"`. {tables[0].columns_hint}'
+    )
+
+
+def _is_numbered_by_place(nodes: Table) -> bool:
+    numbers = as_numbers(pc.utf8_ltrim(as_words(nodes.columns[0]), "n"))
+    return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def _can_be_the_key(nodes: Table, place: int | None) -> bool:
+    values = as_words([""] if place is None else nodes.columns[place])
+    return first_repeat(values) is None and not pc.any(pc.equal(values, "")).as_py()
 
 
 def distinct_ids(nodes: Table, place: int) -> Arrow:
@@ -164,17 +189,12 @@ def _fitting_column(graph: GraphFile, usual: int, listed: Arrow | None) -> int:
     """Take another attribute for the key where the usual one names no node that a table lists."""
     assert graph.nodes is not None
     columns = graph.nodes.columns
-
-    def can_be_the_key(place: int) -> bool:
-        values = as_words(columns[place])
-        return first_repeat(values) is None and not pc.any(pc.equal(values, "")).as_py()
-
-    usual = usual if not usual or can_be_the_key(usual) else 0
+    usual = usual if _can_be_the_key(graph.nodes, usual) else 0
     if listed is None or graph.numbered or (positions(listed, as_words(columns[usual])) >= 0).any():
         return usual
     fits = [np.count_nonzero(positions(listed, as_words(each)) >= 0) for each in columns]
     best = int(np.argmax(fits))
-    return best if 2 * fits[best] > len(listed) and can_be_the_key(best) else usual
+    return best if 2 * fits[best] > len(listed) and _can_be_the_key(graph.nodes, best) else usual
 
 
 def _renumbered(numbers: Arrow, listed: Arrow, title: str) -> Arrow:

@@ -8,23 +8,24 @@ import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
-from fjneo.io.detect.likely_options import advice_for_posts
 from fjneo.io.detect.post_layouts import PostLayout, Who
 from fjneo.io.formats.twarc import referenced_accounts
 from fjneo.io.ingest.accounts import References
+from fjneo.io.ingest.link_checks import check_end
 from fjneo.io.ingest.node_tables import spelt_alike
 from fjneo.io.ingest.post_records import Posts
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells, id_lists
 from fjneo.io.tables.graph_file import from_records
-from fjneo.io.tables.nested import parsed, with_paths
+from fjneo.io.tables.nested import with_paths
 from fjneo.io.tables.nulls import NULL_WORDS
+from fjneo.io.tables.records import parsed
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times, readable_times
 from fjneo.io.tables.values import Column, as_words, on_final_scale
 from fjneo.network.headings import plain_name
 from fjneo.network.input_warnings import note
-from fjneo.network.keys import as_text, concatenated, shown
+from fjneo.network.keys import as_text, concatenated
 from fjneo.network.timeline import NO_TIME
 
 
@@ -39,12 +40,12 @@ class PostFile:
 def read_posts(
     table: Table, layout: PostLayout, options: FileOptions, reading: ReadOptions
 ) -> PostFile:
-    for name in options.named_columns:
-        if table.find(name) is None:
-            raise InputError(
-                f"There is no column {shown(name)}. Check its name. {table.columns_hint}"
-                + advice_for_posts(table)
-            )
+    named = {"source": options.source, "post": options.post, "parent": options.parent}
+    for keyword, name in (named | {"target": options.first_target}).items():
+        if name:
+            table.require(name, keyword)
+    if options.source:
+        check_end(table, options.source, _text(table, layout.author.id))
     table = _with_referenced_accounts(with_paths(table, layout.columns), layout)
     return PostFile(table, layout, _posts_in(table, layout, options, reading))
 
@@ -130,10 +131,8 @@ def _times(table: Table, usual: str, reading: ReadOptions) -> Ints:
 
     A time that cannot be read costs its post only its place in a window or a period.
     """
-    if reading.is_named("time") and table.find(reading.column("time")) is None:
-        raise InputError(
-            f"There is no column {shown(reading.time)}. Check `time=`. {table.columns_hint}"
-        )
+    if reading.is_named("time"):
+        table.require(reading.column("time"), "time")
     place = table.find(*filter(None, [reading.time]), *usual.split())
     if place is None:
         return np.full(len(table), NO_TIME)
@@ -162,8 +161,6 @@ def _text(table: Table, names: str) -> Arrow:
     if place is None:
         return pa.repeat(pa.scalar("", pa.large_string()), len(table))
     text = cells.ids(table, place, blanks=True)
-    if cells.has_any(text, b"."):  # pandas saves a column with gaps as floats
-        text = pc.replace_substring_regex(text, r"^([0-9]+)\.0$", r"\1")
     if not cells.has_any(text, b"Nn("):  # every null word has one of these
         return text
     null = pc.is_in(text, pa.array(NULL_WORDS, text.type))
@@ -174,32 +171,11 @@ def _references(table: Table, who: Who, every_row: bool = False) -> References:
     if not every_row and table.find(*" ".join(who).split()) is None:
         return References(np.empty(0, dtype=np.int64), as_text([]), as_text([]))
     handles = _text(table, who.handle)
-    ids = _text(_without_rounded_ids(table, who.id, handles), who.id)
+    ids = _text(cells.without_rounded_ids(table, table.find(*who.id.split()), handles), who.id)
     if every_row:
         return References(np.arange(len(table)), ids, handles)
     given = pc.or_(pc.not_equal(ids, ""), pc.not_equal(handles, ""))
     return References(np.flatnonzero(np.asarray(given)), ids.filter(given), handles.filter(given))
-
-
-def _without_rounded_ids(table: Table, names: str, handles: Arrow) -> Table:
-    """Blank each id that has lost digits, if a handle beside it tells the account."""
-    place = table.find(*names.split())
-    if place is None or (rounded := cells.rounded_ids(table.columns[place])) is None:
-        return table
-    rounded &= np.asarray(pc.not_equal(handles, ""))
-    if not rounded.any():
-        return table
-    note(
-        "rounded_ids_passed_over",
-        "{count:,} ids in {column} have lost digits, as when they are saved as floats, so those "
-        "accounts go by the handle beside them. {first} is the first. Export the ids as text.",
-        count=np.count_nonzero(rounded),
-        column=shown(table.names[place]),
-        first=table.where(int(np.argmax(rounded))),
-    )
-    columns = list(table.columns)
-    columns[place] = pc.if_else(rounded, None, columns[place])
-    return replace(table, columns=columns)
 
 
 def _with_dids_as_ids(references: References) -> References:

@@ -10,7 +10,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
-from fjneo.io.ingest.input_checks import check_edges, check_links, check_nodes, check_protection
+from fjneo.io.ingest.input_checks import check_defaults, check_edges, check_links, check_protection
 from fjneo.io.ingest.label_columns import (
     read_labelling,
     warn_of_conflicts,
@@ -127,7 +127,7 @@ def _warn_of_doubtful_input(
     check_edges(raw, reading, merged.matrix)
     check_links(matrix)
     filled = record["defaults"].get("opinion")
-    check_nodes(raw, reading, filled["count"] if filled else 0, int(keep.sum()))
+    check_defaults(filled["count"] if filled else 0, int(keep.sum()))
     check_protection(reading, int(np.sum(or_default("protected", values["protected"]))))
     if raw.posted is not None:
         silent = ~raw.posted[keep]
@@ -225,6 +225,8 @@ def describe_input(raw: RawGraph, reading: ReadOptions, merged: Arcs, kept: Mask
             if count
         },
         "ignored": list(reading.ignore),
+        "unread": [*found.unread],
+        "encoding": found.encoding,
         "types": list(found.types),
         "posts": found.posts,
         "scored_posts": found.scored_posts,

@@ -55,9 +55,10 @@ class Provenance:
     states_direction: bool = False
     ends_by_position: bool = False
     """Whether the two ends have headings, but none that say which is which."""
-    spare_edge_values: Mapping[str, RawValues] = field(default_factory=dict)
-    """Unused columns or properties by name, or a sample of each."""
-    spare_node_values: Mapping[str, RawValues] = field(default_factory=dict)
+    unread: Mapping[str, RawValues] = field(default_factory=dict)
+    """The columns of plain tables that nothing was read from, by their headings or paths."""
+    encoding: str | None = None
+    """That of the first file which is not in UTF-8."""
     title: str = "the graph"
     types: Sequence[str] = ()
     posts: PostCounts | None = None
@@ -116,12 +117,6 @@ class RawGraph:
             posted=None if self.posted is None else self.posted[nodes],
             scores=self.scores and self.scores.renumbered(numbers),
         )
-
-
-def by_name(records: list[Mapping[str, object]], *used: str) -> dict[str, RawValues]:
-    """Turn records into columns, without those that are used."""
-    names = dict.fromkeys(name for record in records for name in record if name not in used)
-    return {str(name): [record.get(name) for record in records] for name in names}
 
 
 def first_stray(

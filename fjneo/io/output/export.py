@@ -1,16 +1,13 @@
 """Writes tables and results, in the format that a file's name ends in. Text stays text."""
 
-import bz2
 import csv
-import gzip
-import lzma
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
-import zstandard
+from xopen import xopen
 
 from fjneo.errors import InputError, warn
 from fjneo.io.ingest.input_checks import has_mutual_link
@@ -26,12 +23,7 @@ _GRAPH_ONLY = (".gexf", ".graphml")
 _NOT_PACKED = (*_GRAPH_ONLY, ".xlsx", ".parquet", ".pq", ".png", ".svg", ".pdf")
 _DELIMITED = (".csv", ".tsv", ".txt", "")
 JSON_LINES = (".jsonl", ".ndjson")
-COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
-    ".gz": gzip.compress,
-    ".bz2": bz2.compress,
-    ".xz": lzma.compress,
-    ".zst": zstandard.compress,
-}
+PACKED = (".gz", ".bz2", ".xz", ".zst")
 _NOT_WRITTEN = (".xls", ".ods", ".gml", ".net", ".dot", ".mtx", ".npz", ".mat")
 
 
@@ -45,7 +37,7 @@ def check_table_path(
     check_writable(path, adds_to_a_form)
     suffix = Path(path).suffix.lower()
     refused = _NOT_WRITTEN + (() if with_graph else _GRAPH_ONLY)
-    is_packed_binary = suffix in COMPRESSORS and _format_in(path) in (*_NOT_WRITTEN, *_NOT_PACKED)
+    is_packed_binary = suffix in PACKED and _format_in(path) in (*_NOT_WRITTEN, *_NOT_PACKED)
     if suffix in refused or is_packed_binary or (is_picture(path) and not with_chart):
         graphs = ", .gexf, .graphml" * with_graph + ", .png" * with_chart
         raise InputError(
@@ -63,7 +55,7 @@ def write_table(frame: pd.DataFrame, path: PathLike, is_result: bool = True) -> 
 def _format_in(path: PathLike) -> str:
     """Return the ending that names the format, such as ".tsv" for "a.tsv.gz"."""
     name = Path(str(path).lower())
-    return Path(name.stem).suffix if name.suffix in COMPRESSORS else name.suffix
+    return Path(name.stem).suffix if name.suffix in PACKED else name.suffix
 
 
 def _write_table(frame: pd.DataFrame, suffix: str, draft: Path) -> None:
@@ -72,7 +64,7 @@ def _write_table(frame: pd.DataFrame, suffix: str, draft: Path) -> None:
         return
     if suffix in (".json", *JSON_LINES):
         text = rich_formats.json_of_records(rich_formats.records(frame), suffix in JSON_LINES)
-        draft.write_bytes(packed(text, draft))
+        write_packed(text, draft)
         return
     kinds = ("string", "mixed", "mixed-integer", "categorical")
     texts = [name for name in frame.columns if pd.api.types.infer_dtype(frame[name]) in kinds]
@@ -86,10 +78,10 @@ def _write_table(frame: pd.DataFrame, suffix: str, draft: Path) -> None:
         _write_delimited(frame, texts, draft, "\t" if suffix == ".tsv" else ",")
 
 
-def packed(data: bytes, path: Path) -> bytes:
-    """Compress the bytes of a file, if its name ends as a compressed one does."""
-    compress = COMPRESSORS.get(path.suffix.lower())
-    return compress(data) if compress else data
+def write_packed(data: bytes, path: Path) -> None:
+    """Write a file, which is compressed if its name ends as a compressed one does."""
+    with xopen(path, "wb", threads=0) as file:
+        file.write(data)
 
 
 def guarded(text: str) -> str:
@@ -108,9 +100,10 @@ def _write_delimited(frame: pd.DataFrame, texts: list[str], path: Path, separato
         frame[name] = frame[name].map(guarded, na_action="ignore")
     quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
     header = [*map(guarded, headings)]
-    frame.to_csv(
-        path, index=False, header=header, sep=separator, lineterminator="\n", quoting=quoting
-    )
+    with xopen(path, "wb", threads=0) as file:
+        frame.to_csv(
+            file, index=False, header=header, sep=separator, lineterminator="\n", quoting=quoting
+        )
 
 
 def write_result(

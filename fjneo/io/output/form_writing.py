@@ -1,6 +1,5 @@
 """Writes a form of labels, or adds rows to one and leaves the rest of it as it is."""
 
-import codecs
 import csv
 import io
 import json
@@ -13,15 +12,14 @@ import pandas as pd
 import pyarrow as pa
 
 from fjneo.errors import InputError
-from fjneo.io.detect.content import decode, sniff_encoding
+from fjneo.io.detect.content import UTF_8, content_of
 from fjneo.io.detect.file_format import format_of
 from fjneo.io.formats import json_lines
-from fjneo.io.formats.archives import unpacking
 from fjneo.io.ingest.damaged_ids import with_recovered_ids
 from fjneo.io.ingest.forms import POST_COLUMNS, is_form
 from fjneo.io.ingest.node_tables import key_of_table
 from fjneo.io.output import form_workbooks, rich_formats
-from fjneo.io.output.export import COMPRESSORS, guarded, packed, write_table
+from fjneo.io.output.export import PACKED, guarded, write_packed, write_table
 from fjneo.io.output.form_workbooks import Additions
 from fjneo.io.output.replacing import check_writable, drafting, holds_anything, replacing, table_in
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -49,7 +47,7 @@ def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: boo
     if tops_up and (form := form_to_top_up(path, options)) is not None:
         additions = _additions(form, rows, network, keywords.get("opinion"))
         with drafting(path) as draft:
-            draft.write_bytes(_topped_up(Path(path), form, additions, options, choices))
+            write_packed(_topped_up(Path(path), form, additions, choices), draft)
     elif Path(path).suffix.lower() == ".xlsx":
         with replacing(path, is_result=False) as draft:
             form_workbooks.write_new(rich_formats.records(rows), [*rows.columns], choices, draft)
@@ -85,24 +83,19 @@ def form_to_top_up(path: PathLike, options: FileOptions) -> Table | None:
     return form
 
 
-def _topped_up(
-    file: Path, form: Table, additions: Additions, options: FileOptions, choices: list[str]
-) -> bytes:
-    with unpacking(file) as stream:
-        data = stream.read()
-    is_compressed = data != file.read_bytes()
-    if form.title.startswith(f"{file}/") or is_compressed != (file.suffix.lower() in COMPRESSORS):
+def _topped_up(file: Path, form: Table, additions: Additions, choices: list[str]) -> bytes:
+    content = content_of(file)
+    is_compressed = content.data != file.read_bytes()
+    if form.title.startswith(f"{file}/") or is_compressed != (file.suffix.lower() in PACKED):
         raise form_workbooks.cannot_top_up(str(file), "it is an archive, or not packed as named")
-    kind = format_of(file, data)
+    kind = format_of(content, form.encoding)
     if kind == "xlsx":
-        data = form_workbooks.top_up(file, data, form, additions, choices)
-    elif kind == "table":
-        data = _topped_up_text(data, form, additions, options)
-    elif kind == "parquet":
-        data = _topped_up_parquet(data, form, additions)
-    else:
-        data = _topped_up_json(decode(file, data, options.encoding), form, additions)
-    return packed(data, file)
+        return form_workbooks.top_up(file, content.data, form, additions, choices)
+    if kind == "table":
+        return _topped_up_text(content.data, form, additions)
+    if kind == "parquet":
+        return _topped_up_parquet(content.data, form, additions)
+    return _topped_up_json(content.text().text, form, additions)
 
 
 def _additions(form: Table, rows: pd.DataFrame, network: Network, opinion: str | None) -> Additions:
@@ -144,19 +137,23 @@ def _is_blank(form: Table, row: int, name: str) -> bool:
     return place is None or not str(form.columns[place][row].as_py() or "").strip()
 
 
-def _topped_up_text(data: bytes, form: Table, additions: Additions, options: FileOptions) -> bytes:
+def _topped_up_text(data: bytes, form: Table, additions: Additions) -> bytes:
     """Keep the text's encoding, separator and line ends, and the bytes of its cells."""
-    encoding, mark = _encoding_of(data, options.encoding)
-    try:
-        text = data.removeprefix(mark).decode(encoding)
-    except UnicodeDecodeError:
-        raise form_workbooks.cannot_top_up(form.title, "its text is damaged") from None
+    encoding, separator = form.encoding or UTF_8, form.separator or ","
+    text = data.decode(encoding)
     newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
-    separator, header = _header_of(text, form, options.delimiter)
     records = _records(text, separator)
+    wanted = [folded(name) for name in form.names]
+    headed = (
+        n
+        for n, _, cells in records
+        if [folded(c.strip("'\ufeff\"")) for c in cells[: len(wanted)]] == wanted
+    )
+    if separator == " " or (header := next(headed, None)) is None:
+        raise form_workbooks.cannot_top_up(form.title, "its layout is unusual")
     width = len(additions.headings)
     has_new_columns = len(additions.headings) > len(form.names)
-    by_line = {int(line): row for row, line in enumerate([] if form.lines is None else form.lines)}
+    by_line = {form.number_of(row): row for row in range(len(form))}
 
     def written(cells: Sequence[object]) -> str:
         line = io.StringIO()
@@ -173,7 +170,8 @@ def _topped_up_text(data: bytes, form: Table, additions: Additions, options: Fil
     for line, raw, cells in records:
         row = by_line.get(line)
         if line == header and has_new_columns:
-            raw = written([*cells[: len(form.names)], *additions.headings[len(form.names) :]])
+            new = written(["", *additions.headings[len(form.names) :]])
+            raw = raw.rstrip(f"\r\n{separator}") + new
         elif row in additions.cells:
             raw = filled(cells, additions.cells[row])
         elif row is not None and has_new_columns:
@@ -181,47 +179,19 @@ def _topped_up_text(data: bytes, form: Table, additions: Additions, options: Fil
         pieces.append(raw if raw.endswith(("\n", "\r")) else raw + newline)
     pieces += [filled([], values) for values in additions.rows]
     # A character that the file's code page lacks becomes "?". Such an id is told by its ticket.
-    return mark + "".join(pieces).encode(encoding, "replace")
-
-
-def _encoding_of(data: bytes, stated: str | None) -> tuple[str, bytes]:
-    """Return the codec, and the byte-order mark that stands before the text."""
-    for mark, codec in (
-        (codecs.BOM_UTF32_LE, "utf-32-le"),
-        (codecs.BOM_UTF32_BE, "utf-32-be"),
-        (codecs.BOM_UTF8, "utf-8"),
-        (codecs.BOM_UTF16_LE, "utf-16-le"),
-        (codecs.BOM_UTF16_BE, "utf-16-be"),
-    ):
-        if data.startswith(mark):
-            return codec, mark
-    try:
-        data.decode(codec := stated or sniff_encoding(data))
-    except UnicodeDecodeError:
-        return "cp1252", b""
-    return codec, b""
+    return "".join(pieces).encode(encoding, "replace")
 
 
 def _records(text: str, separator: str) -> list[tuple[int, str, list[str]]]:
-    """Split text into records, each with its first line, its own text and its cells."""
+    """Split text into records, each with its number, its own text and its cells."""
     lines = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    records = []
+    records: list[tuple[int, str, list[str]]] = []
     start = 0
     for cells in reader:
-        records.append((start + 1, "".join(lines[start : reader.line_num]), cells))
+        records.append((len(records) + 1, "".join(lines[start : reader.line_num]), cells))
         start = reader.line_num
     return records
-
-
-def _header_of(text: str, form: Table, stated: str | None) -> tuple[str, int]:
-    """Find the separator, and the line of the headings."""
-    wanted = [folded(name) for name in form.names]
-    for separator in [stated] if stated else ",;\t|":
-        for line, _, cells in _records(text, separator):
-            if [folded(cell.lstrip("'")) for cell in cells[: len(wanted)]] == wanted:
-                return separator, line
-    raise form_workbooks.cannot_top_up(form.title, "its layout is unusual")
 
 
 def _topped_up_parquet(data: bytes, form: Table, additions: Additions) -> bytes:

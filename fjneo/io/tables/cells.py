@@ -12,11 +12,13 @@ from fjneo.errors import InputError
 from fjneo.io.tables.id_lists import as_cells
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import NUMBER
+from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, shown
 
 FORMULA = r"'*(?: *[=+\-@＝＋－＠]|[\t\r\n])"  # noqa: RUF001
 """Text that starts like this is exported behind an apostrophe, and read back without it."""
 ROUNDED = r"^([1-9]([.,][0-9]+[eE]\+?|[eE]\+)(1[1-9]|2[0-9])|[0-9]{16,}\.0+)$"
+_NOT_FROM_A_FLOAT = r"\.($|[^0]|0.)|(^|[^0-9-].*|[0-9]{16})\."
 _PADDING = " \t\n\u00a0\u202f\u200b\ufeff"
 
 
@@ -63,6 +65,8 @@ def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
             f"{table.where(row)} has a blank {shown(name)}. Fill it in or remove the row. "
             f"If the columns are misread, give `separator=`, `header=` or `key=`."
         )
+    if has_any(text, b".") and first_match(text, _NOT_FROM_A_FLOAT) is None:
+        text = pc.replace_substring(text, ".0", "")  # pandas saves a column with gaps as floats
     if has_any(text, b".,+") and (row := first_match(text, ROUNDED)) is not None:
         raise InputError(
             f"{table.where(row)} has the id {text[row]}, which lost digits: a spreadsheet has "
@@ -72,13 +76,31 @@ def ids(table: Table, place: int, blanks: bool = False) -> Arrow:
     return text
 
 
-def rounded_ids(column: Arrow) -> Mask | None:
+def _rounded_ids(column: Arrow) -> Mask | None:
     """Mark the ids that have lost digits as floats. None where a glance shows that none has."""
     if pa.types.is_floating(column.type):
         return np.array(pc.greater(pc.abs(column), 2.0**53).fill_null(False))
     if column.type not in (pa.string(), pa.large_string()) or not has_any(column, b".,+"):
         return None
     return np.array(pc.match_substring_regex(column, ROUNDED).fill_null(False))
+
+
+def without_rounded_ids(table: Table, place: int | None, handles: Arrow) -> Table:
+    """Blank each id that has lost digits, if a handle beside it tells the account."""
+    if place is None or (rounded := _rounded_ids(table.columns[place])) is None:
+        return table
+    rounded &= np.asarray(pc.not_equal(handles, ""))
+    if not rounded.any():
+        return table
+    note(
+        "rounded_ids_passed_over",
+        "{count:,} ids in {column} have lost digits, as when they are saved as floats, so those "
+        "accounts go by the handle beside them. {first} is the first. Export the ids as text.",
+        count=np.count_nonzero(rounded),
+        column=shown(table.names[place]),
+        first=table.where(int(np.argmax(rounded))),
+    )
+    return table.with_column(place, pc.if_else(rounded, None, table.columns[place]))
 
 
 def unguarded(table: Table) -> Table:

@@ -27,6 +27,7 @@ class GraphFile:
     """Whether the nodes have no ids but their places in a matrix."""
     kind: str | None = None
     """The type that was chosen, of a file that has several."""
+    kind_column: int | None = None
     factor: float | None = None
     """The weight of that type."""
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Ints, Mask
-from fjneo.io.tables.nested import follow, parsed
+from fjneo.io.tables.records import follow, parsed
 from fjneo.network.keys import as_text, positions
 
 BRACKETED = r"""^(\[\s*(['"{].*['"}]|[0-9\s]*|.*,.*)\s*\]|c\(.*\)|character\(0\))$"""

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
+from fjneo.io.tables.records import leaves, parsed
 from fjneo.network.headings import ADMIN_HEADER, folded
 from fjneo.network.keys import shown
 
 SAMPLE_ROWS = 1000
+_FIRST_ROWS = 100
 
 
 @dataclass
@@ -27,11 +30,10 @@ class Table:
     is_text: bool = False
     has_header: bool | None = None
     """None for a format that has no rows of its own."""
-    comments: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
-    """The headings of further columns, which were passed over."""
-    unread_sample: dict[str, Arrow] = field(default_factory=dict)
-    """The first `SAMPLE_ROWS` cells of those, by which to check that none was needed."""
+    """The headings of further columns of posts, which were passed over."""
+    encoding: str | None = None
+    separator: str | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -48,9 +50,34 @@ class Table:
 
     @property
     def columns_hint(self) -> str:
-        names = self.all_names
-        names = names if len(names) <= 40 else [*names[:30], "...", *names[-10:]]
-        return f"The columns of {self.title} are: {', '.join(map(shown, names))}."
+        """A sentence for a refusal, with a sample value of each column."""
+        samples = {
+            path: next(
+                (f" ({shown(str(each)[:20])})" for each in values if each not in (None, "")), ""
+            )
+            for path, values in self.by_path().items()
+        }
+        listed = [shown(name) + samples.get(name, "") for name in (*samples, *self.unread)]
+        listed = listed if len(listed) <= 40 else [*listed[:30], "...", *listed[-10:]]
+        return f"The columns of {self.title} are: {', '.join(listed)}."
+
+    def by_path(self, *used: int | None) -> dict[str, list[object]]:
+        """Return the first cells of the other columns. Each field of a record has a dotted path."""
+        found: dict[str, list[object]] = {}
+        for name, column in self.without(*used).items():
+            own: dict[str, list[object]] = {}
+            for cell in column[:_FIRST_ROWS].to_pylist():
+                for path, value in leaves(name, parsed(cell)):
+                    own.setdefault(path, []).append(value)
+            found |= own or {name: []}
+        return found
+
+    def unread_beside(self, *used: int | None) -> dict[str, Any]:
+        """Return the other columns, for the user to see. Row names do not count."""
+        whole = self.without(*used, 0 if self.starts_with_row_names else None)
+        paths = self.by_path(*used, 0 if self.starts_with_row_names else None)
+        read = {folded(self.names[place]) for place in used if place is not None}
+        return {k: whole.get(k, cells) for k, cells in paths.items() if folded(k) not in read}
 
     def find(self, *wanted: str) -> int | None:
         """Return the first of these that is a column, preferring an exact match."""
@@ -82,6 +109,17 @@ class Table:
     def only(self, places: Sequence[int]) -> "Table":
         names, columns = [self.names[n] for n in places], [self.columns[n] for n in places]
         return replace(self, names=names, columns=columns)
+
+    def with_column(self, place: int, column: Arrow) -> "Table":
+        return replace(self, columns=[*self.columns[:place], column, *self.columns[place + 1 :]])
+
+    def require(self, name: str, keyword: str) -> int:
+        """Find the column that an option names."""
+        if (place := self.find(name)) is None:
+            raise InputError(
+                f"There is no column {shown(name)}. Check `{keyword}=`. {self.columns_hint}"
+            )
+        return place
 
     def take(self, rows: Ints) -> "Table":
         lines = rows + 1 if self.lines is None else np.asarray(self.lines)[rows]

@@ -1,6 +1,7 @@
 """Reads times, however they are written. One with no zone is in UTC."""
 
 import contextlib
+import re
 
 import numpy as np
 import pyarrow as pa
@@ -9,19 +10,20 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Floats, Ints
 from fjneo.errors import InputError
 from fjneo.io.read_options import ReadOptions
+from fjneo.io.tables.cells import first_match
 from fjneo.io.tables.nulls import BLANKS
 from fjneo.io.tables.values import Column, as_numbers, as_words
-from fjneo.network.keys import shown
+from fjneo.network.keys import positions, shown
 from fjneo.network.timeline import END_OF_TIME, NO_TIME, NUMBERED_BELOW
 
 _DAY = 86_400_000  # milliseconds
 _SPREADSHEET_1970 = 25_569
-_SHORT_DATE = (
-    r"^(?P<a>\d{1,2})(?P<mark>[/.-])(?P<b>\d{1,2})[/.-](?P<year>\d{4}|\d\d)\b,?(?P<rest>.*)$"
-)
-# Only a whole date goes to the lenient parser, which would make up the missing parts.
+_SHORT_DATE = r"^(?P<a>\d\d?)(?P<mark>[/.-])(?P<b>\d\d?)[/.-](?P<year>\d{4}|\d\d)\b"
+# Only a whole date is read, since pandas would make up the missing parts.
 _MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_WHOLE_DATE = rf"^\d{{4}}[/.-]\d\d?[/.-]\d\d?\b|(\b\d\d?[ .-]+{_MONTH}|{_MONTH} \d\d?\b).*\d\d"
+_WHOLE_DATE = rf"^\d+[/.-]\d\d?([/.-]\d|$)|^\d{{8}}T|(\b\d\d?[ .-]+{_MONTH}|{_MONTH} \d\d?\b).*\d\d"
+_OF_X = r"^\w{3} \w{3} \d\d [\d:]{8} [+-]\d{4} \d{4}$"
+_ZONE_BY_NAME = r":\d\d( [AP]M)? [A-Z]{3,5}\b"
 
 
 def window_of(reading: ReadOptions) -> tuple[int, int] | None:
@@ -45,47 +47,33 @@ def as_times(column: Column) -> Ints:
     times, unreadable = readable_times(column)
     if unreadable.size:
         row = int(unreadable[0])
+        written = as_words(column.values)[row].as_py()
+        has_zone = re.search(_ZONE_BY_NAME, written)
+        cause = "whose zone has a name that means several" if has_zone else "which cannot be read"
         raise InputError(
-            f"{column.where(row)} has the time {shown(as_words(column.values)[row].as_py())}, "
-            "which cannot be read. Write it like 2024-03-01T09:00:00Z, or as Unix seconds."
+            f"{column.where(row)} has the time {shown(written)}, {cause}. "
+            "Write it like 2024-03-01T09:00:00+01:00, or as Unix seconds."
         )
     return times
 
 
 def readable_times(column: Column) -> tuple[Ints, Ints]:
     """Return the times, and the rows that have NO_TIME because theirs cannot be read."""
-    text = as_words(column.values)
-    no_rows = np.empty(0, dtype=np.int64)
-    if (times := _plain_iso(text)) is not None:
-        return times, no_rows
-    text = pc.utf8_trim_whitespace(text)
-    blank = pc.is_in(pc.utf8_lower(text), pa.array([*BLANKS, "nat"], text.type))
-    text = pc.if_else(blank, None, text)
-    if (times := _plain_iso(text)) is not None:
-        return times, no_rows
+    text = pc.utf8_trim_whitespace(as_words(column.values))
+    with contextlib.suppress(pa.ArrowInvalid):  # Arrow reads a million in ISO 8601 at once
+        exact = pa.timestamp("ns", "UTC" if first_match(text[:1], "[Z+]") == 0 else None)
+        text[:100].cast(exact)  # a failure is slow on a whole column
+        return np.asarray(text.cast(exact).cast(pa.int64())) // 10**6, np.empty(0, dtype=np.int64)
+    is_given = positions(pc.utf8_lower(text), [*BLANKS, "nat"]) < 0
     numbers = as_numbers(text)
     times = _from_numbers(numbers)
-    worded = np.flatnonzero(np.isnan(numbers) & ~np.asarray(blank))
-    if worded.size:
+    if (worded := np.flatnonzero(np.isnan(numbers) & is_given)).size:
         times[worded] = _from_text(column.take(worded), text.take(worded))
     # Among dates, a small number such as 0 is a missing time and no period.
     is_period = (times >= 0) & (times < NUMBERED_BELOW)
     if is_period.any() and (times[~is_period] != NO_TIME).any():
         times[is_period] = NO_TIME
-    return times, np.flatnonzero((times == NO_TIME) & ~np.asarray(blank))
-
-
-def _plain_iso(text: Arrow) -> Ints | None:
-    """Read plain ISO times, which Arrow does many times faster than pandas.
-
-    None for anything else.
-    """
-    for zone in ("UTC", None):
-        with contextlib.suppress(pa.ArrowInvalid):
-            text[:100].cast(pa.timestamp("ns", zone))  # a failure is slow on a whole column
-            exact = text.cast(pa.timestamp("ns", zone)).cast(pa.int64())
-            return np.asarray(pc.divide(exact, 1_000_000).fill_null(NO_TIME))
-    return None
+    return times, np.flatnonzero((times == NO_TIME) & is_given)
 
 
 def _from_numbers(numbers: Floats) -> Ints:
@@ -113,70 +101,38 @@ def _from_text(column: Column, text: Arrow) -> Ints:
     # The lenient parser takes GMT+1 as POSIX does, for an hour behind, which no export means.
     text = pc.replace_substring_regex(text, r" ?(?:UTC|GMT) ?([+-])(\d)(:\d\d)?$", r" \10\2\3")
     text = pc.replace_substring_regex(text, r" ?(?:UTC|GMT) ?([+-]\d\d)", r" \1")
-    text = _with_year_first(column, text)
-    times = np.full(len(text), NO_TIME)
-    for pattern, form in (
-        (r"^\d{4}-\d\d|^\d{8}T", "ISO8601"),
-        (r"^\w{3} \w{3} \d\d [\d:]{8} [+-]\d{4} \d{4}$", "%a %b %d %H:%M:%S %z %Y"),
-        (_WHOLE_DATE, "mixed"),
-    ):
-        fits = np.asarray(pc.match_substring_regex(text, pattern, ignore_case=True))
-        if (rows := np.flatnonzero(fits & (times == NO_TIME))).size:
-            times[rows] = _by_pandas(text.take(rows), form)
-    return times
+    is_open = pc.match_substring_regex(text, _ZONE_BY_NAME)
+    is_whole = pc.match_substring_regex(text, _WHOLE_DATE, ignore_case=True)
+    text = pc.if_else(pc.and_not(is_whole, is_open), _with_month_first(column, text), None)
+    is_of_x = pc.all(pc.match_substring_regex(text, _OF_X)).as_py()  # "mixed" is slow on those
+    return _by_pandas(text, "%a %b %d %H:%M:%S %z %Y" if is_of_x else "mixed")
 
 
-def _with_year_first(column: Column, text: Arrow) -> Arrow:
-    """Rewrite dates such as 14/3/2024 with the year first.
-
-    Whether the day or the month comes first is decided once for the whole column.
-    """
+def _with_month_first(column: Column, text: Arrow) -> Arrow:
+    """Turn dates such as 14/3/2024 round. The order of their parts holds for the whole column."""
     parts = pc.extract_regex(text, _SHORT_DATE)
-    if parts.null_count == len(parts):
-        return text
-    a, b, mark, year, rest = (pc.struct_field(parts, n) for n in ("a", "b", "mark", "year", "rest"))
-    first, second = as_numbers(a), as_numbers(b)
-    if _has_short_year_first(column, text, first, as_numbers(year)):
-        return _iso_dates(a, b, year, rest, text)
-    month_first = bool((second > 12).any())
-    day_first = (first > 12).any() or (pc.all(pc.equal(mark, ".")).as_py() and not month_first)
-    if day_first == month_first and (open_rows := np.flatnonzero(np.abs(first - second) > 0)).size:
-        row = int(open_rows[0])
-        fault = (
-            "some dates have the day first and others the month"
-            if day_first
-            else ("that can be read both ways, with the day first or the month")
-        )
+    first, second, last = (as_numbers(pc.struct_field(parts, n)) for n in ("a", "b", "year"))
+    is_dotted = pc.all(pc.equal(pc.struct_field(parts, "mark"), ".")).as_py()
+    may_start_with_year = pc.match_substring_regex(text, r"^\d\d-(0\d|1[0-2])-\d\d\b")
+    month_first, day_first = (second > 12).any(), (first > 12).any()
+    day_first |= bool(is_dotted) and not month_first
+    order, fault = r"\3/\1/\4" if day_first else r"\1/\3/\4", ""
+    if (first > 31).any():
+        order = r"\3/\4/\1"
+    elif not (last > 31).any() and np.all(np.asarray(may_start_with_year) | np.isnan(first)):
+        fault, second = "its year may be its first part or its last", last
+    elif day_first and month_first:
+        fault = "some dates have the day first and others the month"
+    elif day_first == month_first:
+        fault = "that can be read both ways, with the day first or the month"
+    if fault and (rows := np.flatnonzero(np.abs(first - second) > 0)).size:
         raise InputError(
-            f"{column.where(row)} has the date {shown(text[row].as_py())}, and {fault}. "
-            "Save the dates with the year first, like 2024-03-04."
+            f"{column.where(int(rows[0]))} has the date {shown(text[int(rows[0])].as_py())}, and "
+            f"{fault}. Save the dates with the whole year first, like 2024-03-14."
         )
-    month, day = (b, a) if day_first else (a, b)
-    return _iso_dates(year, month, day, rest, text)
-
-
-def _has_short_year_first(column: Column, text: Arrow, first: Floats, last: Floats) -> bool:
-    """Tell whether dates such as 24-03-14 begin with the year. A part above 31 settles it."""
-    if (first > 31).any() or (last > 31).any():
-        return not (last > 31).any()
-    is_short = pc.match_substring_regex(text, r"^\d\d-(0\d|1[0-2])-\d\d\b")
-    is_other = np.asarray(pc.invert(is_short)) & ~np.isnan(first)
-    if not is_other.any() and (rows := np.flatnonzero(np.abs(first - last) > 0)).size:
-        row = int(rows[0])
-        raise InputError(
-            f"{column.where(row)} has the date {shown(text[row].as_py())}, whose year may be its "
-            "first part or its last. Save the dates with the whole year first, like 2024-03-14."
-        )
-    return False
-
-
-def _iso_dates(year: Arrow, month: Arrow, day: Arrow, rest: Arrow, text: Arrow) -> Arrow:
-    """Join the parts, or keep the text where there are none. Short years run from 1969 to 2068."""
-    year = pc.replace_substring_regex(year, r"^(69|[7-9]\d)$", r"19\1")
-    year = pc.replace_substring_regex(year, r"^(\d\d)$", r"20\1")
-    month, day = pc.utf8_lpad(month, 2, "0"), pc.utf8_lpad(day, 2, "0")
-    date = pc.binary_join_element_wise(year, month, day, pa.scalar("-", text.type))
-    return pc.coalesce(pc.binary_join_element_wise(date, rest, pa.scalar("", text.type)), text)
+    text = pc.replace_substring_regex(text, _SHORT_DATE, order)
+    text = pc.replace_substring_regex(text, r"^(\d\d?/\d+/)(69|[7-9]\d)\b", r"\119\2")
+    return pc.replace_substring_regex(text, r"^(\d\d?/\d+/)(\d\d)\b", r"\120\2")
 
 
 def _by_pandas(text: Arrow, form: str) -> Ints:
