@@ -80,12 +80,9 @@ def _describe_properties(entries: dict[str, Any], heading: str) -> None:
     """List each label or type of the database, with a row for each of its properties."""
     rows = [
         {heading: name, "count": entry["count"], "property": key}
-        | {
-            "in sample": f"{use['present']} of {entry['sampled']}" if key else "",
-            "usable as": use.get("usable_as"),
-        }
+        | {"in sample": f"{found['present']} of {entry['sampled']}" if key else ""}
         for name, entry in entries.items()
-        for key, use in (entry["properties"] or {"": {}}).items()
+        for key, found in (entry["properties"] or {"": {}}).items()
     ]
     if rows:
         table(rows)
@@ -99,7 +96,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
         if f"{heading}s" in found:
             _describe_properties(found[f"{heading}s"], heading)
     if found.get("through_posts") and "edge_query" not in found.get("settings", ()):
-        from fjneo.database.schema import advice
+        from fjneo.database.listening import advice
 
         say(advice(found["through_posts"]), "")
     if found["projection"] is None:
@@ -107,8 +104,6 @@ def describe_inspection(found: dict[str, Any]) -> None:
         say(as_options(found.get("problem", remedy)))
     else:
         _describe_graph(found["projection"])
-    if "output" in found:
-        say("", *found["remarks"], f"Saved these options as {found['output']}.")
 
 
 def _describe_graph(graph: dict[str, Any]) -> None:

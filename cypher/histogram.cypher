@@ -1,7 +1,7 @@
 // How many nodes settle in each band of opinion, before and after.
 // :param bins => 10
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
-WITH run ORDER BY run.written DESC LIMIT 1
+WITH run ORDER BY run.superseded_by IS NULL DESC, run.written DESC LIMIT 1
 MATCH (n:FJNode) WHERE n.fj_run = run.id
 UNWIND [[true, n.fj_equilibrium], [false, coalesce(n.fj_after, n.fj_equilibrium)]] AS pair
 WITH run, pair[0] AS is_before,

@@ -1,7 +1,7 @@
 // For swayed voters who are no stooges, the chain of accounts through which the change came.
 // :param limit => 25
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
-WITH run ORDER BY run.written DESC LIMIT 1
+WITH run ORDER BY run.superseded_by IS NULL DESC, run.written DESC LIMIT 1
 MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_via IS NOT NULL
 WITH run, n ORDER BY n[run.key]
 WITH run, collect(n) AS chained

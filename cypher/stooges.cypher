@@ -1,6 +1,6 @@
 // The stooges, with their new resistance and their opinion before and after.
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
-WITH run ORDER BY run.written DESC LIMIT 1
+WITH run ORDER BY run.superseded_by IS NULL DESC, run.written DESC LIMIT 1
 MATCH (n:FJNode) WHERE n.fj_run = run.id AND n.fj_stooge
 RETURN n[run.key] AS id, n[run.name] AS name,
   n.fj_resistance_after AS resistance_after,

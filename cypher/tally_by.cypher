@@ -1,10 +1,13 @@
 // The votes before and after, for each value of any property.
 // :param property => "opinion"
 MATCH (run:FJRun {prefix: 'fj_'}) WHERE run.written IS NOT NULL
-WITH run ORDER BY run.written DESC LIMIT 1
-WITH run, CASE run.direction WHEN 'up' THEN 1 ELSE -1 END AS sign
+WITH run ORDER BY run.superseded_by IS NULL DESC, run.written DESC
+WITH collect(run) AS runs UNWIND runs[..1] AS run
+WITH run, ([each IN runs WHERE each.superseded_by IS NULL
+  AND 'stooge' IN each.node_properties] + run)[0] AS attack
+WITH run, attack.direction AS direction, CASE attack.direction WHEN 'up' THEN 1 ELSE -1 END AS sign
 OPTIONAL MATCH (n:FJNode) WHERE n.fj_run = run.id AND coalesce(n.fj_voter, true)
-WITH run, n,
+WITH run, direction, n,
   sign * (n.fj_equilibrium - run.threshold) > 1e-9 AS before,
   sign * (coalesce(n.fj_after, n.fj_equilibrium) - run.threshold) > 1e-9 AS after
 RETURN n[$property] AS value, count(n) AS voters,

@@ -1,7 +1,7 @@
 // The latest report's verdict, with the accounts to protect and the other weak points.
 // :param limit => 25
 MATCH (run:FJRun {prefix: 'fj_report_'}) WHERE run.written IS NOT NULL
-WITH run ORDER BY run.written DESC LIMIT 1
+WITH run ORDER BY run.superseded_by IS NULL DESC, run.written DESC LIMIT 1
 OPTIONAL MATCH (n:FJNode_fj_report_)
 WHERE n.fj_report_run = run.id AND (n.fj_report_protect OR n.fj_report_chosen > 0)
 RETURN run.attacker AS attacker, run.leader AS leader, run.outcome AS outcome,

@@ -38,8 +38,10 @@ services:
     depends_on:
       neo4j:
         condition: service_healthy
+    # The server then has the same address here as on your machine, so the links of `browse` work.
+    network_mode: service:neo4j
     environment:
-      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_URI: bolt://127.0.0.1:7687
       NEO4J_USERNAME: neo4j
       NEO4J_PASSWORD: ${NEO4J_PASSWORD}
       FJNEO_THREADS: ${FJNEO_THREADS:-}

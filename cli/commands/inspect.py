@@ -18,7 +18,7 @@ from ..saving_options import require_new, save_options
     "--output", metavar="FILE.toml", help="Save the options that read this database, as a new file."
 )
 def inspect(json: bool, output: str | None, **values: Any) -> None:
-    """Show labels, types and usable properties, and a subgraph's size and gaps.
+    """Show labels, types and properties, and a subgraph's size and gaps.
 
     \b
     Example:
@@ -41,12 +41,15 @@ def inspect(json: bool, output: str | None, **values: Any) -> None:
             from fjneo.database.database import options_for
 
             settings = source.database_keywords
+            saved: dict[str, Any] = {}
             if output is not None:
                 settings, remarks = options_for(source.database, settings)
-            found = source.database.inspect(progress=progress, **settings)
-            if output is not None:
                 save_options(output, _relative_to(output, settings), remarks)
-                found |= {"remarks": remarks, "output": output}
+                saved = {"remarks": remarks, "output": output}
+                if not json:
+                    terminal.say(*remarks, f"Saved these options as {output}.", "")
+            # If a question is open, this asks it, and so does every command until it is answered.
+            found = source.database.inspect(progress=progress, **settings) | saved
     found["settings"] = settings
     if json:
         terminal.emit_json(found)

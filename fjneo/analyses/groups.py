@@ -148,7 +148,7 @@ def _members(network: Network, by: Any) -> dict[Hashable, list[int]]:
 def _memberships(network: Network, by: Any) -> list[Any]:
     if isinstance(by, str):
         properties = network.origin.properties
-        return properties.values(properties.find(by, "by"), network.keys)
+        return properties.named(by, "by", network.keys)
     if (pairs := by_key(by, network.keys, partial=True)) is not None:
         named = dict(
             zip(place_of(network, pairs[0]).tolist(), np.array(pairs[1], dtype=object), strict=True)

@@ -10,6 +10,7 @@ from fjneo.database.connection import Connection, quoted
 from fjneo.database.driver_errors import Address
 from fjneo.database.own_names import is_own_label, labels_for, under_prefix
 from fjneo.database.projection import catalogue
+from fjneo.database.records import is_current, names_of, stored_runs
 from fjneo.database.shipped_queries import caution_for, latest_run, shipped
 from fjneo.errors import InputError, warn
 from fjneo.options import verdict_prefix
@@ -24,10 +25,10 @@ _PLAIN_NAME = re.compile(r"[\w -]+")  # any other would break Browser's parser, 
 def browser_links(
     connection: Connection, address: Address | None, browser: str | None, prefix: str
 ) -> dict[str, str]:
-    run = latest_run(connection, prefix)
-    verdict = latest_run(connection, verdict_prefix(prefix))
-    if verdict and (run is None or verdict["written"] > run["written"]):
-        run, prefix = verdict, verdict_prefix(prefix)
+    runs = [e for e in stored_runs(connection) if e["prefix"] in (prefix, verdict_prefix(prefix))]
+    # An attack makes the best picture, also after a later run of another kind.
+    attacks = [each for each in runs if is_current(each) and "stooge" in names_of([each])]
+    run = latest_run(attacks or runs)
     if run is None:
         raise InputError(
             "There is no result to show. Make one first, such as with `fjneo flip --write`."
@@ -36,7 +37,8 @@ def browser_links(
         raise InputError(
             "Your own driver does not tell where Browser is. Give its address as `browser`."
         )
-    if run["status"] != "complete" or run["forgotten"]:
+    prefix = run["prefix"]
+    if run["status"] != "complete" or run.get("forgotten"):
         warn(caution_for(connection, run, prefix, None))
     page = browser or ""
     login = ""
@@ -45,14 +47,14 @@ def browser_links(
         page = browser or address.browser or usual_browser(address.uri)
         login = f"dbms={quote(f'{parts.scheme}://{address.username}@{parts.netloc}', safe='')}&"
         login += f"db={quote(address.database, safe='')}&" if address.database else ""
-    picture = " ".join(shipped()["picture"].for_browser({}, prefix, run["format"]).split())
-    if run["stooges"] or run["analysis"] in ("report", "impact"):
+    picture = " ".join(shipped()["picture"].for_browser({}, prefix, "unmarked" in run).split())
+    if not run.get("has_links") and (run.get("stooge_ids") or run["analysis"] == "impact"):
         _warn_if_no_link_is_shown(connection, picture)
     commands = {
         "result": picture,
         "style": ":style "
         + json.dumps(
-            _style(connection, run["name"] or run["key"], prefix),
+            _style(connection, run.get("name") or run["key"], prefix),
             separators=(",", ":"),
         ),
     }
@@ -77,8 +79,8 @@ def usual_browser(uri: str) -> str:
 def _warn_if_no_link_is_shown(connection: Connection, picture: str) -> None:
     if not any(row["link"] is not None for row in connection.read(picture)):
         warn(
-            "Browser has no links to show between these accounts. To see who sways whom, run "
-            "`fjneo flip` with `write=True` and `write_links=True`."
+            "Browser has no links to show between these accounts. To see who sways whom, write "
+            "a flip or a report with `write_links=True`."
         )
 
 

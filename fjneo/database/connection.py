@@ -48,6 +48,7 @@ class Connection:
         """Check the server once, so that a refused port is reported with no delay."""
         self.driver, self.address = driver, address
         self.guard: Guard | None = None
+        self._is_closed = False
         self._options: dict[str, Any] = {"database": address.database, "fetch_size": 20_000}
         try:
             with driver.session(
@@ -85,6 +86,20 @@ class Connection:
         except BaseException:
             driver.close()
             raise
+
+    def close(self) -> None:
+        self.driver.close()
+        self._is_closed = True
+
+    @contextlib.contextmanager
+    def kept_open(self) -> Iterator["Connection"]:
+        """Give this connection, or a new one if it is closed, since a network outlives it."""
+        if not self._is_closed:
+            yield self
+            return
+        with contextlib.closing(Connection.open(self.address)) as again:
+            again.guard = self.guard
+            yield again
 
     def subquery(self, query: str) -> str:
         return f"CALL {'() ' * (self._version >= _SCOPE_CLAUSE_FROM)}{{ {query}\n}}"

@@ -16,6 +16,7 @@ from fjneo.database.forgetting import Forgetting
 from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.import_record import OF_LINKS, read_record
 from fjneo.database.importing import Placing
+from fjneo.database.listening import paths_through_posts
 from fjneo.database.loading import load_network, read_graph
 from fjneo.database.overview import overview
 from fjneo.database.plain_reading import Guard
@@ -23,7 +24,6 @@ from fjneo.database.projection import Projection
 from fjneo.database.run_links import require_named_types
 from fjneo.database.run_values import require_own_input_kept
 from fjneo.database.runs import Runs, write_run
-from fjneo.database.schema import paths_through_posts
 from fjneo.database.shipped_queries import run_query
 from fjneo.database.stored_estimate import prefix_for_estimate
 from fjneo.database.suggestion import suggest_options
@@ -75,7 +75,7 @@ class Database:
     def close(self) -> None:
         """End the connection. A driver of your own is left open."""
         if self._address is not None:
-            self._connection.driver.close()
+            self._connection.close()
 
     @checks_keywords
     def load(
@@ -108,7 +108,7 @@ class Database:
     def inspect(
         self, *, progress: Progress | bool = silent, **projection: Unpack[ProjectionKeywords]
     ) -> dict[str, Any]:
-        """Describe the database: its `labels` and `types`, and the uses of their properties.
+        """Describe the database: its `labels` and `types`, and their properties.
 
         Keywords such as `label` and `types` select a subgraph. Its size, its missing values and
         the memory that it needs then stand under `projection`. Where only posts join the accounts,
@@ -167,10 +167,10 @@ class Database:
     ) -> str:
         """Store a result as properties of its nodes, and as an `FJRun` node. Returns the run's id.
 
-        The properties' names start with `prefix`, and a prefix holds one result at a time. If the
-        network did not come from Neo4j, its nodes are found by the keywords `label` and `key`.
-        One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is stored,
-        with `report_` after the prefix. For any attack, `write_links` also stores who
+        The properties' names start with `prefix`, and a run replaces the earlier one of its kind.
+        If the network did not come from Neo4j, its nodes are found by the keywords `label` and
+        `key`. One transaction locks and writes `batch_size` nodes. Of a `Report`, the verdict is
+        stored, with `report_` after the prefix. For any attack, `write_links` also stores who
         swayed whom as `FJ_HEARS` relationships, which Browser can show.
         """
         progress = as_callback(progress)

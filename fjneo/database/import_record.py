@@ -8,12 +8,15 @@ from typing import Any
 from fjneo.database.connection import Connection
 from fjneo.database.forgotten import read_forgotten
 from fjneo.database.run_scrubbing import Scrubber
+from fjneo.io.ingest.link_checks import OF_ALL_POSTS
 from fjneo.notes import Note, record_of, restored_notes
 from fjneo.options import act_named
 
 OF_OPINIONS = ("opinion_range", "opinion_map")
 OF_LINKS = ("orientation", "type_weights")
 """The keywords that change what is stored, and would change it again at each reading."""
+LASTING_WARNINGS = (*OF_ALL_POSTS, "unreadable_times", "rounded_ids_passed_over")
+"""These come again at each reading of the label, as they would at each reading of the files."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def read_record(connection: Connection, labels: Sequence[str]) -> ImportRecord:
         restored = restored_notes(node["notes"], json.loads(node["warnings"]))
         return ImportRecord(
             json.loads(node["applied"]),
-            [each for each in restored if isinstance(each, Note)],
+            [each for each in restored if isinstance(each, Note) and each.code in LASTING_WARNINGS],
             node["lacks_posts"],
             json.loads(node.get("options", "{}")),
             frozenset(node.get("merged", ())),

@@ -18,6 +18,7 @@ from fjneo.database.custom_cypher import (
 )
 from fjneo.database.import_marks import require_no_marks
 from fjneo.database.import_record import OF_OPINIONS, ImportRecord, read_record
+from fjneo.database.listening import advice, paths_through_posts, require_answers
 from fjneo.database.opinions import Opinions, find_opinions
 from fjneo.database.own_posts import read_texts, who_posted
 from fjneo.database.parameters import require_comparable
@@ -29,7 +30,6 @@ from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.run_links import require_own_links_unread
 from fjneo.database.run_values import require_finished_runs
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
-from fjneo.database.schema import advice, paths_through_posts
 from fjneo.database.stored_estimate import estimate_properties, find_estimate
 from fjneo.errors import InputError
 from fjneo.io.ingest.node_columns import with_table
@@ -45,14 +45,15 @@ from fjneo.network import Network, Origin
 from fjneo.network.input_warnings import collecting_notes, discarding_notes, note, warn_of
 from fjneo.network.keys import KeyList, Keys, as_keys, positions, require_distinct, shown
 from fjneo.network.lookups import input_record
-from fjneo.network.origin import TextReader
-from fjneo.progress import Progress
+from fjneo.network.properties import Fetcher, Properties
+from fjneo.progress import Progress, silent
 
 _SAMPLE = 200
 
 
 def _checked(connection: Connection, projection: Projection) -> Projection:
     """Fit a projection to the database, and refuse it if it names what is not there."""
+    require_answers(projection.cypher)
     projection = projection.resolved(connection)
     try:
         projection.require_names(connection)
@@ -360,7 +361,15 @@ def _loaded(
     applied = opinions.projection
     origin = Origin(
         projection=applied.keywords(),
-        read_texts=TextReader(partial(read_texts, connection, applied)),
+        read_texts=Fetcher(partial(read_texts, connection, applied)),
+        properties=Properties(unread=Fetcher(partial(_read_property, connection, applied))),
         labels_digest=opinions.digest,
     )
     return assemble(raw, applied.reading, origin), opinions
+
+
+def _read_property(connection: Connection, projection: Projection, name: str) -> Properties:
+    projection = replace(projection, reading=replace(projection.reading, properties=[name]))
+    with connection.kept_open() as opened, discarding_notes():
+        raw = read_graph(opened, projection, silent)[0]
+    return Properties(raw.keys, raw.properties)

@@ -3,23 +3,8 @@
 import hashlib
 import re
 
-from fjneo.database.connection import Connection, quoted
 from fjneo.options import DEFAULT_PREFIX
 
-_ALWAYS_OURS = (
-    "run",
-    "equilibrium",
-    "voter",
-    "stooge",
-    "swayed",
-    "resistance_after",
-    "opinion_after",
-    "after",
-    "leverage",
-    "protected",
-    "chosen",
-)
-"""What a run of format 1 may have put on a node. Later runs list their own."""
 ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged", "FJProtect")
 """Browser colours nodes by these."""
 MARKER = "FJNode"
@@ -40,29 +25,6 @@ def under_prefix(label: str, prefix: str) -> str:
     if re.fullmatch(r"\w{1,100}", prefix, re.ASCII):
         return f"{label}_{prefix}"
     return label + hashlib.sha256(prefix.encode()).hexdigest()[:16]
-
-
-def nodes_of_run(prefix: str, run: str) -> str:
-    """Cypher for the nodes `n` that hold a run's values. `run` is an expression for its id."""
-    return f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')} = {run}"
-
-
-def properties_of(connection: Connection, prefix: str) -> list[str]:
-    """Return all that its runs may have put on a node, without the prefix.
-
-    Other names are the user's.
-    """
-    query = (
-        "MATCH (r:FJRun {prefix: $prefix}) UNWIND r.node_properties AS name RETURN DISTINCT name"
-    )
-    listed = sorted(row[0] for row in connection.read(query, {"prefix": prefix}))
-    return list(dict.fromkeys([*_ALWAYS_OURS, *listed]))
-
-
-def result_properties(connection: Connection) -> set[str]:
-    """Return the whole names of all that any run may have put on a node."""
-    prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
-    return {prefix + name for prefix in prefixes for name in properties_of(connection, prefix)}
 
 
 def labels_for(prefix: str) -> tuple[str, ...]:

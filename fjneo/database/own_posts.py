@@ -8,6 +8,7 @@ import numpy as np
 
 from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Connection, quoted
+from fjneo.database.listening import post_query
 from fjneo.database.projection import Projection
 from fjneo.database.schema import Schema
 from fjneo.errors import InputError
@@ -40,7 +41,7 @@ def with_post_query(connection: Connection, projection: Projection) -> Projectio
     """Fill in the query of posts that `inspect` would find, unless one was given."""
     if projection.post_query:
         return projection
-    found = Schema(connection, projection.labels).post_query(projection.labels)
+    found = post_query(Schema(connection, projection.labels))
     return replace(projection, post_query=found)
 
 

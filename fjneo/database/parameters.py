@@ -23,7 +23,9 @@ _REMEDIES = {
     "text": ("text", """Give text, in quotes, as in '["7", "12"]'. `import` stores ids as text."""),
     "number": ("a number", "Give a number, without quotes."),
     "date": ("a date", "Write date($) in the Cypher."),
-    "time": ("a date with a time", "Write datetime($) in the Cypher."),
+    "time": ("a date with a time and a zone", "Write datetime($) in the Cypher."),
+    "local": ("a date with a time and no zone", "Write localdatetime($) in the Cypher."),
+    "boolean": ("true or false", "Give true or false, without quotes."),
 }
 _TAG = "$fjneo"
 _TEMPORAL: dict[str, tuple[Any, Any]] = {
@@ -80,6 +82,10 @@ def require_comparable(
     connection: Connection, labels: str, cypher: str, given: Mapping[str, Any]
 ) -> None:
     """Cypher finds 7 and "7" unequal, and cannot order a time and a text, without a word."""
+    for name, value in given.items():
+        values = value if isinstance(value, list) else [value]
+        if any(type(each) is int and not -(2**63) <= each < 2**63 for each in values):
+            raise InputError(f"${name} is too large a number for Neo4j. Give an id in quotes.")
     compared = [*_COMPARISON.findall(cypher), *(p[::-1] for p in _REVERSED.findall(cypher))]
     for name, parameter in compared:
         value = given.get(parameter)
@@ -96,5 +102,7 @@ def require_comparable(
 
 
 def _kind(value: object) -> str | None:
-    kinds = {"text": str, "number": int | float, "date": time.Date, "time": time.DateTime}
+    if isinstance(value, time.DateTime | datetime.datetime):
+        return "local" if value.tzinfo is None else "time"
+    kinds = {"boolean": bool, "text": str, "number": int | float, "date": time.Date | datetime.date}
     return next((name for name, kind in kinds.items() if isinstance(value, kind)), None)

@@ -18,7 +18,7 @@ from fjneo.database.corrections import (
 )
 from fjneo.database.forgotten import read_forgotten, write_forgotten
 from fjneo.database.import_marks import interrupted_at, marks_on
-from fjneo.database.import_record import ImportRecord, read_record, write_record
+from fjneo.database.import_record import LASTING_WARNINGS, ImportRecord, read_record, write_record
 from fjneo.database.importing import Placing, Steps, holds_nodes, import_graph
 from fjneo.database.label_options import given_options, options_for_merge, with_options
 from fjneo.database.payload import Payload, from_raw, with_gaps
@@ -49,9 +49,6 @@ from fjneo.network.input_warnings import collected_notes, note
 from fjneo.network.keys import positions
 from fjneo.network.timeline import NO_TIME
 from fjneo.options import DEFAULT_TYPE, act_named
-
-_LASTING_WARNINGS = (*OF_ALL_POSTS, "unreadable_times", "rounded_ids_passed_over")
-"""These come again at each reading of the label, as they would at each reading of the files."""
 
 
 class PostImport:
@@ -218,7 +215,7 @@ class PostImport:
                 count=before.other_arcs,
             )
         kept = [each for each in record.warnings if each.code not in OF_ALL_POSTS]
-        new = [each for each in collected_notes() if each.code in _LASTING_WARNINGS]
+        new = [each for each in collected_notes() if each.code in LASTING_WARNINGS]
         latest = {each.code: each for each in (*kept, *new)}
         record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
         write_record(self._connection, self._placing.label, record)

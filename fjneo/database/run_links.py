@@ -8,6 +8,8 @@ from fjneo.database.own_names import HEARS
 from fjneo.database.projection import Projection
 from fjneo.errors import InputError
 
+_WITH_LINKS = """
+    MATCH (r:FJRun) WHERE r.has_links AND r.superseded_by IS NULL RETURN r.id ORDER BY r.created"""
 # Such as (a)-->(b), (a)-[r]->(b) or (a)-[:!BLOCKS]->(b).
 _ANY_TYPE = re.compile(r"\)\s*<?-\s*(\[[^:\]]*(\]|\{)|\[[^\]]*:\s*[!%]|-)")
 
@@ -27,15 +29,8 @@ def require_own_links_unread(connection: Connection, projection: Projection) -> 
         raise InputError(
             f"{HEARS} shows a result, and is no link of the graph. Name other `types=`."
         )
-    if runs := runs_with_links(connection):
-        require_named_types(projection, f"remove those with `fjneo runs drop {runs[-1]}`")
-
-
-def runs_with_links(connection: Connection, prefix: str | None = None) -> list[str]:
-    """List the runs that may still have relationships: of a prefix, or the latest of any."""
-    own = "r.prefix = $prefix" if prefix else "r.superseded_by IS NULL"
-    query = f"MATCH (r:FJRun) WHERE r.has_links AND {own} RETURN r.id ORDER BY r.created"
-    return [row[0] for row in connection.read(query, {"prefix": prefix})]
+    if runs := connection.read(_WITH_LINKS):
+        require_named_types(projection, f"remove those with `fjneo runs drop {runs[-1][0]}`")
 
 
 def create_links(tx: Transaction, pairs: Sequence[Sequence[str]], run: str) -> None:

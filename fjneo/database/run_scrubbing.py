@@ -8,7 +8,9 @@ from typing import Any
 from fjneo.database.connection import quoted
 from fjneo.database.fence import Fence
 from fjneo.database.forgotten import Forgotten
-from fjneo.database.own_names import HEARS, labels_for, marker, properties_of
+from fjneo.database.own_names import HEARS, marker
+from fjneo.database.records import current_runs, properties_of, stored_runs
+from fjneo.database.sharing import removing
 
 PLACEHOLDER = "(forgotten)"
 _NAMING = ("id", "name", "account")
@@ -93,7 +95,9 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
     prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
     holding = f"{among} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
     runs = {row[0] for row in connection.read(holding, {"ids": nodes, "prefixes": prefixes})}
-    for prefix in prefixes:
+    for prefix in prefixes:  # a node names only the latest of the runs that share it
+        sharing = {run["id"] for run in current_runs(connection, prefix)}
+        runs |= sharing if sharing & runs else set()
         _clear_references(fence, label, prefix, scrubber)
     count = 0
     for element_id, properties in records:
@@ -115,8 +119,9 @@ def _clear_references(fence: Fence, label: str, prefix: str, scrubber: Scrubber)
     named = fence.connection.read(f"{match} UNWIND [{via}, {end}] AS id RETURN DISTINCT id")
     fence.write(
         f"{match} WHERE {via} IN $ids OR {end} IN $ids "
-        f"OPTIONAL MATCH (n)-[link:{HEARS} {{run: n.{quoted(prefix + 'run')}}}]->() "
+        f"OPTIONAL MATCH (n)-[link:{HEARS}]->() WHERE link.run IN $runs "
         f"DELETE link REMOVE {via}, {end}",
+        runs=[run["id"] for run in stored_runs(fence.connection, prefix)],
         ids=[each for (each,) in named if scrubber.covers(each)],
     )
 
@@ -126,9 +131,5 @@ def clear_run_values(fence: Fence, nodes: list[str]) -> None:
     among = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     fence.write(f"{among} MATCH (n)-[link:{HEARS}]-() DELETE link", ids=nodes)
     for (prefix,) in fence.connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix"):
-        names = [f"n.{quoted(prefix + name)}" for name in properties_of(fence.connection, prefix)]
-        query = (
-            f"{among} AND {names[0]} IS NOT NULL "
-            f"REMOVE {', '.join(names)}, n:{':'.join(labels_for(prefix))}"
-        )
-        fence.write(query, ids=nodes)
+        removal = removing(properties_of(fence.connection, prefix), prefix)
+        fence.write(f"{among} AND n.{quoted(prefix + 'run')} IS NOT NULL {removal}", ids=nodes)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.own_names import labels_for, properties_of
+from fjneo.database.own_names import labels_for
 from fjneo.database.projection import Projection
+from fjneo.database.records import properties_of
 from fjneo.errors import InputError
 from fjneo.io.read_options import NODE_QUANTITIES
 
@@ -18,7 +19,7 @@ _UNFINISHED = """
 def require_own_input_kept(connection: Connection, source: Projection, prefix: str) -> None:
     """Refuse a write that would erase what the graph is read from.
 
-    A write clears all that its prefix holds, so a graph must not be read from that.
+    A graph that is read from a prefix's values is another graph, so its run would replace them all.
     """
     if name := _read_from(connection, source, prefix):
         raise InputError(

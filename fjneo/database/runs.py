@@ -6,14 +6,15 @@ from typing import Any
 
 from fjneo.analyses.shared.result import Result
 from fjneo.database import run_format, writing
-from fjneo.database.connection import Connection, Transaction, in_batches
+from fjneo.database.connection import Connection, Transaction, in_batches, quoted
 from fjneo.database.fence import BATCH_SECONDS, Fence
 from fjneo.database.forgotten import Forgotten, read_forgotten
 from fjneo.database.loading import load_network
-from fjneo.database.own_names import nodes_of_run, properties_of
+from fjneo.database.migrating import migrate
+from fjneo.database.own_names import marker
 from fjneo.database.projection import Projection
+from fjneo.database.records import is_current, lacks_chains, names_of, stored_runs
 from fjneo.database.restoring import restore
-from fjneo.database.run_format import migrate, successors
 from fjneo.database.run_links import delete_links
 from fjneo.database.run_scrubbing import Scrubber, scrubbed_run
 from fjneo.database.scan import element_ids
@@ -35,6 +36,7 @@ _LISTED = (
 _HEADLINE = {"estimate": "headline", "low": "headline_low", "high": "headline_high"}
 _JOIN_REPORTS = ["groups", "harden", "impact", "robustness", "sensitivity", "trend"]
 _CREATE = "MERGE (r:FJRun {id: $id}) SET r = $values, r.created = datetime(), r.writer = $token"
+_NEWER = "MATCH (r:FJRun {prefix: $prefix}) WHERE NOT r.id IN $known RETURN r.id"
 _NAMES_THE_FORGOTTEN = Note(
     "run_about_forgotten",
     "This result or its options name accounts that were forgotten. It is stored without them, so "
@@ -84,34 +86,31 @@ class Runs:
 
         The row of a report has its `headline`.
         """
-        query = "MATCH (r:FJRun) RETURN properties(r), toString(r.created) ORDER BY r.created"
-        rows = self._connection.read(query)
-        runs = [run_format.describe(stored) | {"created": created} for stored, created in rows]
-        return [*map(_as_listed, self._with_successors(runs))]
+        order = "MATCH (r:FJRun) RETURN r.id, toString(r.created) ORDER BY r.created"
+        times = self._connection.read(order)
+        runs = {run["id"]: run for run in stored_runs(self._connection)}
+        return [_as_listed(runs[run] | {"created": time}) for run, time in times if run in runs]
 
     def show(self, run: str) -> dict[str, Any]:
         """Everything that is stored of a run."""
-        rows = self._connection.read(
-            "MATCH (r:FJRun) WHERE r.id STARTS WITH $id RETURN properties(r)", {"id": run}
-        )
-        if len(rows) != 1 or not run:
-            fault = "Several runs start with" if rows else "There is no run"
+        found = [each for each in stored_runs(self._connection) if each["id"].startswith(run)]
+        if len(found) != 1 or not run:
+            fault = "Several runs start with" if found else "There is no run"
             raise InputError(f"{fault} {run!r}. See `fjneo runs list` for the ids.")
-        return self._with_successors([run_format.describe(rows[0][0])])[0]
+        return {"superseded_by": None} | found[0]
 
     def companions(self, run: str) -> Sequence[str]:
         """Return the latest runs on the same graph, vote and attacker, which a report can add."""
         own = self.show(run)
         if own["analysis"] in ("estimate", "report") or own.get("push"):
             return []
-        same = "".join(f"AND r.{e} = own.{e} " for e in ("fingerprint", *VoteRule.__annotations__))
-        query = (
-            "MATCH (own:FJRun {id: $id}), (r:FJRun) WHERE r.analysis IN $analyses "
-            f"AND r.analysis <> own.analysis {same}RETURN properties(r) ORDER BY r.created"
-        )
-        rows = self._connection.read(query, {"id": own["id"], "analyses": _JOIN_REPORTS})
+        same = ("fingerprint", *VoteRule.__annotations__)
         found = [
-            run for run in (run_format.describe(row[0]) for row in rows) if not run.get("push")
+            each
+            for each in stored_runs(self._connection)
+            if each["analysis"] in {*_JOIN_REPORTS} - {own["analysis"]}
+            and all(each[name] == own[name] for name in same)
+            and not each.get("push")
         ]
         # A run with no attacker of its own, such as an equilibrium, goes with the latest.
         attacker = next(filter(None, (e.get("attacker") for e in [own, *found[::-1]])), None)
@@ -174,24 +173,31 @@ class Runs:
         connection.write(
             "MATCH (r:FJRun {id: $id}) SET r.status = 'writing' REMOVE r.writer", id=run
         )
-        ids = element_ids(connection, nodes_of_run(prefix, "$run"), {"run": run})
+        runs = stored_runs(connection, prefix)
+        ours = names_of(runs)
+        remaining = [e for e in runs if is_current(e) and is_current(stored) and e["id"] != run]
+        leaving = [each for each in runs if each not in remaining] if remaining else [stored]
+        holders = f"MATCH (n:{marker(prefix)})"
+        holders += "" if remaining else f" WHERE n.{quoted(prefix + 'run')} = $run"
+        ids = element_ids(connection, holders, {"run": run})
         fence = Fence(connection, "FJRun", "prefix", prefix)
-        ours = properties_of(connection, prefix)
 
         def unless_resumed(tx: Transaction, nodes: Sequence[str] | None) -> None:
             # A drop takes nothing over, so it holds off every writer of the prefix for a batch.
             fence.lock_all(tx)
-            if tx.run("MATCH (r:FJRun {id: $id}) RETURN r.writer", id=run).value() not in (
-                [],
-                [None],
-            ):
+            if any(tx.run("MATCH (r:FJRun {id: $id}) RETURN r.writer", id=run).value()):
                 raise DatabaseError(f"The run {run} was resumed meanwhile, so it was not dropped.")
-            if nodes is not None:
-                delete_links(tx, nodes, [run] if stored.get("has_links") else [])
-                writing.clear(tx, [*nodes], ours, prefix, run)
-            else:
+            if remaining and tx.run(_NEWER, prefix=prefix, known=[e["id"] for e in runs]).value():
+                raise DatabaseError(f"Another run was written meanwhile. Drop {run} again.")
+            if nodes is None:
                 _reinstate_replaced(tx, run, prefix)
                 tx.run("MATCH (r:FJRun {id: $id}) DETACH DELETE r", id=run).consume()
+                return
+            delete_links(tx, nodes, [e["id"] for e in leaving if e.get("has_links")])
+            if remaining:
+                writing.leave_to(tx, [*nodes], ours, prefix, remaining)
+            else:
+                writing.clear(tx, [*nodes], ours, prefix, run)
 
         def batch(start: int, stop: int) -> None:
             connection.transact(
@@ -205,15 +211,20 @@ class Runs:
 
     @checks_keywords
     def migrate(self, *, batch_size: int = BATCH_SIZE, progress: Progress | bool = silent) -> int:
-        """Bring the runs that an earlier fjneo stored up to date. Returns how many there were."""
+        """Bring the runs that an earlier fjneo stored up to date. Returns how many there were.
+
+        An attack that was stored without who swayed whom is written again with that.
+        """
         progress = as_callback(progress)
         whole_number("batch_size", batch_size, 1)
         prefixes = {row["prefix"] for row in self.list()}
-        return sum(migrate(self._connection, each, batch_size, progress) for each in prefixes)
-
-    def _with_successors(self, runs: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
-        later = successors(self._connection)
-        return [r | {"superseded_by": r.get("superseded_by") or later.get(r["id"])} for r in runs]
+        count = sum(migrate(self._connection, each, batch_size, progress) for each in prefixes)
+        for run in filter(lacks_chains, filter(is_current, stored_runs(self._connection))):
+            try:
+                self.resume(run["id"], batch_size=batch_size, progress=progress)
+            except InputError as error:
+                warn(f"Who swayed whom cannot be added. {error}")
+        return count
 
     def _network(self, stored: dict[str, Any], progress: Progress) -> Network:
         if stored.get("forgotten"):
@@ -267,8 +278,9 @@ def _reinstate_replaced(tx: Transaction, dropped: str, prefix: str) -> None:
     A run that was replaced by an unfinished one may still hold all of its values, or some.
     """
     query = (
-        f"MATCH (r:FJRun {{superseded_by: $id}}) OPTIONAL {nodes_of_run(prefix, 'r.id')} "
-        "WITH r, count(n) AS held WHERE held > 0 REMOVE r.superseded_by "
+        "MATCH (r:FJRun {superseded_by: $id}) WITH collect(r) AS runs, collect(r.id) AS ids "
+        f"MATCH (n:{marker(prefix)}) WHERE n.{quoted(prefix + 'run')} IN ids "
+        "WITH runs, count(n) AS held UNWIND runs AS r REMOVE r.superseded_by "
         "SET r.status = CASE WHEN held = r.nodes_written THEN r.status ELSE 'writing' END"
     )
     tx.run(query, id=dropped).consume()

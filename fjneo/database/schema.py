@@ -1,13 +1,12 @@
-"""Finds, in a database that someone else designed, who wrote which posts and how those join people.
+"""Finds, in a database that someone else designed, its labels, types, posts and their authors.
 
-It goes by samples and by the usual words in the names of types, so `inspect` shows what it chose.
+It goes by the structure, in samples. A post's author is the one account that nearly every such post
+has. The words in a type's name only break a tie.
 """
 
 import re
-import shlex
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,15 +21,11 @@ from fjneo.io.tables.values import Column
 
 _SAMPLE = 500
 _WRITING = re.compile(
-    "(?i)^(has_?)?(post|wr[io]t|author|creat|tweet|sen[dt](?!_?to)|publish|made|by)"
+    "(?i)^(has_?)?(post|wr[io]t|author|creat|tweet|sen[dt](?!_?(to|in))|publish|made|by)"
 )
-_PASSIVE = re.compile("(?i)by$|^has|(author|creator)$")
-_ADDRESSING = re.compile("(?i)mention|tag|address|(^|_)(to|cc)$")
-_REACTING = re.compile("(?i)lik|fav|vot|react|read|view|bookmark|sav|star")
 _HOSTILE = re.compile("(?i)block|mute|dislik|downvot|report|flag|(^|_)ban|distrust|hat(e|ing)")
-_PASSING_ON = re.compile("(?i)retweet|repost|reblog|boost|shar|forward")
-_ANSWERING = re.compile("(?i)repl|answer|respon|comment")
 _TIME_NAME = re.compile("(?i)creat|post|publish|sent|time|date|(^|_)(at|ts|on)$|since")
+_AFTERWARDS = re.compile("(?i)updat|edit|modif|delet|expir")
 _TEXT_NAMES = ("full_text", "text", "body", "body_markdown", "content", "message", "title")
 Sample = Mapping[str, list[Any]]
 """Some values of each property."""
@@ -49,18 +44,27 @@ class Step(NamedTuple):
         """Whether it tells that one account does not listen to the other."""
         return bool(_HOSTILE.search(self.type))
 
+    def hop_from(self, label: str, variable: str = "") -> str:
+        """Return the pattern that follows it from a node of this label."""
+        link = f"[{variable}:{name_in_cypher(self.type)}]"
+        return f"-{link}->" if self.start == label else f"<-{link}-"
 
-@dataclass(frozen=True)
-class Path:
-    """One way in which an account comes to listen to another."""
 
+class Authorship(NamedTuple):
     account: str
+    post: str
     step: Step
-    """What tells it from the other ways."""
-    posts: tuple[str, ...]
-    """The labels of the posts that it goes through."""
-    edge_query: str
-    is_timed: bool
+    question: str
+    """What the user must answer, if another step may just as well lead to the author."""
+
+    def from_author(self, author: str, post: str) -> str:
+        """Return the pattern from an author to its post, with these variables."""
+        account, label = name_in_cypher(self.account), name_in_cypher(self.post)
+        return f"({author}:{account}){self.step.hop_from(self.account)}({post}:{label})"
+
+    def to_author(self, author: str) -> str:
+        """Return the pattern that goes on from a post to its author."""
+        return f"{self.step.hop_from(self.post)}({author}:{name_in_cypher(self.account)})"
 
 
 class Schema:
@@ -97,174 +101,66 @@ class Schema:
                 yield end
 
     @cached_property
-    def authorships(self) -> dict[tuple[str, str], Step]:
-        """For the labels of an account and of a post, the step that joins it to its own."""
-        found: dict[tuple[str, str], Step] = {}
+    def authorships(self) -> list[Authorship]:
         across = [each for each in self.steps if each.start != each.end and not each.is_hostile]
-        for step in (each for each in across if _WRITING.match(each.type)):
-            ends = (step.end, step.start) if _PASSIVE.search(step.type) else (step.start, step.end)
-            account, post = ends[::-1] if ends[1] in self._labels else ends
-            found.setdefault((account, post), step)
-        accounts = {*self._labels} or {account for account, _ in found} or {*self._own_labels}
+        joining: dict[tuple[str, str], list[Step]] = {}
         for step in across:
-            if _ADDRESSING.search(step.type) or _REACTING.search(step.type):
-                continue
-            for account, post in ((step.start, step.end), (step.end, step.start)):
-                is_open = account in accounts and (account, post) not in found
-                if is_open and self._has_one_each(step, account, post):
-                    found[account, post] = step
-        return {
-            (account, post): step
-            for (account, post), step in found.items()
-            if account in accounts and not self._is_the_same_nodes(account, post, found)
-        }
+            joining.setdefault((step.start, step.end), []).append(step)
+            joining.setdefault((step.end, step.start), []).append(step)
+        found = [
+            each
+            for (account, post), steps in joining.items()
+            if account in (self._labels or self._own_labels) and not self._is_within(post, account)
+            for each in self._authors_among(steps, account, post)
+        ]
+        # A chat has messages just as an author has, so with no label given the names must tell.
+        named = {each.account for each in found if _WRITING.match(each.step.type)}
+        accounts = self._labels or named or self._own_labels
+        return [e for e in found if e.account in accounts and not self._has_a_wider_label(e, found)]
 
-    def _has_one_each(self, step: Step, account: str, post: str) -> bool:
-        """Tell whether most posts have one such account and none has two, as with an author."""
-        pattern = f"(p){_hop(step, post)}(:{quoted(account)})"
+    def _authors_among(self, steps: list[Step], account: str, post: str) -> list[Authorship]:
+        shares = {step: self._share_with_one(step, account, post) for step in steps}
+        named = [step for step in steps if _WRITING.match(step.type) and shares[step]]
+        likely = [step for step in steps if shares[step] > 0.5 or step in named]
+        likely = [step for step in likely if shares[step] >= 0.8 * max(shares.values())]
+        likely = [step for step in likely if step in named] or likely
+        question = f"Which leads to the author of a {post}: {' or '.join(map(str, likely))}?"
+        return [Authorship(account, post, step, question * (len(likely) > 1)) for step in likely]
+
+    def _share_with_one(self, step: Step, account: str, post: str) -> float:
+        """Return the share of the posts that have one such account, or 0 if some have several."""
+        pattern = f"(p){step.hop_from(post)}(:{quoted(account)})"
         query = f"MATCH (p:{quoted(post)}) WITH p LIMIT {_SAMPLE} RETURN COUNT {{ {pattern} }}"
-        counts = Counter(row[0] for row in self._connection.read(query))
-        return counts.keys() <= {0, 1} and counts[1] > counts[0]
+        counts = Counter(min(row[0], 2) for row in self._connection.read(query))
+        return counts[1] / counts.total() if counts[2] <= 0.02 * counts[1] else 0.0
 
-    def _is_the_same_nodes(
-        self, account: str, post: str, found: Mapping[tuple[str, str], Step]
-    ) -> bool:
-        """Tell whether these posts all have a wider label too, which would read them twice."""
+    def _has_a_wider_label(self, own: Authorship, found: list[Authorship]) -> bool:
+        """Tell whether these posts all have another label too, which would read them twice."""
+        others = {each.post for each in found if each.account == own.account} - {own.post}
         return any(
-            self._is_within(post, other) and not (self._is_within(other, post) and post < other)
-            for own, other in found
-            if own == account and other != post
+            self._is_within(own.post, other)
+            and not (self._is_within(other, own.post) and own.post < other)
+            for other in others
         )
 
     def _is_within(self, label: str, other: str) -> bool:
         query = f"MATCH (p:{quoted(label)}) WITH p LIMIT {_SAMPLE} RETURN p:{quoted(other)}"
         return all(row[0] for row in self._connection.read(query))
 
-    @cached_property
-    def paths(self) -> list[Path]:
-        """Every way through posts, also those that are hostile."""
-        found = []
-        for (account, post), wrote in self.authorships.items():
-            for step in self.steps:
-                if step.type == wrote.type and account in (step.start, step.end):
-                    continue
-                if step.start == post and (account, step.end) in self.authorships:
-                    found.append(self._between_posts(account, step))
-                elif {step.start, step.end} == {account, post}:
-                    found.append(self._between_post_and_account(account, post, step))
-        return found
-
-    def _between_posts(self, account: str, step: Step) -> Path:
-        """One post answers, quotes or passes on another."""
-        is_reversed = bool(_PASSIVE.search(step.type))
-        own, other = (step.end, step.start) if is_reversed else (step.start, step.end)
-        pattern = f"{self._wrote('a', account, 'p', own)}{self._to_original(account, step, 'b')}"
-        return self._path(account, step, (own, other), pattern, self._time_of_post(own))
-
-    def _to_original(self, account: str, step: Step, author: str = "") -> str:
-        """Return the pattern from a post, over the one that it refers to, to that one's author."""
-        is_reversed = bool(_PASSIVE.search(step.type))
-        other = step.start if is_reversed else step.end
-        kind = name_in_cypher(step.type)
-        hop = f"<-[:{kind}]-" if is_reversed else f"-[:{kind}]->"
-        wrote = _hop(self.authorships[account, other], other)
-        return f"{hop}(:{name_in_cypher(other)}){wrote}({author}:{name_in_cypher(account)})"
-
-    def _between_post_and_account(self, account: str, post: str, step: Step) -> Path:
-        """A post addresses an account, or an account reacts to a post."""
-        is_addressed = (step.start == post) != bool(re.search("(?i)by$", step.type))
-        if _ADDRESSING.search(step.type) or _REACTING.search(step.type):
-            is_addressed = bool(_ADDRESSING.search(step.type))
-        label = name_in_cypher(account)
-        if is_addressed:
-            pattern = f"{self._wrote('a', account, 'p', post)}{_hop(step, post)}(b:{label})"
-            unless = [*self._counted_otherwise(account, post)]
-            return self._path(account, step, (post,), pattern, self._time_of_post(post), unless)
-        author = f"{_hop(self.authorships[account, post], post)}(b:{label})"
-        pattern = f"(a:{label}){_hop(step, account, 'r')}(p:{name_in_cypher(post)}){author}"
-        own_time = self.time_of_type(step.type)
-        time = f"r.{name_in_cypher(own_time)}" if own_time else self._time_of_post(post)
-        return self._path(account, step, (post,), pattern, time)
-
-    def _counted_otherwise(self, account: str, post: str) -> Iterator[str]:
-        """Yield the patterns in which a mention is no act of its own, as in an export of posts.
-
-        A retweet brings along its original's mentions, and a reply mentions whom it answers.
-        """
-        for step in self.steps:
-            own, other = (step.end, step.start) if _PASSIVE.search(step.type) else step[::2]
-            if own == post and (account, other) in self.authorships:
-                if _PASSING_ON.search(step.type):
-                    yield f"(p){self._to_original(account, step)}"
-                elif _ANSWERING.search(step.type):
-                    yield f"(p){self._to_original(account, step, 'b')}"
-
-    def _wrote(self, author: str, account: str, variable: str, post: str) -> str:
-        hop = _hop(self.authorships[account, post], account)
-        return f"({author}:{name_in_cypher(account)}){hop}({variable}:{name_in_cypher(post)})"
-
-    def _time_of_post(self, post: str) -> str | None:
-        name = _time_among(self.sample_of_label(post))
-        return name and f"p.{name_in_cypher(name)}"
-
-    def _path(
-        self,
-        account: str,
-        step: Step,
-        posts: tuple[str, ...],
-        pattern: str,
-        time: str | None,
-        unless: Sequence[str] = (),
-    ) -> Path:
-        conditions = " AND ".join(["a <> b", *(f"NOT EXISTS {{ {each} }}" for each in unless)])
-        columns = "a AS source, b AS target, count(*) AS weight"
-        # The driver passes text many times faster than it makes its own temporal values.
-        columns += f", toString({time}) AS time" if time else ""
-        query = f"MATCH {pattern} WHERE {conditions} RETURN {columns}"
-        return Path(account, step, posts, query, bool(time))
-
-    def post_labels(self, account: str) -> list[str]:
-        """Return the labels of an account's posts: those that join it to others, or have a text."""
-        in_paths = {post for each in self.paths if each.account == account for post in each.posts}
-        return [
-            post
-            for own, post in self.authorships
-            if own == account and (post in in_paths or _text_among(self.sample_of_label(post)))
-        ]
-
-    def post_query(self, accounts: Collection[str]) -> str | None:
-        """Return Cypher for each post with its author, time and text."""
-        parts = []
-        for account in accounts:
-            for post in self.post_labels(account):
-                sample = self.sample_of_label(post)
-                time, text = (
-                    f"post.{name_in_cypher(name)}" if name else "null"
-                    for name in (_time_among(sample), _text_among(sample))
-                )
-                pattern = self._wrote("author", account, "post", post)
-                columns = (
-                    f"{time} AS time, {text} AS text, {self._answered(account, post)} AS answers"
-                )
-                parts.append(f"MATCH {pattern} RETURN author, post, {columns}")
-        return " UNION ALL ".join(parts) or None
-
-    def _answered(self, account: str, post: str) -> str:
-        """Return Cypher for the text of the post that `post` answers."""
-        for path in self.paths:
-            is_reply = len(path.posts) == 2 and _ANSWERING.search(path.step.type)
-            if is_reply and (path.account, path.posts[0]) == (account, post):
-                kind = name_in_cypher(path.step.type)
-                hop = f"<-[:{kind}]-" if _PASSIVE.search(path.step.type) else f"-[:{kind}]->"
-                if text := _text_among(self.sample_of_label(path.posts[1])):
-                    return f"head([(post){hop}(other) | other.{name_in_cypher(text)}])"
-        return "null"
+    def branches_at(self, step: Step, at_start: bool) -> bool:
+        """Tell whether some node is the start of several such relationships, or else the end."""
+        link = f"[:{quoted(step.type)}]"
+        label, hop = (step.start, f"-{link}->") if at_start else (step.end, f"<-{link}-")
+        match = f"MATCH (p:{quoted(label)}) WITH p LIMIT {_SAMPLE}"
+        return any(
+            n > 1 for (n,) in self._connection.read(f"{match} RETURN COUNT {{ (p){hop}() }}")
+        )
 
     def sample_of_label(self, label: str) -> Sample:
         return self._sample(f"(x:{quoted(label)})")
 
-    def time_of_type(self, kind: str) -> str | None:
-        return _time_among(self._sample(f"()-[x:{quoted(kind)}]->()"))
+    def sample_of_type(self, kind: str) -> Sample:
+        return self._sample(f"()-[x:{quoted(kind)}]->()")
 
     def _sample(self, pattern: str) -> Sample:
         if pattern not in self._samples:
@@ -277,54 +173,33 @@ class Schema:
         return self._samples[pattern]
 
 
-def _hop(step: Step, start: str, variable: str = "") -> str:
-    link = f"[{variable}:{name_in_cypher(step.type)}]"
-    return f"-{link}->" if step.start == start else f"<-{link}-"
+def time_among(sample: Sample) -> str | None:
+    """Find the property that tells when something was made.
+
+    The time at which it was loaded spans far less, so the widest span wins.
+    """
+    spans = {name: _span_of(name, values) for name, values in sample.items()}
+    times = {name: span for name, span in spans.items() if span is not None}
+    return max(times, key=lambda name: (not _AFTERWARDS.search(name), times[name]), default=None)
 
 
-def _time_among(sample: Sample) -> str | None:
-    """Find the property that tells when something was made."""
-    names = [name for name, values in sample.items() if _holds_times(name, values)]
-    return min(names, key=lambda n: (not re.search("(?i)creat|post|publish", n), n), default=None)
-
-
-def _holds_times(name: str, values: list[Any]) -> bool:
-    if all(isinstance(each, temporal.DateTime | temporal.Date) for each in values):
-        return True
-    if not _TIME_NAME.search(name) or not {*map(type, values)} <= {str, int, float}:
-        return False
+def _span_of(name: str, values: list[Any]) -> float | None:
+    """Return the time from the first value to the last, or None if they are no times."""
+    is_temporal = all(isinstance(each, temporal.DateTime | temporal.Date) for each in values)
+    if not (is_temporal or (_TIME_NAME.search(name) and {*map(type, values)} <= {str, int, float})):
+        return None
     try:
         times, unreadable = readable_times(Column([*map(str, values)], str))
     except InputError:
-        return False
-    return not unreadable.size and bool((times > 1e11).all())  # from 1973 on, and so no counts
+        return None
+    are_times = not unreadable.size and (times > 1e11).all()  # from 1973 on, and so no counts
+    return float(times.max() - times.min()) if are_times else None
 
 
-def _text_among(sample: Sample) -> str | None:
+def text_among(sample: Sample) -> str | None:
     texts = {name.lower(): name for name, values in sample.items() if isinstance(values[0], str)}
     return next((texts[name] for name in _TEXT_NAMES if name in texts), None)
 
 
 def name_in_cypher(text: str) -> str:
     return text if re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII) else quoted(text)
-
-
-def paths_through_posts(
-    connection: Connection, labels: Collection[str] = ()
-) -> list[dict[str, str]]:
-    """Find how posts join accounts, each way with the accounts' `label` and an `edge_query`."""
-    paths = [each for each in Schema(connection, labels).paths if not each.step.is_hostile]
-    return [{"label": each.account, "edge_query": each.edge_query} for each in paths]
-
-
-def advice(paths: list[dict[str, str]]) -> str:
-    """Say how to read these paths, with commands that work when they are pasted."""
-    commands = [
-        shlex.join(["fjneo", "flip", "--label", path["label"], "--edge-query", path["edge_query"]])
-        for path in paths
-    ]
-    start = (
-        "Accounts are joined through posts here. `fjneo inspect --output fjneo.toml` saves options "
-        "that read all those links. To read one kind:"
-    )
-    return "\n  ".join([start, *commands])

@@ -15,18 +15,10 @@ from neo4j.graph import Node, Path, Relationship
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.import_marks import warn_of_marks
 from fjneo.database.own_names import marker
-from fjneo.database.upgrade import FORMAT
+from fjneo.database.records import is_current, lacks_chains, stored_runs
+from fjneo.database.upgrade import Run
 from fjneo.errors import InputError, warn
 from fjneo.options import DEFAULT_PREFIX, REPORT_PREFIX, verdict_prefix
-
-_LATEST = """
-    MATCH (r:FJRun {prefix: $prefix}) WHERE r.written IS NOT NULL
-    RETURN r.id AS id, r.status AS status, r.key AS key, r.name AS name, r.format AS format,
-      r.estimated AS estimated, r.labels AS labels, r.forgotten AS forgotten,
-      r.analysis AS analysis, r.written AS written, r.stooge_ids AS stooges,
-      coalesce('via' IN r.node_properties, false) AS has_chains,
-      r.source CONTAINS '"edge_query"' AS by_query
-    ORDER BY r.written DESC LIMIT 1"""
 
 
 @dataclass(frozen=True)
@@ -45,13 +37,13 @@ class Query:
         is_named = given.endswith(verdict_prefix(""))
         return verdict_prefix(given) if self.own_prefix == REPORT_PREFIX and not is_named else given
 
-    def for_prefix(self, prefix: str, stored_format: int = FORMAT) -> str:
-        """Return the text with another prefix, which then comes as the parameter `$prefix`."""
+    def for_prefix(self, prefix: str, unmarked: bool = False) -> str:
+        """Return the text with another prefix, which then comes as the parameter `$prefix`.
+
+        Where the nodes are `unmarked`, no label finds them, and the query scans them all.
+        """
         own = self.own_prefix
-        # Format 1 has no label to find its nodes by, so there the query scans them all.
-        text = self.text.replace(
-            f":{marker(own)}", f":{marker(prefix)}" if stored_format > 1 else ""
-        )
+        text = self.text.replace(f":{marker(own)}", "" if unmarked else f":{marker(prefix)}")
         if prefix == own:
             return text
         text = text.replace(f"'{own}'", "$prefix")
@@ -66,7 +58,7 @@ class Query:
         self,
         parameters: Mapping[str, Any],
         prefix: str = DEFAULT_PREFIX,
-        stored_format: int = FORMAT,
+        unmarked: bool = False,
     ) -> str:
         """Return one statement, with the parameters filled in."""
         self.check(parameters)
@@ -76,7 +68,7 @@ class Query:
         def literal(found: re.Match[str]) -> str:
             return json.dumps(values[found[1]], ensure_ascii=False) if found[1] else found[0]
 
-        return re.sub(r"`[^`]*`|\$(\w+)", literal, self.for_prefix(prefix, stored_format))
+        return re.sub(r"`[^`]*`|\$(\w+)", literal, self.for_prefix(prefix, unmarked))
 
 
 def named(name: str) -> Query:
@@ -86,11 +78,9 @@ def named(name: str) -> Query:
     return queries[name]
 
 
-def shipped(folder: str = "") -> dict[str, Query]:
+def shipped() -> dict[str, Query]:
     queries = {}
-    for file in sorted(
-        (resources.files("fjneo_cypher") / folder).iterdir(), key=lambda file: file.name
-    ):
+    for file in sorted(resources.files("fjneo_cypher").iterdir(), key=lambda file: file.name):
         if file.name.endswith(".cypher"):
             text = file.read_text(encoding="utf-8")
             defaults = {
@@ -103,8 +93,10 @@ def shipped(folder: str = "") -> dict[str, Query]:
     return queries
 
 
-def latest_run(connection: Connection, prefix: str) -> dict[str, Any] | None:
-    return next((dict(row) for row in connection.read(_LATEST, {"prefix": prefix})), None)
+def latest_run(runs: list[Run]) -> Run | None:
+    """Return the run that the nodes name, or else the last that they named."""
+    written = [run for run in runs if "written" in run]
+    return max(reversed(written), key=is_current, default=None)
 
 
 def run_query(
@@ -113,14 +105,16 @@ def run_query(
     query = named(name)
     query.check(parameters)
     prefix = query.prefix_to_read(prefix)
-    run = latest_run(connection, prefix)
-    stored_format = run["format"] if run else FORMAT
+    runs = stored_runs(connection, prefix)
+    run = latest_run(runs)
     if caution := caution_for(connection, run, prefix, parameters.get("property")):
         warn(caution)
     warn_of_marks(connection, run["labels"] if run else ())
-    if run and run["stooges"] is not None and not run["has_chains"]:
-        query = _for_a_run_without_chains(name, run) or query
-    text = query.for_prefix(prefix, stored_format)
+    if name in ("audience", "paths") and any(map(lacks_chains, filter(is_current, runs))):
+        raise InputError(
+            "This run was stored without who swayed whom. `fjneo runs migrate` adds that."
+        )
+    text = query.for_prefix(prefix, bool(run and run.get("unmarked")))
     rows = connection.read(text, {**query.defaults, **parameters, "prefix": prefix})
     key = run["key"] if run else "id"
     if name == "overlap" and rows and (differing := rows[0]["differing"]):
@@ -128,19 +122,8 @@ def run_query(
             f"These runs differ in their {' and '.join(differing)}, so they answer other "
             "questions, and their stooges need not overlap."
         )
-    unnamed = () if run and run["name"] else ("name",)
+    unnamed = () if run and run.get("name") else ("name",)
     return [{k: _plain(v, key) for k, v in dict(row).items() if k not in unnamed} for row in rows]
-
-
-def _for_a_run_without_chains(name: str, run: dict[str, Any]) -> Query | None:
-    """An earlier release stored no chains, so there a query follows the run's own types."""
-    query = shipped("earlier").get(name)
-    if query and run["by_query"]:
-        raise InputError(
-            f"The run {run['id']} took its links from a query, and an earlier release stored it "
-            f"without who swayed whom. `fjneo runs resume {run['id']}` adds that."
-        )
-    return query
 
 
 def caution_for(
@@ -155,19 +138,19 @@ def caution_for(
             f"The run {run['id']} is still writing, so these values are partial. "
             f"If it was interrupted, {resume} finishes it."
         )
-    label = f":{marker(prefix)}" if run["format"] > 1 else ""
+    label = "" if run.get("unmarked") else f":{marker(prefix)}"
     holders = f"MATCH (n{label}) WHERE n.{quoted(prefix + 'run')} = $id"
-    if not connection.read(f"{holders} RETURN 1 LIMIT 1", run):
+    if not connection.read(f"{holders} RETURN 1 LIMIT 1", {"id": run["id"]}):
         return (
             f"The values of the run {run['id']} are gone: it was superseded, or its nodes deleted. "
             f"If its graph is unchanged, {resume} brings them back."
         )
     having = f"{holders} AND n[$wanted] IS NOT NULL RETURN 1 LIMIT 1"
-    if wanted is not None and not connection.read(having, run | {"wanted": str(wanted)}):
+    if wanted is not None and not connection.read(having, {"id": run["id"], "wanted": str(wanted)}):
         raise InputError(
             f"No analysed node has the property {wanted!r}. `fjneo inspect` lists them."
         )
-    if run["forgotten"]:
+    if run.get("forgotten"):
         return (
             f"Some accounts of the run {run['id']} have since been forgotten, so these values are "
             "partial. Run the analysis again."

@@ -1,15 +1,17 @@
 """Chooses the options that read a database's accounts and their links, and says why."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.own_names import result_properties
+from fjneo.database.listening import Way, direct_ways, post_query, posts_in, ways_through_posts
 from fjneo.database.projection import BY_ELEMENT_ID, Projection
-from fjneo.database.schema import Sample, Schema, Step, name_in_cypher
+from fjneo.database.records import result_properties
+from fjneo.database.schema import Sample, Schema, time_among
 
-_KEY_NAMES = ("id", "screen_name", "username", "handle", "login", "uid", "uuid", "name")
+_LASTING = re.compile("(?i)id(_str)?$|^uri$")  # unlike a handle, which its owner can change
 _HANDLE_NAMES = ("screen_name", "username", "handle", "login", "display_name", "name")
 _MOST_WORDS = 5  # in a property that may hold labels
 Options = dict[str, Any]
@@ -21,7 +23,7 @@ def suggest_options(connection: Connection, given: Mapping[str, Any]) -> tuple[O
     labels = Projection.of(given["label"]).labels if given.get("label") else ()
     schema = Schema(connection, labels)
     if not labels:
-        joined = [each.account for each in schema.paths]
+        joined = [each.account for each in ways_through_posts(schema)]
         joined = joined or [each.start for each in schema.steps if each.start == each.end]
         if not joined:
             return options, ["No label was found whose nodes are joined to each other."]
@@ -35,12 +37,12 @@ def suggest_options(connection: Connection, given: Mapping[str, Any]) -> tuple[O
     if "key" not in given and not given.get("node_query"):
         options |= _key_and_name(connection, labels[0], accounts, given)
     if not {"types", "type_weights", "edge_query"} & given.keys():
-        links, said = _links(schema, labels)
+        links, said = _links(connection, schema, labels, options)
         options, remarks = links | options, [*remarks, *said]
-    if "post_query" not in given and (query := schema.post_query(labels)):
+    if "post_query" not in given and (query := post_query(schema)):
         options["post_query"] = query
     remarks += _opinions_in(accounts, "On the accounts", options.get("key"))
-    for post in dict.fromkeys(each for label in labels for each in schema.post_labels(label)):
+    for post in dict.fromkeys(each.post for each in posts_in(schema)):
         remarks += _opinions_in(schema.sample_of_label(post), f"On each {post}", None)
     first = {name: options[name] for name in ("label", "key") if name in options}
     return first | options, remarks
@@ -60,43 +62,47 @@ def _key_and_name(
         query = f"MATCH (n:{quoted(label)}) RETURN count(DISTINCT n.{quoted(name)}) = count(n)"
         return {*map(type, sample[name])} <= {int, str} and bool(connection.read(query)[0][0])
 
-    def place(name: str) -> int:
-        plain = name.lower()
-        return _KEY_NAMES.index(plain) if plain in _KEY_NAMES else 100 - plain.endswith("id")
+    def place(name: str) -> tuple[bool, ...]:
+        return name.lower() != "id", not _LASTING.search(name), name.lower() not in _HANDLE_NAMES
 
     key = next(filter(is_a_key, sorted(sample, key=place)), BY_ELEMENT_ID)
     name = next((each for each in _HANDLE_NAMES if each in sample), key)
     return {"key": key} | ({"name": name} if name != key and "name" not in given else {})
 
 
-def _links(schema: Schema, labels: tuple[str, ...]) -> tuple[Options, list[str]]:
-    """Read the ways through posts if there are any, and else the relationships between accounts."""
-    direct = [each for each in schema.steps if {each.start, each.end} <= {*labels}]
-    steps = [*direct, *(each.step for each in schema.paths)]
-    remarks = [f"Left out, since it is no sign of listening: {e}." for e in steps if e.is_hostile]
-    direct = [each for each in direct if not each.is_hostile]
-    if paths := [each for each in schema.paths if not each.step.is_hostile]:
-        chosen = [
-            f"One link for each {each.step}{'' if each.is_timed else ', which has no time'}."
-            for each in paths
-        ]
-        options: Options = {"edge_query": [each.edge_query for each in paths]}
-        options |= {"time": "time"} if any(each.is_timed for each in paths) else {}
-        return options, [*chosen, *remarks, *map(_how_to_add, direct)]
-    if not direct:
+def _links(
+    connection: Connection, schema: Schema, labels: tuple[str, ...], given: Options
+) -> tuple[Options, list[str]]:
+    """Read every way in which accounts listen: by its type if all are direct, else by a query."""
+    ways = [*direct_ways(schema, labels), *ways_through_posts(schema)]
+    hostile = dict.fromkeys(way.step for way in ways if way.step.is_hostile)
+    remarks = [f"Left out, since it is no sign of listening: {step}." for step in hostile]
+    friendly = [way for way in ways if not way.step.is_hostile]
+    told = {way: sentence for way in friendly if (sentence := _told(connection, way, given))}
+    if not told:
         return {}, [*remarks, "Nothing was found that joins these accounts."]
-    options = {"types": [*dict.fromkeys(each.type for each in direct)]}
-    if times := Counter(filter(None, map(schema.time_of_type, options["types"]))):
-        options["time"] = times.most_common(1)[0][0]
-    return options, [*(f"One link for each {each}." for each in direct), *remarks]
+    remarks = [*(text for way, text in told.items() if not way.question), *remarks]
+    for question in dict.fromkeys(way.question for way in told if way.question):
+        readings = (text for way, text in told.items() if way.question == question)
+        remarks.append(f"{question} Either: {' Or: '.join(readings)}")
+    if any(way.posts or way.question for way in told):
+        options: Options = {"edge_query": [way.to_save(text) for way, text in told.items()]}
+        return options | ({"time": "time"} if any(way.time for way in told) else {}), remarks
+    options = {"types": [*dict.fromkeys(way.step.type for way in told)]}
+    times = Counter(filter(None, (time_among(schema.sample_of_type(e)) for e in options["types"])))
+    return options | ({"time": times.most_common(1)[0][0]} if times else {}), remarks
 
 
-def _how_to_add(step: Step) -> str:
-    start, kind, end = map(name_in_cypher, step)
-    return (
-        f"Seen, and left out: {step}. To read it too, add this to the queries: "
-        f"MATCH (a:{start})-[:{kind}]->(b:{end}) RETURN a AS source, b AS target, 1 AS weight"
-    )
+def _told(connection: Connection, way: Way, options: Options) -> str | None:
+    """Say how often accounts listen in this way, with an example. None if they never do."""
+    names = [quoted(options[each]) for each in ("name", "key") if options.get(each)]
+    shown = [f"coalesce({''.join(f'{n}.{name}, ' for name in names)}elementId({n}))" for n in "ab"]
+    example = connection.read(f"{way.match} RETURN {', '.join(shown)} LIMIT 1")
+    if not example:
+        return None
+    count = connection.read(f"{way.match} RETURN count(*)")[0][0]
+    times = "Once" if count == 1 else f"{count:,} times"
+    return f"{times}, {way.meaning}, as {example[0][0]} does to {example[0][1]}."
 
 
 def _opinions_in(sample: Sample, where: str, key: str | None) -> list[str]:

@@ -12,8 +12,9 @@ from fjneo.analyses.shared.result import Result
 from fjneo.arrays import Ints, Mask
 from fjneo.database.connection import Connection, Transaction, quoted
 from fjneo.database.custom_cypher import query_nodes
-from fjneo.database.own_names import marker, properties_of
+from fjneo.database.own_names import marker
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue, require
+from fjneo.database.records import properties_of
 from fjneo.database.run_format import ID_PATTERN
 from fjneo.database.scan import gather
 from fjneo.database.stored_values import node_properties

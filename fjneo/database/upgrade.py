@@ -16,10 +16,14 @@ Run = dict[str, Any]
 """The properties of an `FJRun` node, with its `settings`, `source` and `summary` decoded."""
 
 _WITH_NO_ATTACKER = ("equilibrium", "estimate", "explain", "impact")
-_ON_NODES_IN_FORMAT_1 = (
-    *("equilibrium", "voter", "stooge", "swayed", "resistance_after", "opinion_after", "after"),
-    *("leverage", "protected", "chosen"),
-)
+_OF_AN_ATTACK = ("stooge", "swayed", "resistance_after", "opinion_after", "after")
+_ON_NODES_IN_FORMAT_1 = {
+    "flip": _OF_AN_ATTACK,
+    "shift": _OF_AN_ATTACK,
+    "leverage": ("leverage",),
+    "harden": ("protected",),
+    "robustness": ("chosen",),
+}
 # How earlier releases read a graph. The run's fingerprint tells which of these was its own.
 _READINGS: tuple[dict[str, Any], ...] = (
     {},
@@ -32,8 +36,22 @@ _ON_A_SINGLE_ESTIMATE = Note(
 )
 
 
-def upgrade(stored: Run) -> Run:
-    """Return a run of any format in today's. The stored one is left as it is."""
+def upgrade(stored: list[Run]) -> list[Run]:
+    """Return runs of any format in today's. They come in the order in which they were written.
+
+    The stored ones are left as they are. `stored_format` marks those that were changed, and
+    `unmarked` those whose nodes lack the label that finds them.
+    """
+    runs = [*map(_upgraded, stored)]
+    latest: dict[str, str] = {}
+    for run in (each for each in reversed(runs) if "written" in each):
+        if run.get("stored_format") == 1:  # in which each run replaced the last, and did not say so
+            run |= {"superseded_by": latest.get(run["prefix"]), "unmarked": True}
+        latest[run["prefix"]] = run["id"]
+    return runs
+
+
+def _upgraded(stored: Run) -> Run:
     if stored.get("format") == FORMAT:
         return stored
     if stored.get("format") not in (1, 2):
@@ -42,8 +60,9 @@ def upgrade(stored: Run) -> Run:
             f"and this fjneo reads up to {FORMAT}. Upgrade fjneo."
         )
     run = copy.deepcopy(stored)
-    run["format"] = FORMAT
-    run.setdefault("node_properties", [*_ON_NODES_IN_FORMAT_1])
+    run |= {"format": FORMAT, "stored_format": stored["format"]}
+    own = _ON_NODES_IN_FORMAT_1.get(run["analysis"], ())
+    run.setdefault("node_properties", ["equilibrium", "voter", *own])
     settings, summary = run["settings"], run["summary"]
     if run["analysis"] not in _WITH_NO_ATTACKER:
         attacker = run.get("attacker") or settings.get("intervention", "resistance")

@@ -1,26 +1,27 @@
 """Writes a result onto its nodes, and takes a run's values off again."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from fjneo.analyses.shared.result import Columns, Result
-from fjneo.arrays import Ints, Mask
+from fjneo.arrays import Ints
 from fjneo.database.connection import Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
-from fjneo.database.own_names import labels_for, marker, properties_of, under_prefix
+from fjneo.database.own_names import marker
+from fjneo.database.records import is_current, names_of, stored_runs
 from fjneo.database.run_format import ID_PATTERN
-from fjneo.database.run_links import create_links, delete_links, runs_with_links
+from fjneo.database.run_links import create_links, delete_links
 from fjneo.database.scan import element_ids
+from fjneo.database.sharing import clash_between, kind_of, labelling, removing, when
 from fjneo.database.stored_values import node_properties, node_references
 from fjneo.database.targets import Targets
+from fjneo.database.upgrade import Run
 from fjneo.errors import DatabaseError, warn
 from fjneo.network.keys import positions
 from fjneo.network.timeline import renumbering
 from fjneo.notes import Note
-from fjneo.problem.majority import MARGIN
 from fjneo.progress import Progress
 
 _BEGIN = """
@@ -28,8 +29,9 @@ _BEGIN = """
       own.node_properties = $names
     REMOVE own.superseded_by WITH own
     MATCH (r:FJRun {prefix: own.prefix})
-    WHERE r <> own AND r.written IS NOT NULL AND r.superseded_by IS NULL
-    SET r.superseded_by = own.id RETURN r.id AS id, r.labels = own.labels AS same"""
+    WHERE r <> own AND r.written IS NOT NULL AND r.superseded_by IS NULL AND NOT r.id IN $kept
+    SET r.superseded_by = own.id"""
+_AMONG = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
 _FINISH = """
     MATCH (r:FJRun {id: $run}) SET r.status = 'complete', r.nodes_written = $done REMOVE r.writer"""
 
@@ -48,23 +50,29 @@ def write_values(
     connection = fence.connection
     count = targets.rows.size
 
-    def begin(tx: Transaction) -> list[dict[str, object]]:
-        fence.claim(tx)
-        return tx.run(_BEGIN, run=run, names=[*values, *rare]).data()
-
     values = node_properties(result)
-    labels = {under_prefix(name, prefix): who for name, who in _roles(result, values).items()}
     values |= {} if targets.keys_are_own else {"key": result.network.keys}
     rare, heard = _rare_values(result, values, targets)
-    values = {name: each for name, each in values.items() if name not in rare}
+    names = [*dict.fromkeys([*values, *rare])]
     written = 0
     try:
-        replaced = connection.transact(begin)
+        connection.transact(fence.claim)  # from here on no other run of the prefix changes
+        runs = stored_runs(connection, prefix)
+        own = next(each for each in runs if each["id"] == run) | {"node_properties": names}
+        earlier = [each for each in runs if is_current(each) and each["id"] != run]
+        kept = [each for each in earlier if not clash_between(own, each)]
+        kept_ids = [each["id"] for each in kept]
+        fence.write(_BEGIN, run=run, names=names, kept=kept_ids)
+        # An attack's other values are changes from its own equilibrium, so that one stays.
+        unwritten = [*rare, *["equilibrium"] * ("attack" in map(kind_of, kept))]
+        values = {name: each for name, each in values.items() if name not in unwritten}
         held = element_ids(connection, f"MATCH (n:{marker(prefix)})", {})
         stale = [held[place] for place in np.flatnonzero(positions(held, targets.element_ids) < 0)]
-        ours = properties_of(connection, prefix)
-        query = write_query(values, [*rare], labels, ours, targets.guard, prefix)
-        linked_runs = runs_with_links(connection, prefix)
+        ours = names_of([*runs, own])
+        leftover = [name for name in ours if name not in (*values, *names_of(kept))]
+        labels = labelling([*kept, own], prefix)
+        query = write_query(values, [*rare], leftover, labels, targets.guard, prefix)
+        linked_runs = [e["id"] for e in runs if e.get("has_links") and e["id"] not in kept_ids]
         everyone = [*targets.element_ids, *stale]
         total = len(everyone)
 
@@ -73,7 +81,7 @@ def write_values(
             rows = targets.rows[start:stop]
             delete_links(tx, everyone[start:stop], linked_runs)
             if rows.size:
-                lists = {name: a[rows].tolist() for name, a in (values | labels).items()}
+                lists = {name: a[rows].tolist() for name, a in values.items()}
                 lists |= {name: each[start:stop].tolist() for name, each in rare.items()}
                 lists |= {
                     "ids": targets.element_ids[start:stop],
@@ -81,8 +89,8 @@ def write_values(
                 }
                 done = tx.run(query, lists, run=run).single(strict=True)[0]
             if with_links and rows.size:
-                own = zip(targets.element_ids[start:stop], heard[start:stop], strict=True)
-                create_links(tx, [(n, targets.element_ids[v]) for n, v in own if v >= 0], run)
+                ends = zip(targets.element_ids[start:stop], heard[start:stop], strict=True)
+                create_links(tx, [(n, targets.element_ids[v]) for n, v in ends if v >= 0], run)
             if stop > count:
                 clear(tx, stale[max(start - count, 0) : stop - count], ours, prefix, ID_PATTERN)
             if stop == total:
@@ -103,9 +111,10 @@ def write_values(
         raise DatabaseError(
             f"{error} The run stays unfinished: `fjneo runs resume {run}` finishes it.{other}"
         ) from None
-    for old in replaced:
-        if held and (not old["same"] or len(stale) == len(held)):
-            _warn_of_replaced_run(result, old["id"])
+    for old in earlier:
+        is_expected = kind_of(old) == kind_of(own) and old["labels"] == own["labels"]
+        if held and old not in kept and (not is_expected or len(stale) == len(held)):
+            _warn_of_replaced_run(result, old, clash_between(own, old))
     _warn_if_nodes_differ(result, written, targets)
 
 
@@ -127,27 +136,14 @@ def _rare_values(result: Result, values: Columns, targets: Targets) -> tuple[Col
     return rare, places.get("via", np.full(targets.rows.size, -1))
 
 
-def _roles(result: Result, values: Mapping[str, Any]) -> dict[str, Mask]:
-    """Return the nodes that get each of the labels by which Browser colours them."""
-    if result.analysis == "estimate":  # it is an input of other runs, and is never shown in Browser
-        return {}
-    final = values.get("after", result.equilibrium)
-    labels = {
-        "FJAbove": final > result.threshold + MARGIN,
-        "FJBelow": final < result.threshold - MARGIN,
-    }
-    flags = [name for name in ("swayed", "stooge", "flagged", "protect") if name in values]
-    if "chosen" in values:
-        labels["FJStooge"] = values["chosen"] >= 0.5
-    return labels | {f"FJ{name.title()}": values[name] for name in flags}
-
-
-def _warn_of_replaced_run(result: Result, run: object) -> None:
+def _warn_of_replaced_run(result: Result, run: Run, reason: str | None) -> None:
     note = Note(
         "run_replaced",
-        "This replaced the run {run} on other nodes: a prefix holds one result. "
+        "This replaced the run {run} of `fjneo {analysis}`, since {reason}. "
         "`fjneo runs resume {run}` brings it back. To keep both, give another `prefix=`.",
-        run=run,
+        run=run["id"],
+        analysis=run["analysis"],
+        reason=reason,
     )
     _warn(result, note)
 
@@ -167,35 +163,26 @@ def _warn_if_nodes_differ(result: Result, written: int, targets: Targets) -> Non
 
 
 def write_query(
-    names: Iterable[str],
-    rare: list[str],
-    labels: Iterable[str],
-    ours: list[str],
-    guard: str,
-    prefix: str,
+    names: Iterable[str], rare: list[str], leftover: list[str], labels: str, guard: str, prefix: str
 ) -> str:
-    """Make the Cypher that writes one batch of nodes.
+    """Make the Cypher that writes one batch of nodes, and takes the `leftover` names off them.
 
-    Each name has a list of values, and each label a list of true and false. The `rare` names are
-    set only where a node has any, since setting a null costs nearly as much as a value.
+    Each name has a list of values. The `rare` names are set only where a node has any, since
+    setting a null costs nearly as much as a value.
     """
     given = {name: f"${name}[i]" for name in names} | {"run": "$run"}
-    own, *all_labels = labels_for(prefix)
-    earlier = [f"n.{quoted(prefix + name)}" for name in ours if name not in given]
     assignments = ", ".join(f"n.{quoted(prefix + name)} = {value}" for name, value in given.items())
-    labelling = "".join(f"{_when(f'${label}[i]', f'SET n:{label}')} " for label in labels)
     if rare:
         has_any = f"coalesce({', '.join(f'${name}[i]' for name in rare)}) IS NOT NULL"
         setting = ", ".join(f"n.{quoted(prefix + name)} = ${name}[i]" for name in rare)
-        labelling += _when(has_any, f"SET {setting}") + " "
-    removal = f"REMOVE {', '.join([*earlier, *(f'n:{label}' for label in all_labels)])}"
+        assignments += " " + when(has_any, f"SET {setting}")
     overwriting = f"n.{quoted(prefix + 'run')} IS NOT NULL"
     # The `coalesce` in the guard keeps the planner on the element id.
     return (
         "UNWIND range(0, size($ids) - 1) AS i MATCH (n) "
         f"WHERE elementId(n) = $ids[i] AND {guard} = $guards[i] "
-        f"{_when(overwriting, removal)} "
-        f"SET {assignments}, n:{own} {labelling}RETURN count(*)"
+        f"{when(overwriting, removing(leftover, prefix))} "
+        f"SET {assignments} {labels} RETURN count(*)"
     )
 
 
@@ -203,17 +190,21 @@ def clear(
     tx: Transaction, ids: list[str], ours: list[str], prefix: str, owner_pattern: str
 ) -> None:
     """Remove our values from each of these nodes whose run matches the pattern, or is absent."""
-    names = [f"n.{quoted(prefix + name)}" for name in ours]
-    query = (
-        "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
-        f"AND coalesce(n:{marker(prefix)} AND coalesce({names[0]} =~ $owner, true), false) "
-        f"REMOVE {', '.join(names)}, n:{':'.join(labels_for(prefix))}"
-    )
+    owner = f"coalesce(n.{quoted(prefix + 'run')} =~ $owner, true)"
+    query = f"{_AMONG} AND coalesce(n:{marker(prefix)} AND {owner}, false) {removing(ours, prefix)}"
     tx.run(query, ids=ids, owner=owner_pattern).consume()
 
 
-def _when(condition: str, change: str) -> str:
-    return f"FOREACH (_ IN CASE WHEN {condition} THEN [1] ELSE [] END | {change})"
+def leave_to(
+    tx: Transaction, ids: list[str], ours: list[str], prefix: str, remaining: list[Run]
+) -> None:
+    """Leave on these nodes only the values of the `remaining` runs."""
+    leftover = [name for name in ours if name not in names_of(remaining)]
+    query = (
+        f"{_AMONG} AND coalesce(n:{marker(prefix)}, false) {removing(leftover, prefix)} "
+        f"SET n.{quoted(prefix + 'run')} = $run {labelling(remaining, prefix)}"
+    )
+    tx.run(query, ids=ids, run=remaining[-1]["id"]).consume()
 
 
 def _warn(result: Result, note: Note) -> None:

@@ -74,7 +74,7 @@ def is_file(name: str | os.PathLike[str]) -> bool:
 
 def _from_property(network: Network, name: str, rule: FlagRule) -> Flags:
     properties, keys = network.origin.properties, network.keys
-    cells = properties.values(properties.find(name, "flagged"), keys)
+    cells = properties.named(name, "flagged", keys)
     # A column of the posts gives each account a list of what its posts hold.
     lists = [each or [None] if isinstance(each, list) else [each] for each in cells]
     accounts = np.repeat(np.arange(keys.size), [*map(len, lists)])

@@ -1,21 +1,19 @@
 """What a network remembers of its source."""
 
 import copy
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from fjneo.network.input_record import InputRecord
 from fjneo.network.keys import Key
-from fjneo.network.properties import Properties
+from fjneo.network.properties import Fetcher, Properties
 from fjneo.network.timeline import Timeline
 from fjneo.notes import Note
 
 # A note on how a node value was read lapses when that value is replaced.
 _NOTE_IS_ABOUT = {
     "many_default_opinions": "opinion",
-    "unused_opinions": "opinion",
-    "opinions_by_position": "opinion",
     "protected_column": "protected",
 }
 
@@ -27,16 +25,6 @@ class PostText(NamedTuple):
     text: str
     answered: str | None
     """The text of the post that it answers."""
-
-
-class TextReader:
-    """Returns the posts of some accounts."""
-
-    def __init__(self, read: Callable[[Sequence[Key]], list[PostText]] | None) -> None:
-        self.read = read
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TextReader, (None,)  # a connection cannot go to another process
 
 
 @dataclass(frozen=True)
@@ -58,8 +46,8 @@ class Origin:
     """Doubts about that reading."""
     platform: str | None = None
     """For posts, where they were written, such as "Reddit"."""
-    read_texts: TextReader | None = field(default=None, compare=False)
-    """For a database of posts, what fetches their texts while the connection is open."""
+    read_texts: Fetcher[Sequence[Key], list[PostText]] = field(default=Fetcher(), compare=False)
+    """For a database of posts, what fetches those of some accounts."""
     labels_digest: str | None = None
     """Of the opinions that a database held, so that an estimate can tell when they change."""
     timeline: Timeline | None = None

@@ -32,7 +32,6 @@ from fjneo.network.keys import key_order, positions
 from fjneo.network.lookups import as_part_of, with_origin, with_premises
 from fjneo.network.network import Network, whole_of
 from fjneo.network.origin import Origin
-from fjneo.network.properties import Properties
 from fjneo.network.relabelling import relabelled_in
 from fjneo.network.staleness import check_freshness
 from fjneo.network.timeline import Timeline, renumbering, spelt
@@ -140,7 +139,7 @@ def _with_reading(
 ) -> Origin:
     """Add what was read beside the model's values, in the order of the network's nodes."""
     order = key_order(raw.keys[keep])
-    properties = Properties(raw.keys, raw.properties)
+    properties = replace(origin.properties, keys=raw.keys, columns=raw.properties)
     name = reading.name or ("name" if raw.provenance.posts and "name" in raw.properties else None)
     return replace(
         origin,

@@ -32,7 +32,7 @@ def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
     """Return each account's latest posts. Its own words come before what it only retweeted."""
     origin = network.origin
     found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
-    if origin.read_texts and origin.read_texts.read:
+    if origin.read_texts.read:
         for account, time, text, answered in origin.read_texts.read(ids):
             found[account].append((True, time, _as_a_reply(_shortened(text), answered)))
     elif origin.files and origin.platform:

@@ -1,1 +1,0 @@
-"""The queries for runs that were stored without who swayed whom. They follow the run's types."""
