@@ -8,7 +8,7 @@ from typing import Any
 import neo4j
 
 import fjneo
-from fjneo.database.shipped_queries import shipped
+from fjneo.database.runs.shipped_queries import shipped
 from fjneo.server import ServerInfo
 
 from .common import Options, header, in_own_process, row, timed

@@ -66,7 +66,7 @@ def show_import(counts: Mapping[str, Any], in_json: bool) -> None:
         f"and {counts['edges_now']:,} relationships of type {counts['type']}.",
     )
     if kept := counts.get("kept_options"):
-        from fjneo.database.label_options import spelt
+        from fjneo.database.importing.label_options import spelt
 
         say(as_options(f"Kept the options that it was imported with: {spelt(kept)}."))
     if rescored := counts.get("posts_rescored"):
@@ -96,7 +96,7 @@ def describe_inspection(found: dict[str, Any]) -> None:
         if f"{heading}s" in found:
             _describe_properties(found[f"{heading}s"], heading)
     if found.get("through_posts") and "edge_query" not in found.get("settings", ()):
-        from fjneo.database.listening import advice
+        from fjneo.database.reading.listening import advice
 
         say(advice(found["through_posts"]), "")
     if found["projection"] is None:

@@ -29,7 +29,7 @@ from fjneo.analyses.whatif import WhatifResult as WhatifResult
 from fjneo.analyses.whatif import whatif as whatif
 from fjneo.database.connect import connect as connect
 from fjneo.database.database import Database as Database
-from fjneo.database.runs import Runs as Runs
+from fjneo.database.runs.runs import Runs as Runs
 from fjneo.errors import DatabaseError as DatabaseError
 from fjneo.errors import FJError as FJError
 from fjneo.errors import FJWarning as FJWarning

@@ -16,7 +16,7 @@ from api_reference import api_reference
 from click.testing import CliRunner
 
 import fjneo
-from fjneo.database.shipped_queries import shipped
+from fjneo.database.runs.shipped_queries import shipped
 from fjneo.network.input_record import InputRecord
 from fjneo_cli import flags
 from fjneo_cli.main import cli

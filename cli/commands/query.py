@@ -22,7 +22,7 @@ def query(name: str | None, as_text: bool, json: bool, output: str | None, **val
     Example:
       fjneo query tally_by --param property=party
     """
-    from fjneo.database import shipped_queries
+    from fjneo.database.runs import shipped_queries
 
     parameters = values.pop("parameters") or {}
     prefix = flags.prefix.take(values)

@@ -7,27 +7,26 @@ from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.database import payload
-from fjneo.database.browser import browser_links
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.driver_errors import Address
-from fjneo.database.file_imports import import_files, import_plain
-from fjneo.database.forgetting import Forgetting
-from fjneo.database.import_marks import warn_of_marks
-from fjneo.database.import_record import OF_LINKS, read_record
-from fjneo.database.importing import Placing
-from fjneo.database.listening import paths_through_posts
-from fjneo.database.loading import load_network, read_graph
-from fjneo.database.overview import overview
+from fjneo.database.importing import payload
+from fjneo.database.importing.file_imports import import_files, import_plain
+from fjneo.database.importing.forgetting import Forgetting
+from fjneo.database.importing.marks import warn_of_marks
+from fjneo.database.importing.record import OF_LINKS, read_record
+from fjneo.database.importing.storing import Placing
 from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
-from fjneo.database.run_links import require_named_types
-from fjneo.database.run_values import require_own_input_kept
-from fjneo.database.runs import Runs, write_run
-from fjneo.database.shipped_queries import run_query
-from fjneo.database.stored_estimate import prefix_for_estimate
-from fjneo.database.suggestion import suggest_options
-from fjneo.database.targets import require_right_to_write
+from fjneo.database.reading.listening import paths_through_posts
+from fjneo.database.reading.loading import load_network, read_graph
+from fjneo.database.reading.overview import overview
+from fjneo.database.reading.own_values import require_named_types, require_own_input_kept
+from fjneo.database.reading.stored_estimate import prefix_for_estimate
+from fjneo.database.reading.suggestion import suggest_options
+from fjneo.database.runs.browser import browser_links
+from fjneo.database.runs.runs import Runs, write_run
+from fjneo.database.runs.shipped_queries import run_query
+from fjneo.database.runs.targets import require_right_to_write
 from fjneo.errors import InputError
 from fjneo.io.ingest.graph_summary import summarise_graph
 from fjneo.io.load import split_options

@@ -3,7 +3,7 @@ import pytest
 
 import fjneo
 from fjneo.analyses.shared.intervention import swayed
-from fjneo.database.stored_values import node_references
+from fjneo.database.runs.stored_values import node_references
 from support import community, seeds
 
 

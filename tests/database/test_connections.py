@@ -8,8 +8,8 @@ import pytest
 from neo4j.exceptions import ServiceUnavailable
 
 import fjneo
-from fjneo.database.browser import usual_browser
 from fjneo.database.driver_errors import Address, explained, refusal
+from fjneo.database.runs.browser import usual_browser
 from support import run, run_json, write
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fjneo
-from fjneo.database.post_ledger import stored_entries
+from fjneo.database.importing.post_ledger import stored_entries
 from support import (
     arcs_of,
     load_dump,

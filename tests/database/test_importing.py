@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import fjneo
-from fjneo.database.corrections import Corrections
 from fjneo.database.fence import Fence
+from fjneo.database.importing.corrections import Corrections
 from fjneo.database.projection import Projection
 from fjneo.database.scan import subgraph_ids
 from support import run, run_json, snapshot, write

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import fjneo
-from fjneo.database.label_options import options_for_merge
-from fjneo.database.merging import BEHIND_AN_OPINION, stored_labels
+from fjneo.database.importing.label_options import options_for_merge
+from fjneo.database.importing.merging import BEHIND_AN_OPINION, stored_labels
 from support import cases, load_dump, read_dump, run, run_json, stored_graph, weekly_exports
 
 RELEASE = Path(__file__).parents[1] / "release" / "c09298e"

@@ -7,7 +7,7 @@ import neo4j
 import pytest
 
 import fjneo
-from fjneo.database.shipped_queries import shipped
+from fjneo.database.runs.shipped_queries import shipped
 from support import run, scratch_server
 
 

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 STANCE = ("--opinion", "stance", "--sides", "anti", "pro")
 GUNS = ("--opinion", "stanceGuns", "--sides", "anti", "pro")
 FLIP = ("flip", "--intervention", "both", "--effort", "low", "--write")
+SCHEMAS = Path(__file__).parent / "schemas"
 PEOPLE = "(ann:{0} {{{1}: 'ann'}}), (bob:{0} {{{1}: 'bob'}}), (cat:{0} {{{1}: 'cat'}})"
 
 
@@ -66,8 +67,9 @@ def link_of(links, name):
             + ", (ann)-[:ASKED]->(q:Question {opened_on: '2030-01-01', title: 'Why?'}), "
             "(bob)-[:PROVIDED]->(a:Answer {`given at`: datetime('2030-01-05')}), "
             "(cat)-[:PROVIDED]->(b:Answer {`given at`: datetime('2030-01-06')}), "
-            "(a)<-[:HAS_ANSWER]-(q)-[:HAS_ANSWER]->(b), (a)-[:UPVOTED_BY]->(cat)",
-            "bob>ann cat>ann cat>bob",
+            "(a)<-[:HAS_ANSWER]-(q)-[:HAS_ANSWER]->(b), (cat)-[:UPVOTED]->(a), "
+            "(ann)-[:UPVOTED]->(a)",
+            "ann>bob bob>ann cat>ann cat>bob",
             "2030-01-05",
         ),
         "accounts are joined directly": (
@@ -90,7 +92,11 @@ def test_the_saved_options_read_every_link_once(db, cypher, graph, arcs, first):
 def test_the_saved_file_explains_itself_and_replaces_nothing(tweets, cypher):
     text = Path("fjneo.toml").read_text(encoding="utf-8")
     comments = " ".join(" ".join(re.findall(r"(?m)^#(.*)", text)).split())
-    for seen in ("left out: (:User)-[:FOLLOWS]->(:User)", "'stance' holds", "'sentiment' holds"):
+    for seen in (
+        "times, a User who FOLLOWS another listens to them, as ",
+        "'stance' holds",
+        "'sentiment' holds",
+    ):
         assert seen in comments
     assert "never replaced" in run("inspect", "--output", "fjneo.toml", code=2).stderr
     assert Path("fjneo.toml").read_text(encoding="utf-8") == text
@@ -102,6 +108,7 @@ def test_the_saved_file_explains_itself_and_replaces_nothing(tweets, cypher):
 
 
 def test_the_database_gives_the_graph_that_its_export_gives(tweets, db, cypher):
+    cypher("MATCH ()-[link:FOLLOWS]->() DELETE link")
     rows = cypher(
         "MATCH (a)-[:POSTS]->(p:Tweet) RETURN p.id, toString(p.created_at), a.number, "
         "[(p)-[:RETWEETS]->()<-[:POSTS]-(b) | toString(b.number)][0], "
@@ -140,7 +147,7 @@ def test_an_estimate_stands_in_only_for_its_own_topic(tweets, cypher, prefix):
     run("estimate", *GUNS, "--write", *prefix)
     sides = [run_json("equilibrium", *topic) for topic in (STANCE, GUNS)]
     assert sides[0]["mean"] < 0.5 < 0.6 < sides[1]["mean"]
-    assert not any("estimate_differs" in codes(each) for each in sides)
+    assert not any("estimate_made_afresh" in codes(each) for each in sides)
     assert "several_estimates" in codes(run_json("equilibrium"))
     run("report", "--run", first["run"], "--samples", 3, "--protect", 0, "--output", "page.html")
 
@@ -148,8 +155,8 @@ def test_an_estimate_stands_in_only_for_its_own_topic(tweets, cypher, prefix):
     assert run_json("equilibrium", *STANCE, "--nodes", "safe.csv")["input"]["estimated"] == 240
     cypher("MATCH (n:User {number: 0}) REMOVE n.stance")
     mapped = run_json("equilibrium", "--opinion", "stance", "--opinion-map", "anti=0,pro=1")
-    assert "estimate_differs" in codes(mapped)
-    assert "estimate_differs" not in codes(run_json("equilibrium", *GUNS))
+    assert "estimate_made_afresh" in codes(mapped)
+    assert "estimate_made_afresh" not in codes(run_json("equilibrium", *GUNS))
 
 
 def test_a_second_community_keeps_the_firsts_estimate(db, cypher):
@@ -194,7 +201,7 @@ def test_who_swayed_whom_is_stored_shown_and_dropped(tweets, db, cypher):
     anything = "MATCH (a:User)-->(b:User) RETURN a AS source, b AS target"
     for reading in (["--edge-query", anything], ["--type", "FJ_HEARS"]):
         assert "FJ_HEARS" in run("equilibrium", *reading, code=2).stderr
-    run("equilibrium", "--write")
+    run("whatif", "--stooge", "user1", "--write")
     assert cypher("MATCH ()-[link:FJ_HEARS]->() RETURN count(link)") == [[0]]
     run("runs", "resume", answer["run"])
     assert cypher("MATCH ()-[link:FJ_HEARS]->() RETURN count(link)") == [[len(links)]]
@@ -203,13 +210,50 @@ def test_who_swayed_whom_is_stored_shown_and_dropped(tweets, db, cypher):
     assert snapshot(cypher) == before
 
 
-@pytest.mark.slow
-def test_an_earlier_run_of_an_edge_query_says_why_it_has_no_paths(tweets, db, cypher):
-    answer = run_json(*FLIP, "--opinion", "sentiment", "--opinion-range", -1, 1)
-    cypher(
-        "MATCH (r:FJRun) SET r.node_properties = [name IN r.node_properties WHERE name <> 'via']"
-    )
-    assert f"runs resume {answer['run']}" in run("query", "audience", code=2).stderr
+@cases(
+    ("label", "key", "listener", "heard", "first"),
+    {
+        "reversed": ("TGUser", "id", "fan7", "author", "2024-10-28"),
+        "bluesky": ("User", "did", "did:plc:100000", "did:plc:115838", "2024-10-28"),
+        "telegram": ("TGUser", "id", 5000, 5015, "2024-10-30"),
+    },
+)
+def test_those_who_act_on_a_post_listen(db, cypher, request, label, key, listener, heard, first):
+    name = request.node.callspec.id.split("-")[-1]
+    for statement in (SCHEMAS / f"{name}.cypher").read_text().split(";\n")[:-1]:
+        cypher(statement)
+    options = db.inspect(label=label)["options"]
+    network = db.load(**options, default_opinion=0.3)
+    assert options["key"] == key
+    assert f"{listener}>{heard}" in arcs_of(network).split()
+    assert fjneo.equilibrium(network).input["time"]["first"].startswith(first)
+    assert ("FOLLOWS" in str(options), "BLOCKED" in str(options)) == (name == "bluesky", False)
+
+
+@cases(
+    ("graph", "question", "right", "arcs"),
+    {
+        "a passive name contradicts the structure": (
+            "(ann)-[:X]->(p:Note)-[:LIKED_BY]->(bob), (p)-[:LIKED_BY]->(cat)",
+            "Who listens to whom in (:Note)-[:LIKED_BY]->(:User)?",
+            "listens to its author",
+            "bob>ann cat>ann",
+        ),
+        "two types may lead to the author": (
+            "(ann)-[:X]->(:Note)<-[:Y]-(bob), (cat)-[:X]->(:Note)<-[:Y]-(bob)",
+            "Which leads to the author of a Note",
+            "who X a Note",
+            "ann>bob cat>bob",
+        ),
+    },
+)
+def test_what_the_structure_cannot_tell_is_asked(db, cypher, graph, question, right, arcs):
+    cypher(f"CREATE {PEOPLE.format('User', 'id')}, {graph}")
+    assert question in run("inspect", "--label", "User", "--output", "fjneo.toml", code=2).stderr
+    assert question in run("equilibrium", "--default-opinion", 0.3, code=2).stderr
+    saved = tomllib.loads(Path("fjneo.toml").read_text(encoding="utf-8"))["edge_query"]
+    (answer,) = [query.split("\n", 1)[1] for query in saved if right in query]
+    assert arcs_of(db.load("User", edge_query=answer, default_opinion=0.3)) == arcs
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fjneo
-from fjneo.database.shipped_queries import shipped
+from fjneo.database.runs.shipped_queries import shipped
 from support import load_own_schema, run, run_json
 
 

@@ -1,7 +1,6 @@
 import datetime
-import json
 import zoneinfo
-from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 import pytest
@@ -47,17 +46,17 @@ def test_what_a_flip_writes(db, people, cypher):
             f"fj_{k}": getattr(node, k)
             for k in ("equilibrium", "stooge", "resistance_after", "after")
         }
-        side = "FJAbove" if node.after > 0.5 else "FJBelow"
+        side = "FJAbove" if node.equilibrium > 0.5 else "FJBelow"
         assert set(labels) == {
             "Person",
             "FJNode",
             side,
             *["FJStooge"] * node.stooge,
-            *["FJSwayed"] * swayed,
+            *["FJSwayed"] * (swayed and not node.stooge),
         }
     assert cypher(
         "MATCH (r:FJRun) RETURN r.id, r.format, r.status, r.stooge_ids, COUNT { (r)--() }"
-    ) == [[result.run, 2, "complete", [stooge["id"] for stooge in result.stooges], 0]]
+    ) == [[result.run, 3, "complete", [stooge["id"] for stooge in result.stooges], 0]]
 
 
 @pytest.mark.parametrize("analysis", ANALYSES | LATER_ANALYSES)
@@ -74,7 +73,7 @@ def test_a_flip_reads_what_an_estimate_wrote(db, people, cypher):
     cypher("MATCH (n:Person) WHERE n.id < 10 SET n.opinion = 0.2 + 0.4 * (n.id % 2)")
     before, estimate = snapshot(cypher), run_json("estimate", "--write")
     flip = run_json("flip", "--opinion", "fj_estimate_opinion", "--method", "degree", "--write")
-    assert (estimate["known"], flip["median"]) == (10, estimate["median"])
+    assert (estimate["known"], flip["input"]["estimated"]) == (10, 50)
     stored = cypher("MATCH (n:Person) RETURN n.fj_estimate_opinion ORDER BY n.id")
     assert db.runs.result(estimate["run"]).opinion.tolist() == [row[0] for row in stored]
     for each in (flip, estimate):
@@ -95,23 +94,92 @@ def test_names_and_groups_come_from_properties(db, people, cypher):
     assert {each["group"]: each["voters"] for each in groups} == {"North": 30, "South": 30}
 
 
-def test_runs_of_format_1_still_open(db, cypher):
-    """The file holds what format 1 stored. It is never regenerated."""
-    stored = json.loads((Path(__file__).parent / "format_1.json").read_text())
-    cypher("UNWIND $nodes AS values CREATE (n:Person) SET n = values", nodes=stored["nodes"])
-    cypher(
-        "UNWIND $arcs AS arc MATCH (a {id: arc[0]}), (b {id: arc[1]}) CREATE (a)-[:FOLLOWS]->(b)",
-        arcs=stored["arcs"],
+def test_runs_of_other_kinds_add_up_and_go_one_by_one(db, people, cypher):
+    before = snapshot(cypher)
+    names = ("flip", "leverage", "harden")
+    flip, leverage, defence = (ANALYSES[name](people) for name in names)
+    db.write(flip, write_links=True)
+    alone = snapshot(cypher)
+    db.write(leverage)
+    db.write(defence)
+    query = (
+        "MATCH (n) WHERE n.fj_stooge AND n.fj_leverage > 1 AND NOT n.fj_protected RETURN count(n)"
     )
-    cypher(
-        "UNWIND $runs AS values CREATE (r:FJRun) SET r = values, r.created = datetime()",
-        runs=stored["runs"],
+    exposed = flip.stooge & (leverage.leverage > 1) & ~defence.is_protected
+    assert cypher(query) == [[exposed.sum()]] != [[0]]
+    assert [run["superseded_by"] for run in db.runs.list()] == [None] * 3
+    assert db.query("tally")[0]["votes_after"] == flip.votes_after
+    assert any(row["link"] for row in db.query("picture"))
+
+    db.runs.drop(leverage.run)
+    assert [row["id"] for row in db.query("protected")] == defence.protected
+    db.runs.drop(defence.run)
+    assert snapshot(cypher) == alone
+    db.write(leverage)
+    db.runs.drop(flip.run)
+    left = "MATCH (n:FJNode) RETURN count(n.fj_leverage), count(n.fj_after), COUNT { (:FJStooge) }"
+    assert cypher(left) == [[60, 0, 0]]
+    db.runs.drop(leverage.run)
+    assert snapshot(cypher) == before
+
+
+@pytest.mark.parametrize(
+    ("later", "reason"),
+    [
+        (lambda network: fjneo.leverage(network, threshold=0.4), "another vote"),
+        (lambda network: fjneo.leverage(network.replace(resistances=0.9)), "another graph"),
+        (lambda network: fjneo.impact(network, [1, 2]), "both set fj_swayed|another vote"),
+    ],
+)
+def test_a_run_that_cannot_stay_goes_and_is_named(db, people, cypher, later, reason):
+    first = db.write(fjneo.flip(people, method="degree"), write_links=True)
+    with pytest.warns(fjneo.FJWarning, match=f"{first}.*({reason})"):
+        db.write(later(people))
+    assert cypher("RETURN COUNT { (n WHERE n.fj_stooge) }, COUNT { ()-[:FJ_HEARS]->() }") == [
+        [0, 0]
+    ]
+
+
+def test_a_report_stores_its_attack_beside_a_flip_and_browser_shows_it(db, people, cypher):
+    flip = fjneo.flip(people, method="degree")
+    db.write(flip, write_links=True)
+    links = "MATCH ()-[link:FJ_HEARS {run: $run}]->() RETURN count(link)"
+    own = cypher(links, run=flip.run)
+    report = fjneo.report(people, effort="low", protect=2).result
+    db.write(report, write_links=True)
+    db.write(fjneo.leverage(people))
+    assert cypher(links, run=flip.run) == own
+    for name, result in (("fj_stooge", flip), ("fj_report_stooge", report)):
+        stored = cypher(f"MATCH (n) WHERE n.{name} RETURN n.id ORDER BY n.id")
+        assert stored == [[each["id"]] for each in result.stooges]
+    picture = cypher(parse_qs(urlsplit(db.browser_links()["result"]).query)["arg"][0])
+    shown = {node["id"] for node, _, _ in picture}
+    assert shown > {*report.protect, *(each["id"] for each in report.stooges)}
+    assert {link["run"] for _, link, _ in picture if link is not None} == {report.run}
+
+
+def test_a_property_is_found_though_it_was_not_loaded(people, cypher):
+    cypher("MATCH (n:Person) SET n.is_bot = n.id < 4")
+    with fjneo.connect() as db:
+        network = db.load()
+    assert fjneo.impact(network, flagged="is_bot").flagged == 4
+    with pytest.raises(fjneo.InputError, match="is_bot"):
+        fjneo.impact(network, flagged="is_boat")
+
+
+@pytest.mark.parametrize(
+    ("stored", "given", "remedy"),
+    [
+        ("localdatetime('2030-01-01T10:00')", "2030-01-01T10:00", "localdatetime($p)"),
+        ("true", 1, "true or false"),
+        ("7", 2**64, "too large"),
+    ],
+)
+def test_a_parameter_that_cannot_match_is_refused(people, cypher, stored, given, remedy):
+    cypher(f"MATCH (n:Person) SET n.x = {stored}")
+    assert (
+        remedy in run("equilibrium", "--where", "n.x = $p", "--param", f"p={given}", code=2).stderr
     )
-    for old in stored["runs"]:
-        result = db.runs.resume(old["id"])
-        assert (result.analysis, result.median) == (old["analysis"], old["median"])
-        assert db.query("tally")[0]["votes_after"] == old.get("votes_after", old["votes"])
-    assert {old["analysis"] for old in stored["runs"]} == set(ANALYSES)
 
 
 def test_dropping_every_run_leaves_the_graph_as_it_was(db, people, cypher):
@@ -129,7 +197,7 @@ def test_a_new_run_leaves_nothing_stale_and_other_prefixes_alone(db, people, cyp
     flip = fjneo.flip(people, method="degree")
     first = db.write(flip)
     db.write(flip, prefix="b_")
-    db.write(fjneo.equilibrium(db.load(where="n.id < 20")))
+    assert "another graph" in run("equilibrium", "--where", "n.id < 20", "--write").stderr
     counts = "RETURN COUNT { (n WHERE n.fj_run IS NOT NULL) }, COUNT { (:FJAbove|FJBelow) }, "
     counts += "COUNT { (n WHERE n.fj_stooge OR n:FJStooge) }, COUNT { (n WHERE n.b_stooge) }"
     assert cypher(counts) == [[20, 20, 0, flip.cost]]
@@ -179,7 +247,7 @@ def test_a_result_from_files_is_written_by_key(db, people, cypher, tmp_path):
 
 
 def test_a_report_from_a_stored_run_brings_the_defence_along(db, people, tmp_path):
-    db.write(ANALYSES["harden"](people))
+    db.write(fjneo.harden(people, 2, effort="low", intervention="resistance"))
     run(
         "report",
         "--run",
@@ -219,7 +287,7 @@ def test_a_write_never_erases_its_own_input(db, people, cypher, monkeypatch, rea
     db.write(fjneo.flip(people, method="degree"))
     before = snapshot(cypher)
     with monkeypatch.context() as patch:
-        patch.setattr("fjneo.analyses.flip.find_status_quo", None)  # the search must not start
+        patch.setattr("fjneo.analyses.flip.Study", None)  # the search must not start
         assert "--prefix" in run("flip", *reading, "--write", code=2).stderr
     with pytest.raises(fjneo.InputError, match="would erase"):
         db.write(fjneo.equilibrium(db.load(opinion="fj_after")))
@@ -249,8 +317,9 @@ def test_parameters_keep_their_types_in_a_stored_run(db, people, cypher):
 
 def test_our_own_values_are_offered_for_nothing_and_a_tally_needs_a_real_property(db, people):
     db.write(fjneo.equilibrium(people))
-    found = db.inspect()["labels"]
-    assert (list(found), found["Person"]["properties"]["fj_run"]["usable_as"]) == (["Person"], [])
+    found = db.inspect()
+    assert list(found["labels"]) == ["Person"]
+    assert "fj_" not in " ".join(found["remarks"])
     assert "'prty'" in run("query", "tally_by", "--param", "property=prty", code=2).stderr
 
 

@@ -36,7 +36,7 @@ def restore(cypher, release):
 def test_posts_and_estimates_load_unchanged(db, cypher, release):
     answers = restore(cypher, release)
     before = snapshot(cypher)
-    assert db.load().fingerprint == answers["fingerprint"]
+    assert db.load(ignore="voter").fingerprint == answers["fingerprint"]
     for name in answers.keys() & {"tally", "audience", "paths"}:
         assert db.query(name) == answers[name]
     assert snapshot(cypher) == before
@@ -52,6 +52,20 @@ def test_runs_open_with_the_figures_that_they_had(db, cypher, release):
         for name in summary.keys() - {"seconds", "notes", "warnings"}:
             expected = summary[name]
             assert now[name] == (pytest.approx(expected) if type(expected) is float else expected)
+
+
+@each_release
+def test_a_migration_stores_what_was_read_and_adds_the_chains(db, cypher, release):
+    restore(cypher, release)
+    summaries = [db.runs.show(each["id"])["summary"] for each in db.runs.list()]
+    tally = db.query("tally")
+    if release != "f9042a3":
+        assert "runs migrate" in run("query", "audience", code=2).stderr
+    assert [db.runs.migrate(), db.runs.migrate()] == [len(summaries), 0]
+    assert cypher("MATCH (r:FJRun) RETURN DISTINCT r.format") == [[3]]
+    assert [db.runs.show(each["id"])["summary"] for each in db.runs.list()] == summaries
+    assert db.query("tally") == tally
+    assert len(db.query("audience")) == len(db.query("stooges"))
 
 
 @each_release
@@ -103,10 +117,10 @@ def test_a_form_gives_the_same_estimate_and_takes_a_top_up(db, cypher, release, 
     expected = restore(cypher, release)["estimate"]
     form = shutil.copy(HERE / release / name, tmp_path)
     sides = ["--sides", "No", "Yes"] * (release == "f9042a3")
-    answer = run_json("estimate", "--nodes", form, *sides)
+    answer = run_json("estimate", "--nodes", form, *sides, "--ignore", "voter")
     assert {key: answer[key] for key in expected} == expected
     run("estimate", "--sample", 3, "--output", form, *sides)
-    again = run_json("estimate", "--nodes", form, *sides)
+    again = run_json("estimate", "--nodes", form, *sides, "--ignore", "voter")
     assert (again["known"], again["sampled"]) == (answer["known"], answer["sampled"] + 3)
 
 

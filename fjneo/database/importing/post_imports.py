@@ -1,0 +1,241 @@
+"""Imports posts. A merge stores the graph that all the posts so far give together."""
+
+import hashlib
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fjneo.database.connection import Connection
+from fjneo.database.importing.comparing import Stored
+from fjneo.database.importing.corrections import (
+    Corrections,
+    StoredAccounts,
+    corrections_for,
+    keys_now,
+    stored_accounts,
+)
+from fjneo.database.importing.forgotten import read_forgotten, write_forgotten
+from fjneo.database.importing.label_options import given_options, options_for_merge, with_options
+from fjneo.database.importing.marks import interrupted_at, marks_on
+from fjneo.database.importing.payload import Payload, from_raw, with_gaps
+from fjneo.database.importing.post_graphs import PostGraphs, under_stored_keys, without_deleted
+from fjneo.database.importing.post_ledger import (
+    Entry,
+    add_entries,
+    count_posts,
+    entries_of,
+    identity_of,
+    rest_of,
+    stored_entries,
+)
+from fjneo.database.importing.record import (
+    LASTING_WARNINGS,
+    ImportRecord,
+    read_record,
+    write_record,
+)
+from fjneo.database.importing.storing import Placing, Steps, holds_nodes, import_graph
+from fjneo.database.importing.unrecorded_options import inferred_options
+from fjneo.errors import InputError
+from fjneo.io.ingest.combining import finish_posts
+from fjneo.io.ingest.link_checks import OF_ALL_POSTS
+from fjneo.io.ingest.node_columns import with_table
+from fjneo.io.ingest.post_tables import PostFile
+from fjneo.io.ingest.posts import count_rescored
+from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.selection import without_accounts
+from fjneo.io.ingest.window import links_outside
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.io.tables.table import Table
+from fjneo.io.tables.values import as_words
+from fjneo.network.input_warnings import collected_notes, note
+from fjneo.network.keys import positions
+from fjneo.network.timeline import NO_TIME
+from fjneo.options import DEFAULT_TYPE, act_named
+
+
+class PostImport:
+    def __init__(
+        self,
+        connection: Connection,
+        placing: Placing,
+        platform: str,
+        options: FileOptions,
+        reading: ReadOptions,
+        saved: Collection[str],
+    ) -> None:
+        """Read what the label holds, and settle the options. `saved` names those from a file."""
+        if placing.type != DEFAULT_TYPE and not act_named(placing.type):
+            raise InputError(
+                "Posts are stored under the types RETWEET, QUOTE, REPLY and MENTION. "
+                "Leave out `type=`, or choose among those."
+            )
+        if act_named(placing.type) and not options.types:
+            options = replace(options, types=[placing.type])
+        label = placing.label
+        self._connection, self._placing, self._platform = connection, placing, platform
+        self._is_merge = placing.merge and holds_nodes(connection, label)
+        self._earlier = stored_entries(connection, label, platform) if self._is_merge else []
+        self._given = given_options(options, reading)
+        self._kept = self._options_of_label(saved)
+        self._options, self._reading = with_options(self._kept, options, reading)
+
+    def _options_of_label(self, saved: Collection[str]) -> dict[str, Any]:
+        label = self._placing.label
+        record = read_record(self._connection, [label]) if self._is_merge else ImportRecord()
+        stored = record.options.get(self._platform)
+        if stored is None and self._earlier:
+            stored = inferred_options(self._connection, label, record, self._earlier, self._given)
+        if stored is None:
+            return self._given
+        has_scores = any((~np.isnan(each.posts.scores)).any() for each in self._earlier)
+        has_scores |= not self._earlier  # the first import was interrupted, and may have had some
+        return options_for_merge(label, stored, self._given, saved, has_scores)
+
+    def run(
+        self,
+        read_files: Callable[[FileOptions, ReadOptions], Sequence[PostFile]],
+        tables: Sequence[Table],
+        names: Sequence[str],
+    ) -> dict[str, Any]:
+        """Store the posts, with the tables of nodes. `names` has those of the files of posts."""
+        connection, label = self._connection, self._placing.label
+        files = read_files(self._options, with_gaps(self._reading))
+        graphs = PostGraphs(self._platform, self._options, self._reading, files)
+        sources = {
+            identity_of(file.parts[0]): name for file, name in zip(files, names, strict=True)
+        }
+        sources |= {_digest_of_table(table): table.title for table in tables}
+
+        # Leave out what was forgotten, here and wherever an interrupted `forget` has left it.
+        offered = entries_of([part for each in files for part in each.parts])
+        forgotten = read_forgotten(connection, label)
+        forgotten = forgotten if self._is_merge else replace(forgotten, before=NO_TIME)
+        identities = [each.identity for each in offered]
+        if not interrupted_at(marks_on(connection, [label]), sources):
+            merged = read_record(connection, [label]).merged
+            unseen = [e for e, own in zip(offered, identities, strict=True) if own not in merged]
+            forgotten.require_some_recent([each.posts.times for each in unseen])
+        forgotten, people = forgotten.found_in([each.posts for each in (*self._earlier, *offered)])
+        earlier, brought = (rest_of(each, forgotten, people) for each in (self._earlier, offered))
+
+        # Posts that come again keep their place, unless they bring other scores.
+        rescored = count_rescored([e.posts for e in earlier], [e.posts for e in brought])
+        held = set() if rescored else {each.digest for each in earlier}
+        new = [each for each in brought if each.digest not in held]
+        own = graphs.graph(brought)
+        graph = graphs.graph([*earlier, *new]) if earlier else own
+        payload = self._payload(graph, files, tables)
+        corrections = Corrections()
+        if self._is_merge:
+            payload, corrections = self._fitted(payload, graph, own, graphs, brought, sources)
+
+        def begin(before: Stored) -> None:
+            _warn_of_restored_links(corrections.count_restored(before))
+            write_forgotten(connection, label, forgotten)
+            record = read_record(connection, [label]).with_options(self._platform, self._kept)
+            write_record(connection, label, record)
+
+        def end(before: Stored) -> None:
+            add_entries(connection, label, self._platform, new, moves_to_end=bool(rescored))
+            self._record(before, identities)
+
+        position = max((each.position for each in self._earlier), default=-1)
+        steps = Steps(sources, position, corrections, begin, end)
+        placing = replace(self._placing, key=self._reading.key)
+        counts = import_graph(connection, payload, placing, steps)
+        if self._is_merge:  # of these files alone
+            links = graphs.links(own)
+            counts |= links.totals(placing.type) if links else {"nodes": 0, "edges": 0}
+        return counts | {
+            "edges_outside_window": links_outside(own, self._reading),
+            "posts_rescored": rescored,
+            "posts_forgotten": count_posts(offered) - count_posts(brought),
+            "kept_options": {k: v for k, v in self._kept.items() if self._given.get(k) != v},
+        }
+
+    def _payload(
+        self, graph: RawGraph, files: Sequence[PostFile], tables: Sequence[Table]
+    ) -> Payload:
+        lenient = with_gaps(self._reading)
+        graph = finish_posts(graph, files, [], self._options, lenient)
+        for table in tables:  # the label's column of scores need not be that of a table of labels
+            has_it = table.find(lenient.column("opinion")) is not None
+            reading = lenient if has_it else replace(lenient, opinion=self._given.get("opinion"))
+            graph = with_table(graph, table, self._options, reading)
+        # Those whom an earlier import excluded may be missing now, which is no misspelling.
+        graph = without_accounts(
+            graph, self._kept.get("exclude", ()), self._given.get("exclude", ())
+        )
+        return from_raw(graph, replace(self._reading, exclude=()), self._placing.merge)
+
+    def _fitted(
+        self,
+        payload: Payload,
+        graph: RawGraph,
+        own: RawGraph,
+        graphs: PostGraphs,
+        brought: Sequence[Entry],
+        sources: Collection[str],
+    ) -> tuple[Payload, Corrections]:
+        """Fit the graph of all posts to the stored accounts, and find what must be corrected."""
+        assert graph.owners is not None
+        placing = replace(self._placing, key=self._reading.key)
+        stored = stored_accounts(self._connection, placing.nodes, placing.progress)
+        keys = keys_now(stored, graph.owners)
+        before = graphs.stored_links(self._earlier, stored)
+        payload = under_stored_keys(payload, keys, stored.names)
+        handles = positions(own.keys, graph.owners.handles)
+        named = [*own.keys, *graph.owners.keys.take(handles[handles >= 0]).to_pylist()]
+        payload = without_deleted(payload, before, [*keys, *named])
+        corrections = corrections_for(stored, keys, before, payload)
+        marks = marks_on(self._connection, [placing.label])
+        for position in interrupted_at(marks, sources):
+            begun = self._as_begun(position, graphs, brought, stored)
+            corrections.add_stale(corrections_for(stored, keys, begun, payload))
+        # After an interruption, a link may be missing for that reason.
+        return payload, replace(corrections, carried={}) if marks else corrections
+
+    def _as_begun(
+        self, position: int, graphs: PostGraphs, brought: Sequence[Entry], stored: StoredAccounts
+    ) -> Payload | None:
+        """Return the graph that an interrupted merge was storing. Later posts may contradict it."""
+        then = [each for each in self._earlier if each.position <= position]
+        return graphs.stored_links([*then, *brought], stored)
+
+    def _record(self, before: Stored, merged: Sequence[str]) -> None:
+        """Record which posts are merged now, and the warnings that last."""
+        record = read_record(self._connection, [self._placing.label])
+        held = [] if record.merged else [each.identity for each in self._earlier]
+        record = record.with_merged([*held, *merged])
+        lacks_posts = bool(before.other_arcs) and (record.lacks_posts or not self._earlier)
+        if lacks_posts:
+            note(
+                "merge_not_exact",
+                "{count:,} stored links come from posts that were not recorded, as by an earlier "
+                "release. So a reply to one of those posts is left out, and an act at the same "
+                "time as one of them counts once. To be exact, merge those exports again.",
+                count=before.other_arcs,
+            )
+        kept = [each for each in record.warnings if each.code not in OF_ALL_POSTS]
+        new = [each for each in collected_notes() if each.code in LASTING_WARNINGS]
+        latest = {each.code: each for each in (*kept, *new)}
+        record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
+        write_record(self._connection, self._placing.label, record)
+
+
+def _warn_of_restored_links(count: int) -> None:
+    if count:
+        note(
+            "links_restored",
+            "{count:,} links of earlier posts were missing, as if deleted by hand, and this merge "
+            "makes them again. To remove an account or old posts for good, use `fjneo forget`.",
+            count=count,
+        )
+
+
+def _digest_of_table(table: Table) -> str:
+    cells = [as_words(column).to_pylist() for column in table.columns]
+    return hashlib.sha256(repr(cells).encode()).hexdigest()

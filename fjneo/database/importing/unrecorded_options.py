@@ -1,0 +1,75 @@
+"""Works out the options of a label of posts that 0.4.0 imported, which recorded only some.
+
+That is done once, by the first merge or `forget`, which then stores them. A window of time leaves
+no sure trace, so a merge warns when it brings back links that one had left out.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fjneo.database.connection import Connection, quoted
+from fjneo.database.importing.label_options import Options
+from fjneo.database.importing.payload import SCORE_LISTS
+from fjneo.database.importing.post_ledger import Entry
+from fjneo.database.importing.record import ImportRecord
+from fjneo.database.projection import ACT_TYPES
+from fjneo.io.ingest.posts import graph_of_posts
+from fjneo.io.read_options import FileOptions, ReadOptions
+from fjneo.options import ACTS, act_named
+
+_NO_TRACE = ("since", "until", "largest_component", "key")
+_SAMPLE = 200
+
+
+def inferred_options(
+    connection: Connection,
+    label: str,
+    record: ImportRecord,
+    entries: Sequence[Entry],
+    given: Options,
+) -> Options:
+    """Set the stored links against the posts. Where that cannot tell, the `given` options hold."""
+    found = dict(record.applied) | {name: given[name] for name in _NO_TRACE if name in given}
+    if weights := found.get("type_weights"):
+        named = {act_named(name): weight for name, weight in weights.items()}
+        found["type_weights"] = {act: named[act] for act in ACTS if act in named}
+    graph = graph_of_posts([], [each.posts for each in entries], FileOptions(), ReadOptions())
+    node = f":{quoted(label)}"
+
+    def any_link(kinds: Sequence[str], condition: str = "true") -> bool:
+        match = f"MATCH (a{node})-[r:{'|'.join(kinds)}]->(b{node}) WHERE {condition}"
+        return bool(connection.read(f"{match} RETURN 1 LIMIT 1"))
+
+    stored = [act for act in ACTS if any_link([act.upper()])]
+    posted = {each.kind for each in graph.edges if each.sources.size}
+    if set(stored) <= set(given.get("types", ())) and "types" in given:
+        found["types"] = given["types"]
+    elif weights or (stored and not posted <= set(stored)):
+        found["types"] = [act for act in ACTS if act in (*stored, *found.get("type_weights", ()))]
+    if stored and not any_link(ACT_TYPES, "r.weight IS NOT NULL"):
+        found["unweighted"] = True
+    has_no_twin = "NOT EXISTS { (b)-[s]->(a) WHERE type(s) = type(r) }"
+    pairs = [set(zip(e.sources.tolist(), e.targets.tolist(), strict=True)) for e in graph.edges]
+    goes_one_way = any((b, a) not in each for each in pairs for a, b in each)
+    if stored and goes_one_way and not any_link(ACT_TYPES, has_no_twin):
+        found["orientation"] = "undirected"
+    column = column_of_scores(connection, label, record)
+    return found | ({"opinion": column} if column else {})
+
+
+def column_of_scores(connection: Connection, label: str, record: ImportRecord) -> str | None:
+    """Find the property that holds the mean of each node's scores, under the file's own heading."""
+    scores = SCORE_LISTS[1]
+    query = f"MATCH (n:{quoted(label)}) WHERE n.{scores} IS NOT NULL RETURN n LIMIT {_SAMPLE}"
+    nodes = [dict(row[0]) for row in connection.read(query)]
+    low, high = record.applied.get("opinion_range", (0, 1))
+    fitting = [
+        name
+        for node in nodes
+        for name, value in node.items()
+        if isinstance(value, float)
+        and abs(value - low - np.mean(node[scores]) * (high - low)) < 1e-9
+    ]
+    names = sorted(set(fitting) - {"opinion"}, key=lambda name: (-fitting.count(name), name))
+    return names[0] if names and 2 * fitting.count(names[0]) > len(nodes) else None

@@ -1,0 +1,1 @@
+"""Stores results as runs, and queries, restores and drops them."""
