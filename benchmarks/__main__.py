@@ -22,6 +22,7 @@ SECTIONS = (
     "estimate",
     "ranges",
     "sides",
+    "scores",
     "weeks",
     "laboratory",
     "questions",

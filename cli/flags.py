@@ -99,6 +99,11 @@ reading = Group(
     option(
         "--opinion", "Property or column of the innate opinion, from 0 to 1. [default: opinion]"
     ),
+    option(
+        "--score",
+        "Property or column of a classifier's output, on posts or accounts. Labels correct it.",
+        metavar="NAME",
+    ),
     *(
         option(
             f"--{quantity}",

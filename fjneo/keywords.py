@@ -142,6 +142,9 @@ class ReadKeywords(TypedDict, total=False):
     """The property that identifies a node. By default "id"."""
     opinion: str | None
     """The property that holds a node's innate opinion. By default "opinion"."""
+    score: str | None
+    """The column or property of a classifier's output, on the posts or on the accounts. It is
+    evidence, which labels correct: numbers on any scale and either way round, or words."""
     resistance: str | None
     """The property that holds a node's resistance. By default "resistance", and without it 0.5."""
     weight: str | None

@@ -45,6 +45,7 @@ Push = Literal["low", "high"]
 Strength = Literal["given", "unknown"]
 Every = Literal["day", "week", "month"]
 Ignorable = Literal[
+    "score",
     "protected",
     "resistance",
     "voter",

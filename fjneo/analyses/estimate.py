@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from fjneo.analyses.opinions import sides
 from fjneo.analyses.opinions.form import sample_form, starter_form, with_larger_sample
 from fjneo.analyses.opinions.inference import estimation_of, known_in, require_labels
 from fjneo.analyses.opinions.label_checks import LABELS_OWED, LOW_ACCURACY, check_labels
+from fjneo.analyses.opinions.scores import share_by_scores
 from fjneo.analyses.shared.intervals import Range, Rate
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result
 from fjneo.analyses.study.fields import fields_of
@@ -24,7 +25,6 @@ from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import Flagged, PathLike, checks_keywords
 from fjneo.network import Network, graph_of, premises_of
 from fjneo.network.keys import Key
-from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, non_default_values, with_premises
 from fjneo.network.relabelling import Agreement
 from fjneo.notes import Note
@@ -64,6 +64,9 @@ class EstimateResult(Result):
     """For expressed opinions, the root mean square gap between them and the new equilibrium."""
     agreement: Agreement | None = None
     """Where two tables label the same accounts: how well they agree, and on whom they do not."""
+    share_by_scores: float | None = None
+    """The share that a classifier's scores alone would give. None unless they added to the
+    links."""
     is_known: Mask = field(metadata=PER_NODE)
     """Whether each node had an opinion to start from."""
     form: Columns | None = field(default=None, metadata=PER_NODE)
@@ -204,7 +207,9 @@ def _estimated(
     if made.found.is_inferred:
         progress("Measuring the accuracy", 0, None)
         labelling = labelling_of(made.network)
-        checks = check_labels(network, labelling, made.found.share_range, rule.threshold, seed)
+        checks = check_labels(
+            made.network, labelling, made.found.share_range, made.found.odds, rule.threshold, seed
+        )
         fields["notes"] += checks.notes
         for note in checks.notes:
             if note.code in (LOW_ACCURACY, LABELS_OWED):
@@ -222,6 +227,7 @@ def _estimated(
                 count=remade,
             )
         )
+    scores, odds = labelling_of(network).scores, made.found.odds
     return EstimateResult(
         share=float((made.network.opinions[network.voters] > rule.threshold).mean()),
         share_range=made.found.share_range,
@@ -229,6 +235,9 @@ def _estimated(
         unreached=checks.unreached if checks else 0,
         worth_labelling=[],
         misfit=made.misfit,
+        share_by_scores=None
+        if odds is None or scores is None
+        else share_by_scores(scores, odds, network.voters),
         given=network,
         **fields,
     )
@@ -257,7 +266,9 @@ def _to_label(
         chosen = np.append(chosen, np.flatnonzero(unlabelled))
     neutral = marked.replace(opinions=np.where(known, network.opinions, rule.threshold))
     earlier = labelling_of(marked)
-    labelling = Labelling(np.zeros_like(known), earlier.sampled, sample=earlier.sample)
+    labelling = replace(
+        earlier, estimated=np.zeros_like(known), pinned_share=None, estimated_on=None
+    )
     neutral = with_premises(neutral, labelling=labelling)
     fields = _fields(neutral, rule, known, share=None, expressed=False, seed=seed, **asked)
     fields["network"] = with_premises(marked, labelling=labelling, known=known, partial=True)

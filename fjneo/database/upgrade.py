@@ -69,7 +69,7 @@ def _upgraded(stored: Run) -> Run:
         run["attacker"] = settings["intervention"] = attacker
     if settings.get("push"):
         run["push"] = settings["push"]
-    always = {"keeps_estimate": True, "lets_everyone_vote": True}
+    always = {"keeps_estimate": True, "lets_everyone_vote": True, "keeps_scores": True}
     run["source"]["readings"] = [always | each for each in _READINGS]
     summary.setdefault("notes", [])
     if len(summary.get("warnings", ())) != len(summary["notes"]):

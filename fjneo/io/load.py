@@ -23,11 +23,12 @@ from fjneo.io.formats.matrices import matrix_in, may_be_square, rows_of
 from fjneo.io.formats.nodes_and_links import parted
 from fjneo.io.formats.xml_graphs import read_xml_graph
 from fjneo.io.ingest import edge_rows, forms
-from fjneo.io.ingest.combining import combine
+from fjneo.io.ingest.combining import combine, post_layouts
 from fjneo.io.ingest.graph_summary import summarise_graph
 from fjneo.io.ingest.link_kinds import choosing_among
 from fjneo.io.ingest.prepare import assemble
 from fjneo.io.ingest.raw import RawGraph
+from fjneo.io.ingest.several_rows import by_labeller, joined_to_posts
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
@@ -106,6 +107,7 @@ def read_tables(
     tables += read_node_tables(nodes, options, reading)
     nothing = GraphFile(Table("", ["source", "target"], [pa.array([], pa.large_string())] * 2))
     given = [table for table in tables if table is not None]
+    graphs, given = joined_to_posts(graphs, post_layouts(graphs, options), given)
     return graphs or [nothing], given
 
 
@@ -132,7 +134,7 @@ def read_node_tables(
     paths: Paths | None, options: FileOptions, reading: ReadOptions
 ) -> list[Table]:
     tables = (read_node_file(Path(path), options, reading) for path in path_list(paths))
-    return [forms.without_posts(table) for table in tables]
+    return [form for e in tables for form in by_labeller(forms.without_posts(e), reading.key)]
 
 
 def read_node_file(path: Path, options: FileOptions, reading: ReadOptions) -> Table:
@@ -227,7 +229,7 @@ def _expected_nodes(
     options: FileOptions, reading: ReadOptions, headings: Sequence[str] = ()
 ) -> Expected:
     names = (reading.key, reading.column("opinion"))
-    wanted = {folded(name) for name in (*names, *KEY_NAMES, *headings)}
+    wanted = {folded(name) for name in (*names, *KEY_NAMES, *headings, reading.score or "id")}
     # A name such as "column3" gives a place, and leaves the first two columns their usual names.
     usual = tuple(
         plain if name.startswith("column") and name[6:].isdecimal() else name

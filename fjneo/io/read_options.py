@@ -35,6 +35,7 @@ class ReadOptions:
 
     key: str = "id"
     opinion: str | None = None
+    score: str | None = None
     resistance: str | None = None
     weight: str | None = None
     voter: str | None = None
@@ -70,11 +71,13 @@ class ReadOptions:
     """Whether a post that comes twice keeps its first score."""
     keeps_estimate: bool = False
     """Whether to take a stale estimate as it is."""
+    keeps_scores: bool = False
+    """Whether the scores of posts stay opinions, though a random sample is labelled."""
     lets_everyone_vote: bool = False
     """Whether accounts that never posted vote, unless `voter` says otherwise."""
 
     def __post_init__(self) -> None:
-        for name in ("key", *NODE_QUANTITIES, "weight", "name", "time"):
+        for name in ("key", *NODE_QUANTITIES, "weight", "name", "time", "score"):
             if not isinstance(given := getattr(self, name), str | int | None):
                 raise InputError(
                     f"`{name}=` takes the name of a column, property or attribute, and not a "
@@ -90,6 +93,8 @@ class ReadOptions:
                 raise InputError(
                     f"`opinion_range=` is {span}. Give the lowest value, then the highest."
                 )
+        if self.score == "opinion":
+            raise InputError("The column 'opinion' holds labels. Give the scores another name.")
         for end in ("since", "until"):  # as text, which a stored run can hold
             if getattr(self, end) is not None:
                 object.__setattr__(self, end, str(getattr(self, end)))
@@ -115,7 +120,7 @@ class ReadOptions:
     @property
     def allows_gaps(self) -> bool:
         """Whether some nodes may have no opinion."""
-        return self.partial or self.default_opinion is not None
+        return self.partial or self.default_opinion is not None or self.score is not None
 
     @property
     def uses_time(self) -> bool:
@@ -129,7 +134,7 @@ class ReadOptions:
     @property
     def venue_columns(self) -> list[str]:
         """The columns of posts whose values each account keeps, so that `groups` can go by them."""
-        return [*dict.fromkeys([*_VENUES, *self.properties])]
+        return [*dict.fromkeys([*_VENUES, *self.properties, *filter(None, [self.score])])]
 
     def column(self, quantity: str) -> str:
         return str(getattr(self, quantity) or quantity)

@@ -28,6 +28,8 @@ class PostCounts(TypedDict):
     outside: int
     """Replies to a post that is not in the export."""
     to_oneself: int
+    no_position: int
+    """Posts whose score says that they take no side, such as NONE."""
 
 
 class TimeRecord(TypedDict):
@@ -64,6 +66,10 @@ class InputRecord(TypedDict):
     """How many edges were left out for their negative weight."""
     opinion: str | None
     """The column or property of the opinions."""
+    score: str | None
+    """That of a classifier's scores, where they are evidence for an estimate."""
+    no_position: int
+    """How many accounts take no position, and do not vote. Among the unlabelled, an estimate."""
     resistance: str | None
     """The column or property of the resistances."""
     resistance_from: Literal["input", "default", "degree"]
@@ -117,6 +123,8 @@ def from_matrix(weighted: bool, default_resistance: bool) -> InputRecord:
         weight="entries" if weighted else "unweighted",
         dropped_edges=0,
         opinion=None,
+        score=None,
+        no_position=0,
         resistance=None,
         resistance_from="default" if default_resistance else "input",
         voters=0,
@@ -171,7 +179,10 @@ def _posts(record: InputRecord) -> list[str]:
     read = (
         f"{posts['read']:,} in the layout {record['format']}, with {', '.join(acts) or 'no acts'}"
     )
-    return [read, *([f"left out {left_out}"] if left_out else [])]
+    parts = [read, *([f"left out {left_out}"] if left_out else [])]
+    if undecided := posts.get("no_position"):
+        parts.append(f"{undecided:,} of {posts['read']:,} posts take no position")
+    return parts
 
 
 def _edges(record: InputRecord) -> list[str]:
@@ -212,6 +223,12 @@ def _nodes(record: InputRecord, nodes: int) -> list[str]:
         parts.append(f"{record['time']['unscored']:,} with no score then took their overall mean")
     if record["estimated"]:
         parts.append(f"{record['estimated']:,} of the {nodes:,} opinions estimated")
+    if record["score"]:
+        parts.append(f"scores from {record['score']!r} as evidence")
+    if record["no_position"]:
+        parts.append(
+            f"{'about ' * bool(record['estimated'])}{record['no_position']:,} take no position"
+        )
     if record["sampled"]:
         parts.append(f"{record['sampled']:,} sampled at random")
     if record["pinned_share"]:

@@ -111,6 +111,13 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     labelling = labelling_of(network)
     record["estimated"] = int(labelling.estimated.sum())
     record["sampled"] = int(labelling.sampled.sum())
+    record["no_position"] = 0
+    if labelling.no_position is not None:
+        without, others = labelling.positions_among(network.voters)
+        unlabelled = (
+            np.sum(labelling.estimated & network.voters) * without / (without + others or 1)
+        )
+        record["no_position"] = int(labelling.no_position.sum() + round(unlabelled))
     record["pinned_share"] = labelling.pinned_share
     record["strength"] = strength_of(network, threshold)
     record["pushed"] = None

@@ -149,12 +149,16 @@ def _opinions(main: Result) -> str:
     if record["estimated"]:
         labelled = int(np.sum(~labelling_of(whole_of(main.network)).estimated))
         text = (
-            f"{record['estimated']:,} of the {main.nodes:,} opinions are estimated, from the links "
-            f"and {counted(labelled, 'label')}."
+            f"{record['estimated']:,} of the {main.nodes:,} opinions are estimated, from the links"
+            f"{', the scores' * bool(record['score'])} and {counted(labelled, 'label')}."
         )
     if main.simulations:
         of_sides = " They tell only sides." * (record["strength"] == "unknown")
         text += f"{of_sides} So each figure is a median over {main.simulations:,} simulations."
+    if count := record["no_position"]:
+        text += (
+            f" {'About ' * bool(record['estimated'])}{count:,} take no position, and do not vote."
+        )
     if filled := record["defaults"].get("opinion"):
         text += f" {filled['count']:,} were missing, and took a default."
     if record["pinned_share"]:

@@ -17,6 +17,7 @@ from fjneo.reporting.wording import (
     about,
     counted,
     counts_accounts,
+    is_guess,
     level_in_words,
     number,
     percent,
@@ -31,6 +32,10 @@ _PEOPLE_ARE: dict[float | None, str] = {
     **dict(zip(RESISTANCES, ("easily swayed", "middling", "firm"), strict=True)),
     None: "as firm as you gave",
 }
+_UNCHECKED = (
+    "The opinions are scores of posts, and are unchecked: a classifier that leans a little can "
+    "name the wrong leader. Labels on a random sample of the accounts would correct that."
+)
 _LEADING: dict[str, Side] = {"high": "up", "low": "down"}
 
 
@@ -80,7 +85,7 @@ def verdict_of(main: VerdictResult) -> str:
     goal = f"tip the vote to {side(main)}"
     if main.cost is not None:
         return f"{start} An attacker could {goal} {_by_doing(main, main.cost)}."
-    if main.status == "impossible":
+    if main.status == "impossible" and not is_guess(main):
         return f"{start} An {attacker} cannot {goal}."
     return f"{start} We found no way for an {attacker} to {goal}."
 
@@ -95,7 +100,10 @@ def _by_doing(main: VerdictResult, cost: float) -> str:
 def margin_of(audit: Audit) -> str:
     """Say by how much the leading side leads."""
     main = audit.verdict
-    shares = [(e.sum() / main.voters, side(main, way)) for way, e in audit.expected_votes.items()]
+    shares = [
+        (e.sum() / audit.expected_voters, side(main, way))
+        for way, e in audit.expected_votes.items()
+    ]
     (more, first), (less, second) = sorted(shares, reverse=True)
     if main.simulations:
         return f"On average, {more:.0%} of the voters are for {first}, and {less:.0%} for {second}."
@@ -122,9 +130,13 @@ def claim_of(audit: Audit) -> list[str]:
     """Say what the verdict's figure does and does not claim."""
     main = audit.verdict
     stronger = try_a_stronger_attacker(main.settings) if main.cost is None else []
+    unchecked = [_UNCHECKED] * bool(main.input["scored_posts"])
     if main.simulations and (span := main.range):
         size = f"It may take {range_in_words(main, span)}."
-        return [size, level_in_words(main, span, audit.doubt), *stronger] if span["high"] else []
+        claim = [size, level_in_words(main, span, audit.doubt), *stronger] if span["high"] else []
+        return [*claim, *unchecked]
+    if unchecked:
+        return [*unchecked, *stronger]
     if main.status == "impossible":
         return [
             f"It cannot be flipped: with any number of such accounts, {side(main)} gets at most "

@@ -22,6 +22,7 @@ _NARROWING: dict[Doubt, str] = {
     "form's five steps would narrow it.",
 }
 CAVEAT = "This is a model. A stooge is a point of weakness, not an accused account."
+_CLOSE = 0.03  # of the voters, either way from half
 _MOST_NAMED = 10
 _LONGEST_NAME = 36
 
@@ -107,8 +108,9 @@ def tally(result: Result) -> str:
 
 
 def is_guess(result: Result) -> bool:
-    """Tell whether opinions were guessed, so that no sentence may offer a proof."""
-    return bool(result.simulations or result.input["estimated"])
+    """Tell whether opinions were guessed, by us or by a classifier, so that no sentence may offer a
+    proof."""
+    return bool(result.simulations or result.input["estimated"] or result.input["scored_posts"])
 
 
 def about(result: Result) -> str:
@@ -117,13 +119,17 @@ def about(result: Result) -> str:
 
 def who_leads(result: Result, leader: Leader | None) -> str:
     """Say in a sentence which side leads throughout the simulations, if one does."""
+    is_estimated = bool(result.input["estimated"])
+    labelled = counted(
+        int(np.sum(~labelling_of(whole_of(result.network)).estimated)), "labelled account"
+    )
     finding = "it is too close to call"
     if leader != "unclear":
         finding = f"{side(result, 'up' if leader == 'high' else 'down')} leads"
-    if not result.input["estimated"]:
-        return f"Going by everyone's side, {finding}."
-    labelled = int(np.sum(~labelling_of(whole_of(result.network)).estimated))
-    return f"Going by {counted(labelled, 'labelled account')}, {finding}."
+    elif is_estimated and abs(result.votes / result.voters - 0.5) > _CLOSE:
+        return f"The {labelled} cannot tell which side leads."
+    grounds = labelled if is_estimated else "everyone's side"
+    return f"Going by {grounds}, {finding}."
 
 
 def level_in_words(result: Result, span: Range, doubt: Doubt | None = None) -> str:

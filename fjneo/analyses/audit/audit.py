@@ -67,6 +67,7 @@ class Audit:
     findings: Findings
     expected_votes: Mapping[Side, Floats]
     """The share of the simulations in which each account votes for each side."""
+    expected_voters: float
     leader_by_own_opinions: Side | None
     doubt: Doubt | None
 
@@ -97,6 +98,7 @@ def audit_of(question: PageQuestion, progress: Progress) -> Audit:
         outcome,
         findings,
         {"up": np.mean(sides > 0, axis=0), "down": np.mean(sides < 0, axis=0)},
+        float(np.mean([each.voters for each in outcome.attacks])),
         "up" if min(margins) > 0 else "down" if max(margins) < 0 else None,
         doubt_in(study),
     )

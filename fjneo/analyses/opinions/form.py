@@ -14,6 +14,7 @@ from fjneo.io.output.post_texts import posts_of
 from fjneo.io.tables.values import as_words
 from fjneo.network import Network
 from fjneo.network.headings import folded
+from fjneo.network.label_words import NO_POSITION
 from fjneo.network.lookups import input_record, labelling_of, names_of, with_premises
 from fjneo.network.sampling import RandomSample, random_numbers
 
@@ -57,6 +58,9 @@ def sample_form(
     rows = np.append(np.setdiff1d(np.flatnonzero(known | labelling.sampled), added), added)
     rows = np.append(rows, np.setdiff1d(np.flatnonzero(flagged), rows))
     labels = [_as_written(network, network.opinions[row]) if known[row] else None for row in rows]
+    if labelling.no_position is not None:
+        pairs = zip(labels, labelling.no_position[rows], strict=True)
+        labels = [NO_POSITION if has_none else label for label, has_none in pairs]
     form = {
         "id": network.keys[rows],
         "opinion": np.array(labels, dtype=object),
@@ -66,7 +70,7 @@ def sample_form(
     properties = network.origin.properties
     opinion = input_record(network)["opinion"] or "id"
     ours = (*form, *LABEL_COLUMNS, opinion, *label_column_names(opinion).values())
-    taken = {folded(name) for name in ours}
+    taken = {folded(name) for name in (*ours, input_record(network)["score"] or "id")}
     for name, column in properties.columns.items():
         if folded(name) not in taken:
             values = properties.values(name, form["id"])

@@ -26,6 +26,7 @@ from scipy import special
 
 from fjneo.analyses.opinions import sides
 from fjneo.analyses.opinions.label_checks import check_labels
+from fjneo.analyses.opinions.scores import log_odds, ranks_among
 from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics.graph import Graph
@@ -74,7 +75,12 @@ class Tally:
 
 def is_random(labelling: Labelling, voters: Mask) -> bool:
     """Tell whether the labels include a random sample, without which no range has a level."""
-    return int(np.sum(labelling.sampled & voters & ~labelling.estimated)) >= 2
+    return int(np.sum(_sample_of(labelling, voters) & ~labelling.estimated)) >= 2
+
+
+def _sample_of(labelling: Labelling, voters: Mask) -> Mask:
+    """Where every voter is labelled, they are all the sample."""
+    return voters & labelling.sampled if (voters & labelling.estimated).any() else voters
 
 
 def imputation_for(
@@ -94,7 +100,8 @@ def imputation_for(
         notes = [_PINNED_SHARE_DROPPED]
     imputation = Imputation(network, labelling, threshold, seed)
     share_range = imputation.share_range() if imputation.is_random else None
-    return imputation, notes + check_labels(network, labelling, share_range, threshold, seed).notes
+    checks = check_labels(network, labelling, share_range, imputation.odds, threshold, seed)
+    return imputation, notes + checks.notes
 
 
 class Imputation:
@@ -107,24 +114,33 @@ class Imputation:
         self._estimated = labelling.estimated
         self._high = network.opinions > threshold
         self._pinned = labelling.pinned_share
+        self._positions = labelling.positions_among(network.voters)
         known = ~self._estimated
-        sampled = labelling.sampled & network.voters
+        sampled = _sample_of(labelling, network.voters)
         self.is_random = is_random(labelling, network.voters)
 
         # Rank every account by its score, without the help of its own label.
         leanings = np.where(known, network.opinions - threshold, 0.0)
         ranks = _hidden_ranks(self._graph, leanings, known, np.random.default_rng(seed))
+        self.odds: Floats | None = None
+        """Each account's log-odds of leaning high, where a classifier's scores add to the links."""
+        if labelling.scores is not None:
+            self.odds = log_odds(self._graph, labelling.scores, ranks, leanings, self._voters, seed)
+        ranks = ranks if self.odds is None else ranks_among(self.odds, self._voters)
         self._band = np.minimum((ranks * _BANDS).astype(np.int64), _BANDS - 1)
 
         # For each band of ranks, weigh the donors by a Gaussian kernel on their own ranks.
         has_both_sides = np.unique(self._high[sampled & known]).size == 2
-        donors = np.flatnonzero(sampled & known if has_both_sides else known)
+        has_position = True if labelling.no_position is None else ~labelling.no_position
+        donors = np.flatnonzero(sampled & known if has_both_sides else known & has_position)
         self._donors = donors[np.argsort(network.opinions[donors], kind="stable")]
         self._donor_values = network.opinions[self._donors]
         gaps = (np.arange(_BANDS)[:, None] + 0.5) / _BANDS - ranks[self._donors]
         self._donor_weights = np.exp(-0.5 * donors.size * (gaps / _KERNEL_WIDTH) ** 2) + 1e-9
         self._owed = labelling.owed(self._estimated & network.voters) & self.is_random
-        self._tally = self._count_high(sampled | self._owed if self.is_random else known)
+        self._tally = self._count_high(
+            sampled | self._owed if self.is_random else known & has_position
+        )
 
     def _count_high(self, sample: Mask) -> Tally:
         """Count the high side's voters by prediction-powered inference from this sample."""
@@ -180,6 +196,14 @@ class Imputation:
             level=_SHARE_LEVEL,
         )
 
+    def without_position(self, random: np.random.Generator) -> Mask:
+        """Choose the unlabelled voters that take no position, at about the rate of the labels."""
+        without, others = self._positions
+        if not without:
+            return np.zeros_like(self._voters)
+        rate = random.beta(without + 0.5, others + 0.5)
+        return self._estimated & self._voters & (random.random(self._voters.size) < rate)
+
     def simulate(self, opinions: Floats, random: np.random.Generator) -> Floats:
         """Return these opinions, with that of a donor for each unlabelled account."""
         unknown = np.flatnonzero(self._estimated)
@@ -212,12 +236,6 @@ class Imputation:
         return simulated
 
 
-def _ranks(values: Floats) -> Floats:
-    """Rank values from 0 to 1. Equal values share a rank."""
-    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(counts) - counts / 2)[group] / values.size)
-
-
 def _hidden_ranks(
     graph: Graph, leanings: Floats, known: Mask, random: np.random.Generator
 ) -> Floats:
@@ -232,7 +250,7 @@ def _hidden_ranks(
         ranked = ~known
         own = np.zeros(graph.size)
         rest[hidden], ranked[hidden] = 0.0, True
-        own[ranked] = _ranks(sides.scores(graph, rest)[ranked])
+        own[ranked] = sides.ranks_of(sides.scores(graph, rest)[ranked])
         ranks += np.where(known, own, own / len(folds))
     return ranks
 
@@ -243,7 +261,7 @@ def _patchy_noise(graph: Graph, random: np.random.Generator) -> Floats:
     field += 1e-9 * random.normal(size=graph.size)  # or isolated nodes would move as one
     weight = random.uniform(*_PATCHINESS)
     own = np.sqrt(1 - weight**2) * random.normal(size=graph.size)
-    return np.asarray(weight * special.ndtri(_ranks(field)) + own)
+    return np.asarray(weight * special.ndtri(sides.ranks_of(field)) + own)
 
 
 def _cut_below(values: Floats, count: int) -> float:

@@ -16,7 +16,7 @@ from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
-from fjneo.network import Network, graph_of, premises_of
+from fjneo.network import Network, graph_of, premises_of, varied
 from fjneo.network.keys import shown
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of, with_origin, with_premises
@@ -41,6 +41,8 @@ class Inference:
     notes: list[str] = field(default_factory=list)
     is_inferred: bool = False
     """Whether the links told any sides, so that it can be measured how well they do."""
+    odds: Floats | None = None
+    """Each account's log-odds of leaning high, where a classifier's scores went into them."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def known_in(network: Network) -> Mask:
 
 def completed(network: Network, rule: VoteRule, seed: int) -> Network:
     """Estimate afresh the opinions that a network lacks, or that are of another graph."""
+    network = _with_no_position_at(network, rule.threshold)
     record = network.origin.input
     is_stale = record and record["estimate"] == "stale" and labelling_of(network).estimated.any()
     if not (premises_of(network).partial or is_stale):
@@ -70,6 +73,12 @@ def completed(network: Network, rule: VoteRule, seed: int) -> Network:
     # Its source gives the same again, so a page can still name the command that repeats it.
     notes = (*filled.origin.notes, *[MADE_AFRESH] * bool(is_stale))
     return pushed_like(with_origin(filled, files=network.origin.files, notes=notes), network)
+
+
+def _with_no_position_at(network: Network, threshold: float) -> Network:
+    if (no_position := labelling_of(network).no_position) is None:
+        return network
+    return varied(network, opinions=np.where(no_position, threshold, network.opinions))
 
 
 def require_labels(network: Network) -> None:
@@ -89,6 +98,7 @@ def estimation_of(
     network: Network, share: float | None, expressed: bool, seed: int, rule: VoteRule
 ) -> Estimation:
     """Infer the opinions that are not known, and if they are `expressed` the innate ones."""
+    network = _with_no_position_at(network, rule.threshold)
     is_known = known_in(network)
     changes_opinions = expressed or not is_known.all()
     labelling = replace(
@@ -128,18 +138,20 @@ def _infer(network: Network, labelling: Labelling, threshold: float, seed: int) 
                 f"No known account has an opinion {where} {threshold:g}, so one side is missing. "
                 "Label some accounts of each side, or check `threshold=` and `opinion_range=`."
             )
-    share_range = None
-    if is_random(labelling, network.voters):
-        share_range = Imputation(network, labelling, threshold, seed).share_range()
+    share_range = odds = None
+    if is_random(labelling, network.voters) or labelling.scores is not None:
+        imputation = Imputation(network, labelling, threshold, seed)
+        share_range = imputation.share_range() if imputation.is_random else None
+        odds = imputation.odds
     labels = sides.Labels(network, labelling, share_range, threshold)
-    scores = sides.scores(sides.undirected(graph_of(network)), leanings)
+    scores = sides.scores(sides.undirected(graph_of(network)), leanings) if odds is None else odds
     u = sides.pinned(scores, leanings, labels.share, labels.voters)
     # A typical score gives most of its side's typical opinion, and a faint one stays near neutral.
     typical = float(np.median(np.abs(u[~known & (u != 0)]))) if u[~known].any() else 1.0
     confidence = np.maximum(np.tanh(2 * np.abs(u) / typical), _LEAST_CONFIDENCE) * (u != 0)
     far = np.where(u > 0, leanings[leanings > 0].mean(), leanings[leanings < 0].mean())
     opinions = np.where(known, network.opinions, np.clip(threshold + confidence * far, 0, 1))
-    return Inference(opinions, share_range, is_inferred=True)
+    return Inference(opinions, share_range, is_inferred=True, odds=odds)
 
 
 def _all_on_one_side(network: Network, labelling: Labelling, threshold: float) -> Inference:

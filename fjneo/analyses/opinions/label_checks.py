@@ -6,7 +6,7 @@ import numpy as np
 
 from fjneo.analyses.opinions import sides
 from fjneo.analyses.shared.intervals import Range, Rate, rate_of
-from fjneo.arrays import Mask
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.reach import highest_reachable
 from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
@@ -14,6 +14,7 @@ from fjneo.notes import Note
 
 LOW_ACCURACY = "low_accuracy"
 LABELS_OWED = "labels_owed"
+_FEW_UNREACHED = 0.05  # of the voters: so few have no bearing on a verdict
 _ENOUGH_TO_TELL = 100  # labels, which give the accuracy to within a tenth
 
 
@@ -27,13 +28,24 @@ class LabelChecks:
 
 
 def check_labels(
-    network: Network, labelling: Labelling, share_range: Range | None, threshold: float, seed: int
+    network: Network,
+    labelling: Labelling,
+    share_range: Range | None,
+    odds: Floats | None,
+    threshold: float,
+    seed: int,
 ) -> LabelChecks:
-    """Cross-validate the labels, and find the accounts that they do not reach."""
+    """Cross-validate the labels, and find the accounts that they do not reach.
+
+    `odds` come from a classifier's scores, and are cross-validated already.
+    """
     labels = sides.Labels(network, labelling, share_range, threshold)
     leanings = labels.leanings
     graph = sides.undirected(graph_of(network))
-    accuracy = rate_of(sides.held_out_hits(graph, labels, np.random.default_rng(seed)))
+    if odds is None:
+        accuracy = rate_of(sides.held_out_hits(graph, labels, np.random.default_rng(seed)))
+    else:
+        accuracy = rate_of((odds * leanings > 0)[leanings != 0].tolist())
     reached = highest_reachable(graph, 1.0 * (leanings != 0), np.ones(graph.size, dtype=bool)) > 0
     unreached = int(np.count_nonzero(~reached & labelling.estimated))
 
@@ -56,7 +68,8 @@ def check_labels(
                 chance=chance,
             )
         )
-    if unreached:
+    is_blind = ~reached & labelling.estimated & network.voters
+    if odds is None and is_blind.sum() > _FEW_UNREACHED * network.voters.sum():
         notes.append(_note_on_unreached(unreached, network.nodes, labels.share is not None))
     notes += _notes_on_the_sample(labelling, network.voters)
     pinned = labelling.pinned_share

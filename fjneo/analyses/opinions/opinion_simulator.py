@@ -33,7 +33,8 @@ class OpinionSimulator:
     def simulate(self, random: np.random.Generator, noise: float = 0.0) -> Floats:
         """Simulate the opinions of the whole graph.
 
-        `noise` blurs the given ones, unless strengths are simulated.
+        `noise` blurs the given ones, unless strengths are simulated. An unlabelled account that
+        takes no position gets NaN.
         """
         opinions = self._whole.opinions
         if not self._simulates_strengths:
@@ -43,6 +44,8 @@ class OpinionSimulator:
         if self._simulates_strengths:
             simulated = simulate_strengths(graph_of(self._whole), opinions, self._threshold, random)
             opinions = np.where(self._has_side, simulated, opinions)
+        if self._imputation:
+            opinions = np.where(self._imputation.without_position(random), np.nan, opinions)
         return opinions
 
     def within(self, network: Network, simulated: Floats) -> Floats:

@@ -116,3 +116,9 @@ def pinned(u: Floats, leanings: Floats, share: float | None, voters: Mask) -> Fl
     shifted[free[:wanted]] = np.maximum(shifted[free[:wanted]], least)
     shifted[free[wanted:]] = np.minimum(shifted[free[wanted:]], -least)
     return shifted
+
+
+def ranks_of(values: Floats) -> Floats:
+    """Rank values from 0 to 1. Equal values share a rank."""
+    _, group, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[group] / values.size)

@@ -20,7 +20,7 @@ from fjneo.dynamics.equilibrium import settle
 from fjneo.io.ingest.input_checks import NO_LINKS
 from fjneo.network import Network
 from fjneo.network.input_record import InputRecord
-from fjneo.network.lookups import input_record
+from fjneo.network.lookups import input_record, labelling_of
 from fjneo.notes import Note
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.status_quo import StatusQuo, resistances_under
@@ -172,6 +172,16 @@ def _notes(network: Network, basis: StatusQuo) -> list[str]:
                 "scores_are_expressed",
                 "Scores of posts are opinions as stated, after everyone has heard the others. "
                 "`fjneo estimate --expressed` finds the innate ones behind them.",
+            )
+        )
+    is_one_sided = np.abs(np.sign(network.opinions - basis.vote.threshold).sum()) == network.nodes
+    if record and is_one_sided and not labelling_of(network).estimated.any():
+        notes.append(
+            Note(
+                "opinions_one_sided",
+                "No opinion is {where} the threshold. A classifier's confidence in its label would "
+                "look so, and so would another scale. Check `opinion=` and `opinion_range=`.",
+                where="below" if network.opinions[0] > basis.vote.threshold else "above",
             )
         )
     if settled.closed_groups:

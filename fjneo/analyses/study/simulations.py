@@ -67,11 +67,11 @@ class Simulations:
         if scenario.resistance is not None:
             network = varied(network, resistances=np.full(network.nodes, scenario.resistance))
             rule = replace(rule, model="generalized")
+        if scenario.voters is not None:
+            network = varied(network, voters=_marked(network, scenario.voters))
         if scenario.simulation is not None:
             # With a resistance of 1 the question is what happens if nobody at all is swayed.
             network = self._noisy(part, network, scenario.simulation, scenario.resistance != 1)
-        if scenario.voters is not None:
-            network = varied(network, voters=_marked(network, scenario.voters))
         if scenario.protected:
             protected = network.protected | _marked(network, scenario.protected)
             network = varied(network, protected=protected)
@@ -105,10 +105,11 @@ class Simulations:
         if _most_at_once(network) > 1:  # not by `threads`, or the answer would depend on the cores
             graph.keep_on_one_thread()
         blur = random.normal(0, noise["resistance_noise"] * blurs, network.nodes)
+        opinions = self.simulator.within(part.network, self._simulated(number))
         return varied(
-            network,
+            _with_voters(network, ~np.isnan(opinions)),
             _graph=graph,
-            opinions=self.simulator.within(part.network, self._simulated(number)),
+            opinions=np.nan_to_num(opinions, nan=self.ask.vote.threshold),
             resistances=np.clip(network.resistances + blur, 0, 1),
         )
 
@@ -140,6 +141,11 @@ class _Part:
 
 def _most_at_once(network: Network) -> int:
     return max(_MOST_ENTRIES_AT_ONCE // graph_of(network).rows.work, 1)
+
+
+def _with_voters(network: Network, has_position: Mask) -> Network:
+    voters = network.voters & has_position
+    return varied(network, voters=voters) if voters.any() else network
 
 
 def _marked(network: Network, nodes: tuple[int, ...]) -> Mask:

@@ -47,7 +47,9 @@ def import_files(
     """Read the files, and store them. `saved` names the options that came from a file."""
     is_merge = placing.merge and holds_nodes(connection, placing.label)
     record = read_record(connection, [placing.label]) if is_merge else ImportRecord()
-    columns = [each["opinion"] for each in record.options.values() if "opinion" in each]
+    columns = [
+        e[name] for e in record.options.values() for name in ("opinion", "score") if name in e
+    ]
     if is_merge and not record.options:  # an earlier release did not record its column of scores
         columns = [*filter(None, [column_of_scores(connection, placing.label, record)])]
     graphs, tables = read_tables(edges, nodes, options, with_gaps(reading), columns)
@@ -59,7 +61,11 @@ def import_files(
         raise InputError("These files hold no posts, so all their columns are kept. Name none.")
     source = f"type {placing.type}" if edges else _NODES_ALONE
     given = given_options(FileOptions(), reading)
-    given = {name: given[name] for name in (OF_TABLES if edges else OF_OPINIONS) if name in given}
+    given = {
+        name: given[name]
+        for name in (*(OF_TABLES if edges else OF_OPINIONS), "score")
+        if name in given
+    }
     kept = _kept_for_tables(record, source, given)
     reading = replace(reading, **kept)
     options = replace(options, types=[placing.type], label=[placing.label], names_a_target=True)

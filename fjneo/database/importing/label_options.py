@@ -20,7 +20,7 @@ Options = dict[str, Any]
 """Keywords with their values as JSON holds them. One that was not given is absent."""
 _OF_ACTS = ("types", "type_weights")
 _SHAPING = (*_OF_ACTS, "orientation", "since", "until", "unweighted", "largest_component", "key")
-_FREE = ("opinion", "default_opinion", "exclude")
+_FREE = ("opinion", "score", "default_opinion", "exclude")
 """These say nothing of the earlier posts, so a merge may give others."""
 OF_TABLES = ("orientation", *OF_OPINIONS)
 

@@ -190,7 +190,7 @@ def from_raw(raw: RawGraph, reading: ReadOptions, merging: bool) -> Payload:
         reading = replace(reading, voter=None)
     raw = selected(raw, reading)
     properties, defaulted = _node_properties(raw, reading, merging)
-    if not merging:
+    if not (merging or reading.score):
         _warn_of_missing_opinions(properties.get("opinion"), raw)
     merged = arcs(raw, reading)
     keys = raw.keys
@@ -262,7 +262,7 @@ def _with_label_columns(
     label_columns = find_label_columns(raw.properties, reading)
     if "known" in properties and "known" not in label_columns:  # it speaks of another column
         properties["known_original"] = properties.pop("known")
-    labelling = read_labelling(raw, reading)
+    labelling = read_labelling(replace(raw, evidence=None), reading)
     if "known" in label_columns and not as_flags(raw.properties[label_columns["known"]])[1].any():
         del properties[label_columns["known"]]
     return properties | {name: pa.array(column) for name, column in labelling.columns().items()}

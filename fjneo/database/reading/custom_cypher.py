@@ -49,7 +49,12 @@ class End(NamedTuple):
 
 def wanted_values(projection: Projection, further: Sequence[str] = ()) -> dict[str, list[Any]]:
     reading = projection.reading
-    names = (*map(reading.column, NODE_QUANTITIES), *reading.kept, *further)
+    names = (
+        *map(reading.column, NODE_QUANTITIES),
+        *reading.kept,
+        *further,
+        *filter(None, [reading.score]),
+    )
     of_scores = (*SCORE_LISTS, LABELLED_PROPERTY) if projection.uses_time else ()
     of_posts = (POSTED_PROPERTY, PLATFORM_PROPERTY) if projection.are_posts else ()
     return {name: [] for name in (*names, *of_scores, *of_posts)}

@@ -13,6 +13,8 @@ from fjneo.database.importing.marks import require_no_marks
 from fjneo.database.importing.payload import (
     PLATFORM_PROPERTY,
     POSTED_PROPERTY,
+    SCORE_LISTS,
+    stored_scores,
 )
 from fjneo.database.importing.record import OF_OPINIONS, ImportRecord, read_record
 from fjneo.database.parameters import require_comparable
@@ -25,10 +27,14 @@ from fjneo.database.reading.custom_cypher import (
     wanted_values,
 )
 from fjneo.database.reading.listening import advice, paths_through_posts, require_answers
-from fjneo.database.reading.opinions import Opinions, find_opinions
+from fjneo.database.reading.opinions import Opinions, find_opinions, read_evidence
 from fjneo.database.reading.own_posts import read_texts, who_posted
 from fjneo.database.reading.own_values import require_finished_runs, require_own_links_unread
-from fjneo.database.reading.stored_estimate import estimate_properties, find_estimate
+from fjneo.database.reading.stored_estimate import (
+    StoredEstimate,
+    estimate_properties,
+    find_estimate,
+)
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.errors import InputError
 from fjneo.io.ingest.node_columns import with_table
@@ -77,6 +83,8 @@ def read_graph(
     """Read the graph. Also says where its opinions come from, with the projection as applied."""
     projection = _checked(connection, projection)
     estimate = find_estimate(connection, projection)
+    record = read_record(connection, projection.labels)
+    projection = _with_kept_score(projection, record, estimate)
     further = estimate_properties(projection.reading, estimate)
     projection, rows = _select_nodes(connection, projection, further, progress)
     provenance, names = _provenance(connection, projection, rows)
@@ -97,6 +105,7 @@ def read_graph(
         # Posts and the rows of a query name an account by its element id.
         reading = projection.reading
         may_read_posts = reading.column("opinion") not in names or reading.voter == POSTED
+        may_read_posts |= bool(reading.score)
         with_ids = bool(projection.edge_queries) or (may_read_posts and not projection.are_posts)
         scanned, ids_scanned, adjacency = read_adjacency(
             connection, projection, rows.element_ids, values, progress, with_ids
@@ -127,6 +136,8 @@ def read_graph(
     stated = scores.nodes.size if scores and projection.are_posts and not label_columns else 0
     provenance = replace(provenance, scored_posts=stated)
     raw = RawGraph(keys, {}, edges, provenance, columns_hint, label_columns, scores)
+    if imported := stored_scores(*(rows.values.get(name, []) for name in SCORE_LISTS)):
+        raw = replace(raw, evidence=imported.means(keys.size))
     if scores and opinions.are_mean_scores:
         raw = with_scores(raw, scores, projection.reading.column("opinion"))
     if projection.are_posts:
@@ -135,9 +146,23 @@ def read_graph(
         raw = replace(raw, posted=posted, provenance=replace(raw.provenance, platform=platform))
     elif projection.reading.voter == POSTED and ids and POSTED not in names:
         raw = replace(raw, posted=who_posted(connection, projection, ids))
-    record = read_record(connection, projection.labels)
+    if name := projection.reading.score:
+        evidence = read_evidence(connection, projection, rows.values[name], ids)
+        raw = replace(raw, properties={**raw.properties, **evidence})
     _warn_from_record(record, projection)
     return _with_values(raw, projection, rows.values, record, tables), opinions
+
+
+def _with_kept_score(
+    projection: Projection, record: ImportRecord, estimate: StoredEstimate | None
+) -> Projection:
+    """Read the scores that the estimate was made with, or that the label was imported with."""
+    reading = projection.reading
+    if reading.score or "score" in reading.ignore or reading.default_opinion is not None:
+        return projection
+    sources = [*([estimate.reading] if estimate else []), *record.options.values()]
+    score = next((each["score"] for each in sources if each.get("score")), None)
+    return replace(projection, reading=replace(reading, score=score))
 
 
 def _warn_from_record(record: ImportRecord, projection: Projection) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fjneo.database.projection import Projection, catalogue
 from fjneo.database.reading import stored_estimate
 from fjneo.database.reading.own_posts import StatedScores, read_scores, with_post_query
 from fjneo.database.reading.stored_estimate import StoredEstimate, Values, digest_of_labels
+from fjneo.io.ingest.evidence import as_scores, mean_by_account
 from fjneo.io.ingest.node_tables import is_our_own
 from fjneo.io.tables.table import Table
 from fjneo.network.keys import Keys
@@ -75,6 +77,19 @@ def find_opinions(
     scores = stated.scaled(keys, reading) if stated else _imported_scores(values)
     are_means, taken = bool(stated) and not takes_estimate, estimate if takes_estimate else None
     return Opinions(projection, columns, scores, are_means, digest, taken, has_changed)
+
+
+def read_evidence(
+    connection: Connection, projection: Projection, own: list[Any], ids: list[str]
+) -> Values:
+    """Return the property that `score` names, from the accounts or else from their posts."""
+    name = projection.reading.score or ""
+    if any(each is not None for each in own):
+        return {name: own}
+    if (stated := _scores_on_posts(connection, projection, name, ids)[1]) is None:
+        return {}
+    scores = as_scores(stated.values, projection.reading)
+    return {name: mean_by_account(scores, stated.authors, len(ids)).to_pylist()}
 
 
 def _scores_on_posts(

@@ -12,6 +12,7 @@ from fjneo.arrays import Arrow, Ints
 from fjneo.errors import InputError
 from fjneo.io.ingest import node_tables
 from fjneo.io.ingest.edge_ends import EdgeEnds, edge_ends
+from fjneo.io.ingest.evidence import as_scores, mean_by_account
 from fjneo.io.ingest.input_checks import check_spellings
 from fjneo.io.ingest.link_checks import check_overlap
 from fjneo.io.ingest.node_columns import laid_over
@@ -24,7 +25,7 @@ from fjneo.io.tables import cells
 from fjneo.io.tables.graph_file import GraphFile
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times
-from fjneo.io.tables.values import Column, RawValues
+from fjneo.io.tables.values import Column, RawValues, as_words
 from fjneo.network.keys import as_text, concatenated, positions, shown, spelling_hint
 from fjneo.network.timeline import NO_TIME, Scores
 
@@ -62,6 +63,7 @@ def join(
     _check_tables(files, raw, listed, options, reading)
     if not any(each.find(reading.column("opinion")) is not None for each in tables):
         raw = _with_scores_of_rows(raw, files, options, reading)
+    raw = _with_evidence_of_rows(raw, files, reading)
     for each in filter(None, own):
         raw = laid_over(raw, each, options, reading)
     for number, each in enumerate(listings):
@@ -201,11 +203,28 @@ def _with_scores_of_rows(
     return with_scores(raw, scores.take((scores.nodes >= 0) & ~np.isnan(scores.values)), name or "")
 
 
+def _with_evidence_of_rows(
+    raw: RawGraph, files: Sequence[EdgeEnds], reading: ReadOptions
+) -> RawGraph:
+    """Give each account the mean of the column that `score` names, where each row is a post."""
+    name = reading.score
+    scored = [e for e in files if name and e.graph.nodes is None and e.rows.find(name) is not None]
+    if not (name and scored):
+        return raw
+    cells_of_all = [
+        as_words(each.rows.columns[each.rows.require(name, "score")]) for each in scored
+    ]
+    authors = [node_tables.spelt_alike(cells.ids(e.rows, e.source), reading) for e in scored]
+    scores = as_scores(concatenated(cells_of_all), reading)
+    means = mean_by_account(scores, positions(concatenated(authors), raw.keys), raw.keys.size)
+    return replace(raw, properties={**raw.properties, name: means})
+
+
 def _unread_in(file: EdgeEnds, reading: ReadOptions) -> dict[str, RawValues]:
     edges = file.graph.edges
     used: list[int | None] = [end for each in file.places for end in each[:2]]
     used += [edges.find(reading.column("time"))] if reading.uses_time else []
-    used += [edges.find(reading.opinion)] if reading.opinion else []
+    used += map(edges.find, filter(None, [reading.opinion, reading.score]))
     used += [edges.find("type")] if file.graph.undirected is not None else []
     with contextlib.suppress(InputError):
         used += [_weight_place(edges, reading), file.graph.kind_column]

@@ -6,18 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from fjneo.arrays import Floats, Mask
+from fjneo.io.ingest.evidence import as_scores, named_scores
 from fjneo.io.ingest.raw import RawGraph
 from fjneo.io.read_options import ReadOptions
-from fjneo.io.tables.values import RawValues, as_flags, as_numbers, as_words, missing_rows
+from fjneo.io.tables.values import (
+    RawValues,
+    are_words,
+    as_flags,
+    as_numbers,
+    as_words,
+    missing_rows,
+    on_final_scale,
+)
 from fjneo.network.headings import folded
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, shown
+from fjneo.network.label_words import NO_POSITION
 from fjneo.network.labelling import Labelling
 from fjneo.network.network import Network, premises_of
 from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
 from fjneo.network.staleness import SIGNATURE
 
-LABEL_COLUMNS = ("known", "sampled", "sample_ticket", "pinned_share", "estimated_on")
+LABEL_COLUMNS = (
+    *("known", "sampled", "sample_ticket", "pinned_share", "estimated_on"),
+    *("no_position", "score_evidence"),
+)
 
 
 def label_column_names(opinion: str) -> dict[str, str]:
@@ -36,7 +49,7 @@ def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions
     wanted = label_column_names(opinion)
     if wanted["known"] == "known" and folded(opinion) != "opinion" and "opinion" in names:
         # The others describe the column "opinion", and not the one that is read.
-        wanted = {column: column for column in ("sampled", "sample_ticket")}
+        wanted = {column: column for column in ("sampled", "sample_ticket", "no_position")}
     return {
         column: names[folded(name)]
         for column, name in wanted.items()
@@ -45,16 +58,38 @@ def find_label_columns(properties: Mapping[str, RawValues], reading: ReadOptions
 
 
 def with_gaps_of_a_form(raw: RawGraph, reading: ReadOptions) -> ReadOptions:
-    """Allow missing opinions beside a form, or an estimate that lacks newer accounts."""
-    if reading.allows_gaps or not find_label_columns(raw.properties, reading):
+    """Allow missing opinions beside scores, a form, or an estimate that lacks newer accounts."""
+    is_estimated = reading.score or find_label_columns(raw.properties, reading)
+    if reading.partial or reading.default_opinion is not None or not is_estimated:
         return reading
     gaps = missing_rows("opinion", raw.quantities.get("opinion"), raw.keys.size, reading)
     return replace(reading, partial=bool(gaps.any()))
 
 
 def read_labelling(raw: RawGraph, reading: ReadOptions) -> Labelling:
-    size = raw.keys.size
     names = find_label_columns(raw.properties, reading)
+    labelling = _marks(raw, names, reading)
+    scores = named_scores(raw, reading) if reading.score else raw.evidence
+    if scores is None and "score_evidence" in names:
+        scores = as_scores(raw.properties[names["score_evidence"]], reading)
+    scores = None if "score" in reading.ignore else scores
+    no_position = _without_position(raw, names, labelling, reading)
+    return replace(labelling, scores=scores, no_position=no_position if no_position.any() else None)
+
+
+def _without_position(
+    raw: RawGraph, names: Mapping[str, str], labelling: Labelling, reading: ReadOptions
+) -> Mask:
+    marked: Mask = _flags(raw, names, "no_position") == 1
+    if (column := raw.quantities.get("opinion")) is None:
+        return np.zeros_like(marked)
+    if marked.any() and not labelling.estimated.any():  # a later label may have given it a side
+        marked &= np.asarray(on_final_scale(column, reading).values) == 0.5
+    return np.asarray(marked | are_words(column.values, [NO_POSITION]))
+
+
+def _marks(raw: RawGraph, names: Mapping[str, str], reading: ReadOptions) -> Labelling:
+    size = raw.keys.size
     if not names:
         return Labelling.blank(size)
     has_opinion = ~missing_rows("opinion", raw.quantities.get("opinion"), size, reading)

@@ -20,6 +20,7 @@ from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import (
     Column,
     RawValues,
+    are_words,
     as_flags,
     as_numbers,
     as_words,
@@ -39,6 +40,7 @@ from fjneo.network.keys import (
     shown,
     spelling_hint,
 )
+from fjneo.network.label_words import NO_POSITION
 from fjneo.network.timeline import Scores
 
 
@@ -108,7 +110,7 @@ def laid_over(
         places["opinion"] = table.find("opinion")
     renamed = {listing.key_place, node_tables.time_column(table, reading)}
     quantities = dict(raw.quantities)
-    labelled = np.zeros(rows.size, dtype=bool)
+    labelled = no_position = np.zeros(rows.size, dtype=bool)
     for quantity, place in places.items():
         if place is None or quantity in reading.ignore:
             continue
@@ -121,7 +123,7 @@ def laid_over(
                 raw = replace(raw, scores=scores)
         given = ~missing_rows(quantity, column, rows.size, reading)
         if quantity == "opinion":
-            labelled = given
+            labelled, no_position = given, are_words(values, [NO_POSITION])
             if given.any() and not (forms.is_saved_result(table) or scores):
                 raw = replace(raw, labels=[*raw.labels, _lenient(column, reading)])
         if quantity in raw.quantities and not whole_columns:
@@ -141,6 +143,8 @@ def laid_over(
         for place, name in enumerate(map(plain_name, table.names))
         if place not in renamed and name and not name.startswith(":")
     }
+    if no_position.any() or "no_position" in raw.properties:
+        added.setdefault("no_position", pa.array(no_position, mask=~labelled))
     if not whole_columns:
         added = _with_labels_known(raw, added, labelled, reading)
         for name in added.keys() & raw.properties.keys():
@@ -148,7 +152,8 @@ def laid_over(
                 continue
             given = np.asarray(pc.not_equal(as_words(added[name]), ""))
             added[name] = _either(given, added[name], raw.properties[name])
-    used = [*renamed, *places.values(), *map(table.find, [*reading.kept, *forms.OUR_HEADINGS])]
+    read = [*reading.kept, *forms.OUR_HEADINGS, *filter(None, [reading.score])]
+    used = [*renamed, *places.values(), *map(table.find, read)]
     is_known = forms.is_saved_result(table) or table.unit == "vertex"
     unread = {**raw.provenance.unread, **({} if is_known else table.unread_beside(*used))}
     return replace(

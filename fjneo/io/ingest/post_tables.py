@@ -22,10 +22,11 @@ from fjneo.io.tables.nulls import NULL_WORDS
 from fjneo.io.tables.records import parsed
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.times import as_times, readable_times
-from fjneo.io.tables.values import Column, as_words, on_final_scale
+from fjneo.io.tables.values import Column, are_words, as_words, on_final_scale
 from fjneo.network.headings import plain_name
 from fjneo.network.input_warnings import note
 from fjneo.network.keys import as_text, concatenated
+from fjneo.network.label_words import NO_POSITION
 from fjneo.network.timeline import NO_TIME
 
 
@@ -115,7 +116,14 @@ def scores_in(table: Table, options: FileOptions, reading: ReadOptions) -> Float
     )
     values = cells.numbers(table, place, options.decimal) if values is None else values
     column = Column(values, table.where)
-    return np.asarray(on_final_scale(column, reading).values, dtype=np.float64)
+    scores = np.asarray(on_final_scale(column, reading).values, dtype=np.float64)
+    return np.where(are_words(values, [NO_POSITION]), np.nan, scores)
+
+
+def count_without_position(table: Table, reading: ReadOptions) -> int:
+    """Count the posts whose score says that they take no side."""
+    place = table.find(reading.score or reading.column("opinion"))
+    return 0 if place is None else int(are_words(table.columns[place], ["none", NO_POSITION]).sum())
 
 
 def _plain_numbers(cells: Arrow) -> Arrow | None:

@@ -11,14 +11,16 @@ import pyarrow.compute as pc
 from fjneo.arrays import Arrow, Floats, Ints, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.accounts import NOBODY, Accounts, References, identify
+from fjneo.io.ingest.evidence import as_scores, mean_by_account
 from fjneo.io.ingest.parents import NO_PARENT, find_parents
 from fjneo.io.ingest.post_ids import require_one_author_each
 from fjneo.io.ingest.post_records import Posts, joined
-from fjneo.io.ingest.post_tables import PostFile
+from fjneo.io.ingest.post_tables import PostFile, count_without_position
 from fjneo.io.ingest.raw import EXAMPLES, Edges, Provenance, RawGraph
 from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import Column
+from fjneo.network.headings import folded
 from fjneo.network.input_record import PostCounts
 from fjneo.network.keys import positions, shown
 from fjneo.network.timeline import Scores, renumbering
@@ -80,6 +82,7 @@ def graph_of_posts(
         deleted=left_out["deleted"],
         outside=left_out["outside"],
         to_oneself=left_out["to_oneself"],
+        no_position=sum(count_without_position(each.table, reading) for each in files),
     )
     provenance = Provenance("posts", states_direction=True, posts=counts)
     if files:
@@ -87,7 +90,12 @@ def graph_of_posts(
         provenance = replace(_with_files(provenance, files, reading), examples=examples)
     names = accounts.names.take(nodes)
     writers = np.where(author >= 0, numbers[author], -1)
-    venues = {name: _by_account(each, writers, nodes.size) for name, each in posts.venues.items()}
+    venues = {
+        name: _mean_scores(posts, each, writers, nodes.size, reading)
+        if folded(name) == folded(reading.score or "")
+        else _by_account(each, writers, nodes.size)
+        for name, each in posts.venues.items()
+    }
     raw = RawGraph(
         accounts.keys.take(nodes).to_numpy(zero_copy_only=False),
         {},
@@ -102,6 +110,13 @@ def graph_of_posts(
     values = posts.scores if reading.keeps_first_score else latest_scores
     scores = Scores(numbers[author[scored]], posts.times[scored], values[scored])
     return with_scores(raw, scores, reading.column("opinion")) if scored.size else raw
+
+
+def _mean_scores(
+    posts: Posts, cells: Arrow, writers: Ints, size: int, reading: ReadOptions
+) -> Arrow:
+    is_first, scores = _first_of_each(replace(posts, scores=as_scores(cells, reading)))
+    return mean_by_account(scores, np.where(is_first, writers, -1), size)
 
 
 def _by_account(venues: Arrow, writers: Ints, size: int) -> Arrow:
@@ -149,7 +164,8 @@ def with_scores(raw: RawGraph, scores: Scores, name: str) -> RawGraph:
 
     column = Column(scores.means(keys.size), where, name, is_final=True)
     provenance = replace(raw.provenance, scored_posts=scores.nodes.size)
-    return replace(raw, quantities={"opinion": column}, scores=scores, provenance=provenance)
+    scored = replace(raw, quantities={"opinion": column}, scores=scores, provenance=provenance)
+    return replace(scored, evidence=np.asarray(column.values))
 
 
 def chosen_acts(options: FileOptions) -> dict[Act, float | None]:

@@ -10,6 +10,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.errors import InputError
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
+from fjneo.io.ingest.evidence import with_posts_as_evidence
 from fjneo.io.ingest.input_checks import check_defaults, check_edges, check_links, check_protection
 from fjneo.io.ingest.label_columns import (
     read_labelling,
@@ -30,7 +31,7 @@ from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_mat
 from fjneo.network.input_warnings import collected_notes, discarding_notes
 from fjneo.network.keys import key_order, positions
 from fjneo.network.lookups import as_part_of, with_origin, with_premises
-from fjneo.network.network import Network, whole_of
+from fjneo.network.network import Network, varied, whole_of
 from fjneo.network.origin import Origin
 from fjneo.network.relabelling import relabelled_in
 from fjneo.network.staleness import check_freshness
@@ -56,6 +57,12 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
     unwindowed, source = raw, origin
     origin = replace(origin, nodes_read=raw.keys.size)
     raw = with_posters_voting(selected(raw, reading), reading)
+    if raw.evidence is not None:
+        with discarding_notes():
+            marks = read_labelling(raw, reading)
+        raw = with_posts_as_evidence(raw, marks.sampled & ~marks.estimated.any(), reading)
+    if reading.score and not reading.partial:
+        _require_labels_beside_scores(raw, reading)
     reading = with_gaps_of_a_form(raw, reading)
     values = node_values(raw, reading)
     opinions = values.pop("opinion")
@@ -90,13 +97,22 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         keys=keys,
         origin=origin,
     )
-    network = _with_premises(network, raw, reading, keep)
+    network = _with_premises(network, raw, reading, keep, record)
     if not reading.partial and check_freshness(network) == "stale":
         network = _with_its_whole(network, unwindowed, reading, source)
     record["estimate"] = check_freshness(whole_of(network))
     if reading.keeps_estimate and record["estimate"] == "stale":
         record["estimate"] = "unchecked"
     return with_origin(network, input=record, notes=collected_notes())
+
+
+def _require_labels_beside_scores(raw: RawGraph, reading: ReadOptions) -> None:
+    if missing_rows("opinion", raw.quantities.get("opinion"), 1, reading).all():
+        raise InputError(
+            f"The scores in {reading.score!r} are evidence, and only labels can show how far they "
+            "lean. Take a form with `fjneo estimate --sample 100 --output to-label.xlsx`, fill it "
+            "in, and give it as `nodes=`."
+        )
 
 
 def _with_its_whole(
@@ -152,11 +168,18 @@ def _with_reading(
     )
 
 
-def _with_premises(network: Network, raw: RawGraph, reading: ReadOptions, keep: Mask) -> Network:
+def _with_premises(
+    network: Network, raw: RawGraph, reading: ReadOptions, keep: Mask, record: InputRecord
+) -> Network:
     order = key_order(raw.keys[keep])
     network = with_premises(network, strength=reading.strength)
-    if (labelling := read_labelling(raw, reading)).columns():
-        network = with_premises(network, labelling=labelling.take(keep).take(order))
+    labelling = read_labelling(raw, reading).take(keep).take(order)
+    if labelling.columns() or labelling.scores is not None:
+        network = with_premises(network, labelling=labelling)
+    if labelling.no_position is not None:
+        network = varied(network, voters=network.voters & ~labelling.no_position)
+    if labelling.scores is not None:
+        record["score"] = reading.score or reading.column("opinion")
     if len(raw.labels) > 1:
         tables = np.array(raw.labels)[:, keep][:, order]
         network = with_premises(network, relabelled=relabelled_in(tables))

@@ -88,6 +88,8 @@ class RawGraph:
     owners: Owners | None = None
     labels: Sequence[Floats] = ()
     """What each table of labels gave, from 0 to 1, with NaN where it gave nothing."""
+    evidence: Floats | None = None
+    """Each account's mean of the `scores`, also where a label has since outranked them."""
 
     def only(self, is_kept: Mask) -> "RawGraph":
         """Keep these nodes, and the edges between them."""
@@ -114,6 +116,7 @@ class RawGraph:
                 for name, column in self.properties.items()
             },
             labels=[each[nodes] for each in self.labels],
+            evidence=None if self.evidence is None else self.evidence[nodes],
             posted=None if self.posted is None else self.posted[nodes],
             scores=self.scores and self.scores.renumbered(numbers),
         )

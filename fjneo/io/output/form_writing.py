@@ -30,7 +30,7 @@ from fjneo.network import Network
 from fjneo.network.headings import folded
 from fjneo.network.input_warnings import discarding_notes
 from fjneo.network.keys import find_accounts, positions
-from fjneo.network.label_words import steps_between
+from fjneo.network.label_words import NO_POSITION, steps_between
 from fjneo.network.lookups import names_of
 
 _OF_THE_SAMPLE = ("sampled", "sample_ticket")
@@ -44,6 +44,7 @@ def save_form(rows: pd.DataFrame, network: Network, path: PathLike, tops_up: boo
     keywords = network.origin.files or network.origin.projection or {}
     options = FileOptions(encoding=keywords.get("encoding"), separator=keywords.get("separator"))
     choices = list(keywords.get("opinion_map") or steps_between(network.origin.sides))
+    choices.append(NO_POSITION)
     if tops_up and (form := form_to_top_up(path, options)) is not None:
         additions = _additions(form, rows, network, keywords.get("opinion"))
         with drafting(path) as draft:

@@ -116,6 +116,14 @@ def as_words(raw: RawValues) -> Arrow:
     return as_text(_as_arrow(raw)).fill_null("")
 
 
+def are_words(raw: RawValues, words: Sequence[str]) -> Mask:
+    """Mark the values that are one of these words, in any case."""
+    array = _as_arrow(raw)
+    if not (pa.types.is_string(array.type) or pa.types.is_large_string(array.type)):
+        return np.zeros(len(array), dtype=bool)
+    return positions(pc.utf8_lower(pc.utf8_trim_whitespace(as_words(array))), words) >= 0
+
+
 def is_list_column(raw: RawValues) -> bool:
     return isinstance(raw, pa.Array | pa.ChunkedArray) and pa.types.is_large_list(raw.type)
 

@@ -1,7 +1,7 @@
 """The summary of an estimate, or of the accounts to label."""
 
 from fjneo.analyses.estimate import EstimateResult
-from fjneo.network.label_words import steps_between
+from fjneo.network.label_words import NO_POSITION, steps_between
 from fjneo.network.lookups import labelling_of
 from fjneo.reporting.summary import Summary
 from fjneo.reporting.wording import counted, labels, percent, side
@@ -29,6 +29,9 @@ def of_estimate(result: EstimateResult) -> Summary:
             f"Going by the random sample, that share is from {percent(span['low'])} "
             f"to {percent(span['high'])} (a 95% range)."
         )
+    findings += _on_scores(result)
+    if count := result.input["no_position"]:
+        findings.append(f"About {counted(count, 'account')} take no position, and do not vote.")
     if result.unlabelled:
         findings.append(
             f"{result.unlabelled:,} of the {result.sampled:,} sampled accounts have no label. "
@@ -53,6 +56,23 @@ def of_estimate(result: EstimateResult) -> Summary:
         )
     findings.append("These are guesses about people. Treat them as sensitive data.")
     return Summary(findings, heading="Where the opinions came from", has_vote=False)
+
+
+def _on_scores(result: EstimateResult) -> list[str]:
+    """Say what a classifier's scores were worth."""
+    alone, span = result.share_by_scores, result.share_range
+    if alone is None:
+        is_idle = result.input["score"] and result.input["estimated"]
+        return ["Going by your labels, the scores add nothing to the links."] * bool(is_idle)
+    high = f"the side {result.sides[1]}" if result.sides else side(result, "up")
+    said = f"The scores alone put {alone:.0%} on {high}."
+    if span is None:
+        return [f"{said} Only a random sample can show whether they lean."]
+    share = f"the share is {span['estimate']:.0%} ({span['low']:.0%} to {span['high']:.0%})"
+    if span["low"] <= alone <= span["high"]:
+        return [f"{said} Your labels show no clear lean in them, and {share}."]
+    way = "that way" if alone > span["high"] else "the other way"
+    return [f"{said} Your labels show that they lean {way}, and {share}."]
 
 
 def _on_agreement(result: EstimateResult) -> list[str]:
@@ -85,6 +105,7 @@ def _advice(result: EstimateResult) -> list[str]:
         "labelled.",
         "In the saved table, fill in each opinion from what the account says in public: "
         f"{', '.join(steps[:-1])} or {steps[-1]}. A bare side, as 0 or 1, will do. "
+        f'If it takes no side on the question, write "{NO_POSITION}". '
         "Then give that table to any analysis as --nodes.",
         "If nobody can label an account, leave its opinion blank and keep its row. "
         "Do not put another in its place.",
