@@ -24,6 +24,7 @@ SECTIONS = (
     "sides",
     "scores",
     "weeks",
+    "watch",
     "laboratory",
     "questions",
     "impact",

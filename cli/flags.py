@@ -68,7 +68,8 @@ subgraph = Group(
 files = Group(
     option(
         "--edges",
-        "Read this export of posts, table of edges or graph file, in place of Neo4j. Repeatable.",
+        "Read this export of posts, table of edges or graph file, in place of Neo4j. A folder "
+        "or a pattern means all its files. Repeatable.",
         multiple=True,
         metavar="FILE",
     ),

@@ -4,6 +4,7 @@ import ast
 import datetime
 import difflib
 import functools
+import glob
 import inspect
 import itertools
 import os
@@ -23,8 +24,21 @@ Flagged = PathLike | Collection[Any]
 
 
 def path_list(paths: Paths | None) -> list[str]:
+    """List the files that some paths mean. A folder or a pattern means all that it holds."""
     several = [paths] if isinstance(paths, str | os.PathLike) else paths or ()
-    return [os.fspath(path) for path in several]
+    return [file for path in several for file in _files_in(os.fspath(path)) or [os.fspath(path)]]
+
+
+def _files_in(path: str) -> list[str]:
+    is_folder = Path(path).is_dir()
+    if not is_folder and Path(path).exists():
+        return []
+    found = Path(path).iterdir() if is_folder else map(Path, glob.glob(path))  # noqa: PTH207
+    # Systems and spreadsheets leave files of their own in a folder.
+    litter = (".", "~$", "Thumbs.db", "desktop.ini")
+    return sorted(
+        str(each) for each in found if each.is_file() and not each.name.startswith(litter)
+    )
 
 
 def fields_among(kind: type, keywords: Mapping[str, Any]) -> dict[str, Any]:

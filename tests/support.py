@@ -39,8 +39,8 @@ def run(*arguments, code=0, typed=None):
     return result
 
 
-def run_json(*arguments):
-    return json.loads(run(*arguments, "--json").stdout)
+def run_json(*arguments, code=0):
+    return json.loads(run(*arguments, "--json", code=code).stdout)
 
 
 def write(folder, name, content):

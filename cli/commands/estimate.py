@@ -13,6 +13,10 @@ from ..help_layout import Command
 from ..pipeline import analyse, flag_properties
 
 
+def _count_or_owed(context: click.Context, option: click.Parameter, given: Any) -> object:
+    return given if given in (None, "owed") else click.INT.convert(given, option, context)
+
+
 @(
     flags.source
     + flags.flagging.without("push")
@@ -22,9 +26,19 @@ from ..pipeline import analyse, flag_properties
 )
 @click.command(cls=Command)
 @click.option(
-    "--sample", type=int, metavar="N", help="Sample N more voters at random, for you to label."
+    "--sample",
+    metavar="N|owed",
+    callback=_count_or_owed,
+    help="Sample N more voters at random, for you to label. Or those who are owed a label, which "
+    "with no sample yet are 100.",
 )
-@click.option("--show-posts", is_flag=True, help="Put a few posts of each account in that form.")
+@click.option(
+    "--show-posts",
+    is_flag=False,
+    flag_value="",
+    metavar="[COLUMN]",
+    help="Put a few posts of each account in that form, from their usual column or from this one.",
+)
 @click.option("--share", type=float, help="The share of the voters on the high side, from a poll.")
 @click.option(
     "--expressed",
@@ -42,6 +56,8 @@ def estimate(**values: Any) -> None:
       fjneo estimate --sample 100 --output to-label.xlsx
       fjneo estimate --nodes to-label.xlsx --write
     """
+    if values["show_posts"] == "":
+        values["show_posts"] = True
     if values["sample"] is not None:
         if values["write"]:
             raise click.UsageError("--sample lists accounts to label. Give --output, not --write.")

@@ -19,6 +19,9 @@ from ..pipeline import connect
     help="Remove the posts before this time, such as 2024-03-01, in UTC.",
 )
 @click.option(
+    "--keep-weeks", type=int, metavar="N", help="Keep the latest N calendar weeks that hold posts."
+)
+@click.option(
     "--unfinished", is_flag=True, help="Give up an interrupted import whose files are lost."
 )
 @click.option("--label", help="The label under which the graph was imported. [default: Person]")
@@ -32,7 +35,7 @@ def forget(accounts: tuple[str, ...], yes: bool, json: bool, **values: Any) -> N
 
     \b
     Example:
-      fjneo forget --before 2030-01-14
+      fjneo forget --keep-weeks 8
     """
     from fjneo.database.database import plan_forgetting
 

@@ -14,6 +14,14 @@ from ..option_groups import options_given
 from ..pipeline import Source, flag_properties
 
 _ALERT = 3  # the exit code; 1 is a failure, and 2 bad input
+_ALERTS = {
+    "below": "The verdict's cost is below --alert-below.",
+    "easier": "The vote has become easier to tip.",
+    "turned": "The lead has changed sides.",
+    "influx": "New accounts have clearly moved a side's share.",
+    "flagged": "The flagged accounts have a clear effect.",
+    "stale": "The data ended over two periods ago. Check the exports, or give --until.",
+}
 
 
 @(flags.flagging + flags.every + flags.noise + flags.search.without("output") + flags.links)
@@ -35,6 +43,12 @@ _ALERT = 3  # the exit code; 1 is a failure, and 2 bad input
     "--sensitivity", is_flag=True, help="Also try more resistances, margins and attackers."
 )
 @click.option("--by", metavar="PROPERTY", help="Also rank the groups of this property or column.")
+@click.option(
+    "--alert",
+    is_flag=True,
+    help="Exit with 3 on an influx, an easier or turned vote, a clear effect of flagged accounts, "
+    "or data that ended over two periods ago.",
+)
 @click.option(
     "--alert-below", type=float, metavar="N", help="Exit with 3 if the verdict's cost is below N."
 )
@@ -99,5 +113,6 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
         if page.verdict_run:
             terminal.say(f"The verdict is in Neo4j, as the run {page.verdict_run}.")
     if page.alert:
-        terminal.warn("The verdict's cost is below --alert-below.")
+        for each in page.alerts:
+            terminal.warn(_ALERTS[each])
         click.get_current_context().exit(_ALERT)

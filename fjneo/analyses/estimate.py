@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -100,8 +100,8 @@ def estimate(
     network: Network,
     known: Mapping[Key, float] | None = None,
     *,
-    sample: int | None = None,
-    show_posts: bool = False,
+    sample: int | Literal["owed"] | None = None,
+    show_posts: bool | str = False,
     flagged: Flagged | None = None,
     flag_column: str | None = None,
     flag_value: str | None = None,
@@ -127,10 +127,10 @@ def estimate(
     sample
         Sample this many more voters, to be labelled, and estimate nothing yet. The result's
         table lists them after those labelled or sampled before, and its `network` marks them. Any
-        voters who are `owed` a label come first.
+        voters who are `owed` a label come first. "owed" adds just those, or begins a sample of 100.
     show_posts
         Whether that table also shows a few posts of each account, from the files of edges or
-        from a database of posts.
+        from a database of posts. A name is that of the column with their text.
     flagged, flag_column, flag_value, flag_above
         Accounts to put on that table as well, outside the sample, as `impact` takes them.
     share
@@ -246,9 +246,9 @@ def _estimated(
 def _to_label(
     network: Network,
     known: Mask,
-    sample: int | None,
+    sample: int | Literal["owed"] | None,
     flagged: Mask,
-    show_posts: bool,
+    show_posts: bool | str,
     seed: int,
     rule: VoteRule,
 ) -> EstimateResult:
@@ -258,7 +258,8 @@ def _to_label(
         chosen = sides.worth_labelling(sides.undirected(graph_of(network)), _TO_LABEL)
         table = starter_form(network, chosen)
     else:
-        whole_number("sample", sample, 1)
+        if sample != "owed":
+            whole_number("sample", sample, 1)
         marked, chosen = with_larger_sample(network, known, sample, seed)
         table = sample_form(marked, known, chosen, flagged, show_posts)
         asked = {"sample": sample}

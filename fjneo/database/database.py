@@ -254,6 +254,7 @@ class Database:
         accounts: str | int | Collection[Any] = (),
         *,
         before: str | datetime.date | None = None,
+        keep_weeks: int | None = None,
         unfinished: bool = False,
         label: str = DEFAULT_LABEL,
         key: str | None = None,
@@ -272,6 +273,8 @@ class Database:
         before
             A time such as "2024-03-01", in UTC. Older posts go, and so do the accounts that are
             then left with nothing and have no label. It takes the place of an earlier cut-off.
+        keep_weeks
+            In place of `before`: keep the latest so many calendar weeks that hold posts.
         unfinished
             Give up an interrupted import whose files are lost. The posts that it stored go.
         label
@@ -283,7 +286,9 @@ class Database:
         progress
             True shows a bar. A function is called with the stage, the amount done, and any total.
         """
-        plan = Forgetting(self._connection, accounts, before, unfinished, label, key, batch_size)
+        plan = Forgetting(
+            self._connection, accounts, before, unfinished, label, key, batch_size, keep_weeks
+        )
         return plan.run(as_callback(progress))
 
     @overload

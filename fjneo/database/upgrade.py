@@ -99,6 +99,7 @@ def _complete_costs(run: Run) -> None:
         none = dict.fromkeys(["lower_bound", "gap", "max_votes"]) | {"details": {}, "seed": 0}
         summary |= asked | none | {"method": "auto", "optimal": False, "interrupted": False}
         summary |= {"cost": run.get("cost"), "range": summary["headline"]}
+        summary["latest"] = summary.get("latest") and {"newcomers": None} | summary["latest"]
         summary |= {"median_after": summary["median"], "votes_after": summary["votes"]}
     if analysis == "harden":
         before, after = run.get("cost_before"), run.get("cost_after")
@@ -114,7 +115,7 @@ def _complete_costs(run: Run) -> None:
     periods = summary.get("periods", ())
     for row in periods:
         fewest = max(COMPARABLE * max(each["voters"] for each in periods), 1)
-        lacking: dict[str, Any] = dict.fromkeys(["change", "finding", "high_share"]) | {
-            "gained": []
-        }
+        lacking: dict[str, Any] = dict.fromkeys(
+            ["change", "finding", "high_share", "newcomers"]
+        ) | {"gained": []}
         row |= lacking | {"leader": "unclear", "is_compared": row["voters"] >= fewest} | row

@@ -48,6 +48,10 @@ class Origin:
     """For posts, where they were written, such as "Reddit"."""
     read_texts: Fetcher[Sequence[Key], list[PostText]] = field(default=Fetcher(), compare=False)
     """For a database of posts, what fetches those of some accounts."""
+    exports: Mapping[str, Any] | None = None
+    """For imported posts, the keywords that read those of their files which are still there."""
+    read_verdicts: Fetcher[str, list[Any]] = field(default=Fetcher(), compare=False)
+    """For a database, what fetches its stored verdicts on periods of some length, oldest first."""
     labels_digest: str | None = None
     """Of the opinions that a database held, so that an estimate can tell when they change."""
     timeline: Timeline | None = None

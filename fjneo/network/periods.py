@@ -13,6 +13,8 @@ from fjneo.network.network import Network, premises_of
 from fjneo.network.origin import Origin
 from fjneo.network.pushing import pushed_like, without_push
 from fjneo.network.timeline import (
+    END_OF_TIME,
+    NO_TIME,
     NUMBERED_BELOW,
     Links,
     Timeline,
@@ -111,6 +113,7 @@ def network_during(
         known=None if own.known is None else own.known[nodes],
         labelling=own.labelling and own.labelling.take(nodes),
         strength=own.strength,
+        flagged_voters=None if own.flagged_voters is None else own.flagged_voters[nodes],
     )
     return pushed_like(part, given, nodes)
 
@@ -209,3 +212,13 @@ def dealt_afresh(
     ]
     scores = timeline.scores
     return Timeline(links, scores and replace(scores, times=dealt(scores.times, scores.nodes)))
+
+
+def first_seen(network: Network) -> Ints:
+    """Return the time of each account's first link."""
+    first = np.full(network.nodes, END_OF_TIME)
+    for each in timeline_of(network).links:
+        times = np.where(np.asarray(each.times) == NO_TIME, END_OF_TIME, np.asarray(each.times))
+        np.minimum.at(first, each.sources, times)
+        np.minimum.at(first, each.targets, times)
+    return first

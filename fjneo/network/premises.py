@@ -39,6 +39,8 @@ class Premises:
     """Whether the opinions tell how strongly they are held, if the user has said so."""
     pushing: Pushing | None = None
     relabelled: Relabelled | None = None
+    flagged_voters: Mask | None = None
+    """Those who would vote if they were not flagged."""
 
     def after_new_opinions(self, keys: Keys, old: Floats, new: ByNode) -> "Premises":
         """Count the opinions that the user has named or changed as known."""

@@ -1,7 +1,7 @@
-"""Makes flagged accounts push a side, in a way that every analysis of the network then follows.
+"""Takes the vote from flagged accounts, and makes them push a side, for every analysis alike.
 
-The network holds their extreme opinion and the resistance 1. `find_status_quo` applies that
-resistance again, so that it also holds under the classic model and at any level that is tried.
+With a push, the network holds their extreme opinion and the resistance 1. `find_status_quo` applies
+that resistance again, so that it also holds under the classic model and at any level that is tried.
 """
 
 from dataclasses import replace
@@ -10,9 +10,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fjneo.arrays import Ints, Mask
+from fjneo.errors import InputError
 from fjneo.network.network import Network, premises_of, varied
 from fjneo.network.premises import Premises, Pushing
 from fjneo.options import PUSHES, Push, one_of
+
+
+def with_flagged(network: Network, flagged: Mask, push: Push | None) -> Network:
+    """Return the network in which the flagged accounts do not vote, though they are still heard."""
+    network = as_read(network)
+    if not (network.voters & ~flagged).any():
+        raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
+    premises = replace(premises_of(network), flagged_voters=network.voters & flagged)
+    others = varied(network, voters=network.voters & ~flagged, _premises=premises)
+    return with_push(others, flagged, push)
+
+
+def as_read(network: Network) -> Network:
+    """Return the network as the input gave it, before any account was flagged."""
+    network = without_push(network)
+    if (flagged := premises_of(network).flagged_voters) is None:
+        return network
+    premises = replace(premises_of(network), flagged_voters=None)
+    return varied(network, voters=network.voters | flagged, _premises=premises)
 
 
 def with_push(network: Network, flagged: Mask, side: Push | None) -> Network:
@@ -29,7 +49,7 @@ def with_push(network: Network, flagged: Mask, side: Push | None) -> Network:
 
 
 def without_push(network: Network) -> Network:
-    """Return the network as the input gave it."""
+    """Give the flagged accounts back their own opinions and resistances."""
     if (pushing := premises_of(network).pushing) is None:
         return network
     premises = replace(premises_of(network), pushing=None, partial=pushing.was_partial)

@@ -3,10 +3,12 @@
 import numpy as np
 
 from fjneo.analyses.audit.audit import Audit
-from fjneo.analyses.study.costs import Cost
+from fjneo.analyses.audit.watch import Watch
+from fjneo.analyses.study.costs import SEARCH_VARIATION, Cost
 from fjneo.reporting.attackers import ATTACKERS
 from fjneo.reporting.wording import about, counted, listed, price, proved_worth
 
+_MOST_REASONS = 10
 _PROTECTING = (
     "Protecting means that nobody can take over, buy or press an account: "
     "for example, its owner uses a hardware key and knows whom to alert."
@@ -22,6 +24,8 @@ def advice_of(audit: Audit) -> list[str]:
         advice = ["That side needs no attacker, so there is nothing to defend against."]
     elif main.status == "impossible":
         advice = [f"On that assumption, no account needs protecting from {against}."]
+    elif (watch := audit.findings.watch) and defended:
+        advice = _for_the_next_period(audit, watch)
     elif defended is None:
         nobody = "No defence was tested." if main.chosen.any() else "Nobody stands out."
         advice = [] if flagged else [nobody]
@@ -44,6 +48,37 @@ def advice_of(audit: Audit) -> list[str]:
     if main.leader == "unclear" and audit.doubt == "labels":
         advice.append("To learn which side leads, label more accounts, sampled at random.")
     return advice
+
+
+def _for_the_next_period(audit: Audit, watch: Watch) -> list[str]:
+    """Give a list only with the gain that such lists had on the period after them."""
+    main, every = audit.verdict, audit.question.every
+    if (gain := main.protect_gain) is None:
+        return [
+            "There is no list to protect yet.",
+            f"A list is first tested on the {every} after it.",
+        ]
+    ends = f" ({gain['low']:.1f} to {gain['high']:.1f})" * (gain["high"] - gain["low"] >= 0.1)
+    record = (
+        f"Such lists made the {every} after them {gain['estimate']:.1f} times as dear to tip{ends}."
+    )
+    if not main.protect:
+        now = [f"In this {every}, the list does not help."] * (gain["estimate"] > SEARCH_VARIATION)
+        return ["No list of accounts to protect has earned its place.", record, *now]
+    reasons = (
+        f"{listed(main.network, [key])} {each.listeners:,} and {each.periods}"
+        for key, each in zip(
+            main.protect[:_MOST_REASONS], watch.reasons(main.protect), strict=False
+        )
+    )
+    span = counted(watch.periods_behind_a_list, str(every))
+    return [
+        f"Protect {listed(main.network, main.protect)}.",
+        record,
+        f"Voters heard these most over {span}. Their usual number of listeners, and in how many "
+        f"{every}s an attack took them: {'; '.join(reasons)}.",
+        _PROTECTING,
+    ]
 
 
 def _gain(audit: Audit, defended: Cost, against: str) -> list[str]:

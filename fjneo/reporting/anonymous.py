@@ -40,7 +40,7 @@ _NUMBERS_AND_CHOICES = {
     *("budget", "rounds", "protect", "levels", "margins", "min_voters", "share", "expressed"),
     *("format", "header", "decimal", "orientation", "opinion_range", "unweighted", "ignore"),
     *("largest_component", "drop_negative", "partial", "every", "since", "until"),
-    *("flag_above", "push", "strength", "sensitivity", "anonymise", "alert_below"),
+    *("flag_above", "push", "strength", "sensitivity", "anonymise", "alert", "alert_below"),
 }
 _OUR_WORDS = {
     *FORMATS,

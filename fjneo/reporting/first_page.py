@@ -74,7 +74,11 @@ class FirstPage:
         rows = "; ".join(f"{bar.label}, {bar.amount}" for bar in self.bars)
         chart = rows and f"For an attacker who {self.attacker.name}, if people are {rows}."
         findings = [line for each in self.findings for line in each.sentences]
-        opening = [self.latest.opening, *self.latest.sentences] if self.latest else []
+        opening = (
+            [self.latest.opening, self.latest.cost_without, *self.latest.sentences]
+            if self.latest
+            else []
+        )
         sentences = [*opening, self.verdict, self.assumption, self.margin, chart, *self.claim]
         return [*filter(None, sentences), *findings, *self.advice]
 
@@ -145,7 +149,7 @@ def _opinions(main: Result) -> str:
     if record["opinion"] and not main.network.origin.anonymous:
         text = f"The opinions are those given as {record['opinion']!r}. None was estimated."
     if record["estimate"]:
-        text = "The opinions are the innate ones that `fjneo estimate` fitted to those stated."
+        text = "The opinions are the innate ones that were fitted to those stated."
     if record["estimated"]:
         labelled = int(np.sum(~labelling_of(whole_of(main.network)).estimated))
         text = (

@@ -4,20 +4,27 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from fjneo.analyses.audit.audit import Audit
+from fjneo.analyses.audit.revisions import Cause, Revision
+from fjneo.analyses.audit.watch import Influx
 from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared
 from fjneo.reporting.summaries.trend import (
     at_the_time,
     change_in_words,
+    influx_in_words,
     left_out,
     name_of_period,
     what_moved,
 )
-from fjneo.reporting.wording import about, counts_accounts, number, price, upper_first
+from fjneo.reporting.wording import about, counts_accounts, listed, number, price, upper_first
 
 _MOST_SHOWN = 8
-_NOW = {"day": "On the latest day", "week": "This week", "month": "This month"}
-_BEFORE = {"day": "the day before", "week": "last week", "month": "last month"}
 _LONGEST = {"day": 1, "week": 7, "month": 31}  # days
+_SINCE_THEN: dict[Cause, str] = {
+    "labels": "The labels have changed since",
+    "flagged": "Other accounts are flagged now",
+    "links": "The posts have changed since, and with them the estimated opinions",
+    "other": "Its opinions or the options of the search have changed since",
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Column:
 @dataclass(frozen=True)
 class LatestPeriod:
     opening: str
+    cost_without: str
+    """During an influx, what a flip costs without the newcomers."""
     sentences: list[str]
     columns: list[Column]
     caption: str
@@ -49,33 +58,59 @@ def latest_period_of(audit: Audit) -> LatestPeriod | None:
     if (trend := trend_behind(audit)) is None:
         return None
     periods, every = compared(trend), trend.settings["every"]
-    now = periods[-1]
-    is_the_last = now is [each for each in trend.periods if each["voters"]][-1]
-    when = _NOW[every] if is_the_last else upper_first(at_the_time(name_of_period(trend, now)))
-    size = "we found no way to tip it"
-    if now["cost"]:
-        size = f"{about(trend)}{price(trend, now['cost'])} would tip it"
-    elif now["cost"] == 0:
-        size = "the vote is won with no attacker"
+    now, influx = periods[-1], audit.findings.influx
+    when = upper_first(at_the_time(name_of_period(trend, now)))
     change = change_in_words(trend, _earlier(trend) if len(periods) > 1 else "")
+    opening, without, sentences = (
+        f"{when}, {_size(trend, now['cost'])}. {change}",
+        "",
+        what_moved(trend),
+    )
+    if influx:
+        opening = f"{when}, {influx_in_words(trend, now)}."
+        without = f"Without them, {_size(trend, influx.cost_without['cost'])}."
+        sentences = [change] * (now["finding"] != "influx") + _whom_they_hear(trend, influx)
     unit = "Accounts" if counts_accounts(trend) else "The cost"
     span = "range over the simulations" if trend.simulations else "range down to the proved bound"
     return LatestPeriod(
-        f"{when}, {size}. {change}",
-        [f"This page is about {name_of_period(trend, now)}.", *what_moved(trend), *left_out(trend)],
+        opening,
+        without,
+        [*sentences, *left_out(trend), *(_revised(trend, each) for each in audit.revisions[-2:])],
         _columns(periods[-_MOST_SHOWN:], every) if len(periods) > 1 else [],
         f"{unit} to tip it in each {every}, with the {span}.",
     )
 
 
+def _size(trend: TrendResult, cost: float | None) -> str:
+    if cost:
+        return f"{about(trend)}{price(trend, cost)} would tip the vote"
+    return "we found no way to tip the vote" if cost is None else "the vote is won with no attacker"
+
+
+def _whom_they_hear(trend: TrendResult, influx: Influx) -> list[str]:
+    others = f" Of the others, they listen most to {listed(trend.network, influx.most_heard)}."
+    return [
+        f"The new accounts give {influx.among_themselves:.0%} of their attention to each other."
+        + others * bool(influx.most_heard),
+        "A news story can bring an influx too, so this accuses nobody.",
+    ]
+
+
+def _revised(trend: TrendResult, revision: Revision) -> str:
+    period, now = name_of_period(trend, revision.row), number(revision.row["cost"] or 0)
+    return (
+        f"An earlier page gave {number(revision.earlier)} for {period}, and this one gives {now}. "
+        f"{_SINCE_THEN[revision.cause]}."
+    )
+
+
 def _earlier(trend: TrendResult) -> str:
-    """Call it last week only if it is: the week before this one, which is the last with links."""
+    """Call it the week before only if none lies between."""
     before, now = compared(trend)[-2:]
     every = trend.settings["every"]
     gap = date.fromisoformat(now["period"]) - date.fromisoformat(before["period"])
-    is_the_last = now is [each for each in trend.periods if each["voters"]][-1]
-    is_usual = is_the_last and gap <= timedelta(_LONGEST[every])
-    return _BEFORE[every] if is_usual else name_of_period(trend, before)
+    is_next = gap <= timedelta(_LONGEST[every])
+    return f"the {every} before" if is_next else name_of_period(trend, before)
 
 
 def _columns(periods: list[PeriodRow], every: str) -> list[Column]:

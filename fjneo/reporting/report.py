@@ -11,6 +11,7 @@ from fjneo import __version__
 from fjneo.analyses.audit.audit import Audit, audit_of
 from fjneo.analyses.audit.question import resolve
 from fjneo.analyses.audit.verdict import CostAtResistance, FlaggedEffect, VerdictResult
+from fjneo.analyses.audit.watch import Alert
 from fjneo.analyses.flip import FlipResult, cost_of
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.result import Result
@@ -36,7 +37,7 @@ from fjneo.reporting.anonymous import (
 from fjneo.reporting.cautions import on_guessing
 from fjneo.reporting.command import command_for
 from fjneo.reporting.first_page import first_page_of
-from fjneo.reporting.wording import CAVEAT
+from fjneo.reporting.wording import CAVEAT, without_commands
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,8 +96,18 @@ class Report:
 
     @property
     def alert(self) -> bool | None:
-        """Whether the headline's estimate is below `alert_below`, if that was given."""
+        """Whether there are any `alerts`. None unless `alert` or `alert_below` was given."""
         return self.result.alert
+
+    @property
+    def alerts(self) -> list[Alert]:
+        """What needs a look: "below", "easier", "turned", "influx", "flagged" or "stale"."""
+        return self.result.alerts
+
+    @property
+    def protect_gain(self) -> Range | None:
+        """With `every`, the factor by which earlier lists raised the next period's cost."""
+        return self.result.protect_gain
 
     @property
     def verdict_run(self) -> str | None:
@@ -142,6 +153,7 @@ def report(
     flag_value: str | None = None,
     flag_above: float | None = None,
     push: Push | None = None,
+    alert: bool = False,
     alert_below: float | None = None,
     progress: Progress | bool = silent,
     **search: Unpack[AuditKeywords],
@@ -159,14 +171,18 @@ def report(
         Whether to hide all the text that came from you, such as ids, names and the graph's source.
     protect
         For how many accounts a defence is searched. By default the 10 leading stooges are tested.
+        With `every`, it is the length of the list, which is chosen over several periods.
     sensitivity, by, every
         Whether to add `sensitivity` and the other attackers, the property for `groups`, and the
         period for `trend`. With `every`, and no results given, the page is about the latest whole
         period.
     flagged, flag_column, flag_value, flag_above, push
         The accounts whose `impact` is added, as that takes them. A `push` holds for the whole page.
+    alert
+        For a scheduled job: whether `alerts` lists a clear influx, an easier or turned vote, a
+        clear effect of flagged accounts, and data that ended over two periods ago.
     alert_below
-        The cost below which the verdict sets `alert`, for a scheduled job.
+        A cost below which it lists "below". During an influx, that is the cost without newcomers.
     progress
         True shows a bar. A function is called with the stage, the amount done, and any total.
 
@@ -187,6 +203,7 @@ def report(
         "sensitivity": sensitivity or None,
         "by": by,
         "every": every,
+        "alert": alert or None,
         "alert_below": alert_below,
     }
     flags = {"flagged": flagged, "flag_above": flag_above, "push": push}
@@ -227,5 +244,6 @@ def _render(**values: object) -> str:
     environment.filters["code"] = lambda text: Markup(
         re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text)))
     )
+    environment.filters["plain"] = without_commands
     made = {"date": date.today().isoformat(), "version": __version__}
     return environment.get_template("page.html").render(caveat=CAVEAT, **made, **values)

@@ -1,5 +1,6 @@
 """Numbers, counts, accounts and the vote, as sentences give them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date
@@ -37,6 +38,16 @@ def counted(count: float, noun: str) -> str:
 
 def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def without_commands(text: str) -> str:
+    """Leave out the sentences that name an option or a command, which a manager cannot act on.
+
+    >>> without_commands("It may be off. Give `--share`, or run `fjneo estimate`. Ask again.")
+    'It may be off. Ask again.'
+    """
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z`-])", text)
+    return " ".join(each for each in sentences if not re.search(r"`|(^|\s)--\w", each))
 
 
 def percent(part: float, whole: float = 1) -> str:

@@ -8,25 +8,27 @@ import numpy as np
 
 from fjneo.analyses.audit.given import adopt_flip, answers, for_the_page
 from fjneo.analyses.audit.question import PageQuestion
+from fjneo.analyses.audit.revisions import Revision, revisions_of
 from fjneo.analyses.audit.verdict import CostAtResistance, FlaggedEffect, VerdictResult
+from fjneo.analyses.audit.watch import Alert, Influx, Watch, is_stale
 from fjneo.analyses.flip import FlipResult, flip_fields
 from fjneo.analyses.groups import groups_of
 from fjneo.analyses.harden.harden import defended_cost, harden_of, leading_weak_points
 from fjneo.analyses.harden.result import HardenResult
 from fjneo.analyses.impact.impact import impact_of
-from fjneo.analyses.impact.result import ImpactResult
+from fjneo.analyses.impact.result import ImpactResult, adds_clearly
 from fjneo.analyses.robustness import robustness_of
 from fjneo.analyses.sensitivity import sensitivity_of
 from fjneo.analyses.shared.ask import Noise
-from fjneo.analyses.shared.intervals import middle
+from fjneo.analyses.shared.intervals import Range, middle
 from fjneo.analyses.shared.result import Result
-from fjneo.analyses.study.costs import Cost, Outcome, as_given, is_clearly_dearer
+from fjneo.analyses.study.costs import SEARCH_VARIATION, Cost, Outcome, as_given, is_clearly_dearer
 from fjneo.analyses.study.study import Doubt, Study, doubt_in
-from fjneo.analyses.trend.result import TrendResult, compared
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared, has_influx
 from fjneo.analyses.trend.trend import trend_of
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.network.keys import positions
-from fjneo.network.lookups import DEFAULTS, input_record, own_resistances
+from fjneo.network.lookups import DEFAULTS, input_record, labelling_of, own_resistances
 from fjneo.network.periods import comparable_periods, periods_of
 from fjneo.notes import Note
 from fjneo.options import INTERVENTIONS, SIDES, Intervention, Side
@@ -57,6 +59,10 @@ class Findings:
     """The accounts whose protection was tested, the most urgent first."""
     defended: Cost | None = None
     other_attackers: dict[Intervention, FlipResult] = field(default_factory=dict)
+    watch: Watch | None = None
+    """For a page about the latest period."""
+    influx: Influx | None = None
+    protect_gain: Range | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,7 @@ class Audit:
     expected_voters: float
     leader_by_own_opinions: Side | None
     doubt: Doubt | None
+    revisions: list[Revision]
 
 
 def audit_of(question: PageQuestion, progress: Progress) -> Audit:
@@ -92,15 +99,18 @@ def audit_of(question: PageQuestion, progress: Progress) -> Audit:
         study.notes.append(_INTERRUPTED)
     sides = np.array([each.sides for each in study.standings])
     margins = [each.innate_votes["up"] - each.innate_votes["down"] for each in study.standings]
+    verdict, trend = _verdict(question, study, findings), findings.sections.get("trend")
+    rows = compared(trend) if findings.watch and isinstance(trend, TrendResult) else []
     return Audit(
         question,
-        _verdict(question, study, findings),
+        verdict,
         outcome,
         findings,
         {"up": np.mean(sides > 0, axis=0), "down": np.mean(sides < 0, axis=0)},
         float(np.mean([each.voters for each in outcome.attacks])),
         "up" if min(margins) > 0 else "down" if max(margins) < 0 else None,
         doubt_in(study),
+        revisions_of(verdict, rows) if rows else [],
     )
 
 
@@ -124,14 +134,17 @@ def _add_sections(
     sections, flagged = findings.sections, _flagged(question, study)
     study.progress = whole.progress = overall.part(0.6 if question.has_trend else 0.2)
     if question.has_trend:
-        sections["trend"] = trend_of(whole, question.every)
+        sections["trend"] = trend = trend_of(whole, question.every)
+        if study.base.period:
+            findings.watch = Watch(whole, trend)
+            findings.influx = findings.watch.influx()
     if question.flags:
         sections["impact"] = impact_of(study, question.flags._replace(mask=flagged))
     if question.by:
         sections["groups"] = groups_of(study, question.by)
     if question.sensitivity:
         sections["sensitivity"] = sensitivity_of(study)
-    if question.protect:
+    if question.protect and not findings.watch:
         sections["harden"] = harden_of(study, question.protect, flagged)
     for result in question.results:
         if result.analysis not in (*sections, "flip"):
@@ -146,6 +159,10 @@ def _add_defence(findings: Findings, question: PageQuestion, study: Study) -> No
     chosen = leading_weak_points(study, count, _flagged(question, study))
     if isinstance(searched := findings.sections.get("harden"), HardenResult):
         chosen = positions(searched.protected, study.network.keys)
+    if findings.watch and count:
+        chosen = findings.watch.to_protect(count)
+        with contextlib.suppress(OutOfTimeError):
+            findings.protect_gain = findings.watch.gain(count)
     if chosen.size and study.outcome.cost["status"] == "flipped":
         with contextlib.suppress(OutOfTimeError):
             findings.defended, findings.tested = defended_cost(study, chosen), chosen
@@ -200,10 +217,22 @@ def _verdict(question: PageQuestion, study: Study, findings: Findings) -> Verdic
     fields |= {"notes": [*dict.fromkeys(notes)], "settings": settings}
     effect = None
     if isinstance(impact := sections.get("impact"), ImpactResult):
-        effect = FlaggedEffect(flagged=impact.flagged, effect=impact.effect, clear=impact.clear)
+        effect = FlaggedEffect(
+            flagged=impact.flagged,
+            effect=impact.effect,
+            clear=impact.clear,
+            own_effect=impact.own_effect,
+        )
     trend = sections.get("trend")
     periods = compared(trend) if isinstance(trend, TrendResult) else []
     helps = findings.defended and is_clearly_dearer(outcome.cost, findings.defended)
+    if findings.watch:  # a list is for the period to come, so it must have worked there before
+        helps = (
+            helps and findings.protect_gain and findings.protect_gain["estimate"] > SEARCH_VARIATION
+        )
+    latest = periods[-1] if periods else None
+    alerts = _alerts(question, study, findings, latest, effect)
+    estimated = labelling_of(study.simulations.network).estimated
     by_resistance = [
         CostAtResistance(resistance=level, cost=each["cost"])
         for level, each in findings.costs_by_resistance.items()
@@ -217,8 +246,11 @@ def _verdict(question: PageQuestion, study: Study, findings: Findings) -> Verdic
         head_count=_head_count(study),
         impact=effect,
         protect=keys[findings.tested].tolist() if helps else [],
-        latest=periods[-1] if periods else None,
-        alert=_is_below(outcome.cost, question.alert_below),
+        protect_gain=findings.protect_gain,
+        latest=latest,
+        alert=bool(alerts) if question.alert or question.alert_below else None,
+        alerts=alerts,
+        labels=int(np.sum(~estimated)) if estimated.any() else None,
         made_from=[str(each.run) for each in question.results if is_stored],
         period=study.base.period,
         flagged_ids=question.network.keys[question.flags.mask].tolist() if question.flags else [],
@@ -227,9 +259,29 @@ def _verdict(question: PageQuestion, study: Study, findings: Findings) -> Verdic
     )
 
 
-def _is_below(cost: Cost, level: float | None) -> bool | None:
+def _alerts(
+    question: PageQuestion,
+    study: Study,
+    findings: Findings,
+    latest: PeriodRow | None,
+    flagged: FlaggedEffect | None,
+) -> list[Alert]:
+    cost = findings.influx.cost_without if findings.influx else study.outcome.cost
+    found: dict[Alert, bool] = {"below": _is_below(cost, question.alert_below)}
+    if question.alert:
+        found |= {
+            "easier": bool(latest and latest["finding"] == "easier"),
+            "turned": bool(latest and latest["finding"] == "turned"),
+            "influx": has_influx(latest),
+            "flagged": bool(flagged and (flagged["clear"] or adds_clearly(flagged["own_effect"]))),
+            "stale": is_stale(question.network, study.base.period),
+        }
+    return [name for name, holds in found.items() if holds]
+
+
+def _is_below(cost: Cost, level: float | None) -> bool:
     if level is None:
-        return None
+        return False
     if cost["status"] == "not_found" and cost["lower_bound"] is not None:
         return cost["lower_bound"] < level  # a flip that cheap is not ruled out
     return cost["cost"] is not None and cost["cost"] < level

@@ -18,7 +18,7 @@ from fjneo.io.flag_lists import Flags, flagged_if_any
 from fjneo.keywords import AuditKeywords, fields_among
 from fjneo.network import Network, premises_of
 from fjneo.network.keys import IdList
-from fjneo.network.pushing import with_push, without_push
+from fjneo.network.pushing import as_read, with_flagged
 from fjneo.options import METHODS, Every, whole_number
 
 _OF_THE_ATTACKER = ("intervention", "norm", "method")
@@ -40,6 +40,7 @@ class PageQuestion:
     by: str | None
     every: Every | None
     has_trend: bool
+    alert: bool
     alert_below: float | None
     keywords: Mapping[str, Any]
     """Those with which `report` writes the page again."""
@@ -60,7 +61,7 @@ def resolve(given: Sequence[Result | Network], typed: Mapping[str, Any]) -> Page
 
     rule = FlagRule(*map(keywords.get, FlagRule._fields))
     if flags := flagged_if_any(network, keywords.get("flagged"), rule):
-        network = with_push(network, flags.mask, keywords.get("push"))
+        network = with_flagged(network, flags.mask, keywords.get("push"))
         is_named = isinstance(keywords["flagged"], str | os.PathLike)
         keywords["flagged"] = os.fspath(keywords["flagged"]) if is_named else "FLAGGED"
     elif "push" in keywords:
@@ -75,6 +76,7 @@ def resolve(given: Sequence[Result | Network], typed: Mapping[str, Any]) -> Page
         by=keywords.get("by"),
         every=keywords.get("every"),
         has_trend="every" in keywords or (not results and _has_few_periods(network)),
+        alert=keywords.get("alert", False),
         alert_below=level,
         keywords={k: v for k, v in keywords.items() if k not in ("jobs", "scheduler")},
     )
@@ -89,7 +91,7 @@ def _one_network(given: Sequence[Result | Network]) -> Network:
     ]
     # An analysis of a form makes the same estimate as `estimate` does.
     marks = [
-        {without_push(network).fingerprint, getattr(each, "network", network).fingerprint}
+        {as_read(network).fingerprint, getattr(each, "network", network).fingerprint}
         for each, network in zip(given, networks, strict=True)
     ]
     if len(marks) > 1 and any(each.isdisjoint(marks[0]) for each in marks):

@@ -5,6 +5,7 @@ from typing import ClassVar, TypedDict
 
 import numpy as np
 
+from fjneo.analyses.audit.watch import Alert
 from fjneo.analyses.flip import FlipResult
 from fjneo.analyses.shared.intervals import Range
 from fjneo.analyses.shared.result import PER_NODE, Columns
@@ -26,6 +27,8 @@ class FlaggedEffect(TypedDict):
     """How many of the other voters they moved to the high side."""
     clear: bool
     """Whether that is clear of zero, and of what as many like accounts do by chance."""
+    own_effect: Range | None
+    """What their own votes would add to the high side's share."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -48,8 +51,14 @@ class VerdictResult(FlipResult):
     """The ids that the page says to protect, the most urgent first."""
     latest: PeriodRow | None = None
     """The row of the trend that the page is about, or else its latest, if it has a trend."""
+    protect_gain: Range | None = None
+    """With `every`, the factor by which earlier lists raised the cost of the period after them."""
     alert: bool | None = None
-    """Whether the headline is below the level that was given, if one was."""
+    """Whether there are any `alerts`. None unless `alert` or `alert_below` was given."""
+    alerts: list[Alert] = field(default_factory=list)
+    """Those of the findings that were asked for which need a look."""
+    labels: int | None = None
+    """How many labels the estimated opinions rest on, if any are estimated."""
     made_from: list[str]
     """The stored runs that the page was made of, if it was."""
     period: Period | None = field(default=None, metadata=PER_NODE)

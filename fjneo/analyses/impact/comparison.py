@@ -12,7 +12,6 @@ import numpy as np
 from fjneo.arrays import Mask
 from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
-from fjneo.errors import InputError
 from fjneo.network import premises_of
 from fjneo.options import Side
 from fjneo.problem.status_quo import StatusQuo
@@ -25,9 +24,7 @@ class Comparison:
         graph, vote = status_quo.graph, status_quo.vote
         self.order = order = np.arange(graph.size) if graph.order is None else graph.order
         self.flagged = flagged[order]
-        self.vote = replace(vote, voters=(vote.voters & ~flagged)[order], direction="up")
-        if not self.vote.count:
-            raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
+        self.vote = replace(vote, voters=vote.voters[order], direction="up")
         opinions = status_quo.network.opinions[order]
         resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
         deaf = self.flagged & bool(premises_of(status_quo.network).pushing)

@@ -1,5 +1,6 @@
 """impact: what some flagged accounts have already done to the vote."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -19,8 +20,9 @@ from fjneo.io.account_lists import FlagRule
 from fjneo.io.flag_lists import Flags, find_flagged
 from fjneo.keywords import Flagged, TallyKeywords, checks_keywords
 from fjneo.network import Network, premises_of
-from fjneo.network.pushing import with_push
+from fjneo.network.pushing import with_flagged
 from fjneo.options import Push
+from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, silent
 
 _SLACK = 0.3  # of each end of the range. The plain percentiles held the effect too seldom
@@ -40,7 +42,8 @@ def impact(
 ) -> ImpactResult:
     """Compare the others' votes with some flagged accounts, and with them and their links removed.
 
-    A flag is the detector's claim, and the effect is the model's.
+    Flagged accounts do not vote, and `own_effect` says what their votes would add. A flag is the
+    detector's claim, and the effect is the model's.
 
     Parameters
     ----------
@@ -74,7 +77,7 @@ def impact(
     (2, 0, True)
     """
     found = find_flagged(network, flagged, FlagRule(flag_column, flag_value, flag_above))
-    study = Study(with_push(network, found.mask, push), Ask.of("impact", vote), progress)
+    study = Study(with_flagged(network, found.mask, push), Ask.of("impact", vote), progress)
     return impact_of(study, found)
 
 
@@ -123,17 +126,31 @@ def _over_simulations(study: Study, flagged: Mask) -> tuple[Scenario, dict[str, 
     """Return the simulation whose effect is the median, and the result's keys about them all."""
     scenarios = study.scenarios(direction=study.direction)
     if not study.count:
-        return scenarios[0], dict.fromkeys(["effect_range", "decisive_share"])
+        own = _own_effect(study.status_quo(scenarios[0]))
+        exact = {"own_effect": range_of([own], False)}
+        return scenarios[0], exact | dict.fromkeys(["effect_range", "decisive_share"])
     tasks = [(each, flagged) for each in scenarios]
-    effects, decisive = zip(*study.map(_effect_in, tasks, "Removing the flagged"), strict=True)
+    found = study.map(_effect_in, tasks, "Removing the flagged")
+    effects, decisive, own_effects = zip(*found, strict=True)
     span = range_of(effects, study.simulations.simulator.is_random)
     keys = {
         "effect_range": with_slack(span, _SLACK, study.network.nodes + 1),
+        "own_effect": range_of(own_effects, False),
         "decisive_share": sum(decisive) / len(decisive),
     }
     return scenarios[effects.index(span["estimate"])], keys
 
 
-def _effect_in(simulations: Simulations, task: tuple[Scenario, Mask]) -> tuple[int, bool]:
-    both = Comparison(simulations.status_quo(task[0]), task[1])
-    return both.effect, len(set(both.winners)) > 1
+def _effect_in(simulations: Simulations, task: tuple[Scenario, Mask]) -> tuple[int, bool, float]:
+    status_quo = simulations.status_quo(task[0])
+    both = Comparison(status_quo, task[1])
+    return both.effect, len(set(both.winners)) > 1, _own_effect(status_quo)
+
+
+def _own_effect(status_quo: StatusQuo) -> float:
+    """Return what the flagged accounts' own votes would add to the high side's share."""
+    network, vote, settled = status_quo.network, status_quo.vote, status_quo.settled
+    flagged = premises_of(network).flagged_voters
+    everyone = vote.voters if flagged is None else vote.voters | flagged
+    apparent, real = (replace(vote, voters=e, direction="up") for e in (everyone, vote.voters))
+    return apparent.votes(settled) / apparent.count - real.votes(settled) / real.count

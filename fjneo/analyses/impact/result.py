@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import ClassVar, TypedDict
 
-from fjneo.analyses.shared.intervals import Range
+from fjneo.analyses.shared.intervals import Range, is_clear_of_zero
 from fjneo.analyses.shared.result import PER_NODE, Columns, Result
 from fjneo.arrays import Floats, Mask
 from fjneo.network.keys import Key
@@ -61,6 +61,8 @@ class ImpactResult(Result):
     """Where opinions are simulated, a range for `votes_with` less `votes_without`."""
     decisive_share: float | None
     """There, the share of the simulations in which the side that wins differs."""
+    own_effect: Range | None = None
+    """What the flagged accounts' own votes add to the share that the high side appears to have."""
     typical_draw: Votes | None = None
     """There, the votes in the simulation with the median effect, which the other keys describe."""
     chance: Chance | None
@@ -105,3 +107,8 @@ class ImpactResult(Result):
 def beats_chance(chance: Chance | None) -> bool:
     """Tell whether at most one in 20 of all the sets, with the flagged one, did as much."""
     return chance is not None and 20 * (chance["as_large"] + 1) <= chance["samples"] + 1
+
+
+def adds_clearly(own_effect: Range | None) -> bool:
+    """Tell whether the flagged accounts' own votes move the apparent share by two points."""
+    return is_clear_of_zero(own_effect, 0.02)

@@ -1,6 +1,7 @@
 """The accounts to label, as a table that a person fills in and gives back as `nodes=`."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -18,9 +19,11 @@ from fjneo.network.label_words import NO_POSITION
 from fjneo.network.lookups import input_record, labelling_of, names_of, with_premises
 from fjneo.network.sampling import RandomSample, random_numbers
 
+_FIRST_SAMPLE = 100
+
 
 def with_larger_sample(
-    network: Network, known: Mask, count: int, seed: int
+    network: Network, known: Mask, count: int | Literal["owed"], seed: int
 ) -> tuple[Network, Ints]:
     """Sample the voters with the lowest random numbers, which starts with any who are owed a label.
 
@@ -28,7 +31,10 @@ def with_larger_sample(
     """
     labelling = labelling_of(network)
     left = np.flatnonzero(network.voters & ~known & ~labelling.sampled)
-    if not left.size:
+    if count == "owed":
+        owed = int(labelling.owed(network.voters & ~known).sum())
+        count = owed if labelling.sampled.any() else _FIRST_SAMPLE
+    elif not left.size:
         raise InputError("Every voter is labelled or sampled already. Leave out `sample=`.")
     sample = labelling.sample or RandomSample(
         seed, random_numbers(network.keys, seed), np.zeros(network.nodes, dtype=bool)
@@ -48,7 +54,7 @@ def starter_form(network: Network, chosen: Ints) -> Columns:
 
 
 def sample_form(
-    network: Network, known: Mask, added: Ints, flagged: Mask, show_posts: bool
+    network: Network, known: Mask, added: Ints, flagged: Mask, show_posts: bool | str
 ) -> Columns:
     """Earlier rows come first, with their labels and whatever else was written beside them.
 
@@ -82,7 +88,7 @@ def sample_form(
     return form | {"sample_ticket": np.array(tickets, dtype=object)}
 
 
-def _aids(network: Network, rows: Ints, show_posts: bool) -> Columns:
+def _aids(network: Network, rows: Ints, show_posts: bool | str) -> Columns:
     """Return what helps a person to judge each account: its handle, its profile and its posts."""
     ids = network.keys[rows].tolist()
     aids: dict[str, list[str | None]] = {}
@@ -92,7 +98,7 @@ def _aids(network: Network, rows: Ints, show_posts: bool) -> Columns:
     if any(links):
         aids["profile"] = links
     if show_posts:
-        posts = posts_of(network, ids)
+        posts = posts_of(network, ids, show_posts if isinstance(show_posts, str) else None)
         for place, name in enumerate(POST_COLUMNS):
             aids[name] = [each[place] if place < len(each) else None for each in posts]
     return {name: np.array(values, dtype=object) for name, values in aids.items()}

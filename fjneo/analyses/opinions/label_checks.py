@@ -100,7 +100,7 @@ def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:
                 LABELS_OWED,
                 "The sample was taken from other accounts than these: {owed:,} voters belong in "
                 "it, but were not there to be sampled. Until you label them, ranges allow for all "
-                "such accounts to be on one side. `sample={owed}` adds them to the form.",
+                "such accounts to be on one side. `sample=` owed adds them to the form.",
                 owed=owed,
             )
         )

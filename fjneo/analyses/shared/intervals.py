@@ -88,3 +88,8 @@ def wilson(share: float | Floats, trials: int) -> tuple[Floats, Floats]:
     half = _Z * np.sqrt(share * (1 - share) / trials + _Z**2 / (4 * trials**2))
     shrink = 1 + _Z**2 / trials
     return np.clip((centre - half) / shrink, 0, share), np.clip((centre + half) / shrink, share, 1)
+
+
+def is_clear_of_zero(span: Range | None, least: float) -> bool:
+    """Tell whether a range has one sign, and its estimate is large enough to matter."""
+    return bool(span and span["low"] * span["high"] > 0 and abs(span["estimate"]) >= least)

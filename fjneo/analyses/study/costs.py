@@ -17,7 +17,7 @@ Leader = Literal["low", "high", "unclear"]
 AGAINST: dict[Leader, Side] = {"high": "down", "low": "up"}
 # Of each end of a range: for the search's randomness, and what simulations cannot imitate.
 _SLACK = 0.1
-_SEARCH_VARIATION = 1.05  # two searches of one problem can differ by about this factor
+SEARCH_VARIATION = 1.05  # two searches of one problem can differ by about this factor
 
 
 class Cost(TypedDict):
@@ -106,7 +106,7 @@ def amount_of(cost: Cost) -> float:
 
 def is_clearly_dearer(before: Cost, after: Cost) -> bool:
     is_proved = (after["lower_bound"] or 0) > amount_of(before)
-    return is_proved or amount_of(after) > _SEARCH_VARIATION * amount_of(before)
+    return is_proved or amount_of(after) > SEARCH_VARIATION * amount_of(before)
 
 
 def out_of_reach(network: Network) -> float:

@@ -26,7 +26,7 @@ from fjneo.executor import run_tasks
 from fjneo.network import Network, require_network
 from fjneo.network.lookups import labelling_of, own_resistances, with_strength
 from fjneo.network.periods import Period
-from fjneo.network.pushing import without_push
+from fjneo.network.pushing import as_read
 from fjneo.notes import Note
 from fjneo.options import Side
 from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, workload_for
@@ -51,7 +51,7 @@ class Study:
         self.progress = as_callback(progress)
         self.deadline = math.inf
         """No search goes on past this time of the clock."""
-        self.given = without_push(network)
+        self.given = as_read(network)
         self.network = completed(with_strength(network, ask.strength), ask.vote, ask.settings.seed)
         """With every opinion filled in. For a study of a period, that period's."""
         self.simulations = Simulations(self.network, ask)

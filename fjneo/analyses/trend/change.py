@@ -18,7 +18,7 @@ from fjneo.arrays import Floats
 from fjneo.network import Network, graph_of
 from fjneo.network.keys import Key, positions
 
-Finding = Literal["easier", "harder", "turned", "unclear"]
+Finding = Literal["easier", "harder", "turned", "influx", "unclear"]
 DEALS = 9
 # Student's t for nine deals, at 95%. With it, chance passes for a change at most one time in 20.
 _CLEAR = 2.26

@@ -8,6 +8,7 @@ from fjneo.analyses.shared.result import Columns, Result, table_of
 from fjneo.analyses.study.attack import Status
 from fjneo.analyses.study.costs import Leader
 from fjneo.analyses.trend.change import Finding, Gain
+from fjneo.analyses.trend.newcomers import Newcomers
 from fjneo.network.keys import Key
 from fjneo.options import Side
 
@@ -34,6 +35,8 @@ class PeriodRow(TypedDict):
     finding: Finding | None
     high_share: float | None
     """The share of its voters who settle on the high side."""
+    newcomers: Newcomers | None
+    """Its new voters, and what they add to that share. None unless it is compared with another."""
     gained: list[Gain]
     """The accounts that gained far more listeners than chance would give them."""
     unscored: int
@@ -60,6 +63,7 @@ def empty_row(start: str) -> PeriodRow:
         change=None,
         finding=None,
         high_share=None,
+        newcomers=None,
         gained=[],
         unscored=0,
         entered=[],
@@ -82,8 +86,17 @@ class TrendResult(Result):
                 return value
             return "|".join(str(e["id"] if isinstance(e, dict) else e) for e in value)
 
-        return table_of([{k: cell(v) for k, v in row.items()} for row in self.periods])
+        def flat(row: PeriodRow) -> dict[str, object]:
+            new = row["newcomers"]
+            own = {"newcomers": new and new["count"], "newcomers_effect": new and new["effect"]}
+            return {name: cell(value) for name, value in row.items()} | own
+
+        return table_of([*map(flat, self.periods)])
 
 
 def compared(trend: TrendResult) -> list[PeriodRow]:
     return [each for each in trend.periods if each["is_compared"]]
+
+
+def has_influx(row: PeriodRow | None) -> bool:
+    return bool(row and row["newcomers"] and row["newcomers"]["clear"])

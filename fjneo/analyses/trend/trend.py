@@ -12,12 +12,19 @@ from fjneo.analyses.study.fields import common_fields
 from fjneo.analyses.study.scenario import Deal, Scenario
 from fjneo.analyses.study.study import Study
 from fjneo.analyses.trend.change import DEALS, change_between, gainers
-from fjneo.analyses.trend.result import PeriodRow, TrendResult, empty_row
+from fjneo.analyses.trend.newcomers import Gap, new_voters, newcomers_in
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, empty_row, has_influx
 from fjneo.keywords import StudyKeywords, checks_keywords
 from fjneo.network import Network
 from fjneo.network.keys import Key
 from fjneo.network.lookups import input_record
-from fjneo.network.periods import Period, comparable_periods, periods_of, voters_by_period
+from fjneo.network.periods import (
+    Period,
+    comparable_periods,
+    first_seen,
+    periods_of,
+    voters_by_period,
+)
 from fjneo.network.timeline import spelt
 from fjneo.options import Every
 from fjneo.progress import Progress, silent
@@ -35,6 +42,7 @@ def trend(
 
     A change counts only if it is clear of what chance gives, when the two periods' links are dealt
     out afresh between them. By default each period is tipped against the side that leads in it.
+    Where new voters clearly moved a side's share, a dearer flip is an "influx", and not "harder".
 
     Parameters
     ----------
@@ -80,8 +88,15 @@ def trend_of(study: Study, every: Every | None) -> TrendResult:
             "finding": "unclear" if place else None,
         }
         earlier = stooges
+    seen, usual = first_seen(study.network), list[Gap]()
     for before, now in pairwise(comparable):
-        rows[now] |= _change(study.during(before), study.during(now), deals[now])
+        part = study.during(now)
+        row = rows[now] = rows[now] | _change(study.during(before), part, deals[now])
+        sides = [each.sides for each in part.standings]
+        row["newcomers"], gap = newcomers_in(sides, new_voters(part, seen), usual)
+        usual += [gap] if gap and not has_influx(row) else []
+        if has_influx(row) and row["finding"] not in ("easier", "turned"):
+            row["finding"] = "influx"
     asked = {"every": every, "direction": study.base.direction}
     return TrendResult(
         periods=[*rows.values()], **common_fields(study, study.typical, None, **asked)

@@ -16,21 +16,26 @@ from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
 from fjneo.network.timeline import NO_TIME, spelt
 
+_WEEK = 7 * 86_400_000  # milliseconds
+_TO_MONDAY = 3 * 86_400_000  # 1970 began on a Thursday
+
 
 def checked_cut_off(
     connection: Connection,
     placing: Placing,
-    before: str | datetime.date,
+    before: str | datetime.date | None,
+    keep_weeks: int | None,
     ledgers: Mapping[str, Sequence[Entry]],
     forgotten: Forgotten,
 ) -> tuple[int, str]:
     """Read a cut-off, and say in words how much it would remove."""
-    time = int(as_times(Column([str(before)], lambda _: "`before=`"))[0])
-    if time == NO_TIME:
-        raise InputError("`before=` is blank. Give a time such as 2024-03-01.")
     of_posts = [each.posts.times for entries in ledgers.values() for each in entries]
     times = np.concatenate(of_posts) if of_posts else _times_of_links(connection, placing)
     times = times[times != NO_TIME]
+    if keep_weeks is not None:
+        time = max(start_of_latest_weeks(times, keep_weeks), forgotten.before) if times.size else 0
+    elif (time := int(as_times(Column([str(before)], lambda _: "`before=`"))[0])) == NO_TIME:
+        raise InputError("`before=` is blank. Give a time such as 2024-03-01.")
     what = "posts" if of_posts else "links"
     if not times.size and time > forgotten.before:
         raise InputError(
@@ -46,6 +51,15 @@ def checked_cut_off(
         )
     older = np.count_nonzero(times < time)
     return time, f"the {what} before {spelt(time)}, which are {older:,} of {times.size:,},"
+
+
+def start_of_latest_weeks(times: Ints, count: int) -> int:
+    """Return the Monday from which these many calendar weeks hold any of the times.
+
+    Empty weeks do not count, so one misdated post takes the place of one week, and not of all.
+    """
+    mondays = np.unique((times + _TO_MONDAY) // _WEEK) * _WEEK - _TO_MONDAY
+    return int(mondays[-count:][0])
 
 
 def _times_of_links(connection: Connection, placing: Placing) -> Ints:

@@ -11,6 +11,7 @@ from fjneo.database.connection import Connection
 from fjneo.database.importing.comparing import Stored
 from fjneo.database.importing.corrections import StoredAccounts, stored_accounts
 from fjneo.database.importing.forgotten import read_forgotten, write_forgotten
+from fjneo.database.importing.known_exports import Exports
 from fjneo.database.importing.label_options import OF_TABLES, Options, given_options
 from fjneo.database.importing.payload import Payload, from_raw, with_gaps
 from fjneo.database.importing.post_imports import PostImport
@@ -52,10 +53,15 @@ def import_files(
     ]
     if is_merge and not record.options:  # an earlier release did not record its column of scores
         columns = [*filter(None, [column_of_scores(connection, placing.label, record)])]
+    exports = Exports(connection, placing.label, path_list(edges), options, reading)
+    if is_merge and edges and not nodes and not (edges := exports.new()):
+        return exports.counts_of_nothing()
     graphs, tables = read_tables(edges, nodes, options, with_gaps(reading), columns)
     if layouts := post_layouts(graphs, options):
         posts = PostImport(connection, placing, layouts[0].platform, options, reading, saved)
-        return posts.run(partial(post_files, graphs), tables, path_list(edges))
+        counts = posts.run(partial(post_files, graphs), tables, path_list(edges))
+        exports.record(path_list(edges))
+        return counts
 
     if reading.properties and "by" not in saved:
         raise InputError("These files hold no posts, so all their columns are kept. Name none.")

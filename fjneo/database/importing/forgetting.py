@@ -47,7 +47,7 @@ from fjneo.io.read_options import FileOptions, ReadOptions
 from fjneo.network.keys import as_keys, as_text, find_accounts, plain_handles, positions, shown
 from fjneo.network.timeline import NO_TIME, matrix_of
 from fjneo.notes import Note
-from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE
+from fjneo.options import DEFAULT_LABEL, DEFAULT_TYPE, whole_number
 from fjneo.progress import Progress, silent
 
 _PART_STAYS = Note(
@@ -76,11 +76,17 @@ class Forgetting:
         label: str = DEFAULT_LABEL,
         key: str | None = None,
         batch_size: int | None = None,
+        keep_weeks: int | None = None,
     ) -> None:
         """Find what is to go, and refuse what cannot be found. Nothing changes until `run`."""
         asked = [*map(str, [accounts] if isinstance(accounts, str | int) else accounts)]
-        if not (asked or unfinished) and before is None:
+        has_cut_off = before is not None or keep_weeks is not None
+        if not (asked or unfinished or has_cut_off):
             raise InputError("There is nothing to forget. Name some accounts, or give `before=`.")
+        if keep_weeks is not None:
+            whole_number("keep_weeks", keep_weeks, 1)
+            if before is not None:
+                raise InputError("`before=` and `keep_weeks=` contradict. Give one of them.")
         self._connection = connection
         entries = {
             platform: stored_entries(connection, label, platform)
@@ -115,8 +121,10 @@ class Forgetting:
         self._takes_back, self._leaves_a_part = any(can_go), not all(can_go)
         if asked:
             forgotten = self._with_accounts(forgotten, asked, [*entries.values()])
-        if before is not None:
-            time, goal = checked_cut_off(connection, self._placing, before, entries, forgotten)
+        if has_cut_off:
+            time, goal = checked_cut_off(
+                connection, self._placing, before, keep_weeks, entries, forgotten
+            )
             forgotten = replace(forgotten, before=time)
             self._goals.append(goal)
         if unfinished:

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from pathlib import Path
+from typing import Any, TypedDict
 
 from fjneo.database.connection import Connection
 from fjneo.database.importing.forgotten import read_forgotten
@@ -19,6 +20,15 @@ LASTING_WARNINGS = (*OF_ALL_POSTS, "unreadable_times", "rounded_ids_passed_over"
 """These come again at each reading of the label, as they would at each reading of the files."""
 
 
+class Export(TypedDict):
+    digest: str
+    """Of the file's bytes, and of the options that were given with it."""
+    before: int
+    """The cut-off of `forget` at that time."""
+    keywords: dict[str, Any]
+    """How the file is written."""
+
+
 @dataclass(frozen=True)
 class ImportRecord:
     applied: Mapping[str, Any] = field(default_factory=dict)
@@ -31,6 +41,8 @@ class ImportRecord:
     """The options that a merge keeps, by the platform of the posts or the type of plain edges."""
     merged: frozenset[str] = frozenset()
     """A digest of each run of posts that was ever merged, or of each table of timed links."""
+    exports: Mapping[str, Export] = field(default_factory=dict)
+    """The files of posts that were merged, by their paths."""
 
     def with_merged(self, digests: Iterable[str]) -> "ImportRecord":
         return replace(self, merged=self.merged.union(digests))
@@ -43,6 +55,11 @@ class ImportRecord:
         }
         everyone = {**self.options, source: options}
         return replace(self, applied={**self.applied, **applied}, options=everyone)
+
+    def readable_exports(self) -> dict[str, Any] | None:
+        """Return the keywords that read the exports which are still where they were."""
+        paths = [path for path in self.exports if Path(path).is_file()]
+        return {"edges": paths, **self.exports[paths[-1]]["keywords"]} if paths else None
 
     def has_applied(self, keyword: str, value: object) -> bool:
         if value is None or keyword not in self.applied:
@@ -72,6 +89,7 @@ def read_record(connection: Connection, labels: Sequence[str]) -> ImportRecord:
             node["lacks_posts"],
             json.loads(node.get("options", "{}")),
             frozenset(node.get("merged", ())),
+            json.loads(node.get("exports", "{}")),
         )
     return ImportRecord()
 
@@ -88,6 +106,7 @@ def write_record(connection: Connection, label: str, record: ImportRecord) -> No
         "lacks_posts": record.lacks_posts,
         "options": json.dumps(record.options),
         "merged": sorted(record.merged),
+        "exports": json.dumps(record.exports),
     }
     values |= Scrubber(read_forgotten(connection, label)).changes(values)
     query = "MERGE (i:FJImported {label: $label}) SET i += $values"

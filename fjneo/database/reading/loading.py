@@ -1,6 +1,7 @@
 """From a projection to a network."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from fjneo.database.importing.payload import (
     stored_scores,
 )
 from fjneo.database.importing.record import OF_OPINIONS, ImportRecord, read_record
-from fjneo.database.parameters import require_comparable
+from fjneo.database.parameters import require_comparable, to_json
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.reading.custom_cypher import (
     NodeRows,
@@ -35,6 +36,7 @@ from fjneo.database.reading.stored_estimate import (
     estimate_properties,
     find_estimate,
 )
+from fjneo.database.run_records import stored_runs
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.errors import InputError
 from fjneo.io.ingest.node_columns import with_table
@@ -387,6 +389,8 @@ def _loaded(
         projection=applied.keywords(),
         read_texts=Fetcher(partial(read_texts, connection, applied)),
         properties=Properties(unread=Fetcher(partial(_read_property, connection, applied))),
+        read_verdicts=Fetcher(partial(_read_verdicts, connection, applied)),
+        exports=read_record(connection, applied.labels).readable_exports(),
         labels_digest=opinions.digest,
     )
     return assemble(raw, applied.reading, origin), opinions
@@ -397,3 +401,17 @@ def _read_property(connection: Connection, projection: Projection, name: str) ->
     with connection.kept_open() as opened, discarding_notes():
         raw = read_graph(opened, projection, silent)[0]
     return Properties(raw.keys, raw.properties)
+
+
+def _read_verdicts(connection: Connection, projection: Projection, every: str) -> list[Any]:
+    """Return the stored verdicts on periods of the same community and topic."""
+
+    def subject(keywords: Mapping[str, Any]) -> list[object]:
+        return [[*keywords["label"]], *map(keywords.get, ("where", "node_query", "sides"))]
+
+    with connection.kept_open() as opened:
+        runs = [run for run in stored_runs(opened) if "window" in run]
+    own = subject(to_json(projection.keywords()))
+    return [
+        e for e in runs if e["settings"]["every"] == every and subject(e["source"]["target"]) == own
+    ]

@@ -81,8 +81,9 @@ def read_texts(
     )
     if not rows:
         raise InputError(
-            "`show_posts=True` finds no text of these accounts' posts in Neo4j, and `import` keeps "
-            "none. Give the exports as `edges=`, or a `post_query=` that returns a `text`."
+            "`show_posts=True` finds no text of these accounts' posts in Neo4j, and no imported "
+            "export is where it was. Give the exports as `edges=`, or a `post_query=` that "
+            "returns a `text`."
         )
     authors = positions([row[0] for row in rows], [*keys]).tolist()
     times = readable_times(Column([row[1] for row in rows], str))[0].tolist()

@@ -26,7 +26,7 @@ from fjneo.errors import InputError
 from fjneo.network import Network
 from fjneo.network.keys import IdList, Key, positions, with_values_at
 from fjneo.network.periods import Period
-from fjneo.network.pushing import with_push
+from fjneo.network.pushing import with_flagged
 from fjneo.notes import restored_notes
 from fjneo.problem.status_quo import StatusQuo
 
@@ -45,7 +45,7 @@ def restore(run: StoredRun, loaded: Network) -> Result:
         raise InputError(f"This fjneo has no analysis {analysis!r}. Upgrade fjneo.")
 
     flagged = _marked(loaded, run.get("flagged_ids", []))
-    study = Study(with_push(loaded, flagged, run.get("push")), Ask.of(analysis, settings))
+    study = Study(with_flagged(loaded, flagged, run.get("push")), Ask.of(analysis, settings))
     study = study.during(Period(*run["window"])) if "window" in run else study
     scenario = replace(study.base, simulation=run.get("simulation"), direction=run["direction"])
     basis = study.status_quo(scenario)

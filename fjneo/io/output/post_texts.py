@@ -1,6 +1,7 @@
 """Reads a few posts of some accounts, for a form of labels. Nothing else reads a post's text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -28,16 +29,20 @@ _TEXT_COLUMNS = [
 ]
 
 
-def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
-    """Return each account's latest posts. Its own words come before what it only retweeted."""
+def posts_of(network: Network, ids: Sequence[Key], column: str | None) -> list[list[str]]:
+    """Return each account's latest posts. Its own words come before what it only retweeted.
+
+    `column` is that of the text in the exports, if it is not the usual one.
+    """
     origin = network.origin
+    exports = origin.files or origin.exports
     found: list[list[tuple[bool, int, str]]] = [[] for _ in ids]
-    if origin.read_texts.read:
+    if origin.read_texts.read and not exports:
         for account, time, text, answered in origin.read_texts.read(ids):
             found[account].append((True, time, _as_a_reply(_shortened(text), answered)))
-    elif origin.files and origin.platform:
+    elif exports and origin.platform:
         with discarding_notes():  # they were given already
-            for account, is_own, time, text in _posts(network, ids):
+            for account, is_own, time, text in _posts(network, exports, ids, column):
                 found[account].append((is_own, time, text))
     else:
         raise InputError(
@@ -48,17 +53,20 @@ def posts_of(network: Network, ids: Sequence[Key]) -> list[list[str]]:
     return [[*dict.fromkeys(texts)][: len(POST_COLUMNS)] for texts in best_first]
 
 
-def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, int, str]]:
-    keywords = dict(network.origin.files or {})
+def _posts(
+    network: Network, exports: Mapping[str, Any], ids: Sequence[Key], column: str | None
+) -> Iterator[tuple[int, bool, int, str]]:
+    keywords = dict(exports)
     paths = path_list(keywords.pop("edges"))
     keywords.pop("nodes", None)
     options, reading = split_options(keywords)
     keys = as_keys(ids)
     handles = names_of(network, ids)
-    graphs = [read_edge_file(path, options, reading, _TEXT_COLUMNS)[0] for path in paths]
+    wanted = [*_TEXT_COLUMNS, *filter(None, [column])]
+    graphs = [read_edge_file(path, options, reading, wanted)[0] for path in paths]
     files = post_files(graphs, options, reading)
     # A reply may answer a post in another file.
-    texts = [_texts(file) for file in files]
+    texts = [_texts(file, column) for file in files]
     all_texts, all_ids = concatenated(texts), concatenated([file.parts[0].ids for file in files])
     for file, own in zip(files, texts, strict=True):
         posts = file.parts[0]
@@ -78,11 +86,13 @@ def _posts(network: Network, ids: Sequence[Key]) -> Iterator[tuple[int, bool, in
                 yield int(accounts[row]), row not in retweets, int(posts.times[row]), text
 
 
-def _texts(file: PostFile) -> Arrow:
-    table = file.table
-    places = [place for name in file.layout.text.split() if (place := table.find(name)) is not None]
+def _texts(file: PostFile, column: str | None) -> Arrow:
+    table, names = file.table, [column] if column else file.layout.text.split()
+    places = [place for name in names if (place := table.find(name)) is not None]
     if not places:
-        raise InputError(f"`show_posts=True` finds no text of posts. {table.columns_hint}")
+        raise InputError(
+            f"No text of posts was found. Name its column with `show_posts=`. {table.columns_hint}"
+        )
     parts = [as_words(table.columns[place]) for place in places]
     return pc.binary_join_element_wise(*parts, pa.scalar(" ", pa.large_string()))
 

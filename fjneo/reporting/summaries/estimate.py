@@ -40,7 +40,7 @@ def of_estimate(result: EstimateResult) -> Summary:
     if result.owed:
         findings.append(
             f"Label {counted(result.owed, 'more account')}, to bring the sample up to date: "
-            f"give `fjneo estimate` the option --sample {result.owed}, and your form as --output."
+            f"give `fjneo estimate` the option --sample owed, and your form as --output."
         )
     if rate := result.accuracy:
         findings.append(
@@ -96,6 +96,8 @@ def _advice(result: EstimateResult) -> list[str]:
             "who is on which side. Only a random sample tells how large each side is, "
             "and that matters most: `fjneo estimate --sample 100 --output to-label.xlsx`."
         ]
+    if not result.worth_labelling:
+        return ["No account is owed a label, so the sample is up to date."]
     steps = list(steps_between(result.sides))
     sampled = result.network.keys[labelling_of(result.network).sampled].tolist()
     flagged = len({*result.worth_labelling} - {*sampled})

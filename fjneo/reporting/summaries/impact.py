@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fjneo.analyses.impact.result import ImpactResult, Votes, beats_chance
+from fjneo.analyses.impact.result import ImpactResult, Votes, adds_clearly, beats_chance
 from fjneo.network.lookups import labelling_of
 from fjneo.reporting.cautions import few_can_be_swayed
 from fjneo.reporting.summary import Chart, Summary
@@ -39,7 +39,12 @@ def of_impact(result: ImpactResult) -> Summary:
     else:
         first_page = _no_clear_effect(result)
         findings = [*first_page, *_details(result)]
-    findings, first_page = [*findings, *_guesses(result)], [*first_page, *_guesses(result)]
+    own, guesses = _own_votes(result), _guesses(result)
+    is_own_clear = adds_clearly(result.own_effect)
+    findings, first_page = (
+        [*own, *each, *guesses] if is_own_clear else [*each, *own, *guesses]
+        for each in (findings, first_page)
+    )
     if not charts:
         rows = []  # nobody is put in an order of takedown for no effect
     if result.not_in_graph:
@@ -55,10 +60,24 @@ def of_impact(result: ImpactResult) -> Summary:
         charts=charts,
         report_table=rows[:20],
         first_page=first_page,
-        is_clear=bool(charts),
+        is_clear=bool(charts) or is_own_clear,
         columns={"Without the flagged": result.without_flagged},
         tags={"flagged": result.is_flagged, "swayed by the flagged": result.swayed},
     )
+
+
+def _own_votes(result: ImpactResult) -> list[str]:
+    """Say what their votes would add, which count in no other figure."""
+    if not (span := result.own_effect) or not (points := round(100 * abs(span["estimate"]))):
+        return []
+    sign = 1 if span["estimate"] > 0 else -1
+    least, most = sorted(round(100 * sign * end) for end in (span["low"], span["high"]))
+    ends = f" ({least} to {most})" * (least < most)
+    return [
+        f"The flagged accounts' own votes add {counted(points, 'point')}{ends} to the share that "
+        f"{side(result, 'up' if sign > 0 else 'down')} appears to have.",
+        "They are not counted as voters here.",
+    ]
 
 
 def _guesses(result: ImpactResult) -> list[str]:
@@ -67,7 +86,7 @@ def _guesses(result: ImpactResult) -> list[str]:
         return []
     count = "all" if guessed == result.flagged else f"{guessed:,}"
     return [
-        f"The sides of {count} of them are guesses: "
+        f"The sides of {count} of them are guesses. "
         "`fjneo estimate --sample N --flagged LIST` puts them on the form."
     ]
 
@@ -81,7 +100,10 @@ def _without_swaying(result: ImpactResult) -> list[str]:
 
 
 def _no_clear_effect(result: ImpactResult) -> list[str]:
-    finding = f"We found no clear effect of the {counted(result.flagged, 'flagged account')}."
+    whose = f"the {counted(result.flagged, 'flagged account')}"
+    finding = f"We found no clear effect of {whose}."
+    if adds_clearly(result.own_effect):
+        finding = f"It is not clear that {whose} swayed anyone else."
     low, high = result.effect["low"], result.effect["high"]
     if not low <= 0 <= high:
         size = _effect(result)[0] if result.effect_range else _votes_either_way(result)

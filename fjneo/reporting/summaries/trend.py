@@ -99,6 +99,7 @@ def _row(result: TrendResult, row: PeriodRow) -> dict[str, object]:
     cells: dict[str, object] = {
         "period": row["period"],
         "voters": row["voters"],
+        "new": row["newcomers"]["count"] if row["newcomers"] else "",
         "tipped to": tipped_to(result, row),
         "its votes": row["votes"],
         "cost": cost_cell(result, cast(Cost, row)),
@@ -126,8 +127,8 @@ def name_of_period(trend: TrendResult, row: PeriodRow) -> str:
 
 
 def at_the_time(period: str) -> str:
-    """Give a period's name its preposition, as in "on 24 March". "Last week" takes none."""
-    if period.startswith(("last", "the day")):
+    """Give a period's name its preposition, as in "on 24 March". "The week before" takes none."""
+    if period.endswith(" before"):
         return period
     return f"{'on' if period[:1].isdigit() else 'in'} {period}"
 
@@ -140,6 +141,8 @@ def change_in_words(trend: TrendResult, earlier: str) -> str:
     before, now = periods[-2:]
     if now["finding"] == "unclear":
         return f"There is no clear change from {earlier}."
+    if now["finding"] == "influx":
+        return f"{upper_first(influx_in_words(trend, now))}."
     if now["finding"] == "turned":
         was = side(trend, "up" if before["leader"] == "high" else "down")
         return f"The lead has changed sides since {earlier}, when {was} led."
@@ -149,6 +152,16 @@ def change_in_words(trend: TrendResult, earlier: str) -> str:
     )
     took = about(trend) + number(then)
     return f"That is{size} {now['finding']} than {at_the_time(earlier)}, when it took {took}."
+
+
+def influx_in_words(trend: TrendResult, row: PeriodRow) -> str:
+    """Say what a period's newcomers did to the share of the side that they favour."""
+    assert row["newcomers"] is not None
+    count, effect = row["newcomers"]["count"], row["newcomers"]["effect"]["estimate"]
+    share = (row["high_share"] or 0) if effect > 0 else 1 - (row["high_share"] or 0)
+    gainer, rise = side(trend, "up" if effect > 0 else "down"), abs(effect)
+    whose = f"{counted(count, 'new account')} raised the share for {gainer}"
+    return f"{whose} from {share - rise:.0%} to {share:.0%}"
 
 
 def what_moved(trend: TrendResult) -> list[str]:
