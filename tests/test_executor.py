@@ -34,7 +34,7 @@ def test_results_are_the_same_here_in_processes_and_on_a_cluster_that_loses_a_wo
     victim = psutil.Process(cluster.workers[0].pid)
 
     def kill_midway(stage, done, total):
-        if (stage, done) == ("Attacking", 3):
+        if (stage, done) == ("Attacking", 3) and victim.is_running():
             victim.kill()
 
     on_cluster = fjneo.robustness(
@@ -74,7 +74,7 @@ def test_a_scheduler_with_no_workers_is_reported():
 def test_a_lost_scheduler_is_named():
     with local_cluster(1) as doomed, pytest.raises(fjneo.FJError, match="scheduler was lost"):
         tasks = run_tasks(
-            lambda _, wait: time.sleep(wait), None, [0, 60], 1, doomed.scheduler_address
+            lambda _, wait: time.sleep(wait), None, [0, 3], 1, doomed.scheduler_address
         )
         for _ in tasks:
             doomed.sync(doomed.scheduler.close)

@@ -1,5 +1,7 @@
 """A file that names accounts: one id a line, a table with their values, or what a flip saved."""
 
+import contextlib
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,8 @@ from fjneo.arrays import Ints
 from fjneo.errors import InputError
 from fjneo.io.account_lists import AccountList, FlagRule, accounts_in, read_list
 from fjneo.io.detect.columns import key_column
+from fjneo.io.detect.file_format import format_of
+from fjneo.io.formats.archives import Package
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables import cells
 from fjneo.io.tables.table import Table
@@ -22,6 +26,12 @@ _QUANTITIES = ("resistance", "opinion")
 
 def read_stooges(file: PathLike) -> list[dict[str, Any]]:
     """Return records with an `id`, and a `resistance` or an `opinion` where the file gives one."""
+    content = Package(Path(file)).open("nodes")
+    if format_of(content) == "json":  # as `flip --json` prints it
+        with contextlib.suppress(ValueError, RecursionError):  # reported below
+            found = json.loads(content.text().text)
+            if isinstance(found, dict) and isinstance(found.get("stooges"), list):
+                return list(found["stooges"])
     table = read_list(Path(file))
     if table.has_header is False and len(table.names) > 1:
         raise InputError(f"{file} has several columns and no header. Add one, with 'id'.")

@@ -111,7 +111,7 @@ def weeks(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("source", ["files", "neo4j"])
-def test_an_estimate_says_when_it_is_of_another_graph(weeks, cypher, source):
+def test_an_estimate_of_another_graph_is_made_afresh(weeks, cypher, source):
     first, both = ["--edges", "week-1.csv"], ["--edges", "week-1.csv", "--edges", "week-2.csv"]
     if source == "neo4j":
         run("import", *first)
@@ -127,15 +127,16 @@ def test_an_estimate_says_when_it_is_of_another_graph(weeks, cypher, source):
         others.append(run_json("equilibrium", "--where", "n.id <> '1003'"))
         run("import", "--edges", "week-2.csv", "--merge")
     for answer in (*others, run_json("equilibrium", *both)):
-        assert (answer["input"]["estimate"], codes(answer)) == ("stale", {"stale_estimate"})
+        assert (answer["input"]["estimate"], codes(answer)) == ("current", {"estimate_made_afresh"})
 
 
-def test_newcomers_whom_a_stored_estimate_lacks_get_a_remedy(weeks, cypher):
+def test_newcomers_whom_a_stored_estimate_lacks_get_an_opinion(weeks, cypher):
     run("import", "--edges", "week-1.csv")
     run("estimate", "--nodes", "form.csv", "--write")
     pd.read_csv("week-2.csv", dtype=str).assign(author_id="7").to_csv("week-2.csv", index=False)
     run("import", "--edges", "week-2.csv", "--merge")
-    assert "was made on another graph, and lacks 1 of" in run("flip", code=2).stderr
+    answer = run_json("equilibrium", "--samples", 3)
+    assert (answer["nodes"], codes(answer)) == (51, {"estimate_made_afresh"})
 
 
 def test_a_stored_estimate_of_innate_opinions_is_used_and_earlier_runs_still_open(weeks, db):

@@ -142,7 +142,7 @@ def test_the_path_in_neo4j(cypher, truth, edges, tmp_path):
     filled.assign(opinion=truth.opinions[filled["id"]]).to_csv(form, index=False)
     written = run_json("estimate", "--nodes", form, "--write")
     assert written["share_range"]["level"] == 0.95
-    stored = run_json("flip", "--effort", "low", "--write")
+    stored = run_json("flip", "--intervention", "both", "--effort", "low", "--write")
     assert (stored["input"]["estimated"], stored["input"]["sampled"]) == (90, 40)
     answers = [
         run_json("report", *more, "--samples", 9, "--output", page)

@@ -118,11 +118,15 @@ def test_real_bots(data):
         "handles": ("handles.csv", "handle\n@member 3\nMEMBER 7\nnobody\n", []),
         "a JSON list": ("ids.json", json.dumps([3, "7", 999]), []),
         "true and false": ("flags.csv", "user_id,is_bot\n3,True\n4,False\n7,True\n999,True\n", []),
-        "verdicts in words": ("verdicts.csv", "id,label\n3,bot\n4,human\n7,bot\n999,bot\n", []),
+        "verdicts in words": (
+            "verdicts.csv",
+            "id,label\n3,bot\n4,human\n7,bot\n999,bot\n",
+            ["--flag-value", "bot"],
+        ),
         "scores": (
             "scores.csv",
             "id,posts,cap\n3,1,.9\n4,9,.2\n7,1,.8\n999,1,1\n",
-            ["--flag-above", 0.5],
+            ["--flag-column", "cap", "--flag-above", 0.5],
         ),
         "CooRTweet": (
             "coortweet.csv",
@@ -148,7 +152,7 @@ def test_files_as_detectors_write_them(named_files, tmp_path, name, content, opt
     [
         ("id\n998\n999\n", "None of the 2 flagged ids"),
         ("id,score\n3,0.9\n4,0.1\n", "--flag-above"),
-        ("id,bot,fake\n3,true,false\n4,false,true\n", "Keep only one"),
+        ("id,bot,fake\n3,true,false\n4,false,true\n", "--flag-column"),
     ],
 )
 def test_a_list_that_cannot_be_used(files, tmp_path, content, message):

@@ -44,8 +44,8 @@ def test_two_forms_give_their_agreement(form):
 def test_a_second_column_of_labels_is_named(form):
     labels = ["No", "Yes"] * 10
     form.assign(opinion=labels, bo=labels[::-1], remark="hard to say").to_csv("a.csv", index=False)
-    said = run(*ESTIMATE, "--nodes", "a.csv").stderr
-    assert "'bo' seems to hold labels too" in said and "remark" not in said
+    said = run_json(*ESTIMATE, "--nodes", "a.csv")["input"]["unread"]
+    assert said == ["bo", "remark"]
 
 
 @pytest.mark.parametrize(("label", "blanks"), [("No", 0), ("Yes", 3)])

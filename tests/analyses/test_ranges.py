@@ -37,7 +37,7 @@ def test_the_lead_holds():
     trials, hits, wrong, widths = 60, [], 0, []
     for seed in range(trials):
         network = community(seed)
-        truth = fjneo.flip(network, effort="low")
+        truth = fjneo.flip(network, intervention="both", effort="low")
         lead = truth.cost * (1 if truth.direction == "down" else -1)
         result = fjneo.robustness(estimated(network, 100, seed).network, samples=9, seed=seed)
         low, high = result.lead["low"], result.lead["high"]

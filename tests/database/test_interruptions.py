@@ -109,7 +109,9 @@ def test_writes_resumes_and_drops(db, cypher, seed):
         rows, said = warned_of(lambda: db.query("tally"))
         if rows and rows[0]["voters"] and not said:
             counted = rows[0]["voters"], rows[0]["votes_before"], rows[0]["votes_after"]
-            assert counted in [(30, each.votes, each.votes_after) for each in flips]
+            assert counted in [
+                (30, each.basis.vote.votes(each.basis.settled), each.votes_after) for each in flips
+            ]
 
 
 def test_a_mix_of_two_estimates_is_refused_until_it_is_resumed(db, tmp_path):

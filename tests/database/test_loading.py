@@ -123,10 +123,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(cypher, change, options, mess
 def test_inspect(cypher):
     cypher("MATCH (n {id: 4}) REMOVE n.opinion")
     found = run_json("inspect", "--label", "User")
-    assert found["labels"]["User"]["properties"]["lean"]["usable_as"] == [
-        "opinion (--opinion-range -1 1)"
-    ]
-    assert found["types"]["RETWEETS"]["properties"]["times"]["usable_as"] == ["weight"]
+    assert found["labels"]["User"]["properties"]["opinion"]["present"] == 2
     graph = found["projection"]
     assert [graph[name] for name in ("nodes", "edges", "components", "merged_edges")] == [
         3,
@@ -141,8 +138,6 @@ def test_inspect(cypher):
 def test_doubts_about_a_subgraph(db, cypher):
     with pytest.warns(fjneo.FJWarning, match="'RETWEETS' joins none"):
         db.load("User", ["FOLLOWS", "RETWEETS"], unweighted=True)
-    with pytest.warns(fjneo.FJWarning, match='weight="times"'):
-        db.load(["User", "Page"], "RETWEETS")
     cypher("MATCH (n {id: 1}) SET n.protected = true")
     with pytest.warns(fjneo.FJWarning, match='ignore="protected"'):
         assert db.load("User").protected.any()

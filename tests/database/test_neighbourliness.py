@@ -19,6 +19,7 @@ def operators(plan):
 
 @pytest.mark.parametrize("prefix", ["fj_", "an `odd` one "])
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:This replaced the run")
 def test_no_statement_scans_the_whole_database(db, people, cypher, monkeypatch, prefix):
     cypher("UNWIND range(1, 3000) AS n CREATE (:Other {id: n})-[:FOLLOWS]->(:Other)")
     sent, send = {}, neo4j.ManagedTransaction.run

@@ -214,8 +214,8 @@ def test_who_swayed_whom_is_stored_shown_and_dropped(tweets, db, cypher):
     ("label", "key", "listener", "heard", "first"),
     {
         "reversed": ("TGUser", "id", "fan7", "author", "2024-10-28"),
-        "bluesky": ("User", "did", "did:plc:100000", "did:plc:115838", "2024-10-28"),
-        "telegram": ("TGUser", "id", 5000, 5015, "2024-10-30"),
+        "bluesky": ("User", "did", "h0.bsky.social", "h2.bsky.social*3", "2024-10-28"),
+        "telegram": ("TGUser", "id", 5000, "tg15", "2024-10-30"),
     },
 )
 def test_those_who_act_on_a_post_listen(db, cypher, request, label, key, listener, heard, first):

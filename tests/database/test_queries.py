@@ -15,6 +15,7 @@ def column(rows, name="id"):
 
 
 THRESHOLD = 0.48
+pytestmark = pytest.mark.filterwarnings("ignore:This replaced the run")
 
 
 @pytest.fixture

@@ -96,16 +96,16 @@ def test_names_and_groups_come_from_properties(db, people, cypher):
 
 def test_runs_of_other_kinds_add_up_and_go_one_by_one(db, people, cypher):
     before = snapshot(cypher)
-    names = ("flip", "leverage", "harden")
-    flip, leverage, defence = (ANALYSES[name](people) for name in names)
+    flip, leverage = ANALYSES["flip"](people), ANALYSES["leverage"](people)
+    defence = fjneo.harden(people, 1, effort="low")
     db.write(flip, write_links=True)
     alone = snapshot(cypher)
     db.write(leverage)
     db.write(defence)
     query = (
-        "MATCH (n) WHERE n.fj_stooge AND n.fj_leverage > 1 AND NOT n.fj_protected RETURN count(n)"
+        "MATCH (n) WHERE n.fj_stooge AND n.fj_leverage > 0 AND NOT n.fj_protected RETURN count(n)"
     )
-    exposed = flip.stooge & (leverage.leverage > 1) & ~defence.is_protected
+    exposed = flip.stooge & (leverage.leverage > 0) & ~defence.is_protected
     assert cypher(query) == [[exposed.sum()]] != [[0]]
     assert [run["superseded_by"] for run in db.runs.list()] == [None] * 3
     assert db.query("tally")[0]["votes_after"] == flip.votes_after
@@ -257,7 +257,7 @@ def test_a_report_from_a_stored_run_brings_the_defence_along(db, people, tmp_pat
     )
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "press these 2 accounts" in page
-    assert "--method greedy" in page
+    assert "--run" in page
 
 
 def test_a_write_that_replaces_a_run_on_other_labels_says_how_to_bring_it_back(db, people):

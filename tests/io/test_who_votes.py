@@ -21,11 +21,10 @@ def warnings_of(answer):
     return {each["code"]: each["fields"] for each in answer["warnings"]}
 
 
-def test_voters_who_never_posted_are_counted(settled):
-    answer = settled()
-    assert warnings_of(answer)["voters_never_posted"] == {"count": 3, "voters": 5}
-    assert answer["input"]["never_posted"] == 3
-    assert "voters_never_posted" not in warnings_of(settled("--ignore", "voter"))
+def test_only_those_who_posted_vote_unless_everyone_is_asked_for(settled):
+    assert settled()["voters"] == 2
+    everyone = settled("--ignore", "voter")
+    assert (everyone["voters"], everyone["input"]["never_posted"]) == (5, 3)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +32,7 @@ def test_voters_who_never_posted_are_counted(settled):
     [
         pytest.param("--voter posted", 5, 2, 4, id="only those who posted vote"),
         pytest.param("--type reply", 2, 2, 1, id="nobody addresses the silent"),
-        pytest.param("--exclude @President --exclude 12", 3, 3, 2, id="by handle and by id"),
+        pytest.param("--exclude @President --exclude 12", 3, 1, 2, id="by handle and by id"),
         pytest.param("--exclude ann", 1, 1, 0, id="the silent go with whoever addressed them"),
     ],
 )

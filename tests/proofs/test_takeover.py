@@ -16,6 +16,7 @@ from fjneo.problem.status_quo import find_status_quo
 from fjneo.problem.vote import VoteRule
 from fjneo.proofs.takeover.meetings import meetings_of
 from fjneo.proofs.takeover.refuting import _Refuter, tighten
+from fjneo.reporting.summaries import summary_of
 from reference import Case, influence, random_case
 from support import community, seeds
 
@@ -123,7 +124,7 @@ def test_a_defence_is_given_what_it_is_proved_to_be_worth():
     sentence = f"with these 3 protected, it takes at least {result.lower_bound_after} accounts"
     assert result.lower_bound_after > result.cost_before
     assert sentence in fjneo.report(fjneo.flip(network, intervention="both"), result).html
-    assert sentence in result._summary().findings[1]
+    assert sentence in " ".join(summary_of(result).findings)
 
 
 @pytest.mark.slow

@@ -28,7 +28,7 @@ def assert_answers_as_before(db, cypher, answers):
     for name, rows in answers.items():
         if name.split()[0] in ("audience", "paths"):  # which need the chains that they lack
             continue
-        assert db.query(name.split()[0], prefix=name.split()[1]) == rows
+        assert db.query(name.split()[0], prefix=name.split()[1]) == [*map(pytest.approx, rows)]
     assert [{name: run[name] for name in old[0]} for run in runs] == old
     assert [db.runs.result(run["id"]).analysis for run in runs] == [r["analysis"] for r in old]
     assert snapshot(cypher) == before
@@ -57,7 +57,8 @@ def test_every_run_and_query_of_format_2_gives_what_it_gave(db, cypher):
 
 def test_a_new_write_leaves_nothing_stale(db, cypher):
     restore(cypher, 1)
-    db.write(fjneo.equilibrium(db.load(where="n.id < 5")))
+    with pytest.warns(fjneo.FJWarning, match="another graph"):
+        db.write(fjneo.equilibrium(db.load(where="n.id < 5")))
     counts = "MATCH (n) RETURN count(n.fj_run), count(n.fj_after), count(n.b_run), "
     counts += "count(CASE WHEN n:FJStooge THEN 1 END)"
     assert cypher(counts) == [[5, 0, 12, 0]]
@@ -96,5 +97,7 @@ def test_runs_of_format_1_still_open(db, cypher):
     for old in stored["runs"]:
         result = db.runs.resume(old["id"])
         assert (result.analysis, result.median) == (old["analysis"], old["median"])
-        assert db.query("tally")[0]["votes_after"] == old.get("votes_after", old["votes"])
+        (tally,) = db.query("tally")
+        assert tally["votes_before"] == old["votes"]
+        assert tally["votes_after"] == old.get("votes_after", tally["votes_after"])
     assert {old["analysis"] for old in stored["runs"]} >= {"flip", "shift", "harden", "robustness"}

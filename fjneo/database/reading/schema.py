@@ -114,7 +114,7 @@ class Schema:
             for each in self._authors_among(steps, account, post)
         ]
         # A chat has messages just as an author has, so with no label given the names must tell.
-        named = {each.account for each in found if _WRITING.match(each.step.type)}
+        named = {each.account for each in found if _is_named_the_author(each)}
         accounts = self._labels or named or self._own_labels
         return [e for e in found if e.account in accounts and not self._has_a_wider_label(e, found)]
 
@@ -171,6 +171,11 @@ class Schema:
                     columns.setdefault(name, []).append(value)
             self._samples[pattern] = {k: v for k, v in sorted(columns.items()) if "\\" not in k}
         return self._samples[pattern]
+
+
+def _is_named_the_author(wrote: Authorship) -> bool:
+    is_passive = bool(re.search("(?i)by$|^has|(author|creator)$", wrote.step.type))
+    return bool(_WRITING.match(wrote.step.type)) and (wrote.step.end == wrote.account) == is_passive
 
 
 def time_among(sample: Sample) -> str | None:

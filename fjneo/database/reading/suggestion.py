@@ -68,8 +68,9 @@ def _key_and_name(
         query = f"MATCH (n:{quoted(label)}) RETURN count(DISTINCT n.{quoted(name)}) = count(n)"
         return {*map(type, sample[name])} <= {int, str} and bool(connection.read(query)[0][0])
 
-    def place(name: str) -> tuple[bool, ...]:
-        return name.lower() != "id", not _LASTING.search(name), name.lower() not in _HANDLE_NAMES
+    def place(name: str) -> tuple[int, ...]:
+        as_a_handle = (*_HANDLE_NAMES, name.lower()).index(name.lower())
+        return name.lower() != "id", not _LASTING.search(name), as_a_handle
 
     key = next(filter(is_a_key, sorted(sample, key=place)), BY_ELEMENT_ID)
     name = next((each for each in _HANDLE_NAMES if each in sample), key)
