@@ -26,6 +26,7 @@ SECTIONS = (
     "weeks",
     "watch",
     "laboratory",
+    "people",
     "questions",
     "impact",
     "report",

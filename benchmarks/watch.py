@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 import pandas as pd
@@ -94,7 +95,7 @@ def _is_influx(links: Links, sides: "pd.Series[float]", seed: int) -> bool:
         votes = [each.sides for each in part.standings]
         found, gap = newcomers_in(votes, new_voters(part, seen), usual)
         is_clear = found["clear"]
-        usual += [gap] if gap and not is_clear else []
+        usual += [gap] if gap else []
     return is_clear
 
 
@@ -124,14 +125,13 @@ def _influxes(links: Links, sides: "pd.Series[float]") -> None:
 
 def _gains(name: str, network: fjneo.Network, every: Every | None) -> None:
     study = Study(network, Ask.of("report", {"samples": 9}))
-    gain = Watch(study, trend_of(study, every)).gain(10)
-    parts = [*map(study.during, comparable_periods(network, periods_of(network, every)))][-4:]
+    parts = [*map(study.during, comparable_periods(network, periods_of(network, every)))]
+    factors = Watch(study, trend_of(study, every)).factors(10, len(parts))
     own = []
     for before, now in pairwise(parts):
         chosen = positions(before.network.keys[leading_weak_points(before, 10)], now.network.keys)
         own.append(amount_of(defended_cost(now, chosen[chosen >= 0])) / (now.outcome.amount or 1))
-    assert gain
-    row(name, gain["estimate"], gain["low"], gain["high"], float(np.median(own)))
+    row(name, len(own), geometric_mean(factors), min(factors), max(factors), geometric_mean(own))
 
 
 def run(options: Options) -> None:
@@ -141,7 +141,9 @@ def run(options: Options) -> None:
         print("(Left out: it needs outside/ beside --data.)")
         return
     links, sides = real_weeks(folder / "congress-weeks")
-    header("Data", "Gain in the next period", "Least", "Most", "Of a period's own ten stooges")
+    header(
+        "Data", "Lists", "Gain in the next period", "Least", "Most", "Of a period's own ten stooges"
+    )
     _gains("congress-weeks", _labelled(links, sides, 200, 0), "week")
     files = folder / "reddit-periods/edges.csv", folder / "reddit-periods/nodes.csv"
     reddit = fjneo.Network.from_files(*files, time="period", orientation="undirected")

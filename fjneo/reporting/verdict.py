@@ -119,8 +119,9 @@ def assumption_of(audit: Audit) -> str:
     low, high = resistances.min(), resistances.max()
     if main.input["resistance_from"] == "default" and low == high == USUAL_RESISTANCE:
         return (
-            "That is if people give their own view half the weight, as they roughly did in a "
-            "laboratory study. Nobody has measured it here."
+            "That is if people give their own view half the weight. Nobody has measured it here. "
+            "Experiments range from “easily swayed” to “firm”, and political opinion was nearer "
+            "“firm”."
         )
     weight = f"{low:g}" if low == high else f"from {low:.3g} to {high:.3g}"
     return f"That is at the resistance that you gave: people weigh their own view {weight}."

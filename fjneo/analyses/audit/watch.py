@@ -77,17 +77,21 @@ class Watch:
         return self._among(self._parts[-1], self._list_after(len(self._parts), count))
 
     def gain(self, count: int) -> Range | None:
-        """Return the factor by which such lists raised the cost of the period after them."""
+        """Return the factor by which such lists lately raised the cost of the period after them."""
+        if not (factors := self.factors(count, _LISTS_TESTED)):
+            return None
+        return Range(estimate=middle(factors), low=min(factors), high=max(factors), level=None)
+
+    def factors(self, count: int, periods: int) -> list[float]:
+        """Test on each of the latest periods the list that was chosen before it."""
         factors = []
-        for place in range(1, len(self._parts))[-_LISTS_TESTED:]:
+        for place in range(1, len(self._parts))[-periods:]:
             part = self._parts[place]
             chosen = self._among(part, self._list_after(place, count))
             if cost := part.outcome.cost["cost"]:
                 after = amount_of(defended_cost(part, chosen))
                 factors.append(min(after, float(part.network.costs.sum())) / cost)
-        if not factors:
-            return None
-        return Range(estimate=middle(factors), low=min(factors), high=max(factors), level=None)
+        return factors
 
     def reasons(self, ids: Sequence[Key]) -> list[Reason]:
         listeners, was_taken = [], []

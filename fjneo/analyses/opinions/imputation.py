@@ -144,15 +144,7 @@ class Imputation:
 
     def _count_high(self, sample: Mask) -> Tally:
         """Count the high side's voters by prediction-powered inference from this sample."""
-        # Predict each account's chance of leaning high, from the donors near its rank.
-        is_high_donor = self._high[self._donors]
-        bands = self._band
-        weight_of_high = (self._donor_weights @ is_high_donor)[bands]
-        weight_of_all = self._donor_weights.sum(axis=1)[bands]
-        own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
-        weight_of_high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
-        weight_of_all[self._donors] -= own
-        chance = np.clip(weight_of_high / weight_of_all, 0, 1)
+        chance = self._chance_by_donors() if self.odds is None else special.expit(self.odds)
 
         # The sample shows how far those predictions err.
         errors = (self._high - chance)[sample & ~self._estimated]
@@ -181,6 +173,17 @@ class Imputation:
             more=float(stands_for * (1 - blanks).sum()),
             is_owed_labels=bool(owed.size),
         )
+
+    def _chance_by_donors(self) -> Floats:
+        """Predict each account's chance of leaning high, from the donors near its rank."""
+        is_high_donor = self._high[self._donors]
+        bands = self._band
+        weight_of_high = (self._donor_weights @ is_high_donor)[bands]
+        weight_of_all = self._donor_weights.sum(axis=1)[bands]
+        own = self._donor_weights[bands[self._donors], np.arange(self._donors.size)]
+        weight_of_high[self._donors] -= own * is_high_donor  # a donor gets a leave-one-out estimate
+        weight_of_all[self._donors] -= own
+        return np.asarray(np.clip(weight_of_high / weight_of_all, 0, 1))
 
     def share_range(self) -> Range:
         """Estimate the share of the voters on the high side, from a random sample."""

@@ -37,6 +37,8 @@ class Gap(NamedTuple):
     size: float
     variance: float
     """What it would have if who is new were a matter of chance."""
+    turnover: float = 0.0
+    """The newcomers' share of the voters."""
 
 
 def new_voters(part: Study, first_seen: Ints) -> Mask:
@@ -51,7 +53,8 @@ def newcomers_in(
 ) -> tuple[Newcomers, Gap | None]:
     """Measure their effect. Each of `simulated` has 1, -1 or 0 for the vote of each account.
 
-    `earlier` has the gaps of the periods that had no influx.
+    `earlier` has the gaps that this gave for the earlier periods. It gives none for a stark influx,
+    which must not come to pass for the usual.
     """
     effects, gaps = [], []
     for sides in simulated:
@@ -59,13 +62,15 @@ def newcomers_in(
         if new.size and old.size:
             share, gap = np.append(new, old).mean(), new.mean() - old.mean()
             effects.append(float(share - old.mean()))
-            gaps.append(Gap(gap, share * (1 - share) * (1 / new.size + 1 / old.size) + 1e-9))
+            variance = share * (1 - share) * (1 / new.size + 1 / old.size) + 1e-9
+            gaps.append(Gap(gap, variance, new.size / (new.size + old.size)))
     count, effect = int(is_new.sum()), range_of(effects or [0.0], False)
     if not gaps:
         return Newcomers(count=count, effect=effect, clear=False), None
     typical = Gap(*map(middle, zip(*gaps, strict=True)))
     clear = is_clear_of_zero(effect, _LEAST_EFFECT) and _is_unusual(typical, earlier)
-    return Newcomers(count=count, effect=effect, clear=clear), typical
+    is_stark = clear and abs(typical.size) > 2 * _USUAL_GAP
+    return Newcomers(count=count, effect=effect, clear=clear), None if is_stark else typical
 
 
 def _is_unusual(gap: Gap, earlier: Sequence[Gap]) -> bool:
@@ -73,6 +78,7 @@ def _is_unusual(gap: Gap, earlier: Sequence[Gap]) -> bool:
     evidence = sum(1 / each.variance for each in earlier)
     precision = evidence + _USUAL_GAP**-2
     usual = sum(each.size / each.variance for each in earlier) / precision
-    error = math.sqrt(gap.variance + evidence / precision**2)
+    # Where few are new, they are hardly a population with a lean of its own.
+    error = math.sqrt(gap.variance + (evidence + (gap.turnover / _USUAL_GAP) ** 2) / precision**2)
     beyond = min(abs(gap.size), math.copysign(1, gap.size) * (gap.size - usual))
     return beyond > _CLEAR * error

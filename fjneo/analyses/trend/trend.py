@@ -94,7 +94,7 @@ def trend_of(study: Study, every: Every | None) -> TrendResult:
         row = rows[now] = rows[now] | _change(study.during(before), part, deals[now])
         sides = [each.sides for each in part.standings]
         row["newcomers"], gap = newcomers_in(sides, new_voters(part, seen), usual)
-        usual += [gap] if gap and not has_influx(row) else []
+        usual += [gap] if gap else []
         if has_influx(row) and row["finding"] not in ("easier", "turned"):
             row["finding"] = "influx"
     asked = {"every": every, "direction": study.base.direction}
