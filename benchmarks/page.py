@@ -1,32 +1,80 @@
-"""The report on estimated opinions, as a whole process, beside that of `--baseline`."""
+"""The longest waits, each as a whole process, beside those of `--baseline`."""
 
+import os
+import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from fjneo.options import Planted
+import pandas as pd
+
+import fjneo
 from fjneo.studies.posts import write_export
 
 from .common import Options, header, row
-from .path import labelled_and_estimated, report_on
+from .path import labelled_and_estimated
+from .release import measured
 
-_PAGES: list[tuple[int, Planted | None, list[str]]] = [
-    (10_000, "none", ["--every", "week"]),
-    (30_000, None, []),
-    (100_000, None, []),
-]
+Command = tuple[object, ...]
+
+
+def _cost_of(python: Path, command: Command) -> tuple[float, float]:
+    """Return a command's processor seconds, and its peak memory in GB."""
+    before = os.times()
+    peak = measured(python, "command", *map(str, command))[1]
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4]), peak
+
+
+def _export(scratch: Path, size: int) -> tuple[Path, Command]:
+    (folder := scratch / str(size)).mkdir()
+    write_export(folder, size, 0, heavy_tails=True)
+    nodes = pd.read_csv(folder / "opinions.csv", dtype={"id": str})
+    nodes.assign(town=nodes.index % 100).to_csv(folder / "towns.csv", index=False)
+    return folder, ("--edges", folder / "tweets.csv", "--voter", "posted")
+
+
+def _commands(scratch: Path) -> Iterator[tuple[str, Command]]:
+    attacker = "--intervention", "both"
+    folder, posts = _export(scratch, 3000)
+    given = *posts, "--nodes", folder / "towns.csv"
+    yield "harden --protect 10, 3,000", ("harden", *given, *attacker, "--protect", 10)
+
+    folder, posts = _export(scratch, 20_000)
+    given = *posts, "--nodes", folder / "towns.csv"
+    yield "groups, 100 among 20,000", ("groups", *given, *attacker, "--by", "town")
+    yield "equilibrium, 20,000", ("equilibrium", *given)
+    yield "the same, to a workbook", ("equilibrium", *given, "--output", folder / "a.xlsx")
+
+    folder, posts = _export(scratch, 100_000)
+    labelled_and_estimated(folder)
+    page = "report", *posts, "--nodes", folder / "estimate.csv", "--output", folder / "a.html"
+    yield "a page, 100,000 with 400 labels", page
+    yield "the same, with --json", (*page, "--json")
+
+    export = pd.read_csv(folder / "tweets.csv", dtype=str)
+    export[:-20].to_csv(folder / "most.csv", index=False)
+    server = fjneo.ManagedServer(scratch / "home")
+    os.environ["FJNEO_HOME"] = str(server.home)
+    server.start()
+    try:
+        _cost_of(Path(sys.executable), ("import", folder / "most.csv"))
+        export[-20:-10].to_csv(folder / "0.csv", index=False)
+        export[-10:].to_csv(folder / "1.csv", index=False)
+        yield "a merge of 10 posts, 100,000", ("import", folder / "TURN.csv", "--merge")
+    finally:
+        server.stop()
 
 
 def run(options: Options) -> None:
     if options.baseline is None:
         print("(This section is left out: give --baseline.)")
         return
-    header("Accounts", "Options", "Seconds", "Baseline", "Ratio", "GB", "Baseline", "Ratio")
-    for size, change, asked in _PAGES:
-        if size <= options.size:
-            with tempfile.TemporaryDirectory() as scratch:
-                write_export(folder := Path(scratch), size, 0, heavy_tails=True, change=change)
-                labelled_and_estimated(folder)
-                taken, peak = report_on(folder, *asked)
-                theirs, their_peak = report_on(folder, *asked, python=options.baseline)
-            times, memory = (taken, theirs, taken / theirs), (peak, their_peak, peak / their_peak)
-            row(size, " ".join(asked), *times, *memory)
+    header("Work, accounts", "Processor seconds", "Baseline", "Ratio", "GB", "Baseline")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, command in _commands(Path(scratch)):
+            (ours, peak), (theirs, their_peak) = (
+                _cost_of(python, tuple(str(e).replace("TURN", str(turn)) for e in command))
+                for turn, python in enumerate([Path(sys.executable), options.baseline])
+            )
+            row(name, ours, theirs, ours / theirs, peak, their_peak)

@@ -25,7 +25,7 @@ def _settled(adjacency: Floats, opinions: Floats, resistances: Floats | float) -
 
 def _majority(opinions: Floats) -> float:
     """Return 1 or -1 for the side with more votes, and 0 for a tie."""
-    return float(np.sign(np.sum(opinions > 0.5 + 1e-9) - np.sum(opinions < 0.5 - 1e-9)))
+    return float(np.sign(np.sum(np.sign(np.round(opinions - 0.5, 9)))))
 
 
 def _one_room(folder: Path) -> None:
@@ -62,7 +62,7 @@ def _confederates(folder: Path) -> None:
         for count in range(1, size):
             opinions = np.append(np.linspace(0, 0.5, size - count + 2)[1:-1], np.ones(count))
             resistances = np.where(opinions == 1, 1.0, resistance)
-            if _majority(_settled(1 - np.eye(size), opinions, resistances)[:-count]) > 0:
+            if _majority(_settled(1 - np.eye(size), opinions, resistances)) > 0:
                 return count / size
         return 1.0
 

@@ -168,3 +168,11 @@ def workload_for(effort: Effort, proves: bool) -> Workload:
     if proves:
         return WORKLOADS[effort]
     return FOR_A_SIMULATION if effort == "low" else without_bound(WORKLOADS[effort])
+
+
+def for_a_group(workload: Workload, voters: int, nodes: int) -> Workload:
+    """Give one short round to a small group in a large graph, which a few stooges tip."""
+    if nodes < LARGE_FOR_SIMULATIONS or voters > 0.05 * nodes:
+        return workload
+    passes = min(workload.passes_per_round, 4e3)
+    return replace(workload, rounds=1, passes_per_round=passes, bound_work=2e7, bound_trials=1)

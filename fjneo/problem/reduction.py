@@ -87,6 +87,20 @@ def to_normal_form(
     return Reduction(status_quo, _without_idle_costs(problem), nodes, token)
 
 
+def among_the_heard(reduction: Reduction) -> Reduction:
+    """Leave out the nodes that no voter hears, even through others. They cannot change a vote."""
+    problem = reduction.problem
+    if reduction.status_quo.settled.closed_groups:
+        return reduction
+    adjacency, voters = problem.graph.adjacency(), np.flatnonzero(problem.voters)
+    steps = sparse.csgraph.dijkstra(adjacency, indices=voters, unweighted=True, min_only=True)
+    heard = np.flatnonzero(np.isfinite(steps))
+    names = ("opinions", "resistances", "voters", "costs", "movable")
+    arrays = {name: getattr(problem, name)[heard] for name in names}
+    rest = replace(problem, graph=Graph(adjacency[heard][:, heard]), **arrays)
+    return replace(reduction, problem=rest, original_node=reduction.original_node[heard])
+
+
 def _without_idle_costs(problem: Problem) -> Problem:
     """Give the least cost to each node that cannot be a stooge.
 

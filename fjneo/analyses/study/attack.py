@@ -19,7 +19,7 @@ from fjneo.options import SIDES, Norm, Side
 from fjneo.problem.costs import SLACK, TIE
 from fjneo.problem.effort import Workload
 from fjneo.problem.normal_form import Plan
-from fjneo.problem.reduction import Reduction, to_normal_form
+from fjneo.problem.reduction import Reduction, among_the_heard, to_normal_form
 from fjneo.problem.search import Search, Step
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, silent
@@ -76,6 +76,8 @@ def attack_on(
         plan = plan_of(status_quo, scenario.stooges.records, ask.intervention)
         return carried_out(status_quo, scenario, plan, "l0")
     reduction = to_normal_form(status_quo, ask.intervention, ask.norm, scenario.budget)
+    if scenario.voters and ask.method == "auto":  # the paper's methods rank all the nodes
+        reduction = among_the_heard(reduction)
     search = new_search(reduction, ask, progress)
     search.workload = workload
     found = (_flip if scenario.budget is None else _shift)(reduction, search, scenario, ask)

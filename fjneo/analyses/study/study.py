@@ -29,7 +29,7 @@ from fjneo.network.periods import Period
 from fjneo.network.pushing import as_read
 from fjneo.notes import Note
 from fjneo.options import Side
-from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, workload_for
+from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, for_a_group, workload_for
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, as_callback, silent
 
@@ -264,6 +264,8 @@ def _attack(
     limit = None if math.isinf(seconds) else seconds
     ask = replace(ask, settings=replace(ask.settings, effort=effort, time_limit=limit))
     workload = workload_for(effort, proves=not (simulations.is_guessed or scenario.deal))
+    if scenario.voters and effort == "low":
+        workload = for_a_group(workload, len(scenario.voters), status_quo.network.nodes)
     return attack_on(status_quo, scenario, ask, workload, progress)
 
 

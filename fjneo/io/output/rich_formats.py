@@ -59,8 +59,7 @@ def write_xml_graph(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, gexf: 
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    from xlsxwriter import Workbook
 
     for name, frame in sheets.items():
         if len(frame) > _EXCEL_ROWS:
@@ -68,19 +67,23 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
                 f"A sheet holds {_EXCEL_ROWS:,} rows, too few for {len(frame):,} {name}. "
                 "Name a .csv or .parquet file."
             )
-    book = Workbook(write_only=True)
-    for name, frame in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in [dict(zip(frame, frame, strict=True)), *records(frame)]:
-            cells = []
-            for heading, value in row.items():
-                # Excel would round a long id, and run text that starts with "=".
-                if heading in _IDS or not isinstance(value, int | float | None):
-                    value = WriteOnlyCell(sheet, xml_text(value))
-                    value.data_type = "s"
-                cells.append(value)
-            sheet.append(cells)
-    book.save(path)
+    # Excel would run text that starts with "=", and round a long id.
+    as_it_is = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
+    with path.open("wb") as file, Workbook(file, as_it_is | {"constant_memory": True}) as book:
+        for name, frame in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, [*map(xml_text, frame)])
+            columns = (_cells(frame[heading], heading in _IDS) for heading in frame)
+            for line, row in enumerate(zip(*columns, strict=True), 1):
+                sheet.write_row(line, 0, row)
+
+
+def _cells(column: "pd.Series[Any]", is_text: bool) -> list[object]:
+    values = column.astype(object).where(column.notna(), None)
+    return [
+        each if each is None or (isinstance(each, int | float) and not is_text) else xml_text(each)
+        for each in values
+    ]
 
 
 def _values(row: dict[str, object]) -> dict[str, object]:
