@@ -8,7 +8,7 @@ import ast
 import importlib
 from pathlib import Path
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 _HOMES = {
     alias.name: line.module

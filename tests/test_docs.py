@@ -184,7 +184,8 @@ def follow(page, names):
 def test_the_examples_run(cypher, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow(ROOT / "docs/tutorial.md", names := {})
-    assert "Going by 100 labelled accounts" in Path("audit.html").read_text(encoding="utf-8")
+    assert "Going by 100 labelled accounts, No leads" in Path("audit.html").read_text("utf-8")
+    assert (names["truth"] > 0.5).mean() < 0.5 < (names["posts"]["stance"] > 0.5).mean()
     assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[0])
     for page in PAGES:
         if page.name not in ("tutorial.md", "own-database.md"):
