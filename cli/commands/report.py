@@ -78,13 +78,8 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     source.refuse_to_replace_input(output)
     wanted = flags.destination.take(values)
     asked = options_given(values)
-    question = (flags.method + flags.attack + flags.seed + flags.vote + flags.tuning).take(
-        dict(asked)
-    )
-    if run_ids and (question or source.files or source.subgraph or source.reading):
-        raise click.UsageError(
-            "A stored run brings its own graph and settings. Give those, or --run."
-        )
+    if run_ids and (source.files or source.subgraph or source.reading):
+        raise click.UsageError("A stored run brings its own graph. Give that, or --run.")
     if wanted.get("write") and not run_ids:
         source.check_write(
             placing | {"prefix": verdict_prefix(placing.get("prefix", DEFAULT_PREFIX))}

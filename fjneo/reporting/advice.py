@@ -66,7 +66,8 @@ def _for_the_next_period(audit: Audit, watch: Watch) -> list[str]:
         now = [f"In this {every}, the list does not help."] * (gain["estimate"] > SEARCH_VARIATION)
         return ["No list of accounts to protect has earned its place.", record, *now]
     reasons = (
-        f"{listed(main.network, [key])} {each.listeners:,} and {each.periods}"
+        f"{listed(main.network, [key])} has {counted(each.listeners, 'listener')}"
+        + f" and was a weak point in {each.periods}" * bool(each.periods)
         for key, each in zip(
             main.protect[:_MOST_REASONS], watch.reasons(main.protect), strict=False
         )
@@ -75,8 +76,7 @@ def _for_the_next_period(audit: Audit, watch: Watch) -> list[str]:
     return [
         f"Protect {listed(main.network, main.protect)}.",
         record,
-        f"Voters heard these most over {span}. Their usual number of listeners, and in how many "
-        f"{every}s an attack took them: {'; '.join(reasons)}.",
+        f"Voters heard these most over {span}: {'; '.join(reasons)}.",
         _PROTECTING,
     ]
 

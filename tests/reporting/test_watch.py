@@ -87,7 +87,7 @@ def test_a_ring_leads_the_page_and_is_not_protected(exports):
     assert text.split(".")[0].strip().startswith("In the week of 21 March, 60 new accounts raised")
     assert "--" not in text and "fjneo report" not in text
 
-    without = int(re.search(r"Without them, (\d+) accounts", text)[1])
+    without = int(re.search(r"Without them, (\d+) account", text)[1])
     assert without < found["cost"]
     assert run_json("report", *exports, *WEEKLY, "--alert-below", without + 1, code=3)[
         "alerts"
