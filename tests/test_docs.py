@@ -31,10 +31,11 @@ SHARED = {
     "Reading": flags.reading,
     "Naming": flags.naming + flags.config,
     "Vote": flags.vote,
-    "Attack": flags.attack,
+    "Attack": flags.method + flags.attack,
+    "Flagging": flags.flagging,
     "Tuning": flags.tuning,
     "Destination": flags.destination,
-    "Workers": flags.workers,
+    "Simulation": flags.simulating,
 }
 
 
@@ -62,6 +63,7 @@ def command_reference():
         "# Commands\n\nGenerated from `--help-all` and the results. Results go to standard output, "
     )
     text += "and progress and warnings to standard\nerror.\n\n"
+    text += "The options that commands share are explained after the last command.\n\n"
     text += 'For completion in bash, add `eval "$(_FJNEO_COMPLETE=bash_source fjneo)"` '
     text += "to `~/.bashrc`. In zsh,\nuse `zsh_source` and `~/.zshrc`.\n\n"
     for name, command in leaves():
@@ -69,15 +71,14 @@ def command_reference():
         groups = [
             title for title, group in SHARED.items() if set(group.options) <= set(command.params)
         ]
-        shared = {option for title in groups for option in SHARED[title].options}
+        linked = {option for title in groups for option in SHARED[title].options}
+        others = [e for e in command.params if e not in linked and e.param_type_name == "option"]
+        shared = {option for group in SHARED.values() for option in group.options}
         text += f"## `{name}`\n\n{about}```console\n{example.strip()}\n```\n\n"
-        text += option_table(
-            option
-            for option in command.params
-            if option not in shared and option.param_type_name == "option"
-        )
-        links = ", ".join(f"[{title.lower()}](#{title.lower()}-options)" for title in groups)
-        text += f"Shared options: {links}.\n\n" if groups else ""
+        text += option_table(option for option in others if option not in shared)
+        links = [f"[{title.lower()}](#{title.lower()}-options)" for title in groups]
+        links += [f"`{option.opts[0]}`" for option in others if option in shared]
+        text += f"Shared options: {', '.join(links)}.\n\n" if links else ""
     for title, group in SHARED.items():
         text += f"## {title} options\n\n{option_table(group.options)}"
     return text + key_reference()

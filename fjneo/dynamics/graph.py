@@ -42,6 +42,11 @@ class Rows:
         self.few_cuts = np.linspace(0, self.size, min(blocks, 4) + 1).astype(int).tolist()
         """For work on vectors alone, which is light and the same for every row."""
 
+    @cached_property
+    def is_heard(self) -> Mask:
+        """Whether any row reads each entry of a vector."""
+        return np.bincount(self.targets, minlength=self.size) > 0
+
     def __matmul__(self, vector: Floats) -> Floats:
         out = np.empty(self.size)
         over_blocks(self.cuts, kernels.multiply, *self.arrays, vector, out)

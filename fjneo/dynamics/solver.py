@@ -16,6 +16,7 @@ from fjneo.dynamics.threads import work_counter
 
 _SWEEPS_PER_TRIAL = 8  # enough to judge their pace, and few to lose if it is poor
 _FAST_ENOUGH = 0.02  # the reduction over one trial that makes more sweeps worth while
+_LARGE = 30_000  # nodes: on fewer, a sweep costs too little to be worth saving
 _RESTARTS = 25  # of BiCGSTAB; it also ends once a restart gains nothing
 _SMALL_ENOUGH_TO_FACTOR = 3000  # nodes: even dense factors then take under 100 MB
 
@@ -24,7 +25,7 @@ def solve(rows: Rows, b: Floats, c: Floats, start: Floats | None, tolerance: flo
     """Stop when no entry of the residual exceeds `tolerance`, or when nothing improves it."""
     y = np.array(b if start is None else start, dtype=np.float64)
     is_on_one_thread = len(rows.cuts) == 2
-    if is_on_one_thread and _sweep_while_fast(rows, b, c, y, tolerance):
+    if is_on_one_thread and _sweep_among_the_heard(rows, b, c, y, tolerance):
         return y
     is_symmetric = rows.balance is not None
     if is_symmetric and krylov.conjugate_gradients(rows, b, c, y, tolerance) <= tolerance:
@@ -51,6 +52,17 @@ def gauss_seidel(
     done, change = kernels.sweep(*rows.arrays, b, c, y, limit, float(tolerance))
     work_counter.entries += done * rows.work
     return change
+
+
+def _sweep_among_the_heard(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> bool:
+    """Leave the nodes that nobody hears to one last sweep, where they are many."""
+    if rows.size < _LARGE or np.count_nonzero(rows.is_heard) > 0.75 * rows.size:
+        return _sweep_while_fast(rows, b, c, y, tolerance)
+    is_solved = _sweep_while_fast(
+        rows, np.where(rows.is_heard, b, y), c * rows.is_heard, y, tolerance
+    )
+    gauss_seidel(rows, b, c, y, 1)
+    return is_solved
 
 
 def _sweep_while_fast(rows: Rows, b: Floats, c: Floats, y: Floats, tolerance: float) -> bool:
