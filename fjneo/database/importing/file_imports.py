@@ -18,7 +18,7 @@ from fjneo.database.importing.post_imports import PostImport
 from fjneo.database.importing.post_ledger import stored_platforms
 from fjneo.database.importing.record import OF_OPINIONS, ImportRecord, read_record, write_record
 from fjneo.database.importing.storing import Placing, Steps, holds_nodes, import_graph
-from fjneo.database.importing.unrecorded_options import column_of_scores
+from fjneo.database.importing.upgrade import column_of_scores
 from fjneo.errors import InputError
 from fjneo.io.ingest.combining import combine, post_files, post_layouts
 from fjneo.io.ingest.node_columns import by_handle, matched

@@ -32,10 +32,10 @@ from fjneo.database.importing.post_ledger import (
     stored_entries,
     stored_platforms,
 )
-from fjneo.database.importing.record import read_record, write_record
+from fjneo.database.importing.record import write_record
 from fjneo.database.importing.scrubbing import Scrubber, clear_run_values, scrub_records
 from fjneo.database.importing.storing import Placing, delete_links, delete_nodes, store_changes
-from fjneo.database.importing.unrecorded_options import inferred_options
+from fjneo.database.importing.upgrade import upgraded_record
 from fjneo.database.own_names import HEARS
 from fjneo.database.projection import ACT_TYPES, Projection, require
 from fjneo.database.scan import element_ids
@@ -92,12 +92,7 @@ class Forgetting:
             platform: stored_entries(connection, label, platform)
             for platform in stored_platforms(connection, label)
         }
-        record = read_record(connection, [label])
-        for platform in entries.keys() - record.options.keys():
-            inferred = inferred_options(connection, label, record, entries[platform], {})
-            record = record.with_options(platform, inferred)
-        held = (each.identity for own in entries.values() for each in own)
-        self._record = record if record.merged else record.with_merged(held)
+        self._record = record = upgraded_record(connection, label, {})
         graphs = [
             PostGraphs(
                 platform, *with_options(record.options[platform], FileOptions(), ReadOptions())

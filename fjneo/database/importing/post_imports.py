@@ -37,7 +37,7 @@ from fjneo.database.importing.record import (
     write_record,
 )
 from fjneo.database.importing.storing import Placing, Steps, holds_nodes, import_graph
-from fjneo.database.importing.unrecorded_options import inferred_options
+from fjneo.database.importing.upgrade import upgraded_record
 from fjneo.errors import InputError
 from fjneo.io.ingest.combining import finish_posts
 from fjneo.io.ingest.link_checks import OF_ALL_POSTS
@@ -79,15 +79,15 @@ class PostImport:
         self._is_merge = placing.merge and holds_nodes(connection, label)
         self._earlier = stored_entries(connection, label, platform) if self._is_merge else []
         self._given = given_options(options, reading)
+        self._held = (
+            upgraded_record(connection, label, self._given) if self._is_merge else ImportRecord()
+        )
         self._kept = self._options_of_label(saved)
         self._options, self._reading = with_options(self._kept, options, reading)
 
     def _options_of_label(self, saved: Collection[str]) -> dict[str, Any]:
         label = self._placing.label
-        record = read_record(self._connection, [label]) if self._is_merge else ImportRecord()
-        stored = record.options.get(self._platform)
-        if stored is None and self._earlier:
-            stored = inferred_options(self._connection, label, record, self._earlier, self._given)
+        stored = self._held.options.get(self._platform)
         if stored is None:
             return self._given
         has_scores = any((~np.isnan(each.posts.scores)).any() for each in self._earlier)
@@ -115,7 +115,7 @@ class PostImport:
         forgotten = forgotten if self._is_merge else replace(forgotten, before=NO_TIME)
         identities = [each.identity for each in offered]
         if not interrupted_at(marks_on(connection, [label]), sources):
-            merged = read_record(connection, [label]).merged
+            merged = self._held.merged
             unseen = [e for e, own in zip(offered, identities, strict=True) if own not in merged]
             forgotten.require_some_recent([each.posts.times for each in unseen])
         forgotten, people = forgotten.found_in([each.posts for each in (*self._earlier, *offered)])
@@ -135,7 +135,8 @@ class PostImport:
         def begin(before: Stored) -> None:
             _warn_of_restored_links(corrections.count_restored(before))
             write_forgotten(connection, label, forgotten)
-            record = read_record(connection, [label]).with_options(self._platform, self._kept)
+            record = read_record(connection, [label]).with_merged(self._held.merged)
+            record = record.with_options(self._platform, self._kept)
             write_record(connection, label, record)
 
         def end(before: Stored) -> None:
@@ -143,7 +144,7 @@ class PostImport:
             self._record(before, identities)
 
         position = max((each.position for each in self._earlier), default=-1)
-        steps = Steps(sources, position, corrections, begin, end)
+        steps = Steps(sources, position, corrections, begin, end, bool(earlier and new))
         placing = replace(self._placing, key=self._reading.key)
         counts = import_graph(connection, payload, placing, steps)
         if self._is_merge:  # of these files alone
@@ -207,9 +208,7 @@ class PostImport:
 
     def _record(self, before: Stored, merged: Sequence[str]) -> None:
         """Record which posts are merged now, and the warnings that last."""
-        record = read_record(self._connection, [self._placing.label])
-        held = [] if record.merged else [each.identity for each in self._earlier]
-        record = record.with_merged([*held, *merged])
+        record = read_record(self._connection, [self._placing.label]).with_merged(merged)
         lacks_posts = bool(before.other_arcs) and (record.lacks_posts or not self._earlier)
         if lacks_posts:
             note(

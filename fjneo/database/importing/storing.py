@@ -76,6 +76,8 @@ class Steps:
     """It gets what the label holds, before any node or link is stored."""
     end: Callable[[Stored], None] = lambda _: None
     """It gets the same afterwards, while the import is still marked."""
+    adds_posts: bool = False
+    """Whether it is a merge that is known to bring something."""
 
 
 def holds_nodes(connection: Connection, label: str) -> bool:
@@ -102,7 +104,12 @@ def import_graph(
 
     def compared() -> Stored:
         """Read what the label holds, and refuse another graph unless an option allows it."""
-        stored = compare(connection, payload, wanted, target, progress)
+        try:
+            stored = compare(connection, payload, wanted, target, progress)
+        except InputError:
+            if not steps.corrections:  # so nothing has changed yet
+                mark.withdraw()
+            raise
         is_allowed = placing.merge or placing.replace or mark.resumes_another()
         if stored.nodes and stored.differs and not is_allowed:
             mark.withdraw()
@@ -122,7 +129,7 @@ def import_graph(
         payload = adapted_to_stored(connection, payload, target, holds_all_posts, progress)
 
     # Compare first without a claim, so that an import which is refused or idle disturbs no other.
-    stored = None if placing.replace else compared()
+    stored = None if placing.replace or steps.adds_posts else compared()
     if stored is None or steps.corrections or any(stored.changes.values()):
         mark.claim()
         if placing.replace:

@@ -1,7 +1,8 @@
-"""Works out the options of a label of posts that 0.4.0 imported, which recorded only some.
+"""The door for the record of a label that an earlier release imported, which held only some
+options.
 
-That is done once, by the first merge or `forget`, which then stores them. A window of time leaves
-no sure trace, so a merge warns when it brings back links that one had left out.
+The others are worked out from the links. The first merge or `forget` then stores them. A window of
+time leaves no sure trace, so a merge warns when it brings back links that one had left out.
 """
 
 from collections.abc import Sequence
@@ -11,8 +12,8 @@ import numpy as np
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.importing.label_options import Options
 from fjneo.database.importing.payload import SCORE_LISTS
-from fjneo.database.importing.post_ledger import Entry
-from fjneo.database.importing.record import ImportRecord
+from fjneo.database.importing.post_ledger import Entry, stored_entries, stored_platforms
+from fjneo.database.importing.record import ImportRecord, read_record
 from fjneo.database.projection import ACT_TYPES
 from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -22,7 +23,21 @@ _NO_TRACE = ("since", "until", "largest_component", "key")
 _SAMPLE = 200
 
 
-def inferred_options(
+def upgraded_record(connection: Connection, label: str, given: Options) -> ImportRecord:
+    """Return a label's record, with the options and the merged posts of each of its platforms."""
+    record = read_record(connection, [label])
+    lists_posts = bool(record.merged)
+    for platform in stored_platforms(connection, label):
+        if platform not in record.options or not lists_posts:
+            entries = stored_entries(connection, label, platform)
+            record = record.with_merged(each.identity for each in entries)
+        if platform not in record.options:
+            options = _inferred_options(connection, label, record, entries, given)
+            record = record.with_options(platform, options)
+    return record
+
+
+def _inferred_options(
     connection: Connection,
     label: str,
     record: ImportRecord,
