@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from collections import Counter
 
 import fjneo
 
@@ -53,10 +54,17 @@ def entries_in(section):
 
 def api_reference():
     text, shared, first_with = INTRODUCTION, {}, {}
+    told = Counter(
+        entry
+        for _, value in public_callables()
+        for entry in entries_in(sections_of(value)[1].get("Parameters", ""))
+    )
     for name, value in public_callables():
         opening, sections = sections_of(value)
         text += f"\n## `{name}`\n\n`{call_of(name, value)}`\n\n{opening}\n"
-        rows = [f"- `{n}`: {about}" for n, about in entries_in(sections.get("Parameters", ""))]
+        own = entries_in(sections.get("Parameters", ""))
+        rows = [f"- `{n}`: {about}" for n, about in own if told[n, about] < 3]
+        shared |= {n: {about: None} for n, about in own if told[n, about] >= 3}
         rows += [f"- Returns `{n}`: {t}" for n, t in entries_in(sections.get("Returns", ""))]
         if others := entries_in(sections.get("Other Parameters", "")):
             listed = ", ".join(n for n, _ in others)

@@ -6,9 +6,9 @@ from fjneo.analyses.audit.audit import Audit
 from fjneo.analyses.audit.watch import Watch
 from fjneo.analyses.study.costs import SEARCH_VARIATION, Cost
 from fjneo.reporting.attackers import ATTACKERS
-from fjneo.reporting.wording import about, counted, listed, price, proved_worth
+from fjneo.reporting.summary import Summary
+from fjneo.reporting.wording import about, counted, labels, listed, price, proved_worth
 
-_MOST_REASONS = 10
 _PROTECTING = (
     "Protecting means that nobody can take over, buy or press an account: "
     "for example, its owner uses a hardware key and knows whom to alert."
@@ -65,20 +65,34 @@ def _for_the_next_period(audit: Audit, watch: Watch) -> list[str]:
     if not main.protect:
         now = [f"In this {every}, the list does not help."] * (gain["estimate"] > SEARCH_VARIATION)
         return ["No list of accounts to protect has earned its place.", record, *now]
-    reasons = (
-        f"{listed(main.network, [key])} has {counted(each.listeners, 'listener')}"
-        + f" and was a weak point in {each.periods}" * bool(each.periods)
-        for key, each in zip(
-            main.protect[:_MOST_REASONS], watch.reasons(main.protect), strict=False
-        )
-    )
+    listeners = [each.listeners for each in watch.reasons(main.protect)]
     span = counted(watch.periods_behind_a_list, str(every))
     return [
         f"Protect {listed(main.network, main.protect)}.",
         record,
-        f"Voters heard these most over {span}: {'; '.join(reasons)}.",
+        f"Voters heard these most over {span}, and each has {min(listeners):,} listeners or more. "
+        "The appendix gives the reason for each.",
         _PROTECTING,
     ]
+
+
+def reasons_for_the_list(audit: Audit) -> list[Summary]:
+    """Return the appendix's section on a list that was chosen over several periods, if any was."""
+    main, watch, every = audit.verdict, audit.findings.watch, audit.question.every
+    if not (watch and main.protect):
+        return []
+    span = counted(watch.periods_behind_a_list, str(every))
+    pairs = zip(labels(main.network, main.protect), watch.reasons(main.protect), strict=True)
+    rows: list[dict[str, object]] = [
+        {
+            "account": name,
+            "usual listeners": each.listeners,
+            f"{every}s as a weak point": each.periods,
+        }
+        for name, each in pairs
+    ]
+    remark = f"These are the accounts that post, and that voters heard most over {span}."
+    return [Summary(heading="Why protect these accounts", remark=remark, report_table=rows)]
 
 
 def _gain(audit: Audit, defended: Cost, against: str) -> list[str]:

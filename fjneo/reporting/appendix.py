@@ -13,6 +13,7 @@ from fjneo.network.input_record import in_words
 from fjneo.options import as_options
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.account_table import account_table
+from fjneo.reporting.advice import reasons_for_the_list
 from fjneo.reporting.plotting import as_image
 from fjneo.reporting.summaries import summary_of
 from fjneo.reporting.summaries.attacks import sources_of_votes
@@ -31,6 +32,7 @@ def appendix_of(audit: Audit, listed: Ints) -> dict[str, object]:
     added = [
         replace(e, heading=e.heading or f"Also asked: {name}") for name, e in summaries.items()
     ]
+    added += reasons_for_the_list(audit)
     if (leads := audit.outcome.leads) and "robustness" not in sections:
         heading, remark = "What the opinions leave open", how_copies_differ(main)
         added.append(Summary(heading=heading, remark=remark, charts=[chart_of_leads(main, leads)]))

@@ -68,6 +68,22 @@ def on_edges(phrase, edges, given=None, **values):
 
 LATIN = "source,target\nJosé,b\nb,José\n"
 CASES = [
+    # A classifier's scores
+    on_nodes("No post or account has", "stance", 1, 2, 3, given={"score": "x"}, score="stance"),
+    Case(
+        "neither all numbers nor two",
+        LINKS,
+        "id,opinion,topic,stance\na,0.1,x,1\nb,0.5,y,2\nc,0.9,z,3\n",
+        {"score": "topic"},
+        {"score": "stance"},
+    ),
+    Case(
+        "are evidence, and only labels",
+        LINKS,
+        "id,stance\na,1\nb,2\nc,3\n",
+        {"score": "stance"},
+        {"nodes": "id,stance,opinion\na,1,0\nb,2,\nc,3,1\n"},
+    ),
     # Text and its layout
     on_edges("is neither text", LATIN.encode("cp1252"), {"encoding": "utf-8"}, encoding="cp1252"),
     on_edges("is unknown. Try utf-8", LINKS, {"encoding": "nosuch"}, encoding="utf-8"),

@@ -223,6 +223,7 @@ def test_the_text_of_posts_goes_nowhere_but_the_form(cypher):
     saved = (Path(name).read_text(encoding="utf-8") for name in ("estimate.csv", "other.csv"))
     stored = str(cypher("MATCH (n) RETURN properties(n)"))
     assert "SUM" not in "".join([asked.output, stored, *saved])
+    Path(POSTS[1]).unlink()
     assert "--edges" in run("estimate", "--sample", 1, "--show-posts", code=2).stderr
 
 

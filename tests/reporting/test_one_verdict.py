@@ -47,7 +47,10 @@ def test_page_json_and_stored_run_agree(opinions, seed, db, cypher, tmp_path):
     assert [stored[f"headline{end}"] for end in ("", "_low", "_high")] == [
         headline[end] for end in ("estimate", "low", "high")
     ]
-    told = re.search(r"(high|low) side leads\.|too close to call|are level", text)[1] or "unclear"
+    told = (
+        re.search(r"(high|low) side leads\.|too close to call|cannot tell|are level", text)[1]
+        or "unclear"
+    )
     assert answer["leader"] == stored["leader"] == told
 
     rows = db.query("verdict", limit=100)

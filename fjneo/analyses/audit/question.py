@@ -13,7 +13,7 @@ from fjneo.analyses.impact.result import ImpactResult
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.shared.result import Result
 from fjneo.errors import InputError
-from fjneo.io.account_lists import NO_RULE, FlagRule
+from fjneo.io.account_lists import FlagRule
 from fjneo.io.flag_lists import Flags, flagged_if_any
 from fjneo.keywords import AuditKeywords, fields_among
 from fjneo.network import Network, premises_of
@@ -53,16 +53,20 @@ def resolve(given: Sequence[Result | Network], typed: Mapping[str, Any]) -> Page
     inherited = _question_of(results)
     if typed.keys() & {*_OF_THE_ATTACKER}:
         inherited = {k: v for k, v in inherited.items() if k not in _OF_THE_ATTACKER}
+    # The accounts themselves are taken, since the detector's file may have changed since.
+    flagged_before = inherited.pop("flagged_ids", None)
+    if "flagged" in typed:
+        inherited = {k: v for k, v in inherited.items() if k not in FlagRule._fields}
     keywords = {k: v for k, v in {**inherited, **typed}.items() if v is not None}
     whole_number("protect", keywords.get("protect", 0), 0)
     level = keywords.get("alert_below")
     if level is not None and not 0 < level < math.inf:
         raise InputError(f"`alert_below=` is {level}. Give a number above 0.")
 
-    rule = FlagRule(*map(keywords.get, FlagRule._fields))
-    if flags := flagged_if_any(network, keywords.get("flagged"), rule):
+    rule = FlagRule(*map(typed.get, FlagRule._fields))
+    if flags := flagged_if_any(network, typed.get("flagged", flagged_before), rule):
         network = with_flagged(network, flags.mask, keywords.get("push"))
-        is_named = isinstance(keywords["flagged"], str | os.PathLike)
+        is_named = isinstance(keywords.get("flagged"), str | os.PathLike)
         keywords["flagged"] = os.fspath(keywords["flagged"]) if is_named else "FLAGGED"
     elif "push" in keywords:
         raise InputError("`push=` describes flagged accounts. Give `flagged=`.")
@@ -126,11 +130,11 @@ def _question_of(results: Sequence[Result]) -> dict[str, Any]:
 
 
 def _flags_of(result: VerdictResult | ImpactResult) -> dict[str, Any]:
-    """Take the accounts themselves, since the detector's file may have changed since."""
     ids = result.network.keys[result.is_flagged].tolist()
     ids = result.flagged_ids if isinstance(result, VerdictResult) else ids
     pushing = premises_of(result.network).pushing
-    return {"flagged": IdList(ids), **NO_RULE._asdict(), "push": pushing and pushing.side}
+    named = {name: result.settings.get(name) for name in ("flagged", *FlagRule._fields)}
+    return named | {"flagged_ids": IdList(ids), "push": pushing and pushing.side}
 
 
 def _has_few_periods(network: Network) -> bool:

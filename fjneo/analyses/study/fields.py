@@ -175,7 +175,8 @@ def _notes(network: Network, basis: StatusQuo) -> list[str]:
             )
         )
     is_one_sided = np.abs(np.sign(network.opinions - basis.vote.threshold).sum()) == network.nodes
-    if record and is_one_sided and not labelling_of(network).estimated.any():
+    is_own = record and record["opinion"] and not labelling_of(network).estimated.any()
+    if is_one_sided and is_own and np.unique(network.opinions).size > 2:
         notes.append(
             Note(
                 "opinions_one_sided",

@@ -59,9 +59,7 @@ def import_files(
     graphs, tables = read_tables(edges, nodes, options, with_gaps(reading), columns)
     if layouts := post_layouts(graphs, options):
         posts = PostImport(connection, placing, layouts[0].platform, options, reading, saved)
-        counts = posts.run(partial(post_files, graphs), tables, path_list(edges))
-        exports.record(path_list(edges))
-        return counts
+        return posts.run(partial(post_files, graphs), tables, path_list(edges), exports)
 
     if reading.properties and "by" not in saved:
         raise InputError("These files hold no posts, so all their columns are kept. Name none.")

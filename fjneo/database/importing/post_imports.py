@@ -17,6 +17,7 @@ from fjneo.database.importing.corrections import (
     stored_accounts,
 )
 from fjneo.database.importing.forgotten import read_forgotten, write_forgotten
+from fjneo.database.importing.known_exports import Exports
 from fjneo.database.importing.label_options import given_options, options_for_merge, with_options
 from fjneo.database.importing.marks import interrupted_at, marks_on
 from fjneo.database.importing.payload import Payload, from_raw, with_gaps
@@ -98,7 +99,8 @@ class PostImport:
         self,
         read_files: Callable[[FileOptions, ReadOptions], Sequence[PostFile]],
         tables: Sequence[Table],
-        names: Sequence[str],
+        names: list[str],
+        exports: Exports,
     ) -> dict[str, Any]:
         """Store the posts, with the tables of nodes. `names` has those of the files of posts."""
         connection, label = self._connection, self._placing.label
@@ -142,6 +144,7 @@ class PostImport:
         def end(before: Stored) -> None:
             add_entries(connection, label, self._platform, new, moves_to_end=bool(rescored))
             self._record(before, identities)
+            exports.record(names)
 
         position = max((each.position for each in self._earlier), default=-1)
         steps = Steps(sources, position, corrections, begin, end, bool(earlier and new))
