@@ -89,7 +89,7 @@ def analyse(tmp_path):
         "opinions in a third column": (
             "1\t2\n2\t3\n3\t4\n",
             TICKS,
-            "--opinion column3 --orientation natural",
+            "--opinion column3 --orientation natural --threshold 0.65",
             3,
             0.6787,
         ),

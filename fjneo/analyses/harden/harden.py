@@ -152,8 +152,9 @@ def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[st
     """
     attacker = Attacker(study, protectable)
     workload = WORKLOADS[study.ask.effort or "normal"]
-    audience = listeners_of(attacker.status_quo.graph).astype(np.float64)
-    filled = partial(strategies.top, attacker, audience, count)  # more never helps the attacker
+    was_taken = np.isin(np.arange(study.network.nodes), study.outcome.typical.stooges)
+    merit = listeners_of(attacker.status_quo.graph) + 1e9 * was_taken
+    filled = partial(strategies.top, attacker, merit, count)  # more never helps the attacker
     stooges = filled(leading_weak_points(study, count, ~protectable))
     yield "stooges", stooges, False
 
@@ -162,7 +163,7 @@ def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[st
     def tick() -> None:
         study.progress("Attack and defence", next(attacks), None)
 
-    candidates = strategies.plain(attacker, count)
+    candidates = strategies.plain(attacker, was_taken, count)
     if study.network.nodes <= _EXHAUSTIVE_NODES and study.ask.norm == "l0" and not study.count:
         attack, most = partial(_trial, study), workload.exhaustive_attacks
         best, is_proved = strategies.exhaustive(attack, protectable, count, most)

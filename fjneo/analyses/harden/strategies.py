@@ -21,12 +21,14 @@ def top(attacker: Attacker, merit: Floats, count: int, taken: Ints | None = None
     return np.append(taken, order[free[order]])[:count]
 
 
-def plain(attacker: Attacker, count: int) -> dict[str, Ints]:
-    """Return what an analyst would try first."""
+def plain(attacker: Attacker, first_stooges: Mask, count: int) -> dict[str, Ints]:
+    """Return what an analyst would try first. The stooges go by their leverage."""
     status_quo = attacker.status_quo
+    leverage = scores(status_quo, attacker.intervention, 25.0)
     return {
         "degree": top(attacker, listeners_of(status_quo.graph).astype(np.float64), count),
-        "leverage": top(attacker, scores(status_quo, attacker.intervention, 25.0), count),
+        "leverage": top(attacker, leverage, count),
+        "stooges": top(attacker, first_stooges + leverage / (1 + leverage.max()), count),
     }
 
 
