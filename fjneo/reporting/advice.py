@@ -26,6 +26,8 @@ def advice_of(audit: Audit) -> list[str]:
         advice = [f"On that assumption, no account needs protecting from {against}."]
     elif (watch := audit.findings.watch) and defended:
         advice = _for_the_next_period(audit, watch)
+        if audit.findings.influx and not main.protect:
+            advice.insert(0, "Find out what brought the new accounts.")
     elif defended is None:
         nobody = "No defence was tested." if main.chosen.any() else "Nobody stands out."
         advice = [] if flagged else [nobody]
@@ -60,10 +62,11 @@ def _for_the_next_period(audit: Audit, watch: Watch) -> list[str]:
         ]
     ends = f" ({gain['low']:.1f} to {gain['high']:.1f})" * (gain["high"] - gain["low"] >= 0.1)
     record = (
-        f"Such lists made the {every} after them {gain['estimate']:.1f} times as dear to tip{ends}."
+        f"Protecting those whom voters had heard most made the next {every} "
+        f"{gain['estimate']:.1f} times as dear to tip{ends}."
     )
     if not main.protect:
-        now = [f"In this {every}, the list does not help."] * (gain["estimate"] > SEARCH_VARIATION)
+        now = [f"In the latest {every}, it does not help."] * (gain["estimate"] > SEARCH_VARIATION)
         return ["No list of accounts to protect has earned its place.", record, *now]
     listeners = [each.listeners for each in watch.reasons(main.protect)]
     span = counted(watch.periods_behind_a_list, str(every))

@@ -159,6 +159,13 @@ def test_an_estimate_stands_in_only_for_its_own_topic(tweets, cypher, prefix):
     assert "estimate_made_afresh" not in codes(run_json("equilibrium", *GUNS))
 
 
+def test_an_estimate_of_scores_on_all_accounts_still_names_the_topic(tweets):
+    made = run_json("estimate", "--opinion", "sentiment", "--opinion-range", -1, 1, "--write")
+    later = run_json("equilibrium")
+    assert later["mean"] == pytest.approx(made["mean"])
+    assert "estimate_unused" not in codes(later)
+
+
 def test_a_second_community_keeps_the_firsts_estimate(db, cypher):
     network = fjneo.generate("polarised", 80)
     for label in ("North", "South"):

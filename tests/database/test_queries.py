@@ -132,7 +132,7 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page, tmp_path, mon
     load_own_schema(cypher)
     run("inspect", "--output", "fjneo.toml")
     run("estimate", "--opinion", "stanceGuns", "--sides", "anti", "pro", "--write")
-    run("flip", "--intervention", "both", "--write-links", "--prefix", "a_")
+    run("report", "--write-links", "--prefix", "a_", "--protect", 3, "--output", "audit.html")
     run("whatif", "--stooge", "user299", "--intervention", "both", "--write")  # in other colours
     links = run_json("browse", "--prefix", "a_")
 
@@ -157,18 +157,19 @@ def test_the_colours_in_the_real_browser(db, server, cypher, page, tmp_path, mon
         "g.node circle.b-outline", "all => all.map(c => getComputedStyle(c).fill)"
     )
     colours = {
+        "FJProtect": "rgb(0, 158, 115)",
         "FJStooge": "rgb(0, 0, 0)",
         "FJSwayed": "rgb(240, 228, 66)",
-        "FJAbove": "rgb(0, 114, 178)",
-        "FJBelow": "rgb(230, 159, 0)",
+        "FJNode": "rgb(187, 187, 187)",
     }
-    shown = column(db.query("picture", prefix="a_"), "n")
+    shown = column(db.query("picture", prefix="a_report_"), "n")
     labels = [
         row[0]
         for row in cypher("MATCH (n) WHERE n.screen_name IN $ids RETURN labels(n)", ids=shown)
     ]
     expected = Counter(
-        next(colour for name, colour in colours.items() if f"{name}_a_" in own) for own in labels
+        next(colour for name, colour in colours.items() if f"{name}_a_report_" in own)
+        for own in labels
     )
     assert Counter(fills) == expected
     assert len(expected) >= 2

@@ -36,8 +36,8 @@ def revisions_of(verdict: VerdictResult, rows: Sequence[PeriodRow]) -> list[Revi
 
 def _cause(run: Mapping[str, Any], verdict: VerdictResult, row: PeriodRow) -> Cause:
     summary = run["summary"]
-    if summary.get("labels") != verdict.labels:
-        return "labels"
     if len(run.get("flagged_ids", ())) != len(verdict.flagged_ids):
         return "flagged"
+    if summary.get("labels") != verdict.labels:
+        return "labels"
     return "links" if verdict.simulations or summary["voters"] != row["voters"] else "other"

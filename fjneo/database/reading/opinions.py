@@ -71,6 +71,9 @@ def find_opinions(
         has_changed = stored_estimate.have_labels_changed(estimate, projection, values, now)
         applied = stored_estimate.reading_of(connection, estimate, projection)
         projection, reading = replace(projection, reading=applied), estimate.on_its_scale(reading)
+    elif estimate and stated and reading.opinion is None:  # it still tells how to read the scores
+        reading = replace(estimate.on_its_scale(reading), opinion=estimate.topic)
+        projection = replace(projection, reading=reading)
 
     opinion = projection.reading.column("opinion")
     columns = stored_estimate.label_columns_of(opinion, estimate, values)

@@ -176,12 +176,13 @@ def is_taken(estimate: StoredEstimate, reading: ReadOptions, own: Sequence[Any])
         return False
     if estimate.settings["expressed"] or None in own:
         return True
-    note(
-        "estimate_unused",
-        "The nodes' own opinions were read, and not the stored estimate. To use that, give "
-        '`opinion="{name}"`. To confirm this, give `ignore="estimate"`.',
-        name=estimate.opinion,
-    )
+    if estimate.labels_digest is None or "nodes" in estimate.reading:  # else it came from those
+        note(
+            "estimate_unused",
+            "The nodes' own opinions were read, and not the stored estimate. To use that, give "
+            '`opinion="{name}"`. To confirm this, give `ignore="estimate"`.',
+            name=estimate.opinion,
+        )
     return False
 
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import cast
 
 from fjneo.analyses.study.costs import Cost
-from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared
+from fjneo.analyses.trend.result import PeriodRow, TrendResult, compared, has_influx
 from fjneo.network.keys import Key
 from fjneo.network.periods import COMPARABLE
 from fjneo.reporting.attackers import ATTACKERS
@@ -151,7 +151,8 @@ def change_in_words(trend: TrendResult, earlier: str) -> str:
         "" if cost != then and (cost < then) == (now["finding"] == "easier") else ", for its size,"
     )
     took = about(trend) + number(then)
-    return f"That is{size} {now['finding']} than {at_the_time(earlier)}, when it took {took}."
+    then_so = f"an influx made it {took}" if has_influx(before) else f"it took {took}"
+    return f"That is{size} {now['finding']} than {at_the_time(earlier)}, when {then_so}."
 
 
 def influx_in_words(trend: TrendResult, row: PeriodRow) -> str:
