@@ -12,7 +12,7 @@ from scipy import special
 
 import fjneo
 from fjneo.arrays import Floats, Mask
-from fjneo.network.lookups import labelling_of, with_premises
+from fjneo.network.lookups import labelling_of, with_assumptions
 
 from .common import Options, header, row
 from .sides import holds
@@ -38,7 +38,7 @@ def _estimate(
     truth: fjneo.Network, scores: Floats | None, labels: int, seed: int
 ) -> fjneo.EstimateResult:
     sampled = fjneo.estimate(truth, {}, sample=labels, seed=seed)
-    network = with_premises(
+    network = with_assumptions(
         sampled.network, labelling=replace(labelling_of(sampled.network), scores=scores)
     )
     sides = dict(zip(truth.keys.tolist(), 1.0 * (truth.opinions > 0.5), strict=True))

@@ -369,8 +369,8 @@ prefix = Group(option("--prefix", "How the names of a run's properties start. [d
 batch_size = Group(
     option("--batch-size", "How many nodes one transaction locks and changes. [default: 2000]", int)
 )
-placing = Group(*(prefix + batch_size).options, heading="Writing to Neo4j")
-destination = Group(switch("--write", "Store the result in Neo4j.")) + placing + as_json + output
+writing = Group(*(prefix + batch_size).options, heading="Writing to Neo4j")
+destination = Group(switch("--write", "Store the result in Neo4j.")) + writing + as_json + output
 links = Group(
     switch("--write-links", "Store the result with relationships that show who swayed whom."),
     heading="Writing to Neo4j",

@@ -46,7 +46,7 @@ class Source:
                 "Give one of them."
             )
         if not self._writes:
-            refuse_if_typed(flags.placing.names, "nothing is stored without --write")
+            refuse_if_typed(flags.writing.names, "nothing is stored without --write")
         if self.files and not self._writes:
             idle = flags.connection.names
             refuse_if_typed(idle, "--edges reads files, and nothing is stored without --write")
@@ -105,14 +105,14 @@ class Source:
         if output is not None:
             refuse_own_input(output, inputs.get("edges", ()), inputs.get("nodes", ()), tops_up)
 
-    def check_write(self, placing: dict[str, Any]) -> None:
-        whole_number("batch_size", placing.get("batch_size", 1), 1)
-        asked = {name: value for name, value in placing.items() if name != "batch_size"}
+    def check_write(self, writing: dict[str, Any]) -> None:
+        whole_number("batch_size", writing.get("batch_size", 1), 1)
+        asked = {name: value for name, value in writing.items() if name != "batch_size"}
         source = self._target if self.files else self.subgraph | self.reading
         self.database.check_write(**asked, **source)
 
-    def write(self, result: "Result | Report", progress: Progress, **placing: Any) -> None:
-        self.database.write(result, progress=progress, **placing, **self._target)
+    def write(self, result: "Result | Report", progress: Progress, **writing: Any) -> None:
+        self.database.write(result, progress=progress, **writing, **self._target)
 
     @property
     def _target(self) -> dict[str, Any]:
@@ -175,7 +175,7 @@ def analyse(
     links = flags.links.take(values)
     values["write"] = values["write"] or links.get("write_links")
     source = Source(values, **reading)
-    placing = flags.placing.take(values) | links
+    writing = flags.writing.take(values) | links
     wanted = flags.destination.take(values)
     if wanted.get("write") or not source.files:
         _ = source.database  # first of all: a wrong address should cost the user no wait
@@ -183,7 +183,7 @@ def analyse(
     check_output(wanted.get("output"), with_graph=by_node, with_chart=True, adds_to_a_form=tops_up)
     source.refuse_to_replace_input(wanted.get("output"), tops_up)
     if wanted.get("write"):
-        source.check_write({"prefix": usual_prefix} | placing)
+        source.check_write({"prefix": usual_prefix} | writing)
     with contextlib.ExitStack() as afterwards, terminal.progress() as progress:
         begun = time.perf_counter()
         network = source.load(progress)
@@ -197,7 +197,7 @@ def analyse(
         if "output" in wanted:
             result.save(wanted["output"])
         if wanted.get("write"):
-            source.write(result, progress, **placing)
+            source.write(result, progress, **writing)
 
 
 def show(result: "Result", as_json: bool) -> None:

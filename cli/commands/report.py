@@ -74,7 +74,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
     links = flags.links.take(values)
     values["write"] = values["write"] or links.get("write_links")
     source = Source(values, **needed, may_be_partial=values["push"] is not None)
-    placing = flags.placing.take(values) | links
+    writing = flags.writing.take(values) | links
     source.refuse_to_replace_input(output)
     wanted = flags.destination.take(values)
     asked = options_given(values)
@@ -82,7 +82,7 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
         raise click.UsageError("A stored run brings its own graph. Give that, or --run.")
     if wanted.get("write") and not run_ids:
         source.check_write(
-            placing | {"prefix": verdict_prefix(placing.get("prefix", DEFAULT_PREFIX))}
+            writing | {"prefix": verdict_prefix(writing.get("prefix", DEFAULT_PREFIX))}
         )
     with terminal.progress() as progress:
         given: Sequence[Any] = (
@@ -94,9 +94,9 @@ def report(output: str, run_ids: tuple[str, ...], **values: Any) -> None:
         if wanted.get("write") and run_ids:
             stored = source.database.runs.show(run_ids[0])["source"]
             target = {} if stored["projection"] else stored["target"]
-            source.database.write(page, progress=progress, **placing, **target)
+            source.database.write(page, progress=progress, **writing, **target)
         elif wanted.get("write"):
-            source.write(page, progress, **placing)
+            source.write(page, progress, **writing)
         record = page.to_dict() if wanted.get("json") else None
     if record:
         terminal.emit_json(summaries.with_options(record) | {"output": output})

@@ -23,9 +23,9 @@ from fjneo.io.flag_lists import flagged_if_any
 from fjneo.io.output.export import is_picture
 from fjneo.io.output.form_writing import save_form
 from fjneo.keywords import Flagged, PathLike, checks_keywords
-from fjneo.network import Network, graph_of, premises_of
+from fjneo.network import Network, assumptions_of, graph_of
 from fjneo.network.keys import Key
-from fjneo.network.lookups import labelling_of, non_default_values, with_premises
+from fjneo.network.lookups import labelling_of, non_default_values, with_assumptions
 from fjneo.network.relabelling import Agreement
 from fjneo.notes import Note
 from fjneo.options import Model, whole_number
@@ -171,13 +171,18 @@ def estimate(
     if known is not None:
         nobody = np.zeros(network.nodes, dtype=bool)
         given = known.dropna() if hasattr(known, "dropna") else known
-        network = with_premises(network, known=nobody).replace(opinions=given)
+        network = with_assumptions(network, known=nobody).replace(opinions=given)
     earlier, is_known = labelling_of(network), known_in(network)
     if sample is None and (show_posts or flagged is not None):
         raise InputError("`show_posts=True` and `flagged=` add to a sample's form. Give `sample=`.")
     flags = flagged_if_any(network, flagged, FlagRule(flag_column, flag_value, flag_above))
     if sample is None and earlier.sampled.any():
         require_labels(network)
+    if sample is None and earlier.scores is not None and not is_known.any():
+        raise InputError(
+            "Scores are evidence, and only labels can show how far they lean. Take a form to fill "
+            "in with `fjneo estimate --sample 100 --output to-label.xlsx`."
+        )
     begun = time.perf_counter()
     if sample is not None or not is_known.any():
         if share is not None or expressed:
@@ -270,9 +275,9 @@ def _to_label(
     labelling = replace(
         earlier, estimated=np.zeros_like(known), pinned_share=None, estimated_on=None
     )
-    neutral = with_premises(neutral, labelling=labelling)
+    neutral = with_assumptions(neutral, labelling=labelling)
     fields = _fields(neutral, rule, known, share=None, expressed=False, seed=seed, **asked)
-    fields["network"] = with_premises(marked, labelling=labelling, known=known, partial=True)
+    fields["network"] = with_assumptions(marked, labelling=labelling, known=known, partial=True)
     return EstimateResult(
         share=None,
         share_range=None,
@@ -288,7 +293,7 @@ def _to_label(
 
 def _fields(network: Network, rule: VoteRule, known: Mask, **settings: object) -> dict[str, Any]:
     status_quo = find_status_quo(network, rule)
-    labelling, relabelled = labelling_of(network), premises_of(network).relabelled
+    labelling, relabelled = labelling_of(network), assumptions_of(network).relabelled
     return fields_of(network, status_quo, [standing_of(status_quo)]) | {
         "settings": {"model": rule.model, "threshold": rule.threshold, **settings},
         "known": int(known.sum()),

@@ -14,7 +14,7 @@ from fjneo.database.importing.file_imports import import_files, import_plain
 from fjneo.database.importing.forgetting import Forgetting
 from fjneo.database.importing.marks import warn_of_marks
 from fjneo.database.importing.record import OF_LINKS, read_record
-from fjneo.database.importing.storing import Placing
+from fjneo.database.importing.storing import ImportTarget
 from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
 from fjneo.database.reading.listening import paths_through_posts
@@ -223,9 +223,11 @@ class Database:
         given = {"--edges": path_list(edges), "--nodes": path_list(nodes)}
         arguments = [word for option, names in given.items() for n in names for word in (option, n)]
         arguments += [] if type == DEFAULT_TYPE else ["--type", type]
-        placing = Placing(label, type, reading.key, merge, replace, batch_size, progress, arguments)
+        where_to = ImportTarget(
+            label, type, reading.key, merge, replace, batch_size, progress, arguments
+        )
         return import_files(
-            self._connection, placing, edges, nodes, file_options, reading, self._saved
+            self._connection, where_to, edges, nodes, file_options, reading, self._saved
         )
 
     @checks_keywords
@@ -245,8 +247,10 @@ class Database:
         Only what is missing is created. If the label holds another graph, `merge` adds to it and
         `replace` deletes it first.
         """
-        placing = Placing(label, type, "id", merge, replace, batch_size, as_callback(progress))
-        return import_plain(self._connection, payload.from_network(network), placing, "a network")
+        where_to = ImportTarget(
+            label, type, "id", merge, replace, batch_size, as_callback(progress)
+        )
+        return import_plain(self._connection, payload.from_network(network), where_to, "a network")
 
     @checks_keywords
     def forget(

@@ -2,12 +2,20 @@
 
 from fjneo.network.network import (
     Network,
+    assumptions_of,
     graph_of,
-    premises_of,
     require_network,
     varied,
     whole_of,
 )
 from fjneo.network.origin import Origin
 
-__all__ = ["Network", "Origin", "graph_of", "premises_of", "require_network", "varied", "whole_of"]
+__all__ = [
+    "Network",
+    "Origin",
+    "assumptions_of",
+    "graph_of",
+    "require_network",
+    "varied",
+    "whole_of",
+]

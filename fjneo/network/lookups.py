@@ -13,7 +13,7 @@ from fjneo.errors import InputError
 from fjneo.network.input_record import InputRecord, Pushed, from_matrix
 from fjneo.network.keys import Key, Keys, as_keys, find_accounts, positions, shown, spelling_hint
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import Network, graph_of, premises_of, varied, whole_of
+from fjneo.network.network import Network, assumptions_of, graph_of, varied, whole_of
 from fjneo.options import STRENGTHS, Strength, one_of
 
 DEFAULTS = {"resistance": 0.5, "voter": 1.0, "cost": 1.0, "protected": 0.0}
@@ -24,8 +24,8 @@ def with_origin(network: Network, **changes: Any) -> Network:
     return varied(network, origin=replace(network.origin, **changes))
 
 
-def with_premises(network: Network, **changes: Any) -> Network:
-    return varied(network, _premises=replace(premises_of(network), **changes))
+def with_assumptions(network: Network, **changes: Any) -> Network:
+    return varied(network, _assumptions=replace(assumptions_of(network), **changes))
 
 
 def as_part_of(part: Network, whole: Network) -> Network:
@@ -33,7 +33,7 @@ def as_part_of(part: Network, whole: Network) -> Network:
 
 
 def labelling_of(network: Network) -> Labelling:
-    return premises_of(network).labelling or Labelling.blank(network.nodes)
+    return assumptions_of(network).labelling or Labelling.blank(network.nodes)
 
 
 def names_of(network: Network, ids: Sequence[Key] | Keys) -> list[str | None]:
@@ -68,24 +68,24 @@ def place_of(network: Network, ids: Sequence[Key]) -> Ints:
 
 def own_resistances(network: Network) -> Floats:
     """Return the resistances of all nodes but those that are taken to push a side."""
-    pushing = premises_of(network).pushing
+    pushing = assumptions_of(network).pushing
     return network.resistances[~pushing.flagged] if pushing else network.resistances
 
 
 def has_own_opinion(network: Network) -> Mask:
     """Mark the nodes whose opinion the input gave, and is no estimate, default or push."""
-    premises = premises_of(network)
+    assumptions = assumptions_of(network)
     given = ~labelling_of(network).estimated
-    if premises.known is not None:
-        given &= premises.known
-    if premises.pushing:
-        given &= ~premises.pushing.flagged
+    if assumptions.known is not None:
+        given &= assumptions.known
+    if assumptions.pushing:
+        given &= ~assumptions.pushing.flagged
     return given
 
 
 def strength_of(network: Network, threshold: float) -> Strength:
     """Tell whether the opinions say how strongly they are held, or only on which side."""
-    if stated := premises_of(network).strength:
+    if stated := assumptions_of(network).strength:
         return stated
     network = whole_of(network)
     opinions = network.opinions[has_own_opinion(network)]
@@ -100,8 +100,8 @@ def with_strength(network: Network, strength: Strength | None) -> Network:
         return network
     one_of("strength", strength, STRENGTHS)
     if whole_of(network) is not network:
-        network = as_part_of(network, with_premises(whole_of(network), strength=strength))
-    return with_premises(network, strength=strength)
+        network = as_part_of(network, with_assumptions(whole_of(network), strength=strength))
+    return with_assumptions(network, strength=strength)
 
 
 def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
@@ -121,7 +121,7 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
     record["pinned_share"] = labelling.pinned_share
     record["strength"] = strength_of(network, threshold)
     record["pushed"] = None
-    if pushing := premises_of(network).pushing:
+    if pushing := assumptions_of(network).pushing:
         record["pushed"] = Pushed(count=int(pushing.flagged.sum()), side=pushing.side)
     return record
 
@@ -129,8 +129,8 @@ def input_record(network: Network, threshold: float = 0.5) -> InputRecord:
 def non_default_values(network: Network) -> dict[str, NDArray[Any]]:
     """Return the opinions and their label columns, and any other values that are not default."""
     opinions = network.opinions
-    if premises_of(network).partial:
-        opinions = np.where(np.asarray(premises_of(network).known), opinions, np.nan)
+    if assumptions_of(network).partial:
+        opinions = np.where(np.asarray(assumptions_of(network).known), opinions, np.nan)
     arrays: dict[str, Floats | Mask] = {
         "resistance": network.resistances,
         "voter": network.voters,

@@ -15,6 +15,7 @@ from fjneo.errors import InputError
 from fjneo.keywords import (
     checks_keywords,
 )
+from fjneo.network.assumptions import Assumptions
 from fjneo.network.conversions import Conversions
 from fjneo.network.keys import (
     Key,
@@ -27,7 +28,6 @@ from fjneo.network.keys import (
 )
 from fjneo.network.node_arrays import ATTRIBUTES, ByNode, node_array
 from fjneo.network.origin import Origin, after_changes
-from fjneo.network.premises import Premises
 
 Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
 _MOST_ARCS = 2**31 - 1
@@ -78,7 +78,7 @@ class Network(Conversions):
     origin: Origin
     """Where the graph came from."""
     _graph: Graph
-    _premises: Premises
+    _assumptions: Assumptions
     _whole: "Network | None" = None
 
     @checks_keywords
@@ -114,7 +114,7 @@ class Network(Conversions):
             values = {name: array[order] for name, array in values.items()}
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        own = {"keys": names, "_graph": Graph(matrix), "_premises": Premises()}
+        own = {"keys": names, "_graph": Graph(matrix), "_assumptions": Assumptions()}
         self.__setstate__(values | own | {"origin": origin or Origin()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -184,14 +184,14 @@ class Network(Conversions):
             state[ATTRIBUTES[quantity]] = node_array(
                 quantity, self.keys, value, state[ATTRIBUTES[quantity]]
             )
-        premises = self._premises
+        assumptions = self._assumptions
         if opinions is not None:
-            premises = premises.after_new_opinions(self.keys, self.opinions, opinions)
+            assumptions = assumptions.after_new_opinions(self.keys, self.opinions, opinions)
         else:
             state["_whole"] = self._whole
         changed = object.__new__(Network)
         changed.__setstate__(
-            state | {"origin": after_changes(self.origin, changes), "_premises": premises}
+            state | {"origin": after_changes(self.origin, changes), "_assumptions": assumptions}
         )
         return changed
 
@@ -246,9 +246,9 @@ def graph_of(network: Network) -> Graph:
     return network._graph
 
 
-def premises_of(network: Network) -> Premises:
+def assumptions_of(network: Network) -> Assumptions:
     """Return what is taken to be true of the opinions. It is for fjneo's own use."""
-    return network._premises
+    return network._assumptions
 
 
 def whole_of(network: Network) -> Network:

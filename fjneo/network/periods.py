@@ -8,8 +8,8 @@ import numpy as np
 
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
-from fjneo.network.lookups import as_part_of, with_premises
-from fjneo.network.network import Network, premises_of
+from fjneo.network.lookups import as_part_of, with_assumptions
+from fjneo.network.network import Network, assumptions_of
 from fjneo.network.origin import Origin
 from fjneo.network.pushing import pushed_like, without_push
 from fjneo.network.timeline import (
@@ -107,8 +107,8 @@ def network_during(
         keys=network.keys[nodes],
         origin=_origin_during(network.origin, period, Timeline(links, None), unscored),
     )
-    own = premises_of(network)
-    part = with_premises(
+    own = assumptions_of(network)
+    part = with_assumptions(
         as_part_of(part, network),
         known=None if own.known is None else own.known[nodes],
         labelling=own.labelling and own.labelling.take(nodes),

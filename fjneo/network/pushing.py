@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from fjneo.arrays import Ints, Mask
 from fjneo.errors import InputError
-from fjneo.network.network import Network, premises_of, varied
-from fjneo.network.premises import Premises, Pushing
+from fjneo.network.assumptions import Assumptions, Pushing
+from fjneo.network.network import Network, assumptions_of, varied
 from fjneo.options import PUSHES, Push, one_of
 
 
@@ -21,18 +21,18 @@ def with_flagged(network: Network, flagged: Mask, push: Push | None) -> Network:
     network = as_read(network)
     if not (network.voters & ~flagged).any():
         raise InputError("Every voter is flagged, so no other vote is left. Check `flagged=`.")
-    premises = replace(premises_of(network), flagged_voters=network.voters & flagged)
-    others = varied(network, voters=network.voters & ~flagged, _premises=premises)
+    assumptions = replace(assumptions_of(network), flagged_voters=network.voters & flagged)
+    others = varied(network, voters=network.voters & ~flagged, _assumptions=assumptions)
     return with_push(others, flagged, push)
 
 
 def as_read(network: Network) -> Network:
     """Return the network as the input gave it, before any account was flagged."""
     network = without_push(network)
-    if (flagged := premises_of(network).flagged_voters) is None:
+    if (flagged := assumptions_of(network).flagged_voters) is None:
         return network
-    premises = replace(premises_of(network), flagged_voters=None)
-    return varied(network, voters=network.voters | flagged, _premises=premises)
+    assumptions = replace(assumptions_of(network), flagged_voters=None)
+    return varied(network, voters=network.voters | flagged, _assumptions=assumptions)
 
 
 def with_push(network: Network, flagged: Mask, side: Push | None) -> Network:
@@ -41,35 +41,41 @@ def with_push(network: Network, flagged: Mask, side: Push | None) -> Network:
         return network
     one_of("push", side, PUSHES)
     network = without_push(network)
-    premises = premises_of(network)
-    others_lack_opinions = premises.partial and not (np.asarray(premises.known) | flagged).all()
-    pushing = Pushing(flagged, side, network.opinions, network.resistances, premises.partial)
-    premises = replace(premises, pushing=pushing, partial=others_lack_opinions)
-    return _changed(network, flagged, float(side == "high"), 1.0, premises)
+    assumptions = assumptions_of(network)
+    others_lack_opinions = (
+        assumptions.partial and not (np.asarray(assumptions.known) | flagged).all()
+    )
+    pushing = Pushing(flagged, side, network.opinions, network.resistances, assumptions.partial)
+    assumptions = replace(assumptions, pushing=pushing, partial=others_lack_opinions)
+    return _changed(network, flagged, float(side == "high"), 1.0, assumptions)
 
 
 def without_push(network: Network) -> Network:
     """Give the flagged accounts back their own opinions and resistances."""
-    if (pushing := premises_of(network).pushing) is None:
+    if (pushing := assumptions_of(network).pushing) is None:
         return network
-    premises = replace(premises_of(network), pushing=None, partial=pushing.was_partial)
+    assumptions = replace(assumptions_of(network), pushing=None, partial=pushing.was_partial)
     return _changed(
-        network, pushing.flagged, pushing.own_opinions, pushing.own_resistances, premises
+        network, pushing.flagged, pushing.own_opinions, pushing.own_resistances, assumptions
     )
 
 
 def pushed_like(copy: Network, network: Network, nodes: Ints | slice = slice(None)) -> Network:
     """Give a copy of a network, or of some of its nodes, the push that the network has."""
-    pushing = premises_of(network).pushing
+    pushing = assumptions_of(network).pushing
     return with_push(copy, pushing.flagged[nodes], pushing.side) if pushing else copy
 
 
 def _changed(
-    network: Network, nodes: Mask, opinions: ArrayLike, resistances: ArrayLike, premises: Premises
+    network: Network,
+    nodes: Mask,
+    opinions: ArrayLike,
+    resistances: ArrayLike,
+    assumptions: Assumptions,
 ) -> Network:
     return varied(
         network,
         opinions=np.where(nodes, opinions, network.opinions),
         resistances=np.where(nodes, resistances, network.resistances),
-        _premises=premises,
+        _assumptions=assumptions,
     )

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fjneo.network.keys import as_text
-from fjneo.network.network import Network, graph_of, premises_of
+from fjneo.network.network import Network, assumptions_of, graph_of
 
 Freshness = Literal["current", "stale", "unchecked"]
 SIGNATURE = re.compile(r"nodes([0-9]+)-arcs([0-9]+)(?:-([0-9a-f]{12}))?")
@@ -30,7 +30,7 @@ def signature_of(network: Network) -> str:
 
 def check_freshness(network: Network) -> Freshness | None:
     """Tell whether the opinions were estimated on this graph. None if they are no estimate."""
-    labelling = premises_of(network).labelling
+    labelling = assumptions_of(network).labelling
     if labelling is None or not (labelling.estimated.any() or labelling.estimated_on):
         return None
     if not (then := SIGNATURE.fullmatch(labelling.estimated_on or "")):

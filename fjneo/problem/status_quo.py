@@ -7,7 +7,7 @@ import numpy as np
 from fjneo.arrays import Floats, Ints
 from fjneo.dynamics.equilibrium import Settled, settle
 from fjneo.dynamics.graph import Graph
-from fjneo.network import Network, graph_of, premises_of
+from fjneo.network import Network, assumptions_of, graph_of
 from fjneo.options import Model, Side
 from fjneo.problem.vote import Vote, VoteRule
 
@@ -52,7 +52,7 @@ def find_status_quo(network: Network, rule: VoteRule) -> StatusQuo:
 def resistances_under(model: Model, network: Network) -> Floats:
     classic = 1 / (1 + graph_of(network).strength)
     resistances = classic if model == "classic" else network.resistances
-    pushing = premises_of(network).pushing
+    pushing = assumptions_of(network).pushing
     return np.where(pushing.flagged, 1.0, resistances) if pushing else resistances
 
 

@@ -7,7 +7,7 @@ from fjneo.analyses.audit.watch import Watch
 from fjneo.analyses.study.costs import SEARCH_VARIATION, Cost
 from fjneo.reporting.attackers import ATTACKERS
 from fjneo.reporting.summary import Summary
-from fjneo.reporting.wording import about, counted, labels, listed, price, proved_worth
+from fjneo.reporting.wording import about, counted, labels, listed, price, proved_cost_when_defended
 
 _PROTECTING = (
     "Protecting means that nobody can take over, buy or press an account: "
@@ -108,5 +108,5 @@ def _gain(audit: Audit, defended: Cost, against: str) -> list[str]:
         )
     return [
         f"With that done, {gain}.",
-        *proved_worth(main, len(main.protect), defended["lower_bound"]),
+        *proved_cost_when_defended(main, len(main.protect), defended["lower_bound"]),
     ]

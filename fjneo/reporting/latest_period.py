@@ -28,7 +28,7 @@ _SINCE_THEN: dict[Cause, str] = {
 
 
 @dataclass(frozen=True)
-class Column:
+class PeriodBar:
     """One period in the small chart. Its heights run from 0 to 1."""
 
     label: str
@@ -44,7 +44,7 @@ class LatestPeriod:
     cost_without: str
     """During an influx, what a flip costs without the newcomers."""
     sentences: list[str]
-    columns: list[Column]
+    columns: list[PeriodBar]
     caption: str
 
 
@@ -113,7 +113,7 @@ def _earlier(trend: TrendResult) -> str:
     return f"the {every} before" if is_next else name_of_period(trend, before)
 
 
-def _columns(periods: list[PeriodRow], every: str) -> list[Column]:
+def _columns(periods: list[PeriodRow], every: str) -> list[PeriodBar]:
     spans = [each["range"] if each["cost"] is not None else None for each in periods]
     estimates = [span["estimate"] for span in spans if span]
     # One range that runs to all the accounts must not flatten the others.
@@ -128,5 +128,5 @@ def _columns(periods: list[PeriodRow], every: str) -> list[Column]:
         ends = (
             [min(span[end] / top, 1) for end in ("low", "estimate", "high")] if span else [1.0] * 3
         )
-        columns.append(Column(label, number(span["estimate"]) if span else "none found", *ends))
+        columns.append(PeriodBar(label, number(span["estimate"]) if span else "none found", *ends))
     return columns

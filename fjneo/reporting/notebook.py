@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
 from fjneo.keywords import PathLike
-from fjneo.network import Network, premises_of
+from fjneo.network import Network, assumptions_of
 from fjneo.reporting import charts, shift_plot
 from fjneo.reporting.plotting import BLUE, Axes, new_figure, save_figure
 from fjneo.reporting.summaries import summary_of
@@ -13,7 +13,7 @@ from fjneo.reporting.summaries import summary_of
 
 def plot_network(network: Network, axes: Axes | None) -> Axes:
     axes = axes or _new_axes(3.5)
-    known = premises_of(network).known if premises_of(network).partial else slice(None)
+    known = assumptions_of(network).known if assumptions_of(network).partial else slice(None)
     axes.hist(network.opinions[known], bins=40, range=(0, 1), color=BLUE)
     axes.set(xlabel="innate opinion", ylabel="nodes")
     return axes

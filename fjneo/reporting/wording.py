@@ -171,7 +171,7 @@ def price(result: Result, cost: float) -> str:
     return counted(cost, "account") if counts_accounts(result) else f"a cost of {number(cost)}"
 
 
-def proved_worth(result: Result, protected: int, bound: float | None) -> list[str]:
+def proved_cost_when_defended(result: Result, protected: int, bound: float | None) -> list[str]:
     """Say what a defence is proved to be worth, if that is more than any flip costs."""
     if not bound or is_guess(result) or (counts_accounts(result) and bound <= 1):
         return []

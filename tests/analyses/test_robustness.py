@@ -56,7 +56,7 @@ def test_a_stooge_is_worth_the_votes_that_it_wins():
     links[2:9, 0] = links[9:, 1] = 1  # seven listen to one hub, and three to another
     network = fjneo.Network(links, [0.0, 0.01] + [0.3] * 10, voters=np.arange(12) > 1)
     study = Study(network, Ask.of("report", {"quantile": 0.1}))
-    assert study.outcome.worth(12)[:2] == pytest.approx([7, 3], rel=0.01)
+    assert study.outcome.votes_won(12)[:2] == pytest.approx([7, 3], rel=0.01)
 
 
 def test_the_lead_reaches_a_tenth_beyond_the_simulations():

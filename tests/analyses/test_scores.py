@@ -85,7 +85,8 @@ def test_scores_given_as_opinions_are_unchecked_until_a_sample_is_labelled(forum
 
 
 def test_scores_need_labels_and_a_column(forum):
-    assert "estimate --sample" in run("flip", *forum[:2], "--score", "stance", code=2).stderr
+    for command in ("flip", "estimate"):
+        assert "estimate --sample" in run(command, *forum[:2], "--score", "stance", code=2).stderr
     assert "'stanse'" in run("flip", *forum, "--score", "stanse", code=2).stderr
 
 

@@ -16,7 +16,7 @@ from fjneo.errors import InputError
 from fjneo.io.account_lists import FlagRule
 from fjneo.io.flag_lists import Flags, flagged_if_any
 from fjneo.keywords import AuditKeywords, fields_among
-from fjneo.network import Network, premises_of
+from fjneo.network import Network, assumptions_of
 from fjneo.network.keys import IdList
 from fjneo.network.pushing import as_read, with_flagged
 from fjneo.options import METHODS, Every, whole_number
@@ -132,7 +132,7 @@ def _question_of(results: Sequence[Result]) -> dict[str, Any]:
 def _flags_of(result: VerdictResult | ImpactResult) -> dict[str, Any]:
     ids = result.network.keys[result.is_flagged].tolist()
     ids = result.flagged_ids if isinstance(result, VerdictResult) else ids
-    pushing = premises_of(result.network).pushing
+    pushing = assumptions_of(result.network).pushing
     named = {name: result.settings.get(name) for name in ("flagged", *FlagRule._fields)}
     return named | {"flagged_ids": IdList(ids), "push": pushing and pushing.side}
 

@@ -175,18 +175,19 @@ def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[st
     adapt = partial(strategies.adaptive, attacker, count, tick=tick)
     candidates["adaptive"] = filled(adapt(rounds, attacker.reliance))
     candidates["ceiling"] = filled(adapt(rounds // 2, attacker.ceiling_reliance))
-    worth = {name: attacker.try_attack(chosen).cost for name, chosen in candidates.items()}
-    leader = max(worth, key=worth.__getitem__)
-    if math.isfinite(worth[leader]):
+    cost_against = {name: attacker.try_attack(chosen).cost for name, chosen in candidates.items()}
+    leader = max(cost_against, key=cost_against.__getitem__)
+    if math.isfinite(cost_against[leader]):
         refined = strategies.by_regret(attacker, candidates[leader], count, rounds, tick)
         for number, chosen in enumerate(map(filled, refined)):
             candidates[name := f"{leader}, refined#{number}"] = chosen
-            worth[name] = attacker.try_attack(chosen).cost
+            cost_against[name] = attacker.try_attack(chosen).cost
 
     # A defence that leads may have been lucky, so the leaders meet the attacks on all the others.
-    leaders = sorted(worth, key=worth.__getitem__, reverse=True)[:_FINALISTS]
+    leaders = sorted(cost_against, key=cost_against.__getitem__, reverse=True)[:_FINALISTS]
     retried = {
-        e: min(worth[e], attacker.try_attack(candidates[e], recalled=6).cost) for e in leaders
+        e: min(cost_against[e], attacker.try_attack(candidates[e], recalled=6).cost)
+        for e in leaders
     }
     winner = max(retried, key=retried.__getitem__)
     yield winner.partition("#")[0], candidates[winner], False

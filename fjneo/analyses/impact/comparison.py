@@ -12,7 +12,7 @@ import numpy as np
 from fjneo.arrays import Mask
 from fjneo.dynamics.equilibrium import Settled
 from fjneo.dynamics.removal import Removals
-from fjneo.network import premises_of
+from fjneo.network import assumptions_of
 from fjneo.options import Side
 from fjneo.problem.status_quo import StatusQuo
 
@@ -27,7 +27,7 @@ class Comparison:
         self.vote = replace(vote, voters=vote.voters[order], direction="up")
         opinions = status_quo.network.opinions[order]
         resistances = None if status_quo.model == "classic" else status_quo.resistances[order]
-        deaf = self.flagged & bool(premises_of(status_quo.network).pushing)
+        deaf = self.flagged & bool(assumptions_of(status_quo.network).pushing)
         self.removals = Removals(graph.reordered, opinions, resistances, deaf)
         self.now = replace(status_quo.settled, opinions=status_quo.settled.opinions[order])
         self.without = self.removals.settle(self.flagged, self.now.opinions)

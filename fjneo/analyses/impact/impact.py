@@ -19,7 +19,7 @@ from fjneo.arrays import Mask
 from fjneo.io.account_lists import FlagRule
 from fjneo.io.flag_lists import Flags, find_flagged
 from fjneo.keywords import Flagged, TallyKeywords, checks_keywords
-from fjneo.network import Network, premises_of
+from fjneo.network import Network, assumptions_of
 from fjneo.network.pushing import with_flagged
 from fjneo.options import Push
 from fjneo.problem.status_quo import StatusQuo
@@ -95,7 +95,7 @@ def impact_of(study: Study, found: Flags) -> ImpactResult:
         both, lambda done, total: study.progress("Ordering the takedown", done, total)
     )
     ids = network.keys[both.order[steps.order]].tolist()
-    pushing = premises_of(network).pushing
+    pushing = assumptions_of(network).pushing
     asked = {"flagged": found.source, **found.rule._asdict(), "push": pushing and pushing.side}
     kept = ("model", "threshold", "quantile", "strength", "seed")
     fields = common_fields(study, scenario, kept, **asked)
@@ -150,7 +150,7 @@ def _effect_in(simulations: Simulations, task: tuple[Scenario, Mask]) -> tuple[i
 def _own_effect(status_quo: StatusQuo) -> float:
     """Return what the flagged accounts' own votes would add to the high side's share."""
     network, vote, settled = status_quo.network, status_quo.vote, status_quo.settled
-    flagged = premises_of(network).flagged_voters
+    flagged = assumptions_of(network).flagged_voters
     everyone = vote.voters if flagged is None else vote.voters | flagged
     apparent, real = (replace(vote, voters=e, direction="up") for e in (everyone, vote.voters))
     return apparent.votes(settled) / apparent.count - real.votes(settled) / real.count

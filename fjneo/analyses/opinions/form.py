@@ -16,7 +16,7 @@ from fjneo.io.tables.values import as_words
 from fjneo.network import Network
 from fjneo.network.headings import folded
 from fjneo.network.label_words import NO_POSITION
-from fjneo.network.lookups import input_record, labelling_of, names_of, with_premises
+from fjneo.network.lookups import input_record, labelling_of, names_of, with_assumptions
 from fjneo.network.sampling import RandomSample, random_numbers
 
 _FIRST_SAMPLE = 100
@@ -43,7 +43,7 @@ def with_larger_sample(
     is_new = np.isin(np.arange(network.nodes), added)
     sample = replace(sample, ticketed=sample.ticketed | is_new)
     labelling = replace(labelling, sampled=labelling.sampled | is_new, sample=sample)
-    return with_premises(network, labelling=labelling), added
+    return with_assumptions(network, labelling=labelling), added
 
 
 def starter_form(network: Network, chosen: Ints) -> Columns:

@@ -16,10 +16,10 @@ from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Mask
 from fjneo.errors import InputError
 from fjneo.io.ingest.label_columns import LABEL_COLUMNS, label_column_names
-from fjneo.network import Network, graph_of, premises_of, varied
+from fjneo.network import Network, assumptions_of, graph_of, varied
 from fjneo.network.keys import shown
 from fjneo.network.labelling import Labelling
-from fjneo.network.lookups import labelling_of, with_origin, with_premises
+from fjneo.network.lookups import labelling_of, with_assumptions, with_origin
 from fjneo.network.pushing import pushed_like, without_push
 from fjneo.network.staleness import signature_of
 from fjneo.notes import Note
@@ -55,7 +55,7 @@ class Estimation:
 
 def known_in(network: Network) -> Mask:
     """Mark the nodes whose opinion is a label, and neither missing nor an earlier estimate."""
-    stated = premises_of(network).known
+    stated = assumptions_of(network).known
     return ~labelling_of(network).estimated & (True if stated is None else stated)
 
 
@@ -64,7 +64,7 @@ def completed(network: Network, rule: VoteRule, seed: int) -> Network:
     network = _with_no_position_at(network, rule.threshold)
     record = network.origin.input
     is_stale = record and record["estimate"] == "stale" and labelling_of(network).estimated.any()
-    if not (premises_of(network).partial or is_stale):
+    if not (assumptions_of(network).partial or is_stale):
         return network
     plain = without_push(network)
     require_labels(plain)
@@ -112,7 +112,7 @@ def estimation_of(
         found = _infer(network, labelling, rule.threshold, seed)
 
     def marked(opinions: Floats) -> Network:
-        filled = with_premises(network.replace(opinions=opinions), labelling=labelling)
+        filled = with_assumptions(network.replace(opinions=opinions), labelling=labelling)
         if changes_opinions and filled.origin.input:
             filled = with_origin(filled, input=filled.origin.input | {"estimate": "current"})
         return filled

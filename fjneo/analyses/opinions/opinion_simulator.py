@@ -5,7 +5,7 @@ import numpy as np
 from fjneo.analyses.opinions.imputation import imputation_for
 from fjneo.analyses.opinions.strengths import simulate_strengths
 from fjneo.arrays import Floats
-from fjneo.network import Network, graph_of, premises_of, whole_of
+from fjneo.network import Network, assumptions_of, graph_of, whole_of
 from fjneo.network.keys import positions
 from fjneo.network.lookups import has_own_opinion, labelling_of
 from fjneo.network.pushing import without_push
@@ -52,7 +52,7 @@ class OpinionSimulator:
         """Take the share of some simulated opinions that falls to the graph, or to a period."""
         if whole_of(network) is not network:
             simulated = self._during(network, simulated)
-        pushing = premises_of(network).pushing
+        pushing = assumptions_of(network).pushing
         return np.where(pushing.flagged, network.opinions, simulated) if pushing else simulated
 
     def _during(self, period: Network, simulated: Floats) -> Floats:

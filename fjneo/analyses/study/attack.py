@@ -44,7 +44,7 @@ class Attack:
     stooges: Ints
     roles: Plan
     """The resistance and the innate opinion that each stooge takes."""
-    worth: Floats
+    votes_won: Floats
     """The votes that each stooge wins for the attacker."""
     votes_after: int
     level: float
@@ -171,7 +171,9 @@ def carried_out(status_quo: StatusQuo, scenario: Scenario, plan: Plan, norm: Nor
         cost=int(cost) if norm == "l0" and cost.is_integer() else cost,
         stooges=stooges,
         roles=Plan(plan.resistances[stooges], plan.opinions[stooges]),
-        worth=_worth(status_quo, plan, after, stooges) if is_ranked else np.zeros(stooges.size),
+        votes_won=_votes_won(status_quo, plan, after, stooges)
+        if is_ranked
+        else np.zeros(stooges.size),
         votes_after=vote.votes(after),
         level=vote.level(before.opinions),
         level_after=vote.level(after.opinions),
@@ -179,7 +181,7 @@ def carried_out(status_quo: StatusQuo, scenario: Scenario, plan: Plan, norm: Nor
     )
 
 
-def _worth(status_quo: StatusQuo, plan: Plan, after: Settled, stooges: Ints) -> Floats:
+def _votes_won(status_quo: StatusQuo, plan: Plan, after: Settled, stooges: Ints) -> Floats:
     """Share out the votes that an attack wins, by how far each stooge moves those voters."""
     graph, vote, x = status_quo.graph, status_quo.vote, after.opinions
     won = vote.voting(x) & ~vote.voting(status_quo.settled.opinions)

@@ -88,16 +88,16 @@ class Outcome:
         stooges = np.concatenate([each.stooges for each in self.attacks])
         return np.asarray(np.bincount(stooges, minlength=nodes) / len(self.attacks))
 
-    def worth(self, nodes: int) -> Floats:
+    def votes_won(self, nodes: int) -> Floats:
         """Return the votes that each node wins for the attacker, as a mean over the attacks."""
         stooges = np.concatenate([each.stooges for each in self.attacks])
-        worth = np.concatenate([each.worth for each in self.attacks])
-        return np.asarray(np.bincount(stooges, worth, nodes) / len(self.attacks))
+        votes_won = np.concatenate([each.votes_won for each in self.attacks])
+        return np.asarray(np.bincount(stooges, votes_won, nodes) / len(self.attacks))
 
     def weak_points(self, nodes: int) -> Ints:
         """Return the accounts that ever were stooges, the most valuable to the attacker first."""
         chosen = np.flatnonzero(self.shares_chosen(nodes))
-        return chosen[np.argsort(-self.worth(nodes)[chosen], kind="stable")]
+        return chosen[np.argsort(-self.votes_won(nodes)[chosen], kind="stable")]
 
 
 def amount_of(cost: Cost) -> float:

@@ -17,7 +17,7 @@ from fjneo.analyses.study.scenario import Deal, Scenario
 from fjneo.arrays import Floats, Ints, Mask, Sparse
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import thread_count
-from fjneo.network import Network, graph_of, premises_of, varied
+from fjneo.network import Network, assumptions_of, graph_of, varied
 from fjneo.network.lookups import labelling_of, strength_of
 from fjneo.network.periods import Period, dealt_afresh, network_during
 from fjneo.problem.majority import exact
@@ -38,7 +38,7 @@ class Simulations:
         # The paper's data are 0 and 1, so its attacker takes those as they stand, unless told not.
         is_as_in_the_paper = ask.intervention == "resistance" and not has_estimates
         self.simulates_strengths = strength_of(network, ask.vote.threshold) == "unknown" and (
-            not is_as_in_the_paper or premises_of(network).strength == "unknown"
+            not is_as_in_the_paper or assumptions_of(network).strength == "unknown"
         )
         self.is_guessed = has_estimates or self.simulates_strengths
         self._opinions: dict[int, Floats] = {}

@@ -18,7 +18,7 @@ from fjneo.database.importing.payload import (
     POSTED_PROPERTY,
     SCORE_LISTS,
 )
-from fjneo.database.importing.storing import Placing
+from fjneo.database.importing.storing import ImportTarget
 from fjneo.database.scan import scan_columns
 from fjneo.io.read_options import ReadOptions
 from fjneo.network.timeline import Scores
@@ -49,17 +49,17 @@ class AccountRows:
     """Whether a stored estimate started from a label that the account has in a form."""
 
     @classmethod
-    def read(cls, connection: Connection, placing: Placing) -> "AccountRows":
-        names = (placing.key, "name", *BEHIND_AN_OPINION, POSTED_PROPERTY, PLATFORM_PROPERTY)
+    def read(cls, connection: Connection, where_to: ImportTarget) -> "AccountRows":
+        names = (where_to.key, "name", *BEHIND_AN_OPINION, POSTED_PROPERTY, PLATFORM_PROPERTY)
         known = [f"fjneo_node.{quoted(name)} = true" for (name,) in connection.read(_ESTIMATES)]
         expressions = [
             "elementId(fjneo_node)",
             *(f"fjneo_node.{quoted(name)}" for name in names),
-            is_imported("fjneo_node", placing.label),
+            is_imported("fjneo_node", where_to.label),
             " OR ".join([*known, "false"]),
         ]
         stage = "Checking what is there"
-        columns = scan_columns(connection, placing.nodes, expressions, placing.progress, stage)
+        columns = scan_columns(connection, where_to.nodes, expressions, where_to.progress, stage)
         values = dict(zip(names[2:], columns[3:-2], strict=True))
         imported, is_known = (np.array([*map(bool, each)], dtype=bool) for each in columns[-2:])
         # An estimate also counts as known an opinion that the node has from its scores.
@@ -97,7 +97,7 @@ def update_accounts(
     scores: list[tuple[list[Any], list[Any]]],
     is_silent_now: Mask,
     reading: ReadOptions,
-    placing: Placing,
+    where_to: ImportTarget,
 ) -> None:
     """Give each node the scores that it keeps, the opinion that follows, and whether it posted."""
     has_label = rows.has_label(reading)
@@ -110,11 +110,11 @@ def update_accounts(
         if changed:
             updates.append({"id": rows.accounts.element_ids[node], "values": changed})
     query = "UNWIND $rows AS row MATCH (n) WHERE elementId(n) = row.id SET n += row.values"
-    size = placing.batch_size or BATCH_SIZE
+    size = where_to.batch_size or BATCH_SIZE
     for stop, _ in in_batches(
         len(updates), size, lambda a, b: fence.write(query, rows=updates[a:b])
     ):
-        placing.progress("Updating nodes", stop, len(updates))
+        where_to.progress("Updating nodes", stop, len(updates))
 
 
 def _opinion(scores: list[float], reading: ReadOptions) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from fjneo.database.connection import Connection
 from fjneo.database.importing.account_rows import is_imported
 from fjneo.database.importing.forgotten import Forgotten
 from fjneo.database.importing.post_ledger import Entry
-from fjneo.database.importing.storing import Placing
+from fjneo.database.importing.storing import ImportTarget
 from fjneo.errors import InputError
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
@@ -22,7 +22,7 @@ _TO_MONDAY = 3 * 86_400_000  # 1970 began on a Thursday
 
 def checked_cut_off(
     connection: Connection,
-    placing: Placing,
+    where_to: ImportTarget,
     before: str | datetime.date | None,
     keep_weeks: int | None,
     ledgers: Mapping[str, Sequence[Entry]],
@@ -30,7 +30,7 @@ def checked_cut_off(
 ) -> tuple[int, str]:
     """Read a cut-off, and say in words how much it would remove."""
     of_posts = [each.posts.times for entries in ledgers.values() for each in entries]
-    times = np.concatenate(of_posts) if of_posts else _times_of_links(connection, placing)
+    times = np.concatenate(of_posts) if of_posts else _times_of_links(connection, where_to)
     times = times[times != NO_TIME]
     if keep_weeks is not None:
         time = max(start_of_latest_weeks(times, keep_weeks), forgotten.before) if times.size else 0
@@ -39,7 +39,7 @@ def checked_cut_off(
     what = "posts" if of_posts else "links"
     if not times.size and time > forgotten.before:
         raise InputError(
-            f"The label {placing.label!r} holds no posts or links with times that fjneo is known "
+            f"The label {where_to.label!r} holds no posts or links with times that fjneo is known "
             "to have imported, so nothing was removed. Check `label=`. Delete your own "
             "relationships in Cypher."
         )
@@ -62,9 +62,9 @@ def start_of_latest_weeks(times: Ints, count: int) -> int:
     return int(mondays[-count:][0])
 
 
-def _times_of_links(connection: Connection, placing: Placing) -> Ints:
+def _times_of_links(connection: Connection, where_to: ImportTarget) -> Ints:
     query = (
-        f"{placing.nodes.match} AND {is_imported('n', placing.label)} "
+        f"{where_to.nodes.match} AND {is_imported('n', where_to.label)} "
         "MATCH (n)-[r]->() WHERE r.time IS NOT NULL RETURN toString(r.time), count(*)"
     )
     rows = connection.read(query)

@@ -17,7 +17,7 @@ from fjneo.database.importing.payload import Payload, from_raw, with_gaps
 from fjneo.database.importing.post_imports import PostImport
 from fjneo.database.importing.post_ledger import stored_platforms
 from fjneo.database.importing.record import OF_OPINIONS, ImportRecord, read_record, write_record
-from fjneo.database.importing.storing import Placing, Steps, holds_nodes, import_graph
+from fjneo.database.importing.storing import ImportTarget, Steps, holds_nodes, import_graph
 from fjneo.database.importing.upgrade import column_of_scores
 from fjneo.errors import InputError
 from fjneo.io.ingest.combining import combine, post_files, post_layouts
@@ -38,7 +38,7 @@ _NODES_ALONE = "nodes"
 @collecting_notes()
 def import_files(
     connection: Connection,
-    placing: Placing,
+    where_to: ImportTarget,
     edges: Paths | None,
     nodes: Paths | None,
     options: FileOptions,
@@ -46,24 +46,24 @@ def import_files(
     saved: Collection[str],
 ) -> dict[str, Any]:
     """Read the files, and store them. `saved` names the options that came from a file."""
-    is_merge = placing.merge and holds_nodes(connection, placing.label)
-    record = read_record(connection, [placing.label]) if is_merge else ImportRecord()
+    is_merge = where_to.merge and holds_nodes(connection, where_to.label)
+    record = read_record(connection, [where_to.label]) if is_merge else ImportRecord()
     columns = [
         e[name] for e in record.options.values() for name in ("opinion", "score") if name in e
     ]
     if is_merge and not record.options:  # an earlier release did not record its column of scores
-        columns = [*filter(None, [column_of_scores(connection, placing.label, record)])]
-    exports = Exports(connection, placing.label, path_list(edges), options, reading)
+        columns = [*filter(None, [column_of_scores(connection, where_to.label, record)])]
+    exports = Exports(connection, where_to.label, path_list(edges), options, reading)
     if is_merge and edges and not nodes and not (edges := exports.new()):
         return exports.counts_of_nothing()
     graphs, tables = read_tables(edges, nodes, options, with_gaps(reading), columns)
     if layouts := post_layouts(graphs, options):
-        posts = PostImport(connection, placing, layouts[0].platform, options, reading, saved)
+        posts = PostImport(connection, where_to, layouts[0].platform, options, reading, saved)
         return posts.run(partial(post_files, graphs), tables, path_list(edges), exports)
 
     if reading.properties and "by" not in saved:
         raise InputError("These files hold no posts, so all their columns are kept. Name none.")
-    source = f"type {placing.type}" if edges else _NODES_ALONE
+    source = f"type {where_to.type}" if edges else _NODES_ALONE
     given = given_options(FileOptions(), reading)
     given = {
         name: given[name]
@@ -72,14 +72,14 @@ def import_files(
     }
     kept = _kept_for_tables(record, source, given)
     reading = replace(reading, **kept)
-    options = replace(options, types=[placing.type], label=[placing.label], names_a_target=True)
-    if is_merge and not edges and stored_platforms(connection, placing.label):
-        stored = stored_accounts(connection, placing.nodes, placing.progress)
+    options = replace(options, types=[where_to.type], label=[where_to.label], names_a_target=True)
+    if is_merge and not edges and stored_platforms(connection, where_to.label):
+        stored = stored_accounts(connection, where_to.nodes, where_to.progress)
         tables = [_of_stored_accounts(each, stored, options, reading) for each in tables]
     raw = combine(graphs, tables, options, with_gaps(reading))
-    payload = from_raw(raw, reading, placing.merge)
+    payload = from_raw(raw, reading, where_to.merge)
     names = " and ".join([*path_list(edges), *path_list(nodes)])
-    counts = import_plain(connection, payload, placing, names, source, kept | given)
+    counts = import_plain(connection, payload, where_to, names, source, kept | given)
     return counts | {"edges_outside_window": links_outside(raw, reading), "kept_options": kept}
 
 
@@ -123,17 +123,17 @@ def _kept_for_tables(record: ImportRecord, source: str, given: Options) -> Optio
 def import_plain(
     connection: Connection,
     payload: Payload,
-    placing: Placing,
+    where_to: ImportTarget,
     name: str,
     source: str | None = None,
     options: Options | None = None,
 ) -> dict[str, Any]:
     """Store a graph that is not made of posts, and record the `options` of its `source`."""
-    label = placing.label
+    label = where_to.label
     forgotten = read_forgotten(connection, label)
-    digest = f"{placing.type} {payload.fingerprint}"
-    if placing.merge and holds_nodes(connection, label):
-        stored = stored_accounts(connection, placing.nodes, placing.progress)
+    digest = f"{where_to.type} {payload.fingerprint}"
+    if where_to.merge and holds_nodes(connection, label):
+        stored = stored_accounts(connection, where_to.nodes, where_to.progress)
         payload = _under_stored_keys(payload, stored)
         if digest not in read_record(connection, [label]).merged:
             forgotten.require_some_recent([np.asarray(each.times) for each in payload.links])
@@ -148,5 +148,5 @@ def import_plain(
 
     rest = forgotten.rest_of_graph(payload)
     steps = Steps({digest: name}, begin=begin)
-    counts = import_graph(connection, rest, placing, steps)
+    counts = import_graph(connection, rest, where_to, steps)
     return counts | {"edges_forgotten": payload.totals("")["edges"] - counts["edges"]}

@@ -34,7 +34,7 @@ from fjneo.database.importing.post_ledger import (
 )
 from fjneo.database.importing.record import write_record
 from fjneo.database.importing.scrubbing import Scrubber, clear_run_values, scrub_records
-from fjneo.database.importing.storing import Placing, delete_links, delete_nodes, store_changes
+from fjneo.database.importing.storing import ImportTarget, delete_links, delete_nodes, store_changes
 from fjneo.database.importing.upgrade import upgraded_record
 from fjneo.database.own_names import HEARS
 from fjneo.database.projection import ACT_TYPES, Projection, require
@@ -101,11 +101,11 @@ class Forgetting:
         ]
         self._reading = graphs[0].reading if graphs else ReadOptions()
         key = key or self._reading.key
-        self._placing = Placing(label, DEFAULT_TYPE, key, True, False, batch_size, silent)
+        self._where_to = ImportTarget(label, DEFAULT_TYPE, key, True, False, batch_size, silent)
         forgotten = read_forgotten(connection, label)
         if not (entries or forgotten or unfinished):
             require(connection, "label", [label])
-        self._rows = AccountRows.read(connection, self._placing)
+        self._rows = AccountRows.read(connection, self._where_to)
 
         self._goals: list[str] = []
         self._named: list[str] = []
@@ -118,7 +118,7 @@ class Forgetting:
             forgotten = self._with_accounts(forgotten, asked, [*entries.values()])
         if has_cut_off:
             time, goal = checked_cut_off(
-                connection, self._placing, before, keep_weeks, entries, forgotten
+                connection, self._where_to, before, keep_weeks, entries, forgotten
             )
             forgotten = replace(forgotten, before=time)
             self._goals.append(goal)
@@ -133,7 +133,7 @@ class Forgetting:
 
     @property
     def question(self) -> str:
-        return f"Remove {', and '.join(self._goals)} from {self._placing.label}, for good?"
+        return f"Remove {', and '.join(self._goals)} from {self._where_to.label}, for good?"
 
     def _with_accounts(
         self, forgotten: Forgotten, asked: Sequence[str], ledgers: Sequence[Sequence[Entry]]
@@ -166,12 +166,12 @@ class Forgetting:
         if (place := find_accounts([text], [*names], [*names.values()])[0]) >= 0:
             return [*names][int(place)]
         raise InputError(
-            f"No account goes by {shown(text)} in {self._placing.label!r}, or several do, so "
+            f"No account goes by {shown(text)} in {self._where_to.label!r}, or several do, so "
             "nothing was removed. Give its id, and check `label=` and `key=`."
         )
 
     def _unfinished_goal(self) -> str:
-        label = self._placing.label
+        label = self._where_to.label
         if not self._given_up:
             raise InputError(f"No import into {label!r} is unfinished. Check `label=`.")
         if any(each.get("replacing") for each in self._given_up):
@@ -184,8 +184,8 @@ class Forgetting:
         return "the posts that the unfinished import stored"
 
     def run(self, progress: Progress) -> dict[str, Any]:
-        self._placing = replace(self._placing, progress=progress)
-        label, rows = self._placing.label, self._rows
+        self._where_to = replace(self._where_to, progress=progress)
+        label, rows = self._where_to.label, self._rows
         mark = ForgetMark(self._connection, label)
         mark.claim()
         fence = mark.fence
@@ -205,7 +205,7 @@ class Forgetting:
             is_silent |= change.is_silent
         recorded = self._recorded_scores() if self._takes_back else None
         scores = rows.scores_left(self._forgotten, is_gone, recorded)
-        update_accounts(fence, rows, scores, is_silent, self._reading, self._placing)
+        update_accounts(fence, rows, scores, is_silent, self._reading, self._where_to)
 
         # Remove the accounts that were named, and those that are left with nothing.
         is_bare = ~(is_there | has_label | np.array([bool(t) for t, _ in scores], dtype=bool))
@@ -213,7 +213,7 @@ class Forgetting:
         is_leaving = is_gone | (is_bare & rows.is_imported & self._is_unlinked())
         runs = scrub_records(fence, label, self._scrubber(is_leaving), rows.ids(is_leaving))
         deleted = rows.ids(is_leaving & rows.is_imported)
-        links += delete_nodes(fence, deleted, self._placing, "Deleting accounts")
+        links += delete_nodes(fence, deleted, self._where_to, "Deleting accounts")
         if staying := rows.ids(is_gone & ~rows.is_imported):
             clear_run_values(fence, staying)
         for ledger in self._ledgers:
@@ -249,16 +249,16 @@ class Forgetting:
     def _delete_old_links(self, fence: Fence) -> int:
         if self._forgotten.before == NO_TIME:
             return 0
-        label = self._placing.label
+        label = self._where_to.label
         of_posts = f"type(r) IN $acts AND n.{POSTED_PROPERTY} IS NOT NULL"
         condition = (
-            f"startNode(r) = n AND other:{self._placing.nodes.label_pattern} "
+            f"startNode(r) = n AND other:{self._where_to.nodes.label_pattern} "
             f"AND r.time < {STORED_TIME.replace('$times[i]', '$before')} "
             f"AND ({of_posts} OR {is_imported('n', label)} AND {is_imported('other', label)})"
         )
         values = TIME_PARAMETERS | {"before": self._forgotten.before, "acts": [*ACT_TYPES]}
         everyone = self._rows.accounts.element_ids
-        return delete_links(fence, everyone, self._placing, "Deleting links", condition, **values)
+        return delete_links(fence, everyone, self._where_to, "Deleting links", condition, **values)
 
     def _follow(self, fence: Fence, ledger: _Ledger, keeps_key: Mask) -> "_Change":
         """Make the stored links those of the posts that are left.
@@ -278,12 +278,12 @@ class Forgetting:
             keys = _as_the_posts_know_them(old_keys, stored.names, before, after, keeps_key)
             after = without_deleted(under_stored_keys(after, keys, stored.names), before, keys)
             corrections = corrections_for(stored, keys, before, after)
-            target = self._placing.target_of(before)
+            target = self._where_to.target_of(before)
             links = corrections.apply(fence, target)
             wanted = after.by_type(DEFAULT_TYPE)
-            found = compare(self._connection, after, wanted, target, self._placing.progress)
+            found = compare(self._connection, after, wanted, target, self._where_to.progress)
             new = {k: v.take(~corrections.were_carried(k, v)) for k, v in found.new_arcs.items()}
-            store_changes(fence, after, replace(found, new_arcs=new), self._placing)
+            store_changes(fence, after, replace(found, new_arcs=new), self._where_to)
         was_there, had_posted = _found_in(before, old_keys)
         is_there, has_posted = _found_in(after, keys)
         return _Change(links, was_there, is_there, had_posted & ~has_posted)
@@ -292,7 +292,7 @@ class Forgetting:
         """Return the graph of one platform's accounts as it is stored, whatever the ledger says."""
         rows = self._rows
         keys = as_keys([*map(str, rows.accounts.keys)])
-        target = Projection.of(self._placing.label, ACT_TYPES, key=self._placing.key, time="time")
+        target = Projection.of(self._where_to.label, ACT_TYPES, key=self._where_to.key, time="time")
         links = stored_links(self._connection, target, rows.accounts.element_ids, keys)
         posted = pa.array([each is True for each in rows.values[POSTED_PROPERTY]])
         graph = Payload(
@@ -301,7 +301,7 @@ class Forgetting:
         return graph.only(np.array([each == platform for each in rows.values[PLATFORM_PROPERTY]]))
 
     def _is_unlinked(self) -> Mask:
-        match = f"{self._placing.nodes.match} AND NOT EXISTS {{ (n)-[:!{HEARS}]-() }}"
+        match = f"{self._where_to.nodes.match} AND NOT EXISTS {{ (n)-[:!{HEARS}]-() }}"
         unlinked = element_ids(self._connection, match, {})
         return positions(self._rows.accounts.element_ids, unlinked) >= 0
 

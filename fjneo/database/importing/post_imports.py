@@ -37,7 +37,7 @@ from fjneo.database.importing.record import (
     read_record,
     write_record,
 )
-from fjneo.database.importing.storing import Placing, Steps, holds_nodes, import_graph
+from fjneo.database.importing.storing import ImportTarget, Steps, holds_nodes, import_graph
 from fjneo.database.importing.upgrade import upgraded_record
 from fjneo.errors import InputError
 from fjneo.io.ingest.combining import finish_posts
@@ -61,23 +61,23 @@ class PostImport:
     def __init__(
         self,
         connection: Connection,
-        placing: Placing,
+        where_to: ImportTarget,
         platform: str,
         options: FileOptions,
         reading: ReadOptions,
         saved: Collection[str],
     ) -> None:
         """Read what the label holds, and settle the options. `saved` names those from a file."""
-        if placing.type != DEFAULT_TYPE and not act_named(placing.type):
+        if where_to.type != DEFAULT_TYPE and not act_named(where_to.type):
             raise InputError(
                 "Posts are stored under the types RETWEET, QUOTE, REPLY and MENTION. "
                 "Leave out `type=`, or choose among those."
             )
-        if act_named(placing.type) and not options.types:
-            options = replace(options, types=[placing.type])
-        label = placing.label
-        self._connection, self._placing, self._platform = connection, placing, platform
-        self._is_merge = placing.merge and holds_nodes(connection, label)
+        if act_named(where_to.type) and not options.types:
+            options = replace(options, types=[where_to.type])
+        label = where_to.label
+        self._connection, self._where_to, self._platform = connection, where_to, platform
+        self._is_merge = where_to.merge and holds_nodes(connection, label)
         self._earlier = stored_entries(connection, label, platform) if self._is_merge else []
         self._given = given_options(options, reading)
         self._held = (
@@ -87,7 +87,7 @@ class PostImport:
         self._options, self._reading = with_options(self._kept, options, reading)
 
     def _options_of_label(self, saved: Collection[str]) -> dict[str, Any]:
-        label = self._placing.label
+        label = self._where_to.label
         stored = self._held.options.get(self._platform)
         if stored is None:
             return self._given
@@ -103,7 +103,7 @@ class PostImport:
         exports: Exports,
     ) -> dict[str, Any]:
         """Store the posts, with the tables of nodes. `names` has those of the files of posts."""
-        connection, label = self._connection, self._placing.label
+        connection, label = self._connection, self._where_to.label
         files = read_files(self._options, with_gaps(self._reading))
         graphs = PostGraphs(self._platform, self._options, self._reading, files)
         sources = {
@@ -148,11 +148,11 @@ class PostImport:
 
         position = max((each.position for each in self._earlier), default=-1)
         steps = Steps(sources, position, corrections, begin, end, bool(earlier and new))
-        placing = replace(self._placing, key=self._reading.key)
-        counts = import_graph(connection, payload, placing, steps)
+        where_to = replace(self._where_to, key=self._reading.key)
+        counts = import_graph(connection, payload, where_to, steps)
         if self._is_merge:  # of these files alone
             links = graphs.links(own)
-            counts |= links.totals(placing.type) if links else {"nodes": 0, "edges": 0}
+            counts |= links.totals(where_to.type) if links else {"nodes": 0, "edges": 0}
         return counts | {
             "edges_outside_window": links_outside(own, self._reading),
             "posts_rescored": rescored,
@@ -173,7 +173,7 @@ class PostImport:
         graph = without_accounts(
             graph, self._kept.get("exclude", ()), self._given.get("exclude", ())
         )
-        return from_raw(graph, replace(self._reading, exclude=()), self._placing.merge)
+        return from_raw(graph, replace(self._reading, exclude=()), self._where_to.merge)
 
     def _fitted(
         self,
@@ -186,8 +186,8 @@ class PostImport:
     ) -> tuple[Payload, Corrections]:
         """Fit the graph of all posts to the stored accounts, and find what must be corrected."""
         assert graph.owners is not None
-        placing = replace(self._placing, key=self._reading.key)
-        stored = stored_accounts(self._connection, placing.nodes, placing.progress)
+        where_to = replace(self._where_to, key=self._reading.key)
+        stored = stored_accounts(self._connection, where_to.nodes, where_to.progress)
         keys = keys_now(stored, graph.owners)
         before = graphs.stored_links(self._earlier, stored)
         payload = under_stored_keys(payload, keys, stored.names)
@@ -195,7 +195,7 @@ class PostImport:
         named = [*own.keys, *graph.owners.keys.take(handles[handles >= 0]).to_pylist()]
         payload = without_deleted(payload, before, [*keys, *named])
         corrections = corrections_for(stored, keys, before, payload)
-        marks = marks_on(self._connection, [placing.label])
+        marks = marks_on(self._connection, [where_to.label])
         for position in interrupted_at(marks, sources):
             begun = self._as_begun(position, graphs, brought, stored)
             corrections.add_stale(corrections_for(stored, keys, begun, payload))
@@ -211,7 +211,7 @@ class PostImport:
 
     def _record(self, before: Stored, merged: Sequence[str]) -> None:
         """Record which posts are merged now, and the warnings that last."""
-        record = read_record(self._connection, [self._placing.label]).with_merged(merged)
+        record = read_record(self._connection, [self._where_to.label]).with_merged(merged)
         lacks_posts = bool(before.other_arcs) and (record.lacks_posts or not self._earlier)
         if lacks_posts:
             note(
@@ -225,7 +225,7 @@ class PostImport:
         new = [each for each in collected_notes() if each.code in LASTING_WARNINGS]
         latest = {each.code: each for each in (*kept, *new)}
         record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
-        write_record(self._connection, self._placing.label, record)
+        write_record(self._connection, self._where_to.label, record)
 
 
 def _warn_of_restored_links(count: int) -> None:

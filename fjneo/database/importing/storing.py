@@ -30,7 +30,7 @@ _NEW_GRAPH_BATCH = 20_000  # nobody else uses those nodes yet, so their locks ar
 
 
 @dataclass(frozen=True)
-class Placing:
+class ImportTarget:
     """Where a graph goes, and what becomes of one that is there."""
 
     label: str
@@ -85,21 +85,21 @@ def holds_nodes(connection: Connection, label: str) -> bool:
 
 
 def import_graph(
-    connection: Connection, payload: Payload, placing: Placing, steps: Steps
+    connection: Connection, payload: Payload, where_to: ImportTarget, steps: Steps
 ) -> dict[str, Any]:
     """Create and update what the label lacks of the payload, and return the counts."""
-    label, progress = placing.label, placing.progress
+    label, progress = where_to.label, where_to.progress
     for name in (*payload.node_values, *payload.weight_names):
         quoted(name)
-    wanted = payload.by_type(placing.type)
-    target = placing.target_of(payload)
+    wanted = payload.by_type(where_to.type)
+    target = where_to.target_of(payload)
     kinds = ", ".join(wanted)
     traits: dict[str, Any] = {
         "type": kinds,
         "fingerprint": payload.fingerprint,
         "position": steps.position,
     }
-    traits |= {"replacing": placing.replace or None, "arguments": placing.arguments}
+    traits |= {"replacing": where_to.replace or None, "arguments": where_to.arguments}
     mark = ImportMark(connection, label, steps.sources, **traits)
 
     def compared() -> Stored:
@@ -110,7 +110,7 @@ def import_graph(
             if not steps.corrections:  # so nothing has changed yet
                 mark.withdraw()
             raise
-        is_allowed = placing.merge or placing.replace or mark.resumes_another()
+        is_allowed = where_to.merge or where_to.replace or mark.resumes_another()
         if stored.nodes and stored.differs and not is_allowed:
             mark.withdraw()
             raise InputError(
@@ -123,18 +123,18 @@ def import_graph(
     if steps.corrections:
         mark.claim()
         steps.corrections.apply(mark.fence, target)
-    if placing.merge:
+    if where_to.merge:
         has_ledger = steps.position is not None and steps.position >= 0
         holds_all_posts = has_ledger and not read_record(connection, [label]).lacks_posts
         payload = adapted_to_stored(connection, payload, target, holds_all_posts, progress)
 
     # Compare first without a claim, so that an import which is refused or idle disturbs no other.
-    stored = None if placing.replace or steps.adds_posts else compared()
+    stored = None if where_to.replace or steps.adds_posts else compared()
     if stored is None or steps.corrections or any(stored.changes.values()):
         mark.claim()
-        if placing.replace:
+        if where_to.replace:
             ids = subgraph_ids(connection, target)
-            delete_nodes(mark.fence, ids, placing, "Deleting the old graph")
+            delete_nodes(mark.fence, ids, where_to, "Deleting the old graph")
         stored = compared()
         if not stored.nodes:  # what was recorded of an earlier graph no longer holds
             delete_entries(connection, label)
@@ -142,27 +142,27 @@ def import_graph(
             mark.note_that_label_is_empty()
     changes = stored.changes  # before the new nodes get their ids
     steps.begin(stored)
-    store_changes(mark.fence, payload, stored, placing)
+    store_changes(mark.fence, payload, stored, where_to)
     steps.end(stored)
     mark.finish(holds_nothing_else=not (stored.other_arcs or stored.other_nodes))
     warn_of_marks(connection, [label])  # a scheduled merge may be all that anyone runs
-    totals = payload.totals(placing.type) | {
+    totals = payload.totals(where_to.type) | {
         "nodes_now": stored.nodes + changes["nodes_created"],
         "edges_now": stored.arcs + changes["edges_created"],
     }
     return {"label": label, "type": kinds} | totals | changes
 
 
-def store_changes(fence: Fence, payload: Payload, stored: Stored, placing: Placing) -> None:
-    size = placing.batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
-    _store_nodes(fence, placing.nodes, stored, size, placing.progress)
-    _store_arcs(fence, payload, placing.nodes, stored, size, placing.progress)
+def store_changes(fence: Fence, payload: Payload, stored: Stored, where_to: ImportTarget) -> None:
+    size = where_to.batch_size or (BATCH_SIZE if stored.nodes else _NEW_GRAPH_BATCH)
+    _store_nodes(fence, where_to.nodes, stored, size, where_to.progress)
+    _store_arcs(fence, payload, where_to.nodes, stored, size, where_to.progress)
 
 
 def delete_links(
     fence: Fence,
     ids: list[str],
-    placing: Placing,
+    where_to: ImportTarget,
     stage: str,
     condition: str = "true",
     **parameters: Any,
@@ -172,10 +172,10 @@ def delete_links(
     They get batches of their own, since a node may have millions. Returns how many went.
     """
     query = (
-        f"{_among(placing)} MATCH (n)-[r]-(other) WHERE {condition} "
+        f"{_among(where_to)} MATCH (n)-[r]-(other) WHERE {condition} "
         "WITH DISTINCT r LIMIT $most DELETE r"
     )
-    size = placing.batch_size or BATCH_SIZE
+    size = where_to.batch_size or BATCH_SIZE
     most = 10 * size
     deleted = 0
 
@@ -194,24 +194,24 @@ def delete_links(
                 return
 
     for stop, _ in in_batches(len(ids), size, batch):
-        placing.progress(stage, stop, len(ids))
+        where_to.progress(stage, stop, len(ids))
     return deleted
 
 
-def delete_nodes(fence: Fence, ids: list[str], placing: Placing, stage: str) -> int:
+def delete_nodes(fence: Fence, ids: list[str], where_to: ImportTarget, stage: str) -> int:
     """Delete some of a label's nodes. Returns how many relationships went with them."""
-    deleted = delete_links(fence, ids, placing, "Deleting links")
-    query = f"{_among(placing)} DETACH DELETE n"
-    size = placing.batch_size or BATCH_SIZE
+    deleted = delete_links(fence, ids, where_to, "Deleting links")
+    query = f"{_among(where_to)} DETACH DELETE n"
+    size = where_to.batch_size or BATCH_SIZE
     for stop, _ in in_batches(len(ids), size, lambda a, b: fence.write(query, ids=ids[a:b])):
-        placing.progress(stage, stop, len(ids))
+        where_to.progress(stage, stop, len(ids))
     return deleted
 
 
-def _among(placing: Placing) -> str:
+def _among(where_to: ImportTarget) -> str:
     return (
         "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id "
-        f"AND coalesce(n:{quoted(placing.label)}, false)"
+        f"AND coalesce(n:{quoted(where_to.label)}, false)"
     )
 
 

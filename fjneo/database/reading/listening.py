@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from fjneo.database.connection import Connection
 from fjneo.database.reading.schema import (
     Authorship,
+    LinkKind,
     Schema,
-    Step,
     name_in_cypher,
     text_among,
     time_among,
@@ -32,7 +32,7 @@ class Way:
     """One way in which an account `a` comes to listen to another, `b`."""
 
     account: str
-    step: Step
+    step: LinkKind
     """What tells it from the other ways."""
     meaning: str
     """Who listens to whom, in words."""
@@ -141,7 +141,7 @@ def _between_posts(schema: Schema, wrote: Authorship) -> Iterator[tuple[Way, str
                 yield _in_doubt(way)[0] if is_unclear else way, hop, other
 
 
-def _acting(schema: Schema, wrote: Authorship, step: Step) -> Way:
+def _acting(schema: Schema, wrote: Authorship, step: LinkKind) -> Way:
     account, post = map(name_in_cypher, wrote[:2])
     own_time = _property("r", time_among(schema.sample_of_type(step.type)))
     act = f"who {step.type} a {wrote.post}"
@@ -156,7 +156,7 @@ def _acting(schema: Schema, wrote: Authorship, step: Step) -> Way:
     )
 
 
-def _addressed(schema: Schema, wrote: Authorship, step: Step) -> Way:
+def _addressed(schema: Schema, wrote: Authorship, step: LinkKind) -> Way:
     """A retweet brings along its original's mentions, and a reply mentions whom it answers.
 
     Neither mention is an act of its own.

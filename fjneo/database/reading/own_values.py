@@ -1,4 +1,4 @@
-"""Guards a graph that is read from a run's values, such as those of an estimate."""
+"""Guards a graph that is read from what a run wrote: its values, or its relationships."""
 
 import re
 from collections.abc import Sequence

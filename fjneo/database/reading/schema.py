@@ -31,7 +31,9 @@ Sample = Mapping[str, list[Any]]
 """Some values of each property."""
 
 
-class Step(NamedTuple):
+class LinkKind(NamedTuple):
+    """A type of relationship between two labels. Code calls one a step, as in a path."""
+
     start: str
     type: str
     end: str
@@ -53,7 +55,7 @@ class Step(NamedTuple):
 class Authorship(NamedTuple):
     account: str
     post: str
-    step: Step
+    step: LinkKind
     question: str
     """What the user must answer, if another step may just as well lead to the author."""
 
@@ -74,7 +76,7 @@ class Schema:
         self._samples: dict[str, Sample] = {}
 
     @cached_property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[LinkKind]:
         """Which labels each type joins."""
         found = []
         for kind in catalogue(self._connection, "type"):
@@ -83,7 +85,7 @@ class Schema:
                 for start in self._own_labels:
                     match = f"MATCH (:{quoted(start)})-[r:{quoted(kind)}]->"
                     if self._connection.read(f"{match}() RETURN count(r)")[0][0]:
-                        found += [Step(start, kind, end) for end in self._ends(start, kind)]
+                        found += [LinkKind(start, kind, end) for end in self._ends(start, kind)]
         return found
 
     @cached_property
@@ -103,7 +105,7 @@ class Schema:
     @cached_property
     def authorships(self) -> list[Authorship]:
         across = [each for each in self.steps if each.start != each.end and not each.is_hostile]
-        joining: dict[tuple[str, str], list[Step]] = {}
+        joining: dict[tuple[str, str], list[LinkKind]] = {}
         for step in across:
             joining.setdefault((step.start, step.end), []).append(step)
             joining.setdefault((step.end, step.start), []).append(step)
@@ -118,7 +120,7 @@ class Schema:
         accounts = self._labels or named or self._own_labels
         return [e for e in found if e.account in accounts and not self._has_a_wider_label(e, found)]
 
-    def _authors_among(self, steps: list[Step], account: str, post: str) -> list[Authorship]:
+    def _authors_among(self, steps: list[LinkKind], account: str, post: str) -> list[Authorship]:
         shares = {step: self._share_with_one(step, account, post) for step in steps}
         named = [step for step in steps if _WRITING.match(step.type) and shares[step]]
         likely = [step for step in steps if shares[step] > 0.5 or step in named]
@@ -127,7 +129,7 @@ class Schema:
         question = f"Which leads to the author of a {post}: {' or '.join(map(str, likely))}?"
         return [Authorship(account, post, step, question * (len(likely) > 1)) for step in likely]
 
-    def _share_with_one(self, step: Step, account: str, post: str) -> float:
+    def _share_with_one(self, step: LinkKind, account: str, post: str) -> float:
         """Return the share of the posts that have one such account, or 0 if some have several."""
         pattern = f"(p){step.hop_from(post)}(:{quoted(account)})"
         query = f"MATCH (p:{quoted(post)}) WITH p LIMIT {_SAMPLE} RETURN COUNT {{ {pattern} }}"
@@ -147,7 +149,7 @@ class Schema:
         query = f"MATCH (p:{quoted(label)}) WITH p LIMIT {_SAMPLE} RETURN p:{quoted(other)}"
         return all(row[0] for row in self._connection.read(query))
 
-    def branches_at(self, step: Step, at_start: bool) -> bool:
+    def branches_at(self, step: LinkKind, at_start: bool) -> bool:
         """Tell whether some node is the start of several such relationships, or else the end."""
         link = f"[:{quoted(step.type)}]"
         label, hop = (step.start, f"-{link}->") if at_start else (step.end, f"<-{link}-")

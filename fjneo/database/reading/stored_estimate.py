@@ -25,7 +25,7 @@ from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import Column, on_final_scale
 from fjneo.network import Network, Origin, varied
 from fjneo.network.input_warnings import note
-from fjneo.network.lookups import input_record, labelling_of, with_origin, with_premises
+from fjneo.network.lookups import input_record, labelling_of, with_assumptions, with_origin
 from fjneo.network.staleness import size_signature
 from fjneo.options import ESTIMATE_PREFIX
 from fjneo.problem.vote import VoteRule
@@ -72,7 +72,7 @@ class StoredEstimate:
         is_old = known_in(stored) & ("nodes" in self.reading) & (not self.settings["expressed"])
         network = varied(stored, opinions=np.where(is_new, labelled.opinions, stored.opinions))
         labelling = replace(labelling_of(stored), estimated=np.zeros_like(is_new))
-        return with_premises(network, known=is_new | is_old, labelling=labelling)
+        return with_assumptions(network, known=is_new | is_old, labelling=labelling)
 
     def made_afresh(self, network: Network) -> Network:
         """Estimate again, as it was asked, from the labels that a network holds."""

@@ -15,7 +15,7 @@ from fjneo.analyses.shared.intervention import InterventionResult, chains_in, ch
 from fjneo.analyses.shared.result import Columns, Result
 from fjneo.arrays import Ints
 from fjneo.errors import InputError
-from fjneo.network import graph_of, premises_of
+from fjneo.network import assumptions_of, graph_of
 from fjneo.network.keys import storable
 from fjneo.network.lookups import labelling_of
 
@@ -88,7 +88,7 @@ def run_properties(result: Result) -> dict[str, Any]:
         values["chosen_shares"] = result.chosen[result.chosen > 0].tolist()
     if isinstance(result, HardenResult):
         values |= {"protected_ids": storable(result.protected), "cost": result.cost_after}
-    if pushing := premises_of(result.network).pushing:
+    if pushing := assumptions_of(result.network).pushing:
         values |= {"flagged_ids": storable(keys[pushing.flagged].tolist()), "push": pushing.side}
     if isinstance(result, ImpactResult):
         values["flagged_ids"] = storable(keys[result.is_flagged].tolist())

@@ -23,7 +23,7 @@ from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, shown
 from fjneo.network.label_words import NO_POSITION
 from fjneo.network.labelling import Labelling
-from fjneo.network.network import Network, premises_of
+from fjneo.network.network import Network, assumptions_of
 from fjneo.network.sampling import RandomSample, random_numbers, read_tickets, usual_seed
 from fjneo.network.staleness import SIGNATURE
 
@@ -123,7 +123,7 @@ def _marks(raw: RawGraph, names: Mapping[str, str], reading: ReadOptions) -> Lab
 
 
 def warn_of_conflicts(network: Network) -> None:
-    relabelled = premises_of(network).relabelled
+    relabelled = assumptions_of(network).relabelled
     if relabelled and (found := relabelled.agreement(network.keys, 0.5))["conflicts"]:
         note(
             "labels_conflict",

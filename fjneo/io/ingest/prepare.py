@@ -30,7 +30,7 @@ from fjneo.io.tables.values import (
 from fjneo.network.input_record import Filled, InputRecord, TimeRecord, from_matrix
 from fjneo.network.input_warnings import collected_notes, discarding_notes
 from fjneo.network.keys import key_order, positions
-from fjneo.network.lookups import as_part_of, with_origin, with_premises
+from fjneo.network.lookups import as_part_of, with_assumptions, with_origin
 from fjneo.network.network import Network, varied, whole_of
 from fjneo.network.origin import Origin
 from fjneo.network.relabelling import relabelled_in
@@ -97,7 +97,7 @@ def assemble(raw: RawGraph, reading: ReadOptions, origin: Origin) -> Network:
         keys=keys,
         origin=origin,
     )
-    network = _with_premises(network, raw, reading, keep, record)
+    network = _with_assumptions(network, raw, reading, keep, record)
     if not reading.partial and check_freshness(network) == "stale":
         network = _with_its_whole(network, unwindowed, reading, source)
     record["estimate"] = check_freshness(whole_of(network))
@@ -168,26 +168,26 @@ def _with_reading(
     )
 
 
-def _with_premises(
+def _with_assumptions(
     network: Network, raw: RawGraph, reading: ReadOptions, keep: Mask, record: InputRecord
 ) -> Network:
     order = key_order(raw.keys[keep])
-    network = with_premises(network, strength=reading.strength)
+    network = with_assumptions(network, strength=reading.strength)
     labelling = read_labelling(raw, reading).take(keep).take(order)
     if labelling.columns() or labelling.scores is not None:
-        network = with_premises(network, labelling=labelling)
+        network = with_assumptions(network, labelling=labelling)
     if labelling.no_position is not None:
         network = varied(network, voters=network.voters & ~labelling.no_position)
     if labelling.scores is not None:
         record["score"] = reading.score or reading.column("opinion")
     if len(raw.labels) > 1:
         tables = np.array(raw.labels)[:, keep][:, order]
-        network = with_premises(network, relabelled=relabelled_in(tables))
+        network = with_assumptions(network, relabelled=relabelled_in(tables))
         warn_of_conflicts(network)
     if reading.allows_gaps:
         known = ~missing_rows("opinion", raw.quantities.get("opinion"), keep.size, reading)[keep]
         partial = reading.default_opinion is None and not known.all()
-        network = with_premises(network, known=known[order], partial=partial)
+        network = with_assumptions(network, known=known[order], partial=partial)
     return network
 
 

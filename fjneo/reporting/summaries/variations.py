@@ -21,7 +21,7 @@ from fjneo.reporting.wording import (
     number,
     percent,
     price,
-    proved_worth,
+    proved_cost_when_defended,
     range_in_words,
     side,
     who_leads,
@@ -78,7 +78,7 @@ def of_harden(result: HardenResult) -> Summary:
     return Summary(
         [
             finding,
-            *proved_worth(result, len(result.protected), result.lower_bound_after),
+            *proved_cost_when_defended(result, len(result.protected), result.lower_bound_after),
             *stronger,
         ],
         [curve, chosen],

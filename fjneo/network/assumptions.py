@@ -28,7 +28,7 @@ class Pushing:
 
 
 @dataclass(frozen=True)
-class Premises:
+class Assumptions:
     known: Mask | None = None
     """Which nodes had an opinion of their own. None if all did."""
     partial: bool = False
@@ -42,7 +42,7 @@ class Premises:
     flagged_voters: Mask | None = None
     """Those who would vote if they were not flagged."""
 
-    def after_new_opinions(self, keys: Keys, old: Floats, new: ByNode) -> "Premises":
+    def after_new_opinions(self, keys: Keys, old: Floats, new: ByNode) -> "Assumptions":
         """Count the opinions that the user has named or changed as known."""
         if self.known is None and self.labelling is None:
             return self
