@@ -124,7 +124,8 @@ toy_graphs = pytest.mark.filterwarnings(
 def arcs_of(network):
     """Such as "ann>eve dan>eve*2", by name where the nodes have names."""
     edges, nodes = network.to_pandas()
-    names = dict(zip(nodes["id"], nodes.get("name", nodes["id"]).fillna(nodes["id"]), strict=True))
+    given = nodes.get("name", nodes["id"]).astype(object)
+    names = dict(zip(nodes["id"], given.where(given.notna(), nodes["id"]), strict=True))
     return " ".join(
         sorted(
             f"{names[row['source']]}>{names[row['target']]}*{row.get('weight', 1):g}".removesuffix(

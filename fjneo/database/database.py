@@ -118,6 +118,8 @@ class Database:
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
         found["through_posts"] = paths_through_posts(self._connection)
         found["options"], found["remarks"] = suggest_options(self._connection, projection)
+        if "label" in projection and "key" in found["options"]:
+            projection["key"] = found["options"]["key"]
         chosen = Projection.of(**projection).resolved(self._connection)
         names_links = bool({"types", "type_weights", "edge_query"} & projection.keys())
         if projection and not names_links and chosen.types[0] not in found["types"]:
