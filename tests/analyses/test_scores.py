@@ -157,3 +157,11 @@ def test_rows_by_several_labellers_are_several_forms(monkeypatch):
 )
 def test_what_a_column_of_posts_holds_is_told(folder, options, said):
     assert said in run(*options.split(), "--edges", CASES / folder / "posts.csv").output
+
+
+def test_a_stray_word_among_scores_is_named(forum):
+    posts = pd.read_csv("posts.csv", dtype=str)
+    posts.loc[5, "stance"] = "timeout"
+    posts.to_csv("posts.csv", index=False)
+    with pytest.raises(fjneo.InputError, match=r"they hold 'timeout'\. Correct"):
+        fjneo.Network.from_files("posts.csv", "form.csv", score="stance")

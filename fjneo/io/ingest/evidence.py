@@ -1,6 +1,7 @@
 """Reads a classifier's output as evidence: a number for each account, which labels will correct."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -24,21 +25,21 @@ def as_scores(values: RawValues, reading: ReadOptions) -> Floats:
     text = pc.utf8_lower(pc.utf8_trim_whitespace(as_words(values)))
     words = [each for each in pc.unique(text).to_pylist() if each not in BLANKS]
     numbers = as_numbers([each.replace(",", ".") for each in words])
-    if np.isnan(numbers).any():
-        numbers = _numbers_for(words, reading)
+    if no_numbers := [*compress(words, np.isnan(numbers))]:
+        numbers = _numbers_for(words, no_numbers, reading)
     scores = np.append(numbers, np.nan)[positions(text, words)]
     return np.where(np.isfinite(scores), scores, np.nan)
 
 
-def _numbers_for(words: list[str], reading: ReadOptions) -> Floats:
+def _numbers_for(words: list[str], no_numbers: list[str], reading: ReadOptions) -> Floats:
     known = dict.fromkeys(_BETWEEN, 0.5) | label_words(reading.sides)
-    if others := sorted({*words} - known.keys()):
+    if {*words} - known.keys():
         poles = sorted({*words} - {*_BETWEEN})
         if len(poles) > 2:
             raise InputError(
                 f"The scores in {shown(reading.score)} are neither all numbers nor two opposite "
-                f"words: they hold {', '.join(map(shown, others[:5]))}. Correct those, or name "
-                "another column with `score=`."
+                f"words: they hold {', '.join(map(shown, no_numbers[:5]))}. Correct those, or "
+                "name another column with `score=`."
             )
         known |= {word: float(place) for place, word in enumerate(poles)}  # labels tell which way
     return np.array([known[each] for each in words], dtype=np.float64)
