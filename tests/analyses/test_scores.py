@@ -9,6 +9,7 @@ from scipy import optimize, special
 
 import fjneo
 from fjneo.analyses.opinions import scores
+from fjneo.io.ingest.evidence import mean_by_account
 from support import run, run_json
 
 pytestmark = [pytest.mark.filterwarnings("ignore::fjneo.FJWarning"), pytest.mark.short_searches]
@@ -165,3 +166,22 @@ def test_a_stray_word_among_scores_is_named(forum):
     posts.to_csv("posts.csv", index=False)
     with pytest.raises(fjneo.InputError, match=r"they hold 'timeout'\. Correct"):
         fjneo.Network.from_files("posts.csv", "form.csv", score="stance")
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_scores_own_share_follows_the_way_that_the_labels_give_them(way):
+    odds = np.array([2.0, 1.0, 3.0, -2.0])
+    assert scores.share_by_scores(way * odds, odds, np.ones(4, bool)) == 0.75
+
+
+def test_an_account_has_the_mean_score_of_its_posts():
+    of_posts, authors = np.array([0.2, 0.6, np.nan, 0.9, 0.1]), np.array([0, 0, 0, 1, -1])
+    assert mean_by_account(of_posts, authors, 3).to_pylist() == pytest.approx([0.4, 0.9, None])
+
+
+def test_a_posts_id_may_have_reddits_mark_of_its_kind(tmp_path):
+    folder, marked = CASES / "scores-by-post-id", tmp_path / "predictions.csv"
+    marked.write_text((folder / "predictions.csv").read_text().replace("\nc", "\nt1_c"))
+    sides = {"opinion": "stance", "sides": ["AGAINST", "FAVOR"]}
+    network = fjneo.Network.from_files(folder / "posts.csv", marked, **sides)
+    assert network.keys[network.opinions == 1].tolist() == ["user_a"]

@@ -1,5 +1,6 @@
 import contextlib
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -208,3 +209,12 @@ def test_an_import_of_the_largest_component_leaves_out_the_rest(db, tmp_path):
     network = db.load()
     assert dict(zip(network.keys, network.opinions, strict=True)) == {"a": 0.1, "b": 0.2, "c": 0.3}
     assert network.edges == 3
+
+
+@pytest.mark.filterwarnings("ignore:The graph has no opinions")
+def test_a_cut_off_after_the_latest_post_removes_nothing(db, cypher):
+    db.import_files(Path(__file__).parents[1] / "io/cases/scores-by-post-id/posts.csv")
+    before = snapshot(cypher)
+    with pytest.raises(fjneo.InputError, match="all 8 would go"):
+        db.forget(before="2099-01-01")
+    assert snapshot(cypher) == before

@@ -8,8 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import fjneo
+from fjneo.analyses.audit.watch import Watch, is_stale
+from fjneo.analyses.shared.ask import Ask
+from fjneo.analyses.study.study import Study
 from fjneo.analyses.trend.newcomers import Gap, newcomers_in
 from fjneo.database.importing.cut_off import start_of_latest_weeks
+from fjneo.network.periods import periods_of
 from fjneo.network.timeline import spelt
 from support import run, run_json
 
@@ -76,6 +81,32 @@ def test_an_influx_is_more_than_chance_and_the_usual_lean(new, new_high, earlier
     found = newcomers_in([sides], np.arange(sides.size) >= 400, earlier)[0]
     assert (found["count"], found["clear"]) == (new, is_clear)
     assert found["effect"]["estimate"] == pytest.approx(np.mean(sides > 0) - 0.5)
+
+
+@pytest.mark.parametrize(("new_high", "counts"), [(60, False), (33, True)])
+def test_a_stark_influx_never_becomes_the_usual_lean(new_high, counts):
+    sides = np.repeat([1, -1, 1, -1], [200, 200, new_high, 60 - new_high])
+    assert (newcomers_in([sides], np.arange(sides.size) >= 400, [])[1] is not None) == counts
+
+
+@pytest.mark.parametrize(("days", "expected"), [(13, False), (15, True)])
+def test_data_are_stale_after_two_periods(days, expected):
+    ended = pd.Timestamp.now("UTC") - pd.Timedelta(days=days)
+    edges = pd.DataFrame({"source": [0, 1], "target": [1, 0], "time": ended.isoformat()})
+    nodes = pd.DataFrame({"id": [0, 1], "opinion": 0.4})
+    network = fjneo.Network.from_pandas(edges, nodes, time="time")
+    assert is_stale(network, periods_of(network, "week")[-1]) == expected
+
+
+def test_the_list_passes_over_those_who_are_protected_already(exports):
+    network = fjneo.Network.from_files("exports", "sides.csv", until="2016-03-21")
+
+    def first_on_the_list(network):
+        trend = fjneo.trend(network, every="week", method="degree")
+        return Watch(Study(network, Ask.of("report", {})), trend).to_protect(1)[0]
+
+    first = first_on_the_list(network)
+    assert first_on_the_list(network.replace(protected={network.keys[first]})) != first
 
 
 def test_a_ring_leads_the_page_and_is_not_protected(exports):
