@@ -156,13 +156,14 @@ def _add_sections(
 
 def _add_defence(findings: Findings, question: PageQuestion, study: Study) -> None:
     count = _PROTECTED_UNASKED if question.protect is None else question.protect
-    chosen = leading_weak_points(study, count, _flagged(question, study))
-    if isinstance(searched := findings.sections.get("harden"), HardenResult):
-        chosen = positions(searched.protected, study.network.keys)
     if findings.watch and count:
         chosen = findings.watch.to_protect(count)
         with contextlib.suppress(OutOfTimeError):
             findings.protect_gain = findings.watch.gain(count)
+    elif isinstance(searched := findings.sections.get("harden"), HardenResult):
+        chosen = positions(searched.protected, study.network.keys)
+    else:
+        chosen = leading_weak_points(study, count, _flagged(question, study))
     if chosen.size and study.outcome.cost["status"] == "flipped":
         with contextlib.suppress(OutOfTimeError):
             findings.defended, findings.tested = defended_cost(study, chosen), chosen
