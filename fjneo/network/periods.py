@@ -30,6 +30,8 @@ COMPARABLE = 0.2
 """A period with fewer voters than this share of the largest is another community."""
 _UNCOVERED = 0.1  # of a period: less than a day of a week
 _DAY = 86_400_000  # milliseconds
+_WEEK = 7 * _DAY
+_TO_MONDAY = 3 * _DAY  # 1970 began on a Thursday, and so do NumPy's weeks
 
 
 class Period(NamedTuple):
@@ -60,7 +62,7 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
         if times[0] >= 0 and times[-1] < NUMBERED_BELOW:
             raise InputError("The times are numbers of periods, not dates. Leave out `every=`.")
         unit = {"day": "D", "week": "W", "month": "M"}[every]
-        shift = 3 * _DAY if every == "week" else 0  # NumPy's weeks start on Thursday
+        shift = _TO_MONDAY if every == "week" else 0
         first, last = (
             (times[[0, -1]] + shift).astype("datetime64[ms]").astype(f"datetime64[{unit}]")
         )
@@ -74,6 +76,15 @@ def periods_of(network: Network, every: Every | None) -> list[Period]:
             f"Give {remedy}, or narrow the time with `since=` and `until=`."
         )
     return [Period(*each) for each in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+
+def start_of_latest_weeks(times: Ints, count: int) -> int:
+    """Return the Monday from which these many calendar weeks hold any of the times.
+
+    Empty weeks do not count, so one misdated post takes the place of one week, and not of all.
+    """
+    mondays = np.unique((times + _TO_MONDAY) // _WEEK) * _WEEK - _TO_MONDAY
+    return int(mondays[-count:][0])
 
 
 def network_during(

@@ -13,8 +13,7 @@ from fjneo.analyses.audit.watch import Watch, is_stale
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.study.study import Study
 from fjneo.analyses.trend.newcomers import Gap, newcomers_in
-from fjneo.database.importing.cut_off import start_of_latest_weeks
-from fjneo.network.periods import periods_of
+from fjneo.network.periods import periods_of, start_of_latest_weeks
 from fjneo.network.timeline import spelt
 from support import run, run_json
 

@@ -14,10 +14,8 @@ from fjneo.database.importing.storing import ImportTarget
 from fjneo.errors import InputError
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
+from fjneo.network.periods import start_of_latest_weeks
 from fjneo.network.timeline import NO_TIME, spelt
-
-_WEEK = 7 * 86_400_000  # milliseconds
-_TO_MONDAY = 3 * 86_400_000  # 1970 began on a Thursday
 
 
 def checked_cut_off(
@@ -51,15 +49,6 @@ def checked_cut_off(
         )
     older = np.count_nonzero(times < time)
     return time, f"the {what} before {spelt(time)}, which are {older:,} of {times.size:,},"
-
-
-def start_of_latest_weeks(times: Ints, count: int) -> int:
-    """Return the Monday from which these many calendar weeks hold any of the times.
-
-    Empty weeks do not count, so one misdated post takes the place of one week, and not of all.
-    """
-    mondays = np.unique((times + _TO_MONDAY) // _WEEK) * _WEEK - _TO_MONDAY
-    return int(mondays[-count:][0])
 
 
 def _times_of_links(connection: Connection, where_to: ImportTarget) -> Ints:
