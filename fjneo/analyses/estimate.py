@@ -209,11 +209,11 @@ def _estimated(
     fields = _fields(made.network, rule, is_known, share=share, expressed=expressed, seed=seed)
     fields["notes"] += made.found.notes
     checks = None
-    if made.found.is_inferred:
+    if learner := made.found.learner:
         progress("Measuring the accuracy", 0, None)
         labelling = labelling_of(made.network)
         checks = check_labels(
-            made.network, labelling, made.found.share_range, made.found.odds, rule.threshold, seed
+            made.network, labelling, made.found.share_range, made.found.odds, learner
         )
         fields["notes"] += checks.notes
         for note in checks.notes:

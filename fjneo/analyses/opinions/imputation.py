@@ -28,9 +28,9 @@ from fjneo.analyses.opinions import sides
 from fjneo.analyses.opinions.label_checks import check_labels
 from fjneo.analyses.opinions.scores import log_odds, ranks_among
 from fjneo.analyses.shared.intervals import Range
-from fjneo.arrays import Floats, Ints, Mask
+from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.graph import Graph
-from fjneo.network import Network, graph_of
+from fjneo.network import Network
 from fjneo.network.labelling import Labelling
 from fjneo.network.lookups import labelling_of
 from fjneo.notes import Note
@@ -98,17 +98,20 @@ def imputation_for(
     if pinned is not None and abs(high.sum() - pinned * high.size) > 1:
         labelling = replace(labelling, pinned_share=None)
         notes = [_PINNED_SHARE_DROPPED]
-    imputation = Imputation(network, labelling, threshold, seed)
+    learner = sides.Learner(network, labelling, threshold, seed)
+    imputation = Imputation(network, labelling, threshold, learner)
     share_range = imputation.share_range() if imputation.is_random else None
-    checks = check_labels(network, labelling, share_range, imputation.odds, threshold, seed)
+    checks = check_labels(network, labelling, share_range, imputation.odds, learner)
     return imputation, notes + checks.notes
 
 
 class Imputation:
     """Simulates the unlabelled accounts' opinions. It needs a label on each side."""
 
-    def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
-        self._graph = sides.undirected(graph_of(network))
+    def __init__(
+        self, network: Network, labelling: Labelling, threshold: float, learner: sides.Learner
+    ) -> None:
+        self._graph = learner.graph
         self._threshold = threshold
         self._voters = network.voters
         self._estimated = labelling.estimated
@@ -120,12 +123,11 @@ class Imputation:
         self.is_random = is_random(labelling, network.voters)
 
         # Rank every account by its score, without the help of its own label.
-        leanings = np.where(known, network.opinions - threshold, 0.0)
-        ranks = _hidden_ranks(self._graph, leanings, known, np.random.default_rng(seed))
+        ranks = learner.hidden_ranks()
         self.odds: Floats | None = None
         """Each account's log-odds of leaning high, where a classifier's scores add to the links."""
         if labelling.scores is not None:
-            self.odds = log_odds(self._graph, labelling.scores, ranks, leanings, self._voters, seed)
+            self.odds = log_odds(learner, labelling.scores, ranks, self._voters)
         ranks = ranks if self.odds is None else ranks_among(self.odds, self._voters)
         self._band = np.minimum((ranks * _BANDS).astype(np.int64), _BANDS - 1)
 
@@ -237,25 +239,6 @@ class Imputation:
         simulated = np.array(opinions)
         simulated[unknown] = self._donor_values[np.where(pull > cut, high, low)]
         return simulated
-
-
-def _hidden_ranks(
-    graph: Graph, leanings: Floats, known: Mask, random: np.random.Generator
-) -> Floats:
-    """Rank the nodes by their scores under ten-fold cross-validation.
-
-    A known node gets its rank while its label is hidden, and any other its mean over the folds.
-    """
-    ranks = np.zeros(graph.size)
-    folds: list[Ints] = sides.folds(np.flatnonzero(known), leanings, random)
-    for hidden in folds:
-        rest = leanings.copy()
-        ranked = ~known
-        own = np.zeros(graph.size)
-        rest[hidden], ranked[hidden] = 0.0, True
-        own[ranked] = sides.ranks_of(sides.scores(graph, rest)[ranked])
-        ranks += np.where(known, own, own / len(folds))
-    return ranks
 
 
 def _patchy_noise(graph: Graph, random: np.random.Generator) -> Floats:

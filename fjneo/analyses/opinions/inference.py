@@ -39,8 +39,8 @@ class Inference:
     opinions: Floats
     share_range: Range | None = None
     notes: list[str] = field(default_factory=list)
-    is_inferred: bool = False
-    """Whether the links told any sides, so that it can be measured how well they do."""
+    learner: sides.Learner | None = None
+    """There is one if the links told any sides, so that it can be measured how well they do."""
     odds: Floats | None = None
     """Each account's log-odds of leaning high, where a classifier's scores went into them."""
 
@@ -128,8 +128,8 @@ def estimation_of(
 
 
 def _infer(network: Network, labelling: Labelling, threshold: float, seed: int) -> Inference:
-    known = ~labelling.estimated
-    leanings = np.where(known, network.opinions - threshold, 0.0)
+    learner = sides.Learner(network, labelling, threshold, seed)
+    known, leanings = learner.known, learner.leanings
     for where, members in (("above", leanings > 0), ("below", leanings < 0)):
         if not members.any() and leanings.any() and is_random(labelling, network.voters):
             return _all_on_one_side(network, labelling, threshold)
@@ -140,18 +140,18 @@ def _infer(network: Network, labelling: Labelling, threshold: float, seed: int) 
             )
     share_range = odds = None
     if is_random(labelling, network.voters) or labelling.scores is not None:
-        imputation = Imputation(network, labelling, threshold, seed)
+        imputation = Imputation(network, labelling, threshold, learner)
         share_range = imputation.share_range() if imputation.is_random else None
         odds = imputation.odds
-    labels = sides.Labels(network, labelling, share_range, threshold)
-    scores = sides.scores(sides.undirected(graph_of(network)), leanings) if odds is None else odds
-    u = sides.pinned(scores, leanings, labels.share, labels.voters)
+    scores = sides.scores(learner.graph, leanings) if odds is None else odds
+    u = sides.pinned(scores, leanings, *sides.split_of(network, labelling, share_range, leanings))
+
     # A typical score gives most of its side's typical opinion, and a faint one stays near neutral.
     typical = float(np.median(np.abs(u[~known & (u != 0)]))) if u[~known].any() else 1.0
     confidence = np.maximum(np.tanh(2 * np.abs(u) / typical), _LEAST_CONFIDENCE) * (u != 0)
     far = np.where(u > 0, leanings[leanings > 0].mean(), leanings[leanings < 0].mean())
     opinions = np.where(known, network.opinions, np.clip(threshold + confidence * far, 0, 1))
-    return Inference(opinions, share_range, is_inferred=True, odds=odds)
+    return Inference(opinions, share_range, learner=learner, odds=odds)
 
 
 def _all_on_one_side(network: Network, labelling: Labelling, threshold: float) -> Inference:

@@ -8,7 +8,7 @@ from fjneo.analyses.opinions import sides
 from fjneo.analyses.shared.intervals import Range, Rate, rate_of
 from fjneo.arrays import Floats, Mask
 from fjneo.dynamics.reach import highest_reachable
-from fjneo.network import Network, graph_of
+from fjneo.network import Network
 from fjneo.network.labelling import Labelling
 from fjneo.notes import Note
 
@@ -16,6 +16,12 @@ LOW_ACCURACY = "low_accuracy"
 LABELS_OWED = "labels_owed"
 _FEW_UNREACHED = 0.05  # of the voters: so few have no bearing on a verdict
 _ENOUGH_TO_TELL = 100  # labels, which give the accuracy to within a tenth
+_NEAR_CHANCE = (
+    "The accuracy is not clearly above chance, which is {chance:.0%}. The links may not follow "
+    "these sides. "
+)
+_LABEL_MORE = "Label more accounts before you rely on this."
+_RELY_ON_SHARES = "So rely on the sides' shares and on ranges, and not on any one account's side."
 
 
 @dataclass(frozen=True)
@@ -32,18 +38,16 @@ def check_labels(
     labelling: Labelling,
     share_range: Range | None,
     odds: Floats | None,
-    threshold: float,
-    seed: int,
+    learner: sides.Learner,
 ) -> LabelChecks:
     """Cross-validate the labels, and find the accounts that they do not reach.
 
     `odds` come from a classifier's scores, and are cross-validated already.
     """
-    labels = sides.Labels(network, labelling, share_range, threshold)
-    leanings = labels.leanings
-    graph = sides.undirected(graph_of(network))
+    graph, leanings = learner.graph, learner.leanings
+    split = sides.split_of(network, labelling, share_range, leanings)
     if odds is None:
-        accuracy = rate_of(sides.held_out_hits(graph, labels, np.random.default_rng(seed)))
+        accuracy = rate_of(learner.hits(split))
     else:
         accuracy = rate_of((odds * leanings > 0)[leanings != 0].tolist())
     reached = highest_reachable(graph, 1.0 * (leanings != 0), np.ones(graph.size, dtype=bool)) > 0
@@ -52,28 +56,15 @@ def check_labels(
     notes = []
     chance = max(np.sum(leanings > 0), np.sum(leanings < 0)) / np.count_nonzero(leanings)
     if accuracy["low"] <= chance:
-        notes.append(
-            Note(
-                LOW_ACCURACY,
-                "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
-                "not follow these sides. Label more accounts before you rely on this.",
-                chance=chance,
-            )
-            if np.count_nonzero(leanings) < _ENOUGH_TO_TELL
-            else Note(
-                LOW_ACCURACY,
-                "The accuracy is not clearly above chance, which is {chance:.0%}. The links may "
-                "not follow these sides. So rely on the sides' shares and on ranges, and not on "
-                "any one account's side.",
-                chance=chance,
-            )
-        )
+        is_few = np.count_nonzero(leanings) < _ENOUGH_TO_TELL
+        template = _NEAR_CHANCE + (_LABEL_MORE if is_few else _RELY_ON_SHARES)
+        notes.append(Note(LOW_ACCURACY, template, chance=chance))
     is_blind = ~reached & labelling.estimated & network.voters
     if odds is None and is_blind.sum() > _FEW_UNREACHED * network.voters.sum():
-        notes.append(_note_on_unreached(unreached, network.nodes, labels.share is not None))
+        notes.append(_note_on_unreached(unreached, network.nodes, split.share is not None))
     notes += _notes_on_the_sample(labelling, network.voters)
     pinned = labelling.pinned_share
-    if labels.share is None:
+    if split.share is None:
         notes.append(
             Note(
                 "no_random_sample",

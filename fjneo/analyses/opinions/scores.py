@@ -10,7 +10,6 @@ from scipy import special
 
 from fjneo.analyses.opinions import sides
 from fjneo.arrays import Floats, Mask
-from fjneo.dynamics.graph import Graph
 
 _RIDGE = 0.5
 _NEWTON_STEPS = 12
@@ -20,10 +19,10 @@ _LEAST_GAIN = 4.6
 
 
 def log_odds(
-    graph: Graph, scores: Floats, link_ranks: Floats, leanings: Floats, voters: Mask, seed: int
+    learner: sides.Learner, scores: Floats, link_ranks: Floats, voters: Mask
 ) -> Floats | None:
     """Return each account's log-odds of leaning high, or None if the scores tell nothing."""
-    has_score = ~np.isnan(scores)
+    graph, leanings, has_score = learner.graph, learner.leanings, ~np.isnan(scores)
     own = np.zeros(graph.size)
     own[has_score] = special.ndtri(sides.ranks_of(scores[has_score]))
     neighbours = graph.heard(own) / np.maximum(graph.heard(1.0 * has_score), 1e-9)
@@ -35,7 +34,7 @@ def log_odds(
     if likelihood - _fit(predictors[labelled, :2], is_high[labelled])[1] < _LEAST_GAIN:
         return None
     odds: Floats = predictors @ weights
-    for hidden in sides.folds(labelled, leanings, np.random.default_rng(seed)):
+    for hidden in sides.folds(labelled, leanings, np.random.default_rng(learner.seed)):
         rest = np.setdiff1d(labelled, hidden)
         odds[hidden] = predictors[hidden] @ _fit(predictors[rest], is_high[rest])[0]
     return odds

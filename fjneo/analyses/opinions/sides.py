@@ -11,13 +11,16 @@ Calder, Cook, Thorpe and Slepčev, "Poisson learning: graph based semi-supervise
 low label rates", ICML, 2020.
 """
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from fjneo.analyses.shared.intervals import Range
 from fjneo.arrays import Floats, Ints, Mask
 from fjneo.dynamics import solver
 from fjneo.dynamics.graph import Graph
-from fjneo.network import Network
+from fjneo.network import Network, graph_of
 from fjneo.network.labelling import Labelling
 
 # ε. With much less, the one weakest cut of the graph decides everything. From 0.02 to 0.1, the mean
@@ -27,19 +30,19 @@ _FOLDS = 10
 _PRECISION = 1e-9  # of a solve, relative to the largest source
 
 
-class Labels:
-    """What is known of the sides, in the form that Poisson learning takes."""
+class Split(NamedTuple):
+    share: float | None
+    """The share of the `voters` that is on the high side, if a poll or a random sample tells it."""
+    voters: Mask
+    """Those who are on one of the sides, which a voter labelled as neutral is not."""
 
-    def __init__(
-        self, network: Network, labelling: Labelling, share_range: Range | None, threshold: float
-    ) -> None:
-        self.leanings = np.where(labelling.estimated, 0.0, network.opinions - threshold)
-        """A known opinion less the threshold, and 0 for all other nodes."""
-        self.voters = network.voters & (labelling.estimated | (self.leanings != 0))
-        """Those who are on one of the sides, which a voter labelled as neutral is not."""
-        share = labelling.pinned_share or (share_range["estimate"] if share_range else None)
-        self.share = None if share is None else share * network.voters.sum() / self.voters.sum()
-        """The share of those who are on the high side, if a poll or a random sample tells it."""
+
+def split_of(
+    network: Network, labelling: Labelling, share_range: Range | None, leanings: Floats
+) -> Split:
+    voters = network.voters & (labelling.estimated | (leanings != 0))
+    share = labelling.pinned_share or (share_range["estimate"] if share_range else None)
+    return Split(None if share is None else share * network.voters.sum() / voters.sum(), voters)
 
 
 def undirected(graph: Graph) -> Graph:
@@ -78,16 +81,45 @@ def folds(nodes: Ints, leanings: Floats, random: np.random.Generator) -> list[In
     return [nodes[fold::_FOLDS] for fold in range(min(_FOLDS, nodes.size))]
 
 
-def held_out_hits(graph: Graph, labels: Labels, random: np.random.Generator) -> list[bool]:
-    """Tell for each known node whether it gets its side when the tenth that holds it is hidden."""
-    hits: list[bool] = []
-    leanings = labels.leanings
-    for hidden in folds(np.flatnonzero(leanings), leanings, random):
-        rest = leanings.copy()
+class Learner:
+    """Poisson learning from the labels of one network, with its cross-validation."""
+
+    def __init__(self, network: Network, labelling: Labelling, threshold: float, seed: int) -> None:
+        self.graph = undirected(graph_of(network))
+        self.known = ~labelling.estimated
+        self.leanings = np.where(self.known, network.opinions - threshold, 0.0)
+        """A known opinion less the threshold, and 0 for all other nodes."""
+        self.seed = seed
+
+    @cached_property
+    def held_out(self) -> list[tuple[Ints, Floats]]:
+        """Each tenth of the known nodes, with everyone's scores while its labels are hidden."""
+        tenths = folds(np.flatnonzero(self.known), self.leanings, np.random.default_rng(self.seed))
+        return [(hidden, scores(self.graph, self._without(hidden))) for hidden in tenths]
+
+    def hidden_ranks(self) -> Floats:
+        """Rank a known node while its label is hidden, and any other by its mean over the folds."""
+        ranks = np.zeros(self.graph.size)
+        for hidden, u in self.held_out:
+            ranked, own = ~self.known, np.zeros(self.graph.size)
+            ranked[hidden] = True
+            own[ranked] = ranks_of(u[ranked])
+            ranks += np.where(self.known, own, own / len(self.held_out))
+        return ranks
+
+    def hits(self, split: Split) -> list[bool]:
+        """Tell for each node with a side whether it gets that when its tenth is hidden."""
+        hits: list[bool] = []
+        for hidden, u in self.held_out:
+            sided = hidden[self.leanings[hidden] != 0]
+            found = pinned(u, self._without(hidden), *split)[sided]
+            hits += (np.sign(found) == np.sign(self.leanings[sided])).tolist()
+        return hits
+
+    def _without(self, hidden: Ints) -> Floats:
+        rest = self.leanings.copy()
         rest[hidden] = 0.0
-        u = pinned(scores(graph, rest), rest, labels.share, labels.voters)
-        hits += (np.sign(u[hidden]) == np.sign(leanings[hidden])).tolist()
-    return hits
+        return rest
 
 
 def worth_labelling(graph: Graph, count: int) -> Ints:
