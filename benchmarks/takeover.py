@@ -10,7 +10,7 @@ import fjneo
 from fjneo.analyses.shared.ask import Ask
 from fjneo.analyses.study.attack import attack_on
 from fjneo.analyses.study.scenario import Scenario
-from fjneo.problem.effort import FOR_A_SIMULATION
+from fjneo.problem.effort import quick_workload
 from fjneo.problem.status_quo import find_status_quo
 from fjneo.studies.posts import export_of_posts
 
@@ -31,7 +31,8 @@ def _real(options: Options) -> Iterator[tuple[str, fjneo.Network]]:
 
 def _short_search(network: fjneo.Network, whole: fjneo.FlipResult) -> float:
     ask = Ask.of("flip", whole.settings | {"effort": "low"})
-    found = attack_on(find_status_quo(network, ask.vote), Scenario(), ask, FOR_A_SIMULATION)
+    quick = quick_workload("both", network.nodes)
+    found = attack_on(find_status_quo(network, ask.vote), Scenario(), ask, quick)
     return found.cost or np.inf
 
 

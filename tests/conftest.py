@@ -11,7 +11,7 @@ import pytest
 from hypothesis import settings
 
 import fjneo
-from fjneo.problem.effort import FOR_A_SIMULATION, ONE_ROUND, WORKLOADS
+from fjneo.problem.effort import ONE_ROUND, WORKLOADS
 from support import VERSIONS, chromium, run, scratch_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -91,8 +91,7 @@ def _short_searches(request):
             efforts = {"low": low, "normal": normal, "high": replace(normal, rounds=8)}
             for effort, workload in efforts.items():
                 patch.setitem(WORKLOADS, effort, workload)
-            one_relaxation = replace(FOR_A_SIMULATION, one_relaxation_from=0)
-            patch.setattr("fjneo.problem.effort.FOR_A_SIMULATION", one_relaxation)
+            patch.setattr("fjneo.problem.effort.LARGE_FOR_SIMULATIONS", 0)
         yield
 
 

@@ -101,9 +101,9 @@ def scores(status_quo: StatusQuo, intervention: Intervention, tau: float) -> Flo
     if status_quo.settled.closed_groups:  # the problem then has nodes of its own
         x = problem.baseline.opinions
     else:
-        x = status_quo.vote.mirrored(status_quo.settled.opinions)[reduction.original_node]
+        x = status_quo.vote.mirrored(status_quo.settled.opinions)[reduction.problem.original_node]
     values = np.zeros(status_quo.network.nodes)
-    np.maximum.at(values, reduction.original_node, _soft_gains(problem, x, tau))
+    np.maximum.at(values, reduction.problem.original_node, _soft_gains(problem, x, tau))
     return values
 
 

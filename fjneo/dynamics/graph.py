@@ -18,7 +18,7 @@ from fjneo.dynamics.threads import over_blocks
 
 _WORK_PER_BLOCK = 400_000  # below this a thread costs more than it saves
 _MOST_BLOCKS = 16  # and so the most threads that one pass can use
-REORDER_FROM = 200_000  # nodes: about where a vector outgrows the second-level cache
+REORDER_FROM = 10_000  # nodes: on fewer, the processor predicts the rows well enough as they are
 
 
 class Rows:
@@ -91,9 +91,12 @@ class Graph:
         self.is_sink[single] = self.rows.targets[self.rows.starts[single]] == single
         self.order: Ints | None = None
         self.reordered = self
-        if self.size >= REORDER_FROM and (np.diff(self.out_degree) > 0).any():
-            # Rows of equal length in a run, and hubs side by side, nearly halve a pass.
-            self.order = np.argsort(-self.out_degree, kind="stable")
+        if self.size >= REORDER_FROM:
+            # A pass over short rows is mostly mispredicted branches, unless rows of equal length
+            # come in runs. Both degrees count, since the adjoint passes over the columns.
+            in_degree = np.bincount(adjacency.indices, minlength=self.size)
+            degrees = 256 * np.minimum(self.out_degree, 255) + np.minimum(in_degree, 255)
+            self.order = np.argsort(~degrees.astype(np.uint16), kind="stable")
             self.reordered = self._in_order(self.order)
 
     def _in_order(self, order: Ints) -> "Graph":

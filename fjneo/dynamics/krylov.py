@@ -19,15 +19,16 @@ import numpy as np
 
 from fjneo.arrays import Floats
 from fjneo.dynamics import kernels
-from fjneo.dynamics.graph import REORDER_FROM, Rows
+from fjneo.dynamics.graph import Rows
 from fjneo.dynamics.threads import over_blocks, work_counter
 
 _MOST_PASSES = 800  # then the caller restarts, or turns to another method
+_SINGLE_FROM = 200_000  # nodes: about where a vector outgrows the second-level cache
 _DIVERGED = 1e8  # times the first residual
 
 
 def _new_direction(rows: Rows) -> Floats:
-    return np.full(rows.size, 0, np.float32 if rows.size >= REORDER_FROM else np.float64)
+    return np.full(rows.size, 0, np.float32 if rows.size >= _SINGLE_FROM else np.float64)
 
 
 def _apply(

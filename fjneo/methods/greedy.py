@@ -104,7 +104,7 @@ class _State:
             self.gains[:] = math.inf
         self.gains[np.isinf(self.gains) & ~helpful] = 0.0  # it lowers every opinion
         queue = np.flatnonzero(self.allowed & (self.gains > 0))
-        queue = queue[np.argsort(-self.gains[queue], kind="stable")]
+        queue = queue[np.lexsort((problem.original_node[queue // 2], -self.gains[queue]))]
         self.voters = self.voters[np.argsort(self.x[self.voters], kind="stable")]
         best, best_gain = -1, 0.0
         while queue.size and phi * best_gain < self.gains[queue[0]]:

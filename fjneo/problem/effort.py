@@ -7,10 +7,9 @@ The tuned constants were set by trial on the real graphs of docs/benchmarks.md. 
 benchmarks search` shows what a change does to cost and time.
 """
 
-import math
 from dataclasses import dataclass, replace
 
-from fjneo.options import Effort
+from fjneo.options import Effort, Intervention
 
 
 @dataclass(frozen=True)
@@ -58,8 +57,8 @@ class Workload:
     """How often harden lets the attacker adapt."""
     exhaustive_attacks: int
     """After this many, harden gives up proving its choice the best."""
-    one_relaxation_from: float = math.inf
-    """On graphs of this many nodes or more, one short relaxation is the whole search for a flip."""
+    passes_after_one_run: float | None = None
+    """If given, the search for a flip is one short relaxation, annealed for this many passes."""
     seeks_a_bound: bool = True
 
 
@@ -147,7 +146,7 @@ WORKLOADS = {
     ),
 }
 ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbations=0)
-"""For the many trial attacks that harden makes."""
+LARGE_FOR_SIMULATIONS = 5000  # nodes
 
 
 def without_bound(workload: Workload) -> Workload:
@@ -155,24 +154,35 @@ def without_bound(workload: Workload) -> Workload:
     return replace(workload, seeks_a_bound=False, milp_nodes=0)
 
 
-LARGE_FOR_SIMULATIONS = 5000  # nodes
-FOR_A_SIMULATION = replace(without_bound(ONE_ROUND), one_relaxation_from=LARGE_FOR_SIMULATIONS)
-"""For simulations of the opinions, which differ by more than a longer search would gain.
+def quick_workload(intervention: Intervention, nodes: int) -> Workload:
+    """Return the work for one of many searches, which differ by more than a longer one would gain.
 
-On smaller graphs a whole round takes only tenths of a second, and restarts differ more.
-"""
+    Accounts that are taken over never pay off only as a group, so fresh starts gain nothing there.
+    """
+    quick = without_bound(ONE_ROUND)
+    if nodes >= LARGE_FOR_SIMULATIONS:
+        return replace(quick, passes_after_one_run=0)
+    return replace(quick, passes_after_one_run=1000) if intervention == "both" else quick
 
 
-def workload_for(effort: Effort, proves: bool) -> Workload:
+def workload_for(effort: Effort, proves: bool, intervention: Intervention, nodes: int) -> Workload:
     """Return the work of one search. Guessed opinions get no bound, since it proves nothing."""
     if proves:
         return WORKLOADS[effort]
-    return FOR_A_SIMULATION if effort == "low" else without_bound(WORKLOADS[effort])
+    is_quick = effort == "low"
+    return quick_workload(intervention, nodes) if is_quick else without_bound(WORKLOADS[effort])
 
 
-def for_a_group(workload: Workload, voters: int, nodes: int) -> Workload:
-    """Give one short round to a small group in a large graph, which a few stooges tip."""
+def for_a_group(
+    workload: Workload, intervention: Intervention, voters: int, nodes: int
+) -> Workload:
+    """Shorten the search for a small group in a large graph, which a few stooges tip.
+
+    A relaxation spreads itself too thinly over so few voters, so it is always annealed.
+    """
     if nodes < LARGE_FOR_SIMULATIONS or voters > 0.05 * nodes:
         return workload
-    passes = min(workload.passes_per_round, 4e3)
-    return replace(workload, rounds=1, passes_per_round=passes, bound_work=2e7, bound_trials=1)
+    short = replace(workload, rounds=1, passes_per_round=4e3, bound_work=2e7, bound_trials=1)
+    if intervention == "both" or workload.passes_after_one_run is not None:
+        return replace(short, passes_after_one_run=2000 if workload.seeks_a_bound else 1000)
+    return short

@@ -31,6 +31,8 @@ class Plan(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Problem:
     graph: Graph
+    original_node: Ints
+    """The network's node behind each of the problem's. Ties go by it, and so by key."""
     opinions: Floats
     resistances: Floats
     voters: Mask

@@ -21,8 +21,6 @@ TOKEN_RESISTANCE = 1e-4
 class Reduction:
     status_quo: StatusQuo
     problem: Problem
-    original_node: Ints
-    """The network's node behind each of the problem's."""
     token: float = TOKEN_RESISTANCE
     """In ℓ1, the resistance that the leader of a closed group takes on."""
 
@@ -35,10 +33,12 @@ class Reduction:
         if problem.norm == "l1":
             new_alpha[stooges >= alpha.size] *= self.token
         if problem.intervention != "opinion":
-            alpha[self.original_node[stooges]] = new_alpha
+            alpha[problem.original_node[stooges]] = new_alpha
             self._keep_one_leader(stooges[stooges >= alpha.size], alpha)
         if problem.intervention != "resistance":
-            innate[self.original_node[stooges]] = status_quo.vote.mirrored(plan.opinions[stooges])
+            innate[problem.original_node[stooges]] = status_quo.vote.mirrored(
+                plan.opinions[stooges]
+            )
         return Plan(alpha, innate)
 
     def _keep_one_leader(self, auxiliaries: Ints, alpha: Floats) -> None:
@@ -46,7 +46,7 @@ class Reduction:
 
         The first leader in a group's chain silences the rest, so they are no stooges.
         """
-        members = self.original_node[auxiliaries]
+        members = self.problem.original_node[auxiliaries]
         if members.size > 1:
             groups = self.status_quo.graph.sink_components[members]
             alpha[members[1:][groups[1:] == groups[:-1]]] = 0.0
@@ -63,6 +63,7 @@ def to_normal_form(
     nodes = np.arange(graph.size) if order is None else order
     problem = Problem(
         graph=graph,
+        original_node=nodes,
         opinions=vote.mirrored(network.opinions[nodes]),
         resistances=graph.effective(status_quo.resistances[nodes]),
         voters=network.voters[nodes],
@@ -76,15 +77,14 @@ def to_normal_form(
         budget=budget,
     )
     if not status_quo.settled.closed_groups:
-        return Reduction(status_quo, _without_idle_costs(problem), nodes)
+        return Reduction(status_quo, _without_idle_costs(problem))
     groups = closed_groups(graph, problem.resistances)
     token = TOKEN_RESISTANCE
     if budget:  # so that even a tiny one pays for a leader in every group
         members = np.concatenate(groups)
         token /= max(1.0, 2 * token * problem.costs[members] @ problem.movable[members] / budget)
-    problem, members = _with_auxiliary_nodes(problem, groups, token if norm == "l1" else 1.0)
-    nodes = np.append(nodes, nodes[members])
-    return Reduction(status_quo, _without_idle_costs(problem), nodes, token)
+    problem = _with_auxiliary_nodes(problem, groups, token if norm == "l1" else 1.0)
+    return Reduction(status_quo, _without_idle_costs(problem), token)
 
 
 def among_the_heard(reduction: Reduction) -> Reduction:
@@ -95,10 +95,10 @@ def among_the_heard(reduction: Reduction) -> Reduction:
     adjacency, voters = problem.graph.adjacency(), np.flatnonzero(problem.voters)
     steps = sparse.csgraph.dijkstra(adjacency, indices=voters, unweighted=True, min_only=True)
     heard = np.flatnonzero(np.isfinite(steps))
-    names = ("opinions", "resistances", "voters", "costs", "movable")
+    names = ("original_node", "opinions", "resistances", "voters", "costs", "movable")
     arrays = {name: getattr(problem, name)[heard] for name in names}
-    rest = replace(problem, graph=Graph(adjacency[heard][:, heard]), **arrays)
-    return replace(reduction, problem=rest, original_node=reduction.original_node[heard])
+    graph = Graph(adjacency[heard][:, heard].sorted_indices())
+    return replace(reduction, problem=replace(problem, graph=graph, **arrays))
 
 
 def _without_idle_costs(problem: Problem) -> Problem:
@@ -110,9 +110,7 @@ def _without_idle_costs(problem: Problem) -> Problem:
     return replace(problem, costs=np.where(problem.movable, problem.costs, least))
 
 
-def _with_auxiliary_nodes(
-    problem: Problem, groups: list[Ints], discount: float
-) -> tuple[Problem, Ints]:
+def _with_auxiliary_nodes(problem: Problem, groups: list[Ints], discount: float) -> Problem:
     """Rewire each closed group to echo new nodes, which take its members' place as stooges.
 
     If opinions change, the group hears a copy of each member, by its stationary share. If
@@ -153,9 +151,10 @@ def _with_auxiliary_nodes(
     adjacency = kept + sparse.csr_array((weights, (sources, targets)), shape=(size, size))
     adjacency.eliminate_zeros()
     adjacency.sort_indices()
-    rewired = replace(
+    return replace(
         problem,
         graph=Graph(adjacency),
+        original_node=np.append(problem.original_node, problem.original_node[members]),
         opinions=np.append(problem.opinions, opinions),
         resistances=np.append(problem.resistances, resistances),
         voters=np.append(problem.voters, np.zeros(members.size, dtype=bool)),
@@ -163,4 +162,3 @@ def _with_auxiliary_nodes(
         movable=np.append(problem.movable & outside, movable),
         error=error if problem.intervention == "opinion" else average_error,
     )
-    return rewired, members

@@ -142,7 +142,7 @@ def test_the_node_order_of_large_graphs_changes_no_answer(monkeypatch, seed):
 
 def test_printing_a_result_tells_its_steps():
     result = fjneo.flip(fjneo.generate("ba", 300), effort="low")
-    assert [each["step"] for each in result.steps] == ["ceiling", "search"]
-    assert result.steps[0]["cost"] > result.steps[1]["cost"] == result.cost
+    assert [each["step"] for each in result.steps][:2] == ["ceiling", "first round"]
+    assert result.steps[0]["cost"] > result.steps[-1]["cost"] == result.cost
     assert str(result).split()[-2:] == [f"{result.cost}", f"{result.lower_bound}"]
     assert "steps" not in result.to_dict()

@@ -20,7 +20,7 @@ SIZE = 40
 def all_graphs_are_large(monkeypatch):
     monkeypatch.setattr("fjneo.dynamics.graph._WORK_PER_BLOCK", 50)
     monkeypatch.setattr("fjneo.dynamics.graph.REORDER_FROM", 0)
-    monkeypatch.setattr("fjneo.dynamics.krylov.REORDER_FROM", 0)
+    monkeypatch.setattr("fjneo.dynamics.krylov._SINGLE_FROM", 0)
 
 
 def undirected(seed):
@@ -95,5 +95,5 @@ def test_an_undirected_graph_settles_in_fewer_passes_by_its_symmetry():
         return work_counter.entries - before
 
     with_symmetry = work_to_settle()
-    graph_of(network).rows.balance = None
+    graph_of(network).reordered.rows.balance = None
     assert with_symmetry < 0.9 * work_to_settle()

@@ -13,7 +13,12 @@ from fjneo.analyses.study.scenario import Scenario
 from fjneo.methods.auto import explore, fractional, large, portfolio, relax
 from fjneo.methods.shared.rounding import prune
 from fjneo.network import graph_of
-from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS, WORKLOADS, without_bound
+from fjneo.problem.effort import (
+    LARGE_FOR_SIMULATIONS,
+    WORKLOADS,
+    quick_workload,
+    without_bound,
+)
 from fjneo.problem.reduction import to_normal_form
 from fjneo.problem.search import Search
 from fjneo.problem.settings import Settings
@@ -21,6 +26,7 @@ from fjneo.problem.status_quo import find_status_quo
 from fjneo.problem.vote import VoteRule
 from support import community
 
+QUICK = quick_workload("resistance", LARGE_FOR_SIMULATIONS)
 LOW = without_bound(WORKLOADS["low"])
 
 
@@ -44,9 +50,9 @@ def test_annealing_makes_flips_cheaper(monkeypatch):
 @pytest.mark.slow
 def test_taking_shares_as_chances_makes_large_flips_cheaper(monkeypatch):
     networks = [fjneo.generate(kind, LARGE_FOR_SIMULATIONS) for kind in ("ba", "polarised")]
-    with_it = costs(networks, FOR_A_SIMULATION)
+    with_it = costs(networks, QUICK)
     monkeypatch.setattr(relax, "take_frank_wolfe_steps", relax.take_steps)
-    assert (with_it < 0.97 * costs(networks, FOR_A_SIMULATION)).all()
+    assert (with_it < 0.97 * costs(networks, QUICK)).all()
 
 
 def test_pruning_alone_comes_near_the_search():

@@ -1,8 +1,5 @@
 """What a report does to be quick, and what it shows and keeps while one waits."""
 
-import math
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,7 +13,7 @@ from fjneo.analyses.study.simulations import Simulations
 from fjneo.analyses.study.study import Study
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
-from fjneo.problem.effort import FOR_A_SIMULATION, LARGE_FOR_SIMULATIONS
+from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, ONE_ROUND, without_bound
 from support import as_sides, community, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
@@ -26,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fjneo.FJWarning")
 def test_the_short_search_of_a_large_simulation_is_about_as_cheap_as_a_whole_round():
     network = as_sides(fjneo.generate("posts", LARGE_FOR_SIMULATIONS, heavy_tails=True, seed=3))
     study, ratios = Study(network, Ask.of("report", {"effort": "low"})), []
-    whole_round = replace(FOR_A_SIMULATION, one_relaxation_from=math.inf)
+    whole_round = without_bound(ONE_ROUND)
     for quick in study.attacks(study.scenarios(4, resistance=0.65)):
         slow = attack_on(study.status_quo(quick.scenario), quick.scenario, study.ask, whole_round)
         ratios.append(quick.cost / slow.cost)

@@ -15,7 +15,7 @@ from fjneo.dynamics.equilibrium import adjoint
 from fjneo.methods import sigmoid
 from fjneo.methods.auto.explore import explore, relax_from
 from fjneo.network import varied
-from fjneo.problem.effort import ONE_ROUND
+from fjneo.problem.effort import quick_workload
 from fjneo.problem.normal_form import Plan
 from fjneo.problem.reduction import Reduction, to_normal_form
 from fjneo.problem.search import OutOfTimeError, Search
@@ -56,13 +56,15 @@ class Attacker:
 
             if search.ceiling.votes >= search.problem.needed:
                 earlier = sorted(self._known, key=likely_cost)[:recalled]
-                starts = [np.isin(reduction.original_node, nodes) for _, nodes in earlier]
+                starts = [np.isin(reduction.problem.original_node, nodes) for _, nodes in earlier]
                 search.in_branches(*(partial(relax_from, stooges=start) for start in starts))
-                explore(search, ONE_ROUND)
+                explore(search, quick_workload(self.intervention, network.nodes))
         if search.best is None:
             return TrialAttack(math.inf, np.zeros(network.nodes, bool), np.zeros(network.nodes))
         plan, x = search.best.plan, search.best.opinions
-        changed = np.bincount(reduction.original_node, search.problem.changed(plan), network.nodes)
+        changed = np.bincount(
+            reduction.problem.original_node, search.problem.changed(plan), network.nodes
+        )
         self._known.append((search.cost, np.flatnonzero(changed)))
         return TrialAttack(search.cost, changed > 0, _reliance(reduction, plan, x, 25))
 
@@ -106,4 +108,4 @@ def _reliance(reduction: Reduction, plan: Plan, x: Floats, tau: float) -> Floats
     kept = problem.best_responses(problem.graph.heard(x))[0]
     loss = sensitivity * np.maximum(x - kept, 0) * problem.changed(plan)
     nodes = reduction.status_quo.network.nodes
-    return np.bincount(reduction.original_node, loss, nodes).astype(np.float64)
+    return np.bincount(reduction.problem.original_node, loss, nodes).astype(np.float64)

@@ -3,7 +3,6 @@
 import itertools
 import math
 import time
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -82,10 +81,11 @@ def leading_weak_points(study: Study, count: int, barred: Mask | None = None) ->
 
 
 def defended_cost(study: Study, chosen: Ints, is_trial: bool = False) -> Cost:
-    variation = {
-        "protected": tuple(sorted(chosen.tolist())),
-        "is_trial": is_trial and not study.count,
-    }
+    is_trial = is_trial and not study.count
+    # A quick search for a take-over is about as good as a whole one. That for a nudge is not.
+    is_rough = is_trial and study.ask.intervention == "both" and not _is_tiny(study)
+    protected = tuple(sorted(chosen.tolist()))
+    variation = {"protected": protected, "is_trial": is_trial, "is_rough": is_rough}
     (outcome,) = study.outcomes([variation])
     if any("ended_by" in each.details for each in outcome.attacks):
         raise OutOfTimeError  # an attack that was cut short would flatter the defence
@@ -104,15 +104,25 @@ def harden_of(study: Study, protect: int, barred: Mask | None = None) -> HardenR
     on_the_way: list[CurvePoint] = []
     try:
         if before.cost["status"] == "flipped" and count and not ended_by:
-            for name, candidate, is_best in _finalists(study, protectable, count):
-                cost, is_proved = defended_cost(study, candidate), is_best
-                if is_best or not chosen.size or amount_of(cost) > amount_of(after):
-                    strategy, chosen, after = name, candidate, cost
-        for size in np.unique(np.linspace(0, chosen.size, _CURVE_POINTS + 1).astype(int))[1:-1]:
+            # A page's own list comes first, so that there soon is a best so far.
+            attacker = Attacker(study, protectable)
+            usual = _filled(study, attacker, count, leading_weak_points(study, count, ~protectable))
+            after, is_proved = defended_cost(study, usual, is_trial=True), False
+            strategy, chosen, against_usual = "stooges", usual, amount_of(after)
+
+            name, best, is_best = _best_defence(study, attacker, count)
+            cost = defended_cost(study, best)
+            if amount_of(cost) <= against_usual and not is_best:  # only then can that list win
+                after = defended_cost(study, usual)
+            if is_best or amount_of(cost) > amount_of(after):
+                strategy, chosen, after, is_proved = name, best, cost, is_best
+        for size in np.unique(np.linspace(0, chosen.size, _CURVE_POINTS + 1).astype(int))[-2:0:-1]:
             cost = defended_cost(study, chosen[:size], is_trial=True)
-            if (bound := before.cost["lower_bound"]) and cost["cost"]:  # which holds here too
-                cost = as_given("flipped", cost["cost"], max(bound, cost["lower_bound"] or 0))
-            on_the_way.append(CurvePoint(protected=int(size), **cost))
+            if (bound := before.cost["lower_bound"]) and cost["cost"]:
+                # The bound with no defence holds here too, and so does a flip of a larger defence.
+                least = min(map(amount_of, [cost, after, *on_the_way]))
+                cost = as_given("flipped", least, max(bound, cost["lower_bound"] or 0))
+            on_the_way.insert(0, CurvePoint(protected=int(size), **cost))
     except (KeyboardInterrupt, OutOfTimeError) as stop:
         ended_by = "user" if isinstance(stop, KeyboardInterrupt) else "time_limit"
     study.deadline = math.inf
@@ -145,31 +155,33 @@ def _protectable(study: Study, barred: Mask | None) -> Mask:
     return ~study.network.protected if barred is None else ~study.network.protected & ~barred
 
 
-def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[str, Ints, bool]]:
-    """Yield the defences that deserve a full attack, each with whether it is proved the best.
+def _is_tiny(study: Study) -> bool:
+    return study.network.nodes <= _EXHAUSTIVE_NODES
 
-    A page's own list comes first, so that there soon is a best so far, and none is worse than it.
-    """
-    attacker = Attacker(study, protectable)
+
+def _filled(study: Study, attacker: Attacker, count: int, chosen: Ints) -> Ints:
+    """Fill a defence up with stooges, and then with hubs. More never helps the attacker."""
+    merit = listeners_of(attacker.status_quo.graph).astype(np.float64)
+    merit[study.outcome.typical.stooges] += 1e9
+    return strategies.top(attacker, merit, count, chosen)
+
+
+def _best_defence(study: Study, attacker: Attacker, count: int) -> tuple[str, Ints, bool]:
+    """Return the strategy whose defence stood up best, that defence, and whether that is proved."""
     workload = WORKLOADS[study.ask.effort or "normal"]
     was_taken = np.isin(np.arange(study.network.nodes), study.outcome.typical.stooges)
-    merit = listeners_of(attacker.status_quo.graph) + 1e9 * was_taken
-    filled = partial(strategies.top, attacker, merit, count)  # more never helps the attacker
-    stooges = filled(leading_weak_points(study, count, ~protectable))
-    yield "stooges", stooges, False
-
+    filled = partial(_filled, study, attacker, count)
     attacks = itertools.count()
 
     def tick() -> None:
         study.progress("Attack and defence", next(attacks), None)
 
     candidates = strategies.plain(attacker, was_taken, count)
-    if study.network.nodes <= _EXHAUSTIVE_NODES and study.ask.norm == "l0" and not study.count:
+    if _is_tiny(study) and study.ask.norm == "l0" and not study.count:
         attack, most = partial(_trial, study), workload.exhaustive_attacks
-        best, is_proved = strategies.exhaustive(attack, protectable, count, most)
+        best, is_proved = strategies.exhaustive(attack, attacker.protectable, count, most)
         if is_proved:
-            yield "exhaustive", filled(best), True
-            return
+            return "exhaustive", filled(best), True
         candidates["exhaustive"] = filled(best)
     rounds = workload.defence_rounds
     adapt = partial(strategies.adaptive, attacker, count, tick=tick)
@@ -190,7 +202,7 @@ def _finalists(study: Study, protectable: Mask, count: int) -> Iterator[tuple[st
         for e in leaders
     }
     winner = max(retried, key=retried.__getitem__)
-    yield winner.partition("#")[0], candidates[winner], False
+    return winner.partition("#")[0], candidates[winner], False
 
 
 def _trial(study: Study, chosen: Ints) -> Attack:

@@ -115,7 +115,7 @@ def _in_problem(places: Ints, reduction: Reduction) -> Ints:
     """Number nodes as the problem does, without repeats and without those that can be no stooge."""
     rank = np.full(reduction.status_quo.network.nodes, places.size)
     np.minimum.at(rank, places, np.arange(places.size))
-    rank = rank[reduction.original_node]
+    rank = rank[reduction.problem.original_node]
     nodes = np.flatnonzero(reduction.problem.movable & (rank < places.size))
     return nodes[np.argsort(rank[nodes], kind="stable")]
 

@@ -187,7 +187,7 @@ class Study:
         self, work: Callable[[Simulations, Any], T], tasks: Sequence[Any], stage: str, copies: bool
     ) -> Iterator[tuple[int, T]]:
         workers = self.ask.workers
-        _ = copies and self.simulations.simulator  # once, and not in each worker
+        _ = copies and self.count and self.simulations.simulator  # once, and not in each worker
         threads = self.simulations.threads if copies else 1
         running = run_tasks(work, self.simulations, tasks, workers.jobs, workers.scheduler, threads)
         for done, (place, found) in enumerate(running, 1):
@@ -209,7 +209,7 @@ class Study:
             _raise_if_interrupted(attack)
         elif lacking:
             tasks = [(each, self.deadline) for each in lacking]
-            copies = lacking[0].simulation is not None
+            copies = lacking[0].simulation is not None or bool(lacking[0].voters)
             for place, (attack, standing) in self._running(_attack_in, tasks, "Attacking", copies):
                 if standing:
                     self._standings[_community(lacking[place])] = standing
@@ -263,9 +263,11 @@ def _attack(
     seconds = min(ask.settings.time_limit or math.inf, max(deadline - time.time(), 1e-9))
     limit = None if math.isinf(seconds) else seconds
     ask = replace(ask, settings=replace(ask.settings, effort=effort, time_limit=limit))
-    workload = workload_for(effort, proves=not (simulations.is_guessed or scenario.deal))
+    nodes = status_quo.network.nodes
+    proves = not (simulations.is_guessed or scenario.deal or scenario.is_rough)
+    workload = workload_for(effort, proves, ask.intervention, nodes)
     if scenario.voters and effort == "low":
-        workload = for_a_group(workload, len(scenario.voters), status_quo.network.nodes)
+        workload = for_a_group(workload, ask.intervention, len(scenario.voters), nodes)
     return attack_on(status_quo, scenario, ask, workload, progress)
 
 

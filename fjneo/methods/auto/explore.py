@@ -44,10 +44,13 @@ def rounds_of(search: Search, workload: Workload) -> Iterator[None]:
     if search.best is None:
         return
 
-    # A large graph has searches of its own, unless a few stooges are enough to flip it.
-    if problem.budget is None and problem.size >= workload.one_relaxation_from:
+    if problem.budget is None and workload.passes_after_one_run is not None:
         large.one_short_run(search)
+        work = workload.passes_after_one_run * problem.graph.rows.work
+        _polish(search, search.best, min(work, workload.most_work_per_round), search.random(1))
         return
+
+    # A large graph has searches of its own, unless a few stooges are enough to flip it.
     is_large = problem.budget is None and problem.size >= large.LARGE and not search.optimal
     if is_large and not large.few_will_do(search, _MANY_STOOGES):
         large.start(search, workload)

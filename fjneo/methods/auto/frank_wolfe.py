@@ -12,7 +12,7 @@ Frank and Wolfe, "An algorithm for quadratic programming", Naval Research Logist
 import math
 
 from fjneo.arrays import Floats, Ints
-from fjneo.dynamics.compiling import inlined, kernel
+from fjneo.dynamics.compiling import helper, inlined, kernel
 from fjneo.methods.auto.relax_steps import (
     FIRST_SWEEPS,
     Course,
@@ -41,8 +41,6 @@ def take_frank_wolfe_steps(
 ) -> tuple[float, float, float]:
     """Do as `take_steps` does, for a flip, with a budget that follows the expected votes."""
     shares, x, heard, flow, score, b, c, sensitivity = state
-    kept_b, kept_d, held_b, held_d, scale, costs, pull, movable, voters = nodes
-    cutoff = course.cutoff
     for step in range(first, last):
         tau, change = settings_at(course, step)
 
@@ -50,35 +48,54 @@ def take_frank_wolfe_steps(
         spent = blend(nodes, course.can_echo, heard, shares, b, c)
         sweep(rows, b, c, x, course.sweeps * (1 if step else FIRST_SWEEPS), heard)
 
-        # Count the expected votes, and find the slope of the soft vote at each node.
-        votes = 0.0
-        for node in range(x.size):
-            heard[node] *= scale[node]
-            kept = kept_b[node] + kept_d[node] * heard[node]
-            share = shares[node]
-            best, listens = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)
-            votes += voters[node] * (share * (best > cutoff) + (1 - share) * (kept > cutoff))
-            vote_kept, slope_kept = _soft_vote(tau * (kept - cutoff))
-            vote_best, slope_best = _soft_vote(tau * (best - cutoff))
-            score[node] = pull[node] * (vote_best - vote_kept)
-            slope = share * slope_best * listens + (1 - share) * slope_kept * kept_d[node]
-            b[node] = scale[node] * pull[node] * tau * slope
-
-        # Carry those slopes back to the speakers, and score each as a stooge for its cost.
+        # Carry the soft vote's slopes back to the speakers, and score each as a stooge.
+        votes = _expected_votes(nodes, course, state, tau)
         sweep(columns, b, c, flow, course.sweeps, sensitivity)
-        for node in range(x.size):
-            best = _as_stooge(held_b[node], held_d[node], heard[node], course.can_echo)[0]
-            gain = best - kept_b[node] - kept_d[node] * heard[node]
-            value = (score[node] + sensitivity[node] * gain) / max(costs[node], 1e-12)
-            score[node] = value if movable[node] & (gain > 1e-12) else 0.0
+        _score(nodes, course.can_echo, heard, sensitivity, score)
 
         # Shrink the budget while the flip holds, and step towards the best that it buys.
         budget = spent * math.exp(-change if votes >= course.needed else change)
         budget = max(budget, course.least_budget)
         band = 0.2 * lowest_score
-        lowest_score = max(best_of(score, costs, budget, lowest_score, band, b, c), 0.0)
-        move_shares(score, costs, budget, lowest_score, course.rate, shares)
+        lowest_score = max(best_of(score, nodes.costs, budget, lowest_score, band, b, c), 0.0)
+        move_shares(score, nodes.costs, budget, lowest_score, course.rate, shares)
     return budget, lowest_score, decisive
+
+
+@helper
+def _expected_votes(nodes: Nodes, course: Course, state: State, tau: float) -> float:
+    """Count them. `score` gets what each node's own vote gains, and `b` the soft vote's slope."""
+    shares, _, heard, _, score, b, _, chances = state
+    kept_b, kept_d, held_b, held_d, scale, _, pull, _, voters = nodes
+    cutoff, can_echo = course.cutoff, course.can_echo
+    for node in range(b.size):
+        heard[node] *= scale[node]
+        kept = kept_b[node] + kept_d[node] * heard[node]
+        share = shares[node]
+        best, listens = _as_stooge(held_b[node], held_d[node], heard[node], can_echo)
+        chance = (share if best > cutoff else 0.0) + (1 - share if kept > cutoff else 0.0)
+        chances[node] = voters[node] * chance
+        vote_kept, slope_kept = _soft_vote(tau * (kept - cutoff))
+        vote_best, slope_best = _soft_vote(tau * (best - cutoff))
+        score[node] = pull[node] * (vote_best - vote_kept)
+        slope = share * slope_best * listens + (1 - share) * slope_kept * kept_d[node]
+        b[node] = scale[node] * pull[node] * tau * slope
+    # Summed apart, since a running sum would keep the loop above to one node at a time.
+    votes = 0.0
+    for chance in chances:
+        votes += chance
+    return votes
+
+
+@helper
+def _score(nodes: Nodes, can_echo: bool, heard: Floats, passed_on: Floats, score: Floats) -> None:
+    """Add to each node's own gain that of its listeners, and divide by its cost."""
+    kept_b, kept_d, held_b, held_d, _, costs, _, movable, _ = nodes
+    for node in range(score.size):
+        best = _as_stooge(held_b[node], held_d[node], heard[node], can_echo)[0]
+        gain = best - kept_b[node] - kept_d[node] * heard[node]
+        value = (score[node] + passed_on[node] * gain) / max(costs[node], 1e-12)
+        score[node] = value if movable[node] & (gain > 1e-12) else 0.0
 
 
 @inlined

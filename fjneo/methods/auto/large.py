@@ -40,7 +40,7 @@ _WORTH_MORE = 1.003
 
 
 def one_short_run(search: Search) -> None:
-    """Grow a flip from nobody in a few steps, for a simulation, and verify only the last."""
+    """Grow a flip from nobody in a few steps, and verify only the last."""
     problem = search.problem
     merit, x = relax(search, 0, _FIRST_SHARE * problem.movable, _SHORT, search.random())
     if found := shortest_flip(search, ranked(problem, merit), int(merit.sum()), x):

@@ -1,6 +1,7 @@
 """`auto`: exact methods where they apply, else the heuristic search, and then a bound."""
 
 import dataclasses
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -48,11 +49,7 @@ def _whole_stooges(search: Search) -> None:
     except (tree.NotAHierarchyError, tree.TooLargeError):
         search.steps.pop()
     if not search.optimal:
-        with search.step("search"):
-            _search_and_bound(search)
-    if problem.intervention == "both" and workload.takeover_work and _wants_a_bound(search):
-        with search.step("take-over bound"):
-            refuting.tighten(search)
+        _search_and_bound(search)
     small = problem.size <= workload.milp_nodes and problem.graph.arcs <= workload.milp_arcs
     if small and not search.optimal:
         with search.step("branch and bound"):
@@ -65,12 +62,27 @@ def _wants_a_bound(search: Search) -> bool:
 
 
 def _search_and_bound(search: Search) -> None:
-    """Run the search and the lower bound side by side.
+    """Search and bound. A bound needs only a rough idea of the cost, which the first round gives.
 
-    The bound needs only a rough idea of the cost, so it starts after the first round.
+    That of a take-over often proves the flip to be the cheapest, and so spares all the rest.
     """
     rounds = rounds_of(search, search.workload)
-    next(rounds, None)
+    with search.step("first round"):
+        next(rounds, None)
+    is_takeover = search.problem.intervention == "both" and search.workload.takeover_work
+    if is_takeover and _wants_a_bound(search):
+        by_counting = search.lower_bound
+        with search.step("take-over bound"):
+            refuting.tighten(search)
+        is_near = search.lower_bound >= search.cost - search.problem.cost_step
+        if is_near and search.lower_bound > by_counting:
+            return  # its branches have sought the one cheaper cost harder than more rounds would
+    if not search.optimal:
+        with search.step("search"):
+            _finish_beside_the_bound(search, rounds)
+
+
+def _finish_beside_the_bound(search: Search, rounds: Iterator[None]) -> None:
     if not _wants_a_bound(search):
         for _ in rounds:
             pass

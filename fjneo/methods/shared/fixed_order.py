@@ -8,7 +8,7 @@ Ristache, Spaeh and Tsourakakis, "Countering Election Sway", arXiv 2502.01874, 2
 import numpy as np
 
 from fjneo.arrays import Floats, Ints
-from fjneo.methods.shared.rounding import affordable, first, ranked
+from fjneo.methods.shared.rounding import affordable, first
 from fjneo.problem.normal_form import ECHO, HOLD, Plan
 from fjneo.problem.search import Search
 
@@ -26,8 +26,8 @@ def take_in_order(search: Search, merit: Floats) -> None:
     roles = np.where(echoes, ECHO, HOLD).astype(np.int8)
     alpha, innate = problem.held
     changes = (alpha != problem.resistances) | (innate != problem.opinions)
-    order = ranked(problem, merit)
-    order = order[np.where(echoes, problem.resistances > 0, changes)[order]]
+    order: Ints = np.lexsort((problem.original_node, -merit))
+    order = order[(problem.movable & np.where(echoes, problem.resistances > 0, changes))[order]]
     if problem.budget is None:
         _shortest_prefix(search, order, roles)
     else:

@@ -24,7 +24,7 @@ from fjneo.proofs.takeover.scores import scored
 _MOST_STOOGES = 300  # a branch is one call deeper for each, and the general bound does as well
 _TOLERANCE = 1e-5  # of the push that takes an account over
 _WORK_PER_BRANCH = 30_000  # what Python's share of a branch takes
-_GROWTH = 1.5  # the least by which one more stooge is expected to multiply the work
+_GROWTH = 3.5  # one more stooge multiplies the work by about 3 to 10
 
 
 class _Taken(NamedTuple):
