@@ -15,10 +15,13 @@ from neo4j.exceptions import DriverError, Neo4jError
 from fjneo.database.driver_errors import Address, TooLargeError, explained, is_shared_pool, refusal
 from fjneo.database.plain_reading import Guard, GuardedTransaction
 from fjneo.errors import DatabaseError, InputError
+from fjneo.progress import Progress, silent
 
 T = TypeVar("T")
 Transaction = neo4j.ManagedTransaction
 
+BY_IDS = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
+"""Finds the nodes `n` with no index. A further condition goes in `coalesce`, or it would scan."""
 OLDEST_SERVER = (5, 3)
 """The first that finds a node by its element id without a scan."""
 _RETRY_SECONDS = 30.0
@@ -108,6 +111,13 @@ class Connection:
         """Return all rows of a query, which the server keeps from writing."""
         return self.transact(lambda tx: list(tx.run(query, dict(parameters or {}))), write=False)
 
+    def finds(self, match: str, parameters: Mapping[str, Any] | None = None) -> bool:
+        """Tell whether a MATCH clause finds anything."""
+        return bool(self.read(f"{match} RETURN 1 LIMIT 1", parameters))
+
+    def count(self, match: str) -> int:
+        return int(self.read(f"{match} RETURN count(*)")[0][0])
+
     def write(self, query: str, **parameters: Any) -> list[neo4j.Record]:
         return self.transact(lambda tx: list(tx.run(query, parameters)))
 
@@ -160,18 +170,25 @@ def can_shrink(possible: bool = True) -> Iterator[None]:
         _can_shrink.reset(token)
 
 
-def in_batches(total: int, size: int, work: Callable[[int, int], T]) -> Iterator[tuple[int, T]]:
+def in_batches(
+    total: int,
+    size: int,
+    work: Callable[[int, int], T],
+    progress: Progress = silent,
+    stage: str = "",
+) -> list[T]:
     """Call `work(start, stop)` over the range, with smaller batches while memory is short."""
-    start = 0
+    start, outcomes = 0, []
     while start < total:
         stop = min(start + size, total)
         try:
             with can_shrink(stop - start > _SMALL_BATCH):
-                outcome = work(start, stop)
+                outcomes.append(work(start, stop))
         except TooLargeError:
             if stop - start == 1:
                 raise
             size = max((stop - start) // 3, 1)
             continue
-        yield stop, outcome
+        progress(stage, stop, total)
         start = stop
+    return outcomes

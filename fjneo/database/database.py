@@ -14,12 +14,12 @@ from fjneo.database.importing.file_imports import import_files, import_plain
 from fjneo.database.importing.forgetting import Forgetting
 from fjneo.database.importing.marks import warn_of_marks
 from fjneo.database.importing.record import OF_LINKS, read_record
-from fjneo.database.importing.storing import ImportTarget
+from fjneo.database.importing.target import ImportTarget
 from fjneo.database.plain_reading import Guard
 from fjneo.database.projection import Projection
 from fjneo.database.reading.listening import paths_through_posts
 from fjneo.database.reading.loading import load_network, read_graph
-from fjneo.database.reading.overview import overview
+from fjneo.database.reading.overview import can_be_read, overview
 from fjneo.database.reading.own_values import require_named_types, require_own_input_kept
 from fjneo.database.reading.stored_estimate import prefix_for_estimate
 from fjneo.database.reading.suggestion import suggest_options
@@ -118,11 +118,8 @@ class Database:
         found: dict[str, Any] = overview(self._connection) | {"projection": None}
         found["through_posts"] = paths_through_posts(self._connection)
         found["options"], found["remarks"] = suggest_options(self._connection, projection)
-        if "label" in projection and "key" in found["options"]:
-            projection["key"] = found["options"]["key"]
         chosen = Projection.of(**projection).resolved(self._connection)
-        names_links = bool({"types", "type_weights", "edge_query"} & projection.keys())
-        if projection and not names_links and chosen.types[0] not in found["types"]:
+        if projection and not can_be_read(chosen, found):
             chosen = Projection.of(**found["options"]).resolved(self._connection)
         if projection or (DEFAULT_LABEL in found["labels"] and chosen.types[0] in found["types"]):
             try:
@@ -225,12 +222,9 @@ class Database:
         given = {"--edges": path_list(edges), "--nodes": path_list(nodes)}
         arguments = [word for option, names in given.items() for n in names for word in (option, n)]
         arguments += [] if type == DEFAULT_TYPE else ["--type", type]
-        where_to = ImportTarget(
-            label, type, reading.key, merge, replace, batch_size, progress, arguments
-        )
-        return import_files(
-            self._connection, where_to, edges, nodes, file_options, reading, self._saved
-        )
+        how = merge, replace, batch_size, progress, arguments
+        where_to = ImportTarget(self._connection, label, type, reading.key, *how)
+        return import_files(where_to, edges, nodes, file_options, reading, self._saved)
 
     @checks_keywords
     def import_network(
@@ -249,10 +243,9 @@ class Database:
         Only what is missing is created. If the label holds another graph, `merge` adds to it and
         `replace` deletes it first.
         """
-        where_to = ImportTarget(
-            label, type, "id", merge, replace, batch_size, as_callback(progress)
-        )
-        return import_plain(self._connection, payload.from_network(network), where_to, "a network")
+        how = merge, replace, batch_size, as_callback(progress)
+        where_to = ImportTarget(self._connection, label, type, "id", *how)
+        return import_plain(payload.from_network(network), where_to, "a network")
 
     @checks_keywords
     def forget(
@@ -341,7 +334,7 @@ class Database:
 
 def count_nodes(database: Database, label: str) -> int:
     """Count a label's nodes for the command line, which asks before it deletes them."""
-    return int(database._connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
+    return database._connection.count(f"MATCH (:{quoted(label)})")
 
 
 def options_for(database: Database, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:

@@ -10,6 +10,16 @@ ROLE_LABELS = ("FJAbove", "FJBelow", "FJSwayed", "FJStooge", "FJFlagged", "FJPro
 MARKER = "FJNode"
 HEARS = "FJ_HEARS"
 """The type of the relationships that `write_links` stores."""
+SCORE_LISTS = ("opinion_times", "opinion_scores")
+"""Where a node keeps the scores of which its opinion is the mean, with their times."""
+POSTED_PROPERTY, PLATFORM_PROPERTY = "import_posted", "import_platform"
+"""Whether an account wrote any of the posts, and where those were written."""
+LABELLED_PROPERTY = "import_labelled"
+"""Beside posts or scores: true if an opinion is a label, false if it is their mean or a default."""
+CREATED_PROPERTY = "import_created"
+"""True if an import made the node, and false if it only added posts to one of the user's."""
+BOOKKEEPING = (POSTED_PROPERTY, PLATFORM_PROPERTY, LABELLED_PROPERTY, CREATED_PROPERTY)
+BEHIND_AN_OPINION = ("opinion", "known", LABELLED_PROPERTY, *SCORE_LISTS)
 _RECORDS = ("FJRun", "FJImport", "FJImported", "FJPosts", "FJForgotten", "FJLane")
 
 

@@ -128,8 +128,7 @@ class Projection:
 
         def in_use(name: str) -> bool:
             node = f"(:{self.label_pattern})"
-            query = f"MATCH {node}-[:{quoted(name)}]->{node} RETURN 1 LIMIT 1"
-            return name in present and bool(connection.read(query))
+            return name in present and connection.finds(f"MATCH {node}-[:{quoted(name)}]->{node}")
 
         types = [*dict.fromkeys(map(spelt, self.types))]
         if not types and set(present) & {*ACT_TYPES} and not in_use(DEFAULT_TYPE):
@@ -158,12 +157,18 @@ def catalogue(connection: Connection, kind: str) -> list[str]:
     return sorted(row[0] for row in connection.read(f"CALL db.{procedure}()"))
 
 
+def users_names(connection: Connection, kind: str) -> list[str]:
+    """List the labels or types that are not fjneo's own, and that Cypher can name."""
+    names = catalogue(connection, kind)
+    return [each for each in names if not (is_own_label(each) or each == HEARS or "\\" in each)]
+
+
 def require(connection: Connection, kind: str, names: Sequence[str]) -> None:
     present = catalogue(connection, kind)
     for name in names:
         quoted(name)
         if name not in present:
-            others = [each for each in present if not is_own_label(each) and each != HEARS]
+            others = users_names(connection, kind)
             keyword = "types" if kind == "type" else kind
             remedy = f"Choose with `{keyword}=` from: {', '.join(others)}."
             remedy = remedy if others else f"It has no {kind}s: load a graph with `fjneo import`."

@@ -80,7 +80,7 @@ def scan(
                 size = max(min(size, (stop - start) // 3), 50)
                 raise
 
-        rows = [row for _, rows in in_batches(len(chunk), size, part) for row in rows]
+        rows = [row for rows in in_batches(len(chunk), size, part) for row in rows]
         return list(zip(*rows, strict=True)) or [()] * len(expressions)
 
     pending: deque[Future[list[Any]]] = deque()
@@ -94,21 +94,20 @@ def scan(
                 progress(stage, min((turn - _CONNECTIONS + 1) * _BATCH, len(ids)), len(ids))
 
 
-def scan_columns(
-    connection: Connection,
-    projection: Projection,
-    expressions: Sequence[str],
-    progress: Progress,
-    stage: str,
+def scan_properties(
+    connection: Connection, projection: Projection, names: Sequence[str], progress: Progress
 ) -> list[list[Any]]:
-    """Whole columns, for all nodes of a projection by label."""
-    columns: list[list[Any]] = [[] for _ in expressions]
+    """Return the element ids of a label's nodes, and then a column for each of these properties."""
+    present = {*catalogue(connection, "property")}
+    columns: dict[str, list[Any]] = {name: [] for name in names if name in present}
+    expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in columns)]
+    ids, listed = list[str](), subgraph_ids(connection, projection)
     for batch in scan(
-        connection, projection, subgraph_ids(connection, projection), expressions, progress, stage
+        connection, projection, listed, expressions, progress, "Checking what is there"
     ):
-        for column, part in zip(columns, batch, strict=True):
+        for column, part in zip([ids, *columns.values()], batch, strict=True):
             column.extend(part)
-    return columns
+    return [ids, *(columns.get(name, [None] * len(ids)) for name in names)]
 
 
 @dataclass

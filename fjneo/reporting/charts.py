@@ -3,10 +3,11 @@
 from itertools import cycle
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
-from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.plotting import BLUE, GREY, legend_above, plain_text
 from fjneo.reporting.summary import Chart
 from fjneo.reporting.wording import side
 

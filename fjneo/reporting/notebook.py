@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
+from matplotlib.axes import Axes
+
 from fjneo.analyses.shared.intervention import InterventionResult
 from fjneo.analyses.shared.result import Result
 from fjneo.keywords import PathLike
 from fjneo.network import Network, assumptions_of
 from fjneo.reporting import charts, shift_plot
-from fjneo.reporting.plotting import BLUE, Axes, new_figure, save_figure
+from fjneo.reporting.plotting import BLUE, new_figure, save_figure
 from fjneo.reporting.summaries import summary_of
 
 

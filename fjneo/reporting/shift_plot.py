@@ -1,10 +1,11 @@
 """The picture of a flip: the leading stooges, those whom each sways, and where they move."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from fjneo.analyses.shared.intervention import InterventionResult, by_importance, chains_in, swayed
 from fjneo.reporting.charts import mark_threshold
-from fjneo.reporting.plotting import BLUE, GREY, Axes, legend_above, plain_text
+from fjneo.reporting.plotting import BLUE, GREY, legend_above, plain_text
 from fjneo.reporting.summaries.attacks import role_of
 from fjneo.reporting.wording import counted, labels
 

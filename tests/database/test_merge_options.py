@@ -7,7 +7,8 @@ import pytest
 
 import fjneo
 from fjneo.database.importing.label_options import options_for_merge
-from fjneo.database.importing.merging import BEHIND_AN_OPINION, stored_labels
+from fjneo.database.importing.merging import stored_labels
+from fjneo.database.own_names import BEHIND_AN_OPINION
 from support import cases, load_dump, read_dump, run, run_json, stored_graph, weekly_exports
 
 RELEASE = Path(__file__).parents[1] / "release" / "c09298e"

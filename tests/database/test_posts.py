@@ -7,6 +7,7 @@ import pytest
 
 import fjneo
 from fjneo import Network
+from fjneo.database.importing import comparing
 from support import arcs_of, cases, run, run_json, snapshot
 
 QUESTIONS = [
@@ -118,3 +119,20 @@ def test_a_database_of_posts_leads_to_a_query_that_works(db, cypher):
     ):
         commands = [line for line in said.splitlines() if line.startswith("  fjneo ")]
         assert [run_json(*shlex.split(line)[1:])["edges"] for line in commands] == [1, 1, 1]
+
+
+def test_a_merge_reads_only_the_links_that_it_may_change(db, cypher, tweets, tmp_path, monkeypatch):
+    posts, read, real = pd.read_csv(tweets, dtype=str), [], comparing.read_adjacency
+    for name, rows in (("old", posts[:-6]), ("mid", posts[-6:-3]), ("new", posts[-3:])):
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+    db.import_files(tmp_path / "old.csv", opinion="stance")
+    monkeypatch.setattr(comparing, "read_adjacency", lambda *a: read.append(len(a[2])) or real(*a))
+    counts = db.import_files(tmp_path / "mid.csv", merge=True)
+    assert 0 < read[-1] <= 3
+    assert [[counts["edges_now"]]] == cypher("MATCH ()-[r]->() RETURN count(r)")
+
+    cypher("MATCH ()-[r:RETWEET]->() WITH r LIMIT 1 DELETE r")
+    with pytest.warns(fjneo.FJWarning, match="1 links of earlier posts were missing"):
+        db.import_files(tmp_path / "new.csv", merge=True)
+    assert read[-1] == counts["nodes_now"]
+    assert_same_as_the_file(db, tweets)

@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from fjneo.arrays import Ints
-from fjneo.database.connection import Connection, quoted
-from fjneo.database.importing.payload import BOOKKEEPING, Payload
-from fjneo.database.projection import Projection
-from fjneo.database.scan import Adjacency, read_adjacency, scan_columns
+from fjneo.arrays import Ints, Mask
+from fjneo.database.connection import Connection
+from fjneo.database.importing.payload import Payload
+from fjneo.database.importing.target import ImportTarget
+from fjneo.database.own_names import BOOKKEEPING
+from fjneo.database.projection import ACT_TYPES, Projection
+from fjneo.database.scan import Adjacency, read_adjacency, scan_properties
 from fjneo.errors import InputError
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column, is_list_column
 from fjneo.network.keys import Keys, first_repeat, positions, shown
 from fjneo.network.timeline import Links, places_among
-from fjneo.progress import Progress, silent
+from fjneo.progress import silent
 
 
 @dataclass(frozen=True)
@@ -55,19 +58,15 @@ class Stored:
         }
 
 
-def compare(
-    connection: Connection,
-    payload: Payload,
-    wanted: Mapping[str, Links],
-    target: Projection,
-    progress: Progress,
-) -> Stored:
-    size = payload.keys.size
-    names = [target.reading.key, *payload.node_values]
-    expressions = ["elementId(fjneo_node)", *(f"fjneo_node.{quoted(name)}" for name in names)]
-    ids, keys, *columns = scan_columns(
-        connection, target, expressions, progress, "Checking what is there"
+def compare(payload: Payload, where_to: ImportTarget, is_settled: Mask | None = None) -> Stored:
+    """Read what the label holds now. The links of an account that `is_settled` are not read."""
+    connection, target, progress = (
+        where_to.connection,
+        where_to.target_of(payload),
+        where_to.progress,
     )
+    size, names = payload.keys.size, [where_to.key, *payload.node_values]
+    ids, keys, *columns = scan_properties(connection, target, names, progress)
     rows = positions(keys, payload.keys)
     matched = np.flatnonzero(rows >= 0)
     if (repeat := first_repeat(rows[matched])) is not None:
@@ -90,16 +89,17 @@ def compare(
         pairs = zip(matched, properties[name].take(rows[matched]).to_pylist(), strict=True)
         differs = [new is not None and new == new and new != have[place] for place, new in pairs]
         outdated[rows[matched]] |= np.array(differs, dtype=bool)
-        # Earlier releases did not store these, so their lack shows no other graph.
-        is_new_kind = name in BOOKKEEPING or is_list_column(properties[name])
-        has_other_values |= any(differs) and not is_new_kind
+        is_derived = name in BOOKKEEPING or is_list_column(properties[name])
+        has_other_values |= any(differs) and not is_derived
 
-    sources, _, by_type = read_adjacency(connection, target, ids, {}, progress)
-    new_arcs = {}
-    reweighted = {}
-    arcs = 0
-    has_more = matched.size < len(ids)
-    others = 0
+    is_open = np.ones(size, dtype=bool) if is_settled is None else ~is_settled
+    everything = payload.by_type(where_to.type)
+    wanted = {kind: links.take(is_open[links.sources]) for kind, links in everything.items()}
+    open_ids = [*compress(ids, np.append(is_open, True)[rows])]
+    sources, _, by_type = read_adjacency(connection, target, open_ids, {}, progress)
+    new_arcs, reweighted = {}, {}
+    arcs = sum(everything[kind].sources.size - each.sources.size for kind, each in wanted.items())
+    has_more, others = matched.size < len(ids), 0
     for kind, lists in zip(target.types, by_type, strict=True):
         places = _places(wanted.get(kind), lists, positions(sources, payload.keys), payload.keys)
         weights = np.array([*lists.values.get("weight", [None] * sum(lists.degrees)), None], object)
@@ -127,6 +127,26 @@ def compare(
         other_arcs=others,
         other_nodes=len(ids) - matched.size,
     )
+
+
+def settled_accounts(
+    payload: Payload, carried: Mapping[str, Links], where_to: ImportTarget
+) -> Mask:
+    """Mark the accounts whose links are the `carried` ones, which earlier imports stored.
+
+    Where the counts show that someone has added or deleted a link since, that is nobody.
+    """
+    stored = {kind: count for kind, count in where_to.count_links(ACT_TYPES).items() if count}
+    is_whole = stored == {kind: links.sources.size for kind, links in carried.items()}
+    is_settled = np.full(payload.keys.size, is_whole)
+    for kind, links in payload.by_type("").items():
+        old = carried.get(kind, links.take(np.empty(0, dtype=np.int64)))
+        places = places_among(links, old)
+        is_same = places >= 0
+        if links.weights is not None and old.weights is not None:
+            is_same &= np.append(old.weights, 0)[places] == links.weights
+        is_settled[links.sources[~is_same]] = False
+    return is_settled
 
 
 def stored_links(

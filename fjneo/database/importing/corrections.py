@@ -6,22 +6,22 @@ become one. A link that went by a handle moves, if that handle now belongs to an
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fjneo.arrays import Mask
-from fjneo.database.connection import Connection, in_batches, quoted
+from fjneo.database.connection import in_batches, quoted
 from fjneo.database.fence import Fence
 from fjneo.database.importing.comparing import Stored
-from fjneo.database.importing.payload import LABELLED_PROPERTY, SCORE_LISTS, Payload
+from fjneo.database.importing.payload import Payload
+from fjneo.database.importing.target import StoredAccounts
+from fjneo.database.own_names import LABELLED_PROPERTY, SCORE_LISTS
 from fjneo.database.projection import Projection
-from fjneo.database.scan import scan_columns
 from fjneo.io.ingest.accounts import Owners
 from fjneo.network.keys import as_text, positions
 from fjneo.network.timeline import NO_TIME, NUMBERED_BELOW, Links, places_among
 from fjneo.options import BATCH_SIZE
-from fjneo.progress import Progress
 
 STORED_TIME = (
     "CASE WHEN $times[i] < $numbered AND $times[i] >= 0 THEN $times[i] "
@@ -43,12 +43,6 @@ _ABSORB = f"""{_PAIRS}
       a.known = CASE WHEN has_label THEN b.known ELSE a.known END,
       a.{LABELLED_PROPERTY} = CASE WHEN has_label THEN true ELSE a.{LABELLED_PROPERTY} END
     WITH b WHERE NOT EXISTS {{ (b)--() }} DELETE b"""
-
-
-class StoredAccounts(NamedTuple):
-    element_ids: list[str]
-    keys: list[Any]
-    names: list[Any]
 
 
 @dataclass
@@ -108,15 +102,7 @@ def _in_batches(fence: Fence, query: str, **lists: list[Any]) -> int:
         parts = {name: values[start:stop] for name, values in lists.items()}
         return fence.write(query, **parts, **TIME_PARAMETERS)
 
-    return sum(deleted for _, deleted in in_batches(len(lists["first"]), BATCH_SIZE, run))
-
-
-def stored_accounts(
-    connection: Connection, nodes: Projection, progress: Progress
-) -> StoredAccounts:
-    expressions = ["elementId(fjneo_node)", nodes.key_of("fjneo_node"), "fjneo_node.name"]
-    columns = scan_columns(connection, nodes, expressions, progress, "Checking what is there")
-    return StoredAccounts(*columns)
+    return sum(in_batches(len(lists["first"]), BATCH_SIZE, run))
 
 
 def keys_now(stored: StoredAccounts, owners: Owners) -> list[str]:

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fjneo.arrays import Ints
-from fjneo.database.connection import Connection
-from fjneo.database.importing.account_rows import is_imported
 from fjneo.database.importing.forgotten import Forgotten
 from fjneo.database.importing.post_ledger import Entry
-from fjneo.database.importing.storing import ImportTarget
+from fjneo.database.importing.target import ImportTarget
+from fjneo.database.importing.upgrade import is_imported
 from fjneo.errors import InputError
 from fjneo.io.tables.times import as_times
 from fjneo.io.tables.values import Column
@@ -19,7 +18,6 @@ from fjneo.network.timeline import NO_TIME, spelt
 
 
 def checked_cut_off(
-    connection: Connection,
     where_to: ImportTarget,
     before: str | datetime.date | None,
     keep_weeks: int | None,
@@ -28,7 +26,7 @@ def checked_cut_off(
 ) -> tuple[int, str]:
     """Read a cut-off, and say in words how much it would remove."""
     of_posts = [each.posts.times for entries in ledgers.values() for each in entries]
-    times = np.concatenate(of_posts) if of_posts else _times_of_links(connection, where_to)
+    times = np.concatenate(of_posts) if of_posts else _times_of_links(where_to)
     times = times[times != NO_TIME]
     if keep_weeks is not None:
         time = max(start_of_latest_weeks(times, keep_weeks), forgotten.before) if times.size else 0
@@ -51,11 +49,11 @@ def checked_cut_off(
     return time, f"the {what} before {spelt(time)}, which are {older:,} of {times.size:,},"
 
 
-def _times_of_links(connection: Connection, where_to: ImportTarget) -> Ints:
+def _times_of_links(where_to: ImportTarget) -> Ints:
     query = (
         f"{where_to.nodes.match} AND {is_imported('n', where_to.label)} "
         "MATCH (n)-[r]->() WHERE r.time IS NOT NULL RETURN toString(r.time), count(*)"
     )
-    rows = connection.read(query)
+    rows = where_to.connection.read(query)
     times = as_times(Column([row[0] for row in rows], lambda _: "A relationship"))
     return np.repeat(times, [row[1] for row in rows]) if rows else np.empty(0, dtype=np.int64)

@@ -15,14 +15,14 @@ import pyarrow as pa
 from fjneo.arrays import Mask
 from fjneo.database.connection import Connection
 from fjneo.database.fence import Fence
-from fjneo.database.importing.account_rows import AccountRows, is_imported, update_accounts
 from fjneo.database.importing.comparing import compare, stored_links
 from fjneo.database.importing.corrections import STORED_TIME, TIME_PARAMETERS, corrections_for
 from fjneo.database.importing.cut_off import checked_cut_off
 from fjneo.database.importing.forgotten import Forgotten, People, read_forgotten, write_forgotten
 from fjneo.database.importing.label_options import with_options
-from fjneo.database.importing.marks import ForgetMark, marks_on
-from fjneo.database.importing.payload import PLATFORM_PROPERTY, POSTED_PROPERTY, Payload
+from fjneo.database.importing.marks import ForgetMark
+from fjneo.database.importing.merging import default_in, stored_labels
+from fjneo.database.importing.payload import Payload
 from fjneo.database.importing.post_graphs import PostGraphs, under_stored_keys, without_deleted
 from fjneo.database.importing.post_ledger import (
     Entry,
@@ -32,13 +32,14 @@ from fjneo.database.importing.post_ledger import (
     stored_entries,
     stored_platforms,
 )
-from fjneo.database.importing.record import write_record
+from fjneo.database.importing.record import read_record, write_record
+from fjneo.database.importing.score_lists import labelled_on_a_form, scores_left, update_accounts
 from fjneo.database.importing.scrubbing import Scrubber, clear_run_values, scrub_records
-from fjneo.database.importing.storing import ImportTarget, delete_links, delete_nodes, store_changes
-from fjneo.database.importing.upgrade import upgraded_record
-from fjneo.database.own_names import HEARS
+from fjneo.database.importing.storing import delete_links, delete_nodes, store_changes
+from fjneo.database.importing.target import ImportTarget
+from fjneo.database.importing.upgrade import is_imported, upgraded_record
+from fjneo.database.own_names import HEARS, PLATFORM_PROPERTY, POSTED_PROPERTY
 from fjneo.database.projection import ACT_TYPES, Projection, require
-from fjneo.database.scan import element_ids
 from fjneo.errors import DatabaseError, InputError, warn
 from fjneo.io.ingest.node_columns import by_handle
 from fjneo.io.ingest.post_records import joined
@@ -88,11 +89,14 @@ class Forgetting:
             if before is not None:
                 raise InputError("`before=` and `keep_weeks=` contradict. Give one of them.")
         self._connection = connection
+        self._progress: Progress = silent
         entries = {
             platform: stored_entries(connection, label, platform)
             for platform in stored_platforms(connection, label)
         }
-        self._record = record = upgraded_record(connection, label, {})
+        self._record = record = upgraded_record(
+            connection, label, read_record(connection, [label]), {}
+        )
         graphs = [
             PostGraphs(
                 platform, *with_options(record.options[platform], FileOptions(), ReadOptions())
@@ -101,15 +105,17 @@ class Forgetting:
         ]
         self._reading = graphs[0].reading if graphs else ReadOptions()
         key = key or self._reading.key
-        self._where_to = ImportTarget(label, DEFAULT_TYPE, key, True, False, batch_size, silent)
+        self._where_to = ImportTarget(
+            connection, label, DEFAULT_TYPE, key, True, False, batch_size, self._tell
+        )
         forgotten = read_forgotten(connection, label)
         if not (entries or forgotten or unfinished):
             require(connection, "label", [label])
-        self._rows = AccountRows.read(connection, self._where_to)
+        self._accounts = self._where_to.accounts
 
         self._goals: list[str] = []
         self._named: list[str] = []
-        self._given_up = marks_on(connection, [label]) if unfinished else []
+        self._given_up = self._where_to.marks if unfinished else []
         # Only posts can be taken back, and only where the ledger tells what was there before.
         is_exact = bool(entries) and not record.lacks_posts
         can_go = [is_exact and "position" in e for e in self._given_up if not e.get("forgets")]
@@ -117,9 +123,7 @@ class Forgetting:
         if asked:
             forgotten = self._with_accounts(forgotten, asked, [*entries.values()])
         if has_cut_off:
-            time, goal = checked_cut_off(
-                connection, self._where_to, before, keep_weeks, entries, forgotten
-            )
+            time, goal = checked_cut_off(self._where_to, before, keep_weeks, entries, forgotten)
             forgotten = replace(forgotten, before=time)
             self._goals.append(goal)
         if unfinished:
@@ -135,6 +139,9 @@ class Forgetting:
     def question(self) -> str:
         return f"Remove {', and '.join(self._goals)} from {self._where_to.label}, for good?"
 
+    def _tell(self, stage: str, done: float, total: float | None) -> None:
+        self._progress(stage, done, total)
+
     def _with_accounts(
         self, forgotten: Forgotten, asked: Sequence[str], ledgers: Sequence[Sequence[Entry]]
     ) -> Forgotten:
@@ -143,8 +150,7 @@ class Forgetting:
         for entries in ledgers:
             found = accounts_in(joined([each.posts for each in entries]))
             names |= dict(zip(found.keys.to_pylist(), found.names.to_pylist(), strict=True))
-        _, keys, stored_names = self._rows.accounts
-        for key, name in zip(keys, stored_names, strict=True):
+        for key, name in zip(self._accounts.keys, self._accounts.names, strict=True):
             names[str(key)] = names.get(str(key)) if name is None else str(name)
         shown_as = []
         for text in asked:
@@ -184,8 +190,8 @@ class Forgetting:
         return "the posts that the unfinished import stored"
 
     def run(self, progress: Progress) -> dict[str, Any]:
-        self._where_to = replace(self._where_to, progress=progress)
-        label, rows = self._where_to.label, self._rows
+        self._progress = progress
+        where_to, accounts, label = self._where_to, self._accounts, self._where_to.label
         mark = ForgetMark(self._connection, label)
         mark.claim()
         fence = mark.fence
@@ -193,8 +199,10 @@ class Forgetting:
         write_forgotten(self._connection, label, self._forgotten)
 
         # Remove the links, and bring the accounts that stay up to date.
-        is_gone = self._forgotten.holds_keys(rows.accounts.keys)
-        has_label = rows.has_label(self._reading) | rows.is_on_a_form
+        is_gone = self._forgotten.holds_keys(accounts.keys)
+        is_ours = where_to.accounts_where(is_imported("n", label))
+        has_label = stored_labels(accounts.values, default_in(self._reading))
+        has_label |= labelled_on_a_form(where_to)
         links = self._delete_old_links(fence)
         was_there, is_there, is_silent = (np.zeros(is_gone.size, dtype=bool) for _ in range(3))
         for ledger in self._ledgers:
@@ -204,30 +212,31 @@ class Forgetting:
             is_there |= change.is_there
             is_silent |= change.is_silent
         recorded = self._recorded_scores() if self._takes_back else None
-        scores = rows.scores_left(self._forgotten, is_gone, recorded)
-        update_accounts(fence, rows, scores, is_silent, self._reading, self._where_to)
+        scores = scores_left(accounts, self._forgotten, is_gone, recorded)
+        update_accounts(fence, scores, is_silent, self._reading, where_to)
 
         # Remove the accounts that were named, and those that are left with nothing.
         is_bare = ~(is_there | has_label | np.array([bool(t) for t, _ in scores], dtype=bool))
         is_bare &= was_there | (self._forgotten.before != NO_TIME) | self._takes_back
-        is_leaving = is_gone | (is_bare & rows.is_imported & self._is_unlinked())
-        runs = scrub_records(fence, label, self._scrubber(is_leaving), rows.ids(is_leaving))
-        deleted = rows.ids(is_leaving & rows.is_imported)
+        is_bare &= where_to.accounts_where(f"NOT EXISTS {{ (n)-[:!{HEARS}]-() }}")
+        is_leaving = is_gone | (is_bare & is_ours)
+        runs = scrub_records(fence, label, self._scrubber(is_leaving), accounts.ids(is_leaving))
+        deleted = accounts.ids(is_leaving & is_ours)
         links += delete_nodes(fence, deleted, self._where_to, "Deleting accounts")
-        if staying := rows.ids(is_gone & ~rows.is_imported):
+        if staying := accounts.ids(is_gone & ~is_ours):
             clear_run_values(fence, staying)
         for ledger in self._ledgers:
             rewrite_entries(fence, label, ledger.entries, ledger.rest)
         mark.finish(gives_up_imports=bool(self._given_up))
         if self._leaves_a_part:
             warn(_PART_STAYS)
-        self._require_removed(is_gone & ~rows.is_imported)
+        self._require_removed(is_gone & ~is_ours)
         posts = sum(count_posts(each.entries) - count_posts(each.rest) for each in self._ledgers)
         counts = {"accounts": len(deleted), "links": links, "posts": posts, "runs": runs}
         return {"label": label, **counts}
 
     def _require_removed(self, is_staying: Mask) -> None:
-        keys = [str(self._rows.accounts.keys[node]) for node in np.flatnonzero(is_staying)]
+        keys = [str(self._accounts.keys[node]) for node in np.flatnonzero(is_staying)]
         if staying := [key for key in keys if key in self._named]:
             raise DatabaseError(
                 f"The nodes of {', '.join(staying)} stay, since fjneo is not known to have "
@@ -241,7 +250,7 @@ class Forgetting:
         found: set[tuple[str, int]] = set()
         for ledger in self._ledgers:
             if ledger.rest and (graph := ledger.graphs.graph(ledger.rest)).scores:
-                keys = by_handle(as_text(graph.keys), *self._rows.accounts[1:])
+                keys = by_handle(as_text(graph.keys), self._accounts.keys, self._accounts.names)
                 owners = keys.take(graph.scores.nodes).to_pylist()
                 found |= {*zip(owners, graph.scores.times.tolist(), strict=True)}
         return found
@@ -257,7 +266,7 @@ class Forgetting:
             f"AND ({of_posts} OR {is_imported('n', label)} AND {is_imported('other', label)})"
         )
         values = TIME_PARAMETERS | {"before": self._forgotten.before, "acts": [*ACT_TYPES]}
-        everyone = self._rows.accounts.element_ids
+        everyone = self._accounts.element_ids
         return delete_links(fence, everyone, self._where_to, "Deleting links", condition, **values)
 
     def _follow(self, fence: Fence, ledger: _Ledger, keeps_key: Mask) -> "_Change":
@@ -265,7 +274,7 @@ class Forgetting:
 
         One that was deleted by hand is not restored.
         """
-        stored, graphs = self._rows.accounts, ledger.graphs
+        stored, graphs = self._accounts, ledger.graphs
         before = graphs.stored_links(ledger.entries, stored)
         if self._takes_back:
             before = self._as_stored(graphs.platform)
@@ -278,10 +287,8 @@ class Forgetting:
             keys = _as_the_posts_know_them(old_keys, stored.names, before, after, keeps_key)
             after = without_deleted(under_stored_keys(after, keys, stored.names), before, keys)
             corrections = corrections_for(stored, keys, before, after)
-            target = self._where_to.target_of(before)
-            links = corrections.apply(fence, target)
-            wanted = after.by_type(DEFAULT_TYPE)
-            found = compare(self._connection, after, wanted, target, self._where_to.progress)
+            links = corrections.apply(fence, self._where_to.nodes)
+            found = compare(after, self._where_to)
             new = {k: v.take(~corrections.were_carried(k, v)) for k, v in found.new_arcs.items()}
             store_changes(fence, after, replace(found, new_arcs=new), self._where_to)
         was_there, had_posted = _found_in(before, old_keys)
@@ -290,23 +297,20 @@ class Forgetting:
 
     def _as_stored(self, platform: str) -> Payload:
         """Return the graph of one platform's accounts as it is stored, whatever the ledger says."""
-        rows = self._rows
-        keys = as_keys([*map(str, rows.accounts.keys)])
+        accounts = self._accounts
+        keys = as_keys([*map(str, accounts.keys)])
         target = Projection.of(self._where_to.label, ACT_TYPES, key=self._where_to.key, time="time")
-        links = stored_links(self._connection, target, rows.accounts.element_ids, keys)
-        posted = pa.array([each is True for each in rows.values[POSTED_PROPERTY]])
+        links = stored_links(self._connection, target, accounts.element_ids, keys)
+        posted = pa.array([each is True for each in accounts.values[POSTED_PROPERTY]])
         graph = Payload(
             keys, {POSTED_PROPERTY: posted}, matrix_of(links, keys.size), (), links=links
         )
-        return graph.only(np.array([each == platform for each in rows.values[PLATFORM_PROPERTY]]))
-
-    def _is_unlinked(self) -> Mask:
-        match = f"{self._where_to.nodes.match} AND NOT EXISTS {{ (n)-[:!{HEARS}]-() }}"
-        unlinked = element_ids(self._connection, match, {})
-        return positions(self._rows.accounts.element_ids, unlinked) >= 0
+        return graph.only(
+            np.array([each == platform for each in accounts.values[PLATFORM_PROPERTY]])
+        )
 
     def _scrubber(self, is_leaving: Mask) -> Scrubber:
-        _, keys, names = self._rows.accounts
+        keys, names = self._accounts.keys, self._accounts.names
         leaving = np.flatnonzero(is_leaving)
         ids = [str(keys[node]) for node in leaving]
         handles = [str(names[node]) for node in leaving if names[node] is not None]

@@ -5,10 +5,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from fjneo.database.connection import Connection, quoted
-from fjneo.database.importing.forgotten import read_forgotten
-from fjneo.database.importing.marks import marks_on
-from fjneo.database.importing.record import Export, read_record, write_record
+from fjneo.database.importing.record import Export, ImportRecord
+from fjneo.database.importing.target import ImportTarget
 from fjneo.database.projection import ACT_TYPES
 from fjneo.io.read_options import FileOptions, ReadOptions
 
@@ -20,56 +18,40 @@ _COUNTS = (
 
 
 class Exports:
-    def __init__(
-        self,
-        connection: Connection,
-        label: str,
-        paths: list[str],
-        options: FileOptions,
-        reading: ReadOptions,
-    ) -> None:
-        self._connection, self._label, self._paths = connection, label, paths
+    def __init__(self, where_to: ImportTarget, options: FileOptions, reading: ReadOptions) -> None:
+        self._where_to = where_to
         self._asked = repr((options, reading)).encode()
         self._keywords = {k: v for k, v in asdict(options).items() if k in _HOW_WRITTEN and v}
 
-    def new(self) -> list[str]:
+    def new_among(self, paths: list[str]) -> list[str]:
         """Return the files that may bring something. One that is named alone is always read."""
-        connection, label = self._connection, self._label
-        if len(self._paths) < 2 or marks_on(connection, [label]):
-            return self._paths
-        before = read_forgotten(connection, label).before
-        held = read_record(connection, [label]).exports.values()
+        if len(paths) < 2 or self._where_to.marks:
+            return paths
+        before, held = self._where_to.forgotten.before, self._where_to.record.exports.values()
         known = {each["digest"] for each in held if each["before"] <= before} - {""}
-        return [path for path in self._paths if not known or self._digest(path) not in known]
+        return [path for path in paths if not known or self._digest(path) not in known]
 
-    def record(self, merged: list[str]) -> None:
-        connection, label = self._connection, self._label
-        before = read_forgotten(connection, label).before
+    def added_to(self, record: ImportRecord, merged: list[str]) -> ImportRecord:
+        before = self._where_to.forgotten.before
         added = {
             str(Path(path).resolve()): Export(
                 digest=self._digest(path), before=before, keywords=self._keywords
             )
             for path in merged
         }
-        record = read_record(connection, [label])
-        write_record(connection, label, replace(record, exports={**record.exports, **added}))
+        return replace(record, exports={**record.exports, **added})
 
     def counts_of_nothing(self) -> dict[str, Any]:
         """Return what `import` counts where every file was passed over."""
-        node = f"(:{quoted(self._label)})"
-        (nodes,) = self._connection.read(f"MATCH {node} RETURN count(*)")[0]
-        links = {
-            kind: self._connection.read(f"MATCH {node}-[:{kind}]->() RETURN count(*)")[0][0]
-            for kind in ACT_TYPES
-        }
-        own = {
-            "label": self._label,
+        where_to = self._where_to
+        links = where_to.count_links(ACT_TYPES)
+        return dict.fromkeys(_COUNTS, 0) | {
+            "label": where_to.label,
             "type": ", ".join(filter(links.get, links)),
             "kept_options": {},
+            "nodes_now": where_to.connection.count(where_to.nodes.match),
+            "edges_now": sum(links.values()),
         }
-        return (
-            own | dict.fromkeys(_COUNTS, 0) | {"nodes_now": nodes, "edges_now": sum(links.values())}
-        )
 
     def _digest(self, path: str) -> str:
         if not Path(path).is_file():  # which the reader reports, or reads once as a pipe

@@ -10,6 +10,7 @@ from typing import Any
 
 from fjneo.database.connection import Connection, Transaction
 from fjneo.database.fence import Fence
+from fjneo.database.importing.upgrade import upgraded_mark
 from fjneo.errors import InputError
 from fjneo.network.input_warnings import warn_of
 from fjneo.notes import Note
@@ -22,7 +23,7 @@ _OF_LABELS = "MATCH (i:FJImport) WHERE i.label IN $labels"
 
 def marks_on(connection: Connection, labels: Sequence[str]) -> list[dict[str, Any]]:
     rows = connection.read(f"{_OF_LABELS} RETURN properties(i)", {"labels": list(labels)})
-    return [row[0] for row in rows]
+    return [upgraded_mark(row[0]) for row in rows]
 
 
 class Mark:
@@ -80,7 +81,7 @@ class ImportMark(Mark):
     def finish(self, holds_nothing_else: bool) -> None:
         """Take these files off every mark, and delete each mark that has none left.
 
-        An earlier release's mark names no file. It goes if the label `holds_nothing_else`.
+        A mark that names no file also goes if the label `holds_nothing_else`.
         """
 
         def update(tx: Transaction) -> None:
@@ -91,11 +92,11 @@ class ImportMark(Mark):
                 has_taken_over = self.is_claimed and mark.get("writer") not in (None, token)
                 if has_taken_over or mark.get("forgets") or mark.get("replacing"):
                     continue
-                owed = self._still_owed(mark)
+                owed = self._still_owed(upgraded_mark(mark))
                 match = "MATCH (i:FJImport) WHERE elementId(i) = $id"
-                if not owed or (holds_nothing_else and "digests" not in mark):
+                if not owed or (holds_nothing_else and not any(owed.values())):
                     tx.run(f"{match} DELETE i", id=element_id).consume()
-                elif "digests" in mark:
+                else:
                     query = f"{match} SET i.digests = $digests, i.files = $files"
                     tx.run(query, id=element_id, digests=[*owed], files=[*owed.values()]).consume()
 
@@ -103,11 +104,9 @@ class ImportMark(Mark):
         self._connection.transact(update)
 
     def _still_owed(self, mark: Mapping[str, Any]) -> Sources:
-        if "digests" not in mark:
-            is_twin = all(mark.get(name) == self._own[name] for name in ("type", "fingerprint"))
-            return {} if is_twin else {"": "an unknown file"}
+        done = {*self._own["digests"], "{type} {fingerprint}".format(**self._own)}
         pairs = zip(mark["digests"], mark["files"], strict=True)
-        return {digest: name for digest, name in pairs if digest not in self._own["digests"]}
+        return {digest: name for digest, name in pairs if digest not in done}
 
 
 def interrupted_at(marks: Sequence[Mapping[str, Any]], digests: Collection[str]) -> set[int]:
@@ -139,7 +138,7 @@ def _note_on(mark: Mapping[str, Any]) -> Note:
             label=label,
         )
     there = "" if label == DEFAULT_LABEL else f" --label {shlex.quote(label)}"
-    files = " and ".join(dict.fromkeys(mark.get("files", ())))
+    files = " and ".join(dict.fromkeys(mark["files"]))
     how = "--replace" if mark.get("replacing") else "--merge"
     way_out = (
         "replace the graph by any others"

@@ -2,69 +2,39 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Mask
-from fjneo.database.connection import Connection, quoted
-from fjneo.database.importing.payload import (
+from fjneo.database.importing.payload import Payload, stored_scores, with_labels_marked
+from fjneo.database.importing.target import ImportTarget, Values
+from fjneo.database.own_names import (
     CREATED_PROPERTY,
     LABELLED_PROPERTY,
     PLATFORM_PROPERTY,
     SCORE_LISTS,
-    Payload,
-    stored_scores,
-    with_labels_marked,
 )
-from fjneo.database.projection import Projection
-from fjneo.database.scan import scan_columns
 from fjneo.io.read_options import ReadOptions
 from fjneo.io.tables.values import as_numbers, final_default
 from fjneo.network.keys import positions
 from fjneo.network.timeline import NO_TIME, Scores
-from fjneo.progress import Progress
-
-Values = dict[str, list[Any]]
-"""By each property's name, its stored value for each node of the payload, or None."""
-BEHIND_AN_OPINION = ("opinion", "known", LABELLED_PROPERTY, *SCORE_LISTS)
 
 
-def adapted_to_stored(
-    connection: Connection,
-    payload: Payload,
-    target: Projection,
-    holds_all_posts: bool,
-    progress: Progress,
-) -> Payload:
-    def any_node(condition: str) -> bool:
-        query = f"MATCH (n:{target.label_pattern}) WHERE {condition} RETURN 1 LIMIT 1"
-        return bool(connection.read(query))
-
-    has_posts = PLATFORM_PROPERTY in payload.properties
-    if (
-        has_posts
-        or payload.scores
-        or any_node(f"coalesce(n.{SCORE_LISTS[1]}, n.{PLATFORM_PROPERTY}) IS NOT NULL")
-    ):
-        names = (*BEHIND_AN_OPINION, PLATFORM_PROPERTY, CREATED_PROPERTY)
-        expressions = [f"fjneo_node.{quoted(name)}" for name in (target.reading.key, *names)]
-        keys, *columns = scan_columns(
-            connection, target, expressions, progress, "Checking what is there"
-        )
-        rows = positions(payload.keys, keys).tolist()
+def adapted_to_stored(payload: Payload, where_to: ImportTarget, holds_all_posts: bool) -> Payload:
+    values, has_posts = where_to.accounts.values, PLATFORM_PROPERTY in payload.properties
+    if has_posts or payload.scores or any(values[SCORE_LISTS[1]]) or any(values[PLATFORM_PROPERTY]):
+        rows = positions(payload.keys, where_to.accounts.keys).tolist()
         stored = {
-            name: [column[row] if row >= 0 else None for row in rows]
-            for name, column in zip(names, columns, strict=True)
+            name: [e[row] if row >= 0 else None for row in rows] for name, e in values.items()
         }
         if has_posts:
             payload = _with_users_nodes_marked(payload, stored, np.array(rows) >= 0)
         payload = with_labels_marked(payload)
         payload = _without_scores_of_labelled(payload, stored)
         payload = _with_stored_scores(payload, stored, holds_all_posts)
-    if "opinion" not in payload.node_values or not any_node("n.known = false"):
+    if "opinion" not in payload.node_values or not any(e is False for e in values["known"]):
         return payload
     # A label or a score takes the place of an estimate.
     given = payload.has_own_opinion
@@ -74,8 +44,8 @@ def adapted_to_stored(
 def stored_labels(stored: Values, default: float | None) -> Mask:
     """Mark the stored opinions that are labels.
 
-    `import` records that. It has no record of an opinion that was set in Cypher, or by an earlier
-    release. That counts as a label unless it is an estimate, the default or the mean of the scores.
+    `import` records that. An opinion with no record, such as one that was set in Cypher, counts as
+    a label unless it is an estimate, the default or the mean of the scores.
     """
     opinions = as_numbers(stored["opinion"])
     scores = stored_scores(*(stored[name] for name in SCORE_LISTS))

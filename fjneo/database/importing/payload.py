@@ -11,6 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fjneo.arrays import Arrow, Mask, Sparse
+from fjneo.database.own_names import (
+    CREATED_PROPERTY,
+    LABELLED_PROPERTY,
+    PLATFORM_PROPERTY,
+    POSTED_PROPERTY,
+    SCORE_LISTS,
+)
 from fjneo.io.ingest.arcs import Arcs, arcs, largest_component
 from fjneo.io.ingest.input_checks import check_defaults, check_edges
 from fjneo.io.ingest.label_columns import find_label_columns, read_labelling
@@ -25,16 +32,6 @@ from fjneo.network.input_warnings import note
 from fjneo.network.keys import Keys, as_text
 from fjneo.network.lookups import non_default_values
 from fjneo.network.timeline import Links, Scores, matrix_of, merged_links, renumbering
-
-SCORE_LISTS = ("opinion_times", "opinion_scores")
-"""Where a node keeps the scores of which its opinion is the mean, with their times."""
-POSTED_PROPERTY, PLATFORM_PROPERTY = "import_posted", "import_platform"
-"""Whether an account wrote any of the posts, and where those were written."""
-LABELLED_PROPERTY = "import_labelled"
-"""Beside posts or scores: true if an opinion is a label, false if it is their mean or a default."""
-CREATED_PROPERTY = "import_created"
-"""True if an import made the node, and false if it only added posts to one of the user's."""
-BOOKKEEPING = (POSTED_PROPERTY, PLATFORM_PROPERTY, LABELLED_PROPERTY, CREATED_PROPERTY)
 
 
 @dataclass(frozen=True)

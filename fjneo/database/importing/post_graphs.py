@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from fjneo.database.importing.corrections import StoredAccounts
 from fjneo.database.importing.payload import Payload, from_raw, with_gaps
 from fjneo.database.importing.post_ledger import Entry
+from fjneo.database.importing.target import StoredAccounts
 from fjneo.errors import InputError
 from fjneo.io.ingest.post_tables import PostFile
 from fjneo.io.ingest.posts import graph_of_posts

@@ -7,19 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.database.connection import Connection
-from fjneo.database.importing.comparing import Stored
+from fjneo.database.importing.comparing import Stored, settled_accounts
 from fjneo.database.importing.corrections import (
     Corrections,
-    StoredAccounts,
     corrections_for,
     keys_now,
-    stored_accounts,
 )
-from fjneo.database.importing.forgotten import read_forgotten, write_forgotten
+from fjneo.database.importing.forgotten import write_forgotten
 from fjneo.database.importing.known_exports import Exports
 from fjneo.database.importing.label_options import given_options, options_for_merge, with_options
-from fjneo.database.importing.marks import interrupted_at, marks_on
+from fjneo.database.importing.marks import interrupted_at
 from fjneo.database.importing.payload import Payload, from_raw, with_gaps
 from fjneo.database.importing.post_graphs import PostGraphs, under_stored_keys, without_deleted
 from fjneo.database.importing.post_ledger import (
@@ -37,7 +34,8 @@ from fjneo.database.importing.record import (
     read_record,
     write_record,
 )
-from fjneo.database.importing.storing import ImportTarget, Steps, holds_nodes, import_graph
+from fjneo.database.importing.storing import Steps, import_graph
+from fjneo.database.importing.target import ImportTarget
 from fjneo.database.importing.upgrade import upgraded_record
 from fjneo.errors import InputError
 from fjneo.io.ingest.combining import finish_posts
@@ -53,14 +51,12 @@ from fjneo.io.tables.table import Table
 from fjneo.io.tables.values import as_words
 from fjneo.network.input_warnings import collected_notes, note
 from fjneo.network.keys import positions
-from fjneo.network.timeline import NO_TIME
 from fjneo.options import DEFAULT_TYPE, act_named
 
 
 class PostImport:
     def __init__(
         self,
-        connection: Connection,
         where_to: ImportTarget,
         platform: str,
         options: FileOptions,
@@ -75,25 +71,20 @@ class PostImport:
             )
         if act_named(where_to.type) and not options.types:
             options = replace(options, types=[where_to.type])
-        label = where_to.label
-        self._connection, self._where_to, self._platform = connection, where_to, platform
-        self._is_merge = where_to.merge and holds_nodes(connection, label)
-        self._earlier = stored_entries(connection, label, platform) if self._is_merge else []
-        self._given = given_options(options, reading)
-        self._held = (
-            upgraded_record(connection, label, self._given) if self._is_merge else ImportRecord()
-        )
-        self._kept = self._options_of_label(saved)
+        connection, label, is_merge = where_to.connection, where_to.label, where_to.is_merge
+        self._platform, self._given = platform, given_options(options, reading)
+        self._earlier = stored_entries(connection, label, platform) if is_merge else []
+        self._held = where_to.record
+        if is_merge:
+            self._held = upgraded_record(connection, label, self._held, self._given)
+        self._kept = self._given
+        if (stored := self._held.options.get(platform)) is not None:
+            has_scores = any((~np.isnan(each.posts.scores)).any() for each in self._earlier)
+            has_scores |= not self._earlier  # an interrupted first import may have had some
+            self._kept = options_for_merge(label, stored, self._given, saved, has_scores)
         self._options, self._reading = with_options(self._kept, options, reading)
-
-    def _options_of_label(self, saved: Collection[str]) -> dict[str, Any]:
-        label = self._where_to.label
-        stored = self._held.options.get(self._platform)
-        if stored is None:
-            return self._given
-        has_scores = any((~np.isnan(each.posts.scores)).any() for each in self._earlier)
-        has_scores |= not self._earlier  # the first import was interrupted, and may have had some
-        return options_for_merge(label, stored, self._given, saved, has_scores)
+        key = self._reading.key
+        self._where_to = where_to if key == where_to.key else replace(where_to, key=key)
 
     def run(
         self,
@@ -103,7 +94,8 @@ class PostImport:
         exports: Exports,
     ) -> dict[str, Any]:
         """Store the posts, with the tables of nodes. `names` has those of the files of posts."""
-        connection, label = self._connection, self._where_to.label
+        where_to = self._where_to
+        connection, label, forgotten = where_to.connection, where_to.label, where_to.forgotten
         files = read_files(self._options, with_gaps(self._reading))
         graphs = PostGraphs(self._platform, self._options, self._reading, files)
         sources = {
@@ -113,10 +105,8 @@ class PostImport:
 
         # Leave out what was forgotten, here and wherever an interrupted `forget` has left it.
         offered = entries_of([part for each in files for part in each.parts])
-        forgotten = read_forgotten(connection, label)
-        forgotten = forgotten if self._is_merge else replace(forgotten, before=NO_TIME)
         identities = [each.identity for each in offered]
-        if not interrupted_at(marks_on(connection, [label]), sources):
+        if not interrupted_at(where_to.marks, sources):
             merged = self._held.merged
             unseen = [e for e, own in zip(offered, identities, strict=True) if own not in merged]
             forgotten.require_some_recent([each.posts.times for each in unseen])
@@ -130,27 +120,30 @@ class PostImport:
         own = graphs.graph(brought)
         graph = graphs.graph([*earlier, *new]) if earlier else own
         payload = self._payload(graph, files, tables)
-        corrections = Corrections()
-        if self._is_merge:
+        corrections, is_settled = Corrections(), None
+        if where_to.is_merge:
             payload, corrections = self._fitted(payload, graph, own, graphs, brought, sources)
+        if corrections.carried and not corrections:
+            is_settled = settled_accounts(payload, corrections.carried, where_to)
 
         def begin(before: Stored) -> None:
             _warn_of_restored_links(corrections.count_restored(before))
             write_forgotten(connection, label, forgotten)
             record = read_record(connection, [label]).with_merged(self._held.merged)
-            record = record.with_options(self._platform, self._kept)
-            write_record(connection, label, record)
+            write_record(connection, label, record.with_options(self._platform, self._kept))
 
         def end(before: Stored) -> None:
             add_entries(connection, label, self._platform, new, moves_to_end=bool(rescored))
-            self._record(before, identities)
-            exports.record(names)
+            record = exports.added_to(read_record(connection, [label]), names)
+            write_record(
+                connection, label, self._with_warnings(record.with_merged(identities), before)
+            )
 
         position = max((each.position for each in self._earlier), default=-1)
-        steps = Steps(sources, position, corrections, begin, end, bool(earlier and new))
-        where_to = replace(self._where_to, key=self._reading.key)
-        counts = import_graph(connection, payload, where_to, steps)
-        if self._is_merge:  # of these files alone
+        adds_posts = bool(earlier and new)
+        steps = Steps(sources, position, corrections, begin, end, adds_posts, is_settled)
+        counts = import_graph(payload, where_to, steps)
+        if where_to.is_merge:  # of these files alone
             links = graphs.links(own)
             counts |= links.totals(where_to.type) if links else {"nodes": 0, "edges": 0}
         return counts | {
@@ -186,8 +179,7 @@ class PostImport:
     ) -> tuple[Payload, Corrections]:
         """Fit the graph of all posts to the stored accounts, and find what must be corrected."""
         assert graph.owners is not None
-        where_to = replace(self._where_to, key=self._reading.key)
-        stored = stored_accounts(self._connection, where_to.nodes, where_to.progress)
+        stored, marks = self._where_to.accounts, self._where_to.marks
         keys = keys_now(stored, graph.owners)
         before = graphs.stored_links(self._earlier, stored)
         payload = under_stored_keys(payload, keys, stored.names)
@@ -195,23 +187,16 @@ class PostImport:
         named = [*own.keys, *graph.owners.keys.take(handles[handles >= 0]).to_pylist()]
         payload = without_deleted(payload, before, [*keys, *named])
         corrections = corrections_for(stored, keys, before, payload)
-        marks = marks_on(self._connection, [where_to.label])
         for position in interrupted_at(marks, sources):
-            begun = self._as_begun(position, graphs, brought, stored)
+            # That merge was storing a graph which later posts may contradict.
+            then = [each for each in self._earlier if each.position <= position]
+            begun = graphs.stored_links([*then, *brought], stored)
             corrections.add_stale(corrections_for(stored, keys, begun, payload))
         # After an interruption, a link may be missing for that reason.
         return payload, replace(corrections, carried={}) if marks else corrections
 
-    def _as_begun(
-        self, position: int, graphs: PostGraphs, brought: Sequence[Entry], stored: StoredAccounts
-    ) -> Payload | None:
-        """Return the graph that an interrupted merge was storing. Later posts may contradict it."""
-        then = [each for each in self._earlier if each.position <= position]
-        return graphs.stored_links([*then, *brought], stored)
-
-    def _record(self, before: Stored, merged: Sequence[str]) -> None:
-        """Record which posts are merged now, and the warnings that last."""
-        record = read_record(self._connection, [self._where_to.label]).with_merged(merged)
+    def _with_warnings(self, record: ImportRecord, before: Stored) -> ImportRecord:
+        """Add to the record whether some posts are missing, and the warnings that last."""
         lacks_posts = bool(before.other_arcs) and (record.lacks_posts or not self._earlier)
         if lacks_posts:
             note(
@@ -224,8 +209,7 @@ class PostImport:
         kept = [each for each in record.warnings if each.code not in OF_ALL_POSTS]
         new = [each for each in collected_notes() if each.code in LASTING_WARNINGS]
         latest = {each.code: each for each in (*kept, *new)}
-        record = replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
-        write_record(self._connection, self._where_to.label, record)
+        return replace(record, warnings=[*latest.values()], lacks_posts=lacks_posts)
 
 
 def _warn_of_restored_links(count: int) -> None:

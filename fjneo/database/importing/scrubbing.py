@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from fjneo.database.connection import quoted
+from fjneo.database.connection import BY_IDS, quoted
 from fjneo.database.fence import Fence
 from fjneo.database.importing.forgotten import Forgotten
 from fjneo.database.own_names import HEARS, marker
@@ -91,9 +91,8 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
         "MATCH (r:FJImported {label: $label}) RETURN elementId(r), properties(r)"
     )
     records = connection.read(found, {"label": label})
-    among = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     prefixes = [row[0] for row in connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix")]
-    holding = f"{among} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
+    holding = f"{BY_IDS} UNWIND $prefixes AS prefix RETURN DISTINCT n[prefix + 'run']"
     runs = {row[0] for row in connection.read(holding, {"ids": nodes, "prefixes": prefixes})}
     for prefix in prefixes:  # a node names only the latest of the runs that share it
         sharing = {run["id"] for run in current_runs(connection, prefix)}
@@ -106,7 +105,7 @@ def scrub_records(fence: Fence, label: str, scrubber: Scrubber, nodes: list[str]
             changed["forgotten"] = True
             count += 1
         if changed:
-            fence.write(f"{among} SET n += $values", ids=[element_id], values=changed)
+            fence.write(f"{BY_IDS} SET n += $values", ids=[element_id], values=changed)
     return count
 
 
@@ -128,8 +127,7 @@ def _clear_references(fence: Fence, label: str, prefix: str, scrubber: Scrubber)
 
 def clear_run_values(fence: Fence, nodes: list[str]) -> None:
     """Take every run's values off some nodes that stay."""
-    among = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
-    fence.write(f"{among} MATCH (n)-[link:{HEARS}]-() DELETE link", ids=nodes)
+    fence.write(f"{BY_IDS} MATCH (n)-[link:{HEARS}]-() DELETE link", ids=nodes)
     for (prefix,) in fence.connection.read("MATCH (r:FJRun) RETURN DISTINCT r.prefix"):
         removal = removing(properties_of(fence.connection, prefix), prefix)
-        fence.write(f"{among} AND n.{quoted(prefix + 'run')} IS NOT NULL {removal}", ids=nodes)
+        fence.write(f"{BY_IDS} AND n.{quoted(prefix + 'run')} IS NOT NULL {removal}", ids=nodes)

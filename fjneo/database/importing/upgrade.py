@@ -1,19 +1,20 @@
-"""The door for the record of a label that an earlier release imported, which held only some
-options.
+"""The one door for what an earlier release imported: its record, its marks and its nodes.
 
-The others are worked out from the links. The first merge or `forget` then stores them. A window of
-time leaves no sure trace, so a merge warns when it brings back links that one had left out.
+Such a record held only some options. The others are worked out from the links, and the first merge
+or `forget` then stores them. A window of time leaves no sure trace, so a merge warns when it brings
+back links that one had left out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from fjneo.database.connection import Connection, quoted
 from fjneo.database.importing.label_options import Options
-from fjneo.database.importing.payload import SCORE_LISTS
 from fjneo.database.importing.post_ledger import Entry, stored_entries, stored_platforms
-from fjneo.database.importing.record import ImportRecord, read_record
+from fjneo.database.importing.record import ImportRecord
+from fjneo.database.own_names import CREATED_PROPERTY, PLATFORM_PROPERTY, SCORE_LISTS
 from fjneo.database.projection import ACT_TYPES
 from fjneo.io.ingest.posts import graph_of_posts
 from fjneo.io.read_options import FileOptions, ReadOptions
@@ -23,9 +24,10 @@ _NO_TRACE = ("since", "until", "largest_component", "key")
 _SAMPLE = 200
 
 
-def upgraded_record(connection: Connection, label: str, given: Options) -> ImportRecord:
+def upgraded_record(
+    connection: Connection, label: str, record: ImportRecord, given: Options
+) -> ImportRecord:
     """Return a label's record, with the options and the merged posts of each of its platforms."""
-    record = read_record(connection, [label])
     lists_posts = bool(record.merged)
     for platform in stored_platforms(connection, label):
         if platform not in record.options or not lists_posts:
@@ -53,8 +55,9 @@ def _inferred_options(
     node = f":{quoted(label)}"
 
     def any_link(kinds: Sequence[str], condition: str = "true") -> bool:
-        match = f"MATCH (a{node})-[r:{'|'.join(kinds)}]->(b{node}) WHERE {condition}"
-        return bool(connection.read(f"{match} RETURN 1 LIMIT 1"))
+        return connection.finds(
+            f"MATCH (a{node})-[r:{'|'.join(kinds)}]->(b{node}) WHERE {condition}"
+        )
 
     stored = [act for act in ACTS if any_link([act.upper()])]
     posted = {each.kind for each in graph.edges if each.sources.size}
@@ -69,11 +72,23 @@ def _inferred_options(
     goes_one_way = any((b, a) not in each for each in pairs for a, b in each)
     if stored and goes_one_way and not any_link(ACT_TYPES, has_no_twin):
         found["orientation"] = "undirected"
-    column = column_of_scores(connection, label, record)
+    column = _column_of_scores(connection, label, record)
     return found | ({"opinion": column} if column else {})
 
 
-def column_of_scores(connection: Connection, label: str, record: ImportRecord) -> str | None:
+def options_of_tables(record: ImportRecord, source: str) -> Mapping[str, Any]:
+    """Return the options of a source of plain tables. Some records hold only what was applied."""
+    return record.options.get(source, {}) if record.options else record.applied
+
+
+def columns_of_scores(connection: Connection, label: str, record: ImportRecord) -> list[str]:
+    """Return the headings under which a label's exports give their scores."""
+    if not record.options:
+        return [*filter(None, [_column_of_scores(connection, label, record)])]
+    return [e[name] for e in record.options.values() for name in ("opinion", "score") if name in e]
+
+
+def _column_of_scores(connection: Connection, label: str, record: ImportRecord) -> str | None:
     """Find the property that holds the mean of each node's scores, under the file's own heading."""
     scores = SCORE_LISTS[1]
     query = f"MATCH (n:{quoted(label)}) WHERE n.{scores} IS NOT NULL RETURN n LIMIT {_SAMPLE}"
@@ -88,3 +103,22 @@ def column_of_scores(connection: Connection, label: str, record: ImportRecord) -
     ]
     names = sorted(set(fitting) - {"opinion"}, key=lambda name: (-fitting.count(name), name))
     return names[0] if names and 2 * fitting.count(names[0]) > len(nodes) else None
+
+
+def upgraded_mark(mark: dict[str, Any]) -> dict[str, Any]:
+    """Give a mark that names no file the digest of its whole graph."""
+    whole = {"digests": [f"{mark.get('type')} {mark.get('fingerprint')}"], "files": [""]}
+    return mark if mark.get("forgets") else whole | mark
+
+
+def is_imported(node: str, label: str) -> str:
+    """Write Cypher that tells whether an import made a node.
+
+    0.4.0 did not record that. There it is a node of posts that nothing ties to the user's own data.
+    """
+    own = quoted(label)
+    return (
+        f"coalesce({node}.{CREATED_PROPERTY}, {node}.{PLATFORM_PROPERTY} IS NOT NULL "
+        f"AND size([each IN labels({node}) WHERE NOT each STARTS WITH 'FJ']) <= 1 "
+        f"AND NOT EXISTS {{ ({node})--(fjneo_tied) WHERE NOT fjneo_tied:{own} }})"
+    )

@@ -10,7 +10,7 @@ from neo4j.graph import Node
 
 from fjneo.arrays import Ints
 from fjneo.database.connection import Connection, Transaction
-from fjneo.database.importing.payload import (
+from fjneo.database.own_names import (
     LABELLED_PROPERTY,
     PLATFORM_PROPERTY,
     POSTED_PROPERTY,

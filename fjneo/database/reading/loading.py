@@ -8,16 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fjneo.arrays import Ints, Mask
-from fjneo.database.connection import Connection
+from fjneo.arrays import Ints
+from fjneo.database.connection import BY_IDS, Connection
 from fjneo.database.importing.marks import require_no_marks
-from fjneo.database.importing.payload import (
-    PLATFORM_PROPERTY,
-    POSTED_PROPERTY,
-    SCORE_LISTS,
-    stored_scores,
-)
+from fjneo.database.importing.payload import stored_scores
 from fjneo.database.importing.record import OF_OPINIONS, ImportRecord, read_record
+from fjneo.database.own_names import PLATFORM_PROPERTY, POSTED_PROPERTY, SCORE_LISTS
 from fjneo.database.parameters import require_comparable, to_json
 from fjneo.database.projection import BY_ELEMENT_ID, Projection, catalogue
 from fjneo.database.reading.custom_cypher import (
@@ -36,6 +32,7 @@ from fjneo.database.reading.stored_estimate import (
     estimate_properties,
     find_estimate,
 )
+from fjneo.database.reading.upgrade import posters_among
 from fjneo.database.run_records import stored_runs
 from fjneo.database.scan import Adjacency, read_adjacency, subgraph_ids
 from fjneo.errors import InputError
@@ -66,10 +63,9 @@ def _checked(connection: Connection, projection: Projection) -> Projection:
         projection.require_names(connection)
     except InputError as error:
         raise InputError(f"{error} {_other_ways(connection, projection)}".strip()) from None
-    if projection.are_posts and projection.reading.name is None:
-        any_name = f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL RETURN 1 LIMIT 1"
-        if connection.read(any_name):
-            projection = replace(projection, reading=replace(projection.reading, name="name"))
+    named = f"MATCH (n:{projection.label_pattern}) WHERE n.name IS NOT NULL"
+    if projection.are_posts and projection.reading.name is None and connection.finds(named):
+        projection = replace(projection, reading=replace(projection.reading, name="name"))
     cypher = projection.cypher
     require_comparable(connection, projection.label_pattern, cypher, projection.parameters)
     for name in projection.parameters:
@@ -144,7 +140,7 @@ def read_graph(
         raw = with_scores(raw, scores, projection.reading.column("opinion"))
     if projection.are_posts:
         platform = next(filter(None, rows.values[PLATFORM_PROPERTY]), None)
-        posted = _who_posted(raw, rows.values[POSTED_PROPERTY], projection.reading)
+        posted = posters_among(raw, rows.values[POSTED_PROPERTY], projection.reading)
         raw = replace(raw, posted=posted, provenance=replace(raw.provenance, platform=platform))
     elif projection.reading.voter == POSTED and ids and POSTED not in names:
         raw = replace(raw, posted=who_posted(connection, projection, ids))
@@ -199,31 +195,6 @@ def _is_rescaled_already(values: list[Any], reading: ReadOptions, record: Import
             "high side. If `import` has rescaled them already, leave that out.",
         )
     return False
-
-
-def _who_posted(raw: RawGraph, stored: list[Any], reading: ReadOptions) -> Mask:
-    """Tell which accounts wrote any post.
-
-    Where `import` did not record who posted, that is inferred only if the user asks for it.
-    """
-    stored = stored or [None] * raw.keys.size
-    is_recorded = np.array([each is not None for each in stored])
-    posted = np.array([each is not False for each in stored])
-    if reading.voter == POSTED and not is_recorded.all():
-        note(
-            "posting_inferred",
-            "For {count:,} accounts it is not stored whether they posted, so those that only "
-            "receive links were taken to have never posted. To be exact, import the same posts "
-            "again with `merge=True`.",
-            count=np.count_nonzero(~is_recorded),
-        )
-        for each in raw.edges:
-            posted[each.targets[~is_recorded[each.targets]]] = False
-    for each in raw.edges:
-        posted[each.sources] = True
-    if raw.scores:
-        posted[raw.scores.nodes] = True
-    return posted
 
 
 def _with_values(
@@ -289,8 +260,8 @@ def _select_nodes(
         rows = NodeRows(
             [], wanted_values(projection, further), subgraph_ids(connection, projection)
         )
-        keyed = f"{projection.match} AND n.id IS NOT NULL RETURN 1 LIMIT 1"
-        keyless = projection.reading.key == "id" and not connection.read(
+        keyed = f"{projection.match} AND n.id IS NOT NULL"
+        keyless = projection.reading.key == "id" and not connection.finds(
             keyed, projection.parameters
         )
     if not (keyless and projection.reading.key == "id" and rows.element_ids):
@@ -310,9 +281,8 @@ def _provenance(
     connection: Connection, projection: Projection, rows: NodeRows
 ) -> tuple[Provenance, set[str]]:
     """Describe what was read, and name the nodes' properties, going by a sample."""
-    match = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
     sample = {"ids": rows.element_ids[:: len(rows.element_ids) // _SAMPLE + 1]}
-    nodes = connection.read(f"{match} RETURN properties(n)", sample)
+    nodes = connection.read(f"{BY_IDS} RETURN properties(n)", sample)
     provenance = Provenance(
         "neo4j",
         source="source" if projection.edge_queries else None,

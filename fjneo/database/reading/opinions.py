@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fjneo.database.connection import Connection
-from fjneo.database.importing.payload import LABELLED_PROPERTY, SCORE_LISTS, stored_scores
+from fjneo.database.importing.payload import stored_scores
+from fjneo.database.own_names import LABELLED_PROPERTY, SCORE_LISTS
 from fjneo.database.projection import Projection, catalogue
 from fjneo.database.reading import stored_estimate
 from fjneo.database.reading.own_posts import StatedScores, read_scores, with_post_query

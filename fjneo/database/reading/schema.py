@@ -6,15 +6,14 @@ has. The words in a type's name only break a tie.
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from neo4j import time as temporal
 
 from fjneo.database.connection import Connection, quoted
-from fjneo.database.own_names import HEARS, is_own_label
-from fjneo.database.projection import catalogue
+from fjneo.database.projection import users_names
 from fjneo.errors import InputError
 from fjneo.io.tables.times import readable_times
 from fjneo.io.tables.values import Column
@@ -78,29 +77,19 @@ class Schema:
     @cached_property
     def steps(self) -> list[LinkKind]:
         """Which labels each type joins."""
+        count, labels = self._connection.count, self._users_labels
         found = []
-        for kind in catalogue(self._connection, "type"):
-            if "\\" not in kind and kind != HEARS:
-                # Neo4j knows these counts at once, and a sample would miss the later pairs.
-                for start in self._own_labels:
-                    match = f"MATCH (:{quoted(start)})-[r:{quoted(kind)}]->"
-                    if self._connection.read(f"{match}() RETURN count(r)")[0][0]:
-                        found += [LinkKind(start, kind, end) for end in self._ends(start, kind)]
-        return found
+        for kind in users_names(self._connection, "type"):
+            # Neo4j knows these counts at once, and a sample would miss the later pairs.
+            link = f"-[:{quoted(kind)}]->"
+            starts = [each for each in labels if count(f"MATCH (:{quoted(each)}){link}()")]
+            ends = [each for each in labels if count(f"MATCH (){link}(:{quoted(each)})")]
+            found += [LinkKind(start, kind, end) for start in starts for end in ends]
+        return [step for step in found if self._connection.finds(f"MATCH {step}")]
 
     @cached_property
-    def _own_labels(self) -> list[str]:
-        labels = catalogue(self._connection, "label")
-        return [each for each in labels if not is_own_label(each) and "\\" not in each]
-
-    def _ends(self, start: str, kind: str) -> Iterator[str]:
-        for end in self._own_labels:
-            link = f"-[r:{quoted(kind)}]->(:{quoted(end)})"
-            has_any = self._connection.read(f"MATCH (){link} RETURN count(r)")[0][0]
-            if has_any and self._connection.read(
-                f"MATCH (:{quoted(start)}){link} RETURN 1 LIMIT 1"
-            ):
-                yield end
+    def _users_labels(self) -> list[str]:
+        return users_names(self._connection, "label")
 
     @cached_property
     def authorships(self) -> list[Authorship]:
@@ -112,12 +101,13 @@ class Schema:
         found = [
             each
             for (account, post), steps in joining.items()
-            if account in (self._labels or self._own_labels) and not self._is_within(post, account)
+            if account in (self._labels or self._users_labels)
+            and not self._is_within(post, account)
             for each in self._authors_among(steps, account, post)
         ]
         # A chat has messages just as an author has, so with no label given the names must tell.
         named = {each.account for each in found if _is_named_the_author(each)}
-        accounts = self._labels or named or self._own_labels
+        accounts = self._labels or named or self._users_labels
         return [e for e in found if e.account in accounts and not self._has_a_wider_label(e, found)]
 
     def _authors_among(self, steps: list[LinkKind], account: str, post: str) -> list[Authorship]:

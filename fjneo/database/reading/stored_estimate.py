@@ -126,8 +126,8 @@ def find_estimate(connection: Connection, projection: Projection) -> StoredEstim
     def among_its_nodes(each: StoredEstimate, condition: str) -> bool:
         selected = f"n:{projection.label_pattern} AND {projection.condition}"
         selected = "true" if projection.node_query else selected
-        query = f"MATCH (n:{marker(each.prefix)}) WHERE {selected} AND {condition} RETURN 1 LIMIT 1"
-        return bool(connection.read(query, projection.parameters))
+        match = f"MATCH (n:{marker(each.prefix)}) WHERE {selected} AND {condition}"
+        return connection.finds(match, projection.parameters)
 
     def has_wanted(each: StoredEstimate) -> bool:
         return among_its_nodes(each, f"n.{quoted(wanted)} IS NOT NULL")

@@ -33,7 +33,8 @@ def suggest_options(connection: Connection, given: Mapping[str, Any]) -> tuple[O
         joined = joined or [each.start for each in schema.steps if each.start == each.end]
         if not joined:
             return options, ["No label was found whose nodes are joined to each other."]
-        options["label"] = _most_numerous(connection, joined)
+        sizes = {each: connection.count(f"MATCH (:{quoted(each)})") for each in joined}
+        options["label"] = max(sizes, key=sizes.__getitem__)
         labels = (options["label"],)
         schema = Schema(connection, labels)
 
@@ -52,13 +53,6 @@ def suggest_options(connection: Connection, given: Mapping[str, Any]) -> tuple[O
         remarks += _opinions_in(schema.sample_of_label(post), f"On each {post}", None)
     first = {name: options[name] for name in ("label", "key") if name in options}
     return first | options, remarks
-
-
-def _most_numerous(connection: Connection, labels: list[str]) -> str:
-    def count(label: str) -> int:
-        return int(connection.read(f"MATCH (n:{quoted(label)}) RETURN count(n)")[0][0])
-
-    return max(dict.fromkeys(labels), key=count)
 
 
 def _key_and_name(
@@ -107,7 +101,7 @@ def _told(connection: Connection, way: Way, options: Options) -> str | None:
     example = connection.read(f"{way.match} RETURN {', '.join(shown)} LIMIT 1")
     if not example:
         return None
-    count = connection.read(f"{way.match} RETURN count(*)")[0][0]
+    count = connection.count(way.match)
     times = "Once" if count == 1 else f"{count:,} times"
     return f"{times}, {way.meaning}, as {example[0][0]} does to {example[0][1]}."
 

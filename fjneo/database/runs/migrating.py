@@ -1,6 +1,6 @@
 """Stores in today's format what `upgrade` makes of earlier runs."""
 
-from fjneo.database.connection import Connection, in_batches, quoted
+from fjneo.database.connection import BY_IDS, Connection, in_batches, quoted
 from fjneo.database.own_names import marker
 from fjneo.database.run_records import IN_JSON, stored_runs
 from fjneo.database.runs.run_format import ID_PATTERN, as_json
@@ -28,7 +28,7 @@ def migrate(connection: Connection, prefix: str, size: int, progress: Progress) 
 def _mark_nodes(connection: Connection, prefix: str, size: int, progress: Progress) -> None:
     ours = f"coalesce(n.{quoted(prefix + 'run')} =~ '{ID_PATTERN}', false)"
     ids = element_ids(connection, f"MATCH (n) WHERE {ours}", {})
-    query = f"UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id AND {ours} SET n:{marker(prefix)}"
-    for stop, _ in in_batches(len(ids), size, lambda a, b: connection.write(query, ids=ids[a:b])):
-        progress("Upgrading stored runs", stop, len(ids))
+    query = f"{BY_IDS} AND {ours} SET n:{marker(prefix)}"
+    stage = "Upgrading stored runs"
+    in_batches(len(ids), size, lambda a, b: connection.write(query, ids=ids[a:b]), progress, stage)
     connection.write("MATCH (r:FJLane {prefix: $prefix}) DELETE r", prefix=prefix)

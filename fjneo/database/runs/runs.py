@@ -204,8 +204,7 @@ class Runs:
                 partial(unless_resumed, nodes=ids[start:stop]), timeout=BATCH_SECONDS
             )
 
-        for stop, _ in in_batches(len(ids), batch_size, batch):
-            progress("Removing", stop, len(ids))
+        in_batches(len(ids), batch_size, batch, progress, "Removing")
         connection.transact(partial(unless_resumed, nodes=None))
         return len(ids)
 

@@ -140,13 +140,15 @@ def caution_for(
         )
     label = "" if run.get("unmarked") else f":{marker(prefix)}"
     holders = f"MATCH (n{label}) WHERE n.{quoted(prefix + 'run')} = $id"
-    if not connection.read(f"{holders} RETURN 1 LIMIT 1", {"id": run["id"]}):
+    if not connection.finds(holders, {"id": run["id"]}):
         return (
             f"The values of the run {run['id']} are gone: it was superseded, or its nodes deleted. "
             f"If its graph is unchanged, {resume} brings them back."
         )
-    having = f"{holders} AND n[$wanted] IS NOT NULL RETURN 1 LIMIT 1"
-    if wanted is not None and not connection.read(having, {"id": run["id"], "wanted": str(wanted)}):
+    having = f"{holders} AND n[$wanted] IS NOT NULL"
+    if wanted is not None and not connection.finds(
+        having, {"id": run["id"], "wanted": str(wanted)}
+    ):
         raise InputError(
             f"No analysed node has the property {wanted!r}. `fjneo inspect` lists them."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fjneo.analyses.shared.result import Columns, Result
 from fjneo.arrays import Ints
-from fjneo.database.connection import Transaction, in_batches, quoted
+from fjneo.database.connection import BY_IDS, Transaction, in_batches, quoted
 from fjneo.database.fence import Fence, TakenOverError
 from fjneo.database.own_names import marker
 from fjneo.database.run_records import is_current, names_of, stored_runs
@@ -31,7 +31,6 @@ _BEGIN = """
     MATCH (r:FJRun {prefix: own.prefix})
     WHERE r <> own AND r.written IS NOT NULL AND r.superseded_by IS NULL AND NOT r.id IN $kept
     SET r.superseded_by = own.id"""
-_AMONG = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
 _FINISH = """
     MATCH (r:FJRun {id: $run}) SET r.status = 'complete', r.nodes_written = $done REMOVE r.writer"""
 
@@ -97,13 +96,12 @@ def write_values(
                 tx.run(_FINISH, run=run, done=written + done).consume()
             return done
 
+        def fenced(start: int, stop: int) -> None:
+            nonlocal written
+            written += fence.transact(partial(batch, start=start, stop=stop))
+
         progress("Writing", 0, total)
-        batches = in_batches(
-            total, size, lambda a, b: fence.transact(partial(batch, start=a, stop=b))
-        )
-        for stop, done in batches:
-            written += done
-            progress("Writing", stop, total)
+        in_batches(total, size, fenced, progress, "Writing")
     except DatabaseError as error:
         other = (
             " To keep both, give another `prefix=`." if isinstance(error, TakenOverError) else ""
@@ -191,7 +189,7 @@ def clear(
 ) -> None:
     """Remove our values from each of these nodes whose run matches the pattern, or is absent."""
     owner = f"coalesce(n.{quoted(prefix + 'run')} =~ $owner, true)"
-    query = f"{_AMONG} AND coalesce(n:{marker(prefix)} AND {owner}, false) {removing(ours, prefix)}"
+    query = f"{BY_IDS} AND coalesce(n:{marker(prefix)} AND {owner}, false) {removing(ours, prefix)}"
     tx.run(query, ids=ids, owner=owner_pattern).consume()
 
 
@@ -201,7 +199,7 @@ def leave_to(
     """Leave on these nodes only the values of the `remaining` runs."""
     leftover = [name for name in ours if name not in names_of(remaining)]
     query = (
-        f"{_AMONG} AND coalesce(n:{marker(prefix)}, false) {removing(leftover, prefix)} "
+        f"{BY_IDS} AND coalesce(n:{marker(prefix)}, false) {removing(leftover, prefix)} "
         f"SET n.{quoted(prefix + 'run')} = $run {labelling(remaining, prefix)}"
     )
     tx.run(query, ids=ids, run=remaining[-1]["id"]).consume()
