@@ -6,6 +6,7 @@ import io
 import pickle
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,12 @@ def analyse(
     seconds = time.perf_counter() - begun
     keys = {} if name == "report" else result.to_dict()
     return seconds, keys | {"protected": list(keys.get("protected", ()))}
+
+
+def call(name: str, edges: Path, nodes: list[Path], keywords: dict[str, Any]) -> None:
+    """Read files, and call one of the library's functions on them."""
+    with warnings.catch_warnings(action="ignore"):
+        getattr(fjneo, name)(fjneo.Network.from_files(edges, nodes), **keywords)
 
 
 def read_posts(path: str) -> float:
