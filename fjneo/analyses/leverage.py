@@ -96,14 +96,11 @@ def leverage_of(study: Study, tau: float) -> LeverageResult:
 
 
 def scores(status_quo: StatusQuo, intervention: Intervention, tau: float) -> Floats:
-    reduction = to_normal_form(status_quo, intervention)
-    problem = reduction.problem
-    if status_quo.settled.closed_groups:  # the problem then has nodes of its own
-        x = problem.baseline.opinions
-    else:
-        x = status_quo.vote.mirrored(status_quo.settled.opinions)[reduction.problem.original_node]
+    problem = to_normal_form(status_quo, intervention).problem
     values = np.zeros(status_quo.network.nodes)
-    np.maximum.at(values, reduction.problem.original_node, _soft_gains(problem, x, tau))
+    np.maximum.at(
+        values, problem.original_node, _soft_gains(problem, problem.baseline.opinions, tau)
+    )
     return values
 
 

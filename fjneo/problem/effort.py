@@ -146,6 +146,7 @@ WORKLOADS = {
     ),
 }
 ONE_ROUND = replace(WORKLOADS["low"], rounds=1, passes_per_round=3e3, perturbations=0)
+SMALL_ENOUGH_TO_PROVE = 40  # nodes: even at low effort, nearly every flip is proved the cheapest
 LARGE_FOR_SIMULATIONS = 5000  # nodes
 
 

@@ -33,6 +33,8 @@ class Problem:
     graph: Graph
     original_node: Ints
     """The network's node behind each of the problem's. Ties go by it, and so by key."""
+    start: Floats
+    """Where the network settles with no stooge, which spares `baseline` nearly all its work."""
     opinions: Floats
     resistances: Floats
     voters: Mask
@@ -69,7 +71,7 @@ class Problem:
 
     @cached_property
     def baseline(self) -> Settled:
-        return settle(self.graph, self.opinions, self.resistances)
+        return settle(self.graph, self.opinions, self.resistances, self.start)
 
     @cached_property
     def span(self) -> float:

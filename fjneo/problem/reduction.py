@@ -64,6 +64,7 @@ def to_normal_form(
     problem = Problem(
         graph=graph,
         original_node=nodes,
+        start=vote.mirrored(status_quo.settled.opinions[nodes]),
         opinions=vote.mirrored(network.opinions[nodes]),
         resistances=graph.effective(status_quo.resistances[nodes]),
         voters=network.voters[nodes],
@@ -95,7 +96,7 @@ def among_the_heard(reduction: Reduction) -> Reduction:
     adjacency, voters = problem.graph.adjacency(), np.flatnonzero(problem.voters)
     steps = sparse.csgraph.dijkstra(adjacency, indices=voters, unweighted=True, min_only=True)
     heard = np.flatnonzero(np.isfinite(steps))
-    names = ("original_node", "opinions", "resistances", "voters", "costs", "movable")
+    names = ("original_node", "start", "opinions", "resistances", "voters", "costs", "movable")
     arrays = {name: getattr(problem, name)[heard] for name in names}
     graph = Graph(adjacency[heard][:, heard].sorted_indices())
     return replace(reduction, problem=replace(problem, graph=graph, **arrays))
@@ -155,6 +156,7 @@ def _with_auxiliary_nodes(problem: Problem, groups: list[Ints], discount: float)
         problem,
         graph=Graph(adjacency),
         original_node=np.append(problem.original_node, problem.original_node[members]),
+        start=np.append(problem.start, opinions),
         opinions=np.append(problem.opinions, opinions),
         resistances=np.append(problem.resistances, resistances),
         voters=np.append(problem.voters, np.zeros(members.size, dtype=bool)),

@@ -63,7 +63,7 @@ class Attacker:
             return TrialAttack(math.inf, np.zeros(network.nodes, bool), np.zeros(network.nodes))
         plan, x = search.best.plan, search.best.opinions
         changed = np.bincount(
-            reduction.problem.original_node, search.problem.changed(plan), network.nodes
+            search.problem.original_node, search.problem.changed(plan), network.nodes
         )
         self._known.append((search.cost, np.flatnonzero(changed)))
         return TrialAttack(search.cost, changed > 0, _reliance(reduction, plan, x, 25))
@@ -108,4 +108,4 @@ def _reliance(reduction: Reduction, plan: Plan, x: Floats, tau: float) -> Floats
     kept = problem.best_responses(problem.graph.heard(x))[0]
     loss = sensitivity * np.maximum(x - kept, 0) * problem.changed(plan)
     nodes = reduction.status_quo.network.nodes
-    return np.bincount(reduction.problem.original_node, loss, nodes).astype(np.float64)
+    return np.bincount(problem.original_node, loss, nodes).astype(np.float64)

@@ -25,12 +25,11 @@ from fjneo.network import Network
 from fjneo.network.keys import IdList
 from fjneo.notes import Note
 from fjneo.options import whole_number
-from fjneo.problem.effort import WORKLOADS
+from fjneo.problem.effort import SMALL_ENOUGH_TO_PROVE, WORKLOADS
 from fjneo.problem.search import OutOfTimeError
 from fjneo.progress import Progress, silent
 
 _CURVE_POINTS = 4  # each costs one more attack
-_EXHAUSTIVE_NODES = 40  # on larger graphs, too few attacks are proved the cheapest
 _FINALISTS = 3
 _NOBODY: Ints = np.empty(0, dtype=np.int64)
 
@@ -81,11 +80,8 @@ def leading_weak_points(study: Study, count: int, barred: Mask | None = None) ->
 
 
 def defended_cost(study: Study, chosen: Ints, is_trial: bool = False) -> Cost:
-    is_trial = is_trial and not study.count
-    # A quick search for a take-over is about as good as a whole one. That for a nudge is not.
-    is_rough = is_trial and study.ask.intervention == "both" and not _is_tiny(study)
     protected = tuple(sorted(chosen.tolist()))
-    variation = {"protected": protected, "is_trial": is_trial, "is_rough": is_rough}
+    variation = {"protected": protected, "is_trial": is_trial and not study.count}
     (outcome,) = study.outcomes([variation])
     if any("ended_by" in each.details for each in outcome.attacks):
         raise OutOfTimeError  # an attack that was cut short would flatter the defence
@@ -155,10 +151,6 @@ def _protectable(study: Study, barred: Mask | None) -> Mask:
     return ~study.network.protected if barred is None else ~study.network.protected & ~barred
 
 
-def _is_tiny(study: Study) -> bool:
-    return study.network.nodes <= _EXHAUSTIVE_NODES
-
-
 def _filled(study: Study, attacker: Attacker, count: int, chosen: Ints) -> Ints:
     """Fill a defence up with stooges, and then with hubs. More never helps the attacker."""
     merit = listeners_of(attacker.status_quo.graph).astype(np.float64)
@@ -177,7 +169,7 @@ def _best_defence(study: Study, attacker: Attacker, count: int) -> tuple[str, In
         study.progress("Attack and defence", next(attacks), None)
 
     candidates = strategies.plain(attacker, was_taken, count)
-    if _is_tiny(study) and study.ask.norm == "l0" and not study.count:
+    if study.network.nodes <= SMALL_ENOUGH_TO_PROVE and study.ask.norm == "l0" and not study.count:
         attack, most = partial(_trial, study), workload.exhaustive_attacks
         best, is_proved = strategies.exhaustive(attack, attacker.protectable, count, most)
         if is_proved:

@@ -75,6 +75,5 @@ def _with_best_roles(
     if problem.size <= _CAREFUL_UP_TO:
         roles = ceiling(problem).roles
     else:
-        x = start.vote.mirrored(start.settled.opinions)[reduction.problem.original_node]
-        roles = problem.best_roles(problem.movable, x)[0]
+        roles = problem.best_roles(problem.movable, problem.start)[0]
     return reduction.in_network(problem.plan(roles))

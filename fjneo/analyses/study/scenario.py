@@ -43,8 +43,6 @@ class Scenario:
     """With these, nothing is searched."""
     is_trial: bool = False
     """Whether a short search will do, though nothing else says so."""
-    is_rough: bool = False
-    """Whether it also needs no bound."""
 
     @property
     def is_varied(self) -> bool:

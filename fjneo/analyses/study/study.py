@@ -29,7 +29,12 @@ from fjneo.network.periods import Period
 from fjneo.network.pushing import as_read
 from fjneo.notes import Note
 from fjneo.options import Side
-from fjneo.problem.effort import LARGE_FOR_SIMULATIONS, for_a_group, workload_for
+from fjneo.problem.effort import (
+    LARGE_FOR_SIMULATIONS,
+    SMALL_ENOUGH_TO_PROVE,
+    for_a_group,
+    workload_for,
+)
 from fjneo.problem.status_quo import StatusQuo
 from fjneo.progress import Progress, as_callback, silent
 
@@ -264,7 +269,10 @@ def _attack(
     limit = None if math.isinf(seconds) else seconds
     ask = replace(ask, settings=replace(ask.settings, effort=effort, time_limit=limit))
     nodes = status_quo.network.nodes
-    proves = not (simulations.is_guessed or scenario.deal or scenario.is_rough)
+    # A quick search for a take-over is about as good as a whole one. That for a nudge is not.
+    is_rough = ask.intervention == "both" and nodes > SMALL_ENOUGH_TO_PROVE
+    is_rough &= scenario.is_trial or scenario.simulation is not None
+    proves = not (simulations.is_guessed or scenario.deal or is_rough)
     workload = workload_for(effort, proves, ask.intervention, nodes)
     if scenario.voters and effort == "low":
         workload = for_a_group(workload, ask.intervention, len(scenario.voters), nodes)

@@ -38,8 +38,8 @@ def joined_to_posts(
     graphs: Sequence[GraphFile], layouts: Sequence[PostLayout], tables: Sequence[Table]
 ) -> tuple[list[GraphFile], list[Table]]:
     """Add to the posts the columns of each table whose ids are theirs. Returns the others too."""
-    candidates = [table for table in tables if not forms.is_form(table)]
-    if not (layouts and candidates):
+    is_ours = [forms.is_form(table) or forms.is_saved_result(table) for table in tables]
+    if not layouts or all(is_ours):
         return [*graphs], [*tables]
     posts = [
         with_paths(flat_table(graph.edges), layout.columns)
@@ -50,8 +50,8 @@ def joined_to_posts(
         _ids(each, names) for each, e in zip(posts, layouts, strict=True) for names in e.author
     ]
     others = []
-    for table in tables:
-        place = None if forms.is_form(table) else _column_of_posts(table, ids, authors)
+    for table, is_of_accounts in zip(tables, is_ours, strict=True):
+        place = None if is_of_accounts else _column_of_posts(table, ids, authors)
         if place is None:
             others.append(table)
         else:
