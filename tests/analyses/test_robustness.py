@@ -14,9 +14,9 @@ def test_without_noise_every_copy_is_the_graph_itself():
     result = fjneo.robustness(network, samples=3, opinion_noise=0, resistance_noise=0, drop_edges=0)
     assert result.costs == [result.cost] * 3
     assert (result.flips_by_itself["estimate"], result.stooges_still_flip["estimate"]) == (0, 1)
-    assert np.flatnonzero(result.chosen == 1).tolist() == [
-        stooge["id"] for stooge in result.stooges
-    ]
+    # Several flips may be equally cheap, so the copies need not take the very same accounts.
+    chosen = np.flatnonzero(result.chosen).tolist()
+    assert len(chosen) == result.cost and fjneo.whatif(network, chosen).flipped
 
 
 def test_rates_cover_the_known_chances():
