@@ -116,7 +116,9 @@ def _coverage(title: str, graphs: Graphs, labels: int | None) -> None:
             held["effect"].append(holds(_effect_range(sides, seed), _effect(graded, seed)))
             # The weaker attackers take longer, and get a quarter of the trials with labels.
             for attacker in _ATTACKERS if seed < _TRIALS // 4 else _ATTACKERS[:1]:
-                lead = fjneo.robustness(sides, intervention=attacker, seed=seed).lead
+                lead = fjneo.robustness(
+                    sides, intervention=attacker, strength="unknown", seed=seed
+                ).lead
                 held[attacker].append(holds(lead, truths[attacker]))
                 if lead and attacker == "both":
                     widths.append((lead["high"] - lead["low"]) / graded.nodes)

@@ -1,6 +1,7 @@
 """Chooses the server and the login, and opens a connection."""
 
 import io
+import json
 import os
 import re
 from collections.abc import Mapping
@@ -114,8 +115,8 @@ def _read(path: Path) -> Mapping[str, str | None]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check `env_file=`.") from None
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    return dotenv_values(stream=io.StringIO(data.decode(encoding, "replace")), interpolate=False)
+    text = data.decode(json.detect_encoding(data), "replace")  # by its byte-order mark
+    return dotenv_values(stream=io.StringIO(text), interpolate=False)
 
 
 def _without_login(uri: str) -> tuple[str, str]:

@@ -50,7 +50,7 @@ class StoredEstimate:
     labels: frozenset[str]
     signature: str
     labels_digest: str | None
-    """None if it was made from files, or by an earlier release."""
+    """None if it was made from files, or did not record one."""
 
     @property
     def topic(self) -> str:
@@ -231,7 +231,7 @@ def label_columns_of(opinion: str, estimate: StoredEstimate | None, values: Valu
     names, found = label_column_names(opinion), label_column_names(source)
     columns = {names[column]: present[name] for column, name in found.items() if name in present}
     if estimate and is_estimate and names["known"] in columns:
-        # Earlier releases kept these on the run alone.
+        # The run has these too, where the nodes do not.
         size = len(values[opinion])
         columns.setdefault(names["pinned_share"], [estimate.settings["share"]] * size)
         columns.setdefault(names["estimated_on"], [estimate.signature] * size)
