@@ -31,12 +31,14 @@ def solve(rows: Rows, b: Floats, c: Floats, start: Floats | None, tolerance: flo
     if is_symmetric and krylov.conjugate_gradients(rows, b, c, y, tolerance) <= tolerance:
         return y
     previous = np.inf
-    for _ in range(_RESTARTS):
+    for restart in range(_RESTARTS):
         left = krylov.bicgstab(rows, b, c, y, tolerance)
         if left <= tolerance:
             break
-        # Chains and rings defeat Krylov methods, but their factors stay sparse.
-        if rows.size <= _SMALL_ENOUGH_TO_FACTOR or rows.targets.size <= 4 * rows.size:
+        # Chains and rings defeat Krylov methods, but their factors stay sparse. A first failure
+        # does not show one: a residual at only a few nodes breaks BiCGSTAB down, until it is swept.
+        is_chain = restart and rows.targets.size <= 4 * rows.size
+        if rows.size <= _SMALL_ENOUGH_TO_FACTOR or is_chain:
             return _factor_and_solve(rows, b, c, y)
         if left >= previous:
             break

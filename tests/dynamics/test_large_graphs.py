@@ -6,7 +6,7 @@ from scipy import sparse
 
 import fjneo
 import reference
-from fjneo.dynamics import krylov
+from fjneo.dynamics import krylov, solver
 from fjneo.dynamics.equilibrium import adjoint
 from fjneo.dynamics.graph import Graph
 from fjneo.dynamics.threads import work_counter
@@ -97,3 +97,14 @@ def test_an_undirected_graph_settles_in_fewer_passes_by_its_symmetry():
     with_symmetry = work_to_settle()
     graph_of(network).reordered.rows.balance = None
     assert with_symmetry < 0.9 * work_to_settle()
+
+
+def test_a_change_at_one_node_of_a_sparse_graph_needs_no_factors():
+    random, size = np.random.default_rng(0), 5000
+    ends = np.repeat(np.arange(size), 3), random.integers(0, size, 3 * size)
+    graph = Graph(sparse.csr_array((np.ones(3 * size), ends), (size, size)))
+    graph.rows.cuts = [0, size // 2, size]  # as on a large graph, which starts with no sweeps
+    b, c, before = np.eye(1, size)[0], 0.5 * graph.scale, work_counter.entries
+    y = solver.solve(graph.rows, b, c, None, 1e-10)
+    assert work_counter.entries - before < 100 * graph.rows.work
+    np.testing.assert_allclose(y, b + c * (graph.rows @ y), atol=1e-10)
