@@ -27,7 +27,6 @@ SECTIONS = (
     "watch",
     "laboratory",
     "people",
-    "questions",
     "impact",
     "commands",
     "page",

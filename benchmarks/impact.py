@@ -2,19 +2,15 @@
 
 import warnings
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 import fjneo
-from fjneo.analyses.impact.comparison import Comparison
 from fjneo.analyses.impact.result import ImpactResult
 from fjneo.arrays import Mask
 from fjneo.network import graph_of
-from fjneo.problem.status_quo import find_status_quo
-from fjneo.problem.vote import VoteRule
 
-from .common import Options, header, row, timed
+from .common import Options, header, row
 
 _FIRST = 20
 
@@ -54,10 +50,6 @@ def _by_followers(result: ImpactResult) -> list[int]:
     return votes
 
 
-def _compare(network: fjneo.Network, flagged: Mask) -> None:
-    Comparison(find_status_quo(network, VoteRule()), flagged)
-
-
 def run(options: Options) -> None:
     warnings.simplefilter("ignore", fjneo.FJWarning)
     header("Graph", "Flagged", "Votes swayed", "Left to undo: `takedown`", "By followers")
@@ -65,10 +57,3 @@ def run(options: Options) -> None:
         orders = [each["votes_after"] for each in result.takedown[:_FIRST]], _by_followers(result)
         left = (np.abs(np.subtract(votes, result.votes_without)).mean() for votes in orders)
         row(name, result.flagged, result.votes_with - result.votes_without, *left)
-    header("Graph", "The comparison, in solves", "All of `impact`, in solves")
-    for kind in ("polarised", "skewed"):
-        network = fjneo.generate(kind, options.size)
-        flagged = _planted(network, 0.01)
-        solve = timed(partial(fjneo.equilibrium, network), 3)[0]
-        parts = (partial(each, network, flagged) for each in (_compare, fjneo.impact))
-        row(kind, *(timed(part, 1)[0] / solve for part in parts))

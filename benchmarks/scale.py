@@ -1,4 +1,4 @@
-"""A flip, leverage and a report on two polarised communities, at two sizes."""
+"""A flip and a report on two polarised communities, at two sizes."""
 
 import pickle
 import tempfile
@@ -27,28 +27,17 @@ def run(options: Options) -> None:
             file = Path(folder, "network")
             file.write_bytes(pickle.dumps(network))
             flip, peak = in_own_process(_measure, file)
-            page = file.with_suffix(".html").stat().st_size
-        columns[f"{size:,} nodes, {network.edges:,} arcs"] = _figures(network, flip, peak, page)
+        columns[f"{size:,} nodes, {network.edges:,} arcs"] = _figures(network, flip, peak)
     header("", *columns)
     for name in next(iter(columns.values())):
         row(name, *(column[name] for column in columns.values()))
 
 
-def _figures(
-    network: fjneo.Network, flip: dict[str, float], peak: float, page: int
-) -> dict[str, object]:
-    influence = network.W
-    x = np.array(network.opinions)
-    product = timed(lambda: influence @ x, 10)[0]
-    solve = timed(lambda: fjneo.equilibrium(network), 3)[0]
-    leverage = timed(lambda: fjneo.leverage(network), 2)[0]
+def _figures(network: fjneo.Network, flip: dict[str, float], peak: float) -> dict[str, object]:
     return {
         "`flip --effort low`, seconds": flip["seconds"],
-        "The same in SciPy sparse products": flip["seconds"] / product,
         "Peak memory, GB": peak,
         "Stooges": f"{flip['cost']:,}",
         "Lower bound": f"{flip['bound']:,}",
         "Stooges by `degree`": f"{fjneo.flip(network, method='degree').cost:,}",
-        "`leverage`, in equilibrium solves": leverage / solve,
-        "Report, MB": page / 1e6,
     }
