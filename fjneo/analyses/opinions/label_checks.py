@@ -16,12 +16,6 @@ LOW_ACCURACY = "low_accuracy"
 LABELS_OWED = "labels_owed"
 _FEW_UNREACHED = 0.05  # of the voters: so few have no bearing on a verdict
 _ENOUGH_TO_TELL = 100  # labels, which give the accuracy to within a tenth
-_NEAR_CHANCE = (
-    "The accuracy is not clearly above chance, which is {chance:.0%}. The links may not follow "
-    "these sides. "
-)
-_LABEL_MORE = "Label more accounts before you rely on this."
-_RELY_ON_SHARES = "So rely on the sides' shares and on ranges, and not on any one account's side."
 
 
 @dataclass(frozen=True)
@@ -56,9 +50,7 @@ def check_labels(
     notes = []
     chance = max(np.sum(leanings > 0), np.sum(leanings < 0)) / np.count_nonzero(leanings)
     if accuracy["low"] <= chance:
-        is_few = np.count_nonzero(leanings) < _ENOUGH_TO_TELL
-        template = _NEAR_CHANCE + (_LABEL_MORE if is_few else _RELY_ON_SHARES)
-        notes.append(Note(LOW_ACCURACY, template, chance=chance))
+        notes.append(_note_on_accuracy(chance, np.count_nonzero(leanings)))
     is_blind = ~reached & labelling.estimated & network.voters
     if odds is None and is_blind.sum() > _FEW_UNREACHED * network.voters.sum():
         notes.append(_note_on_unreached(unreached, network.nodes, split.share is not None))
@@ -81,6 +73,22 @@ def check_labels(
             )
         )
     return LabelChecks(accuracy, unreached, notes)
+
+
+def _note_on_accuracy(chance: float, labels: int) -> Note:
+    if labels < _ENOUGH_TO_TELL:
+        return Note(
+            LOW_ACCURACY,
+            "The accuracy is not clearly above chance, which is {chance:.0%}. The links may not "
+            "follow these sides. Label more accounts before you rely on this.",
+            chance=chance,
+        )
+    return Note(
+        LOW_ACCURACY,
+        "The accuracy is not clearly above chance, which is {chance:.0%}. The links may not follow "
+        "these sides. So rely on the sides' shares and on ranges, and not on any one account's side.",
+        chance=chance,
+    )
 
 
 def _notes_on_the_sample(labelling: Labelling, voters: Mask) -> list[Note]:
