@@ -50,7 +50,7 @@ def check_labels(
     notes = []
     chance = max(np.sum(leanings > 0), np.sum(leanings < 0)) / np.count_nonzero(leanings)
     if accuracy["low"] <= chance:
-        notes.append(_note_on_accuracy(chance, np.count_nonzero(leanings)))
+        notes.append(_note_on_accuracy(chance, int(np.count_nonzero(leanings))))
     is_blind = ~reached & labelling.estimated & network.voters
     if odds is None and is_blind.sum() > _FEW_UNREACHED * network.voters.sum():
         notes.append(_note_on_unreached(unreached, network.nodes, split.share is not None))
@@ -86,7 +86,8 @@ def _note_on_accuracy(chance: float, labels: int) -> Note:
     return Note(
         LOW_ACCURACY,
         "The accuracy is not clearly above chance, which is {chance:.0%}. The links may not follow "
-        "these sides. So rely on the sides' shares and on ranges, and not on any one account's side.",
+        "these sides. So rely on the sides' shares and on ranges, and not on any one account's "
+        "side.",
         chance=chance,
     )
 
